@@ -1,0 +1,103 @@
+"""Checking the arguments of the public functions, which take numbers as values or as typed text."""
+
+import math
+import operator
+import re
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+from diagramkit.errors import InputError, LimitError, quoted
+from diagramkit.files.records import keyword
+from diagramkit.graph.notation import as_typed
+
+MAX_GRID = 100_000
+
+Numbers = float | str | Iterable[float]
+"""A number, several, or text: `0.5`, `0,1,2`, `start:stop:count` or `start:stop:count:log`."""
+
+
+def integer(name: str, given: Any, least: int = 0) -> int:
+    value = None
+    if isinstance(given, str):
+        value = int(text) if re.fullmatch(r"[+-]?[0-9]{1,18}", text := as_typed(given)) else None
+    elif not isinstance(given, bool):
+        try:
+            value = operator.index(given)
+        except TypeError:
+            value = None
+    if value is None or not least <= value < 10**18:
+        raise InputError(f"{name}: a whole number of at least {least} is needed, got {quoted(given)}.")
+    return value
+
+
+def number(name: str, given: Any) -> float:
+    if getattr(given, "shape", None) == ():
+        given = given.item()
+    value = math.nan
+    if isinstance(given, Real | str) and not isinstance(given, bool):
+        try:
+            value = float(as_typed(given) if isinstance(given, str) else given)
+        except (ValueError, OverflowError):
+            value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{name}: a finite number is needed, got {quoted(given)}.")
+    return value + 0.0  # No negative zero.
+
+
+def numbers(name: str, given: Any) -> list[float]:
+    """A grid that is not empty."""
+    if isinstance(given, str) and ":" in given:
+        return _range(name, given)
+    items = (given.split(",") if given.strip() else []) if isinstance(given, str) else several(name, given)
+    _check_size(name, len(items))
+    return [number(name, item) for item in items]
+
+
+def several(name: str, given: Any) -> list[Any]:
+    """The items of a list or an array, or a single value as a list of one."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable) or getattr(given, "shape", 0) == ():
+        return [given]
+    items = [item for item, _ in zip(given, range(MAX_GRID + 1), strict=False)]
+    _check_size(name, len(items))
+    return items
+
+
+def word(name: str, given: Any, valid: Iterable[str]) -> str:
+    try:
+        return keyword(given, valid)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def text(name: str, given: Any) -> str:
+    if not isinstance(given, str):
+        raise InputError(f"{name}: text is needed, got {quoted(given)}.")
+    return given
+
+
+def _range(name: str, given: str) -> list[float]:
+    parts = given.split(":")
+    if len(parts) not in (3, 4):
+        raise InputError(f"{name}: a range is start:stop:count or start:stop:count:log, got {quoted(given)}.")
+    start, stop = number(name, parts[0]), number(name, parts[1])
+    count = integer(f"{name}: the count of {quoted(given)}", parts[2], least=1)
+    _check_size(name, count)
+    steps = [k / (count - 1) for k in range(1, count - 1)]
+    if len(parts) == 4 and word(name, parts[3], ("lin", "log")) == "log":
+        if start == 0 or stop == 0 or (start < 0) != (stop < 0):
+            raise InputError(f"{name}: a logarithmic range needs two ends of one sign, got {quoted(given)}.")
+        inner = [math.copysign(abs(start) ** (1 - step) * abs(stop) ** step, start) for step in steps]
+        inner = [float(f"{value:.14g}") for value in inner]
+    else:
+        # Rounding at the size of the ends turns 0.30000000000000004 into the 0.3 that was meant.
+        digits = 14 - math.floor(math.log10(max(abs(start), abs(stop)) or 1))
+        inner = [round(start * (1 - step) + stop * step, digits) + 0.0 for step in steps]
+    return [start, *inner, stop][:count]
+
+
+def _check_size(name: str, size: int) -> None:
+    if size == 0:
+        raise InputError(f"{name}: at least one value is needed, got none.")
+    if size > MAX_GRID:
+        raise LimitError(f"{name}: more than the limit of {MAX_GRID:,} values. Use a coarser grid.")

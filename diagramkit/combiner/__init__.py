@@ -1,0 +1,1 @@
+"""From rules to integrands: products, the loop rule, frequency labels and counting."""

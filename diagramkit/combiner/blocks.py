@@ -1,0 +1,50 @@
+"""From a block's ports to its terms and their names."""
+
+from collections.abc import Sequence
+from itertools import count
+
+from diagramkit.combiner.rule_file import BlockRule
+from diagramkit.errors import InputError, did_you_mean
+from diagramkit.graph.arrows import Direction, Port
+from diagramkit.graph.nodes import Block
+
+
+def build_block(name: str, rule: BlockRule, place: str) -> Block:
+    """A term that the rule does not name gets the block's name in lower case and the next free number."""
+    ports = list(rule.inputs)
+    box = 1 << len(ports)
+    names = {box: rule.box} if rule.box else {}
+    for term_name, on_solid in rule.terms.items():
+        for port in on_solid:
+            if port not in ports:
+                raise InputError(
+                    f"{place}.terms.{term_name}: {port!r} is not among the inputs "
+                    f"({', '.join(ports) or 'none'}).{did_you_mean(port, ports)}"
+                )
+            if on_solid.count(port) > 1:
+                raise InputError(f"{place}.terms.{term_name}: the input {port!r} stands twice.")
+        term = sum(1 << ports.index(port) for port in on_solid)
+        if term in names:
+            raise InputError(f"{place}.terms: {names[term]!r} and {term_name!r} name the same term.")
+        if term_name == rule.box:
+            raise InputError(f"{place}.box: {term_name!r} also names a pair of circles.")
+        names[term] = term_name
+    taken = set(names.values())
+    unused = (free for number in count(1) if (free := f"{name.lower()}{number}") not in taken)
+    return Block(
+        name,
+        tuple(Port(kind, Direction.IN, name=port) for port, kind in rule.inputs.items()),
+        tuple(names.get(term) or next(unused) for term in range(box + 1)),
+    )
+
+
+def reordered(block: Block, ports: Sequence[int]) -> Block:
+    """The same block with its inputs in the order `ports`."""
+    old_terms = [0]
+    for port in ports:
+        old_terms += [term | 1 << port for term in old_terms]
+    return Block(
+        block.name,
+        tuple(block.inputs[port] for port in ports),
+        (*(block.terms[term] for term in old_terms), block.terms[-1]),
+    )

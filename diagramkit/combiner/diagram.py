@@ -1,0 +1,93 @@
+"""A diagram with all that the rules derive for it, each on demand."""
+
+from typing import TYPE_CHECKING
+
+from diagramkit.combiner.frequencies import label_frequencies, unpack
+from diagramkit.combiner.integrand import Integrand, build_integrand
+from diagramkit.combiner.loops import closed_loop, is_allowed
+from diagramkit.combiner.symmetry import symmetry
+from diagramkit.combiner.weak_field import leading_power
+from diagramkit.graph.arrows import DETECTOR, Arrow, Direction, Frequency, Kind, Port
+from diagramkit.graph.diagram import BareDiagram
+from diagramkit.graph.nodes import Box, Node, expand
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Diagram(BareDiagram):
+    """One term of each atom of a topology. What only an allowed diagram has is None for a forbidden one."""
+
+    __slots__ = ()
+
+    @property
+    def allowed(self) -> bool:
+        return is_allowed(self)
+
+    @property
+    def loop(self) -> tuple[Arrow, ...]:
+        """The arrows of the closed loop that forbids the diagram. Empty if it is allowed."""
+        return closed_loop(self)
+
+    @property
+    def elastic(self) -> bool | None:
+        """Whether conservation forces the detected frequency to be the laser's."""
+        return label_frequencies(self).elastic if self.allowed else None
+
+    @property
+    def integrand(self) -> Integrand | None:
+        return build_integrand(self) if self.allowed else None
+
+    @property
+    def leading_power(self) -> int | None:
+        """The power of the Rabi frequency with which the value starts at weak drive."""
+        return leading_power(self) if self.allowed else None
+
+    @property
+    def symmetry_factor(self) -> int:
+        """The number of diagrams, this one included, that differ from it by a tree automorphism."""
+        return symmetry(self)[0]
+
+    @property
+    def arrows(self) -> tuple[Arrow, ...]:
+        """The solid and the dashed arrow of each atom in turn, with their frequencies."""
+        frequencies = self._frequencies()
+        return tuple(
+            Arrow(arrow.kind, arrow.source, arrow.target, frequencies.get(emitted))
+            for emitted, arrow in self.wiring.items()
+        )
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        """The circles and boxes, atom by atom, with the frequencies at their ports."""
+        frequencies = self._frequencies()
+        nodes: list[Node] = []
+        for atom, arrows in enumerate(self.topology.inputs):
+            inputs = tuple(
+                Port(kind, Direction.IN, frequencies.get((source, kind))) for source, kind in arrows
+            )
+            solid, dashed = (Port(kind, Direction.OUT, frequencies.get((atom, kind))) for kind in Kind)
+            nodes += expand(atom, self.terms[atom], inputs, solid, dashed)
+        return tuple(nodes)
+
+    def to_networkx(self) -> "nx.MultiDiGraph":
+        """The nodes by name with `shape` and `atom`, "detector", and edges with `kind` and `frequency`."""
+        import networkx as nx
+
+        graph = nx.MultiDiGraph(name=self.label)
+        for node in self.nodes:
+            graph.add_node(node.name, shape="box" if isinstance(node, Box) else "circle", atom=node.atom)
+        graph.add_node(DETECTOR, shape=DETECTOR)
+        for arrow in self.arrows:
+            graph.add_edge(arrow.source, arrow.target, kind=arrow.kind.value, frequency=arrow.frequency)
+        return graph
+
+    def _frequencies(self) -> dict[tuple[int, Kind], Frequency]:
+        if not self.allowed:
+            return {}
+        labels = label_frequencies(self)
+        return {
+            (atom, kind): unpack(packed, labels.variables)
+            for kind, emitted in ((Kind.SOLID, labels.solid), (Kind.DASHED, labels.dashed))
+            for atom, packed in enumerate(emitted)
+        }

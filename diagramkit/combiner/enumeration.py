@@ -1,0 +1,57 @@
+"""Listing the diagrams of a product lazily, in constant memory."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from math import prod
+
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.loops import Fate, spine_steps
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.topology import Topology
+
+_MAX_SORTED = 10_000
+_MAX_UNROLLED = 5_000
+
+
+def diagrams_of(product: Product, *, forbidden: bool = False) -> Iterator[Diagram]:
+    """The allowed diagrams, or the forbidden ones. Those of a small named product come sorted by label."""
+    topology = product.topology
+    found = map(Diagram, itertools.repeat(product), _terms(topology, forbidden))
+    if product.blocks and prod(box + 1 for box in topology.box_terms) <= _MAX_SORTED:
+        return iter(sorted(found, key=lambda diagram: natural_order(diagram.label)))
+    return found
+
+
+def natural_order(name: str) -> str:
+    """A sort key that puts e2 before e10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(8), name)
+
+
+def _terms(topology: Topology, forbidden: bool) -> Iterator[tuple[int, ...]]:
+    """A depth-first walk over the atoms that leaves out the branches which the loop rule has decided."""
+    steps, boxes, last = spine_steps(topology), topology.box_terms, topology.spine[-1]
+
+    def choices(atom: int, fate: Fate) -> Iterator[tuple[int, Fate]]:
+        for terms, after in steps[atom][fate] if atom in steps else [(range(boxes[atom] + 1), fate)]:
+            trapped = after is Fate.TRAPPED
+            if (trapped or atom != last) if forbidden else not trapped:
+                yield from zip(terms, itertools.repeat(after))
+
+    # Past the spine every term goes with every other, and itertools is much faster than the walk.
+    depth = topology.order
+    while depth > last + 1 and boxes[depth - 1] < _MAX_UNROLLED:
+        depth -= 1
+    tail = [range(box + 1) for box in boxes[depth:]]
+
+    chosen = [0] * depth
+    stack = [choices(0, Fate.LEAVES)]
+    while stack:
+        atom = len(stack) - 1
+        for chosen[atom], fate in stack[-1]:
+            if atom + 1 < depth:
+                stack.append(choices(atom + 1, fate))
+                break
+            yield from map(tuple(chosen).__add__, itertools.product(*tail))
+        else:
+            stack.pop()

@@ -1,0 +1,87 @@
+"""Frequency labels: what conservation at each circle and box leaves free.
+
+Both arrows of a tree link carry one frequency, and the two of a spine link add up to ν. A pass from the
+leaves to the dashed detector gives each box a variable and meets equations of the form ν = sum of variables.
+No two of them share a variable, so each is solved for one of its own. An empty sum makes the diagram elastic.
+
+For speed a frequency is one integer here, with a balanced base-16 digit for each variable: digit 0 is the
+coefficient of ν, and digit k + 1 that of the variable of atom k.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from diagramkit.graph.arrows import NU, Frequency
+from diagramkit.graph.diagram import BareDiagram
+
+
+class Labels(NamedTuple):
+    """The packed frequency of each atom's outgoing arrows, and the atoms whose variables are integrated."""
+
+    solid: list[int]
+    dashed: list[int]
+    variables: tuple[int, ...]
+    elastic: bool
+
+
+def label_frequencies(diagram: BareDiagram) -> Labels:
+    """The labels of an allowed diagram."""
+    topology, terms = diagram.product.topology, diagram.terms
+    depths, children, boxes = topology.depths, topology.children, topology.box_terms
+    dashed = [0] * len(terms)
+    sums: list[int] = []
+    variables = from_right = 0
+    for atom in range(len(terms) - 1, -1, -1):
+        term, frequency = terms[atom], 0
+        free = term == boxes[atom]
+        if not free:
+            for child in children[atom]:
+                frequency += ((term & 1) - (term >> 1 & 1)) * dashed[child]
+                term >>= 2
+            if not depths[atom]:
+                if not (term >> 1 if atom else term):
+                    frequency += from_right
+                if atom and not term & 1:  # The dashed circle takes the spine's solid arrow.
+                    sums.append(frequency)
+                    free = True
+        if free:
+            frequency = 16 << 4 * atom
+            variables |= frequency
+        dashed[atom] = frequency
+        if not depths[atom]:
+            from_right = frequency
+    sums.append(from_right)
+
+    nu = 0 if 0 in sums else 1
+    for total in sums:
+        if total:
+            unit = total & -total
+            shift = unit.bit_length() - 1
+            change = nu - total if total >> shift & 15 == 1 else total - nu
+            variables ^= unit
+            half = (unit << 3) + (unit >> 1)
+            dashed = [f + (((f + half) >> shift & 15) - 8) * change if f else 0 for f in dashed]
+
+    solid = dashed.copy()
+    on_link = 0
+    for atom in reversed(topology.spine):
+        solid[atom], on_link = nu - on_link, dashed[atom]
+    written = diagram.product.written or range(len(terms))
+    return Labels(solid, dashed, tuple([atom for atom in written if variables >> 4 * atom & 16]), not nu)
+
+
+@lru_cache(maxsize=4096)
+def variable_names(number: int) -> tuple[str, ...]:
+    """ω for a single integration variable, and ω1, ω2, ... for more."""
+    return ("ω",) if number == 1 else tuple(f"ω{k + 1}" for k in range(number))
+
+
+@lru_cache(maxsize=8192)
+def unpack(packed: int, variables: tuple[int, ...]) -> Frequency:
+    """A packed frequency by name. The variables are numbered in the order of the label."""
+    units = [16 << 4 * atom for atom in variables]
+    terms = []
+    for name, unit in zip((NU, *variable_names(len(variables))), (1, *units), strict=True):
+        if factor := ((packed + (unit << 3) + (unit >> 1)) // unit & 15) - 8:
+            terms.append((name, factor))
+    return Frequency(tuple(sorted(terms, key=lambda term: term[1] < 0)))

@@ -1,0 +1,127 @@
+"""Reading labels, products and names as people type them."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.rules import Rules
+from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.nodes import Block
+from diagramkit.graph.notation import as_typed, parse_topology
+
+T = TypeVar("T")
+
+_NOTATION = re.compile(r"[o(),\s-]*o[o(),\s-]*", re.IGNORECASE)
+_SEPARATORS = str.maketrans("", "", "()[],*×·")
+
+
+def _loosely(text: str) -> str:
+    return "".join(as_typed(text).casefold().translate(_SEPARATORS).split())
+
+
+def _only(text: str, search: Callable[[Callable[[str], str]], list[T]], what: str) -> T | None:
+    """What `search` finds by the exact spelling, or else by the loose one."""
+    for spelling in (str.strip, as_typed, _loosely):
+        found = search(spelling)
+        if len(found) > 1:
+            raise InputError(f"{what} {quoted(text)} is ambiguous. Write it as the rule file spells it.")
+        if found:
+            return found[0]
+    return None
+
+
+def find_product(text: str, rules: Rules, *, as_written: bool = False) -> Product:
+    """A product by name, by blocks or by notation. `as_written` keeps the notation's numbering of atoms."""
+
+    def search(spelling: Callable[[str], str]) -> list[Product]:
+        typed = spelling(text)
+        return [p for p in rules.products if typed in (spelling(p.name or ""), spelling(p.formula or ""))]
+
+    is_notation = _NOTATION.fullmatch(as_typed(text)[:5000])
+    if (not is_notation or search(str.strip)) and (product := _only(text, search, "topology")):
+        return product
+    if is_notation or re.match(r"o[(-]", as_typed(text)):
+        topology = parse_topology(text)
+        return rules.product_as_written(topology) if as_written else rules.product_of(topology.canonical())
+    spellings = [spelling for p in rules.products for spelling in (p.name, p.formula) if spelling]
+    raise InputError(
+        f"topology {quoted(text)} is unknown. Notation such as 'o(o)-o', a name such as {spellings[0]!r} or "
+        f"a product such as {spellings[1]!r} is needed.{did_you_mean(text, spellings)}"
+    )
+
+
+def find_block(text: str, rules: Rules) -> Block | None:
+    return _only(text, lambda spell: [b for b in rules.blocks if spell(b.name) == spell(text)], "block")
+
+
+def find_diagram(label: str, rules: Rules) -> Diagram:
+    """A diagram by the names of its terms or by its code."""
+
+    def search(spelling: Callable[[str], str]) -> list[Diagram]:
+        found = []
+        for product in rules.products:
+            names = [
+                [spelling(f"({term})") for term in product.blocks[atom].terms] for atom in product.written
+            ]
+            for terms in _readings(spelling(label), names):
+                found.append(
+                    Diagram(product, tuple(t for _, t in sorted(zip(product.written, terms, strict=True))))
+                )
+                if len(found) > 1:
+                    return found
+        return found
+
+    if diagram := _only(label, search, "label"):
+        return diagram
+    notation, colon, terms = as_typed(label).partition(":")
+    if colon:
+        return diagram_from_code(rules.product_as_written(parse_topology(notation)), terms, label)
+    raise InputError(f"label {quoted(label)} is unknown. {_diagnosis(label, rules)}")
+
+
+def diagram_from_code(product: Product, terms: str, label: str) -> Diagram:
+    """The diagram of a product with the terms that follow the colon of a code."""
+    boxes = product.topology.box_terms
+    words = re.split(r"[.,\s]+", terms.strip().lower())
+    if len(words) != len(boxes):
+        raise InputError(
+            f"label {quoted(label)}: {len(boxes)} terms are needed after the colon, got {len(words)}."
+        )
+    for atom, (word, box) in enumerate(zip(words, boxes, strict=True), 1):
+        if word != "b" and not (re.fullmatch(r"[0-9]{1,700}", word) and int(word) < box):
+            raise InputError(
+                f"label {quoted(label)}: the term of atom {atom} is {quoted(word)}, "
+                f"where b or a number from 0 to {quoted(box - 1)} is needed."
+            )
+    return Diagram(product, tuple(box if w == "b" else int(w) for w, box in zip(words, boxes, strict=True)))
+
+
+def _readings(text: str, names: Sequence[Sequence[str]]) -> Iterator[tuple[int, ...]]:
+    """Up to two ways to spell `text` with one name from each list in turn."""
+    reached: dict[int, list[tuple[int, ...]]] = {0: [()]}
+    for options in names:
+        before, reached = reached, {}
+        for start, ways in before.items():
+            for term, name in enumerate(options):
+                if text.startswith(name, start):
+                    reached.setdefault(start + len(name), []).extend((*way, term) for way in ways[:2])
+    return iter(reached.get(len(text), [])[:2])
+
+
+def _diagnosis(label: str, rules: Rules) -> str:
+    owners = {term.casefold(): block for block in rules.blocks for term in block.terms}
+    words = re.findall(r"[^\W\d_]+[0-9]+", as_typed(label[:1000]).casefold())
+    for word in words:
+        if word not in owners:
+            block = next((b for b in rules.blocks if b.name.casefold() == word.rstrip("0123456789")), None)
+            size = f" Block {block.name} has {len(block.terms)} terms." if block else ""
+            return f"No term is called {quoted(word)}.{size}{did_you_mean(word, owners)}"
+    if words:
+        formula = "".join(f"({owners[word].name})" for word in words)
+        hint = did_you_mean(formula, (str(product.formula) for product in rules.products))
+        return f"The rules have no product {quoted(formula)}.{hint}"
+    return (
+        "Terms such as '(a2)(g9)(d1)', or a code such as 'o(o)-o:b.b.1', are needed. `list` shows the labels."
+    )

@@ -1,0 +1,83 @@
+"""The TOML format of rule files."""
+
+import re
+import tomllib
+import unicodedata
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, StrictStr
+
+from diagramkit.errors import InputError, LimitError, quoted
+from diagramkit.files.reading import read_text
+from diagramkit.files.records import Record, check_version, keyword, validated
+from diagramkit.graph.arrows import Kind
+
+FORMAT_VERSION = 1
+MAX_BYTES = 1_000_000
+MAX_NAME = 60
+MAX_INPUTS = 12
+MAX_BLOCKS = 200
+MAX_PRODUCT = 100
+MAX_DOTS = 50
+
+
+def clean_name(name: str) -> str:
+    """A name without outer spaces and with composed accents. It has to fit on one line of any format."""
+    name = unicodedata.normalize("NFC", name).strip()
+    unprintable = any(unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") for c in name)
+    if not 0 < len(name) <= MAX_NAME or unprintable:
+        raise ValueError(f"a name of 1 to {MAX_NAME} printable characters is needed, got {quoted(name)}.")
+    return name
+
+
+def _distinct_keys(table: Any) -> Any:
+    if isinstance(table, dict):
+        seen: dict[str, str] = {}
+        for key in table:
+            if (other := seen.setdefault(unicodedata.normalize("NFC", key).strip(), key)) != key:
+                raise ValueError(f"{other!r} and {key!r} are the same name. Rename one.")
+    return table
+
+
+Name = Annotated[StrictStr, AfterValidator(clean_name)]
+KindWord = Annotated[Kind, BeforeValidator(lambda word: keyword(word, (kind.value for kind in Kind)))]
+Distinct = BeforeValidator(_distinct_keys)
+
+
+class BlockRule(Record):
+    """The incoming ports of a block, and names for any of its terms, by the ports on the solid circle."""
+
+    inputs: Annotated[dict[Name, KindWord], Field(max_length=MAX_INPUTS), Distinct] = {}
+    terms: Annotated[dict[Name, list[Name]], Distinct] = {}
+    box: Name | None = None
+
+
+class ProductRule(Record):
+    """The blocks of a product, and where the solid and the dashed arrow of each one goes."""
+
+    blocks: Annotated[list[Name], Field(min_length=1, max_length=MAX_PRODUCT)]
+    solid: list[StrictStr]
+    dashed: list[StrictStr]
+
+
+class RuleFile(Record):
+    format_version: Literal[1]
+    blocks: Annotated[dict[Name, BlockRule], Field(max_length=MAX_BLOCKS), Distinct]
+    products: Annotated[dict[Name, ProductRule], Field(min_length=1), Distinct]
+
+
+def read_rule_file(path: Path) -> RuleFile:
+    text = read_text(path, MAX_BYTES)
+    # The TOML parser takes quadratic time in the parts of a dotted key.
+    if re.search(rf"(?m)^(?:[^.=#\n]*+\.){{{MAX_DOTS}}}", text):
+        raise LimitError(f"{path}: a key has more than the limit of {MAX_DOTS} parts.")
+    try:
+        data = tomllib.loads(text)
+    except RecursionError:
+        raise LimitError(f"{path}: the TOML nests too deeply.") from None
+    except ValueError as error:
+        hint = " Use straight quotes." if re.search("[“”„‘’]", text) else ""
+        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
+    check_version(data.get("format_version"), FORMAT_VERSION, str(path))
+    return validated(RuleFile, data, str(path))

@@ -1,0 +1,58 @@
+"""The errors that diagramkit raises, and the phrases their messages share."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from difflib import get_close_matches
+from typing import Any
+
+
+class DiagramkitError(Exception):
+    """The base of every error that diagramkit raises on purpose."""
+
+
+class InputError(DiagramkitError, ValueError):
+    """An argument or a file is not what is needed."""
+
+
+class LimitError(InputError):
+    """A request is past a stated limit."""
+
+
+class OutputError(DiagramkitError):
+    """A file cannot be written. An earlier file of that name is left whole."""
+
+
+class MissingExtraError(DiagramkitError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class ToleranceError(DiagramkitError):
+    """A result missed its tolerance. `result` holds it, with the error it did reach."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+def missing_extra(purpose: str, extra: str) -> MissingExtraError:
+    return MissingExtraError(
+        f'{purpose} needs the {extra} extra. In a clone of diagramkit, run: pip install ".[{extra}]"'
+    )
+
+
+def quoted(given: object) -> str:
+    """What was given, cut to a length that suits a message."""
+    text = rounded(given) if type(given) is int else repr(given)
+    return text if len(text) <= 60 else f"{text[:45]}...{text[-10:]}"
+
+
+def rounded(size: int) -> str:
+    """A size for a message: exact while it is readable."""
+    return f"{size:,}" if abs(size) < 10**15 else f"{Decimal(size):.2e}"
+
+
+def did_you_mean(word: str, valid: Iterable[str], *, cutoff: float = 0.5) -> str:
+    """A sentence with the nearest valid spelling, or nothing if none is near."""
+    spellings = {spelling.casefold(): spelling for spelling in valid}
+    nearest = get_close_matches(word[:200].casefold(), spellings, n=1, cutoff=cutoff)
+    return f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""

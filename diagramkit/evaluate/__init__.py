@@ -1,0 +1,1 @@
+"""The three evaluation methods, their results, and sweeps."""

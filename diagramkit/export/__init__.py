@@ -1,0 +1,1 @@
+"""Catalogs, drawings, plots and stored results."""

@@ -1,0 +1,69 @@
+"""Opening text files in the encodings in which people save them."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from diagramkit.errors import InputError, LimitError, quoted
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Western text has its accented letters among ASCII ones. Cyrillic, Greek and Asian code pages have
+# whole words of high bytes. A UTF-8 sequence beside a stray byte means a file of mixed encodings.
+_NOT_WESTERN = re.compile(rb"[\xc0-\xff]{3}|[\x80-\xff]{5}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(path):
+        raise InputError(f"a file name is needed, got {quoted(path)}.")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that the first bytes of a file show, or None for UTF-8 and code pages."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if b"\0" in head[:2]:
+        return "utf-16-be" if head[0] == 0 else "utf-16-le"
+    return None
+
+
+def decode(data: bytes, source: str) -> str:
+    """Text with LF line ends from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    encoding = marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding or _NOT_WESTERN.search(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{source}, line {line}: the bytes are not {encoding or 'UTF-8 or Western European'} text. "
+                "Save the file as UTF-8."
+            ) from None
+        text = data.decode("cp1252")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            data = file.read(max_bytes + 1) if size <= max_bytes else b""
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if max(size, len(data)) > max_bytes:
+        raise LimitError(f"{path}: the file is larger than the limit of {max_bytes:,} bytes. Split it.")
+    return data
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    return decode(read_bytes(path, max_bytes), str(path))

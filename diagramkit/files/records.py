@@ -1,0 +1,83 @@
+"""The base of the pydantic models of stored files, and messages for what they reject."""
+
+import json
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
+
+
+class Record(BaseModel):
+    """A frozen record that takes no unknown key and no NaN."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            keys = cls.model_fields
+            for key in data:
+                if key not in keys:
+                    hint = did_you_mean(str(key), keys) or f" The keys are {', '.join(keys)}."
+                    raise ValueError(f"unknown key {quoted(key)}.{hint}")
+        return data
+
+
+R = TypeVar("R", bound=BaseModel)
+
+
+def validated(model: type[R], data: object, source: str) -> R:
+    """`data` as a `model`, or an error with the file, the place, what was given and what is needed."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as failure:
+        error = failure.errors(include_url=False)[0]
+    place = ".".join(str(key + 1 if isinstance(key, int) else key) for key in error["loc"] if key != "[key]")
+    if error["type"] == "value_error":
+        problem = str(error["ctx"]["error"])
+    elif error["type"] == "missing":
+        problem = "this key is needed."
+    else:
+        problem = f"{error['msg']}, got {quoted(error['input'])}."
+    raise InputError(f"{source}: {place}: {problem}" if place else f"{source}: {problem}")
+
+
+def keyword(given: object, valid: Iterable[str]) -> str:
+    """One of the `valid` words, whatever its case and the spaces around it."""
+    words = list(valid)
+    word = given.strip().lower() if isinstance(given, str) else None
+    if word not in words:
+        needed = " or ".join(map(repr, words))
+        raise InputError(f"{needed} is needed, got {quoted(given)}.{did_you_mean(word or '', words)}")
+    return word
+
+
+def check_version(version: object, supported: int, source: str) -> None:
+    """Refuse a file of a later format before its keys are held against it."""
+    if type(version) is int and version > supported:
+        raise InputError(
+            f"{source}: format_version is {quoted(version)}, and this diagramkit reads up to {supported}. "
+            "Upgrade diagramkit."
+        )
+
+
+def parse_json(text: str, source: str) -> Any:
+    """JSON in which no key stands twice."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        record = dict(pairs)
+        if len(record) < len(pairs):
+            keys = [key for key, _ in pairs]
+            twice = next(key for key, first in zip(keys, [*record, None], strict=False) if key != first)
+            raise ValueError(f"the key {quoted(twice)} stands twice")
+        return record
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except RecursionError:
+        raise LimitError(f"{source}: the JSON nests too deeply.") from None
+    except ValueError as error:
+        raise InputError(f"{source}: not valid JSON, or cut short: {error}.") from None

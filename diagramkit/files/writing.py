@@ -1,0 +1,69 @@
+"""Writing a file beside its target and renaming it, so that a failure leaves the earlier file whole."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from diagramkit.errors import InputError, OutputError
+from diagramkit.files.reading import PathLike, as_path
+
+
+def check_output(path: PathLike, suffixes: Collection[str]) -> tuple[Path, str]:
+    """The path and its suffix in lower case, once it is known that such a file can be written there."""
+    target = as_path(path)
+    suffix = max((s for s in suffixes if target.name.lower().endswith(s)), key=len, default=None)
+    if suffix is None:
+        raise InputError(f"output {target}: the suffix picks the format. Use one of {', '.join(suffixes)}.")
+    with _reported(target):
+        if not target.parent.is_dir():
+            raise OutputError(f"output {target}: the folder {target.parent} does not exist.")
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise OutputError(f"output {target}: it exists and is not a file that can be replaced.")
+        trial = _beside(target.resolve())
+        trial.touch()
+        trial.unlink()
+    return target, suffix
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A path to write to. It becomes `target` when the block ends, and is removed if the block fails."""
+    destination = target.resolve()
+    draft = _beside(destination)
+    with _reported(target):
+        try:
+            yield draft
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+            if destination.exists():
+                shutil.copymode(destination, draft)
+            draft.replace(destination)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(target: Path, text: str) -> None:
+    with replacing(target) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def make_folder(path: PathLike) -> Path:
+    folder = as_path(path)
+    with _reported(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+
+
+@contextmanager
+def _reported(target: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(f"output {target}: cannot be written: {error.strerror or error}.") from None

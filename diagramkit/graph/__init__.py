@@ -1,0 +1,1 @@
+"""Frozen graph types: arrows, nodes, blocks, topologies and diagrams."""

@@ -1,0 +1,81 @@
+"""Arrows, the ports at their ends, and the frequencies they carry."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+DETECTOR = "detector"
+"""The target of the two arrows that leave a diagram."""
+
+NU = "ν"
+"""The detected frequency, counted from the laser's."""
+
+
+class Kind(StrEnum):
+    """A solid arrow is a positive-frequency amplitude, a dashed one its conjugate."""
+
+    SOLID = "solid"
+    DASHED = "dashed"
+
+    @property
+    def sign(self) -> int:
+        return -1 if self is Kind.SOLID else 1
+
+    @property
+    def symbol(self) -> str:
+        return "-" if self is Kind.SOLID else "+"
+
+
+class Direction(StrEnum):
+    IN = "in"
+    OUT = "out"
+
+
+def variable_latex(variable: str) -> str:
+    """LaTeX for ν, ω, ω1, ω2, ..."""
+    if variable == NU:
+        return r"\nu"
+    return rf"\omega_{{{variable[1:]}}}" if variable[1:] else r"\omega"
+
+
+@dataclass(frozen=True, slots=True)
+class Frequency:
+    """A sum of (variable, coefficient) terms, counted from the laser frequency. False if it is zero."""
+
+    terms: tuple[tuple[str, int], ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __str__(self) -> str:
+        return self._written([variable for variable, _ in self.terms])
+
+    @property
+    def latex(self) -> str:
+        return self._written([variable_latex(variable) for variable, _ in self.terms])
+
+    def _written(self, names: list[str]) -> str:
+        text = "".join(
+            f"{'+' if factor > 0 else '-'}{abs(factor) if abs(factor) > 1 else ''}{name}"
+            for name, (_, factor) in zip(names, self.terms, strict=True)
+        )
+        return text.removeprefix("+") or "0"
+
+
+@dataclass(frozen=True, slots=True)
+class Port:
+    """Where an arrow meets a node or a block. The frequency is None in blocks and forbidden diagrams."""
+
+    kind: Kind
+    direction: Direction
+    frequency: Frequency | None = None
+    name: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Arrow:
+    """An arrow from one named node to another, or to the detector."""
+
+    kind: Kind
+    source: str
+    target: str
+    frequency: Frequency | None = None

@@ -1,0 +1,83 @@
+"""A product of blocks, and the diagram that one choice of terms makes of it."""
+
+from dataclasses import dataclass, field
+
+from diagramkit.graph.arrows import DETECTOR, Arrow, Kind
+from diagramkit.graph.display import Displayable
+from diagramkit.graph.nodes import Block, node_name
+from diagramkit.graph.topology import Topology
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    """A topology with the names that a rule file gives it, if any.
+
+    `blocks` holds each atom's block, with its ports in the order of `Topology.inputs`.
+    `written` lists the atoms in the order in which the rule file writes their blocks.
+    """
+
+    topology: Topology
+    name: str | None = None
+    blocks: tuple[Block, ...] = field(default=(), hash=False)
+    written: tuple[int, ...] = ()
+
+    @property
+    def formula(self) -> str | None:
+        """The blocks as the paper writes them, such as `(A)(G)(D)`."""
+        return "".join(f"({self.blocks[atom].name})" for atom in self.written) or None
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class BareDiagram(Displayable):
+    """One term for each atom of a product, numbered as in `nodes.expand`. It has no frequencies yet."""
+
+    product: Product
+    terms: tuple[int, ...]
+
+    def __str__(self) -> str:
+        return self.label
+
+    def __repr__(self) -> str:
+        return f"<Diagram {self.label}>"
+
+    @property
+    def topology(self) -> Topology:
+        return self.product.topology
+
+    @property
+    def label(self) -> str:
+        """The names of the terms, such as `(a2)(g9)(d1)`, or else the `code`."""
+        blocks, terms = self.product.blocks, self.terms
+        return "".join([f"({blocks[atom].terms[terms[atom]]})" for atom in self.product.written]) or self.code
+
+    @property
+    def code(self) -> str:
+        """The label that needs no rule file: the notation, then each atom's term, with b for a box."""
+        topology = self.product.topology
+        terms = zip(self.terms, topology.box_terms, strict=True)
+        return f"{topology.notation}:" + ".".join(["b" if term == box else str(term) for term, box in terms])
+
+    @property
+    def boxes(self) -> int:
+        """The number of boxes."""
+        return sum(map(int.__eq__, self.terms, self.product.topology.box_terms))
+
+    @property
+    def wiring(self) -> dict[tuple[int, Kind], Arrow]:
+        """The arrow of each kind that each atom emits, without its frequency."""
+        topology = self.topology
+        boxed = [term == box for term, box in zip(self.terms, topology.box_terms, strict=True)]
+
+        def node(atom: int, emits: Kind) -> str:
+            return node_name(atom, None if boxed[atom] else emits)
+
+        targets = {
+            arrow: node(atom, Kind.SOLID if self.terms[atom] >> k & 1 else Kind.DASHED)
+            for atom, arrows in enumerate(topology.inputs)
+            for k, arrow in enumerate(arrows)
+        }
+        return {
+            (atom, kind): Arrow(kind, node(atom, kind), targets.get((atom, kind), DETECTOR))
+            for atom in range(topology.order)
+            for kind in (Kind.SOLID, Kind.DASHED)
+        }

@@ -1,0 +1,48 @@
+"""Reading the notation of topologies, such as `o(o)-o`."""
+
+import unicodedata
+
+from diagramkit.errors import InputError, LimitError, quoted
+from diagramkit.graph.topology import Topology
+
+MAX_ATOMS = 1000
+MAX_NESTING = 500
+
+_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-"))
+
+
+def as_typed(text: str) -> str:
+    """Text with one spelling for dashes, accents and full-width characters."""
+    return unicodedata.normalize("NFKC", text).translate(_DASHES).strip()
+
+
+def parse_topology(notation: str) -> Topology:
+    """The topology as it is written: children and spine keep their order."""
+    text = "".join(as_typed(notation).lower().split())
+    depths: list[int] = []
+    depth, previous = 0, "-"
+    for place, char in enumerate([*text, ""], 1):
+        expected = ["o"] if previous in "(,-" else [",", ")"] if depth else ["-", ""]
+        if previous == "o":
+            expected.insert(0, "(")
+        if char not in expected:
+            needed = " or ".join(repr(option) if option else "the end" for option in expected)
+            raise InputError(
+                f"topology {quoted(notation)}: character {place} is {repr(char) if char else 'missing'}, "
+                f"where {needed} is needed. An example is 'o(o,o)-o'."
+            )
+        depth += (char == "(") - (char == ")")
+        if char == "o":
+            depths.append(depth)
+        if depth > MAX_NESTING:
+            raise LimitError(
+                f"topology {quoted(notation)}: brackets nest deeper than the limit of {MAX_NESTING}. "
+                "Use a shorter chain."
+            )
+        if len(depths) > MAX_ATOMS:
+            raise LimitError(
+                f"topology {quoted(notation)}: {text.count('o'):,} atoms are past the limit of "
+                f"{MAX_ATOMS:,}. Use fewer atoms."
+            )
+        previous = char
+    return Topology(tuple(depths))

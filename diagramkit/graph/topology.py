@@ -1,0 +1,124 @@
+"""A topology: a spine of atoms, each the root of a tree."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
+from math import factorial, prod
+from typing import TYPE_CHECKING, Literal
+
+from diagramkit.graph.arrows import DETECTOR, Kind
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Tree = tuple[int, ...]
+"""The depth of each atom of a tree, in the order of the notation."""
+
+
+@dataclass(frozen=True)
+class Topology:
+    """The links that survive the disorder average.
+
+    Atoms are indexed from 0 as they stand in the notation. `depths` holds each atom's distance from the
+    spine, so `o(o)-o` is (0, 1, 0). A flat tuple keeps long chains clear of the recursion limit.
+    """
+
+    depths: tuple[int, ...]
+
+    def __str__(self) -> str:
+        return self.notation
+
+    def __repr__(self) -> str:
+        return f"<Topology {self.notation}>"
+
+    @cached_property
+    def notation(self) -> str:
+        steps = (
+            "(o" if depth > before else ")" * (before - depth) + (",o" if depth else "-o")
+            for before, depth in pairwise(self.depths)
+        )
+        return "o" + "".join(steps) + ")" * self.depths[-1]
+
+    @property
+    def order(self) -> int:
+        """The number of atoms."""
+        return len(self.depths)
+
+    @property
+    def kind(self) -> Literal["ladder", "crossed"]:
+        return "ladder" if len(self.spine) == 1 else "crossed"
+
+    @cached_property
+    def spine(self) -> tuple[int, ...]:
+        """From the atom whose dashed arrow is detected to the atom whose solid arrow is."""
+        return tuple(atom for atom, depth in enumerate(self.depths) if depth == 0)
+
+    @cached_property
+    def children(self) -> tuple[tuple[int, ...], ...]:
+        children: list[list[int]] = [[] for _ in self.depths]
+        latest: dict[int, int] = {}
+        for atom, depth in enumerate(self.depths):
+            latest[depth] = atom
+            if depth:
+                children[latest[depth - 1]].append(atom)
+        return tuple(map(tuple, children))
+
+    @cached_property
+    def inputs(self) -> tuple[tuple[tuple[int, Kind], ...], ...]:
+        """Each atom's incoming arrows as (emitter, kind).
+
+        First come the solid and dashed arrow of each child, then the spine's solid and dashed arrow.
+        """
+        inputs = [[(child, kind) for child in own for kind in Kind] for own in self.children]
+        for left, right in pairwise(self.spine):
+            inputs[left].append((right, Kind.DASHED))
+            inputs[right].append((left, Kind.SOLID))
+        return tuple(map(tuple, inputs))
+
+    @cached_property
+    def box_terms(self) -> tuple[int, ...]:
+        """The number of each atom's box. The terms below it are its pairs of circles."""
+        return tuple(1 << len(arrows) for arrows in self.inputs)
+
+    def sorted_trees(self) -> list[tuple[Tree, tuple[int, ...]]]:
+        """The tree below each atom with its children in canonical order, and its atoms in that order."""
+        trees: list[tuple[Tree, tuple[int, ...]]] = [((), ())] * self.order
+        for atom in reversed(range(self.order)):
+            below = sorted([trees[child] for child in self.children[atom]])
+            trees[atom] = (
+                sum([tree for tree, _ in below], (self.depths[atom],)),
+                sum([atoms for _, atoms in below], (atom,)),
+            )
+        return trees
+
+    def canonical(self) -> "Topology":
+        """The one form that stands for every order of children and both directions of the spine."""
+        trees = self.sorted_trees()
+        spine = [trees[atom][0] for atom in self.spine]
+        return Topology(tuple(chain.from_iterable(max(spine, spine[::-1]))))
+
+    @cached_property
+    def weight(self) -> int:
+        """N! over the number of tree automorphisms, doubled if the reversed spine is another topology."""
+        trees = [tree for tree, _ in self.sorted_trees()]
+        automorphisms = prod(
+            factorial(twins)
+            for own in self.children
+            if len(own) > 1
+            for twins in Counter(trees[child] for child in own).values()
+        )
+        spine = [trees[atom] for atom in self.spine]
+        return factorial(self.order) // automorphisms * (1 if spine == spine[::-1] else 2)
+
+    def to_networkx(self) -> "nx.MultiDiGraph":
+        """Atom indices and "detector" as nodes, and an edge with a `kind` for each arrow."""
+        import networkx as nx
+
+        graph = nx.MultiDiGraph(name=self.notation)
+        for atom, arrows in enumerate(self.inputs):
+            graph.add_node(atom, spine=self.depths[atom] == 0)
+            graph.add_edges_from((source, atom, {"kind": kind.value}) for source, kind in arrows)
+        graph.add_edge(self.spine[0], DETECTOR, kind=Kind.DASHED.value)
+        graph.add_edge(self.spine[-1], DETECTOR, kind=Kind.SOLID.value)
+        return graph

@@ -1,0 +1,1 @@
+"""One atom: its matrices and its response functions."""
