@@ -1,7 +1,17 @@
+from .api.catalogs import catalog as catalog
 from .api.listing import count as count
 from .api.listing import diagram as diagram
 from .api.listing import diagrams as diagrams
 from .api.listing import topologies as topologies
+from .api.paper import reproduce as reproduce
+from .api.pictures import draw as draw
+from .api.positions import intensity as intensity
+from .api.spectra import spectrum as spectrum
+from .api.spectra import value as value
+from .api.spectra import verify as verify
+from .api.storage import load as load
+from .api.storage import save as save
+from .api.sweeps import sweep as sweep
 from .combiner.counting import Count as Count
 from .combiner.diagram import Diagram as Diagram
 from .combiner.integrand import Integrand as Integrand
@@ -11,8 +21,17 @@ from .errors import LimitError as LimitError
 from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import ToleranceError as ToleranceError
+from .evaluate.cloud import CloudIntensity as CloudIntensity
+from .evaluate.results import Contribution as Contribution
+from .evaluate.results import Intensity as Intensity
+from .evaluate.results import Spectrum as Spectrum
+from .evaluate.results import Sweep as Sweep
+from .evaluate.results import Value as Value
+from .evaluate.verification import Verification as Verification
+from .export.catalog.contents import Catalog as Catalog
 from .graph.nodes import Box as Box
 from .graph.nodes import Circle as Circle
 from .graph.topology import Topology as Topology
+from .physics.responses import Atom as Atom
 
 __version__: str

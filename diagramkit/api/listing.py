@@ -19,7 +19,7 @@ def topologies(
     *,
     topology: Topologies = None,
     rules: PathLike | None = None,
-    max_order: int = MAX_ORDER,
+    max_order: int | str = MAX_ORDER,
 ) -> list[Topology]:
     """The topologies of a selection: the ladder ones of each order, then the crossed ones."""
     return [product.topology for product in select_products(order, topology, rules, max_order)]
@@ -30,7 +30,7 @@ def count(
     *,
     topology: Topologies = None,
     rules: PathLike | None = None,
-    max_order: int = MAX_ORDER,
+    max_order: int | str = MAX_ORDER,
 ) -> list[Count]:
     """The weight and the numbers of products, forbidden and allowed diagrams of each topology."""
     return [count_product(product) for product in select_products(order, topology, rules, max_order)]
@@ -44,13 +44,13 @@ def diagrams(
     allowed: bool | None = True,
     kind: str | None = None,
     elastic: bool | None = None,
-    boxes: int | None = None,
-    max_power: int | None = None,
+    boxes: int | str | None = None,
+    max_power: int | str | None = None,
     merge: bool = False,
     where: Callable[[Diagram], object] | None = None,
-    limit: int | None = None,
-    max_order: int = MAX_ORDER,
-    max_diagrams: int | None = None,
+    limit: int | str | None = None,
+    max_order: int | str = MAX_ORDER,
+    max_diagrams: int | str | None = None,
 ) -> Iterator[Diagram]:
     """The diagrams of a selection, lazily and in a fixed order.
 
@@ -72,11 +72,11 @@ def checked_filter(
     allowed: bool | None,
     kind: str | None,
     elastic: bool | None,
-    boxes: int | None,
-    max_power: int | None,
+    boxes: int | str | None,
+    max_power: int | str | None,
     merge: bool,
     where: Callable[[Diagram], object] | None,
-    limit: int | None,
+    limit: int | str | None,
 ) -> Filter:
     for name, flag in (("allowed", allowed), ("elastic", elastic)):
         if flag not in (True, False, None):

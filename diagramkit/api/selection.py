@@ -27,7 +27,7 @@ def select_products(
     order: Orders,
     topology: Topologies,
     rules: PathLike | None,
-    max_order: int = MAX_ORDER,
+    max_order: int | str = MAX_ORDER,
     *,
     as_written: bool = False,
 ) -> list[Product]:

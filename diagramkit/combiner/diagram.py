@@ -36,7 +36,7 @@ class Diagram(BareDiagram):
 
     @property
     def integrand(self) -> Integrand | None:
-        return build_integrand(self) if self.allowed else None
+        return build_integrand(self, label_frequencies(self)) if self.allowed else None
 
     @property
     def leading_power(self) -> int | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Protocol
 
-from diagramkit.combiner.frequencies import label_frequencies, unpack, variable_names
+from diagramkit.combiner.frequencies import Labels, unpack, variable_names
 from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import NU, Frequency, Kind, variable_latex
 from diagramkit.graph.diagram import BareDiagram
@@ -33,23 +33,23 @@ class Factor:
     frequencies: tuple[Frequency, ...]
     dashed: Frequency | None = None
     text: str = field(init=False, compare=False)
+    latex: str = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
-        arguments, signs = self._arguments(latex=False), self.signs or "0"
-        text = f"<σ{self.emits.symbol}{arguments}>^({signs})" if self.emits else f"P^({signs}){arguments}"
+        text, latex, signs = self.arguments(latex=False), self.arguments(latex=True), self.signs or "0"
+        if self.emits:
+            text = f"<σ{self.emits.symbol}{text}>^({signs})"
+            latex = rf"\langle\sigma^{self.emits.symbol}{latex}\rangle^{{({signs})}}"
+        else:
+            text, latex = f"P^({signs}){text}", f"P^{{({signs})}}{latex}"
         object.__setattr__(self, "text", text)
+        object.__setattr__(self, "latex", latex)
 
     def __str__(self) -> str:
         return self.text
 
-    @property
-    def latex(self) -> str:
-        arguments, signs = self._arguments(latex=True), self.signs or "0"
-        if self.emits:
-            return rf"\langle\sigma^{self.emits.symbol}{arguments}\rangle^{{({signs})}}"
-        return f"P^{{({signs})}}{arguments}"
-
-    def _arguments(self, *, latex: bool) -> str:
+    def arguments(self, *, latex: bool) -> str:
+        """The frequencies in their brackets, or nothing if there are none."""
         groups = [self.frequencies, () if self.dashed is None else (self.dashed,)]
         text = ";".join(",".join(f.latex if latex else str(f) for f in group) for group in groups if group)
         return f"({text})" if text else ""
@@ -113,9 +113,9 @@ class Integrand:
         return result
 
 
-def build_integrand(diagram: BareDiagram) -> Integrand:
+def build_integrand(diagram: BareDiagram, labels: Labels) -> Integrand:
     """The integrand of an allowed diagram, with its factors in the order of the label."""
-    solid, dashed, variables, elastic = label_frequencies(diagram)
+    solid, dashed, variables, elastic = labels
     product, terms = diagram.product, diagram.terms
     inputs, is_solid = product.topology.inputs, Kind.SOLID
     factors: tuple[Factor, ...] = ()

@@ -1,6 +1,7 @@
 """The signal of a topology as the sum of its allowed diagrams, one by one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from diagramkit.physics.bloch import Array
 MAX_ORDER = 5
 
 _BATCH_ENTRIES = 1 << 17
+_BLOCK = 1024
+_SUSPICIOUS = 1e-10
 
 
 def check_cost(problem: Problem) -> None:
@@ -34,16 +37,46 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
 
 
 def _sum_of_all(problem: Problem, nu: Array) -> Signal:
-    first, second = (
-        Signal(sum(s.elastic for s in each), sum(s.inelastic for s in each), np.sum([s.spectrum for s in each], 0))
-        for each in zip(*_twice(list(diagrams_of(Product(problem.topology))), problem, nu), strict=True)
-    )
+    plans = [_plan(diagram) for diagram in diagrams_of(Product(problem.topology))]
+
+    def total(problem: Problem, nu: Array) -> Signal:
+        parts = []
+        for block in np.array_split(nu, 1 + len(nu) // _BLOCK):
+            each = _signals(plans, problem, block)
+            parts.append(np.sum([signal.spectrum for signal in each], axis=0))
+        return Signal(sum(s.elastic for s in each), sum(s.inelastic for s in each), np.concatenate(parts))
+
+    first, second = total(problem, nu), total(problem.turned(1), nu[_spots(nu)])
     return first.checked(second, problem, _spots(nu))
 
 
 def signals_of(diagrams: Sequence[Diagram], problem: Problem, nu: Array) -> list[Signal]:
-    """The signal of each of some allowed diagrams of one topology."""
-    return [first.checked(second, problem, _spots(nu)) for first, second in _twice(diagrams, problem, nu)]
+    """The signal of each of some allowed diagrams of one topology.
+
+    A diagram can vanish at special parameters, such as saturation 1 on resonance, and leave only rounding.
+    That is then measured against its size at parameters one percent away.
+    """
+    plans, at = [_plan(diagram) for diagram in diagrams], _spots(nu)
+    signals = []
+    seconds = _signals(plans, problem.turned(1), nu[at])
+    for plan, first, second in zip(plans, _signals(plans, problem, nu), seconds, strict=True):
+        signal = first.checked(second, problem, at)
+        if signal.error > _SUSPICIOUS:
+            atoms = tuple(replace(a, rabi=1.01 * a.rabi, detuning=a.detuning + 0.01) for a in problem.atoms)
+            (near,) = _signals([plan], replace(problem, atoms=atoms), nu[at])
+            gaps = (
+                first.elastic - second.elastic,
+                first.inelastic - second.inelastic,
+                first.spectrum[at] - second.spectrum,
+            )
+            moved = Signal(near.elastic + gaps[0], near.inelastic + gaps[1], near.spectrum + gaps[2])
+            signal = replace(first, error=min(signal.error, near.checked(moved, problem).error))
+        signals.append(signal)
+    return signals
+
+
+def _plan(diagram: Diagram) -> Plan:
+    return Plan(diagram, elastic=bool(diagram.elastic))
 
 
 def _spots(nu: Array) -> Array:
@@ -52,19 +85,12 @@ def _spots(nu: Array) -> Array:
     return np.union1d(spread, np.argsort(abs(nu))[:1])
 
 
-def _twice(diagrams: Sequence[Diagram], problem: Problem, nu: Array) -> list[tuple[Signal, Signal]]:
-    plans = [Plan(diagram, elastic=bool(diagram.elastic)) for diagram in diagrams]
+def _signals(plans: Sequence[Plan], problem: Problem, nu: Array) -> list[Signal]:
     size = max(1, min(256, _BATCH_ENTRIES // max(plan.largest for plan in plans)))
-
-    def evaluate(problem: Problem, nu: Array) -> list[Signal]:
-        batches = [
-            list(map(Residues(problem.atoms, nu[start : start + size]), plans))
-            for start in range(0, max(len(nu), 1), size)
-        ]
-        signals = []
-        for diagram, parts in zip(diagrams, zip(*batches, strict=True), strict=True):
-            total, spectrum = parts[0][0], np.concatenate([part for _, part in parts])
-            signals.append(Signal(total, 0, spectrum) if diagram.elastic else Signal(0, total, spectrum))
-        return signals
-
-    return list(zip(evaluate(problem, nu), evaluate(problem.turned(1), nu[_spots(nu)]), strict=True))
+    starts = range(0, max(len(nu), 1), size)
+    batches = [list(map(Residues(problem.atoms, nu[start : start + size]), plans)) for start in starts]
+    signals = []
+    for plan, parts in zip(plans, zip(*batches, strict=True), strict=True):
+        total, spectrum = parts[0][0], np.concatenate([part for _, part in parts])
+        signals.append(Signal(total, 0, spectrum) if plan.elastic else Signal(0, total, spectrum))
+    return signals

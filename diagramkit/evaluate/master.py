@@ -41,7 +41,9 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
     signals = []
     for own in blocks:
         pieces = [next(parts) for _ in own]
-        signals.append(Signal(pieces[0].elastic, pieces[0].inelastic, np.concatenate([p.spectrum for p in pieces])))
+        signals.append(
+            Signal(pieces[0].elastic, pieces[0].inelastic, np.concatenate([p.spectrum for p in pieces]))
+        )
     spots = [_spots(signal.spectrum, problem) for signal, problem in zip(signals, problems, strict=True)]
     tasks = [(problem.turned(1), nu[at]) for problem, at in zip(problems, spots, strict=True)]
     checks = workers.map(_signal, tasks, "measuring the rounding")
@@ -86,7 +88,9 @@ class _Equation:
             for sign, atom in ((DASHED, topology.spine[0]), (SOLID, topology.spine[-1]))
         }
         couplings = [
-            self._on_atoms({source: self.atoms[source].emit[kind.sign], atom: self.atoms[atom].drive[kind.sign]})
+            self._on_atoms(
+                {source: self.atoms[source].emit[kind.sign], atom: self.atoms[atom].drive[kind.sign]}
+            )
             for atom, arrows in enumerate(topology.inputs)
             for source, kind in arrows
         ]
@@ -101,7 +105,9 @@ class _Equation:
 
     def _on_atoms(self, maps: dict[int, Array]) -> sparse.csr_array:
         factors = [maps.get(k, np.eye(len(atom.generator))) for k, atom in enumerate(self.atoms)]
-        return reduce(lambda a, b: sparse.kron(a, sparse.csr_array(b), "csr"), factors, sparse.csr_array([[1]]))
+        return reduce(
+            lambda a, b: sparse.kron(a, sparse.csr_array(b), "csr"), factors, sparse.csr_array([[1]])
+        )
 
     def steady_state(self) -> Array:
         uncoupled = reduce(np.kron, [atom.steady_state for atom in self.atoms])

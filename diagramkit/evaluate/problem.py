@@ -7,7 +7,7 @@ import numpy as np
 from diagramkit.graph.topology import Topology
 from diagramkit.physics.bloch import Array, BlochEquations
 
-FLOOR = 1e-3
+FLOOR = 1e-2
 """No part of a signal is held to a tolerance relative to less than this fraction of the other parts."""
 ROUNDING = 1e-14
 SAFETY = 3
@@ -43,20 +43,24 @@ class Signal:
     exponent: int = 0
     error: float = 0.0
 
-    def checked(self, other: "Signal", problem: Problem, at: Array | slice = slice(None)) -> "Signal":
-        """The signal with an error from a second evaluation, whose spectrum covers the entries `at`."""
+    def deviation(self, other: "Signal", problem: Problem, at: Array | slice = slice(None)) -> float:
+        """The largest relative difference from another signal, whose spectrum covers the entries `at`."""
         part = np.real if problem.real else np.asarray
         unit = 2.0 ** min(other.exponent - self.exponent, 1000)
         elastic, inelastic, peak = (
-            float(np.abs(part(values)).max(initial=0)) for values in (self.elastic, self.inelastic, self.spectrum)
+            float(np.abs(part(values)).max(initial=0))
+            for values in (self.elastic, self.inelastic, self.spectrum)
         )
         comparisons = (
             (self.elastic - unit * other.elastic, max(elastic, FLOOR * inelastic)),
             (self.inelastic - unit * other.inelastic, max(inelastic, FLOOR * peak)),
             (self.spectrum[at] - unit * other.spectrum, max(peak, FLOOR * inelastic / problem.width)),
         )
-        errors = [relative(float(np.abs(gap).max(initial=0)), size) for gap, size in comparisons]
-        return replace(self, error=max(self.error, SAFETY * max(errors) + ROUNDING))
+        return max(relative(float(np.abs(gap).max(initial=0)), size) for gap, size in comparisons)
+
+    def checked(self, other: "Signal", problem: Problem, at: Array | slice = slice(None)) -> "Signal":
+        """The signal with an error from a second evaluation."""
+        return replace(self, error=max(self.error, SAFETY * self.deviation(other, problem, at) + ROUNDING))
 
 
 def relative(gap: float, size: float) -> float:

@@ -32,7 +32,7 @@ class Workers:
         self._jobs, self._executor = jobs, executor
         self._pool: Any = None
         self._progress = progress or (lambda *_: None)
-        self._spent = 0.0
+        self._spent = self._last = 0.0
 
     def __enter__(self) -> "Workers":
         return self
@@ -84,7 +84,7 @@ class Workers:
         if self._jobs == 1 or remaining == 1:
             return True
         foreseen = remaining * self._last if finished else 0
-        return self._pool is None and self._spent + foreseen < _WORTH_PROCESSES or self._cores() == 1
+        return (self._pool is None and self._spent + foreseen < _WORTH_PROCESSES) or self._cores() == 1
 
     def _cores(self) -> int:
         import loky

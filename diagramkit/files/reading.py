@@ -1,14 +1,24 @@
 """Opening text files in the encodings in which people save them."""
 
 import codecs
+import gzip
+import io
 import os
 import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from diagramkit.errors import InputError, LimitError, quoted
 
 PathLike = str | os.PathLike[str]
 
+MAX_DOCUMENT_BYTES = 256_000_000
+MAX_LINE = 32_000_000
+
+_CHUNK = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -37,14 +47,14 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, source: str) -> str:
+def decode(data: bytes, source: str, first_line: int = 1) -> str:
     """Text with LF line ends from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     encoding = marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding or _NOT_WESTERN.search(data):
-            line = data.count(b"\n", 0, error.start) + 1
+            line = data.count(b"\n", 0, error.start) + first_line
             raise InputError(
                 f"{source}, line {line}: the bytes are not {encoding or 'UTF-8 or Western European'} text. "
                 "Save the file as UTF-8."
@@ -53,17 +63,51 @@ def decode(data: bytes, source: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_bytes(path: Path, max_bytes: int) -> bytes:
+@contextmanager
+def _opened(path: Path) -> Iterator[io.BufferedReader | gzip.GzipFile]:
+    """The bytes of a file, unpacked if it is gzipped."""
     try:
         with path.open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            data = file.read(max_bytes + 1) if size <= max_bytes else b""
+            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{path}: the archive is damaged or cut short: {error}.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    if max(size, len(data)) > max_bytes:
-        raise LimitError(f"{path}: the file is larger than the limit of {max_bytes:,} bytes. Split it.")
-    return data
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    chunks: list[bytes] = []
+    with _opened(path) as file:
+        size = 0 if (stored := path.stat().st_size) <= max_bytes else stored
+        while size <= max_bytes and (chunk := file.read(_CHUNK)):
+            chunks.append(chunk)
+            size += len(chunk)
+    if size > max_bytes:
+        raise LimitError(f"{path}: the file is larger than the limit of {max_bytes:,} bytes.")
+    return b"".join(chunks)
 
 
 def read_text(path: Path, max_bytes: int) -> str:
     return decode(read_bytes(path, max_bytes), str(path))
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """The lines of a file of any length, decoded as by `decode`."""
+    with _opened(path) as file:
+        encoding = marked_encoding(file.peek(4)[:4])
+        # Latin-1 passes every byte on, so that a line can be decoded once it is whole.
+        with io.TextIOWrapper(file, encoding or "latin-1") as text:
+            for number in count(1):
+                try:
+                    line = text.readline(MAX_LINE + 1)
+                except UnicodeError:
+                    raise InputError(
+                        f"{path}: the bytes are not {encoding} text, or are cut short."
+                    ) from None
+                if not line:
+                    return
+                if len(line) > MAX_LINE:
+                    raise LimitError(
+                        f"{path}, line {number}: it is longer than the limit of {MAX_LINE:,} characters."
+                    )
+                yield line.lstrip("\ufeff") if encoding else decode(line.encode("latin-1"), str(path), number)

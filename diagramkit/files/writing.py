@@ -17,7 +17,7 @@ def check_output(path: PathLike, suffixes: Collection[str]) -> tuple[Path, str]:
     suffix = max((s for s in suffixes if target.name.lower().endswith(s)), key=len, default=None)
     if suffix is None:
         raise InputError(f"output {target}: the suffix picks the format. Use one of {', '.join(suffixes)}.")
-    with _reported(target):
+    with reported(target):
         if not target.parent.is_dir():
             raise OutputError(f"output {target}: the folder {target.parent} does not exist.")
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
@@ -33,7 +33,7 @@ def replacing(target: Path) -> Iterator[Path]:
     """A path to write to. It becomes `target` when the block ends, and is removed if the block fails."""
     destination = target.resolve()
     draft = _beside(destination)
-    with _reported(target):
+    with reported(target):
         try:
             yield draft
             with draft.open("rb+") as file:
@@ -52,7 +52,7 @@ def write_text(target: Path, text: str) -> None:
 
 def make_folder(path: PathLike) -> Path:
     folder = as_path(path)
-    with _reported(folder):
+    with reported(folder):
         folder.mkdir(parents=True, exist_ok=True)
     return folder
 
@@ -62,7 +62,8 @@ def _beside(target: Path) -> Path:
 
 
 @contextmanager
-def _reported(target: Path) -> Iterator[None]:
+def reported(target: Path) -> Iterator[None]:
+    """Turn what the system refuses into an error that names the output."""
     try:
         yield
     except OSError as error:

@@ -71,6 +71,10 @@ class BlochEquations:
         DASHED: _matrix(lambda q: _RAISE @ q),
     }
     """What an outgoing arrow does. The trace of the result is the emitted amplitude."""
+    population: ClassVar[int] = 3
+    """The entry that holds <σ+σ->."""
+    covariance_entry: ClassVar[dict[int, int]] = {SOLID: 2, DASHED: 1}
+    """The entry that holds <σ+σ-> just after an emission."""
 
     @cached_property
     def generator(self) -> Array:
@@ -109,6 +113,15 @@ class BlochEquations:
         excited /= z - g[3, 3] - g[3, 1] * over_lowered - g[3, 2] * over_raised
         lowered += over_lowered * excited
         raised += over_raised * excited
+
+    @staticmethod
+    def covariance(z: Any, population_squared: Array) -> Array:
+        """<σ+σ-> - <σ+><σ-> from <σ+σ->², for the parts of both that turn as exp(zt).
+
+        Under any classical field the Bloch equations give (d/dt + 2) C = (d/dt + 4) n². At weak drive the
+        difference itself would cancel to its last digits.
+        """
+        return np.asarray((z + 4) / (z + 2) * population_squared)
 
     @cached_property
     def moments(self) -> Moments:

@@ -19,7 +19,7 @@ def check_cost(problem: Problem) -> None:
         children = topology.children[atom]
         sizes[atom] += sum(sizes[child] for child in children)
         along_spine = len(topology.inputs[atom]) - 2 * len(children)
-        stages = 8**along_spine * prod(4 + 2 * _usual_modes(sizes[child]) for child in children)
+        stages = 8**along_spine * prod(5 + 2 * _usual_modes(sizes[child]) for child in children)
         if stages > MAX_STAGES:
             raise LimitError(
                 f"topology {quoted(topology.notation)}: atom {atom + 1} has {len(children) + along_spine} links, "

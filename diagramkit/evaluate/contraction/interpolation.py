@@ -11,7 +11,7 @@ from diagramkit.physics.bloch import Array
 
 _FRESH = 16
 _MAX_ROUNDS = 16
-_PATIENCE = 3
+_PATIENCE = 2
 """Rounds without a gain after which the samples are taken to be limited by their own noise."""
 
 
@@ -22,16 +22,21 @@ class Interpolant:
     """
 
     def __init__(self, nu: Array, values: Array, tolerance: float) -> None:
-        size = abs(values).max()
         poles = np.zeros(0, complex)
-        if size > 0:
+        if size := abs(values).max():
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # The check at fresh points judges convergence.
-                poles = 1j * AAA(nu, values / size, rtol=tolerance, max_terms=len(nu) // 2, clean_up=False).poles()
-        near = poles[abs(poles) < 10 * abs(nu).max()]
+                barycentric = AAA(
+                    nu, values / size, rtol=tolerance / 300, max_terms=len(nu) // 2, clean_up=False
+                )
+                poles = 1j * barycentric.poles()
+        near = poles[abs(poles) < abs(nu).max()]
         upper, lower = resolved(near[near.real < 0], nu), resolved(near[near.real >= 0], nu).conj()
         functions = np.hstack([basis(upper, 1j * nu), basis(lower, -1j * nu)])
-        weights = least_squares(functions, values, np.sqrt(np.gradient(nu)))
+        # The tails are wide, so the integral needs them to more digits.
+        weights = least_squares(
+            functions, values, np.sqrt(np.gradient(nu)) * (1 + 300 * abs(nu) / abs(nu).max())
+        )
         self._sides = Cascade(upper, weights[: len(upper)]), Cascade(lower, weights[len(upper) :])
 
     def __call__(self, nu: Array) -> Array:
@@ -49,7 +54,7 @@ class Sampler:
         self._nu, self._values, self._tolerance = nu, values, tolerance
         self._errors: list[float] = []
         self._earlier: Interpolant | None = None
-        self.interpolant = Interpolant(nu, values, tolerance / 30)
+        self.interpolant = Interpolant(nu, values, tolerance)
 
     @property
     def error(self) -> float:
@@ -59,7 +64,8 @@ class Sampler:
     @property
     def finished(self) -> bool:
         errors = self._errors
-        stalled = len(errors) > _PATIENCE and min(errors[-_PATIENCE:]) > min(errors[:-_PATIENCE]) / 2
+        best_before = min(errors[:-_PATIENCE], default=1)
+        stalled = best_before < 1e-5 and min(errors[-_PATIENCE:]) > best_before / 2
         return bool(errors) and (errors[-1] <= self._tolerance or stalled or len(errors) >= _MAX_ROUNDS)
 
     def doubts(self) -> tuple[Array, Array]:
@@ -72,13 +78,23 @@ class Sampler:
 
     def add(self, nu: Array, values: Array) -> None:
         order = np.argsort(np.concatenate([self._nu, nu]))
-        self._nu, self._values = np.concatenate([self._nu, nu])[order], np.concatenate([self._values, values])[order]
+        self._nu, self._values = (
+            np.concatenate([self._nu, nu])[order],
+            np.concatenate([self._values, values])[order],
+        )
         self._errors.append(relative(abs(self.interpolant(nu) - values).max(), abs(self._values).max()))
-        self._earlier, self.interpolant = self.interpolant, Interpolant(self._nu, self._values, self._tolerance / 30)
+        self._earlier, self.interpolant = (
+            self.interpolant,
+            Interpolant(self._nu, self._values, self._tolerance),
+        )
 
 
 def fresh_points(samplers: list[Sampler]) -> Array:
     """Where samplers that have shared all their points so far go on: at first everywhere, then where in doubt."""
     midpoints = samplers[0].doubts()[0]
     doubt = np.max([sampler.doubts()[1] for sampler in samplers], axis=0)
-    return midpoints if doubt.min() == 1 else np.sort(midpoints[np.argsort(-doubt)[: max(_FRESH, len(doubt) // 5)]])
+    return (
+        midpoints
+        if doubt.min() == 1
+        else np.sort(midpoints[np.argsort(-doubt)[: max(_FRESH, len(doubt) // 5)]])
+    )

@@ -1,10 +1,11 @@
 """An atom together with its incoming links: a block-triangular linear system."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
-from diagramkit.evaluate.contraction.links import Stages
+from diagramkit.evaluate.contraction.links import SpineMessage, Stages
 from diagramkit.physics.bloch import Array, BlochEquations, apply
 
 
@@ -45,7 +46,8 @@ class Joint:
         def stages(start: int, number: int) -> Array:
             return state[(*(slice(None),) * axis, slice(start, start + number))]
 
-        start, passed, closing = 0, np.zeros(()), np.zeros(())
+        start, passed = 0, np.zeros(())
+        closing: dict[bool, Array] = {}
         if link.opens is not None:
             start, before = 1, stages(0, 1)
             self._solve(before, z, axis, damped=damped)
@@ -57,15 +59,57 @@ class Joint:
             if mode:
                 passed = passed - gain * opened
             if link.closes is not None:
-                closing = closing + weight * opened
+                closing[mode > 0] = closing.get(mode > 0, 0) + weight * opened
         if link.closes is not None:
-            after = stages(link.size - 1, 1)
-            if len(rates):
-                for sign, side in zip(link.closes, np.split(closing, sides, axis), strict=True):
+            for by_cascade, closed in closing.items():
+                after = stages(link.size - 2 + by_cascade, 1)
+                for sign, side in zip(link.closes, np.split(closed, sides, axis), strict=True):
                     after += apply(drive[sign], side)
-            self._solve(after, z - link.final_rate, axis, damped=damped)
+            self._solve(stages(link.size - 2, 2), z - link.final_rate, axis, damped=damped)
 
-    def product_of_means(self, amplitude: Array, state: Array) -> Array:
+    def emission(
+        self,
+        sign: int,
+        plain: Array,
+        probed: Array | None = None,
+        z: Array | complex = 0,
+        into: tuple[int, SpineMessage] | None = None,
+    ) -> tuple["Joint", Array, list[Array]]:
+        """The first emission: the joint after it, the fluctuation, and the products of means taken off.
+
+        With `probed`, the state under a probe that turns as exp(zt), the emission is from that state, and
+        there are two products: with the probe on the emitted mean, and on the other. `into` holds the
+        index and the message of the link that takes the emission.
+        """
+        atom, after = self.atom, self
+        if into:
+            after = Joint(atom, [into[1].emitted if k == into[0] else s for k, s in enumerate(self.links)])
+
+        def moved(state: Array) -> Array:
+            return into[1].after_emission(state, 1 + into[0]) if into else state
+
+        states = [plain] if probed is None else [probed, plain]
+        emitted = [moved(apply(atom.emit[sign], state)) for state in states]
+        means = [after._shared(own[0], other) for own, other in zip(emitted, states[::-1], strict=True)]
+        fluctuation = emitted[0] - sum(means)
+        # Under tones alone that difference cancels at weak drive, and the atom knows a form that does not.
+        squared = len(states) * self._shared(states[0][atom.population], plain[None, atom.population])
+        sharp = reduce(np.logical_and.outer, [link.sharp for link in after.links], np.True_)
+        entry = atom.covariance_entry[sign]
+        fluctuation[entry] = np.where(
+            sharp[..., None, None], moved(atom.covariance(z, squared))[0], fluctuation[entry]
+        )
+        return after, fluctuation, means
+
+    def last_emission(self, sign: int, state: Array, into: tuple[int, SpineMessage] | None = None) -> Array:
+        """The amplitude of an emission after which every link is closed, on the axes (row, sample)."""
+        ends = [slice(None) if into and k == into[0] else slice(-2, None) for k in range(len(self.links))]
+        amplitude = apply(self.atom.emit[sign][:1], state[(slice(None), *ends)])
+        if into:
+            amplitude = np.add(*into[1].closed(amplitude, 1 + into[0]))
+        return np.asarray(amplitude.reshape(-1, *state.shape[-2:]).sum(axis=0))
+
+    def _shared(self, amplitude: Array, state: Array) -> Array:
         """The part of an emission that forgets its time: the mean that was emitted, times the state.
 
         `amplitude` is the trace just after the emission, on the stages of this joint. The sum runs over

@@ -15,7 +15,6 @@ from diagramkit.physics.bloch import DASHED, SOLID, Array, BlochEquations, apply
 
 _BATCH_STAGES = 1 << 20
 """Stages times rows times samples in one joint state, which then takes 64 MB."""
-_NOISE = 2e-15
 
 
 class Accuracy(NamedTuple):
@@ -52,15 +51,6 @@ class Site(NamedTuple):
         stages = prod(tree.stages.size for tree in self.trees)
         return check_stages(stages * prod(max(link.waiting.size, link.emitted.size) for link in spine))
 
-    def emit(self, sign: int, state: Array) -> Array:
-        return apply(self.atom.emit[sign], state)
-
-    def last_emission(self, sign: int, state: Array, into: SpineMessage | None = None, axis: int = 1) -> Array:
-        """The amplitude of an emission after which every link is closed. It goes `into` the link on `axis`."""
-        ends = [slice(None) if into and k == axis else slice(-1, None) for k in range(1, state.ndim - 2)]
-        amplitude = apply(self.atom.emit[sign][:1], state[(slice(None), *ends)])
-        return (into.closed(amplitude, axis) if into else amplitude).reshape(state.shape[-2:])
-
 
 def _batches(number: int, stages: int) -> Iterator[slice]:
     size = max(1, _BATCH_STAGES // stages)
@@ -74,20 +64,19 @@ def _exponent(*values: Array | float) -> int:
 
 def tree_message(site: Site, accuracy: Accuracy) -> TreeMessage:
     joint, stages = site.joint(), site.stages()
-    state = joint.steady_state(1)
-    emitted = site.emit(SOLID, state)
-    of_means = joint.product_of_means(emitted[0], state)
-    elastic = site.last_emission(DASHED, of_means).item().real
-    emitted -= of_means
+    _, fluctuation, (of_means,) = joint.emission(SOLID, joint.steady_state(1))
+    elastic, inelastic = (joint.last_emission(DASHED, state).item().real for state in (of_means, fluctuation))
     omega = accuracy.grid(site.poles[None])
     values = [
-        site.last_emission(DASHED, joint.propagate(emitted, 1j * omega[:, samples]))[0]
+        joint.last_emission(DASHED, joint.propagate(fluctuation, 1j * omega[:, samples]))[0]
         for samples in _batches(omega.size, stages)
     ]
     poles, weights = fit(omega[0], np.concatenate(values), accuracy.tolerance)
     exponent = _exponent(elastic, weights)
     unit = 2.0**-exponent
-    return TreeMessage(unit * elastic, Cascade(poles, unit * weights), site.exponent + exponent)
+    return TreeMessage(
+        unit * elastic, unit * inelastic, Cascade(poles, unit * weights), site.exponent + exponent
+    )
 
 
 def spine_message(site: Site, left: SpineMessage, accuracy: Accuracy, *, elastic: bool) -> SpineMessage:
@@ -111,10 +100,8 @@ def spine_message(site: Site, left: SpineMessage, accuracy: Accuracy, *, elastic
         if left.tone is None:
             values[:, 1] = 0  # The detector brings no δ(ν) with it.
         dashed_first[1] += 2 * np.pi * at_laser[0]
-    # At weak drive the means that were taken off are far larger than what is left, and so is their rounding.
-    noise = _NOISE * (abs(tone) + abs(at_laser)).max(axis=1)
     sides = [
-        stacked([fit(omega[row], side[row, :-1], accuracy.tolerance, noise[row]) for row in range(len(nu))])
+        stacked([fit(row, own[:-1], accuracy.tolerance) for row, own in zip(omega, side, strict=True)])
         for side in (solid_first, dashed_first)
     ]
     exponent = _exponent(tone[:, -1], *(side.weights for side in sides))
@@ -131,25 +118,24 @@ def _pass_on(site: Site, left: SpineMessage, z: Array) -> tuple[Array, Array, Ar
     dashed arrow first. The others are the products of two means: with the probe on the dashed one, which
     is the tone at z = iν, and with the probe on the solid one, which forces ν = 0.
     """
-    waiting, emitted = site.joint(left.waiting), site.joint(left.emitted)
-    probe = site.atom.drive[DASHED]
-    plain = waiting.steady_state(len(left.nu))
-    probed = waiting.propagate(apply(probe, plain), z)
+    joint, probe = site.joint(left.waiting), site.atom.drive[DASHED]
+    plain = joint.steady_state(len(left.nu))
+    probed = joint.propagate(apply(probe, plain), z)
 
     # The dashed arrow to the left leaves first, and the solid one to the right last.
-    once, twice = (left.after_emission(site.emit(DASHED, state), 1) for state in (plain, probed))
-    on_dashed, on_solid = emitted.product_of_means(twice[0], plain), emitted.product_of_means(once[0], probed)
-    once = emitted.propagate(once - emitted.product_of_means(once[0], plain), 0)
-    twice = emitted.propagate(twice - on_dashed - on_solid + apply(probe, once), z)
-    dashed_first, tone, at_laser = (site.last_emission(SOLID, state) for state in (twice, on_dashed, on_solid))
+    after, unprobed, _ = joint.emission(DASHED, plain, into=(0, left))
+    _, fluctuation, means = joint.emission(DASHED, plain, probed, z, into=(0, left))
+    fluctuation = after.propagate(fluctuation + apply(probe, after.propagate(unprobed, 0)), z)
+    dashed_first, tone, at_laser = (after.last_emission(SOLID, state) for state in (fluctuation, *means))
 
     # The solid arrow leaves first, before or after the probe.
-    once, twice = site.emit(SOLID, plain), site.emit(SOLID, probed)
-    twice -= waiting.product_of_means(twice[0], plain) + waiting.product_of_means(once[0], probed)
-    once = waiting.propagate(once - waiting.product_of_means(once[0], plain), z)
+    sources = (
+        apply(probe, joint.propagate(joint.emission(SOLID, plain)[1], z)),
+        joint.emission(SOLID, plain, probed, z)[1],
+    )
     solid_first, probe_first = (
-        site.last_emission(DASHED, waiting.propagate(source, 1j * left.nu[:, None]), left)
-        for source in (apply(probe, once), twice)
+        joint.last_emission(DASHED, joint.propagate(source, 1j * left.nu[:, None]), (0, left))
+        for source in sources
     )
     return solid_first, dashed_first + probe_first, tone, at_laser
 
@@ -158,13 +144,11 @@ def meet(site: Site, left: SpineMessage, right: SpineMessage) -> tuple[Array, Ar
     """Close the spine at an atom. For each row: the spectrum and the weight of δ(ν), and their exponent."""
     values = np.zeros((2, len(left.nu)), complex)
     for rows in _batches(len(left.nu), site.stages(left, right)):
-        links = left.rows(rows), right.rows(rows)
-        state = site.joint(*(link.waiting for link in links)).steady_state(len(links[0].nu))
-        for k, (first, last) in enumerate((links, links[::-1])):
-            joint = site.joint(*(link.emitted if link is first else link.waiting for link in links))
-            emitted = first.after_emission(site.emit(-first.sign, state), 1 + k)
-            of_means = joint.product_of_means(emitted[0], state)
-            emitted -= of_means
-            values[0, rows] += site.last_emission(-last.sign, joint.propagate(emitted, 0), last, 2 - k)[:, 0]
-        values[1, rows] = site.last_emission(-last.sign, of_means, last, 2 - k)[:, 0]
+        ends = list(enumerate((left.rows(rows), right.rows(rows))))
+        joint = site.joint(*(link.waiting for _, link in ends))
+        state = joint.steady_state(len(left.nu[rows]))
+        for first, last in (ends, ends[::-1]):
+            after, fluctuation, (of_means,) = joint.emission(-first[1].sign, state, into=first)
+            values[0, rows] += after.last_emission(-last[1].sign, after.propagate(fluctuation, 0), last)[:, 0]
+        values[1, rows] = after.last_emission(-last[1].sign, of_means, last)[:, 0]
     return values[0] / (2 * np.pi), values[1], left.exponent + right.exponent + site.exponent

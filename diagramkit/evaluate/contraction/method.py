@@ -39,11 +39,13 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
     return [best[k] for k in range(len(problems))]
 
 
-def _one_pass(problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers) -> list[Signal]:
-    target = min(rtol, 1e-4) / 30 ** (level + 1)
+def _one_pass(
+    problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers
+) -> list[Signal]:
+    target = min(rtol, 1e-4) / 20 ** (level + 1)
     # A chain of N atoms raises a Lorentzian to its Nth power, and so narrows it by the root of N.
     narrowest = min(1, 2 / max(problem.topology.order for problem in problems) ** 0.5)
-    accuracy = Accuracy(max(target / 100, 2e-15 * 2 ** (_PASSES - 1 - level)), 4 * 1.3**level, narrowest)
+    accuracy = Accuracy(max(target / 5000, 2e-15 * 2 ** (_PASSES - 1 - level)), 5.5 * 1.2**level, narrowest)
     what = f"contraction, pass {level + 1}"
     forest = Forest([problem.turned(level) for problem in problems])
     forest.contract(accuracy, workers, what)
@@ -51,14 +53,22 @@ def _one_pass(problems: Sequence[Problem], nu: Array, rtol: float, level: int, w
     for spine in forest.spines:
         if len(spine) == 1:
             light = forest.messages[spine[0]]
-            signals[spine] = Signal(light.elastic, light.solid_first.start.real, light.spectrum(nu), light.exponent)
+            signals[spine] = Signal(light.elastic, light.inelastic, light.spectrum(nu), light.exponent)
     if crossed := [spine for spine in dict.fromkeys(forest.spines) if len(spine) > 1]:
-        signals |= _crossed(crossed, forest, nu, max(target, 30 * accuracy.tolerance), accuracy, workers, what)
+        signals |= _crossed(
+            crossed, forest, nu, max(target, 1000 * accuracy.tolerance), accuracy, workers, what
+        )
     return [signals[spine] for spine in forest.spines]
 
 
 def _crossed(
-    spines: list[Spine], forest: Forest, nu: Array, target: float, accuracy: Accuracy, workers: Workers, what: str
+    spines: list[Spine],
+    forest: Forest,
+    nu: Array,
+    target: float,
+    accuracy: Accuracy,
+    workers: Workers,
+    what: str,
 ) -> dict[Spine, Signal]:
     sites = {tree: forest.site(tree) for spine in spines for tree in spine}
     units: dict[Spine, int] = {}
@@ -79,7 +89,8 @@ def _crossed(
         )
 
     lines = np.concatenate([atom.eigenvalues for atom in dict.fromkeys(site.atom for site in sites.values())])
-    points = grid(possible_poles([lines, lines])[None], accuracy.density / 1.3)[0]
+    poles = possible_poles([lines, lines])
+    points = grid(poles[None].real * accuracy.narrowest**2 + 1j * poles.imag, accuracy.density * 0.8)[0]
     samplers, elastic = {}, {}
     for spine, batches in zip(spines, sample(spines, points, None), strict=True):
         values = joined(spine, batches)

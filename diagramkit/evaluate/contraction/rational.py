@@ -9,6 +9,7 @@ It is the response of a cascade of damped modes, each driven by what the earlier
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,19 +57,19 @@ def stacked(cascades: Sequence[Cascade]) -> Cascade:
     return Cascade(poles, weights)
 
 
-def fit(omega: Array, values: Array, tolerance: float, noise: float = 0) -> Cascade:
-    """A short cascade for samples of F(iω) on an ascending grid, to a relative `tolerance` or down to `noise`.
+def fit(omega: Array, values: Array, tolerance: float) -> Cascade:
+    """A short cascade for samples of F(iω) on an ascending grid, to a relative `tolerance`.
 
     With the weights of a quadrature, the Loewner matrix of the samples is the Hankel operator of F. Its
     leading singular vectors span the best modes, as in balanced truncation, and the poles are the
     eigenvalues of the shift on that span.
     """
     size = abs(values).max()
-    if not max(1e-290, noise) < size < np.inf:
+    if not 1e-290 < size < np.inf:
         return Cascade(np.zeros(0, complex), np.zeros(0, complex))
     z, f, root = 1j * omega, values / size, np.sqrt(np.gradient(omega))
     loewner = (f[::2, None] - f[1::2]) * (root[::2, None] * root[1::2] / (omega[::2, None] - omega[1::2]))
-    modes = _leading_span(loewner, max(tolerance, noise / size))
+    modes = _leading_span(loewner, tolerance)
     centre = float(np.median(abs(omega))) / 2 + 1
     over = 1 / (z[::2] - centre)
     shifted = ((z[::2] + centre) * over)[:, None] * modes
@@ -82,10 +83,24 @@ def fit(omega: Array, values: Array, tolerance: float, noise: float = 0) -> Casc
 
 
 def _leading_span(matrix: Array, tolerance: float) -> Array:
-    q, r, _ = linalg.qr(matrix, mode="economic", pivoting=True, check_finite=False)
-    sizes = abs(np.diag(r))
-    # A grid has several points for each mode, so the last quarter of the sizes is rounding noise.
-    return np.asarray(q[:, sizes > max(tolerance * sizes[0], 3 * sizes[3 * len(sizes) // 4])])
+    """An orthonormal basis of the columns, found from ever more random combinations of them."""
+    columns = matrix.shape[1]
+    tried = 32
+    while True:
+        whole = 1.5 * tried >= columns
+        sketch = matrix if whole else matrix @ _mixing(columns, tried)
+        q, r, _ = linalg.qr(sketch, mode="economic", pivoting=True, check_finite=False)
+        sizes = abs(np.diag(r))
+        # A grid has several points for each mode, so the last quarter of all columns holds only rounding.
+        rank = np.count_nonzero(sizes > max(tolerance * sizes[0], 3 * whole * sizes[3 * len(sizes) // 4]))
+        if whole or rank <= tried - 4:
+            return np.asarray(q[:, :rank])
+        tried *= 2
+
+
+@lru_cache(maxsize=16)
+def _mixing(rows: int, columns: int) -> Array:
+    return np.random.default_rng(0).standard_normal((rows, 2 * columns)).view(complex)
 
 
 def resolved(poles: Array, omega: Array) -> Array:

@@ -1,0 +1,6 @@
+"""`python -m diagramkit`."""
+
+from diagramkit.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,117 @@
+"""Catalogs of a selection, or of a stored catalog."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from diagramkit.api.arguments import Numbers, integer
+from diagramkit.api.listing import checked_filter
+from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
+from diagramkit.api.settings import frequencies, is_per_atom, laser_for, reusable, tolerance
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
+from diagramkit.errors import InputError
+from diagramkit.evaluate.methods import Laser
+from diagramkit.evaluate.workers import Progress
+from diagramkit.export.catalog.contents import Catalog, Entry, Physics
+from diagramkit.export.catalog.files import FORMATS, write_catalog
+from diagramkit.export.loading import load_file
+from diagramkit.files.reading import PathLike
+from diagramkit.files.writing import check_output
+from diagramkit.physics.bloch import Array
+
+MAX_WITH_VALUES = 10_000
+
+
+def catalog(
+    order: Orders = None,
+    *,
+    topology: Topologies = None,
+    rules: PathLike | None = None,
+    source: Catalog | PathLike | None = None,
+    forbidden: bool = False,
+    kind: str | None = None,
+    elastic: bool | None = None,
+    boxes: int | str | None = None,
+    max_power: int | str | None = None,
+    merge: bool = False,
+    where: Callable[[Diagram], object] | None = None,
+    limit: int | str | None = None,
+    rabi: Numbers | None = None,
+    saturation: Numbers | None = None,
+    detuning: Numbers | None = None,
+    nu: Numbers | None = None,
+    rtol: float | str = 1e-6,
+    output: PathLike | None = None,
+    progress: Progress | None = None,
+    max_order: int | str = MAX_ORDER,
+    max_diagrams: int | str | None = None,
+) -> Catalog:
+    """The diagrams of a selection, with the `forbidden` ones on request, or all those of a `source`.
+
+    The filters are those of `diagrams`. With physics, each allowed diagram gets its value. The catalog is
+    lazy, and streams to `output`. `max_diagrams` raises the limit that the format of the output sets.
+    """
+    wanted = checked_filter(None if forbidden else True, kind, elastic, boxes, max_power, merge, where, limit)
+    physics = reusable(rabi, saturation, 0.0 if detuning is None else detuning)
+    evaluated = any(given is not None for given in (rabi, saturation, detuning, nu))
+    per_atom = evaluated and is_per_atom(*physics)
+    most = MAX_DIAGRAMS if output is None else FORMATS[check_output(output, FORMATS)[1]].max_diagrams
+    most = min(most, MAX_WITH_VALUES) if evaluated else most
+    most = most if max_diagrams is None else integer("max_diagrams", max_diagrams)
+
+    if source is None:
+        products = select_products(order, topology, rules, max_order, as_written=per_atom)
+        select(products, wanted, most)  # Refuses now, and not on the first pass.
+        result = Catalog(
+            products=tuple(products),
+            entries=lambda: ((diagram, None) for diagram in select(products, wanted, most)),
+            diagrams=lambda: select(products, wanted, most),
+            at_most=wanted.at_most(wanted.size(products)),
+            merged=wanted.merge,
+        )
+    elif any(given is not None for given in (order, topology, rules)):
+        raise InputError(
+            "source: a stored catalog brings its own topologies and names. Leave out order, topology and rules."
+        )
+    else:
+        result = _filtered(_stored(source), wanted, most)
+
+    if evaluated:
+        laser = laser_for([product.topology for product in result.products], *physics)
+        result = _with_values(result, laser, frequencies(nu, laser), tolerance(rtol))
+    if result.merged and result.physics and isinstance(result.physics.rabi, tuple):
+        raise InputError("merge: with per-atom parameters the merged diagrams do not have equal values.")
+    if output is not None:
+        write_catalog(result, output, progress)
+    return result
+
+
+def _stored(source: Catalog | PathLike) -> Catalog:
+    stored = source if isinstance(source, Catalog) else load_file(source)
+    if not isinstance(stored, Catalog):
+        raise InputError(
+            f"{source}: a catalog is needed, and this file holds a {type(stored).__name__.lower()}."
+        )
+    return stored
+
+
+def _filtered(stored: Catalog, wanted: Filter, most: int) -> Catalog:
+    wanted.check_size(stored.at_most, most)
+
+    def entries() -> Iterator[Entry]:
+        return wanted.apply(stored.entries(), lambda entry: entry[0])
+
+    return replace(
+        stored,
+        entries=entries,
+        diagrams=lambda: wanted.apply(iter(stored), lambda diagram: diagram),
+        at_most=wanted.at_most(stored.at_most),
+        merged=stored.merged or wanted.merge,
+    )
+
+
+def _with_values(plain: Catalog, laser: Laser, nu: Array, rtol: float) -> Catalog:
+    from diagramkit.evaluate.values import values_of
+
+    physics = Physics(laser.rabi, laser.detuning, tuple(nu.tolist()))
+    return replace(plain, entries=lambda: values_of(iter(plain), laser, nu, rtol), physics=physics)

@@ -1,0 +1,36 @@
+"""The paper's tables and plots."""
+
+from pathlib import Path
+
+import numpy as np
+
+from diagramkit.api.listing import count, diagrams
+from diagramkit.api.spectra import spectrum
+from diagramkit.api.sweeps import sweep
+from diagramkit.evaluate.workers import Progress
+from diagramkit.export.paper import write_paper
+from diagramkit.files.reading import PathLike
+from diagramkit.files.writing import check_output, make_folder
+
+_WEAK_RABI = 0.01
+_PANEL_RABIS = (0.1, 0.5, 1.0, 3.0, 5.0, 10.0)
+
+
+def reproduce(
+    output: PathLike, *, jobs: int | str | None = None, progress: Progress | None = None
+) -> list[Path]:
+    """Write the counts, the forbidden diagrams and the three plots of arXiv:1208.2172 into a folder.
+
+    The numbers are sums of the paper's own diagrams. Returns the files.
+    """
+    folder = make_folder(output)
+    check_output(folder / "counts.csv", (".csv",))
+    elastic = sweep(3, rabi="0:4:101", method="diagrams", jobs=jobs, progress=progress)
+    spectra = []
+    for done, rabi in enumerate((_WEAK_RABI, *_PANEL_RABIS), 1):
+        reach = 4 + 1.4 * rabi
+        spectra.append(spectrum(3, rabi=rabi, nu=np.linspace(-reach, reach, 401), method="diagrams", jobs=1))
+        if progress:
+            progress("spectra", done, 1 + len(_PANEL_RABIS))
+    forbidden = list(diagrams([2, 3], allowed=False))
+    return write_paper(folder, count([2, 3]), forbidden, spectra[0], elastic, spectra[1:])

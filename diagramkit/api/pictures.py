@@ -1,0 +1,46 @@
+"""Drawing a diagram, a topology or a block."""
+
+import re
+
+from diagramkit.api.arguments import text
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.labels import find_block, find_diagram, find_product
+from diagramkit.combiner.rules import Rules, load_rules
+from diagramkit.errors import InputError, LimitError
+from diagramkit.export.drawing.expansion import block_scene
+from diagramkit.export.drawing.files import write_picture
+from diagramkit.export.drawing.layout import diagram_scene, topology_scene
+from diagramkit.export.drawing.scene import Scene
+from diagramkit.files.reading import PathLike
+from diagramkit.graph.topology import Topology
+
+
+def draw(subject: str | Diagram | Topology, output: PathLike, *, rules: PathLike | None = None) -> None:
+    """Draw a diagram, a topology or the expansion of a block, as .svg, .png, .pdf, or TikZ (.tikz or .tex).
+
+    Text is read as the name of a block, then as a diagram's label, then as a topology.
+    """
+    if isinstance(subject, Diagram):
+        scene = diagram_scene(subject)
+    else:
+        scene = _named_scene(
+            str(subject) if isinstance(subject, Topology) else text("subject", subject), load_rules(rules)
+        )
+    write_picture(scene, output)
+
+
+def _named_scene(name: str, rules: Rules) -> Scene:
+    if block := find_block(name, rules):
+        return block_scene(block)
+    try:
+        return diagram_scene(find_diagram(name, rules))
+    except LimitError:
+        raise
+    except InputError as error:
+        as_label = error
+    try:
+        return topology_scene(find_product(name, rules, as_written=True))
+    except InputError:
+        if re.search(r"[^\W\d_][0-9]|:", name):  # It was meant as a label.
+            raise as_label from None
+        raise

@@ -1,0 +1,256 @@
+"""The commands. Each hands its options to one function of the API and prints what it returns."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+import diagramkit
+from diagramkit.cli import diagram_reports
+from diagramkit.cli import options as o
+from diagramkit.cli.console import progress_bar
+from diagramkit.errors import ToleranceError
+
+app = typer.Typer(
+    help="Diagrams and spectra for coherent backscattering of intense light by cold atoms.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"diagramkit {diagramkit.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def count(
+    context: typer.Context,
+    order: o.Order = None,
+    topology: o.Topology = None,
+    rules: o.Rules = None,
+    max_order: o.MaxOrder = None,
+    as_json: o.Json = False,
+) -> None:
+    """Count the diagrams of each topology."""
+    diagram_reports.counts(diagramkit.count(**o.given(context)), as_json)
+
+
+@app.command("list")
+def list_diagrams(
+    context: typer.Context,
+    order: o.Order = None,
+    topology: o.Topology = None,
+    rules: o.Rules = None,
+    max_order: o.MaxOrder = None,
+    forbidden: Annotated[
+        bool, typer.Option("--forbidden", help="List the forbidden diagrams instead.")
+    ] = False,
+    kind: o.Kind = None,
+    elastic: o.Elastic = None,
+    boxes: o.Boxes = None,
+    max_power: o.MaxPower = None,
+    merge: o.Merge = False,
+    limit: o.Limit = None,
+    max_diagrams: o.MaxDiagrams = None,
+    as_json: o.Json = False,
+) -> None:
+    """List the allowed diagrams."""
+    from diagramkit.combiner.filters import MAX_DIAGRAMS
+
+    arguments = {"max_diagrams": MAX_DIAGRAMS, "allowed": not forbidden} | o.given(context, "forbidden")
+    found = diagramkit.diagrams(**arguments)
+    # A search with a limit can still be refused on its way, and then must not leave half a document.
+    diagram_reports.listing(found if limit is None else list(found), merge, as_json)
+
+
+@app.command()
+def show(
+    context: typer.Context,
+    label: Annotated[list[str], typer.Argument(help="Such as '(a2)(g9)(d1)', a2 g9 d1 or 'o(o)-o:b.b.1'.")],
+    rules: o.Rules = None,
+    rabi: o.Rabi = None,
+    saturation: o.Saturation = None,
+    detuning: o.Detuning = None,
+    nu: o.Nu = None,
+    rtol: o.Rtol = None,
+    as_json: o.Json = False,
+) -> None:
+    """Show a diagram's integrand and value, or the loop that forbids it."""
+    diagram = diagramkit.diagram(" ".join(label), rules=rules)
+    physics = o.given(context, "label", "rules")
+    value = diagramkit.value(diagram, **physics) if physics and diagram.allowed else None
+    diagram_reports.single(diagram, value, as_json)
+
+
+@app.command()
+def spectrum(
+    context: typer.Context,
+    order: o.Order = None,
+    topology: o.Topology = None,
+    rules: o.Rules = None,
+    max_order: o.MaxOrder = None,
+    rabi: o.Rabi = None,
+    saturation: o.Saturation = None,
+    detuning: o.Detuning = None,
+    nu: o.Nu = None,
+    method: o.Method = None,
+    rtol: o.Rtol = None,
+    jobs: o.Jobs = None,
+    output: Annotated[o.Text, o.output(".json, .csv, or a plot as .png, .svg or .pdf.")] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Compute elastic weights, inelastic spectra and their integrals."""
+    from diagramkit.cli import result_reports
+
+    _report(
+        diagramkit.spectrum,
+        context,
+        lambda found: result_reports.spectrum(found, as_json, brief=bool(output)),
+    )
+
+
+@app.command()
+def sweep(
+    context: typer.Context,
+    order: o.Order = None,
+    topology: o.Topology = None,
+    rules: o.Rules = None,
+    max_order: o.MaxOrder = None,
+    rabi: o.SweptRabi = None,
+    saturation: o.Saturation = None,
+    detuning: o.SweptDetuning = None,
+    nu: o.Nu = None,
+    spectra: Annotated[
+        bool, typer.Option("--spectra", help="Keep spectra, as --nu does, on the default grid.")
+    ] = False,
+    method: o.Method = None,
+    rtol: o.Rtol = None,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    output: Annotated[
+        o.Text, o.output(".json, .csv, .nc, .png, .svg or .pdf. With it, a sweep can resume.")
+    ] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Compute intensities and enhancement factors over a grid of laser settings."""
+    from diagramkit.cli import result_reports
+
+    _report(diagramkit.sweep, context, lambda found: result_reports.sweep(found, as_json, brief=bool(output)))
+
+
+@app.command()
+def verify(
+    context: typer.Context,
+    order: o.Order = None,
+    topology: o.Topology = None,
+    rules: o.Rules = None,
+    rabi: o.Rabi = None,
+    saturation: o.Saturation = None,
+    detuning: o.Detuning = None,
+    nu: o.Nu = None,
+    method: Annotated[
+        o.Text, typer.Option(metavar="NAME", help="Compare only contraction or diagrams.")
+    ] = None,
+    rtol: o.Rtol = None,
+    jobs: o.Jobs = None,
+    as_json: o.Json = False,
+) -> None:
+    """Compare the other methods with the master equation. Exit 1 on a mismatch."""
+    from diagramkit.cli import result_reports
+
+    if not _report(diagramkit.verify, context, lambda found: result_reports.verification(found, as_json)):
+        raise typer.Exit(1)
+
+
+@app.command()
+def catalog(
+    context: typer.Context,
+    output: Annotated[str, o.output(".json, .jsonl (both also .gz), .csv, .graphml, .tex or .html.")],
+    source: Annotated[
+        o.Text, typer.Argument(help="A stored catalog to convert, in place of a selection.")
+    ] = None,
+    order: o.Order = None,
+    topology: o.Topology = None,
+    rules: o.Rules = None,
+    max_order: o.MaxOrder = None,
+    forbidden: Annotated[bool, typer.Option("--forbidden", help="Include the forbidden diagrams.")] = False,
+    kind: o.Kind = None,
+    elastic: o.Elastic = None,
+    boxes: o.Boxes = None,
+    max_power: o.MaxPower = None,
+    merge: o.Merge = False,
+    limit: o.Limit = None,
+    max_diagrams: o.MaxDiagrams = None,
+    rabi: o.Rabi = None,
+    saturation: o.Saturation = None,
+    detuning: o.Detuning = None,
+    nu: o.Nu = None,
+    rtol: o.Rtol = None,
+    as_json: o.Json = False,
+) -> None:
+    """Write a catalog of diagrams, with their values if physics is given."""
+    _report(
+        diagramkit.catalog, context, lambda _: diagram_reports.written([output], as_json), keep_missed=False
+    )
+
+
+@app.command()
+def draw(
+    subject: Annotated[
+        list[str], typer.Argument(help="A diagram's label, a topology or a block.", metavar="LABEL")
+    ],
+    output: Annotated[str, o.output(".svg, .png, .pdf, or a bare TikZ picture as .tikz or .tex.")],
+    rules: o.Rules = None,
+    as_json: o.Json = False,
+) -> None:
+    """Draw a diagram, a topology, or the expansion of a block into its terms."""
+    diagramkit.draw(" ".join(subject), output, rules=rules)
+    diagram_reports.written([output], as_json)
+
+
+@app.command()
+def reproduce(
+    context: typer.Context,
+    output: Annotated[str, o.output("The folder to write to.", "DIR")],
+    jobs: o.Jobs = None,
+    as_json: o.Json = False,
+) -> None:
+    """Write the tables and plots of Shatokhin and Wellens, arXiv:1208.2172."""
+    _report(
+        diagramkit.reproduce,
+        context,
+        lambda files: diagram_reports.written(files, as_json),
+        keep_missed=False,
+    )
+
+
+def _report(
+    function: Callable[..., Any],
+    context: typer.Context,
+    report: Callable[[Any], None],
+    *,
+    keep_missed: bool = True,
+) -> Any:
+    """Call the API under a progress bar. A result that has missed its tolerance is printed, marked as such."""
+    try:
+        with progress_bar() as progress:
+            result = function(**o.given(context), progress=progress)
+    except ToleranceError as error:
+        if keep_missed:
+            report(error.result)
+        raise
+    report(result)
+    return result

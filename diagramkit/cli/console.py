@@ -1,0 +1,57 @@
+"""The terminal: encodings, tables, JSON and progress bars."""
+
+import codecs
+import io
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+_SPELLED = {"ω": "w", "ν": "nu", "σ": "s", "∫": "int ", "±": "+-", "−": "-"}
+
+
+def prepare_streams() -> None:
+    """LF line ends, and no failure on a console that lacks a character."""
+
+    def spell(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        missing = error.object[error.start : error.end]
+        return "".join(_SPELLED.get(c) or f"[U+{ord(c):04X}]" for c in missing), error.end
+
+    codecs.register_error("diagramkit", spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="diagramkit", newline="\n")
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 0) -> None:
+    """The first `text_columns` are set left and the others right. Nothing is ever cut or wrapped."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, ["-" * width for width in widths], *rows):
+        cells = (
+            c.ljust(w) if k < text_columns else c.rjust(w)
+            for k, (c, w) in enumerate(zip(row, widths, strict=True))
+        )
+        print("  ".join(cells).rstrip())
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
+    """A bar on stderr if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("starting", total=None)
+        # A task that is complete would stop the clock, and further stages may follow it.
+        yield lambda what, done, total: bar.update(
+            task, description=what, completed=min(done, total - 1e-9), total=total
+        )

@@ -1,0 +1,111 @@
+"""Printing counts and diagrams."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from diagramkit.cli.console import print_json, print_table
+
+if TYPE_CHECKING:
+    from diagramkit import Count, Diagram, Value
+
+_NUMBERS = ("weight", "products", "forbidden", "allowed")
+
+
+def counts(found: Sequence["Count"], as_json: bool) -> None:
+    totals = [
+        {"order": order, "kind": kind, "topologies": len(own)}
+        | {key: sum(getattr(c, key) for c in own) for key in _NUMBERS}
+        for order in dict.fromkeys(count.order for count in found)
+        for kind in ("ladder", "crossed")
+        if (own := [count for count in found if (count.order, count.kind) == (order, kind)])
+    ]
+    if as_json:
+        print_json({"topologies": [asdict(count) for count in found], "totals": totals})
+        return
+    texts = ["topology", *(("name", "blocks") if any(count.name for count in found) else ()), "kind"]
+    rows = [
+        [getattr(c, key) or "" for key in texts] + [str(getattr(c, key)) for key in _NUMBERS] for c in found
+    ]
+    print_table([*texts, *_NUMBERS], rows, len(texts))
+    print("\nTotals")
+    print_table(list(totals[0]), [list(map(str, total.values())) for total in totals], 2)
+
+
+def _summary(diagram: "Diagram", merged: bool) -> dict[str, Any]:
+    summary = {"label": diagram.label, "topology": diagram.topology.notation}
+    keys = ("allowed", "elastic", "boxes", "leading_power", *(("symmetry_factor",) if merged else ()))
+    return summary | {key: getattr(diagram, key) for key in keys}
+
+
+def listing(diagrams: Iterable["Diagram"], merged: bool, as_json: bool) -> None:
+    """Printed as they come, so that no list is too long."""
+    from diagramkit.export.wording import verdict
+
+    if as_json:
+        print('{"diagrams": [', end="")
+        for number, diagram in enumerate(diagrams):
+            print(",\n" if number else "\n", json.dumps(_summary(diagram, merged)), sep="", end="")
+        print("\n]}")
+        return
+    total = 0
+    for product, group in groupby(diagrams, lambda diagram: diagram.product):
+        print(
+            "  ".join(
+                filter(None, (product.topology.notation, product.name, f"weight {product.topology.weight}"))
+            )
+        )
+        width = 0
+        for diagram in group:
+            width = width or len(diagram.label) + 4
+            factor = f"x{diagram.symmetry_factor}  " if merged else ""
+            print(
+                f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{diagram.integrand or ''}".rstrip()
+            )
+            total += 1
+    print(f"{total} diagram{'s' * (total != 1)}")
+
+
+def single(diagram: "Diagram", value: "Value | None", as_json: bool) -> None:
+    from diagramkit.export.wording import complex_text, facts, loop_sentence
+
+    integrand = diagram.integrand
+    if as_json:
+        document = _summary(diagram, merged=True) | {
+            "code": diagram.code,
+            "weight": diagram.topology.weight,
+            "integrand": integrand and integrand.text,
+            "latex": integrand and integrand.latex,
+            "variables": integrand and integrand.variables,
+            "loop": [{"kind": a.kind, "source": a.source, "target": a.target} for a in diagram.loop] or None,
+            "explanation": None if integrand else loop_sentence(diagram),
+        }
+        if value is not None:
+            pairs = [[z.real, z.imag] for z in (value.total, *value.values.tolist())]
+            document |= {
+                "nu": value.nu.tolist(),
+                "values": pairs[1:],
+                "total": pairs[0],
+                "error": value.error,
+            }
+        print_json(document)
+        return
+    print(f"{diagram.label}\n{facts(diagram)}\n")
+    print(f"{integrand.text}\n\nLaTeX: {integrand.latex}" if integrand else loop_sentence(diagram))
+    if value is not None:
+        what = "value" if diagram.elastic else "integral over ν"
+        print(f"\n{what}, without weight: {complex_text(value.total)}  (relative error {value.error:.0e})")
+        if not diagram.elastic:
+            print()
+            rows = [
+                [f"{nu:g}", f"{z.real:.6e}", f"{z.imag:.6e}"]
+                for nu, z in zip(value.nu, value.values, strict=True)
+            ]
+            print_table(["nu", "real", "imaginary"], rows)
+
+
+def written(files: Iterable[object], as_json: bool) -> None:
+    names = list(map(str, files))
+    print(json.dumps({"files": names}) if as_json else "\n".join(f"wrote {name}" for name in names))

@@ -1,0 +1,75 @@
+"""The options that commands share. They stay text here: the API reads and checks them."""
+
+from typing import Annotated, Any
+
+import typer
+
+
+def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+Text = str | None
+
+Order = Annotated[
+    Text, _option("Selection", "N", "The number of atoms (default 3), or a range such as 2:5.", "--order")
+]
+Topology = Annotated[
+    list[str] | None,
+    _option(
+        "Selection", "T", "Notation such as 'o(o)-o', a name, or a product. May be repeated.", "--topology"
+    ),
+]
+Rules = Annotated[
+    Text, _option("Selection", "FILE", "Take names and products from this rule file.", "--rules")
+]
+MaxOrder = Annotated[Text, _option("Selection", "N", "Raise the limit on --order.", "--max-order")]
+
+Kind = Annotated[Text, _option("Filters", "WORD", "ladder or crossed.", "--kind")]
+Elastic = Annotated[
+    bool | None, _option("Filters", None, "Only elastic or inelastic diagrams.", "--elastic/--inelastic")
+]
+Boxes = Annotated[Text, _option("Filters", "N", "Only diagrams with this number of boxes.", "--boxes")]
+MaxPower = Annotated[
+    Text, _option("Filters", "N", "Only diagrams that start with at most this power of rabi.", "--max-power")
+]
+Merge = Annotated[
+    bool, _option("Filters", None, "Merge diagrams that differ by a tree automorphism.", "--merge")
+]
+Limit = Annotated[Text, _option("Filters", "N", "Stop after this many diagrams.", "--limit")]
+MaxDiagrams = Annotated[
+    Text, _option("Filters", "N", "Raise the limit on diagrams to go through.", "--max-diagrams")
+]
+
+_PER_ATOM = " A comma list gives each atom its own."
+_SWEPT = " A number, a comma list, start:stop:count or start:stop:count:log."
+_RABI, _SATURATION = "The Rabi frequency over gamma.", "The saturation, in place of --rabi."
+_DETUNING = "Laser minus atomic frequency, over gamma (default 0)."
+Rabi = Annotated[Text, _option("Physics", "X", _RABI + _PER_ATOM, "--rabi")]
+Saturation = Annotated[Text, _option("Physics", "X", _SATURATION, "--saturation")]
+Detuning = Annotated[Text, _option("Physics", "X", _DETUNING + _PER_ATOM, "--detuning")]
+SweptRabi = Annotated[Text, _option("Physics", "GRID", _RABI + _SWEPT, "--rabi")]
+SweptDetuning = Annotated[Text, _option("Physics", "GRID", _DETUNING + _SWEPT, "--detuning")]
+Nu = Annotated[
+    Text, _option("Physics", "GRID", "Detected minus laser frequency, over gamma." + _SWEPT, "--nu")
+]
+
+Method = Annotated[
+    Text, _option("Evaluation", "NAME", "contraction (default), diagrams or master.", "--method")
+]
+Rtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-6).", "--rtol")]
+Jobs = Annotated[Text, _option("Evaluation", "N", "Local processes (default: one for each core).", "--jobs")]
+Scheduler = Annotated[Text, _option("Evaluation", "ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+
+
+def output(text: str, metavar: str = "FILE") -> Any:
+    return typer.Option("--output", "-o", help=text, metavar=metavar, show_default=False)
+
+
+def given(context: typer.Context, *without: str) -> dict[str, Any]:
+    """The options that the user has set, as keyword arguments of the API."""
+    return {
+        k: v for k, v in context.params.items() if v not in (None, (), []) and k not in ("as_json", *without)
+    }

@@ -1,0 +1,83 @@
+"""The master equation of a few atoms at fixed positions, with every coupling and no disorder average."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import permutations
+
+import numpy as np
+from scipy import linalg
+
+from diagramkit.evaluate.kronecker import kronecker_sum
+from diagramkit.physics.bloch import DASHED, SOLID, Array, BlochEquations
+
+MAX_ATOMS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class CloudIntensity:
+    """The intensity toward one direction, with its coupling constants.
+
+    `total` holds all orders. Entry n of `orders` is of nth order in the couplings, so triple scattering is
+    in entry 4. `background` and `background_orders` are the parts without interference between atoms.
+    """
+
+    total: float
+    orders: Array
+    background: float
+    background_orders: Array
+
+
+def dipole_couplings(positions: Array, dipole: Array) -> Array:
+    """T = (3i/2) (1 - (d·r̂)²) exp(-ir) / r in the far field, for positions in units of 1/k_L."""
+    between = positions[:, None] - positions
+    distance = np.linalg.norm(between, axis=-1) + np.eye(len(positions))
+    couplings = 1.5j * (1 - (between @ dipole / distance) ** 2) * np.exp(-1j * distance) / distance
+    return np.asarray(couplings * (1 - np.eye(len(positions))))
+
+
+class Cloud:
+    """d<Q>/dt = (A + V) <Q> on the products of the atoms' bases, with the trace as entry 0."""
+
+    def __init__(self, atoms: Sequence[BlochEquations], couplings: Array) -> None:
+        self.atoms = atoms
+        self.free = kronecker_sum([atom.generator for atom in atoms])
+        self.coupling = np.zeros_like(self.free)
+        for source, target in permutations(range(len(atoms)), 2):
+            strengths = {
+                DASHED: -2j * couplings[source, target],
+                SOLID: 2j * couplings[target, source].conjugate(),
+            }
+            for sign, strength in strengths.items():
+                maps = {source: atoms[source].emit[sign], target: atoms[target].drive[sign]}
+                self.coupling += strength * reduce(np.kron, self._factors(maps))
+
+    def _factors(self, maps: dict[int, Array]) -> list[Array]:
+        return [maps.get(k, np.eye(len(atom.generator))) for k, atom in enumerate(self.atoms)]
+
+    def steady_state(self) -> Array:
+        generator = self.free + self.coupling
+        return np.append(1, np.linalg.solve(generator[1:, 1:], -generator[1:, 0]))
+
+    def expansion(self, highest: int) -> Array:
+        """(GV)^n G Λ for n up to `highest`, with the axes (n, entry)."""
+        factors = linalg.lu_factor(-self.free[1:, 1:])
+        states = [np.append(1, linalg.lu_solve(factors, self.free[1:, 0]))]
+        for _ in range(highest):
+            states.append(
+                np.append(0, linalg.lu_solve(factors, self.coupling[1:] @ states[-1], check_finite=False))
+            )
+        return np.array(states)
+
+    def intensity(self, phases: Array, highest: int) -> CloudIntensity:
+        """Σ <σ+_λ σ-_μ> exp(i (phase_λ - phase_μ)), where a phase is k·r."""
+        states = np.vstack([self.steady_state(), self.expansion(highest)])
+        correlations = np.empty((len(self.atoms), len(self.atoms), len(states)), complex)
+        for first, second in np.ndindex(correlations.shape[:2]):
+            maps = {first: self.atoms[first].emit[DASHED]}
+            maps[second] = self.atoms[second].emit[SOLID] @ self._factors(maps)[second]
+            correlations[first, second] = states @ reduce(np.kron, [m[0] for m in self._factors(maps)])
+        waves = np.exp(1j * phases)
+        total = np.einsum("l,lmn,m->n", waves, correlations, waves.conj()).real
+        background = np.trace(correlations).real
+        return CloudIntensity(float(total[0]), total[1:], float(background[0]), background[1:])

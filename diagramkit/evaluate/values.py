@@ -1,0 +1,43 @@
+"""The values of single diagrams."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby, islice
+
+import numpy as np
+
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.errors import ToleranceError
+from diagramkit.evaluate.diagrams import signals_of
+from diagramkit.evaluate.methods import Laser
+from diagramkit.evaluate.results import Value
+from diagramkit.evaluate.workers import one_core
+from diagramkit.physics.bloch import Array
+
+_BATCH = 256
+
+
+def values_of(
+    diagrams: Iterable[Diagram], laser: Laser, nu: Array, rtol: float
+) -> Iterator[tuple[Diagram, Value | None]]:
+    """Each diagram with its value, or with None if it is forbidden. Neighbours share their Green's matrices."""
+    for topology, group in groupby(diagrams, lambda diagram: diagram.topology):
+        problem = replace(laser.problem(topology), real=False)
+        while batch := list(islice(group, _BATCH)):  # noqa: B031 (each slice goes on where the last ended)
+            allowed = [diagram for diagram in batch if diagram.allowed]
+            with one_core():
+                found = dict(zip(allowed, signals_of(allowed, problem, nu) if allowed else (), strict=True))
+            for diagram in batch:
+                if (signal := found.get(diagram)) is None:
+                    yield diagram, None
+                    continue
+                values = np.array([signal.elastic]) if diagram.elastic else signal.spectrum
+                value = Value(
+                    nu=nu, values=values, total=signal.elastic + signal.inelastic, error=signal.error
+                )
+                if not value.error <= rtol:
+                    message = (
+                        f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
+                    )
+                    raise ToleranceError(f"{message} Raise --rtol.", value)
+                yield diagram, value

@@ -1,0 +1,52 @@
+"""A diagram in HTML: its picture beside its formula in MathML."""
+
+import re
+from html import escape
+from urllib.parse import quote
+
+from diagramkit.combiner.integrand import Factor, Integrand
+from diagramkit.export.catalog.contents import Entry
+from diagramkit.export.drawing.layout import diagram_scene
+from diagramkit.export.drawing.svg import to_svg
+from diagramkit.export.wording import facts, loop_sentence, value_lines
+
+
+def card(entry: Entry, *, merged: bool = False, linked: bool = False) -> str:
+    """With `linked`, the label is a link to the card itself."""
+    diagram, value = entry
+    label = escape(diagram.label)
+    title = f'<a href="#{quote(diagram.code, safe=":,()")}">{label}</a>' if linked else label
+    body = mathml(integrand) if (integrand := diagram.integrand) else escape(loop_sentence(diagram))
+    lines = "".join(f"<br><small>{escape(line)}</small>" for line in value_lines(diagram, value))
+    return (
+        f"<figure>{to_svg(diagram_scene(diagram))}</figure><div><b>{title}</b><br>"
+        f"<small>{escape(facts(diagram, merged=merged))}</small><p>{body}{lines}</p></div>"
+    )
+
+
+def mathml(integrand: Integrand) -> str:
+    """One element for each factor, so that a long formula wraps."""
+    parts = [f"<mo>∫</mo><mi>d</mi>{_tokens(variable)}" for variable in integrand.variables]
+    return " ".join(f"<math>{part}</math>" for part in (*parts, *map(_factor, integrand.factors)))
+
+
+def _factor(factor: Factor) -> str:
+    order = f"<mtext>({factor.signs.replace('-', '−') or 0})</mtext>"
+    arguments = _tokens(factor.arguments(latex=False))
+    if factor.emits is None:
+        return f"<msup><mi>P</mi>{order}</msup>{arguments}"
+    dipole = f"<msup><mi>σ</mi>{_tokens(factor.emits.symbol)}</msup>"
+    return f"<mtext>⟨</mtext>{dipole}{arguments}<msup><mtext>⟩</mtext>{order}</msup>"
+
+
+def _tokens(text: str) -> str:
+    def element(match: re.Match[str]) -> str:
+        token = match[0]
+        if token[0] in "νω":
+            return (
+                f"<msub><mi>{token[0]}</mi><mn>{token[1:]}</mn></msub>" if token[1:] else f"<mi>{token}</mi>"
+            )
+        tag = "mn" if token.isdigit() else "mtext" if token in "()" else "mo"
+        return f"<{tag}>{token.replace('-', '−')}</{tag}>"
+
+    return re.sub(r"[νω]?[0-9]+|.", element, text)

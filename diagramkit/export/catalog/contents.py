@@ -1,0 +1,68 @@
+"""What a catalog holds."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import TYPE_CHECKING, NamedTuple, Optional
+
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.display import Displayable
+
+if TYPE_CHECKING:
+    from diagramkit.evaluate.results import Value
+
+Entry = tuple[Diagram, Optional["Value"]]
+
+
+class Physics(NamedTuple):
+    """The parameters of a catalog's values. `rabi` and `detuning` are tuples if each atom has its own."""
+
+    rabi: float | tuple[float, ...]
+    detuning: float | tuple[float, ...]
+    nu: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Catalog(Displayable):
+    """Diagrams in a fixed order. They are made anew, one at a time, on each pass through the catalog.
+
+    `entries()` pairs each with its value, which is None without `physics` and for a forbidden diagram.
+    In a `merged` catalog each diagram stands for `symmetry_factor` of them.
+    """
+
+    products: tuple[Product, ...] = field(repr=False)
+    entries: Callable[[], Iterator[Entry]] = field(repr=False)
+    diagrams: Callable[[], Iterator[Diagram]] = field(repr=False)
+    at_most: int
+    """A bound on the number of diagrams that is known without a pass."""
+    physics: Physics | None = None
+    merged: bool = False
+
+    def __iter__(self) -> Iterator[Diagram]:
+        return self.diagrams()
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Catalog):
+            return NotImplemented
+        alike = (self.products, self.physics, self.merged) == (other.products, other.physics, other.merged)
+        return alike and all(a == b for a, b in zip_longest(self.entries(), other.entries()))
+
+    @property
+    def title(self) -> str:
+        orders = sorted({product.topology.order for product in self.products})
+        return f"Diagrams of order{'s' * (len(orders) > 1)} {', '.join(map(str, orders))}"
+
+    @property
+    def notes(self) -> str:
+        """What a reader has to know of the numbers beside the diagrams."""
+        notes = ["Frequencies are counted from the laser's, in units of half the decay rate."]
+        if self.merged:
+            notes.append("Diagrams that differ by a tree automorphism are merged.")
+        if self.physics:
+            laser = f"rabi {self.physics.rabi} and detuning {self.physics.detuning}"
+            notes.append(f"Values are complex and carry no weight, at {laser}.")
+        return " ".join(notes)

@@ -1,0 +1,135 @@
+"""Loading a stored catalog. Each entry is checked against what the rules derive from its terms."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.errors import InputError, quoted
+from diagramkit.evaluate.results import Value
+from diagramkit.export.catalog.contents import Catalog, Entry, Physics
+from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
+from diagramkit.export.catalog.schema import (
+    CountRecord,
+    EntryRecord,
+    HeaderRecord,
+    ProductRecord,
+    ValueRecord,
+)
+from diagramkit.files.records import check_version, parse_json, validated
+from diagramkit.graph.arrows import Direction, Port
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.nodes import Block
+from diagramkit.graph.notation import as_typed, parse_topology
+
+
+def catalog_from_document(document: dict[str, Any], source: str) -> Catalog:
+    header = _header(
+        {key: value for key, value in document.items() if key not in ("diagrams", "count")}, source
+    )
+    diagrams = document.get("diagrams")
+    if not isinstance(diagrams, list) or "count" not in document:
+        raise InputError(
+            f"{source}: a list `diagrams` and their `count` are needed. The file may be cut short."
+        )
+    records = [(f"{source}: diagrams.{number}", entry) for number, entry in enumerate(diagrams, 1)]
+    return _catalog(header, [*records, (source, {"count": document["count"]})], source)
+
+
+def catalog_from_lines(lines: Iterable[str], source: str) -> Catalog:
+    def records() -> Iterator[tuple[str, Any]]:
+        for number, line in enumerate(lines, 1):
+            if line.strip():
+                place = f"{source}, line {number}"
+                yield place, parse_json(line, place)
+
+    found = records()
+    place, first = next(found, (source, None))
+    if first is None:
+        raise InputError(f"{source}: the file is empty.")
+    return _catalog(_header(first, place), found, source)
+
+
+def _header(data: Any, source: str) -> HeaderRecord:
+    check_version(data.get("format_version") if isinstance(data, dict) else None, FORMAT_VERSION, source)
+    return validated(HeaderRecord, data, source)
+
+
+def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: str) -> Catalog:
+    products = {r.topology: _product(r, f"{source}: products.{k}") for k, r in enumerate(header.products, 1)}
+    if len(products) < len(header.products):
+        raise InputError(f"{source}: products: a topology stands twice.")
+    physics = header.physics and Physics(header.physics.rabi, header.physics.detuning, header.physics.nu)
+    nu = np.array(physics.nu) if physics else None
+    entries: list[Entry] = []
+    count = None
+    for place, record in records:
+        if count is not None:
+            raise InputError(f"{place}: the catalog goes on after its `count`.")
+        if isinstance(record, dict) and "count" in record:
+            count = validated(CountRecord, record, place).count
+        else:
+            entries.append(_entry(record, products, nu, place, merged=header.merged))
+    if count != len(entries):
+        found = "has no closing `count`" if count is None else f"should have {quoted(count)}"
+        raise InputError(
+            f"{source}: the catalog has {len(entries):,} diagrams and {found}. It is cut short or edited."
+        )
+    return Catalog(
+        products=tuple(products.values()),
+        entries=entries.__iter__,
+        diagrams=lambda: (diagram for diagram, _ in entries),
+        at_most=len(entries),
+        physics=physics,
+        merged=header.merged,
+    )
+
+
+def _product(record: ProductRecord, place: str) -> Product:
+    try:
+        topology = parse_topology(record.topology)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    blocks = tuple(
+        Block(b.name, tuple(Port(p.kind, Direction.IN, name=p.name) for p in b.inputs), tuple(b.terms))
+        for b in record.blocks
+    )
+    found = [([port.kind for port in block.inputs], len(block.terms)) for block in blocks]
+    needed = [([kind for _, kind in arrows], (1 << len(arrows)) + 1) for arrows in topology.inputs]
+    if found not in ([], needed) or sorted(record.written) != list(range(len(blocks))):
+        raise InputError(f"{place}: the blocks do not fit the topology {quoted(record.topology)}.")
+    return Product(topology, record.name, blocks, tuple(record.written))
+
+
+def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merged: bool) -> Entry:
+    record = validated(EntryRecord, data, place)
+    if record.topology not in products:
+        raise InputError(f"{place}: topology: {quoted(record.topology)} is not among the products.")
+    product = products[record.topology]
+    boxes = product.topology.box_terms
+    if len(record.terms) != len(boxes) or not all(
+        0 <= t <= box for t, box in zip(record.terms, boxes, strict=True)
+    ):
+        raise InputError(f"{place}: terms: {quoted(record.terms)} are no terms of {quoted(record.topology)}.")
+    diagram = Diagram(product, tuple(record.terms))
+    derived = json.loads(entry_json((diagram, None), merged=merged))
+    if any(data.get(key) != value for key, value in derived.items()):
+        stored = record.model_dump(mode="json")  # With one spelling for words such as `Solid`.
+        for key, value in derived.items():
+            if stored[key] != value and not (key == "label" and as_typed(stored[key]) == as_typed(value)):
+                raise InputError(
+                    f"{place}: {key}: {quoted(stored[key])} does not fit the terms, which give {quoted(value)}."
+                )
+    return diagram, _value(record.value, diagram, nu, place)
+
+
+def _value(record: ValueRecord | None, diagram: Diagram, nu: Any, place: str) -> Value | None:
+    needed = None if nu is None or not diagram.allowed else 1 if diagram.elastic else len(nu)
+    if (record and len(record.values)) != needed:
+        raise InputError(f"{place}: value: {needed or 'no'} values are needed for the catalog's physics.")
+    if record is None:
+        return None
+    values = np.array([complex(*pair) for pair in record.values])
+    return Value(nu=nu, values=values, total=complex(*record.total), error=record.error)

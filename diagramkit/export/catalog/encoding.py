@@ -1,0 +1,166 @@
+"""Catalogs as JSON text. A high order has millions of entries, so they are joined from cached pieces."""
+
+import json
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
+
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.frequencies import label_frequencies, unpack
+from diagramkit.combiner.integrand import build_integrand
+from diagramkit.combiner.weak_field import leading_power
+from diagramkit.export.catalog.contents import Catalog, Entry
+from diagramkit.graph.arrows import DETECTOR, Kind
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.nodes import node_name
+
+FORMAT = "diagramkit-catalog"
+FORMAT_VERSION = 1
+
+compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+_string = json.encoder.encode_basestring
+
+_Labelled = tuple[Kind, int | None]
+"""An arrow's kind and packed frequency."""
+
+
+def json_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    yield _header(catalog) + "\n"
+    count = 0
+    for entry in entries:
+        yield entry_json(entry, merged=catalog.merged) + "\n"
+        count += 1
+    yield compact({"count": count}) + "\n"
+
+
+def json_document(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    yield _header(catalog).removesuffix("}") + ',"diagrams":['
+    count = 0
+    for entry in entries:
+        yield (",\n" if count else "\n") + entry_json(entry, merged=catalog.merged)
+        count += 1
+    yield f'\n],"count":{count}}}\n'
+
+
+def _header(catalog: Catalog) -> str:
+    return compact(
+        {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "merged": catalog.merged,
+            "physics": catalog.physics and catalog.physics._asdict(),
+            "products": [_product(product) for product in catalog.products],
+        }
+    )
+
+
+def _product(product: Product) -> dict[str, object]:
+    blocks = [
+        {
+            "name": b.name,
+            "inputs": [{"name": port.name, "kind": port.kind} for port in b.inputs],
+            "terms": b.terms,
+        }
+        for b in product.blocks
+    ]
+    return {
+        "topology": product.topology.notation,
+        "name": product.name,
+        "blocks": blocks,
+        "written": product.written,
+    }
+
+
+def entry_json(entry: Entry, *, merged: bool) -> str:
+    diagram, value = entry
+    topology = diagram.product.topology
+    text = (
+        f'{{"label":{_string(diagram.label)},"topology":"{topology.notation}",'
+        f'"terms":[{",".join(map(str, diagram.terms))}],"weight":{topology.weight},{_derived(diagram)}'
+    )
+    if merged:
+        text += f',"symmetry_factor":{diagram.symmetry_factor}'
+    if value is not None:
+        pairs = [[z.real, z.imag] for z in (value.total, *value.values.tolist())]
+        text += ',"value":' + compact({"values": pairs[1:], "total": pairs[0], "error": value.error})
+    return text + "}"
+
+
+def _derived(diagram: Diagram) -> str:
+    topology, terms = diagram.product.topology, diagram.terms
+    if diagram.allowed:
+        labels = label_frequencies(diagram)
+        integrand = build_integrand(diagram, labels)
+        packed: dict[Kind, Iterable[int | None]] = {Kind.SOLID: labels.solid, Kind.DASHED: labels.dashed}
+        variables, loop = labels.variables, "null"
+        names = ",".join(map(_string, integrand.variables))
+        verdict = (
+            f'"allowed":true,"elastic":{"true" if labels.elastic else "false"},'
+            f'"leading_power":{leading_power(diagram)},"variables":[{names}],'
+            f'"integrand":"{integrand.text}","latex":{_string(integrand.latex)}'
+        )
+    else:
+        packed, variables = dict.fromkeys(Kind, [None] * len(terms)), ()
+        loop = "[" + ",".join(_arrow(a.kind, a.source, a.target, None, ()) for a in diagram.loop) + "]"
+        verdict = '"allowed":false,"elastic":null,"leading_power":null,"variables":null,"integrand":null,"latex":null'
+    frequencies = {kind: list(own) for kind, own in packed.items()}
+    solid, dashed = frequencies.values()
+    boxed = list(map(int.__eq__, terms, topology.box_terms))
+    nodes, arrows = [], []
+    for atom, inputs in enumerate(topology.inputs):
+        incoming = [(source, boxed[source], kind, frequencies[kind][source]) for source, kind in inputs]
+        own, entering = _atom(atom, terms[atom], solid[atom], dashed[atom], variables, *incoming)
+        nodes.append(own)
+        arrows += entering
+    for kind, atom in ((Kind.SOLID, topology.spine[-1]), (Kind.DASHED, topology.spine[0])):
+        source = node_name(atom, None if boxed[atom] else kind)
+        arrows.append(_arrow(kind, source, DETECTOR, frequencies[kind][atom], variables))
+    return f'{verdict},"nodes":[{",".join(nodes)}],"arrows":[{",".join(arrows)}],"loop":{loop}'
+
+
+@lru_cache(maxsize=8192)
+def _atom(
+    atom: int,
+    term: int,
+    solid: int | None,
+    dashed: int | None,
+    variables: tuple[int, ...],
+    *incoming: tuple[int, bool, Kind, int | None],
+) -> tuple[str, list[str]]:
+    """The nodes of an atom, and the arrows that enter them."""
+    outputs: dict[Kind | None, list[_Labelled]] = {
+        Kind.DASHED: [(Kind.DASHED, dashed)],
+        Kind.SOLID: [(Kind.SOLID, solid)],
+    }
+    if term == 1 << len(incoming):
+        outputs = {None: outputs[Kind.SOLID] + outputs[Kind.DASHED]}
+    inputs: dict[Kind | None, list[_Labelled]] = {node: [] for node in outputs}
+    arrows = []
+    for k, (source, boxed, kind, frequency) in enumerate(incoming):
+        node = None if None in outputs else Kind.SOLID if term >> k & 1 else Kind.DASHED
+        inputs[node].append((kind, frequency))
+        ends = node_name(source, None if boxed else kind), node_name(atom, node)
+        arrows.append(_arrow(kind, *ends, frequency, variables))
+    nodes = []
+    for node, own in outputs.items():
+        ports = [_port(*port, "in", variables) for port in inputs[node]] + [
+            _port(*port, "out", variables) for port in own
+        ]
+        shape = "circle" if node else "box"
+        nodes.append(
+            f'{{"name":"{node_name(atom, node)}","shape":"{shape}","atom":{atom},"ports":[{",".join(ports)}]}}'
+        )
+    return ",".join(nodes), arrows
+
+
+@lru_cache(maxsize=8192)
+def _port(kind: Kind, packed: int | None, direction: str, variables: tuple[int, ...]) -> str:
+    return f'{{"kind":"{kind}","direction":"{direction}","frequency":{_frequency(packed, variables)}}}'
+
+
+@lru_cache(maxsize=8192)
+def _arrow(kind: Kind, source: str, target: str, packed: int | None, variables: tuple[int, ...]) -> str:
+    return f'{{"kind":"{kind}","source":"{source}","target":"{target}","frequency":{_frequency(packed, variables)}}}'
+
+
+def _frequency(packed: int | None, variables: tuple[int, ...]) -> str:
+    return "null" if packed is None else f'"{unpack(packed, variables)}"'

@@ -1,0 +1,61 @@
+"""Streaming a catalog to the format that a suffix picks."""
+
+import gzip
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
+from typing import NamedTuple
+
+from diagramkit.combiner.filters import MAX_DIAGRAMS
+from diagramkit.errors import LimitError
+from diagramkit.export.catalog.contents import Catalog, Entry
+from diagramkit.export.catalog.encoding import json_document, json_lines
+from diagramkit.export.catalog.latex import latex_lines
+from diagramkit.export.catalog.page import page_lines
+from diagramkit.export.catalog.tables import csv_lines, graphml_lines
+from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike
+from diagramkit.files.writing import check_output, replacing
+
+
+class Format(NamedTuple):
+    lines: Callable[[Catalog, Iterable[Entry]], Iterator[str]]
+    max_diagrams: int
+    """The default limit, which is what the programs that read the format can take."""
+
+
+FORMATS = {
+    ".json": Format(json_document, 100_000),
+    ".jsonl": Format(json_lines, MAX_DIAGRAMS),
+    ".json.gz": Format(json_document, 100_000),
+    ".jsonl.gz": Format(json_lines, MAX_DIAGRAMS),
+    ".csv": Format(csv_lines, MAX_DIAGRAMS),
+    ".graphml": Format(graphml_lines, 50_000),
+    ".tex": Format(latex_lines, 10_000),
+    ".html": Format(page_lines, 50_000),
+}
+
+
+def write_catalog(
+    catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None
+) -> int:
+    """Returns the number of diagrams."""
+    target, suffix = check_output(path, FORMATS)
+    lines = FORMATS[suffix].lines
+    count = size = 0
+
+    def entries() -> Iterator[Entry]:
+        nonlocal count
+        for count, entry in enumerate(catalog.entries(), 1):
+            yield entry
+            if progress and count % 128 == 0:
+                progress("catalog", count, catalog.at_most)
+
+    with replacing(target) as draft, draft.open("wb", buffering=1 << 20) as raw:
+        # No name and no date go into the archive, so that equal catalogs are equal files.
+        with gzip.GzipFile("", "wb", 6, raw, mtime=0) if suffix.endswith(".gz") else nullcontext(raw) as file:
+            for line in lines(catalog, entries()):
+                size += file.write(line.encode())
+                if lines is json_document and size > MAX_DOCUMENT_BYTES:
+                    raise LimitError(
+                        f"output {target}: past {MAX_DOCUMENT_BYTES:,} bytes a .json file would not load. Use .jsonl."
+                    )
+    return count

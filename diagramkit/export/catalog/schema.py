@@ -1,0 +1,120 @@
+"""The stored form of a catalog. `json_schema` publishes it."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StrictInt
+
+from diagramkit.combiner.rule_file import KindWord, Name
+from diagramkit.files.records import Record, keyword
+
+Complex = tuple[float, float]
+
+
+def _word(*valid: str) -> BeforeValidator:
+    return BeforeValidator(lambda given: keyword(given, valid))
+
+
+class BlockPort(Record):
+    name: Name
+    kind: KindWord
+
+
+class BlockRecord(Record):
+    """The ports of an atom, and the name of each of its terms by number."""
+
+    name: Name
+    inputs: list[BlockPort]
+    terms: list[Name]
+
+
+class ProductRecord(Record):
+    """A topology. With names, it has a block for each atom, and `written` orders the atoms in a label."""
+
+    topology: str
+    name: Name | None
+    blocks: list[BlockRecord]
+    written: list[StrictInt]
+
+
+class PhysicsRecord(Record):
+    """In units of half the decay rate. `rabi` and `detuning` are lists if each atom has its own."""
+
+    rabi: float | tuple[float, ...]
+    detuning: float | tuple[float, ...]
+    nu: tuple[float, ...]
+
+
+class PortRecord(Record):
+    kind: KindWord
+    direction: Annotated[Literal["in", "out"], _word("in", "out")]
+    frequency: str | None
+
+
+class NodeRecord(Record):
+    """A circle or a box. `atom` counts from 0 along the notation."""
+
+    name: str
+    shape: Annotated[Literal["circle", "box"], _word("circle", "box")]
+    atom: int
+    ports: list[PortRecord]
+
+
+class ArrowRecord(Record):
+    """From one node to another or to "detector". A forbidden diagram has no frequencies."""
+
+    kind: KindWord
+    source: str
+    target: str
+    frequency: str | None
+
+
+class ValueRecord(Record):
+    """[re, im] without weight: one of `values` for each nu, or a single one if the diagram is elastic."""
+
+    values: list[Complex]
+    total: Complex
+    error: float
+
+
+class EntryRecord(Record):
+    """One diagram. `topology` and `terms` determine all but its value."""
+
+    label: str
+    topology: str
+    terms: list[StrictInt]
+    weight: int
+    allowed: bool
+    elastic: bool | None
+    leading_power: int | None
+    variables: list[str] | None
+    integrand: str | None
+    latex: str | None
+    nodes: list[NodeRecord]
+    arrows: list[ArrowRecord]
+    loop: list[ArrowRecord] | None
+    symmetry_factor: int | None = None
+    value: ValueRecord | None = None
+
+
+class HeaderRecord(Record):
+    """The first line of a .jsonl catalog. Each further line is a diagram, and the last holds `count` alone."""
+
+    format: Literal["diagramkit-catalog"]
+    format_version: Literal[1]
+    merged: bool
+    physics: PhysicsRecord | None
+    products: Annotated[list[ProductRecord], Field(min_length=1)]
+
+
+class CountRecord(Record):
+    count: StrictInt
+
+
+class CatalogRecord(CountRecord, HeaderRecord):
+    """A .json catalog. `count` is the number of diagrams."""
+
+    diagrams: list[EntryRecord]
+
+
+def json_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | CatalogRecord.model_json_schema()

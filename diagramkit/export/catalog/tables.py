@@ -1,0 +1,116 @@
+"""Catalogs as CSV and GraphML, for other programs to read."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from html import escape
+from typing import Any
+
+from diagramkit.export.catalog.contents import Catalog, Entry
+from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact
+from diagramkit.export.escaping import csv_cell
+from diagramkit.graph.arrows import DETECTOR, Arrow
+from diagramkit.graph.nodes import Box
+
+_FIELDS = {
+    **dict.fromkeys(("label", "topology", "name", "kind"), "string"),
+    **{"weight": "long", "allowed": "boolean", "elastic": "boolean"},
+    **dict.fromkeys(("boxes", "leading_power", "symmetry_factor"), "long"),
+    **dict.fromkeys(("integrand", "latex", "loop"), "string"),
+}
+_VALUE_FIELDS = {"total_re": "double", "total_im": "double", "error": "double", "values": "string"}
+
+
+def _arrows(arrows: Iterable[Arrow]) -> str:
+    return "; ".join(
+        f"{a.kind} {a.source}->{a.target}" + ("" if a.frequency is None else f" at {a.frequency}")
+        for a in arrows
+    )
+
+
+def _fields(entry: Entry) -> dict[str, Any]:
+    diagram, value = entry
+    topology, integrand = diagram.topology, diagram.integrand
+    fields = {
+        "topology": topology.notation,
+        "name": diagram.product.name,
+        "kind": topology.kind,
+        "weight": topology.weight,
+        **{
+            key: getattr(diagram, key)
+            for key in ("label", "allowed", "elastic", "boxes", "leading_power", "symmetry_factor")
+        },
+        "integrand": integrand and integrand.text,
+        "latex": integrand and integrand.latex,
+        "loop": None if integrand else _arrows(diagram.loop),
+    }
+    if value is not None:
+        values = compact([[z.real, z.imag] for z in value.values.tolist()])
+        fields |= {
+            "total_re": value.total.real,
+            "total_im": value.total.imag,
+            "error": value.error,
+            "values": values,
+        }
+    return fields
+
+
+def _settings(catalog: Catalog) -> dict[str, Any]:
+    physics = (
+        {key: compact(value) for key, value in catalog.physics._asdict().items()} if catalog.physics else {}
+    )
+    return physics | {"merged": catalog.merged, "format_version": FORMAT_VERSION}
+
+
+def csv_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    settings = _settings(catalog)
+    out = io.StringIO()
+    columns = [*_FIELDS, "nodes", "arrows", *(_VALUE_FIELDS if catalog.physics else ()), *settings]
+    writer = csv.DictWriter(out, columns, lineterminator="\n")
+    writer.writeheader()
+    for entry in entries:
+        fields = _fields(entry)
+        fields["name"] = csv_cell(fields["name"] or "")
+        graph = {"nodes": " ".join(node.name for node in entry[0].nodes), "arrows": _arrows(entry[0].arrows)}
+        writer.writerow(fields | graph | settings)
+        yield out.getvalue()
+        out.seek(0)
+        out.truncate()
+    yield out.getvalue()
+
+
+def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    """One graph with all diagrams side by side. What belongs to a whole diagram sits on its detector node."""
+    settings = {key: str(value) for key, value in _settings(catalog).items()}
+    keys = {
+        "graph": dict.fromkeys(settings, "string"),
+        "node": {"diagram": "string", "shape": "string", "atom": "long", **_FIELDS, **_VALUE_FIELDS},
+        "edge": {"kind": "string", "frequency": "string", "in_loop": "boolean"},
+    }
+
+    def data(owner: str, values: dict[str, Any]) -> str:
+        texts = {
+            k: str(v).lower() if isinstance(v, bool) else escape(str(v))
+            for k, v in values.items()
+            if v is not None
+        }
+        return "".join(f'<data key="{owner}_{key}">{text}</data>' for key, text in texts.items())
+
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    for owner, own in keys.items():
+        for key, kind in own.items():
+            yield f'<key id="{owner}_{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n'
+    yield f'<graph edgedefault="directed">{data("graph", settings)}\n'
+    for number, entry in enumerate(entries, 1):
+        diagram = entry[0]
+        nodes = {
+            n.name: {"shape": "box" if isinstance(n, Box) else "circle", "atom": n.atom}
+            for n in diagram.nodes
+        }
+        for name, values in (nodes | {DETECTOR: {"shape": DETECTOR, **_fields(entry)}}).items():
+            yield f'<node id="{number}:{name}">{data("node", {"diagram": diagram.label} | values)}</node>\n'
+        loop = () if diagram.allowed else diagram.loop
+        for arrow in diagram.arrows:
+            values = {"kind": arrow.kind, "frequency": arrow.frequency, "in_loop": arrow in loop}
+            yield f'<edge source="{number}:{arrow.source}" target="{number}:{arrow.target}">{data("edge", values)}</edge>\n'
+    yield "</graph>\n</graphml>\n"

@@ -1,0 +1,20 @@
+"""Writing a picture in the format that a suffix picks."""
+
+from diagramkit.export.drawing.scene import Scene
+from diagramkit.export.drawing.svg import to_svg
+from diagramkit.export.drawing.tikz import to_tikz
+from diagramkit.files.reading import PathLike
+from diagramkit.files.writing import check_output, write_text
+
+
+def write_picture(scene: Scene, path: PathLike) -> None:
+    target, suffix = check_output(path, (".svg", ".png", ".pdf", ".tikz", ".tex"))
+    if suffix == ".svg":
+        write_text(target, to_svg(scene) + "\n")
+    elif suffix in (".tikz", ".tex"):
+        write_text(target, to_tikz(scene))
+    else:
+        from diagramkit.export.drawing.canvas import to_figure
+        from diagramkit.export.figures import save_figure
+
+        save_figure(to_figure(scene), target, suffix)

@@ -1,0 +1,139 @@
+"""What a picture is made of. Lengths are in centimetres, and y points up."""
+
+import math
+import unicodedata
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+FONT_SIZE = 0.32
+LINE_WIDTH = 0.028
+THIN_LINE_WIDTH = 0.014
+TEXT_HEIGHT = 0.4
+HEAD_LENGTH = 0.19
+
+_HEAD_WIDTH = 0.14
+_HATCH_STEP = 0.13
+_MARGIN = 0.15
+
+Point = tuple[float, float]
+
+
+class Disc(NamedTuple):
+    x: float
+    y: float
+    radius: float
+    grey: bool = False
+    red: bool = False
+
+
+class Rectangle(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+    red: bool = False
+
+
+class Line(NamedTuple):
+    """A path from `start`. A step of one point is straight, and one of three is a cubic Bézier curve."""
+
+    start: Point
+    steps: tuple[tuple[Point, ...], ...]
+    head: tuple[Point, Point, Point]
+    dashed: bool
+    red: bool
+
+
+class Text(NamedTuple):
+    """Centred on (x, y). With `latex` it is a formula, and otherwise a user's text."""
+
+    x: float
+    y: float
+    text: str
+    latex: str | None = None
+
+    @property
+    def width(self) -> float:
+        return text_width(self.text, formula=self.latex is not None)
+
+
+def text_width(text: str, *, formula: bool = False) -> float:
+    """A width that the text exceeds in no back end. Rare characters may be printed as their code points."""
+
+    def ems(character: str) -> float:
+        if formula:
+            return 0.5 if character.isdigit() else 1.25 if character in "+-" else 0.7
+        if not character.isascii() and not unicodedata.name(character, "").startswith(("LATIN", "GREEK")):
+            return 6
+        return (
+            0.68
+            if character.isascii()
+            and character.isalnum()
+            and character not in "mw"
+            and not character.isupper()
+            else 1.05
+        )
+
+    return FONT_SIZE * sum(map(ems, text))
+
+
+@dataclass
+class Scene:
+    title: str
+    discs: list[Disc] = field(default_factory=list)
+    rectangles: list[Rectangle] = field(default_factory=list)
+    strokes: list[tuple[Point, Point]] = field(default_factory=list)
+    """Thin lines: hatching, and the cross between two circles."""
+    lines: list[Line] = field(default_factory=list)
+    texts: list[Text] = field(default_factory=list)
+
+    def circle(self, disc: Disc, *, hatched: bool) -> None:
+        self.discs.append(disc)
+        unit = math.sqrt(0.5)
+        for offset in _hatch_offsets(disc.radius) if hatched else ():
+            x, y, half = (
+                disc.x - unit * offset,
+                disc.y + unit * offset,
+                unit * math.sqrt(disc.radius**2 - offset**2),
+            )
+            self.strokes.append(((x - half, y - half), (x + half, y + half)))
+
+    def box(self, box: Rectangle) -> None:
+        self.rectangles.append(box)
+        x, y = (box.left + box.right) / 2, (box.bottom + box.top) / 2
+        wide, high = box.right - x, box.top - y
+        for offset in _hatch_offsets((wide + high) * math.sqrt(0.5)):
+            rise = offset * math.sqrt(2)
+            start, end = max(-wide, -high - rise), min(wide, high - rise)
+            self.strokes.append(((x + start, y + start + rise), (x + end, y + end + rise)))
+
+    def cross(self, x: float, y: float, arm: float = 0.07) -> None:
+        self.strokes += [((x - arm, y - sign * arm), (x + arm, y + sign * arm)) for sign in (1, -1)]
+
+    def arrow(self, start: Point, *steps: tuple[Point, ...], dashed: bool, red: bool = False) -> None:
+        """An arrow whose last step is straight and longer than its head."""
+        (x, y), (x0, y0) = steps[-1][0], steps[-2][-1] if len(steps) > 1 else start
+        length = math.hypot(x - x0, y - y0)
+        dx, dy = (x - x0) / length, (y - y0) / length
+        neck = x - HEAD_LENGTH * dx, y - HEAD_LENGTH * dy
+        left, right = (
+            (neck[0] + s * dy * _HEAD_WIDTH / 2, neck[1] - s * dx * _HEAD_WIDTH / 2) for s in (1, -1)
+        )
+        self.lines.append(Line(start, (*steps[:-1], (neck,)), ((x, y), left, right), dashed, red))
+
+    @property
+    def bounds(self) -> Rectangle:
+        points = [
+            point for line in self.lines for part in (*line.steps, line.head, [line.start]) for point in part
+        ]
+        for sign in (1, -1):
+            points += [(d.x + sign * d.radius, d.y + sign * d.radius) for d in self.discs]
+            points += [(t.x + sign * t.width / 2, t.y + sign * TEXT_HEIGHT / 2) for t in self.texts]
+        points += [corner for r in self.rectangles for corner in ((r.left, r.bottom), (r.right, r.top))]
+        xs, ys = zip(*points, strict=True)
+        return Rectangle(min(xs) - _MARGIN, min(ys) - _MARGIN, max(xs) + _MARGIN, max(ys) + _MARGIN)
+
+
+def _hatch_offsets(reach: float) -> list[float]:
+    number = int(reach / _HATCH_STEP - 0.1)
+    return [k * _HATCH_STEP for k in range(-number, number + 1)]

@@ -1,0 +1,35 @@
+"""HTML for diagrams, catalogs and results in a notebook."""
+
+import base64
+from html import escape
+from itertools import islice
+
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.export.cards import card
+from diagramkit.export.catalog.contents import Catalog, Entry
+from diagramkit.export.drawing.layout import MAX_ATOMS
+
+MAX_DRAWN = 20
+
+
+def to_html(shown: object) -> str:
+    if isinstance(shown, Diagram):
+        return _card((shown, None))
+    if isinstance(shown, Catalog):
+        first = list(islice(shown.entries(), MAX_DRAWN + 1))
+        more = f"<p>The first {MAX_DRAWN} diagrams are shown. Save the catalog as .html to see all.</p>"
+        cards = "".join(_card(entry, merged=shown.merged) for entry in first[:MAX_DRAWN])
+        return f"<p><b>{shown.title}</b></p>{cards}{more * (len(first) > MAX_DRAWN)}"
+    if isinstance(shown, Spectrum | Sweep):
+        from diagramkit.export.figures import figure_bytes
+        from diagramkit.export.plots import plot
+
+        picture = base64.b64encode(figure_bytes(plot(shown), ".svg")).decode()
+        return f'<img alt="{escape(repr(shown))}" style="max-width:100%" src="data:image/svg+xml;base64,{picture}">'
+    return escape(repr(shown))
+
+
+def _card(entry: Entry, *, merged: bool = False) -> str:
+    content = card(entry, merged=merged) if entry[0].topology.order <= MAX_ATOMS else escape(repr(entry[0]))
+    return f'<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:center">{content}</div>'

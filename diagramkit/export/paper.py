@@ -1,0 +1,104 @@
+"""The tables and plots of Shatokhin and Wellens, arXiv:1208.2172, from computed results."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from diagramkit.combiner.counting import Count
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.export.figures import save_figure
+from diagramkit.export.plots import CROSSED, LADDER, NU_LABEL, RABI_LABEL, dress
+from diagramkit.export.results.files import write_result
+from diagramkit.export.results.table import csv_text
+from diagramkit.files.writing import write_text
+
+_CROSSED_PARTS: dict[str, dict[str, Any]] = {
+    "crossed-1": {"color": "#2a7f62", "linestyle": "-.", "label": "crossed, type 1"},
+    "crossed-2": {"color": "#8a5a00", "linestyle": ":", "label": "crossed, type 2"},
+}
+
+
+def write_paper(
+    folder: Path,
+    counts: Sequence[Count],
+    forbidden: Sequence[Diagram],
+    weak: Spectrum,
+    elastic: Sweep,
+    panels: Sequence[Spectrum],
+) -> list[Path]:
+    tables = {
+        "counts.csv": [asdict(count) for count in counts],
+        "forbidden.csv": [
+            {"name": d.product.name, "topology": d.topology, "label": d.label} for d in forbidden
+        ],
+    }
+    results: dict[str, Spectrum | Sweep] = {
+        "weak-field-spectra.csv": weak,
+        "elastic-intensities.csv": elastic,
+    }
+    results |= {f"inelastic-spectra-rabi-{panel.rabi:g}.csv": panel for panel in panels}
+    figures = {
+        "weak-field-spectra": _weak_field(weak),
+        "elastic-intensities": _elastic(elastic),
+        "inelastic-spectra": _six_panels(panels),
+    }
+    pictures = [(name, suffix) for name in figures for suffix in (".png", ".pdf")]
+    for name, rows in tables.items():
+        write_text(folder / name, csv_text({}, rows))
+    for name, result in results.items():
+        write_result(result, folder / name)
+    for name, suffix in pictures:
+        save_figure(figures[name], folder / (name + suffix), suffix)
+    return [folder / name for name in (*tables, *results, *map("".join, pictures))]
+
+
+def _spectra(axes: Axes, result: Spectrum, title: str) -> None:
+    axes.plot(result.nu, result.ladder.spectrum, **LADDER)
+    axes.plot(result.nu, result.crossed.spectrum, **CROSSED)
+    dress(axes, NU_LABEL, title=title)
+
+
+def _weak_field(result: Spectrum) -> Figure:
+    figure = Figure((5.5, 3.8), layout="constrained")
+    axes = figure.subplots()
+    _spectra(axes, result, f"{RABI_LABEL} = {result.rabi:g}, on resonance")
+    axes.set_ylabel("inelastic spectrum")
+    axes.legend(frameon=False)
+    return figure
+
+
+def _elastic(result: Sweep) -> Figure:
+    figure = Figure((9, 3.6), layout="constrained")
+    totals, parts = figure.subplots(1, 2)
+    totals.plot(result.values, [point.ladder.elastic for point in result.points], **LADDER)
+    totals.plot(result.values, [point.crossed.elastic for point in result.points], **CROSSED)
+    for name, style in _CROSSED_PARTS.items():
+        values = [part.elastic for point in result.points for part in point.topologies if part.name == name]
+        parts.plot(result.values, values, **style)
+    for axes in (totals, parts):
+        dress(axes, RABI_LABEL, "elastic intensity")
+        axes.legend(frameon=False)
+    return figure
+
+
+def _six_panels(results: Sequence[Spectrum]) -> Figure:
+    """Each panel has its two crossed parts in a strip below it, where an inset would hide the curves."""
+    figure = Figure((11, 7.6), layout="constrained")
+    grid = figure.subplots(4, 3, height_ratios=(2, 1, 2, 1))
+    for k, result in enumerate(results):
+        main, strip = grid[2 * (k // 3) : 2 * (k // 3) + 2, k % 3]
+        _spectra(main, result, f"({'abcdef'[k]})  {RABI_LABEL} = {result.rabi:g}")
+        for part in result.topologies:
+            if part.name in _CROSSED_PARTS:
+                strip.plot(result.nu, part.spectrum, **_CROSSED_PARTS[part.name])
+        dress(strip, NU_LABEL, "crossed parts" if k % 3 == 0 else "")
+        main.set(xlabel="", ylabel="inelastic spectrum" if k % 3 == 0 else "")
+        main.tick_params(labelbottom=False)
+    curves = [line for axes in grid[:2, 0] for line in axes.get_legend_handles_labels()[0]]
+    figure.legend(handles=curves, loc="outside upper center", ncols=4, frameon=False)
+    return figure

@@ -1,0 +1,42 @@
+"""Writing a result in the format that a suffix picks."""
+
+import json
+from pathlib import Path
+
+from diagramkit.errors import InputError
+from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.export.results.documents import to_document
+from diagramkit.export.results.netcdf import write_netcdf, xarray
+from diagramkit.export.results.table import to_csv
+from diagramkit.files.reading import PathLike
+from diagramkit.files.writing import check_output, replacing, write_text
+
+_SUFFIXES = {
+    Spectrum: (".json", ".csv", ".png", ".svg", ".pdf"),
+    Sweep: (".json", ".csv", ".nc", ".png", ".svg", ".pdf"),
+}
+
+
+def check_result_output(path: PathLike, kind: type[Spectrum] | type[Sweep]) -> tuple[Path, str]:
+    target, suffix = check_output(path, _SUFFIXES[kind])
+    if suffix == ".nc":
+        xarray()
+    return target, suffix
+
+
+def write_result(result: Spectrum | Sweep, path: PathLike) -> None:
+    target, suffix = check_result_output(path, type(result))
+    if suffix == ".json":
+        write_text(target, json.dumps(to_document(result), allow_nan=False) + "\n")
+    elif suffix == ".csv":
+        if isinstance(result, Spectrum) and not len(result.nu):
+            raise InputError(f"output {target}: this point has no spectrum to put in a table. Use .json.")
+        write_text(target, to_csv(result))
+    elif suffix == ".nc" and isinstance(result, Sweep):
+        with replacing(target) as draft:
+            write_netcdf(result, draft)
+    else:
+        from diagramkit.export.figures import save_figure
+        from diagramkit.export.plots import plot
+
+        save_figure(plot(result), target, suffix)

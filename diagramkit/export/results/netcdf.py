@@ -1,0 +1,91 @@
+"""Sweeps as NetCDF, with the dimensions rabi or saturation, detuning, topology and nu."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from diagramkit.errors import InputError, missing_extra
+from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.export.results.documents import from_document, header
+
+_IDENTITY = ("topology", "name", "kind", "weight")
+_PER_TOPOLOGY = ("elastic", "inelastic", "error", "exponent", "spectrum")
+
+
+def xarray() -> ModuleType:
+    try:
+        import xarray
+    except ImportError:
+        raise missing_extra("NetCDF", "netcdf") from None
+    return xarray
+
+
+def write_netcdf(sweep: Sweep, path: Path) -> None:
+    first, grid = sweep.points[0], (sweep.drive, "detuning")
+
+    def variable(read: Callable[[Spectrum], Any], *more: str) -> tuple[tuple[str, ...], Any]:
+        values = np.array([read(point) for point in sweep.points])
+        return (*grid, *more), values.reshape(len(sweep.values), len(sweep.detuning), *values.shape[1:])
+
+    def of_point(key: str) -> Any:
+        # An enhancement factor that does not exist is a missing value.
+        return variable(lambda point: np.nan if (value := getattr(point, key)) is None else value)
+
+    other_drive = "saturation" if sweep.drive == "rabi" else "rabi"
+    data = {key: of_point(key) for key in (other_drive, "enhancement", "inelastic_enhancement", "converged")}
+    for key in _PER_TOPOLOGY if len(first.nu) else _PER_TOPOLOGY[:-1]:
+        more = ("nu",) if key == "spectrum" else ()
+        data[key] = variable(
+            lambda p, key=key: [getattr(part, key) for part in p.topologies], "topology", *more
+        )  # type: ignore[misc]
+        for kind in ("ladder", "crossed") if key != "error" else ():
+            data[f"{kind}_{key}"] = variable(
+                lambda p, key=key, kind=kind: getattr(getattr(p, kind), key), *more
+            )  # type: ignore[misc]
+    attributes = header(sweep)
+    coordinates = {sweep.drive: attributes.pop("values"), "detuning": attributes.pop("detuning")}
+    coordinates |= {"topology": [part.topology for part in first.topologies]}
+    coordinates |= {"kind": ("topology", [part.kind for part in first.topologies])}
+    if nu := attributes.pop("nu"):
+        coordinates["nu"] = nu
+    attributes["conventions"] = json.dumps(attributes["conventions"])
+    attributes["topologies"] = json.dumps(
+        [{key: getattr(p, key) for key in _IDENTITY} for p in first.topologies]
+    )
+    attributes["rtol"] = np.array([attributes["rtol"]])  # A plain float would be stored in single precision.
+    xarray().Dataset(data, coordinates, attributes).to_netcdf(path, engine="scipy")
+
+
+def read_netcdf(path: Path) -> Spectrum | Sweep:
+    library = xarray()
+    try:
+        data = library.load_dataset(path)
+        document = {key: np.asarray(value).item() for key, value in data.attrs.items()}
+        topologies, drive = json.loads(document.pop("topologies")), document["drive"]
+        document["conventions"] = json.loads(document["conventions"])
+        grid = data.transpose(drive, "detuning", ...)
+        nu = data["nu"].values.tolist() if "nu" in data.coords else []
+        columns = {key: grid[key].values for key in _PER_TOPOLOGY if nu or key != "spectrum"}
+        rabi = grid["rabi"].broadcast_like(grid["converged"]).values
+        points = [
+            {
+                "rabi": rabi[i, j].item(),
+                "detuning": grid["detuning"].values[j].item(),
+                "topologies": [
+                    {"spectrum": []}
+                    | part
+                    | {key: column[i, j, k].tolist() for key, column in columns.items()}
+                    for k, part in enumerate(topologies)
+                ],
+            }
+            for i, j in np.ndindex(rabi.shape)
+        ]
+        axes = {"values": data[drive].values.tolist(), "detuning": data["detuning"].values.tolist(), "nu": nu}
+    except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
+        reason = str(error).partition("\n")[0][:120]
+        raise InputError(f"{path}: not a whole diagramkit sweep in NetCDF ({reason}).") from None
+    return from_document(document | axes | {"points": points}, str(path))
