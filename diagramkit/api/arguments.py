@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -18,14 +19,12 @@ Numbers = float | str | Iterable[float]
 
 
 def integer(name: str, given: Any, least: int = 0) -> int:
-    value = None
+    value: int | None = None
     if isinstance(given, str):
-        value = int(text) if re.fullmatch(r"[+-]?[0-9]{1,18}", text := as_typed(given)) else None
+        value = int(digits) if re.fullmatch(r"[+-]?[0-9]{1,18}", digits := as_typed(given)) else None
     elif not isinstance(given, bool):
-        try:
+        with suppress(TypeError):
             value = operator.index(given)
-        except TypeError:
-            value = None
     if value is None or not least <= value < 10**18:
         raise InputError(f"{name}: a whole number of at least {least} is needed, got {quoted(given)}.")
     return value
@@ -36,10 +35,8 @@ def number(name: str, given: Any) -> float:
         given = given.item()
     value = math.nan
     if isinstance(given, Real | str) and not isinstance(given, bool):
-        try:
+        with suppress(ValueError, OverflowError):
             value = float(as_typed(given) if isinstance(given, str) else given)
-        except (ValueError, OverflowError):
-            value = math.nan
     if not math.isfinite(value):
         raise InputError(f"{name}: a finite number is needed, got {quoted(given)}.")
     return value + 0.0  # No negative zero.

@@ -89,9 +89,7 @@ def catalog(
 def _stored(source: Catalog | PathLike) -> Catalog:
     stored = source if isinstance(source, Catalog) else load_file(source)
     if not isinstance(stored, Catalog):
-        raise InputError(
-            f"{source}: a catalog is needed, and this file holds a {type(stored).__name__.lower()}."
-        )
+        raise InputError(f"{source}: a catalog is needed, and this file holds a {type(stored).__name__.lower()}.")
     return stored
 
 

@@ -16,9 +16,7 @@ _WEAK_RABI = 0.01
 _PANEL_RABIS = (0.1, 0.5, 1.0, 3.0, 5.0, 10.0)
 
 
-def reproduce(
-    output: PathLike, *, jobs: int | str | None = None, progress: Progress | None = None
-) -> list[Path]:
+def reproduce(output: PathLike, *, jobs: int | str | None = None, progress: Progress | None = None) -> list[Path]:
     """Write the counts, the forbidden diagrams and the three plots of arXiv:1208.2172 into a folder.
 
     The numbers are sums of the paper's own diagrams. Returns the files.

@@ -48,14 +48,8 @@ def intensity(
         matrix = dipole_couplings(places, _direction("dipole", dipole))
     else:
         matrix = _array("couplings", couplings, complex, "a symmetric matrix")
-        if (
-            matrix.shape != (atoms, atoms)
-            or not np.allclose(matrix, matrix.T, atol=0)
-            or matrix.diagonal().any()
-        ):
-            raise InputError(
-                f"couplings: a symmetric {atoms} x {atoms} matrix with zeros on its diagonal is needed."
-            )
+        if matrix.shape != (atoms, atoms) or not np.allclose(matrix, matrix.T, atol=0) or matrix.diagonal().any():
+            raise InputError(f"couplings: a symmetric {atoms} x {atoms} matrix with zeros on its diagonal is needed.")
     settings = zip(*per_atom_values(rabi, saturation, detuning, atoms), places @ forward, strict=True)
     cloud = Cloud([BlochEquations(own, shift, phase=phase) for own, shift, phase in settings], matrix)
     with np.errstate(all="ignore"):
@@ -67,7 +61,7 @@ def intensity(
 
 def _array(name: str, given: Any, kind: type, needed: str) -> Array:
     try:
-        array = np.asarray(given).astype(kind, casting="same_kind")
+        array: Array = np.asarray(given).astype(kind, casting="same_kind")
     except (TypeError, ValueError):
         array = np.array(np.nan)
     if not np.isfinite(array).all():

@@ -36,9 +36,7 @@ def select_products(
         raise InputError("order and topology: give one of them, not both.")
     known = load_rules(rules)
     if topology is not None:
-        names = [
-            str(t) if isinstance(t, Topology) else text("topology", t) for t in several("topology", topology)
-        ]
+        names = [str(t) if isinstance(t, Topology) else text("topology", t) for t in several("topology", topology)]
         return list(dict.fromkeys(find_product(name, known, as_written=as_written) for name in names))
     if order is None and rules is not None:
         return list(known.products)
@@ -49,11 +47,7 @@ def select_products(
 def _orders(given: Any, most: int) -> list[int]:
     orders: list[int] = []
     for item in given.split(",") if isinstance(given, str) else several("order", given):
-        span = (
-            re.fullmatch(r"([0-9]+)\s*(?:-|:|\.\.)\s*([0-9]+)", as_typed(item))
-            if isinstance(item, str)
-            else None
-        )
+        span = re.fullmatch(r"([0-9]+)\s*(?:-|:|\.\.)\s*([0-9]+)", as_typed(item)) if isinstance(item, str) else None
         first, last = (integer("order", end, least=1) for end in (span.groups() if span else (item, item)))
         if first > last:
             raise InputError(f"order: a range has to ascend, got {quoted(item)}.")
@@ -71,9 +65,7 @@ def _topologies_about(order: int) -> str:
     reach = min(order, 60)
     trees, spines = [0, 1], [1]
     for n in range(1, reach):
-        terms = (
-            d * trees[d] * trees[n - k + 1] for k in range(1, n + 1) for d in range(1, k + 1) if k % d == 0
-        )
+        terms = (d * trees[d] * trees[n - k + 1] for k in range(1, n + 1) for d in range(1, k + 1) if k % d == 0)
         trees.append(sum(terms) // n)
     for n in range(1, reach + 1):
         spines.append(sum(trees[k] * spines[n - k] for k in range(1, n + 1)))

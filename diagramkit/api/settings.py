@@ -23,9 +23,7 @@ MAX_JOBS = 1024
 def drive_values(rabi: Numbers | None, saturation: Numbers | None) -> tuple[str, list[float]]:
     """Which of the two is given, and its values."""
     if (rabi is None) == (saturation is None):
-        raise InputError(
-            f"rabi and saturation: one of them is needed, got {'none' if rabi is None else 'both'}."
-        )
+        raise InputError(f"rabi and saturation: one of them is needed, got {'none' if rabi is None else 'both'}.")
     name = "rabi" if saturation is None else "saturation"
     values = numbers(name, rabi if saturation is None else saturation)
     if min(values) < 0:
@@ -39,9 +37,7 @@ def detuning_values(detuning: Numbers) -> list[float]:
 
 def check_rabi(name: str, rabi: float) -> float:
     if rabi and not MIN_RABI <= rabi <= MAX_RABI:
-        raise LimitError(
-            f"{name}: the Rabi frequency is {rabi:g}. The limits are 0, or {MIN_RABI:g} to {MAX_RABI:g}."
-        )
+        raise LimitError(f"{name}: the Rabi frequency is {rabi:g}. The limits are 0, or {MIN_RABI:g} to {MAX_RABI:g}.")
     return rabi
 
 

@@ -53,9 +53,7 @@ def spectrum(
     if output is not None:
         check_result_output(output, Spectrum)
     with Workers(job_count(jobs), progress=progress) as workers:
-        result = as_spectrum(
-            contributions(products, laser, grid, method, rtol, workers), laser, grid, method, rtol
-        )
+        result = as_spectrum(contributions(products, laser, grid, method, rtol, workers), laser, grid, method, rtol)
     if not result.converged:
         unwritten = "" if output is None else f" {output} was not written."
         raise ToleranceError(missed(result.topologies, rtol) + unwritten, result)
@@ -107,17 +105,11 @@ def verify(
     lines = sideband(laser) * np.array([-1, 0, 0.5, 1, 2]) + [0, 0, 0.3, 0, 1]
     method = None if method is None else word("method", method, ("contraction", "diagrams"))
     with Workers(job_count(jobs), progress=progress) as workers:
-        return compare(
-            products, laser, lines if nu is None else nu_values(nu), method, tolerance(rtol), workers
-        )
+        return compare(products, laser, lines if nu is None else nu_values(nu), method, tolerance(rtol), workers)
 
 
 def _setting(
-    order: Orders,
-    topology: Topologies,
-    rules: PathLike | None,
-    max_order: int | str,
-    *physics: Numbers | None,
+    order: Orders, topology: Topologies, rules: PathLike | None, max_order: int | str, *physics: Numbers | None
 ) -> tuple[list[Product], Laser]:
     given = reusable(*physics)
     products = select_products(order, topology, rules, max_order, as_written=is_per_atom(*given))

@@ -67,17 +67,9 @@ def sweep(
         check_rabi(drive, float(np.max(laser.rabi)))
     grid = frequencies(nu, max(lasers, key=sideband)) if spectra or nu is not None else np.zeros(0)
     if (size := points * (len(products) + 4) * (len(grid) + 8)) > MAX_NUMBERS:
-        raise LimitError(
-            f"the sweep would hold {size:,} numbers, past the limit of {MAX_NUMBERS:,}. Split it."
-        )
+        raise LimitError(f"the sweep would hold {size:,} numbers, past the limit of {MAX_NUMBERS:,}. Split it.")
     plan = SweepPlan(
-        products,
-        drive,
-        tuple(values),
-        tuple(detunings),
-        grid,
-        word("method", method, METHODS),
-        tolerance(rtol),
+        products, drive, tuple(values), tuple(detunings), grid, word("method", method, METHODS), tolerance(rtol)
     )
     checked_method(plan.method, [lasers[0].problem(product.topology) for product in products])
     if sum(choice is not None for choice in (jobs, scheduler, executor)) > 1:
@@ -97,7 +89,5 @@ def sweep(
         checkpoint.remove()
     if not result.converged:
         parts = [part for point in result.points for part in point.topologies]
-        raise ToleranceError(
-            f"{missed(parts, plan.rtol)} Those points are marked, and the rest are kept.", result
-        )
+        raise ToleranceError(f"{missed(parts, plan.rtol)} Those points are marked, and the rest are kept.", result)
     return result

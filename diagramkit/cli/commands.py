@@ -28,9 +28,7 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     pass
 
@@ -55,9 +53,7 @@ def list_diagrams(
     topology: o.Topology = None,
     rules: o.Rules = None,
     max_order: o.MaxOrder = None,
-    forbidden: Annotated[
-        bool, typer.Option("--forbidden", help="List the forbidden diagrams instead.")
-    ] = False,
+    forbidden: Annotated[bool, typer.Option("--forbidden", help="List the forbidden diagrams instead.")] = False,
     kind: o.Kind = None,
     elastic: o.Elastic = None,
     boxes: o.Boxes = None,
@@ -70,7 +66,7 @@ def list_diagrams(
     """List the allowed diagrams."""
     from diagramkit.combiner.filters import MAX_DIAGRAMS
 
-    arguments = {"max_diagrams": MAX_DIAGRAMS, "allowed": not forbidden} | o.given(context, "forbidden")
+    arguments: dict[str, Any] = {"max_diagrams": MAX_DIAGRAMS, "allowed": not forbidden} | o.given(context, "forbidden")
     found = diagramkit.diagrams(**arguments)
     # A search with a limit can still be refused on its way, and then must not leave half a document.
     diagram_reports.listing(found if limit is None else list(found), merge, as_json)
@@ -115,11 +111,7 @@ def spectrum(
     """Compute elastic weights, inelastic spectra and their integrals."""
     from diagramkit.cli import result_reports
 
-    _report(
-        diagramkit.spectrum,
-        context,
-        lambda found: result_reports.spectrum(found, as_json, brief=bool(output)),
-    )
+    _report(diagramkit.spectrum, context, lambda found: result_reports.spectrum(found, as_json, brief=bool(output)))
 
 
 @app.command()
@@ -140,9 +132,7 @@ def sweep(
     rtol: o.Rtol = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
-    output: Annotated[
-        o.Text, o.output(".json, .csv, .nc, .png, .svg or .pdf. With it, a sweep can resume.")
-    ] = None,
+    output: Annotated[o.Text, o.output(".json, .csv, .nc, .png, .svg or .pdf. With it, a sweep can resume.")] = None,
     as_json: o.Json = False,
 ) -> None:
     """Compute intensities and enhancement factors over a grid of laser settings."""
@@ -161,9 +151,7 @@ def verify(
     saturation: o.Saturation = None,
     detuning: o.Detuning = None,
     nu: o.Nu = None,
-    method: Annotated[
-        o.Text, typer.Option(metavar="NAME", help="Compare only contraction or diagrams.")
-    ] = None,
+    method: Annotated[o.Text, typer.Option(metavar="NAME", help="Compare only contraction or diagrams.")] = None,
     rtol: o.Rtol = None,
     jobs: o.Jobs = None,
     as_json: o.Json = False,
@@ -179,9 +167,7 @@ def verify(
 def catalog(
     context: typer.Context,
     output: Annotated[str, o.output(".json, .jsonl (both also .gz), .csv, .graphml, .tex or .html.")],
-    source: Annotated[
-        o.Text, typer.Argument(help="A stored catalog to convert, in place of a selection.")
-    ] = None,
+    source: Annotated[o.Text, typer.Argument(help="A stored catalog to convert, in place of a selection.")] = None,
     order: o.Order = None,
     topology: o.Topology = None,
     rules: o.Rules = None,
@@ -202,16 +188,12 @@ def catalog(
     as_json: o.Json = False,
 ) -> None:
     """Write a catalog of diagrams, with their values if physics is given."""
-    _report(
-        diagramkit.catalog, context, lambda _: diagram_reports.written([output], as_json), keep_missed=False
-    )
+    _report(diagramkit.catalog, context, lambda _: diagram_reports.written([output], as_json), keep_missed=False)
 
 
 @app.command()
 def draw(
-    subject: Annotated[
-        list[str], typer.Argument(help="A diagram's label, a topology or a block.", metavar="LABEL")
-    ],
+    subject: Annotated[list[str], typer.Argument(help="A diagram's label, a topology or a block.", metavar="LABEL")],
     output: Annotated[str, o.output(".svg, .png, .pdf, or a bare TikZ picture as .tikz or .tex.")],
     rules: o.Rules = None,
     as_json: o.Json = False,
@@ -229,20 +211,11 @@ def reproduce(
     as_json: o.Json = False,
 ) -> None:
     """Write the tables and plots of Shatokhin and Wellens, arXiv:1208.2172."""
-    _report(
-        diagramkit.reproduce,
-        context,
-        lambda files: diagram_reports.written(files, as_json),
-        keep_missed=False,
-    )
+    _report(diagramkit.reproduce, context, lambda files: diagram_reports.written(files, as_json), keep_missed=False)
 
 
 def _report(
-    function: Callable[..., Any],
-    context: typer.Context,
-    report: Callable[[Any], None],
-    *,
-    keep_missed: bool = True,
+    function: Callable[..., Any], context: typer.Context, report: Callable[[Any], None], *, keep_missed: bool = True
 ) -> Any:
     """Call the API under a progress bar. A result that has missed its tolerance is printed, marked as such."""
     try:

@@ -33,8 +33,7 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_colum
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     for row in (header, ["-" * width for width in widths], *rows):
         cells = (
-            c.ljust(w) if k < text_columns else c.rjust(w)
-            for k, (c, w) in enumerate(zip(row, widths, strict=True))
+            c.ljust(w) if k < text_columns else c.rjust(w) for k, (c, w) in enumerate(zip(row, widths, strict=True))
         )
         print("  ".join(cells).rstrip())
 

@@ -26,9 +26,7 @@ def counts(found: Sequence["Count"], as_json: bool) -> None:
         print_json({"topologies": [asdict(count) for count in found], "totals": totals})
         return
     texts = ["topology", *(("name", "blocks") if any(count.name for count in found) else ()), "kind"]
-    rows = [
-        [getattr(c, key) or "" for key in texts] + [str(getattr(c, key)) for key in _NUMBERS] for c in found
-    ]
+    rows = [[getattr(c, key) or "" for key in texts] + [str(getattr(c, key)) for key in _NUMBERS] for c in found]
     print_table([*texts, *_NUMBERS], rows, len(texts))
     print("\nTotals")
     print_table(list(totals[0]), [list(map(str, total.values())) for total in totals], 2)
@@ -52,18 +50,12 @@ def listing(diagrams: Iterable["Diagram"], merged: bool, as_json: bool) -> None:
         return
     total = 0
     for product, group in groupby(diagrams, lambda diagram: diagram.product):
-        print(
-            "  ".join(
-                filter(None, (product.topology.notation, product.name, f"weight {product.topology.weight}"))
-            )
-        )
+        print("  ".join(filter(None, (product.topology.notation, product.name, f"weight {product.topology.weight}"))))
         width = 0
         for diagram in group:
             width = width or len(diagram.label) + 4
             factor = f"x{diagram.symmetry_factor}  " if merged else ""
-            print(
-                f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{diagram.integrand or ''}".rstrip()
-            )
+            print(f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{diagram.integrand or ''}".rstrip())
             total += 1
     print(f"{total} diagram{'s' * (total != 1)}")
 
@@ -84,12 +76,7 @@ def single(diagram: "Diagram", value: "Value | None", as_json: bool) -> None:
         }
         if value is not None:
             pairs = [[z.real, z.imag] for z in (value.total, *value.values.tolist())]
-            document |= {
-                "nu": value.nu.tolist(),
-                "values": pairs[1:],
-                "total": pairs[0],
-                "error": value.error,
-            }
+            document |= {"nu": value.nu.tolist(), "values": pairs[1:], "total": pairs[0], "error": value.error}
         print_json(document)
         return
     print(f"{diagram.label}\n{facts(diagram)}\n")
@@ -99,10 +86,7 @@ def single(diagram: "Diagram", value: "Value | None", as_json: bool) -> None:
         print(f"\n{what}, without weight: {complex_text(value.total)}  (relative error {value.error:.0e})")
         if not diagram.elastic:
             print()
-            rows = [
-                [f"{nu:g}", f"{z.real:.6e}", f"{z.imag:.6e}"]
-                for nu, z in zip(value.nu, value.values, strict=True)
-            ]
+            rows = [[f"{nu:g}", f"{z.real:.6e}", f"{z.imag:.6e}"] for nu, z in zip(value.nu, value.values, strict=True)]
             print_table(["nu", "real", "imaginary"], rows)
 
 

@@ -16,13 +16,9 @@ Order = Annotated[
 ]
 Topology = Annotated[
     list[str] | None,
-    _option(
-        "Selection", "T", "Notation such as 'o(o)-o', a name, or a product. May be repeated.", "--topology"
-    ),
+    _option("Selection", "T", "Notation such as 'o(o)-o', a name, or a product. May be repeated.", "--topology"),
 ]
-Rules = Annotated[
-    Text, _option("Selection", "FILE", "Take names and products from this rule file.", "--rules")
-]
+Rules = Annotated[Text, _option("Selection", "FILE", "Take names and products from this rule file.", "--rules")]
 MaxOrder = Annotated[Text, _option("Selection", "N", "Raise the limit on --order.", "--max-order")]
 
 Kind = Annotated[Text, _option("Filters", "WORD", "ladder or crossed.", "--kind")]
@@ -33,13 +29,9 @@ Boxes = Annotated[Text, _option("Filters", "N", "Only diagrams with this number 
 MaxPower = Annotated[
     Text, _option("Filters", "N", "Only diagrams that start with at most this power of rabi.", "--max-power")
 ]
-Merge = Annotated[
-    bool, _option("Filters", None, "Merge diagrams that differ by a tree automorphism.", "--merge")
-]
+Merge = Annotated[bool, _option("Filters", None, "Merge diagrams that differ by a tree automorphism.", "--merge")]
 Limit = Annotated[Text, _option("Filters", "N", "Stop after this many diagrams.", "--limit")]
-MaxDiagrams = Annotated[
-    Text, _option("Filters", "N", "Raise the limit on diagrams to go through.", "--max-diagrams")
-]
+MaxDiagrams = Annotated[Text, _option("Filters", "N", "Raise the limit on diagrams to go through.", "--max-diagrams")]
 
 _PER_ATOM = " A comma list gives each atom its own."
 _SWEPT = " A number, a comma list, start:stop:count or start:stop:count:log."
@@ -50,13 +42,9 @@ Saturation = Annotated[Text, _option("Physics", "X", _SATURATION, "--saturation"
 Detuning = Annotated[Text, _option("Physics", "X", _DETUNING + _PER_ATOM, "--detuning")]
 SweptRabi = Annotated[Text, _option("Physics", "GRID", _RABI + _SWEPT, "--rabi")]
 SweptDetuning = Annotated[Text, _option("Physics", "GRID", _DETUNING + _SWEPT, "--detuning")]
-Nu = Annotated[
-    Text, _option("Physics", "GRID", "Detected minus laser frequency, over gamma." + _SWEPT, "--nu")
-]
+Nu = Annotated[Text, _option("Physics", "GRID", "Detected minus laser frequency, over gamma." + _SWEPT, "--nu")]
 
-Method = Annotated[
-    Text, _option("Evaluation", "NAME", "contraction (default), diagrams or master.", "--method")
-]
+Method = Annotated[Text, _option("Evaluation", "NAME", "contraction (default), diagrams or master.", "--method")]
 Rtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-6).", "--rtol")]
 Jobs = Annotated[Text, _option("Evaluation", "N", "Local processes (default: one for each core).", "--jobs")]
 Scheduler = Annotated[Text, _option("Evaluation", "ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
@@ -70,6 +58,4 @@ def output(text: str, metavar: str = "FILE") -> Any:
 
 def given(context: typer.Context, *without: str) -> dict[str, Any]:
     """The options that the user has set, as keyword arguments of the API."""
-    return {
-        k: v for k, v in context.params.items() if v not in (None, (), []) and k not in ("as_json", *without)
-    }
+    return {k: v for k, v in context.params.items() if v not in (None, (), []) and k not in ("as_json", *without)}

@@ -68,12 +68,9 @@ def _grid(result: Spectrum) -> None:
         columns: dict[str, Intensity] = {} if own.per_atom else {"ladder": own.ladder, "crossed": own.crossed}
         if own.per_atom or 2 < len(own.topologies) <= _MAX_COLUMNS:
             columns |= {part.topology: part for part in own.topologies}
-        print(
-            f"Inelastic spectrum of order {order} at {_laser(own)}{'' if own.converged else f', {_MISSED}'}"
-        )
+        print(f"Inelastic spectrum of order {order} at {_laser(own)}{'' if own.converged else f', {_MISSED}'}")
         rows = [
-            [f"{nu:g}", *(_number(c.spectrum[k], c.exponent) for c in columns.values())]
-            for k, nu in enumerate(own.nu)
+            [f"{nu:g}", *(_number(c.spectrum[k], c.exponent) for c in columns.values())] for k, nu in enumerate(own.nu)
         ]
         print_table(["nu", *columns], rows)
         print()
@@ -97,9 +94,7 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
         for order, own in point.by_order.items()
     ]
     intensities = [f"{kind} {part}" for kind in "LC" for part in ("elastic", "inelastic")]
-    print_table(
-        ["rabi", "saturation", "detuning", "order", *intensities, "1+C/L", "inel. only", "error"], rows
-    )
+    print_table(["rabi", "saturation", "detuning", "order", *intensities, "1+C/L", "inel. only", "error"], rows)
 
 
 def verification(result: Verification, as_json: bool) -> None:

@@ -63,9 +63,7 @@ class Diagram(BareDiagram):
         frequencies = self._frequencies()
         nodes: list[Node] = []
         for atom, arrows in enumerate(self.topology.inputs):
-            inputs = tuple(
-                Port(kind, Direction.IN, frequencies.get((source, kind))) for source, kind in arrows
-            )
+            inputs = tuple(Port(kind, Direction.IN, frequencies.get((source, kind))) for source, kind in arrows)
             solid, dashed = (Port(kind, Direction.OUT, frequencies.get((atom, kind))) for kind in Kind)
             nodes += expand(atom, self.terms[atom], inputs, solid, dashed)
         return tuple(nodes)

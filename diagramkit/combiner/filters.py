@@ -71,9 +71,7 @@ def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None
     """The diagrams that pass, lazily. A search through more than `max_diagrams` is refused."""
     verdicts = (True, False) if wanted.allowed is None else (wanted.allowed,)
     found: Iterator[Diagram] = chain.from_iterable(
-        diagrams_of(product, forbidden=not allowed)
-        for product in wanted.products(products)
-        for allowed in verdicts
+        diagrams_of(product, forbidden=not allowed) for product in wanted.products(products) for allowed in verdicts
     )
     if max_diagrams is not None and (size := wanted.size(products)) > max_diagrams:
         wanted.check_size(size, max_diagrams)

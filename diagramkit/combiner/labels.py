@@ -62,13 +62,9 @@ def find_diagram(label: str, rules: Rules) -> Diagram:
     def search(spelling: Callable[[str], str]) -> list[Diagram]:
         found = []
         for product in rules.products:
-            names = [
-                [spelling(f"({term})") for term in product.blocks[atom].terms] for atom in product.written
-            ]
+            names = [[spelling(f"({term})") for term in product.blocks[atom].terms] for atom in product.written]
             for terms in _readings(spelling(label), names):
-                found.append(
-                    Diagram(product, tuple(t for _, t in sorted(zip(product.written, terms, strict=True))))
-                )
+                found.append(Diagram(product, tuple(t for _, t in sorted(zip(product.written, terms, strict=True)))))
                 if len(found) > 1:
                     return found
         return found
@@ -86,9 +82,7 @@ def diagram_from_code(product: Product, terms: str, label: str) -> Diagram:
     boxes = product.topology.box_terms
     words = re.split(r"[.,\s]+", terms.strip().lower())
     if len(words) != len(boxes):
-        raise InputError(
-            f"label {quoted(label)}: {len(boxes)} terms are needed after the colon, got {len(words)}."
-        )
+        raise InputError(f"label {quoted(label)}: {len(boxes)} terms are needed after the colon, got {len(words)}.")
     for atom, (word, box) in enumerate(zip(words, boxes, strict=True), 1):
         if word != "b" and not (re.fullmatch(r"[0-9]{1,700}", word) and int(word) < box):
             raise InputError(
@@ -122,6 +116,4 @@ def _diagnosis(label: str, rules: Rules) -> str:
         formula = "".join(f"({owners[word].name})" for word in words)
         hint = did_you_mean(formula, (str(product.formula) for product in rules.products))
         return f"The rules have no product {quoted(formula)}.{hint}"
-    return (
-        "Terms such as '(a2)(g9)(d1)', or a code such as 'o(o)-o:b.b.1', are needed. `list` shows the labels."
-    )
+    return "Terms such as '(a2)(g9)(d1)', or a code such as 'o(o)-o:b.b.1', are needed. `list` shows the labels."

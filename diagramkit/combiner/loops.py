@@ -48,8 +48,7 @@ def _steps(children: int, from_left: bool, from_right: bool) -> tuple[Steps, ...
 
     terms = range(placements * size + 1)
     return tuple(
-        tuple((terms[k * size : (k + 1) * size], after(fate, k)) for k in range(placements + 1))
-        for fate in Fate
+        tuple((terms[k * size : (k + 1) * size], after(fate, k)) for k in range(placements + 1)) for fate in Fate
     )
 
 

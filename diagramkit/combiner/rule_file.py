@@ -48,8 +48,8 @@ Distinct = BeforeValidator(_distinct_keys)
 class BlockRule(Record):
     """The incoming ports of a block, and names for any of its terms, by the ports on the solid circle."""
 
-    inputs: Annotated[dict[Name, KindWord], Field(max_length=MAX_INPUTS), Distinct] = {}
-    terms: Annotated[dict[Name, list[Name]], Distinct] = {}
+    inputs: Annotated[dict[Name, KindWord], Field(max_length=MAX_INPUTS), Distinct] = Field(default_factory=dict)
+    terms: Annotated[dict[Name, list[Name]], Distinct] = Field(default_factory=dict)
     box: Name | None = None
 
 

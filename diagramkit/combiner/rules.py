@@ -54,12 +54,8 @@ def _shipped() -> Rules:
 def _read(path: Path) -> Rules:
     file = read_rule_file(path)
     blocks = {name: build_block(name, rule, f"{path}: blocks.{name}") for name, rule in file.blocks.items()}
-    products = [
-        build_product(name, rule, blocks, f"{path}: products.{name}") for name, rule in file.products.items()
-    ]
-    _check_distinct(
-        ((t, b.name) for b in blocks.values() for t in b.terms), f"{path}: blocks", "the term name"
-    )
+    products = [build_product(name, rule, blocks, f"{path}: products.{name}") for name, rule in file.products.items()]
+    _check_distinct(((t, b.name) for b in blocks.values() for t in b.terms), f"{path}: blocks", "the term name")
     notations = ((p.topology.canonical().notation, str(p.name)) for p in products)
     _check_distinct(notations, f"{path}: products", "the topology")
     _check_distinct(((str(p.formula), str(p.name)) for p in products), f"{path}: products", "the blocks")

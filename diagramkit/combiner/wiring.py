@@ -84,9 +84,7 @@ def _read_arrow(text: str, kind: Kind, blocks: list[Block], place: str) -> tuple
     if wanted not in fitting:
         problem = f"has no {kind} port {wanted!r}" if wanted else f"has {len(fitting)} {kind} ports"
         advice = f" Name one of {', '.join(map(repr, fitting))}." if fitting else ""
-        raise InputError(
-            f"{place}: block {block.name} {problem}.{advice}{did_you_mean(wanted or '', fitting)}"
-        )
+        raise InputError(f"{place}: block {block.name} {problem}.{advice}{did_you_mean(wanted or '', fitting)}")
     return source, _Target(atom, fitting[wanted])
 
 
@@ -103,8 +101,7 @@ def _check_links(targets: dict[Kind, Targets], place: str) -> None:
                     )
                 path.append(end.atom)
     solid, dashed = (
-        {(min(atom, end.atom), max(atom, end.atom)) for atom, end in targets[kind].items() if end}
-        for kind in Kind
+        {(min(atom, end.atom), max(atom, end.atom)) for atom, end in targets[kind].items() if end} for kind in Kind
     )
     for first, second in sorted(solid - dashed):
         raise InputError(

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import permutations
 
 import numpy as np
 from scipy import linalg
 
-from diagramkit.evaluate.kronecker import kronecker_sum
+from diagramkit.evaluate.kronecker import kronecker_product, kronecker_sum
 from diagramkit.physics.bloch import DASHED, SOLID, Array, BlochEquations
 
 MAX_ATOMS = 5
@@ -44,13 +43,10 @@ class Cloud:
         self.free = kronecker_sum([atom.generator for atom in atoms])
         self.coupling = np.zeros_like(self.free)
         for source, target in permutations(range(len(atoms)), 2):
-            strengths = {
-                DASHED: -2j * couplings[source, target],
-                SOLID: 2j * couplings[target, source].conjugate(),
-            }
+            strengths = {DASHED: -2j * couplings[source, target], SOLID: 2j * couplings[target, source].conjugate()}
             for sign, strength in strengths.items():
                 maps = {source: atoms[source].emit[sign], target: atoms[target].drive[sign]}
-                self.coupling += strength * reduce(np.kron, self._factors(maps))
+                self.coupling += strength * kronecker_product(self._factors(maps))
 
     def _factors(self, maps: dict[int, Array]) -> list[Array]:
         return [maps.get(k, np.eye(len(atom.generator))) for k, atom in enumerate(self.atoms)]
@@ -64,9 +60,7 @@ class Cloud:
         factors = linalg.lu_factor(-self.free[1:, 1:])
         states = [np.append(1, linalg.lu_solve(factors, self.free[1:, 0]))]
         for _ in range(highest):
-            states.append(
-                np.append(0, linalg.lu_solve(factors, self.coupling[1:] @ states[-1], check_finite=False))
-            )
+            states.append(np.append(0, linalg.lu_solve(factors, self.coupling[1:] @ states[-1], check_finite=False)))
         return np.array(states)
 
     def intensity(self, phases: Array, highest: int) -> CloudIntensity:
@@ -76,7 +70,7 @@ class Cloud:
         for first, second in np.ndindex(correlations.shape[:2]):
             maps = {first: self.atoms[first].emit[DASHED]}
             maps[second] = self.atoms[second].emit[SOLID] @ self._factors(maps)[second]
-            correlations[first, second] = states @ reduce(np.kron, [m[0] for m in self._factors(maps)])
+            correlations[first, second] = states @ kronecker_product([m[0] for m in self._factors(maps)])[0]
         waves = np.exp(1j * phases)
         total = np.einsum("l,lmn,m->n", waves, correlations, waves.conj()).real
         background = np.trace(correlations).real

@@ -12,6 +12,13 @@ from diagramkit.physics.bloch import Array
 _MAX_DENSE = 27
 
 
+def kronecker_product(factors: Sequence[Array]) -> Array:
+    product: Array = np.ones((1, 1))
+    for factor in factors:
+        product = np.kron(product, factor)
+    return product
+
+
 def kronecker_sum(matrices: Sequence[Array]) -> Array:
     def add(left: Array, right: Array) -> Array:
         return np.asarray(np.kron(left, np.eye(len(right))) + np.kron(np.eye(len(left)), right))
@@ -37,7 +44,7 @@ class Green:
         self._z = z[:, None, None, None]
         self._first, self._second = kronecker_sum(matrices[:split]), kronecker_sum(matrices[split:])
         self._triangle = kronecker_sum([triangle for triangle, _ in forms])
-        self._rotation = reduce(np.kron, [rotation for _, rotation in forms], np.ones((1, 1)))
+        self._rotation = kronecker_product([rotation for _, rotation in forms])
         shifts = self._z - np.diag(self._triangle)[:, None, None]
         blocks = shifts * np.eye(len(self._second)) - self._second
         if traceless:

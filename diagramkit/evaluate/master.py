@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from diagramkit.errors import LimitError, rounded
-from diagramkit.evaluate.kronecker import Green
+from diagramkit.evaluate.kronecker import Green, kronecker_product
 from diagramkit.evaluate.problem import Problem, Signal
 from diagramkit.evaluate.workers import Workers
 from diagramkit.physics.bloch import DASHED, SOLID, Array
@@ -41,13 +41,11 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
     signals = []
     for own in blocks:
         pieces = [next(parts) for _ in own]
-        signals.append(
-            Signal(pieces[0].elastic, pieces[0].inelastic, np.concatenate([p.spectrum for p in pieces]))
-        )
+        signals.append(Signal(pieces[0].elastic, pieces[0].inelastic, np.concatenate([p.spectrum for p in pieces])))
     spots = [_spots(signal.spectrum, problem) for signal, problem in zip(signals, problems, strict=True)]
     tasks = [(problem.turned(1), nu[at]) for problem, at in zip(problems, spots, strict=True)]
     checks = workers.map(_signal, tasks, "measuring the rounding")
-    return [s.checked(*rest) for s, *rest in zip(signals, checks, problems, spots, strict=True)]
+    return [s.checked(check, p, at) for s, check, p, at in zip(signals, checks, problems, spots, strict=True)]
 
 
 def _entries(order: int) -> int:
@@ -88,9 +86,7 @@ class _Equation:
             for sign, atom in ((DASHED, topology.spine[0]), (SOLID, topology.spine[-1]))
         }
         couplings = [
-            self._on_atoms(
-                {source: self.atoms[source].emit[kind.sign], atom: self.atoms[atom].drive[kind.sign]}
-            )
+            self._on_atoms({source: self.atoms[source].emit[kind.sign], atom: self.atoms[atom].drive[kind.sign]})
             for atom, arrows in enumerate(topology.inputs)
             for source, kind in arrows
         ]
@@ -105,13 +101,11 @@ class _Equation:
 
     def _on_atoms(self, maps: dict[int, Array]) -> sparse.csr_array:
         factors = [maps.get(k, np.eye(len(atom.generator))) for k, atom in enumerate(self.atoms)]
-        return reduce(
-            lambda a, b: sparse.kron(a, sparse.csr_array(b), "csr"), factors, sparse.csr_array([[1]])
-        )
+        return reduce(lambda a, b: sparse.kron(a, sparse.csr_array(b), "csr"), factors, sparse.csr_array([[1]]))
 
     def steady_state(self) -> Array:
-        uncoupled = reduce(np.kron, [atom.steady_state for atom in self.atoms])
-        return np.concatenate(self.evolve(np.zeros(1), None, uncoupled), axis=-1)[0]
+        uncoupled = kronecker_product([atom.steady_state for atom in self.atoms])[0]
+        return np.hstack([level[0] for level in self.evolve(np.zeros(1), None, uncoupled)])
 
     def evolve(self, z: Array, source: Array | None, start: Array | None = None) -> list[Array]:
         """x[S] = G(z) (source[S] + Σ V_v x[S - v]) for each size of S. `start` replaces x of the empty set."""

@@ -53,12 +53,7 @@ def signals(name: str, problems: Sequence[Problem], nu: Array, rtol: float, work
 
 
 def contributions(
-    products: Sequence[Product],
-    laser: Laser,
-    nu: Array,
-    method: str,
-    rtol: float,
-    workers: Workers | None = None,
+    products: Sequence[Product], laser: Laser, nu: Array, method: str, rtol: float, workers: Workers | None = None
 ) -> tuple[Contribution, ...]:
     problems = [laser.problem(product.topology) for product in products]
     found = signals(method, problems, nu, rtol, workers or Workers())
@@ -66,6 +61,4 @@ def contributions(
 
 
 def as_spectrum(parts: Sequence[Contribution], laser: Laser, nu: Array, method: str, rtol: float) -> Spectrum:
-    return Spectrum(
-        rabi=laser.rabi, detuning=laser.detuning, nu=nu, method=method, rtol=rtol, topologies=tuple(parts)
-    )
+    return Spectrum(rabi=laser.rabi, detuning=laser.detuning, nu=nu, method=method, rtol=rtol, topologies=tuple(parts))

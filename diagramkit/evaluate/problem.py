@@ -45,11 +45,10 @@ class Signal:
 
     def deviation(self, other: "Signal", problem: Problem, at: Array | slice = slice(None)) -> float:
         """The largest relative difference from another signal, whose spectrum covers the entries `at`."""
-        part = np.real if problem.real else np.asarray
         unit = 2.0 ** min(other.exponent - self.exponent, 1000)
         elastic, inelastic, peak = (
-            float(np.abs(part(values)).max(initial=0))
-            for values in (self.elastic, self.inelastic, self.spectrum)
+            float(np.abs(np.real(values) if problem.real else values).max(initial=0))
+            for values in map(np.asarray, (self.elastic, self.inelastic, self.spectrum))
         )
         comparisons = (
             (self.elastic - unit * other.elastic, max(elastic, FLOOR * inelastic)),

@@ -68,10 +68,7 @@ class Plan:
             for a in wiring.values()
         ]
         self._inputs, self._outputs = (
-            [
-                sum(1 << k for k, arrow in enumerate(self._arrows) if arrow[end] == n)
-                for n in range(len(names))
-            ]
+            [sum(1 << k for k, arrow in enumerate(self._arrows) if arrow[end] == n) for n in range(len(names))]
             for end in (1, 0)
         )
         self._detected = [(k, sign) for k, (_, target, sign) in enumerate(self._arrows) if target is None]
@@ -83,9 +80,7 @@ class Plan:
         # An elastic diagram is a product of two means, which may be taken at equal times.
         self._explore(self.undetected if elastic else self.all, diagram.label)
         first, second = (k for k, _ in self._detected)
-        self.at_equal_times = self._acts(self.undetected, first) + self._acts(
-            self.undetected | 1 << first, second
-        )
+        self.at_equal_times = self._acts(self.undetected, first) + self._acts(self.undetected | 1 << first, second)
 
     def _explore(self, usable: int, label: str) -> None:
         queue, entries = [0], 0
@@ -97,12 +92,8 @@ class Plan:
                     continue
                 if after not in self.states:
                     stages = self._stages(after)
-                    active = tuple(
-                        (atom, stage) for atom, stage in zip(self._atoms, stages, strict=True) if stage
-                    )
-                    self.states[after] = _State(
-                        active, sum(s for j, s in self._detected if after >> j & 1), []
-                    )
+                    active = tuple((atom, stage) for atom, stage in zip(self._atoms, stages, strict=True) if stage)
+                    self.states[after] = _State(active, sum(s for j, s in self._detected if after >> j & 1), [])
                     size = prod(_SIZES[stage] for stage in stages)
                     entries, self.largest = entries + size, max(self.largest, size)
                     queue.append(after)
@@ -153,9 +144,7 @@ class Residues:
                 source = sum(self._apply(acts, values[before]) for before, acts in state.ways)
                 values[done] = self._propagate(state, np.asarray(source))
         total = self._apply(plan.at_equal_times, values[plan.undetected]).item()
-        spectrum = (
-            values[plan.all][0] / (2 * np.pi) if plan.all in values else np.zeros(len(self._nu), complex)
-        )
+        spectrum = values[plan.all][0] / (2 * np.pi) if plan.all in values else np.zeros(len(self._nu), complex)
         return total, spectrum
 
     def _apply(self, acts: list[tuple[int, _Act]], value: Array) -> Array:
@@ -168,9 +157,7 @@ class Residues:
     def _propagate(self, state: _State, source: Array) -> Array:
         if not state.active:
             return source
-        green = self._green(
-            tuple([(self._first_alike[a], stage) for a, stage in state.active]), state.detected
-        )
+        green = self._green(tuple([(self._first_alike[a], stage) for a, stage in state.active]), state.detected)
         if state.detected and source.shape[1] == 1:
             source = source.repeat(len(self._nu), axis=1)
         return green(np.ascontiguousarray(source.T)[:, :, None])[:, :, 0].T

@@ -111,9 +111,7 @@ class Spectrum(_Comparable, Displayable):
     topologies: tuple[Contribution, ...]
 
     def __repr__(self) -> str:
-        return (
-            f"<Spectrum of {len(self.topologies)} topologies at rabi {self.rabi}, detuning {self.detuning}>"
-        )
+        return f"<Spectrum of {len(self.topologies)} topologies at rabi {self.rabi}, detuning {self.detuning}>"
 
     @property
     def per_atom(self) -> bool:

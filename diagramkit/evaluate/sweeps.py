@@ -17,11 +17,7 @@ Parts = tuple[Contribution, ...]
 
 
 def lasers_of(drive: str, values: Sequence[float], detunings: Sequence[float]) -> list[Laser]:
-    return [
-        Laser(v if drive == "rabi" else rabi_of(v, detuning), detuning)
-        for v in values
-        for detuning in detunings
-    ]
+    return [Laser(v if drive == "rabi" else rabi_of(v, detuning), detuning) for v in values for detuning in detunings]
 
 
 @dataclass(frozen=True)

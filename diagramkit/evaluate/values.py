@@ -23,7 +23,7 @@ def values_of(
     """Each diagram with its value, or with None if it is forbidden. Neighbours share their Green's matrices."""
     for topology, group in groupby(diagrams, lambda diagram: diagram.topology):
         problem = replace(laser.problem(topology), real=False)
-        while batch := list(islice(group, _BATCH)):  # noqa: B031 (each slice goes on where the last ended)
+        while batch := list(islice(group, _BATCH)):
             allowed = [diagram for diagram in batch if diagram.allowed]
             with one_core():
                 found = dict(zip(allowed, signals_of(allowed, problem, nu) if allowed else (), strict=True))
@@ -32,12 +32,8 @@ def values_of(
                     yield diagram, None
                     continue
                 values = np.array([signal.elastic]) if diagram.elastic else signal.spectrum
-                value = Value(
-                    nu=nu, values=values, total=signal.elastic + signal.inelastic, error=signal.error
-                )
+                value = Value(nu=nu, values=values, total=signal.elastic + signal.inelastic, error=signal.error)
                 if not value.error <= rtol:
-                    message = (
-                        f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
-                    )
+                    message = f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
                     raise ToleranceError(f"{message} Raise --rtol.", value)
                 yield diagram, value

@@ -48,19 +48,12 @@ def compare(
     for name, own in {"master": problems, **chosen}.items():
         checked_method(name, own)
     exact = dict(zip(problems, signals("master", problems, nu, rtol, workers), strict=True))
-    found = {
-        name: dict(zip(own, signals(name, own, nu, rtol, workers), strict=True))
-        for name, own in chosen.items()
-    }
+    found = {name: dict(zip(own, signals(name, own, nu, rtol, workers), strict=True)) for name, own in chosen.items()}
     comparisons = [
         Comparison(
             product.topology.notation,
             product.name,
-            {
-                name: exact[problem].deviation(own[problem], problem)
-                for name, own in found.items()
-                if problem in own
-            },
+            {name: exact[problem].deviation(own[problem], problem) for name, own in found.items() if problem in own},
             exact[problem].error,
         )
         for product, problem in zip(products, problems, strict=True)

@@ -43,9 +43,7 @@ def _tokens(text: str) -> str:
     def element(match: re.Match[str]) -> str:
         token = match[0]
         if token[0] in "νω":
-            return (
-                f"<msub><mi>{token[0]}</mi><mn>{token[1:]}</mn></msub>" if token[1:] else f"<mi>{token}</mi>"
-            )
+            return f"<msub><mi>{token[0]}</mi><mn>{token[1:]}</mn></msub>" if token[1:] else f"<mi>{token}</mi>"
         tag = "mn" if token.isdigit() else "mtext" if token in "()" else "mo"
         return f"<{tag}>{token.replace('-', '−')}</{tag}>"
 

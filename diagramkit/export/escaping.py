@@ -8,31 +8,15 @@ _LATEX = {
         c: rf"\ensuremath{{{math}}}"
         for c, math in zip("<>|{}\\", ("<", ">", "|", r"\{", r"\}", r"\backslash"), strict=True)
     },
-    **{
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        '"': r"\texttt{\char34}",
-        "`": r"\`{}",
-        "-": "-{}",
-    },
+    **{"~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': r"\texttt{\char34}", "`": r"\`{}", "-": "-{}"},
     **{c: rf"\{name}{{}}" for c, name in zip("ßæÆœŒøØłŁ", "ss ae AE oe OE o O l L".split(), strict=True)},  # noqa: SIM905
     **{c: rf"\ensuremath{{\{unicodedata.name(c).split()[-1].lower()}}}" for c in "αβγδεζηθικμνξπρστυφχψω"},
     **{c: rf"\ensuremath{{\{unicodedata.name(c).split()[-1].title()}}}" for c in "ΓΔΘΞΠΣΥΦΨΩ"},
-    **{
-        "λ": r"\ensuremath{\lambda}",
-        "Λ": r"\ensuremath{\Lambda}",
-        "–": "--{}",
-        "—": "---{}",
-        "−": r"\ensuremath{-}",
-    },
+    **{"λ": r"\ensuremath{\lambda}", "Λ": r"\ensuremath{\Lambda}", "–": "--{}", "—": "---{}", "−": r"\ensuremath{-}"},
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
 }
 _ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
 
 
@@ -44,7 +28,7 @@ def latex_text(text: str) -> str:
 def _latex_character(character: str) -> str:
     if character in _LATEX or character.isascii():
         return _LATEX.get(character, character)
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
     return f"{{[U+{ord(character):04X}]}}"

@@ -33,14 +33,9 @@ def write_paper(
 ) -> list[Path]:
     tables = {
         "counts.csv": [asdict(count) for count in counts],
-        "forbidden.csv": [
-            {"name": d.product.name, "topology": d.topology, "label": d.label} for d in forbidden
-        ],
+        "forbidden.csv": [{"name": d.product.name, "topology": d.topology, "label": d.label} for d in forbidden],
     }
-    results: dict[str, Spectrum | Sweep] = {
-        "weak-field-spectra.csv": weak,
-        "elastic-intensities.csv": elastic,
-    }
+    results: dict[str, Spectrum | Sweep] = {"weak-field-spectra.csv": weak, "elastic-intensities.csv": elastic}
     results |= {f"inelastic-spectra-rabi-{panel.rabi:g}.csv": panel for panel in panels}
     figures = {
         "weak-field-spectra": _weak_field(weak),

@@ -37,13 +37,7 @@ def dress(axes: Axes, x_label: str, y_label: str = "", title: str = "") -> None:
 
 def _curve(axes: Axes, x: Any, y: Any, **style: Any) -> None:
     order = np.argsort(x)
-    axes.plot(
-        np.asarray(x)[order],
-        np.asarray(y, float)[order],
-        marker="o" if len(order) < 12 else "",
-        ms=3,
-        **style,
-    )
+    axes.plot(np.asarray(x)[order], np.asarray(y, float)[order], marker="o" if len(order) < 12 else "", ms=3, **style)
 
 
 def _unit(part: Intensity) -> str:
@@ -82,21 +76,15 @@ def _spectrum(result: Spectrum) -> Figure:
         )
         row[0].legend(frameon=False)
         if detailed:
-            largest = sorted(own.topologies, key=lambda part: -abs(part.spectrum).max(initial=0))[
-                :_MAX_CURVES
-            ]
+            largest = sorted(own.topologies, key=lambda part: -abs(part.spectrum).max(initial=0))[:_MAX_CURVES]
             for part in (part for part in own.topologies if any(part is shown for shown in largest)):
                 line = (LADDER if part.kind == "ladder" else CROSSED)["linestyle"]
                 _curve(row[1], own.nu, part.spectrum, label=_name(part), linestyle=line, linewidth=1.1)
             dress(
-                row[1],
-                NU_LABEL,
-                title="by topology" if len(largest) == len(own.topologies) else "largest topologies",
+                row[1], NU_LABEL, title="by topology" if len(largest) == len(own.topologies) else "largest topologies"
             )
             row[1].legend(frameon=False, fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1))
-    figure.suptitle(
-        rf"$\Omega/\gamma$ = {_written(result.rabi)};  $\delta/\gamma$ = {_written(result.detuning)}"
-    )
+    figure.suptitle(rf"$\Omega/\gamma$ = {_written(result.rabi)};  $\delta/\gamma$ = {_written(result.detuning)}")
     return figure
 
 
@@ -111,30 +99,22 @@ def _sweep(result: Sweep) -> Figure:
     figure = Figure((11, 0.2 + 3 * len(rows)), layout="constrained")
     for (k, order), row in zip(rows, figure.subplots(len(rows), 3, squeeze=False), strict=True):
         title = f"order {order}, {_AXIS_LABELS[across]} = {axes_values[across][k]:.4g}"
-        _sweep_row(
-            row, axes_values[along], [point.by_order[order] for point in lines[k]], _AXIS_LABELS[along], title
-        )
+        _sweep_row(row, axes_values[along], [point.by_order[order] for point in lines[k]], _AXIS_LABELS[along], title)
     return figure
 
 
-def _sweep_row(
-    row: Sequence[Axes], x: Sequence[float], points: list[Spectrum], x_label: str, title: str
-) -> None:
+def _sweep_row(row: Sequence[Axes], x: Sequence[float], points: list[Spectrum], x_label: str, title: str) -> None:
     """Points that have missed their tolerance are left as gaps."""
 
     def kept(values: Any) -> list[float]:
         return [np.nan if v is None or not p.converged else v for v, p in zip(values, points, strict=True)]
 
-    totals = {
-        style["label"]: [getattr(point, style["label"]) for point in points] for style in (LADDER, CROSSED)
-    }
+    totals = {style["label"]: [getattr(point, style["label"]) for point in points] for style in (LADDER, CROSSED)}
     parts = [part for own in totals.values() for part in own]
     top = max(parts, key=lambda part: (bool(part.elastic or part.inelastic), part.exponent))
     for axes, key in zip(row, ("elastic", "inelastic"), strict=False):
         for style in (LADDER, CROSSED):
-            values = (
-                getattr(p, key) * 10.0 ** min(p.exponent - top.exponent, 0) for p in totals[style["label"]]
-            )
+            values = (getattr(p, key) * 10.0 ** min(p.exponent - top.exponent, 0) for p in totals[style["label"]])
             _curve(axes, x, kept(values), **style)
         dress(axes, x_label, f"{key} intensity{_unit(top)}", title if key == "inelastic" else "")
     factors = [kept(getattr(p, key) for p in points) for key in ("enhancement", "inelastic_enhancement")]

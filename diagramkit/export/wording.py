@@ -31,9 +31,7 @@ def loop_sentence(diagram: Diagram) -> str:
         atom, blocks = int(name[:-1]) - 1, diagram.product.blocks
         return f"the {shape} of {blocks[atom].terms[diagram.terms[atom]] if blocks else f'atom {atom + 1}'}"
 
-    arrows = "; ".join(
-        f"{arrow.kind} from {node(arrow.source)} to {node(arrow.target)}" for arrow in diagram.loop
-    )
+    arrows = "; ".join(f"{arrow.kind} from {node(arrow.source)} to {node(arrow.target)}" for arrow in diagram.loop)
     return f"These arrows form a closed loop with no way out to the detector: {arrows}."
 
 
@@ -44,10 +42,7 @@ def value_lines(diagram: Diagram, value: "Value | None") -> list[str]:
     if diagram.elastic:
         return [f"value: {complex_text(value.total)}"]
     pairs = zip(value.nu, value.values, strict=True) if len(value.nu) <= _MAX_VALUES else ()
-    return [
-        f"integral over ν: {complex_text(value.total)}",
-        *(f"at ν = {nu:g}: {complex_text(v)}" for nu, v in pairs),
-    ]
+    return [f"integral over ν: {complex_text(value.total)}", *(f"at ν = {nu:g}: {complex_text(v)}" for nu, v in pairs)]
 
 
 def complex_text(value: complex) -> str:

@@ -101,13 +101,9 @@ def read_lines(path: Path) -> Iterator[str]:
                 try:
                     line = text.readline(MAX_LINE + 1)
                 except UnicodeError:
-                    raise InputError(
-                        f"{path}: the bytes are not {encoding} text, or are cut short."
-                    ) from None
+                    raise InputError(f"{path}: the bytes are not {encoding} text, or are cut short.") from None
                 if not line:
                     return
                 if len(line) > MAX_LINE:
-                    raise LimitError(
-                        f"{path}, line {number}: it is longer than the limit of {MAX_LINE:,} characters."
-                    )
+                    raise LimitError(f"{path}, line {number}: it is longer than the limit of {MAX_LINE:,} characters.")
                 yield line.lstrip("\ufeff") if encoding else decode(line.encode("latin-1"), str(path), number)

@@ -73,8 +73,6 @@ class Block:
         import networkx as nx
 
         graph = nx.MultiDiGraph(name=self.name)
-        graph.add_edges_from(
-            (f"in {port.name}", self.name, {"kind": port.kind.value}) for port in self.inputs
-        )
+        graph.add_edges_from((f"in {port.name}", self.name, {"kind": port.kind.value}) for port in self.inputs)
         graph.add_edges_from((self.name, f"out {kind}", {"kind": kind.value}) for kind in Kind)
         return graph

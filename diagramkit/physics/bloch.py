@@ -38,7 +38,7 @@ _DECAY = _matrix(lambda q: 2 * _RAISE @ q @ _LOWER - _EXCITED @ q - q @ _EXCITED
 
 def apply(matrix: Array, state: Array) -> Array:
     """A matrix applied along the first axis of `state`."""
-    return np.dot(matrix, state.reshape(len(state), -1)).reshape(len(matrix), *state.shape[1:])
+    return np.asarray(matrix @ state.reshape(len(state), -1)).reshape(len(matrix), *state.shape[1:])
 
 
 class Moments(NamedTuple):
@@ -61,15 +61,9 @@ class BlochEquations:
     detuning: float = 0.0
     phase: float = field(default=0.0, kw_only=True)
 
-    drive: ClassVar[dict[int, Array]] = {
-        SOLID: -0.5j * _commutator(_RAISE),
-        DASHED: -0.5j * _commutator(_LOWER),
-    }
+    drive: ClassVar[dict[int, Array]] = {SOLID: -0.5j * _commutator(_RAISE), DASHED: -0.5j * _commutator(_LOWER)}
     """What an incoming arrow does: the paper's Δ(-) and Δ(+)."""
-    emit: ClassVar[dict[int, Array]] = {
-        SOLID: _matrix(lambda q: q @ _LOWER),
-        DASHED: _matrix(lambda q: _RAISE @ q),
-    }
+    emit: ClassVar[dict[int, Array]] = {SOLID: _matrix(lambda q: q @ _LOWER), DASHED: _matrix(lambda q: _RAISE @ q)}
     """What an outgoing arrow does. The trace of the result is the emitted amplitude."""
     population: ClassVar[int] = 3
     """The entry that holds <σ+σ->."""
@@ -115,7 +109,7 @@ class BlochEquations:
         raised += over_raised * excited
 
     @staticmethod
-    def covariance(z: Any, population_squared: Array) -> Array:
+    def covariance(z: Any, population_squared: Any) -> Array:
         """<σ+σ-> - <σ+><σ-> from <σ+σ->², for the parts of both that turn as exp(zt).
 
         Under any classical field the Bloch equations give (d/dt + 2) C = (d/dt + 4) n². At weak drive the

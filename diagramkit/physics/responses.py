@@ -64,7 +64,7 @@ class Atom(BlochEquations):
         """
         probed = _Probed(self, signs, frequencies, nu)
         dashed = probed.extra[0]
-        total = 0
+        total = np.zeros(())
         for first, offset in ((SOLID, dashed - probed.detunings[-1]), (DASHED, -dashed)):
             states = probed.evolve([probed.fluctuation(first, s) for s in range(probed.all + 1)], offset)
             total = total + probed.amplitude(-first, states[-1])
@@ -113,9 +113,7 @@ class _Probed:
     def fluctuation(self, sign: int, subset: int) -> Array:
         atom, means = self.atom, self.means
         q = apply(atom.emit[sign], means[subset]) - self.product_of_means(sign, subset)
-        squared = sum(
-            means[s][atom.population] * means[subset ^ s][atom.population] for s in _subsets(subset)
-        )
+        squared = sum(means[s][atom.population] * means[subset ^ s][atom.population] for s in _subsets(subset))
         q[atom.covariance_entry[sign]] = atom.covariance(1j * self.detunings[subset], squared)
         return np.asarray(q)
 
@@ -134,9 +132,7 @@ def _paper_vector(state: Array) -> Array:
 
 def _sign(name: str, symbol: str) -> int:
     if not isinstance(symbol, str) or symbol not in _SIGNS:
-        raise InputError(
-            f"{name}: '-' for a solid arrow or '+' for a dashed one is needed, got {quoted(symbol)}."
-        )
+        raise InputError(f"{name}: '-' for a solid arrow or '+' for a dashed one is needed, got {quoted(symbol)}.")
     return _SIGNS[symbol]
 
 
@@ -147,9 +143,7 @@ def _real_arrays(frequencies: Sequence[ArrayLike], extra: Sequence[ArrayLike], n
     except (TypeError, ValueError) as error:
         raise InputError(f"frequencies: a list of real arrays that broadcast is needed: {error}") from None
     if len(arrays) != number + len(extra):
-        raise InputError(
-            f"frequencies: {number} are needed, one for each sign, got {len(arrays) - len(extra)}."
-        )
+        raise InputError(f"frequencies: {number} are needed, one for each sign, got {len(arrays) - len(extra)}.")
     if not all(np.isfinite(array).all() for array in arrays):
         raise InputError("frequencies: finite numbers are needed.")
     return arrays

@@ -44,6 +44,4 @@ def grid(poles: Array, density: float) -> Array:
     marched = np.array(steps).T
     lengths = (marched < end[:, None]).sum(axis=1)
     share = np.linspace(0, 1, int(lengths.max() * density / 3))
-    return np.array(
-        [np.interp(share * n, np.arange(len(row)), row) for row, n in zip(marched, lengths, strict=True)]
-    )
+    return np.array([np.interp(share * n, np.arange(len(row)), row) for row, n in zip(marched, lengths, strict=True)])

@@ -26,17 +26,13 @@ class Interpolant:
         if size := abs(values).max():
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # The check at fresh points judges convergence.
-                barycentric = AAA(
-                    nu, values / size, rtol=tolerance / 300, max_terms=len(nu) // 2, clean_up=False
-                )
+                barycentric = AAA(nu, values / size, rtol=tolerance / 300, max_terms=len(nu) // 2, clean_up=False)
                 poles = 1j * barycentric.poles()
         near = poles[abs(poles) < abs(nu).max()]
         upper, lower = resolved(near[near.real < 0], nu), resolved(near[near.real >= 0], nu).conj()
         functions = np.hstack([basis(upper, 1j * nu), basis(lower, -1j * nu)])
         # The tails are wide, so the integral needs them to more digits.
-        weights = least_squares(
-            functions, values, np.sqrt(np.gradient(nu)) * (1 + 300 * abs(nu) / abs(nu).max())
-        )
+        weights = least_squares(functions, values, np.sqrt(np.gradient(nu)) * (1 + 300 * abs(nu) / abs(nu).max()))
         self._sides = Cascade(upper, weights[: len(upper)]), Cascade(lower, weights[len(upper) :])
 
     def __call__(self, nu: Array) -> Array:
@@ -78,23 +74,13 @@ class Sampler:
 
     def add(self, nu: Array, values: Array) -> None:
         order = np.argsort(np.concatenate([self._nu, nu]))
-        self._nu, self._values = (
-            np.concatenate([self._nu, nu])[order],
-            np.concatenate([self._values, values])[order],
-        )
+        self._nu, self._values = (np.concatenate([self._nu, nu])[order], np.concatenate([self._values, values])[order])
         self._errors.append(relative(abs(self.interpolant(nu) - values).max(), abs(self._values).max()))
-        self._earlier, self.interpolant = (
-            self.interpolant,
-            Interpolant(self._nu, self._values, self._tolerance),
-        )
+        self._earlier, self.interpolant = (self.interpolant, Interpolant(self._nu, self._values, self._tolerance))
 
 
 def fresh_points(samplers: list[Sampler]) -> Array:
     """Where samplers that have shared all their points so far go on: at first everywhere, then where in doubt."""
     midpoints = samplers[0].doubts()[0]
     doubt = np.max([sampler.doubts()[1] for sampler in samplers], axis=0)
-    return (
-        midpoints
-        if doubt.min() == 1
-        else np.sort(midpoints[np.argsort(-doubt)[: max(_FRESH, len(doubt) // 5)]])
-    )
+    return midpoints if doubt.min() == 1 else np.sort(midpoints[np.argsort(-doubt)[: max(_FRESH, len(doubt) // 5)]])

@@ -1,7 +1,6 @@
 """An atom together with its incoming links: a block-triangular linear system."""
 
 from collections.abc import Sequence
-from functools import reduce
 
 import numpy as np
 
@@ -39,9 +38,7 @@ class Joint:
         link, drive = self.links[index], self.atom.drive
         axis, sides = 1 + index, link.rates.shape[1]
         shape = (-1, sides, *(1,) * (len(self.links) - axis), link.rates.shape[2], 1)
-        rates, weights, gains = (
-            part.reshape(len(part), *shape[1:]) for part in (link.rates, link.weights, link.gains)
-        )
+        rates, weights, gains = (part.reshape(len(part), *shape[1:]) for part in (link.rates, link.weights, link.gains))
 
         def stages(start: int, number: int) -> Array:
             return state[(*(slice(None),) * axis, slice(start, start + number))]
@@ -94,11 +91,9 @@ class Joint:
         fluctuation = emitted[0] - sum(means)
         # Under tones alone that difference cancels at weak drive, and the atom knows a form that does not.
         squared = len(states) * self._shared(states[0][atom.population], plain[None, atom.population])
-        sharp = reduce(np.logical_and.outer, [link.sharp for link in after.links], np.True_)
+        sharp = np.all(np.meshgrid(*(link.sharp for link in after.links), [True], [True], indexing="ij"), axis=0)
         entry = atom.covariance_entry[sign]
-        fluctuation[entry] = np.where(
-            sharp[..., None, None], moved(atom.covariance(z, squared))[0], fluctuation[entry]
-        )
+        fluctuation[entry] = np.where(sharp, moved(atom.covariance(z, squared))[0], fluctuation[entry])
         return after, fluctuation, means
 
     def last_emission(self, sign: int, state: Array, into: tuple[int, SpineMessage] | None = None) -> Array:

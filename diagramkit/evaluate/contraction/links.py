@@ -77,9 +77,7 @@ class TreeMessage:
 
     @cached_property
     def stages(self) -> Stages:
-        poles, weights = (
-            part[:, :, None] for part in stacked([self.solid_first, self.solid_first.conjugate()])
-        )
+        poles, weights = (part[:, :, None] for part in stacked([self.solid_first, self.solid_first.conjugate()]))
         tone = np.ones((1, 2, 1))
         splits = (
             Split(0, _ALL, _ALL),
@@ -119,9 +117,7 @@ class SpineMessage:
 
     def rows(self, rows: slice | list[int]) -> "SpineMessage":
         tone = None if self.tone is None else self.tone[rows]
-        drive_first, emit_first = (
-            Cascade(p[:, rows], w[:, rows]) for p, w in (self.drive_first, self.emit_first)
-        )
+        drive_first, emit_first = (Cascade(p[:, rows], w[:, rows]) for p, w in (self.drive_first, self.emit_first))
         return SpineMessage(self.sign, self.nu[rows], tone, drive_first, emit_first, self.exponent)
 
     @cached_property
@@ -142,18 +138,14 @@ class SpineMessage:
     def _modes(self, cascade: Cascade, tone_rate: Array) -> tuple[Array, Array]:
         if self.tone is None:
             return cascade.poles[:, None], cascade.weights[:, None]
-        return np.vstack([tone_rate, cascade.poles])[:, None], np.vstack([self.tone, cascade.weights])[
-            :, None
-        ]
+        return np.vstack([tone_rate, cascade.poles])[:, None], np.vstack([self.tone, cascade.weights])[:, None]
 
     def closed(self, state: Array, axis: int) -> tuple[Array, Array]:
         """What an emission moves from the waiting stages on `axis` to the last two. The axis is dropped."""
         stages = np.moveaxis(state, axis, 0)
         if self.tone is None:
             return stages[0], np.zeros_like(stages[0])
-        return stages[1] * self.tone[:, None], np.einsum(
-            "m...rs,mr->...rs", stages[2:], self.drive_first.weights
-        )
+        return stages[1] * self.tone[:, None], np.einsum("m...rs,mr->...rs", stages[2:], self.drive_first.weights)
 
     def after_emission(self, state: Array, axis: int) -> Array:
         """`state` moved from the waiting stages on `axis` to the emitted ones."""

@@ -74,9 +74,7 @@ def tree_message(site: Site, accuracy: Accuracy) -> TreeMessage:
     poles, weights = fit(omega[0], np.concatenate(values), accuracy.tolerance)
     exponent = _exponent(elastic, weights)
     unit = 2.0**-exponent
-    return TreeMessage(
-        unit * elastic, unit * inelastic, Cascade(poles, unit * weights), site.exponent + exponent
-    )
+    return TreeMessage(unit * elastic, unit * inelastic, Cascade(poles, unit * weights), site.exponent + exponent)
 
 
 def spine_message(site: Site, left: SpineMessage, accuracy: Accuracy, *, elastic: bool) -> SpineMessage:
@@ -134,8 +132,7 @@ def _pass_on(site: Site, left: SpineMessage, z: Array) -> tuple[Array, Array, Ar
         joint.emission(SOLID, plain, probed, z)[1],
     )
     solid_first, probe_first = (
-        joint.last_emission(DASHED, joint.propagate(source, 1j * left.nu[:, None]), (0, left))
-        for source in sources
+        joint.last_emission(DASHED, joint.propagate(source, 1j * left.nu[:, None]), (0, left)) for source in sources
     )
     return solid_first, dashed_first + probe_first, tone, at_laser
 

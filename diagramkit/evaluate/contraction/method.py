@@ -39,9 +39,7 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
     return [best[k] for k in range(len(problems))]
 
 
-def _one_pass(
-    problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers
-) -> list[Signal]:
+def _one_pass(problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers) -> list[Signal]:
     target = min(rtol, 1e-4) / 20 ** (level + 1)
     # A chain of N atoms raises a Lorentzian to its Nth power, and so narrows it by the root of N.
     narrowest = min(1, 2 / max(problem.topology.order for problem in problems) ** 0.5)
@@ -49,26 +47,18 @@ def _one_pass(
     what = f"contraction, pass {level + 1}"
     forest = Forest([problem.turned(level) for problem in problems])
     forest.contract(accuracy, workers, what)
-    signals = {}
+    signals: dict[Spine, Signal] = {}
     for spine in forest.spines:
         if len(spine) == 1:
             light = forest.messages[spine[0]]
             signals[spine] = Signal(light.elastic, light.inelastic, light.spectrum(nu), light.exponent)
     if crossed := [spine for spine in dict.fromkeys(forest.spines) if len(spine) > 1]:
-        signals |= _crossed(
-            crossed, forest, nu, max(target, 1000 * accuracy.tolerance), accuracy, workers, what
-        )
+        signals |= _crossed(crossed, forest, nu, max(target, 1000 * accuracy.tolerance), accuracy, workers, what)
     return [signals[spine] for spine in forest.spines]
 
 
 def _crossed(
-    spines: list[Spine],
-    forest: Forest,
-    nu: Array,
-    target: float,
-    accuracy: Accuracy,
-    workers: Workers,
-    what: str,
+    spines: list[Spine], forest: Forest, nu: Array, target: float, accuracy: Accuracy, workers: Workers, what: str
 ) -> dict[Spine, Signal]:
     sites = {tree: forest.site(tree) for spine in spines for tree in spine}
     units: dict[Spine, int] = {}

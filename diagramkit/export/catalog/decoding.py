@@ -11,13 +11,7 @@ from diagramkit.errors import InputError, quoted
 from diagramkit.evaluate.results import Value
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
-from diagramkit.export.catalog.schema import (
-    CountRecord,
-    EntryRecord,
-    HeaderRecord,
-    ProductRecord,
-    ValueRecord,
-)
+from diagramkit.export.catalog.schema import CountRecord, EntryRecord, HeaderRecord, ProductRecord, ValueRecord
 from diagramkit.files.records import check_version, parse_json, validated
 from diagramkit.graph.arrows import Direction, Port
 from diagramkit.graph.diagram import Product
@@ -26,14 +20,10 @@ from diagramkit.graph.notation import as_typed, parse_topology
 
 
 def catalog_from_document(document: dict[str, Any], source: str) -> Catalog:
-    header = _header(
-        {key: value for key, value in document.items() if key not in ("diagrams", "count")}, source
-    )
+    header = _header({key: value for key, value in document.items() if key not in ("diagrams", "count")}, source)
     diagrams = document.get("diagrams")
     if not isinstance(diagrams, list) or "count" not in document:
-        raise InputError(
-            f"{source}: a list `diagrams` and their `count` are needed. The file may be cut short."
-        )
+        raise InputError(f"{source}: a list `diagrams` and their `count` are needed. The file may be cut short.")
     records = [(f"{source}: diagrams.{number}", entry) for number, entry in enumerate(diagrams, 1)]
     return _catalog(header, [*records, (source, {"count": document["count"]})], source)
 
@@ -61,7 +51,7 @@ def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: s
     products = {r.topology: _product(r, f"{source}: products.{k}") for k, r in enumerate(header.products, 1)}
     if len(products) < len(header.products):
         raise InputError(f"{source}: products: a topology stands twice.")
-    physics = header.physics and Physics(header.physics.rabi, header.physics.detuning, header.physics.nu)
+    physics = Physics(**dict(header.physics)) if header.physics else None
     nu = np.array(physics.nu) if physics else None
     entries: list[Entry] = []
     count = None
@@ -74,9 +64,7 @@ def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: s
             entries.append(_entry(record, products, nu, place, merged=header.merged))
     if count != len(entries):
         found = "has no closing `count`" if count is None else f"should have {quoted(count)}"
-        raise InputError(
-            f"{source}: the catalog has {len(entries):,} diagrams and {found}. It is cut short or edited."
-        )
+        raise InputError(f"{source}: the catalog has {len(entries):,} diagrams and {found}. It is cut short or edited.")
     return Catalog(
         products=tuple(products.values()),
         entries=entries.__iter__,
@@ -109,9 +97,7 @@ def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merg
         raise InputError(f"{place}: topology: {quoted(record.topology)} is not among the products.")
     product = products[record.topology]
     boxes = product.topology.box_terms
-    if len(record.terms) != len(boxes) or not all(
-        0 <= t <= box for t, box in zip(record.terms, boxes, strict=True)
-    ):
+    if len(record.terms) != len(boxes) or not all(0 <= t <= box for t, box in zip(record.terms, boxes, strict=True)):
         raise InputError(f"{place}: terms: {quoted(record.terms)} are no terms of {quoted(record.topology)}.")
     diagram = Diagram(product, tuple(record.terms))
     derived = json.loads(entry_json((diagram, None), merged=merged))

@@ -55,19 +55,10 @@ def _header(catalog: Catalog) -> str:
 
 def _product(product: Product) -> dict[str, object]:
     blocks = [
-        {
-            "name": b.name,
-            "inputs": [{"name": port.name, "kind": port.kind} for port in b.inputs],
-            "terms": b.terms,
-        }
+        {"name": b.name, "inputs": [{"name": port.name, "kind": port.kind} for port in b.inputs], "terms": b.terms}
         for b in product.blocks
     ]
-    return {
-        "topology": product.topology.notation,
-        "name": product.name,
-        "blocks": blocks,
-        "written": product.written,
-    }
+    return {"topology": product.topology.notation, "name": product.name, "blocks": blocks, "written": product.written}
 
 
 def entry_json(entry: Entry, *, merged: bool) -> str:

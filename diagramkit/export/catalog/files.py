@@ -34,9 +34,7 @@ FORMATS = {
 }
 
 
-def write_catalog(
-    catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None
-) -> int:
+def write_catalog(catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None) -> int:
     """Returns the number of diagrams."""
     target, suffix = check_output(path, FORMATS)
     lines = FORMATS[suffix].lines
@@ -49,13 +47,14 @@ def write_catalog(
             if progress and count % 128 == 0:
                 progress("catalog", count, catalog.at_most)
 
-    with replacing(target) as draft, draft.open("wb", buffering=1 << 20) as raw:
+    with (
+        replacing(target) as draft,
+        draft.open("wb", buffering=1 << 20) as raw,
         # No name and no date go into the archive, so that equal catalogs are equal files.
-        with gzip.GzipFile("", "wb", 6, raw, mtime=0) if suffix.endswith(".gz") else nullcontext(raw) as file:
-            for line in lines(catalog, entries()):
-                size += file.write(line.encode())
-                if lines is json_document and size > MAX_DOCUMENT_BYTES:
-                    raise LimitError(
-                        f"output {target}: past {MAX_DOCUMENT_BYTES:,} bytes a .json file would not load. Use .jsonl."
-                    )
+        gzip.GzipFile("", "wb", 6, raw, mtime=0) if suffix.endswith(".gz") else nullcontext(raw) as file,
+    ):
+        for line in lines(catalog, entries()):
+            size += file.write(line.encode())
+            if lines is json_document and size > MAX_DOCUMENT_BYTES:
+                raise LimitError(f"output {target}: past {MAX_DOCUMENT_BYTES:,} bytes it would not load. Use .jsonl.")
     return count

@@ -37,8 +37,7 @@ def latex_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 def _breakable(text: str) -> str:
     """Text in which a long label or notation can break."""
     words = (
-        r"\allowbreak{}".join(latex_text(word[k : k + 24]) for k in range(0, len(word), 24))
-        for word in text.split()
+        r"\allowbreak{}".join(latex_text(word[k : k + 24]) for k in range(0, len(word), 24)) for word in text.split()
     )
     return " ".join(words)
 
@@ -49,11 +48,9 @@ def _entry(entry: Entry, *, merged: bool) -> str:
     bounds = scene.bounds
     width, height = bounds.right - bounds.left, bounds.top - bounds.bottom
     beside = _PICTURE_WIDTH / width >= _LEAST_SCALE
-    room, rest = (
-        (_PICTURE_WIDTH, _PAGE_WIDTH - _PICTURE_WIDTH - 0.3) if beside else (_PAGE_WIDTH, _PAGE_WIDTH)
-    )
+    room, rest = (_PICTURE_WIDTH, _PAGE_WIDTH - _PICTURE_WIDTH - 0.3) if beside else (_PAGE_WIDTH, _PAGE_WIDTH)
     if integrand := diagram.integrand:
-        body = " ".join("$" + part.replace(",", r",\allowbreak ") + "$" for part in integrand.latex_parts)
+        body = " ".join("$" + part.replace(",", r",\penalty500 ") + "$" for part in integrand.latex_parts)
     else:
         body = _breakable(loop_sentence(diagram))
     small = (rf"{{\footnotesize {_breakable(line)}\par}}" for line in value_lines(diagram, value))

@@ -13,8 +13,7 @@ from diagramkit.export.wording import verdict
 
 def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     template, style, script = (
-        files(__package__).joinpath(f"page.{suffix}").read_text(encoding="utf-8")
-        for suffix in ("html", "css", "js")
+        files(__package__).joinpath(f"page.{suffix}").read_text(encoding="utf-8") for suffix in ("html", "css", "js")
     )
     options = "".join(
         f'<option value="{p.topology}">{escape(" ".join(filter(None, (p.topology.notation, p.name))))}</option>'

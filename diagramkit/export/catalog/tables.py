@@ -23,8 +23,7 @@ _VALUE_FIELDS = {"total_re": "double", "total_im": "double", "error": "double", 
 
 def _arrows(arrows: Iterable[Arrow]) -> str:
     return "; ".join(
-        f"{a.kind} {a.source}->{a.target}" + ("" if a.frequency is None else f" at {a.frequency}")
-        for a in arrows
+        f"{a.kind} {a.source}->{a.target}" + ("" if a.frequency is None else f" at {a.frequency}") for a in arrows
     )
 
 
@@ -46,19 +45,12 @@ def _fields(entry: Entry) -> dict[str, Any]:
     }
     if value is not None:
         values = compact([[z.real, z.imag] for z in value.values.tolist()])
-        fields |= {
-            "total_re": value.total.real,
-            "total_im": value.total.imag,
-            "error": value.error,
-            "values": values,
-        }
+        fields |= {"total_re": value.total.real, "total_im": value.total.imag, "error": value.error, "values": values}
     return fields
 
 
 def _settings(catalog: Catalog) -> dict[str, Any]:
-    physics = (
-        {key: compact(value) for key, value in catalog.physics._asdict().items()} if catalog.physics else {}
-    )
+    physics = {key: compact(value) for key, value in catalog.physics._asdict().items()} if catalog.physics else {}
     return physics | {"merged": catalog.merged, "format_version": FORMAT_VERSION}
 
 
@@ -90,9 +82,7 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 
     def data(owner: str, values: dict[str, Any]) -> str:
         texts = {
-            k: str(v).lower() if isinstance(v, bool) else escape(str(v))
-            for k, v in values.items()
-            if v is not None
+            k: str(v).lower() if isinstance(v, bool) else escape(str(v)) for k, v in values.items() if v is not None
         }
         return "".join(f'<data key="{owner}_{key}">{text}</data>' for key, text in texts.items())
 
@@ -103,14 +93,12 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield f'<graph edgedefault="directed">{data("graph", settings)}\n'
     for number, entry in enumerate(entries, 1):
         diagram = entry[0]
-        nodes = {
-            n.name: {"shape": "box" if isinstance(n, Box) else "circle", "atom": n.atom}
-            for n in diagram.nodes
-        }
+        nodes = {n.name: {"shape": "box" if isinstance(n, Box) else "circle", "atom": n.atom} for n in diagram.nodes}
         for name, values in (nodes | {DETECTOR: {"shape": DETECTOR, **_fields(entry)}}).items():
             yield f'<node id="{number}:{name}">{data("node", {"diagram": diagram.label} | values)}</node>\n'
         loop = () if diagram.allowed else diagram.loop
         for arrow in diagram.arrows:
             values = {"kind": arrow.kind, "frequency": arrow.frequency, "in_loop": arrow in loop}
-            yield f'<edge source="{number}:{arrow.source}" target="{number}:{arrow.target}">{data("edge", values)}</edge>\n'
+            ends = f'source="{number}:{arrow.source}" target="{number}:{arrow.target}"'
+            yield f"<edge {ends}>{data('edge', values)}</edge>\n"
     yield "</graph>\n</graphml>\n"

@@ -30,26 +30,16 @@ def to_figure(scene: Scene) -> Figure:
     for d in scene.discs:
         axes.add_artist(patches.Circle((d.x, d.y), d.radius, **pen(d.red, "0.8" if d.grey else "none")))
     for r in scene.rectangles:
-        axes.add_artist(
-            patches.Rectangle((r.left, r.bottom), r.right - r.left, r.top - r.bottom, **pen(r.red))
-        )
+        axes.add_artist(patches.Rectangle((r.left, r.bottom), r.right - r.left, r.top - r.bottom, **pen(r.red)))
     axes.add_artist(LineCollection(scene.strokes, colors="black", linewidths=_POINTS * THIN_LINE_WIDTH))
     for line in scene.lines:
         points = [line.start, *(point for step in line.steps for point in step)]
-        codes = [
-            Path.MOVETO,
-            *(Path.LINETO if len(step) == 1 else Path.CURVE4 for step in line.steps for _ in step),
-        ]
+        codes = [Path.MOVETO, *(Path.LINETO if len(step) == 1 else Path.CURVE4 for step in line.steps for _ in step)]
         dashes = (0, (4, 2.5)) if line.dashed else "-"
         axes.add_artist(patches.PathPatch(Path(points, codes), linestyle=dashes, **pen(line.red)))
         axes.add_artist(patches.Polygon(line.head, facecolor=_colour(line.red), linewidth=0))
     for text in scene.texts:
         content = literal(text.text) if text.latex is None else f"${text.latex}$"
-        font: dict[str, Any] = {
-            "family": FONT,
-            "size": _POINTS * FONT_SIZE,
-            "math_fontfamily": "cm",
-            "usetex": False,
-        }
+        font: dict[str, Any] = {"family": FONT, "size": _POINTS * FONT_SIZE, "math_fontfamily": "cm", "usetex": False}
         axes.text(text.x, text.y - 0.28 * FONT_SIZE, content, ha="center", va="baseline", **font)
     return figure

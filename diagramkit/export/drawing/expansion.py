@@ -18,9 +18,7 @@ _SIGN = 0.9
 def block_scene(block: Block) -> Scene:
     """A term has no frequencies yet, so a circle is hatched if any arrow enters it."""
     if len(block.terms) > MAX_TERMS:
-        raise LimitError(
-            f"block {block.name}: its {len(block.terms):,} terms are past the limit of {MAX_TERMS}."
-        )
+        raise LimitError(f"block {block.name}: its {len(block.terms):,} terms are past the limit of {MAX_TERMS}.")
     box = len(block.terms) - 1
     terms = sorted(range(box + 1), key=lambda term: natural_order(block.terms[term]))
     glyphs = [(Glyph("atom", block.name, TEXT_HEIGHT), 0)]

@@ -78,9 +78,7 @@ class Glyph:
             scene.cross(self.x, self.y)
         elif self.shape == "box":
             half = _BOX_WIDTH / 2
-            scene.box(
-                Rectangle(self.x - half, self.y - self.radius, self.x + half, self.y + self.radius, bool(red))
-            )
+            scene.box(Rectangle(self.x - half, self.y - self.radius, self.x + half, self.y + self.radius, bool(red)))
         else:
             scene.circle(Disc(self.x, self.y, self.radius, grey=True), hatched=False)
         if self.caption:

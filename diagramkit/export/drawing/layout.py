@@ -91,9 +91,7 @@ def _scene(title: str, topology: Topology, glyphs: list[Glyph], inks: dict[Emitt
     for atom, column in columns.items():
         half[column] = max(half[column], glyphs[atom].half_width)
     for left, right, *arrows in links:
-        widths = [
-            text_width(str(label), formula=True) + 0.2 for arrow in arrows if (label := inks[arrow].label)
-        ]
+        widths = [text_width(str(label), formula=True) + 0.2 for arrow in arrows if (label := inks[arrow].label)]
         level[columns[left]] = max(level[columns[left]], _LEVEL, *widths)
         bend[columns[left]] = max(bend[columns[left]], _BEND + 0.3 * abs(glyphs[left].y - glyphs[right].y))
     order = sorted(half)
@@ -104,17 +102,13 @@ def _scene(title: str, topology: Topology, glyphs: list[Glyph], inks: dict[Emitt
     for atom, glyph in enumerate(glyphs):
         glyph.x = xs[columns[atom]]
         own = {kind: inks[atom, kind] for kind in Kind}
-        glyph.draw(
-            scene, [k for k, ink in own.items() if ink.label], [k for k, ink in own.items() if ink.red]
-        )
+        glyph.draw(scene, [k for k, ink in own.items() if ink.label], [k for k, ink in own.items() if ink.red])
     for left, right, *arrows in links:
         column = columns[left]
         turn = xs[column] + half[column] + level[column]
         for arrow in arrows:
             ends = glyphs[left].end(arrow, RIGHT), glyphs[right].end(arrow, LEFT)
-            _link_arrow(
-                scene, ends, (turn, turn + bend[column]), arrow[1], inks[arrow], rightward=arrow[0] == left
-            )
+            _link_arrow(scene, ends, (turn, turn + bend[column]), arrow[1], inks[arrow], rightward=arrow[0] == left)
             if label := inks[arrow].label:
                 y = ends[0][1] - arrow[1].sign * 0.68 * TEXT_HEIGHT
                 scene.texts.append(Text(turn - level[column] / 2, y, str(label), label.latex))
@@ -144,13 +138,7 @@ def _place_rows(topology: Topology, glyphs: list[Glyph]) -> None:
 
 
 def _link_arrow(
-    scene: Scene,
-    ends: tuple[Point, Point],
-    bend: tuple[float, float],
-    kind: Kind,
-    ink: _Ink,
-    *,
-    rightward: bool,
+    scene: Scene, ends: tuple[Point, Point], bend: tuple[float, float], kind: Kind, ink: _Ink, *, rightward: bool
 ) -> None:
     (start, end), (first, last) = (ends, bend) if rightward else (ends[::-1], bend[::-1])
     middle = (first + last) / 2
@@ -159,9 +147,7 @@ def _link_arrow(
     scene.arrow(start, *steps, (end,), dashed=kind is Kind.DASHED, red=ink.red)
 
 
-def _detected_arrows(
-    scene: Scene, topology: Topology, glyphs: list[Glyph], inks: dict[Emitted, _Ink]
-) -> None:
+def _detected_arrows(scene: Scene, topology: Topology, glyphs: list[Glyph], inks: dict[Emitted, _Ink]) -> None:
     ends = {Kind.DASHED: topology.spine[0], Kind.SOLID: topology.spine[-1]}
     tip = min(glyphs[atom].y - glyphs[atom].half_height for atom in ends.values()) - _DROP
     for kind, atom in ends.items():

@@ -67,10 +67,7 @@ def text_width(text: str, *, formula: bool = False) -> float:
             return 6
         return (
             0.68
-            if character.isascii()
-            and character.isalnum()
-            and character not in "mw"
-            and not character.isupper()
+            if character.isascii() and character.isalnum() and character not in "mw" and not character.isupper()
             else 1.05
         )
 
@@ -91,11 +88,7 @@ class Scene:
         self.discs.append(disc)
         unit = math.sqrt(0.5)
         for offset in _hatch_offsets(disc.radius) if hatched else ():
-            x, y, half = (
-                disc.x - unit * offset,
-                disc.y + unit * offset,
-                unit * math.sqrt(disc.radius**2 - offset**2),
-            )
+            x, y, half = (disc.x - unit * offset, disc.y + unit * offset, unit * math.sqrt(disc.radius**2 - offset**2))
             self.strokes.append(((x - half, y - half), (x + half, y + half)))
 
     def box(self, box: Rectangle) -> None:
@@ -116,16 +109,12 @@ class Scene:
         length = math.hypot(x - x0, y - y0)
         dx, dy = (x - x0) / length, (y - y0) / length
         neck = x - HEAD_LENGTH * dx, y - HEAD_LENGTH * dy
-        left, right = (
-            (neck[0] + s * dy * _HEAD_WIDTH / 2, neck[1] - s * dx * _HEAD_WIDTH / 2) for s in (1, -1)
-        )
+        left, right = ((neck[0] + s * dy * _HEAD_WIDTH / 2, neck[1] - s * dx * _HEAD_WIDTH / 2) for s in (1, -1))
         self.lines.append(Line(start, (*steps[:-1], (neck,)), ((x, y), left, right), dashed, red))
 
     @property
     def bounds(self) -> Rectangle:
-        points = [
-            point for line in self.lines for part in (*line.steps, line.head, [line.start]) for point in part
-        ]
+        points = [point for line in self.lines for part in (*line.steps, line.head, [line.start]) for point in part]
         for sign in (1, -1):
             points += [(d.x + sign * d.radius, d.y + sign * d.radius) for d in self.discs]
             points += [(t.x + sign * t.width / 2, t.y + sign * TEXT_HEIGHT / 2) for t in self.texts]

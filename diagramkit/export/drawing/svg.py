@@ -35,14 +35,10 @@ def to_svg(scene: Scene) -> str:
     if thin := "".join(f"M{at(*ends)}" for ends in scene.strokes):
         parts.append(f'<path d="{thin}" stroke-width="{_UNITS * THIN_LINE_WIDTH:g}"/>')
     for line in scene.lines:
-        path = f"M{at(line.start)}" + "".join(
-            ("L" if len(step) == 1 else "C") + at(*step) for step in line.steps
-        )
+        path = f"M{at(line.start)}" + "".join(("L" if len(step) == 1 else "C") + at(*step) for step in line.steps)
         dashes = ' stroke-dasharray="11 7"' if line.dashed else ""
         parts.append(f'<path d="{path}"{dashes}{stroke(line.red)}/>')
-        parts.append(
-            f'<polygon points="{at(*line.head)}" fill="{_RED if line.red else "#000"}" stroke="none"/>'
-        )
+        parts.append(f'<polygon points="{at(*line.head)}" fill="{_RED if line.red else "#000"}" stroke="none"/>')
     texts = "".join(
         f'<text x="{n(text.x - bounds.left)}" y="{n(bounds.top - text.y + 0.28 * FONT_SIZE)}">{_content(text)}</text>'
         for text in scene.texts

@@ -36,9 +36,7 @@ def to_tikz(scene: Scene, scale: float = 1) -> str:
         lines.append(rf"\draw[line width={scale * THIN_LINE_WIDTH:.4f}cm] {thin};")
     for line in scene.lines:
         path = "".join(
-            f" -- {_at(step[0])}"
-            if len(step) == 1
-            else " .. controls {} and {} .. {}".format(*map(_at, step))
+            f" -- {_at(step[0])}" if len(step) == 1 else " .. controls {} and {} .. {}".format(*map(_at, step))
             for step in line.steps
         )
         lines.append(rf"\draw{_options(red=line.red, dashed=line.dashed)} {_at(line.start)}{path};")

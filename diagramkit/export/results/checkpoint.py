@@ -6,12 +6,7 @@ from pathlib import Path
 
 from diagramkit.errors import InputError
 from diagramkit.evaluate.sweeps import Parts, SweepPlan
-from diagramkit.export.results.documents import (
-    FORMAT_VERSION,
-    ContributionRecord,
-    contribution_document,
-    plain,
-)
+from diagramkit.export.results.documents import FORMAT_VERSION, ContributionRecord, contribution_document, plain
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import Record, parse_json, validated
 from diagramkit.files.writing import reported, write_text

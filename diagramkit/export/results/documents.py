@@ -3,12 +3,12 @@
 from typing import Annotated, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from diagramkit.errors import InputError
 from diagramkit.evaluate.results import CONVENTIONS, Contribution, Intensity, Spectrum, Sweep
 from diagramkit.files.records import Record, check_version, validated
-from diagramkit.physics.bloch import Array
 from diagramkit.version import VERSION
 
 FORMAT_VERSION = 1
@@ -62,7 +62,7 @@ class _PointRecord(_Totals):
     error: float | None = None
     converged: bool | None = None
     topologies: Annotated[list[ContributionRecord], Field(min_length=1)]
-    orders: list[_OrderRecord] = []
+    orders: tuple[_OrderRecord, ...] = ()
 
 
 class _Header(Record):
@@ -86,7 +86,7 @@ class _SweepRecord(_Header):
     points: list[_PointRecord]
 
 
-def plain(values: Array | complex) -> Any:
+def plain(values: ArrayLike) -> Any:
     """Numbers for JSON, with a complex one as [re, im]."""
     array = np.asarray(values)
     return (np.stack([array.real, array.imag], axis=-1) if np.iscomplexobj(array) else array).tolist()
@@ -102,9 +102,7 @@ def _intensity(part: Intensity) -> Document:
 
 
 def contribution_document(part: Contribution) -> Document:
-    return {key: getattr(part, key) for key in ("topology", "name", "kind", "weight", "error")} | _intensity(
-        part
-    )
+    return {key: getattr(part, key) for key in ("topology", "name", "kind", "weight", "error")} | _intensity(part)
 
 
 def _totals(point: Spectrum) -> Document:
@@ -118,10 +116,7 @@ def _totals(point: Spectrum) -> Document:
 
 def _point(point: Spectrum) -> Document:
     return {
-        **{
-            key: plain(getattr(point, key))
-            for key in ("rabi", "detuning", "saturation", "error", "converged")
-        },
+        **{key: plain(getattr(point, key)) for key in ("rabi", "detuning", "saturation", "error", "converged")},
         "topologies": [contribution_document(part) for part in point.topologies],
         **_totals(point),
         "orders": [{"order": order, **_totals(part)} for order, part in point.by_order.items()],
@@ -157,9 +152,7 @@ def from_document(document: Document, source: str) -> Spectrum | Sweep:
         return _restored(record, record, source)
     sweep = validated(_SweepRecord, document, source)
     if len(sweep.points) != (size := len(sweep.values) * len(sweep.detuning)):
-        raise InputError(
-            f"{source}: {size} points are needed, got {len(sweep.points)}. The file is cut short."
-        )
+        raise InputError(f"{source}: {size} points are needed, got {len(sweep.points)}. The file is cut short.")
     points = tuple(_restored(point, sweep, source) for point in sweep.points)
     return Sweep(drive=sweep.drive, values=sweep.values, detuning=sweep.detuning, points=points)
 

@@ -1,7 +1,6 @@
 """Sweeps as NetCDF, with the dimensions rabi or saturation, detuning, topology and nu."""
 
 import json
-from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -27,25 +26,19 @@ def xarray() -> ModuleType:
 def write_netcdf(sweep: Sweep, path: Path) -> None:
     first, grid = sweep.points[0], (sweep.drive, "detuning")
 
-    def variable(read: Callable[[Spectrum], Any], *more: str) -> tuple[tuple[str, ...], Any]:
-        values = np.array([read(point) for point in sweep.points])
-        return (*grid, *more), values.reshape(len(sweep.values), len(sweep.detuning), *values.shape[1:])
+    def variable(values: list[Any], *more: str) -> tuple[tuple[str, ...], Any]:
+        array = np.array(values)
+        return (*grid, *more), array.reshape(len(sweep.values), len(sweep.detuning), *array.shape[1:])
 
-    def of_point(key: str) -> Any:
+    data = {}
+    for key in ("saturation" if sweep.drive == "rabi" else "rabi", "enhancement", "inelastic_enhancement", "converged"):
         # An enhancement factor that does not exist is a missing value.
-        return variable(lambda point: np.nan if (value := getattr(point, key)) is None else value)
-
-    other_drive = "saturation" if sweep.drive == "rabi" else "rabi"
-    data = {key: of_point(key) for key in (other_drive, "enhancement", "inelastic_enhancement", "converged")}
+        data[key] = variable([np.nan if (value := getattr(point, key)) is None else value for point in sweep.points])
     for key in _PER_TOPOLOGY if len(first.nu) else _PER_TOPOLOGY[:-1]:
         more = ("nu",) if key == "spectrum" else ()
-        data[key] = variable(
-            lambda p, key=key: [getattr(part, key) for part in p.topologies], "topology", *more
-        )  # type: ignore[misc]
+        data[key] = variable([[getattr(part, key) for part in p.topologies] for p in sweep.points], "topology", *more)
         for kind in ("ladder", "crossed") if key != "error" else ():
-            data[f"{kind}_{key}"] = variable(
-                lambda p, key=key, kind=kind: getattr(getattr(p, kind), key), *more
-            )  # type: ignore[misc]
+            data[f"{kind}_{key}"] = variable([getattr(getattr(point, kind), key) for point in sweep.points], *more)
     attributes = header(sweep)
     coordinates = {sweep.drive: attributes.pop("values"), "detuning": attributes.pop("detuning")}
     coordinates |= {"topology": [part.topology for part in first.topologies]}
@@ -53,9 +46,7 @@ def write_netcdf(sweep: Sweep, path: Path) -> None:
     if nu := attributes.pop("nu"):
         coordinates["nu"] = nu
     attributes["conventions"] = json.dumps(attributes["conventions"])
-    attributes["topologies"] = json.dumps(
-        [{key: getattr(p, key) for key in _IDENTITY} for p in first.topologies]
-    )
+    attributes["topologies"] = json.dumps([{key: getattr(p, key) for key in _IDENTITY} for p in first.topologies])
     attributes["rtol"] = np.array([attributes["rtol"]])  # A plain float would be stored in single precision.
     xarray().Dataset(data, coordinates, attributes).to_netcdf(path, engine="scipy")
 
@@ -76,9 +67,7 @@ def read_netcdf(path: Path) -> Spectrum | Sweep:
                 "rabi": rabi[i, j].item(),
                 "detuning": grid["detuning"].values[j].item(),
                 "topologies": [
-                    {"spectrum": []}
-                    | part
-                    | {key: column[i, j, k].tolist() for key, column in columns.items()}
+                    {"spectrum": []} | part | {key: column[i, j, k].tolist() for key, column in columns.items()}
                     for k, part in enumerate(topologies)
                 ],
             }

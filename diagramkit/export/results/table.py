@@ -9,14 +9,7 @@ from typing import Any
 
 from diagramkit.errors import InputError
 from diagramkit.evaluate.results import Spectrum, Sweep
-from diagramkit.export.results.documents import (
-    SWEEP,
-    Document,
-    contribution_document,
-    from_document,
-    header,
-    plain,
-)
+from diagramkit.export.results.documents import SWEEP, Document, contribution_document, from_document, header, plain
 from diagramkit.files.records import parse_json
 
 _IDENTITY = ("topology", "name", "kind", "weight")
@@ -42,21 +35,11 @@ def to_csv(result: Spectrum | Sweep) -> str:
     notes["frequencies"] = len(notes.pop("nu"))
     if isinstance(result, Spectrum):
         parts = [contribution_document(part) for part in result.topologies]
-        notes |= {
-            "rabi": plain(result.rabi),
-            "detuning": plain(result.detuning),
-            "converged": result.converged,
-        }
+        notes |= {"rabi": plain(result.rabi), "detuning": plain(result.detuning), "converged": result.converged}
         notes["topologies"] = [{key: part[key] for key in (*_IDENTITY, *_PER_POINT)} for part in parts]
         return csv_text(notes, _spectrum_rows(result, ""))
-    notes["topologies"] = [
-        {key: getattr(part, key) for key in _IDENTITY} for part in result.points[0].topologies
-    ]
-    rows = [
-        _point_row(point) | row
-        for point in result.points
-        for row in _spectrum_rows(point, "_spectrum") or [{}]
-    ]
+    notes["topologies"] = [{key: getattr(part, key) for key in _IDENTITY} for part in result.points[0].topologies]
+    rows = [_point_row(point) | row for point in result.points for row in _spectrum_rows(point, "_spectrum") or [{}]]
     return csv_text(notes, rows)
 
 
@@ -74,13 +57,9 @@ def _spectrum_rows(point: Spectrum, suffix: str) -> list[dict[str, Any]]:
 def _point_row(point: Spectrum) -> dict[str, Any]:
     row = {key: getattr(point, key) for key in ("rabi", "detuning", "saturation")}
     row |= {f"{kind}_{key}": getattr(getattr(point, kind), key) for kind in _KINDS for key in _PER_POINT[:2]}
-    row |= {
-        key: getattr(point, key) for key in ("enhancement", "inelastic_enhancement", "error", "converged")
-    }
+    row |= {key: getattr(point, key) for key in ("enhancement", "inelastic_enhancement", "error", "converged")}
     row |= {f"{kind}_exponent": getattr(point, kind).exponent for kind in _KINDS}
-    return row | {
-        f"{part.topology}_{key}": getattr(part, key) for part in point.topologies for key in _PER_POINT
-    }
+    return row | {f"{part.topology}_{key}": getattr(part, key) for part in point.topologies for key in _PER_POINT}
 
 
 def from_csv(text: str, source: str) -> Spectrum | Sweep:
@@ -91,9 +70,7 @@ def from_csv(text: str, source: str) -> Spectrum | Sweep:
         if (match := re.fullmatch(r"# (\w+): (.*)", line))
     }
     if "format" not in notes:
-        raise InputError(
-            f"{source}: the comment lines of a diagramkit result are missing. Catalogs load from JSON."
-        )
+        raise InputError(f"{source}: the comment lines of a diagramkit result are missing. Catalogs load from JSON.")
     if not text.endswith("\n"):
         raise InputError(f"{source}: the last line has no end, so the file may be cut short.")
     try:
@@ -120,9 +97,7 @@ def _spectrum(notes: Document, rows: list[dict[str, str]]) -> Document:
     for part in notes["topologies"]:
         name = part["topology"]
         if isinstance(notes["rabi"], list):
-            part["spectrum"] = list(
-                zip(_column(rows, f"{name}_re"), _column(rows, f"{name}_im"), strict=True)
-            )
+            part["spectrum"] = list(zip(_column(rows, f"{name}_re"), _column(rows, f"{name}_im"), strict=True))
         else:
             part["spectrum"] = _column(rows, name)
     return notes | {"nu": _column(rows, "nu")}
@@ -141,7 +116,5 @@ def _sweep(notes: Document, rows: list[dict[str, str]]) -> Document:
             | {"spectrum": _column(own, f"{part['topology']}_spectrum")}
             for part in topologies
         ]
-        points.append(
-            {"rabi": float(first["rabi"]), "detuning": float(first["detuning"]), "topologies": parts}
-        )
+        points.append({"rabi": float(first["rabi"]), "detuning": float(first["detuning"]), "topologies": parts})
     return notes | {"nu": _column(rows[:frequencies], "nu"), "points": points}
