@@ -4,6 +4,7 @@ import codecs
 import io
 import json
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -48,9 +49,16 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
     columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    # Without a thread that redraws the bar, workers can be forked.
+    with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False) as bar:
         task = bar.add_task("starting", total=None)
-        # A task that is complete would stop the clock, and further stages may follow it.
-        yield lambda what, done, total: bar.update(
-            task, description=what, completed=min(done, total - 1e-9), total=total
-        )
+        drawn = 0.0
+
+        def update(what: str, done: int, total: int) -> None:
+            nonlocal drawn
+            if time.monotonic() - drawn > 0.1 or done == 0:
+                # A task that is complete would stop the clock, and further stages may follow it.
+                bar.update(task, description=what, completed=min(done, total - 1e-9), total=total, refresh=True)
+                drawn = time.monotonic()
+
+        yield update

@@ -5,7 +5,6 @@ from functools import reduce
 from math import prod
 
 import numpy as np
-from scipy.linalg import schur
 
 from diagramkit.physics.bloch import Array
 
@@ -80,8 +79,15 @@ def _on_first(matrix: Array, x: Array) -> Array:
 
 
 def _lower_schur(matrix: Array, keep_trace: bool) -> tuple[Array, Array]:
-    """T and a unitary U with matrix = U T U†, where T is lower triangular."""
+    """T and a unitary U with matrix = U T U†, where T is lower triangular.
+
+    One eigenvector at a time is rotated into the last place. Importing scipy for this would take longer
+    than solving three atoms on 400 frequencies.
+    """
     start = int(keep_trace)
     rotation = np.eye(len(matrix), dtype=complex)
-    rotation[start:, start:] = schur(matrix[start:, start:], output="complex")[1][:, ::-1]
+    for end in range(len(matrix), start + 1, -1):
+        rest = rotation[:, start:end]
+        vector = np.linalg.eig(rest.conj().T @ matrix @ rest).eigenvectors[:, :1]
+        rotation[:, start:end] = rest @ np.linalg.qr(vector, mode="complete").Q[:, ::-1]
     return np.tril(rotation.conj().T @ matrix @ rotation), rotation

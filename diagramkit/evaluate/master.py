@@ -7,10 +7,10 @@ assumes which orders of the arrows can contribute, since that is what the other 
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from itertools import product
+from math import prod
 
 import numpy as np
-from scipy import sparse
 
 from diagramkit.errors import LimitError, rounded
 from diagramkit.evaluate.kronecker import Green, kronecker_product
@@ -67,13 +67,14 @@ def _signal(problem: Problem, nu: Array) -> Signal:
     state = equation.steady_state()
     spectrum = np.zeros(len(nu), complex)
     for first in (SOLID, DASHED):
-        emitted = equation.detect[first] @ state
-        of_means = state @ equation.sharing(emitted[0])
+        emitted = equation.detected(first, state)
+        of_means = equation.shared(emitted[0], state)
         fluctuation = emitted - of_means
-        second = equation.detect[-first][[0]].toarray()[0]
         for batch in _split(np.arange(len(nu)), _BATCH_ENTRIES // state.size) if len(nu) else ():
-            spectrum[batch] += equation.evolve(-1j * first * nu[batch], fluctuation)[-1][..., 0] @ second
-    return Signal(second @ of_means[:, -1], second @ fluctuation[:, -1], spectrum / (2 * np.pi))
+            evolved = equation.evolve(-1j * first * nu[batch], fluctuation)[-1][..., 0]
+            spectrum[batch] += equation.detected(-first, evolved.T)[0]
+    elastic, inelastic = (equation.detected(-first, part[:, -1:])[0, 0] for part in (of_means, fluctuation))
+    return Signal(elastic, inelastic, spectrum / (2 * np.pi))
 
 
 class _Equation:
@@ -81,27 +82,17 @@ class _Equation:
 
     def __init__(self, problem: Problem) -> None:
         topology, self.atoms = problem.topology, problem.atoms
-        self.detect = {
-            sign: self._on_atoms({atom: self.atoms[atom].emit[sign]})
-            for sign, atom in ((DASHED, topology.spine[0]), (SOLID, topology.spine[-1]))
-        }
-        couplings = [
-            self._on_atoms({source: self.atoms[source].emit[kind.sign], atom: self.atoms[atom].drive[kind.sign]})
-            for atom, arrows in enumerate(topology.inputs)
-            for source, kind in arrows
-        ]
-        masks = np.arange(1 << len(couplings))
-        self.levels = [masks[np.bitwise_count(masks) == size] for size in range(len(couplings) + 1)]
-        self.masks = np.concatenate(self.levels)
-        # Few entries of V are not zero. For each arrow: the rows and columns with any, and V on these.
-        self.couplings = []
-        for coupling in couplings:
-            rows, columns = map(np.unique, coupling.nonzero())
-            self.couplings.append((rows, columns, coupling[rows][:, columns]))
+        self.sizes = [len(atom.generator) for atom in self.atoms]
+        self.ends = {DASHED: topology.spine[0], SOLID: topology.spine[-1]}
+        self.arrows = [(source, atom, kind.sign) for atom, own in enumerate(topology.inputs) for source, kind in own]
+        masks = np.arange(1 << len(self.arrows))
+        self.levels = [masks[np.bitwise_count(masks) == size] for size in range(len(self.arrows) + 1)]
 
-    def _on_atoms(self, maps: dict[int, Array]) -> sparse.csr_array:
-        factors = [maps.get(k, np.eye(len(atom.generator))) for k, atom in enumerate(self.atoms)]
-        return reduce(lambda a, b: sparse.kron(a, sparse.csr_array(b), "csr"), factors, sparse.csr_array([[1]]))
+    def detected(self, sign: int, state: Array) -> Array:
+        """The state after the detected arrow of one sign is emitted."""
+        atom = self.ends[sign]
+        by_atom = state.reshape(prod(self.sizes[:atom]), self.sizes[atom], -1)
+        return np.asarray(self.atoms[atom].emit[sign] @ by_atom).reshape(state.shape)
 
     def steady_state(self) -> Array:
         uncoupled = kronecker_product([atom.steady_state for atom in self.atoms])[0]
@@ -110,11 +101,10 @@ class _Equation:
     def evolve(self, z: Array, source: Array | None, start: Array | None = None) -> list[Array]:
         """x[S] = G(z) (source[S] + Σ V_v x[S - v]) for each size of S. `start` replaces x of the empty set."""
         green = Green([atom.generator for atom in self.atoms], z, traceless=True)
-        size = self.detect[SOLID].shape[0]
         states: list[Array] = []
         done = 0
         for level, below in zip(self.levels, [None, *self.levels], strict=False):
-            f = np.zeros((len(z), size, len(level)), complex)
+            f = np.zeros((len(z), prod(self.sizes), len(level)), complex)
             if source is not None:
                 f += source[:, done : done + len(level)]
             if below is not None:
@@ -124,16 +114,25 @@ class _Equation:
         return states
 
     def _couple(self, state: Array, below: Array, out: Array, level: Array) -> None:
-        for arrow, (rows, columns, coupling) in enumerate(self.couplings):
-            without = np.flatnonzero(~below >> arrow & 1)
-            added = np.searchsorted(level, below[without] | 1 << arrow)
-            taken = state[:, columns[:, None], without].transpose(1, 0, 2)
-            moved = (coupling @ taken.reshape(len(columns), -1)).reshape(len(rows), len(state), -1)
-            out[:, rows[:, None], added] += moved.transpose(1, 0, 2)
+        """Add Σ V_v x[S - v] to `out`. Few entries of each V are not zero, so it goes entry by entry."""
+        for arrow, (source, target, sign) in enumerate(self.arrows):
+            present = level >> arrow & 1
+            without = present * np.searchsorted(below, level ^ 1 << arrow)
+            old, new = (
+                np.moveaxis(x.reshape(len(x), *self.sizes, -1), (1 + source, 1 + target), (0, 1)) for x in (state, out)
+            )
+            emit, drive = self.atoms[source].emit[sign], self.atoms[target].drive[sign]
+            for (i, j), (k, m) in product(np.argwhere(emit).tolist(), np.argwhere(drive).tolist()):
+                term = old[j, m].take(without, axis=-1)
+                term *= emit[i, j] * drive[k, m] * present
+                new[i, k] += term
 
-    def sharing(self, amplitude: Array) -> sparse.csr_array:
-        """The matrix that makes Σ_{T in S} amplitude[T] x[S - T] of a state x."""
-        place = np.argsort(self.masks)
-        rest, part = np.nonzero((self.masks[:, None] & self.masks == 0) & (amplitude != 0))
-        whole = place[self.masks[rest] | self.masks[part]]
-        return sparse.csr_array((amplitude[part], (rest, whole)), shape=(len(place), len(place)))
+    def shared(self, amplitude: Array, state: Array) -> Array:
+        """Σ_{T in S} amplitude[T] x[S - T]: the product of two means."""
+        masks = np.concatenate(self.levels)
+        place, by_subset = np.argsort(masks), np.ascontiguousarray(state.T)
+        total = np.zeros_like(by_subset)
+        for part in np.flatnonzero(amplitude):
+            rest = np.flatnonzero(masks & masks[part] == 0)
+            total[place[masks[rest] | masks[part]]] += amplitude[part] * by_subset[rest]
+        return total.T

@@ -1,8 +1,13 @@
 """Running independent tasks: in this process, in local processes, or on any executor."""
 
+import multiprocessing
+import os
+import signal
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -16,13 +21,14 @@ T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, the steps that are finished, and the steps in all."""
 
-_WORTH_PROCESSES = 1.0  # seconds of work, about twice what starting them takes
+_WORTH_SPAWNING = 1.0
+"""Seconds of work that pay for processes which have to import everything anew."""
 
 
 class Workers:
     """Runs tasks on `executor`, or else on `jobs` local processes, by default one for each core.
 
-    Local processes start only once the work has proved long enough to pay for them. Use it as a context
+    Unless they can be forked, they start only once the work has proved long enough. Use it as a context
     manager, which stops them.
     """
 
@@ -39,7 +45,9 @@ class Workers:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         if self._pool is not None:
-            self._pool.shutdown(kill_workers=failure is not None)
+            for process in list(self._pool._processes.values()) if failure else ():
+                process.kill()  # An executor has no public way to end running tasks before Python 3.14.
+            self._pool.shutdown()
 
     def map(self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], what: str) -> list[T]:
         """The results of `function(*task)`, in the order of the tasks."""
@@ -81,10 +89,11 @@ class Workers:
     def _stays_here(self, remaining: int, finished: int) -> bool:
         if self._executor is not None:
             return False
-        if self._jobs == 1 or remaining == 1:
+        # A worker of a user's own pool may not start processes.
+        if self._jobs == 1 or remaining == 1 or multiprocessing.current_process().daemon:
             return True
         foreseen = remaining * self._last if finished else 0
-        return (self._pool is None and self._spent + foreseen < _WORTH_PROCESSES) or self._cores() == 1
+        return (self._pool is None and not _can_fork() and self._spent + foreseen < _WORTH_SPAWNING) or self._cores() == 1
 
     def _cores(self) -> int:
         import loky
@@ -94,10 +103,18 @@ class Workers:
     def _processes(self) -> Any:
         import loky
 
-        if self._pool is None:
+        if self._pool is None and _can_fork():
+            self._pool = ProcessPoolExecutor(self._cores(), multiprocessing.get_context("fork"), _serve_parent)
+        elif self._pool is None:
+            # Unlike multiprocessing's spawn, loky does not run the user's script again in each worker.
             threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-            self._pool = loky.ProcessPoolExecutor(self._cores(), initializer=_leave_interrupts, env=threads)
+            self._pool = loky.ProcessPoolExecutor(self._cores(), initializer=_serve_parent, env=threads)
         return self._pool
+
+
+def _can_fork() -> bool:
+    """A forked worker has nothing to import, but is safe only on Linux and where no other thread runs."""
+    return sys.platform == "linux" and threading.active_count() == 1
 
 
 @contextmanager
@@ -115,8 +132,15 @@ def _on_one_core(function: Callable[..., T], *arguments: Any) -> T:
         return function(*arguments)
 
 
-def _leave_interrupts() -> None:
-    """Ctrl-C is for the main process, which then stops its workers."""
-    import signal
-
+def _serve_parent() -> None:
+    """Leave Ctrl-C to the main process, which then stops its workers, and end when that process is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,38 +1,28 @@
 """A spectrum on the whole axis from a few dozen samples, checked at frequencies that it has not seen."""
 
-import warnings
-
 import numpy as np
-from scipy.interpolate import AAA
 
-from diagramkit.evaluate.contraction.rational import Cascade, basis, least_squares, resolved
+from diagramkit.evaluate.contraction.rational import Cascade, basis, find_poles, least_squares, resolved
 from diagramkit.evaluate.problem import relative
 from diagramkit.physics.bloch import Array
 
-_FRESH = 16
+_FRESH = 24
 _MAX_ROUNDS = 16
 _PATIENCE = 2
 """Rounds without a gain after which the samples are taken to be limited by their own noise."""
 
 
 class Interpolant:
-    """S(ν) = A(iν) + B(-iν) for two cascades. AAA finds the poles, and least squares the weights.
-
-    Unlike the barycentric form this has no spurious pole near the axis, and its integral is known.
-    """
+    """S(ν) = A(iν) + B(-iν) for two cascades. It has no pole near the axis, and its integral is known."""
 
     def __init__(self, nu: Array, values: Array, tolerance: float) -> None:
-        poles = np.zeros(0, complex)
-        if size := abs(values).max():
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # The check at fresh points judges convergence.
-                barycentric = AAA(nu, values / size, rtol=tolerance / 300, max_terms=len(nu) // 2, clean_up=False)
-                poles = 1j * barycentric.poles()
-        near = poles[abs(poles) < abs(nu).max()]
-        upper, lower = resolved(near[near.real < 0], nu), resolved(near[near.real >= 0], nu).conj()
+        spacing = np.gradient(nu)
+        poles = find_poles(nu, values, spacing, tolerance / 1000, len(nu))
+        poles = poles[abs(poles) < abs(nu).max()]
+        upper, lower = resolved(poles[poles.real < 0], nu, spacing / 2), resolved(poles[poles.real >= 0], nu, spacing / 2).conj()
         functions = np.hstack([basis(upper, 1j * nu), basis(lower, -1j * nu)])
         # The tails are wide, so the integral needs them to more digits.
-        weights = least_squares(functions, values, np.sqrt(np.gradient(nu)) * (1 + 300 * abs(nu) / abs(nu).max()))
+        weights = least_squares(functions, values, np.sqrt(spacing) * (1 + 300 * abs(nu) / abs(nu).max()))
         self._sides = Cascade(upper, weights[: len(upper)]), Cascade(lower, weights[len(upper) :])
 
     def __call__(self, nu: Array) -> Array:
@@ -47,7 +37,7 @@ class Sampler:
     """Collects samples of one spectrum until its interpolant predicts fresh ones to `tolerance`."""
 
     def __init__(self, nu: Array, values: Array, tolerance: float) -> None:
-        self._nu, self._values, self._tolerance = nu, values, tolerance
+        self.nu, self._values, self._tolerance = nu, values, tolerance
         self._errors: list[float] = []
         self._earlier: Interpolant | None = None
         self.interpolant = Interpolant(nu, values, tolerance)
@@ -55,32 +45,34 @@ class Sampler:
     @property
     def error(self) -> float:
         """The miss at the latest fresh points, relative to the peak. Those points have since been used."""
-        return self._errors[-1]
+        return self._errors[-1] if self._errors else 0.0
 
     @property
     def finished(self) -> bool:
         errors = self._errors
         best_before = min(errors[:-_PATIENCE], default=1)
-        stalled = best_before < 1e-5 and min(errors[-_PATIENCE:]) > best_before / 2
+        stalled = best_before < 1e-7 and min(errors[-_PATIENCE:]) > best_before / 2
         return bool(errors) and (errors[-1] <= self._tolerance or stalled or len(errors) >= _MAX_ROUNDS)
 
-    def doubts(self) -> tuple[Array, Array]:
-        """The midpoints of the samples, and how much the last round has moved the interpolant at each."""
-        midpoints = (self._nu[1:] + self._nu[:-1]) / 2
-        if self._earlier is None:
-            return midpoints, np.ones(len(midpoints))
-        moved = abs(self.interpolant(midpoints) - self._earlier(midpoints))
-        return midpoints, moved / (moved.max() or 1)
+    def doubts(self) -> Array:
+        """How uncertain the interpolant is in each gap: how far it has last moved, or at first how it bends."""
+        between = midpoints(self.nu)
+        earlier = midpoints(self._values) if self._earlier is None else self._earlier(between)
+        moved = abs(self.interpolant(between) - earlier)
+        return np.asarray(moved / (moved.max() or 1))
 
     def add(self, nu: Array, values: Array) -> None:
-        order = np.argsort(np.concatenate([self._nu, nu]))
-        self._nu, self._values = (np.concatenate([self._nu, nu])[order], np.concatenate([self._values, values])[order])
+        order = np.argsort(np.append(self.nu, nu))
+        self.nu, self._values = np.append(self.nu, nu)[order], np.append(self._values, values)[order]
         self._errors.append(relative(abs(self.interpolant(nu) - values).max(), abs(self._values).max()))
-        self._earlier, self.interpolant = (self.interpolant, Interpolant(self._nu, self._values, self._tolerance))
+        self._earlier, self.interpolant = self.interpolant, Interpolant(self.nu, self._values, self._tolerance)
+
+
+def midpoints(points: Array) -> Array:
+    return np.asarray((points[1:] + points[:-1]) / 2)
 
 
 def fresh_points(samplers: list[Sampler]) -> Array:
-    """Where samplers that have shared all their points so far go on: at first everywhere, then where in doubt."""
-    midpoints = samplers[0].doubts()[0]
-    doubt = np.max([sampler.doubts()[1] for sampler in samplers], axis=0)
-    return midpoints if doubt.min() == 1 else np.sort(midpoints[np.argsort(-doubt)[: max(_FRESH, len(doubt) // 5)]])
+    """The gaps most in doubt, for samplers that have shared all their points so far."""
+    doubt = np.max([sampler.doubts() for sampler in samplers], axis=0)
+    return np.sort(midpoints(samplers[0].nu)[np.argsort(-doubt, kind="stable")[: max(_FRESH, len(doubt) // 5)]])

@@ -71,7 +71,7 @@ def tree_message(site: Site, accuracy: Accuracy) -> TreeMessage:
         joint.last_emission(DASHED, joint.propagate(fluctuation, 1j * omega[:, samples]))[0]
         for samples in _batches(omega.size, stages)
     ]
-    poles, weights = fit(omega[0], np.concatenate(values), accuracy.tolerance)
+    poles, weights = fit(omega[0], np.concatenate(values), accuracy.tolerance, 2 * stages)
     exponent = _exponent(elastic, weights)
     unit = 2.0**-exponent
     return TreeMessage(unit * elastic, unit * inelastic, Cascade(poles, unit * weights), site.exponent + exponent)
@@ -98,10 +98,14 @@ def spine_message(site: Site, left: SpineMessage, accuracy: Accuracy, *, elastic
         if left.tone is None:
             values[:, 1] = 0  # The detector brings no δ(ν) with it.
         dashed_first[1] += 2 * np.pi * at_laser[0]
-    sides = [
-        stacked([fit(row, own[:-1], accuracy.tolerance) for row, own in zip(omega, side, strict=True)])
-        for side in (solid_first, dashed_first)
-    ]
+    # Far in the tails a spectrum is small, and its messages are limited by rounding.
+    tolerances = accuracy.tolerance * np.clip(abs(nu) / (2 * abs(site.atom.eigenvalues).max()), 1, 100)
+    sides = []
+    for side in (solid_first, dashed_first):
+        fits: list[Cascade] = []
+        for row, own, tolerance in zip(omega, side[:, :-1], tolerances, strict=True):
+            fits.append(fit(row, own, tolerance, len(fits[-1].poles) + 1 if fits else 16))
+        sides.append(stacked(fits))
     exponent = _exponent(tone[:, -1], *(side.weights for side in sides))
     unit = 2.0**-exponent
     drive_first, emit_first = (Cascade(poles, unit * weights) for poles, weights in sides)

@@ -13,7 +13,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from diagramkit.physics.bloch import Array
 
@@ -57,61 +56,64 @@ def stacked(cascades: Sequence[Cascade]) -> Cascade:
     return Cascade(poles, weights)
 
 
-def fit(omega: Array, values: Array, tolerance: float) -> Cascade:
+def fit(omega: Array, values: Array, tolerance: float, expected: int) -> Cascade:
     """A short cascade for samples of F(iω) on an ascending grid, to a relative `tolerance`.
 
-    With the weights of a quadrature, the Loewner matrix of the samples is the Hankel operator of F. Its
-    leading singular vectors span the best modes, as in balanced truncation, and the poles are the
-    eigenvalues of the shift on that span.
+    The `expected` number of modes only saves time.
+    """
+    spacing = np.gradient(omega)
+    poles = resolved(find_poles(omega, values, spacing, tolerance, expected), omega, 2 * spacing)
+    return Cascade(poles, least_squares(basis(poles, 1j * omega), values, np.sqrt(spacing)))
+
+
+def find_poles(omega: Array, values: Array, spacing: Array, tolerance: float, expected: int) -> Array:
+    """The poles in z = iω of a short rational function that is near the samples.
+
+    With the weights of a quadrature, the Loewner matrix of the samples is the Hankel operator of the
+    function. Its leading singular vectors span the best modes, as in balanced truncation. Multiplying by z
+    takes that span into itself but for a constant, and the poles are the eigenvalues of this map.
     """
     size = abs(values).max()
     if not 1e-290 < size < np.inf:
-        return Cascade(np.zeros(0, complex), np.zeros(0, complex))
-    z, f, root = 1j * omega, values / size, np.sqrt(np.gradient(omega))
+        return np.zeros(0, complex)
+    f, root = values / size, np.sqrt(spacing)
     loewner = (f[::2, None] - f[1::2]) * (root[::2, None] * root[1::2] / (omega[::2, None] - omega[1::2]))
-    modes = _leading_span(loewner, tolerance)
-    centre = float(np.median(abs(omega))) / 2 + 1
-    over = 1 / (z[::2] - centre)
-    shifted = ((z[::2] + centre) * over)[:, None] * modes
-    # The shift takes the span into itself but for one function, which is projected out.
-    stray = root[::2] * over
-    stray -= modes @ (modes.conj().T @ stray)
-    remainder = shifted - np.outer(root[::2] * over, stray.conj() @ shifted / np.vdot(stray, stray))
-    turns = linalg.eigvals(modes.conj().T @ remainder, check_finite=False)
-    poles = resolved(centre * (turns + 1) / (turns - 1), omega)
-    return Cascade(poles, size * least_squares(basis(poles, z), f, root))
+    modes = _leading_span(loewner, tolerance, expected)
+    constant, moved = root[::2], 1j * omega[::2, None] * modes
+    stray = constant - modes @ (constant @ modes).conj()
+    moved -= np.outer(constant, stray.conj() @ moved / np.vdot(stray, stray))
+    return np.linalg.eigvals(modes.conj().T @ moved)
 
 
-def _leading_span(matrix: Array, tolerance: float) -> Array:
+def _leading_span(matrix: Array, tolerance: float, expected: int) -> Array:
     """An orthonormal basis of the columns, found from ever more random combinations of them."""
     columns = matrix.shape[1]
-    tried = 32
+    tried = min(expected + 4, columns)
     while True:
-        whole = 1.5 * tried >= columns
-        sketch = matrix if whole else matrix @ _mixing(columns, tried)
-        q, r, _ = linalg.qr(sketch, mode="economic", pivoting=True, check_finite=False)
-        sizes = abs(np.diag(r))
-        # A grid has several points for each mode, so the last quarter of all columns holds only rounding.
-        rank = np.count_nonzero(sizes > max(tolerance * sizes[0], 3 * whole * sizes[3 * len(sizes) // 4]))
-        if whole or rank <= tried - 4:
-            return np.asarray(q[:, :rank])
-        tried *= 2
+        whole = 1.3 * tried >= columns
+        vectors, sizes, _ = np.linalg.svd(matrix if whole else matrix @ _mixing(columns, tried), full_matrices=False)
+        # If the samples resolve the function, the last few sizes hold only their noise.
+        rank = np.count_nonzero(sizes > max(tolerance * sizes[0], 3 * whole * sizes[-1 - len(sizes) // 8]))
+        if whole or rank <= tried - 3:
+            return np.asarray(vectors[:, :rank])
+        # The sizes fall about geometrically.
+        tried = min(3 * tried, int(tried * np.log(tolerance) / np.log(sizes[-3] / sizes[0] / 2)) + 6)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _mixing(rows: int, columns: int) -> Array:
     return np.random.default_rng(0).standard_normal((rows, 2 * columns)).view(complex)
 
 
-def resolved(poles: Array, omega: Array) -> Array:
-    """Poles in the left half plane, none so near the axis that its line could hide between two samples."""
-    spacing = np.interp(poles.imag, omega, np.gradient(omega))
-    return np.asarray(-np.maximum(abs(poles.real), spacing / 2) + 1j * poles.imag)
+def resolved(poles: Array, omega: Array, least: Array) -> Array:
+    """Poles in the left half plane, none nearer to the axis than `least`, lest its line hide between samples."""
+    return np.asarray(-np.maximum(abs(poles.real), np.interp(poles.imag, omega, least)) + 1j * poles.imag)
 
 
 def least_squares(functions: Array, values: Array, root: Array) -> Array:
     """The weights of the best fit, where `root` is the square root of each sample's share of the axis."""
-    if not functions.size:
-        return np.zeros(0, complex)
-    weighted = root[:, None] * functions
-    return np.asarray(linalg.lstsq(weighted, root * values, lapack_driver="gelsy", check_finite=False)[0])
+    number = functions.shape[1]
+    # The functions are nearly orthonormal on the grid. A trace of damping copes with any that it cannot see.
+    rows = np.vstack([root[:, None] * np.column_stack([functions, values]), 1e-14 * np.eye(number, number + 1)])
+    triangle = np.linalg.qr(rows, mode="r")
+    return np.asarray(np.linalg.solve(triangle[:number, :number], triangle[:number, number]))
