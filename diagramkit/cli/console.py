@@ -50,7 +50,9 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
 
     columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     # Without a thread that redraws the bar, workers can be forked.
-    with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False) as bar:
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+    ) as bar:
         task = bar.add_task("starting", total=None)
         drawn = 0.0
 

@@ -66,7 +66,9 @@ def _signal(problem: Problem, nu: Array) -> Signal:
     equation = _Equation(problem)
     state = equation.steady_state()
     spectrum = np.zeros(len(nu), complex)
-    for first in (SOLID, DASHED):
+    # In a ladder topology the two orders of detection are each other's complex conjugates.
+    ladder = problem.topology.kind == "ladder"
+    for first in (SOLID,) if ladder else (SOLID, DASHED):
         emitted = equation.detected(first, state)
         of_means = equation.shared(emitted[0], state)
         fluctuation = emitted - of_means
@@ -74,7 +76,7 @@ def _signal(problem: Problem, nu: Array) -> Signal:
             evolved = equation.evolve(-1j * first * nu[batch], fluctuation)[-1][..., 0]
             spectrum[batch] += equation.detected(-first, evolved.T)[0]
     elastic, inelastic = (equation.detected(-first, part[:, -1:])[0, 0] for part in (of_means, fluctuation))
-    return Signal(elastic, inelastic, spectrum / (2 * np.pi))
+    return Signal(elastic, inelastic, (spectrum + ladder * spectrum.conj()) / (2 * np.pi))
 
 
 class _Equation:

@@ -93,7 +93,9 @@ class Workers:
         if self._jobs == 1 or remaining == 1 or multiprocessing.current_process().daemon:
             return True
         foreseen = remaining * self._last if finished else 0
-        return (self._pool is None and not _can_fork() and self._spent + foreseen < _WORTH_SPAWNING) or self._cores() == 1
+        return (
+            self._pool is None and not _can_fork() and self._spent + foreseen < _WORTH_SPAWNING
+        ) or self._cores() == 1
 
     def _cores(self) -> int:
         import loky

@@ -8,6 +8,8 @@ from diagramkit.physics.bloch import Array
 
 _REACH = 30
 """A grid ends this many times farther out than the last line."""
+_MARCH = 6
+"""The density at which the axis is walked, before the steps are divided evenly among the points."""
 
 
 def possible_poles(rates: Iterable[Array]) -> Array:
@@ -40,8 +42,9 @@ def grid(poles: Array, density: float) -> Array:
     steps = [-end]
     while (steps[-1] < end).any():
         nearest = np.hypot(steps[-1][:, None] - centres, widths).min(axis=1)
-        steps.append(steps[-1] + nearest / 3)
+        # Far from all lines a function is smooth in 1/ω.
+        steps.append(steps[-1] + nearest / _MARCH * (1 + np.minimum(8 * nearest / end, 1.5)))
     marched = np.array(steps).T
     lengths = (marched < end[:, None]).sum(axis=1)
-    share = np.linspace(0, 1, int(lengths.max() * density / 3))
+    share = np.linspace(0, 1, int(lengths.max() * density / _MARCH))
     return np.array([np.interp(share * n, np.arange(len(row)), row) for row, n in zip(marched, lengths, strict=True)])

@@ -9,7 +9,8 @@ from diagramkit.physics.bloch import Array
 _FRESH = 24
 _MAX_ROUNDS = 16
 _PATIENCE = 2
-"""Rounds without a gain after which the samples are taken to be limited by their own noise."""
+"""Rounds without a gain after which the samples are taken to be limited by their own noise. Twice as many
+are allowed while lines may still be unresolved."""
 
 
 class Interpolant:
@@ -19,7 +20,10 @@ class Interpolant:
         spacing = np.gradient(nu)
         poles = find_poles(nu, values, spacing, tolerance / 1000, len(nu))
         poles = poles[abs(poles) < abs(nu).max()]
-        upper, lower = resolved(poles[poles.real < 0], nu, spacing / 2), resolved(poles[poles.real >= 0], nu, spacing / 2).conj()
+        upper, lower = (
+            resolved(poles[poles.real < 0], nu, spacing / 2),
+            resolved(poles[poles.real >= 0], nu, spacing / 2).conj(),
+        )
         functions = np.hstack([basis(upper, 1j * nu), basis(lower, -1j * nu)])
         # The tails are wide, so the integral needs them to more digits.
         weights = least_squares(functions, values, np.sqrt(spacing) * (1 + 300 * abs(nu) / abs(nu).max()))
@@ -50,8 +54,8 @@ class Sampler:
     @property
     def finished(self) -> bool:
         errors = self._errors
-        best_before = min(errors[:-_PATIENCE], default=1)
-        stalled = best_before < 1e-7 and min(errors[-_PATIENCE:]) > best_before / 2
+        patience = _PATIENCE if min(errors, default=1) < 1e-7 else 2 * _PATIENCE
+        stalled = len(errors) > patience and min(errors[-patience:]) > min(errors[:-patience]) / 2
         return bool(errors) and (errors[-1] <= self._tolerance or stalled or len(errors) >= _MAX_ROUNDS)
 
     def doubts(self) -> Array:

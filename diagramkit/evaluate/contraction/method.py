@@ -50,7 +50,7 @@ class _Pass:
         tolerance = max(target / 5000, 2e-15 * 2 ** (_PASSES - 1 - level))
         # A chain of N atoms raises a Lorentzian to its Nth power, and so narrows it by the root of N.
         narrowest = min(1, 2 / max(problem.topology.order for problem in problems) ** 0.5)
-        self._accuracy = Accuracy(tolerance, 5.5 * 1.2**level, narrowest)
+        self._accuracy = Accuracy(tolerance, 6 * 1.2**level, narrowest)
         self._target = max(target, 1000 * tolerance)
         self._forest = Forest([problem.turned(level) for problem in problems])
         self._workers, self._what = workers, f"contraction, pass {level + 1}"
@@ -80,7 +80,9 @@ class _Pass:
                 samplers[spine].add(fresh, values)
             self.points = np.union1d(self.points, fresh)
         return {
-            spine: Signal(first[spine][-1], own.interpolant.integral, own.interpolant(nu), self._units[spine], own.error)
+            spine: Signal(
+                first[spine][-1], own.interpolant.integral, own.interpolant(nu), self._units[spine], own.error
+            )
             for spine, own in samplers.items()
         }
 
@@ -88,7 +90,9 @@ class _Pass:
         atoms = dict.fromkeys(self._forest.site(tree).atom for spine in spines for tree in spine)
         lines = np.concatenate([atom.eigenvalues for atom in atoms])
         poles = possible_poles([lines, lines])[None]
-        return np.asarray(grid(poles.real * self._accuracy.narrowest**2 + 1j * poles.imag, self._accuracy.density * 1.1)[0])
+        return np.asarray(
+            grid(poles.real * self._accuracy.narrowest**2 + 1j * poles.imag, self._accuracy.density * 1.05)[0]
+        )
 
     def _sample(self, spines: list[Spine], points: Array, *, elastic: bool = False) -> dict[Spine, Array]:
         """The spectra at `points`, then the elastic weight if asked for, in a unit that the first samples fix."""
@@ -100,5 +104,7 @@ class _Pass:
         for spine, own in zip(spines, zip(*results, strict=True), strict=True):
             sizes = [frexp(abs(values).max())[1] + exponent for values, exponent in own if values.any()]
             unit = self._units.setdefault(spine, max(sizes, default=0))
-            samples[spine] = np.concatenate([np.ldexp(v.real, e - unit) + 1j * np.ldexp(v.imag, e - unit) for v, e in own])
+            samples[spine] = np.concatenate(
+                [np.ldexp(v.real, e - unit) + 1j * np.ldexp(v.imag, e - unit) for v, e in own]
+            )
         return samples
