@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+DIAGRAMKIT := $(BIN)/diagramkit
+
+.PHONY: run test lint catalogs pictures benchmark
+
+run: .venv/with-base
+	$(DIAGRAMKIT) count
+	mkdir -p out
+	$(DIAGRAMKIT) spectrum --rabi 3 -o out/triple.csv
+	$(BIN)/python -c "import diagramkit as dk; dk.save(dk.load('out/triple.csv'), 'out/triple.png')"
+	@echo "The spectrum is in out/triple.csv, and its plot in out/triple.png."
+
+test: .venv/with-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+
+lint: .venv/with-test .venv/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+catalogs: .venv/with-base
+	for name in order-2.json order-2.html order-2.tex order-3.json order-3.html order-3.tex order-4.jsonl.gz; do \
+		$(DIAGRAMKIT) catalog --order $$(echo $$name | cut -c7) --forbidden -o catalogs/$$name || exit 1; \
+	done
+	$(BIN)/python -c "import json; from diagramkit.export.catalog.schema import json_schema; \
+		print(json.dumps(json_schema(), indent=1))" > catalogs/catalog.schema.json
+
+pictures: .venv/with-base
+	for name in a2g9d1 a2e5a2 c1f1d2 G; do $(DIAGRAMKIT) draw $$name -o docs/pictures/$$name.svg || exit 1; done
+	$(DIAGRAMKIT) reproduce -o out/paper
+	cp out/paper/inelastic-spectra.png docs/pictures/
+
+benchmark: .venv/with-benchmark
+	$(BIN)/python tests/benchmarks/run.py $(ONLY)
+
+.venv/with-base: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/with-%: .venv/with-base
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

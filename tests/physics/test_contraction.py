@@ -1,0 +1,106 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import axis_rule, chain, deviation, topologies
+
+import diagramkit as dk
+from diagramkit.evaluate.contraction import cost, method
+from diagramkit.evaluate.contraction.messages import Accuracy
+from diagramkit.evaluate.contraction.rational import fit
+
+
+@settings(max_examples=14)
+@given(topologies(2, 5), st.integers(0, 2**16))
+def test_against_the_master_equation(topology, seed):
+    random = np.random.default_rng(seed)
+    rabi, detuning = 10 ** random.uniform(-2, 0.8), random.normal(0, 1.5)
+    if seed % 2:
+        rabi, detuning = rabi * random.uniform(0.5, 1, topology.order), random.normal(detuning, 0.5, topology.order)
+    options = {"topology": topology, "rabi": rabi, "detuning": detuning, "nu": [0, 1e-9, *random.normal(0, 2, 2)]}
+    (found,), (exact,) = (dk.spectrum(**options, method=m, jobs=1).topologies for m in ("contraction", "master"))
+    assert deviation(found.spectrum, exact.spectrum) <= found.error + exact.error + 1e-12
+    assert deviation([found.elastic, found.inelastic], [exact.elastic, exact.inelastic]) < 1e-6
+
+
+@pytest.mark.parametrize(("rabi", "detuning"), [(1e-9, 0.3), (1e-3, 25), (0.5 + 1e-7, 0), (2**0.5, 0)])
+def test_hard_parameters_against_the_diagrams(rabi, detuning):
+    options = {"rabi": rabi, "detuning": detuning, "nu": [0, -detuning, 0.4], "jobs": 1}
+    for found, exact in zip(
+        dk.spectrum(**options).topologies, dk.spectrum(**options, method="diagrams").topologies, strict=True
+    ):
+        assert deviation(found.spectrum, exact.spectrum) <= found.error + exact.error + 1e-12
+        assert deviation(found.inelastic, exact.inelastic) < 1e-6
+
+
+@pytest.mark.parametrize("kind", ["ladder", "crossed"])
+def test_twenty_atoms_at_weak_drive(kind):
+    rabi, detuning, (nu, weights) = 1e-6, 0.7, axis_rule(600)
+    (part,) = dk.spectrum(topology=chain(kind, 20), rabi=rabi, detuning=detuning, nu=nu, jobs=1).topologies
+    assert deviation(part.elastic, math.factorial(20) * rabi**2 / (4 * (1 + detuning**2)) ** 20) < 1e-7
+    assert deviation(part.spectrum @ weights, part.inelastic) < 1e-6
+
+
+def test_the_twenty_atom_ladder_at_strong_drive_by_a_second_route():
+    """The light is handed down the chain as a spectrum on a plain grid, with the response functions alone."""
+    atom, nu = dk.Atom(10), np.array([0, 0.7, 9.5, 10.4])
+    # An even grid is exact to exp(-2π/h) for these functions. It widens smoothly far from the lines.
+    t = np.linspace(-95, 95, 761)
+    omega, weights = t + 2e-3 * np.sinh(t / 6), (t[1] - t[0]) * (1 + 2e-3 / 6 * np.cosh(t / 6))
+    centre, given = len(t) // 2, omega[:, None]
+    scattered = atom.box("-+", [given, given], np.append(omega, nu)).real
+    passed, mirrored = (
+        abs(atom.circle("-", sign, [np.append(omega, nu)] if sign == "-" else [-np.append(omega, nu)])) ** 2
+        for sign in "-+"
+    )
+    shifted = 2 * (atom.circle("-", "-+", [omega, omega]) * atom.circle("+")).real
+    elastic = abs(atom.circle("-")) ** 2
+    spectrum = atom.box("", [], np.append(omega, nu))
+    for _ in range(19):
+        light = weights * spectrum[: len(t)].real
+        light[centre] += elastic
+        elastic = light @ shifted + elastic * (passed[centre] + mirrored[centre])
+        # On resonance the spectrum is even, so the mirrored light has the same shape.
+        spectrum = light @ scattered + (passed + mirrored) * spectrum.real
+    (part,) = dk.spectrum(topology=chain("ladder", 20), rabi=10, nu=nu).topologies
+    weight = math.factorial(20)
+    assert deviation(part.spectrum, weight * spectrum[len(t) :]) < 1e-6
+    assert deviation(part.elastic, weight * elastic) < 1e-6
+    assert deviation(part.inelastic, weight * (weights @ spectrum[: len(t)])) < 1e-6
+
+
+def test_a_long_chain_does_not_underflow():
+    (part,) = dk.spectrum(topology=chain("ladder", 400), rabi=[1e-9] * 400, detuning=0, nu=0).topologies
+    assert math.log10(part.elastic.real) + part.exponent == pytest.approx(-18 - 400 * math.log10(4), abs=1e-7)
+
+
+def test_a_coarse_contraction_is_reported_and_not_returned(monkeypatch):
+    monkeypatch.setattr(method, "Accuracy", lambda tolerance, *rest: Accuracy(tolerance**0.2, *rest))
+    options = {"topology": "o(o(o(o)))", "rabi": 3, "nu": [0, 3]}
+    with pytest.raises(dk.ToleranceError) as error:
+        dk.spectrum(**options, jobs=1)
+    (part,), (exact,) = error.value.result.topologies, dk.spectrum(**options, method="master").topologies
+    assert 1e-6 < deviation(part.spectrum, exact.spectrum) <= part.error
+
+
+def test_a_tighter_tolerance_is_met():
+    options = {"topology": "o(o)-o-o", "rabi": 0.8, "detuning": 0.2, "nu": [0, 1], "rtol": 1e-9}
+    assert (
+        deviation(dk.spectrum(**options).crossed.spectrum, dk.spectrum(**options, method="master").crossed.spectrum)
+        < 1e-9
+    )
+
+
+def test_a_state_that_outgrows_its_estimate_is_refused(monkeypatch):
+    monkeypatch.setattr(cost, "MAX_STAGES", 1000)
+    with pytest.raises(dk.LimitError, match="at these parameters"):
+        dk.spectrum(topology="o(o(o),o(o))", rabi=8, nu=0, jobs=1)
+
+
+def test_a_pole_of_high_order_is_fitted_without_cancellation():
+    omega, fresh = np.sinh(np.linspace(-5, 5, 160)), 1j * np.linspace(-3, 3, 41)
+    cascade = fit(omega, (1 + 1j * omega) ** -12, 1e-13, 10)
+    assert deviation(cascade(fresh), (1 + fresh) ** -12) < 1e-11
+    assert abs(cascade.weights).max() < 1
