@@ -8,6 +8,7 @@ from diagramkit.evaluate.verification import Verification
 from diagramkit.export.results.documents import to_document
 
 _MISSED = "NOT CONVERGED"
+_UNDECIDED = "UNDECIDED: within the master's rounding"
 _MAX_COLUMNS = 4
 
 
@@ -109,7 +110,11 @@ def verification(result: Verification, as_json: bool) -> None:
             found.name or "",
             *(f"{found.methods[name]:.1e}" if name in found.methods else "not run" for name in methods),
             f"{found.master_error:.1e}",
-            "ok" if found.deviation <= result.rtol else "MISMATCH",
+            "ok"
+            if found.deviation <= result.rtol
+            else "MISMATCH"
+            if found.deviation > found.master_error
+            else _UNDECIDED,
         ]
         for found in result.topologies
     ]

@@ -35,6 +35,12 @@ def test_hard_parameters_against_the_diagrams(rabi, detuning):
         assert deviation(found.inelastic, exact.inelastic) < 1e-6
 
 
+def test_the_integral_sees_the_weak_lines_at_three_times_the_sideband():
+    options = {"topology": "o(o)-o(o)", "rabi": 39.4, "detuning": -0.16, "nu": 0, "jobs": 1}
+    found, exact = dk.spectrum(**options).crossed, dk.spectrum(**options, method="master").crossed
+    assert deviation(found.inelastic, exact.inelastic) < 1e-6
+
+
 @pytest.mark.parametrize("kind", ["ladder", "crossed"])
 def test_twenty_atoms_at_weak_drive(kind):
     rabi, detuning, (nu, weights) = 1e-6, 0.7, axis_rule(600)

@@ -46,7 +46,7 @@ def test_symmetry_factors_add_up_to_the_count(notation):
 
 def test_merged_diagrams_give_the_same_intensity():
     merged = dk.catalog(topology="o(o,o)", merge=True, rabi=1.1, detuning=0.3, nu=0)
-    assert len(merged) == 38
+    assert len(merged) == (68 + 2 * 5) // 2  # Ten diagrams are their own mirror image.
     total = sum(3 * diagram.symmetry_factor * value.total.real for diagram, value in merged.entries())
     (expected,) = dk.spectrum(topology="o(o,o)", rabi=1.1, detuning=0.3, nu=0, method="master").topologies
     assert total == pytest.approx(expected.elastic + expected.inelastic, rel=1e-10)

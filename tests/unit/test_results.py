@@ -16,7 +16,7 @@ def results():
     return {
         "spectrum": dk.spectrum([1, 2], rabi=1.3, detuning=0.6, nu="-1:1:5"),
         "per atom": dk.spectrum(topology="o-o", rabi=[1, 2], nu=[0, 1]),
-        "out of range": dk.spectrum(topology=chain("ladder", 60), rabi=1e-3, detuning=1e4, nu=0, rtol=0.1),
+        "out of range": dk.spectrum(topology=chain("ladder", 400), rabi=1e-9, nu=0, rtol=1e-4),
         "sweep": dk.sweep(2, rabi=[0, 1, 2], detuning=[0, -1], method="master"),
         "sweep with spectra": dk.sweep(2, saturation=[0.1, 1], detuning=[0, 1, 2], nu=[0, 1], method="master"),
     }
@@ -82,7 +82,7 @@ def test_totals_by_order(results):
 
 def test_values_beyond_floats_keep_their_scale_apart(results):
     (part,) = results["out of range"].topologies
-    assert part.exponent < -300
+    assert part.exponent > 600
     assert 0.1 < max(abs(part.elastic), abs(part.inelastic), abs(part.spectrum).max()) < 10
 
 

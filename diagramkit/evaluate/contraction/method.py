@@ -49,7 +49,10 @@ class _Pass:
         target = min(rtol, 1e-4) / 20 ** (level + 1)
         tolerance = max(target / 5000, 2e-15 * 2 ** (_PASSES - 1 - level))
         # A chain of N atoms raises a Lorentzian to its Nth power, and so narrows it by the root of N.
-        narrowest = min(1, 2 / max(problem.topology.order for problem in problems) ** 0.5)
+        order = max(problem.topology.order for problem in problems)
+        narrowest = min(1, 2 / order**0.5)
+        # Each atom can add a sideband to the frequency. The lines so made weaken fast, but the integral sees them.
+        self._harmonics = min(order, 3 + level // 2)
         self._accuracy = Accuracy(tolerance, 6 * 1.2**level, narrowest)
         self._target = max(target, 1000 * tolerance)
         self._forest = Forest([problem.turned(level) for problem in problems])
@@ -61,11 +64,13 @@ class _Pass:
         """With `points`, the spines are sampled there and nowhere else."""
         forest = self._forest
         forest.contract(self._accuracy, self._workers, self._what)
+        # Two passes can shorten a message alike, so no error is claimed below what a pass aims at.
+        floor = 1000 * self._accuracy.tolerance
         signals: dict[Spine, Signal] = {}
         for spine in forest.spines:
             if len(spine) == 1:
                 light = forest.messages[spine[0]]
-                signals[spine] = Signal(light.elastic, light.inelastic, light.spectrum(nu), light.exponent)
+                signals[spine] = Signal(light.elastic, light.inelastic, light.spectrum(nu), light.exponent, floor)
         if crossed := [spine for spine in dict.fromkeys(forest.spines) if len(spine) > 1]:
             signals |= self._crossed(crossed, nu, points)
         return [signals[spine] for spine in forest.spines]
@@ -81,7 +86,11 @@ class _Pass:
             self.points = np.union1d(self.points, fresh)
         return {
             spine: Signal(
-                first[spine][-1], own.interpolant.integral, own.interpolant(nu), self._units[spine], own.error
+                first[spine][-1],
+                own.interpolant.integral,
+                own.interpolant(nu),
+                self._units[spine],
+                max(own.error, self._target),
             )
             for spine, own in samplers.items()
         }
@@ -89,7 +98,7 @@ class _Pass:
     def _first_points(self, spines: list[Spine]) -> Array:
         atoms = dict.fromkeys(self._forest.site(tree).atom for spine in spines for tree in spine)
         lines = np.concatenate([atom.eigenvalues for atom in atoms])
-        poles = possible_poles([lines, lines])[None]
+        poles = possible_poles([lines] * self._harmonics)[None]
         return np.asarray(
             grid(poles.real * self._accuracy.narrowest**2 + 1j * poles.imag, self._accuracy.density * 1.05)[0]
         )

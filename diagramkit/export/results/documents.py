@@ -158,11 +158,17 @@ def from_document(document: Document, source: str) -> Spectrum | Sweep:
 
 
 def _restored(point: _PointRecord, settings: _Header, source: str) -> Spectrum:
+    shapes = {np.shape(point.rabi), np.shape(point.detuning)}
+    if len(shapes) > 1 or max(np.abs(np.append(point.rabi, point.detuning)), default=np.inf) > 1e100:
+        raise InputError(f"{source}: rabi and detuning: two numbers, or two lists of one length, are needed.")
     for part in point.topologies:
         if len(part.spectrum) != len(settings.nu):
-            raise InputError(
-                f"{source}: {part.topology} has {len(part.spectrum)} values for {len(settings.nu)} frequencies."
-            )
+            raise InputError(f"{source}: {part.topology} has {len(part.spectrum)} of {len(settings.nu)} values.")
+        if {isinstance(value, tuple) for value in (point.rabi, part.elastic, part.inelastic, *part.spectrum)} == {
+            True,
+            False,
+        }:
+            raise InputError(f"{source}: {part.topology}: values are [re, im] if, and only if, rabi is a list.")
     return Spectrum(
         rabi=point.rabi,
         detuning=point.detuning,
