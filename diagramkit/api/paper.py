@@ -19,11 +19,12 @@ _PANEL_RABIS = (0.1, 0.5, 1.0, 3.0, 5.0, 10.0)
 def reproduce(output: PathLike, *, jobs: int | str | None = None, progress: Progress | None = None) -> list[Path]:
     """Write the counts, the forbidden diagrams and the three plots of arXiv:1208.2172 into a folder.
 
-    The numbers are sums of the paper's own diagrams. Returns the files.
+    The spectra are sums of the diagrams. The elastic curves have many points, and come from the master
+    equation, which is the fastest method at three atoms. Returns the files.
     """
     folder = make_folder(output)
     check_output(folder / "counts.csv", (".csv",))
-    elastic = sweep(3, rabi="0:4:101", method="diagrams", jobs=jobs, progress=progress)
+    elastic = sweep(3, rabi="0:4:201", method="master", jobs=jobs, progress=progress)
     spectra = []
     for done, rabi in enumerate((_WEAK_RABI, *_PANEL_RABIS), 1):
         reach = 4 + 1.4 * rabi

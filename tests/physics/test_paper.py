@@ -69,4 +69,4 @@ def test_reproduce(cli, tmp_path):
     assert len(list(folder.glob("*.png"))) == 3
     assert sorted(dk.load(path).rabi for path in folder.glob("inelastic-spectra-*.csv")) == [0.1, 0.5, 1, 3, 5, 10]
     assert dk.load(folder / "weak-field-spectra.csv").inelastic_enhancement == pytest.approx(15 / 7, rel=1e-3)
-    assert dk.load(folder / "elastic-intensities.csv").points[20].crossed.elastic < 0
+    assert dk.load(folder / "elastic-intensities.csv").points[40].crossed.elastic < 0

@@ -35,7 +35,7 @@ def test_three_atoms_against_qutip():
     lower = [qutip.tensor([qutip.destroy(2) if k == j else qutip.qeye(2) for k in range(3)]) for j in range(3)]
     hamiltonian, generator = 0, 0
     for s, rabi, detuning, position in zip(lower, RABI, DETUNING, POSITIONS, strict=True):
-        drive = rabi / 2 * np.exp(1j * position[2]) * s.dag()
+        drive = -rabi / 2 * np.exp(1j * position[2]) * s.dag()
         hamiltonian += drive + drive.dag() - detuning * s.dag() * s
         generator += 2 * qutip.lindblad_dissipator(s)
     for a, b in itertools.permutations(range(3), 2):

@@ -1,0 +1,141 @@
+"""The figures of docs/performance.md: `make benchmark`, or `make benchmark ONLY="listing chains"`."""
+
+import os
+import statistics
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).parents[2]
+GRID = ["--rabi", "1.3", "--nu", "-6:6:201"]
+
+
+def chain(kind, atoms):
+    return "-".join("o" * atoms) if kind == "crossed" else "o(" * (atoms - 1) + "o" + ")" * (atoms - 1)
+
+
+def measure(arguments, env=None):
+    """Seconds, megabytes and output of one Python process. The memory is the peak sum over it and its workers."""
+    with tempfile.TemporaryFile("w+") as out:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen([sys.executable, *arguments], stdout=out, env=os.environ | (env or {}))
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.05 if time.perf_counter() - start < 10 else 0.25)
+        seconds = time.perf_counter() - start
+        if process.returncode:
+            sys.exit(f"{arguments} ended with {process.returncode}")
+        out.seek(0)
+        return seconds, peak / 1e6, out.read()
+
+
+def command(title, *arguments):
+    """A whole command: the median of five runs, or a single run if it is long."""
+    runs = [measure(["-m", "diagramkit", *arguments])]
+    runs += [measure(["-m", "diagramkit", *arguments]) for _ in range(4 if runs[0][0] < 5 else 0)]
+    seconds = statistics.median(run[0] for run in runs)
+    print(f"{title:58} {seconds:8.2f} s {max(run[1] for run in runs):6.0f} MB", flush=True)
+    return seconds
+
+
+def rate(title, expression, setup="import diagramkit as dk; dk.count()"):
+    """An expression that gives a number of diagrams, in a process of its own on one core, imports left out."""
+    code = f"{setup}\nimport time\nstart = time.perf_counter()\nprint({expression}, time.perf_counter() - start)"
+    _, megabytes, out = measure(["-c", code], {"RAYON_NUM_THREADS": "1"})
+    number, seconds = map(float, out.split()[-2:])
+    print(f"{title:58} {seconds:8.3f} s {megabytes:6.0f} MB {number:12,.0f} at {number / seconds:,.0f}/s", flush=True)
+
+
+def listing():
+    command("--help", "--help")
+    command("count", "count")
+    command("count --order 10", "count", "--order", "10")
+    for kind in ("ladder", "crossed"):
+        rate(f"count a {kind} chain of 200 atoms", f"len(dk.count(topology={chain(kind, 200)!r}))")
+    rate("enumerate order 6", "sum(1 for _ in dk.diagrams(6))")
+    rate("enumerate order 6 with labels and integrands", "sum(1 for d in dk.diagrams(6) if d.integrand.text)")
+    rate("enumerate order 7", "sum(1 for _ in dk.diagrams(7))")
+    rate(
+        "every tenth of order 7 with labels and integrands",
+        "sum(1 for n, d in enumerate(dk.diagrams(7)) if n % 10 == 0 and d.integrand.text)",
+    )
+    rate(
+        "FeynGraph, gg -> gg at two loops",
+        "len(fg.generate_diagrams(['g', 'g'], ['g', 'g'], 2))",
+        "import feyngraph as fg",
+    )
+
+
+def files():
+    with tempfile.TemporaryDirectory() as folder:
+        command("catalog --order 6, .jsonl", "catalog", "--order", "6", "-o", f"{folder}/c.jsonl")
+        command("catalog --order 4, .html", "catalog", "--order", "4", "-o", f"{folder}/c.html")
+        command("reproduce", "reproduce", "-o", folder)
+
+
+def orders():
+    strong = ["--rabi", "10", "--nu", "-20:20:201"]
+    for order in "3456":
+        command(f"contraction, order {order}", "spectrum", "--order", order, *GRID)
+    command("contraction, order 3, rabi 10", "spectrum", *strong)
+    command("diagrams, order 3, rabi 1", "spectrum", "--method", "diagrams", "--rabi", "1", *GRID[2:])
+    command("diagrams, order 3, rabi 10", "spectrum", "--method", "diagrams", *strong)
+    command("diagrams, order 4", "spectrum", "--method", "diagrams", "--order", "4", *GRID)
+    command("master, order 3, 401 frequencies", "spectrum", "--method", "master", *GRID[:3], "-6:6:401")
+    for order in "45":
+        command(f"master, order {order}", "spectrum", "--method", "master", "--order", order, *GRID)
+    six = ["spectrum", "--method", "master", "--jobs", "1", "--topology", chain("crossed", 6), *GRID[:3]]
+    one, eight = (command(f"master, six atoms, one core, {n} frequencies", *six, f"0:1:{n}") for n in (1, 8))
+    print(f"master, six atoms, one core: {(eight - one) / 7:.2f} s for each further frequency")
+
+
+def chains():
+    sizes = {"contraction": (2, 3, 4, 5, 6, 10, 20, 50, 100), "diagrams": (2, 3, 4, 5), "master": (2, 3, 4, 5, 6)}
+    times = {
+        kind: {
+            method: {
+                n: command(
+                    f"{method}, {kind} chain of {n}",
+                    "spectrum",
+                    "--method",
+                    method,
+                    "--topology",
+                    chain(kind, n),
+                    *GRID,
+                )
+                for n in atoms
+            }
+            for method, atoms in sizes.items()
+        }
+        for kind in ("ladder", "crossed")
+    }
+    for kind, own in times.items():
+        print(f"six-atom {kind} chain: the contraction is {own['master'][6] / own['contraction'][6]:.0f} times faster")
+    plot(times)
+
+
+def plot(times):
+    from matplotlib.figure import Figure
+
+    figure = Figure((9, 3.6), layout="constrained")
+    for axes, (kind, own) in zip(figure.subplots(1, 2, sharey=True), times.items(), strict=True):
+        for (method, seconds), marker in zip(own.items(), "os^", strict=True):
+            axes.loglog(list(seconds), list(seconds.values()), marker=marker, label=method)
+        ticks = [2, 3, 4, 6, 10, 20, 50, 100]
+        axes.set(title=f"{kind} chain", xlabel="atoms", xticks=ticks, xticklabels=ticks)
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
+    figure.axes[0].set_ylabel("seconds, whole process")
+    figure.axes[0].legend(frameon=False)
+    figure.savefig(ROOT / "docs" / "pictures" / "scaling.png", dpi=130)
+
+
+if __name__ == "__main__":
+    groups = {group.__name__: group for group in (listing, files, orders, chains)}
+    for name in sys.argv[1:] or groups:
+        groups[name]()
