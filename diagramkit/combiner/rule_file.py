@@ -78,6 +78,8 @@ def read_rule_file(path: Path) -> RuleFile:
         raise LimitError(f"{path}: the TOML nests too deeply.") from None
     except ValueError as error:
         hint = " Use straight quotes." if re.search("[“”„‘’]", text) else ""
+        if re.search(r"\bkey\b|table declaration|Invalid statement", str(error)):
+            hint += ' A name with more than ASCII letters, digits, - and _ needs quotes, as in [blocks."Ω"].'
         raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
     check_version(data.get("format_version"), FORMAT_VERSION, str(path))
     return validated(RuleFile, data, str(path))

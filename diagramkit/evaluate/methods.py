@@ -12,8 +12,8 @@ from diagramkit.graph.diagram import Product
 from diagramkit.graph.topology import Topology
 from diagramkit.physics.bloch import Array, BlochEquations
 
-# Each is imported when it is chosen, because they need different parts of scipy.
 METHODS = {"contraction": "contraction.method", "diagrams": "diagrams", "master": "master"}
+"""The module of each method, which is imported when it is chosen."""
 
 
 class Method(Protocol):

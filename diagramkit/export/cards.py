@@ -34,7 +34,7 @@ def _factor(factor: Factor) -> str:
     order = f"<mtext>({factor.signs.replace('-', '−') or 0})</mtext>"
     arguments = _tokens(factor.arguments(latex=False))
     if factor.emits is None:
-        return f"<msup><mi>P</mi>{order}</msup>{arguments}"
+        return f'<msup><mrow><mi>P</mi><mspace width="0.1em"/></mrow>{order}</msup>{arguments}'
     dipole = f"<msup><mi>σ</mi>{_tokens(factor.emits.symbol)}</msup>"
     return f"<mtext>⟨</mtext>{dipole}{arguments}<msup><mtext>⟩</mtext>{order}</msup>"
 
@@ -44,7 +44,8 @@ def _tokens(text: str) -> str:
         token = match[0]
         if token[0] in "νω":
             return f"<msub><mi>{token[0]}</mi><mn>{token[1:]}</mn></msub>" if token[1:] else f"<mi>{token}</mi>"
-        tag = "mn" if token.isdigit() else "mtext" if token in "()" else "mo"
+        unary = token in "+-" and text[match.start() - 1] in "(,;"
+        tag = "mn" if token.isdigit() else "mtext" if unary or token in "()" else "mo"
         return f"<{tag}>{token.replace('-', '−')}</{tag}>"
 
     return re.sub(r"[νω]?[0-9]+|.", element, text)

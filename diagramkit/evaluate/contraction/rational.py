@@ -115,5 +115,5 @@ def least_squares(functions: Array, values: Array, root: Array) -> Array:
     number = functions.shape[1]
     # The functions are nearly orthonormal on the grid. A trace of damping copes with any that it cannot see.
     rows = np.vstack([root[:, None] * np.column_stack([functions, values]), 1e-14 * np.eye(number, number + 1)])
-    triangle = np.linalg.qr(rows, mode="r")
+    triangle = np.asarray(np.linalg.qr(rows, mode="r"))
     return np.asarray(np.linalg.solve(triangle[:number, :number], triangle[:number, number]))

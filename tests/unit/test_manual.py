@@ -1,0 +1,42 @@
+"""The examples of the manual run, page by page, and print what the manual shows."""
+
+import re
+import shlex
+
+import pytest
+from support import ROOT
+
+import diagramkit as dk
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"(?:Save this as `([^`]+)`:\n\n)?```(python|console|toml)\n(.*?)```", re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if EXAMPLE.search(p.read_text("utf-8"))], ids=lambda p: p.name)
+def test_examples(page, cli, tmp_path):
+    namespace = {}
+    for name, language, body in EXAMPLE.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(body, namespace)
+        elif language == "toml":
+            (tmp_path / name).write_text(body, encoding="utf-8")
+        for session in body.split("$ diagramkit ")[1:] if language == "console" else ():
+            command, *shown = session.splitlines()
+            done = cli(*shlex.split(command))
+            assert done.code == 0, done.err
+            assert set(shown) <= set(done.out.splitlines()), done.out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        assert (page.parent / path).exists(), path
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text("utf-8").lower(), anchor
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = (ROOT / "docs" / "api.md").read_text("utf-8")
+    for name in dk.__all__:
+        assert getattr(dk, name).__doc__
+        assert re.search(rf"`{name}[`(]", manual), name
