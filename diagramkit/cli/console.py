@@ -3,6 +3,7 @@
 import codecs
 import io
 import json
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +13,7 @@ _SPELLED = {"ω": "w", "ν": "nu", "σ": "s", "∫": "int ", "±": "+-", "−": 
 
 
 def prepare_streams() -> None:
-    """LF line ends, and no failure on a console that lacks a character."""
+    """UTF-8 into files and pipes, LF line ends, and no failure on a console that lacks a character."""
 
     def spell(error: UnicodeError) -> tuple[str, int]:
         assert isinstance(error, UnicodeEncodeError)
@@ -22,7 +23,8 @@ def prepare_streams() -> None:
     codecs.register_error("diagramkit", spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="diagramkit", newline="\n")
+            own = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if own else "utf-8", errors="diagramkit", newline="\n")
 
 
 def print_json(document: object) -> None:

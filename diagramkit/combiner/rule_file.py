@@ -77,9 +77,18 @@ def read_rule_file(path: Path) -> RuleFile:
     except RecursionError:
         raise LimitError(f"{path}: the TOML nests too deeply.") from None
     except ValueError as error:
-        hint = " Use straight quotes." if re.search("[“”„‘’]", text) else ""
-        if re.search(r"\bkey\b|table declaration|Invalid statement", str(error)):
-            hint += ' A name with more than ASCII letters, digits, - and _ needs quotes, as in [blocks."Ω"].'
-        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
+        raise InputError(f"{path}: not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
     check_version(data.get("format_version"), FORMAT_VERSION, str(path))
     return validated(RuleFile, data, str(path))
+
+
+def _toml_hint(text: str, error: str) -> str:
+    """The offending line, in which invisible characters show, and the usual cause."""
+    place = re.search(r"at line ([0-9]+)", error)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    hint = f" The line is {quoted(line)}." if line else ""
+    if re.search("[“”„‘’]", line):
+        return f"{hint} Use straight quotes."
+    if any(character.isalpha() and not character.isascii() for character in line):
+        return f'{hint} A name with other than ASCII letters needs quotes, as in [blocks."Ω"].'
+    return hint

@@ -157,6 +157,10 @@ def test_a_console_without_utf8(tmp_path, encoding):
     assert "ω" in (folder / "c.html").read_text(encoding="utf-8")
 
 
+def test_a_pipe_gets_utf8_in_any_locale():
+    assert "∫dω" in run("show", "a2g9d1", env={"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}).stdout
+
+
 def test_a_closed_pipe_is_quiet():
     with subprocess.Popen(
         [*COMMAND, "list", "--order", "6"], stdout=subprocess.PIPE, stderr=subprocess.PIPE

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StrictInt
+from pydantic import BeforeValidator, Field
 
 from diagramkit.combiner.rule_file import KindWord, Name
 from diagramkit.files.records import Record, keyword
@@ -33,7 +33,7 @@ class ProductRecord(Record):
     topology: str
     name: Name | None
     blocks: list[BlockRecord]
-    written: list[StrictInt]
+    written: list[int]
 
 
 class PhysicsRecord(Record):
@@ -81,7 +81,7 @@ class EntryRecord(Record):
 
     label: str
     topology: str
-    terms: list[StrictInt]
+    terms: list[int]
     weight: int
     allowed: bool
     elastic: bool | None
@@ -107,7 +107,7 @@ class HeaderRecord(Record):
 
 
 class CountRecord(Record):
-    count: StrictInt
+    count: int
 
 
 class CatalogRecord(CountRecord, HeaderRecord):
