@@ -49,6 +49,7 @@ class Green:
         if traceless:
             blocks[:, 0, 0, 0] += 1
         self._inverses = np.linalg.inv(blocks)
+        self.nbytes = self._inverses.nbytes
 
     def __call__(self, source: Array) -> Array:
         """`source` and the result have the axes (z, state, column)."""

@@ -20,7 +20,9 @@ from diagramkit.graph.diagram import BareDiagram
 from diagramkit.physics.bloch import Array, BlochEquations
 
 MAX_STATES = 20_000
-MAX_ENTRIES = 3_000_000
+MAX_ENTRIES = 20_000
+
+_KEPT_BYTES = 200_000_000
 
 
 class Stage(IntEnum):
@@ -33,6 +35,9 @@ class Stage(IntEnum):
 
 
 _SIZES = (1, 3, 9)
+
+_Active = tuple[tuple[int, Stage], ...]
+"""The atom and the stage of each node that is not resting."""
 
 
 class _Act(NamedTuple):
@@ -48,7 +53,7 @@ class _Act(NamedTuple):
 class _State(NamedTuple):
     """A set of arrows that have been emitted. `detected` is the sign of a lone detected arrow among them."""
 
-    active: tuple[tuple[int, Stage], ...]
+    active: _Active
     detected: int
     ways: list[tuple[int, list[tuple[int, _Act]]]]
     """The states that lead here, each with its acts and the number of entries on the axes before theirs."""
@@ -83,7 +88,7 @@ class Plan:
         self.at_equal_times = self._acts(self.undetected, first) + self._acts(self.undetected | 1 << first, second)
 
     def _explore(self, usable: int, label: str) -> None:
-        queue, entries = [0], 0
+        queue = [0]
         for done in queue:
             for k, (source, _, _) in enumerate(self._arrows):
                 after = done | 1 << k
@@ -94,14 +99,13 @@ class Plan:
                     stages = self._stages(after)
                     active = tuple((atom, stage) for atom, stage in zip(self._atoms, stages, strict=True) if stage)
                     self.states[after] = _State(active, sum(s for j, s in self._detected if after >> j & 1), [])
-                    size = prod(_SIZES[stage] for stage in stages)
-                    entries, self.largest = entries + size, max(self.largest, size)
+                    self.largest = max(self.largest, prod(_SIZES[stage] for stage in stages))
                     queue.append(after)
                 self.states[after].ways.append((done, self._acts(done, k)))
-            if len(queue) > MAX_STATES or entries > MAX_ENTRIES:
+            if len(queue) > MAX_STATES or self.largest > MAX_ENTRIES:
                 raise LimitError(
                     f"diagram {quoted(label)}: its value needs more than the limit of {MAX_STATES:,} sets of "
-                    f"arrows or {MAX_ENTRIES:,} complex numbers. `spectrum` sums its topology by contraction."
+                    f"arrows or {MAX_ENTRIES:,} entries in one state. `spectrum` sums its topology by contraction."
                 )
 
     def _stage(self, node: int, done: int) -> Stage:
@@ -134,7 +138,7 @@ class Residues:
         self._atoms = atoms
         self._first_alike = [atoms.index(atom) for atom in atoms]
         self._matrix = lru_cache(maxsize=None)(self._build_matrix)
-        self._green = lru_cache(maxsize=128)(self._build_green)
+        self._greens: dict[tuple[_Active, int], Green] = {}
 
     def __call__(self, plan: Plan) -> tuple[complex, Array]:
         """The integral of the value over ν, and the value at each ν, which is 0 for an elastic plan."""
@@ -162,7 +166,14 @@ class Residues:
             source = source.repeat(len(self._nu), axis=1)
         return green(np.ascontiguousarray(source.T)[:, :, None])[:, :, 0].T
 
-    def _build_green(self, active: tuple[tuple[int, Stage], ...], detected: int) -> Green:
+    def _green(self, active: _Active, detected: int) -> Green:
+        if (green := self._greens.get((active, detected))) is None:
+            while sum(kept.nbytes for kept in self._greens.values()) > _KEPT_BYTES:
+                del self._greens[max(self._greens, key=lambda key: self._greens[key].nbytes)]
+            green = self._greens[active, detected] = self._build_green(active, detected)
+        return green
+
+    def _build_green(self, active: _Active, detected: int) -> Green:
         systems = [self._atoms[a] if stage is Stage.BLOCH else self._atoms[a].moments for a, stage in active]
         z = -1j * detected * self._nu if detected else np.zeros(1)
         return Green([system.generator[1:, 1:] for system in systems], z)

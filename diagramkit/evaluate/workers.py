@@ -74,7 +74,7 @@ class Workers:
             start += 1
         if start == len(tasks):
             return
-        executor = self._executor or self._processes()
+        executor = self._executor or self._processes(len(tasks))
         futures = {executor.submit(_on_one_core, function, *tasks[k]): k for k in range(start, len(tasks))}
         try:
             for future in as_completed(futures):
@@ -102,15 +102,16 @@ class Workers:
 
         return self._jobs or int(loky.cpu_count())
 
-    def _processes(self) -> Any:
+    def _processes(self, tasks: int) -> Any:
         import loky
 
+        number = min(self._cores(), max(tasks, 8))  # Later stages may have more tasks than the first.
         if self._pool is None and _can_fork():
-            self._pool = ProcessPoolExecutor(self._cores(), multiprocessing.get_context("fork"), _serve_parent)
+            self._pool = ProcessPoolExecutor(number, multiprocessing.get_context("fork"), _serve_parent)
         elif self._pool is None:
             # Unlike multiprocessing's spawn, loky does not run the user's script again in each worker.
             threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-            self._pool = loky.ProcessPoolExecutor(self._cores(), initializer=_serve_parent, env=threads)
+            self._pool = loky.ProcessPoolExecutor(number, initializer=_serve_parent, env=threads)
         return self._pool
 
 

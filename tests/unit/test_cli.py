@@ -94,6 +94,7 @@ def test_catalog_converts_and_draw_draws(cli, tmp_path):
         ("show a2g10d1", "Block G has 9 terms"),
         ("show a2g9", "no product '(A)(G)'"),
         ("show o-o:1.7", "term of atom 2"),
+        ("show o-o-o-o-o-o-o-o:b.b.b.b.b.b.b.b --rabi 1", "sums its topology by contraction"),
         ("show a2 --nu 0", "rabi and saturation"),
         ("count --topology crosed-2", "Did you mean 'crossed-2'"),
         ("count --topology o(o", "character 4 is missing"),

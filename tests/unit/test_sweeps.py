@@ -43,7 +43,6 @@ def test_each_point_is_the_spectrum_there(serial):
 def test_local_processes_give_the_serial_result(serial, monkeypatch, fork):
     monkeypatch.setattr(workers, "_can_fork", lambda: fork)
     monkeypatch.setattr(workers, "_WORTH_SPAWNING", 0)
-    monkeypatch.setattr("warnings.filters", [("ignore", None, DeprecationWarning, None, 0)])
     assert dk.sweep(**GRID, jobs=2) == serial
 
 
