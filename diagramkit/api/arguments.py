@@ -3,16 +3,18 @@
 import math
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.files.records import keyword
 from diagramkit.graph.notation import as_typed
 
 MAX_GRID = 100_000
+
+F = TypeVar("F", bound=Callable[..., object])
 
 Numbers = float | str | Iterable[float]
 """A number, several, or text: `0.5`, `0,1,2`, `start:stop:count` or `start:stop:count:log`."""
@@ -31,7 +33,9 @@ def integer(name: str, given: Any, least: int = 0) -> int:
 
 
 def number(name: str, given: Any) -> float:
-    if getattr(given, "shape", None) == ():
+    if shape := getattr(given, "shape", ()):
+        raise InputError(f"{name}: a number or a flat list is needed, got an entry of shape {shape}.")
+    if hasattr(given, "item") and not getattr(given, "mask", False):
         given = given.item()
     value = math.nan
     if isinstance(given, Real | str) and not isinstance(given, bool):
@@ -70,6 +74,12 @@ def word(name: str, given: Any, valid: Iterable[str]) -> str:
 def text(name: str, given: Any) -> str:
     if not isinstance(given, str):
         raise InputError(f"{name}: text is needed, got {quoted(given)}.")
+    return given
+
+
+def function(name: str, given: F | None) -> F | None:
+    if given is not None and not callable(given):
+        raise InputError(f"{name}: a function is needed, got {quoted(given)}.")
     return given
 
 

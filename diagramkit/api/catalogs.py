@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from diagramkit.api.arguments import Numbers, integer
+from diagramkit.api.arguments import Numbers, function, integer
 from diagramkit.api.listing import checked_filter
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import frequencies, is_per_atom, laser_for, reusable, tolerance
@@ -52,14 +52,24 @@ def catalog(
     lazy, and streams to `output`. `max_diagrams` raises the limit that the format of the output sets.
     """
     wanted = checked_filter(None if forbidden else True, kind, elastic, boxes, max_power, merge, where, limit)
-    physics = reusable(rabi, saturation, 0.0 if detuning is None else detuning)
+    rtol, progress = tolerance(rtol), function("progress", progress)
+    if source is not None and any(given is not None for given in (order, topology, rules)):
+        raise InputError(
+            "source: a stored catalog has its own topologies and names. Leave out order, topology and rules."
+        )
+    stored = None if source is None else _stored(source, forbidden)
     evaluated = any(given is not None for given in (rabi, saturation, detuning, nu))
+    if stored is not None and stored.physics:  # What is not given anew stays as it is stored.
+        rabi = stored.physics.rabi if rabi is None and saturation is None else rabi
+        detuning = stored.physics.detuning if detuning is None else detuning
+        nu = stored.physics.nu if nu is None else nu
+    physics = reusable(rabi, saturation, 0.0 if detuning is None else detuning)
     per_atom = evaluated and is_per_atom(*physics)
     most = MAX_DIAGRAMS if output is None else FORMATS[check_output(output, FORMATS)[1]].max_diagrams
     most = min(most, MAX_WITH_VALUES) if evaluated else most
     most = most if max_diagrams is None else integer("max_diagrams", max_diagrams)
 
-    if source is None:
+    if stored is None:
         products = select_products(order, topology, rules, max_order, as_written=per_atom)
         select(products, wanted, most)  # Refuses now, and not on the first pass.
         result = Catalog(
@@ -69,16 +79,12 @@ def catalog(
             at_most=wanted.at_most(wanted.size(products)),
             merged=wanted.merge,
         )
-    elif any(given is not None for given in (order, topology, rules)):
-        raise InputError(
-            "source: a stored catalog brings its own topologies and names. Leave out order, topology and rules."
-        )
     else:
-        result = _filtered(_stored(source), wanted, most)
+        result = _filtered(stored, wanted, most)
 
     if evaluated:
         laser = laser_for([product.topology for product in result.products], *physics)
-        result = _with_values(result, laser, frequencies(nu, laser), tolerance(rtol))
+        result = _with_values(result, laser, frequencies(nu, laser), rtol)
     if result.merged and result.physics and isinstance(result.physics.rabi, tuple):
         raise InputError("merge: with per-atom parameters the merged diagrams do not have equal values.")
     if output is not None:
@@ -86,10 +92,12 @@ def catalog(
     return result
 
 
-def _stored(source: Catalog | PathLike) -> Catalog:
+def _stored(source: Catalog | PathLike, forbidden: bool) -> Catalog:
     stored = source if isinstance(source, Catalog) else load_file(source)
     if not isinstance(stored, Catalog):
         raise InputError(f"{source}: a catalog is needed, and this file holds a {type(stored).__name__.lower()}.")
+    if forbidden and all(diagram.allowed for diagram in stored):
+        raise InputError(f"forbidden: {source} holds no forbidden diagram. Make a catalog from a selection instead.")
     return stored
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from diagramkit.api.arguments import integer, text, word
+from diagramkit.api.arguments import function, integer, text, word
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.combiner.counting import Count, count_product
 from diagramkit.combiner.diagram import Diagram
@@ -81,8 +81,6 @@ def checked_filter(
     for name, flag in (("allowed", allowed), ("elastic", elastic)):
         if flag not in (True, False, None):
             raise InputError(f"{name}: True, False or None is needed, got {quoted(flag)}.")
-    if where is not None and not callable(where):
-        raise InputError(f"where: a function of a diagram is needed, got {quoted(where)}.")
     return Filter(
         allowed=None if allowed is None else bool(allowed),
         kind=None if kind is None else word("kind", kind, ("ladder", "crossed")),
@@ -90,6 +88,6 @@ def checked_filter(
         boxes=None if boxes is None else integer("boxes", boxes),
         max_power=None if max_power is None else integer("max_power", max_power),
         merge=bool(merge),
-        where=where,
+        where=function("where", where),
         limit=None if limit is None else integer("limit", limit),
     )

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, integer, number, numbers
+from diagramkit.api.arguments import Numbers, function, integer, number, numbers
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.evaluate.methods import Laser
 from diagramkit.evaluate.results import rabi_of
+from diagramkit.evaluate.workers import Progress, Workers
 from diagramkit.graph.topology import Topology
 from diagramkit.physics.bloch import Array
 
@@ -105,10 +107,11 @@ def tolerance(rtol: Any) -> float:
     return value
 
 
-def job_count(jobs: Any) -> int | None:
-    if jobs is not None and (jobs := integer("jobs", jobs, least=1)) > MAX_JOBS:
-        raise LimitError(f"jobs: {jobs:,} is past the limit of {MAX_JOBS:,}. Use --scheduler for a cluster.")
-    return None if jobs is None else int(jobs)
+def workers_for(jobs: Any, progress: Progress | None, executor: Executor | None = None) -> Workers:
+    number = None if jobs is None else integer("jobs", jobs, least=1)
+    if number is not None and number > MAX_JOBS:
+        raise LimitError(f"jobs: {number:,} is past the limit of {MAX_JOBS:,}. Use --scheduler for a cluster.")
+    return Workers(number, executor, function("progress", progress))
 
 
 def _bounded(name: str, values: list[float], most: float) -> list[float]:

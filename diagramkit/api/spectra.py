@@ -8,22 +8,23 @@ from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_produ
 from diagramkit.api.settings import (
     frequencies,
     is_per_atom,
-    job_count,
     laser_for,
     nu_values,
     reusable,
     sideband,
     tolerance,
+    workers_for,
 )
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, ToleranceError
 from diagramkit.evaluate.methods import METHODS, Laser, as_spectrum, contributions
 from diagramkit.evaluate.results import Spectrum, Value, missed
 from diagramkit.evaluate.verification import Verification, compare
-from diagramkit.evaluate.workers import Progress, Workers
+from diagramkit.evaluate.workers import Progress
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
+from diagramkit.physics.bloch import Array
 
 
 def spectrum(
@@ -52,7 +53,7 @@ def spectrum(
     grid, method, rtol = frequencies(nu, laser), word("method", method, METHODS), tolerance(rtol)
     if output is not None:
         check_result_output(output, Spectrum)
-    with Workers(job_count(jobs), progress=progress) as workers:
+    with workers_for(jobs, progress) as workers:
         result = as_spectrum(contributions(products, laser, grid, method, rtol, workers), laser, grid, method, rtol)
     if not result.converged:
         unwritten = "" if output is None else f" {output} was not written."
@@ -76,11 +77,22 @@ def value(
     from diagramkit.evaluate.values import values_of
 
     found = diagram if isinstance(diagram, Diagram) else listing.diagram(diagram, rules=rules)
-    laser = laser_for([found.topology], *reusable(rabi, saturation, detuning))
-    ((_, result),) = values_of([found], laser, frequencies(nu, laser), tolerance(rtol))
+    ((_, result),) = values_of([found], *value_settings(found, rabi, saturation, detuning, nu, rtol))
     if result is None:
         raise InputError(f"diagram {found}: it has a closed loop, so it is forbidden and has no value.")
     return result
+
+
+def value_settings(
+    diagram: Diagram,
+    rabi: Numbers | None = None,
+    saturation: Numbers | None = None,
+    detuning: Numbers = 0.0,
+    nu: Numbers | None = None,
+    rtol: float | str = 1e-6,
+) -> tuple[Laser, Array, float]:
+    laser = laser_for([diagram.topology], *reusable(rabi, saturation, detuning))
+    return laser, frequencies(nu, laser), tolerance(rtol)
 
 
 def verify(
@@ -104,7 +116,7 @@ def verify(
     products, laser = _setting(order, topology, rules, MAX_ORDER, rabi, saturation, detuning)
     lines = sideband(laser) * np.array([-1, 0, 0.5, 1, 2]) + [0, 0, 0.3, 0, 1]
     method = None if method is None else word("method", method, ("contraction", "diagrams"))
-    with Workers(job_count(jobs), progress=progress) as workers:
+    with workers_for(jobs, progress) as workers:
         return compare(products, laser, lines if nu is None else nu_values(nu), method, tolerance(rtol), workers)
 
 

@@ -12,16 +12,16 @@ from diagramkit.api.settings import (
     detuning_values,
     drive_values,
     frequencies,
-    job_count,
     sideband,
     tolerance,
+    workers_for,
 )
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
 from diagramkit.evaluate.cluster import dask_executor
 from diagramkit.evaluate.methods import METHODS, checked_method
 from diagramkit.evaluate.results import Sweep, missed
 from diagramkit.evaluate.sweeps import SweepPlan, lasers_of, run_sweep
-from diagramkit.evaluate.workers import Progress, Workers
+from diagramkit.evaluate.workers import Progress
 from diagramkit.export.results.checkpoint import Checkpoint
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
@@ -82,12 +82,12 @@ def sweep(
     with ExitStack() as stack:
         if scheduler is not None:
             executor = stack.enter_context(dask_executor(text("scheduler", scheduler)))
-        workers = stack.enter_context(Workers(job_count(jobs), executor, progress))
+        workers = stack.enter_context(workers_for(jobs, progress, executor))
         result = run_sweep(plan, workers, finished, checkpoint.keep if checkpoint else lambda *_: None)
     if output is not None and checkpoint:
         write_result(result, output)
         checkpoint.remove()
     if not result.converged:
         parts = [part for point in result.points for part in point.topologies]
-        raise ToleranceError(f"{missed(parts, plan.rtol)} Those points are marked, and the rest are kept.", result)
+        raise ToleranceError(f"{missed(parts, plan.rtol)} Such points are marked in the result.", result)
     return result

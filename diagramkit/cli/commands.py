@@ -87,6 +87,10 @@ def show(
     """Show a diagram's integrand and value, or the loop that forbids it."""
     diagram = diagramkit.diagram(" ".join(label), rules=rules)
     physics = o.given(context, "label", "rules")
+    if physics and not diagram.allowed:
+        from diagramkit.api.spectra import value_settings
+
+        value_settings(diagram, **physics)  # There is no value, but bad physics is still an error.
     value = diagramkit.value(diagram, **physics) if physics and diagram.allowed else None
     diagram_reports.single(diagram, value, as_json)
 
@@ -138,7 +142,12 @@ def sweep(
     """Compute intensities and enhancement factors over a grid of laser settings."""
     from diagramkit.cli import result_reports
 
-    _report(diagramkit.sweep, context, lambda found: result_reports.sweep(found, as_json, brief=bool(output)))
+    try:
+        _report(diagramkit.sweep, context, lambda found: result_reports.sweep(found, as_json, brief=bool(output)))
+    except KeyboardInterrupt:
+        advice = "The same command resumes it." if output else "With -o, a sweep keeps its finished points."
+        typer.echo(f"diagramkit: the sweep was interrupted. {advice}", err=True)
+        raise
 
 
 @app.command()

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from diagramkit.cli.commands import app
 from diagramkit.cli.console import prepare_streams
+from diagramkit.cli.options import refuse_repeats
 from diagramkit.errors import DiagramkitError, InputError, MissingExtraError, OutputError
 
 
@@ -16,6 +17,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         try:
+            refuse_repeats(sys.argv[1:])
             app(prog_name="diagramkit")
         finally:
             sys.stdout.flush()

@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
+from diagramkit.errors import InputError
+
 
 def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
@@ -59,3 +61,15 @@ def output(text: str, metavar: str = "FILE") -> Any:
 def given(context: typer.Context, *without: str) -> dict[str, Any]:
     """The options that the user has set, as keyword arguments of the API."""
     return {k: v for k, v in context.params.items() if v not in (None, (), []) and k not in ("as_json", *without)}
+
+
+def refuse_repeats(arguments: list[str]) -> None:
+    """The parser would keep the last of two values in silence."""
+    same = {"-o": "--output", "--inelastic": "--elastic"}
+    seen: dict[str, str] = {}
+    for name in (argument.partition("=")[0] for argument in arguments):
+        option = same.get(name, name)
+        if option in seen:
+            raise InputError(f"{seen[option]} and {name}: give this option once. A grid is written as a comma list.")
+        if option.startswith("--") and option != "--topology":
+            seen[option] = name

@@ -8,7 +8,6 @@ from diagramkit.evaluate.verification import Verification
 from diagramkit.export.results.documents import to_document
 
 _MISSED = "NOT CONVERGED"
-_UNDECIDED = "UNDECIDED: within the master's rounding"
 _MAX_COLUMNS = 4
 
 
@@ -100,7 +99,10 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
 
 def verification(result: Verification, as_json: bool) -> None:
     if as_json:
-        comparisons = [asdict(found) | {"deviation": found.deviation} for found in result.topologies]
+        comparisons = [
+            asdict(found) | {"deviation": found.deviation, "verdict": found.verdict(result.rtol)}
+            for found in result.topologies
+        ]
         print_json({"ok": result.ok, "rtol": result.rtol, "topologies": comparisons})
         return
     methods = list(dict.fromkeys(name for found in result.topologies for name in found.methods))
@@ -110,14 +112,12 @@ def verification(result: Verification, as_json: bool) -> None:
             found.name or "",
             *(f"{found.methods[name]:.1e}" if name in found.methods else "not run" for name in methods),
             f"{found.master_error:.1e}",
-            "ok"
-            if found.deviation <= result.rtol
-            else "MISMATCH"
-            if found.deviation > found.master_error
-            else _UNDECIDED,
+            found.verdict(result.rtol),
         ]
         for found in result.topologies
     ]
     print("Relative deviation from the master equation")
     print_table(["topology", "name", *methods, "master's own error", "verdict"], rows, 2)
     print(f"\n{'All agree' if result.ok else 'Not all agree'} within {result.rtol:g}.")
+    if any(found.verdict(result.rtol) == "undecided" for found in result.topologies):
+        print("Where it is undecided, the master equation has too few digits at so weak a drive. Raise --rtol.")

@@ -1,6 +1,7 @@
 """Reading labels, products and names as people type them."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
@@ -113,7 +114,11 @@ def _diagnosis(label: str, rules: Rules) -> str:
             size = f" Block {block.name} has {len(block.terms)} terms." if block else ""
             return f"No term is called {quoted(word)}.{size}{did_you_mean(word, owners)}"
     if words:
-        formula = "".join(f"({owners[word].name})" for word in words)
-        hint = did_you_mean(formula, (str(product.formula) for product in rules.products))
+        blocks = [owners[word].name for word in words]
+        formula = "".join(f"({name})" for name in blocks)
+        fitting = [p.formula for p in rules.products if not Counter(blocks) - Counter(b.name for b in p.blocks)]
+        hint = f" These blocks stand in {min(map(str, fitting), key=len)}, in that order." if fitting else ""
         return f"The rules have no product {quoted(formula)}.{hint}"
+    if any(_loosely(label) in (_loosely(p.name or ""), _loosely(p.formula or "")) for p in rules.products):
+        return "It is a whole product. `list --topology` shows the labels of its diagrams."
     return "Terms such as '(a2)(g9)(d1)', or a code such as 'o(o)-o:b.b.1', are needed. `list` shows the labels."

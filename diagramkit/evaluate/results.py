@@ -202,9 +202,10 @@ class Sweep(Displayable):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Value(_Comparable):
-    """One diagram, complex and without weight. `values` has an entry for each `nu`, or one if it is elastic.
+    """One diagram, complex and without weight. `values` has an entry for each `nu`.
 
-    `total` is the elastic weight, or the integral over all ν.
+    An elastic diagram has the single `nu` 0, and its value is the weight of the peak there.
+    `total` is that weight, or the integral over all ν.
     """
 
     nu: Array

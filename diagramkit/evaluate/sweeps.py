@@ -45,7 +45,8 @@ def run_sweep(
     tasks = [(group, laser, plan.nu, plan.method, plan.rtol) for laser in lasers for group in plan.groups]
     results = dict(finished)
     open_tasks = [number for number in range(len(tasks)) if number not in results]
-    for index, parts in workers.as_finished(contributions, [tasks[k] for k in open_tasks], "sweep"):
+    what = f"sweep, resumed after {len(finished)} of {len(tasks)}" if finished else "sweep"
+    for index, parts in workers.as_finished(contributions, [tasks[k] for k in open_tasks], what):
         results[open_tasks[index]] = parts
         keep(open_tasks[index], parts)
     points, size = [], len(plan.groups)

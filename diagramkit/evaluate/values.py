@@ -31,8 +31,8 @@ def values_of(
                 if (signal := found.get(diagram)) is None:
                     yield diagram, None
                     continue
-                values = np.array([signal.elastic]) if diagram.elastic else signal.spectrum
-                value = Value(nu=nu, values=values, total=signal.elastic + signal.inelastic, error=signal.error)
+                at, values = (np.zeros(1), np.array([signal.elastic])) if diagram.elastic else (nu, signal.spectrum)
+                value = Value(nu=at, values=values, total=signal.elastic + signal.inelastic, error=signal.error)
                 if not value.error <= rtol:
                     message = f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
                     raise ToleranceError(f"{message} Raise --rtol.", value)

@@ -25,6 +25,12 @@ class Comparison:
     def deviation(self) -> float:
         return max(self.methods.values())
 
+    def verdict(self, rtol: float) -> str:
+        """It is "undecided" if the deviation is too large, but could be the rounding of the master equation."""
+        if self.deviation <= rtol:
+            return "ok"
+        return "undecided" if self.deviation <= 10 * self.master_error else "mismatch"
+
 
 @dataclass(frozen=True)
 class Verification:

@@ -5,7 +5,7 @@ the n! orders of the probes are recursions over their 2**n subsets here, indexed
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Real
 
@@ -137,6 +137,8 @@ def _sign(name: str, symbol: str) -> int:
 
 
 def _real_arrays(frequencies: Sequence[ArrayLike], extra: Sequence[ArrayLike], number: int) -> list[Array]:
+    if not isinstance(frequencies, Iterable):
+        raise InputError(f"frequencies: a list with one entry for each sign is needed, got {quoted(frequencies)}.")
     try:
         arrays = [np.asarray(given).astype(float, casting="same_kind") for given in (*frequencies, *extra)]
         np.broadcast_shapes(*(array.shape for array in arrays))

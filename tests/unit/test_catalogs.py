@@ -58,6 +58,14 @@ def test_a_stored_catalog_can_be_filtered_and_evaluated(tmp_path):
     assert dk.catalog(source=tmp_path / "c.json", **options) == dk.catalog(3, **options)
 
 
+def test_new_physics_replaces_only_what_is_given():
+    stored = dk.catalog(1, **PHYSICS)
+    assert dk.catalog(source=stored, rabi=2) == dk.catalog(1, **PHYSICS | {"rabi": 2})
+    assert [len(value.nu) for _, value in stored.entries()] == [1, 2]
+    with pytest.raises(dk.InputError, match="holds no forbidden diagram"):
+        dk.catalog(source=stored, forbidden=True)
+
+
 def test_entries_hold_the_diagrams_graph_and_fit_the_schema(tmp_path):
     catalog = dk.catalog(topology=["crossed-2", "o(o,o)"], forbidden=True, **PHYSICS, output=tmp_path / "c.json")
     document = json.loads((tmp_path / "c.json").read_text(encoding="utf-8"))

@@ -78,7 +78,12 @@ def test_verify_fails_when_one_diagram_is_dropped(cli, monkeypatch):
     monkeypatch.setattr(diagrams, "diagrams_of", lambda product: (d for d in complete(product) if d.code != dropped))
     done = cli(*arguments, "--json")
     assert (done.code, done.json["ok"]) == (1, False)
-    assert [row["topology"] for row in done.json["topologies"] if row["deviation"] > 1e-6] == ["o-o-o"]
+    assert [row["topology"] for row in done.json["topologies"] if row["verdict"] == "mismatch"] == ["o-o-o"]
+
+
+def test_verify_does_not_blame_the_methods_for_the_masters_rounding(cli):
+    done = cli("verify", "--order", "2", "--rabi", "1e-6", "--json")
+    assert (done.code, {row["verdict"] for row in done.json["topologies"]}) == (1, {"undecided"})
 
 
 def test_catalog_converts_and_draw_draws(cli, tmp_path):
@@ -95,6 +100,12 @@ def test_catalog_converts_and_draw_draws(cli, tmp_path):
         ("show a2g9", "no product '(A)(G)'"),
         ("show o-o:1.7", "term of atom 2"),
         ("show o-o-o-o-o-o-o-o:b.b.b.b.b.b.b.b --rabi 1", "sums its topology by contraction"),
+        ("show g9 a2 d1", "stand in (A)(G)(D)"),
+        ("show AGD", "a whole product"),
+        ("show c1f1d2 --rabi banana", "rabi: a finite number"),
+        ("catalog --rtol -3 -o c.json", "rtol"),
+        ("spectrum --rabi 1 --rabi=2", "give this option once"),
+        ("list --elastic --inelastic", "give this option once"),
         ("show a2 --nu 0", "rabi and saturation"),
         ("count --topology crosed-2", "Did you mean 'crossed-2'"),
         ("count --topology o(o", "character 4 is missing"),

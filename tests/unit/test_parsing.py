@@ -92,6 +92,12 @@ def test_numpy_values_work_in_the_api():
     assert dk.spectrum(1, rabi=iter([0.5]), detuning="−1", nu=iter([0, 1])) == plain
 
 
+@pytest.mark.parametrize("options", [{"nu": np.ma.masked_equal([1.0, 2.0], 2)}, {"nu": np.eye(2)}, {"progress": True}])
+def test_bad_python_arguments(options):
+    with pytest.raises(dk.InputError, match=next(iter(options))):
+        dk.spectrum(1, rabi=1, **options)
+
+
 @pytest.mark.parametrize("notation", [chain("ladder", 502), chain("crossed", 1001), "o(" * 10**6])
 def test_notation_has_limits(notation):
     with pytest.raises(dk.LimitError, match="limit"):

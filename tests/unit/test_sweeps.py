@@ -87,7 +87,9 @@ def test_the_command_resumes_after_a_signal(tmp_path, stop):
         wait_for((tmp_path / "s.csv.partial").exists)
         process.send_signal(stop)
         # The pipe only closes once the workers have gone too.
-        assert b"Traceback" not in process.communicate(timeout=60)[1]
+        errors = process.communicate(timeout=60)[1]
+    assert b"Traceback" not in errors
+    assert stop == signal.SIGKILL or b"The same command resumes it" in errors
     assert process.returncode == (-stop if stop == signal.SIGKILL else 130)
     assert not (tmp_path / "s.csv").exists()
     assert run(*arguments).returncode == 0

@@ -118,4 +118,6 @@ def _value(record: ValueRecord | None, diagram: Diagram, nu: Any, place: str) ->
     if record is None:
         return None
     values = np.array([complex(*pair) for pair in record.values])
-    return Value(nu=nu, values=values, total=complex(*record.total), error=record.error)
+    return Value(
+        nu=np.zeros(1) if diagram.elastic else nu, values=values, total=complex(*record.total), error=record.error
+    )
