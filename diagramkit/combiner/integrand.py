@@ -1,14 +1,17 @@
 """Integrands: one single-atom response for each circle and box, in the paper's notation."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import compress
+from operator import itemgetter
 from typing import Any, Protocol
 
 from diagramkit.combiner.frequencies import Labels, unpack, variable_names
 from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import NU, Frequency, Kind, variable_latex
 from diagramkit.graph.diagram import BareDiagram
+from diagramkit.graph.topology import Topology
 
 
 class Responses(Protocol):
@@ -50,8 +53,9 @@ class Factor:
 
     def arguments(self, *, latex: bool) -> str:
         """The frequencies in their brackets, or nothing if there are none."""
-        groups = [self.frequencies, () if self.dashed is None else (self.dashed,)]
-        text = ";".join(",".join(f.latex if latex else str(f) for f in group) for group in groups if group)
+        text = ",".join([f.latex if latex else str(f) for f in self.frequencies])
+        if self.dashed is not None:
+            text += ";" * bool(text) + (self.dashed.latex if latex else str(self.dashed))
         return f"({text})" if text else ""
 
 
@@ -117,27 +121,37 @@ def build_integrand(diagram: BareDiagram, labels: Labels) -> Integrand:
     """The integrand of an allowed diagram, with its factors in the order of the label."""
     solid, dashed, variables, elastic = labels
     product, terms = diagram.product, diagram.terms
-    inputs, is_solid = product.topology.inputs, Kind.SOLID
+    probes, emitted = _probes(product.topology), solid + dashed
     factors: tuple[Factor, ...] = ()
     for atom in product.written or range(len(terms)):
-        arrows = inputs[atom]
-        probes = [(kind, solid[source] if kind is is_solid else dashed[source]) for source, kind in arrows]
-        factors += _factors(atom, terms[atom], dashed[atom], variables, *probes)
+        signs, pick = probes[atom]
+        factors += _factors(atom, terms[atom], signs, pick(emitted), variables)
     return Integrand(variable_names(len(variables)), factors, elastic)
 
 
-@lru_cache(maxsize=8192)
-def _factors(
-    atom: int, term: int, dashed: int, variables: tuple[int, ...], *probes: tuple[Kind, int]
-) -> tuple[Factor, ...]:
-    def factor(emits: Kind | None, own: Sequence[tuple[Kind, int]]) -> Factor:
-        signs = "".join([kind.symbol for kind, _ in own])
-        frequencies = tuple([unpack(packed, variables) for _, packed in own])
-        return Factor(atom, emits, signs, frequencies, None if emits else unpack(dashed, variables))
+@lru_cache(maxsize=256)
+def _probes(topology: Topology) -> list[tuple[str, Callable[[list[int]], Any]]]:
+    """For each atom, the signs of its probes, and what picks their frequencies and then its own dashed one.
 
-    if term == 1 << len(probes):
-        return (factor(None, probes),)
-    return (
-        factor(Kind.DASHED, [probe for k, probe in enumerate(probes) if not term >> k & 1]),
-        factor(Kind.SOLID, [probe for k, probe in enumerate(probes) if term >> k & 1]),
+    It picks from the frequencies of all solid arrows, followed by those of all dashed arrows.
+    """
+    order, probes = topology.order, []
+    for atom, arrows in enumerate(topology.inputs):
+        places = [source + order * (kind is Kind.DASHED) for source, kind in (*arrows, (atom, Kind.DASHED))]
+        pick: Callable[[list[int]], Any] = itemgetter(*places)
+        probes.append(("".join(kind.symbol for _, kind in arrows), pick))
+    return probes
+
+
+@lru_cache(maxsize=32768)
+def _factors(
+    atom: int, term: int, signs: str, packed: int | tuple[int, ...], variables: tuple[int, ...]
+) -> tuple[Factor, ...]:
+    *probes, dashed = (unpack(each, variables) for each in (packed if isinstance(packed, tuple) else (packed,)))
+    if term == 1 << len(signs):
+        return (Factor(atom, None, signs, tuple(probes), dashed),)
+    on_solid = [term >> k & 1 for k in range(len(signs))]
+    return tuple(
+        Factor(atom, kind, "".join(compress(signs, own)), tuple(compress(probes, own)))
+        for kind, own in ((Kind.DASHED, [1 - bit for bit in on_solid]), (Kind.SOLID, on_solid))
     )

@@ -1,7 +1,9 @@
 """Arrows, the ports at their ends, and the frequencies they carry."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 
 DETECTOR = "detector"
 """The target of the two arrows that leave a diagram."""
@@ -47,18 +49,19 @@ class Frequency:
         return bool(self.terms)
 
     def __str__(self) -> str:
-        return self._written([variable for variable, _ in self.terms])
+        return _written(self.terms, str)
 
     @property
     def latex(self) -> str:
-        return self._written([variable_latex(variable) for variable, _ in self.terms])
+        return _written(self.terms, variable_latex)
 
-    def _written(self, names: list[str]) -> str:
-        text = "".join(
-            f"{'+' if factor > 0 else '-'}{abs(factor) if abs(factor) > 1 else ''}{name}"
-            for name, (_, factor) in zip(names, self.terms, strict=True)
-        )
-        return text.removeprefix("+") or "0"
+
+@lru_cache(maxsize=8192)
+def _written(terms: tuple[tuple[str, int], ...], spell: Callable[[str], str]) -> str:
+    text = "".join(
+        f"{'+' if factor > 0 else '-'}{abs(factor) if abs(factor) > 1 else ''}{spell(name)}" for name, factor in terms
+    )
+    return text.removeprefix("+") or "0"
 
 
 @dataclass(frozen=True, slots=True)

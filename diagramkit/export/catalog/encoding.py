@@ -108,7 +108,7 @@ def _derived(diagram: Diagram) -> str:
     return f'{verdict},"nodes":[{",".join(nodes)}],"arrows":[{",".join(arrows)}],"loop":{loop}'
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=32768)
 def _atom(
     atom: int,
     term: int,
