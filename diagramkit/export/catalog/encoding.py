@@ -1,8 +1,9 @@
 """Catalogs as JSON text. A high order has millions of entries, so they are joined from cached pieces."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
+from operator import itemgetter
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.frequencies import label_frequencies, unpack
@@ -12,6 +13,7 @@ from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import node_name
+from diagramkit.graph.topology import Topology
 
 FORMAT = "diagramkit-catalog"
 FORMAT_VERSION = 1
@@ -21,6 +23,9 @@ _string = json.encoder.encode_basestring
 
 _Labelled = tuple[Kind, int | None]
 """An arrow's kind and packed frequency."""
+_Sent = tuple[bool, int | None, int | None]
+"""Whether an atom is a box, and the packed frequencies of its solid and its dashed arrow."""
+_SOLID, _DASHED = Kind
 
 
 def json_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
@@ -78,11 +83,12 @@ def entry_json(entry: Entry, *, merged: bool) -> str:
 
 def _derived(diagram: Diagram) -> str:
     topology, terms = diagram.product.topology, diagram.terms
+    solid: Sequence[int | None]
+    dashed: Sequence[int | None]
     if diagram.allowed:
         labels = label_frequencies(diagram)
         integrand = build_integrand(diagram, labels)
-        packed: dict[Kind, Iterable[int | None]] = {Kind.SOLID: labels.solid, Kind.DASHED: labels.dashed}
-        variables, loop = labels.variables, "null"
+        solid, dashed, variables, loop = labels.solid, labels.dashed, labels.variables, "null"
         names = ",".join(map(_string, integrand.variables))
         verdict = (
             f'"allowed":true,"elastic":{"true" if labels.elastic else "false"},'
@@ -90,34 +96,39 @@ def _derived(diagram: Diagram) -> str:
             f'"integrand":"{integrand.text}","latex":{_string(integrand.latex)}'
         )
     else:
-        packed, variables = dict.fromkeys(Kind, [None] * len(terms)), ()
+        solid, dashed, variables = [None] * len(terms), [None] * len(terms), ()
         loop = "[" + ",".join(_arrow(a.kind, a.source, a.target, None, ()) for a in diagram.loop) + "]"
         verdict = '"allowed":false,"elastic":null,"leading_power":null,"variables":null,"integrand":null,"latex":null'
-    frequencies = {kind: list(own) for kind, own in packed.items()}
-    solid, dashed = frequencies.values()
     boxed = list(map(int.__eq__, terms, topology.box_terms))
+    # What an atom sends, as one value that its receivers can use as a key.
+    sent = list(zip(boxed, solid, dashed, strict=True))
     nodes, arrows = [], []
-    for atom, inputs in enumerate(topology.inputs):
-        incoming = [(source, boxed[source], kind, frequencies[kind][source]) for source, kind in inputs]
-        own, entering = _atom(atom, terms[atom], solid[atom], dashed[atom], variables, *incoming)
+    for atom, pick in enumerate(_neighbours(topology)):
+        own, entering = _atom(atom, terms[atom], topology.inputs[atom], variables, pick(sent))
         nodes.append(own)
         arrows += entering
-    for kind, atom in ((Kind.SOLID, topology.spine[-1]), (Kind.DASHED, topology.spine[0])):
+    for kind, atom, packed in ((_SOLID, topology.spine[-1], solid), (_DASHED, topology.spine[0], dashed)):
         source = node_name(atom, None if boxed[atom] else kind)
-        arrows.append(_arrow(kind, source, DETECTOR, frequencies[kind][atom], variables))
+        arrows.append(_arrow(kind, source, DETECTOR, packed[atom], variables))
     return f'{verdict},"nodes":[{",".join(nodes)}],"arrows":[{",".join(arrows)}],"loop":{loop}'
 
 
-@lru_cache(maxsize=32768)
+@lru_cache(maxsize=256)
+def _neighbours(topology: Topology) -> list[Callable[[list[_Sent]], tuple[_Sent, ...]]]:
+    """For each atom, what picks the emitter of each of its inputs, and then itself. Twice makes it a tuple."""
+    return [itemgetter(*(source for source, _ in own), atom, atom) for atom, own in enumerate(topology.inputs)]
+
+
+@lru_cache(maxsize=24576)
 def _atom(
-    atom: int,
-    term: int,
-    solid: int | None,
-    dashed: int | None,
-    variables: tuple[int, ...],
-    *incoming: tuple[int, bool, Kind, int | None],
+    atom: int, term: int, sources: tuple[tuple[int, Kind], ...], variables: tuple[int, ...], sent: tuple[_Sent, ...]
 ) -> tuple[str, list[str]]:
     """The nodes of an atom, and the arrows that enter them."""
+    _, solid, dashed = sent[-1]
+    incoming = [
+        (source, boxed, kind, on_solid if kind is _SOLID else on_dashed)
+        for (source, kind), (boxed, on_solid, on_dashed) in zip(sources, sent, strict=False)
+    ]
     outputs: dict[Kind | None, list[_Labelled]] = {
         Kind.DASHED: [(Kind.DASHED, dashed)],
         Kind.SOLID: [(Kind.SOLID, solid)],
