@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 from diagramkit.api.arguments import Numbers, function, integer
 from diagramkit.api.listing import checked_filter
@@ -9,7 +10,7 @@ from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_produ
 from diagramkit.api.settings import frequencies, is_per_atom, laser_for, reusable, tolerance
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
-from diagramkit.errors import InputError
+from diagramkit.errors import InputError, LimitError
 from diagramkit.evaluate.methods import Laser
 from diagramkit.evaluate.workers import Progress
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics
@@ -68,19 +69,26 @@ def catalog(
     most = MAX_DIAGRAMS if output is None else FORMATS[check_output(output, FORMATS)[1]].max_diagrams
     most = min(most, MAX_WITH_VALUES) if evaluated else most
     most = most if max_diagrams is None else integer("max_diagrams", max_diagrams)
+    # A filter may go through more diagrams than the format takes, as long as few enough pass.
+    searched = MAX_DIAGRAMS if max_diagrams is None and wanted.conditions() else most
 
     if stored is None:
         products = select_products(order, topology, rules, max_order, as_written=per_atom)
-        select(products, wanted, most)  # Refuses now, and not on the first pass.
+        select(products, wanted, searched)  # Refuses now, and not on the first pass.
         result = Catalog(
             products=tuple(products),
-            entries=lambda: ((diagram, None) for diagram in select(products, wanted, most)),
-            diagrams=lambda: select(products, wanted, most),
+            entries=lambda: ((diagram, None) for diagram in select(products, wanted, searched)),
+            diagrams=lambda: select(products, wanted, searched),
             at_most=wanted.at_most(wanted.size(products)),
             merged=wanted.merge,
         )
     else:
-        result = _filtered(stored, wanted, most)
+        result = _filtered(stored, wanted, searched)
+    if result.at_most > most and next(islice(result, most, None), None) is not None:
+        raise LimitError(
+            f"more than the limit of {most:,} diagrams pass the filters, of {result.at_most:,}. "
+            "Narrow them, give --limit, or raise --max-diagrams."
+        )
 
     if evaluated:
         laser = laser_for([product.topology for product in result.products], *physics)

@@ -177,6 +177,12 @@ def test_a_failure_leaves_the_earlier_file_whole(tmp_path, failure):
     assert list(tmp_path.iterdir()) == [path]
 
 
+def test_a_formats_limit_counts_the_diagrams_that_pass(tmp_path):
+    assert len(dk.catalog(5, boxes=5, output=tmp_path / "c.tex")) == 24
+    with pytest.raises(dk.LimitError, match="10,000 diagrams pass"):
+        dk.catalog(5, elastic=True, output=tmp_path / "c.tex")
+
+
 def test_a_json_file_that_would_not_load_is_not_written(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "MAX_DOCUMENT_BYTES", 5000)
     with pytest.raises(dk.LimitError, match=r"Use \.jsonl"):

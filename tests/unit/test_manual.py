@@ -20,8 +20,8 @@ def test_examples(page, cli, tmp_path):
             exec(body, namespace)
         elif language == "toml":
             (tmp_path / name).write_text(body, encoding="utf-8")
-        for session in body.split("$ diagramkit ")[1:] if language == "console" else ():
-            command, *shown = session.splitlines()
+        for example in body.split("$ diagramkit ")[1:] if language == "console" else ():
+            command, *shown = example.splitlines()
             done = cli(*shlex.split(command))
             assert done.code == 0, done.err
             assert set(shown) <= set(done.out.splitlines()), done.out
