@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
-from diagramkit.export.drawing.scene import FONT_SIZE, LINE_WIDTH, THIN_LINE_WIDTH, Scene
+from diagramkit.export.drawing.scene import FONT_SIZE, LINE_WIDTH, RED, THIN_LINE_WIDTH, Scene
 from diagramkit.export.figures import FONT, literal
 
 _INCH = 2.54
@@ -15,7 +15,7 @@ _POINTS = 72 / _INCH
 
 
 def _colour(red: bool) -> str:
-    return "#d01c1c" if red else "black"
+    return RED if red else "black"
 
 
 def to_figure(scene: Scene) -> Figure:

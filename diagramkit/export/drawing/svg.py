@@ -3,11 +3,10 @@
 import re
 from html import escape
 
-from diagramkit.export.drawing.scene import FONT_SIZE, LINE_WIDTH, THIN_LINE_WIDTH, Point, Scene, Text
+from diagramkit.export.drawing.scene import FONT_SIZE, LINE_WIDTH, RED, THIN_LINE_WIDTH, Point, Scene, Text
 
 _UNITS = 100
 _PIXELS = 44
-_RED = "#d01c1c"
 
 
 def to_svg(scene: Scene) -> str:
@@ -21,7 +20,7 @@ def to_svg(scene: Scene) -> str:
         return " ".join(f"{n(x - bounds.left)},{n(bounds.top - y)}" for x, y in points)
 
     def stroke(red: bool) -> str:
-        return f' stroke="{_RED}"' if red else ""
+        return f' stroke="{RED}"' if red else ""
 
     parts = []
     for disc in scene.discs:
@@ -38,7 +37,7 @@ def to_svg(scene: Scene) -> str:
         path = f"M{at(line.start)}" + "".join(("L" if len(step) == 1 else "C") + at(*step) for step in line.steps)
         dashes = ' stroke-dasharray="11 7"' if line.dashed else ""
         parts.append(f'<path d="{path}"{dashes}{stroke(line.red)}/>')
-        parts.append(f'<polygon points="{at(*line.head)}" fill="{_RED if line.red else "#000"}" stroke="none"/>')
+        parts.append(f'<polygon points="{at(*line.head)}" fill="{RED if line.red else "#000"}" stroke="none"/>')
     texts = "".join(
         f'<text x="{n(text.x - bounds.left)}" y="{n(bounds.top - text.y + 0.28 * FONT_SIZE)}">{_content(text)}</text>'
         for text in scene.texts

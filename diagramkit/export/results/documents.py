@@ -101,8 +101,13 @@ def _intensity(part: Intensity) -> Document:
     return {**values, "exponent": part.exponent}
 
 
+def identity(part: Contribution) -> Document:
+    """What is the same at every point of a sweep."""
+    return {key: getattr(part, key) for key in ("topology", "name", "kind", "weight")}
+
+
 def contribution_document(part: Contribution) -> Document:
-    return {key: getattr(part, key) for key in ("topology", "name", "kind", "weight", "error")} | _intensity(part)
+    return identity(part) | {"error": part.error} | _intensity(part)
 
 
 def _totals(point: Spectrum) -> Document:

@@ -9,9 +9,8 @@ import numpy as np
 
 from diagramkit.errors import InputError, missing_extra
 from diagramkit.evaluate.results import Spectrum, Sweep
-from diagramkit.export.results.documents import from_document, header
+from diagramkit.export.results.documents import from_document, header, identity
 
-_IDENTITY = ("topology", "name", "kind", "weight")
 _PER_TOPOLOGY = ("elastic", "inelastic", "error", "exponent", "spectrum")
 
 
@@ -46,7 +45,7 @@ def write_netcdf(sweep: Sweep, path: Path) -> None:
     if nu := attributes.pop("nu"):
         coordinates["nu"] = nu
     attributes["conventions"] = json.dumps(attributes["conventions"])
-    attributes["topologies"] = json.dumps([{key: getattr(p, key) for key in _IDENTITY} for p in first.topologies])
+    attributes["topologies"] = json.dumps([identity(part) for part in first.topologies])
     attributes["rtol"] = np.array([attributes["rtol"]])  # A plain float would be stored in single precision.
     xarray().Dataset(data, coordinates, attributes).to_netcdf(path, engine="scipy")
 

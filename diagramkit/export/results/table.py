@@ -9,10 +9,9 @@ from typing import Any
 
 from diagramkit.errors import InputError
 from diagramkit.evaluate.results import Spectrum, Sweep
-from diagramkit.export.results.documents import SWEEP, Document, contribution_document, from_document, header, plain
+from diagramkit.export.results.documents import SWEEP, Document, from_document, header, identity, plain
 from diagramkit.files.records import parse_json
 
-_IDENTITY = ("topology", "name", "kind", "weight")
 _PER_POINT = ("elastic", "inelastic", "error", "exponent")
 _KINDS = ("ladder", "crossed")
 
@@ -34,11 +33,12 @@ def to_csv(result: Spectrum | Sweep) -> str:
     notes = header(result)
     notes["frequencies"] = len(notes.pop("nu"))
     if isinstance(result, Spectrum):
-        parts = [contribution_document(part) for part in result.topologies]
         notes |= {"rabi": plain(result.rabi), "detuning": plain(result.detuning), "converged": result.converged}
-        notes["topologies"] = [{key: part[key] for key in (*_IDENTITY, *_PER_POINT)} for part in parts]
+        notes["topologies"] = [
+            identity(part) | {key: plain(getattr(part, key)) for key in _PER_POINT} for part in result.topologies
+        ]
         return csv_text(notes, _spectrum_rows(result, ""))
-    notes["topologies"] = [{key: getattr(part, key) for key in _IDENTITY} for part in result.points[0].topologies]
+    notes["topologies"] = [identity(part) for part in result.points[0].topologies]
     rows = [_point_row(point) | row for point in result.points for row in _spectrum_rows(point, "_spectrum") or [{}]]
     return csv_text(notes, rows)
 
