@@ -1,0 +1,35 @@
+"""What a program can see of diagramkit: names, arguments, flags and JSON keys."""
+
+import inspect
+
+import typer
+
+import diagramkit as dk
+from diagramkit.cli.commands import app
+
+
+def python_names():
+    """Each public function and class, with its arguments in their order and its attributes."""
+    names = {}
+    for name in dk.__all__:
+        item = getattr(dk, name)
+        is_error = inspect.isclass(item) and issubclass(item, Exception)
+        parameters = [] if is_error else inspect.signature(item).parameters.values()
+        names[name] = {
+            "positional": [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD],
+            "arguments": [p.name for p in parameters],
+            "required": [p.name for p in parameters if p.default is p.empty],
+            "bases": [base.__name__ for base in item.__mro__] if is_error else [],
+        }
+    return names
+
+
+def flags():
+    commands = typer.main.get_command(app).commands
+    return {name: [o for p in c.params for o in (*p.opts, *p.secondary_opts)] for name, c in commands.items()}
+
+
+def keys(document, path=""):
+    if isinstance(document, dict):
+        return {found for key, value in document.items() for found in (f"{path}/{key}", *keys(value, f"{path}/{key}"))}
+    return {found for value in document for found in keys(value, path)} if isinstance(document, list) else set()
