@@ -7,8 +7,7 @@ DIAGRAMKIT := $(BIN)/diagramkit
 run: .venv/with-base
 	$(DIAGRAMKIT) count
 	mkdir -p out
-	$(DIAGRAMKIT) spectrum --rabi 3 -o out/triple.csv
-	$(BIN)/python -c "import diagramkit as dk; dk.save(dk.load('out/triple.csv'), 'out/triple.png')"
+	$(DIAGRAMKIT) spectrum --rabi 3 -o out/triple.csv -o out/triple.png
 	@echo "The spectrum is in out/triple.csv, and its plot in out/triple.png."
 
 test: .venv/with-test

@@ -16,22 +16,24 @@ from .combiner.counting import Count as Count
 from .combiner.diagram import Diagram as Diagram
 from .combiner.integrand import Integrand as Integrand
 from .errors import DiagramkitError as DiagramkitError
+from .errors import DiagramkitWarning as DiagramkitWarning
 from .errors import InputError as InputError
 from .errors import LimitError as LimitError
 from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import ToleranceError as ToleranceError
-from .evaluate.cloud import CloudIntensity as CloudIntensity
 from .evaluate.results import Contribution as Contribution
 from .evaluate.results import Intensity as Intensity
 from .evaluate.results import Spectrum as Spectrum
 from .evaluate.results import Sweep as Sweep
 from .evaluate.results import Value as Value
-from .evaluate.verification import Verification as Verification
+from .evaluate.results.cloud import CloudIntensity as CloudIntensity
+from .evaluate.results.verification import Verification as Verification
 from .export.catalog.contents import Catalog as Catalog
 from .graph.nodes import Box as Box
 from .graph.nodes import Circle as Circle
 from .graph.topology import Topology as Topology
 from .physics.responses import Atom as Atom
+from .physics.setup import Setup as Setup
 
 __version__: str

@@ -34,6 +34,10 @@ class ToleranceError(DiagramkitError):
         self.result = result
 
 
+class DiagramkitWarning(UserWarning):
+    """An argument is valid, but is probably not what was meant."""
+
+
 def missing_extra(purpose: str, extra: str) -> MissingExtraError:
     return MissingExtraError(
         f'{purpose} needs the {extra} extra. In a clone of diagramkit, run: pip install ".[{extra}]"'

@@ -3,12 +3,18 @@
 import math
 import operator
 import re
-from collections.abc import Callable, Iterable
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from itertools import takewhile
 from numbers import Real
+from pathlib import Path
 from typing import Any, TypeVar
 
-from diagramkit.errors import InputError, LimitError, quoted
+from diagramkit.errors import DiagramkitWarning, InputError, LimitError, quoted
+from diagramkit.files.reading import PathLike, as_path
 from diagramkit.files.records import keyword
 from diagramkit.graph.notation import as_typed
 
@@ -18,6 +24,8 @@ F = TypeVar("F", bound=Callable[..., object])
 
 Numbers = float | str | Iterable[float]
 """A number, several, or text: `0.5`, `0,1,2`, `start:stop:count` or `start:stop:count:log`."""
+Outputs = PathLike | Iterable[PathLike]
+"""A file, or several."""
 
 
 def integer(name: str, given: Any, least: int = 0) -> int:
@@ -33,10 +41,15 @@ def integer(name: str, given: Any, least: int = 0) -> int:
 
 
 def number(name: str, given: Any) -> float:
+    given, unit = split_quantity(given)
+    if unit:
+        raise InputError(f"{name}: a number without a unit is needed, got one in {unit}.")
     if shape := getattr(given, "shape", ()):
         raise InputError(f"{name}: a number or a flat list is needed, got an entry of shape {shape}.")
     if hasattr(given, "item") and not getattr(given, "mask", False):
         given = given.item()
+    if isinstance(given, complex):
+        raise InputError(f"{name}: a real number is needed, got {quoted(given)}. No result depends on a phase.")
     value = math.nan
     if isinstance(given, Real | str) and not isinstance(given, bool):
         with suppress(ValueError, OverflowError):
@@ -46,22 +59,59 @@ def number(name: str, given: Any) -> float:
     return value + 0.0  # No negative zero.
 
 
-def numbers(name: str, given: Any) -> list[float]:
-    """A grid that is not empty."""
+def split_quantity(given: Any) -> tuple[Any, str]:
+    """The magnitude and the unit of a quantity of pint or astropy. Anything else has no unit."""
+    if hasattr(given, "magnitude") and hasattr(given, "units"):
+        return given.magnitude, f"{given.units:~}"
+    if hasattr(given, "to_value") and hasattr(given, "unit"):
+        return given.value, str(given.unit)
+    return given, ""
+
+
+def numbers(name: str, given: Any, read: Callable[[str, Any], float] = number) -> list[float]:
+    """A grid that is not empty. `read` makes a number of each entry."""
     if isinstance(given, str) and ":" in given:
-        return _range(name, given)
+        return _range(name, given, read)
     items = (given.split(",") if given.strip() else []) if isinstance(given, str) else several(name, given)
     _check_size(name, len(items))
-    return [number(name, item) for item in items]
+    return [read(name, item) for item in items]
 
 
 def several(name: str, given: Any) -> list[Any]:
     """The items of a list or an array, or a single value as a list of one."""
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable) or getattr(given, "shape", 0) == ():
+    shape = getattr(split_quantity(given)[0], "shape", None)
+    if isinstance(given, str | bytes) or not isinstance(split_quantity(given)[0], Iterable) or shape == ():
         return [given]
+    # Going through a table or a dict would give its labels.
+    if isinstance(given, Mapping) or len(shape or ()) > 1:
+        found = f"shape {shape}. Give one column" if shape else "a mapping. Give its values"
+        raise InputError(f"{name}: a number or a flat list is needed, got {found}.")
     items = [item for item, _ in zip(given, range(MAX_GRID + 1), strict=False)]
     _check_size(name, len(items))
     return items
+
+
+def tolerance(rtol: Any) -> float:
+    value = number("rtol", rtol)
+    if not 0 < value < 1:
+        raise InputError(f"rtol: a number between 0 and 1 is needed, got {quoted(rtol)}.")
+    return value
+
+
+def paths(given: Outputs) -> list[Path]:
+    """The files to write, each once."""
+    return list(dict.fromkeys(map(as_path, several("output", given))))
+
+
+def optional_paths(given: Outputs | None) -> list[Path]:
+    return [] if given is None else paths(given)
+
+
+def warn(message: str) -> None:
+    """A warning that points at the user's own line."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+    inside = takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("diagramkit."), frames)
+    warnings.warn(message, DiagramkitWarning, stacklevel=1 + len(list(inside)))
 
 
 def word(name: str, given: Any, valid: Iterable[str]) -> str:
@@ -83,13 +133,15 @@ def function(name: str, given: F | None) -> F | None:
     return given
 
 
-def _range(name: str, given: str) -> list[float]:
+def _range(name: str, given: str, read: Callable[[str, Any], float]) -> list[float]:
     parts = given.split(":")
     if len(parts) not in (3, 4):
         raise InputError(f"{name}: a range is start:stop:count or start:stop:count:log, got {quoted(given)}.")
-    start, stop = number(name, parts[0]), number(name, parts[1])
+    start, stop = read(name, parts[0]), read(name, parts[1])
     count = integer(f"{name}: the count of {quoted(given)}", parts[2], least=1)
     _check_size(name, count)
+    if count == 1 and start != stop:
+        warn(f"{name}: {quoted(given)} is the single value {parts[0].strip()}. Its third part is a count, not a step.")
     steps = [k / (count - 1) for k in range(1, count - 1)]
     if len(parts) == 4 and word(name, parts[3], ("lin", "log")) == "log":
         if start == 0 or stop == 0 or (start < 0) != (stop < 0):

@@ -3,22 +3,22 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
-from diagramkit.api.arguments import Numbers, function, integer
+from diagramkit.api.arguments import Numbers, Outputs, function, integer, optional_paths, tolerance
 from diagramkit.api.listing import checked_filter
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
-from diagramkit.api.settings import frequencies, is_per_atom, laser_for, reusable, tolerance
+from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
 from diagramkit.errors import InputError, LimitError
-from diagramkit.evaluate.methods import Laser
-from diagramkit.evaluate.workers import Progress
+from diagramkit.evaluate.parallel.workers import Progress
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics
 from diagramkit.export.catalog.files import FORMATS, write_catalog
 from diagramkit.export.loading import load_file
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.experiment import Experiment
 
 MAX_WITH_VALUES = 10_000
 
@@ -41,8 +41,13 @@ def catalog(
     saturation: Numbers | None = None,
     detuning: Numbers | None = None,
     nu: Numbers | None = None,
+    transition: Transitions = None,
+    channel: Channels = None,
+    larmor: Numbers | None = None,
+    link: Numbers | None = None,
+    linewidth: float | str | None = None,
     rtol: float | str = 1e-6,
-    output: PathLike | None = None,
+    output: Outputs | None = None,
     progress: Progress | None = None,
     max_order: int | str = MAX_ORDER,
     max_diagrams: int | str | None = None,
@@ -59,21 +64,17 @@ def catalog(
             "source: a stored catalog has its own topologies and names. Leave out order, topology and rules."
         )
     stored = None if source is None else _stored(source, forbidden)
-    evaluated = any(given is not None for given in (rabi, saturation, detuning, nu))
-    if stored is not None and stored.physics:  # What is not given anew stays as it is stored.
-        rabi = stored.physics.rabi if rabi is None and saturation is None else rabi
-        detuning = stored.physics.detuning if detuning is None else detuning
-        nu = stored.physics.nu if nu is None else nu
-    physics = reusable(rabi, saturation, 0.0 if detuning is None else detuning)
-    per_atom = evaluated and is_per_atom(*physics)
-    most = MAX_DIAGRAMS if output is None else FORMATS[check_output(output, FORMATS)[1]].max_diagrams
-    most = min(most, MAX_WITH_VALUES) if evaluated else most
+    physics = {"rabi": rabi, "saturation": saturation, "detuning": detuning, "nu": nu, "transition": transition}
+    settings = _settings(physics | {"channel": channel, "larmor": larmor, "link": link, "linewidth": linewidth}, stored)
+    outputs = optional_paths(output)
+    most = min((FORMATS[check_output(path, FORMATS)[1]].max_diagrams for path in outputs), default=MAX_DIAGRAMS)
+    most = min(most, MAX_WITH_VALUES) if settings else most
     most = most if max_diagrams is None else integer("max_diagrams", max_diagrams)
     # A filter may go through more diagrams than the format takes, as long as few enough pass.
     searched = MAX_DIAGRAMS if max_diagrams is None and wanted.conditions() else most
 
     if stored is None:
-        products = select_products(order, topology, rules, max_order, as_written=per_atom)
+        products = select_products(order, topology, rules, max_order, as_written=bool(settings and settings.per_atom))
         select(products, wanted, searched)  # Refuses now, and not on the first pass.
         result = Catalog(
             products=tuple(products),
@@ -90,13 +91,12 @@ def catalog(
             "Narrow them, give --limit, or raise --max-diagrams."
         )
 
-    if evaluated:
-        laser = laser_for([product.topology for product in result.products], *physics)
-        result = _with_values(result, laser, frequencies(nu, laser), rtol)
+    if settings:
+        result = _with_values(result, settings.experiment([product.topology for product in result.products]), rtol)
     if result.merged and result.physics and isinstance(result.physics.rabi, tuple):
         raise InputError("merge: with per-atom parameters the merged diagrams do not have equal values.")
-    if output is not None:
-        write_catalog(result, output, progress)
+    for path in outputs:
+        write_catalog(result, path, progress)
     return result
 
 
@@ -107,6 +107,17 @@ def _stored(source: Catalog | PathLike, forbidden: bool) -> Catalog:
     if forbidden and all(diagram.allowed for diagram in stored):
         raise InputError(f"forbidden: {source} holds no forbidden diagram. Make a catalog from a selection instead.")
     return stored
+
+
+def _settings(physics: dict[str, Any], stored: Catalog | None) -> Settings | None:
+    """The settings of the values, if any physics is given. What is not given anew stays as it is stored."""
+    given = {key: value for key, value in physics.items() if value is not None}
+    if not given:
+        return None
+    kept = stored.physics._asdict() | vars(stored.setup) if stored is not None and stored.physics else {}
+    if "saturation" in given:
+        kept.pop("rabi", None)
+    return Settings.parse(**kept | given)
 
 
 def _filtered(stored: Catalog, wanted: Filter, most: int) -> Catalog:
@@ -124,8 +135,10 @@ def _filtered(stored: Catalog, wanted: Filter, most: int) -> Catalog:
     )
 
 
-def _with_values(plain: Catalog, laser: Laser, nu: Array, rtol: float) -> Catalog:
-    from diagramkit.evaluate.values import values_of
+def _with_values(plain: Catalog, experiment: Experiment, rtol: float) -> Catalog:
+    from diagramkit.evaluate.methods.diagrams.values import values_of
 
-    physics = Physics(laser.rabi, laser.detuning, tuple(nu.tolist()))
-    return replace(plain, entries=lambda: values_of(iter(plain), laser, nu, rtol), physics=physics)
+    physics = Physics(experiment.rabi, experiment.detuning, tuple(experiment.nu.tolist()))
+    return replace(
+        plain, entries=lambda: values_of(iter(plain), experiment, rtol), physics=physics, setup=experiment.setup
+    )

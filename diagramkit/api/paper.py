@@ -7,7 +7,7 @@ import numpy as np
 from diagramkit.api.listing import count, diagrams
 from diagramkit.api.spectra import spectrum
 from diagramkit.api.sweeps import sweep
-from diagramkit.evaluate.workers import Progress
+from diagramkit.evaluate.parallel.workers import Progress
 from diagramkit.export.paper import write_paper
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, make_folder

@@ -2,20 +2,21 @@
 
 import re
 
-from diagramkit.api.arguments import text
+from diagramkit.api.arguments import Outputs, paths, text
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.labels import find_block, find_diagram, find_product
 from diagramkit.combiner.rules import Rules, load_rules
 from diagramkit.errors import InputError, LimitError
 from diagramkit.export.drawing.expansion import block_scene
-from diagramkit.export.drawing.files import write_picture
+from diagramkit.export.drawing.files import SUFFIXES, write_picture
 from diagramkit.export.drawing.layout import diagram_scene, topology_scene
 from diagramkit.export.drawing.scene import Scene
 from diagramkit.files.reading import PathLike
+from diagramkit.files.writing import check_output
 from diagramkit.graph.topology import Topology
 
 
-def draw(subject: str | Diagram | Topology, output: PathLike, *, rules: PathLike | None = None) -> None:
+def draw(subject: str | Diagram | Topology, output: Outputs, *, rules: PathLike | None = None) -> None:
     """Draw a diagram, a topology or the expansion of a block, as .svg, .png, .pdf, or TikZ (.tikz or .tex).
 
     Text is read as the name of a block, then as a diagram's label, then as a topology.
@@ -26,7 +27,8 @@ def draw(subject: str | Diagram | Topology, output: PathLike, *, rules: PathLike
         scene = _named_scene(
             str(subject) if isinstance(subject, Topology) else text("subject", subject), load_rules(rules)
         )
-    write_picture(scene, output)
+    for path in [check_output(path, SUFFIXES)[0] for path in paths(output)]:
+        write_picture(scene, path)
 
 
 def _named_scene(name: str, rules: Rules) -> Scene:

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from diagramkit.api.arguments import Numbers, integer
-from diagramkit.api.settings import per_atom_values
+from diagramkit.api.settings import Settings
 from diagramkit.errors import InputError, LimitError, quoted
-from diagramkit.evaluate.cloud import MAX_ATOMS, Cloud, CloudIntensity, dipole_couplings
+from diagramkit.evaluate.methods.master.cloud import MAX_ATOMS, Cloud, dipole_couplings
+from diagramkit.evaluate.results.cloud import CloudIntensity
 from diagramkit.physics.bloch import Array, BlochEquations
 
 MAX_EXPANSION = 100
@@ -20,6 +21,7 @@ def intensity(
     rabi: Numbers | None = None,
     saturation: Numbers | None = None,
     detuning: Numbers = 0.0,
+    linewidth: float | str | None = None,
     k: ArrayLike | None = None,
     laser: ArrayLike = (0, 0, 1),
     dipole: ArrayLike = (1, 0, 0),
@@ -50,7 +52,8 @@ def intensity(
         matrix = _array("couplings", couplings, complex, "a symmetric matrix")
         if matrix.shape != (atoms, atoms) or not np.allclose(matrix, matrix.T, atol=0) or matrix.diagonal().any():
             raise InputError(f"couplings: a symmetric {atoms} x {atoms} matrix with zeros on its diagonal is needed.")
-    settings = zip(*per_atom_values(rabi, saturation, detuning, atoms), places @ forward, strict=True)
+    lasers = Settings.parse(rabi, saturation, detuning, linewidth=linewidth).for_atoms(atoms)
+    settings = zip(*lasers, places @ forward, strict=True)
     cloud = Cloud([BlochEquations(own, shift, phase=phase) for own, shift, phase in settings], matrix)
     with np.errstate(all="ignore"):
         result = cloud.intensity(places @ outward, highest)

@@ -1,120 +1,134 @@
-"""From the physics arguments to a laser, a grid and a tolerance."""
+"""The physics arguments, read once."""
 
 import math
-from collections.abc import Sequence
-from concurrent.futures import Executor
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, function, integer, number, numbers
-from diagramkit.errors import InputError, LimitError, quoted
-from diagramkit.evaluate.methods import Laser
-from diagramkit.evaluate.results import rabi_of
-from diagramkit.evaluate.workers import Progress, Workers
+from diagramkit.api.arguments import Numbers, numbers
+from diagramkit.api.units import frequencies, line_width
+from diagramkit.errors import InputError, LimitError
 from diagramkit.graph.topology import Topology
 from diagramkit.physics.bloch import Array
+from diagramkit.physics.experiment import Experiment, rabi_of
+from diagramkit.physics.setup import Setup
 
 MIN_RABI = 1e-12
 MAX_RABI = 1e4
 MAX_DETUNING = 1e4
 MAX_NU = 1e9
-MAX_JOBS = 1024
+
+Transitions = str | tuple[float, float] | None
+"""Text such as `3-4` or `1/2->3/2`, or the two angular momenta."""
+Channels = str | Iterable[Iterable[complex]] | None
+"""A name such as `h-par`, or the Jones vectors of the laser and of the detector."""
 
 
-def drive_values(rabi: Numbers | None, saturation: Numbers | None) -> tuple[str, list[float]]:
-    """Which of the two is given, and its values."""
-    if (rabi is None) == (saturation is None):
-        raise InputError(f"rabi and saturation: one of them is needed, got {'none' if rabi is None else 'both'}.")
-    name = "rabi" if saturation is None else "saturation"
-    values = numbers(name, rabi if saturation is None else saturation)
-    if min(values) < 0:
-        raise InputError(f"{name}: a number of at least 0 is needed, got {min(values):g}.")
-    return name, values
+@dataclass(frozen=True)
+class Settings:
+    """The physics as it was given. A list is an axis in a sweep, and otherwise has a value for each atom.
 
+    `values` are those of the `drive`, which is "rabi" or "saturation".
+    """
 
-def detuning_values(detuning: Numbers) -> list[float]:
-    return _bounded("detuning", numbers("detuning", detuning), MAX_DETUNING)
+    drive: str
+    values: tuple[float, ...]
+    detuning: tuple[float, ...]
+    nu: tuple[float, ...] | None
+    setup: Setup
 
+    @classmethod
+    def parse(
+        cls,
+        rabi: Numbers | None = None,
+        saturation: Numbers | None = None,
+        detuning: Numbers = 0.0,
+        nu: Numbers | None = None,
+        transition: Transitions = None,
+        channel: Channels = None,
+        larmor: Numbers | None = None,
+        link: Numbers | None = None,
+        linewidth: float | str | None = None,
+    ) -> "Settings":
+        width = None if linewidth is None else Setup.checked(linewidth=line_width(linewidth)).linewidth
 
-def check_rabi(name: str, rabi: float) -> float:
-    if rabi and not MIN_RABI <= rabi <= MAX_RABI:
-        raise LimitError(f"{name}: the Rabi frequency is {rabi:g}. The limits are 0, or {MIN_RABI:g} to {MAX_RABI:g}.")
-    return rabi
+        def bounded(name: str, given: Any, most: float) -> tuple[float, ...]:
+            values = frequencies(name, given, width)
+            if abs(worst := max(values, key=abs)) > most:
+                raise LimitError(f"{name}: {worst:g} gamma is past the limit of ±{most:g}.")
+            return tuple(values)
 
-
-def per_atom_values(
-    rabi: Numbers | None, saturation: Numbers | None, detuning: Numbers, atoms: int
-) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """The Rabi frequency and the detuning of each atom, from one value for all or one for each."""
-    name, drives = drive_values(rabi, saturation)
-    detunings = detuning_values(detuning)
-    for key, values in ((name, drives), ("detuning", detunings)):
-        if len(values) not in (1, atoms):
-            raise InputError(
-                f"{key}: one value, or one for each of the {atoms} atoms, is needed, got {len(values)}. "
-                "`sweep` goes through a list of settings."
-            )
-        values *= atoms // len(values)
-    rabis = drives if name == "rabi" else map(rabi_of, drives, detunings)
-    return tuple(check_rabi(name, value) for value in rabis), tuple(detunings)
-
-
-def laser_for(
-    topologies: Sequence[Topology], rabi: Numbers | None, saturation: Numbers | None, detuning: Numbers
-) -> Laser:
-    if not is_per_atom(rabi, saturation, detuning):
-        (one_rabi,), (one_detuning,) = per_atom_values(rabi, saturation, detuning, 1)
-        return Laser(one_rabi, one_detuning)
-    if len(topologies) != 1:
-        raise InputError(
-            f"rabi, saturation and detuning: a list gives each atom its own value and needs one --topology, "
-            f"got {len(topologies)}. `sweep` goes through a list of settings."
+        if (rabi is None) == (saturation is None):
+            raise InputError(f"rabi and saturation: one of them is needed, got {'none' if rabi is None else 'both'}.")
+        drive = "rabi" if saturation is None else "saturation"
+        values = frequencies(drive, rabi, width) if saturation is None else numbers(drive, saturation)
+        shifts = None if larmor is None else bounded("larmor", larmor, MAX_DETUNING)
+        return cls(
+            drive,
+            _not_negative(drive, values),
+            bounded("detuning", detuning, MAX_DETUNING),
+            None if nu is None else bounded("nu", nu, MAX_NU),
+            Setup.checked(transition, channel, shifts, None if link is None else numbers("link", link), width),
         )
-    return Laser(*per_atom_values(rabi, saturation, detuning, topologies[0].order))
+
+    @property
+    def per_atom(self) -> bool:
+        return len(self.values) > 1 or len(self.detuning) > 1
+
+    def experiment(self, topologies: Sequence[Topology]) -> Experiment:
+        if self.per_atom and len(topologies) != 1:
+            raise InputError(
+                f"rabi, saturation and detuning: a list gives each atom its own value and needs one --topology, "
+                f"got {len(topologies)}. `sweep` goes through a list of settings."
+            )
+        rabi, detuning = self.for_atoms(topologies[0].order if self.per_atom else 1)
+        grid = self._grid(rabi, detuning)
+        if self.per_atom:
+            return Experiment(rabi, detuning, grid, self.setup)
+        return Experiment(rabi[0], detuning[0], grid, self.setup)
+
+    def for_atoms(self, atoms: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The Rabi frequency and the detuning of each atom, from one value for all or one for each."""
+        for key, values in ((self.drive, self.values), ("detuning", self.detuning)):
+            if len(values) not in (1, atoms):
+                raise InputError(
+                    f"{key}: one value, or one for each of the {atoms} atoms, is needed, got {len(values)}. "
+                    "`sweep` goes through a list of settings."
+                )
+        drives, detunings = (values * (atoms // len(values)) for values in (self.values, self.detuning))
+        return tuple(map(self._rabi, drives, detunings)), detunings
+
+    def points(self, *, spectra: bool) -> list[Experiment]:
+        """Those of a sweep, on one grid, with the detuning running fastest."""
+        pairs = [(self._rabi(value, detuning), detuning) for value in self.values for detuning in self.detuning]
+        grid = self._grid(*zip(*pairs, strict=True)) if spectra or self.nu is not None else np.zeros(0)
+        return [Experiment(rabi, detuning, grid, self.setup) for rabi, detuning in pairs]
+
+    def _rabi(self, value: float, detuning: float) -> float:
+        rabi = value if self.drive == "rabi" else rabi_of(value, detuning)
+        if rabi and not MIN_RABI <= rabi <= MAX_RABI:
+            raise LimitError(
+                f"{self.drive}: the Rabi frequency is {rabi:g}. The limits are 0, or {MIN_RABI:g} to {MAX_RABI:g}."
+            )
+        return rabi
+
+    def _grid(self, rabi: tuple[float, ...], detuning: tuple[float, ...]) -> Array:
+        """Without `nu`: a grid that covers the sidebands and resolves their lines."""
+        if self.nu is not None:
+            return np.array(self.nu)
+        reach = math.ceil(1.5 * Experiment(rabi, detuning, setup=self.setup).sideband + 4)
+        half = min(max(100, 4 * reach), 1000)
+        return np.arange(-half, half + 1) * reach / half
 
 
-def is_per_atom(rabi: Numbers | None, saturation: Numbers | None, detuning: Numbers) -> bool:
-    return len(drive_values(rabi, saturation)[1]) > 1 or len(detuning_values(detuning)) > 1
-
-
-def reusable(*given: Any) -> list[Any]:
-    """The arguments, with each iterator among them as a list that can be read twice."""
-    return [numbers("physics", value) if hasattr(value, "__next__") else value for value in given]
-
-
-def frequencies(nu: Numbers | None, laser: Laser) -> Array:
-    """Without `nu`: a grid that covers the sidebands and resolves their lines."""
-    if nu is not None:
-        return nu_values(nu)
-    reach = math.ceil(1.5 * sideband(laser) + 4)
-    half = min(max(100, 4 * reach), 1000)
-    return np.arange(-half, half + 1) * reach / half
-
-
-def nu_values(nu: Numbers) -> Array:
-    return np.array(_bounded("nu", numbers("nu", nu), MAX_NU))
-
-
-def sideband(laser: Laser) -> float:
-    return float(np.max(np.hypot(laser.rabi, laser.detuning)))
-
-
-def tolerance(rtol: Any) -> float:
-    value = number("rtol", rtol)
-    if not 0 < value < 1:
-        raise InputError(f"rtol: a number between 0 and 1 is needed, got {quoted(rtol)}.")
-    return value
-
-
-def workers_for(jobs: Any, progress: Progress | None, executor: Executor | None = None) -> Workers:
-    number = None if jobs is None else integer("jobs", jobs, least=1)
-    if number is not None and number > MAX_JOBS:
-        raise LimitError(f"jobs: {number:,} is past the limit of {MAX_JOBS:,}. Use --scheduler for a cluster.")
-    return Workers(number, executor, function("progress", progress))
-
-
-def _bounded(name: str, values: list[float], most: float) -> list[float]:
-    if abs(worst := max(values, key=abs)) > most:
-        raise LimitError(f"{name}: {worst:g} is past the limit of ±{most:g}.")
-    return values
+def _not_negative(drive: str, values: list[float]) -> tuple[float, ...]:
+    """A grid that was stepped down to zero misses it by its rounding, and that is a zero."""
+    rounding = 2 * len(values) * sys.float_info.epsilon * max(values)
+    least = min(rounding, MIN_RABI) if drive == "rabi" else 0
+    values = [0.0 if -rounding <= value < least else value for value in values]
+    if min(values) < 0:
+        raise InputError(f"{drive}: a number of at least 0 is needed, got {min(values):g}.")
+    return tuple(values)

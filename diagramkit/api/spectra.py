@@ -1,30 +1,24 @@
 """Spectra of topologies, values of single diagrams, and the check against the master equation."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from diagramkit.api import listing
-from diagramkit.api.arguments import Numbers, word
+from diagramkit.api.arguments import Numbers, Outputs, optional_paths, tolerance, word
+from diagramkit.api.running import workers_for
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
-from diagramkit.api.settings import (
-    frequencies,
-    is_per_atom,
-    laser_for,
-    nu_values,
-    reusable,
-    sideband,
-    tolerance,
-    workers_for,
-)
+from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, ToleranceError
-from diagramkit.evaluate.methods import METHODS, Laser, as_spectrum, contributions
-from diagramkit.evaluate.results import Spectrum, Value, missed
-from diagramkit.evaluate.verification import Verification, compare
-from diagramkit.evaluate.workers import Progress
+from diagramkit.evaluate.methods.choice import METHODS, as_spectrum, contributions
+from diagramkit.evaluate.methods.comparison import compare
+from diagramkit.evaluate.parallel.workers import Progress
+from diagramkit.evaluate.results import Spectrum, Value
+from diagramkit.evaluate.results.spectra import missed
+from diagramkit.evaluate.results.verification import Verification
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
-from diagramkit.graph.diagram import Product
-from diagramkit.physics.bloch import Array
 
 
 def spectrum(
@@ -36,9 +30,14 @@ def spectrum(
     saturation: Numbers | None = None,
     detuning: Numbers = 0.0,
     nu: Numbers | None = None,
+    transition: Transitions = None,
+    channel: Channels = None,
+    larmor: Numbers | None = None,
+    link: Numbers | None = None,
+    linewidth: float | str | None = None,
     method: str = "contraction",
     rtol: float | str = 1e-6,
-    output: PathLike | None = None,
+    output: Outputs | None = None,
     jobs: int | str | None = None,
     progress: Progress | None = None,
     max_order: int | str = MAX_ORDER,
@@ -49,17 +48,19 @@ def spectrum(
     order of the notation as written. `method` is "contraction", "diagrams" or "master". A result that
     misses `rtol` is not written and not returned: it is the `result` of a ToleranceError.
     """
-    products, laser = _setting(order, topology, rules, max_order, rabi, saturation, detuning)
-    grid, method, rtol = frequencies(nu, laser), word("method", method, METHODS), tolerance(rtol)
-    if output is not None:
-        check_result_output(output, Spectrum)
+    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    products = select_products(order, topology, rules, max_order, as_written=settings.per_atom)
+    experiment = settings.experiment([product.topology for product in products])
+    method, rtol, outputs = word("method", method, METHODS), tolerance(rtol), optional_paths(output)
+    for path in outputs:
+        check_result_output(path, Spectrum)
     with workers_for(jobs, progress) as workers:
-        result = as_spectrum(contributions(products, laser, grid, method, rtol, workers), laser, grid, method, rtol)
+        result = as_spectrum(contributions(products, experiment, method, rtol, workers), experiment, method, rtol)
     if not result.converged:
-        unwritten = "" if output is None else f" {output} was not written."
+        unwritten = "".join(f" {path} was not written." for path in outputs)
         raise ToleranceError(missed(result.topologies, rtol) + unwritten, result)
-    if output is not None:
-        write_result(result, output)
+    for path in outputs:
+        write_result(result, path)
     return result
 
 
@@ -71,28 +72,22 @@ def value(
     saturation: Numbers | None = None,
     detuning: Numbers = 0.0,
     nu: Numbers | None = None,
+    transition: Transitions = None,
+    channel: Channels = None,
+    larmor: Numbers | None = None,
+    link: Numbers | None = None,
+    linewidth: float | str | None = None,
     rtol: float | str = 1e-6,
 ) -> Value:
     """The integral of one allowed diagram, given as such or by its label. It is complex and has no weight."""
-    from diagramkit.evaluate.values import values_of
+    from diagramkit.evaluate.methods.diagrams.values import values_of
 
     found = diagram if isinstance(diagram, Diagram) else listing.diagram(diagram, rules=rules)
-    ((_, result),) = values_of([found], *value_settings(found, rabi, saturation, detuning, nu, rtol))
+    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    ((_, result),) = values_of([found], settings.experiment([found.topology]), tolerance(rtol))
     if result is None:
         raise InputError(f"diagram {found}: it has a closed loop, so it is forbidden and has no value.")
     return result
-
-
-def value_settings(
-    diagram: Diagram,
-    rabi: Numbers | None = None,
-    saturation: Numbers | None = None,
-    detuning: Numbers = 0.0,
-    nu: Numbers | None = None,
-    rtol: float | str = 1e-6,
-) -> tuple[Laser, Array, float]:
-    laser = laser_for([diagram.topology], *reusable(rabi, saturation, detuning))
-    return laser, frequencies(nu, laser), tolerance(rtol)
 
 
 def verify(
@@ -104,6 +99,11 @@ def verify(
     saturation: Numbers | None = None,
     detuning: Numbers = 0.0,
     nu: Numbers | None = None,
+    transition: Transitions = None,
+    channel: Channels = None,
+    larmor: Numbers | None = None,
+    link: Numbers | None = None,
+    linewidth: float | str | None = None,
     method: str | None = None,
     rtol: float | str = 1e-6,
     jobs: int | str | None = None,
@@ -113,16 +113,11 @@ def verify(
 
     Without `nu` the spectra are compared at the three Mollow lines and at two frequencies off them.
     """
-    products, laser = _setting(order, topology, rules, MAX_ORDER, rabi, saturation, detuning)
-    lines = sideband(laser) * np.array([-1, 0, 0.5, 1, 2]) + [0, 0, 0.3, 0, 1]
+    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    products = select_products(order, topology, rules, as_written=settings.per_atom)
+    experiment = settings.experiment([product.topology for product in products])
+    if nu is None:
+        experiment = replace(experiment, nu=experiment.sideband * np.array([-1, 0, 0.5, 1, 2]) + [0, 0, 0.3, 0, 1])
     method = None if method is None else word("method", method, ("contraction", "diagrams"))
     with workers_for(jobs, progress) as workers:
-        return compare(products, laser, lines if nu is None else nu_values(nu), method, tolerance(rtol), workers)
-
-
-def _setting(
-    order: Orders, topology: Topologies, rules: PathLike | None, max_order: int | str, *physics: Numbers | None
-) -> tuple[list[Product], Laser]:
-    given = reusable(*physics)
-    products = select_products(order, topology, rules, max_order, as_written=is_per_atom(*given))
-    return products, laser_for([product.topology for product in products], *given)
+        return compare(products, experiment, method, tolerance(rtol), workers)

@@ -3,25 +3,18 @@
 from concurrent.futures import Executor
 from contextlib import ExitStack
 
-import numpy as np
-
-from diagramkit.api.arguments import Numbers, text, word
+from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
+from diagramkit.api.running import workers_for
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
-from diagramkit.api.settings import (
-    check_rabi,
-    detuning_values,
-    drive_values,
-    frequencies,
-    sideband,
-    tolerance,
-    workers_for,
-)
+from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
-from diagramkit.evaluate.cluster import dask_executor
-from diagramkit.evaluate.methods import METHODS, checked_method
-from diagramkit.evaluate.results import Sweep, missed
-from diagramkit.evaluate.sweeps import SweepPlan, lasers_of, run_sweep
-from diagramkit.evaluate.workers import Progress
+from diagramkit.evaluate.methods.choice import METHODS, checked_method
+from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.evaluate.parallel.cluster import dask_executor
+from diagramkit.evaluate.parallel.sweeps import SweepPlan, run_sweep
+from diagramkit.evaluate.parallel.workers import Progress
+from diagramkit.evaluate.results import Sweep
+from diagramkit.evaluate.results.spectra import missed
 from diagramkit.export.results.checkpoint import Checkpoint
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
@@ -39,10 +32,15 @@ def sweep(
     saturation: Numbers | None = None,
     detuning: Numbers = 0.0,
     nu: Numbers | None = None,
+    transition: Transitions = None,
+    channel: Channels = None,
+    larmor: Numbers | None = None,
+    link: Numbers | None = None,
+    linewidth: float | str | None = None,
     spectra: bool = False,
     method: str = "contraction",
     rtol: float | str = 1e-6,
-    output: PathLike | None = None,
+    output: Outputs | None = None,
     jobs: int | str | None = None,
     scheduler: str | None = None,
     executor: Executor | None = None,
@@ -57,26 +55,23 @@ def sweep(
     of a ToleranceError.
     """
     products = select_products(order, topology, rules, max_order)
-    (drive, values), detunings = drive_values(rabi, saturation), detuning_values(detuning)
-    if (points := len(values) * len(detunings)) > MAX_POINTS:
+    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    if (points := len(settings.values) * len(settings.detuning)) > MAX_POINTS:
         raise LimitError(
-            f"{drive} and detuning: {points:,} points are past the limit of {MAX_POINTS:,}. Split the sweep."
+            f"{settings.drive} and detuning: {points:,} points are past the limit of {MAX_POINTS:,}. Split the sweep."
         )
-    lasers = lasers_of(drive, values, detunings)
-    for laser in lasers:
-        check_rabi(drive, float(np.max(laser.rabi)))
-    grid = frequencies(nu, max(lasers, key=sideband)) if spectra or nu is not None else np.zeros(0)
-    if (size := points * (len(products) + 4) * (len(grid) + 8)) > MAX_NUMBERS:
+    experiments = settings.points(spectra=spectra)
+    if (size := points * (len(products) + 4) * (len(experiments[0].nu) + 8)) > MAX_NUMBERS:
         raise LimitError(f"the sweep would hold {size:,} numbers, past the limit of {MAX_NUMBERS:,}. Split it.")
-    plan = SweepPlan(
-        products, drive, tuple(values), tuple(detunings), grid, word("method", method, METHODS), tolerance(rtol)
-    )
-    checked_method(plan.method, [lasers[0].problem(product.topology) for product in products])
+    method, rtol = word("method", method, METHODS), tolerance(rtol)
+    plan = SweepPlan(products, settings.drive, settings.values, settings.detuning, experiments, method, rtol)
+    checked_method(method, [Problem.of(product.topology, experiments[-1]) for product in products])
     if sum(choice is not None for choice in (jobs, scheduler, executor)) > 1:
         raise InputError("jobs, scheduler and executor: give one of them at most.")
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor: a concurrent.futures.Executor is needed, got {quoted(executor)}.")
-    checkpoint = None if output is None else Checkpoint(check_result_output(output, Sweep)[0], plan)
+    outputs = [check_result_output(path, Sweep)[0] for path in optional_paths(output)]
+    checkpoint = Checkpoint(outputs[0], plan) if outputs else None
     finished = checkpoint.finished() if checkpoint else {}
 
     with ExitStack() as stack:
@@ -84,8 +79,9 @@ def sweep(
             executor = stack.enter_context(dask_executor(text("scheduler", scheduler)))
         workers = stack.enter_context(workers_for(jobs, progress, executor))
         result = run_sweep(plan, workers, finished, checkpoint.keep if checkpoint else lambda *_: None)
-    if output is not None and checkpoint:
-        write_result(result, output)
+    for path in outputs:
+        write_result(result, path)
+    if checkpoint:
         checkpoint.remove()
     if not result.converged:
         parts = [part for point in result.points for part in point.topologies]

@@ -81,6 +81,11 @@ def show(
     saturation: o.Saturation = None,
     detuning: o.Detuning = None,
     nu: o.Nu = None,
+    transition: o.Transition = None,
+    channel: o.Channel = None,
+    larmor: o.Larmor = None,
+    link: o.Link = None,
+    linewidth: o.Linewidth = None,
     rtol: o.Rtol = None,
     as_json: o.Json = False,
 ) -> None:
@@ -88,9 +93,13 @@ def show(
     diagram = diagramkit.diagram(" ".join(label), rules=rules)
     physics = o.given(context, "label", "rules")
     if physics and not diagram.allowed:
-        from diagramkit.api.spectra import value_settings
+        from diagramkit.api.arguments import tolerance
+        from diagramkit.api.settings import Settings
 
-        value_settings(diagram, **physics)  # There is no value, but bad physics is still an error.
+        # There is no value, but bad physics is still an error.
+        if "rtol" in physics:
+            tolerance(physics.pop("rtol"))
+        Settings.parse(**physics).experiment([diagram.topology])
     value = diagramkit.value(diagram, **physics) if physics and diagram.allowed else None
     diagram_reports.single(diagram, value, as_json)
 
@@ -106,10 +115,15 @@ def spectrum(
     saturation: o.Saturation = None,
     detuning: o.Detuning = None,
     nu: o.Nu = None,
+    transition: o.Transition = None,
+    channel: o.Channel = None,
+    larmor: o.Larmor = None,
+    link: o.Link = None,
+    linewidth: o.Linewidth = None,
     method: o.Method = None,
     rtol: o.Rtol = None,
     jobs: o.Jobs = None,
-    output: Annotated[o.Text, o.output(".json, .csv, or a plot as .png, .svg or .pdf.")] = None,
+    output: Annotated[o.Texts, o.output(".json, .csv, or a plot as .png, .svg or .pdf.")] = None,
     as_json: o.Json = False,
 ) -> None:
     """Compute elastic weights, inelastic spectra and their integrals."""
@@ -129,6 +143,11 @@ def sweep(
     saturation: o.Saturation = None,
     detuning: o.SweptDetuning = None,
     nu: o.Nu = None,
+    transition: o.Transition = None,
+    channel: o.Channel = None,
+    larmor: o.Larmor = None,
+    link: o.Link = None,
+    linewidth: o.Linewidth = None,
     spectra: Annotated[
         bool, typer.Option("--spectra", help="Keep spectra, as --nu does, on the default grid.")
     ] = False,
@@ -136,7 +155,9 @@ def sweep(
     rtol: o.Rtol = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
-    output: Annotated[o.Text, o.output(".json, .csv, .nc, .png, .svg or .pdf. With it, a sweep can resume.")] = None,
+    output: Annotated[
+        list[str] | None, o.output(".json, .csv, .nc, .png, .svg or .pdf. It lets a sweep resume.")
+    ] = None,
     as_json: o.Json = False,
 ) -> None:
     """Compute intensities and enhancement factors over a grid of laser settings."""
@@ -160,6 +181,11 @@ def verify(
     saturation: o.Saturation = None,
     detuning: o.Detuning = None,
     nu: o.Nu = None,
+    transition: o.Transition = None,
+    channel: o.Channel = None,
+    larmor: o.Larmor = None,
+    link: o.Link = None,
+    linewidth: o.Linewidth = None,
     method: Annotated[o.Text, typer.Option(metavar="NAME", help="Compare only contraction or diagrams.")] = None,
     rtol: o.Rtol = None,
     jobs: o.Jobs = None,
@@ -175,7 +201,7 @@ def verify(
 @app.command()
 def catalog(
     context: typer.Context,
-    output: Annotated[str, o.output(".json, .jsonl (both also .gz), .csv, .graphml, .tex or .html.")],
+    output: Annotated[list[str], o.output(".json, .jsonl (both also .gz), .csv, .graphml, .tex or .html.")],
     source: Annotated[o.Text, typer.Argument(help="A stored catalog to convert, in place of a selection.")] = None,
     order: o.Order = None,
     topology: o.Topology = None,
@@ -193,29 +219,34 @@ def catalog(
     saturation: o.Saturation = None,
     detuning: o.Detuning = None,
     nu: o.Nu = None,
+    transition: o.Transition = None,
+    channel: o.Channel = None,
+    larmor: o.Larmor = None,
+    link: o.Link = None,
+    linewidth: o.Linewidth = None,
     rtol: o.Rtol = None,
     as_json: o.Json = False,
 ) -> None:
     """Write a catalog of diagrams, with their values if physics is given."""
-    _report(diagramkit.catalog, context, lambda _: diagram_reports.written([output], as_json), keep_missed=False)
+    _report(diagramkit.catalog, context, lambda _: diagram_reports.written(output, as_json), keep_missed=False)
 
 
 @app.command()
 def draw(
     subject: Annotated[list[str], typer.Argument(help="A diagram's label, a topology or a block.", metavar="LABEL")],
-    output: Annotated[str, o.output(".svg, .png, .pdf, or a bare TikZ picture as .tikz or .tex.")],
+    output: Annotated[list[str], o.output(".svg, .png, .pdf, or a bare TikZ picture as .tikz or .tex.")],
     rules: o.Rules = None,
     as_json: o.Json = False,
 ) -> None:
     """Draw a diagram, a topology, or the expansion of a block into its terms."""
     diagramkit.draw(" ".join(subject), output, rules=rules)
-    diagram_reports.written([output], as_json)
+    diagram_reports.written(output, as_json)
 
 
 @app.command()
 def reproduce(
     context: typer.Context,
-    output: Annotated[str, o.output("The folder to write to.", "DIR")],
+    output: Annotated[str, typer.Option("--output", "-o", help="The folder to write to.", metavar="DIR")],
     jobs: o.Jobs = None,
     as_json: o.Json = False,
 ) -> None:

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import warnings
 from typing import NoReturn
 
 from diagramkit.cli.commands import app
@@ -13,6 +14,7 @@ from diagramkit.errors import DiagramkitError, InputError, MissingExtraError, Ou
 
 def main() -> None:
     prepare_streams()
+    warnings.formatwarning = lambda message, *_, **__: f"diagramkit: warning: {message}\n"
     # A batch system ends a job with SIGTERM. As an interrupt it stops the workers and removes drafts.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

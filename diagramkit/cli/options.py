@@ -12,12 +12,13 @@ def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
 
 
 Text = str | None
+Texts = list[str] | None
 
 Order = Annotated[
     Text, _option("Selection", "N", "The number of atoms (default 3), or a range such as 2:5.", "--order")
 ]
 Topology = Annotated[
-    list[str] | None,
+    Texts,
     _option("Selection", "T", "Notation such as 'o(o)-o', a name, or a product. May be repeated.", "--topology"),
 ]
 Rules = Annotated[Text, _option("Selection", "FILE", "Take names and products from this rule file.", "--rules")]
@@ -37,7 +38,8 @@ MaxDiagrams = Annotated[Text, _option("Filters", "N", "Raise the limit on diagra
 
 _PER_ATOM = " A comma list gives each atom its own."
 _SWEPT = " A number, a comma list, start:stop:count or start:stop:count:log."
-_RABI, _SATURATION = "The Rabi frequency over gamma.", "The saturation, in place of --rabi."
+_RABI = "The Rabi frequency over gamma, half the decay rate, or with a unit: 0.5Gamma, 6MHz."
+_SATURATION = "The saturation, in place of --rabi."
 _DETUNING = "Laser minus atomic frequency, over gamma (default 0)."
 Rabi = Annotated[Text, _option("Physics", "X", _RABI + _PER_ATOM, "--rabi")]
 Saturation = Annotated[Text, _option("Physics", "X", _SATURATION, "--saturation")]
@@ -45,6 +47,22 @@ Detuning = Annotated[Text, _option("Physics", "X", _DETUNING + _PER_ATOM, "--det
 SweptRabi = Annotated[Text, _option("Physics", "GRID", _RABI + _SWEPT, "--rabi")]
 SweptDetuning = Annotated[Text, _option("Physics", "GRID", _DETUNING + _SWEPT, "--detuning")]
 Nu = Annotated[Text, _option("Physics", "GRID", "Detected minus laser frequency, over gamma." + _SWEPT, "--nu")]
+Linewidth = Annotated[
+    Text, _option("Physics", "F", "The full width Gamma/2pi, such as 32MHz. Units in Hz need it.", "--linewidth")
+]
+
+Transition = Annotated[
+    Text,
+    _option("Real atoms", "JG-JE", "Such as 0-1, 1/2-3/2 or 3-4. The default is two levels.", "--transition"),
+]
+Channel = Annotated[Text, _option("Real atoms", "C", "h-par (default), h-perp, lin-par or lin-perp.", "--channel")]
+Larmor = Annotated[
+    Text,
+    _option("Real atoms", "G,E", "A field along the laser: the ground and excited shift per unit of m.", "--larmor"),
+]
+Link = Annotated[
+    Text, _option("Real atoms", "X,Y,Z", "One direction for all links, in place of the average.", "--link")
+]
 
 Method = Annotated[Text, _option("Evaluation", "NAME", "contraction (default), diagrams or master.", "--method")]
 Rtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-6).", "--rtol")]
@@ -54,8 +72,8 @@ Scheduler = Annotated[Text, _option("Evaluation", "ADDRESS", "Run on this Dask s
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 
-def output(text: str, metavar: str = "FILE") -> Any:
-    return typer.Option("--output", "-o", help=text, metavar=metavar, show_default=False)
+def output(text: str) -> Any:
+    return typer.Option("--output", "-o", help=f"{text} May be repeated.", metavar="FILE", show_default=False)
 
 
 def given(context: typer.Context, *without: str) -> dict[str, Any]:
@@ -66,10 +84,11 @@ def given(context: typer.Context, *without: str) -> dict[str, Any]:
 def refuse_repeats(arguments: list[str]) -> None:
     """The parser would keep the last of two values in silence."""
     same = {"-o": "--output", "--inelastic": "--elastic"}
+    repeatable = ("--topology",) if "reproduce" in arguments[:1] else ("--topology", "--output")
     seen: dict[str, str] = {}
     for name in (argument.partition("=")[0] for argument in arguments):
         option = same.get(name, name)
         if option in seen:
             raise InputError(f"{seen[option]} and {name}: give this option once. A grid is written as a comma list.")
-        if option.startswith("--") and option != "--topology":
+        if option.startswith("--") and option not in repeatable:
             seen[option] = name

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from diagramkit.cli.console import print_json, print_table
 from diagramkit.evaluate.results import Intensity, Spectrum, Sweep
-from diagramkit.evaluate.verification import Verification
+from diagramkit.evaluate.results.verification import Verification
 from diagramkit.export.results.documents import to_document
 
 _MISSED = "NOT CONVERGED"

@@ -1,15 +1,15 @@
-"""How objects show themselves in a notebook without knowing how they are drawn."""
+"""How objects show and convert themselves without knowing how that is done."""
 
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 
 class Displayable:
-    """Shown by `render`, which the package sets when it is imported."""
+    """`exporter("plots:plot")` is that function of `diagramkit.export`. The package sets it when it is imported."""
 
     __slots__ = ()
 
-    render: ClassVar[Callable[[object], str]]
+    exporter: ClassVar[Callable[[str], Callable[..., Any]]]
 
     def _repr_html_(self) -> str:
-        return Displayable.render(self)
+        return str(Displayable.exporter("notebook:to_html")(self))

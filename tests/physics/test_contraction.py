@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from support import axis_rule, chain, deviation, topologies
 
 import diagramkit as dk
-from diagramkit.evaluate.contraction import cost, method
-from diagramkit.evaluate.contraction.messages import Accuracy
-from diagramkit.evaluate.contraction.rational import fit
+from diagramkit.evaluate.methods.contraction import cost, method
+from diagramkit.evaluate.methods.contraction.messages import Accuracy
+from diagramkit.evaluate.methods.contraction.rational import fit
 
 
 @settings(max_examples=14)

@@ -10,8 +10,8 @@ from scipy.linalg import block_diag
 from support import axis_rule, deviation
 
 import diagramkit as dk
-from diagramkit.evaluate.cloud import Cloud, dipole_couplings
-from diagramkit.evaluate.kronecker import Green
+from diagramkit.evaluate.methods.kronecker import Green
+from diagramkit.evaluate.methods.master.cloud import Cloud, dipole_couplings
 from diagramkit.physics.bloch import BlochEquations
 
 POSITIONS = np.array([[0, 0, 0], [1.0, 4.2, 2.1], [-3.3, 1.5, 5.0]])

@@ -7,7 +7,7 @@ import pytest
 from support import COMMAND, chain, run
 
 import diagramkit as dk
-from diagramkit.evaluate import diagrams
+from diagramkit.evaluate.methods.diagrams import method as diagrams
 
 
 def test_count(cli):

@@ -49,7 +49,6 @@ def test_the_order_of_children_and_the_direction_of_the_spine_do_not_matter(topo
         ("0:0.4:5", [0, 0.1, 0.2, 0.3, 0.4]),
         ("−1:1:3", [-1, 0, 1]),
         ("0.01:10:4:log", [0.01, 0.1, 1, 10]),
-        ("2:3:1", [2]),
         (np.float32(0.5), [0.5]),
         (np.array(2), [2]),
         (np.arange(3), [0, 1, 2]),

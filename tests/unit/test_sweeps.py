@@ -9,7 +9,7 @@ import pytest
 from support import COMMAND, run
 
 import diagramkit as dk
-from diagramkit.evaluate import sweeps, workers
+from diagramkit.evaluate.parallel import sweeps, workers
 
 GRID = {"order": 2, "rabi": "0.5:2:4", "detuning": [0, 1], "nu": [0, 1]}
 

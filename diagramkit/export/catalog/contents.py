@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, Optional
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.display import Displayable
+from diagramkit.physics.setup import Setup
 
 if TYPE_CHECKING:
     from diagramkit.evaluate.results import Value
@@ -38,6 +39,8 @@ class Catalog(Displayable):
     """A bound on the number of diagrams that is known without a pass."""
     physics: Physics | None = None
     merged: bool = False
+    setup: Setup = field(default_factory=Setup)
+    """The atom and the channel of the values."""
 
     def __iter__(self) -> Iterator[Diagram]:
         return self.diagrams()

@@ -6,9 +6,11 @@ from diagramkit.export.drawing.tikz import to_tikz
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, write_text
 
+SUFFIXES = (".svg", ".png", ".pdf", ".tikz", ".tex")
+
 
 def write_picture(scene: Scene, path: PathLike) -> None:
-    target, suffix = check_output(path, (".svg", ".png", ".pdf", ".tikz", ".tex"))
+    target, suffix = check_output(path, SUFFIXES)
     if suffix == ".svg":
         write_text(target, to_svg(scene) + "\n")
     elif suffix in (".tikz", ".tex"):

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.sweeps import Parts, SweepPlan
+from diagramkit.evaluate.parallel.sweeps import Parts, SweepPlan
 from diagramkit.export.results.documents import FORMAT_VERSION, ContributionRecord, contribution_document, plain
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import Record, parse_json, validated
@@ -28,7 +28,7 @@ class Checkpoint:
             "topologies": [[[p.topology.notation, p.name] for p in group] for group in plan.groups],
             plan.drive: list(plan.values),
             "detuning": list(plan.detuning),
-            "nu": plain(plan.nu),
+            "nu": plain(plan.experiments[0].nu),
             "method": plan.method,
             "rtol": plan.rtol,
         }

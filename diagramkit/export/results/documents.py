@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.results import CONVENTIONS, Contribution, Intensity, Spectrum, Sweep
+from diagramkit.evaluate.results import Contribution, Intensity, Spectrum, Sweep
+from diagramkit.evaluate.results.spectra import CONVENTIONS
 from diagramkit.files.records import Record, check_version, validated
 from diagramkit.version import VERSION
 

@@ -8,21 +8,22 @@ import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import ToleranceError
-from diagramkit.evaluate.diagrams import signals_of
-from diagramkit.evaluate.methods import Laser
+from diagramkit.evaluate.methods.diagrams.method import signals_of
+from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.evaluate.parallel.workers import one_core
 from diagramkit.evaluate.results import Value
-from diagramkit.evaluate.workers import one_core
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.experiment import Experiment
 
 _BATCH = 256
 
 
 def values_of(
-    diagrams: Iterable[Diagram], laser: Laser, nu: Array, rtol: float
+    diagrams: Iterable[Diagram], experiment: Experiment, rtol: float
 ) -> Iterator[tuple[Diagram, Value | None]]:
     """Each diagram with its value, or with None if it is forbidden. Neighbours share their Green's matrices."""
+    nu = experiment.nu
     for topology, group in groupby(diagrams, lambda diagram: diagram.topology):
-        problem = replace(laser.problem(topology), real=False)
+        problem = replace(Problem.of(topology, experiment), real=False)
         while batch := list(islice(group, _BATCH)):
             allowed = [diagram for diagram in batch if diagram.allowed]
             with one_core():

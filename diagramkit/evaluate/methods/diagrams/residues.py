@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from diagramkit.errors import LimitError, quoted
-from diagramkit.evaluate.kronecker import Green
+from diagramkit.evaluate.methods.kronecker import Green
 from diagramkit.graph.arrows import DETECTOR
 from diagramkit.graph.diagram import BareDiagram
 from diagramkit.physics.bloch import Array, BlochEquations

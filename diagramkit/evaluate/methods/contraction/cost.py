@@ -3,7 +3,7 @@
 from math import prod
 
 from diagramkit.errors import LimitError, quoted, rounded
-from diagramkit.evaluate.problem import Problem
+from diagramkit.evaluate.methods.problem import Problem
 
 MAX_STAGES = 2_000_000
 """A joint state of this size takes 128 MB for one frequency, and a step holds a few of them."""

@@ -80,15 +80,10 @@ def _on_first(matrix: Array, x: Array) -> Array:
 
 
 def _lower_schur(matrix: Array, keep_trace: bool) -> tuple[Array, Array]:
-    """T and a unitary U with matrix = U T U†, where T is lower triangular.
+    """T and a unitary U with matrix = U T U†, where T is lower triangular. With `keep_trace` U leaves entry 0 alone."""
+    from scipy.linalg import schur
 
-    One eigenvector at a time is rotated into the last place. Importing scipy for this would take longer
-    than solving three atoms on 400 frequencies.
-    """
-    start = int(keep_trace)
+    rest = slice(int(keep_trace), None)
     rotation = np.eye(len(matrix), dtype=complex)
-    for end in range(len(matrix), start + 1, -1):
-        rest = rotation[:, start:end]
-        vector = np.linalg.eig(rest.conj().T @ matrix @ rest).eigenvectors[:, :1]
-        rotation[:, start:end] = rest @ np.linalg.qr(vector, mode="complete").Q[:, ::-1]
+    rotation[rest, rest] = schur(matrix[rest, rest], output="complex")[1][:, ::-1]
     return np.tril(rotation.conj().T @ matrix @ rotation), rotation

@@ -9,9 +9,9 @@ from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.enumeration import diagrams_of
 from diagramkit.errors import LimitError, rounded
-from diagramkit.evaluate.problem import Problem, Signal
-from diagramkit.evaluate.residues import Plan, Residues
-from diagramkit.evaluate.workers import Workers
+from diagramkit.evaluate.methods.diagrams.residues import Plan, Residues
+from diagramkit.evaluate.methods.problem import Problem, Signal
+from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.graph.diagram import Product
 from diagramkit.physics.bloch import Array
 
@@ -47,7 +47,7 @@ def _sum_of_all(problem: Problem, nu: Array) -> Signal:
         return Signal(sum(s.elastic for s in each), sum(s.inelastic for s in each), np.concatenate(parts))
 
     first, second = total(problem, nu), total(problem.turned(1), nu[_spots(nu)])
-    return first.checked(second, problem, _spots(nu))
+    return first.checked([second], problem, _spots(nu))
 
 
 def signals_of(diagrams: Sequence[Diagram], problem: Problem, nu: Array) -> list[Signal]:
@@ -60,7 +60,7 @@ def signals_of(diagrams: Sequence[Diagram], problem: Problem, nu: Array) -> list
     signals = []
     seconds = _signals(plans, problem.turned(1), nu[at])
     for plan, first, second in zip(plans, _signals(plans, problem, nu), seconds, strict=True):
-        signal = first.checked(second, problem, at)
+        signal = first.checked([second], problem, at)
         if signal.error > _SUSPICIOUS:
             atoms = tuple(replace(a, rabi=1.01 * a.rabi, detuning=a.detuning + 0.01) for a in problem.atoms)
             (near,) = _signals([plan], replace(problem, atoms=atoms), nu[at])
@@ -70,7 +70,7 @@ def signals_of(diagrams: Sequence[Diagram], problem: Problem, nu: Array) -> list
                 first.spectrum[at] - second.spectrum,
             )
             moved = Signal(near.elastic + gaps[0], near.inelastic + gaps[1], near.spectrum + gaps[2])
-            signal = replace(first, error=min(signal.error, near.checked(moved, problem).error))
+            signal = replace(first, error=min(signal.error, near.checked([moved], problem).error))
         signals.append(signal)
     return signals
 

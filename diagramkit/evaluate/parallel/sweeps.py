@@ -4,20 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from diagramkit.evaluate.methods import Laser, as_spectrum, contributions
-from diagramkit.evaluate.results import Contribution, Sweep, rabi_of
-from diagramkit.evaluate.workers import Workers
+from diagramkit.evaluate.methods.choice import as_spectrum, contributions
+from diagramkit.evaluate.parallel.workers import Workers
+from diagramkit.evaluate.results import Contribution, Sweep
 from diagramkit.graph.diagram import Product
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.experiment import Experiment
 
 _SHARED_ORDER = 4
 """Topologies up to this order share a task and their messages. Each larger one is a task of its own."""
 
 Parts = tuple[Contribution, ...]
-
-
-def lasers_of(drive: str, values: Sequence[float], detunings: Sequence[float]) -> list[Laser]:
-    return [Laser(v if drive == "rabi" else rabi_of(v, detuning), detuning) for v in values for detuning in detunings]
 
 
 @dataclass(frozen=True)
@@ -26,7 +22,8 @@ class SweepPlan:
     drive: str
     values: tuple[float, ...]
     detuning: tuple[float, ...]
-    nu: Array
+    experiments: Sequence[Experiment]
+    """One for each point, with the detuning running fastest."""
     method: str
     rtol: float
 
@@ -41,8 +38,7 @@ def run_sweep(
     plan: SweepPlan, workers: Workers, finished: Mapping[int, Parts], keep: Callable[[int, Parts], None]
 ) -> Sweep:
     """Do the tasks that are not `finished`, and `keep` each as it ends. Tasks are numbered point by point."""
-    lasers = lasers_of(plan.drive, plan.values, plan.detuning)
-    tasks = [(group, laser, plan.nu, plan.method, plan.rtol) for laser in lasers for group in plan.groups]
+    tasks = [(group, experiment, plan.method, plan.rtol) for experiment in plan.experiments for group in plan.groups]
     results = dict(finished)
     open_tasks = [number for number in range(len(tasks)) if number not in results]
     what = f"sweep, resumed after {len(finished)} of {len(tasks)}" if finished else "sweep"
@@ -50,8 +46,8 @@ def run_sweep(
         results[open_tasks[index]] = parts
         keep(open_tasks[index], parts)
     points, size = [], len(plan.groups)
-    for number, laser in enumerate(lasers):
+    for number, experiment in enumerate(plan.experiments):
         found = {part.topology: part for k in range(size) for part in results[number * size + k]}
         ordered = [found[product.topology.notation] for product in plan.products]
-        points.append(as_spectrum(ordered, laser, plan.nu, plan.method, plan.rtol))
+        points.append(as_spectrum(ordered, experiment, plan.method, plan.rtol))
     return Sweep(drive=plan.drive, values=plan.values, detuning=plan.detuning, points=tuple(points))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from diagramkit.evaluate.contraction.links import SpineMessage, Stages
+from diagramkit.evaluate.methods.contraction.links import SpineMessage, Stages
 from diagramkit.physics.bloch import Array, BlochEquations, apply
 
 

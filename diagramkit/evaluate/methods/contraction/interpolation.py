@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from diagramkit.evaluate.contraction.rational import Cascade, basis, find_poles, least_squares, resolved
-from diagramkit.evaluate.problem import relative
+from diagramkit.evaluate.methods.contraction.rational import Cascade, basis, find_poles, least_squares, resolved
+from diagramkit.evaluate.methods.problem import relative
 from diagramkit.physics.bloch import Array
 
 _FRESH = 24

@@ -13,9 +13,9 @@ from math import prod
 import numpy as np
 
 from diagramkit.errors import LimitError, rounded
-from diagramkit.evaluate.kronecker import Green, kronecker_product
-from diagramkit.evaluate.problem import Problem, Signal
-from diagramkit.evaluate.workers import Workers
+from diagramkit.evaluate.methods.kronecker import Green, kronecker_product
+from diagramkit.evaluate.methods.problem import Problem, Signal
+from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.physics.bloch import DASHED, SOLID, Array
 
 MAX_ORDER = 6
@@ -45,7 +45,7 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
     spots = [_spots(signal.spectrum, problem) for signal, problem in zip(signals, problems, strict=True)]
     tasks = [(problem.turned(1), nu[at]) for problem, at in zip(problems, spots, strict=True)]
     checks = workers.map(_signal, tasks, "measuring the rounding")
-    return [s.checked(check, p, at) for s, check, p, at in zip(signals, checks, problems, spots, strict=True)]
+    return [s.checked([check], p, at) for s, check, p, at in zip(signals, checks, problems, spots, strict=True)]
 
 
 def _entries(order: int) -> int:

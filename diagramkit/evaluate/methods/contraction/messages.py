@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.contraction.cost import check_stages
-from diagramkit.evaluate.contraction.grids import grid, possible_poles
-from diagramkit.evaluate.contraction.joint import Joint
-from diagramkit.evaluate.contraction.links import SpineMessage, Stages, TreeMessage
-from diagramkit.evaluate.contraction.rational import Cascade, fit, stacked
+from diagramkit.evaluate.methods.contraction.cost import check_stages
+from diagramkit.evaluate.methods.contraction.grids import grid, possible_poles
+from diagramkit.evaluate.methods.contraction.joint import Joint
+from diagramkit.evaluate.methods.contraction.links import SpineMessage, Stages, TreeMessage
+from diagramkit.evaluate.methods.contraction.rational import Cascade, fit, stacked
 from diagramkit.physics.bloch import DASHED, SOLID, Array, BlochEquations, apply
 
 _BATCH_STAGES = 1 << 20

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.contraction.rational import Cascade, gains, stacked
+from diagramkit.evaluate.methods.contraction.rational import Cascade, gains, stacked
 from diagramkit.physics.bloch import DASHED, SOLID, Array
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from diagramkit.evaluate.contraction.links import SpineMessage, TreeMessage
-from diagramkit.evaluate.contraction.messages import Accuracy, Site, meet, spine_message, tree_message
-from diagramkit.evaluate.problem import Problem
-from diagramkit.evaluate.workers import Workers
+from diagramkit.evaluate.methods.contraction.links import SpineMessage, TreeMessage
+from diagramkit.evaluate.methods.contraction.messages import Accuracy, Site, meet, spine_message, tree_message
+from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.physics.bloch import Array, BlochEquations
 
 Spine = tuple[int, ...]

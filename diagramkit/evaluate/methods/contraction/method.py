@@ -5,13 +5,13 @@ from math import frexp
 
 import numpy as np
 
-from diagramkit.evaluate.contraction.cost import check_cost
-from diagramkit.evaluate.contraction.grids import grid, possible_poles
-from diagramkit.evaluate.contraction.interpolation import Sampler, fresh_points, midpoints
-from diagramkit.evaluate.contraction.messages import Accuracy
-from diagramkit.evaluate.contraction.spines import Forest, Spine, spine_values
-from diagramkit.evaluate.problem import Problem, Signal
-from diagramkit.evaluate.workers import Workers
+from diagramkit.evaluate.methods.contraction.cost import check_cost
+from diagramkit.evaluate.methods.contraction.grids import grid, possible_poles
+from diagramkit.evaluate.methods.contraction.interpolation import Sampler, fresh_points, midpoints
+from diagramkit.evaluate.methods.contraction.messages import Accuracy
+from diagramkit.evaluate.methods.contraction.spines import Forest, Spine, spine_values
+from diagramkit.evaluate.methods.problem import Problem, Signal
+from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.physics.bloch import Array
 
 __all__ = ["check_cost", "solve"]
@@ -31,7 +31,7 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
         points = midpoints(current.points) if level == 1 else None
         current = _Pass([problems[k] for k in latest], rtol, level, workers)
         for k, signal in zip(list(latest), current.signals(nu, points), strict=True):
-            checked = signal.checked(latest[k], problems[k])
+            checked = signal.checked([latest[k]], problems[k])
             if k not in best or checked.error < best[k].error:
                 best[k] = checked
             latest[k] = signal

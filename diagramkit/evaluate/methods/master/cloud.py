@@ -1,30 +1,16 @@
 """The master equation of a few atoms at fixed positions, with every coupling and no disorder average."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
 from scipy import linalg
 
-from diagramkit.evaluate.kronecker import kronecker_product, kronecker_sum
+from diagramkit.evaluate.methods.kronecker import kronecker_product, kronecker_sum
+from diagramkit.evaluate.results.cloud import CloudIntensity
 from diagramkit.physics.bloch import DASHED, SOLID, Array, BlochEquations
 
 MAX_ATOMS = 5
-
-
-@dataclass(frozen=True, eq=False)
-class CloudIntensity:
-    """The intensity toward one direction, with its coupling constants.
-
-    `total` holds all orders. Entry n of `orders` is of nth order in the couplings, so triple scattering is
-    in entry 4. `background` and `background_orders` are the parts without interference between atoms.
-    """
-
-    total: float
-    orders: Array
-    background: float
-    background_orders: Array
 
 
 def dipole_couplings(positions: Array, dipole: Array) -> Array:

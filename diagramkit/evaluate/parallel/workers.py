@@ -49,6 +49,10 @@ class Workers:
                 process.kill()  # An executor has no public way to end running tasks before Python 3.14.
             self._pool.shutdown()
 
+    def report(self, what: str, done: int, total: int) -> None:
+        """Show the progress of work that is not done through `map`."""
+        self._progress(what, done, total)
+
     def map(self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], what: str) -> list[T]:
         """The results of `function(*task)`, in the order of the tasks."""
         results = dict(self.as_finished(function, tasks, what))

@@ -1,0 +1,17 @@
+"""The arguments that say how a calculation is run."""
+
+from concurrent.futures import Executor
+from typing import Any
+
+from diagramkit.api.arguments import function, integer
+from diagramkit.errors import LimitError
+from diagramkit.evaluate.parallel.workers import Progress, Workers
+
+MAX_JOBS = 1024
+
+
+def workers_for(jobs: Any, progress: Progress | None, executor: Executor | None = None) -> Workers:
+    number = None if jobs is None else integer("jobs", jobs, least=1)
+    if number is not None and number > MAX_JOBS:
+        raise LimitError(f"jobs: {number:,} is past the limit of {MAX_JOBS:,}. Use --scheduler for a cluster.")
+    return Workers(number, executor, function("progress", progress))

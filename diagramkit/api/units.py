@@ -1,0 +1,63 @@
+"""Frequencies with units. Everything below the API is in units of gamma, half the decay rate."""
+
+import re
+from typing import Any
+
+from diagramkit.api.arguments import number, numbers, split_quantity, warn
+from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.graph.notation import as_typed
+
+_OF_GAMMA = {"": 1.0, "gamma": 1.0, "γ": 1.0, "Gamma": 2.0, "Γ": 2.0}
+_HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+_WITH_UNIT = re.compile(r"(.*[0-9.])\s*\*?\s*([^\W\d_][^\d]*)", re.DOTALL)
+
+
+def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
+    """A grid over gamma, in which each value may have a unit."""
+    bare: list[Any] = []
+    scaled: list[Any] = []
+
+    def over_gamma(name: str, entry: Any) -> float:
+        value, unit = _split(name, entry)
+        if unit in _OF_GAMMA:
+            converted = value * _OF_GAMMA[unit]
+        else:
+            hertz = value * _hertz(name, unit, [*filter(str.isascii, _OF_GAMMA), *_HERTZ])
+            if linewidth is None:
+                raise InputError(f"{name}: {unit} needs --linewidth, the full width Gamma/2π, such as 32MHz.")
+            converted = 2 * hertz / linewidth
+        if value and (not unit or converted != value):
+            (scaled if unit else bare).append(entry)
+        return number(name, converted)
+
+    values = numbers(name, given, over_gamma)
+    if bare and scaled:
+        warn(f"{name}: {quoted(bare[0])} has no unit, so it is in gamma, unlike {quoted(scaled[0])}.")
+    return values
+
+
+def line_width(given: Any) -> float:
+    """Gamma/2π in Hz. Text needs its unit, since 32 would be meant as MHz."""
+    value, unit = _split("linewidth", given)
+    if not unit and not isinstance(given, str):
+        return value
+    if unit in _OF_GAMMA:
+        raise InputError(f"linewidth: the full width with a unit is needed, such as 32MHz, got {quoted(given)}.")
+    return value * _hertz("linewidth", unit, list(_HERTZ))
+
+
+def _split(name: str, given: Any) -> tuple[float, str]:
+    value, unit = split_quantity(given)
+    if isinstance(value, str) and (match := _WITH_UNIT.fullmatch(as_typed(value))):
+        value, unit = match.groups()
+    return number(name, value), unit
+
+
+def _hertz(name: str, unit: str, valid: list[str]) -> float:
+    factors = {key.lower(): factor for key, factor in _HERTZ.items()}
+    if unit.lower() not in factors or unit == "mHz":
+        raise InputError(
+            f"{name}: the unit {quoted(unit)} is unknown. The units are {', '.join(filter(None, valid))}, "
+            f"and frequencies in Hz are ordinary, not angular.{did_you_mean(unit, _HERTZ, cutoff=0.7)}"
+        )
+    return factors[unit.lower()]

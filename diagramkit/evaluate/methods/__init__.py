@@ -1,0 +1,1 @@
+"""The three methods, what they share, and their comparison."""

@@ -1,0 +1,51 @@
+"""Choosing a method by name, and running it."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Protocol, cast
+
+from diagramkit.evaluate.methods.problem import Problem, Signal
+from diagramkit.evaluate.methods.weighting import contribution
+from diagramkit.evaluate.parallel.workers import Workers, one_core
+from diagramkit.evaluate.results import Contribution, Spectrum
+from diagramkit.graph.diagram import Product
+from diagramkit.physics.bloch import Array
+from diagramkit.physics.experiment import Experiment
+
+METHODS = ("contraction", "diagrams", "master")
+
+
+class Method(Protocol):
+    """The module `method` of a method's package, which is imported when it is chosen."""
+
+    def check_cost(self, problem: Problem) -> None:
+        """Raise a LimitError if the problem is too large."""
+
+    def solve(self, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
+        """A signal with its error for each problem, within `rtol` if the method can reach that."""
+
+
+def checked_method(name: str, problems: Sequence[Problem]) -> Method:
+    """The method, once it has accepted the cost of every problem."""
+    method = cast(Method, import_module(f"{__package__}.{name}.method"))
+    for problem in problems:
+        method.check_cost(problem)
+    return method
+
+
+def signals(name: str, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
+    method = checked_method(name, problems)
+    with one_core():
+        return method.solve(problems, nu, rtol, workers)
+
+
+def contributions(
+    products: Sequence[Product], experiment: Experiment, method: str, rtol: float, workers: Workers | None = None
+) -> tuple[Contribution, ...]:
+    problems = [Problem.of(product.topology, experiment) for product in products]
+    found = signals(method, problems, experiment.nu, rtol, workers or Workers())
+    return tuple(contribution(p, s, real=not experiment.per_atom) for p, s in zip(products, found, strict=True))
+
+
+def as_spectrum(parts: Sequence[Contribution], experiment: Experiment, method: str, rtol: float) -> Spectrum:
+    return Spectrum(**vars(experiment), method=method, rtol=rtol, topologies=tuple(parts))

@@ -1,0 +1,49 @@
+"""Comparing the other methods with the master equation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from diagramkit.evaluate.methods.choice import checked_method, signals
+from diagramkit.evaluate.methods.problem import Problem, Signal, relative
+from diagramkit.evaluate.parallel.workers import Workers
+from diagramkit.evaluate.results.verification import Comparison, Verification
+from diagramkit.graph.diagram import Product
+from diagramkit.physics.experiment import Experiment
+
+MAX_DIAGRAMS_ORDER = 4
+"""Above this order the diagrams take minutes for each topology, and are compared only on request."""
+
+
+def compare(
+    products: Sequence[Product], experiment: Experiment, method: str | None, rtol: float, workers: Workers
+) -> Verification:
+    problems = [Problem.of(product.topology, experiment) for product in products]
+    small = [problem for problem in problems if problem.topology.order <= MAX_DIAGRAMS_ORDER]
+    chosen = {"master": problems} | ({method: problems} if method else {"diagrams": small, "contraction": problems})
+    for name, own in chosen.items():
+        checked_method(name, own)
+    found = {
+        name: dict(zip(own, signals(name, own, experiment.nu, rtol, workers), strict=True))
+        for name, own in chosen.items()
+    }
+    exact = found.pop("master")
+    comparisons = [
+        _comparison(product, p, exact[p], {name: own[p] for name, own in found.items() if p in own}, rtol)
+        for product, p in zip(products, problems, strict=True)
+    ]
+    return Verification(rtol, tuple(comparisons))
+
+
+def _comparison(product: Product, problem: Problem, exact: Signal, found: dict[str, Signal], rtol: float) -> Comparison:
+    sizes, scales = exact.sizes(problem), exact.scales(problem)
+    deviations, explained = {}, True
+    for name, signal in found.items():
+        gaps, unit = exact.gaps(signal), exact.unit_of(signal)
+        # What vanishes in both methods, within their errors, has no scale of its own.
+        vanishes = (sizes <= exact.errors) & (signal.sizes(problem) <= signal.errors)
+        own = np.where(vanishes | [False, False, True], scales, sizes)
+        deviations[name] = max(map(relative, gaps, own))
+        errors = np.minimum(exact.errors + unit * signal.errors, rtol * scales)
+        explained &= bool((gaps <= np.maximum(rtol * own, errors)).all())
+    return Comparison(product.topology.notation, product.name, deviations, exact.error, explained)

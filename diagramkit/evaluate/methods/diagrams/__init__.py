@@ -1,0 +1,1 @@
+"""Diagrams, integrated one by one."""

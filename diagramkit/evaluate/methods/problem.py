@@ -1,0 +1,82 @@
+"""What every method takes and gives: a labelled topology, and its signal with an error estimate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from diagramkit.evaluate.results.intensities import FLOOR
+from diagramkit.graph.topology import Topology
+from diagramkit.physics.bloch import Array, BlochEquations
+from diagramkit.physics.experiment import Experiment
+
+ROUNDING = 1e-14
+SAFETY = 3
+"""The error that is reported, in units of the difference between two evaluations."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A topology with an atom for each of its places. With `real`, only the real part is wanted."""
+
+    topology: Topology
+    atoms: tuple[BlochEquations, ...]
+    real: bool = True
+
+    @classmethod
+    def of(cls, topology: Topology, experiment: Experiment) -> "Problem":
+        return cls(topology, experiment.atoms(topology.order), real=not experiment.per_atom)
+
+    def turned(self, turns: int) -> "Problem":
+        """The problem at another phase of the laser. The signal is the same, but its rounding is not."""
+        atoms = {atom: replace(atom, phase=atom.phase + 0.7 * turns) for atom in set(self.atoms)}
+        return replace(self, atoms=tuple(atoms[atom] for atom in self.atoms))
+
+    @property
+    def width(self) -> float:
+        """How far the sidebands lie from the laser frequency, plus a line width."""
+        return 1 + max(float(np.hypot(atom.rabi, atom.detuning)) for atom in self.atoms)
+
+
+@dataclass(frozen=True)
+class Signal:
+    """Complex values without weight, in units of 2**exponent.
+
+    `errors` are the absolute errors of the three parts, and `error` is the relative one that is held against rtol.
+    """
+
+    elastic: complex
+    inelastic: complex
+    spectrum: Array
+    exponent: int = 0
+    error: float = 0.0
+    errors: Array = field(default_factory=lambda: np.zeros(3))
+
+    def sizes(self, problem: Problem) -> Array:
+        """The magnitude of each of the three parts."""
+        parts = map(np.asarray, (self.elastic, self.inelastic, self.spectrum))
+        return np.array([np.abs(part.real if problem.real else part).max(initial=0) for part in parts])
+
+    def scales(self, problem: Problem) -> Array:
+        """What the tolerance of each part is relative to. The floors let a value pass through zero."""
+        _, inelastic, peak = sizes = self.sizes(problem)
+        return np.asarray(np.maximum(sizes, FLOOR * np.array([inelastic, peak, inelastic / problem.width])))
+
+    def unit_of(self, other: "Signal") -> float:
+        return float(2.0 ** min(other.exponent - self.exponent, 1000))
+
+    def gaps(self, other: "Signal", at: Array | slice = slice(None)) -> Array:
+        """How far each part is from that of another signal, whose spectrum covers the entries `at`."""
+        pairs = (self.elastic, other.elastic), (self.inelastic, other.inelastic), (self.spectrum[at], other.spectrum)
+        return np.array([np.abs(own - self.unit_of(other) * theirs).max(initial=0) for own, theirs in pairs])
+
+    def checked(self, others: Sequence["Signal"], problem: Problem, at: Array | slice = slice(None)) -> "Signal":
+        """The signal with errors from further evaluations."""
+        errors = SAFETY * np.max([self.gaps(other, at) for other in others], axis=0) + ROUNDING * self.sizes(problem)
+        error = max(self.error, *map(relative, errors, self.scales(problem)))
+        return replace(self, error=float(error), errors=np.maximum(self.errors, errors))
+
+
+def relative(gap: float, size: float) -> float:
+    """gap / size as a finite number."""
+    return 0.0 if gap == 0 else float(gap / size) if gap < 1e6 * size else 1e6

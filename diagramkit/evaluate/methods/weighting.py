@@ -1,0 +1,43 @@
+"""From a method's signal to the contribution that users get."""
+
+import math
+
+import numpy as np
+
+from diagramkit.errors import DiagramkitError
+from diagramkit.evaluate.methods.problem import Signal
+from diagramkit.evaluate.results.intensities import ERRORS, Contribution
+from diagramkit.graph.diagram import Product
+
+_FLOAT_RANGE = 250
+"""Values whose power of ten is within this range are plain floats."""
+
+
+def contribution(product: Product, signal: Signal, *, real: bool) -> Contribution:
+    """Weight times real part, or the complex values themselves."""
+    topology = product.topology
+    weight = topology.weight if real else 1
+    values = np.concatenate([[signal.elastic, signal.inelastic], signal.spectrum]).astype(complex)
+    if not np.isfinite([*values, *signal.errors]).all():
+        raise DiagramkitError(f"{topology}: the evaluation overflowed. Try another --method.")
+    values = values.real if real else values
+    exponent, unit = 0, 0.0
+    if size := max(abs(values).max(), *signal.errors):
+        decades = math.log10(size) + math.log10(weight) + signal.exponent * math.log10(2)
+        exponent = round(decades) if abs(decades) > _FLOAT_RANGE else 0
+        # Exact integers carry the scale, which may be far outside the range of floats on the way.
+        top = weight * 2 ** max(signal.exponent, 0) * 10 ** max(-exponent, 0)
+        unit = top / (2 ** max(-signal.exponent, 0) * 10 ** max(exponent, 0))
+    values = unit * values + 0.0  # No negative zero.
+    return Contribution(
+        topology=topology.notation,
+        name=product.name,
+        kind=topology.kind,
+        weight=weight,
+        elastic=values[0].item(),
+        inelastic=values[1].item(),
+        spectrum=values[2:],
+        exponent=exponent,
+        error=float(signal.error),
+        **{key: float(unit * error) for key, error in zip(ERRORS, signal.errors, strict=True)},
+    )

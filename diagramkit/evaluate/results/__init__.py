@@ -1,0 +1,7 @@
+"""The records that users get. Released pickles look for them here."""
+
+from diagramkit.evaluate.results.intensities import Contribution, Intensity, Value
+from diagramkit.evaluate.results.spectra import Spectrum
+from diagramkit.evaluate.results.sweeps import Sweep
+
+__all__ = ["Contribution", "Intensity", "Spectrum", "Sweep", "Value"]

@@ -1,0 +1,19 @@
+"""The light of atoms at fixed positions."""
+
+from dataclasses import dataclass
+
+from diagramkit.physics.bloch import Array
+
+
+@dataclass(frozen=True, eq=False)
+class CloudIntensity:
+    """The intensity toward one direction, with its coupling constants.
+
+    `total` holds all orders. Entry n of `orders` is of nth order in the couplings, so triple scattering is
+    in entry 4. `background` and `background_orders` are the parts without interference between atoms.
+    """
+
+    total: float
+    orders: Array
+    background: float
+    background_orders: Array

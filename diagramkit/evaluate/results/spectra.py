@@ -1,0 +1,127 @@
+"""The light of some topologies at one setting of the laser."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from diagramkit.evaluate.results.intensities import Comparable, Contribution, Intensity, total
+from diagramkit.evaluate.results.views import Views
+from diagramkit.physics.bloch import Array
+from diagramkit.physics.experiment import PerAtom
+from diagramkit.physics.setup import Setup
+
+CONVENTIONS = {
+    "units": "gamma = 1, where gamma is half the decay rate",
+    "detuning": "laser frequency minus atomic frequency",
+    "nu": "detected frequency minus laser frequency",
+    "coupling": "the factor |2T|^2 of each link is left out",
+    "values": "weight times real part, or complex and without weight for per-atom parameters",
+    "scale": "values are in units of 10^exponent",
+    "elastic": "the weight of a delta peak at nu = 0, which is not part of the spectrum",
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Spectrum(Comparable, Views):
+    """The light of some topologies at one setting of the laser.
+
+    Each order lacks another power of the coupling, so totals mean most within one: see `by_order`.
+    """
+
+    rabi: PerAtom
+    detuning: PerAtom
+    nu: Array
+    method: str
+    rtol: float
+    topologies: tuple[Contribution, ...]
+    setup: Setup = Setup()  # noqa: RUF009 (it is frozen, and pickles of version 1.0 fall back on it)
+
+    def __repr__(self) -> str:
+        laser = ", ".join(filter(None, (f"rabi {self.rabi}, detuning {self.detuning}", str(self.setup))))
+        return f"<Spectrum of {len(self.topologies)} topologies at {laser}>"
+
+    @property
+    def per_atom(self) -> bool:
+        """Whether each atom has its own parameters. The values are then complex and carry no weight."""
+        return isinstance(self.rabi, tuple)
+
+    @property
+    def saturation(self) -> PerAtom:
+        values = np.square(self.rabi) / (2 * (1 + np.square(self.detuning)))
+        return tuple(values.tolist()) if self.per_atom else float(values)
+
+    @property
+    def ladder(self) -> Intensity:
+        return self._total("ladder")
+
+    @property
+    def crossed(self) -> Intensity:
+        return self._total("crossed")
+
+    @property
+    def enhancement(self) -> float | None:
+        """1 + C/L for all the light. None where L is zero."""
+        return self._enhancement(elastic=True)[0]
+
+    @property
+    def enhancement_error(self) -> float | None:
+        """Its absolute error. None also where L is zero within its error, so that the factor has no bound."""
+        return self._enhancement(elastic=True)[1]
+
+    @property
+    def inelastic_enhancement(self) -> float | None:
+        """1 + C/L for the inelastic light alone."""
+        return self._enhancement(elastic=False)[0]
+
+    @property
+    def inelastic_enhancement_error(self) -> float | None:
+        return self._enhancement(elastic=False)[1]
+
+    @property
+    def error(self) -> float:
+        """The largest relative error of a topology."""
+        return max(part.error for part in self.topologies)
+
+    @property
+    def converged(self) -> bool:
+        return self.error <= self.rtol
+
+    @property
+    def by_order(self) -> dict[int, "Spectrum"]:
+        """The part of each order, with totals and enhancement factors of its own."""
+        return {
+            order: replace(self, topologies=tuple(part for part in self.topologies if part.order == order))
+            for order in sorted({part.order for part in self.topologies})
+        }
+
+    def _total(self, kind: str) -> Intensity:
+        nothing = np.zeros(len(self.nu), complex if self.per_atom else float)
+        return total([part for part in self.topologies if part.kind == kind], nothing)
+
+    def _enhancement(self, *, elastic: bool) -> tuple[float | None, float | None]:
+        totals = self.ladder, self.crossed
+        ladder, crossed = (part.inelastic + elastic * part.elastic for part in totals)
+        of_ladder, of_crossed = (part.inelastic_error + elastic * part.elastic_error for part in totals)
+        if self.per_atom or ladder == 0:
+            return None, None
+        unit = 10.0 ** min(totals[1].exponent - totals[0].exponent, 308)
+        factor, least = 1 + crossed / ladder * unit, abs(ladder) - of_ladder
+        error = (of_crossed + abs(crossed / ladder) * of_ladder) / least * unit if least > 0 else math.inf
+        return _finite(factor), _finite(error + abs(factor) * math.ulp(1))
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def missed(parts: Sequence[Contribution], rtol: float) -> str:
+    """A message about the topologies that have missed the tolerance."""
+    late = sorted((part for part in parts if part.error > rtol), key=lambda part: -part.error)
+    worst = late[0].topology if len(late[0].topology) < 40 else f"a topology of {late[0].order} atoms"
+    others = f", and {len(late) - 1} more results miss it too" if late[1:] else ""
+    return (
+        f"not converged: the error of {worst} is {late[0].error:.1e}, above rtol {rtol:g}{others}. "
+        "Raise --rtol, or try another --method."
+    )

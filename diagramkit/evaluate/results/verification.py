@@ -1,0 +1,46 @@
+"""How well the methods agree."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The relative deviation of each method from the master equation, and that equation's own error.
+
+    Each intensity is compared on its own scale, and the spectrum on that of its peak. `explained` says that the
+    deviations are within the tolerance, or else in an intensity that is far smaller than the rest of the
+    signal, and within its errors.
+    """
+
+    topology: str
+    name: str | None
+    methods: dict[str, float]
+    master_error: float
+    explained: bool = False
+
+    @property
+    def deviation(self) -> float:
+        return max(self.methods.values())
+
+    def verdict(self, rtol: float) -> str:
+        """It is "undecided" if the deviation is too large, but could be the rounding of the master equation."""
+        if self.deviation <= rtol:
+            return "ok"
+        if self.explained:
+            return "within errors"
+        return "undecided" if self.deviation <= 10 * self.master_error else "mismatch"
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The comparison of each topology. It is true if all agree, within `rtol` or within their own errors."""
+
+    rtol: float
+    topologies: tuple[Comparison, ...]
+
+    @property
+    def ok(self) -> bool:
+        return all(found.deviation <= self.rtol or found.explained for found in self.topologies)
+
+    def __bool__(self) -> bool:
+        return self.ok

@@ -1,0 +1,150 @@
+"""What is the same for all atoms and all points of a sweep: the levels, the polarisations and the field."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple, cast
+
+from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
+
+Jones = tuple[complex, complex]
+"""The x and y components of a polarisation. The laser runs along z."""
+Channel = str | tuple[Jones, Jones]
+"""The name of a channel, or the polarisations of the laser and of the detector."""
+
+MAX_MOMENTUM = 5
+
+_ROOT = math.sqrt(0.5)
+CHANNELS: dict[str, tuple[Jones, Jones]] = {
+    "h-par": ((_ROOT, 1j * _ROOT), (_ROOT, -1j * _ROOT)),
+    "h-perp": ((_ROOT, 1j * _ROOT), (_ROOT, 1j * _ROOT)),
+    "lin-par": ((1, 0), (1, 0)),
+    "lin-perp": ((1, 0), (0, 1)),
+}
+
+_MOMENTUM = r"\s*([0-9]{1,4}(?:/2|\.[0-9]{1,4})?)\s*"
+_TRANSITION = re.compile(rf"{_MOMENTUM}(?:->|→|[-–−]){_MOMENTUM}")
+_CHANNEL = re.compile(r"(h|lin)[-_]?(?:(par(?:allel)?|\|\||//|∥|‖)|perp(?:endicular)?|⊥|⟂)[-_]?\1?")
+
+
+class Transition(NamedTuple):
+    """The angular momenta of the two levels of a closed transition."""
+
+    ground: Fraction
+    excited: Fraction
+
+    def __str__(self) -> str:
+        return f"{self.ground}-{self.excited}"
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Without a `transition` the atoms have two levels, and only `linewidth` applies.
+
+    `larmor` is the shift per unit of m in the ground and in the excited level, over gamma. `link` is the
+    direction of all links, or None for the average over each. `linewidth` is Gamma/2π in Hz. It changes no
+    number, and is kept for plots.
+    """
+
+    transition: str | None = None
+    channel: Channel | None = None
+    larmor: tuple[float, float] | None = None
+    link: tuple[float, float, float] | None = None
+    linewidth: float | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        transition: Any = None,
+        channel: Any = None,
+        larmor: Iterable[float] | None = None,
+        link: Iterable[float] | None = None,
+        linewidth: float | None = None,
+    ) -> "Setup":
+        """A setup in its one spelling, with the defaults of real atoms filled in."""
+        if linewidth is not None and not 0 < linewidth < math.inf:
+            raise InputError(f"linewidth: a width above 0 is needed, got {quoted(linewidth)}.")
+        if transition is None:
+            for name, given in (("channel", channel), ("larmor", larmor), ("link", link)):
+                if given is not None:
+                    raise InputError(f"{name}: two-level atoms have none. Give a --transition, such as 0-1.")
+            return cls(linewidth=linewidth)
+        shifts = (0.0, 0.0) if larmor is None else tuple(larmor)
+        if len(shifts) != 2:
+            raise InputError(f"larmor: two shifts are needed, of the ground and the excited level, got {len(shifts)}.")
+        direction = None if link is None else tuple(link)
+        if direction is not None and (len(direction) != 3 or not any(direction)):
+            raise InputError(f"link: three numbers that are not all zero are needed, got {quoted(direction)}.")
+        return cls(
+            str(parse_transition(transition)),
+            parse_channel("h-par" if channel is None else channel),
+            shifts,
+            direction,
+            linewidth,
+        )
+
+    @property
+    def polarisations(self) -> tuple[Jones, Jones]:
+        """Those of the laser and of the detector, for real atoms."""
+        return CHANNELS[self.channel] if isinstance(self.channel, str) else cast(tuple[Jones, Jones], self.channel)
+
+    def __str__(self) -> str:
+        """Nothing for two-level atoms."""
+        if self.transition is None:
+            return ""
+        jones = " to ".join("(" + ", ".join(f"{c:.3g}" for c in vector) + ")" for vector in self.polarisations)
+        words = [f"transition {self.transition}", f"channel {self.channel if self.channel in CHANNELS else jones}"]
+        for name, values in (("larmor", self.larmor), ("link", self.link)):
+            words += [f"{name} " + ",".join(f"{value:g}" for value in values)] if values and any(values) else []
+        return ", ".join(words)
+
+
+def parse_transition(given: Any) -> Transition:
+    """From text such as `3-4`, `1/2->3/2` or `0.5-1.5`, or from a pair of numbers."""
+    text = "-".join(map(str, given)) if isinstance(given, tuple | list) else given
+    if not isinstance(text, str) or not (match := _TRANSITION.fullmatch(text)):
+        raise InputError(f"transition: two angular momenta such as 0-1 or 1/2-3/2 are needed, got {quoted(given)}.")
+    ground, excited = map(Fraction, match.groups())
+    if ground.denominator > 2 or excited.denominator > 2:
+        raise InputError(f"transition: angular momenta are multiples of 1/2, got {quoted(given)}.")
+    if excited - ground not in (-1, 0, 1) or ground == excited == 0:
+        raise InputError(
+            f"transition: {ground}-{excited} is not dipole-allowed. J changes by 0 or 1, and never 0 to 0."
+        )
+    if max(ground, excited) > MAX_MOMENTUM:
+        raise LimitError(f"transition: {ground}-{excited} is past the limit of J = {MAX_MOMENTUM}.")
+    return Transition(ground, excited)
+
+
+def parse_channel(given: Any) -> Channel:
+    """From a name, also as papers write it, or from two Jones vectors."""
+    if isinstance(given, str):
+        if match := _CHANNEL.fullmatch("".join(given.lower().split())):
+            return f"{match[1]}-{'par' if match[2] else 'perp'}"
+        raise InputError(
+            f"channel: one of {', '.join(CHANNELS)} is needed, got {quoted(given)}.{did_you_mean(given, CHANNELS)}"
+        )
+    try:
+        laser, detector = given
+    except (TypeError, ValueError):
+        raise InputError(f"channel: a name or two Jones vectors are needed, got {quoted(given)}.") from None
+    return parse_jones("channel, the laser", laser), parse_jones("channel, the detector", detector)
+
+
+def parse_jones(name: str, given: Any) -> Jones:
+    """A unit vector from two components, or from three of which the last is zero."""
+    try:
+        vector = [] if isinstance(given, str) else [complex(component) for component in given]
+    except (TypeError, ValueError, OverflowError):
+        vector = []
+    size = math.hypot(*(part for c in vector for part in (c.real, c.imag)))
+    if len(vector) not in (2, 3) or not math.isfinite(size):
+        raise InputError(f"{name}: a Jones vector of two or three finite numbers is needed, got {quoted(given)}.")
+    if size == 0:
+        raise InputError(f"{name}: the Jones vector is zero.")
+    if any(abs(along) > 1e-12 * size for along in vector[2:]):
+        raise InputError(f"{name}: the Jones vector is not transverse. The light runs along z, got {quoted(given)}.")
+    size = 1 if abs(size - 1) < 1e-15 else size  # A unit vector keeps its bits, so that a result loads back equal.
+    return vector[0] / size, vector[1] / size
