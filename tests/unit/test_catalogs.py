@@ -29,6 +29,7 @@ def test_round_trips_lose_nothing(tmp_path, awkward_rules, suffix):
         {"topology": "o-o(o)", "rabi": [1, 2, 3], "nu": 0, "limit": 9},
         {"topology": "o(o,o)-o(o)", "merge": True, "boxes": 4},
         {"rules": awkward_rules},
+        {"order": 1, "transition": "0-1", "channel": [[1, 2j], [0, 1]], "linewidth": "6MHz", **PHYSICS},
         {"order": 2, "boxes": 9},
     ):
         catalog = dk.catalog(**options, output=path)
@@ -128,7 +129,7 @@ def test_catalogs_as_people_save_them(tmp_path, suffix, save):
     [
         ('"weight":2', '"weight":3', "line 2: weight: 3 does not fit"),
         ('"integrand"', '"integrnd"', "line 2: unknown key 'integrnd'. Did you mean 'integrand'"),
-        ('"format_version":1', '"format_version":2', "Upgrade"),
+        ('"format_version":2', '"format_version":3', "Upgrade"),
         ('"count":18', '"count":17', "has 18 diagrams and should have 17"),
         ('"weight":2', '"weight":2,"weight":2', "'weight' stands twice"),
     ],

@@ -17,6 +17,8 @@ def results():
         "spectrum": dk.spectrum([1, 2], rabi=1.3, detuning=0.6, nu="-1:1:5"),
         "per atom": dk.spectrum(topology="o-o", rabi=[1, 2], nu=[0, 1]),
         "out of range": dk.spectrum(topology=chain("ladder", 400), rabi=1e-9, nu=0, rtol=1e-4),
+        "real atoms": dk.spectrum(1, rabi=1, nu=0, transition="0-1", channel="lin-par", linewidth="6.0666MHz"),
+        "Jones": dk.sweep(1, rabi=1, transition="0-1", channel=[[1, 2j], [0, 1]], larmor=[0, 0.1], link=[1, 0, 0.3]),
         "sweep": dk.sweep(2, rabi=[0, 1, 2], detuning=[0, -1], method="master"),
         "sweep with spectra": dk.sweep(2, saturation=[0.1, 1], detuning=[0, 1, 2], nu=[0, 1], method="master"),
     }

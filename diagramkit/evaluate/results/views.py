@@ -1,7 +1,12 @@
 """What every result offers: its setup by name, a plot, and labelled arrays."""
 
+from typing import TYPE_CHECKING, cast
+
 from diagramkit.graph.display import Displayable
 from diagramkit.physics.setup import Channel, Setup
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Views(Displayable):
@@ -28,3 +33,20 @@ class Views(Displayable):
     def linewidth(self) -> float | None:
         """Gamma/2π in Hz, if it was given. The numbers are in units of gamma all the same."""
         return self.setup.linewidth
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result in the current matplotlib style.
+
+        Args:
+            ax: The axes to draw on. Without them a new figure is made.
+
+        Returns:
+            The axes, for more curves or other labels.
+
+        Example:
+            >>> from matplotlib.figure import Figure
+            >>> ax = Figure().subplots()
+            >>> dk.spectrum(2, rabi=3).plot(ax) is ax
+            True
+        """
+        return cast("Axes", Displayable.exporter("plots:plot_on")(self, ax))

@@ -51,7 +51,7 @@ class Catalog(Displayable):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Catalog):
             return NotImplemented
-        alike = (self.products, self.physics, self.merged) == (other.products, other.physics, other.merged)
+        alike = all(getattr(self, key) == getattr(other, key) for key in ("products", "physics", "setup", "merged"))
         return alike and all(a == b for a, b in zip_longest(self.entries(), other.entries()))
 
     @property
@@ -68,4 +68,8 @@ class Catalog(Displayable):
         if self.physics:
             laser = f"rabi {self.physics.rabi} and detuning {self.physics.detuning}"
             notes.append(f"Values are complex and carry no weight, at {laser}.")
+        if self.setup.transition:
+            notes.append(f"They are for {self.setup}.")
+        if self.setup.linewidth:
+            notes.append(f"The full line width is {self.setup.linewidth / 1e6:.10g} MHz.")
         return " ".join(notes)

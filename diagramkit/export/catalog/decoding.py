@@ -17,6 +17,7 @@ from diagramkit.graph.arrows import Direction, Port
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
 from diagramkit.graph.notation import as_typed, parse_topology
+from diagramkit.physics.setup import Setup
 
 
 def catalog_from_document(document: dict[str, Any], source: str) -> Catalog:
@@ -51,7 +52,9 @@ def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: s
     products = {r.topology: _product(r, f"{source}: products.{k}") for k, r in enumerate(header.products, 1)}
     if len(products) < len(header.products):
         raise InputError(f"{source}: products: a topology stands twice.")
-    physics = Physics(**dict(header.physics)) if header.physics else None
+    stored = header.physics
+    physics = Physics(stored.rabi, stored.detuning, stored.nu) if stored else None
+    setup = stored.setup(f"{source}: physics") if stored else Setup()
     nu = np.array(physics.nu) if physics else None
     entries: list[Entry] = []
     count = None
@@ -72,6 +75,7 @@ def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: s
         at_most=len(entries),
         physics=physics,
         merged=header.merged,
+        setup=setup,
     )
 
 

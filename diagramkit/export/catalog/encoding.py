@@ -10,13 +10,14 @@ from diagramkit.combiner.frequencies import label_frequencies, unpack
 from diagramkit.combiner.integrand import build_integrand
 from diagramkit.combiner.weak_field import leading_power
 from diagramkit.export.catalog.contents import Catalog, Entry
+from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import node_name
 from diagramkit.graph.topology import Topology
 
 FORMAT = "diagramkit-catalog"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _string = json.encoder.encode_basestring
@@ -52,10 +53,14 @@ def _header(catalog: Catalog) -> str:
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
             "merged": catalog.merged,
-            "physics": catalog.physics and catalog.physics._asdict(),
+            "physics": physics_document(catalog),
             "products": [_product(product) for product in catalog.products],
         }
     )
+
+
+def physics_document(catalog: Catalog) -> dict[str, object] | None:
+    return catalog.physics._asdict() | setup_document(catalog.setup) if catalog.physics else None
 
 
 def _product(product: Product) -> dict[str, object]:

@@ -5,9 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from diagramkit.combiner.rule_file import KindWord, Name
+from diagramkit.export.setups import Complex, SetupRecord
 from diagramkit.files.records import Record, keyword
-
-Complex = tuple[float, float]
 
 
 def _word(*valid: str) -> BeforeValidator:
@@ -36,8 +35,12 @@ class ProductRecord(Record):
     written: list[int]
 
 
-class PhysicsRecord(Record):
-    """In units of half the decay rate. `rabi` and `detuning` are lists if each atom has its own."""
+class PhysicsRecord(SetupRecord):
+    """In units of half the decay rate. `rabi` and `detuning` are lists if each atom has its own.
+
+    `transition` is null for two-level atoms. `channel` is a name, or the Jones vectors of the laser and of the
+    detector with components [re, im]. `linewidth` is the full width in Hz.
+    """
 
     rabi: float | tuple[float, ...]
     detuning: float | tuple[float, ...]
@@ -100,7 +103,7 @@ class HeaderRecord(Record):
     """The first line of a .jsonl catalog. Each further line is a diagram, and the last holds `count` alone."""
 
     format: Literal["diagramkit-catalog"]
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     merged: bool
     physics: PhysicsRecord | None
     products: Annotated[list[ProductRecord], Field(min_length=1)]

@@ -9,6 +9,7 @@ from typing import Any
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact
 from diagramkit.export.escaping import csv_cell
+from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Arrow
 from diagramkit.graph.nodes import Box
 
@@ -51,7 +52,11 @@ def _fields(entry: Entry) -> dict[str, Any]:
 
 def _settings(catalog: Catalog) -> dict[str, Any]:
     physics = {key: compact(value) for key, value in catalog.physics._asdict().items()} if catalog.physics else {}
-    return physics | {"merged": catalog.merged, "format_version": FORMAT_VERSION}
+    setup = setup_document(catalog.setup) if catalog.physics else {}
+    setup = {key: compact(value) if isinstance(value, list) else value for key, value in setup.items()}
+    if catalog.setup.transition:
+        setup["transition"] = catalog.setup.transition.replace("-", "->")  # A spreadsheet takes 3-4 for a date.
+    return physics | {"merged": catalog.merged, "format_version": FORMAT_VERSION} | setup
 
 
 def csv_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
@@ -73,7 +78,7 @@ def csv_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 
 def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     """One graph with all diagrams side by side. What belongs to a whole diagram sits on its detector node."""
-    settings = {key: str(value) for key, value in _settings(catalog).items()}
+    settings = {key: str(value) for key, value in _settings(catalog).items() if value is not None}
     keys = {
         "graph": dict.fromkeys(settings, "string"),
         "node": {"diagram": "string", "shape": "string", "atom": "long", **_FIELDS, **_VALUE_FIELDS},

@@ -4,12 +4,14 @@ import json
 import os
 from pathlib import Path
 
-from diagramkit.errors import InputError
+from diagramkit.errors import InputError, quoted
 from diagramkit.evaluate.parallel.sweeps import Parts, SweepPlan
 from diagramkit.export.results.documents import FORMAT_VERSION, ContributionRecord, contribution_document, plain
+from diagramkit.export.setups import setup_document
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import Record, parse_json, validated
 from diagramkit.files.writing import reported, write_text
+from diagramkit.version import VERSION
 
 _MAX_BYTES = 1 << 34
 
@@ -25,12 +27,14 @@ class Checkpoint:
         self._settings = {
             "format": "diagramkit-checkpoint",
             "format_version": FORMAT_VERSION,
+            "diagramkit": VERSION,
             "topologies": [[[p.topology.notation, p.name] for p in group] for group in plan.groups],
             plan.drive: list(plan.values),
             "detuning": list(plan.detuning),
             "nu": plain(plan.experiments[0].nu),
             "method": plan.method,
             "rtol": plan.rtol,
+            **setup_document(plan.experiments[0].setup),
         }
 
     def finished(self) -> dict[int, Parts]:
@@ -47,6 +51,13 @@ class Checkpoint:
             ]
         except InputError as error:
             raise InputError(f"{error} Delete that line or the file.") from None
+        # The first release did not record its version.
+        ours = isinstance(settings, dict) and settings.get("format") == self._settings["format"]
+        if ours and (version := settings.get("diagramkit", "1.0.0")) != VERSION:
+            raise InputError(
+                f"{self.path} holds an unfinished sweep of diagramkit version {quoted(version)}, and this is "
+                f"{VERSION}. Finish it with that version, delete that file, or choose another output."
+            )
         for key, value in self._settings.items():
             if not isinstance(settings, dict) or settings.get(key) != value:
                 raise InputError(f"{self.path} holds an unfinished sweep that differs in {key}. {advice}")

@@ -8,11 +8,13 @@ from pydantic import Field
 
 from diagramkit.errors import InputError
 from diagramkit.evaluate.results import Contribution, Intensity, Spectrum, Sweep
+from diagramkit.evaluate.results.intensities import ERRORS, implied_errors
 from diagramkit.evaluate.results.spectra import CONVENTIONS
+from diagramkit.export.setups import SetupRecord, setup_document
 from diagramkit.files.records import Record, check_version, validated
 from diagramkit.version import VERSION
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SPECTRUM, SWEEP = "diagramkit-spectrum", "diagramkit-sweep"
 
 Document = dict[str, Any]
@@ -25,6 +27,9 @@ class IntensityRecord(Record):
     inelastic: Number
     spectrum: list[float] | list[tuple[float, float]]
     exponent: Annotated[int, Field(ge=-100_000, le=100_000)]
+    elastic_error: float | None = None
+    inelastic_error: float | None = None
+    spectrum_error: float | None = None
 
 
 class ContributionRecord(IntensityRecord):
@@ -35,12 +40,10 @@ class ContributionRecord(IntensityRecord):
     error: float
 
     def restored(self) -> Contribution:
-        return Contribution(
-            **self.model_dump(exclude={"elastic", "inelastic", "spectrum"}),
-            elastic=_number(self.elastic),
-            inelastic=_number(self.inelastic),
-            spectrum=np.array([_number(value) for value in self.spectrum]),
-        )
+        values: Document = {"elastic": _number(self.elastic), "inelastic": _number(self.inelastic)}
+        values["spectrum"] = np.array([_number(value) for value in self.spectrum])
+        stored = self.model_dump(exclude=set(values), exclude_unset=True)
+        return Contribution(**implied_errors(**values, error=self.error) | stored | values)
 
 
 class _Totals(Record):
@@ -50,6 +53,8 @@ class _Totals(Record):
     crossed: IntensityRecord | None = None
     enhancement: float | None = None
     inelastic_enhancement: float | None = None
+    enhancement_error: float | None = None
+    inelastic_enhancement_error: float | None = None
 
 
 class _OrderRecord(_Totals):
@@ -66,9 +71,9 @@ class _PointRecord(_Totals):
     orders: tuple[_OrderRecord, ...] = ()
 
 
-class _Header(Record):
+class _Header(SetupRecord):
     format: Literal["diagramkit-spectrum", "diagramkit-sweep"]
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     diagramkit: str
     conventions: dict[str, str]
     method: str
@@ -99,7 +104,7 @@ def _number(stored: Number) -> complex:
 
 def _intensity(part: Intensity) -> Document:
     values = {key: plain(getattr(part, key)) for key in ("elastic", "inelastic", "spectrum")}
-    return {**values, "exponent": part.exponent}
+    return {**values, "exponent": part.exponent} | {key: float(getattr(part, key)) for key in ERRORS}
 
 
 def identity(part: Contribution) -> Document:
@@ -117,6 +122,8 @@ def _totals(point: Spectrum) -> Document:
         "crossed": _intensity(point.crossed),
         "enhancement": point.enhancement,
         "inelastic_enhancement": point.inelastic_enhancement,
+        "enhancement_error": point.enhancement_error,
+        "inelastic_enhancement_error": point.inelastic_enhancement_error,
     }
 
 
@@ -139,6 +146,7 @@ def header(result: Spectrum | Sweep) -> Document:
         "conventions": CONVENTIONS,
         "method": first.method,
         "rtol": first.rtol,
+        **setup_document(first.setup),
         "nu": plain(first.nu),
     }
     if isinstance(result, Sweep):
@@ -181,5 +189,6 @@ def _restored(point: _PointRecord, settings: _Header, source: str) -> Spectrum:
         nu=np.array(settings.nu, float),
         method=settings.method,
         rtol=settings.rtol,
+        setup=settings.setup(source),
         topologies=tuple(part.restored() for part in point.topologies),
     )

@@ -9,9 +9,10 @@ import numpy as np
 
 from diagramkit.errors import InputError, missing_extra
 from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.evaluate.results.intensities import ERRORS
 from diagramkit.export.results.documents import from_document, header, identity
 
-_PER_TOPOLOGY = ("elastic", "inelastic", "error", "exponent", "spectrum")
+_PER_TOPOLOGY = ("elastic", "inelastic", "error", "exponent", *ERRORS, "spectrum")
 
 
 def xarray() -> ModuleType:
@@ -30,7 +31,8 @@ def write_netcdf(sweep: Sweep, path: Path) -> None:
         return (*grid, *more), array.reshape(len(sweep.values), len(sweep.detuning), *array.shape[1:])
 
     data = {}
-    for key in ("saturation" if sweep.drive == "rabi" else "rabi", "enhancement", "inelastic_enhancement", "converged"):
+    factors = ("enhancement", "inelastic_enhancement", "enhancement_error", "inelastic_enhancement_error")
+    for key in ("saturation" if sweep.drive == "rabi" else "rabi", *factors, "converged"):
         # An enhancement factor that does not exist is a missing value.
         data[key] = variable([np.nan if (value := getattr(point, key)) is None else value for point in sweep.points])
     for key in _PER_TOPOLOGY if len(first.nu) else _PER_TOPOLOGY[:-1]:
@@ -38,7 +40,7 @@ def write_netcdf(sweep: Sweep, path: Path) -> None:
         data[key] = variable([[getattr(part, key) for part in p.topologies] for p in sweep.points], "topology", *more)
         for kind in ("ladder", "crossed") if key != "error" else ():
             data[f"{kind}_{key}"] = variable([getattr(getattr(point, kind), key) for point in sweep.points], *more)
-    attributes = header(sweep)
+    attributes = {key: value for key, value in header(sweep).items() if value is not None}
     coordinates = {sweep.drive: attributes.pop("values"), "detuning": attributes.pop("detuning")}
     coordinates |= {"topology": [part.topology for part in first.topologies]}
     coordinates |= {"kind": ("topology", [part.kind for part in first.topologies])}
@@ -46,7 +48,10 @@ def write_netcdf(sweep: Sweep, path: Path) -> None:
         coordinates["nu"] = nu
     attributes["conventions"] = json.dumps(attributes["conventions"])
     attributes["topologies"] = json.dumps([identity(part) for part in first.topologies])
-    attributes["rtol"] = np.array([attributes["rtol"]])  # A plain float would be stored in single precision.
+    for key in [key for key in ("rtol", "larmor", "link", "linewidth") if key in attributes]:
+        attributes[key] = np.array(attributes[key], float, ndmin=1)  # A plain float is stored in single precision.
+    if isinstance(attributes.get("channel"), list):
+        attributes["channel"] = json.dumps(attributes["channel"])
     xarray().Dataset(data, coordinates, attributes).to_netcdf(path, engine="scipy")
 
 
@@ -54,12 +59,14 @@ def read_netcdf(path: Path) -> Spectrum | Sweep:
     library = xarray()
     try:
         data = library.load_dataset(path)
-        document = {key: np.asarray(value).item() for key, value in data.attrs.items()}
+        document = {key: np.squeeze(value).tolist() for key, value in data.attrs.items()}
         topologies, drive = json.loads(document.pop("topologies")), document["drive"]
         document["conventions"] = json.loads(document["conventions"])
+        if document.get("channel", "").startswith("["):
+            document["channel"] = json.loads(document["channel"])
         grid = data.transpose(drive, "detuning", ...)
         nu = data["nu"].values.tolist() if "nu" in data.coords else []
-        columns = {key: grid[key].values for key in _PER_TOPOLOGY if nu or key != "spectrum"}
+        columns = {key: grid[key].values for key in _PER_TOPOLOGY if key in grid}
         rabi = grid["rabi"].broadcast_like(grid["converged"]).values
         points = [
             {

@@ -9,6 +9,7 @@ from typing import Any
 
 from diagramkit.errors import InputError
 from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.evaluate.results.intensities import ERRORS
 from diagramkit.export.results.documents import SWEEP, Document, from_document, header, identity, plain
 from diagramkit.files.records import parse_json
 
@@ -35,11 +36,15 @@ def to_csv(result: Spectrum | Sweep) -> str:
     if isinstance(result, Spectrum):
         notes |= {"rabi": plain(result.rabi), "detuning": plain(result.detuning), "converged": result.converged}
         notes["topologies"] = [
-            identity(part) | {key: plain(getattr(part, key)) for key in _PER_POINT} for part in result.topologies
+            identity(part) | {key: plain(getattr(part, key)) for key in _PER_POINT + ERRORS}
+            for part in result.topologies
         ]
         return csv_text(notes, _spectrum_rows(result, ""))
     notes["topologies"] = [identity(part) for part in result.points[0].topologies]
-    rows = [_point_row(point) | row for point in result.points for row in _spectrum_rows(point, "_spectrum") or [{}]]
+    rows = []
+    for point in result.points:
+        before, after = _point_row(point), _error_row(point)
+        rows += [before | row | after for row in _spectrum_rows(point, "_spectrum") or [{}]]
     return csv_text(notes, rows)
 
 
@@ -60,6 +65,12 @@ def _point_row(point: Spectrum) -> dict[str, Any]:
     row |= {key: getattr(point, key) for key in ("enhancement", "inelastic_enhancement", "error", "converged")}
     row |= {f"{kind}_exponent": getattr(point, kind).exponent for kind in _KINDS}
     return row | {f"{part.topology}_{key}": getattr(part, key) for part in point.topologies for key in _PER_POINT}
+
+
+def _error_row(point: Spectrum) -> dict[str, Any]:
+    parts = [(kind, getattr(point, kind)) for kind in _KINDS] + [(part.topology, part) for part in point.topologies]
+    row = {key: getattr(point, key) for key in ("enhancement_error", "inelastic_enhancement_error")}
+    return row | {f"{name}_{key}": getattr(part, key) for name, part in parts for key in ERRORS}
 
 
 def from_csv(text: str, source: str) -> Spectrum | Sweep:
@@ -107,12 +118,12 @@ def _sweep(notes: Document, rows: list[dict[str, str]]) -> Document:
     frequencies, topologies = notes.pop("frequencies"), notes.pop("topologies")
     step = max(frequencies, 1)
     _check_rows(rows, step * len(notes["values"]) * len(notes["detuning"]))
-    points = []
+    points, keys = [], _PER_POINT + ERRORS * (notes["format_version"] != 1)
     for start in range(0, len(rows), step):
         first, own = rows[start], rows[start : start + frequencies]
         parts = [
             part
-            | {key: float(first[f"{part['topology']}_{key}"]) for key in _PER_POINT}
+            | {key: float(first[f"{part['topology']}_{key}"]) for key in keys}
             | {"spectrum": _column(own, f"{part['topology']}_spectrum")}
             for part in topologies
         ]
