@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 DIAGRAMKIT := $(BIN)/diagramkit
+PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test lint catalogs pictures benchmark
+.PHONY: run test test-slow lint catalogs pictures benchmark
 
 run: .venv/with-base
 	$(DIAGRAMKIT) count
@@ -11,7 +12,10 @@ run: .venv/with-base
 	@echo "The spectrum is in out/triple.csv, and its plot in out/triple.png."
 
 test: .venv/with-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+	$(BIN)/$(PYTEST) -m "not slow"
+
+test-slow: .venv/with-test
+	$(BIN)/$(PYTEST) -m slow
 
 lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .

@@ -127,6 +127,7 @@ def cluster(tmp_path):
         yield address, started
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_result_even_if_a_worker_dies(cluster, serial):
     address, (victim, _) = cluster
     assert dk.sweep(**GRID, scheduler=address) == serial
