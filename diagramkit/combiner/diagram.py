@@ -22,12 +22,13 @@ class Diagram(BareDiagram):
 
     @property
     def allowed(self) -> bool:
+        """Whether every cycle of arrows has a way out to the detector."""
         return is_allowed(self)
 
     @property
     def loop(self) -> tuple[Arrow, ...]:
         """The arrows of the closed loop that forbids the diagram. Empty if it is allowed."""
-        return closed_loop(self)
+        return () if self.allowed else closed_loop(self)
 
     @property
     def elastic(self) -> bool | None:
@@ -36,11 +37,12 @@ class Diagram(BareDiagram):
 
     @property
     def integrand(self) -> Integrand | None:
+        """The product of the single-atom responses, with its integration variables."""
         return build_integrand(self, label_frequencies(self)) if self.allowed else None
 
     @property
     def leading_power(self) -> int | None:
-        """The power of the Rabi frequency with which the value starts at weak drive."""
+        """The power of the Rabi frequency with which the value starts at weak drive, for two-level atoms."""
         return leading_power(self) if self.allowed else None
 
     @property
@@ -69,15 +71,27 @@ class Diagram(BareDiagram):
         return tuple(nodes)
 
     def to_networkx(self) -> "nx.MultiDiGraph":
-        """The nodes by name with `shape` and `atom`, "detector", and edges with `kind` and `frequency`."""
-        import networkx as nx
+        """The graph of the diagram. networkx can write it as GraphML, GEXF or GML.
 
-        graph = nx.MultiDiGraph(name=self.label)
+        Returns:
+            The circles and boxes by name with `shape` and `atom`, the node "detector", and an edge with `kind` and
+            `frequency` for each arrow. A frequency is its text, and also has `terms` and `latex`, is false if it is
+            zero, and equals that of the arrow. In a forbidden diagram it reads as None, and is not written.
+
+        Example:
+            >>> graph = dk.diagram("(a2)(b5)").to_networkx()
+            >>> list(graph.edges("1b", data="kind"))
+            [('1b', '2b', 'solid'), ('1b', '2b', 'dashed')]
+        """
+        from diagramkit.graph.networks import DiagramGraph, FrequencyText
+
+        graph = DiagramGraph(name=self.label)
         for node in self.nodes:
             graph.add_node(node.name, shape="box" if isinstance(node, Box) else "circle", atom=node.atom)
         graph.add_node(DETECTOR, shape=DETECTOR)
         for arrow in self.arrows:
-            graph.add_edge(arrow.source, arrow.target, kind=arrow.kind.value, frequency=arrow.frequency)
+            label = {} if arrow.frequency is None else {"frequency": FrequencyText.of(arrow.frequency)}
+            graph.add_edge(arrow.source, arrow.target, kind=arrow.kind.value, **label)
         return graph
 
     def _frequencies(self) -> dict[tuple[int, Kind], Frequency]:

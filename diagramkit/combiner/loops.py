@@ -1,10 +1,9 @@
 """The loop rule: a diagram is forbidden if it has a cycle with no way out to the detector.
 
 Only the spine can close a loop, so a pass along it with three states decides the rule. Counting and
-enumeration use that pass. `closed_loop` searches the graph itself, and names the loop.
+enumeration use that pass. `closed_loop` has networkx search the graph itself, and names the loop.
 """
 
-from collections import defaultdict
 from enum import IntEnum
 from functools import lru_cache
 
@@ -31,11 +30,12 @@ Steps = tuple[tuple[range, Fate], ...]
 def spine_steps(topology: Topology) -> dict[int, tuple[Steps, ...]]:
     """For each spine atom and each fate before it: its terms in ranges, with the fate after each range."""
     spine = topology.spine
-    return {atom: _steps(len(topology.children[atom]), atom != spine[0], atom != spine[-1]) for atom in spine}
+    return {atom: atom_steps(len(topology.children[atom]), atom != spine[0], atom != spine[-1]) for atom in spine}
 
 
 @lru_cache(maxsize=256)
-def _steps(children: int, from_left: bool, from_right: bool) -> tuple[Steps, ...]:
+def atom_steps(children: int, from_left: bool, from_right: bool) -> tuple[Steps, ...]:
+    """The steps of a spine atom that has neighbours on these sides. The last range is its box."""
     size = 4**children  # The spine's arrows are the highest bits of a term.
     placements = 1 << (from_left + from_right)
 
@@ -67,23 +67,17 @@ def closed_loop(diagram: BareDiagram) -> tuple[Arrow, ...]:
     It is empty for an allowed diagram. Of several such components it is the first along the spine.
     """
     wiring = diagram.wiring
-    leaving: dict[str, list[Arrow]] = defaultdict(list)
-    for arrow in wiring.values():
-        leaving[arrow.source].append(arrow)
+    return _loop_among(tuple(wiring[atom, kind] for atom in diagram.topology.spine for kind in Kind))
 
-    def walk(start: str) -> dict[str, None]:
-        reached: dict[str, None] = {}
-        ahead = [start]
-        while ahead:
-            node = ahead.pop()
-            if node not in reached:
-                reached[node] = None
-                ahead.extend(arrow.target for arrow in leaving[node])
-        return reached
 
-    for atom in diagram.topology.spine:
-        start = wiring[atom, Kind.SOLID].source
-        reached = walk(start)
-        if DETECTOR not in reached and all(start in walk(node) for node in reversed(reached)):
-            return tuple(arrow for node in reached for arrow in leaving[node])
-    return ()
+@lru_cache(maxsize=4096)
+def _loop_among(arrows: tuple[Arrow, ...]) -> tuple[Arrow, ...]:
+    """Many diagrams share the arrows of their spine. The walk starts with a solid arrow, and prefers dashed ones."""
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    graph.add_edges_from((arrow.source, arrow.target) for arrow in reversed(arrows))
+    trapped = set().union(*nx.attracting_components(graph)) - {DETECTOR}
+    starts = [arrow.source for arrow in arrows if arrow.kind is Kind.SOLID and arrow.source in trapped]
+    walk = nx.dfs_preorder_nodes(graph, starts[0]) if starts else ()
+    return tuple(arrow for node in walk for arrow in arrows if arrow.source == node)

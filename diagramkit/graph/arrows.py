@@ -51,6 +51,10 @@ class Frequency:
     def __str__(self) -> str:
         return _written(self.terms, str)
 
+    def __hash__(self) -> int:
+        """That of its text, since it equals the `FrequencyText` on the edge of a graph."""
+        return hash(str(self))
+
     @property
     def latex(self) -> str:
         return _written(self.terms, variable_latex)

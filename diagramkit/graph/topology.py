@@ -82,7 +82,15 @@ class Topology:
         return tuple(1 << len(arrows) for arrows in self.inputs)
 
     def sorted_trees(self) -> list[tuple[Tree, tuple[int, ...]]]:
-        """The tree below each atom with its children in canonical order, and its atoms in that order."""
+        """The tree below each atom with its children in canonical order, and its atoms in that order.
+
+        Returns:
+            For each atom, the depths and the indices of the atoms of its tree.
+
+        Example:
+            >>> dk.Topology((0, 1, 0)).sorted_trees()
+            [((0, 1), (0, 1)), ((1,), (1,)), ((0,), (2,))]
+        """
         trees: list[tuple[Tree, tuple[int, ...]]] = [((), ())] * self.order
         for atom in reversed(range(self.order)):
             below = sorted([trees[child] for child in self.children[atom]])
@@ -93,7 +101,15 @@ class Topology:
         return trees
 
     def canonical(self) -> "Topology":
-        """The one form that stands for every order of children and both directions of the spine."""
+        """The one form that stands for every order of children and both directions of the spine.
+
+        Returns:
+            The topology as `topologies` lists it.
+
+        Example:
+            >>> dk.Topology((0, 0, 1)), dk.Topology((0, 0, 1)).canonical()
+            (<Topology o-o(o)>, <Topology o(o)-o>)
+        """
         trees = self.sorted_trees()
         spine = [trees[atom][0] for atom in self.spine]
         return Topology(tuple(chain.from_iterable(max(spine, spine[::-1]))))
@@ -112,7 +128,16 @@ class Topology:
         return factorial(self.order) // automorphisms * (1 if spine == spine[::-1] else 2)
 
     def to_networkx(self) -> "nx.MultiDiGraph":
-        """Atom indices and "detector" as nodes, and an edge with a `kind` for each arrow."""
+        """The graph of the atoms. networkx can write it as GraphML, GEXF or GML.
+
+        Returns:
+            Atom indices with `spine` and "detector" as nodes, and an edge with a `kind` for each arrow.
+
+        Example:
+            >>> (pair,) = dk.topologies(topology="o-o")
+            >>> list(pair.to_networkx().edges(0, data="kind"))
+            [(0, 1, 'solid'), (0, 'detector', 'dashed')]
+        """
         import networkx as nx
 
         graph = nx.MultiDiGraph(name=self.notation)

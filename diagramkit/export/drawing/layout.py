@@ -48,7 +48,7 @@ def diagram_scene(diagram: Diagram) -> Scene:
         for atom, arrows in enumerate(topology.inputs)
         for k, arrow in enumerate(arrows)
     }
-    loop = () if diagram.allowed else diagram.loop
+    loop = diagram.loop
     inks = {
         emitted: _Ink(arrow.frequency, arrow in loop, targets.get(emitted, Kind.SOLID))
         for emitted, arrow in zip(diagram.wiring, diagram.arrows, strict=True)

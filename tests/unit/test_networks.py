@@ -1,0 +1,58 @@
+import copy
+import pickle
+
+import networkx as nx
+import pytest
+
+import diagramkit as dk
+
+
+def edges(graph):
+    found = graph.edges(data=True)
+    return sorted((str(a), str(b), data["kind"], str(data.get("frequency"))) for a, b, data in found)
+
+
+@pytest.mark.parametrize("kind", ["graphml", "gexf", "gml"])
+def test_networkx_writes_every_graph(tmp_path, awkward_rules, kind):
+    diagrams = [*dk.diagrams(2, allowed=None), dk.diagram("a2e5a2"), *dk.diagrams(rules=awkward_rules, limit=2)]
+    blocks = [block for diagram in diagrams[-3:] for block in diagram.product.blocks]
+    for item in (*diagrams, *dk.topologies("1:3"), *blocks):
+        graph = item.to_networkx()
+        getattr(nx, f"write_{kind}")(graph, tmp_path / "graph")
+        again = getattr(nx, f"read_{kind}")(tmp_path / "graph")
+        assert edges(again) == edges(graph)
+        for node, data in graph.nodes(data=True):
+            assert data.items() <= again.nodes[str(node)].items()
+
+
+@pytest.mark.parametrize(
+    "clone", [lambda g: g, lambda g: g.copy(), copy.deepcopy, lambda g: pickle.loads(pickle.dumps(g))]
+)
+@pytest.mark.parametrize("label", ["a2 g9 d1", "a1 b5", "a2 e5 a2", "c2 d2"])
+def test_an_edge_has_the_frequency_of_its_arrow(label, clone):
+    diagram = dk.diagram(label)
+    graph = clone(diagram.to_networkx())
+    on_edges = {(source, data["kind"]): data["frequency"] for source, _, data in graph.edges(data=True)}
+    for arrow in diagram.arrows:
+        found, expected = on_edges[arrow.source, arrow.kind], arrow.frequency
+        assert (bool(found), str(found), hash(found)) == (bool(expected), str(expected), hash(expected))
+        for other in (each.frequency for each in diagram.arrows):
+            assert (found == other, other == found) == (expected == other,) * 2
+            assert (found != other, other != found) == (expected != other,) * 2
+        if diagram.allowed:
+            assert (found.terms, found.latex) == (expected.terms, expected.latex)
+        else:
+            assert found is None
+
+
+@pytest.mark.parametrize(
+    ("label", "walk"),
+    [
+        ("c2 d2", "1s 2d"),
+        ("c2 f5 d2", "1s 2b 2b 3d"),
+        ("o-o-o-o:1.b.b.0", "1s 2b 2b 3b 3b 4d"),
+        ("o-o-o-o:1.0.3.0", "1s 2d"),
+    ],
+)
+def test_the_arrows_of_a_loop_keep_their_order(label, walk):
+    assert " ".join(arrow.source for arrow in dk.diagram(label).loop) == walk
