@@ -1,19 +1,23 @@
 """Counting, listing and finding diagrams."""
 
 from collections.abc import Callable, Iterator
+from typing import Literal, overload
 
 from diagramkit.api.arguments import function, integer, text, word
-from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
+from diagramkit.api.docstrings import with_shared_arguments
+from diagramkit.api.selection import MAX_ORDER, MAX_ORDER_OF_TOTALS, Orders, Topologies, select_products, select_totals
 from diagramkit.combiner.counting import Count, count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import Filter, select
 from diagramkit.combiner.labels import find_diagram
 from diagramkit.combiner.rules import load_rules
+from diagramkit.combiner.totals import Total
 from diagramkit.errors import InputError, quoted
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.topology import Topology
 
 
+@with_shared_arguments
 def topologies(
     order: Orders = None,
     *,
@@ -21,21 +25,72 @@ def topologies(
     rules: PathLike | None = None,
     max_order: int | str = MAX_ORDER,
 ) -> list[Topology]:
-    """The topologies of a selection: the ladder ones of each order, then the crossed ones."""
+    """The topologies of a selection.
+
+    Args:
+
+    Returns:
+        The ladder topologies of each order, then the crossed ones. Those given as `topology` keep their order.
+
+    Example:
+        >>> [(topology.notation, topology.weight) for topology in dk.topologies(3)]
+        [('o(o(o))', 6), ('o(o,o)', 3), ('o-o-o', 6), ('o(o)-o', 12)]
+    """
     return [product.topology for product in select_products(order, topology, rules, max_order)]
 
 
+@overload
 def count(
     order: Orders = None,
     *,
     topology: Topologies = None,
     rules: PathLike | None = None,
-    max_order: int | str = MAX_ORDER,
-) -> list[Count]:
-    """The weight and the numbers of products, forbidden and allowed diagrams of each topology."""
+    totals: Literal[False] = False,
+    max_order: int | str | None = None,
+) -> list[Count]: ...
+@overload
+def count(
+    order: Orders = None,
+    *,
+    topology: Topologies = None,
+    rules: PathLike | None = None,
+    totals: Literal[True],
+    max_order: int | str | None = None,
+) -> list[Total]: ...
+@with_shared_arguments
+def count(
+    order: Orders = None,
+    *,
+    topology: Topologies = None,
+    rules: PathLike | None = None,
+    totals: bool = False,
+    max_order: int | str | None = None,
+) -> list[Count] | list[Total]:
+    """The weight and the numbers of products, forbidden and allowed diagrams, as exact integers.
+
+    Args:
+        totals: Give only the sums over each order and kind. Those of whole orders come from generating functions.
+        max_order: The limit on `order`, in atoms. The default is 10, and 100 with `totals`.
+
+    Returns:
+        A Count for each topology. With `totals`, a Total for each order and kind, which has `order`, `kind`, the
+        number of `topologies`, and their `weight`, `products`, `forbidden` and `allowed`.
+
+    Example:
+        >>> [(count.name, count.products, count.allowed) for count in dk.count(2)]
+        [('double-ladder', 10, 10), ('double-crossed', 9, 8)]
+        >>> ladder, crossed = dk.count(20, totals=True)
+        >>> ladder.topologies, ladder.weight + crossed.weight == 20**20
+        (12826228, True)
+    """
+    if max_order is None:
+        max_order = MAX_ORDER_OF_TOTALS if totals else MAX_ORDER
+    if totals:
+        return select_totals(order, topology, rules, max_order)
     return [count_product(product) for product in select_products(order, topology, rules, max_order)]
 
 
+@with_shared_arguments
 def diagrams(
     order: Orders = None,
     *,
@@ -54,17 +109,39 @@ def diagrams(
 ) -> Iterator[Diagram]:
     """The diagrams of a selection, lazily and in a fixed order.
 
-    `allowed=False` gives the forbidden ones, and None both. `kind` is "ladder" or "crossed". `max_power`
-    bounds the leading power of rabi at weak drive. `merge` keeps one of the diagrams that differ by a tree
-    automorphism. `where` is any predicate. A search through more than `max_diagrams` is refused.
+    Args:
+        allowed: True for the allowed diagrams, False for the forbidden ones, None for both.
+        max_diagrams: A search through more diagrams than this is refused. The default is no limit.
+
+    Returns:
+        An iterator of Diagram.
+
+    Example:
+        >>> list(dk.diagrams(2, allowed=False))
+        [<Diagram (c2)(d2)>]
+        >>> [diagram.label for diagram in dk.diagrams(3, kind="crossed", boxes=3)]
+        ['(c3)(f5)(d3)', '(a2)(g9)(d3)']
     """
     wanted = checked_filter(allowed, kind, elastic, boxes, max_power, merge, where, limit)
     most = None if max_diagrams is None else integer("max_diagrams", max_diagrams)
     return select(select_products(order, topology, rules, max_order), wanted, most)
 
 
+@with_shared_arguments
 def diagram(label: str, *, rules: PathLike | None = None) -> Diagram:
-    """The diagram with a label such as `(a2)(g9)(d1)`, `a2 g9 d1` or `o(o)-o:b.b.1`."""
+    """The diagram with a label.
+
+    Args:
+        label: The names of its terms, such as "(a2)(g9)(d1)" or "a2 g9 d1", or its code, such as "o(o)-o:b.b.1".
+
+    Returns:
+        The Diagram, whether it is allowed or forbidden.
+
+    Example:
+        >>> diagram = dk.diagram("a2 g9 d1")
+        >>> diagram.code, diagram.allowed, diagram.elastic
+        ('o(o)-o:b.b.1', True, False)
+    """
     return find_diagram(text("label", label), load_rules(rules))
 
 

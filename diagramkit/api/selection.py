@@ -1,13 +1,15 @@
-"""From `order`, `topology` and `rules` to products."""
+"""From `order`, `topology` and `rules` to products, or to their totals."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from diagramkit.api.arguments import integer, several, text
+from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.labels import find_product
 from diagramkit.combiner.rules import load_rules
 from diagramkit.combiner.topologies import topologies_of
+from diagramkit.combiner.totals import Total, add_up, totals_of
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
@@ -16,6 +18,7 @@ from diagramkit.graph.topology import Topology
 
 DEFAULT_ORDER = 3
 MAX_ORDER = 10
+MAX_ORDER_OF_TOTALS = 100
 
 Orders = int | str | Iterable[int] | None
 """A number of atoms, several, or text such as `2:5` or `2,4`."""
@@ -40,11 +43,22 @@ def select_products(
         return list(dict.fromkeys(find_product(name, known, as_written=as_written) for name in names))
     if order is None and rules is not None:
         return list(known.products)
-    orders = _orders(DEFAULT_ORDER if order is None else order, integer("max_order", max_order, least=1))
+    orders = _orders(order, max_order, _too_many_topologies)
     return [known.product_of(found) for atoms in orders for found in topologies_of(atoms)]
 
 
-def _orders(given: Any, most: int) -> list[int]:
+def select_totals(order: Orders, topology: Topologies, rules: PathLike | None, max_order: int | str) -> list[Total]:
+    """The totals of what `select_products` chooses. Whole orders are never listed."""
+    if topology is not None or (order is None and rules is not None):
+        return add_up([count_product(product) for product in select_products(order, topology, rules)])
+    load_rules(rules)  # Names change no total, but a bad file is still an error.
+    orders = _orders(order, max_order, lambda _: "The time grows as its fourth power. Raise --max-order.")
+    return [total for atoms in orders for total in totals_of(atoms)]
+
+
+def _orders(order: Orders, max_order: int | str, advice: Callable[[int], str]) -> list[int]:
+    given: Any = DEFAULT_ORDER if order is None else order
+    most = integer("max_order", max_order, least=1)
     orders: list[int] = []
     for item in given.split(",") if isinstance(given, str) else several("order", given):
         span = re.fullmatch(r"([0-9]+)\s*(?:-|:|\.\.)\s*([0-9]+)", as_typed(item)) if isinstance(item, str) else None
@@ -52,21 +66,15 @@ def _orders(given: Any, most: int) -> list[int]:
         if first > last:
             raise InputError(f"order: a range has to ascend, got {quoted(item)}.")
         if last > most:
-            raise LimitError(
-                f"order: {last} is past the limit of {most}. It has {_topologies_about(last)} topologies. "
-                "Choose some with --topology, or raise --max-order."
-            )
+            raise LimitError(f"order: {last} is past the limit of {most}. {advice(last)}")
         orders += range(first, last + 1)
     return list(dict.fromkeys(orders))
 
 
-def _topologies_about(order: int) -> str:
-    """The size of an order, from the recurrence for rooted trees and that for sequences of them."""
-    reach = min(order, 60)
-    trees, spines = [0, 1], [1]
-    for n in range(1, reach):
-        terms = (d * trees[d] * trees[n - k + 1] for k in range(1, n + 1) for d in range(1, k + 1) if k % d == 0)
-        trees.append(sum(terms) // n)
-    for n in range(1, reach + 1):
-        spines.append(sum(trees[k] * spines[n - k] for k in range(1, n + 1)))
-    return f"{'about' if reach == order else 'more than'} {(spines[-1] + trees[-1]) / 2:.1e}"
+def _too_many_topologies(order: int) -> str:
+    reach = min(order, 30)
+    number = sum(total.topologies for total in totals_of(reach))
+    return (
+        f"It has {'about' if reach == order else 'more than'} {number:.1e} topologies. "
+        "Choose some with --topology, or raise --max-order. `count --totals` needs no list of them."
+    )

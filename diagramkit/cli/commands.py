@@ -40,10 +40,12 @@ def count(
     topology: o.Topology = None,
     rules: o.Rules = None,
     max_order: o.MaxOrder = None,
+    totals: Annotated[bool, typer.Option("--totals", help="Only the totals, which reach far higher orders.")] = False,
     as_json: o.Json = False,
 ) -> None:
     """Count the diagrams of each topology."""
-    diagram_reports.counts(diagramkit.count(**o.given(context)), as_json)
+    report = diagram_reports.totals if totals else diagram_reports.counts
+    report(diagramkit.count(**o.given(context)), as_json)
 
 
 @app.command("list")

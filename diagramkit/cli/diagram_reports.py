@@ -10,26 +10,31 @@ from diagramkit.cli.console import print_json, print_table
 
 if TYPE_CHECKING:
     from diagramkit import Count, Diagram, Value
+    from diagramkit.combiner.totals import Total
 
 _NUMBERS = ("weight", "products", "forbidden", "allowed")
 
 
 def counts(found: Sequence["Count"], as_json: bool) -> None:
-    totals = [
-        {"order": order, "kind": kind, "topologies": len(own)}
-        | {key: sum(getattr(c, key) for c in own) for key in _NUMBERS}
-        for order in dict.fromkeys(count.order for count in found)
-        for kind in ("ladder", "crossed")
-        if (own := [count for count in found if (count.order, count.kind) == (order, kind)])
-    ]
+    from diagramkit.combiner.totals import add_up
+
+    sums = add_up(found)
     if as_json:
-        print_json({"topologies": [asdict(count) for count in found], "totals": totals})
+        print_json({"topologies": list(map(asdict, found)), "totals": list(map(asdict, sums))})
         return
     texts = ["topology", *(("name", "blocks") if any(count.name for count in found) else ()), "kind"]
     rows = [[getattr(c, key) or "" for key in texts] + [str(getattr(c, key)) for key in _NUMBERS] for c in found]
     print_table([*texts, *_NUMBERS], rows, len(texts))
     print("\nTotals")
-    print_table(list(totals[0]), [list(map(str, total.values())) for total in totals], 2)
+    totals(sums, as_json=False)
+
+
+def totals(found: Sequence["Total"], as_json: bool) -> None:
+    rows = list(map(asdict, found))
+    if as_json:
+        print_json({"totals": rows})
+    else:
+        print_table(list(rows[0]), [list(map(str, row.values())) for row in rows], 2)
 
 
 def _summary(diagram: "Diagram", merged: bool) -> dict[str, Any]:

@@ -56,10 +56,13 @@ def listing():
     command("--help", "--help")
     command("count", "count")
     command("count --order 10", "count", "--order", "10")
+    for order in ("50", "100"):
+        command(f"count --totals --order {order}", "count", "--totals", "--order", order)
     for kind in ("ladder", "crossed"):
         rate(f"count a {kind} chain of 200 atoms", f"len(dk.count(topology={chain(kind, 200)!r}))")
     rate("enumerate order 6", "sum(1 for _ in dk.diagrams(6))")
     rate("enumerate order 6 with labels and integrands", "sum(1 for d in dk.diagrams(6) if d.integrand.text)")
+    rate("name the forbidden loops of order 6", "sum(1 for d in dk.diagrams(6, allowed=False) if d.loop)")
     rate("enumerate order 7", "sum(1 for _ in dk.diagrams(7))")
     rate(
         "every tenth of order 7 with labels and integrands",

@@ -6,11 +6,12 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import chain, reference, topologies
+from support import ROOT, chain, reference, topologies
 
 import diagramkit as dk
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.enumeration import diagrams_of
+from diagramkit.combiner.loops import closed_loop
 from diagramkit.graph.diagram import Product
 
 FORBIDDEN_1 = "c1f1d2 c1f4d2 c2f1d2 c2f2d1 c2f2d2 c2f2d3 c2f3d2 c2f4d1 c2f4d2 c2f4d3 c2f5d2 c3f1d2 c3f4d2"
@@ -65,6 +66,52 @@ def test_weight_sums(n):
     assert all(t.canonical() == t for t in found)
 
 
+@pytest.mark.parametrize("order", range(1, 11))
+def test_totals_are_those_of_the_listing(order):
+    counts = dk.count(order)
+    found = dk.count(order, totals=True)
+    assert [total.kind for total in found] == list(dict.fromkeys(count.kind for count in counts))
+    for total in found:
+        own = [count for count in counts if count.kind == total.kind]
+        assert (total.order, total.topologies) == (order, len(own))
+        for key in ("weight", "products", "forbidden", "allowed"):
+            assert getattr(total, key) == sum(getattr(count, key) for count in own), key
+
+
+def test_totals_of_high_orders():
+    found = dk.count("2:50", totals=True)
+    weights = [weight for n in range(2, 51) for weight in (n ** (n - 1), n**n - n ** (n - 1))]
+    assert [total.weight for total in found] == weights
+    assert dk.count(30, totals=True)[0].topologies == 354426847597  # The rooted trees: OEIS A000081.
+
+
+@pytest.mark.parametrize(
+    "selection",
+    [[], ["--order", "4,1"], ["--topology", "o-o", "--topology", "ladder-2"], ["--rules", ROOT / "rules/double.toml"]],
+)
+def test_the_command_prints_the_totals_alone(cli, selection):
+    assert cli("count", "--totals", "--json", *selection).json == {
+        "totals": cli("count", "--json", *selection).json["totals"]
+    }
+    assert cli("count", "--totals", *selection).out == cli("count", *selection).out.split("Totals\n")[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"order": 101}, "limit of 100"),
+        ({"order": 12, "max_order": 11}, "limit of 11"),
+        ({"order": 0}, "at least 1"),
+        ({"order": 2, "topology": "o"}, "not both"),
+        ({"order": 2, "rules": "missing.toml"}, "missing.toml"),
+        ({"order": 11, "totals": False}, "limit of 10. It has about 9.2e.03 topologies"),
+    ],
+)
+def test_totals_have_a_limit_of_their_own(arguments, message):
+    with pytest.raises(dk.InputError, match=message):
+        dk.count(**{"totals": True} | arguments)
+
+
 def test_bare_spines():
     assert [dk.count(topology=chain("crossed", n))[0].allowed for n in range(2, 9)] == [
         8,
@@ -115,6 +162,7 @@ def test_the_loop_is_a_component_with_no_way_out(topology, data):
 def test_a_cycle_with_a_way_out_is_allowed(label):
     diagram = dk.diagram(label)
     assert diagram.allowed
+    assert closed_loop(diagram) == ()
     assert not nx.is_directed_acyclic_graph(diagram.to_networkx())
 
 

@@ -1,0 +1,61 @@
+"""The description of each argument that several public functions share."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable
+from typing import TypeVar
+
+F = TypeVar("F", bound=Callable[..., object])
+
+_SHARED = {
+    "order": 'The number of atoms, a list of them, or text such as "2:5". The default is 3.',
+    "topology": 'In place of `order`: notation such as "o(o)-o", a name such as "crossed-2", a product such as '
+    '"(A)(G)(D)", a Topology, or a list of these.',
+    "rules": "The path of a rule file, whose names replace the built-in ones. Where topologies are selected and "
+    "neither `order` nor `topology` is given, its products are the selection.",
+    "max_order": "The limit on `order`, in atoms.",
+    "kind": 'Only "ladder" or only "crossed" diagrams.',
+    "elastic": "True for only the elastic diagrams, False for only the inelastic ones.",
+    "boxes": "Only diagrams with this number of boxes.",
+    "max_power": "Only diagrams whose `leading_power` of the Rabi frequency is at most this.",
+    "merge": "Keep one of the diagrams that differ by a tree automorphism. Its `symmetry_factor` counts them.",
+    "where": "A function of a Diagram. Only diagrams for which it is true are kept.",
+    "limit": "Stop after this many diagrams.",
+    "rabi": "The Rabi frequency over gamma, which is HALF the decay rate Gamma. As text, every frequency may have a "
+    'unit: "2gamma", "1Gamma", or with `linewidth` "6 MHz" (Hz to GHz, ordinary and not angular). A list gives each '
+    "atom its own value.",
+    "saturation": "In place of `rabi`: s = rabi² / (2 (1 + detuning²)), which has no unit.",
+    "detuning": "The laser's frequency minus the atom's, over gamma or with a unit. A list gives each atom its own.",
+    "nu": "The detected frequency minus the laser's, over gamma or with a unit: a number, a list, or text such as "
+    '"-5:5:101" (start:stop:count). The default grid covers the sidebands.',
+    "transition": 'The angular momenta of the ground and the excited level, such as "0-1", "1/2-3/2" or (3, 4). '
+    "Without it atoms have two levels.",
+    "channel": 'The polarisations, for a `transition`: "h-par" (the default), "h-perp", "lin-par", "lin-perp", or the '
+    "Jones vectors of the laser and of the detector.",
+    "larmor": "A magnetic field along the laser, for a `transition`: the shift per unit of m in the ground and in the "
+    "excited level, each over gamma or with a unit.",
+    "link": "For a `transition`: one direction (x, y, z) for all links, in place of the average over each. The laser "
+    "runs along z.",
+    "linewidth": 'The FULL width Gamma/2π, as text with a unit such as "32MHz" or as a number in Hz. Frequencies in Hz '
+    "need it, and plots then use them. Results stay in units of gamma.",
+    "method": '"contraction", "diagrams" (the sum of all diagrams) or "master" (the master equation).',
+    "rtol": "The relative tolerance, between 0 and 1.",
+    "jobs": "The number of local processes. The default is one for each core.",
+    "progress": "A function that is called with (what, done, total) as the work goes on.",
+}
+
+_ARGS = re.compile(r"(?m)^Args:\n((?:    .*\n)*)")
+_ENTRY = re.compile(r"(?m)^    (\w+): (.*(?:\n {8}.*)*)")
+
+
+def with_shared_arguments(function: F) -> F:
+    """Complete the Args section of a docstring with the shared arguments that it does not describe itself."""
+    if section := _ARGS.search(text := inspect.getdoc(function) or ""):  # `python -OO` keeps no docstrings.
+        known = _SHARED | {name: " ".join(words.split()) for name, words in _ENTRY.findall(section[1])}
+        entries = [f"    {name}: {known[name]}" for name in inspect.signature(function).parameters if name in known]
+        lines = "".join(
+            textwrap.fill(entry, 100, subsequent_indent=" " * 8, break_on_hyphens=False) + "\n" for entry in entries
+        )
+        function.__doc__ = text[: section.start(1)] + lines + text[section.end(1) :]
+    return function

@@ -1,0 +1,149 @@
+"""The totals of a whole order from generating functions, with no visit to any topology.
+
+Each function gives one coefficient of a series in the number of atoms, `size`. A topology counts with its number
+of products raised to a `power`. Power 0 so counts topologies and power 1 products, and the higher powers come in
+because equal branches, or the two halves of a mirrored spine, have equal factors.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from math import comb
+from operator import mul
+
+from diagramkit.combiner.counting import Count
+from diagramkit.combiner.loops import Fate, atom_steps
+
+Ways = tuple[tuple[int, ...], ...]
+"""For a stretch of the spine: the number of ways from each fate before it to each fate after it."""
+
+_UNCHANGED: Ways = tuple(tuple(int(before == after) for after in Fate) for before in Fate)
+_FIRST, _INNER, _LAST = (False, True), (True, True), (True, False)
+
+
+@dataclass(frozen=True, slots=True)
+class Total:
+    """The sums over the ladder or the crossed topologies of one order, in exact integers."""
+
+    order: int
+    kind: str
+    topologies: int
+    weight: int
+    products: int
+    forbidden: int
+    allowed: int
+
+
+def add_up(counts: Sequence[Count]) -> list[Total]:
+    """The totals of some topologies."""
+    keys = ("weight", "products", "forbidden", "allowed")
+    return [
+        Total(order, kind, len(own), *(sum(getattr(count, key) for count in own) for key in keys))
+        for order in dict.fromkeys(count.order for count in counts)
+        for kind in ("ladder", "crossed")
+        if (own := [count for count in counts if (count.order, count.kind) == (order, kind)])
+    ]
+
+
+def totals_of(order: int) -> list[Total]:
+    """The totals of all topologies of an order."""
+    for size in range(1, order + 1):  # From below, so that no recursion gets deep.
+        weight, topologies, products = _labelled(size), _crossed(size, 0), _crossed(size, 1)
+    ladder = Total(order, "ladder", _trees(order, 0), weight[0], _trees(order, 1), 0, _trees(order, 1))
+    forbidden = products[Fate.TRAPPED]
+    crossed = Total(order, "crossed", sum(topologies), weight[1], sum(products), forbidden, sum(products) - forbidden)
+    return [total for total in (ladder, crossed) if total.topologies]
+
+
+@cache
+def _labelled(size: int) -> tuple[int, int]:
+    """The ways to put given atoms into one tree, T = x exp(T), and into a row of two trees or more, T²/(1 - T)."""
+    rows = sum(comb(size, first) * _labelled(first)[0] * sum(_labelled(size - first)) for first in range(1, size))
+    return size * _labelled_forests(size - 1), rows
+
+
+@cache
+def _labelled_forests(size: int) -> int:
+    ways = (comb(size - 1, own - 1) * _labelled(own)[0] * _labelled_forests(size - own) for own in range(1, size + 1))
+    return sum(ways) if size else 1
+
+
+@cache
+def _trees(size: int, power: int) -> int:
+    """The rooted trees. An atom with k children has 4^k + 1 terms."""
+    return sum(int((4**k + 1) ** power) * ways for k, ways in enumerate(_forests(size - 1, power)))
+
+
+@cache
+def _forests(size: int, power: int) -> tuple[int, ...]:
+    """The multisets of 0, 1, 2, ... trees: Pólya's exp(Σ u^c T(x^c) / c), by its derivative in x."""
+    if size == 0:
+        return (1,)
+    sums = [0] * (size + 1)
+    for copies in range(1, size + 1):
+        for atoms in range(1, size // copies + 1):
+            trees = atoms * _trees(atoms, power * copies)
+            for k, rest in enumerate(_forests(size - atoms * copies, power), copies):
+                sums[k] += trees * rest
+    return tuple(total // size for total in sums)
+
+
+@cache
+def _branches(size: int, power: int, pairs: int) -> int:
+    """The forests below a spine atom, whose arrows are shared out between `pairs` pairs of circles."""
+    return sum(ways << 2 * k * pairs for k, ways in enumerate(_forests(size - 1, power)))
+
+
+@cache
+def _terms(place: tuple[bool, bool], power: int) -> list[Ways]:
+    """The box and the pair of circles of a spine atom without children. A topology has no choice of terms."""
+    circles = tuple(
+        tuple(sum(fate is after for _, fate in own[:-1]) for after in Fate) for own in atom_steps(0, *place)
+    )
+    return [_UNCHANGED, circles][: power + 1]
+
+
+@cache
+def _atom(size: int, power: int, place: tuple[bool, bool]) -> Ways:
+    """One spine atom with its branches."""
+    return _sum((_branches(size, power, pairs), term) for pairs, term in enumerate(_terms(place, power)))
+
+
+@cache
+def _spines(size: int, power: int, end: tuple[bool, bool]) -> Ways:
+    """Two atoms or more, from the first to one at the place `end`."""
+    return _sum(
+        (1, _joined(start, _atom(size - before, power, end)))
+        for before in range(1, size)
+        for start in (_atom(before, power, _FIRST), _spines(before, power, _INNER))
+    )
+
+
+@cache
+def _mirrored(size: int, power: int, start: tuple[bool, bool], end: tuple[bool, bool]) -> Ways:
+    """The stretches that are their own mirror image: two equal atoms around nothing, one atom, or such a stretch."""
+    return _sum(
+        (_branches(outer, 2 * power, i + j), _joined(_joined(left, middle), right))
+        for outer in range(1, size // 2 + 1)
+        for rest in [size - 2 * outer]
+        for middle in ((_atom(rest, power, _INNER), _mirrored(rest, power, _INNER, _INNER)) if rest else [_UNCHANGED])
+        for i, left in enumerate(_terms(start, power))
+        for j, right in enumerate(_terms(end, power))
+    )
+
+
+@cache
+def _crossed(size: int, power: int) -> tuple[int, ...]:
+    """By their fate. Every spine stands twice among all spines and the mirrored ones, once for each direction."""
+    twice = _sum([(1, _spines(size, power, _LAST)), (1, _mirrored(size, power, _FIRST, _LAST))])
+    return tuple(ways // 2 for ways in twice[Fate.LEAVES])
+
+
+def _joined(left: Ways, right: Ways) -> Ways:
+    columns = list(zip(*right, strict=True))
+    return tuple(tuple(sum(map(mul, row, column)) for column in columns) for row in left)
+
+
+def _sum(multiples: Iterable[tuple[int, Ways]]) -> Ways:
+    terms = list(multiples)
+    return tuple(tuple(sum(n * ways[before][after] for n, ways in terms) for after in Fate) for before in Fate)
