@@ -75,6 +75,8 @@ def single(diagram: "Diagram", value: "Value | None", as_json: bool) -> None:
             "weight": diagram.topology.weight,
             "integrand": integrand and integrand.text,
             "latex": integrand and integrand.latex,
+            "latex_inline": integrand and integrand.latex_inline,
+            "latex_display": integrand and integrand.latex_display,
             "variables": integrand and integrand.variables,
             "loop": [{"kind": a.kind, "source": a.source, "target": a.target} for a in diagram.loop] or None,
             "explanation": None if integrand else loop_sentence(diagram),
@@ -85,7 +87,10 @@ def single(diagram: "Diagram", value: "Value | None", as_json: bool) -> None:
         print_json(document)
         return
     print(f"{diagram.label}\n{facts(diagram)}\n")
-    print(f"{integrand.text}\n\nLaTeX: {integrand.latex}" if integrand else loop_sentence(diagram))
+    if integrand:
+        print(f"{integrand.text}\n\nLaTeX: {integrand.latex}\n\nLaTeX that fits a column: {integrand.latex_display}")
+    else:
+        print(loop_sentence(diagram))
     if value is not None:
         what = "value" if diagram.elastic else "integral over ν"
         print(f"\n{what}, without weight: {complex_text(value.total)}  (relative error {value.error:.0e})")

@@ -11,7 +11,12 @@ from diagramkit.combiner.frequencies import Labels, unpack, variable_names
 from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import NU, Frequency, Kind, variable_latex
 from diagramkit.graph.diagram import BareDiagram
+from diagramkit.graph.display import Displayable
 from diagramkit.graph.topology import Topology
+
+# The stretch lets a line end early in justified text, and cancels if the line goes on.
+_BREAK = r"\hfil\penalty{}\hfilneg "
+_LONGEST_UNBROKEN = 100
 
 
 class Responses(Protocol):
@@ -72,6 +77,7 @@ class Integrand:
 
     @property
     def text(self) -> str:
+        """The formula as plain text."""
         return " ".join([f"∫d{name}" for name in self.variables] + [factor.text for factor in self.factors])
 
     @property
@@ -82,12 +88,59 @@ class Integrand:
 
     @property
     def latex(self) -> str:
+        """The formula on one line, for math mode."""
         return r"\,".join(self.latex_parts)
 
-    def __call__(self, atom: Responses | Sequence[Responses], *omegas: Any, nu: Any = None) -> Any:
-        """The complex integrand, with one array in `omegas` for each variable. The arrays broadcast.
+    @property
+    def latex_inline(self) -> str:
+        """The formula for `$...$`. TeX can break it between factors, and after the commas of a long factor."""
+        parts = (
+            part.replace(",", "," + _BREAK.format(500)) if len(part) > _LONGEST_UNBROKEN else part
+            for part in self.latex_parts
+        )
+        return (r"\," + _BREAK.format(0)).join(parts)
 
-        `atom` is an `Atom`, or one for each atom of the topology. An inelastic diagram needs `nu`.
+    @property
+    def latex_display(self) -> str:
+        """A numbered equation that breaks to fit the column it stands in. It needs no package."""
+        formula = rf"\raggedright\hangindent=2em\lineskip=1ex\lineskiplimit=1ex$\displaystyle {self.latex_inline}$"
+        return rf"\begin{{equation}}\parbox{{0.85\linewidth}}{{{formula}}}\end{{equation}}"
+
+    def _repr_latex_(self) -> str:
+        """For notebooks, which wrap the line between formulas."""
+        return " ".join(rf"$\displaystyle {part}$" for part in self.latex_parts)
+
+    def to_sympy(self) -> Any:
+        """The integral as a sympy expression, which `sympy.latex` prints in the paper's notation.
+
+        It needs the sympy extra. The symbols are `nu`, and `omega` or `omega1`, `omega2`, ... Each factor is an
+        undefined function, with m and p for the signs in its name: `sigma_m_mp(a, b)` is <σ-(a,b)>^(-+), and
+        `P_0(nu)` is P^(0)(ν). The functions do not tell the atoms apart.
+
+        Returns:
+            A `sympy.Integral` over the `variables`, or the bare product if there are none.
+
+        Example:
+            >>> dk.diagram("(a2)(b5)").integrand.to_sympy()
+            Integral(P_0(omega)*P_mp(omega, omega, nu), (omega, -oo, oo))
+        """
+        return Displayable.exporter("symbolic:to_sympy")(self)
+
+    def __call__(self, atom: Responses | Sequence[Responses], *omegas: Any, nu: Any = None) -> Any:
+        """The value of the integrand, before any integral.
+
+        Args:
+            atom: An Atom, or a list with one for each atom of the topology.
+            omegas: A number or an array for each of the `variables`, over gamma (half the decay rate).
+            nu: The detected frequency minus the laser's, over gamma. An inelastic diagram needs it.
+
+        Returns:
+            Complex values, in the shape to which the arrays broadcast.
+
+        Example:
+            >>> integrand = dk.diagram("(a2)(b5)").integrand
+            >>> integrand(dk.Atom(rabi=2), np.linspace(-5, 5, 11)[:, None], nu=[0, 0.5]).shape
+            (11, 2)
         """
         import numpy as np
 
