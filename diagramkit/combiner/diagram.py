@@ -1,6 +1,6 @@
 """A diagram with all that the rules derive for it, each on demand."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from diagramkit.combiner.frequencies import label_frequencies, unpack
 from diagramkit.combiner.integrand import Integrand, build_integrand
@@ -9,10 +9,12 @@ from diagramkit.combiner.symmetry import symmetry
 from diagramkit.combiner.weak_field import leading_power
 from diagramkit.graph.arrows import DETECTOR, Arrow, Direction, Frequency, Kind, Port
 from diagramkit.graph.diagram import BareDiagram
+from diagramkit.graph.display import Displayable
 from diagramkit.graph.nodes import Box, Node, expand
 
 if TYPE_CHECKING:
     import networkx as nx
+    from matplotlib.axes import Axes
 
 
 class Diagram(BareDiagram):
@@ -69,6 +71,21 @@ class Diagram(BareDiagram):
             solid, dashed = (Port(kind, Direction.OUT, frequencies.get((atom, kind))) for kind in Kind)
             nodes += expand(atom, self.terms[atom], inputs, solid, dashed)
         return tuple(nodes)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the diagram with matplotlib, in the colour and the font of your style. `draw` writes files.
+
+        Args:
+            ax: The axes that the picture fills. The default is a new pyplot figure.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> ax = dk.diagram("(a2)(g9)(d1)").plot()
+            >>> ax.figure.savefig("diagram.png")
+        """
+        return cast("Axes", Displayable.exporter("drawing.canvas:plot_on")(self, ax))
 
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The graph of the diagram. networkx can write it as GraphML, GEXF or GML.

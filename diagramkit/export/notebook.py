@@ -9,6 +9,8 @@ from diagramkit.evaluate.results import Spectrum, Sweep
 from diagramkit.export.cards import card
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.drawing.layout import MAX_ATOMS
+from diagramkit.export.figures import figure_bytes
+from diagramkit.export.plots import plot
 
 MAX_DRAWN = 20
 
@@ -22,9 +24,6 @@ def to_html(shown: object) -> str:
         cards = "".join(_card(entry, merged=shown.merged) for entry in first[:MAX_DRAWN])
         return f"<p><b>{shown.title}</b></p>{cards}{more * (len(first) > MAX_DRAWN)}"
     if isinstance(shown, Spectrum | Sweep):
-        from diagramkit.export.figures import figure_bytes
-        from diagramkit.export.plots import plot
-
         picture = base64.b64encode(figure_bytes(plot(shown), ".svg")).decode()
         return f'<img alt="{escape(repr(shown))}" style="max-width:100%" src="data:image/svg+xml;base64,{picture}">'
     return escape(repr(shown))

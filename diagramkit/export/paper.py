@@ -3,26 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
-
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from diagramkit.combiner.counting import Count
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.evaluate.results import Spectrum, Sweep
-from diagramkit.export.figures import save_figure
-from diagramkit.export.plots import CROSSED, LADDER, NU_LABEL, RABI_LABEL, dress
+from diagramkit.export.figures import house_style, new_figure, save_figure
+from diagramkit.export.plots.parts import LINES, Unit, dress
 from diagramkit.export.results.files import write_result
 from diagramkit.export.results.table import csv_text
 from diagramkit.files.writing import write_text
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_NU_LABEL, _RABI_LABEL = Unit().label("nu"), Unit().label("rabi")
 _CROSSED_PARTS: dict[str, dict[str, Any]] = {
-    "crossed-1": {"color": "#2a7f62", "linestyle": "-.", "label": "crossed, type 1"},
-    "crossed-2": {"color": "#8a5a00", "linestyle": ":", "label": "crossed, type 2"},
+    "crossed-1": {"color": "C2", "linestyle": "-.", "label": "crossed, type 1"},
+    "crossed-2": {"color": "C3", "linestyle": ":", "label": "crossed, type 2"},
 }
 
 
+@house_style()
 def write_paper(
     folder: Path,
     counts: Sequence[Count],
@@ -52,48 +55,48 @@ def write_paper(
     return [folder / name for name in (*tables, *results, *map("".join, pictures))]
 
 
-def _spectra(axes: Axes, result: Spectrum, title: str) -> None:
-    axes.plot(result.nu, result.ladder.spectrum, **LADDER)
-    axes.plot(result.nu, result.crossed.spectrum, **CROSSED)
-    dress(axes, NU_LABEL, title=title)
+def _spectra(axes: "Axes", result: Spectrum, title: str) -> None:
+    for kind, line in LINES.items():
+        axes.plot(result.nu, getattr(result, kind).spectrum, linestyle=line, label=kind)
+    dress(axes, _NU_LABEL, title=title)
 
 
-def _weak_field(result: Spectrum) -> Figure:
-    figure = Figure((5.5, 3.8), layout="constrained")
+def _weak_field(result: Spectrum) -> "Figure":
+    figure = new_figure(5.5, 3.8)
     axes = figure.subplots()
-    _spectra(axes, result, f"{RABI_LABEL} = {result.rabi:g}, on resonance")
+    _spectra(axes, result, f"{_RABI_LABEL} = {result.rabi:g}, on resonance")
     axes.set_ylabel("inelastic spectrum")
-    axes.legend(frameon=False)
+    axes.legend()
     return figure
 
 
-def _elastic(result: Sweep) -> Figure:
-    figure = Figure((9, 3.6), layout="constrained")
+def _elastic(result: Sweep) -> "Figure":
+    figure = new_figure(9, 3.6)
     totals, parts = figure.subplots(1, 2)
-    totals.plot(result.values, [point.ladder.elastic for point in result.points], **LADDER)
-    totals.plot(result.values, [point.crossed.elastic for point in result.points], **CROSSED)
+    for kind, line in LINES.items():
+        totals.plot(result.values, [getattr(p, kind).elastic for p in result.points], linestyle=line, label=kind)
     for name, style in _CROSSED_PARTS.items():
         values = [part.elastic for point in result.points for part in point.topologies if part.name == name]
         parts.plot(result.values, values, **style)
     for axes in (totals, parts):
-        dress(axes, RABI_LABEL, "elastic intensity")
-        axes.legend(frameon=False)
+        dress(axes, _RABI_LABEL, "elastic intensity")
+        axes.legend()
     return figure
 
 
-def _six_panels(results: Sequence[Spectrum]) -> Figure:
+def _six_panels(results: Sequence[Spectrum]) -> "Figure":
     """Each panel has its two crossed parts in a strip below it, where an inset would hide the curves."""
-    figure = Figure((11, 7.6), layout="constrained")
+    figure = new_figure(11, 7.6)
     grid = figure.subplots(4, 3, height_ratios=(2, 1, 2, 1))
     for k, result in enumerate(results):
         main, strip = grid[2 * (k // 3) : 2 * (k // 3) + 2, k % 3]
-        _spectra(main, result, f"({'abcdef'[k]})  {RABI_LABEL} = {result.rabi:g}")
+        _spectra(main, result, f"({'abcdef'[k]})  {_RABI_LABEL} = {result.rabi:g}")
         for part in result.topologies:
             if part.name in _CROSSED_PARTS:
                 strip.plot(result.nu, part.spectrum, **_CROSSED_PARTS[part.name])
-        dress(strip, NU_LABEL, "crossed parts" if k % 3 == 0 else "")
+        dress(strip, _NU_LABEL, "crossed parts" if k % 3 == 0 else "")
         main.set(xlabel="", ylabel="inelastic spectrum" if k % 3 == 0 else "")
         main.tick_params(labelbottom=False)
     curves = [line for axes in grid[:2, 0] for line in axes.get_legend_handles_labels()[0]]
-    figure.legend(handles=curves, loc="outside upper center", ncols=4, frameon=False)
+    figure.legend(handles=curves, loc="outside upper center", ncols=4)
     return figure

@@ -1,45 +1,91 @@
-"""A scene as a matplotlib figure, for PNG and PDF."""
+"""A scene in matplotlib: as a figure for PNG and PDF, or on the user's axes."""
 
+from collections.abc import Callable
 from typing import Any
 
-from matplotlib import patches
+from matplotlib import patches, rcParams
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.scene import FONT_SIZE, LINE_WIDTH, RED, THIN_LINE_WIDTH, Scene
-from diagramkit.export.figures import FONT, literal
+from diagramkit.export.figures import FONT, literal, users_axes
 
 _INCH = 2.54
-_POINTS = 72 / _INCH
 
 
-def _colour(red: bool) -> str:
-    return RED if red else "black"
+class _Ruler(Artist):
+    """It is drawn first, and gives lines and text, whose sizes are in points, the scale that the axes have then."""
+
+    zorder = -1
+
+    def __init__(self, axes: Axes) -> None:
+        super().__init__()
+        self.set_in_layout(False)
+        self.sizes: list[tuple[Callable[[float], object], float]] = []
+        self._scene_to_pixels = axes.transData
+        self._points = 0.0
+
+    def draw(self, renderer: Any) -> None:
+        (left, _), (right, _) = self._scene_to_pixels.transform([(0, 0), (1, 0)])
+        self.measure(abs(right - left) / renderer.points_to_pixels(1))
+
+    def measure(self, points: float) -> None:
+        """Set the sizes for that many points per centimetre of the scene."""
+        if abs(points - self._points) > 1e-6:  # Any change asks an open window for another draw.
+            self._points = points
+            for resize, size in self.sizes:
+                resize(points * size)
 
 
 def to_figure(scene: Scene) -> Figure:
     bounds = scene.bounds
     figure = Figure(((bounds.right - bounds.left) / _INCH, (bounds.top - bounds.bottom) / _INCH))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(bounds.left, bounds.right), ylim=(bounds.bottom, bounds.top))
+    _paint(figure.add_axes((0, 0, 1, 1)), scene, family=FONT, math_fontfamily="cm")
+    return figure
+
+
+def plot_on(diagram: Diagram, ax: Axes | None) -> Axes:
+    """The picture fills the axes, in the colour and the font of the user's text."""
+    scene, axes = diagram_scene(diagram), users_axes(ax)
+    axes.set_aspect("equal")
+    axes.add_artist(_paint(axes, scene))
+    return axes
+
+
+def _paint(axes: Axes, scene: Scene, **font: Any) -> _Ruler:
+    """Lines and text get the sizes that suit the scene at its true size."""
+    bounds, ruler = scene.bounds, _Ruler(axes)
+    axes.set(xlim=(bounds.left, bounds.right), ylim=(bounds.bottom, bounds.top))
     axes.set_axis_off()
 
-    def pen(red: bool, fill: str = "none") -> dict[str, Any]:
-        return {"edgecolor": _colour(red), "facecolor": fill, "linewidth": _POINTS * LINE_WIDTH}
+    def ink(red: bool) -> Any:
+        return RED if red else rcParams["text.color"]
+
+    def outline(patch: patches.Patch, red: bool, fill: str = "none") -> None:
+        patch.set(edgecolor=ink(red), facecolor=fill)
+        axes.add_artist(patch)
+        ruler.sizes.append((patch.set_linewidth, LINE_WIDTH))
 
     for d in scene.discs:
-        axes.add_artist(patches.Circle((d.x, d.y), d.radius, **pen(d.red, "0.8" if d.grey else "none")))
+        outline(patches.Circle((d.x, d.y), d.radius), d.red, "0.8" if d.grey else "none")
     for r in scene.rectangles:
-        axes.add_artist(patches.Rectangle((r.left, r.bottom), r.right - r.left, r.top - r.bottom, **pen(r.red)))
-    axes.add_artist(LineCollection(scene.strokes, colors="black", linewidths=_POINTS * THIN_LINE_WIDTH))
+        outline(patches.Rectangle((r.left, r.bottom), r.right - r.left, r.top - r.bottom), r.red)
+    axes.add_artist(strokes := LineCollection(scene.strokes, colors=[ink(False)]))
+    ruler.sizes.append((strokes.set_linewidth, THIN_LINE_WIDTH))
     for line in scene.lines:
         points = [line.start, *(point for step in line.steps for point in step)]
         codes = [Path.MOVETO, *(Path.LINETO if len(step) == 1 else Path.CURVE4 for step in line.steps for _ in step)]
-        dashes = (0, (4, 2.5)) if line.dashed else "-"
-        axes.add_artist(patches.PathPatch(Path(points, codes), linestyle=dashes, **pen(line.red)))
-        axes.add_artist(patches.Polygon(line.head, facecolor=_colour(line.red), linewidth=0))
+        outline(patches.PathPatch(Path(points, codes), linestyle=(0, (4, 2.5)) if line.dashed else "-"), line.red)
+        axes.add_artist(patches.Polygon(line.head, facecolor=ink(line.red), linewidth=0))
     for text in scene.texts:
         content = literal(text.text) if text.latex is None else f"${text.latex}$"
-        font: dict[str, Any] = {"family": FONT, "size": _POINTS * FONT_SIZE, "math_fontfamily": "cm", "usetex": False}
-        axes.text(text.x, text.y - 0.28 * FONT_SIZE, content, ha="center", va="baseline", **font)
-    return figure
+        label = axes.text(text.x, text.y - 0.28 * FONT_SIZE, content, ha="center", va="baseline", **font)
+        label.set_in_layout(False)
+        ruler.sizes.append((label.set_fontsize, FONT_SIZE))
+    ruler.measure(72 / _INCH)
+    return ruler

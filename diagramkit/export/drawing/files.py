@@ -3,6 +3,7 @@
 from diagramkit.export.drawing.scene import Scene
 from diagramkit.export.drawing.svg import to_svg
 from diagramkit.export.drawing.tikz import to_tikz
+from diagramkit.export.figures import house_style, save_figure
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, write_text
 
@@ -16,7 +17,7 @@ def write_picture(scene: Scene, path: PathLike) -> None:
     elif suffix in (".tikz", ".tex"):
         write_text(target, to_tikz(scene))
     else:
-        from diagramkit.export.drawing.canvas import to_figure
-        from diagramkit.export.figures import save_figure
+        with house_style():
+            from diagramkit.export.drawing.canvas import to_figure
 
-        save_figure(to_figure(scene), target, suffix)
+            save_figure(to_figure(scene), target, suffix)

@@ -1,0 +1,81 @@
+"""What plots share: curves, units and titles. Colours and sizes come from the style that is in force."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from diagramkit.evaluate.results import Intensity, Spectrum, Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+LINES = {"ladder": "-", "crossed": "--"}
+MAX_CURVES = 10
+
+_SYMBOLS = {"nu": r"\nu", "rabi": r"\Omega", "detuning": r"\delta"}
+_MAX_MARKED = 11
+_MAX_WRITTEN = 6
+
+
+class Unit(NamedTuple):
+    """The unit in which frequencies are shown, and the size of gamma in it. Gamma itself has no name."""
+
+    name: str = ""
+    gamma: float = 1.0
+
+    @classmethod
+    def of(cls, result: Spectrum | Sweep) -> "Unit":
+        """It depends on the line width alone, so that all results for one atom can share their axes."""
+        if (width := result.linewidth) is None:
+            return cls()
+        thousands = sum(width >= step for step in (1e3, 1e6, 1e9))
+        return cls(("Hz", "kHz", "MHz", "GHz")[thousands], width / 2 / 1000**thousands)
+
+    def values(self, quantity: str, given: Any) -> Any:
+        """A `quantity` is "nu", "rabi", "detuning" or "saturation", which has no unit."""
+        return np.atleast_1d(given) * (self.gamma if quantity in _SYMBOLS else 1)
+
+    def label(self, quantity: str) -> str:
+        return self._symbol(quantity) + (f" ({self.name})" if self.name and quantity in _SYMBOLS else "")
+
+    def equation(self, quantity: str, given: Any) -> str:
+        values = self.values(quantity, given)
+        written = [f"{value:.4g}" for value in values[:_MAX_WRITTEN]] + [r"$\ldots$"] * (len(values) > _MAX_WRITTEN)
+        return f"{self._symbol(quantity)} = {', '.join(written)} {self.name * (quantity in _SYMBOLS)}".rstrip()
+
+    def _symbol(self, quantity: str) -> str:
+        over = r"2\pi" if self.name else r"\gamma"
+        return f"${_SYMBOLS[quantity]}/{over}$" if quantity in _SYMBOLS else "saturation $s$"
+
+
+def curve(axes: "Axes", x: Any, y: Any, **style: Any) -> None:
+    """Few points are marked. So is one that stands alone between gaps, and would not show at all."""
+    order = np.argsort(x)
+    x, y = np.asarray(x)[order], np.asarray(y, float)[order]
+    drawn = np.pad(np.isfinite(y), 1)
+    marked = drawn[1:-1] & ((len(y) <= _MAX_MARKED) | ~(drawn[:-2] | drawn[2:]))
+    if marked.any():
+        style |= {"marker": "o", "markevery": marked.tolist()}
+    axes.plot(x, y, **style)
+
+
+def dress(axes: "Axes", x_label: str, y_label: str = "", title: str = "") -> None:
+    from matplotlib import rcParams
+
+    axes.axhline(0, color=rcParams["text.color"], alpha=0.2, linewidth=0.6, zorder=0)
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.set_title(title, wrap=True)
+
+
+def kinds_in(result: Spectrum) -> list[str]:
+    return [kind for kind in LINES if any(part.kind == kind for part in result.topologies)]
+
+
+def scale(part: Intensity) -> str:
+    return rf" / $10^{{{part.exponent}}}$" if part.exponent else ""
+
+
+def heading(result: Spectrum | Sweep, *facts: str) -> str:
+    """A line of facts, and below it the setup and a missed tolerance, if there are any."""
+    lines = (";  ".join(filter(None, facts)), str(result.setup), "" if result.converged else "not converged everywhere")
+    return "\n".join(filter(None, lines))

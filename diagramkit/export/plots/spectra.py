@@ -1,0 +1,94 @@
+"""The plot of a spectrum. The elastic peak has no width to draw, so the legend states its weight."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from diagramkit.evaluate.results import Contribution, Intensity, Spectrum
+from diagramkit.export.figures import literal, new_figure
+from diagramkit.export.plots.parts import LINES, MAX_CURVES, Unit, curve, dress, heading, kinds_in, scale
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def draw(axes: "Axes", result: Spectrum) -> None:
+    """The totals of every order."""
+    orders = result.by_order
+    for order, own in orders.items():
+        _totals(axes, own, f"order {order}, " if len(orders) > 1 else "")
+    axes.legend()
+    _label(axes, result, heading(result, _subject(result) if len(orders) == 1 else "", *_laser(result)))
+
+
+def figure(result: Spectrum) -> "Figure":
+    """A row for each order: its totals, and beside them its topologies if they are not too many."""
+    orders = result.by_order
+    detailed = any(2 < len(own.topologies) <= MAX_CURVES for own in orders.values())
+    page = new_figure(10 if detailed else 6, 0.4 + 3.9 * len(orders))
+    for own, row in zip(orders.values(), page.subplots(len(orders), 1 + detailed, squeeze=False), strict=True):
+        _totals(row[0], own)
+        _label(row[0], own, _subject(own))
+        row[0].legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+        if detailed:
+            _topologies(row[1], own)
+    page.suptitle(heading(result, *_laser(result)), wrap=True)
+    return page
+
+
+def _totals(axes: "Axes", result: Spectrum, prefix: str = "") -> None:
+    if result.per_atom:
+        (part,) = result.topologies
+        curves: list[tuple[str, str, Intensity, Any]] = [
+            ("real part", "-", part, np.real),
+            ("imaginary part", "--", part, np.imag),
+        ]
+    else:
+        curves = [(kind, LINES[kind], getattr(result, kind), np.real) for kind in kinds_in(result)]
+    unit = Unit.of(result)
+    for name, line, total, taken in curves:
+        label = f"{prefix}{name}{scale(total)}\nelastic weight {_weight(float(taken(total.elastic)), total)}"
+        curve(axes, unit.values("nu", result.nu), taken(total.spectrum) / unit.gamma, linestyle=line, label=label)
+
+
+def _label(axes: "Axes", result: Spectrum, title: str) -> None:
+    """The density is per unit of the axis, so that the area under a curve is the inelastic intensity."""
+    unit = Unit.of(result)
+    dress(axes, unit.label("nu"), "inelastic spectrum" + (unit.name and f" per {unit.name}"), title)
+
+
+def _topologies(axes: "Axes", result: Spectrum) -> None:
+    parts, unit = result.topologies, Unit.of(result)
+    largest = np.argsort([-abs(part.spectrum).max(initial=0) for part in parts], kind="stable")[:MAX_CURVES]
+    for part in (parts[k] for k in sorted(largest)):
+        style = {"label": _name(part), "linestyle": LINES[part.kind], "linewidth": 1.1}
+        curve(axes, unit.values("nu", result.nu), part.spectrum / unit.gamma, **style)
+    dress(axes, unit.label("nu"), title="by topology" if len(largest) == len(parts) else "largest topologies")
+    axes.legend(fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _weight(value: float, total: Intensity) -> str:
+    """Three digits, with the error if it reaches them. A weight within its error is zero."""
+
+    def written(number: float, digits: int) -> str:
+        mantissa, power = f"{number:.{digits - 1}e}".split("e")
+        exponent = int(power) + total.exponent
+        return "0" if number == 0 else mantissa + (rf"\times10^{{{exponent}}}" if exponent else "")
+
+    error = rf"\pm{written(total.elastic_error, 1)}" if total.elastic_error > 1e-3 * abs(value) else ""
+    return f"${{{written(value if abs(value) > total.elastic_error else 0, 3)}}}{error}$"
+
+
+def _laser(result: Spectrum) -> list[str]:
+    return [Unit.of(result).equation(name, getattr(result, name)) for name in ("rabi", "detuning")]
+
+
+def _subject(result: Spectrum) -> str:
+    first, *others = result.topologies
+    return f"order {first.order}" if others else _name(first)
+
+
+def _name(part: Contribution) -> str:
+    notation = part.topology if len(part.topology) < 26 else f"{part.kind}, {part.order} atoms"
+    return f"{notation}  {literal(part.name or '')}".strip() + scale(part)

@@ -1,0 +1,118 @@
+"""The plot of a sweep, against its longer axis. Points that have missed their tolerance are left as gaps."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from diagramkit.evaluate.results import Intensity, Spectrum, Sweep
+from diagramkit.export.figures import new_figure
+from diagramkit.export.plots.parts import LINES, Unit, curve, dress, heading, kinds_in, scale
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MAX_CUTS = 6
+_ENHANCEMENT = "enhancement $1 + C/L$"
+_ENHANCEMENT_RANGE = (-3, 6)
+
+
+class _Cut(NamedTuple):
+    """The points of one order at one `setting` of the shorter axis, with `x` ascending."""
+
+    order: str
+    setting: str
+    x: Any
+    x_label: str
+    points: list[Spectrum]
+
+    @property
+    def kinds(self) -> list[str]:
+        return kinds_in(self.points[0])
+
+    def values(self, of: Callable[[Spectrum], float | None]) -> Any:
+        return np.array([of(point) if point.converged else None for point in self.points], float)
+
+
+def draw(axes: "Axes", result: Sweep) -> None:
+    """The enhancement factors, or the intensities if no order has both ladder and crossed light."""
+    cuts = _cuts(result)
+    complete = [cut for cut in cuts if len(cut.kinds) == 2]
+    shown = complete or cuts
+    shared = [fact for fact in (shown[0].order, shown[0].setting) if all(fact in (c.order, c.setting) for c in shown)]
+    for cut in shown:
+        name = "".join(f"{fact}, " for fact in (cut.order, cut.setting) if fact not in shared)
+        if complete:
+            _enhancement(axes, cut, f"{name}all light", elastic=True)
+            if len(shown) <= 2:
+                _enhancement(axes, cut, f"{name}inelastic light", elastic=False)
+        else:
+            for key, line in (("elastic", "-"), ("inelastic", "-.")):
+                _intensity(axes, cut, cut.kinds[0], key, f"{name}{cut.kinds[0]}, {key}", line)
+    _finish(axes, shown[0], _ENHANCEMENT if complete else "intensity", heading(result, *shared))
+
+
+def figure(result: Sweep) -> "Figure":
+    """A row for each cut: the elastic and the inelastic intensities, and the enhancement factors."""
+    cuts = _cuts(result)
+    page = new_figure(11, 0.2 + 3 * len(cuts))
+    for cut, row in zip(cuts, page.subplots(len(cuts), 3, squeeze=False), strict=True):
+        for axes, key, title in zip(row, ("elastic", "inelastic"), ("", f"{cut.order}, {cut.setting}"), strict=False):
+            for kind in cut.kinds:
+                _intensity(axes, cut, kind, key, kind, LINES[kind])
+            _finish(axes, cut, f"{key} intensity", title)
+        row[2].set_prop_cycle(color=["black", "0.45"])
+        _enhancement(row[2], cut, "all light", elastic=True)
+        _enhancement(row[2], cut, "inelastic light", elastic=False)
+        _finish(row[2], cut, _ENHANCEMENT)
+    if title := heading(result):
+        page.suptitle(title, wrap=True)
+    return page
+
+
+def _cuts(result: Sweep) -> list[_Cut]:
+    """Those at every value of the shorter axis, or at a few of them."""
+    unit, grids = Unit.of(result), {result.drive: result.values, "detuning": result.detuning}
+    along, across = sorted(grids, key=lambda name: -len(grids[name]))
+    table = np.array(result.points, object).reshape(len(result.values), -1)
+    lines = (table.T if along == result.drive else table)[:, np.argsort(grids[along])]
+    x = np.sort(unit.values(along, grids[along]))
+    return [
+        _Cut(
+            f"order {order}",
+            unit.equation(across, grids[across][k]),
+            x,
+            unit.label(along),
+            [point.by_order[order] for point in lines[k]],
+        )
+        for k in np.unique(np.linspace(0, len(lines) - 1, min(len(lines), _MAX_CUTS)).round().astype(int))
+        for order in result.points[0].by_order
+    ]
+
+
+def _intensity(axes: "Axes", cut: _Cut, kind: str, key: str, label: str, line: str) -> None:
+    totals: list[Intensity] = [getattr(point, kind) for point in cut.points]
+    top = max(totals, key=lambda total: (bool(total.elastic or total.inelastic), total.exponent))
+    units = 10.0 ** np.minimum([total.exponent - top.exponent for total in totals], 0)
+    values = cut.values(lambda point: getattr(getattr(point, kind), key)) * units
+    curve(axes, cut.x, values, label=label + scale(top), linestyle=line)
+
+
+def _enhancement(axes: "Axes", cut: _Cut, label: str, *, elastic: bool) -> None:
+    """The factor has a pole where L changes sign, and its curve a gap there."""
+    factors = cut.values(lambda point: point.enhancement if elastic else point.inelastic_enhancement)
+    signs = np.sign(cut.values(lambda point: point.ladder.inelastic + elastic * point.ladder.elastic))
+    after = 1 + np.flatnonzero(signs[:-1] * signs[1:] < 0)
+    x = np.insert(cut.x, after, (cut.x[after - 1] + cut.x[after]) / 2)
+    curve(axes, x, np.insert(factors, after, np.nan), label=label, linestyle="-" if elastic else "-.")
+    if len(after) and 0 < np.mean(abs(factors) > _ENHANCEMENT_RANGE[1]) < 0.5:  # A pole would flatten all the rest.
+        axes.set_ylim(_ENHANCEMENT_RANGE)
+
+
+def _finish(axes: "Axes", cut: _Cut, y_label: str, title: str = "") -> None:
+    dress(axes, cut.x_label, y_label, title)
+    steps = np.diff(cut.x)
+    if cut.x[0] > 0 and len(steps) > 1 and steps[-1] > 5 * steps[0]:
+        axes.set_xscale("log")
+    axes.legend()
