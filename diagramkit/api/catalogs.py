@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from diagramkit.api.arguments import Numbers, Outputs, function, integer, optional_paths, tolerance
+from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.listing import checked_filter
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
@@ -23,6 +24,7 @@ from diagramkit.physics.experiment import Experiment
 MAX_WITH_VALUES = 10_000
 
 
+@with_shared_arguments
 def catalog(
     order: Orders = None,
     *,
@@ -52,10 +54,22 @@ def catalog(
     max_order: int | str = MAX_ORDER,
     max_diagrams: int | str | None = None,
 ) -> Catalog:
-    """The diagrams of a selection, with the `forbidden` ones on request, or all those of a `source`.
+    """The diagrams of a selection, or those of a stored catalog. With physics, each allowed one gets its value.
 
-    The filters are those of `diagrams`. With physics, each allowed diagram gets its value. The catalog is
-    lazy, and streams to `output`. `max_diagrams` raises the limit that the format of the output sets.
+    Args:
+        source: In place of a selection: a Catalog, or the path of a stored one. Physics that is not given anew stays
+            as it is stored.
+        forbidden: Include the forbidden diagrams.
+        output: A path or a list of paths to stream to: .json, .jsonl (both also .gz), .csv, .graphml, .tex or .html.
+        max_diagrams: The limit on the number of diagrams, in place of the one that the format of the output sets.
+
+    Returns:
+        A lazy Catalog. It iterates over its diagrams, and `entries()` pairs each with its Value or None.
+
+    Example:
+        >>> found = dk.catalog(2, kind="crossed", forbidden=True, output=["double.json", "double.html"])
+        >>> len(list(found)), [diagram.label for diagram in found if not diagram.allowed]
+        (9, ['(c2)(d2)'])
     """
     wanted = checked_filter(None if forbidden else True, kind, elastic, boxes, max_power, merge, where, limit)
     rtol, progress = tolerance(rtol), function("progress", progress)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.listing import count, diagrams
 from diagramkit.api.spectra import spectrum
 from diagramkit.api.sweeps import sweep
@@ -16,11 +17,22 @@ _WEAK_RABI = 0.01
 _PANEL_RABIS = (0.1, 0.5, 1.0, 3.0, 5.0, 10.0)
 
 
+@with_shared_arguments
 def reproduce(output: PathLike, *, jobs: int | str | None = None, progress: Progress | None = None) -> list[Path]:
     """Write the counts, the forbidden diagrams and the three plots of arXiv:1208.2172 into a folder.
 
     The spectra are sums of the diagrams. The elastic curves have many points, and come from the master
-    equation, which is the fastest method at three atoms. Returns the files.
+    equation, which is the fastest method at three atoms.
+
+    Args:
+        output: The folder, which is made if it is missing.
+
+    Returns:
+        The paths of the files: tables as .csv, and each plot as .png and .pdf.
+
+    Example:
+        >>> [path.name for path in dk.reproduce("paper") if path.suffix == ".pdf"]
+        ['weak-field-spectra.pdf', 'elastic-intensities.pdf', 'inelastic-spectra.pdf']
     """
     folder = make_folder(output)
     check_output(folder / "counts.csv", (".csv",))

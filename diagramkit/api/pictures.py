@@ -3,6 +3,7 @@
 import re
 
 from diagramkit.api.arguments import Outputs, paths, text
+from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.labels import find_block, find_diagram, find_product
 from diagramkit.combiner.rules import Rules, load_rules
@@ -16,10 +17,21 @@ from diagramkit.files.writing import check_output
 from diagramkit.graph.topology import Topology
 
 
+@with_shared_arguments
 def draw(subject: str | Diagram | Topology, output: Outputs, *, rules: PathLike | None = None) -> None:
-    """Draw a diagram, a topology or the expansion of a block, as .svg, .png, .pdf, or TikZ (.tikz or .tex).
+    """Draw a diagram, a topology or the expansion of a block into a file. `Diagram.plot` draws on your own axes.
 
-    Text is read as the name of a block, then as a diagram's label, then as a topology.
+    Args:
+        subject: A Diagram, a Topology, or text. Text is read as the name of a block, then as a diagram's label, then
+            as a topology.
+        output: A path or a list of paths: .svg, .png, .pdf, or a bare TikZ picture as .tikz or .tex.
+
+    Returns:
+        None.
+
+    Example:
+        >>> dk.draw("(a2)(g9)(d1)", ["diagram.svg", "diagram.tikz"])
+        >>> dk.draw("G", "block.svg")
     """
     if isinstance(subject, Diagram):
         scene = diagram_scene(subject)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from diagramkit.api.arguments import Numbers, integer
+from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.settings import Settings
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.evaluate.methods.master.cloud import MAX_ATOMS, Cloud, dipole_couplings
@@ -15,6 +16,7 @@ from diagramkit.physics.bloch import Array, BlochEquations
 MAX_EXPANSION = 100
 
 
+@with_shared_arguments
 def intensity(
     positions: ArrayLike,
     *,
@@ -28,10 +30,28 @@ def intensity(
     highest_order: int = 4,
     couplings: ArrayLike | None = None,
 ) -> CloudIntensity:
-    """The steady intensity that atoms at `positions`, of shape (atoms, 3) in units of 1/k_L, send along `k`.
+    """The steady intensity that atoms at given positions send along `k`, from the full master equation.
 
-    `k`, `laser` and `dipole` are directions, and `k` is backward unless given. The result is expanded in
-    the couplings up to `highest_order`. A symmetric matrix `couplings` replaces the far-field T.
+    There is no disorder average, and the far-field couplings T are included.
+
+    Args:
+        positions: An array of shape (atoms, 3), in units of 1/k_L, the laser's wavelength over 2π.
+        linewidth: The FULL width Gamma/2π, as text with a unit such as "32MHz" or as a number in Hz. Frequencies in Hz
+            need it.
+        k: The direction (x, y, z) of detection. The default is backward. The length of a direction does not matter.
+        laser: The direction in which the laser runs.
+        dipole: The direction of the atomic dipoles.
+        highest_order: The highest power of the couplings in the expansion. Triple scattering is of power 4.
+        couplings: A symmetric matrix of shape (atoms, atoms) with a zero diagonal, over gamma, in place of T.
+
+    Returns:
+        A CloudIntensity: the `total`, its expansion in `orders` of shape (highest_order + 1,), and the same without
+        interference as `background` and `background_orders`.
+
+    Example:
+        >>> cloud = dk.intensity([[0, 0, 0], [0, 31, 12]], rabi=1.3, highest_order=8)
+        >>> cloud.orders.shape, bool(np.isclose(cloud.orders.sum(), cloud.total))
+        ((9,), True)
     """
     places = _array("positions", positions, float, "an array of shape (atoms, 3)")
     if places.ndim != 2 or places.shape[1] != 3 or not len(places):

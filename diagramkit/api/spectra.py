@@ -6,6 +6,7 @@ import numpy as np
 
 from diagramkit.api import listing
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, tolerance, word
+from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.running import workers_for
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
@@ -21,6 +22,7 @@ from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
 
 
+@with_shared_arguments
 def spectrum(
     order: Orders = None,
     *,
@@ -44,9 +46,28 @@ def spectrum(
 ) -> Spectrum:
     """The elastic weight, inelastic spectrum and integrated intensity of each topology.
 
-    A list for `rabi`, `saturation` or `detuning` gives each atom of one topology its own value, in the
-    order of the notation as written. `method` is "contraction", "diagrams" or "master". A result that
-    misses `rtol` is not written and not returned: it is the `result` of a ToleranceError.
+    The light at the frequency ν is `elastic` δ(ν) + `spectrum`(ν), and `inelastic` is the integral of the spectrum
+    over all ν. Each is the weight times the real part, without the factor |2T|² of each link.
+
+    A list for `rabi`, `saturation` or `detuning` needs a single topology, and follows its notation as written. The
+    values are then complex and have no weight.
+
+    Args:
+        output: A path or a list of paths to write: .json, .csv, or a plot as .png, .svg or .pdf.
+
+    Returns:
+        A Spectrum with a Contribution in `topologies` for each topology, the totals `ladder` and `crossed`, and the
+        `enhancement` 1 + C/L. Each `spectrum` has the shape of `nu`, and is a density per gamma.
+
+    Raises:
+        ToleranceError: The result missed `rtol`. It is not written, and is the error's `result`.
+
+    Example:
+        >>> light = dk.spectrum(1, saturation=1, nu=np.linspace(-4, 4, 81))
+        >>> print(f"{light.ladder.elastic:.3f} {light.ladder.inelastic:.3f}", light.ladder.spectrum.shape)
+        0.125 0.125 (81,)
+        >>> dk.spectrum(2, rabi="6 MHz", linewidth="6 MHz", output=["light.csv", "light.json"]).rabi
+        2.0
     """
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
     products = select_products(order, topology, rules, max_order, as_written=settings.per_atom)
@@ -64,6 +85,7 @@ def spectrum(
     return result
 
 
+@with_shared_arguments
 def value(
     diagram: str | Diagram,
     *,
@@ -79,7 +101,20 @@ def value(
     linewidth: float | str | None = None,
     rtol: float | str = 1e-6,
 ) -> Value:
-    """The integral of one allowed diagram, given as such or by its label. It is complex and has no weight."""
+    """The integral of one allowed diagram. It is complex and has no weight.
+
+    Args:
+        diagram: A Diagram, or its label such as "(a2)(g9)(d1)".
+
+    Returns:
+        A Value with `values` in the shape of `nu`, per gamma, their integral over all ν as `total`, and the relative
+        `error`. An elastic diagram has the single `nu` 0, with the weight of its peak.
+
+    Example:
+        >>> mollow = dk.value("o:b", saturation=1, nu=[0, 0.5])
+        >>> print(f"{mollow.total.real:.3f}", mollow.values.shape)
+        0.125 (2,)
+    """
     from diagramkit.evaluate.methods.diagrams.values import values_of
 
     found = diagram if isinstance(diagram, Diagram) else listing.diagram(diagram, rules=rules)
@@ -90,6 +125,7 @@ def value(
     return result
 
 
+@with_shared_arguments
 def verify(
     order: Orders = None,
     *,
@@ -109,9 +145,20 @@ def verify(
     jobs: int | str | None = None,
     progress: Progress | None = None,
 ) -> Verification:
-    """Compare the contraction and, up to order 4, the diagrams with the master equation, or one `method`.
+    """Compare the other methods with the master equation.
 
-    Without `nu` the spectra are compared at the three Mollow lines and at two frequencies off them.
+    Args:
+        nu: The detected frequencies minus the laser's, over gamma or with a unit. The default is the three Mollow
+            lines and two frequencies off them.
+        method: Compare only "contraction" or only "diagrams". The default is the contraction and, up to order 4, the
+            diagrams.
+
+    Returns:
+        A Verification, which is true if all agree. Each of its `topologies` has the relative `deviation`.
+
+    Example:
+        >>> dk.verify(2, rabi=1.3, detuning=0.6).ok
+        True
     """
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
     products = select_products(order, topology, rules, as_written=settings.per_atom)

@@ -11,7 +11,19 @@ from diagramkit.files.reading import PathLike
 
 
 def save(item: Catalog | Spectrum | Sweep, output: Outputs) -> None:
-    """Write a catalog or a result in the format that the suffix picks. A failure leaves an earlier file whole."""
+    """Write a catalog or a result in the format that the suffix picks. A failure leaves an earlier file whole.
+
+    Args:
+        item: A Catalog, a Spectrum or a Sweep.
+        output: A path or a list of paths. A catalog takes .json, .jsonl (both also .gz), .csv, .graphml, .tex and
+            .html. A result takes .json, .csv, and for a plot .png, .svg and .pdf. A sweep also takes .nc.
+
+    Returns:
+        None.
+
+    Example:
+        >>> dk.save(dk.spectrum(1, rabi=5), ["mollow.csv", "mollow.svg"])
+    """
     if isinstance(item, Catalog):
         for path in paths(output):
             write_catalog(item, path)
@@ -23,5 +35,17 @@ def save(item: Catalog | Spectrum | Sweep, output: Outputs) -> None:
 
 
 def load(path: PathLike) -> Catalog | Spectrum | Sweep:
-    """A catalog from .json or .jsonl, also gzipped, or a result from .json, .csv or .nc."""
+    """Read a stored catalog or result.
+
+    Args:
+        path: A catalog as .json or .jsonl, also gzipped, or a result as .json, .csv or .nc.
+
+    Returns:
+        The Catalog, Spectrum or Sweep that the file holds.
+
+    Example:
+        >>> light = dk.spectrum(1, rabi=5, output="mollow.csv")
+        >>> dk.load("mollow.csv") == light
+        True
+    """
     return load_file(path)

@@ -4,6 +4,7 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
+from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.running import workers_for
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
@@ -23,6 +24,7 @@ MAX_POINTS = 100_000
 MAX_NUMBERS = 4_000_000
 
 
+@with_shared_arguments
 def sweep(
     order: Orders = None,
     *,
@@ -49,10 +51,30 @@ def sweep(
 ) -> Sweep:
     """Intensities and enhancement factors for every pair of `rabi` (or `saturation`) and `detuning`.
 
-    Spectra are kept if `nu` is given or `spectra` is set. The work runs on `jobs` local processes, on the
-    Dask `scheduler`, or on any `executor`. With an `output`, finished points are kept beside it, and the
-    same call resumes. If points miss `rtol`, the sweep is written with them marked, and is the `result`
-    of a ToleranceError.
+    A grid is a number, a list, or text: "0,1,2", "0:4:21" (start:stop:count) or "0.01:100:9:log".
+
+    Args:
+        rabi: A grid of Rabi frequencies over gamma, which is HALF the decay rate Gamma. As text, every frequency may
+            have a unit: "2gamma", "1Gamma", or with `linewidth` "0MHz:20MHz:11" (Hz to GHz, ordinary and not angular).
+        saturation: In place of `rabi`: a grid of s = rabi² / (2 (1 + detuning²)), which has no unit.
+        detuning: A grid of the laser's frequency minus the atom's, over gamma or with a unit.
+        nu: A grid of the detected frequency minus the laser's, over gamma or with a unit. With it spectra are kept.
+        spectra: Keep spectra without `nu`, on a grid that covers the sidebands.
+        output: A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf. Finished points
+            are kept beside the first, and the same call resumes from them.
+        scheduler: In place of `jobs`: the address of a Dask scheduler.
+        executor: In place of `jobs`: any concurrent.futures.Executor.
+
+    Returns:
+        A Sweep. Its `points` hold a Spectrum for each pair, with the detuning running fastest.
+
+    Raises:
+        ToleranceError: Points missed `rtol`. The sweep is written with them marked, and is the error's `result`.
+
+    Example:
+        >>> scan = dk.sweep(2, rabi=[0.01, 0.02], detuning=0, jobs=1)
+        >>> [round(point.enhancement, 2) for point in scan.points]
+        [2.0, 2.0]
     """
     products = select_products(order, topology, rules, max_order)
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)

@@ -97,8 +97,8 @@ class Diagram(BareDiagram):
 
         Example:
             >>> graph = dk.diagram("(a2)(b5)").to_networkx()
-            >>> list(graph.edges("1b", data="kind"))
-            [('1b', '2b', 'solid'), ('1b', '2b', 'dashed')]
+            >>> list(graph.edges("2b", data="kind"))
+            [('2b', '1b', 'solid'), ('2b', '1b', 'dashed')]
         """
         from diagramkit.graph.networks import DiagramGraph, FrequencyText
 

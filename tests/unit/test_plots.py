@@ -36,7 +36,7 @@ def test_plots_go_on_the_users_axes_in_the_users_style(spectrum, sweep):
         first, second, third = Figure().subplots(3)
         first.set_yscale("symlog")
         for result, axes in ((spectrum, first), (sweep, second)):
-            assert plot_on(result, axes) is axes
+            assert result.plot(axes) is axes
             assert [(line.get_color(), line.get_linewidth()) for line in curves(axes)] == [("lime", 4), ("pink", 4)]
             assert axes.title.get_fontsize() == 21
         assert dk.diagram("a2 g9 d1").plot(third) is third
@@ -48,7 +48,7 @@ def test_plots_go_on_the_users_axes_in_the_users_style(spectrum, sweep):
 
 def test_without_axes_there_is_a_new_pyplot_figure(spectrum):
     try:
-        made = [plot_on(spectrum), dk.diagram("c2 d2").plot()]
+        made = [spectrum.plot(), dk.diagram("c2 d2").plot()]
         assert [pyplot.figure(number) for number in pyplot.get_fignums()] == [axes.figure for axes in made]
     finally:
         pyplot.close("all")
@@ -114,9 +114,9 @@ def test_titles_state_the_setup(spectrum, sweep):
         assert str(setup) in plot(result).get_suptitle()
 
 
-def test_files_and_notebooks_ignore_the_style(tmp_path, spectrum, sweep):
+def test_files_and_notebooks_ignore_the_style(tmp_path, spectrum):
     def pictures():
-        dk.save(sweep, tmp_path / "sweep.pdf")
+        dk.save(spectrum, tmp_path / "spectrum.pdf")
         dk.draw("a2 g9 d1", tmp_path / "diagram.png")
         return [spectrum._repr_html_(), *(path.read_bytes() for path in sorted(tmp_path.iterdir()))]
 
