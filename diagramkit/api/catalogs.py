@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 from diagramkit.api.arguments import Numbers, Outputs, function, integer, optional_paths, tolerance
@@ -90,10 +92,11 @@ def catalog(
     if stored is None:
         products = select_products(order, topology, rules, max_order, as_written=bool(settings and settings.per_atom))
         select(products, wanted, searched)  # Refuses now, and not on the first pass.
+        diagrams = partial(select, products, wanted, searched)
         result = Catalog(
             products=tuple(products),
-            entries=lambda: ((diagram, None) for diagram in select(products, wanted, searched)),
-            diagrams=lambda: select(products, wanted, searched),
+            entries=partial(_without_values, diagrams),
+            diagrams=diagrams,
             at_most=wanted.at_most(wanted.size(products)),
             merged=wanted.merge,
         )
@@ -136,23 +139,35 @@ def _settings(physics: dict[str, Any], stored: Catalog | None) -> Settings | Non
 
 def _filtered(stored: Catalog, wanted: Filter, most: int) -> Catalog:
     wanted.check_size(stored.at_most, most)
-
-    def entries() -> Iterator[Entry]:
-        return wanted.apply(stored.entries(), lambda entry: entry[0])
-
     return replace(
         stored,
-        entries=entries,
-        diagrams=lambda: wanted.apply(iter(stored), lambda diagram: diagram),
+        entries=partial(_passing, stored.entries, wanted),
+        diagrams=partial(_passing_diagrams, stored.diagrams, wanted),
         at_most=wanted.at_most(stored.at_most),
         merged=stored.merged or wanted.merge,
     )
 
 
 def _with_values(plain: Catalog, experiment: Experiment, rtol: float) -> Catalog:
+    physics = Physics(experiment.rabi, experiment.detuning, tuple(experiment.nu.tolist()))
+    entries = partial(_evaluated, plain.diagrams, experiment, rtol)
+    return replace(plain, entries=entries, physics=physics, setup=experiment.setup)
+
+
+# A catalog holds these as partial functions, which pickle where a closure would not.
+def _without_values(diagrams: Callable[[], Iterator[Diagram]]) -> Iterator[Entry]:
+    return ((diagram, None) for diagram in diagrams())
+
+
+def _passing(entries: Callable[[], Iterator[Entry]], wanted: Filter) -> Iterator[Entry]:
+    return wanted.apply(entries(), itemgetter(0))
+
+
+def _passing_diagrams(diagrams: Callable[[], Iterator[Diagram]], wanted: Filter) -> Iterator[Diagram]:
+    return wanted.apply(diagrams(), lambda diagram: diagram)
+
+
+def _evaluated(diagrams: Callable[[], Iterator[Diagram]], experiment: Experiment, rtol: float) -> Iterator[Entry]:
     from diagramkit.evaluate.methods.diagrams.values import values_of
 
-    physics = Physics(experiment.rabi, experiment.detuning, tuple(experiment.nu.tolist()))
-    return replace(
-        plain, entries=lambda: values_of(iter(plain), experiment, rtol), physics=physics, setup=experiment.setup
-    )
+    return values_of(diagrams(), experiment, rtol)

@@ -1,18 +1,18 @@
 """Opening a stored catalog or result, by its suffix and by what it says it is."""
 
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.evaluate.results import Spectrum, Sweep
 from diagramkit.export.catalog.contents import Catalog
 from diagramkit.export.catalog.decoding import catalog_from_document, catalog_from_lines
 from diagramkit.export.catalog.encoding import FORMAT
-from diagramkit.export.results.documents import SPECTRUM, SWEEP, from_document
+from diagramkit.export.results.documents import Result
 from diagramkit.export.results.netcdf import read_netcdf
-from diagramkit.export.results.table import from_csv
+from diagramkit.export.results.restoring import FORMATS, from_document
+from diagramkit.export.results.table_reading import from_csv
 from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike, as_path, read_lines, read_text
 from diagramkit.files.records import parse_json
 
 
-def load_file(given: PathLike) -> Catalog | Spectrum | Sweep:
+def load_file(given: PathLike) -> Catalog | Result:
     path = as_path(given)
     name, source = path.name.lower().removesuffix(".gz"), str(path)
     if name.endswith(".jsonl"):
@@ -27,7 +27,7 @@ def load_file(given: PathLike) -> Catalog | Spectrum | Sweep:
         )
     document = parse_json(read_text(path, MAX_DOCUMENT_BYTES), source)
     kind = document.get("format") if isinstance(document, dict) else None
-    if kind not in (kinds := (FORMAT, SPECTRUM, SWEEP)):
+    if kind not in (kinds := (FORMAT, *FORMATS)):
         hint = did_you_mean(str(kind), kinds)
         raise InputError(f"{path}: format: one of {', '.join(kinds)} is needed, got {quoted(kind)}.{hint}")
     return catalog_from_document(document, source) if kind == FORMAT else from_document(document, source)

@@ -4,7 +4,6 @@ from typing import Any
 
 from pydantic import StrictFloat
 
-from diagramkit.errors import InputError
 from diagramkit.files.records import Record
 from diagramkit.physics.setup import Setup
 
@@ -21,14 +20,11 @@ class SetupRecord(Record):
     link: tuple[StrictFloat, StrictFloat, StrictFloat] | None = None
     linewidth: StrictFloat | None = None
 
-    def setup(self, source: str) -> Setup:
+    def setup(self) -> Setup:
         channel: Any = self.channel
         if isinstance(channel, tuple):
             channel = [[complex(*pair) for pair in vector] for vector in channel]
-        try:
-            return Setup.checked(self.transition, channel, self.larmor, self.link, self.linewidth)
-        except InputError as error:
-            raise type(error)(f"{source}: {error}") from None
+        return Setup.checked(self.transition, channel, self.larmor, self.link, self.linewidth)
 
 
 def setup_document(setup: Setup) -> dict[str, Any]:

@@ -1,10 +1,12 @@
 """The base of the pydantic models of stored files, and messages for what they reject."""
 
 import json
-from collections.abc import Iterable
-from typing import Any, TypeVar
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictInt, ValidationError, model_validator
 
 from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
 
@@ -28,6 +30,11 @@ class Record(BaseModel):
 
 R = TypeVar("R", bound=BaseModel)
 
+Whole = Annotated[StrictInt, BeforeValidator(lambda n: int(n) if isinstance(n, float) and n.is_integer() else n)]
+"""2 or 2.0, but neither `true` nor "2"."""
+
+_TYPE = re.compile(r"float|str|(?:list|tuple|literal|)\[.*\]")
+
 
 def validated(model: type[R], data: object, source: str) -> R:
     """`data` as a `model`, or an error with the file, the place, what was given and what is needed."""
@@ -35,7 +42,9 @@ def validated(model: type[R], data: object, source: str) -> R:
         return model.model_validate(data)
     except ValidationError as failure:
         error = failure.errors(include_url=False)[0]
-    place = ".".join(str(key + 1 if isinstance(key, int) else key) for key in error["loc"] if key != "[key]")
+    # pydantic also names the member of a union that it has tried, such as `float` or `list[float]`.
+    keys = [key for key in error["loc"] if not _TYPE.fullmatch(str(key))]
+    place = ".".join(str(key + 1 if isinstance(key, int) else key) for key in keys)
     if error["type"] == "value_error":
         problem = str(error["ctx"]["error"])
     elif error["type"] == "missing":
@@ -43,6 +52,15 @@ def validated(model: type[R], data: object, source: str) -> R:
     else:
         problem = f"{error['msg']}, got {quoted(error['input'])}."
     raise InputError(f"{source}: {place}: {problem}" if place else f"{source}: {problem}")
+
+
+@contextmanager
+def named(place: str) -> Iterator[None]:
+    """Put the file, or the place in it, before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
 
 
 def keyword(given: object, valid: Iterable[str]) -> str:
@@ -57,6 +75,8 @@ def keyword(given: object, valid: Iterable[str]) -> str:
 
 def check_version(version: object, supported: int, source: str) -> None:
     """Refuse a file of a later format before its keys are held against it."""
+    if isinstance(version, bool):
+        raise InputError(f"{source}: format_version: a whole number is needed, got {quoted(version)}.")
     if type(version) is int and version > supported:
         raise InputError(
             f"{source}: format_version is {quoted(version)}, and this diagramkit reads up to {supported}. "

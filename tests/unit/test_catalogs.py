@@ -4,12 +4,13 @@ import errno
 import gzip
 import json
 import os
+import pickle
 from xml.etree import ElementTree
 
 import jsonschema
 import networkx as nx
 import pytest
-from support import ROOT, run
+from support import ROOT, chain, run
 
 import diagramkit as dk
 from diagramkit.export.catalog import files
@@ -130,6 +131,7 @@ def test_catalogs_as_people_save_them(tmp_path, suffix, save):
         ('"weight":2', '"weight":3', "line 2: weight: 3 does not fit"),
         ('"integrand"', '"integrnd"', "line 2: unknown key 'integrnd'. Did you mean 'integrand'"),
         ('"format_version":2', '"format_version":3', "Upgrade"),
+        ('"allowed":true', '"allowed":1', "line 2: allowed: .* got 1"),
         ('"count":18', '"count":17', "has 18 diagrams and should have 17"),
         ('"weight":2', '"weight":2,"weight":2', "'weight' stands twice"),
     ],
@@ -150,9 +152,37 @@ def test_graphml_opens_in_networkx(tmp_path):
     assert [(d["label"], d["allowed"]) for d in detectors] == [(d.label, d.allowed) for d in catalog]
 
 
+def test_a_weight_past_64_bits_stays_exact_in_graphml(tmp_path):
+    (diagram,) = dk.catalog(topology=chain("ladder", 23), limit=1, output=tmp_path / "c.graphml")
+    assert nx.read_graphml(tmp_path / "c.graphml").nodes["1:detector"]["weight"] == str(diagram.topology.weight)
+
+
+def test_csv_is_marked_as_utf8(tmp_path):
+    dk.catalog(2, output=tmp_path / "c.csv")
+    assert (tmp_path / "c.csv").read_bytes().startswith(codecs.BOM_UTF8 + b"label,")
+    assert (tmp_path / "c.csv").read_bytes().count(codecs.BOM_UTF8) == 1
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".graphml", ".tex", ".html"])
+def test_every_format_states_the_setup(tmp_path, suffix):
+    dk.catalog(1, rabi=1, nu=0, transition="0-1", channel="lin-par", output=(path := tmp_path / f"c{suffix}"))
+    assert "lin-par" in path.read_text(encoding="utf-8").replace("{}", "")
+
+
+def test_catalogs_pickle(tmp_path):
+    valued = dk.catalog(2, forbidden=True, **PHYSICS, output=tmp_path / "c.json")
+    chosen = dk.catalog(2, where=lambda diagram: diagram.boxes == 1)
+    for source in (dk.catalog(2), valued, chosen, dk.load(tmp_path / "c.json")):
+        for catalog in (source, dk.catalog(source=source, kind="crossed", limit=3, rabi=2, nu=0)):
+            copy = pickle.loads(pickle.dumps(catalog))
+            assert copy == catalog
+            assert list(copy) == list(catalog) != []
+    assert len(pickle.dumps(dk.catalog(5))) < 50_000
+
+
 def test_names_stay_text(tmp_path, awkward_rules):
     labels = [d.label for d in dk.catalog(rules=awkward_rules, output=tmp_path / "c.csv")]
-    with (tmp_path / "c.csv").open(encoding="utf-8", newline="") as file:
+    with (tmp_path / "c.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
     assert [row["label"] for row in rows] == labels
     assert rows[0]["name"] == "'=1+1"

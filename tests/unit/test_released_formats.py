@@ -16,6 +16,8 @@ def test_results_of_format_1(name, expected):
     result = dk.load(FOLDER / name)
     point = result.points[0] if isinstance(result, dk.Sweep) else result
     assert point.crossed.spectrum == pytest.approx(expected, rel=1e-6)
+    assert abs(point.crossed.spectrum - expected) < point.crossed.spectrum_error < 1e-6 * expected
+    assert result.transition is None
 
 
 @pytest.mark.parametrize("name", ["catalog.json", "catalog.jsonl"])

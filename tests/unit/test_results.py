@@ -1,4 +1,5 @@
 import csv
+import json
 import pickle
 import sys
 from dataclasses import replace
@@ -95,3 +96,23 @@ def test_a_missing_extra_names_the_install_command(tmp_path, monkeypatch):
         dk.sweep(1, rabi=1, output=tmp_path / "s.nc")
     with pytest.raises(dk.MissingExtraError, match=r'pip install "\.\[dask\]"'):
         dk.sweep(1, rabi=1, scheduler="tcp://127.0.0.1:1")
+
+
+def test_a_checkpoint_of_another_setup_or_version_is_kept(tmp_path):
+    def interrupt(*_):
+        if partial.exists():
+            raise KeyboardInterrupt
+
+    options = {"order": 1, "rabi": [1, 2, 3], "jobs": 1, "output": tmp_path / "s.json"}
+    partial = tmp_path / "s.json.partial"
+    with pytest.raises(KeyboardInterrupt):
+        dk.sweep(**options, progress=interrupt)
+    with pytest.raises(dk.InputError, match="differs in transition"):
+        dk.sweep(**options, transition="0-1")
+    first, rest = partial.read_text().split("\n", 1)
+    settings = json.loads(first)
+    del settings["diagramkit"]
+    partial.write_text(released := json.dumps(settings | {"format_version": 1}) + "\n" + rest + '{"task"')
+    with pytest.raises(dk.InputError, match=r"version '1\.0\.0'.* Finish it with that version"):
+        dk.sweep(**options)
+    assert partial.read_text() == released

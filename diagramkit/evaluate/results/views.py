@@ -6,6 +6,8 @@ from diagramkit.graph.display import Displayable
 from diagramkit.physics.setup import Channel, Setup
 
 if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
     from matplotlib.axes import Axes
 
 
@@ -50,3 +52,32 @@ class Views(Displayable):
             True
         """
         return cast("Axes", Displayable.exporter("plots:plot_on")(self, ax))
+
+    def to_xarray(self) -> "xr.Dataset":
+        """The result as labelled arrays, each with `units` and `long_name`. It needs the extra `xarray`.
+
+        Returns:
+            A dataset with the dimensions `topology` and `nu`, after `rabi` (or `saturation`) and `detuning` in a
+            sweep. `elastic`, `inelastic`, `spectrum`, their errors and `exponent` are those of each topology, and
+            with `ladder_` or `crossed_` in front the totals. An undefined enhancement factor is NaN.
+
+        Example:
+            >>> data = dk.spectrum(2, rabi=1, nu="-2:2:5").to_xarray()
+            >>> data.spectrum.sel(topology="o-o").shape, data.nu.units
+            ((5,), 'gamma')
+        """
+        return cast("xr.Dataset", Displayable.exporter("results.arrays:to_xarray")(self))
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The table that the result has as CSV. It needs the extra `pandas`.
+
+        Returns:
+            A row for each frequency of a spectrum, and for each point, or point and frequency, of a sweep.
+            `attrs` has the `units` and `long_name` of each column, the settings, and under `topologies` the elastic
+            and inelastic intensities of a spectrum.
+
+        Example:
+            >>> list(dk.spectrum(2, rabi=1, nu="-2:2:5").to_pandas().columns)
+            ['nu', 'ladder', 'crossed', 'o(o)', 'o-o']
+        """
+        return cast("pd.DataFrame", Displayable.exporter("results.arrays:to_pandas")(self))

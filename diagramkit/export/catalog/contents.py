@@ -1,9 +1,10 @@
 """What a catalog holds."""
 
+import pickle
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import TYPE_CHECKING, NamedTuple, Optional
+from typing import TYPE_CHECKING, Any, NamedTuple, Optional, cast
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.graph.diagram import Product
@@ -11,9 +12,16 @@ from diagramkit.graph.display import Displayable
 from diagramkit.physics.setup import Setup
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from diagramkit.evaluate.results import Value
 
 Entry = tuple[Diagram, Optional["Value"]]
+
+
+def listed(entries: list[Entry]) -> dict[str, Any]:
+    """The `entries` and `diagrams` of a catalog that is held in memory."""
+    return {"entries": entries.__iter__, "diagrams": [diagram for diagram, _ in entries].__iter__}
 
 
 class Physics(NamedTuple):
@@ -53,6 +61,28 @@ class Catalog(Displayable):
             return NotImplemented
         alike = all(getattr(self, key) == getattr(other, key) for key in ("products", "physics", "setup", "merged"))
         return alike and all(a == b for a, b in zip_longest(self.entries(), other.entries()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A catalog stays lazy, unless its `where` does not pickle. Then the entries that pass are stored."""
+        try:
+            pickle.dumps(self.entries)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return vars(self) | listed(list(self.entries()))
+        return vars(self)
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The catalog as a table in memory. It needs the extra `pandas`.
+
+        Returns:
+            A row for each diagram, with the columns of the CSV that describe it. With physics, `values` holds a
+            complex array for each allowed diagram. `attrs` has `merged`, and the physics and setup.
+
+        Example:
+            >>> table = dk.catalog(2).to_pandas()
+            >>> table.groupby("kind").size().to_dict()
+            {'crossed': 8, 'ladder': 10}
+        """
+        return cast("pd.DataFrame", Displayable.exporter("catalog.tables:to_pandas")(self))
 
     @property
     def title(self) -> str:

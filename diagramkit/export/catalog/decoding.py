@@ -9,10 +9,10 @@ import numpy as np
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, quoted
 from diagramkit.evaluate.results import Value
-from diagramkit.export.catalog.contents import Catalog, Entry, Physics
+from diagramkit.export.catalog.contents import Catalog, Entry, Physics, listed
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
 from diagramkit.export.catalog.schema import CountRecord, EntryRecord, HeaderRecord, ProductRecord, ValueRecord
-from diagramkit.files.records import check_version, parse_json, validated
+from diagramkit.files.records import check_version, named, parse_json, validated
 from diagramkit.graph.arrows import Direction, Port
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
@@ -54,7 +54,8 @@ def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: s
         raise InputError(f"{source}: products: a topology stands twice.")
     stored = header.physics
     physics = Physics(stored.rabi, stored.detuning, stored.nu) if stored else None
-    setup = stored.setup(f"{source}: physics") if stored else Setup()
+    with named(f"{source}: physics"):
+        setup = stored.setup() if stored else Setup()
     nu = np.array(physics.nu) if physics else None
     entries: list[Entry] = []
     count = None
@@ -70,8 +71,7 @@ def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: s
         raise InputError(f"{source}: the catalog has {len(entries):,} diagrams and {found}. It is cut short or edited.")
     return Catalog(
         products=tuple(products.values()),
-        entries=entries.__iter__,
-        diagrams=lambda: (diagram for diagram, _ in entries),
+        **listed(entries),
         at_most=len(entries),
         physics=physics,
         merged=header.merged,
@@ -80,10 +80,8 @@ def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: s
 
 
 def _product(record: ProductRecord, place: str) -> Product:
-    try:
+    with named(place):
         topology = parse_topology(record.topology)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
     blocks = tuple(
         Block(b.name, tuple(Port(p.kind, Direction.IN, name=p.name) for p in b.inputs), tuple(b.terms))
         for b in record.blocks

@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, StrictBool, StrictFloat
 
 from diagramkit.combiner.rule_file import KindWord, Name
 from diagramkit.export.setups import Complex, SetupRecord
-from diagramkit.files.records import Record, keyword
+from diagramkit.files.records import Record, Whole, keyword
 
 
 def _word(*valid: str) -> BeforeValidator:
@@ -32,7 +32,7 @@ class ProductRecord(Record):
     topology: str
     name: Name | None
     blocks: list[BlockRecord]
-    written: list[int]
+    written: list[Whole]
 
 
 class PhysicsRecord(SetupRecord):
@@ -42,9 +42,9 @@ class PhysicsRecord(SetupRecord):
     detector with components [re, im]. `linewidth` is the full width in Hz.
     """
 
-    rabi: float | tuple[float, ...]
-    detuning: float | tuple[float, ...]
-    nu: tuple[float, ...]
+    rabi: StrictFloat | tuple[StrictFloat, ...]
+    detuning: StrictFloat | tuple[StrictFloat, ...]
+    nu: tuple[StrictFloat, ...]
 
 
 class PortRecord(Record):
@@ -58,7 +58,7 @@ class NodeRecord(Record):
 
     name: str
     shape: Annotated[Literal["circle", "box"], _word("circle", "box")]
-    atom: int
+    atom: Whole
     ports: list[PortRecord]
 
 
@@ -76,7 +76,7 @@ class ValueRecord(Record):
 
     values: list[Complex]
     total: Complex
-    error: float
+    error: StrictFloat
 
 
 class EntryRecord(Record):
@@ -84,18 +84,18 @@ class EntryRecord(Record):
 
     label: str
     topology: str
-    terms: list[int]
-    weight: int
-    allowed: bool
-    elastic: bool | None
-    leading_power: int | None
+    terms: list[Whole]
+    weight: Whole
+    allowed: StrictBool
+    elastic: StrictBool | None
+    leading_power: Whole | None
     variables: list[str] | None
     integrand: str | None
     latex: str | None
     nodes: list[NodeRecord]
     arrows: list[ArrowRecord]
     loop: list[ArrowRecord] | None
-    symmetry_factor: int | None = None
+    symmetry_factor: Whole | None = None
     value: ValueRecord | None = None
 
 
@@ -104,13 +104,13 @@ class HeaderRecord(Record):
 
     format: Literal["diagramkit-catalog"]
     format_version: Literal[1, 2]
-    merged: bool
+    merged: StrictBool
     physics: PhysicsRecord | None
     products: Annotated[list[ProductRecord], Field(min_length=1)]
 
 
 class CountRecord(Record):
-    count: int
+    count: Whole
 
 
 class CatalogRecord(CountRecord, HeaderRecord):

@@ -1,17 +1,21 @@
-"""Catalogs as CSV and GraphML, for other programs to read."""
+"""Catalogs as CSV, GraphML and pandas tables, for other programs to read."""
 
 import csv
 import io
 from collections.abc import Iterable, Iterator
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from diagramkit.export.catalog.contents import Catalog, Entry
-from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact
+from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact, physics_document
 from diagramkit.export.escaping import csv_cell
+from diagramkit.export.extras import optional
 from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Arrow
 from diagramkit.graph.nodes import Box
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FIELDS = {
     **dict.fromkeys(("label", "topology", "name", "kind"), "string"),
@@ -20,6 +24,8 @@ _FIELDS = {
     **dict.fromkeys(("integrand", "latex", "loop"), "string"),
 }
 _VALUE_FIELDS = {"total_re": "double", "total_im": "double", "error": "double", "values": "string"}
+_MAX_LONG_ORDER = 20
+"""A weight or a symmetry factor of more atoms may be past the 64 bits of a GraphML `long`."""
 
 
 def _arrows(arrows: Iterable[Arrow]) -> str:
@@ -59,17 +65,34 @@ def _settings(catalog: Catalog) -> dict[str, Any]:
     return physics | {"merged": catalog.merged, "format_version": FORMAT_VERSION} | setup
 
 
+def _columns(catalog: Catalog) -> list[str]:
+    return [*_FIELDS, "nodes", "arrows", *(_VALUE_FIELDS if catalog.physics else ())]
+
+
+def _row(entry: Entry) -> dict[str, Any]:
+    diagram = entry[0]
+    return _fields(entry) | {"nodes": " ".join(node.name for node in diagram.nodes), "arrows": _arrows(diagram.arrows)}
+
+
+def to_pandas(catalog: Catalog) -> "pd.DataFrame":
+    library = optional("pandas", "to_pandas()", "pandas")
+    rows = [_row(entry) | {"values": entry[1] and entry[1].values} for entry in catalog.entries()]
+    frame: pd.DataFrame = library.DataFrame(rows, columns=_columns(catalog))
+    frame = frame.astype({"allowed": bool, "elastic": "boolean", "leading_power": "Int64"})
+    frame.attrs = {"merged": catalog.merged, **(physics_document(catalog) or {})}
+    return frame
+
+
 def csv_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     settings = _settings(catalog)
     out = io.StringIO()
-    columns = [*_FIELDS, "nodes", "arrows", *(_VALUE_FIELDS if catalog.physics else ()), *settings]
-    writer = csv.DictWriter(out, columns, lineterminator="\n")
+    out.write("\ufeff")  # Without this mark Excel reads the file in a code page, which has no σ.
+    writer = csv.DictWriter(out, [*_columns(catalog), *settings], lineterminator="\n")
     writer.writeheader()
     for entry in entries:
-        fields = _fields(entry)
+        fields = _row(entry)
         fields["name"] = csv_cell(fields["name"] or "")
-        graph = {"nodes": " ".join(node.name for node in entry[0].nodes), "arrows": _arrows(entry[0].arrows)}
-        writer.writerow(fields | graph | settings)
+        writer.writerow(fields | settings)
         yield out.getvalue()
         out.seek(0)
         out.truncate()
@@ -84,6 +107,8 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         "node": {"diagram": "string", "shape": "string", "atom": "long", **_FIELDS, **_VALUE_FIELDS},
         "edge": {"kind": "string", "frequency": "string", "in_loop": "boolean"},
     }
+    if any(product.topology.order > _MAX_LONG_ORDER for product in catalog.products):
+        keys["node"] |= {"weight": "string", "symmetry_factor": "string"}
 
     def data(owner: str, values: dict[str, Any]) -> str:
         texts = {

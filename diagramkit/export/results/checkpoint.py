@@ -6,7 +6,8 @@ from pathlib import Path
 
 from diagramkit.errors import InputError, quoted
 from diagramkit.evaluate.parallel.sweeps import Parts, SweepPlan
-from diagramkit.export.results.documents import FORMAT_VERSION, ContributionRecord, contribution_document, plain
+from diagramkit.export.results.documents import FORMAT_VERSION, contribution_document, plain
+from diagramkit.export.results.records import ContributionRecord
 from diagramkit.export.setups import setup_document
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import Record, parse_json, validated

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from diagramkit.errors import InputError
 from diagramkit.evaluate.results import Spectrum, Sweep
-from diagramkit.export.results.documents import to_document
+from diagramkit.export.results.documents import Result, to_document
 from diagramkit.export.results.netcdf import write_netcdf, xarray
 from diagramkit.export.results.table import to_csv
 from diagramkit.files.reading import PathLike
@@ -17,14 +17,14 @@ _SUFFIXES = {
 }
 
 
-def check_result_output(path: PathLike, kind: type[Spectrum] | type[Sweep]) -> tuple[Path, str]:
+def check_result_output(path: PathLike, kind: type[Result]) -> tuple[Path, str]:
     target, suffix = check_output(path, _SUFFIXES[kind])
     if suffix == ".nc":
         xarray()
     return target, suffix
 
 
-def write_result(result: Spectrum | Sweep, path: PathLike) -> None:
+def write_result(result: Result, path: PathLike) -> None:
     target, suffix = check_result_output(path, type(result))
     if suffix == ".json":
         write_text(target, json.dumps(to_document(result), allow_nan=False) + "\n")

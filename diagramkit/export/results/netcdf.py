@@ -1,5 +1,6 @@
-"""Sweeps as NetCDF, with the dimensions rabi or saturation, detuning, topology and nu."""
+"""Sweeps as NetCDF. The file is the dataset of `to_xarray`, and is read by its coordinates."""
 
+import io
 import json
 from pathlib import Path
 from types import ModuleType
@@ -7,80 +8,103 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.errors import InputError, missing_extra
-from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.errors import InputError
+from diagramkit.evaluate.results import Sweep
 from diagramkit.evaluate.results.intensities import ERRORS
-from diagramkit.export.results.documents import from_document, header, identity
+from diagramkit.export.extras import optional
+from diagramkit.export.results.arrays import to_xarray
+from diagramkit.export.results.coordinates import places
+from diagramkit.export.results.documents import FORMAT_VERSION, KINDS, SWEEP, Document, Result
+from diagramkit.export.results.records import HeaderRecord
+from diagramkit.export.results.restoring import from_document
+from diagramkit.export.results.table import PER_POINT
+from diagramkit.files.reading import read_bytes
+from diagramkit.files.records import check_version, named
 
-_PER_TOPOLOGY = ("elastic", "inelastic", "error", "exponent", *ERRORS, "spectrum")
+_MAX_BYTES = 1 << 31
 
 
 def xarray() -> ModuleType:
-    try:
-        import xarray
-    except ImportError:
-        raise missing_extra("NetCDF", "netcdf") from None
-    return xarray
+    return optional("xarray", "NetCDF", "netcdf")
 
 
 def write_netcdf(sweep: Sweep, path: Path) -> None:
-    first, grid = sweep.points[0], (sweep.drive, "detuning")
-
-    def variable(values: list[Any], *more: str) -> tuple[tuple[str, ...], Any]:
-        array = np.array(values)
-        return (*grid, *more), array.reshape(len(sweep.values), len(sweep.detuning), *array.shape[1:])
-
-    data = {}
-    factors = ("enhancement", "inelastic_enhancement", "enhancement_error", "inelastic_enhancement_error")
-    for key in ("saturation" if sweep.drive == "rabi" else "rabi", *factors, "converged"):
-        # An enhancement factor that does not exist is a missing value.
-        data[key] = variable([np.nan if (value := getattr(point, key)) is None else value for point in sweep.points])
-    for key in _PER_TOPOLOGY if len(first.nu) else _PER_TOPOLOGY[:-1]:
-        more = ("nu",) if key == "spectrum" else ()
-        data[key] = variable([[getattr(part, key) for part in p.topologies] for p in sweep.points], "topology", *more)
-        for kind in ("ladder", "crossed") if key != "error" else ():
-            data[f"{kind}_{key}"] = variable([getattr(getattr(point, kind), key) for point in sweep.points], *more)
-    attributes = {key: value for key, value in header(sweep).items() if value is not None}
-    coordinates = {sweep.drive: attributes.pop("values"), "detuning": attributes.pop("detuning")}
-    coordinates |= {"topology": [part.topology for part in first.topologies]}
-    coordinates |= {"kind": ("topology", [part.kind for part in first.topologies])}
-    if nu := attributes.pop("nu"):
-        coordinates["nu"] = nu
-    attributes["conventions"] = json.dumps(attributes["conventions"])
-    attributes["topologies"] = json.dumps([identity(part) for part in first.topologies])
-    for key in [key for key in ("rtol", "larmor", "link", "linewidth") if key in attributes]:
-        attributes[key] = np.array(attributes[key], float, ndmin=1)  # A plain float is stored in single precision.
-    if isinstance(attributes.get("channel"), list):
-        attributes["channel"] = json.dumps(attributes["channel"])
-    xarray().Dataset(data, coordinates, attributes).to_netcdf(path, engine="scipy")
+    to_xarray(sweep).to_netcdf(path, engine="scipy")
 
 
-def read_netcdf(path: Path) -> Spectrum | Sweep:
-    library = xarray()
-    try:
-        data = library.load_dataset(path)
-        document = {key: np.squeeze(value).tolist() for key, value in data.attrs.items()}
-        topologies, drive = json.loads(document.pop("topologies")), document["drive"]
-        document["conventions"] = json.loads(document["conventions"])
-        if document.get("channel", "").startswith("["):
-            document["channel"] = json.loads(document["channel"])
-        grid = data.transpose(drive, "detuning", ...)
-        nu = data["nu"].values.tolist() if "nu" in data.coords else []
-        columns = {key: grid[key].values for key in _PER_TOPOLOGY if key in grid}
-        rabi = grid["rabi"].broadcast_like(grid["converged"]).values
-        points = [
-            {
-                "rabi": rabi[i, j].item(),
-                "detuning": grid["detuning"].values[j].item(),
-                "topologies": [
-                    {"spectrum": []} | part | {key: column[i, j, k].tolist() for key, column in columns.items()}
-                    for k, part in enumerate(topologies)
-                ],
-            }
-            for i, j in np.ndindex(rabi.shape)
-        ]
-        axes = {"values": data[drive].values.tolist(), "detuning": data["detuning"].values.tolist(), "nu": nu}
-    except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
-        reason = str(error).partition("\n")[0][:120]
-        raise InputError(f"{path}: not a whole diagramkit sweep in NetCDF ({reason}).") from None
-    return from_document(document | axes | {"points": points}, str(path))
+def read_netcdf(path: Path) -> Result:
+    library, content = xarray(), read_bytes(path, _MAX_BYTES)
+    with named(str(path)):
+        try:
+            if content.startswith(b"\x89HDF"):
+                if not {"netcdf4", "h5netcdf"} & set(library.backends.list_engines()):
+                    raise InputError("it was saved again as NetCDF-4. To read that, run: pip install netCDF4")
+                data = library.load_dataset(path)
+            else:
+                # Where a classic file is cut short scipy objects, and the netCDF library reads zeros.
+                data = library.load_dataset(io.BytesIO(content), engine="scipy")
+            document = _document(data)
+        except InputError:
+            raise
+        except (OSError, RuntimeError, ValueError, LookupError, TypeError, AttributeError) as error:
+            reason = f"{error} is missing" if isinstance(error, KeyError) else str(error).strip().partition("\n")[0]
+            raise InputError(f"it is cut short, or is no diagramkit sweep in NetCDF ({reason[:120]}).") from None
+    return from_document(document, str(path))
+
+
+def _document(data: Any) -> Document:
+    notes = {key: np.squeeze(value).tolist() for key, value in data.attrs.items()}
+    check_version(notes.get("format_version"), FORMAT_VERSION, "attributes")
+    if notes["format"] != SWEEP:
+        raise InputError(f"format: only {SWEEP} loads from NetCDF, got {notes['format']!r}.")
+    document = {key: notes[key] for key in HeaderRecord.model_fields.keys() - {"conventions"} if key in notes}
+    if document.get("channel", "").startswith("["):
+        document["channel"] = json.loads(document["channel"])
+    drive, parts = notes["drive"], json.loads(notes["topologies"])
+    # Without `axes`, as in version 1, the order in the file is the only one that is known.
+    listed = json.loads(notes.get("axes", "{}"))
+    axes = {drive: listed.get("values"), "detuning": listed.get("detuning"), "topology": [p["topology"] for p in parts]}
+    if listed.get("nu") or "spectrum" in data.variables or "nu" in data.variables:
+        axes["nu"] = listed.get("nu")
+    for name in axes:
+        data, axes[name] = _arranged(data, name, axes[name])
+
+    def values(name: str, *more: str) -> Any:
+        """As nested lists, with one entry for each point."""
+        variable = data.variables[name]
+        if np.isnan(variable.values).any():
+            raise InputError(f"the variable {name!r} has missing values.")
+        array = variable.set_dims({key: len(axes[key]) for key in (drive, "detuning", *more)}).values
+        return array.reshape(-1, *array.shape[2:]).tolist()
+
+    def intensities(prefix: str, *more: str) -> dict[str, Any]:
+        along = dict.fromkeys(PER_POINT + ERRORS, more) | ({"spectrum": (*more, "nu")} if "nu" in axes else {})
+        needed = (*PER_POINT, "spectrum") if more else ()
+        return {key: values(prefix + key, *own) for key, own in along.items() if key in needed or prefix + key in data}
+
+    laser = {key: values(key) for key in ("rabi", "detuning", "saturation") if key in data.variables}
+    own, totals = intensities("", "topology"), {kind: intensities(f"{kind}_") for kind in KINDS}
+    points = [
+        {
+            **{key: column[i] for key, column in laser.items()},
+            **{kind: {key: column[i] for key, column in total.items()} for kind, total in totals.items()},
+            "topologies": [
+                {"spectrum": []} | part | {key: column[i][k] for key, column in own.items()}
+                for k, part in enumerate(parts)
+            ],
+        }
+        for i in range(len(laser["detuning"]))
+    ]
+    grid = {"drive": drive, "values": axes[drive], "detuning": axes["detuning"], "nu": axes.get("nu", [])}
+    return document | grid | {"points": points}
+
+
+def _arranged(data: Any, name: str, axis: list[Any] | None) -> tuple[Any, list[Any]]:
+    """The dataset in the order of an axis, and that axis."""
+    coordinate = data.variables[name]
+    found = np.atleast_1d(coordinate.values).astype(str if name == "topology" else float).tolist()
+    axis = found if axis is None else axis
+    if coordinate.dims != (name,):
+        data = data.swap_dims({coordinate.dims[0]: name}) if coordinate.dims else data.expand_dims(name)
+    chosen = places({name: axis}, {name: found}, lambda a, b: data.isel({name: a}).equals(data.isel({name: b})))
+    return data.isel({name: chosen}), axis

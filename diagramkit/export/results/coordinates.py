@@ -1,0 +1,55 @@
+"""Finding stored values by their coordinates, in whatever order a file has them."""
+
+from bisect import bisect
+from collections import defaultdict, deque
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+from diagramkit.errors import InputError
+
+NEAR = 1e-6
+"""How far a coordinate may have been rounded, relative to its size."""
+
+
+def places(
+    axes: Mapping[str, Sequence[Any]], found: Mapping[str, Sequence[Any]], same: Callable[[int, int], bool]
+) -> list[int]:
+    """For each node of the grid of `axes`, with the last one running fastest, the index of its item.
+
+    `found` has each coordinate of each item. An axis may repeat a value, and then as many items are needed.
+    Any further item must be the `same` as one that has a place.
+    """
+
+    def at(node: Sequence[Any]) -> str:
+        return ", ".join(f"{name} {value}" for name, value in zip(axes, node, strict=True))
+
+    own, wanted = [], []
+    for name, axis in axes.items():
+        own.append(_snapped(found[name], axis))
+        if strangers := set(own[-1]) - set(axis):
+            raise InputError(f"{name} {min(strangers)} is not among the values that the file lists for it.")
+        wanted.append(_snapped(axis, own[-1]))  # Of a value that repeats, one copy may have been rounded.
+    waiting: dict[tuple[Any, ...], deque[int]] = defaultdict(deque)
+    for index, node in enumerate(zip(*own, strict=True)):
+        waiting[node].append(index)
+    chosen = []
+    for node in product(*wanted):
+        if not waiting[node]:
+            raise InputError(f"the values at {at(node)} are missing. The file is cut short or edited.")
+        chosen.append((node, waiting[node].popleft()))
+    for node, index in dict(chosen).items():
+        if not all(same(index, other) for other in waiting[node]):
+            raise InputError(f"the values at {at(node)} stand twice, and differ.")
+    return [index for _, index in chosen]
+
+
+def _snapped(values: Sequence[Any], targets: Sequence[Any]) -> list[Any]:
+    """Each number moved to the nearest target, if one is near."""
+    ordered, moved = sorted(set(targets)), {}
+    for value in set(values) - set(targets):
+        if isinstance(value, float) and ordered:
+            after = bisect(ordered, value)
+            distance, target = min((abs(own - value), own) for own in ordered[max(after - 1, 0) : after + 1])
+            moved[value] = target if distance <= NEAR * abs(target) else value
+    return [moved.get(value, value) for value in values]

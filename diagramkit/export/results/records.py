@@ -1,0 +1,111 @@
+"""The stored form of results. Every format is read into these records."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field, StrictBool, StrictFloat
+
+from diagramkit.combiner.rule_file import Name
+from diagramkit.evaluate.methods.choice import METHODS
+from diagramkit.evaluate.results import Contribution
+from diagramkit.evaluate.results.intensities import implied_errors
+from diagramkit.export.setups import Complex, SetupRecord
+from diagramkit.files.records import Record, Whole, keyword
+
+Number = StrictFloat | Complex
+PerAtom = StrictFloat | tuple[StrictFloat, ...]
+Error = Annotated[StrictFloat, Field(ge=0)]
+Exponent = Annotated[Whole, Field(ge=-100_000, le=100_000)]
+Axis = Annotated[tuple[StrictFloat, ...], Field(min_length=1)]
+
+
+def numbers(stored: float | Complex | list[float] | list[Complex]) -> np.ndarray:
+    """An array with no dimension for one value, and with one for a list of them."""
+    array = np.array(stored, float)
+    return array.view(complex)[..., 0] if array.ndim > isinstance(stored, list) else array
+
+
+class _Errors(Record):
+    """Format version 1 lacks them."""
+
+    elastic_error: Error | None = None
+    inelastic_error: Error | None = None
+    spectrum_error: Error | None = None
+
+
+class ContributionRecord(_Errors):
+    topology: str
+    name: Name | None
+    kind: Annotated[str, BeforeValidator(lambda given: keyword(given, ("ladder", "crossed")))]
+    weight: Whole
+    error: Error
+    elastic: Number
+    inelastic: Number
+    spectrum: list[StrictFloat] | list[Complex]
+    exponent: Exponent
+
+    def restored(self) -> Contribution:
+        elastic, inelastic = numbers(self.elastic).item(), numbers(self.inelastic).item()
+        spectrum = numbers(self.spectrum)
+        stored = {key: value for key, value in self if value is not None or key == "name"}
+        values = {"elastic": elastic, "inelastic": inelastic, "spectrum": spectrum}
+        implied: dict[str, Any] = implied_errors(elastic, inelastic, spectrum, self.error)
+        return Contribution(**implied | stored | values)
+
+
+class TotalRecord(_Errors):
+    """As much of a total as the format holds."""
+
+    elastic: Number | None = None
+    inelastic: Number | None = None
+    spectrum: list[StrictFloat] | list[Complex] | None = None
+    exponent: Exponent | None = None
+
+
+class _Totals(Record):
+    """These are written for the reader's sake, and derived again on loading."""
+
+    ladder: TotalRecord | None = None
+    crossed: TotalRecord | None = None
+    enhancement: StrictFloat | None = None
+    inelastic_enhancement: StrictFloat | None = None
+    enhancement_error: Error | None = None
+    inelastic_enhancement_error: Error | None = None
+
+
+class _OrderRecord(_Totals):
+    order: Whole
+
+
+class PointRecord(_Totals):
+    rabi: PerAtom
+    detuning: PerAtom
+    saturation: PerAtom | None = None
+    error: Error | None = None
+    converged: StrictBool | None = None
+    topologies: Annotated[list[ContributionRecord], Field(min_length=1)]
+    orders: tuple[_OrderRecord, ...] = ()
+
+
+class HeaderRecord(SetupRecord):
+    format: str
+    format_version: Literal[1, 2]
+    diagramkit: str
+    conventions: dict[str, str] = Field(default_factory=dict)
+    method: Annotated[str, BeforeValidator(lambda given: keyword(given, METHODS))]
+    rtol: Annotated[StrictFloat, Field(gt=0)]
+    nu: list[StrictFloat]
+
+
+class SpectrumRecord(PointRecord, HeaderRecord):
+    pass
+
+
+class GridRecord(Record):
+    drive: Annotated[str, BeforeValidator(lambda given: keyword(given, ("rabi", "saturation")))]
+    values: Axis
+    detuning: Axis
+
+
+class SweepRecord(GridRecord, HeaderRecord):
+    points: list[PointRecord]

@@ -1,0 +1,120 @@
+"""Reading a CSV table with `# key: JSON` comments, also after a spreadsheet has saved it again."""
+
+import csv
+import re
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from diagramkit.errors import InputError, quoted
+from diagramkit.files.records import parse_json
+
+_SEPARATORS = ",;\t|"
+_COMMENT = re.compile(r"""[\s"',;|]*#(?![A-Z/0]+[!?]|N/A)|```""")
+"""A spreadsheet's `#VALUE!` is a cell, and a code fence is a comment."""
+_NOTE = re.compile(r"[\s'#,;|]*(\w+)\s*:(.*)", re.DOTALL)
+_NUMBER = re.compile(r"[-+−]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+−]?[0-9]+)?")
+
+
+class Sheet:
+    """Columns by their names in lower case. The header is the row with one of the `landmarks`.
+
+    The separator may be a comma, a semicolon, a tab or a bar, and the decimal mark a point or a comma.
+    Errors name the line but not the file.
+    """
+
+    def __init__(self, text: str, landmarks: Collection[str]) -> None:
+        lines = list(enumerate(text.split("\n"), 1))
+        table = [(number, line) for number, line in lines if not _COMMENT.match(line)]
+        self._separator, header = _header((line for _, line in table), landmarks)
+        self._comments = [line for _, line in lines if _COMMENT.match(line)]
+        self.names = [_name(cell) for cell in header]
+        self.rows: list[list[str]] = []
+        self.lines: list[int] = []
+        reader = csv.reader((line + "\n" for _, line in table), delimiter=self._separator, skipinitialspace=True)
+        below_header, cells = False, list[str]()
+        for row in reader if header else ():
+            cells = _cells(row[0], self._separator) if len(row) == 1 else [cell.strip() for cell in row]
+            if cells == header:
+                below_header = True
+            # A title may stand above the header, and so may rows that were sorted there.
+            elif any(cells) and (below_header or 2 * sum(map(_is_number, cells)) > len(header)):
+                self._add(cells, table[reader.line_num - 1][0])
+        marks = {mark for row in self.rows for cell in row for mark in ".," if mark in cell and _is_number(cell)}
+        self._mixed_marks = len(marks) > 1
+        self.open_end = cells[-1] if cells and table[-1] == lines[-1] and not text[-1].isspace() else ""
+        """The last cell, if the file ends in it. It may be cut short."""
+        self.last_column = self.names[min(len(cells), len(header)) - 1] if self.open_end else ""
+
+    def _add(self, cells: list[str], line: int) -> None:
+        if any(cells[len(self.names) :]):
+            raise InputError(f"line {line} has {len(cells)} cells, and the header has {len(self.names)}.")
+        self.rows.append(cells + [""] * (len(self.names) - len(cells)))
+        self.lines.append(line)
+
+    def notes(self, keys: Collection[str]) -> dict[str, Any]:
+        """The comments with these keys. Others are the user's own."""
+        notes: dict[str, Any] = {}
+        for line in self._comments:
+            # A spreadsheet splits a comment at its commas, pads it, and quotes and reformats the pieces.
+            cells = next(csv.reader([line], delimiter=self._separator))
+            joined = ",".join(_with_point(cell) if _is_number(cell) else cell for cell in cells)
+            if (match := _NOTE.match(joined)) and (key := match[1].lower()) in keys:
+                value = parse_json(match[2].rstrip(",; \t\xa0"), f"the comment {key!r}")
+                if notes.setdefault(key, value) != value:
+                    raise InputError(f"the comment {key!r} stands twice, with different values.")
+        return notes
+
+    def texts(self, name: str) -> list[str]:
+        columns = [[row[k] for row in self.rows] for k, own in enumerate(self.names) if own == name]
+        if not columns:
+            raise InputError(f"the column {quoted(name)} is missing.")
+        if any(column != columns[0] for column in columns):
+            raise InputError(f"the column {quoted(name)} stands twice, with different values.")
+        return columns[0]
+
+    def numbers(self, name: str) -> list[float]:
+        texts = self.texts(name)
+        for line, text in zip(self.lines, texts, strict=True):
+            if not _is_number(text):
+                hint = " The file may be cut short." * (line == self.lines[-1])
+                raise InputError(f"line {line}, column {quoted(name)}: a number is needed, got {quoted(text)}.{hint}")
+            if self._mixed_marks and "," in text:
+                raise InputError(f"line {line}: {quoted(text)} has a comma, where other numbers have a decimal point.")
+        return [float(_with_point(text)) for text in texts]
+
+    @property
+    def digits(self) -> int:
+        """The most significant digits that any number has. Spreadsheets keep 15."""
+        found = (_NUMBER.fullmatch(cell) for row in self.rows for cell in row)
+        return max((len(re.sub("[.,]", "", match[1]).strip("0")) for match in found if match), default=0)
+
+
+def _header(lines: Iterable[str], landmarks: Collection[str]) -> tuple[str, list[str]]:
+    for line in lines:
+        for separator in _SEPARATORS:
+            with suppress(csv.Error):
+                cells = _cells(line, separator)
+                cells = _cells(cells[0], separator) if len(cells) == 1 else cells
+                if len(cells) > 1 and any(_name(cell) in landmarks for cell in cells):
+                    return separator, cells
+    return ",", []
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """Also of a row that a spreadsheet has taken for one cell, since it expected another separator."""
+    row: Sequence[str] = next(csv.reader([line.replace("\n", " ")], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in row]
+
+
+def _name(cell: str) -> str:
+    """The notation of a topology has commas, which may have been replaced along with the separators."""
+    return re.sub("[;\t|]", ",", cell).replace(" ", "").lower()
+
+
+def _is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell.strip()) is not None
+
+
+def _with_point(number: str) -> str:
+    return number.replace(",", ".").replace("−", "-")
