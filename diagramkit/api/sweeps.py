@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from contextlib import ExitStack
+from typing import Any
 
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
 from diagramkit.api.docstrings import with_shared_arguments
@@ -11,7 +12,7 @@ from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
 from diagramkit.evaluate.methods.choice import METHODS, checked_method
 from diagramkit.evaluate.methods.problem import Problem
-from diagramkit.evaluate.parallel.cluster import dask_executor
+from diagramkit.evaluate.parallel.cluster import as_executor, connect
 from diagramkit.evaluate.parallel.sweeps import SweepPlan, run_sweep
 from diagramkit.evaluate.parallel.workers import Progress
 from diagramkit.evaluate.results import Sweep
@@ -45,7 +46,7 @@ def sweep(
     output: Outputs | None = None,
     jobs: int | str | None = None,
     scheduler: str | None = None,
-    executor: Executor | None = None,
+    executor: Executor | Any | None = None,
     progress: Progress | None = None,
     max_order: int | str = MAX_ORDER,
 ) -> Sweep:
@@ -91,15 +92,15 @@ def sweep(
     if sum(choice is not None for choice in (jobs, scheduler, executor)) > 1:
         raise InputError("jobs, scheduler and executor: give one of them at most.")
     if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"executor: a concurrent.futures.Executor is needed, got {quoted(executor)}.")
+        raise InputError(f"executor: a concurrent.futures.Executor or a Dask Client is needed, got {quoted(executor)}.")
     outputs = [check_result_output(path, Sweep)[0] for path in optional_paths(output)]
     checkpoint = Checkpoint(outputs[0], plan) if outputs else None
     finished = checkpoint.finished() if checkpoint else {}
 
     with ExitStack() as stack:
         if scheduler is not None:
-            executor = stack.enter_context(dask_executor(text("scheduler", scheduler)))
-        workers = stack.enter_context(workers_for(jobs, progress, executor))
+            executor = stack.enter_context(connect(text("scheduler", scheduler)))
+        workers = stack.enter_context(workers_for(jobs, progress, stack.enter_context(as_executor(executor))))
         result = run_sweep(plan, workers, finished, checkpoint.keep if checkpoint else lambda *_: None)
     for path in outputs:
         write_result(result, path)

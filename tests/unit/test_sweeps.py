@@ -1,15 +1,17 @@
+import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
-from support import COMMAND, run
 
 import diagramkit as dk
-from diagramkit.evaluate.parallel import sweeps, workers
+from diagramkit.evaluate.parallel import pool, sweeps, workers
 
 GRID = {"order": 2, "rabi": "0.5:2:4", "detuning": [0, 1], "nu": [0, 1]}
 
@@ -41,7 +43,8 @@ def test_each_point_is_the_spectrum_there(serial):
 
 @pytest.mark.parametrize("fork", [False, sys.platform == "linux"])
 def test_local_processes_give_the_serial_result(serial, monkeypatch, fork):
-    monkeypatch.setattr(workers, "_can_fork", lambda: fork)
+    monkeypatch.setattr(pool, "can_fork", lambda: fork)
+    monkeypatch.setattr(workers, "_WORTH_FORKING", 0)
     monkeypatch.setattr(workers, "_WORTH_SPAWNING", 0)
     assert dk.sweep(**GRID, jobs=2) == serial
 
@@ -49,6 +52,29 @@ def test_local_processes_give_the_serial_result(serial, monkeypatch, fork):
 def test_any_executor_serves(serial):
     with ThreadPoolExecutor(1) as executor:
         assert dk.sweep(**GRID, executor=executor) == serial
+
+
+def test_an_interrupt_empties_the_queue_of_an_executor():
+    class OnlyTheFirst(Executor):
+        def submit(self, call):
+            futures.append(Future())
+            if len(futures) == 1:
+                futures[0].set_result(call())
+            return futures[-1]
+
+    futures = []
+    with pytest.raises(KeyboardInterrupt):
+        dk.sweep(**GRID, executor=OnlyTheFirst(), progress=interrupt_after(1))
+    assert [future.cancelled() for future in futures] == [False] + [True] * 7
+
+
+def test_an_executor_that_breaks_while_it_is_given_tasks():
+    class Broken(Executor):
+        def submit(self, call):
+            raise BrokenExecutor
+
+    with pytest.raises(dk.DiagramkitError, match="a worker process died"):
+        dk.sweep(**GRID, executor=Broken())
 
 
 def test_high_orders_spread_over_topologies():
@@ -80,22 +106,6 @@ def test_an_interrupted_sweep_resumes(tmp_path, serial, monkeypatch):
     assert list(tmp_path.iterdir()) == [output]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_the_command_resumes_after_a_signal(tmp_path, stop):
-    arguments = ["sweep", "--rabi", "0.5:2:24", "--method", "diagrams", "--jobs", "2", "-o", str(tmp_path / "s.csv")]
-    with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
-        wait_for((tmp_path / "s.csv.partial").exists)
-        process.send_signal(stop)
-        # The pipe only closes once the workers have gone too.
-        errors = process.communicate(timeout=60)[1]
-    assert b"Traceback" not in errors
-    assert stop == signal.SIGKILL or b"The same command resumes it" in errors
-    assert process.returncode == (-stop if stop == signal.SIGKILL else 130)
-    assert not (tmp_path / "s.csv").exists()
-    assert run(*arguments).returncode == 0
-    assert len(dk.load(tmp_path / "s.csv").points) == 24
-
-
 def test_a_point_that_misses_its_tolerance_is_marked(tmp_path):
     with pytest.raises(dk.ToleranceError) as error:
         dk.sweep(2, rabi=[1e-7, 1], detuning=0.7, method="master", output=tmp_path / "s.nc")
@@ -103,33 +113,75 @@ def test_a_point_that_misses_its_tolerance_is_marked(tmp_path):
     assert error.value.result == dk.load(tmp_path / "s.nc")
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """A scheduler and two workers on loopback, each a process of this test."""
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": tmp_path}
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    local += ["--scheduler-file", "scheduler.json"]
-    with ExitStack() as stack:
+class Cluster:
+    """A scheduler and its workers on loopback, each a process of this test."""
 
-        def start(*arguments):
-            process = stack.enter_context(subprocess.Popen([sys.executable, "-m", "dask", *arguments, *local], **quiet))
-            stack.callback(process.kill)
-            return process
+    def __init__(self, stack, folder):
+        self._stack, self._folder = stack, folder
 
-        start("scheduler", "--port", "0")
-        started = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        wait_for((tmp_path / "scheduler.json").exists)
+    def start(self, *arguments, package=None):
+        """`package` is the text of a diagramkit that this machine has in place of ours."""
+        environment = dict(os.environ)
+        if package is not None:
+            other = Path(tempfile.mkdtemp(dir=self._folder))
+            (other / "diagramkit").mkdir()
+            for name in ("__init__.py", "version.py"):
+                (other / "diagramkit" / name).write_text(package)
+            environment["PYTHONPATH"] = str(other)
+        command = [sys.executable, "-m", "dask", *arguments, "--scheduler-file", "scheduler.json"]
+        command += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        process = self._stack.enter_context(subprocess.Popen(command, cwd=self._folder, env=environment, **quiet))
+        self._stack.callback(process.kill)
+        return process
+
+    def scheduler(self, package=None):
         from distributed import Client
 
-        with Client(scheduler_file=str(tmp_path / "scheduler.json"), set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
-        yield address, started
+        self.start("scheduler", "--port", "0", package=package)
+        file = self._folder / "scheduler.json"
+        wait_for(file.exists)
+        return self._stack.enter_context(Client(scheduler_file=str(file), set_as_default=False))
+
+    def worker(self, package=None):
+        return self.start("worker", "--nthreads", "1", "--no-nanny", package=package)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with ExitStack() as stack:
+        yield Cluster(stack, tmp_path)
 
 
 @pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_result_even_if_a_worker_dies(cluster, serial):
-    address, (victim, _) = cluster
-    assert dk.sweep(**GRID, scheduler=address) == serial
+    client = cluster.scheduler()
+    victim, _ = cluster.worker(), cluster.worker()
+    client.wait_for_workers(2, timeout=120)
+    address = client.scheduler.address
+    assert dk.sweep(**GRID, executor=client) == serial
+    assert dk.sweep(**GRID, executor=client.get_executor()) == serial
     assert dk.sweep(**GRID, scheduler=address, progress=lambda _, done, total: done == 1 and victim.kill()) == serial
     assert victim.wait(10) == -signal.SIGKILL
+
+
+OTHER_PACKAGES = pytest.mark.parametrize(
+    ("package", "found"), [("raise ModuleNotFoundError", "no diagramkit"), ("VERSION = '0.9'", "diagramkit 0.9")]
+)
+
+
+@pytest.mark.slow
+@OTHER_PACKAGES
+def test_a_scheduler_needs_this_version(cluster, package, found):
+    with pytest.raises(dk.DiagramkitError, match=f"the scheduler has {found}. Install diagramkit {dk.__version__}"):
+        dk.sweep(**GRID, scheduler=cluster.scheduler(package).scheduler.address)
+
+
+@pytest.mark.slow
+@OTHER_PACKAGES
+def test_a_worker_that_joins_later_needs_this_version(cluster, package, found):
+    client = cluster.scheduler()
+    with pytest.raises(dk.DiagramkitError, match=f"a worker has {found}"):
+        dk.sweep(**GRID, executor=client, progress=lambda *_: cluster.worker(package))
+    with pytest.raises(dk.DiagramkitError, match=f"a worker has {found}"):
+        dk.sweep(**GRID, executor=client.get_executor())

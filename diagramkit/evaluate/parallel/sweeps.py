@@ -1,6 +1,7 @@
 """Sweeps: independent tasks over points and topologies, of which the finished ones can be kept."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -42,9 +43,13 @@ def run_sweep(
     results = dict(finished)
     open_tasks = [number for number in range(len(tasks)) if number not in results]
     what = f"sweep, resumed after {len(finished)} of {len(tasks)}" if finished else "sweep"
-    for index, parts in workers.as_finished(contributions, [tasks[k] for k in open_tasks], what):
-        results[open_tasks[index]] = parts
-        keep(open_tasks[index], parts)
+    if any(product.topology.order >= _SHARED_ORDER for product in plan.products):
+        workers.expect_long_tasks()
+    # Closed at once, so that an executor drops its queue even while a notebook holds on to the traceback.
+    with closing(workers.as_finished(contributions, [tasks[k] for k in open_tasks], what)) as ending:
+        for index, parts in ending:
+            results[open_tasks[index]] = parts
+            keep(open_tasks[index], parts)
     points, size = [], len(plan.groups)
     for number, experiment in enumerate(plan.experiments):
         found = {part.topology: part for k in range(size) for part in results[number * size + k]}

@@ -1,0 +1,153 @@
+"""Local worker processes, each at the end of a pipe of its own.
+
+The executors of the standard library and of loky read all results from one pipe, and wait for ever if a worker is
+killed while it writes there. A pipe between just two processes ends when either of them does, so the parent sees a
+death at once, and so does an orphan.
+"""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from queue import SimpleQueue
+from typing import Any, TypeVar, cast
+
+from diagramkit.evaluate.parallel.blas import ONE_THREAD
+
+T = TypeVar("T")
+
+
+def can_fork() -> bool:
+    """A forked worker has nothing to import, but is safe only on Linux and where no other thread runs."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
+class Pool:
+    """Workers start when there is a task for them, and serve until `close`."""
+
+    def __init__(self) -> None:
+        self._processes: dict[Connection, BaseProcess] = {}
+        self._idle: list[Connection] = []
+
+    @property
+    def started(self) -> bool:
+        return bool(self._processes)
+
+    def run(self, calls: Mapping[int, Callable[[], T]], jobs: int) -> Iterator[tuple[int, T]]:
+        """The key and the result of each call as it ends, with at most `jobs` running at a time."""
+        waiting = iter(calls)
+        busy: dict[Connection, int] = {}
+
+        def hand_out() -> None:
+            while self._idle and len(busy) < jobs and (key := next(waiting, None)) is not None:
+                pipe = self._idle.pop()
+                busy[pipe] = key
+                with _while_alive():
+                    pipe.send(calls[key])
+
+        while len(self._idle) < min(jobs, len(calls)):
+            self._start()
+        hand_out()
+        while busy:
+            pipe = cast(Connection, wait(list(busy))[0])
+            with _while_alive():
+                result, error = pipe.recv()
+            key = busy.pop(pipe)
+            self._idle.append(pipe)
+            if error is not None:
+                raise error
+            hand_out()
+            yield key, result
+
+    def close(self) -> None:
+        """End the workers, also in the middle of a task. They hold nothing that would be lost."""
+        for pipe, process in self._processes.items():
+            pipe.close()
+            if process.is_alive():
+                with suppress(OSError):  # loky's processes have no kill().
+                    os.kill(cast(int, process.pid), getattr(signal, "SIGKILL", signal.SIGTERM))
+        self._idle.clear()
+        while self._processes:
+            self._processes.popitem()[1].join()
+
+    def _start(self) -> None:
+        ours, theirs = multiprocessing.Pipe()
+        process: BaseProcess
+        if can_fork():
+            process = multiprocessing.get_context("fork").Process(
+                target=_serve, args=(theirs, [ours, *self._processes]), daemon=True
+            )
+        else:
+            # Unlike multiprocessing's spawn, loky does not run the user's script again in each worker.
+            from loky.backend import get_context
+
+            if sys.platform != "win32":
+                resource_tracker.ensure_running()  # loky would start it, and its start lets the signals through.
+            process = get_context("loky").Process(target=_serve, args=(theirs, []), daemon=True, env=ONE_THREAD)
+        with theirs, _signals_held():
+            process.start()
+            self._processes[ours] = process
+            self._idle.append(ours)
+
+
+@contextmanager
+def _while_alive() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError) as error:
+        raise BrokenExecutor from error
+
+
+@contextmanager
+def _signals_held() -> Iterator[None]:
+    """A worker inherits this, so that no signal reaches it before it has chosen how to answer."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(pipe: Connection, inherited: Sequence[Connection]) -> None:
+    """The life of a worker. It leaves the terminal's signals to the parent, and ends when the parent's pipe does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+        signal.pthread_sigmask(signal.SIG_SETMASK, [])
+    for end in inherited:
+        end.close()
+    calls: SimpleQueue[bytes] = SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                calls.put(pipe.recv_bytes())
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    with suppress(OSError):
+        while True:
+            pipe.send(_outcome(calls.get()))
+
+
+def _outcome(call: bytes) -> tuple[Any, Exception | None]:
+    try:
+        return pickle.loads(call)(), None
+    except Exception as error:
+        error.add_note(f"In a worker:\n{''.join(traceback.format_tb(error.__traceback__))}")
+        return None, error

@@ -1,0 +1,34 @@
+"""Tasks for the tests of workers, in a module that a worker can import."""
+
+import os
+import signal
+import threading
+import time
+
+import psutil
+
+
+def die():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def large_result(moment):
+    """More than a pipe holds, from a worker that is killed a `moment` later."""
+    if moment is not None:
+        threading.Timer(moment, die).start()
+    return bytes(1 << 22)
+
+
+def announce_and_wait():
+    os.write(1, b"working\n")
+    time.sleep(600)
+
+
+def running(processes):
+    def alive(process):
+        try:
+            return process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return [process for process in processes if alive(process)]

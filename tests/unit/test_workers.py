@@ -1,0 +1,113 @@
+import multiprocessing
+import os
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+import tasks
+import threadpoolctl
+
+import diagramkit as dk
+from diagramkit.evaluate.parallel import blas, pool
+from diagramkit.evaluate.parallel.workers import Workers, one_core
+
+
+@pytest.fixture(params=["forked", pytest.param("spawned", marks=pytest.mark.slow)])
+def workers(request, monkeypatch):
+    monkeypatch.setattr(pool, "can_fork", lambda: request.param == "forked")
+    with Workers(2) as two:
+        two.expect_long_tasks()
+        yield two
+    assert not multiprocessing.active_children()
+
+
+def test_tiny_jobs_start_no_process():
+    with Workers(2) as workers:
+        assert set(workers.map(os.getpid, [()] * 5, "")) == {os.getpid()}
+
+
+def test_work_that_proves_long_moves_to_processes():
+    with Workers(2) as workers:
+        workers.map(time.sleep, [(0.6,), (0,), (0,)], "")
+        assert os.getpid() not in workers.map(os.getpid, [()] * 2, "")
+
+
+def test_the_same_processes_serve_every_stage(workers):
+    first = set(workers.map(os.getpid, [()] * 6, ""))
+    assert workers.map(pow, [(2, k) for k in range(5)], "") == [1, 2, 4, 8, 16]
+    assert len(first) == 2
+    assert set(workers.map(os.getpid, [()] * 2, "")) == first
+
+
+def test_an_error_arrives_as_it_is_and_spoils_no_later_stage(workers):
+    with pytest.raises(ValueError, match="non-negative"):
+        workers.map(time.sleep, [(600,), (-1,)], "")
+    assert workers.map(abs, [(-1,), (-2,), (-3,)], "") == [1, 2, 3]
+
+
+def test_a_worker_dies_at_work(workers):
+    with pytest.raises(dk.DiagramkitError, match="a worker process died"):
+        workers.map(tasks.die, [()] * 1000, "")
+
+
+def test_a_worker_dies_between_stages(workers):
+    workers.map(os.getpid, [()] * 2, "")
+    victim = multiprocessing.active_children()[0]
+    victim.terminate()
+    victim.join()
+    with pytest.raises(dk.DiagramkitError, match="a worker process died"):
+        workers.map(os.getpid, [()] * 2, "")
+
+
+def test_a_worker_dies_in_the_middle_of_its_result(workers):
+    workers.map(tasks.large_result, [(None,)] * 2, "")
+    with pytest.raises(dk.DiagramkitError, match="a worker process died"):
+        for _ in workers.as_finished(tasks.large_result, [(None,), (None,), (0.2,), (0.2,)], ""):
+            time.sleep(0.5)  # Nobody reads, so the worker is stuck in its write.
+
+
+def blas_threads():
+    return {library["num_threads"] for library in threadpoolctl.threadpool_info()}
+
+
+def test_threads_that_overlap_hold_the_limit_and_give_it_back():
+    inside, alone, seen = threading.Event(), threading.Event(), []
+
+    def second():
+        with one_core():
+            inside.set()
+            alone.wait(60)
+            seen.append(blas_threads())
+
+    with threadpoolctl.threadpool_limits(2):
+        environment, thread = dict(os.environ), threading.Thread(target=second)
+        with one_core():
+            thread.start()
+            inside.wait(60)
+        alone.set()
+        thread.join()
+        assert (seen, blas_threads(), dict(os.environ)) == ([{1}], {2}, environment)
+
+
+def test_libraries_are_not_searched_for_again(monkeypatch):
+    with one_core():
+        monkeypatch.setattr(blas, "ThreadpoolController", None)
+        assert Workers().map(abs, [(-1,)], "") == [1]
+
+
+LATE_IMPORT = """
+import threadpoolctl
+from diagramkit.evaluate.parallel.workers import one_core
+threads = lambda: [library["num_threads"] for library in threadpoolctl.threadpool_info()]
+threadpoolctl.threadpool_limits(2)
+with one_core():
+    import scipy.linalg
+    assert set(threads()) == {1}, threads()
+assert set(threads()) == {2}, threads()
+"""
+
+
+def test_a_blas_that_loads_late_is_limited_too():
+    subprocess.run([sys.executable, "-c", LATE_IMPORT], env=os.environ | {"OPENBLAS_NUM_THREADS": "2"}, check=True)
