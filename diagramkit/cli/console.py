@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 _SPELLED = {"ω": "w", "ν": "nu", "σ": "s", "∫": "int ", "±": "+-", "−": "-"}
 
@@ -21,7 +22,10 @@ def prepare_streams() -> None:
         return "".join(_SPELLED.get(c) or f"[U+{ord(c):04X}]" for c in missing), error.end
 
     codecs.register_error("diagramkit", spell)
-    for stream in (sys.stdout, sys.stderr):
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # The caller has closed it, and so wants nothing from it.
+            setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
+        stream = getattr(sys, name)
         if isinstance(stream, io.TextIOWrapper):
             own = stream.isatty() or "PYTHONIOENCODING" in os.environ
             stream.reconfigure(encoding=None if own else "utf-8", errors="diagramkit", newline="\n")

@@ -4,25 +4,28 @@ import os
 import signal
 import sys
 import warnings
+from contextlib import suppress
 from typing import NoReturn
+
+from typer.main import get_command
 
 from diagramkit.cli.commands import app
 from diagramkit.cli.console import prepare_streams
-from diagramkit.cli.options import refuse_repeats
+from diagramkit.cli.options import refuse_repeats, with_bare_flags
 from diagramkit.errors import DiagramkitError, InputError, MissingExtraError, OutputError
 
 
 def main() -> None:
     prepare_streams()
     warnings.formatwarning = lambda message, *_, **__: f"diagramkit: warning: {message}\n"
-    # A batch system ends a job with SIGTERM. As an interrupt it stops the workers and removes drafts.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform == "darwin":
+        os.environ["VECLIB_MAXIMUM_THREADS"] = "1"  # Accelerate can be limited only before numpy loads it.
+    # A batch system sends SIGTERM, and a closed terminal SIGHUP. As interrupts they stop workers and remove drafts.
+    for stop in (getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)):
+        if signal.getsignal(stop) != signal.SIG_IGN:  # as under nohup
+            signal.signal(stop, _interrupt)
     try:
-        try:
-            refuse_repeats(sys.argv[1:])
-            app(prog_name="diagramkit")
-        finally:
-            sys.stdout.flush()
+        _run()
     except (InputError, OutputError, MissingExtraError) as error:
         _fail(str(error), 2)
     except DiagramkitError as error:
@@ -30,13 +33,46 @@ def main() -> None:
     except MemoryError:
         _fail("out of memory. Narrow the selection or the grid.", 2)
     except KeyboardInterrupt:
+        _drop_output()
         sys.exit(130)
     except OSError as error:
-        # Python flushes stdout once more on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         if isinstance(error, BrokenPipeError):
             sys.exit(141)
         _fail(str(error), 2)
+
+
+def _run() -> None:
+    try:
+        refuse_repeats(sys.argv[1:])
+        with_bare_flags(get_command(app))(prog_name="diagramkit")
+    finally:
+        # typer and rich turn these two into exits with codes of their own.
+        for kind in (KeyboardInterrupt, BrokenPipeError):
+            if _within(kind):
+                raise kind
+        sys.stdout.flush()
+
+
+def _interrupt(*_: object) -> None:
+    """A second signal must not cut short the tidying up after the first."""
+    if not _within(KeyboardInterrupt):
+        raise KeyboardInterrupt
+
+
+def _within(kind: type[BaseException]) -> bool:
+    """Whether the exception that is being handled is of this kind, or followed from one that is."""
+    error = sys.exception()
+    while error is not None and not isinstance(error, kind):
+        error = error.__context__
+    return error is not None
+
+
+def _drop_output() -> None:
+    """Python flushes stdout on its way out, which would fail again, or wait for a reader that has stopped."""
+    with suppress(OSError):
+        stdout = sys.stdout.fileno()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stdout)
 
 
 def _fail(message: str, code: int) -> NoReturn:

@@ -81,6 +81,17 @@ def given(context: typer.Context, *without: str) -> dict[str, Any]:
     return {k: v for k, v in context.params.items() if v not in (None, (), []) and k not in ("as_json", *without)}
 
 
+def with_bare_flags(command: Any, parent: typer.Context | None = None) -> Any:
+    """Newer typer would show `<bool>` after each flag in the help, its own `--help` included, as if it took a value."""
+    context = typer.Context(command, parent, **command.context_settings)
+    for option in command.get_params(context):
+        if getattr(option, "is_flag", False):
+            option.metavar = ""
+    for subcommand in getattr(command, "commands", {}).values():
+        with_bare_flags(subcommand, context)
+    return command
+
+
 def refuse_repeats(arguments: list[str]) -> None:
     """The parser would keep the last of two values in silence."""
     same = {"-o": "--output", "--inelastic": "--elastic"}

@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from diagramkit.errors import InputError, OutputError
@@ -22,18 +22,20 @@ def check_output(path: PathLike, suffixes: Collection[str]) -> tuple[Path, str]:
             raise OutputError(f"output {target}: the folder {target.parent} does not exist.")
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
             raise OutputError(f"output {target}: it exists and is not a file that can be replaced.")
-        trial = _beside(target.resolve())
-        trial.touch()
-        trial.unlink()
+        trial = _beside(_destination(target))
+        try:
+            trial.touch()
+        finally:
+            trial.unlink(missing_ok=True)
     return target, suffix
 
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A path to write to. It becomes `target` when the block ends, and is removed if the block fails."""
-    destination = target.resolve()
-    draft = _beside(destination)
     with reported(target):
+        destination = _destination(target)
+        draft = _beside(destination)
         try:
             yield draft
             with draft.open("rb+") as file:
@@ -55,6 +57,13 @@ def make_folder(path: PathLike) -> Path:
     with reported(folder):
         folder.mkdir(parents=True, exist_ok=True)
     return folder
+
+
+def _destination(target: Path) -> Path:
+    """Where links lead. A loop of them is an OSError, which `resolve` does not raise in every Python."""
+    with suppress(FileNotFoundError):
+        target.stat()
+    return target.resolve()
 
 
 def _beside(target: Path) -> Path:
