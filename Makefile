@@ -3,7 +3,7 @@ BIN := .venv/bin
 DIAGRAMKIT := $(BIN)/diagramkit
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test test-slow lint catalogs pictures benchmark
+.PHONY: run test test-slow test-oldest lint catalogs pictures benchmark
 
 run: .venv/with-base
 	$(DIAGRAMKIT) count
@@ -16,6 +16,10 @@ test: .venv/with-test
 
 test-slow: .venv/with-test
 	$(BIN)/$(PYTEST) -m slow
+
+# Old libraries use what their own new dependencies deprecate. Our deprecated calls show in `make test`.
+test-oldest: .venv/oldest/pins.txt
+	.venv/oldest/bin/$(PYTEST) -W ignore::DeprecationWarning tests/unit
 
 lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .
@@ -37,6 +41,12 @@ pictures: .venv/with-base
 
 benchmark: .venv/with-benchmark
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
+
+.venv/oldest/pins.txt: pyproject.toml .ci/oldest.py | .venv/with-base
+	$(BIN)/python -m venv --clear $(@D)
+	$(BIN)/python .ci/oldest.py > $@.new
+	$(@D)/bin/pip install --quiet --constraint $@.new --editable ".[test]"
+	mv $@.new $@
 
 .venv/with-base: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
