@@ -1,4 +1,4 @@
-"""Tasks for the tests of workers, in a module that a worker can import."""
+"""Tasks for the tests of workers, in a module that a worker can import, and ways to watch processes."""
 
 import os
 import signal
@@ -22,6 +22,13 @@ def large_result(moment):
 def announce_and_wait():
     os.write(1, b"working\n")
     time.sleep(600)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 def running(processes):

@@ -5,13 +5,12 @@ import re
 import signal
 import subprocess
 import sys
-import time
 from contextlib import chdir, contextmanager, redirect_stdout, suppress
 
 import psutil
 import pytest
 from support import COMMAND, ROOT, run
-from tasks import running
+from tasks import running, wait_for
 from typer.main import get_command
 
 import diagramkit as dk
@@ -37,13 +36,6 @@ def started(*command, prepare=default_signals, **options):
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 def stopped(process, stop, send=os.kill):

@@ -3,12 +3,12 @@ import signal
 import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from tasks import wait_for
 
 import diagramkit as dk
 from diagramkit.evaluate.parallel import pool, sweeps, workers
@@ -19,13 +19,6 @@ GRID = {"order": 2, "rabi": "0.5:2:4", "detuning": [0, 1], "nu": [0, 1]}
 @pytest.fixture(scope="module")
 def serial():
     return dk.sweep(**GRID, jobs=1)
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def interrupt_after(tasks):

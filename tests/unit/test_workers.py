@@ -24,7 +24,7 @@ def workers(request, monkeypatch):
 
 
 def test_tiny_jobs_start_no_process():
-    with Workers(2) as workers:
+    with one_core(), Workers(2) as workers:
         assert set(workers.map(os.getpid, [()] * 5, "")) == {os.getpid()}
 
 
