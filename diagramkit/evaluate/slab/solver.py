@@ -1,0 +1,88 @@
+"""The way in: the limits of the slab, and its solution to a tolerance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from diagramkit.errors import LimitError
+from diagramkit.evaluate.parallel.workers import Workers, one_core
+from diagramkit.evaluate.slab.background import saturating
+from diagramkit.evaluate.slab.light import SlabLight, profile_depths
+from diagramkit.evaluate.slab.refinement import refine
+from diagramkit.evaluate.slab.saturated import SaturatedSlab
+from diagramkit.evaluate.slab.weak import WeakSlab
+from diagramkit.physics.bloch import Array, BlochEquations
+
+MAX_THICKNESS, MAX_SATURATION, MAX_DETUNING = 10, 20, 5
+MAX_WEAK_THICKNESS = 1000
+"""In mean free paths at the laser's frequency."""
+
+_THINNEST, _WEAKEST = 1e-9, 1e-6
+"""Below this thickness or saturation the results are linear in it, and rounding would spoil a direct solution."""
+
+
+def check_cost(atom: BlochEquations, thickness: float, rtol: float) -> None:
+    """Raise a LimitError if the slab is past the range in which the solver is known to finish."""
+    if atom.rabi == 0:
+        if thickness > MAX_WEAK_THICKNESS * saturating(atom) / 2:
+            raise LimitError(f"thickness: {thickness:g} is past the limit of {MAX_WEAK_THICKNESS} mean free paths.")
+        return
+    for name, value, limit in (
+        ("thickness", thickness, MAX_THICKNESS),
+        ("detuning", abs(atom.detuning), MAX_DETUNING),
+        ("saturation", atom.rabi**2 / saturating(atom), MAX_SATURATION),
+    ):
+        if value > limit * (1 + 1e-9):
+            raise LimitError(f"{name}: {value:g} is past the limit of {limit} for a slab with a saturation above 0.")
+
+
+def solve_slab(
+    atom: BlochEquations, thickness: float, nu: Array, angles: Array, rtol: float, workers: Workers
+) -> SlabLight:
+    """The light of a slab of such atoms, in a laser of Rabi frequency `atom.rabi` at its entrance.
+
+    `thickness` is in mean free paths of weak resonant light, and `angles` are q = k l0 theta. Either grid may be empty.
+    If `rtol` cannot be met, the result has the error that was reached.
+    """
+    check_cost(atom, thickness, rtol)
+    nu, angles = np.asarray(nu, dtype=float), np.asarray(angles, dtype=float)
+    solved = max(thickness, _THINNEST)
+    with one_core():
+        light = _solve(
+            replace(atom, rabi=atom.rabi if thickness else 0.0, phase=0.0), solved, nu, angles, rtol, workers
+        )
+    if solved == thickness:
+        return replace(light, values=light.values.plain(), errors=light.errors.plain())
+    nothing = light.values.distance(light.values)
+    empty = nothing._replace(
+        coherent=1.0, enhancement=1.0, cone_enhancement=nothing.cone_enhancement + 1, laser=nothing.laser + 1
+    )
+    share = thickness / solved
+    return replace(
+        light,
+        thickness=thickness,
+        depths=profile_depths(thickness),
+        values=empty.towards(light.values, share).plain(),
+        errors=nothing.towards(light.errors, share).plain(),
+        error=light.error if thickness else 0.0,
+    )
+
+
+def _solve(
+    atom: BlochEquations, thickness: float, nu: Array, angles: Array, rtol: float, workers: Workers
+) -> SlabLight:
+    grids, saturation = (thickness, nu, angles, profile_depths(thickness)), atom.rabi**2 / saturating(atom)
+    if saturation == 0:
+        weak = WeakSlab(replace(atom, rabi=0.0), thickness, nu, angles)
+        solution, errors = refine(weak.solve, weak.solve(dict.fromkeys(weak.finest, 0)), weak.finest, rtol)
+        return SlabLight(*grids, solution.values, errors, solution.relative(errors))
+    if saturation < _WEAKEST / 2:
+        rabis, share = (0.0, (_WEAKEST * saturating(atom)) ** 0.5), saturation / _WEAKEST
+        low, high = (_solve(replace(atom, rabi=rabi), thickness, nu, angles, rtol, workers) for rabi in rabis)
+        values, errors = low.values.towards(high.values, share), low.errors.towards(high.errors, share)
+        return SlabLight(*grids, values, errors, max(low.error, high.error))
+    slab = SaturatedSlab(atom, thickness, nu, angles, rtol, workers)
+    coarsest = slab.solve(slab.coarsest)
+    flattest_error = slab.flattest_error(coarsest)
+    solution, errors = refine(slab.solve, coarsest, slab.finest, rtol)
+    return SlabLight(*grids, solution.values, errors, solution.relative(errors), slab.grazing.flattest, flattest_error)
