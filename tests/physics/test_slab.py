@@ -9,8 +9,9 @@ from support import reference
 
 from diagramkit.errors import LimitError
 from diagramkit.evaluate.parallel.workers import Workers, one_core
+from diagramkit.evaluate.slab.background import solve_background
 from diagramkit.evaluate.slab.crossed import backward_light
-from diagramkit.evaluate.slab.saturated import SaturatedSlab
+from diagramkit.evaluate.slab.saturated import FINEST, resolution, survey
 from diagramkit.evaluate.slab.solver import check_cost, solve_slab
 from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.experiment import rabi_of
@@ -28,6 +29,10 @@ def slab(thickness, saturation=0.0, detuning=0.0, *, nu=(), angles=(), rtol=1e-2
         light = solve_slab(atom(saturation, detuning), thickness, np.array(nu), np.array(angles), rtol, workers)
     assert light.error <= rtol
     return light
+
+
+def row_name(row):
+    return "{thickness}-{saturation}-{detuning}".format(**row)
 
 
 def total(values):
@@ -72,6 +77,7 @@ def test_the_cone_of_a_half_space():
     assert 2 * thicker - thick == pytest.approx(1.881732, abs=3e-6)
 
 
+@slow
 def test_the_saturated_solver_joins_the_weak_limit():
     weak, faint = (slab(1.5, s, 0.7, angles=[0.4, 6], rtol=rtol) for s, rtol in ((0, 1e-6), (1e-6, 1e-2)))
     for name in ("ladder_elastic", "crossed_elastic", "single", "reflected", "transmitted", "cone", "diffuse_elastic"):
@@ -102,11 +108,8 @@ def test_an_empty_slab_lets_the_laser_through():
     assert not np.hstack(light.errors).any()
 
 
-@pytest.mark.parametrize(
-    "row",
-    [pytest.param(row, marks=slow if number else ()) for number, row in enumerate(reference("slab"))],
-    ids=lambda row: "{thickness}-{saturation}-{detuning}".format(**row),
-)
+@slow
+@pytest.mark.parametrize("row", reference("slab"), ids=row_name)
 def test_reference(row):
     light = slab(row["thickness"], row["saturation"], row["detuning"], nu=row["nu"], rtol=3e-3)
     values, tolerance = light.values, max(3e-3 * total(light.values), row["change"])
@@ -117,26 +120,40 @@ def test_reference(row):
     assert values.reflected + values.transmitted + values.coherent == pytest.approx(1, abs=tolerance)
     assert values.single < total(values)
 
+
+@pytest.mark.parametrize(
+    "row", [pytest.param(row, marks=() if row["detuning"] == 0.5 else slow) for row in reference("slab")], ids=row_name
+)
+def test_reference_at_an_angle_and_that_the_light_is_real(row):
+    own, thickness, workers = atom(row["saturation"], row["detuning"]), row["thickness"], Workers()
     with one_core():
-        solver = SaturatedSlab(
-            atom(row["saturation"], row["detuning"]), row["thickness"], light.nu, [], 1e-2, Workers()
-        )
-        background = solver.settle(dict.fromkeys(solver.finest, 1))
-        backward = backward_light(background, 0.0, np.array([0, 1.0]), 1e-7)
-    ladder = background.medium.backscattered(background.emission)[-1] / solver.atom.rabi**2
-    assert backward.elastic[1].real - ladder == pytest.approx(row["crossed_elastic_at_angle_1"], abs=tolerance)
-    assert abs(np.imag(backward)).max() < 1e-3 * total(values)
+        rough, along = survey(own, thickness, workers)
+        grids = resolution(own, thickness, along, dict.fromkeys(FINEST, 1))
+        background = solve_background(own, grids, rough.light_on(grids), 1e-5, workers)
+        centre, aside = (backward_light(background, nu, np.array([0, 1.0]), 1e-7) for nu in (0.0, 1.2))
+    ladder = row["ladder"]["elastic"] + row["ladder"]["inelastic"]
+    crossed = centre.elastic[1].real - background.ladder[-1]
+    assert crossed == pytest.approx(row["crossed_elastic_at_angle_1"], abs=max(3e-3 * ladder, row["change"]))
+    assert abs(np.imag([centre, aside])).max() < 3e-4 * ladder
 
 
 @slow
 @pytest.mark.parametrize("physics", [(1.2, 0.3, -0.4), (7, 0.02, 0.3), (4, 3, 0), (3, 1.5, 1.5)])
 def test_errors_hold_against_finer_grids(physics):
     grids = {"nu": np.linspace(-6, 6, 41), "angles": np.linspace(0, 4, 17)}
-    rough, fine = (slab(*physics, **grids, rtol=rtol, jobs=2) for rtol in (1e-2, 1e-3))
+    rough, fine = (slab(*physics, **grids, rtol=rtol) for rtol in (1e-2, 1e-3))
     for name, moved, *errors in zip(
         rough.values._fields, rough.values.distance(fine.values), rough.errors, fine.errors, strict=True
     ):
         assert np.all(moved <= sum(errors)), name
+
+
+@pytest.mark.parametrize(("saturation", "flattest"), [(0.5, 0), (2, 0.02)])
+def test_flights_are_cut_only_where_atoms_amplify(saturation, flattest):
+    absorption = Atom(rabi_of(saturation, 1), 1).circle("-", "-", [np.linspace(-6, 6, 121)]).imag
+    assert (absorption.min() < 0) == bool(flattest)
+    with one_core():
+        assert survey(atom(saturation, 1), 0.1, Workers())[1].flattest == flattest
 
 
 @slow

@@ -31,6 +31,8 @@ from diagramkit.physics.bloch import Array, BlochEquations
 
 _MOST_STEPS = 100
 _HISTORY = 20
+_AT_ONCE = 500
+"""How many frequencies of a long spectrum are held in memory."""
 
 
 class Light(NamedTuple):
@@ -96,6 +98,22 @@ class Background:
 
     def laser(self, z: Array) -> Array:
         return np.asarray(self.atom.rabi * np.exp(self.depths.integration(z) @ self.laser_rate))
+
+    @cached_property
+    def ladder(self) -> Array:
+        """What leaves along -z, over rabi²."""
+        return np.asarray(self.medium.backscattered(self.emission) / self.atom.rabi**2)
+
+    def ladder_spectrum(self, nu: Array) -> Array:
+        """The same at any frequencies. Each is sent through the finished medium, so nothing is interpolated."""
+        media = (self.inelastic(nu[start : start + _AT_ONCE]) for start in range(0, len(nu), _AT_ONCE))
+        parts = [medium.backscattered(medium.emission(self.directions)) for medium in media]
+        return np.asarray(np.concatenate([np.zeros(0), *parts]) / self.atom.rabi**2)
+
+    def from_laser(self) -> Array:
+        """At each depth, the power that the atoms take from the laser over the power that they emit."""
+        taken = -2 * self.laser_rate.real * abs(self.given.laser) ** 2
+        return np.asarray(np.minimum(taken / (self.frequencies.weights_with_tone @ self.emission), 1))
 
     def light(self) -> Light:
         return Light(self.laser(self.depths.z), self.directions.mean(self.intensity).T)

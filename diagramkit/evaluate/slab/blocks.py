@@ -16,6 +16,8 @@ import numpy as np
 from diagramkit.evaluate.slab.dressed import DressedAtom
 from diagramkit.physics.bloch import DASHED, SOLID, Array
 
+_CACHED = 7000
+
 
 class Blocks(NamedTuple):
     """Those that end a line are the conjugates of those that start one. Matrices have the axes (w, v)."""
@@ -129,17 +131,15 @@ def _pairs(weights: Array, rows: Array, columns: Array) -> Array:
 
 def _ridges(atom: DressedAtom, w: Array, *terms: tuple[Array, Array, Array]) -> Array:
     """For each term (left, own, other), the matrix of the mean of left[i] G(w[j] - w[i]) (own[i] + other[j])."""
-    left, own, other = (np.array([_joined(vectors) for vectors in part]) for part in zip(*terms, strict=True))
-    left *= np.repeat(atom.speckle.even, atom.eigenvalues.shape[1])
-    own *= left
-    eigenvalues = atom.eigenvalues.ravel()
-    widths, centres = -eigenvalues.real, eigenvalues.imag - w[:, None]
-    matrices, green = np.empty((len(terms), len(w), len(w)), dtype=complex), np.empty(centres.shape, dtype=complex)
-    for i, frequency in enumerate(w):
-        # This is where the time goes. Real division is far quicker than complex.
-        offsets = centres + frequency
-        scale = 1 / (offsets**2 + widths**2)
-        np.multiply(widths, scale, out=green.real)
-        np.multiply(offsets, scale, out=green.imag)
-        matrices[:, i] = own[:, i] @ green.T + (green * other @ left[:, i, :, None])[..., 0]
+    weights, eigenvalues = atom.speckle.even[:, None, None], atom.eigenvalues.ravel()
+    factors = [(_joined(weights * left), _joined(weights * left * own), _joined(other)) for left, own, other in terms]
+    matrices = np.empty((len(terms), len(w), len(w)), dtype=complex)
+    # Most of the time of a slab goes here, so the columns are taken in batches that fit the processor's cache.
+    width = _CACHED // len(eigenvalues) + 1
+    for j in (slice(start, start + width) for start in range(0, len(w), width)):
+        denominators = 1j * w[j, None] - eigenvalues
+        for i, frequency in enumerate(w):
+            green = np.reciprocal(denominators - 1j * frequency)
+            for matrix, (left, both, other) in zip(matrices, factors, strict=True):
+                matrix[i, j] = green @ both[i] + green * other[j] @ left[i]
     return matrices

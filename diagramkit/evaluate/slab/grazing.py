@@ -15,12 +15,11 @@ import numpy as np
 from diagramkit.evaluate.slab.background import Background
 
 TRANSPARENT = 0.95
-"""Stimulated emission over absorption, at any frequency, past which the slab cannot be taken as endless."""
+"""Stimulated emission over absorption, at any frequency and depth, past which the slab cannot be taken as endless."""
 FLATTEST = 0.02
 """The least cosine in such a slab: a flight runs for at most fifty thicknesses."""
-GREATEST_GAIN = 2.0
-"""The cosine is raised further if a flight would gain more than the exponential of this."""
 STEEPEST = 0.1
+"""How far that cosine is raised, if need be, so that no flight gains more than a factor e."""
 
 
 class Grazing(NamedTuple):
@@ -31,12 +30,13 @@ class Grazing(NamedTuple):
 
 
 def grazing(background: Background) -> Grazing:
-    weights = background.depths.weights
-    kappa, emitted = background.medium.kappa, background.emission @ weights
-    tau, stimulated = kappa @ weights, np.pi / 4 * emitted[:-1]
-    power = background.frequencies.weights_with_tone * abs(emitted)
-    depth = float(power.sum() / (power / np.maximum(tau, np.append(stimulated, 0) * (1 - TRANSPARENT))).sum())
-    gain = float(np.max(np.maximum(-kappa, 0) @ weights))
-    if not gain and np.all(stimulated < TRANSPARENT * (tau[:-1] + stimulated)):
+    kappa, emission, weights = background.medium.kappa, background.emission, background.depths.weights
+    stimulated = np.pi / 4 * emission
+    stimulated[-1] = 0
+    margin = (1 / TRANSPARENT - 1) * stimulated
+    power = background.frequencies.weights_with_tone * abs(emission @ weights)
+    depth = float(power.sum() / (power / (np.maximum(kappa, margin) @ weights)).sum())
+    if np.all(kappa > margin):
         return Grazing(depth, 0.0)
-    return Grazing(depth, round(float(np.clip(gain / GREATEST_GAIN, FLATTEST, STEEPEST)), 3))
+    gain = np.max(np.maximum(-kappa, 0) @ weights)
+    return Grazing(depth, round(float(np.clip(gain, FLATTEST, STEEPEST)), 3))

@@ -128,9 +128,9 @@ class Frequencies:
     span: float
     crowding: float = 0.0
 
-    def crowded(self, finer: int = 1) -> "Frequencies":
+    def crowded(self) -> "Frequencies":
         """A grid that also follows a narrow peak at 0."""
-        return Frequencies(self.step / finer, self.span, 0.5)
+        return Frequencies(self.step, self.span, 0.5)
 
     def position(self, w: Array) -> Array:
         """The number of steps from 0."""

@@ -2,7 +2,7 @@
 
 import operator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,8 +36,14 @@ class Readings(NamedTuple):
     """This and the two before it are the mean of |field|² at each depth, over rabi²."""
 
     def distance(self, other: "Readings") -> "Readings":
-        """The absolute differences. Each entry of an array gets the greatest, since some cross zero by chance."""
-        return Readings(*map(_greatest_difference, self, other))
+        return Readings(*map(abs, map(operator.sub, self, other)))
+
+    def levelled(self) -> "Readings":
+        """Each entry of an array raised to the greatest. The error at a single point may be small by chance."""
+        return Readings._make(np.full_like(x, x.max(initial=0)) if isinstance(x, np.ndarray) else x for x in self)
+
+    def zeros(self) -> "Readings":
+        return self.distance(self)
 
     def plain(self) -> "Readings":
         """With Python's floats in place of numpy's."""
@@ -56,8 +62,6 @@ class Solution(NamedTuple):
     values: Readings
     peak: float
     """That of the ladder spectrum, wherever it lies."""
-    unsampled: Readings
-    """The errors of interpolating between the frequencies that were solved for."""
 
     def relative(self, errors: Readings) -> float:
         """The greatest error: of intensities over the ladder total, and of spectra over the peak."""
@@ -91,8 +95,3 @@ class SlabLight:
 
 def profile_depths(thickness: float) -> Array:
     return np.linspace(0, thickness, PROFILE_POINTS)
-
-
-def _greatest_difference(first: Any, second: Any) -> Any:
-    greatest = float(np.max(abs(first - second), initial=0))
-    return np.full(len(first), greatest) if np.ndim(first) else greatest

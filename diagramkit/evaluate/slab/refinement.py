@@ -12,14 +12,16 @@ from diagramkit.evaluate.slab.light import Readings, Solution
 
 Levels = dict[str, int]
 
+STEP = 1.4
+"""How many times the points of a grid grow with each level."""
 _NEXT_TO_NOTHING = 1 / 25
 """As a share of the tolerance."""
 
 
 def refine(
     solve: Callable[[Levels], Solution], solution: Solution, finest: Levels, rtol: float
-) -> tuple[Solution, Readings]:
-    """From the `solution` at level 0, the last one and its errors. They exceed `rtol` if `finest` cannot meet it."""
+) -> tuple[Levels, Readings]:
+    """From the `solution` at level 0, the last levels and their errors. These may miss `rtol` at `finest`."""
     levels, moves = dict.fromkeys(finest, 0), dict[str, Readings]()
     name, *untried = finest
     while True:
@@ -33,9 +35,9 @@ def refine(
         if untried:
             name = untried.pop(0)
             continue
-        errors = reduce(Readings.plus, moves.values(), solution.unsampled)
+        errors = reduce(Readings.plus, moves.values())
         shares = {grid: solution.relative(move) for grid, move in moves.items()}
         stuck = {grid: shares.pop(grid) for grid in finest if levels[grid] == finest[grid]}
         if not solution.relative(errors) > rtol or not shares or sum(stuck.values()) > rtol:
-            return solution, errors
+            return levels, errors.levelled()
         name = max(shares, key=shares.__getitem__)

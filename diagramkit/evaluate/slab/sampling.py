@@ -1,15 +1,14 @@
 """Each frequency and each angle of the crossed light is a linear system of its own, so few are solved for."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator, make_interp_spline
 
-from diagramkit.evaluate.slab.grids import Frequencies
 from diagramkit.physics.bloch import Array
 
-_FIRST_SAMPLES = 11
+_PROBES = 11
 
 
 class Angles(NamedTuple):
@@ -33,34 +32,21 @@ def sample_angles(angles: Array, width: float, density: float) -> Angles:
     return Angles(width * np.sinh(end * points), interpolation)
 
 
-class Ratio:
-    """The crossed over the ladder spectrum, which is smoother than either. Its last axis is the angle."""
-
-    def __init__(self, grid: Frequencies, nu: Array, samples: Array) -> None:
-        self._grid = grid
-        self._cubic, self._quintic = (make_interp_spline(grid.position(nu), samples, k=degree) for degree in (3, 5))
-
-    def __call__(self, nu: Array) -> Array:
-        return np.asarray(self._quintic(self._grid.position(np.clip(nu, *self._grid.w[[0, -1]]))))
-
-    def error(self) -> Array:
-        """On the grid, at the worst angle."""
-        steps = self._grid.position(self._grid.w)
-        return np.asarray(abs(self._quintic(steps) - self._cubic(steps)).max(axis=-1))
+def probes(ladder: Array) -> Array:
+    """A few entries of a spectrum, mostly on its lines, and always the middle one."""
+    spread = np.cumsum(np.sqrt(abs(ladder)))
+    return np.union1d(np.searchsorted(spread, spread[-1] * (np.arange(_PROBES) + 0.5) / _PROBES), len(ladder) // 2)
 
 
-def sample_ratio(grid: Frequencies, ladder: Array, backward: Callable[[Array], Array], tolerance: float) -> Ratio:
-    """Asks for all the `backward` light at points of the grid, 0 among them, until the rest can be interpolated."""
-    nu, spread = grid.w, np.cumsum(ladder**0.25)
-    new = np.searchsorted(spread, np.linspace(0, spread[-1], _FIRST_SAMPLES))
-    new, known = np.union1d(new, [0, len(nu) // 2]), dict[int, Array]()
-    while True:
-        known.update(zip(new, backward(nu[new]) / ladder[new, None] - 1, strict=True))
-        sampled = np.sort(list(known))
-        ratio = Ratio(grid, nu[sampled], np.array([known[index] for index in sampled]))
-        error = ratio.error() * ladder
-        if not max(error.max() / ladder.max(), error @ grid.weights / (ladder @ grid.weights)) > tolerance:
-            return ratio
-        gaps = [gap for gap in np.split(np.arange(len(nu)), sampled) if len(gap) > 1]
-        worst = np.array([gap[1:][np.argmax(error[gap[1:]])] for gap in gaps])
-        new = worst[error[worst] >= error[worst].max() / 4]
+def interpolated(samples: dict[int, Array], at: Array, degree: int) -> Array:
+    """A spline through samples at whole positions. It stays level beyond the outermost."""
+    positions = sorted(samples)
+    spline = make_interp_spline(positions, [samples[position] for position in positions], k=degree)
+    return np.asarray(spline(np.clip(at, positions[0], positions[-1])))
+
+
+def least_known(errors: Array, sampled: Iterable[int]) -> Array:
+    """The worst entry of each gap between samples, unless it is far better than the worst of all."""
+    gaps = [gap[1:] for gap in np.split(np.arange(len(errors)), sorted(sampled)) if len(gap) > 1]
+    worst = np.array([gap[np.argmax(errors[gap])] for gap in gaps])
+    return np.asarray(worst[errors[worst] >= errors[worst].max() / 3])

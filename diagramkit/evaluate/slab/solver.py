@@ -8,9 +8,8 @@ from diagramkit.errors import LimitError
 from diagramkit.evaluate.parallel.workers import Workers, one_core
 from diagramkit.evaluate.slab.background import saturating
 from diagramkit.evaluate.slab.light import SlabLight, profile_depths
-from diagramkit.evaluate.slab.refinement import refine
-from diagramkit.evaluate.slab.saturated import SaturatedSlab
-from diagramkit.evaluate.slab.weak import WeakSlab
+from diagramkit.evaluate.slab.saturated import saturated_slab
+from diagramkit.evaluate.slab.weak import weak_slab
 from diagramkit.physics.bloch import Array, BlochEquations
 
 MAX_THICKNESS, MAX_SATURATION, MAX_DETUNING = 10, 20, 5
@@ -53,7 +52,7 @@ def solve_slab(
         )
     if solved == thickness:
         return replace(light, values=light.values.plain(), errors=light.errors.plain())
-    nothing = light.values.distance(light.values)
+    nothing = light.values.zeros()
     empty = nothing._replace(
         coherent=1.0, enhancement=1.0, cone_enhancement=nothing.cone_enhancement + 1, laser=nothing.laser + 1
     )
@@ -71,18 +70,15 @@ def solve_slab(
 def _solve(
     atom: BlochEquations, thickness: float, nu: Array, angles: Array, rtol: float, workers: Workers
 ) -> SlabLight:
-    grids, saturation = (thickness, nu, angles, profile_depths(thickness)), atom.rabi**2 / saturating(atom)
+    saturation = atom.rabi**2 / saturating(atom)
     if saturation == 0:
-        weak = WeakSlab(replace(atom, rabi=0.0), thickness, nu, angles)
-        solution, errors = refine(weak.solve, weak.solve(dict.fromkeys(weak.finest, 0)), weak.finest, rtol)
-        return SlabLight(*grids, solution.values, errors, solution.relative(errors))
-    if saturation < _WEAKEST / 2:
-        rabis, share = (0.0, (_WEAKEST * saturating(atom)) ** 0.5), saturation / _WEAKEST
-        low, high = (_solve(replace(atom, rabi=rabi), thickness, nu, angles, rtol, workers) for rabi in rabis)
-        values, errors = low.values.towards(high.values, share), low.errors.towards(high.errors, share)
-        return SlabLight(*grids, values, errors, max(low.error, high.error))
-    slab = SaturatedSlab(atom, thickness, nu, angles, rtol, workers)
-    coarsest = slab.solve(slab.coarsest)
-    flattest_error = slab.flattest_error(coarsest)
-    solution, errors = refine(slab.solve, coarsest, slab.finest, rtol)
-    return SlabLight(*grids, solution.values, errors, solution.relative(errors), slab.grazing.flattest, flattest_error)
+        return weak_slab(atom, thickness, nu, angles, rtol)
+    if saturation >= _WEAKEST:
+        return saturated_slab(atom, thickness, nu, angles, rtol, workers)
+    low = weak_slab(atom, thickness, nu, angles, rtol)
+    high = saturated_slab(
+        replace(atom, rabi=(_WEAKEST * saturating(atom)) ** 0.5), thickness, nu, angles, rtol, workers
+    )
+    share = saturation / _WEAKEST
+    values, errors = low.values.towards(high.values, share), low.errors.towards(high.errors, share)
+    return replace(high, values=values, errors=errors, error=max(low.error, high.error))

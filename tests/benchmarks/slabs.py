@@ -1,0 +1,50 @@
+"""The slab's figures in docs/performance.md: `python tests/benchmarks/slabs.py [speed] [corners]`."""
+
+import sys
+
+from run import measure
+
+SOLVE = """
+import numpy as np
+from diagramkit.evaluate.parallel.workers import Workers
+from diagramkit.evaluate.slab.solver import solve_slab
+from diagramkit.physics.bloch import BlochEquations
+from diagramkit.physics.experiment import rabi_of
+
+atom = BlochEquations(rabi_of({saturation}, {detuning}), {detuning})
+nu = (np.hypot(atom.rabi, atom.detuning) + 5) * np.linspace(-1, 1, 201)
+with Workers(None) as workers:
+    light = solve_slab(atom, {thickness}, nu, np.linspace(0, 5, 50), {rtol}, workers)
+print(light.error, light.values.enhancement, light.flattest, light.flattest_error)
+"""
+
+
+def slab(thickness, saturation, detuning, rtol):
+    """A whole process on all cores, with 201 frequencies and 50 angles."""
+    seconds, megabytes, out = measure(["-c", SOLVE.format(**locals())])
+    error, enhancement, flattest, flattest_error = map(float, out.split())
+    print(
+        f"thickness {thickness:<4} s {saturation:<4} detuning {detuning:<4} rtol {rtol:.0e} {seconds:7.1f} s",
+        f"{megabytes:5.0f} MB  error {error:.1e}  enhancement {enhancement:.4f}",
+        f"flattest {flattest} moves it by {flattest_error:.0e}" if flattest else "",
+        "MISSED" if error > rtol else "",
+        flush=True,
+    )
+
+
+def speed():
+    for row in ((100, 0, 0, 1e-4), (2, 0.5, 0.5, 1e-2), (2, 0.5, 0.5, 1e-3), (10, 20, 5, 1e-2)):
+        slab(*row)
+
+
+def corners():
+    """The strongest noise, the edge of transparency, the greatest gain, the widest spectra, and the least rtol."""
+    for physics in ((10, 0.03, 0), (10, 2, 0), (10, 20, 0), (5, 20, 0), (10, 20, 2), (10, 2, -5), (0.5, 20, -5)):
+        slab(*physics, 1e-2)
+    slab(1000, 0, 0, 1e-6)
+
+
+if __name__ == "__main__":
+    groups = {group.__name__: group for group in (speed, corners)}
+    for name in sys.argv[1:] or groups:
+        groups[name]()
