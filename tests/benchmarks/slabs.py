@@ -39,9 +39,10 @@ def speed():
 
 def corners():
     """The strongest noise, the edge of transparency, the greatest gain, the widest spectra, and the least rtol."""
-    for physics in ((10, 0.03, 0), (10, 2, 0), (10, 20, 0), (5, 20, 0), (10, 20, 2), (10, 2, -5), (0.5, 20, -5)):
+    for physics in ((10, 0.03, 0), (10, 2, 0), (2, 7, 0), (10, 20, 0), (10, 20, 2), (10, 2, -5), (0.5, 20, -5)):
         slab(*physics, 1e-2)
-    slab(1000, 0, 0, 1e-6)
+    for row in ((1000, 0, 0, 1e-6), (2, 1, 0.5, 1e-4), (9, 0.8, 0.5, 1e-3), (2, 8, 2, 1e-3)):
+        slab(*row)
 
 
 if __name__ == "__main__":

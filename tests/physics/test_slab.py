@@ -9,9 +9,9 @@ from support import reference
 
 from diagramkit.errors import LimitError
 from diagramkit.evaluate.parallel.workers import Workers, one_core
-from diagramkit.evaluate.slab.background import solve_background
 from diagramkit.evaluate.slab.crossed import backward_light
 from diagramkit.evaluate.slab.saturated import FINEST, resolution, survey
+from diagramkit.evaluate.slab.settling import solve_background
 from diagramkit.evaluate.slab.solver import check_cost, solve_slab
 from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.experiment import rabi_of
@@ -169,9 +169,15 @@ def test_a_missed_tolerance_shows_in_the_error():
 
 @pytest.mark.parametrize(
     ("thickness", "saturation", "detuning", "name"),
-    [(11, 1, 0, "thickness"), (1, 21, 0, "saturation"), (1, 1, -6, "detuning"), (1e4, 0, 1, "thickness")],
+    [
+        (11, 1, 0, "thickness"),
+        (1, 21, 0, "saturation"),
+        (1, 1, -6, "detuning"),
+        (1e4, 0, 1, "thickness"),
+        (1, 20, 5, "rtol"),
+    ],
 )
 def test_limits(thickness, saturation, detuning, name):
     check_cost(atom(20, -5), 10, 1e-2)
     with pytest.raises(LimitError, match=name):
-        check_cost(atom(saturation, detuning), thickness, 1e-2)
+        check_cost(atom(saturation, detuning), thickness, 1e-3)

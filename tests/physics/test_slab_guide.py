@@ -9,9 +9,9 @@ from guide import many_atoms
 import diagramkit as dk
 from diagramkit.evaluate.parallel.workers import Workers, one_core
 from diagramkit.evaluate.slab import crossed
-from diagramkit.evaluate.slab.background import dressed_in, first_guess, solve_background
 from diagramkit.evaluate.slab.dressed import DressedAtom
 from diagramkit.evaluate.slab.grids import Depths, Directions, Frequencies, Resolution
+from diagramkit.evaluate.slab.settling import dressed_in, first_guess, solve_background
 from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.experiment import rabi_of
 

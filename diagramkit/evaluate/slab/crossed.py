@@ -66,7 +66,7 @@ class _Line:
         self.blocks = Blocks(*(np.moveaxis(np.array(block), 0, -1) for block in zip(*each, strict=True)))
         self.dashed = self.blocks.solid[:, ::-1].conj().swapaxes(0, 1)
         """D(-w, +v, +(nu-v))"""
-        self.elastic = None if nu else [elastic_blocks(atom, w) for atom in background.atoms]
+        self.elastic = [] if nu else [elastic_blocks(atom, w) for atom in background.atoms]
 
         medium = background.inelastic(w[:TONE])
         self.emission = np.vstack([medium.emission(self.directions), background.emission[TONE]])
@@ -96,14 +96,14 @@ class _Line:
                 forward = vectors / roots[..., None, :] @ inverse
             else:
                 forward = np.linalg.inv(matrices)
-            yield np.concatenate([forward, self.depths.backward(forward)], axis=1)
+            yield self.depths.both_ways(forward)
 
     def solve(self, flights: Array) -> tuple[complex, complex]:
         """Y1(0) and Y0(0)."""
         nothing, at_front = np.zeros_like(self.emission), self.depths.entry * self.depths.weights
         entering = _Unknowns(nothing, nothing, self.inward @ self.depths.entry, nothing[0])
         regular = self._fixed_point(self._regular, entering, flights, self.weakness)
-        if self.elastic is None:
+        if not self.elastic:
             return at_front @ regular.correlation, 0
         given = self._elastic_sources(self._links(flights, regular), regular.response)
         elastic = self._fixed_point(self._scattered, given, flights, 1)
@@ -132,7 +132,6 @@ class _Line:
 
     def _elastic_sources(self, links: Array, response: Array) -> _Unknowns:
         """What the regular part gives to c and Y0."""
-        assert self.elastic is not None
         start, middle = (np.stack(block, axis=-1) for block in zip(*self.elastic, strict=True))
         b, mean, met = self.blocks, self.directions.mean(links), self.directions.mean(links[TONE] * self.facing[NU])
         weighted = self.weights * mean
@@ -151,7 +150,7 @@ class _Line:
         self, step: Callable[[Array, _Unknowns], _Unknowns], given: _Unknowns, flights: Array, weakness: float
     ) -> _Unknowns:
         """The solution of x = given + step(x), by GMRES. Scattering through both circles is solved directly."""
-        mean_flights = np.einsum("m,wmzy->wzy", np.tile(self.directions.shares, 2), flights)
+        mean_flights = self.directions.mean(flights.swapaxes(1, 2))
         through = 4 * self.blocks.through
         repeated = np.linalg.inv(np.eye(self.depths.number) - through[..., None] * mean_flights)
         # At weak drive the parts are of different orders in s, and each is measured against its own.
@@ -167,9 +166,7 @@ class _Line:
 
         def residual(vector: Array) -> Array:
             x = unpack(vector)
-            return pack(
-                _Unknowns(*(own - image for own, image in zip(x, step(self._links(flights, x), x), strict=True)))
-            )
+            return pack(_Unknowns(*map(np.subtract, x, step(self._links(flights, x), x))))
 
         start = pack(given)
         operator = LinearOperator((len(start),) * 2, residual, dtype=complex)

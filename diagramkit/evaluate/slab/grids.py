@@ -70,6 +70,10 @@ class Depths:
         """The matrices of the same flights, or of their inverses, in the opposite direction."""
         return np.asarray(forward.mT * (self.weights / self.weights[:, None]))
 
+    def both_ways(self, forward: Array) -> Array:
+        """With the mirror images after the directions, which are on the second axis."""
+        return np.concatenate([forward, self.backward(forward)], axis=1)
+
     @property
     def _stretch(self) -> float:
         return math.log1p(self.thickness / self.skin) / 2

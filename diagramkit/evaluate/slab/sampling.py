@@ -9,6 +9,8 @@ from scipy.interpolate import BarycentricInterpolator, make_interp_spline
 from diagramkit.physics.bloch import Array
 
 _PROBES = 11
+_WIDEST = 1e12
+"""So many widths from its tip, nothing is left of a cone."""
 
 
 class Angles(NamedTuple):
@@ -20,15 +22,14 @@ class Angles(NamedTuple):
 
 def sample_angles(angles: Array, width: float, density: float) -> Angles:
     """The angles themselves if they are few, or else Chebyshev points in asinh(q/`width`). The cone is even in q."""
-    nodes, position = np.unique(np.append(0, abs(angles)), return_inverse=True)
+    angles = np.minimum(abs(angles), _WIDEST * width)
+    nodes, position = np.unique(np.append(0, angles), return_inverse=True)
     end = np.arcsinh(nodes[-1] / width)
     number = round(density * (1.5 + end))
     if len(nodes) <= number:
         return Angles(nodes, np.eye(len(nodes))[position[1:]])
     points = np.sin(np.linspace(0, np.pi / 2, number))
-    interpolation = BarycentricInterpolator(points**2, np.eye(number), rng=0)(
-        (np.arcsinh(abs(angles) / width) / end) ** 2
-    )
+    interpolation = BarycentricInterpolator(points**2, np.eye(number), rng=0)((np.arcsinh(angles / width) / end) ** 2)
     return Angles(width * np.sinh(end * points), interpolation)
 
 

@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from diagramkit.evaluate.parallel.workers import Workers
-from diagramkit.evaluate.slab.background import Background, dressed_in, first_guess, solve_background
+from diagramkit.evaluate.slab.background import Background
 from diagramkit.evaluate.slab.detector import Detector
 from diagramkit.evaluate.slab.grazing import STEEPEST, Grazing, grazing
 from diagramkit.evaluate.slab.grids import Depths, Frequencies, Resolution, directions
 from diagramkit.evaluate.slab.light import SlabLight, Solution, profile_depths
 from diagramkit.evaluate.slab.refinement import STEP, Levels, refine
 from diagramkit.evaluate.slab.sampling import probes, sample_angles
+from diagramkit.evaluate.slab.settling import dressed_in, first_guess, solve_background
 from diagramkit.physics.bloch import Array, BlochEquations
 
 FINEST = {"directions": 6, "depths": 5, "speckle": 5, "exponentials": 4, "links": 4, "frequencies": 4}

@@ -16,6 +16,9 @@ MAX_THICKNESS, MAX_SATURATION, MAX_DETUNING = 10, 20, 5
 MAX_WEAK_THICKNESS = 1000
 """In mean free paths at the laser's frequency."""
 
+MIN_RTOL = 1e-4
+"""At a saturation above 0, for thin slabs and narrow spectra."""
+
 _THINNEST, _WEAKEST = 1e-9, 1e-6
 """Below this thickness or saturation the results are linear in it, and rounding would spoil a direct solution."""
 
@@ -33,6 +36,10 @@ def check_cost(atom: BlochEquations, thickness: float, rtol: float) -> None:
     ):
         if value > limit * (1 + 1e-9):
             raise LimitError(f"{name}: {value:g} is past the limit of {limit} for a slab with a saturation above 0.")
+    # Wide spectra and thick slabs need more frequencies and more open links for the same accuracy.
+    size = max(float(np.hypot(atom.rabi, atom.detuning)), thickness, 3)
+    if rtol < (least := float(f"{MIN_RTOL * (size / 3) ** 2:.0e}")):
+        raise LimitError(f"rtol: {rtol:g} is past the limit of {least:g} for this slab.")
 
 
 def solve_slab(
@@ -45,11 +52,9 @@ def solve_slab(
     """
     check_cost(atom, thickness, rtol)
     nu, angles = np.asarray(nu, dtype=float), np.asarray(angles, dtype=float)
-    solved = max(thickness, _THINNEST)
+    solved, atom = max(thickness, _THINNEST), replace(atom, rabi=atom.rabi if thickness else 0.0, phase=0.0)
     with one_core():
-        light = _solve(
-            replace(atom, rabi=atom.rabi if thickness else 0.0, phase=0.0), solved, nu, angles, rtol, workers
-        )
+        light = _solve(atom, solved, nu, angles, rtol, workers)
     if solved == thickness:
         return replace(light, values=light.values.plain(), errors=light.errors.plain())
     nothing = light.values.zeros()
@@ -76,9 +81,8 @@ def _solve(
     if saturation >= _WEAKEST:
         return saturated_slab(atom, thickness, nu, angles, rtol, workers)
     low = weak_slab(atom, thickness, nu, angles, rtol)
-    high = saturated_slab(
-        replace(atom, rabi=(_WEAKEST * saturating(atom)) ** 0.5), thickness, nu, angles, rtol, workers
-    )
+    weakest = replace(atom, rabi=(_WEAKEST * saturating(atom)) ** 0.5)
+    high = saturated_slab(weakest, thickness, nu, angles, rtol, workers)
     share = saturation / _WEAKEST
     values, errors = low.values.towards(high.values, share), low.errors.towards(high.errors, share)
     return replace(high, values=values, errors=errors, error=max(low.error, high.error))

@@ -23,7 +23,7 @@ class Medium:
     source: Array
 
     def emission(self, directions: Directions) -> Array:
-        flights = np.einsum("m,wmzy->wzy", np.tile(directions.shares, 2), self._flights(directions))
+        flights = directions.mean(self._flights(directions).swapaxes(1, 2))
         matrix = np.eye(self.depths.number) - self.scattering[..., None] * flights
         return np.linalg.solve(matrix, self.source[..., None])[..., 0]
 
@@ -55,5 +55,4 @@ class Medium:
         return np.asarray(total @ depths.interpolation(z).T)
 
     def _flights(self, directions: Directions) -> Array:
-        forward = np.linalg.inv(self.depths.flight(directions.mu, self.kappa[:, None]))
-        return np.concatenate([forward, self.depths.backward(forward)], axis=1)
+        return self.depths.both_ways(np.linalg.inv(self.depths.flight(directions.mu, self.kappa[:, None])))
