@@ -15,6 +15,7 @@ from .api.sweeps import sweep as sweep
 from .combiner.counting import Count as Count
 from .combiner.diagram import Diagram as Diagram
 from .combiner.integrand import Integrand as Integrand
+from .combiner.totals import Total as Total
 from .errors import DiagramkitError as DiagramkitError
 from .errors import DiagramkitWarning as DiagramkitWarning
 from .errors import InputError as InputError

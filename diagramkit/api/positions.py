@@ -11,7 +11,8 @@ from diagramkit.api.settings import Settings
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.evaluate.methods.master.cloud import MAX_ATOMS, Cloud, dipole_couplings
 from diagramkit.evaluate.results.cloud import CloudIntensity
-from diagramkit.physics.bloch import Array, BlochEquations
+from diagramkit.physics.bloch import BlochEquations
+from diagramkit.physics.equations import Array
 
 MAX_EXPANSION = 100
 

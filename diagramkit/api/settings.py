@@ -12,7 +12,7 @@ from diagramkit.api.arguments import Numbers, numbers
 from diagramkit.api.units import frequencies, line_width
 from diagramkit.errors import InputError, LimitError
 from diagramkit.graph.topology import Topology
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment, rabi_of
 from diagramkit.physics.setup import Setup
 

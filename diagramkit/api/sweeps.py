@@ -4,6 +4,8 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 from typing import Any
 
+import numpy as np
+
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.running import workers_for
@@ -88,7 +90,10 @@ def sweep(
         raise LimitError(f"the sweep would hold {size:,} numbers, past the limit of {MAX_NUMBERS:,}. Split it.")
     method, rtol = word("method", method, METHODS), tolerance(rtol)
     plan = SweepPlan(products, settings.drive, settings.values, settings.detuning, experiments, method, rtol)
-    checked_method(method, [Problem.of(product.topology, experiments[-1]) for product in products])
+    # The weakest laser pumps a real atom most slowly.
+    lit = [experiment for experiment in experiments if experiment.rabi] or experiments
+    weakest = min(lit, key=lambda experiment: np.max(experiment.rabi) / np.hypot(1, experiment.detuning))
+    checked_method(method, [Problem.of(product.topology, weakest) for product in products])
     if sum(choice is not None for choice in (jobs, scheduler, executor)) > 1:
         raise InputError("jobs, scheduler and executor: give one of them at most.")
     if executor is not None and not hasattr(executor, "submit"):

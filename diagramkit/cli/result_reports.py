@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from diagramkit.cli.console import print_json, print_table
+from diagramkit.cli.digits import factor, scientific
 from diagramkit.evaluate.results import Intensity, Spectrum, Sweep
 from diagramkit.evaluate.results.verification import Verification
 from diagramkit.export.results.documents import to_document
@@ -11,22 +12,18 @@ _MISSED = "NOT CONVERGED"
 _MAX_COLUMNS = 4
 
 
-def _number(value: complex, exponent: int = 0) -> str:
-    def real(part: float) -> str:
-        digits, power = f"{part:.6e}".split("e")
-        return f"{digits}e{int(power) + exponent * bool(part):+03}"
-
-    if isinstance(value, complex):
-        return f"{real(value.real)}{'-' if value.imag < 0 else '+'}{real(abs(value.imag))}i"
-    return real(value)
-
-
 def _intensities(part: Intensity) -> list[str]:
-    return [_number(value, part.exponent) for value in (part.elastic, part.inelastic)]
+    return [
+        scientific(part.elastic, part.elastic_error, part.exponent),
+        scientific(part.inelastic, part.inelastic_error, part.exponent),
+    ]
 
 
 def _factors(result: Spectrum) -> list[str]:
-    return ["-" if f is None else f"{f:.6f}" for f in (result.enhancement, result.inelastic_enhancement)]
+    return [
+        factor(result.enhancement, result.enhancement_error),
+        factor(result.inelastic_enhancement, result.inelastic_enhancement_error),
+    ]
 
 
 def _setting(value: float | tuple[float, ...]) -> str:
@@ -34,7 +31,7 @@ def _setting(value: float | tuple[float, ...]) -> str:
 
 
 def _laser(result: Spectrum) -> str:
-    return f"rabi {_setting(result.rabi)}, detuning {_setting(result.detuning)}"
+    return f"rabi {_setting(result.rabi)}, detuning {_setting(result.detuning)}, {result.setup}".removesuffix(", ")
 
 
 def spectrum(result: Spectrum, as_json: bool, *, brief: bool) -> None:
@@ -70,7 +67,8 @@ def _grid(result: Spectrum) -> None:
             columns |= {part.topology: part for part in own.topologies}
         print(f"Inelastic spectrum of order {order} at {_laser(own)}{'' if own.converged else f', {_MISSED}'}")
         rows = [
-            [f"{nu:g}", *(_number(c.spectrum[k], c.exponent) for c in columns.values())] for k, nu in enumerate(own.nu)
+            [f"{nu:g}", *(scientific(c.spectrum[k], c.spectrum_error, c.exponent) for c in columns.values())]
+            for k, nu in enumerate(own.nu)
         ]
         print_table(["nu", *columns], rows)
         print()
@@ -93,6 +91,8 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
         for point in result.points
         for order, own in point.by_order.items()
     ]
+    if result.transition:
+        print(f"{result.setup}\n")
     intensities = [f"{kind} {part}" for kind in "LC" for part in ("elastic", "inelastic")]
     print_table(["rabi", "saturation", "detuning", "order", *intensities, "1+C/L", "inel. only", "error"], rows)
 
@@ -118,6 +118,11 @@ def verification(result: Verification, as_json: bool) -> None:
     ]
     print("Relative deviation from the master equation")
     print_table(["topology", "name", *methods, "master's own error", "verdict"], rows, 2)
-    print(f"\n{'All agree' if result.ok else 'Not all agree'} within {result.rtol:g}.")
-    if any(found.verdict(result.rtol) == "undecided" for found in result.topologies):
-        print("Where it is undecided, the master equation has too few digits at so weak a drive. Raise --rtol.")
+    verdicts = {found.verdict(result.rtol) for found in result.topologies}
+    if result.ok and "within errors" in verdicts:
+        print(f"\nSome intensities differ by more than {result.rtol:g} of themselves, but by less than their errors.")
+        print("They are far smaller than the rest of their signal, and `spectrum` prints only the digits that hold.")
+    else:
+        print(f"\n{'All agree' if result.ok else 'Not all agree'} within {result.rtol:g}.")
+    if "undecided" in verdicts:
+        print("Where it is undecided, the master equation has too few digits at these parameters. Raise --rtol.")

@@ -130,7 +130,7 @@ class Integrand:
         """The value of the integrand, before any integral.
 
         Args:
-            atom: An Atom, or a list with one for each atom of the topology.
+            atom: A two-level Atom, or a list with one for each atom of the topology.
             omegas: A number or an array for each of the `variables`, over gamma (half the decay rate).
             nu: The detected frequency minus the laser's, over gamma. An inelastic diagram needs it.
 
@@ -148,6 +148,8 @@ class Integrand:
         atoms = list(atom) if isinstance(atom, Sequence) else [atom] * order
         if len(atoms) != order or not all(hasattr(each, "box") for each in atoms):
             raise InputError(f"atom: one Atom or a list of {order} is needed, got {quoted(atom)}.")
+        if any(getattr(each, "transition", None) for each in atoms):
+            raise InputError("atom: an integrand has no polarisations, so it takes two-level atoms. `value` takes any.")
         if len(omegas) != len(self.variables):
             raise InputError(
                 f"omegas: one array is needed for each of the {len(self.variables)} variables "

@@ -1,1 +1,1 @@
-"""One atom: its matrices and its response functions."""
+"""One atom: its levels, its matrices, its response functions, and the light that it is in."""

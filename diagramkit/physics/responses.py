@@ -1,133 +1,288 @@
-"""The response of one laser-driven atom to any number of weak probes.
-
-A probe has a sign, "-" for a solid arrow and "+" for a dashed one, and a frequency. The paper's sums over
-the n! orders of the probes are recursions over their 2**n subsets here, indexed by bit masks.
-"""
+"""One atom and its response functions, as users call them."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from diagramkit.errors import InputError, LimitError, quoted
-from diagramkit.physics.bloch import DASHED, SOLID, Array, BlochEquations, apply
+from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Matrix, apply
+from diagramkit.physics.experiment import equations_of
+from diagramkit.physics.levels import SPHERICAL
+from diagramkit.physics.polarisation import components
+from diagramkit.physics.probes import Probe, Probed
+from diagramkit.physics.setup import Channel, Setup
 
 MAX_PROBES = 14
 
 _SIGNS = {"-": SOLID, "−": SOLID, "+": DASHED}
-_TO_PAPER = np.array([[0, 1, 0, 0], [0, 0, 1, 0], [-1, 0, 0, 2]])
 
 
 @dataclass(frozen=True)
-class Atom(BlochEquations):
-    """A two-level atom with its response functions.
+class Atom:
+    """One laser-driven atom with the paper's response functions. Frequencies are over gamma, half the decay rate.
 
-    `signs` is a string such as "-++", with one entry of `frequencies` for each sign. Frequencies are
-    numbers or arrays that broadcast. A vector has (σ-, σ+, σz) on a last axis of length 3.
+    Args:
+        rabi: The Rabi frequency.
+        detuning: The laser's frequency minus the atom's.
+        phase: The laser's phase, in radians.
+        transition: Such as "1-2". Without it the atom has two levels.
+        channel: The polarisations of the laser and the detector, "h-par" by default.
+        larmor: The shift per unit of m in the ground and the excited level.
+
+    The methods share these arguments:
+        signs: The probes, such as "-++", with "-" for a solid arrow and "+" for a dashed one.
+        frequencies: A number or an array for each probe, counted from the laser's. They broadcast.
+        polarisations: For a real atom, a vector ε = (x, y, z) for each probe, by default the laser's. A solid
+            probe drives through ε·D†, and a dashed one through its adjoint.
+        emitted: For a real atom, the vector e with σ- = conj(e)·D and σ+ = e·D†, by default the detector's.
+            Two vectors give σ- and σ+ one each.
+
+    Example:
+        >>> strontium = dk.Atom(1.0, transition="0-1", channel="lin-par")
+        >>> across = strontium.circle("-", "-", [0.5], polarisations=[(0, 1, 0)], emitted=(0, 1, 0))
+        >>> print(f"{across:.4f}")
+        -0.1133+0.2900j
     """
+
+    rabi: float
+    detuning: float = 0.0
+    _: KW_ONLY
+    phase: float = 0.0
+    transition: str | None = None
+    channel: Channel | None = None
+    larmor: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         for name in ("rabi", "detuning", "phase"):
-            value = getattr(self, name)
-            if not isinstance(value, Real) or not math.isfinite(value):
-                raise InputError(f"{name}: a finite number is needed, got {quoted(value)}.")
-            object.__setattr__(self, name, float(value))
+            object.__setattr__(self, name, _finite(name, getattr(self, name)))
         if self.rabi < 0:
             raise InputError(f"rabi: a number of at least 0 is needed, got {self.rabi}.")
+        shifts = None if self.larmor is None else [_finite("larmor", shift) for shift in np.ravel(self.larmor)]
+        setup = Setup.checked(self.transition, self.channel, shifts)
+        for name in ("transition", "channel", "larmor"):
+            object.__setattr__(self, name, getattr(setup, name))
+        equations_of(self.rabi, self.detuning, setup, along_z=True)
 
-    def bloch_vector(self, signs: str = "", frequencies: Sequence[ArrayLike] = ()) -> Array:
-        """<σ(ω1..ωn)>^(s1..sn): the sum over all orders of G(iΣsω) Δ(sn) ... G(i s1 ω1) Δ(s1) G L."""
-        return _paper_vector(_Probed(self, signs, frequencies).means[-1])
+    def bloch_vector(
+        self,
+        signs: str = "",
+        frequencies: Sequence[ArrayLike] = (),
+        *,
+        polarisations: ArrayLike | None = None,
+        emitted: ArrayLike | None = None,
+    ) -> Array:
+        """<σ(ω1..ωn)>^(s1..sn): the sum over all orders of G(iΣsω) Δ(sn) ... G(i s1 ω1) Δ(s1) G L.
 
-    def circle(self, emits: str, signs: str = "", frequencies: Sequence[ArrayLike] = ()) -> Array:
-        """<σ-> or <σ+> under the probes, for `emits` "-" or "+"."""
-        probed = _Probed(self, signs, frequencies)
+        Args:
+            signs, frequencies, polarisations, emitted: See `Atom`.
+
+        Returns:
+            The shape of the frequencies, and (σ-, σ+, σz) on a last axis. σz is the excited less the ground level.
+
+        Example:
+            >>> dk.Atom(2).bloch_vector().real.round(4)
+            array([ 0.    ,  0.    , -0.3333])
+        """
+        probed = self._probed(signs, frequencies, polarisations, emitted)
+        return self._vector(probed, probed.means[-1])
+
+    def density_matrix(
+        self, signs: str = "", frequencies: Sequence[ArrayLike] = (), *, polarisations: ArrayLike | None = None
+    ) -> Array:
+        """The steady state, or its response to the probes.
+
+        Args:
+            signs, frequencies, polarisations: See `Atom`.
+
+        Returns:
+            The shape of the frequencies, and <i|ρ|j> on two last axes. The ground states come first, by ascending m
+            along the laser, and then the excited ones.
+
+        Example:
+            >>> dk.Atom(2, transition="1/2-3/2").density_matrix().diagonal().real.round(4)
+            array([0.    , 0.6667, 0.    , 0.    , 0.    , 0.3333])
+        """
+        state = self._probed(signs, frequencies, polarisations, None).means[-1]
+        return np.moveaxis(self._equations.density_matrix(state[:, 0]), (0, 1), (-2, -1))
+
+    def circle(
+        self,
+        emits: str,
+        signs: str = "",
+        frequencies: Sequence[ArrayLike] = (),
+        *,
+        polarisations: ArrayLike | None = None,
+        emitted: ArrayLike | None = None,
+    ) -> Array:
+        """A mean dipole under the probes.
+
+        Args:
+            emits: "-" for <σ->, or "+" for <σ+>.
+            signs, frequencies, polarisations, emitted: See `Atom`.
+
+        Returns:
+            Complex values in the shape of the frequencies.
+
+        Example:
+            >>> dk.Atom(0).circle("-", "-", [[0, 1]])
+            array([ 0.  +0.5j , -0.25+0.25j])
+        """
+        probed = self._probed(signs, frequencies, polarisations, emitted)
         return probed.amplitude(_sign("emits", emits), probed.means[-1])
 
-    def factorized(self, signs: str = "", frequencies: Sequence[ArrayLike] = ()) -> Array:
-        """g^(s1..sn): the sum of <σ+><σ-> over all ways to share the probes between the two."""
-        probed = _Probed(self, signs, frequencies)
+    def factorized(
+        self,
+        signs: str = "",
+        frequencies: Sequence[ArrayLike] = (),
+        *,
+        polarisations: ArrayLike | None = None,
+        emitted: ArrayLike | None = None,
+    ) -> Array:
+        """g^(s1..sn): the sum of <σ+><σ-> over all ways to share the probes between the two.
+
+        Args:
+            signs, frequencies, polarisations, emitted: See `Atom`.
+
+        Returns:
+            Complex values in the shape of the frequencies.
+
+        Example:
+            >>> print(f"{dk.Atom(2).factorized().real:.4f}")
+            0.1111
+        """
+        probed = self._probed(signs, frequencies, polarisations, emitted)
         return probed.amplitude(DASHED, probed.product_of_means(SOLID, probed.all))
 
-    def fluctuation(self, which: str, signs: str = "", frequencies: Sequence[ArrayLike] = ()) -> Array:
-        """The vector q+ = <σ σ-> - <σ><σ-> or q- = <σ+ σ> - <σ+><σ>, for `which` "+" or "-"."""
-        probed = _Probed(self, signs, frequencies)
-        return _paper_vector(probed.fluctuation(-_sign("which", which), probed.all))
+    def fluctuation(
+        self,
+        which: str,
+        signs: str = "",
+        frequencies: Sequence[ArrayLike] = (),
+        *,
+        polarisations: ArrayLike | None = None,
+        emitted: ArrayLike | None = None,
+    ) -> Array:
+        """The vector q+ = <σ σ-> - <σ><σ-> or q- = <σ+ σ> - <σ+><σ>.
 
-    def box(self, signs: str, frequencies: Sequence[ArrayLike], nu: ArrayLike) -> Array:
-        """P^(s1..sn)(ω1..ωn; ν), where ν is the frequency of the outgoing dashed arrow.
+        Args:
+            which: "+" or "-".
+            signs, frequencies, polarisations, emitted: See `Atom`.
 
-        Without probes it is the inelastic part of the Mollow spectrum.
+        Returns:
+            The shape of the frequencies, and (σ-, σ+, σz) on a last axis.
+
+        Example:
+            >>> print(f"{dk.Atom(2).fluctuation('+')[1].real:.4f}")
+            0.2222
         """
-        probed = _Probed(self, signs, frequencies, nu)
-        dashed = probed.extra[0]
-        total = np.zeros(())
-        for first, offset in ((SOLID, dashed - probed.detunings[-1]), (DASHED, -dashed)):
-            states = probed.evolve([probed.fluctuation(first, s) for s in range(probed.all + 1)], offset)
-            total = total + probed.amplitude(-first, states[-1])
-        return np.asarray(total / (2 * np.pi))[()]
+        probed = self._probed(signs, frequencies, polarisations, emitted)
+        return self._vector(probed, probed.fluctuation(-_sign("which", which), probed.all))
 
+    def box(
+        self,
+        signs: str,
+        frequencies: Sequence[ArrayLike],
+        nu: ArrayLike,
+        *,
+        polarisations: ArrayLike | None = None,
+        emitted: ArrayLike | None = None,
+    ) -> Array:
+        """P^(s1..sn)(ω1..ωn; ν). Without probes it is the inelastic part of the Mollow spectrum.
 
-class _Probed:
-    """An atom's means under every subset of the probes."""
+        Args:
+            signs, frequencies, polarisations, emitted: See `Atom`.
+            nu: The frequency of the outgoing dashed arrow, over gamma.
 
-    def __init__(self, atom: Atom, signs: str, frequencies: Sequence[ArrayLike], *extra: ArrayLike) -> None:
+        Returns:
+            Complex values per unit of ν, in the shape of the frequencies and `nu`.
+
+        Example:
+            >>> dk.Atom(2).box("", [], [0, 2]).real.round(4)
+            array([0.0707, 0.0212])
+        """
+        return self._probed(signs, frequencies, polarisations, emitted, nu).box(np.asarray(nu, float))
+
+    @property
+    def generator(self) -> Array:
+        """The matrix of d<Q>/dt. For two levels Q is (1, σ-, σ+, σ+σ-)."""
+        return self._equations.generator
+
+    @property
+    def eigenvalues(self) -> Array:
+        """The damped eigenvalues of the generator."""
+        return self._equations.eigenvalues
+
+    @property
+    def steady_state(self) -> Array:
+        """<Q> without probes."""
+        return self._equations.steady_state
+
+    @cached_property
+    def _equations(self) -> AtomEquations:
+        equations = equations_of(self.rabi, self.detuning, self._setup, along_z=True)
+        return replace(equations, phase=self.phase)
+
+    @property
+    def _setup(self) -> Setup:
+        return Setup(self.transition, self.channel, self.larmor)
+
+    def _probed(
+        self, signs: str, frequencies: Sequence[ArrayLike], polarisations: Any, emitted: Any, *extra: ArrayLike
+    ) -> Probed:
         if not isinstance(signs, str):
             raise InputError(f"signs: a string such as '-+' is needed, got {quoted(signs)}.")
         if len(signs) > MAX_PROBES:
             raise LimitError(f"signs: {len(signs)} probes are past the limit of {MAX_PROBES}.")
-        arrays = _real_arrays(frequencies, extra, len(signs))
-        self.atom, self.signs = atom, [_sign("signs", sign) for sign in signs]
-        self.all, self.extra = (1 << len(signs)) - 1, arrays[len(signs) :]
-        self.rank = max((array.ndim for array in arrays), default=0)
-        # A leading axis keeps scalars as arrays, which can be changed in place.
-        self.detunings = [np.zeros((1,) * (1 + self.rank))]
-        for sign, frequency in zip(self.signs, arrays, strict=False):
-            self.detunings += [detuning + sign * frequency for detuning in self.detunings]
-        trace = np.eye(4, 1).reshape(4, *self.detunings[0].shape)
-        self.means = self.evolve([trace] + [0 * trace] * self.all, 0)
+        atom, arrays = self._equations, _real_arrays(frequencies, extra, len(signs))
+        driving = self._components("polarisations", polarisations, len(signs), default=0)
+        emitting = self._components("emitted", emitted, 2, default=1)
+        probes = []
+        for symbol, frequency, own in zip(signs, arrays, driving, strict=False):
+            sign = _sign("signs", symbol)
+            probes.append(Probe(sign, frequency, _combined(atom.drive[sign], own if sign == SOLID else own.conj())))
+        emit = {
+            SOLID: _combined(atom.emit[SOLID], emitting[0].conj()),
+            DASHED: _combined(atom.emit[DASHED], emitting[1]),
+        }
+        return Probed(atom, probes, emit, max((array.ndim for array in arrays), default=0))
 
-    def evolve(self, sources: list[Array], offset: Array | int) -> list[Array]:
-        """x[S] = G(i offset + iΣsω) (sources[S] + the sum over j in S of Δ(sj) x[S - j])."""
-        states: list[Array] = []
-        for subset, source in enumerate(sources):
-            z = 1j * (offset + self.detunings[subset])
-            state = source + np.zeros_like(z)
-            for j, sign in enumerate(self.signs):
-                if subset >> j & 1:
-                    state = state + apply(self.atom.drive[sign], states[subset ^ 1 << j])
-            self.atom.relax(z, state)
-            states.append(state)
-        return states
+    def _components(self, name: str, given: Any, number: int, default: int) -> list[Array]:
+        """The share of each of the atom's polarisations in each of `number` vectors."""
+        if self.transition is None:
+            if given is not None:
+                raise InputError(f"{name}: a two-level atom has no polarisation. Give it a transition.")
+            return [np.ones(1)] * number
+        try:
+            vectors = np.asarray(self._setup.polarisations[default] if given is None else given)
+            vectors = np.broadcast_to(vectors.astype(complex, casting="same_kind"), (number, vectors.shape[-1]))
+            if number and (vectors.shape[1] not in (2, 3) or not np.isfinite(vectors).all()):
+                raise ValueError
+        except (TypeError, ValueError, IndexError):
+            raise InputError(f"{name}: one vector (x, y, z), or {number}, are needed, got {quoted(given)}.") from None
+        return [abs(v).max() * components(v / (abs(v).max() or 1), SPHERICAL) for v in vectors]
 
-    def amplitude(self, sign: int, state: Array) -> Array:
-        return np.asarray(apply(self.atom.emit[sign][:1], state)[0, 0])[()]
-
-    def product_of_means(self, sign: int, subset: int) -> Array:
-        parts = (self.amplitude(sign, self.means[s]) * self.means[subset ^ s] for s in _subsets(subset))
-        return np.asarray(sum(parts))
-
-    def fluctuation(self, sign: int, subset: int) -> Array:
-        atom, means = self.atom, self.means
-        q = apply(atom.emit[sign], means[subset]) - self.product_of_means(sign, subset)
-        squared = sum(means[s][atom.population] * means[subset ^ s][atom.population] for s in _subsets(subset))
-        q[atom.covariance_entry[sign]] = atom.covariance(1j * self.detunings[subset], squared)
-        return np.asarray(q)
+    def _vector(self, probed: Probed, state: Array) -> Array:
+        atom = self._equations
+        excited = sum(apply(atom.emit[DASHED][q][:1] @ atom.emit[SOLID][q], state)[0, 0] for q in atom.polarisations)
+        return np.stack(
+            [probed.amplitude(SOLID, state), probed.amplitude(DASHED, state), 2 * excited - state[0, 0]], -1
+        )
 
 
-def _subsets(mask: int) -> Iterator[int]:
-    subset = mask
-    while subset:
-        yield subset
-        subset = (subset - 1) & mask
-    yield 0
+def _combined(matrices: Sequence[Matrix], shares: Array) -> Matrix:
+    return sum(share * matrix for share, matrix in zip(shares, matrices, strict=False))
 
 
-def _paper_vector(state: Array) -> Array:
-    return np.moveaxis(apply(_TO_PAPER, state)[:, 0], 0, -1)
+def _finite(name: str, value: Any) -> float:
+    if not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name}: a finite number is needed, got {quoted(value)}.")
+    return float(value)
 
 
 def _sign(name: str, symbol: str) -> int:

@@ -90,6 +90,14 @@ class Setup:
         """Those of the laser and of the detector, for real atoms."""
         return CHANNELS[self.channel] if isinstance(self.channel, str) else cast(tuple[Jones, Jones], self.channel)
 
+    @property
+    def zeeman_shift(self) -> float:
+        """A bound on how far the field moves a component of the line."""
+        if not self.larmor:
+            return 0.0
+        ground, excited = self.larmor
+        return float(parse_transition(self.transition).ground * abs(excited - ground) + abs(excited))
+
     def __str__(self) -> str:
         """Nothing for two-level atoms."""
         if self.transition is None:

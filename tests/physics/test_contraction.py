@@ -7,11 +7,14 @@ from hypothesis import strategies as st
 from support import axis_rule, chain, deviation, topologies
 
 import diagramkit as dk
-from diagramkit.evaluate.methods.contraction import cost, method
-from diagramkit.evaluate.methods.contraction.messages import Accuracy
+from diagramkit.evaluate.methods.contraction import cost, method, spines
 from diagramkit.evaluate.methods.contraction.rational import fit
+from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
+from diagramkit.physics.experiment import equations_of
+from diagramkit.physics.setup import Setup
 
 
+@pytest.mark.slow
 @settings(max_examples=14)
 @given(topologies(2, 5), st.integers(0, 2**16))
 def test_against_the_master_equation(topology, seed):
@@ -99,10 +102,56 @@ def test_a_tighter_tolerance_is_met():
     )
 
 
-def test_a_state_that_outgrows_its_estimate_is_refused(monkeypatch):
-    monkeypatch.setattr(cost, "MAX_STAGES", 1000)
+@pytest.mark.parametrize(("topology", "seconds"), [("o(o(o),o(o))", 0.05), ("o-o-o-o", 3)])
+def test_work_that_outgrows_its_estimate_is_refused(monkeypatch, topology, seconds):
+    monkeypatch.setattr(cost, "MAX_SECONDS", seconds)
     with pytest.raises(dk.LimitError, match="at these parameters"):
-        dk.spectrum(topology="o(o(o),o(o))", rabi=8, nu=0, jobs=1)
+        dk.spectrum(topology=topology, rabi=80, nu=0, jobs=1)
+
+
+@pytest.mark.parametrize(
+    ("leaves", "total"),
+    [(5, 6.744562137e-5), (6, -3.967790118e-5), pytest.param(9, 2.232934558e-5, marks=pytest.mark.slow)],
+)
+def test_stars_against_a_separate_recursion(leaves, total):
+    steps = []
+    options = {"rabi": 1.3, "detuning": 0.6, "nu": 0, "progress": lambda _, done, of: steps.append(of)}
+    (part,) = dk.spectrum(topology=f"o({','.join('o' * leaves)})", **options).topologies
+    assert (part.elastic + part.inelastic) / part.weight == pytest.approx(total, rel=1e-9)
+    assert leaves < 9 or max(steps) > 1
+
+
+@pytest.mark.parametrize("topology", ["o(o(o),o(o),o,o)", "o(o,o,o)-o", "o(o,o)-o(o,o)"])
+def test_equal_branches_are_the_limit_of_unequal_ones(topology):
+    order = topology.count("o")
+    unequal = dk.spectrum(topology=topology, rabi=0.9 + 1e-13 * np.arange(order), detuning=-0.3, nu=[0, 1], jobs=1)
+    (equal,), (apart,) = (
+        dk.spectrum(topology=topology, rabi=0.9, detuning=-0.3, nu=[0, 1]).topologies,
+        unequal.topologies,
+    )
+    for key in ("elastic", "inelastic", "spectrum"):
+        assert deviation(getattr(equal, key), equal.weight * np.real(getattr(apart, key))) < 1e-7
+
+
+@pytest.mark.parametrize(
+    ("rabi", "detuning", "setup"),
+    [(1.3, 0, Setup()), (1e-6, 0.7, Setup()), (0.02, -3, Setup()), (9, 2, Setup()), (1, 1, Setup.checked("0-1"))],
+)
+@pytest.mark.parametrize("elastic", [False, True])
+def test_the_matrix_of_a_row_of_equal_atoms_gives_its_single_steps(monkeypatch, rabi, detuning, setup, elastic):
+    atoms = 14 if setup.transition else 30
+    spine, nu = (Site(equations_of(rabi, detuning, setup), []),) * atoms, np.array([] if elastic else [0, -0.7, 1.4])
+    taken, repeated = [], spines.repeated
+
+    def values():
+        ((found, exponent),) = spines.spine_values([spine], nu, Accuracy(1e-11, 7, 0.4), elastic)
+        return found * 2.0**exponent
+
+    monkeypatch.setattr(spines, "repeated", lambda *a, **k: taken.extend(found := repeated(*a, **k)) or found)
+    by_matrix = values()
+    assert taken
+    monkeypatch.setattr(spines, "WORTH_A_MATRIX", 1000)
+    assert deviation(by_matrix, values()) < 3e-8
 
 
 def test_a_pole_of_high_order_is_fitted_without_cancellation():

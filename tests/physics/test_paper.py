@@ -57,6 +57,7 @@ def test_signs_of_the_elastic_crossed_parts(rabi, signs):
     assert [np.sign(part.elastic) for part in result.topologies] == signs
 
 
+@pytest.mark.slow
 def test_reproduce(cli, tmp_path):
     assert cli("reproduce", "-o", "the paper/figures").code == 0
     folder = tmp_path / "the paper" / "figures"

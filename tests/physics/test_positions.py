@@ -12,6 +12,7 @@ from support import axis_rule, deviation
 import diagramkit as dk
 from diagramkit.evaluate.methods.kronecker import Green
 from diagramkit.evaluate.methods.master.cloud import Cloud, dipole_couplings
+from diagramkit.evaluate.methods.sectors import split
 from diagramkit.physics.bloch import BlochEquations
 
 POSITIONS = np.array([[0, 0, 0], [1.0, 4.2, 2.1], [-3.3, 1.5, 5.0]])
@@ -76,6 +77,7 @@ def averaged_fourth_order(atoms):
     return np.mean(results, axis=0)
 
 
+@pytest.mark.slow
 def test_the_four_topologies_and_their_weights_are_complete():
     averaged = averaged_fourth_order(3) - 3 * averaged_fourth_order(2)
     result = dk.spectrum(rabi=1.3, detuning=0.6, nu=0, method="diagrams")
@@ -128,7 +130,7 @@ def test_the_integral_form_of_the_two_atom_greens_matrix():
         * np.kron(*(np.linalg.inv((z / 2 + s * 1j * w) * np.eye(3) - m) for s, m in ((1, first), (-1, second))))
         for w, weight in zip(omega, weights, strict=True)
     )
-    assert deviation(Green([first, second], np.array([z]))(np.eye(9)[None])[0], integral) < 1e-10
+    assert deviation(Green([*split(first), *split(second)], np.array([z]))(np.eye(9)[None])[0], integral) < 1e-10
 
 
 @pytest.mark.parametrize(

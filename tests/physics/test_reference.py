@@ -13,13 +13,15 @@ REFERENCE_ROUNDING = 2e-12
 """The files hold 13 digits. At rabi 0.001 their inelastic values have lost six more to cancellation."""
 
 
-def batches(keep):
+def batches(keep, fast=False):
     rows = defaultdict(list)
     for row in reference("spectra"):
         order = row["topology"].count("o")
         if keep(order, row["rabi"]):
             rows[f"rabi {row['rabi']}, order {max(order, 3)}"].append(row)
-    return pytest.mark.parametrize("rows", rows.values(), ids=list(rows))
+    quick = {name: "order 3" in name or (fast and "rabi 1.3" in name) for name in rows}
+    cases = [pytest.param(own, id=name, marks=[] if quick[name] else pytest.mark.slow) for name, own in rows.items()]
+    return pytest.mark.parametrize("rows", cases)
 
 
 def deviations(rows, method):
@@ -30,7 +32,7 @@ def deviations(rows, method):
         yield part, {key: deviation(getattr(part, key), row[key]) for key in ("elastic", "inelastic", "spectrum")}
 
 
-@batches(lambda order, rabi: True)
+@batches(lambda order, rabi: True, fast=True)
 def test_contraction(rows):
     for part, found in deviations(rows, "contraction"):
         assert max(found.values()) < 1e-6, part.topology

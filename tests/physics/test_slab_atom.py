@@ -13,6 +13,7 @@ from diagramkit.evaluate.slab.grids import Frequencies
 from diagramkit.evaluate.slab.hierarchy import open_links
 from diagramkit.evaluate.slab.noise import balanced_modes
 from diagramkit.evaluate.slab.speckle import speckle
+from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.responses import Atom
 
 ATOM, LEAF = Atom(1.3, 0.6), Atom(2.1, -0.4)
@@ -29,6 +30,7 @@ def tree(w):
 def dressed(strength, links=2, combinations=100, atom=ATOM):
     spectrum = strength * tree(GRID.w)
     modes = balanced_modes(GRID, spectrum, 3)
+    atom = BlochEquations(atom.rabi, atom.detuning)
     generators = open_links(modes, [atom], links, combinations).generators([atom], modes.closing(spectrum))
     return DressedAtom(atom, generators, speckle(atom.rabi, 0, 1, 1))
 

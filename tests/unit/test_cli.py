@@ -129,7 +129,7 @@ def test_catalog_converts_and_draw_draws(cli, tmp_path):
         ("spectrum --rabi 1 --method mater", "Did you mean 'master'"),
         ("spectrum --rabi 1 --order 7 --method master", "Use --method contraction"),
         ("spectrum --rabi 1 --order 6 --method diagrams", "Use --method contraction"),
-        ("spectrum --rabi 1 --topology o(o,o,o,o,o,o,o,o)", "atom 1 has 8 links"),
+        ("spectrum --rabi 1 --topology o(o,o,o,o,o,o,o,o,o,o,o,o,o,o,o,o)", "atom 1 has 16 links"),
         ("spectrum --rabi 1 --order 6 -o s.txt", "the suffix picks the format"),
         ("spectrum --rabi 1 --order 6 -o missing/s.json", "does not exist"),
         ("sweep --rabi 0:1:1000 --detuning 0:1:1000", "limit"),

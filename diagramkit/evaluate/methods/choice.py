@@ -1,6 +1,7 @@
 """Choosing a method by name, and running it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
 
@@ -9,10 +10,13 @@ from diagramkit.evaluate.methods.weighting import contribution
 from diagramkit.evaluate.parallel.workers import Workers, one_core
 from diagramkit.evaluate.results import Contribution, Spectrum
 from diagramkit.graph.diagram import Product
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
 
 METHODS = ("contraction", "diagrams", "master")
+
+_NOISE = 1e-3
+"""A signal with a larger relative error may be nothing but rounding."""
 
 
 class Method(Protocol):
@@ -36,7 +40,15 @@ def checked_method(name: str, problems: Sequence[Problem]) -> Method:
 def signals(name: str, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
     method = checked_method(name, problems)
     with one_core():
-        return method.solve(problems, nu, rtol, workers)
+        found = method.solve(problems, nu, rtol, workers)
+        # Polarised light can vanish by a symmetry that leaves rounding in place of exact zeros.
+        noisy = [k for k, own in enumerate(found) if own.error > _NOISE and len(problems[k].atoms[0].polarisations) > 1]
+        nearby = method.solve([problems[k].nearby() for k in noisy], nu, rtol, workers) if noisy else []
+    for k, usual in zip(noisy, nearby, strict=True):
+        zero = Signal(0, 0, 0j * nu, found[k].exponent, errors=found[k].errors + found[k].sizes(problems[k]))
+        if (error := zero.error_beside(usual, problems[k])) <= rtol and usual.error <= _NOISE:
+            found[k] = replace(zero, error=error)
+    return found
 
 
 def contributions(

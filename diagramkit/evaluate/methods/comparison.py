@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from diagramkit.errors import LimitError
 from diagramkit.evaluate.methods.choice import checked_method, signals
 from diagramkit.evaluate.methods.problem import Problem, Signal, relative
 from diagramkit.evaluate.parallel.workers import Workers
@@ -19,7 +20,7 @@ def compare(
     products: Sequence[Product], experiment: Experiment, method: str | None, rtol: float, workers: Workers
 ) -> Verification:
     problems = [Problem.of(product.topology, experiment) for product in products]
-    small = [problem for problem in problems if problem.topology.order <= MAX_DIAGRAMS_ORDER]
+    small = [problem for problem in problems if problem.topology.order <= MAX_DIAGRAMS_ORDER and _in_reach(problem)]
     chosen = {"master": problems} | ({method: problems} if method else {"diagrams": small, "contraction": problems})
     for name, own in chosen.items():
         checked_method(name, own)
@@ -33,6 +34,14 @@ def compare(
         for product, p in zip(products, problems, strict=True)
     ]
     return Verification(rtol, tuple(comparisons))
+
+
+def _in_reach(problem: Problem) -> bool:
+    try:
+        checked_method("diagrams", [problem])
+    except LimitError:
+        return False
+    return True
 
 
 def _comparison(product: Product, problem: Problem, exact: Signal, found: dict[str, Signal], rtol: float) -> Comparison:

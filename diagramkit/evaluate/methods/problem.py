@@ -1,13 +1,12 @@
 """What every method takes and gives: a labelled topology, and its signal with an error estimate."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from diagramkit.evaluate.results.intensities import FLOOR
 from diagramkit.graph.topology import Topology
-from diagramkit.physics.bloch import Array, BlochEquations
+from diagramkit.physics.equations import Array, AtomEquations
 from diagramkit.physics.experiment import Experiment
 
 ROUNDING = 1e-14
@@ -20,7 +19,7 @@ class Problem:
     """A topology with an atom for each of its places. With `real`, only the real part is wanted."""
 
     topology: Topology
-    atoms: tuple[BlochEquations, ...]
+    atoms: tuple[AtomEquations, ...]
     real: bool = True
 
     @classmethod
@@ -28,9 +27,25 @@ class Problem:
         return cls(topology, experiment.atoms(topology.order), real=not experiment.per_atom)
 
     def turned(self, turns: int) -> "Problem":
-        """The problem at another phase of the laser. The signal is the same, but its rounding is not."""
-        atoms = {atom: replace(atom, phase=atom.phase + 0.7 * turns) for atom in set(self.atoms)}
+        """The problem at another phase of the laser. The signal is the same, but its rounding is not.
+
+        The last digit of the detuning moves too, since some numbers depend on nothing else.
+        """
+        atoms = {
+            atom: replace(atom, phase=atom.phase + 0.7 * turns, detuning=atom.detuning * (1 + 7e-16 * turns))
+            for atom in set(self.atoms)
+        }
         return replace(self, atoms=tuple(atoms[atom] for atom in self.atoms))
+
+    def nearby(self) -> "Problem":
+        """The problem at parameters that are special in no way. A signal that vanishes here is measured against it."""
+        atoms = {atom: atom.nearby() for atom in set(self.atoms)}
+        return replace(self, atoms=tuple(atoms[atom] for atom in self.atoms))
+
+    @property
+    def entries(self) -> int:
+        """Those of a state of all atoms at once."""
+        return int(self.atoms[0].size ** len(self.atoms))
 
     @property
     def width(self) -> float:
@@ -70,11 +85,17 @@ class Signal:
         pairs = (self.elastic, other.elastic), (self.inelastic, other.inelastic), (self.spectrum[at], other.spectrum)
         return np.array([np.abs(own - self.unit_of(other) * theirs).max(initial=0) for own, theirs in pairs])
 
-    def checked(self, others: Sequence["Signal"], problem: Problem, at: Array | slice = slice(None)) -> "Signal":
-        """The signal with errors from further evaluations."""
-        errors = SAFETY * np.max([self.gaps(other, at) for other in others], axis=0) + ROUNDING * self.sizes(problem)
-        error = max(self.error, *map(relative, errors, self.scales(problem)))
-        return replace(self, error=float(error), errors=np.maximum(self.errors, errors))
+    def checked(self, other: "Signal", problem: Problem, at: Array | slice = slice(None)) -> "Signal":
+        """The signal with errors from a second evaluation."""
+        errors = SAFETY * self.gaps(other, at) + ROUNDING * self.sizes(problem)
+        return self.with_errors(np.maximum(self.errors, errors), problem)
+
+    def with_errors(self, errors: Array, problem: Problem) -> "Signal":
+        return replace(self, errors=errors, error=max(map(relative, errors, self.scales(problem))))
+
+    def error_beside(self, other: "Signal", problem: Problem) -> float:
+        """The errors of this signal, relative to another one."""
+        return other.with_errors(other.unit_of(self) * self.errors, problem).error
 
 
 def relative(gap: float, size: float) -> float:

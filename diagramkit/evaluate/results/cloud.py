@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 FLOOR = 1e-2
 """No part of an intensity is held to a tolerance relative to less than this fraction of the other parts."""

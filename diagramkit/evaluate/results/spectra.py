@@ -8,7 +8,7 @@ import numpy as np
 
 from diagramkit.evaluate.results.intensities import Comparable, Contribution, Intensity, total
 from diagramkit.evaluate.results.views import Views
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import PerAtom
 from diagramkit.physics.setup import Setup
 

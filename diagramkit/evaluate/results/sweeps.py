@@ -9,7 +9,7 @@ import numpy as np
 from diagramkit.evaluate.results.intensities import Intensity
 from diagramkit.evaluate.results.spectra import Spectrum
 from diagramkit.evaluate.results.views import Views
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 from diagramkit.physics.setup import Setup
 
 

@@ -22,7 +22,7 @@ from diagramkit.evaluate.slab.grids import Resolution
 from diagramkit.evaluate.slab.hierarchy import OpenLinks
 from diagramkit.evaluate.slab.speckle import speckle
 from diagramkit.evaluate.slab.transport import Medium
-from diagramkit.physics.bloch import Array, BlochEquations
+from diagramkit.physics.equations import Array, AtomEquations
 
 _AT_ONCE = 500
 """How many frequencies of a long spectrum are held in memory."""
@@ -38,7 +38,7 @@ class Light(NamedTuple):
 class Background:
     """Atoms that are dressed in the `given` light, and the light that they make."""
 
-    def __init__(self, atom: BlochEquations, resolution: Resolution, links: Sequence[OpenLinks], given: Light) -> None:
+    def __init__(self, atom: AtomEquations, resolution: Resolution, links: Sequence[OpenLinks], given: Light) -> None:
         self.atom, self.given, self.frequencies = atom, given, resolution.frequencies
         self.depths, self.directions = resolution.depths, resolution.directions
         self.atoms, self._noise = [], []
@@ -115,6 +115,6 @@ class Background:
         return Light(self.laser(z), np.maximum(self.depths.interpolation(z) @ diffuse, 0))
 
 
-def saturating(atom: BlochEquations) -> float:
+def saturating(atom: AtomEquations) -> float:
     """The |field|² at which s = 1."""
     return 2 * (1 + atom.detuning**2)

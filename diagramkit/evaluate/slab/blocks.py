@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from diagramkit.evaluate.slab.dressed import DressedAtom
-from diagramkit.physics.bloch import DASHED, SOLID, Array
+from diagramkit.physics.equations import DASHED, SOLID, Array
 
 _CACHED = 7000
 

@@ -24,7 +24,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from diagramkit.errors import LimitError
 from diagramkit.evaluate.slab.background import Background, saturating
 from diagramkit.evaluate.slab.blocks import Blocks, blocks, elastic_blocks
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 NU, TONE = 0, -1
 """The entries along frequency that hold b(nu), which has no weight in integrals, and a."""

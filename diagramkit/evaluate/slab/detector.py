@@ -15,7 +15,7 @@ from diagramkit.evaluate.slab.crossed import backward_light
 from diagramkit.evaluate.slab.grids import Frequencies
 from diagramkit.evaluate.slab.light import Readings, Solution, profile_depths
 from diagramkit.evaluate.slab.sampling import Angles, interpolated, least_known
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 
 @dataclass(eq=False)

@@ -15,7 +15,7 @@ import numpy as np
 
 from diagramkit.evaluate.slab.hierarchy import vertices
 from diagramkit.evaluate.slab.speckle import Speckle
-from diagramkit.physics.bloch import DASHED, SOLID, Array, BlochEquations
+from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations
 
 _ILL_CONDITIONED = 1e5
 _NUDGES = (1e-8, 1e-7, 1e-6, 1e-5)
@@ -25,7 +25,7 @@ _NUDGES = (1e-8, 1e-7, 1e-6, 1e-5)
 class DressedAtom:
     """`generators` act on (open links) ⊗ (atom), one for each field of `speckle`. Entry 0 is the trace."""
 
-    def __init__(self, atom: BlochEquations, generators: Array, speckle: Speckle) -> None:
+    def __init__(self, atom: AtomEquations, generators: Array, speckle: Speckle) -> None:
         self.speckle, self._vertices = speckle, vertices(atom)
         damped = generators[:, 1:, 1:]
         self.eigenvalues, self._vectors, self._inverse = map(np.array, zip(*map(_diagonalised, damped), strict=True))

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 _NARROWEST = 0.1
 

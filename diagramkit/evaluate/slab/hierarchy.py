@@ -19,7 +19,7 @@ from scipy.linalg import block_diag, eigh
 
 from diagramkit.evaluate.multisets import Multisets
 from diagramkit.evaluate.slab.noise import Modes
-from diagramkit.physics.bloch import DASHED, SOLID, Array, BlochEquations
+from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations
 
 _WEAKER_PER_LINK = 500.0
 """A mode that is this much weaker than the first counts as one link more."""
@@ -37,9 +37,9 @@ class Vertices(NamedTuple):
     emit: dict[int, Array]
 
 
-def vertices(atom: BlochEquations) -> Vertices:
+def vertices(atom: AtomEquations) -> Vertices:
     shape = atom.generator.shape
-    return Vertices(*({sign: m[sign].reshape(shape) for sign in (SOLID, DASHED)} for m in (atom.drive, atom.emit)))
+    return Vertices(*({sign: np.reshape(m[sign], shape) for sign in (SOLID, DASHED)} for m in (atom.drive, atom.emit)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +50,14 @@ class OpenLinks:
     decay: Array
     lowering: Array
 
-    def generators(self, atoms: Sequence[BlochEquations], closing: Array) -> Array:
+    def generators(self, atoms: Sequence[AtomEquations], closing: Array) -> Array:
         """The generator of each atom."""
         factors = _factors(self.modes, self.decay, self.lowering, closing, atoms[0])
         noise = sum(np.kron(on_links, on_atom) for on_links, on_atom in factors)
         return np.array([noise + np.kron(np.eye(len(self.decay)), atom.generator) for atom in atoms])
 
 
-def open_links(modes: Modes, atoms: Sequence[BlochEquations], links: int, combinations: int) -> OpenLinks:
+def open_links(modes: Modes, atoms: Sequence[AtomEquations], links: int, combinations: int) -> OpenLinks:
     """Up to `links` open links. Those beyond the first are reduced to the `combinations` that the `atoms` need most."""
     if not len(modes.rates):
         return OpenLinks(modes, np.zeros((1, 1)), np.zeros((0, 1, 1)))
@@ -76,7 +76,7 @@ def open_links(modes: Modes, atoms: Sequence[BlochEquations], links: int, combin
     )
 
 
-def _factors(modes: Modes, decay: Any, lowering: Any, closing: Array, atom: BlochEquations) -> list[tuple[Any, Array]]:
+def _factors(modes: Modes, decay: Any, lowering: Any, closing: Array, atom: AtomEquations) -> list[tuple[Any, Array]]:
     """The noise's part of the generator, as factors of Kronecker products. They are sparse if the operators are."""
     drive = vertices(atom).drive
     solid, dashed = lowering[: len(closing)], lowering[len(closing) :]
@@ -100,7 +100,7 @@ def _lowering_operators(strengths: Array, links: int) -> list[Any]:
     return operators
 
 
-def _snapshots(noise: Any, atom: BlochEquations) -> Array:
+def _snapshots(noise: Any, atom: AtomEquations) -> Array:
     """The steady state, what follows a kick and what precedes a reading, as columns over the multisets."""
     drive, emit = vertices(atom)
     size = noise.shape[0] // len(atom.generator)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 PROFILE_POINTS = 101
 

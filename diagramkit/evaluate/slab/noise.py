@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import schur, toeplitz
 
 from diagramkit.evaluate.slab.grids import Frequencies
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 _NEGLIGIBLE = 1e-6
 """The strength of a mode, over that of the first, below which it is left out."""

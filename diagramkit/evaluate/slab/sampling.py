@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator, make_interp_spline
 
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 _PROBES = 11
 _WIDEST = 1e12

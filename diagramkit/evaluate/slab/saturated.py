@@ -13,7 +13,7 @@ from diagramkit.evaluate.slab.light import SlabLight, Solution, profile_depths
 from diagramkit.evaluate.slab.refinement import STEP, Levels, refine
 from diagramkit.evaluate.slab.sampling import probes, sample_angles
 from diagramkit.evaluate.slab.settling import dressed_in, first_guess, solve_background
-from diagramkit.physics.bloch import Array, BlochEquations
+from diagramkit.physics.equations import Array, AtomEquations
 
 FINEST = {"directions": 6, "depths": 5, "speckle": 5, "exponentials": 4, "links": 4, "frequencies": 4}
 """The highest levels. The grids that cost the most come last."""
@@ -25,7 +25,7 @@ _FOR_SAMPLING = 0.15
 
 
 def saturated_slab(
-    atom: BlochEquations, thickness: float, nu: Array, angles: Array, rtol: float, workers: Workers
+    atom: AtomEquations, thickness: float, nu: Array, angles: Array, rtol: float, workers: Workers
 ) -> SlabLight:
     rtol = min(rtol, 1e-2)  # Errors larger than this come from grids that are too coarse to be trusted.
     latest, along = survey(atom, thickness, workers)
@@ -64,7 +64,7 @@ def saturated_slab(
     )
 
 
-def survey(atom: BlochEquations, thickness: float, workers: Workers) -> tuple[Background, Grazing]:
+def survey(atom: AtomEquations, thickness: float, workers: Workers) -> tuple[Background, Grazing]:
     """A rough background, and how far light gets along the slab. Neither depends on rtol."""
     along = Grazing(1.0, STEEPEST)
     grids = resolution(atom, thickness, along, COARSEST)
@@ -77,7 +77,7 @@ def survey(atom: BlochEquations, thickness: float, workers: Workers) -> tuple[Ba
     return background, along
 
 
-def resolution(atom: BlochEquations, thickness: float, along: Grazing, levels: Levels) -> Resolution:
+def resolution(atom: AtomEquations, thickness: float, along: Grazing, levels: Levels) -> Resolution:
     finer = {name: STEP**level for name, level in levels.items()}
     optical = float(np.clip(along.depth, 1e-3, 1))
     cosines = 4 if along.flattest else 5 - 0.7 * math.log(optical)
@@ -93,7 +93,7 @@ def resolution(atom: BlochEquations, thickness: float, along: Grazing, levels: L
     )
 
 
-def _span(atom: BlochEquations, tails: float) -> float:
+def _span(atom: AtomEquations, tails: float) -> float:
     """The outermost line of the atom at the entrance, and so many times a margin for its tails."""
     sideband = float(abs(atom.eigenvalues.imag).max())
     return 1.2 * sideband + (5 + sideband / 10) * tails

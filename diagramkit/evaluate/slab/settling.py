@@ -15,27 +15,27 @@ from diagramkit.evaluate.slab.grids import Resolution
 from diagramkit.evaluate.slab.hierarchy import OpenLinks, open_links
 from diagramkit.evaluate.slab.noise import balanced_modes
 from diagramkit.evaluate.slab.speckle import speckle
-from diagramkit.physics.bloch import Array, BlochEquations
+from diagramkit.physics.equations import Array, AtomEquations
 
 _MOST_STEPS = 100
 _HISTORY = 20
 
 
-def first_guess(atom: BlochEquations, resolution: Resolution) -> Light:
+def first_guess(atom: AtomEquations, resolution: Resolution) -> Light:
     """A laser that is absorbed as at the entrance, and no diffuse light."""
     z = resolution.depths.z
     laser = atom.rabi * np.exp(-z / (saturating(atom) + atom.rabi**2) + 0j)
     return Light(laser, np.zeros((len(z), len(resolution.frequencies.w) + 1)))
 
 
-def dressed_in(atom: BlochEquations, resolution: Resolution, light: Light) -> Background:
+def dressed_in(atom: AtomEquations, resolution: Resolution, light: Light) -> Background:
     """One step, with modes that are made for `light`. Such steps are safe far from the solution."""
     links = [_links_for(atom, resolution, *local) for local in zip(*light, strict=True)]
     return Background(atom, resolution, links, light)
 
 
 def solve_background(
-    atom: BlochEquations, resolution: Resolution, light: Light, tolerance: float, workers: Workers
+    atom: AtomEquations, resolution: Resolution, light: Light, tolerance: float, workers: Workers
 ) -> Background:
     """The self-consistent background near `light`. The noise keeps the modes of `light`, so steps are smooth."""
     tasks = [(atom, resolution, *local) for local in zip(*light, strict=True)]
@@ -59,7 +59,7 @@ def solve_background(
     raise LimitError("the light in the slab did not settle. Try a thinner slab or a lower saturation.")
 
 
-def _links_for(atom: BlochEquations, resolution: Resolution, laser: complex, diffuse: Array) -> OpenLinks:
+def _links_for(atom: AtomEquations, resolution: Resolution, laser: complex, diffuse: Array) -> OpenLinks:
     modes = balanced_modes(resolution.frequencies, diffuse[:-1], resolution.exponentials)
     typical = [replace(atom, rabi=field) for field in speckle(laser, diffuse[-1], saturating(atom), 2).fields]
     return open_links(modes, typical, resolution.links, resolution.combinations)

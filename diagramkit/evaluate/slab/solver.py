@@ -10,7 +10,7 @@ from diagramkit.evaluate.slab.background import saturating
 from diagramkit.evaluate.slab.light import SlabLight, profile_depths
 from diagramkit.evaluate.slab.saturated import saturated_slab
 from diagramkit.evaluate.slab.weak import weak_slab
-from diagramkit.physics.bloch import Array, BlochEquations
+from diagramkit.physics.equations import Array, AtomEquations
 
 MAX_THICKNESS, MAX_SATURATION, MAX_DETUNING = 10, 20, 5
 MAX_WEAK_THICKNESS = 1000
@@ -23,7 +23,7 @@ _THINNEST, _WEAKEST = 1e-9, 1e-6
 """Below this thickness or saturation the results are linear in it, and rounding would spoil a direct solution."""
 
 
-def check_cost(atom: BlochEquations, thickness: float, rtol: float) -> None:
+def check_cost(atom: AtomEquations, thickness: float, rtol: float) -> None:
     """Raise a LimitError if the slab is past the range in which the solver is known to finish."""
     if atom.rabi == 0:
         if thickness > MAX_WEAK_THICKNESS * saturating(atom) / 2:
@@ -43,7 +43,7 @@ def check_cost(atom: BlochEquations, thickness: float, rtol: float) -> None:
 
 
 def solve_slab(
-    atom: BlochEquations, thickness: float, nu: Array, angles: Array, rtol: float, workers: Workers
+    atom: AtomEquations, thickness: float, nu: Array, angles: Array, rtol: float, workers: Workers
 ) -> SlabLight:
     """The light of a slab of such atoms, in a laser of Rabi frequency `atom.rabi` at its entrance.
 
@@ -72,9 +72,7 @@ def solve_slab(
     )
 
 
-def _solve(
-    atom: BlochEquations, thickness: float, nu: Array, angles: Array, rtol: float, workers: Workers
-) -> SlabLight:
+def _solve(atom: AtomEquations, thickness: float, nu: Array, angles: Array, rtol: float, workers: Workers) -> SlabLight:
     saturation = atom.rabi**2 / saturating(atom)
     if saturation == 0:
         return weak_slab(atom, thickness, nu, angles, rtol)

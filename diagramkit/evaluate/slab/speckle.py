@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ive
 
 from diagramkit.evaluate.slab.grids import gauss
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 _WIDTHS = 6
 """How far the distribution is followed, in units of the root of I0."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from diagramkit.evaluate.slab.grids import Depths, Directions
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 _PROFILE_DEPTHS = 32
 

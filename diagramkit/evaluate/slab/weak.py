@@ -19,12 +19,12 @@ from diagramkit.evaluate.slab.refinement import STEP, Levels, refine
 from diagramkit.evaluate.slab.sampling import sample_angles
 from diagramkit.evaluate.slab.speckle import speckle
 from diagramkit.evaluate.slab.transport import Medium
-from diagramkit.physics.bloch import Array, BlochEquations
+from diagramkit.physics.equations import Array, AtomEquations
 
 FINEST = {"directions": 6, "depths": 6}
 
 
-def weak_slab(atom: BlochEquations, thickness: float, nu: Array, angles: Array, rtol: float) -> SlabLight:
+def weak_slab(atom: AtomEquations, thickness: float, nu: Array, angles: Array, rtol: float) -> SlabLight:
     solve = partial(_solve, replace(atom, rabi=0.0), thickness, nu, angles)
     levels, errors = refine(solve, solve(dict.fromkeys(FINEST, 0)), FINEST, rtol)
     solution = solve(levels)
@@ -33,7 +33,7 @@ def weak_slab(atom: BlochEquations, thickness: float, nu: Array, angles: Array, 
     )
 
 
-def _solve(atom: BlochEquations, thickness: float, nu: Array, angles: Array, levels: Levels) -> Solution:
+def _solve(atom: AtomEquations, thickness: float, nu: Array, angles: Array, levels: Levels) -> Solution:
     undriven = DressedAtom(atom, atom.generator[None], speckle(0, 0, 1, 1))
     chi = undriven.susceptibility(np.zeros(1)).item()
     kappa, scattering = 2 * chi.imag, 4 * abs(chi) ** 2

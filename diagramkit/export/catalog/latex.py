@@ -49,10 +49,8 @@ def _entry(entry: Entry, *, merged: bool) -> str:
     width, height = bounds.right - bounds.left, bounds.top - bounds.bottom
     beside = _PICTURE_WIDTH / width >= _LEAST_SCALE
     room, rest = (_PICTURE_WIDTH, _PAGE_WIDTH - _PICTURE_WIDTH - 0.3) if beside else (_PAGE_WIDTH, _PAGE_WIDTH)
-    if integrand := diagram.integrand:
-        body = " ".join("$" + part.replace(",", r",\penalty500 ") + "$" for part in integrand.latex_parts)
-    else:
-        body = _breakable(loop_sentence(diagram))
+    integrand = diagram.integrand
+    body = f"${integrand.latex_inline}$" if integrand else _breakable(loop_sentence(diagram))
     small = (rf"{{\footnotesize {_breakable(line)}\par}}" for line in value_lines(diagram, value))
     return "\n".join(
         [

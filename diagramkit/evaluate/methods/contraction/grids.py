@@ -4,47 +4,62 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 _REACH = 30
 """A grid ends this many times farther out than the last line."""
-_MARCH = 6
-"""The density at which the axis is walked, before the steps are divided evenly among the points."""
+_STEP = 0.4
+"""The distance to the poles is tabulated at about this fraction of itself."""
 
 
 def possible_poles(rates: Iterable[Array]) -> Array:
     """All sums of one rate from each set, or of none, thinned to about one for each line width."""
     sums = np.zeros(1, complex)
     for own in rates:
-        sums = (sums[:, None] + np.append(own, 0)).ravel()
-        cell = 2.0 ** np.floor(np.log2(np.maximum(-sums.real, 1e-3)))
-        sums = sums[np.unique(-cell + 1j * cell * np.round(sums.imag / cell), return_index=True)[1]]
-        sums = sums[_is_nearest(sums)]
+        sums = _thinned((sums[:, None] + np.append(_thinned(own) if len(own) > 8 else own, 0)).ravel())
     return sums
 
 
-def _is_nearest(poles: Array) -> Array:
-    """Whether no narrower damped pole is about as near to the axis where this one is nearest."""
-    damping = -poles.real
-    distance = np.where(damping > 0, abs(1j * poles.imag[:, None] - poles), np.inf)
-    return np.asarray(distance.min(axis=1) >= 0.9 * damping)
+def _thinned(poles: Array) -> Array:
+    cell = 2.0 ** np.floor(np.log2(np.maximum(-poles.real, 1e-12)))
+    poles = poles[np.unique(-cell + 1j * cell * np.round(poles.imag / cell), return_index=True)[1]]
+    # A pole stays if no narrower one is about as near to the axis where it is nearest.
+    return np.asarray(poles[distance(poles.imag, poles) >= -0.9 * poles.real])
+
+
+def distance(omega: Array, poles: Array) -> Array:
+    """From each iω to the nearest damped pole."""
+    return np.asarray(abs(1j * omega[..., None] - poles[poles.real < 0]).min(axis=-1, initial=np.inf))
+
+
+def grids(poles: Array, density: float, shifts: Array, others: Array) -> Array:
+    """Ascending ω whose spacing is the distance from iω to the nearest damped pole, over `density`.
+
+    There is a row for each shift, in which every pole also stands shifted by that much along the axis.
+    `others` are further poles of each row.
+    """
+    poles = poles[poles.real < 0]
+    narrow = -poles.real <= 4 * max(1, -poles.real.max())
+    ends = _REACH * (2 + abs(poles.imag[narrow]).max() + abs(shifts))
+    steps = np.ceil(np.arcsinh(2 * ends.max() / -poles.real.max()) / _STEP)
+    table = np.sort((poles.imag[:, None] + poles.real[:, None] * np.sinh(_STEP * np.arange(-steps, steps + 1))).ravel())
+    distances = distance(table, poles)
+    counted = []
+    for shift, end, own in zip(shifts, ends, others, strict=True):
+
+        def to_lines(omega: Array, shift: float = shift) -> Array:
+            return np.asarray(np.interp([omega, omega - shift], table, distances).min(axis=0))
+
+        own = own[-own.real < 0.8 * to_lines(own.imag)]
+        near = own.imag[:, None] + own.real[:, None] * [-2, -1, 0, 1, 2]
+        omega = np.sort(np.concatenate([table, table + shift, near.ravel()])).clip(-end, end)
+        nearest = np.minimum(to_lines(omega), distance(omega, own))
+        # Far from all lines a function is smooth in 1/ω.
+        crowding = 1 / (nearest * (1 + np.minimum(8 * nearest / end, 1.5)))
+        counted.append((np.cumsum(np.append(0, np.diff(omega) * (crowding[1:] + crowding[:-1]) / 2)), omega))
+    share = np.linspace(0, 1, int(density * max(count[-1] for count, _ in counted)))
+    return np.array([np.interp(share * count[-1], count, omega) for count, omega in counted])
 
 
 def grid(poles: Array, density: float) -> Array:
-    """Ascending ω whose spacing is the distance from iω to the nearest damped pole, over `density`.
-
-    `poles` has the axes (row, pole) and the result (row, ω).
-    """
-    damped = poles.real < 0
-    centres, widths = poles.imag, np.where(damped, -poles.real, np.inf)
-    narrow = widths <= 4 * widths.min(axis=1, keepdims=True)
-    end = _REACH * (2 + np.where(narrow, abs(centres), 0).max(axis=1))
-    steps = [-end]
-    while (steps[-1] < end).any():
-        nearest = np.hypot(steps[-1][:, None] - centres, widths).min(axis=1)
-        # Far from all lines a function is smooth in 1/ω.
-        steps.append(steps[-1] + nearest / _MARCH * (1 + np.minimum(8 * nearest / end, 1.5)))
-    marched = np.array(steps).T
-    lengths = (marched < end[:, None]).sum(axis=1)
-    share = np.linspace(0, 1, int(lengths.max() * density / _MARCH))
-    return np.array([np.interp(share * n, np.arange(len(row)), row) for row, n in zip(marched, lengths, strict=True)])
+    return np.asarray(grids(poles, density, np.zeros(1), np.zeros((1, 0)))[0])

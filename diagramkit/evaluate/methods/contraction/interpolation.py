@@ -1,13 +1,26 @@
 """A spectrum on the whole axis from a few dozen samples, checked at frequencies that it has not seen."""
 
-import numpy as np
+from functools import reduce
 
-from diagramkit.evaluate.methods.contraction.rational import Cascade, basis, find_poles, least_squares, resolved
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from diagramkit.evaluate.methods.contraction.rational import (
+    Cascade,
+    basis,
+    find_poles,
+    least_squares,
+    resolved,
+    spacing_of,
+)
 from diagramkit.evaluate.methods.problem import relative
-from diagramkit.physics.bloch import Array
+from diagramkit.evaluate.results.intensities import FLOOR
+from diagramkit.physics.equations import Array
 
 _FRESH = 24
-_MAX_ROUNDS = 16
+_RESOLVED = 1e-3
+"""Below this miss the samples resolve all strong lines."""
+_MAX_ROUNDS = 24
 _PATIENCE = 2
 """Rounds without a gain after which the samples are taken to be limited by their own noise. Twice as many
 are allowed while lines may still be unresolved."""
@@ -17,7 +30,7 @@ class Interpolant:
     """S(ν) = A(iν) + B(-iν) for two cascades. It has no pole near the axis, and its integral is known."""
 
     def __init__(self, nu: Array, values: Array, tolerance: float) -> None:
-        spacing = np.gradient(nu)
+        spacing = spacing_of(nu)
         poles = find_poles(nu, values, spacing, tolerance / 1000, len(nu))
         poles = poles[abs(poles) < abs(nu).max()]
         upper, lower = (
@@ -41,42 +54,84 @@ class Sampler:
     """Collects samples of one spectrum until its interpolant predicts fresh ones to `tolerance`."""
 
     def __init__(self, nu: Array, values: Array, tolerance: float) -> None:
-        self.nu, self._values, self._tolerance = nu, values, tolerance
+        self.nu, self.values, self._tolerance = nu, values, tolerance
+        self._first = nu
         self._errors: list[float] = []
-        self._earlier: Interpolant | None = None
-        self.interpolant = Interpolant(nu, values, tolerance)
+        self.interpolants = (Interpolant(nu, values, tolerance),) * 2
+        """The latest, and the one before."""
 
     @property
     def error(self) -> float:
         """The miss at the latest fresh points, relative to the peak. Those points have since been used."""
-        return self._errors[-1] if self._errors else 0.0
+        return self._errors[-1]
 
     @property
     def finished(self) -> bool:
         errors = self._errors
         patience = _PATIENCE if min(errors, default=1) < 1e-7 else 2 * _PATIENCE
-        stalled = len(errors) > patience and min(errors[-patience:]) > min(errors[:-patience]) / 2
+        stalled = len(errors) > patience and min(errors[:-patience]) / 2 < min(errors[-patience:]) < 1e-2
         return bool(errors) and (errors[-1] <= self._tolerance or stalled or len(errors) >= _MAX_ROUNDS)
 
     def doubts(self) -> Array:
-        """How uncertain the interpolant is in each gap: how far it has last moved, or at first how it bends."""
+        """How uncertain the interpolant is in each gap: how far it has last moved.
+
+        While it is far off it also moves where nothing is, so the gaps that are wide and bright come first.
+        """
         between = midpoints(self.nu)
-        earlier = midpoints(self._values) if self._earlier is None else self._earlier(between)
-        moved = abs(self.interpolant(between) - earlier)
-        return np.asarray(moved / (moved.max() or 1))
+        latest, earlier = (own(between) for own in self.interpolants)
+        width = np.diff(self.nu) / np.interp(between, midpoints(self._first), np.diff(self._first))
+        doubts = abs(latest - earlier) * width**2
+        if self.error > _RESOLVED:
+            bright = sliding_window_view(np.pad(abs(self.values), 1, "edge"), 4).max(axis=1)
+            doubts = np.minimum(abs(latest - earlier), bright) * width**8
+        return np.asarray(doubts / (doubts.max() or 1))
 
     def add(self, nu: Array, values: Array) -> None:
-        order = np.argsort(np.append(self.nu, nu))
-        self.nu, self._values = np.append(self.nu, nu)[order], np.append(self._values, values)[order]
-        self._errors.append(relative(abs(self.interpolant(nu) - values).max(), abs(self._values).max()))
-        self._earlier, self.interpolant = self.interpolant, Interpolant(self.nu, self._values, self._tolerance)
+        order, earlier = np.argsort(np.append(self.nu, nu)), self.interpolants[0]
+        self.nu, self.values = np.append(self.nu, nu)[order], np.append(self.values, values)[order]
+        self.interpolants = latest, _ = Interpolant(self.nu, self.values, self._tolerance), earlier
+        peak = abs(self.values).max()
+        moved = relative(abs(latest.integral - earlier.integral), max(abs(latest.integral), FLOOR * peak))
+        self._errors.append(max(relative(abs(earlier(nu) - values).max(), peak), moved / 3))
+
+    def misfit(self, nu: Array, values: Array) -> tuple[float, float]:
+        """What other values at some of the samples say of the error of the integral and of the spectrum.
+
+        The gaps are taken as typical, both as they are and relative to the values.
+        """
+        at = np.searchsorted(self.nu, nu)
+        gaps, sizes, spacing = abs(values - self.values[at]), abs(self.values), spacing_of(self.nu)
+        return (
+            max(len(self.nu) * np.mean(gaps * spacing[at]), sizes @ spacing * relative(gaps.sum(), sizes[at].sum())),
+            max(gaps.max(), sizes.max() * relative(gaps.sum(), sizes[at].sum())),
+        )
 
 
 def midpoints(points: Array) -> Array:
     return np.asarray((points[1:] + points[:-1]) / 2)
 
 
+def first_points(grid: Array) -> tuple[Array, Array]:
+    """The samples of a first interpolant, and those in every other gap that check it."""
+    return grid, midpoints(grid)[::2]
+
+
 def fresh_points(samplers: list[Sampler]) -> Array:
     """The gaps most in doubt, for samplers that have shared all their points so far."""
     doubt = np.max([sampler.doubts() for sampler in samplers], axis=0)
-    return np.sort(midpoints(samplers[0].nu)[np.argsort(-doubt, kind="stable")[: max(_FRESH, len(doubt) // 5)]])
+    return np.sort(
+        midpoints(samplers[0].nu)[
+            np.argsort(-doubt, kind="stable")[
+                : max(_FRESH, len(doubt) // (3 if max(sampler.error for sampler in samplers) > _RESOLVED else 5))
+            ]
+        ]
+    )
+
+
+def common_spots(samplers: list[Sampler], number: int) -> Array:
+    """Points that all the samplers have: where they are largest, and others from all over the axis."""
+    common = reduce(np.intersect1d, (sampler.nu for sampler in samplers))
+    sizes = [abs(sampler.values[np.searchsorted(sampler.nu, common)]) for sampler in samplers]
+    mass = np.cumsum(np.max([size / (size.max() or 1) for size in sizes], axis=0))
+    shares = (np.arange(number // 2) + 0.5) / (number // 2)
+    return np.asarray(common[np.union1d(np.searchsorted(mass, shares * mass[-1]), (shares * len(common)).astype(int))])

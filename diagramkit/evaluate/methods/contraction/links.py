@@ -1,155 +1,164 @@
-"""Links as the receiving atom sees them.
+"""A link of the spine as the receiving atom sees it.
 
-A link has two ends on that atom, and its message is a function of the time between them: a tone, which
-is a sharp frequency, plus a cascade for each order of the two. So the link is *before* its first end,
-*open* in one of the modes of its message, or *after* its second end, by way of the tone or of a cascade.
-These stages, in that order, form one axis of the joint state, whose axes are (entry of the atom, stage of
-each link ..., row, sample).
+The atom is driven by one arrow of the link and emits the other. Until it has emitted, the link is *waiting*:
+before the drive, or opened by it. Afterwards it is *emitted*: opened by the emission, or after both ends.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.rational import Cascade, gains, stacked
-from diagramkit.physics.bloch import DASHED, SOLID, Array
+from diagramkit.evaluate.methods.contraction.rational import Cascade, gains
+from diagramkit.physics.equations import SOLID, Array
 
 
-class Split(NamedTuple):
-    """A way to share the arrows of a link between the mean that has emitted and the rest of the state."""
+class Strand(NamedTuple):
+    """The part of a message in which the atom is driven with one polarisation and emits with another.
 
-    emitted: int
-    rest: slice
-    joint: slice
-    weight: Array | float = 1.0
-
-
-def _one(index: int) -> slice:
-    return slice(index, index + 1 or None)
-
-
-_ALL = slice(None)
-
-
-@dataclass(frozen=True)
-class Stages:
-    """The stages that drives can take a link through, with the axes (mode, side, row) and mode 0 the tone.
-
-    `opens` and `closes` hold the sign of the drive that does so on each side. Where an emission does it
-    instead, they are None, and the stages before or after are absent.
+    In the `tone` it is driven at the laser frequency and emits at ν. The last axis of each array is the row.
     """
 
+    drives: int
+    emits: int
+    tone: Array
+    drive_first: Cascade
+    emit_first: Cascade
+
+
+class Run(NamedTuple):
+    """The open stages of one strand: its tone, and then its modes. The arrays have the axes (stage, row, 1).
+
+    `outlets` are the last stages that they are closed into, counted from the end.
+    """
+
+    strand: Strand
+    stages: range
+    outlets: slice
     rates: Array
+    gains: Array
     weights: Array
-    opens: tuple[int, ...] | None
-    closes: tuple[int, ...] | None
-    final_rate: Array | float
-    splits: tuple[Split, ...]
 
-    @cached_property
-    def gains(self) -> Array:
-        return gains(self.rates)
+    def of(self, state: Array) -> Array:
+        return state[:, self.stages.start : self.stages.stop]
 
-    @property
-    def size(self) -> int:
-        return int(bool(self.opens) + len(self.rates) * self.rates.shape[1] + 2 * bool(self.closes))
+    def weighted(self, opened: Array) -> Array:
+        """What closing the link makes of these stages, which are on the second axis."""
+        return np.asarray(self.weights.reshape(-1, *(1,) * (opened.ndim - 4), *self.weights.shape[1:]) * opened)
 
-    @cached_property
-    def sharp(self) -> Array:
-        """Whether a stage is reached without a cascade."""
-        modes = np.repeat(np.arange(len(self.rates)) == 0, self.rates.shape[1])
-        return np.array([True] * bool(self.opens) + list(modes) + [True, False] * bool(self.closes))
+    def close(self, closed: Array, state: Array) -> None:
+        """Add stages that have been closed to the outlets of a state."""
+        outlets = state[:, self.outlets]
+        outlets += closed if closed.shape[1] == outlets.shape[1] else closed.sum(axis=1, keepdims=True)
 
 
-@dataclass(frozen=True)
-class TreeMessage:
-    """The light of a subtree in units of 2**exponent: two intensities, and the inelastic correlation."""
+class Stages(NamedTuple):
+    """The stages that a drive of one `sign` takes a link through.
 
-    elastic: float
-    inelastic: float
-    solid_first: Cascade
-    exponent: int
+    Without `outlets` that drive opens the link, from stage 0. Otherwise it closes it into that many last stages,
+    which turn at `final_rate`.
+    """
 
-    def spectrum(self, nu: Array) -> Array:
-        return np.asarray(self.solid_first(1j * nu).real / np.pi)
+    sign: int
+    size: int
+    runs: tuple[Run, ...]
+    outlets: int = 0
+    final_rate: Array | float = 0.0
 
-    @cached_property
-    def stages(self) -> Stages:
-        poles, weights = (part[:, :, None] for part in stacked([self.solid_first, self.solid_first.conjugate()]))
-        tone = np.ones((1, 2, 1))
-        splits = (
-            Split(0, _ALL, _ALL),
-            *(Split(stage, _one(0), _one(stage)) for stage in (1, 2, -2, -1)),
-            *(Split(stage, _one(3 - stage), _one(-2), self.elastic) for stage in (1, 2)),
-        )
-        rates, weights = np.concatenate([0 * tone, poles]), np.concatenate([self.elastic * tone, weights])
-        return Stages(rates, weights, (SOLID, DASHED), (DASHED, SOLID), 0.0, splits)
+
+class Sharing(NamedTuple):
+    """How two means share a link.
+
+    A stage is *sharp* if it is reached without a cascade. The mean that was emitted can be in stage 0, and leave
+    the rest of the state in any of the stages `beside`. Or it is in one of the stages `alone`, with the rest in 0.
+    """
+
+    sharp: Array
+    beside: slice
+    alone: list[slice]
 
 
 @dataclass(frozen=True)
 class SpineMessage:
     """One side of the spine as its neighbour sees it, for each row of `nu`, in units of 2**exponent.
 
-    The neighbour is driven with `sign` and emits with the other sign. In the tone it is driven at the
-    laser frequency and emits at ν. The detector is a link that only takes the emission: its tone is None.
+    The neighbour is driven with `sign` and emits with the other sign. The detector is a link without strands,
+    which only takes the emission, in the polarisation `detected`.
+
+    A link has one outlet. If it is kept `apart`, each open stage has its own, first the waiting ones and then the
+    emitted ones. What the atom makes of it is then the response to each weight, and not their sum.
     """
 
     sign: int
     nu: Array
-    tone: Array | None
-    drive_first: Cascade
-    emit_first: Cascade
-    exponent: int
+    strands: tuple[Strand, ...] = ()
+    exponent: int = 0
+    detected: int | None = None
+    apart: bool = False
 
     @classmethod
-    def detector(cls, nu: Array) -> "SpineMessage":
+    def detector(cls, nu: Array, polarisation: int) -> "SpineMessage":
         """The detector of the dashed arrow."""
-        nothing = Cascade(np.zeros((0, len(nu)), complex), np.zeros((0, len(nu)), complex))
-        return cls(SOLID, nu, None, nothing, nothing, 0)
+        return cls(SOLID, nu, detected=polarisation)
 
     def mirrored(self) -> "SpineMessage":
         """The message of the same atoms at the other end of the spine."""
-        tone = None if self.tone is None else self.tone.conj()
-        sides = self.drive_first.conjugate(), self.emit_first.conjugate()
-        return SpineMessage(-self.sign, self.nu, tone, *sides, self.exponent)
+        strands = (
+            Strand(*s[:2], s.tone.conj(), s.drive_first.conjugate(), s.emit_first.conjugate()) for s in self.strands
+        )
+        return replace(self, sign=-self.sign, strands=tuple(strands))
 
-    def rows(self, rows: slice | list[int]) -> "SpineMessage":
-        tone = None if self.tone is None else self.tone[rows]
-        drive_first, emit_first = (Cascade(p[:, rows], w[:, rows]) for p, w in (self.drive_first, self.emit_first))
-        return SpineMessage(self.sign, self.nu[rows], tone, drive_first, emit_first, self.exponent)
+    def rows(self, rows: slice | Array) -> "SpineMessage":
+        strands = (
+            Strand(*s[:2], s.tone[rows], s.drive_first.rows(rows), s.emit_first.rows(rows)) for s in self.strands
+        )
+        return replace(self, nu=self.nu[rows], strands=tuple(strands))
+
+    def outline(self) -> "SpineMessage":
+        """A short message of one row, which drives and takes all the polarisations that this one does."""
+        one = Cascade(np.full((1, 1), -1 + 0.3j), np.ones((1, 1), complex))
+        strands = (Strand(*strand[:2], np.ones(1, complex), one, one) for strand in self.strands)
+        return replace(self, nu=np.ones(1), strands=tuple(strands))
+
+    @cached_property
+    def _open(self) -> tuple[int, int]:
+        """The numbers of open stages, waiting and emitted."""
+        waiting = sum(1 + len(strand.drive_first.poles) for strand in self.strands)
+        return waiting, sum(1 + len(strand.emit_first.poles) for strand in self.strands)
+
+    @property
+    def outlets(self) -> int:
+        return sum(self._open) if self.apart else 1
+
+    @property
+    def size(self) -> int:
+        return max(self._open) + self.outlets
 
     @cached_property
     def waiting(self) -> Stages:
-        """The stages while the atom has not emitted into this link."""
-        splits = (Split(0, _ALL, _ALL), *([] if self.tone is None else [Split(1, _one(0), _one(1))]))
-        return Stages(*self._modes(self.drive_first, 0 * self.nu), (self.sign,), None, 0.0, splits)
+        runs = self._runs([strand.drive_first for strand in self.strands], 0 * self.nu, 1, -self.outlets)
+        return Stages(self.sign, 1 + self._open[0], runs)
 
     @cached_property
     def emitted(self) -> Stages:
-        """The stages once it has. Its splits take the rest of the state from the stages of `waiting`."""
-        splits = [Split(stage, _one(0), _one(stage)) for stage in (-2, -1)]
-        if self.tone is not None:
-            splits += [Split(0, _one(0), _one(0)), Split(0, _one(1), _one(-2), self.tone[:, None])]
         rate = -1j * self.sign * self.nu
-        return Stages(*self._modes(self.emit_first, rate), None, (self.sign,), rate[:, None], tuple(splits))
+        runs = self._runs([strand.emit_first for strand in self.strands], rate, 0, -self._open[1])
+        return Stages(self.sign, self._open[1] + self.outlets, runs, self.outlets, rate[:, None])
 
-    def _modes(self, cascade: Cascade, tone_rate: Array) -> tuple[Array, Array]:
-        if self.tone is None:
-            return cascade.poles[:, None], cascade.weights[:, None]
-        return np.vstack([tone_rate, cascade.poles])[:, None], np.vstack([self.tone, cascade.weights])[:, None]
+    @cached_property
+    def sharing(self) -> Sharing:
+        """That of the waiting stages."""
+        tones = [run.stages.start for run in self.waiting.runs]
+        sharp = np.zeros(self.waiting.size, bool)
+        sharp[[0, *tones]] = True
+        return Sharing(sharp, slice(None), [slice(tone, tone + 1) for tone in tones])
 
-    def closed(self, state: Array, axis: int) -> tuple[Array, Array]:
-        """What an emission moves from the waiting stages on `axis` to the last two. The axis is dropped."""
-        stages = np.moveaxis(state, axis, 0)
-        if self.tone is None:
-            return stages[0], np.zeros_like(stages[0])
-        return stages[1] * self.tone[:, None], np.einsum("m...rs,mr->...rs", stages[2:], self.drive_first.weights)
-
-    def after_emission(self, state: Array, axis: int) -> Array:
-        """`state` moved from the waiting stages on `axis` to the emitted ones."""
-        before = np.moveaxis(state, axis, 0)[0]
-        shares = self.emitted.gains[:, 0, :, None].copy()
-        shares[:1] = 1
-        return np.stack([*(share * before for share in shares), *self.closed(state, axis)], axis)
+    def _runs(self, cascades: list[Cascade], tone_rate: Array, start: int, outlet: int) -> tuple[Run, ...]:
+        runs = []
+        for strand, (poles, weights) in zip(self.strands, cascades, strict=True):
+            rates, weights = np.vstack([tone_rate, poles])[..., None], np.vstack([strand.tone, weights])[..., None]
+            outlets = slice(outlet, outlet + len(rates) or None) if self.apart else slice(-1, None)
+            runs.append(Run(strand, range(start, start + len(rates)), outlets, rates, gains(rates) + 0j, weights))
+            start, outlet = start + len(rates), outlet + len(rates)
+        return tuple(runs)

@@ -1,119 +1,146 @@
-"""The contraction with its error control: passes of rising accuracy, until two of them agree."""
+"""The contraction with its error control: passes of rising accuracy.
+
+Two passes share no tolerance, grid or laser phase, so their difference shows every kind of error. The second
+pass at first only checks each crossed spectrum at a few frequencies. Where that leaves a doubt it is done in
+full, and finer ones follow until two agree.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import frexp
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.cost import check_cost
+from diagramkit.evaluate.methods.contraction.cost import check_cost, check_spines, spine_seconds, spine_tasks
+from diagramkit.evaluate.methods.contraction.forest import Forest
 from diagramkit.evaluate.methods.contraction.grids import grid, possible_poles
-from diagramkit.evaluate.methods.contraction.interpolation import Sampler, fresh_points, midpoints
-from diagramkit.evaluate.methods.contraction.messages import Accuracy
-from diagramkit.evaluate.methods.contraction.spines import Forest, Spine, spine_values
-from diagramkit.evaluate.methods.problem import Problem, Signal
+from diagramkit.evaluate.methods.contraction.interpolation import Sampler, common_spots, first_points, fresh_points
+from diagramkit.evaluate.methods.contraction.sites import Accuracy
+from diagramkit.evaluate.methods.contraction.spines import Spine, spine_values
+from diagramkit.evaluate.methods.problem import SAFETY, Problem, Signal
 from diagramkit.evaluate.parallel.workers import Workers
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 __all__ = ["check_cost", "solve"]
 
 _PASSES = 4
-_ROWS = 48
-"""The most frequencies in one task. It does not depend on the number of workers, so neither does the result."""
+_SPOTS = 12
+"""The frequencies at which the second pass checks the first."""
 
 
 def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
-    """Two passes share no tolerance, grid or laser phase, so their difference shows every kind of error."""
-    current = _Pass(problems, rtol, 0, workers)
-    latest = dict(enumerate(current.signals(nu)))
-    best: dict[int, Signal] = {}
+    first = _Pass(problems, rtol, 0, workers)
+    latest = dict(enumerate(first.signals(nu)))
+    best = dict(enumerate(_Pass(problems, rtol, 1, workers).spot_checks(first, list(latest.values()), nu)))
     for level in range(1, _PASSES):
-        # The second pass samples the gaps of the first, and so checks all of them. Later ones start afresh.
-        points = midpoints(current.points) if level == 1 else None
-        current = _Pass([problems[k] for k in latest], rtol, level, workers)
-        for k, signal in zip(list(latest), current.signals(nu, points), strict=True):
-            checked = signal.checked([latest[k]], problems[k])
-            if k not in best or checked.error < best[k].error:
-                best[k] = checked
-            latest[k] = signal
-            if checked.error <= rtol:
-                del latest[k]
-        if not latest:
+        if not (doubtful := [k for k, signal in best.items() if signal.error > rtol]):
             break
-    return [best[k] for k in range(len(problems))]
+        finer = _Pass([problems[k] for k in doubtful], rtol, level, workers)
+        for k, signal in zip(doubtful, finer.signals(nu), strict=True):
+            checked, latest[k] = signal.checked(latest[k], problems[k]), signal
+            best[k] = min(best[k], checked, key=lambda signal: signal.error)
+    return list(best.values())
 
 
 class _Pass:
-    """One evaluation of all problems. `points` are the frequencies at which it has sampled their spines."""
+    """One evaluation of all problems. Each `level` is twenty times finer than the one before."""
 
     def __init__(self, problems: Sequence[Problem], rtol: float, level: int, workers: Workers) -> None:
         target = min(rtol, 1e-4) / 20 ** (level + 1)
         tolerance = max(target / 5000, 2e-15 * 2 ** (_PASSES - 1 - level))
         # A chain of N atoms raises a Lorentzian to its Nth power, and so narrows it by the root of N.
         order = max(problem.topology.order for problem in problems)
-        narrowest = min(1, 2 / order**0.5)
+        self._accuracy = Accuracy(tolerance, 6 * 1.2**level, min(1, 2 / order**0.5))
         # Each atom can add a sideband to the frequency. The lines so made weaken fast, but the integral sees them.
         self._harmonics = min(order, 3 + level // 2)
-        self._accuracy = Accuracy(tolerance, 6 * 1.2**level, narrowest)
         self._target = max(target, 1000 * tolerance)
-        self._forest = Forest([problem.turned(level) for problem in problems])
-        self._workers, self._what = workers, f"contraction, pass {level + 1}"
+        self._problems, self._workers, self._what = problems, workers, f"contraction, pass {level + 1}"
+        turned = [problem.turned(level) for problem in problems]
+        self._forest = Forest(turned, self._accuracy, workers, f"{self._what}, trees")
+        self._crossed = [spine for spine in dict.fromkeys(self._forest.spines) if len(spine) > 1]
         self._units: dict[Spine, int] = {}
-        self.points = np.zeros(0)
+        self._samplers: dict[Spine, Sampler] = {}
 
-    def signals(self, nu: Array, points: Array | None = None) -> list[Signal]:
-        """With `points`, the spines are sampled there and nowhere else."""
-        forest = self._forest
-        forest.contract(self._accuracy, self._workers, self._what)
-        # Two passes can shorten a message alike, so no error is claimed below what a pass aims at.
-        floor = 1000 * self._accuracy.tolerance
-        signals: dict[Spine, Signal] = {}
-        for spine in forest.spines:
+    def signals(self, nu: Array) -> list[Signal]:
+        """With the errors that this pass can see by itself."""
+        elastic = self._follow_spines() if self._crossed else {}
+        signals = []
+        for spine, problem in zip(self._forest.spines, self._problems, strict=True):
             if len(spine) == 1:
-                light = forest.messages[spine[0]]
-                signals[spine] = Signal(light.elastic, light.inelastic, light.spectrum(nu), light.exponent, floor)
-        if crossed := [spine for spine in dict.fromkeys(forest.spines) if len(spine) > 1]:
-            signals |= self._crossed(crossed, nu, points)
-        return [signals[spine] for spine in forest.spines]
-
-    def _crossed(self, spines: list[Spine], nu: Array, points: Array | None) -> dict[Spine, Signal]:
-        self.points = self._first_points(spines) if points is None else points
-        first = self._sample(spines, self.points, elastic=True)
-        samplers = {spine: Sampler(self.points, values[:-1], self._target) for spine, values in first.items()}
-        while points is None and (unfinished := [spine for spine in spines if not samplers[spine].finished]):
-            fresh = fresh_points([samplers[spine] for spine in unfinished])
-            for spine, values in self._sample(unfinished, fresh).items():
-                samplers[spine].add(fresh, values)
-            self.points = np.union1d(self.points, fresh)
-        return {
-            spine: Signal(
-                first[spine][-1],
-                own.interpolant.integral,
-                own.interpolant(nu),
-                self._units[spine],
-                max(own.error, self._target),
+                signals.append(self._ladder(spine, problem, nu))
+                continue
+            latest, earlier = (
+                Signal(elastic[spine], own.integral, own(nu), self._units[spine])
+                for own in self._samplers[spine].interpolants
             )
-            for spine, own in samplers.items()
-        }
+            # What an interpolant leaves out is spread over the whole spectrum, and adds up in the integral.
+            left_out = self._target / 500 * abs(self._samplers[spine].values).max()
+            floor = np.maximum(
+                self._target / 5 * latest.scales(problem), [0, left_out * problem.width**0.5, left_out * bool(len(nu))]
+            )
+            signals.append(latest.with_errors(floor, problem).checked(earlier, problem))
+        return signals
 
-    def _first_points(self, spines: list[Spine]) -> Array:
-        atoms = dict.fromkeys(self._forest.site(tree).atom for spine in spines for tree in spine)
-        lines = np.concatenate([atom.eigenvalues for atom in atoms])
-        poles = possible_poles([lines] * self._harmonics)[None]
-        return np.asarray(
-            grid(poles.real * self._accuracy.narrowest**2 + 1j * poles.imag, self._accuracy.density * 1.05)[0]
-        )
+    def spot_checks(self, coarser: "_Pass", signals: Sequence[Signal], nu: Array) -> list[Signal]:
+        """The signals of a coarser pass of the same problems, with the errors that this one finds in them."""
+        twins = dict(zip(self._forest.spines, coarser._forest.spines, strict=True))
+        if self._crossed:
+            self._units = {spine: coarser._units[twins[spine]] for spine in self._crossed}
+            spots = common_spots(list(coarser._samplers.values()), _SPOTS)
+            asked = np.unique(np.linspace(0, len(nu) - 1, min(len(nu), _SPOTS // 2)).astype(int))
+            again = self._sample(self._crossed, np.append(spots, nu[asked]), elastic=True)
+        checked = []
+        for spine, signal, problem in zip(self._forest.spines, signals, self._problems, strict=True):
+            if len(spine) == 1:
+                checked.append(self._ladder(spine, problem, nu).checked(signal, problem))
+                continue
+            values, direct, (elastic,) = np.split(again[spine], [len(spots), -1])
+            integral, spectrum = coarser._samplers[twins[spine]].misfit(spots, values)
+            spectrum = max(2 * spectrum, *abs(direct - signal.spectrum[asked])) if len(nu) else 0
+            gaps = np.array([abs(elastic - signal.elastic), integral, spectrum])
+            checked.append(replace(signal, elastic=elastic).with_errors(signal.errors + SAFETY * gaps, problem))
+        return checked
+
+    def _ladder(self, spine: Spine, problem: Problem, nu: Array) -> Signal:
+        light = self._forest.light[spine[0]]
+        signal = Signal(light.elastic, light.inelastic, light.spectrum(nu), light.exponent)
+        # Two passes can shorten a message alike, so no error is claimed below what a pass aims at.
+        peak = abs(light.spectrum(light.correlation.poles.imag)).max(initial=0) * bool(len(nu))
+        floor = self._accuracy.tolerance * np.maximum(200 * signal.scales(problem), [0, 0, 10 * peak])
+        return signal.with_errors(floor, problem)
+
+    def _follow_spines(self) -> dict[Spine, complex]:
+        """Sample each crossed spectrum until it is known everywhere. Returns the elastic weights."""
+        spines = self._crossed
+        atoms = dict.fromkeys(site.atom for spine in spines for site in spine)
+        poles = possible_poles([np.concatenate([atom.eigenvalues for atom in atoms])] * self._harmonics)
+        known, fresh = first_points(grid(poles, 1.3 * self._accuracy.density))
+        check_spines(spines, len(known) + len(fresh))
+        first = self._sample(spines, np.append(known, fresh), elastic=True)
+        for spine, values in first.items():
+            self._samplers[spine] = Sampler(known, values[: len(known)], self._target)
+            self._samplers[spine].add(fresh, values[len(known) : -1])
+        while unfinished := [spine for spine in spines if not self._samplers[spine].finished]:
+            fresh = fresh_points([self._samplers[spine] for spine in unfinished])
+            for spine, values in self._sample(unfinished, fresh).items():
+                self._samplers[spine].add(fresh, values)
+        return {spine: values[-1] for spine, values in first.items()}
 
     def _sample(self, spines: list[Spine], points: Array, *, elastic: bool = False) -> dict[Spine, Array]:
         """The spectra at `points`, then the elastic weight if asked for, in a unit that the first samples fix."""
-        sites = {tree: self._forest.site(tree) for spine in spines for tree in spine}
-        batches = [*np.array_split(points, 2 * -(-len(points) // (2 * _ROWS))), *[None] * elastic]
-        tasks = [(spines, sites, batch, self._accuracy) for batch in batches]
+        seconds = sum(spine_seconds(spine, len(points)) for spine in spines)
+        if (number := spine_tasks(seconds, len(points))) > 1:
+            self._workers.expect_long_tasks()
+        # Each task gets points from all over the axis, so that the tasks take equally long.
+        shares = [np.argsort(points)[k::number] for k in range(number)]
+        apart = elastic and max(map(len, spines)) > 8  # In a long chain the elastic rows need more modes.
+        tasks = [(spines, points[own], self._accuracy, elastic and not apart and own is shares[-1]) for own in shares]
+        tasks += [(spines, points[:0], self._accuracy, True)] * apart
         results = self._workers.map(spine_values, tasks, f"{self._what}, spines")
-        samples = {}
+        samples, order = {}, np.argsort(np.concatenate([*shares, np.full(int(elastic), len(points))]))
         for spine, own in zip(spines, zip(*results, strict=True), strict=True):
             sizes = [frexp(abs(values).max())[1] + exponent for values, exponent in own if values.any()]
             unit = self._units.setdefault(spine, max(sizes, default=0))
-            samples[spine] = np.concatenate(
-                [np.ldexp(v.real, e - unit) + 1j * np.ldexp(v.imag, e - unit) for v, e in own]
-            )
+            values = np.concatenate([np.ldexp(v.real, e - unit) + 1j * np.ldexp(v.imag, e - unit) for v, e in own])
+            samples[spine] = values[order]
         return samples

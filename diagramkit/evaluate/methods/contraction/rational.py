@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 
 def gains(poles: Array) -> Array:
@@ -22,11 +22,11 @@ def gains(poles: Array) -> Array:
 
 
 def basis(poles: Array, z: Array) -> Array:
-    """φ_j(z), with the axes (z, j)."""
-    over = 1 / (z[:, None] - poles)
-    passed = np.cumprod((z[:, None] + poles.conj()) * over, axis=1)
-    over[:, 1:] *= passed[:, :-1]
-    return np.asarray(over * gains(poles))
+    """φ_j(z), with the axes (z, j). For several rows, poles have the axes (mode, row) and z (row, sample)."""
+    own = poles.T[..., None, :]
+    over = 1 / (z[..., None] - own)
+    over[..., 1:] *= np.cumprod((z[..., None] + own[..., :-1].conj()) * over[..., :-1], axis=-1)
+    return np.asarray(over * gains(own))
 
 
 class Cascade(NamedTuple):
@@ -36,10 +36,16 @@ class Cascade(NamedTuple):
     weights: Array
 
     def __call__(self, z: Array) -> Array:
-        return np.asarray(basis(self.poles, z) @ self.weights)
+        return np.asarray(basis(self.poles, z) @ self.weights.T[..., None])[..., 0]
 
     def conjugate(self) -> "Cascade":
         return Cascade(self.poles.conj(), self.weights.conj())
+
+    def times(self, factor: float) -> "Cascade":
+        return Cascade(self.poles, factor * self.weights)
+
+    def rows(self, rows: slice | Array) -> "Cascade":
+        return Cascade(self.poles[:, rows], self.weights[:, rows])
 
     @property
     def start(self) -> complex:
@@ -56,14 +62,52 @@ def stacked(cascades: Sequence[Cascade]) -> Cascade:
     return Cascade(poles, weights)
 
 
+def nodes(poles: Array) -> Array:
+    """As many ω as there are poles, at which the basis is an orthogonal matrix, once its rows are scaled.
+
+    They are the frequencies of the cascade with its damping taken away.
+    """
+    own = poles.T
+    g, steps = gains(own), np.arange(len(poles))
+    undamped = 0.5j * g[..., None] * g[..., None, :] * np.sign(steps[:, None] - steps)
+    undamped[..., steps, steps] = own.imag
+    return np.linalg.eigvalsh(undamped)
+
+
+def through(poles: Array, omega: Array, values: Array) -> Cascade:
+    """The cascade with these poles that has these values at their `nodes`."""
+    return Cascade(poles, np.linalg.solve(basis(poles, 1j * omega), values[..., None])[..., 0].T)
+
+
+def fit_together(
+    omega: Array, functions: Sequence[Array] | Array, tolerance: float, expected: Sequence[int]
+) -> list[Cascade]:
+    """`fit` for the parts of one message. No modes are spent on what is only the rounding of the largest."""
+    sizes = [abs(values).max() for values in functions]
+    return [
+        fit(omega, values, max(tolerance, 1e-15 * max(sizes) / (size or 1)), own)
+        for values, size, own in zip(functions, sizes, expected, strict=True)
+    ]
+
+
 def fit(omega: Array, values: Array, tolerance: float, expected: int) -> Cascade:
     """A short cascade for samples of F(iω) on an ascending grid, to a relative `tolerance`.
 
     The `expected` number of modes only saves time.
     """
-    spacing = np.gradient(omega)
-    poles = resolved(find_poles(omega, values, spacing, tolerance, expected), omega, 2 * spacing)
-    return Cascade(poles, least_squares(basis(poles, 1j * omega), values, np.sqrt(spacing)))
+    poles = fitted_poles(omega, values, tolerance, expected)
+    return Cascade(poles, least_squares(basis(poles, 1j * omega), values, np.sqrt(spacing_of(omega))))
+
+
+def fitted_poles(omega: Array, values: Array, tolerance: float, expected: int) -> Array:
+    spacing = spacing_of(omega)
+    return resolved(find_poles(omega, values, spacing, tolerance, expected), omega, 2 * spacing)
+
+
+def spacing_of(omega: Array) -> Array:
+    """Each sample's share of the axis."""
+    steps = omega[1:] - omega[:-1]
+    return np.concatenate([steps[:1], (steps[1:] + steps[:-1]) / 2, steps[-1:]])
 
 
 def find_poles(omega: Array, values: Array, spacing: Array, tolerance: float, expected: int) -> Array:
@@ -74,7 +118,7 @@ def find_poles(omega: Array, values: Array, spacing: Array, tolerance: float, ex
     takes that span into itself but for a constant, and the poles are the eigenvalues of this map.
     """
     size = abs(values).max()
-    if not 1e-290 < size < np.inf:
+    if not 1e-290 < size < np.inf or tolerance >= 0.1:
         return np.zeros(0, complex)
     f, root = values / size, np.sqrt(spacing)
     loewner = (f[::2, None] - f[1::2]) * (root[::2, None] * root[1::2] / (omega[::2, None] - omega[1::2]))

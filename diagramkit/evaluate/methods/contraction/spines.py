@@ -1,82 +1,82 @@
-"""Many topologies at once, with each subtree and each end of a spine contracted once."""
+"""Spines, contracted from both ends. An end that several topologies share is done once."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.links import SpineMessage, TreeMessage
-from diagramkit.evaluate.methods.contraction.messages import Accuracy, Site, meet, spine_message, tree_message
-from diagramkit.evaluate.methods.problem import Problem
-from diagramkit.evaluate.parallel.workers import Workers
-from diagramkit.physics.bloch import Array, BlochEquations
+from diagramkit.evaluate.methods.contraction.joint import Joint
+from diagramkit.evaluate.methods.contraction.links import SpineMessage
+from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
+from diagramkit.evaluate.methods.contraction.steps import spine_message
+from diagramkit.evaluate.methods.contraction.transfer import repeated
+from diagramkit.physics.equations import Array
 
-Spine = tuple[int, ...]
-"""The numbers of the trees along a spine."""
+Spine = tuple[Site, ...]
 
-
-class Forest:
-    """Numbers the distinct subtrees of some problems, and holds their messages."""
-
-    def __init__(self, problems: Sequence[Problem]) -> None:
-        self._numbers: dict[tuple[BlochEquations, tuple[int, ...]], int] = {}
-        self._heights: list[int] = []
-        self.spines = [self._plant(problem) for problem in problems]
-        self._trees = list(self._numbers)
-        self.messages: dict[int, TreeMessage] = {}
-
-    def _plant(self, problem: Problem) -> Spine:
-        topology = problem.topology
-        numbers = [0] * topology.order
-        for atom in reversed(range(topology.order)):
-            children = tuple(sorted(numbers[child] for child in topology.children[atom]))
-            numbers[atom] = self._numbers.setdefault((problem.atoms[atom], children), len(self._numbers))
-            if numbers[atom] == len(self._heights):
-                self._heights.append(1 + max((self._heights[child] for child in children), default=0))
-        return tuple(numbers[atom] for atom in topology.spine)
-
-    def site(self, tree: int) -> Site:
-        atom, children = self._trees[tree]
-        return Site(atom, [self.messages[child] for child in children])
-
-    def contract(self, accuracy: Accuracy, workers: Workers, what: str) -> None:
-        """Find the message of each tree that hangs from an atom or is a whole ladder topology."""
-        wanted = {child for _, children in self._trees for child in children}
-        wanted.update(spine[0] for spine in self.spines if len(spine) == 1)
-        for height in range(1, max(self._heights) + 1):
-            trees = [tree for tree in sorted(wanted) if self._heights[tree] == height]
-            tasks = [(self.site(tree), accuracy) for tree in trees]
-            self.messages.update(zip(trees, workers.map(tree_message, tasks, f"{what}, trees"), strict=True))
+WORTH_A_MATRIX = 4
+"""This many steps through equal atoms pay for their matrix."""
 
 
-def spine_values(
-    spines: Sequence[Spine], sites: dict[int, Site], nu: Array | None, accuracy: Accuracy
-) -> list[tuple[Array, int]]:
-    """The spectrum of each spine at `nu`, or its elastic weight if `nu` is None, each with its exponent.
+def meeting_place(stages: Sequence[int]) -> int:
+    """The two ends meet at the atom with the most stages, which then sends no message."""
+    return max(range(len(stages)), key=lambda k: (stages[k], -abs(2 * k + 1 - len(stages))))
 
-    The two ends meet at the atom with the most links, which then sends no message. The right end is the
-    mirror image of a left end, so a symmetric chain costs half its length.
+
+def spine_values(spines: Sequence[Spine], nu: Array, accuracy: Accuracy, elastic: bool) -> list[tuple[Array, int]]:
+    """The spectrum of each spine at `nu`, followed by its elastic weight if asked for, each with its exponent.
+
+    The right end is the mirror image of a left end, so a symmetric chain costs half its length.
     """
-    rows = np.zeros(2) if nu is None else nu
-    ends: dict[Spine, SpineMessage] = {}
+    rows, plain = np.append(nu, [0.0] * 2 * elastic), np.arange(len(nu))
+    ends: dict[Spine, SpineMessage] = {(): SpineMessage.detector(rows, spines[0][0].atom.detected)}
 
-    def end(trees: Spine) -> SpineMessage:
-        message = SpineMessage.detector(rows)
-        for length, tree in enumerate(trees, 1):
-            if trees[:length] not in ends:
-                ends[trees[:length]] = spine_message(sites[tree], message, accuracy, elastic=nu is None)
-            message = ends[trees[:length]]
-        return message
+    def end(sites: Spine) -> SpineMessage:
+        done = next(length for length in range(len(sites), -1, -1) if sites[:length] in ends)
+        for length, message in enumerate(_along(sites[done:], ends[sites[:done]], accuracy, elastic), done + 1):
+            ends[sites[:length]] = message
+        return ends[sites]
 
     results = []
     for spine in spines:
-        at = max(range(len(spine)), key=lambda k: (sites[spine[k]].stages(), -abs(2 * k + 1 - len(spine))))
+        at = meeting_place([site.stages for site in spine])
+        end(max(spine[:at], spine[:at:-1], key=len))
         left, right = end(spine[:at]), end(spine[:at:-1]).mirrored()
-        if nu is None:
+        if elastic:
             # δ(ν) arises at this atom, on its left or on its right. Two of them would be a closed loop.
-            regular, singular, exponent = meet(sites[spine[at]], left.rows([0, 1, 0]), right.rows([0, 0, 1]))
-            beyond = [regular[k] for k, side in ((1, left), (2, right)) if side.tone is not None]
-            results.append((np.array([singular[0] + sum(beyond)]), exponent))
-        else:
-            regular, _, exponent = meet(sites[spine[at]], left, right)
-            results.append((regular, exponent))
+            left, right = left.rows(np.append(plain, [-2, -1, -2])), right.rows(np.append(plain, [-2, -2, -1]))
+        values, singular = _meet(spine[at], left, right)
+        if elastic:
+            beyond = [values[k] for k, side in ((-2, left), (-1, right)) if side.detected is None]
+            values = np.append(values[:-3], singular[-3] + sum(beyond))
+        results.append((values, left.exponent + right.exponent + spine[at].exponent))
     return results
+
+
+def _along(sites: Spine, message: SpineMessage, accuracy: Accuracy, elastic: bool) -> list[SpineMessage]:
+    """The message of each site in turn."""
+    messages = [message]
+    due = 2  # The first messages have too few poles to be of use to later ones.
+    while rest := sites[(done := len(messages) - 1) :]:
+        equal = next((k for k, site in enumerate(rest) if site is not rest[0]), len(rest))
+        fresh = []
+        if equal >= WORTH_A_MATRIX and done >= due:
+            fresh = repeated(rest[0], messages[-1], equal, accuracy, elastic=elastic)
+            due = due if fresh else done + 1 + done // 3
+        messages += fresh or [spine_message(rest[0], messages[-1], accuracy, elastic=elastic)]
+    return messages[1:]
+
+
+def _meet(site: Site, left: SpineMessage, right: SpineMessage) -> tuple[Array, Array]:
+    """Close the spine at an atom. For each row: the spectrum, and the weight of δ(ν)."""
+    values = np.zeros((2, len(left.nu)), complex)
+    for rows in site.batches(len(left.nu), left.size * right.size):
+        ends = [left.rows(rows), right.rows(rows)]
+        steady = Joint(site.branches, ends).steady_state()
+        for order, state in ((ends, steady), (ends[::-1], steady.swapaxes(1, 2))):
+            joint = Joint(site.branches, order)
+            fluctuation, (of_means,) = joint.emission_into_first([state])
+            values[0, rows] += joint.last_emission_into(order[1], joint.after().propagate(fluctuation, 0)[:, -1])[
+                0, :, 0
+            ]
+        values[1, rows] = joint.last_emission_into(order[1], of_means[:, -1])[0, :, 0]
+    return values[0] / (2 * np.pi), values[1]

@@ -9,13 +9,17 @@ from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.enumeration import diagrams_of
 from diagramkit.errors import LimitError, rounded
-from diagramkit.evaluate.methods.diagrams.residues import Plan, Residues
-from diagramkit.evaluate.methods.problem import Problem, Signal
+from diagramkit.evaluate.methods.diagrams.plans import Plan, Stage
+from diagramkit.evaluate.methods.diagrams.residues import Residues, nodes_of
+from diagramkit.evaluate.methods.problem import ROUNDING, Problem, Signal
+from diagramkit.evaluate.methods.rounding import with_rounding_errors
 from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.graph.diagram import Product
-from diagramkit.physics.bloch import Array
+from diagramkit.physics.equations import Array
 
 MAX_ORDER = 5
+MAX_POLARISED_ENTRIES = 4096
+"""For real atoms, the product of their entries: three atoms of 0-1, or two of 1-2."""
 
 _BATCH_ENTRIES = 1 << 17
 _BLOCK = 1024
@@ -29,49 +33,53 @@ def check_cost(problem: Problem) -> None:
             f"method diagrams: a topology of {topology.order} atoms is past the limit of {MAX_ORDER}. "
             f"This one has {rounded(count_product(Product(topology)).allowed)} diagrams. Use --method contraction."
         )
+    check_size(problem)
+
+
+def check_size(problem: Problem) -> None:
+    """The limit for real atoms, which holds for a single diagram too."""
+    atom, order = problem.atoms[0], problem.topology.order
+    if len(atom.polarisations) > 1 and problem.entries > MAX_POLARISED_ENTRIES:
+        raise LimitError(
+            f"diagrams: {order} atoms of this transition have {rounded(problem.entries)} entries, past the limit of "
+            f"{MAX_POLARISED_ENTRIES:,}. `spectrum` sums the topology with --method contraction."
+        )
 
 
 def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
-    """The method is exact but for rounding, which a second sum at another laser phase measures."""
+    if any(problem.entries > 64 for problem in problems):
+        workers.expect_long_tasks()
     return workers.map(_sum_of_all, [(problem, nu) for problem in problems], "diagrams")
 
 
 def _sum_of_all(problem: Problem, nu: Array) -> Signal:
-    plans = [_plan(diagram) for diagram in diagrams_of(Product(problem.topology))]
+    plans, at = [_plan(diagram) for diagram in diagrams_of(Product(problem.topology))], _spots(nu)
 
     def total(problem: Problem, nu: Array) -> Signal:
         parts = []
         for block in np.array_split(nu, 1 + len(nu) // _BLOCK):
             each = _signals(plans, problem, block)
             parts.append(np.sum([signal.spectrum for signal in each], axis=0))
-        return Signal(sum(s.elastic for s in each), sum(s.inelastic for s in each), np.concatenate(parts))
+        elastic, inelastic = intensities = np.array([(signal.elastic, signal.inelastic) for signal in each]).T
+        # At strong drive the diagrams cancel, and their sum has lost the digits that they share.
+        errors = np.append(ROUNDING / 50 * abs(intensities).sum(axis=1), 0)
+        return Signal(elastic.sum(), inelastic.sum(), np.concatenate(parts), errors=errors)
 
-    first, second = total(problem, nu), total(problem.turned(1), nu[_spots(nu)])
-    return first.checked([second], problem, _spots(nu))
+    return with_rounding_errors(total(problem, nu), problem, nu, at, total)
 
 
 def signals_of(diagrams: Sequence[Diagram], problem: Problem, nu: Array) -> list[Signal]:
     """The signal of each of some allowed diagrams of one topology.
 
     A diagram can vanish at special parameters, such as saturation 1 on resonance, and leave only rounding.
-    That is then measured against its size at parameters one percent away.
+    That is then measured against its size at parameters nearby.
     """
     plans, at = [_plan(diagram) for diagram in diagrams], _spots(nu)
-    signals = []
-    seconds = _signals(plans, problem.turned(1), nu[at])
-    for plan, first, second in zip(plans, _signals(plans, problem, nu), seconds, strict=True):
-        signal = first.checked([second], problem, at)
-        if signal.error > _SUSPICIOUS:
-            atoms = tuple(replace(a, rabi=1.01 * a.rabi, detuning=a.detuning + 0.01) for a in problem.atoms)
-            (near,) = _signals([plan], replace(problem, atoms=atoms), nu[at])
-            gaps = (
-                first.elastic - second.elastic,
-                first.inelastic - second.inelastic,
-                first.spectrum[at] - second.spectrum,
-            )
-            moved = Signal(near.elastic + gaps[0], near.inelastic + gaps[1], near.spectrum + gaps[2])
-            signal = replace(first, error=min(signal.error, near.checked([moved], problem).error))
-        signals.append(signal)
+    firsts, seconds = _signals(plans, problem, nu), _signals(plans, problem.turned(1), nu[at])
+    signals = [first.checked(second, problem, at) for first, second in zip(firsts, seconds, strict=True)]
+    if suspects := [k for k, signal in enumerate(signals) if signal.error > _SUSPICIOUS]:
+        for k, near in zip(suspects, _signals([plans[k] for k in suspects], problem.nearby(), nu[at]), strict=True):
+            signals[k] = replace(signals[k], error=min(signals[k].error, signals[k].error_beside(near, problem)))
     return signals
 
 
@@ -86,7 +94,9 @@ def _spots(nu: Array) -> Array:
 
 
 def _signals(plans: Sequence[Plan], problem: Problem, nu: Array) -> list[Signal]:
-    size = max(1, min(256, _BATCH_ENTRIES // max(plan.largest for plan in plans)))
+    stages = list(Stage)[: 2 if problem.topology.order == 1 else 3]  # A lone atom is never driven.
+    sizes = [max(sector.size for sector in nodes_of(problem.atoms[0]).sectors(stage)) for stage in stages]
+    size = max(1, min(256, _BATCH_ENTRIES // max(plan.largest(sizes) for plan in plans)))
     starts = range(0, max(len(nu), 1), size)
     batches = [list(map(Residues(problem.atoms, nu[start : start + size]), plans)) for start in starts]
     signals = []

@@ -8,7 +8,7 @@ import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import ToleranceError
-from diagramkit.evaluate.methods.diagrams.method import signals_of
+from diagramkit.evaluate.methods.diagrams.method import check_size, signals_of
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.evaluate.parallel.workers import one_core
 from diagramkit.evaluate.results import Value
@@ -24,6 +24,7 @@ def values_of(
     nu = experiment.nu
     for topology, group in groupby(diagrams, lambda diagram: diagram.topology):
         problem = replace(Problem.of(topology, experiment), real=False)
+        check_size(problem)
         while batch := list(islice(group, _BATCH)):
             allowed = [diagram for diagram in batch if diagram.allowed]
             with one_core():

@@ -8,7 +8,7 @@ from scipy import linalg
 
 from diagramkit.evaluate.methods.kronecker import kronecker_product, kronecker_sum
 from diagramkit.evaluate.results.cloud import CloudIntensity
-from diagramkit.physics.bloch import DASHED, SOLID, Array, BlochEquations
+from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations
 
 MAX_ATOMS = 5
 
@@ -24,14 +24,14 @@ def dipole_couplings(positions: Array, dipole: Array) -> Array:
 class Cloud:
     """d<Q>/dt = (A + V) <Q> on the products of the atoms' bases, with the trace as entry 0."""
 
-    def __init__(self, atoms: Sequence[BlochEquations], couplings: Array) -> None:
+    def __init__(self, atoms: Sequence[AtomEquations], couplings: Array) -> None:
         self.atoms = atoms
         self.free = kronecker_sum([atom.generator for atom in atoms])
         self.coupling = np.zeros_like(self.free)
         for source, target in permutations(range(len(atoms)), 2):
             strengths = {DASHED: -2j * couplings[source, target], SOLID: 2j * couplings[target, source].conjugate()}
             for sign, strength in strengths.items():
-                maps = {source: atoms[source].emit[sign], target: atoms[target].drive[sign]}
+                maps = {source: atoms[source].emit[sign][0], target: atoms[target].drive[sign][0]}
                 self.coupling += strength * kronecker_product(self._factors(maps))
 
     def _factors(self, maps: dict[int, Array]) -> list[Array]:
@@ -54,8 +54,8 @@ class Cloud:
         states = np.vstack([self.steady_state(), self.expansion(highest)])
         correlations = np.empty((len(self.atoms), len(self.atoms), len(states)), complex)
         for first, second in np.ndindex(correlations.shape[:2]):
-            maps = {first: self.atoms[first].emit[DASHED]}
-            maps[second] = self.atoms[second].emit[SOLID] @ self._factors(maps)[second]
+            maps = {first: self.atoms[first].emit[DASHED][0]}
+            maps[second] = self.atoms[second].emit[SOLID][0] @ self._factors(maps)[second]
             correlations[first, second] = states @ kronecker_product([m[0] for m in self._factors(maps)])[0]
         waves = np.exp(1j * phases)
         total = np.einsum("l,lmn,m->n", waves, correlations, waves.conj()).real

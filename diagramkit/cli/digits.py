@@ -1,0 +1,32 @@
+"""Numbers with no digit beyond their error."""
+
+import math
+from decimal import Decimal
+
+MAX_DIGITS = 7
+
+
+def scientific(value: complex, error: float, exponent: int = 0) -> str:
+    """value times 10**exponent. The last digit is worth at least the error, so a value below that reads 0e-08."""
+    if isinstance(value, complex):
+        imaginary = scientific(abs(value.imag), error, exponent)
+        return f"{scientific(value.real, error, exponent)}{'-' if value.imag < 0 else '+'}{imaginary}i"
+    if not value and not error:
+        return "0"
+    exact = Decimal(value)
+    last = max(_place(error), exact.adjusted() - MAX_DIGITS + 1) if value else _place(error)
+    digits = str(abs(round(exact.scaleb(-last))))
+    mantissa = f"{digits[0]}.{digits[1:MAX_DIGITS]}".removesuffix(".")
+    return f"{'-' if value < 0 and digits != '0' else ''}{mantissa}e{last + len(digits) - 1 + exponent:+03}"
+
+
+def factor(value: float | None, error: float | None) -> str:
+    """An enhancement factor, which may be undefined or have no bound."""
+    if value is None or error is None:
+        return "-"
+    decimals = min(MAX_DIGITS - 1, -_place(error))
+    return f"{value:.{decimals}f}" if decimals >= 0 and abs(value) < 1e6 else scientific(value, error)
+
+
+def _place(error: float) -> int:
+    return math.ceil(math.log10(error or math.ulp(0)))

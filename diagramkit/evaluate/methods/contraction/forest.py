@@ -1,0 +1,78 @@
+"""The trees of many topologies at once, with each distinct subtree contracted once."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from diagramkit.evaluate.methods.contraction.cost import check_tree, tree_tasks
+from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
+from diagramkit.evaluate.methods.contraction.spines import Spine
+from diagramkit.evaluate.methods.contraction.stages import TreeMessage
+from diagramkit.evaluate.methods.contraction.trees import (
+    Light,
+    detected_light,
+    emitted_light,
+    sample_points,
+    tree_message,
+)
+from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.evaluate.parallel.workers import Workers
+from diagramkit.physics.equations import Array, AtomEquations
+
+
+class Forest:
+    """`spines` has the sites along the spine of each problem, and `light` the signal of each ladder topology."""
+
+    def __init__(self, problems: Sequence[Problem], accuracy: Accuracy, workers: Workers, what: str) -> None:
+        self._numbers: dict[tuple[AtomEquations, tuple[int, ...]], int] = {}
+        self._heights: list[int] = []
+        roots = [self._plant(problem) for problem in problems]
+        trees = list(self._numbers)
+        children = {child for _, own in trees for child in own}
+        ladders = {own[0] for own in roots if len(own) == 1}
+        by_height: dict[int, list[int]] = {height: [] for height in sorted(set(self._heights))}
+        for tree, height in enumerate(self._heights):
+            by_height[height].append(tree)
+
+        sites: dict[int, Site] = {}
+        messages: dict[int, TreeMessage] = {}
+        self.light: dict[Site, Light] = {}
+        for own in by_height.values():
+            for tree in own:
+                atom, below = trees[tree]
+                sites[tree] = Site(atom, [(messages[child], links) for child, links in Counter(below).items()])
+            wanted = [(tree, detected) for tree in own for detected in (0, 1) if tree in (children, ladders)[detected]]
+            omegas = [sample_points(sites[tree], accuracy) for tree, _ in wanted]
+            lights = _sampled(
+                [(sites[tree], omega, bool(d)) for (tree, d), omega in zip(wanted, omegas, strict=True)], workers, what
+            )
+            for (tree, detected), omega, light in zip(wanted, omegas, lights, strict=True):
+                if detected:
+                    self.light[sites[tree]] = detected_light(sites[tree], omega, light, accuracy)
+                else:
+                    messages[tree] = tree_message(sites[tree], omega, light, accuracy)
+        self.spines: list[Spine] = [tuple(sites[tree] for tree in own) for own in roots]
+
+    def _plant(self, problem: Problem) -> tuple[int, ...]:
+        """Number the subtrees. Returns those along the spine."""
+        topology = problem.topology
+        numbers = [0] * topology.order
+        for atom in reversed(range(topology.order)):
+            children = tuple(sorted(numbers[child] for child in topology.children[atom]))
+            numbers[atom] = self._numbers.setdefault((problem.atoms[atom], children), len(self._numbers))
+            if numbers[atom] == len(self._heights):
+                self._heights.append(1 + max((self._heights[child] for child in children), default=0))
+        return tuple(numbers[atom] for atom in topology.spine)
+
+
+def _sampled(wanted: Sequence[tuple[Site, Array, bool]], workers: Workers, what: str) -> list[Array]:
+    """`emitted_light` of each. A large tree is spread over several tasks, which show its progress too."""
+    for site, omega, _ in wanted:
+        check_tree(site, len(omega))
+    shares = [np.array_split(omega, tree_tasks(site, len(omega))) for site, omega, _ in wanted]
+    tasks = [(site, part, detected) for (site, _, detected), own in zip(wanted, shares, strict=True) for part in own]
+    if len(tasks) > len(wanted):
+        workers.expect_long_tasks()
+    results = iter(workers.map(emitted_light, tasks, what))
+    return [np.concatenate([next(results)[..., 2 * bool(k) :] for k in range(len(own))], axis=-1) for own in shares]

@@ -1,0 +1,80 @@
+"""An atom with the messages of its children, and how finely its own message is taken."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import frexp
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from diagramkit.evaluate.methods.contraction.branches import Branches
+from diagramkit.evaluate.methods.contraction.grids import distance, possible_poles
+from diagramkit.evaluate.methods.contraction.stages import TreeMessage, stages_of
+from diagramkit.physics.equations import Array, AtomEquations
+
+_BATCH_ENTRIES = 1 << 22
+"""The numbers in one joint state, which then takes 64 MB."""
+_FEW_POLES = 3
+
+
+class Accuracy(NamedTuple):
+    tolerance: float
+    """The relative error with which a message is shortened."""
+    density: float
+    """Samples of a message for each line width."""
+    narrowing: float
+    """By this factor a line can be narrower than those of one atom."""
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """`trees` holds each distinct message with the number of children that send it."""
+
+    atom: AtomEquations
+    trees: Sequence[tuple[TreeMessage, int]]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The branches are larger to send than to build."""
+        return Site, (self.atom, self.trees)
+
+    @cached_property
+    def branches(self) -> Branches:
+        return Branches(self.atom, self.trees)
+
+    @property
+    def groups(self) -> list[tuple[int, int]]:
+        return [(message.stages, links) for message, links in self.trees]
+
+    @cached_property
+    def stages(self) -> int:
+        return stages_of(self.groups)
+
+    @property
+    def exponent(self) -> int:
+        return sum(links * message.exponent for message, links in self.trees)
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether a message from here alone has so few poles that it is kept whole, with no grid and no fit."""
+        return not self.trees and len(self.atom.eigenvalues) <= _FEW_POLES
+
+    def poles(self, accuracy: Accuracy, *incoming: Array) -> Array:
+        """Where a message from here can have poles."""
+        fitted = [*(message.poles for message, links in self.trees for _ in range(links)), *incoming]
+        return possible_poles([self.atom.eigenvalues, *(self.widened(own, accuracy) for own in fitted)])
+
+    def widened(self, poles: Array, accuracy: Accuracy) -> Array:
+        """Fitted poles, none narrower than a line can be. A fit also places poles that stand for no line."""
+        least = accuracy.narrowing * np.minimum(distance(poles.imag, self.atom.eigenvalues), 1)
+        return np.asarray(np.minimum(poles.real, -least) + 1j * poles.imag)
+
+    def batches(self, number: int, copies: int) -> Iterator[slice]:
+        """Slices of `number` rows or samples, each of which needs `copies` of the site's own state."""
+        size = max(1, _BATCH_ENTRIES // (copies * self.stages * self.atom.size))
+        return (slice(start, start + size) for start in range(0, number, size))
+
+
+def exponent_of(*values: Array) -> int:
+    """The power of two that is taken out of a message, so that long chains do not underflow."""
+    return frexp(max(1e-300, *(float(np.abs(value).max(initial=0)) for value in values)))[1]

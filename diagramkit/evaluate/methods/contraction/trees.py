@@ -1,0 +1,75 @@
+"""One step up a tree: from the messages that an atom receives to the light that it sends.
+
+    C(z) = Laplace transform of <σ+(t) σ-(0)> - <σ+><σ->
+
+is sampled along z = iω and shortened to a cascade. The product of means is the tone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from diagramkit.evaluate.methods.contraction.grids import grid
+from diagramkit.evaluate.methods.contraction.joint import Joint
+from diagramkit.evaluate.methods.contraction.rational import Cascade, fit_together, nodes, through
+from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site, exponent_of
+from diagramkit.evaluate.methods.contraction.stages import TreeMessage
+from diagramkit.physics.equations import DASHED, SOLID, Array
+
+
+class Light(NamedTuple):
+    """What the detector sees of a tree, in units of 2**exponent."""
+
+    elastic: float
+    inelastic: float
+    correlation: Cascade
+    exponent: int
+
+    def spectrum(self, nu: Array) -> Array:
+        return np.asarray(self.correlation(1j * nu).real / np.pi)
+
+
+def sample_points(site: Site, accuracy: Accuracy) -> Array:
+    if site.is_simple:
+        return nodes(site.atom.eigenvalues)
+    # Each link raises the order of the poles.
+    return grid(site.poles(accuracy), accuracy.density * (1 + sum(links for _, links in site.trees) / 12))
+
+
+def emitted_light(site: Site, omega: Array, detected: bool) -> Array:
+    """The tone, the fluctuation at t = 0, and C(iω), on the axes (solid polarisation, dashed one, these)."""
+    joint, polarisations = Joint(site.branches), [site.atom.detected] if detected else site.atom.polarisations
+    steady = joint.steady_state()
+    values = np.zeros((len(polarisations), len(polarisations), 2 + len(omega)), complex)
+
+    def read(state: Array) -> Array:
+        return np.array([joint.last_emission(DASHED, dashed, state)[0] for dashed in polarisations])
+
+    for own, solid in zip(values, polarisations, strict=True):
+        fluctuation, (of_means,) = joint.emission(SOLID, solid, [steady])
+        own[:, :1], own[:, 1:2] = read(of_means), read(fluctuation)
+        for samples in site.batches(len(omega), 1) if fluctuation.any() else ():
+            own[:, 2:][:, samples] = read(joint.propagate(fluctuation.copy(), 1j * omega[None, samples]))
+    return values
+
+
+def tree_message(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> TreeMessage:
+    """The light, as it drives the next atom."""
+    arriving = np.einsum("abcd,bds->acs", site.atom.link, light)
+    pairs = [(a, c) for a, c in np.argwhere(arriving[..., 2:].any(axis=-1)).tolist()]
+    cascades = _shortened(site, omega, [arriving[pair][2:] for pair in pairs], accuracy)
+    exponent = exponent_of(arriving[..., 0], *(cascade.weights for cascade in cascades))
+    unit = 2.0**-exponent
+    scaled = {pair: cascade.times(unit) for pair, cascade in zip(pairs, cascades, strict=True)}
+    return TreeMessage(unit * arriving[..., 0], scaled, site.exponent + exponent)
+
+
+def detected_light(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> Light:
+    (cascade,) = _shortened(site, omega, [light[0, 0, 2:]], accuracy)
+    return Light(light[0, 0, 0].real, light[0, 0, 1].real, cascade, site.exponent)
+
+
+def _shortened(site: Site, omega: Array, functions: list[Array], accuracy: Accuracy) -> list[Cascade]:
+    if site.is_simple:
+        return [through(site.atom.eigenvalues, omega, values) for values in functions]
+    return fit_together(omega, functions, accuracy.tolerance, [24] * len(functions))

@@ -1,0 +1,123 @@
+"""The orders in which the arrows of a diagram can be emitted, and the stages that its nodes go through."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from math import prod
+from typing import NamedTuple
+
+from diagramkit.errors import LimitError, quoted
+from diagramkit.graph.arrows import DETECTOR
+from diagramkit.graph.diagram import BareDiagram
+
+MAX_STATES = 20_000
+MAX_ENTRIES = 20_000
+
+
+class Stage(IntEnum):
+    RESTING = 0
+    """In its steady state, or finished. The node has no entries."""
+    BLOCH = 1
+    """A circle that has been driven, or a box between its two emissions."""
+    MOMENTS = 2
+    """A box that has been driven and has not emitted."""
+
+
+_LEAST_SIZES = (1, 3, 9)
+"""The entries in each stage for a two-level atom."""
+
+
+class Act(NamedTuple):
+    """One end of an arrow at a node of an atom, which takes that node from one stage to another."""
+
+    atom: int
+    emits: bool
+    sign: int
+    before: Stage
+    after: Stage
+
+
+class Step(NamedTuple):
+    """An arrow: the node and the act at its source, and then at its target. The detector has no `link`."""
+
+    link: int | None
+    sign: int
+    ends: tuple[tuple[int, Act], ...]
+
+
+class State(NamedTuple):
+    """A set of arrows that have been emitted. `detected` is the sign of a lone detected arrow among them."""
+
+    detected: int
+    ways: list[tuple[int, Step]]
+    """The states that lead here."""
+
+
+class Plan:
+    """The states of an allowed diagram by their bit masks, each after all that lead to it. It holds no physics."""
+
+    def __init__(self, diagram: BareDiagram, *, elastic: bool) -> None:
+        self.elastic = elastic
+        wiring = diagram.wiring
+        atom_of = {arrow.source: atom for (atom, _), arrow in wiring.items()}
+        names = list(atom_of)
+        self.atoms = list(atom_of.values())
+        """The atom of each node."""
+        self._arrows = [
+            (names.index(a.source), None if a.target == DETECTOR else names.index(a.target), a.kind.sign)
+            for a in wiring.values()
+        ]
+        self._inputs, self._outputs = (
+            [sum(1 << k for k, arrow in enumerate(self._arrows) if arrow[end] == n) for n in range(len(names))]
+            for end in (1, 0)
+        )
+        self._detected = [(k, sign) for k, (_, target, sign) in enumerate(self._arrows) if target is None]
+        self.all = (1 << len(self._arrows)) - 1
+        self.undetected = self.all - sum(1 << k for k, _ in self._detected)
+        self.states: dict[int, State] = {0: State(0, [])}
+        self._crowds: set[tuple[Stage, ...]] = set()
+        # An elastic diagram is a product of two means, which may be taken at equal times.
+        self._explore(self.undetected if elastic else self.all, diagram.label)
+        first, second = (k for k, _ in self._detected)
+        self.at_equal_times = self._step(self.undetected, first), self._step(self.undetected | 1 << first, second)
+
+    def largest(self, sizes: Sequence[int]) -> int:
+        """The most entries that a state has, if a node has `sizes[stage]`."""
+        return max((prod(sizes[stage] for stage in stages) for stages in self._crowds), default=1)
+
+    def _explore(self, usable: int, label: str) -> None:
+        queue, largest = [0], 1
+        for done in queue:
+            for k, (source, _, _) in enumerate(self._arrows):
+                after = done | 1 << k
+                finishes_early = not self._outputs[source] & ~after and self._inputs[source] & ~done
+                if after == done or not usable >> k & 1 or finishes_early:
+                    continue
+                if after not in self.states:
+                    stages = sorted(self._stage(node, after) for node in range(len(self.atoms)))
+                    self._crowds.add(tuple(stages))
+                    largest = max(largest, prod(_LEAST_SIZES[stage] for stage in stages))
+                    self.states[after] = State(sum(s for j, s in self._detected if after >> j & 1), [])
+                    queue.append(after)
+                self.states[after].ways.append((done, self._step(done, k)))
+            if len(queue) > MAX_STATES or largest > MAX_ENTRIES:
+                raise LimitError(
+                    f"diagram {quoted(label)}: its value needs more than the limit of {MAX_STATES:,} sets of "
+                    f"arrows or {MAX_ENTRIES:,} entries in one state. `spectrum` sums its topology by contraction."
+                )
+
+    def _stage(self, node: int, done: int) -> Stage:
+        outputs = self._outputs[node]
+        if outputs & done:
+            return Stage.BLOCH if outputs & ~done else Stage.RESTING
+        if self._inputs[node] & done:
+            return Stage.MOMENTS if outputs.bit_count() == 2 else Stage.BLOCH
+        return Stage.RESTING
+
+    def _step(self, done: int, arrow: int) -> Step:
+        source, target, sign = self._arrows[arrow]
+        ends = tuple(
+            (n, Act(self.atoms[n], n == source, sign, self._stage(n, done), self._stage(n, done | 1 << arrow)))
+            for n in ((source,) if target is None else (source, target))
+        )
+        # A link is known by the later of its two atoms in the notation.
+        return Step(None if target is None else max(self.atoms[source], self.atoms[target]), sign, ends)

@@ -1,0 +1,57 @@
+"""The Zeeman levels of a closed transition: |g, m> by ascending m, and then |e, m>."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from diagramkit.physics.equations import Array
+from diagramkit.physics.setup import Transition
+
+SPHERICAL = np.array([[1, -1j, 0], [0, 0, math.sqrt(2)], [-1, -1j, 0]]) / math.sqrt(2)
+"""The unit vectors e_q for q = -1, 0, 1, as rows."""
+
+
+def clebsch_gordan(ground: Fraction, m: Fraction, q: int, excited: Fraction) -> float:
+    """<ground m; 1 q | excited m+q>, by Racah's formula."""
+
+    def factorials(*numbers: Fraction | int) -> int:
+        return math.prod(math.factorial(int(number)) for number in numbers)
+
+    if abs(m + q) > excited:
+        return 0.0
+    top = int(ground + 1 - excited), int(ground - m), 1 + q
+    bottom = int(excited - 1 + m), int(excited - ground - q)
+    total = sum(
+        Fraction((-1) ** k, factorials(k, *(n - k for n in top), *(n + k for n in bottom)))
+        for k in range(max(0, -min(bottom)), min(top) + 1)
+    )
+    triangle = factorials(excited + ground - 1, excited - ground + 1, top[0])
+    states = factorials(excited + m + q, excited - m - q, ground + m, ground - m, 1 + q, 1 - q)
+    return math.copysign(
+        math.sqrt((2 * excited + 1) * triangle * states * total**2 / factorials(ground + excited + 2)), total
+    )
+
+
+class Levels:
+    """`raising[1 + q]` is e_q·D†, which takes |g, m> to |e, m+q>. D†·D is the projector on the excited level."""
+
+    def __init__(self, transition: Transition) -> None:
+        ground, excited = ([k - j for k in range(int(2 * j) + 1)] for j in transition)
+        self.m = np.array(ground + excited, float)
+        self.excited = np.arange(len(self.m)) >= len(ground)
+        self.raising = np.zeros((3, len(self.m), len(self.m)))
+        for start, m in enumerate(ground):
+            for q in (q for q in (-1, 0, 1) if m + q in excited):
+                end = len(ground) + excited.index(m + q)
+                self.raising[1 + q, end, start] = clebsch_gordan(transition.ground, m, q, transition.excited)
+
+    def has_dark_state(self, polarisation: Array, *, precessing: bool) -> bool:
+        """Whether some ground state is never excited by light with these spherical components.
+
+        If the ground level is `precessing` in a field, only a state of one m can stay dark.
+        """
+        coupling = np.tensordot(polarisation, self.raising, 1)[:, ~self.excited]
+        if precessing:
+            return not abs(coupling).sum(axis=0).all()
+        return bool(np.linalg.matrix_rank(coupling) < coupling.shape[1])

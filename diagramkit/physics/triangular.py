@@ -1,0 +1,60 @@
+"""Triangular forms of generators. They exist at degenerate eigenvalues too, and keep the zeros of a symmetry."""
+
+from typing import Any
+
+import numpy as np
+
+from diagramkit.physics.equations import Array, Matrix
+
+
+def sectors_of(matrix: Matrix) -> list[Array]:
+    """The smallest sets of entries that a matrix does not mix, in the order of their first entries."""
+    from scipy.sparse.csgraph import connected_components
+
+    labels = connected_components(matrix != 0, directed=False)[1]
+    return [np.flatnonzero(labels == label) for label in dict.fromkeys(labels)]
+
+
+def lower_schur(matrix: Array) -> tuple[Array, Array]:
+    """T and a unitary U with matrix = U T U†, where T is lower triangular.
+
+    U mixes only entries that feed each other. So a level that pumping has emptied stays exactly empty, and a
+    conserved trace stays entry 0.
+    """
+    from scipy.linalg import schur
+    from scipy.sparse.csgraph import shortest_path
+
+    fed_by = np.isfinite(shortest_path(matrix != 0, unweighted=True))
+    group = (fed_by & fed_by.T).argmax(axis=1)
+    rotation, done = np.zeros(matrix.shape, complex), 0
+    for first in dict.fromkeys(group[np.argsort(fed_by.sum(axis=1), kind="stable")]):
+        own = np.flatnonzero(group == first)
+        rotation[own, done : done + len(own)] = schur(matrix[np.ix_(own, own)], output="complex")[1][:, ::-1]
+        done += len(own)
+    return np.tril(rotation.conj().T @ matrix @ rotation), rotation
+
+
+class Resolvent:
+    """Solves (z - matrix) x = f, with a z for each column of f."""
+
+    def __init__(self, matrix: Array) -> None:
+        self._matrix = matrix
+        self._triangle, self._rotation = lower_schur(matrix)
+        self._back = self._rotation.conj().T.copy()
+        self.eigenvalues = np.diag(self._triangle)
+
+    def __call__(self, z: Any, f: Array) -> Array:
+        over = 1 / (z - self.eigenvalues[:, None])
+        x = self._substitute(over, f)
+        # The rotations mix entries of very different size. One step of refinement gives the small ones,
+        # which carry the result at weak drive, their own relative accuracy back.
+        x += self._substitute(over, f + self._matrix @ x - z * x)
+        return x
+
+    def _substitute(self, over: Array, f: Array) -> Array:
+        x = self._back @ f
+        x[0] *= over[0]
+        for row in range(1, len(x)):
+            x[row] += self._triangle[row, :row] @ x[:row]
+            x[row] *= over[row]
+        return np.asarray(self._rotation @ x)

@@ -1,0 +1,160 @@
+"""An atom with Zeeman levels in polarised light:
+
+    dQ/dt = -(i rabi/2) [ε·D† + conj(ε)·D, Q] + i [H0, Q] + 2 Σ D†_q Q D_q - {Pe, Q}
+    H0 = -detuning Pe + larmor_g Jz_g + larmor_e Jz_e
+
+A state holds the trace and the <|i><j|>, but for the population of the ground state that the laser drives most.
+"""
+
+import cmath
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from diagramkit.errors import InputError, LimitError
+from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Matrix, Operators, dense
+from diagramkit.physics.levels import SPHERICAL, Levels
+from diagramkit.physics.polarisation import cleaned, components, link_weights, spherical_basis
+from diagramkit.physics.setup import Setup, parse_transition
+from diagramkit.physics.triangular import Resolvent, sectors_of
+
+SLOWEST_RATE = 1e-9
+"""A mode that is damped less than this would leave no digits."""
+
+
+class _Matrices:
+    """What does not depend on the strength, the phase and the detuning of the laser."""
+
+    def __init__(self, setup: Setup, basis: Array) -> None:
+        self.levels = levels = Levels(parse_transition(setup.transition))
+        self.laser, detector = (components(np.array(vector), basis) for vector in setup.polarisations)
+        self.link = link_weights(setup.link, basis)
+        number, one = len(levels.m), np.eye(len(levels.m))
+
+        driven = int(np.linalg.norm(np.tensordot(self.laser, levels.raising, 1), axis=0).round(9).argmax())
+        others = np.delete(np.arange(number**2), driven * (number + 1))
+        into = np.vstack([one.ravel(), np.eye(number**2)[others]])
+        self.to_levels = np.linalg.inv(into)
+        into, out_of = sparse.csr_array(into), sparse.csr_array(self.to_levels)
+
+        def matrix(*terms: tuple[Array, Array]) -> Matrix:
+            """The matrix that takes <Q> to Σ <left Q right>."""
+            total = sum(sparse.kron(left.T, right, format="csr") for left, right in terms)
+            return sparse.csr_array(cleaned(dense(into @ total @ out_of)))
+
+        def commutator(operator: Array) -> Matrix:
+            return matrix((operator, one), (one, -operator))
+
+        excited = np.diag(levels.excited * 1.0)
+        emitting = [*levels.raising, np.tensordot(detector, levels.raising, 1)]
+        self.drive: Operators = {
+            SOLID: [-0.5j * commutator(up) for up in levels.raising],
+            DASHED: [-0.5j * commutator(up.T) for up in levels.raising],
+        }
+        self.emit: Operators = {
+            SOLID: [matrix((one, up.conj().T)) for up in emitting],
+            DASHED: [matrix((up, one)) for up in emitting],
+        }
+        self.detuning = -1j * commutator(excited)
+        self.undriven = matrix(*((up, 2 * up.T) for up in levels.raising), (-excited, one), (one, -excited))
+        for shift, level in zip(setup.larmor or (0, 0), (~levels.excited, levels.excited), strict=True):
+            self.undriven = self.undriven + 1j * shift * commutator(np.diag(levels.m * level))
+
+
+@lru_cache(maxsize=8)
+def _matrices(setup: Setup, along_z: bool) -> _Matrices:
+    return _Matrices(setup, SPHERICAL if along_z else spherical_basis(setup))
+
+
+@dataclass(frozen=True)
+class ZeemanEquations(AtomEquations):
+    """The polarisations are e_q for q = -1, 0, 1. With `along_z` their axis is the laser's, whatever that costs."""
+
+    setup: Setup = field(kw_only=True)
+    along_z: bool = field(default=False, kw_only=True)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker builds the matrices itself, and keeps them from one task to the next."""
+        return zeeman_equations, (self.rabi, self.detuning, self.phase, self.setup, self.along_z)
+
+    @cached_property
+    def _fixed(self) -> _Matrices:
+        return _matrices(self.setup, self.along_z)
+
+    @cached_property
+    def generator(self) -> Array:
+        total = self._fixed.undriven + self.detuning * self._fixed.detuning
+        for q, strength in enumerate(self.rabi * cmath.exp(1j * self.phase) * self._fixed.laser):
+            total = total + strength * self.drive[SOLID][q] + strength.conjugate() * self.drive[DASHED][q]
+        return dense(total)
+
+    @property
+    def drive(self) -> Operators:
+        return self._fixed.drive
+
+    @property
+    def emit(self) -> Operators:
+        return self._fixed.emit
+
+    @property
+    def link(self) -> Array:
+        return self._fixed.link
+
+    @cached_property
+    def _sectors(self) -> list[tuple[Array, Resolvent]]:
+        sectors = (1 + own for own in sectors_of(self.generator[1:, 1:]))
+        return [(own, Resolvent(self.generator[np.ix_(own, own)])) for own in sectors]
+
+    @cached_property
+    def eigenvalues(self) -> Array:
+        return np.concatenate([resolvent.eigenvalues for _, resolvent in self._sectors])
+
+    def relax(self, z: Any, state: Array) -> None:
+        """Where m is conserved a column fills few sectors, and only those are solved."""
+        for entry in np.flatnonzero(self.generator[:, 0]):
+            state[entry] += self.generator[entry, 0] * state[0]
+        flat = state.reshape(len(state), -1)
+        filled, z = flat != 0, np.broadcast_to(z, state.shape[1:]).ravel()
+        for entries, resolvent in self._sectors:
+            columns = np.flatnonzero(filled[entries].any(axis=0))
+            if len(columns) == len(z):
+                flat[entries] = resolvent(z, flat[entries])
+            elif len(columns):
+                at = entries[:, None], columns
+                flat[at] = resolvent(z[columns], flat[at])
+        if not state.flags.c_contiguous:
+            state[...] = flat.reshape(state.shape)
+
+    def density_matrix(self, state: Array) -> Array:
+        number = len(self._fixed.levels.m)
+        return np.tensordot(self._fixed.to_levels, state, 1).reshape(number, number, *state.shape[1:]).swapaxes(0, 1)
+
+    def nearby(self) -> Self:
+        """A signal can also vanish by a symmetry of the detector or of the links."""
+        laser, (x, y) = self.setup.polarisations
+        tilted = (x + (0.08 + 0.06j) * y.conjugate(), y - (0.08 + 0.06j) * x.conjugate())
+        return replace(super().nearby(), setup=replace(self.setup, channel=(laser, tilted), link=None))
+
+    def check(self) -> None:
+        """Refuse an atom that has no unique steady state, or a dark one."""
+        precessing = bool(self.setup.larmor and self.setup.larmor[0])
+        if self._fixed.levels.has_dark_state(self._fixed.laser, precessing=precessing):
+            raise InputError(
+                f"{self.setup}: the laser pumps the atom into a dark state, so it scatters no light. "
+                "A transition J to J+1 has none."
+            )
+        if (rate := max(0, -self.eigenvalues.real.max())) < SLOWEST_RATE:
+            raise LimitError(
+                f"{self.setup}: at rabi {self.rabi:g} and detuning {self.detuning:g} the ground level is pumped at a "
+                f"rate of {rate:.0e}, below the limit of {SLOWEST_RATE:g}, so it has no unique steady state. "
+                "Drive it harder."
+            )
+
+
+@lru_cache(maxsize=16)
+def zeeman_equations(rabi: float, detuning: float, phase: float, setup: Setup, along_z: bool) -> ZeemanEquations:
+    """The same object for the same atom, so that its triangular forms are found once."""
+    return ZeemanEquations(rabi, detuning, phase=phase, setup=setup, along_z=along_z)
