@@ -64,19 +64,24 @@ class BlochEquations(AtomEquations):
 
     def relax(self, z: Any, state: Array) -> None:
         """Eliminating the two coherences needs no eigenvectors, so degenerate eigenvalues do no harm."""
-        g = self.generator
+        g = self._entries
         trace, lowered, raised, excited = state
-        over_lowered, over_raised = 1 / (z - g[1, 1]), 1 / (z - g[2, 2])
-        lowered += g[1, 0] * trace
+        over_lowered, over_raised = 1 / (z - g[1][1]), 1 / (z - g[2][2])
+        lowered += g[1][0] * trace
         lowered *= over_lowered
-        raised += g[2, 0] * trace
+        raised += g[2][0] * trace
         raised *= over_raised
-        over_lowered *= g[1, 3]
-        over_raised *= g[2, 3]
-        excited += g[3, 1] * lowered + g[3, 2] * raised
-        excited *= 1 / (z - g[3, 3] - g[3, 1] * over_lowered - g[3, 2] * over_raised)
+        over_lowered *= g[1][3]
+        over_raised *= g[2][3]
+        excited += g[3][1] * lowered + g[3][2] * raised
+        excited *= 1 / (z - g[3][3] - g[3][1] * over_lowered - g[3][2] * over_raised)
         lowered += over_lowered * excited
         raised += over_raised * excited
+
+    @cached_property
+    def _entries(self) -> Any:
+        """Those of the generator as plain numbers, which are quicker to get at."""
+        return self.generator.tolist()
 
     def density_matrix(self, state: Array) -> Array:
         trace, lowered, raised, excited = state

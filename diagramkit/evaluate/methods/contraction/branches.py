@@ -10,7 +10,7 @@ import numpy as np
 from diagramkit.evaluate.methods.contraction.stages import TreeMessage, combined
 from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Matrix, apply, dense
 
-_MAX_DENSE = 64
+_MAX_DENSE = 180
 """Up to this many rows a matrix between stages is dense."""
 
 
@@ -40,7 +40,7 @@ class Branches:
         rows, columns, weights = (np.concatenate(part, axis=None) for part in zip(*parts, strict=True))
         driven = _matrix(rows, columns, weights, (entries * size,) * 2)
         self._levels = [
-            (a, b, within[a:b, :a], driven[entries * a : entries * b, : entries * a], damped[a:b, None, None] != 0)
+            (a, b, _inflow(within, a, b), _inflow(driven, entries * a, entries * b), damped[a:b, None, None] != 0)
             for a, b in pairwise(np.searchsorted(levels.real, np.arange(levels[-1].real + 2)).tolist())
         ]
         self._rates = rates[:, None, None]
@@ -62,10 +62,10 @@ class Branches:
         solved = np.ascontiguousarray(state.swapaxes(0, 1))
         by_stage, by_entry = solved.reshape(self.size, -1), solved.reshape(self.size * len(state), -1)
         for a, b, within, driven, own in self._levels:
-            if a:
-                inflow = within @ by_stage[:a]
-                inflow += (driven @ by_entry[: a * len(state)]).reshape(b - a, -1)
-                by_stage[a:b] += inflow
+            for matrix, columns in within:
+                by_stage[a:b] += matrix @ by_stage[columns]
+            for matrix, columns in driven:
+                by_stage[a:b] += (matrix @ by_entry[columns]).reshape(b - a, -1)
             level, shifted = np.ascontiguousarray(solved[a:b].swapaxes(0, 1)), z - self._rates[a:b]
             level[0] *= 1 / (shifted if damped else np.where(own, shifted, 1))
             self.atom.relax(shifted, level)
@@ -79,9 +79,19 @@ class Branches:
         """
         if self.size == 1:
             return np.asarray(amplitude * state)
-        first, second = (np.ascontiguousarray(np.moveaxis(own, -3, 0)) for own in (amplitude, state))
+        first, second = (np.ascontiguousarray(own.swapaxes(-3, 0)) for own in (amplitude, state))
         parts = (apply(scatter, first[emitted] * second[rest]) for emitted, rest, scatter in self._splits)
-        return np.moveaxis(reduce(operator.iadd, parts), 0, -3)
+        return np.asarray(reduce(operator.iadd, parts)).swapaxes(0, -3)
+
+
+def _inflow(matrix: Matrix, start: int, stop: int) -> list[tuple[Matrix, slice]]:
+    """Some rows of a strictly triangular matrix, with the columns that they use. Nothing if they are zero."""
+    if isinstance(matrix, np.ndarray):
+        used = np.flatnonzero(matrix[start:stop, :start].any(axis=0))
+        return [(matrix[start:stop, used[0] : used[-1] + 1], slice(used[0], used[-1] + 1))] if len(used) else []
+    bounds = matrix.indptr[start : stop + 1]  # Slicing a sparse matrix would take several times as long.
+    parts = matrix.data[bounds[0] : bounds[-1]], matrix.indices[bounds[0] : bounds[-1]], bounds - bounds[0]
+    return [(type(matrix)(parts, (stop - start, start)), slice(start))] if bounds[-1] > bounds[0] else []
 
 
 def _matrix(rows: Array, columns: Array, weights: Array, shape: tuple[int, ...]) -> Matrix:

@@ -24,7 +24,7 @@ MAX_ENTRIES = 20_000_000
 Groups = Sequence[tuple[int, int]]
 """The trees of one atom: the stages of each distinct message, and the number of links that bring it."""
 
-_PER_ENTRY, _PER_SPLIT, _PER_FIT = 4e-8, 2e-7, 7e-4  # seconds
+_PER_ENTRY, _PER_SPLIT, _PER_FIT = 7e-8, 3e-7, 7e-4  # seconds
 _USUAL_SAMPLES, _USUAL_ROWS = 60, 90
 _ADVICE = "The cost grows steeply with the links that meet at one atom. Choose a topology with fewer."
 
@@ -125,8 +125,7 @@ def tree_tasks(site: Site, samples: int) -> int:
 
 def spine_tasks(seconds: float, rows: int) -> int:
     """An even number, unless the work is short. It does not depend on the workers, so neither does the result."""
-    return (
-        1
-        if seconds < 0.5 or rows < 16
-        else 2 * ceil(rows / (2 * (48 if seconds < 60 else 24 if seconds < 1000 else 12)))
-    )
+    if seconds < 4 or rows < 16:
+        return 1
+    # Small tasks spend their time in Python, but a long calculation has to show its progress.
+    return 2 * ceil(rows / (2 * (100 if seconds < 60 else 40 if seconds < 1000 else 16)))

@@ -13,6 +13,7 @@ from diagramkit.evaluate.methods.contraction.trees import (
     Light,
     detected_light,
     emitted_light,
+    is_direct,
     sample_points,
     tree_message,
 )
@@ -24,7 +25,7 @@ from diagramkit.physics.equations import Array, AtomEquations
 class Forest:
     """`spines` has the sites along the spine of each problem, and `light` the signal of each ladder topology."""
 
-    def __init__(self, problems: Sequence[Problem], accuracy: Accuracy, workers: Workers, what: str) -> None:
+    def __init__(self, problems: Sequence[Problem], nu: Array, accuracy: Accuracy, workers: Workers, what: str) -> None:
         self._numbers: dict[tuple[AtomEquations, tuple[int, ...]], int] = {}
         self._heights: list[int] = []
         roots = [self._plant(problem) for problem in problems]
@@ -43,13 +44,15 @@ class Forest:
                 atom, below = trees[tree]
                 sites[tree] = Site(atom, [(messages[child], links) for child, links in Counter(below).items()])
             wanted = [(tree, detected) for tree in own for detected in (0, 1) if tree in (children, ladders)[detected]]
-            omegas = [sample_points(sites[tree], accuracy) for tree, _ in wanted]
+            omegas = [
+                nu if d and is_direct(sites[tree], nu) else sample_points(sites[tree], accuracy) for tree, d in wanted
+            ]
             lights = _sampled(
                 [(sites[tree], omega, bool(d)) for (tree, d), omega in zip(wanted, omegas, strict=True)], workers, what
             )
             for (tree, detected), omega, light in zip(wanted, omegas, lights, strict=True):
                 if detected:
-                    self.light[sites[tree]] = detected_light(sites[tree], omega, light, accuracy)
+                    self.light[sites[tree]] = detected_light(sites[tree], omega, light, accuracy, nu)
                 else:
                     messages[tree] = tree_message(sites[tree], omega, light, accuracy)
         self.spines: list[Spine] = [tuple(sites[tree] for tree in own) for own in roots]

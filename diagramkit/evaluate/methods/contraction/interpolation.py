@@ -31,7 +31,7 @@ class Interpolant:
 
     def __init__(self, nu: Array, values: Array, tolerance: float) -> None:
         spacing = spacing_of(nu)
-        poles = find_poles(nu, values, spacing, tolerance / 1000, len(nu))
+        poles = find_poles(nu, values, spacing, tolerance / 1000, len(nu) // 4)
         poles = poles[abs(poles) < abs(nu).max()]
         upper, lower = (
             resolved(poles[poles.real < 0], nu, spacing / 2),
@@ -112,8 +112,8 @@ def midpoints(points: Array) -> Array:
 
 
 def first_points(grid: Array) -> tuple[Array, Array]:
-    """The samples of a first interpolant, and those in every other gap that check it."""
-    return grid, midpoints(grid)[::2]
+    """The samples of a first interpolant, and those in every fourth gap that check it."""
+    return grid, midpoints(grid)[1::4]
 
 
 def fresh_points(samplers: list[Sampler]) -> Array:

@@ -128,7 +128,7 @@ class Joint:
         for mean in means:
             fluctuation -= mean
         # Under tones alone that difference cancels at weak drive, and the atom may know a form that does not.
-        if exact := self.atom.covariance:
+        if (exact := self.atom.covariance) and self.atom.steady_state[exact.population].real < 0.02:
             squared = self._shared(links, states[0][exact.population], states[-1][None, exact.population])[0]
             sharp = reduce(np.logical_and.outer, [*(link.sharp for link in links), self.branches.sharp])
             fluctuation[exact.entry[sign]][sharp] = len(states) * exact.factor(z) * squared[sharp]
@@ -136,10 +136,12 @@ class Joint:
 
     def _shared(self, links: Sequence[Sharing], amplitude: Array, state: Array) -> Array:
         """The mean that was emitted times the state, summed over all ways to share tones and closed links."""
+        if not links:
+            return self.branches.shared(amplitude[None], state)
         total = np.zeros(np.broadcast_shapes(amplitude.shape, state.shape), complex)
         first = slice(0, 1)
         ways = ([(first, link.beside, link.beside), *((own, first, own) for own in link.alone)] for link in links)
         for way in product(*ways):
-            emitted, rest, joint = zip(*way, strict=True) if way else ((), (), ())
+            emitted, rest, joint = zip(*way, strict=True)
             total[:, *joint] += self.branches.shared(amplitude[None, *emitted], state[:, *rest])
         return total

@@ -99,6 +99,19 @@ def fit(omega: Array, values: Array, tolerance: float, expected: int) -> Cascade
     return Cascade(poles, least_squares(basis(poles, 1j * omega), values, np.sqrt(spacing_of(omega))))
 
 
+def fit_all_rows(omega: Array, values: Array, tolerances: Array) -> Cascade | None:
+    """One set of poles for functions on the axes (row, sample), if a few mixtures of them give one that will do."""
+    root, sizes = np.sqrt(spacing_of(omega)), abs(values).max(axis=1, keepdims=True)
+    rows = values / np.where(sizes > 1e-290, sizes, np.inf)
+    poles = fitted_poles(omega, _mixing(len(rows), 6).T @ rows, tolerances.min() / 3, 16)
+    functions = basis(poles, 1j * omega)
+    weights = least_squares(functions, rows.T, root)
+    missed = np.linalg.norm(root[:, None] * (functions @ weights - rows.T), axis=0)
+    if (missed > 10 * tolerances * np.linalg.norm(weights, axis=0)).any():
+        return None
+    return Cascade(poles[:, None] + np.zeros(len(rows)), weights * sizes.T)
+
+
 def fitted_poles(omega: Array, values: Array, tolerance: float, expected: int) -> Array:
     spacing = spacing_of(omega)
     return resolved(find_poles(omega, values, spacing, tolerance, expected), omega, 2 * spacing)
@@ -111,7 +124,7 @@ def spacing_of(omega: Array) -> Array:
 
 
 def find_poles(omega: Array, values: Array, spacing: Array, tolerance: float, expected: int) -> Array:
-    """The poles in z = iω of a short rational function that is near the samples.
+    """The poles in z = iω of a short rational function that is near the samples, or near each row of them.
 
     With the weights of a quadrature, the Loewner matrix of the samples is the Hankel operator of the
     function. Its leading singular vectors span the best modes, as in balanced truncation. Multiplying by z
@@ -120,8 +133,9 @@ def find_poles(omega: Array, values: Array, spacing: Array, tolerance: float, ex
     size = abs(values).max()
     if not 1e-290 < size < np.inf or tolerance >= 0.1:
         return np.zeros(0, complex)
-    f, root = values / size, np.sqrt(spacing)
-    loewner = (f[::2, None] - f[1::2]) * (root[::2, None] * root[1::2] / (omega[::2, None] - omega[1::2]))
+    f, root = np.atleast_2d(values / size), np.sqrt(spacing)
+    cauchy = root[::2, None] * root[1::2] / (omega[::2, None] - omega[1::2])
+    loewner = ((f.T[::2, :, None] - f[:, 1::2]) * cauchy[:, None]).reshape(len(cauchy), -1)
     modes = _leading_span(loewner, tolerance, expected)
     constant, moved = root[::2], 1j * omega[::2, None] * modes
     stray = constant - modes @ (constant @ modes).conj()
@@ -132,9 +146,9 @@ def find_poles(omega: Array, values: Array, spacing: Array, tolerance: float, ex
 def _leading_span(matrix: Array, tolerance: float, expected: int) -> Array:
     """An orthonormal basis of the columns, found from ever more random combinations of them."""
     columns = matrix.shape[1]
-    tried = min(expected + 4, columns)
+    tried = min(expected + 4, *matrix.shape)
     while True:
-        whole = 1.3 * tried >= columns
+        whole = 1.3 * tried >= min(matrix.shape)
         vectors, sizes, _ = np.linalg.svd(matrix if whole else matrix @ _mixing(columns, tried), full_matrices=False)
         # If the samples resolve the function, the last few sizes hold only their noise.
         rank = np.count_nonzero(sizes > max(tolerance * sizes[0], 3 * whole * sizes[-1 - len(sizes) // 8]))
@@ -158,6 +172,6 @@ def least_squares(functions: Array, values: Array, root: Array) -> Array:
     """The weights of the best fit, where `root` is the square root of each sample's share of the axis."""
     number = functions.shape[1]
     # The functions are nearly orthonormal on the grid. A trace of damping copes with any that it cannot see.
-    rows = np.vstack([root[:, None] * np.column_stack([functions, values]), 1e-14 * np.eye(number, number + 1)])
-    triangle = np.asarray(np.linalg.qr(rows, mode="r"))
-    return np.asarray(np.linalg.solve(triangle[:number, :number], triangle[:number, number]))
+    columns = root[:, None] * np.column_stack([functions, values])
+    triangle = np.asarray(np.linalg.qr(np.vstack([columns, 1e-14 * np.eye(number, columns.shape[1])]), mode="r"))
+    return np.linalg.solve(triangle[:number, :number], triangle[:number, number:]).reshape(number, *values.shape[1:])

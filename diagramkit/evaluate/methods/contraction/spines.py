@@ -22,6 +22,14 @@ def meeting_place(stages: Sequence[int]) -> int:
     return max(range(len(stages)), key=lambda k: (stages[k], -abs(2 * k + 1 - len(stages))))
 
 
+def is_exact(spine: Spine) -> bool:
+    """Whether no message on the way is shortened, and the sums are too short to lose digits."""
+    at = meeting_place([site.stages for site in spine])
+    ends = (*spine[:at], *spine[at + 1 :])
+    whole = all(message.exact for message, _ in spine[at].trees) and all(site.is_simple for site in ends)
+    return whole and max(at, len(spine) - 1 - at) <= 1 and spine[at].stages <= 100 and bool(spine[at].atom.covariance)
+
+
 def spine_values(spines: Sequence[Spine], nu: Array, accuracy: Accuracy, elastic: bool) -> list[tuple[Array, int]]:
     """The spectrum of each spine at `nu`, followed by its elastic weight if asked for, each with its exponent.
 
@@ -44,7 +52,7 @@ def spine_values(spines: Sequence[Spine], nu: Array, accuracy: Accuracy, elastic
         if elastic:
             # δ(ν) arises at this atom, on its left or on its right. Two of them would be a closed loop.
             left, right = left.rows(np.append(plain, [-2, -1, -2])), right.rows(np.append(plain, [-2, -2, -1]))
-        values, singular = _meet(spine[at], left, right)
+        values, singular = _meet(spine[at], left, right, symmetric=spine == spine[::-1] and 2 * at + 1 == len(spine))
         if elastic:
             beyond = [values[k] for k, side in ((-2, left), (-1, right)) if side.detected is None]
             values = np.append(values[:-3], singular[-3] + sum(beyond))
@@ -55,7 +63,7 @@ def spine_values(spines: Sequence[Spine], nu: Array, accuracy: Accuracy, elastic
 def _along(sites: Spine, message: SpineMessage, accuracy: Accuracy, elastic: bool) -> list[SpineMessage]:
     """The message of each site in turn."""
     messages = [message]
-    due = 2  # The first messages have too few poles to be of use to later ones.
+    due = 3  # The first messages have too few poles to be of use to later ones.
     while rest := sites[(done := len(messages) - 1) :]:
         equal = next((k for k, site in enumerate(rest) if site is not rest[0]), len(rest))
         fresh = []
@@ -66,17 +74,20 @@ def _along(sites: Spine, message: SpineMessage, accuracy: Accuracy, elastic: boo
     return messages[1:]
 
 
-def _meet(site: Site, left: SpineMessage, right: SpineMessage) -> tuple[Array, Array]:
-    """Close the spine at an atom. For each row: the spectrum, and the weight of δ(ν)."""
+def _meet(site: Site, left: SpineMessage, right: SpineMessage, *, symmetric: bool) -> tuple[Array, Array]:
+    """Close the spine at an atom. For each row: the spectrum, and the weight of δ(ν).
+
+    Between `symmetric` ends the two orders of the atom's emissions are each other's complex conjugates.
+    """
     values = np.zeros((2, len(left.nu)), complex)
     for rows in site.batches(len(left.nu), left.size * right.size):
         ends = [left.rows(rows), right.rows(rows)]
         steady = Joint(site.branches, ends).steady_state()
-        for order, state in ((ends, steady), (ends[::-1], steady.swapaxes(1, 2))):
+        for order, state in ((ends, steady), (ends[::-1], steady.swapaxes(1, 2)))[symmetric:]:
             joint = Joint(site.branches, order)
             fluctuation, (of_means,) = joint.emission_into_first([state])
             values[0, rows] += joint.last_emission_into(order[1], joint.after().propagate(fluctuation, 0)[:, -1])[
                 0, :, 0
             ]
         values[1, rows] = joint.last_emission_into(order[1], of_means[:, -1])[0, :, 0]
-    return values[0] / (2 * np.pi), values[1]
+    return (values[0] + symmetric * values[0].conj()) / (2 * np.pi), values[1]

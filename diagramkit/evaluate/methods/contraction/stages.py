@@ -29,6 +29,8 @@ class TreeMessage:
     tone: Array
     cascades: dict[tuple[int, int], Cascade]
     exponent: int
+    exact: bool
+    """Whether it has all its poles."""
 
     @property
     def stages(self) -> int:

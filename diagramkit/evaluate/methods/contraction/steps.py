@@ -6,7 +6,14 @@ import numpy as np
 
 from diagramkit.evaluate.methods.contraction.grids import grid, grids
 from diagramkit.evaluate.methods.contraction.links import SpineMessage, Strand
-from diagramkit.evaluate.methods.contraction.rational import Cascade, fit_together, nodes, stacked, through
+from diagramkit.evaluate.methods.contraction.rational import (
+    Cascade,
+    fit_all_rows,
+    fit_together,
+    nodes,
+    stacked,
+    through,
+)
 from diagramkit.evaluate.methods.contraction.relay import Pair, Relay
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site, exponent_of
 from diagramkit.physics.equations import SOLID, Array
@@ -47,9 +54,10 @@ def _grids(site: Site, left: SpineMessage, accuracy: Accuracy) -> list[Array]:
     waiting = np.vstack([nothing, *(strand.drive_first.poles for strand in left.strands)])
     emitted = np.vstack([nothing, *(strand.emit_first.poles for strand in left.strands)])
     lines = site.poles(accuracy, np.append(waiting, waiting.conj()))
+    # The second grid has two sets of lines, and so more samples for each mode.
     return [
         grid(lines, accuracy.density) + 0 * left.nu[:, None],
-        grids(lines, accuracy.density, left.nu, site.widened(emitted, accuracy).T),
+        grids(lines, 0.85 * accuracy.density, left.nu, site.widened(emitted, accuracy).T),
     ]
 
 
@@ -60,9 +68,14 @@ def row_tolerances(site: Site, nu: Array, accuracy: Accuracy) -> Array:
 
 def shortened(omega: Array, values: Array, tolerances: Array) -> list[Cascade]:
     """A cascade for each strand, from values on the axes (strand, row, sample)."""
+    if (omega == omega[0]).all() and len(omega) > 6:
+        # On one grid the rows have the same possible poles, and mostly need no more of them than a single row.
+        common = [found for own in values if (found := fit_all_rows(omega[0], own, tolerances))]
+        if len(common) == len(values):
+            return common
     rows: list[list[Cascade]] = []
     for row, tolerance in enumerate(tolerances):
-        expected = [len(cascade.poles) + 1 for cascade in rows[-1]] if rows else [16] * len(values)
+        expected = [len(cascade.poles) for cascade in rows[-1]] if rows else [16] * len(values)
         rows.append(fit_together(omega[row], values[:, row], tolerance, expected))
     return [stacked(own) for own in zip(*rows, strict=True)]
 

@@ -16,17 +16,22 @@ from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site, expone
 from diagramkit.evaluate.methods.contraction.stages import TreeMessage
 from diagramkit.physics.equations import DASHED, SOLID, Array
 
+_FEW, _CHEAP = 64, 30_000
+"""The detected light is evaluated where it is asked for, if there are few such ν or few stages in all."""
+
 
 class Light(NamedTuple):
-    """What the detector sees of a tree, in units of 2**exponent."""
+    """What the detector sees of a tree, in units of 2**exponent. `largest` is the scale of the spectrum's error."""
 
     elastic: float
     inelastic: float
-    correlation: Cascade
+    spectrum: Array
     exponent: int
+    largest: float
 
-    def spectrum(self, nu: Array) -> Array:
-        return np.asarray(self.correlation(1j * nu).real / np.pi)
+
+def is_direct(site: Site, nu: Array) -> bool:
+    return len(nu) <= _FEW or len(nu) * site.stages <= _CHEAP
 
 
 def sample_points(site: Site, accuracy: Accuracy) -> Array:
@@ -61,12 +66,13 @@ def tree_message(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> 
     exponent = exponent_of(arriving[..., 0], *(cascade.weights for cascade in cascades))
     unit = 2.0**-exponent
     scaled = {pair: cascade.times(unit) for pair, cascade in zip(pairs, cascades, strict=True)}
-    return TreeMessage(unit * arriving[..., 0], scaled, site.exponent + exponent)
+    return TreeMessage(unit * arriving[..., 0], scaled, site.exponent + exponent, site.is_simple)
 
 
-def detected_light(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> Light:
-    (cascade,) = _shortened(site, omega, [light[0, 0, 2:]], accuracy)
-    return Light(light[0, 0, 0].real, light[0, 0, 1].real, cascade, site.exponent)
+def detected_light(site: Site, omega: Array, light: Array, accuracy: Accuracy, nu: Array) -> Light:
+    (elastic, inelastic), sampled = light[0, 0, :2].real, light[0, 0, 2:]
+    values = sampled if omega is nu else _shortened(site, omega, [sampled], accuracy)[0](1j * nu)
+    return Light(elastic, inelastic, values.real / np.pi, site.exponent, abs(sampled).max(initial=0) / np.pi)
 
 
 def _shortened(site: Site, omega: Array, functions: list[Array], accuracy: Accuracy) -> list[Cascade]:
