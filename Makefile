@@ -10,6 +10,8 @@ run: .venv/with-base
 	mkdir -p out
 	$(DIAGRAMKIT) spectrum --rabi 3 -o out/triple.csv -o out/triple.png
 	@echo "The spectrum is in out/triple.csv, and its plot in out/triple.png."
+	$(DIAGRAMKIT) slab --thickness 1 --saturation 0.1 -o out/slab.png
+	@echo "The cone and the spectra of the slab are in out/slab.png."
 
 test: .venv/with-test
 	$(BIN)/$(PYTEST) -m "not slow"
@@ -38,6 +40,8 @@ pictures: .venv/with-base
 	for name in a2g9d1 a2e5a2 c1f1d2 G; do $(DIAGRAMKIT) draw $$name -o docs/pictures/$$name.svg || exit 1; done
 	$(DIAGRAMKIT) reproduce -o out/paper
 	cp out/paper/inelastic-spectra.png docs/pictures/
+	$(DIAGRAMKIT) sweep --thickness 0.5,2,5 --saturation 0.01,0.03,0.1,0.3,0.6,1,3,10 \
+		-o out/slab-enhancement.json -o docs/pictures/slab-enhancement.png
 
 benchmark: .venv/with-benchmark
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)

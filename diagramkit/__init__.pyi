@@ -6,6 +6,7 @@ from .api.listing import topologies as topologies
 from .api.paper import reproduce as reproduce
 from .api.pictures import draw as draw
 from .api.positions import intensity as intensity
+from .api.slabs import slab as slab
 from .api.spectra import spectrum as spectrum
 from .api.spectra import value as value
 from .api.spectra import verify as verify
@@ -25,6 +26,8 @@ from .errors import OutputError as OutputError
 from .errors import ToleranceError as ToleranceError
 from .evaluate.results import Contribution as Contribution
 from .evaluate.results import Intensity as Intensity
+from .evaluate.results import Slab as Slab
+from .evaluate.results import SlabSweep as SlabSweep
 from .evaluate.results import Spectrum as Spectrum
 from .evaluate.results import Sweep as Sweep
 from .evaluate.results import Value as Value

@@ -41,6 +41,8 @@ _SHARED = {
     "need it, and plots then use them. Results stay in units of gamma.",
     "method": '"contraction", "diagrams" (the sum of all diagrams) or "master" (the master equation).',
     "rtol": "The relative tolerance, between 0 and 1.",
+    "angle": "A grid of angles q = k l0 theta from the backward direction, where l0 is the mean free path of weak "
+    "resonant light. The default grid shows the cone.",
     "jobs": "The number of local processes. The default is one for each core.",
     "progress": "A function that is called with (what, done, total) as the work goes on.",
 }

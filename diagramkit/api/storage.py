@@ -2,7 +2,7 @@
 
 from diagramkit.api.arguments import Outputs, paths
 from diagramkit.errors import InputError, quoted
-from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.evaluate.results import Result
 from diagramkit.export.catalog.contents import Catalog
 from diagramkit.export.catalog.files import write_catalog
 from diagramkit.export.loading import load_file
@@ -10,13 +10,13 @@ from diagramkit.export.results.files import write_result
 from diagramkit.files.reading import PathLike
 
 
-def save(item: Catalog | Spectrum | Sweep, output: Outputs) -> None:
+def save(item: Catalog | Result, output: Outputs) -> None:
     """Write a catalog or a result in the format that the suffix picks. A failure leaves an earlier file whole.
 
     Args:
-        item: A Catalog, a Spectrum or a Sweep.
+        item: A Catalog, a Spectrum, a Sweep, a Slab or a SlabSweep.
         output: A path or a list of paths. A catalog takes .json, .jsonl (both also .gz), .csv, .graphml, .tex and
-            .html. A result takes .json, .csv, and for a plot .png, .svg and .pdf. A sweep also takes .nc.
+            .html. A result takes .json, .csv, and for a plot .png, .svg and .pdf. A sweep or a slab also takes .nc.
 
     Returns:
         None.
@@ -27,21 +27,21 @@ def save(item: Catalog | Spectrum | Sweep, output: Outputs) -> None:
     if isinstance(item, Catalog):
         for path in paths(output):
             write_catalog(item, path)
-    elif isinstance(item, Spectrum | Sweep):
+    elif isinstance(item, Result):
         for path in paths(output):
             write_result(item, path)
     else:
-        raise InputError(f"item: a Catalog, a Spectrum or a Sweep is needed, got {quoted(item)}.")
+        raise InputError(f"item: a Catalog, a Spectrum, a Slab or a sweep is needed, got {quoted(item)}.")
 
 
-def load(path: PathLike) -> Catalog | Spectrum | Sweep:
+def load(path: PathLike) -> Catalog | Result:
     """Read a stored catalog or result.
 
     Args:
         path: A catalog as .json or .jsonl, also gzipped, or a result as .json, .csv or .nc.
 
     Returns:
-        The Catalog, Spectrum or Sweep that the file holds.
+        The Catalog, Spectrum, Sweep, Slab or SlabSweep that the file holds.
 
     Example:
         >>> light = dk.spectrum(1, rabi=5, output="mollow.csv")

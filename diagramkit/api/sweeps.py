@@ -1,62 +1,81 @@
-"""Sweeps over the laser's strength and detuning."""
+"""Sweeps over the laser's strength and detuning, and over the thickness of a slab."""
 
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
-from typing import Any
+from functools import partial
+from pathlib import Path
+from typing import Any, overload
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
+from diagramkit.api.arguments import Numbers, Outputs, numbers, optional_paths, text, tolerance, word
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.running import workers_for
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
+from diagramkit.api.slabs import SLAB_RTOL, judge, refuse_real_atoms, thicknesses_of
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
 from diagramkit.evaluate.methods.choice import METHODS, checked_method
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.evaluate.parallel.cluster import as_executor, connect
+from diagramkit.evaluate.parallel.slabs import SlabPlan
 from diagramkit.evaluate.parallel.sweeps import SweepPlan, run_sweep
 from diagramkit.evaluate.parallel.workers import Progress
-from diagramkit.evaluate.results import Sweep
+from diagramkit.evaluate.results import SlabSweep, Sweep
 from diagramkit.evaluate.results.spectra import missed
-from diagramkit.export.results.checkpoint import Checkpoint
+from diagramkit.export.results.checkpoint import Checkpoint, SlabCheckpoint, SpectraCheckpoint
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
+from diagramkit.graph.diagram import Product
+from diagramkit.physics.experiment import Experiment
 
 MAX_POINTS = 100_000
 MAX_NUMBERS = 4_000_000
 
+_MARKED = " Such points are marked in the result."
 
-@with_shared_arguments
+
+@overload
+def sweep(order: Orders = None, *, thickness: None = None, **options: Any) -> Sweep: ...
+@overload
+def sweep(*, thickness: Numbers, **options: Any) -> SlabSweep: ...
+@with_shared_arguments  # type: ignore[misc]
 def sweep(
     order: Orders = None,
     *,
     topology: Topologies = None,
     rules: PathLike | None = None,
+    thickness: Numbers | None = None,
     rabi: Numbers | None = None,
     saturation: Numbers | None = None,
     detuning: Numbers = 0.0,
     nu: Numbers | None = None,
+    angle: Numbers | None = None,
     transition: Transitions = None,
     channel: Channels = None,
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
     spectra: bool = False,
-    method: str = "contraction",
-    rtol: float | str = 1e-6,
+    method: str | None = None,
+    rtol: float | str | None = None,
     output: Outputs | None = None,
     jobs: int | str | None = None,
     scheduler: str | None = None,
     executor: Executor | Any | None = None,
     progress: Progress | None = None,
     max_order: int | str = MAX_ORDER,
-) -> Sweep:
+) -> Sweep | SlabSweep:
     """Intensities and enhancement factors for every pair of `rabi` (or `saturation`) and `detuning`.
 
     A grid is a number, a list, or text: "0,1,2", "0:4:21" (start:stop:count) or "0.01:100:9:log".
 
     Args:
+        thickness: In place of topologies: a grid of thicknesses. Each point is then a slab, as `slab` gives it.
+        angle: With `thickness`: a grid of angles q = k l0 theta. With it the cones are kept.
+        method: "contraction" (the default), "diagrams" (the sum of all diagrams) or "master" (the master equation).
+        rtol: The relative tolerance, between 0 and 1. The default is 1e-6, and with `thickness` 1e-2.
         rabi: A grid of Rabi frequencies over gamma, which is HALF the decay rate Gamma. As text, every frequency may
             have a unit: "2gamma", "1Gamma", or with `linewidth` "0MHz:20MHz:11" (Hz to GHz, ordinary and not angular).
         saturation: In place of `rabi`: a grid of s = rabi² / (2 (1 + detuning²)), which has no unit.
@@ -69,7 +88,8 @@ def sweep(
         executor: In place of `jobs`: any concurrent.futures.Executor.
 
     Returns:
-        A Sweep. Its `points` hold a Spectrum for each pair, with the detuning running fastest.
+        A Sweep. Its `points` hold a Spectrum for each pair, with the detuning running fastest. With `thickness` it is a
+        SlabSweep, whose points are Slabs without their profiles.
 
     Raises:
         ToleranceError: Points missed `rtol`. The sweep is written with them marked, and is the error's `result`.
@@ -79,27 +99,83 @@ def sweep(
         >>> [round(point.enhancement, 2) for point in scan.points]
         [2.0, 2.0]
     """
+    run = partial(_run, output=output, jobs=jobs, scheduler=scheduler, executor=executor, progress=progress)
+    if thickness is not None:
+        others = {"order": order, "topology": topology, "rules": rules, "method": method}
+        for name, given in (others | {"max_order": None if max_order == MAX_ORDER else max_order}).items():
+            if given is not None:
+                raise InputError(f"{name}: a slab sums all orders by one method. Leave out this or the thickness.")
+        refuse_real_atoms(transition, channel, larmor, link)
+        settings = Settings.parse(rabi, saturation, detuning, nu, linewidth=linewidth)
+        slab_plan = _slab_plan(settings, thickness, angle, SLAB_RTOL if rtol is None else rtol, spectra=spectra)
+        slabs: SlabSweep = run(slab_plan, SlabSweep, SlabCheckpoint)
+        judge(slabs, slabs.points, _MARKED)
+        return slabs
+    if angle is not None:
+        raise InputError("angle: only a slab has a cone. Give a --thickness.")
     products = select_products(order, topology, rules, max_order)
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
-    if (points := len(settings.values) * len(settings.detuning)) > MAX_POINTS:
-        raise LimitError(
-            f"{settings.drive} and detuning: {points:,} points are past the limit of {MAX_POINTS:,}. Split the sweep."
-        )
-    experiments = settings.points(spectra=spectra)
-    if (size := points * (len(products) + 4) * (len(experiments[0].nu) + 8)) > MAX_NUMBERS:
+    method, rtol = "contraction" if method is None else method, 1e-6 if rtol is None else rtol
+    plan = _spectra_plan(settings, products, method, rtol, spectra=spectra)
+    result: Sweep = run(plan, Sweep, SpectraCheckpoint)
+    if not result.converged:
+        parts = [part for point in result.points for part in point.topologies]
+        raise ToleranceError(missed(parts, plan.rtol) + _MARKED, result)
+    return result
+
+
+def _experiments(settings: Settings, *, spectra: bool, thicknesses: int = 1) -> list[Experiment]:
+    if (points := thicknesses * len(settings.values) * len(settings.detuning)) > MAX_POINTS:
+        axes = f"{'thickness, ' * (thicknesses > 1)}{settings.drive} and detuning"
+        raise LimitError(f"{axes}: {points:,} points are past the limit of {MAX_POINTS:,}. Split the sweep.")
+    return settings.points(spectra=spectra)
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_NUMBERS:
         raise LimitError(f"the sweep would hold {size:,} numbers, past the limit of {MAX_NUMBERS:,}. Split it.")
+
+
+def _slab_plan(settings: Settings, thickness: Numbers, angle: Numbers | None, rtol: Any, *, spectra: bool) -> SlabPlan:
+    grid, angles = thicknesses_of(thickness), np.array([] if angle is None else numbers("angle", angle))
+    experiments = _experiments(settings, spectra=spectra, thicknesses=len(grid))
+    _check_size(len(grid) * len(experiments) * 2 * (len(experiments[0].nu) + len(angles) + 16))
+    plan = SlabPlan(grid, settings.drive, settings.values, settings.detuning, experiments, angles, tolerance(rtol))
+    plan.check_cost()
+    return plan
+
+
+def _spectra_plan(
+    settings: Settings, products: Sequence[Product], method: str, rtol: Any, *, spectra: bool
+) -> SweepPlan:
+    experiments = _experiments(settings, spectra=spectra)
+    _check_size(len(experiments) * (len(products) + 4) * (len(experiments[0].nu) + 8))
     method, rtol = word("method", method, METHODS), tolerance(rtol)
-    plan = SweepPlan(products, settings.drive, settings.values, settings.detuning, experiments, method, rtol)
     # The weakest laser pumps a real atom most slowly.
     lit = [experiment for experiment in experiments if experiment.rabi] or experiments
     weakest = min(lit, key=lambda experiment: np.max(experiment.rabi) / np.hypot(1, experiment.detuning))
     checked_method(method, [Problem.of(product.topology, weakest) for product in products])
+    return SweepPlan(products, settings.drive, settings.values, settings.detuning, experiments, method, rtol)
+
+
+def _run(
+    plan: Any,
+    kind: type[Sweep | SlabSweep],
+    checkpoint_at: Callable[[Path, Any], Checkpoint[Any]],
+    *,
+    output: Outputs | None,
+    jobs: int | str | None,
+    scheduler: str | None,
+    executor: Executor | Any | None,
+    progress: Progress | None,
+) -> Any:
+    """Resume a plan or start it, and write its result."""
     if sum(choice is not None for choice in (jobs, scheduler, executor)) > 1:
         raise InputError("jobs, scheduler and executor: give one of them at most.")
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor: a concurrent.futures.Executor or a Dask Client is needed, got {quoted(executor)}.")
-    outputs = [check_result_output(path, Sweep)[0] for path in optional_paths(output)]
-    checkpoint = Checkpoint(outputs[0], plan) if outputs else None
+    outputs = [check_result_output(path, kind)[0] for path in optional_paths(output)]
+    checkpoint = checkpoint_at(outputs[0], plan) if outputs else None
     finished = checkpoint.finished() if checkpoint else {}
 
     with ExitStack() as stack:
@@ -111,7 +187,4 @@ def sweep(
         write_result(result, path)
     if checkpoint:
         checkpoint.remove()
-    if not result.converged:
-        parts = [part for point in result.points for part in point.topologies]
-        raise ToleranceError(f"{missed(parts, plan.rtol)} Such points are marked in the result.", result)
     return result

@@ -135,12 +135,39 @@ def spectrum(
 
 
 @app.command()
+def slab(
+    context: typer.Context,
+    thickness: o.Thickness,
+    angle: o.Angle = None,
+    rabi: o.SlabRabi = None,
+    saturation: o.Saturation = None,
+    detuning: o.SlabDetuning = None,
+    nu: o.Nu = None,
+    transition: o.Refused = None,
+    channel: o.Refused = None,
+    larmor: o.Refused = None,
+    link: o.Refused = None,
+    linewidth: o.Linewidth = None,
+    rtol: o.SlabRtol = None,
+    jobs: o.Jobs = None,
+    output: Annotated[o.Texts, o.output(".json, .csv, .nc, or a plot as .png, .svg or .pdf.")] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Sum all orders in a slab of two-level atoms: the background, the cone and their spectra."""
+    from diagramkit.cli import slab_reports
+
+    _report(diagramkit.slab, context, lambda found: slab_reports.slab(found, as_json, brief=bool(output)))
+
+
+@app.command()
 def sweep(
     context: typer.Context,
     order: o.Order = None,
     topology: o.Topology = None,
     rules: o.Rules = None,
     max_order: o.MaxOrder = None,
+    thickness: o.SweptThickness = None,
+    angle: o.Angle = None,
     rabi: o.SweptRabi = None,
     saturation: o.Saturation = None,
     detuning: o.SweptDetuning = None,
@@ -162,11 +189,12 @@ def sweep(
     ] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Compute intensities and enhancement factors over a grid of laser settings."""
-    from diagramkit.cli import result_reports
+    """Compute intensities and enhancement factors over a grid of laser settings, or of slabs."""
+    from diagramkit.cli import result_reports, slab_reports
 
+    report: Callable[..., None] = result_reports.sweep if thickness is None else slab_reports.sweep
     try:
-        _report(diagramkit.sweep, context, lambda found: result_reports.sweep(found, as_json, brief=bool(output)))
+        _report(diagramkit.sweep, context, lambda found: report(found, as_json, brief=bool(output)))
     except KeyboardInterrupt:
         advice = "The same command resumes it." if output else "With -o, a sweep keeps its finished points."
         typer.echo(f"diagramkit: the sweep was interrupted. {advice}", err=True)

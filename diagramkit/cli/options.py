@@ -64,6 +64,18 @@ Link = Annotated[
     Text, _option("Real atoms", "X,Y,Z", "One direction for all links, in place of the average.", "--link")
 ]
 
+_THICKNESS = "In mean free paths l0 of weak resonant light."
+Thickness = Annotated[str, _option("Slab", "B", _THICKNESS, "--thickness")]
+SweptThickness = Annotated[
+    Text, _option("Slab", "GRID", f"Sweep slabs, with rtol 1e-2 by default. {_THICKNESS}", "--thickness")
+]
+Angle = Annotated[Text, _option("Slab", "GRID", "Angles k l0 theta of the cone." + _SWEPT, "--angle")]
+SlabRabi = Annotated[Text, _option("Physics", "X", _RABI, "--rabi")]
+SlabDetuning = Annotated[Text, _option("Physics", "X", _DETUNING, "--detuning")]
+SlabRtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-2).", "--rtol")]
+Refused = Annotated[Text, typer.Option(hidden=True)]
+"""The API says why such an option does not apply."""
+
 Method = Annotated[Text, _option("Evaluation", "NAME", "contraction (default), diagrams or master.", "--method")]
 Rtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-6).", "--rtol")]
 Jobs = Annotated[Text, _option("Evaluation", "N", "Local processes (default: one for each core).", "--jobs")]

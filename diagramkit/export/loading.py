@@ -1,10 +1,10 @@
 """Opening a stored catalog or result, by its suffix and by what it says it is."""
 
 from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.evaluate.results import Result
 from diagramkit.export.catalog.contents import Catalog
 from diagramkit.export.catalog.decoding import catalog_from_document, catalog_from_lines
 from diagramkit.export.catalog.encoding import FORMAT
-from diagramkit.export.results.documents import Result
 from diagramkit.export.results.netcdf import read_netcdf
 from diagramkit.export.results.restoring import FORMATS, from_document
 from diagramkit.export.results.table_reading import from_csv

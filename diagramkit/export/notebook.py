@@ -5,7 +5,7 @@ from html import escape
 from itertools import islice
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.evaluate.results import Result
 from diagramkit.export.cards import card
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.drawing.layout import MAX_ATOMS
@@ -23,7 +23,7 @@ def to_html(shown: object) -> str:
         more = f"<p>The first {MAX_DRAWN} diagrams are shown. Save the catalog as .html to see all.</p>"
         cards = "".join(_card(entry, merged=shown.merged) for entry in first[:MAX_DRAWN])
         return f"<p><b>{shown.title}</b></p>{cards}{more * (len(first) > MAX_DRAWN)}"
-    if isinstance(shown, Spectrum | Sweep):
+    if isinstance(shown, Result):
         picture = base64.b64encode(figure_bytes(plot(shown), ".svg")).decode()
         return f'<img alt="{escape(repr(shown))}" style="max-width:100%" src="data:image/svg+xml;base64,{picture}">'
     return escape(repr(shown))

@@ -1,9 +1,22 @@
+import numpy as np
 import pytest
 from support import ROOT
 
 import diagramkit as dk
 
 FOLDER = ROOT / "tests" / "data" / "format-1"
+FORMAT_2 = FOLDER.with_name("format-2")
+
+REAL = {"transition": "0-1", "channel": ((1, 0), (0.6, 0.8j)), "larmor": (0, 0.4), "linewidth": "32MHz"}
+LASER = {"rabi": 1.3, "detuning": 0.6, "nu": (-1, 0.45)}
+SAMPLES = {
+    "spectrum": lambda: dk.spectrum(2, **LASER),
+    "real-spectrum": lambda: dk.spectrum(2, **LASER, **REAL),
+    "real-sweep": lambda: dk.sweep(2, saturation=(0.5, 2), nu=0.45, link=(1, 0, 1), jobs=1, **REAL),
+    "slab": lambda: dk.slab(0.2, rabi=0.4, detuning=0.6, nu=(-1, 0.45), angle=(0, 2), linewidth="32MHz", jobs=1),
+    "slab-sweep": lambda: dk.sweep(thickness=(0.5, 2), saturation=0, detuning=(0, 1), nu=0, angle=(0, 2), jobs=1),
+}
+SLOW = {"real-sweep", "slab"}
 
 
 @pytest.fixture(scope="module")
@@ -25,3 +38,27 @@ def test_catalogs_and_rules_of_format_1(name, expected):
     catalog = dk.load(FOLDER / name)
     assert list(catalog) == list(dk.diagrams(topology="o-o", rules=FOLDER / "rules.toml", allowed=None))
     assert 2 * sum(value.values.real for d, value in catalog.entries() if d.elastic is False) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_all_files_of_a_sample_of_format_2_load_equal(name):
+    stored, *others = map(dk.load, FORMAT_2.glob(f"{name}.*"))
+    assert others == [stored] * (1 if "spectrum" in name else 2)
+
+
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in SAMPLES])
+def test_results_of_format_2(name):
+    stored, now = dk.load(FORMAT_2 / f"{name}.json"), SAMPLES[name]()
+    assert (type(stored), stored.setup) == (type(now), now.setup)
+    then, now = stored.to_xarray(), now.to_xarray()
+    assert then.coords.equals(now.coords)
+    for key in (key.removesuffix("_error") for key in then if key.endswith("_error") and key != "flattest_error"):
+        assert (abs(then[key] - now[key]) <= then[f"{key}_error"] + now[f"{key}_error"] + 1e-12).all(), key
+
+
+@pytest.mark.parametrize("name", ["real-catalog.json", "real-catalog.jsonl"])
+def test_catalogs_of_format_2(name):
+    catalog = dk.load(FORMAT_2 / name)
+    assert list(catalog) == list(dk.diagrams(topology="o-o"))
+    found = 2 * np.sum([value.values.real for d, value in catalog.entries() if not d.elastic], axis=0)
+    assert found == pytest.approx(dk.spectrum(topology="o-o", **LASER, **REAL).crossed.spectrum, rel=1e-6)

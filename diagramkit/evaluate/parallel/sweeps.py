@@ -1,9 +1,11 @@
-"""Sweeps: independent tasks over points and topologies, of which the finished ones can be kept."""
+"""Sweeps: independent tasks over the points of a grid, of which the finished ones can be kept."""
 
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Protocol, TypeVar
 
 from diagramkit.evaluate.methods.choice import as_spectrum, contributions
 from diagramkit.evaluate.parallel.workers import Workers
@@ -15,6 +17,18 @@ _SHARED_ORDER = 4
 """Topologies up to this order share a task and their messages. Each larger one is a task of its own."""
 
 Parts = tuple[Contribution, ...]
+Outcome = TypeVar("Outcome")
+Swept_co = TypeVar("Swept_co", covariant=True)
+
+
+class Plan(Protocol[Outcome, Swept_co]):
+    def tasks(self) -> Sequence[Callable[[], Outcome]]:
+        """They are numbered point by point, and must pickle."""
+
+    def is_long(self) -> bool:
+        """Whether a task is sure to pay for the start of a process."""
+
+    def assembled(self, outcomes: Sequence[Outcome]) -> Swept_co: ...
 
 
 @dataclass(frozen=True)
@@ -34,25 +48,40 @@ class SweepPlan:
         large = [[product] for product in self.products if product.topology.order > _SHARED_ORDER]
         return [small, *large] if small else large
 
+    def tasks(self) -> list[Callable[[], Parts]]:
+        return [
+            partial(contributions, group, experiment, self.method, self.rtol)
+            for experiment in self.experiments
+            for group in self.groups
+        ]
+
+    def is_long(self) -> bool:
+        return any(product.topology.order >= _SHARED_ORDER for product in self.products)
+
+    def assembled(self, outcomes: Sequence[Parts]) -> Sweep:
+        points, size = [], len(self.groups)
+        for number, experiment in enumerate(self.experiments):
+            found = {part.topology: part for k in range(size) for part in outcomes[number * size + k]}
+            ordered = [found[product.topology.notation] for product in self.products]
+            points.append(as_spectrum(ordered, experiment, self.method, self.rtol))
+        return Sweep(drive=self.drive, values=self.values, detuning=self.detuning, points=tuple(points))
+
 
 def run_sweep(
-    plan: SweepPlan, workers: Workers, finished: Mapping[int, Parts], keep: Callable[[int, Parts], None]
-) -> Sweep:
-    """Do the tasks that are not `finished`, and `keep` each as it ends. Tasks are numbered point by point."""
-    tasks = [(group, experiment, plan.method, plan.rtol) for experiment in plan.experiments for group in plan.groups]
-    results = dict(finished)
-    open_tasks = [number for number in range(len(tasks)) if number not in results]
+    plan: Plan[Outcome, Swept_co],
+    workers: Workers,
+    finished: Mapping[int, Outcome],
+    keep: Callable[[int, Outcome], None],
+) -> Swept_co:
+    """Do the tasks that are not `finished`, and `keep` each as it ends."""
+    tasks, outcomes = plan.tasks(), dict(finished)
+    open_tasks = [number for number in range(len(tasks)) if number not in outcomes]
     what = f"sweep, resumed after {len(finished)} of {len(tasks)}" if finished else "sweep"
-    if any(product.topology.order >= _SHARED_ORDER for product in plan.products):
+    if plan.is_long():
         workers.expect_long_tasks()
     # Closed at once, so that an executor drops its queue even while a notebook holds on to the traceback.
-    with closing(workers.as_finished(contributions, [tasks[k] for k in open_tasks], what)) as ending:
-        for index, parts in ending:
-            results[open_tasks[index]] = parts
-            keep(open_tasks[index], parts)
-    points, size = [], len(plan.groups)
-    for number, experiment in enumerate(plan.experiments):
-        found = {part.topology: part for k in range(size) for part in results[number * size + k]}
-        ordered = [found[product.topology.notation] for product in plan.products]
-        points.append(as_spectrum(ordered, experiment, plan.method, plan.rtol))
-    return Sweep(drive=plan.drive, values=plan.values, detuning=plan.detuning, points=tuple(points))
+    with closing(workers.as_finished(operator.call, [(tasks[k],) for k in open_tasks], what)) as ending:
+        for index, outcome in ending:
+            outcomes[open_tasks[index]] = outcome
+            keep(open_tasks[index], outcome)
+    return plan.assembled([outcomes[number] for number in range(len(tasks))])

@@ -60,13 +60,14 @@ class Views(Displayable):
             A dataset with the dimensions `topology` and `nu`, after `rabi` (or `saturation`) and `detuning` in a
             sweep. `elastic`, `inelastic`, `spectrum`, their errors and `exponent` are those of each topology, and
             with `ladder_` or `crossed_` in front the totals. An undefined enhancement factor is NaN.
+            A slab has the dimensions `angle`, `nu` and `depth`, and names such as `cone_enhancement`.
 
         Example:
             >>> data = dk.spectrum(2, rabi=1, nu="-2:2:5").to_xarray()
             >>> data.spectrum.sel(topology="o-o").shape, data.nu.units
             ((5,), 'gamma')
         """
-        return cast("xr.Dataset", Displayable.exporter("results.arrays:to_xarray")(self))
+        return cast("xr.Dataset", Displayable.exporter("results.kinds:to_xarray")(self))
 
     def to_pandas(self) -> "pd.DataFrame":
         """The table that the result has as CSV. It needs the extra `pandas`.
@@ -74,10 +75,11 @@ class Views(Displayable):
         Returns:
             A row for each frequency of a spectrum, and for each point, or point and frequency, of a sweep.
             `attrs` has the `units` and `long_name` of each column, the settings, and under `topologies` the elastic
-            and inelastic intensities of a spectrum.
+            and inelastic intensities of a spectrum. A slab has a row of totals, and one for each angle, frequency
+            and depth.
 
         Example:
             >>> list(dk.spectrum(2, rabi=1, nu="-2:2:5").to_pandas().columns)
             ['nu', 'ladder', 'crossed', 'o(o)', 'o-o']
         """
-        return cast("pd.DataFrame", Displayable.exporter("results.arrays:to_pandas")(self))
+        return cast("pd.DataFrame", Displayable.exporter("results.kinds:to_pandas")(self))

@@ -4,15 +4,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.results import Intensity, Spectrum, Sweep
+from diagramkit.evaluate.results import Intensity, Result, Spectrum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LINES = {"ladder": "-", "crossed": "--"}
+ENHANCEMENT = "enhancement $1 + C/L$"
 MAX_CURVES = 10
 
 _SYMBOLS = {"nu": r"\nu", "rabi": r"\Omega", "detuning": r"\delta"}
+_UNITLESS = {"saturation": "saturation $s$", "thickness": "thickness $b$"}
 _MAX_MARKED = 11
 _MAX_WRITTEN = 6
 
@@ -24,7 +26,7 @@ class Unit(NamedTuple):
     gamma: float = 1.0
 
     @classmethod
-    def of(cls, result: Spectrum | Sweep) -> "Unit":
+    def of(cls, result: Result) -> "Unit":
         """It depends on the line width alone, so that all results for one atom can share their axes."""
         if (width := result.linewidth) is None:
             return cls()
@@ -32,7 +34,7 @@ class Unit(NamedTuple):
         return cls(("Hz", "kHz", "MHz", "GHz")[thousands], width / 2 / 1000**thousands)
 
     def values(self, quantity: str, given: Any) -> Any:
-        """A `quantity` is "nu", "rabi", "detuning" or "saturation", which has no unit."""
+        """A `quantity` is "nu", "rabi" or "detuning", or else "saturation" or "thickness", which have no unit."""
         return np.atleast_1d(given) * (self.gamma if quantity in _SYMBOLS else 1)
 
     def label(self, quantity: str) -> str:
@@ -45,7 +47,7 @@ class Unit(NamedTuple):
 
     def _symbol(self, quantity: str) -> str:
         over = r"2\pi" if self.name else r"\gamma"
-        return f"${_SYMBOLS[quantity]}/{over}$" if quantity in _SYMBOLS else "saturation $s$"
+        return f"${_SYMBOLS[quantity]}/{over}$" if quantity in _SYMBOLS else _UNITLESS[quantity]
 
 
 def curve(axes: "Axes", x: Any, y: Any, **style: Any) -> None:
@@ -59,12 +61,23 @@ def curve(axes: "Axes", x: Any, y: Any, **style: Any) -> None:
     axes.plot(x, y, **style)
 
 
-def dress(axes: "Axes", x_label: str, y_label: str = "", title: str = "") -> None:
+def dress(axes: "Axes", x_label: str, y_label: str = "", title: str = "", level: float = 0) -> None:
     from matplotlib import rcParams
 
-    axes.axhline(0, color=rcParams["text.color"], alpha=0.2, linewidth=0.6, zorder=0)
+    axes.axhline(level, color=rcParams["text.color"], alpha=0.2, linewidth=0.6, zorder=0)
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.set_title(title, wrap=True)
+
+
+def is_logarithmic(x: Any) -> bool:
+    """Whether an ascending grid crowds at its low end."""
+    steps = np.diff(x)
+    return bool(len(steps) > 1 and x[0] > 0 and steps[-1] > 5 * steps[0])
+
+
+def few(number: int, most: int) -> Any:
+    """Indices that are spread evenly over so many items."""
+    return np.unique(np.linspace(0, number - 1, min(number, most)).round().astype(int))
 
 
 def kinds_in(result: Spectrum) -> list[str]:
@@ -75,7 +88,7 @@ def scale(part: Intensity) -> str:
     return rf" / $10^{{{part.exponent}}}$" if part.exponent else ""
 
 
-def heading(result: Spectrum | Sweep, *facts: str) -> str:
+def heading(result: Result, *facts: str) -> str:
     """A line of facts, and below it the setup and a missed tolerance, if there are any."""
     lines = (";  ".join(filter(None, facts)), str(result.setup), "" if result.converged else "not converged everywhere")
     return "\n".join(filter(None, lines))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from diagramkit.evaluate.results import Contribution, Intensity, Spectrum
+from diagramkit.evaluate.results import Contribution, Intensity, Slab, Spectrum
 from diagramkit.export.figures import literal, new_figure
 from diagramkit.export.plots.parts import LINES, MAX_CURVES, Unit, curve, dress, heading, kinds_in, scale
 
@@ -19,7 +19,7 @@ def draw(axes: "Axes", result: Spectrum) -> None:
     for order, own in orders.items():
         _totals(axes, own, f"order {order}, " if len(orders) > 1 else "")
     axes.legend()
-    _label(axes, result, heading(result, _subject(result) if len(orders) == 1 else "", *_laser(result)))
+    label_spectrum(axes, result, heading(result, _subject(result) if len(orders) == 1 else "", *_laser(result)))
 
 
 def figure(result: Spectrum) -> "Figure":
@@ -29,7 +29,7 @@ def figure(result: Spectrum) -> "Figure":
     page = new_figure(10 if detailed else 6, 0.4 + 3.9 * len(orders))
     for own, row in zip(orders.values(), page.subplots(len(orders), 1 + detailed, squeeze=False), strict=True):
         _totals(row[0], own)
-        _label(row[0], own, _subject(own))
+        label_spectrum(row[0], own, _subject(own))
         row[0].legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
         if detailed:
             _topologies(row[1], own)
@@ -40,19 +40,22 @@ def figure(result: Spectrum) -> "Figure":
 def _totals(axes: "Axes", result: Spectrum, prefix: str = "") -> None:
     if result.per_atom:
         (part,) = result.topologies
-        curves: list[tuple[str, str, Intensity, Any]] = [
-            ("real part", "-", part, np.real),
-            ("imaginary part", "--", part, np.imag),
-        ]
+        draw_total(axes, result, part, f"{prefix}real part", "-")
+        draw_total(axes, result, part, f"{prefix}imaginary part", "--", np.imag)
     else:
-        curves = [(kind, LINES[kind], getattr(result, kind), np.real) for kind in kinds_in(result)]
+        for kind in kinds_in(result):
+            draw_total(axes, result, getattr(result, kind), prefix + kind, LINES[kind])
+
+
+def draw_total(
+    axes: "Axes", result: Spectrum | Slab, total: Intensity, name: str, line: str, taken: Any = np.real
+) -> None:
     unit = Unit.of(result)
-    for name, line, total, taken in curves:
-        label = f"{prefix}{name}{scale(total)}\nelastic weight {_weight(float(taken(total.elastic)), total)}"
-        curve(axes, unit.values("nu", result.nu), taken(total.spectrum) / unit.gamma, linestyle=line, label=label)
+    label = f"{name}{scale(total)}\nelastic weight {_weight(float(taken(total.elastic)), total)}"
+    curve(axes, unit.values("nu", result.nu), taken(total.spectrum) / unit.gamma, linestyle=line, label=label)
 
 
-def _label(axes: "Axes", result: Spectrum, title: str) -> None:
+def label_spectrum(axes: "Axes", result: Spectrum | Slab, title: str) -> None:
     """The density is per unit of the axis, so that the area under a curve is the inelastic intensity."""
     unit = Unit.of(result)
     dress(axes, unit.label("nu"), "inelastic spectrum" + (unit.name and f" per {unit.name}"), title)

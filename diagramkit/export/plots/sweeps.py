@@ -7,14 +7,24 @@ import numpy as np
 
 from diagramkit.evaluate.results import Intensity, Spectrum, Sweep
 from diagramkit.export.figures import new_figure
-from diagramkit.export.plots.parts import LINES, Unit, curve, dress, heading, kinds_in, scale
+from diagramkit.export.plots.parts import (
+    ENHANCEMENT,
+    LINES,
+    Unit,
+    curve,
+    dress,
+    few,
+    heading,
+    is_logarithmic,
+    kinds_in,
+    scale,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MAX_CUTS = 6
-_ENHANCEMENT = "enhancement $1 + C/L$"
 _ENHANCEMENT_RANGE = (-3, 6)
 
 
@@ -50,7 +60,7 @@ def draw(axes: "Axes", result: Sweep) -> None:
         else:
             for key, line in (("elastic", "-"), ("inelastic", "-.")):
                 _intensity(axes, cut, cut.kinds[0], key, f"{name}{cut.kinds[0]}, {key}", line)
-    _finish(axes, shown[0], _ENHANCEMENT if complete else "intensity", heading(result, *shared))
+    _finish(axes, shown[0], ENHANCEMENT if complete else "intensity", heading(result, *shared))
 
 
 def figure(result: Sweep) -> "Figure":
@@ -65,7 +75,7 @@ def figure(result: Sweep) -> "Figure":
         row[2].set_prop_cycle(color=["black", "0.45"])
         _enhancement(row[2], cut, "all light", elastic=True)
         _enhancement(row[2], cut, "inelastic light", elastic=False)
-        _finish(row[2], cut, _ENHANCEMENT)
+        _finish(row[2], cut, ENHANCEMENT)
     if title := heading(result):
         page.suptitle(title, wrap=True)
     return page
@@ -73,7 +83,7 @@ def figure(result: Sweep) -> "Figure":
 
 def _cuts(result: Sweep) -> list[_Cut]:
     """Those at every value of the shorter axis, or at a few of them."""
-    unit, grids = Unit.of(result), {result.drive: result.values, "detuning": result.detuning}
+    unit, grids = Unit.of(result), result.axes
     along, across = sorted(grids, key=lambda name: -len(grids[name]))
     table = np.array(result.points, object).reshape(len(result.values), -1)
     lines = (table.T if along == result.drive else table)[:, np.argsort(grids[along])]
@@ -86,7 +96,7 @@ def _cuts(result: Sweep) -> list[_Cut]:
             unit.label(along),
             [point.by_order[order] for point in lines[k]],
         )
-        for k in np.unique(np.linspace(0, len(lines) - 1, min(len(lines), _MAX_CUTS)).round().astype(int))
+        for k in few(len(lines), _MAX_CUTS)
         for order in result.points[0].by_order
     ]
 
@@ -112,7 +122,6 @@ def _enhancement(axes: "Axes", cut: _Cut, label: str, *, elastic: bool) -> None:
 
 def _finish(axes: "Axes", cut: _Cut, y_label: str, title: str = "") -> None:
     dress(axes, cut.x_label, y_label, title)
-    steps = np.diff(cut.x)
-    if cut.x[0] > 0 and len(steps) > 1 and steps[-1] > 5 * steps[0]:
+    if is_logarithmic(cut.x):
         axes.set_xscale("log")
     axes.legend()

@@ -1,1 +1,1 @@
-"""Spectra and sweeps in files."""
+"""Spectra, slabs and their sweeps in files."""

@@ -1,6 +1,7 @@
-"""Results as the labelled arrays of xarray, and as the tables of pandas."""
+"""Spectra and their sweeps as the labelled arrays of xarray, and as the tables of pandas."""
 
 import json
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,12 +9,15 @@ import numpy as np
 from diagramkit.evaluate.results import Spectrum, Sweep
 from diagramkit.evaluate.results.intensities import ERRORS
 from diagramkit.export.extras import optional
-from diagramkit.export.results.documents import FACTORS, KINDS, Result, header, identity
+from diagramkit.export.results.documents import FACTORS, KINDS, Document, header, identity
 from diagramkit.export.results.table import PER_POINT, spectrum_columns, table_notes, table_rows
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+Labels = Callable[[str], dict[str, str]]
+"""Gives the `long_name` and the `units` of a variable."""
 
 _QUANTITIES = {
     "rabi": ("Rabi frequency", "gamma"),
@@ -35,7 +39,7 @@ _QUANTITIES = {
 }
 
 
-def _labels(name: str) -> dict[str, str]:
+def labels_of(name: str) -> dict[str, str]:
     """Of a variable or a column, such as `nu`, `ladder_elastic_error`, `o-o_re` or `o-o`."""
     owner, _, key = ("", "", name) if name.removesuffix("_error") in _QUANTITIES else name.partition("_")
     if key in ("", "re", "im"):
@@ -45,8 +49,7 @@ def _labels(name: str) -> dict[str, str]:
     return {"long_name": f"{words}, {owner}" if owner else words, "units": units}
 
 
-def to_xarray(result: Result) -> "xr.Dataset":
-    library = optional("xarray", "to_xarray()", "xarray")
+def to_xarray(result: Spectrum | Sweep) -> "xr.Dataset":
     points = result.points if isinstance(result, Sweep) else (result,)
     first, notes = points[0], header(result)
     grid = {result.drive: result.values, "detuning": result.detuning} if isinstance(result, Sweep) else {}
@@ -75,8 +78,14 @@ def to_xarray(result: Result) -> "xr.Dataset":
     # The axes keep their order here, whatever is done to the coordinates.
     notes["axes"] = {key: notes.pop(key) for key in ("values", "detuning", "nu") if key in notes}
     notes["topologies"] = [identity(part) for part in first.topologies]
+    return dataset(data, coordinates, notes, labels_of)
+
+
+def dataset(data: Document, coordinates: Document, notes: Document, labels: Labels) -> "xr.Dataset":
+    """From the dimensions and the values of each variable."""
+    library = optional("xarray", "to_xarray()", "xarray")
     return library.Dataset(  # type: ignore[no-any-return]
-        *({key: (*value, _labels(key)) for key, value in group.items()} for group in (data, coordinates)),
+        *({key: (*value, labels(key)) for key, value in group.items()} for group in (data, coordinates)),
         {key: _attribute(value) for key, value in notes.items() if value is not None},
     )
 
@@ -88,15 +97,14 @@ def _attribute(value: Any) -> Any:
     return json.dumps(value) if isinstance(value, dict | list) else value
 
 
-def to_pandas(result: Result) -> "pd.DataFrame":
-    library = optional("pandas", "to_pandas()", "pandas")
+def to_pandas(result: Spectrum | Sweep) -> "pd.DataFrame":
     if isinstance(result, Spectrum):
-        frame: pd.DataFrame = library.DataFrame(spectrum_columns(result))
-    else:
-        frame = library.DataFrame(table_rows(result)).astype(dict.fromkeys(FACTORS, float))
-    labels = {name: _labels(name) for name in frame.columns}
-    frame.attrs = {
-        **table_notes(result),
-        **{key: {name: own[key] for name, own in labels.items()} for key in ("units", "long_name")},
-    }
-    return frame
+        return frame(spectrum_columns(result), table_notes(result), labels_of)
+    return frame(table_rows(result), table_notes(result), labels_of).astype(dict.fromkeys(FACTORS, float))
+
+
+def frame(cells: Any, notes: Document, labels: Labels) -> "pd.DataFrame":
+    """From rows or from columns."""
+    table: pd.DataFrame = optional("pandas", "to_pandas()", "pandas").DataFrame(cells)
+    table.attrs = notes | {key: {name: labels(name)[key] for name in table.columns} for key in ("units", "long_name")}
+    return table

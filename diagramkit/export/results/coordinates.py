@@ -2,9 +2,11 @@
 
 from bisect import bisect
 from collections import defaultdict, deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
+
+import numpy as np
 
 from diagramkit.errors import InputError
 
@@ -42,6 +44,43 @@ def places(
         if not all(same(index, other) for other in waiting[node]):
             raise InputError(f"the values at {at(node)} stand twice, and differ.")
     return [index for _, index in chosen]
+
+
+def arranged(data: Any, name: str, axis: list[Any] | None) -> tuple[Any, list[Any]]:
+    """An xarray dataset in the order of an axis, and that axis."""
+    coordinate = data.variables[name]
+    found = np.atleast_1d(coordinate.values).astype(str if name == "topology" else float).tolist()
+    axis = found if axis is None else axis
+    if coordinate.dims != (name,):
+        data = data.swap_dims({coordinate.dims[0]: name}) if coordinate.dims else data.expand_dims(name)
+    chosen = places({name: axis}, {name: found}, lambda a, b: data.isel({name: a}).equals(data.isel({name: b})))
+    return data.isel({name: chosen}), axis
+
+
+def by_point(data: Any, name: str, grid: Iterable[str], more: Iterable[str]) -> Any:
+    """A variable of a dataset as nested lists along `more`, with one entry for each point of the `grid`."""
+    variable = data.variables[name]
+    if np.isnan(variable.values).any():
+        raise InputError(f"the variable {name!r} has missing values.")
+    within = {key: data.sizes[key] for key in more}
+    array = variable.set_dims({key: data.sizes[key] for key in grid} | within).values
+    return array.reshape(-1, *within.values()).tolist()
+
+
+def order_of(axis: Sequence[float]) -> str | list[float]:
+    """A spreadsheet pads every row to the longest comment, so an axis that is in order is not listed."""
+    steps = np.diff(axis)
+    return "ascending" if all(steps > 0) else "descending" if all(steps < 0) else list(axis)
+
+
+def in_order(name: str, found: Sequence[float], size: int, order: str | list[float] | None) -> list[float]:
+    """The axis of that `size` and `order`, from the values that are `found` in a column."""
+    if isinstance(order, list):
+        return order
+    axis = sorted(set(found), reverse=order == "descending")
+    if len(axis) != size:
+        raise InputError(f"the table has {len(axis)} of {size} values of {name}. It is cut short or edited.")
+    return axis
 
 
 def _snapped(values: Sequence[Any], targets: Sequence[Any]) -> list[Any]:

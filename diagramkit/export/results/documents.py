@@ -1,11 +1,11 @@
-"""Results as JSON documents. Every other format is a view of these."""
+"""Spectra and their sweeps as JSON documents. Every other format is a view of these."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diagramkit.evaluate.results import Contribution, Intensity, Spectrum, Sweep
+from diagramkit.evaluate.results import Contribution, Intensity, Slab, Spectrum, Sweep
 from diagramkit.evaluate.results.intensities import ERRORS
 from diagramkit.evaluate.results.spectra import CONVENTIONS
 from diagramkit.export.setups import setup_document
@@ -16,7 +16,6 @@ SPECTRUM, SWEEP = "diagramkit-spectrum", "diagramkit-sweep"
 KINDS = ("ladder", "crossed")
 FACTORS = ("enhancement", "inelastic_enhancement", "enhancement_error", "inelastic_enhancement_error")
 
-Result = Spectrum | Sweep
 Document = dict[str, Any]
 
 
@@ -53,24 +52,29 @@ def _point(point: Spectrum) -> Document:
     }
 
 
-def header(result: Result) -> Document:
-    """What a result says of itself, apart from its points."""
-    first = result if isinstance(result, Spectrum) else result.points[0]
-    document = {
-        "format": SPECTRUM if result is first else SWEEP,
+def preamble(kind: str, conventions: dict[str, str], point: Spectrum | Slab) -> Document:
+    """What every stored result begins with."""
+    return {
+        "format": kind,
         "format_version": FORMAT_VERSION,
         "diagramkit": VERSION,
-        "conventions": CONVENTIONS,
-        "method": first.method,
-        "rtol": first.rtol,
-        **setup_document(first.setup),
-        "nu": plain(first.nu),
+        "conventions": conventions,
+        **({"method": point.method} if isinstance(point, Spectrum) else {}),
+        "rtol": point.rtol,
+        **setup_document(point.setup),
+        "nu": plain(point.nu),
     }
+
+
+def header(result: Spectrum | Sweep) -> Document:
+    """What a result says of itself, apart from its points."""
+    first = result if isinstance(result, Spectrum) else result.points[0]
+    document = preamble(SPECTRUM if result is first else SWEEP, CONVENTIONS, first)
     if isinstance(result, Sweep):
         document |= {"drive": result.drive, "values": list(result.values), "detuning": list(result.detuning)}
     return document
 
 
-def to_document(result: Result) -> Document:
+def to_document(result: Spectrum | Sweep) -> Document:
     body = _point(result) if isinstance(result, Spectrum) else {"points": [_point(p) for p in result.points]}
     return header(result) | body

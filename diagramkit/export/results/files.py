@@ -4,21 +4,15 @@ import json
 from pathlib import Path
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.results import Spectrum, Sweep
-from diagramkit.export.results.documents import Result, to_document
-from diagramkit.export.results.netcdf import write_netcdf, xarray
-from diagramkit.export.results.table import to_csv
+from diagramkit.evaluate.results import Result, Spectrum
+from diagramkit.export.results.kinds import KINDS, to_document, to_xarray
+from diagramkit.export.results.netcdf import xarray
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, replacing, write_text
 
-_SUFFIXES = {
-    Spectrum: (".json", ".csv", ".png", ".svg", ".pdf"),
-    Sweep: (".json", ".csv", ".nc", ".png", ".svg", ".pdf"),
-}
-
 
 def check_result_output(path: PathLike, kind: type[Result]) -> tuple[Path, str]:
-    target, suffix = check_output(path, _SUFFIXES[kind])
+    target, suffix = check_output(path, KINDS[kind].suffixes)
     if suffix == ".nc":
         xarray()
     return target, suffix
@@ -31,10 +25,10 @@ def write_result(result: Result, path: PathLike) -> None:
     elif suffix == ".csv":
         if isinstance(result, Spectrum) and not len(result.nu):
             raise InputError(f"output {target}: this point has no spectrum to put in a table. Use .json.")
-        write_text(target, to_csv(result))
-    elif suffix == ".nc" and isinstance(result, Sweep):
+        write_text(target, KINDS[type(result)].to_csv(result))
+    elif suffix == ".nc":
         with replacing(target) as draft:
-            write_netcdf(result, draft)
+            to_xarray(result).to_netcdf(draft, engine="scipy")
     else:
         from diagramkit.export.figures import save_figure
         from diagramkit.export.plots import plot

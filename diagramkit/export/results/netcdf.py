@@ -1,4 +1,4 @@
-"""Sweeps as NetCDF. The file is the dataset of `to_xarray`, and is read by its coordinates."""
+"""Sweeps and slabs as NetCDF. The file is the dataset of `to_xarray`, and is read by its coordinates."""
 
 import io
 import json
@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.results import Sweep
+from diagramkit.evaluate.results import Result
 from diagramkit.evaluate.results.intensities import ERRORS
 from diagramkit.export.extras import optional
-from diagramkit.export.results.arrays import to_xarray
-from diagramkit.export.results.coordinates import places
-from diagramkit.export.results.documents import FORMAT_VERSION, KINDS, SWEEP, Document, Result
+from diagramkit.export.results.coordinates import arranged, by_point
+from diagramkit.export.results.documents import FORMAT_VERSION, KINDS, SWEEP, Document
 from diagramkit.export.results.records import HeaderRecord
 from diagramkit.export.results.restoring import from_document
+from diagramkit.export.results.slabs import arrays as slab_arrays
+from diagramkit.export.results.slabs.documents import SLAB, SLAB_SWEEP
 from diagramkit.export.results.table import PER_POINT
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import check_version, named
@@ -26,10 +27,6 @@ _MAX_BYTES = 1 << 31
 
 def xarray() -> ModuleType:
     return optional("xarray", "NetCDF", "netcdf")
-
-
-def write_netcdf(sweep: Sweep, path: Path) -> None:
-    to_xarray(sweep).to_netcdf(path, engine="scipy")
 
 
 def read_netcdf(path: Path) -> Result:
@@ -48,16 +45,20 @@ def read_netcdf(path: Path) -> Result:
             raise
         except (OSError, RuntimeError, ValueError, LookupError, TypeError, AttributeError) as error:
             reason = f"{error} is missing" if isinstance(error, KeyError) else str(error).strip().partition("\n")[0]
-            raise InputError(f"it is cut short, or is no diagramkit sweep in NetCDF ({reason[:120]}).") from None
+            raise InputError(
+                f"it is cut short, or is no diagramkit sweep or slab in NetCDF ({reason[:120]})."
+            ) from None
     return from_document(document, str(path))
 
 
 def _document(data: Any) -> Document:
     notes = {key: np.squeeze(value).tolist() for key, value in data.attrs.items()}
     check_version(notes.get("format_version"), FORMAT_VERSION, "attributes")
-    if notes["format"] != SWEEP:
-        raise InputError(f"format: only {SWEEP} loads from NetCDF, got {notes['format']!r}.")
+    if notes["format"] not in (kinds := (SWEEP, SLAB, SLAB_SWEEP)):
+        raise InputError(f"format: only {', '.join(kinds)} load from NetCDF, got {notes['format']!r}.")
     document = {key: notes[key] for key in HeaderRecord.model_fields.keys() - {"conventions"} if key in notes}
+    if notes["format"] != SWEEP:
+        return slab_arrays.read(data, json.loads(notes["axes"]), document)
     if document.get("channel", "").startswith("["):
         document["channel"] = json.loads(document["channel"])
     drive, parts = notes["drive"], json.loads(notes["topologies"])
@@ -67,15 +68,10 @@ def _document(data: Any) -> Document:
     if listed.get("nu") or "spectrum" in data.variables or "nu" in data.variables:
         axes["nu"] = listed.get("nu")
     for name in axes:
-        data, axes[name] = _arranged(data, name, axes[name])
+        data, axes[name] = arranged(data, name, axes[name])
 
     def values(name: str, *more: str) -> Any:
-        """As nested lists, with one entry for each point."""
-        variable = data.variables[name]
-        if np.isnan(variable.values).any():
-            raise InputError(f"the variable {name!r} has missing values.")
-        array = variable.set_dims({key: len(axes[key]) for key in (drive, "detuning", *more)}).values
-        return array.reshape(-1, *array.shape[2:]).tolist()
+        return by_point(data, name, (drive, "detuning"), more)
 
     def intensities(prefix: str, *more: str) -> dict[str, Any]:
         along = dict.fromkeys(PER_POINT + ERRORS, more) | ({"spectrum": (*more, "nu")} if "nu" in axes else {})
@@ -97,14 +93,3 @@ def _document(data: Any) -> Document:
     ]
     grid = {"drive": drive, "values": axes[drive], "detuning": axes["detuning"], "nu": axes.get("nu", [])}
     return document | grid | {"points": points}
-
-
-def _arranged(data: Any, name: str, axis: list[Any] | None) -> tuple[Any, list[Any]]:
-    """The dataset in the order of an axis, and that axis."""
-    coordinate = data.variables[name]
-    found = np.atleast_1d(coordinate.values).astype(str if name == "topology" else float).tolist()
-    axis = found if axis is None else axis
-    if coordinate.dims != (name,):
-        data = data.swap_dims({coordinate.dims[0]: name}) if coordinate.dims else data.expand_dims(name)
-    chosen = places({name: axis}, {name: found}, lambda a, b: data.isel({name: a}).equals(data.isel({name: b})))
-    return data.isel({name: chosen}), axis

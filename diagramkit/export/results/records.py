@@ -87,14 +87,17 @@ class PointRecord(_Totals):
     orders: tuple[_OrderRecord, ...] = ()
 
 
-class HeaderRecord(SetupRecord):
+class PreambleRecord(SetupRecord):
     format: str
     format_version: Literal[1, 2]
     diagramkit: str
     conventions: dict[str, str] = Field(default_factory=dict)
-    method: Annotated[str, BeforeValidator(lambda given: keyword(given, METHODS))]
     rtol: Annotated[StrictFloat, Field(gt=0)]
     nu: list[StrictFloat]
+
+
+class HeaderRecord(PreambleRecord):
+    method: Annotated[str, BeforeValidator(lambda given: keyword(given, METHODS))]
 
 
 class SpectrumRecord(PointRecord, HeaderRecord):

@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 
 from diagramkit.errors import DiagramkitWarning, InputError, quoted
-from diagramkit.evaluate.results import Contribution, Spectrum, Sweep
+from diagramkit.evaluate.results import Contribution, Result, Spectrum, Sweep
 from diagramkit.evaluate.results.intensities import ERRORS, total
 from diagramkit.export.results.coordinates import NEAR, places
-from diagramkit.export.results.documents import FORMAT_VERSION, KINDS, SPECTRUM, SWEEP, Document, Result, identity
+from diagramkit.export.results.documents import FORMAT_VERSION, KINDS, SPECTRUM, SWEEP, Document, identity
 from diagramkit.export.results.records import (
     ContributionRecord,
     HeaderRecord,
@@ -20,6 +20,8 @@ from diagramkit.export.results.records import (
     SweepRecord,
     numbers,
 )
+from diagramkit.export.results.slabs.documents import SLAB, SLAB_SWEEP
+from diagramkit.export.results.slabs.restoring import restored_slab, restored_slab_sweep
 from diagramkit.files.records import check_version, named, validated
 from diagramkit.graph.notation import parse_topology
 
@@ -62,7 +64,12 @@ def _sweep(document: Document, source: str, rounding: float | None) -> Sweep:
     return Sweep(drive=record.drive, values=record.values, detuning=record.detuning, points=tuple(points))
 
 
-FORMATS: dict[str, Callable[[Document, str, float | None], Result]] = {SPECTRUM: _spectrum, SWEEP: _sweep}
+FORMATS: dict[str, Callable[[Document, str, float | None], Result]] = {
+    SPECTRUM: _spectrum,
+    SWEEP: _sweep,
+    SLAB: lambda document, source, _: restored_slab(document, source),
+    SLAB_SWEEP: lambda document, source, _: restored_slab_sweep(document, source),
+}
 
 
 def _at(point: Spectrum | PointRecord) -> str:

@@ -7,11 +7,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from diagramkit.evaluate.results import Spectrum, Sweep
 from diagramkit.evaluate.results.intensities import ERRORS
-from diagramkit.export.results.documents import FACTORS, KINDS, Document, Result, header, identity, plain
+from diagramkit.export.results.coordinates import order_of
+from diagramkit.export.results.documents import FACTORS, KINDS, Document, header, identity, plain
 
 PER_POINT = ("elastic", "inelastic", "error", "exponent")
 
@@ -31,15 +30,13 @@ def csv_text(notes: Document, rows: Sequence[Row]) -> str:
     return out.getvalue()
 
 
-def to_csv(result: Result) -> str:
-    rows, nu = table_rows(result), result.nu
-    # A spreadsheet pads every row to the longest comment, so a grid that is in order is not listed.
-    order = "ascending" if all(np.diff(nu) > 0) else "descending" if all(np.diff(nu) < 0) else plain(nu)
-    layout = {"frequencies": len(nu), "nu_order": order, "last_number": [*rows[-1].values()][-1]}
+def to_csv(result: Spectrum | Sweep) -> str:
+    rows, nu = table_rows(result), plain(result.nu)
+    layout = {"frequencies": len(nu), "nu_order": order_of(nu), "last_number": [*rows[-1].values()][-1]}
     return csv_text(table_notes(result) | layout, rows)
 
 
-def table_notes(result: Result) -> Document:
+def table_notes(result: Spectrum | Sweep) -> Document:
     """What does not stand in the rows."""
     notes = header(result)
     del notes["nu"]
@@ -51,7 +48,7 @@ def table_notes(result: Result) -> Document:
     return notes | {"topologies": parts}
 
 
-def table_rows(result: Result) -> list[Row]:
+def table_rows(result: Spectrum | Sweep) -> list[Row]:
     """Programs count on the position of each column, so new ones go to the end."""
     if isinstance(result, Spectrum):
         return _spectrum_rows(result, "")

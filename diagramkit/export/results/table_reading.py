@@ -10,11 +10,13 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StrictFloat
 
 from diagramkit.errors import InputError, quoted
+from diagramkit.evaluate.results import Result
 from diagramkit.evaluate.results.intensities import ERRORS
-from diagramkit.export.results.coordinates import places
-from diagramkit.export.results.documents import FACTORS, FORMAT_VERSION, KINDS, SPECTRUM, SWEEP, Document, Result
+from diagramkit.export.results.coordinates import in_order, places
+from diagramkit.export.results.documents import FACTORS, FORMAT_VERSION, KINDS, SPECTRUM, SWEEP, Document
 from diagramkit.export.results.records import GridRecord, HeaderRecord
-from diagramkit.export.results.restoring import ROUNDING, from_document
+from diagramkit.export.results.restoring import FORMATS, ROUNDING, from_document
+from diagramkit.export.results.slabs import table as slab_table
 from diagramkit.export.results.table import PER_POINT
 from diagramkit.files.records import Record, Whole, check_version, keyword, named, validated
 from diagramkit.files.sheets import Sheet
@@ -47,13 +49,16 @@ def from_csv(text: str, source: str) -> Result:
             check_version(document.get("format_version"), FORMAT_VERSION, "comments")
             if not sheet.rows:
                 raise InputError("the table or its header is missing. The file may be cut short.")
-            layout = validated(_Layout, sheet.notes(_Layout.model_fields), "comments")
             with named("format"):
-                document["format"] = keyword(document["format"], _READERS)
-            document |= _READERS[document["format"]](sheet, layout)
+                kind = document["format"] = keyword(document["format"], FORMATS)
+            if kind in _READERS:
+                layout = validated(_Layout, sheet.notes(_Layout.model_fields), "comments")
+                document |= _READERS[kind](sheet, layout)
+                rounding = _rounding_of_the_end(sheet, layout)
+            else:
+                document, rounding = slab_table.read(sheet, document), None
         except csv.Error as error:
             raise InputError(f"the table is damaged or cut short: {error}.") from None
-        rounding = _rounding_of_the_end(sheet, layout)
     return from_document(document, source, rounding)
 
 
@@ -73,14 +78,9 @@ def _rounding_of_the_end(sheet: Sheet, layout: _Layout) -> float | None:
 
 def _frequencies(found: list[float], layout: _Layout, points: int, *, as_written: bool) -> list[float]:
     """The grid of nu in its original order. Version 1 does not record that, so sorted rows give an ascending grid."""
-    if isinstance(layout.nu_order, list):
-        return layout.nu_order
     if layout.nu_order is None and len(found) == points * layout.frequencies:
         return found[: layout.frequencies] if as_written else sorted(found)[::points]
-    nu = sorted(set(found), reverse=layout.nu_order == "descending")
-    if len(nu) != layout.frequencies:
-        raise InputError(f"the table has {len(nu)} of {layout.frequencies} values of nu. It is cut short or edited.")
-    return nu
+    return in_order("nu", found, layout.frequencies, layout.nu_order)
 
 
 def _placed(sheet: Sheet, axes: dict[str, Sequence[float]], layout: _Layout) -> list[int]:

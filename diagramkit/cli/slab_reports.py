@@ -1,0 +1,100 @@
+"""Printing slabs and their sweeps."""
+
+from diagramkit.cli.console import print_json, print_table
+from diagramkit.cli.digits import factor, scientific
+from diagramkit.evaluate.results import Slab, SlabSweep
+from diagramkit.export.results.slabs.documents import to_document
+
+_MISSED = "NOT CONVERGED"
+_SHARES = ("reflected", "transmitted", "coherent")
+_AMPLIFY = (
+    "The atoms amplify, so flights with a cosine below `flattest` are left out. `flattest_error` is how far the\n"
+    "results move if that cut is doubled. It is not a part of `error`."
+)
+
+
+def slab(result: Slab, as_json: bool, *, brief: bool) -> None:
+    """`brief` leaves out the spectra. The cone and the totals come last, where a terminal shows them."""
+    if as_json:
+        print_json(to_document(result))
+        return
+    if not brief:
+        _spectra(result)
+    _cone(result)
+    totals = [[kind, *_intensities(result, kind)] for kind in ("ladder", "crossed")]
+    print_table(["total", "elastic", "inelastic"], totals, 1)
+    print(f"\nsingle scattering, a part of the ladder: {_number(result, 'single')}")
+    print("shares of the power: " + ", ".join(f"{name} {_number(result, name)}" for name in _SHARES))
+    print(f"enhancement 1 + C/L: {factor(result.enhancement, result.enhancement_error)}")
+    print(f"error: {_error(result)}")
+    if result.flattest:
+        print("\nflattest {}, flattest_error {}".format(*_cut(result)), _AMPLIFY, sep="\n")
+
+
+def sweep(result: SlabSweep, as_json: bool, *, brief: bool) -> None:
+    """`brief` leaves out the spectra and the cones."""
+    if as_json:
+        print_json(to_document(result))
+        return
+    for point in () if brief else result.points:
+        if len(point.nu):
+            _spectra(point)
+        if len(point.cone.angle):
+            _cone(point)
+    amplify = any(point.flattest for point in result.points)
+    settings = ("thickness", "rabi", "saturation", "detuning")
+    rows = [
+        [
+            *(f"{getattr(point, name):g}" for name in settings),
+            *_intensities(point, "ladder"),
+            *_intensities(point, "crossed"),
+            factor(point.enhancement, point.enhancement_error),
+            _error(point),
+            *_cut(point) * amplify,
+        ]
+        for point in result.points
+    ]
+    intensities = ["L elastic", "L inelastic", "C elastic", "C inelastic"]
+    print_table([*settings, *intensities, "1+C/L", "error", *["flattest", "flattest_error"] * amplify], rows)
+    if amplify:
+        print(f"\n{_AMPLIFY}")
+
+
+def _number(owner: object, name: str) -> str:
+    return scientific(getattr(owner, name), getattr(owner, f"{name}_error"))
+
+
+def _intensities(point: Slab, kind: str) -> list[str]:
+    return [_number(getattr(point, kind), name) for name in ("elastic", "inelastic")]
+
+
+def _error(point: Slab) -> str:
+    return f"{point.error:.0e}" + f" {_MISSED}" * (not point.converged)
+
+
+def _cut(point: Slab) -> list[str]:
+    return [f"{point.flattest:.2g}", f"{point.flattest_error:.0e}"] if point.flattest else ["-", "-"]
+
+
+def _curves(title: str, point: Slab, header: list[str], rows: list[list[str]]) -> None:
+    print(f"{title} at {point.setting}" + f", {_MISSED}" * (not point.converged))
+    print_table(header, rows)
+    print()
+
+
+def _spectra(point: Slab) -> None:
+    totals = point.ladder, point.crossed
+    rows = [
+        [f"{nu:g}", *(scientific(total.spectrum[k], total.spectrum_error) for total in totals)]
+        for k, nu in enumerate(point.nu)
+    ]
+    _curves("Inelastic spectrum", point, ["nu", "ladder", "crossed"], rows)
+
+
+def _cone(point: Slab) -> None:
+    cone = point.cone
+    rows = [
+        [f"{angle:g}", scientific(crossed, cone.crossed_error), factor(enhancement, cone.enhancement_error)]
+        for angle, crossed, enhancement in zip(cone.angle, cone.crossed, cone.enhancement, strict=True)
+    ]
+    _curves("Cone", point, ["angle", "crossed", "1+C/L"], rows)

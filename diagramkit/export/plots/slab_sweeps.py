@@ -1,0 +1,52 @@
+"""The plot of a sweep of slabs: the enhancement against the drive. Points that missed their tolerance are gaps."""
+
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from diagramkit.evaluate.results import SlabSweep
+from diagramkit.export.figures import new_figure
+from diagramkit.export.plots.parts import ENHANCEMENT, MAX_CURVES, Unit, curve, dress, few, heading, is_logarithmic
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_RING: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 7, "fillstyle": "none"}
+
+
+def draw(axes: "Axes", result: SlabSweep) -> None:
+    """A curve for each setting of the other axes. If the drive has one value, the longest axis takes its place."""
+    unit, grids = Unit.of(result), result.axes
+    along = result.drive if len(result.values) > 1 else max(grids, key=lambda name: len(grids[name]))
+    x, across = unit.values(along, grids[along]), [name for name in grids if name != along]
+
+    def lines(values: Any) -> Any:
+        return np.moveaxis(values, list(grids).index(along), -1).reshape(-1, len(x))
+
+    factors = lines(np.where(result.array("converged"), result.enhancement, np.nan))
+    amplify = lines(result.array("flattest") > 0)
+    names = list(product(*([unit.equation(name, value) for value in grids[name]] for name in across)))
+    shared = [fact for fact in names[0] if all(fact in own for own in names)]
+    shown = few(len(names), MAX_CURVES)
+    for k in shown:
+        curve(axes, x, factors[k], label=", ".join(fact for fact in names[k] if fact not in shared))
+        if amplify[k].any():
+            axes.plot(x[amplify[k]], factors[k][amplify[k]], color=axes.lines[-1].get_color(), **_RING)
+    if amplify[shown].any():
+        axes.plot([], [], color="0.4", label="atoms amplify: depends on the cloud's width", **_RING)
+    dress(axes, unit.label(along), ENHANCEMENT, heading(result, *shared), level=1)
+    if is_logarithmic(np.sort(x)):
+        axes.set_xscale("log")
+    elif x.min() == 0 and is_logarithmic(np.sort(x)[1:]):
+        axes.set_xscale("symlog", linthresh=x[x > 0].min(), linscale=0.5)
+    axes.margins(x=0.02)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend()
+
+
+def figure(result: SlabSweep) -> "Figure":
+    page = new_figure(6.4, 4.3)
+    draw(page.subplots(), result)
+    return page

@@ -1,0 +1,47 @@
+"""The plot of a slab: its cone, and the spectra in the backward direction."""
+
+from typing import TYPE_CHECKING
+
+from diagramkit.evaluate.results import Slab
+from diagramkit.export.figures import new_figure
+from diagramkit.export.plots.parts import ENHANCEMENT, LINES, Unit, curve, dress, heading
+from diagramkit.export.plots.spectra import draw_total, label_spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def draw(axes: "Axes", result: Slab) -> None:
+    """The cone."""
+    _cone(axes, result, _title(result))
+
+
+def figure(result: Slab) -> "Figure":
+    page = new_figure(10, 4.3)
+    left, right = page.subplots(1, 2)
+    _cone(left, result, "cone")
+    for kind, line in LINES.items():
+        draw_total(right, result, getattr(result, kind), kind, line)
+    label_spectrum(right, result, "backward direction" if result.rabi else "backward direction: weak light is elastic")
+    right.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+    page.suptitle(_title(result), wrap=True)
+    return page
+
+
+def _cone(axes: "Axes", result: Slab, title: str) -> None:
+    """A point of a sweep may have only the tip."""
+    cone = result.cone
+    angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], [result.enhancement])
+    curve(axes, angles, factors, label=_setting(result))
+    dress(axes, r"angle $k\,l_0\theta$", ENHANCEMENT, title, level=1)
+
+
+def _setting(result: Slab) -> str:
+    unit = Unit.of(result)
+    return ";  ".join(unit.equation(name, getattr(result, name)) for name in ("thickness", "saturation", "detuning"))
+
+
+def _title(result: Slab) -> str:
+    cut = f"\nthe atoms amplify: flattest {result.flattest:.2g}, flattest_error {result.flattest_error:.0e}"
+    return heading(result, _setting(result)) + cut * bool(result.flattest)

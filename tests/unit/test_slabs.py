@@ -1,0 +1,164 @@
+"""`slab` and `sweep --thickness` as a user meets them. The physics is tested in tests/physics."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import diagramkit as dk
+from diagramkit.cli import slab_reports
+from diagramkit.evaluate.slab import solver
+
+WEAK = ("--thickness", 2, "--saturation", 0)
+GRID = {"thickness": [2, 0.5], "saturation": 0, "detuning": [0, 1, -3], "angle": [0, 1]}
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The thicknesses that the solver is given. `solved.change` alters what it returns for a thickness of 2."""
+
+    class Calls(list):
+        change = {}  # noqa: RUF012
+
+    def solve(atom, thickness, *others, real=solver.solve_slab):
+        calls.append(thickness)
+        return replace(real(atom, thickness, *others), **calls.change if thickness == 2 else {})
+
+    calls = Calls()
+    monkeypatch.setattr(solver, "solve_slab", solve)
+    return calls
+
+
+def test_the_keys_of_a_weak_slab(cli):
+    found = cli("slab", *WEAK, "--nu", "0,1", "--angle", "0,1", "--rtol", 1e-5, "--json").json
+    assert (found["thickness"], found["nu"], found["cone"]["angle"]) == (2, [0, 1], [0, 1])
+    values = found["ladder"]["elastic"], found["enhancement"], found["reflected"], found["coherent"], found["single"]
+    assert values == pytest.approx((1.83901, 1.73309, 0.51751, math.exp(-2), (1 - math.exp(-4)) / 2), abs=3e-5)
+    assert found["reflected"] + found["transmitted"] + found["coherent"] == pytest.approx(1)
+    assert found["cone"]["crossed"][0] == pytest.approx(found["crossed"]["elastic"])
+    assert found["cone"]["enhancement"][1] == pytest.approx(1 + found["cone"]["crossed"][1] / values[0])
+    assert (found["ladder"]["inelastic"], found["crossed"]["spectrum"]) == (0, [0, 0])
+    assert 0 < found["error"] < 1e-5
+
+
+def test_units_and_profiles():
+    light = dk.slab("3", rabi="0MHz", detuning="16MHz", nu="-1Gamma", linewidth="32MHz")
+    assert (light.detuning, light.nu.tolist(), light.linewidth, light.rtol) == (1, [-2], 32e6, 1e-2)
+    assert light.profile.laser == pytest.approx(np.exp(-light.profile.depth / 2))
+    assert light.profile.elastic.min() > 0 == light.profile.inelastic.max()
+
+
+@pytest.mark.parametrize(("thickness", "detuning"), [(0.01, 0), (0.5, 0), (2, 0), (100, 0), (2, 5), (300, -5)])
+def test_the_default_angles_show_the_cone(thickness, detuning):
+    cone = dk.slab(thickness, saturation=0, detuning=detuning).cone
+    shape = cone.crossed / cone.crossed[0]
+    assert cone.angle[0] == 0 and shape[-1] < 0.3 and np.sum(shape > 0.5) >= 5
+
+
+def test_a_table_has_no_digit_beyond_an_error(capsys):
+    light = replace(dk.slab(2, saturation=0), enhancement_error=0.004, reflected_error=0.0007)
+    slab_reports.slab(light, as_json=False, brief=True)
+    out = capsys.readouterr().out
+    assert "1 + C/L: 1.73\n" in out and "reflected 5.18e-01," in out
+
+
+@pytest.mark.parametrize("command", ["slab", "sweep"])
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--thickness -1 --rabi 1", "thickness: a number of at least 0"),
+        ("--thickness nan --rabi 1", "thickness: a finite number"),
+        ("--thickness inf --rabi 1", "thickness: a finite number"),
+        ("--thickness 1", "rabi and saturation"),
+        ("--thickness 1 --rabi 1 --angle nan", "angle: a finite number"),
+        ("--thickness 1 --rabi 1 --rtol 0", "rtol"),
+        ("--thickness 1 --rabi 1 -o slab.txt", "slab.txt"),
+        ("--thickness 1000 --rabi 1", "past the limit"),
+        ("--thickness 1 --saturation 1000", "past the limit"),
+        *(
+            (f"--thickness 1 --rabi 1 --{option}", "two-level atoms only")
+            for option in ("transition 0-1", "channel h-par", "larmor 0,1", "link 1,0,0")
+        ),
+    ],
+)
+def test_bad_input(cli, command, options, cause):
+    done = cli(command, *options.split())
+    assert (done.code, done.out) == (2, "") and cause in done.err
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("slab --thickness 1,2 --rabi 1", "thickness: a slab has one value"),
+        ("slab --thickness 1 --rabi 1,2", "rabi: a slab has one value"),
+        ("slab --thickness 1 --rabi 1 --detuning 0,1", "detuning: a slab has one value"),
+        ("sweep --rabi 1 --angle 0", "Give a --thickness"),
+        ("sweep --thickness 1,1000 --saturation 0,1", "past the limit"),
+        ("sweep --thickness 0:1:1000 --saturation 0:1:1000", "Split the sweep"),
+        *(
+            (f"sweep --thickness 1 --rabi 1 --{option}", "a slab sums all orders")
+            for option in ("order 3", "topology o-o", "rules mine.toml", "max-order 9", "method contraction")
+        ),
+    ],
+)
+def test_refusals_come_before_any_work(cli, solved, command, cause):
+    done = cli(*command.split())
+    assert (done.code, solved) == (2, []) and cause in done.err
+
+
+def test_a_missed_tolerance_is_marked_and_writes_no_file(cli, tmp_path):
+    done = cli("slab", *WEAK, "--rtol", 1e-17, "--angle", 0, "-o", "slab.json")
+    assert done.code == 1 and "NOT CONVERGED" in done.out and "slab.json was not written" in done.err
+    assert not list(tmp_path.iterdir())
+
+
+def test_missed_points_of_a_sweep_are_marked(cli, solved):
+    solved.change = {"error": 0.5}
+    done = cli("sweep", "--thickness", "1,2,3", "--saturation", 0, "--jobs", 1, "-o", "scan.csv")
+    assert done.code == 1 and done.out.count("NOT CONVERGED") == 1 and "at thickness 2," in done.err
+    assert [point.converged for point in dk.load("scan.csv").points] == [True, False, True]
+
+
+@pytest.mark.parametrize("command", ["slab", "sweep"])
+def test_a_cut_on_flights_is_shown_and_warned_of_if_it_matters(cli, solved, command):
+    assert "flattest" not in cli(command, *WEAK).out
+    solved.change = {"flattest": 0.02, "flattest_error": 0.001}
+    assert "The atoms amplify" in cli(command, *WEAK).out
+    with pytest.warns(dk.DiagramkitWarning, match="amplify.*1.0e-03"):
+        assert cli(command, *WEAK, "--rtol", 1e-4).code == 0
+
+
+def test_a_sweep_holds_the_slabs():
+    scan = dk.sweep(**GRID, nu=0, jobs=1)
+    alone = dk.slab(0.5, saturation=0, detuning=1, angle=[0, 1], nu=0)
+    assert replace(scan.points[4], profile=alone.profile) == alone
+    assert scan.enhancement[1, 0, 1] == alone.enhancement and scan.crossed.elastic[1, 0, 1] == alone.crossed.elastic
+    assert scan.array("cone.crossed")[1, 0, 1].tolist() == alone.cone.crossed.tolist()
+    with ThreadPoolExecutor(1) as executor:
+        assert dk.sweep(**GRID, nu=0, executor=executor) == scan
+
+
+@pytest.mark.slow
+def test_saturated_slabs_run_in_workers():
+    arguments = {"thickness": [0.1, 0.2], "saturation": 0.1}
+    assert dk.sweep(**arguments, jobs=2) == dk.sweep(**arguments, jobs=1)
+
+
+def test_a_sweep_resumes(tmp_path, solved):
+    def interrupt(_, done, __):
+        if done == 4:
+            raise KeyboardInterrupt
+
+    path = tmp_path / "scan.nc"
+    with pytest.raises(KeyboardInterrupt):
+        dk.sweep(**GRID, output=path, jobs=1, progress=interrupt)
+    for key, value in (("thickness", [2, 1]), ("angle", [0, 2]), ("rtol", 1e-3)):
+        with pytest.raises(dk.InputError, match=f"differs in {key}"):
+            dk.sweep(**GRID | {key: value}, output=path)
+    with pytest.raises(dk.InputError, match="differs in topologies"):
+        dk.sweep(2, rabi=1, output=path)
+    scan = dk.sweep(**GRID, output=path, jobs=1)
+    assert len(solved) == 6 and list(tmp_path.iterdir()) == [path]
+    assert scan == dk.load(path) == dk.sweep(**GRID, jobs=1)
