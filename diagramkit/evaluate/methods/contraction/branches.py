@@ -22,6 +22,9 @@ class Branches:
 
     def __init__(self, atom: AtomEquations, trees: Sequence[tuple[TreeMessage, int]]) -> None:
         self.atom, entries = atom, atom.size
+        if not trees:
+            self.size, self.sharp, self.closed = 1, np.ones(1, bool), np.zeros(1, int)
+            return
         sums, moves, splits = combined(trees)
         order = np.argsort(sums[:, 1].real, kind="stable")
         place, (rates, levels, damped, blurred, unclosed) = np.argsort(order), sums[order].T

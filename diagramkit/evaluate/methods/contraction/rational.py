@@ -41,6 +41,14 @@ class Cascade(NamedTuple):
     def conjugate(self) -> "Cascade":
         return Cascade(self.poles.conj(), self.weights.conj())
 
+    def separated(self) -> list["Cascade"]:
+        """A cascade of one mode for each pole, unless their sum would cancel. Then it stays whole."""
+        z = 1j * nodes(self.poles)
+        weights = np.linalg.lstsq(gains(self.poles) / (z[:, None] - self.poles), self(z))[0]
+        alone = [Cascade(self.poles[[k]], weights[[k]]) for k in range(len(weights))]
+        size, missed = np.linalg.norm(self.weights), abs(sum(own(z) for own in alone) - self(z)).max()
+        return alone if abs(weights).sum() <= 3 * size and missed <= 1e-15 * size else [self]
+
     def times(self, factor: float) -> "Cascade":
         return Cascade(self.poles, factor * self.weights)
 

@@ -69,6 +69,7 @@ class TreeStages(NamedTuple):
     """The ways to share arrows: the stage of the mean that was emitted, of the rest, and of their product."""
 
 
+@lru_cache(maxsize=8)
 def _one_link(message: TreeMessage) -> TreeStages:
     polarisations, closed = len(message.tone), message.stages - 2
     solid, dashed = 1, 1 + polarisations
@@ -85,13 +86,15 @@ def _one_link(message: TreeMessage) -> TreeStages:
             moves.append((tones[first], closed, second, message.tone[a, c]))
             splits.append((tones[first], tones[second], closed, message.tone[a, c]))
     splits += [(stage, 0, stage, 1) for stage in (*tones.values(), closed, closed + 1)]
-    for (a, c), own in message.cascades.items():
-        for opens, closes, cascade in ((solid + a, dashed + c, own), (dashed + a, solid + c, own.conjugate())):
-            start, g = len(sums), gains(cascade.poles).tolist()
-            for m, (pole, weight) in enumerate(zip(*cascade, strict=True)):
-                sums.append((pole, 1 + m, 1, 1, 1))
-                moves += [(0, start + m, opens, g[m]), (start + m, closed + 1, closes, weight)]
-                moves += [(start + earlier, start + m, 0, -g[m] * g[earlier]) for earlier in range(m)]
+    for (a, c), whole in message.cascades.items():
+        # Modes side by side are solved together, and those of a cascade one after the other.
+        for own in whole.separated() if message.exact else [whole]:
+            for opens, closes, cascade in ((solid + a, dashed + c, own), (dashed + a, solid + c, own.conjugate())):
+                start, g = len(sums), gains(cascade.poles).tolist()
+                for m, (pole, weight) in enumerate(zip(*cascade, strict=True)):
+                    sums.append((pole, 1 + m, 1, 1, 1))
+                    moves += [(0, start + m, opens, g[m]), (start + m, closed + 1, closes, weight)]
+                    moves += [(start + earlier, start + m, 0, -g[m] * g[earlier]) for earlier in range(m)]
     last = 1 + max(row[1].real for row in sums)
     sums += [(0, last, 0, 0, 0), (0, last, 0, 1, 0)]
     return TreeStages(np.array(sums, complex), _Table.of(moves), _Table.of(splits))
@@ -161,6 +164,4 @@ def stages_of(groups: Sequence[tuple[int, int]]) -> int:
 
 def combined(trees: Sequence[tuple[TreeMessage, int]]) -> TreeStages:
     """The stages of some messages, each with the number of links that bring it."""
-    if not trees:
-        return TreeStages(np.zeros((1, 5), complex), _Table.of([]), _Table.of([(0, 0, 0, 1)]))
     return reduce(_side_by_side, (_equal_links(_one_link(message), links) for message, links in trees))
