@@ -2,6 +2,7 @@
 
 import os
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -9,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+from ratios import ratios
 
 ROOT = Path(__file__).parents[2]
 GRID = ["--rabi", "1.3", "--nu", "-6:6:201"]
@@ -36,9 +38,9 @@ def measure(arguments, env=None):
 
 
 def command(title, *arguments):
-    """A whole command: the median of five runs, or a single run if it is long."""
+    """A whole command: the median of three runs, or a single run if it is long."""
     runs = [measure(["-m", "diagramkit", *arguments])]
-    runs += [measure(["-m", "diagramkit", *arguments]) for _ in range(4 if runs[0][0] < 5 else 0)]
+    runs += [measure(["-m", "diagramkit", *arguments]) for _ in range(2 if runs[0][0] < 5 else 0)]
     seconds = statistics.median(run[0] for run in runs)
     print(f"{title:58} {seconds:8.2f} s {max(run[1] for run in runs):6.0f} MB", flush=True)
     return seconds
@@ -84,22 +86,22 @@ def files():
 
 def orders():
     strong = ["--rabi", "10", "--nu", "-20:20:201"]
-    for order in "3456":
+    for order in "34567":
         command(f"contraction, order {order}", "spectrum", "--order", order, *GRID)
     command("contraction, order 3, rabi 10", "spectrum", *strong)
     command("diagrams, order 3, rabi 1", "spectrum", "--method", "diagrams", "--rabi", "1", *GRID[2:])
     command("diagrams, order 3, rabi 10", "spectrum", "--method", "diagrams", *strong)
     command("diagrams, order 4", "spectrum", "--method", "diagrams", "--order", "4", *GRID)
     command("master, order 3, 401 frequencies", "spectrum", "--method", "master", *GRID[:3], "-6:6:401")
-    for order in "45":
-        command(f"master, order {order}", "spectrum", "--method", "master", "--order", order, *GRID)
+    command("master, order 4", "spectrum", "--method", "master", "--order", "4", *GRID)
+    command("the star of ten atoms", "spectrum", "--topology", f"o({','.join('o' * 9)})", *GRID)
     six = ["spectrum", "--method", "master", "--jobs", "1", "--topology", chain("crossed", 6), *GRID[:3]]
     one, eight = (command(f"master, six atoms, one core, {n} frequencies", *six, f"0:1:{n}") for n in (1, 8))
     print(f"master, six atoms, one core: {(eight - one) / 7:.2f} s for each further frequency")
 
 
 def chains():
-    sizes = {"contraction": (2, 3, 4, 5, 6, 10, 20, 50, 100), "diagrams": (2, 3, 4, 5), "master": (2, 3, 4, 5, 6)}
+    sizes = {"contraction": (2, 3, 4, 5, 6, 10, 20, 50, 100), "diagrams": (2, 3, 4), "master": (2, 3, 4, 5)}
     times = {
         kind: {
             method: {
@@ -118,9 +120,33 @@ def chains():
         }
         for kind in ("ladder", "crossed")
     }
-    for kind, own in times.items():
-        print(f"six-atom {kind} chain: the contraction is {own['master'][6] / own['contraction'][6]:.0f} times faster")
     plot(times)
+
+
+def atoms():
+    def real(transition, channel, *selection):
+        title = f"{transition} {channel} {' '.join(selection)}"
+        command(title, "spectrum", "--transition", transition, "--channel", channel, *selection, *GRID)
+
+    for channel in ("h-par", "h-perp", "lin-par", "lin-perp"):
+        real("0-1", channel, "--order", "3")
+        real("3-4", channel, "--order", "2")
+    real("0-1", "h-par", "--order", "4")
+    for kind in ("ladder", "crossed"):
+        real("0-1", "h-par", "--topology", chain(kind, 10))
+    real("3-4", "h-par", "--order", "3")
+
+
+def pair():
+    """QuTiP, up to the first transition that takes it more than two minutes."""
+    for transition in ("0-1", "1/2-3/2", "1-2", "2-3", "3-4"):
+        start, script = time.perf_counter(), Path(__file__).with_name("qutip_pair.py")
+        try:
+            subprocess.run([sys.executable, script, transition], check=True, capture_output=True, timeout=120)
+        except subprocess.TimeoutExpired:
+            print(f"QuTiP, a pair of {transition}: not finished")
+            return
+        print(f"QuTiP, a pair of {transition}: {time.perf_counter() - start:.1f} s", flush=True)
 
 
 def plot(times):
@@ -139,6 +165,6 @@ def plot(times):
 
 
 if __name__ == "__main__":
-    groups = {group.__name__: group for group in (listing, files, orders, chains)}
+    groups = {group.__name__: group for group in (listing, files, orders, chains, ratios, atoms, pair)}
     for name in sys.argv[1:] or groups:
         groups[name]()

@@ -81,7 +81,7 @@ def _splits(atom: AtomEquations, groups: Groups) -> int:
 
 
 def _entries(atom: AtomEquations, groups: Groups) -> int:
-    return max(stages_of(groups) * atom.size, _splits(atom, groups) // 2)
+    return max(stages_of(groups) * atom.size, 3 * _splits(atom, groups) // 2)
 
 
 def _solve_seconds(atom: AtomEquations, groups: Groups) -> float:
