@@ -41,7 +41,7 @@ pictures: .venv/with-base
 	$(DIAGRAMKIT) reproduce -o out/paper
 	$(BIN)/python docs/pictures/real_atoms.py
 	cp out/paper/inelastic-spectra.png docs/pictures/
-	$(DIAGRAMKIT) sweep --thickness 0.5,2,5 --saturation 0.01,0.03,0.1,0.3,0.6,1,3,10 \
+	$(DIAGRAMKIT) sweep --thickness 0.5,2,5 --saturation 0,0.001,0.003,0.01,0.03,0.1,0.3,0.6,1,3,10 \
 		-o out/slab-enhancement.json -o docs/pictures/slab-enhancement.png
 
 benchmark: .venv/with-benchmark

@@ -1,6 +1,6 @@
 """Slabs as CSV: a row of totals for each point, and then a row for each of its angles, frequencies and depths.
 
-A cell that does not apply to its row is empty. `converged` ends every row, which shows that the row is whole.
+A cell that does not apply to its row is empty. `converged` comes last, so that no whole file ends in a number.
 """
 
 import copy
