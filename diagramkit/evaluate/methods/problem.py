@@ -12,6 +12,8 @@ from diagramkit.physics.experiment import Experiment
 ROUNDING = 1e-14
 SAFETY = 3
 """The error that is reported, in units of the difference between two evaluations."""
+CHANCE = 5
+"""Two evaluations can nearly agree by chance, so the absolute errors are this much wider than the relative one."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,10 @@ class Signal:
 
     def with_errors(self, errors: Array, problem: Problem) -> "Signal":
         return replace(self, errors=errors, error=max(map(relative, errors, self.scales(problem))))
+
+    def widened(self) -> "Signal":
+        """With the absolute errors that are reported."""
+        return replace(self, errors=CHANCE * self.errors)
 
     def error_beside(self, other: "Signal", problem: Problem) -> float:
         """The errors of this signal, relative to another one."""

@@ -5,11 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from diagramkit.evaluate.methods.problem import ROUNDING, Problem, Signal
+from diagramkit.evaluate.methods.problem import CHANCE, ROUNDING, Problem, Signal
 from diagramkit.physics.equations import Array
 
-_CHANCE = 5
-"""Roundings can nearly agree by chance, so the absolute errors are this much wider than the relative one."""
 _LEAST = 1e-12
 """No absolute error is claimed below this share of a value."""
 
@@ -25,5 +23,5 @@ def with_rounding_errors(
     errors = signal.errors
     if (errors > _LEAST / 20 * sizes).any():
         errors = signal.checked(evaluate(problem.turned(2), nu[at]), problem, at).errors
-    error = max(signal.error, signal.with_errors(errors / _CHANCE, problem).error)
-    return replace(signal, error=error, errors=np.maximum(_CHANCE * errors, _LEAST * sizes))
+    error = max(signal.error, signal.with_errors(errors / CHANCE, problem).error)
+    return replace(signal, error=error, errors=np.maximum(CHANCE * errors, _LEAST * sizes))

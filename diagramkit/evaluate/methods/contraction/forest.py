@@ -43,14 +43,12 @@ class Forest:
             for tree in own:
                 atom, below = trees[tree]
                 sites[tree] = Site(atom, [(messages[child], links) for child, links in Counter(below).items()])
-            wanted = [(tree, detected) for tree in own for detected in (0, 1) if tree in (children, ladders)[detected]]
-            omegas = [
-                nu if d and is_direct(sites[tree], nu) else sample_points(sites[tree], accuracy) for tree, d in wanted
-            ]
-            lights = _sampled(
-                [(sites[tree], omega, bool(d)) for (tree, d), omega in zip(wanted, omegas, strict=True)], workers, what
-            )
-            for (tree, detected), omega, light in zip(wanted, omegas, lights, strict=True):
+            # A tree is wanted as a child, as a whole ladder topology, or as both.
+            wanted = {(tree, False): sample_points(sites[tree], accuracy) for tree in own if tree in children}
+            for tree in (tree for tree in own if tree in ladders):
+                wanted[tree, True] = nu if is_direct(sites[tree], nu) else sample_points(sites[tree], accuracy)
+            tasks = [(sites[tree], omega, detected) for (tree, detected), omega in wanted.items()]
+            for ((tree, detected), omega), light in zip(wanted.items(), _sampled(tasks, workers, what), strict=True):
                 if detected:
                     self.light[sites[tree]] = detected_light(sites[tree], omega, light, accuracy, nu)
                 else:

@@ -68,9 +68,9 @@ class Sampler:
     @property
     def finished(self) -> bool:
         errors = self._errors
-        patience = _PATIENCE if min(errors, default=1) < 1e-7 else 2 * _PATIENCE
+        patience = _PATIENCE if min(errors) < 1e-7 else 2 * _PATIENCE
         stalled = len(errors) > patience and min(errors[:-patience]) / 2 < min(errors[-patience:]) < 1e-2
-        return bool(errors) and (errors[-1] <= self._tolerance or stalled or len(errors) >= _MAX_ROUNDS)
+        return self.error <= self._tolerance or stalled or len(errors) >= _MAX_ROUNDS
 
     def doubts(self) -> Array:
         """How uncertain the interpolant is in each gap: how far it has last moved.
@@ -119,13 +119,9 @@ def first_points(grid: Array) -> tuple[Array, Array]:
 def fresh_points(samplers: list[Sampler]) -> Array:
     """The gaps most in doubt, for samplers that have shared all their points so far."""
     doubt = np.max([sampler.doubts() for sampler in samplers], axis=0)
-    return np.sort(
-        midpoints(samplers[0].nu)[
-            np.argsort(-doubt, kind="stable")[
-                : max(_FRESH, len(doubt) // (3 if max(sampler.error for sampler in samplers) > _RESOLVED else 5))
-            ]
-        ]
-    )
+    share = 3 if max(sampler.error for sampler in samplers) > _RESOLVED else 5
+    gaps = np.argsort(-doubt, kind="stable")[: max(_FRESH, len(doubt) // share)]
+    return np.sort(midpoints(samplers[0].nu)[gaps])
 
 
 def common_spots(samplers: list[Sampler], number: int) -> Array:

@@ -43,7 +43,7 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
         for k, signal in zip(doubtful, finer.signals(), strict=True):
             checked, latest[k] = signal.checked(latest[k], problems[k]), signal
             best[k] = min(best[k], checked, key=lambda signal: signal.error)
-    return list(best.values())
+    return [signal.widened() for signal in best.values()]
 
 
 class _Pass:

@@ -47,7 +47,7 @@ def spine_values(spines: Sequence[Spine], nu: Array, accuracy: Accuracy, elastic
     results = []
     for spine in spines:
         at = meeting_place([site.stages for site in spine])
-        end(max(spine[:at], spine[:at:-1], key=len))
+        end(max(spine[:at], spine[:at:-1], key=len))  # The shorter end is often a part of the longer.
         left, right = end(spine[:at]), end(spine[:at:-1]).mirrored()
         if elastic:
             # δ(ν) arises at this atom, on its left or on its right. Two of them would be a closed loop.
@@ -86,8 +86,7 @@ def _meet(site: Site, left: SpineMessage, right: SpineMessage, *, symmetric: boo
         for order, state in ((ends, steady), (ends[::-1], steady.swapaxes(1, 2)))[symmetric:]:
             joint = Joint(site.branches, order)
             fluctuation, (of_means,) = joint.emission_into_first([state])
-            values[0, rows] += joint.last_emission_into(order[1], joint.after().propagate(fluctuation, 0)[:, -1])[
-                0, :, 0
-            ]
+            closed = joint.after().propagate(fluctuation, 0)[:, -1]
+            values[0, rows] += joint.last_emission_into(order[1], closed)[0, :, 0]
         values[1, rows] = joint.last_emission_into(order[1], of_means[:, -1])[0, :, 0]
     return (values[0] + symmetric * values[0].conj()) / (2 * np.pi), values[1]

@@ -31,7 +31,7 @@ def repeated(site: Site, left: SpineMessage, steps: int, accuracy: Accuracy, *, 
     units = (Strand(*end, np.ones(len(left.nu)), *ones[k :: len(ends)]) for k, end in enumerate(ends))
     if not ends or (relay := Relay(site, replace(left, strands=tuple(units), apart=True))).ends != ends:
         return []
-    matrix, to_elastic, state = _linear_map(relay, left, cascades, poles)
+    matrix, to_elastic, state = _linear_map(relay, left, cascades, poles, elastic)
 
     bounds = np.cumsum([size for own in poles for size in (1, len(own))])[:-1]
     tolerances, messages = _SLACK * row_tolerances(site, left.nu, accuracy), [left]
@@ -57,7 +57,9 @@ def _outgrown(weights: Array, tolerances: Array, elastic: bool) -> bool:
     return bool((abs(weights[-3:]) > tolerances * sizes + 1e-290).any())
 
 
-def _linear_map(relay: Relay, left: SpineMessage, cascades: list[Cascade], poles: list[Array]) -> tuple[Array, ...]:
+def _linear_map(
+    relay: Relay, left: SpineMessage, cascades: list[Cascade], poles: list[Array], elastic: bool
+) -> tuple[Array, ...]:
     """The matrix of a step in each row, what the last row but one adds to δ(ν), and the weights of `left`.
 
     The weights are listed like the outlets: for each side and each strand the tone, and then the modes.
@@ -69,14 +71,14 @@ def _linear_map(relay: Relay, left: SpineMessage, cascades: list[Cascade], poles
         side, strand = divmod(k, strands)
         start = sum(map(len, poles[k - strand : k]))
         at = np.s_[strand, ..., start : start + len(own)]
-        functions = basis(own, 1j * omega)
-        inverse = np.linalg.inv(functions)
+        inverse = np.linalg.inv(basis(own, 1j * omega))
         values = (samples.emit_first if side else samples.drive_first)[at]
         matrix += [samples.tone[strand].transpose(1, 2, 0), inverse @ values.transpose(1, 2, 0)]
-        forced = inverse[-1] @ samples.at_laser[at][:, -2:][:, 0].T if side else 0 * matrix[-1][-1]
-        to_elastic += [0 * forced[:1], forced]
+        if elastic:  # Only the modes with the probe first gain from the other row.
+            forced = inverse[-1] @ samples.at_laser[at][:, -2].T if side else 0 * matrix[-1][-1]
+            to_elastic += [0 * forced[:1], forced]
         weights += [left.strands[strand].tone[:, None, None], inverse @ cascade(1j * omega)[..., None]]
-    return np.hstack(matrix), np.vstack(to_elastic), np.hstack(weights)
+    return np.hstack(matrix), np.vstack(to_elastic or [[]]), np.hstack(weights)
 
 
 def _roomy_poles(site: Site, cascade: Cascade, accuracy: Accuracy, elastic: bool) -> Array:
