@@ -124,7 +124,7 @@ def test_reference(row):
 @pytest.mark.parametrize(
     "row", [pytest.param(row, marks=() if row["detuning"] == 0.5 else slow) for row in reference("slab")], ids=row_name
 )
-def test_reference_at_an_angle_and_that_the_light_is_real(row):
+def test_reference_at_an_angle_with_real_light_and_conserved_flux(row):
     own, thickness, workers = atom(row["saturation"], row["detuning"]), row["thickness"], Workers()
     with one_core():
         rough, along = survey(own, thickness, workers)
@@ -135,6 +135,11 @@ def test_reference_at_an_angle_and_that_the_light_is_real(row):
     crossed = centre.elastic[1].real - background.ladder[-1]
     assert crossed == pytest.approx(row["crossed_elastic_at_angle_1"], abs=max(3e-3 * ladder, row["change"]))
     assert abs(np.imag([centre, aside])).max() < 3e-4 * ladder
+    diffuse = grids.frequencies.weights_with_tone @ sum(
+        background.medium.fluxes(grids.directions, background.intensity)
+    )
+    power = diffuse + abs(background.laser(np.array([thickness]))[0]) ** 2
+    assert power / own.rabi**2 == pytest.approx(1, abs=1e-3 * thickness)
 
 
 @slow
