@@ -4,6 +4,8 @@ import math
 from decimal import Decimal
 
 MAX_DIGITS = 7
+MISSED = "NOT CONVERGED"
+"""The mark of a result that has missed its tolerance."""
 
 
 def scientific(value: complex, error: float, exponent: int = 0) -> str:

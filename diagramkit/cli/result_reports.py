@@ -3,12 +3,11 @@
 from dataclasses import asdict
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.digits import factor, scientific
+from diagramkit.cli.digits import MISSED, factor, scientific
 from diagramkit.evaluate.results import Intensity, Spectrum, Sweep
 from diagramkit.evaluate.results.verification import Verification
 from diagramkit.export.results.documents import to_document
 
-_MISSED = "NOT CONVERGED"
 _MAX_COLUMNS = 4
 
 
@@ -48,7 +47,7 @@ def spectrum(result: Spectrum, as_json: bool, *, brief: bool) -> None:
             p.name or "",
             str(p.weight),
             *_intensities(p),
-            f"{p.error:.0e}" + f" {_MISSED}" * (p.error > result.rtol),
+            f"{p.error:.0e}" + f" {MISSED}" * (p.error > result.rtol),
         ]
         for p in result.topologies
     ]
@@ -65,7 +64,7 @@ def _grid(result: Spectrum) -> None:
         columns: dict[str, Intensity] = {} if own.per_atom else {"ladder": own.ladder, "crossed": own.crossed}
         if own.per_atom or 2 < len(own.topologies) <= _MAX_COLUMNS:
             columns |= {part.topology: part for part in own.topologies}
-        print(f"Inelastic spectrum of order {order} at {_laser(own)}{'' if own.converged else f', {_MISSED}'}")
+        print(f"Inelastic spectrum of order {order} at {_laser(own)}{'' if own.converged else f', {MISSED}'}")
         rows = [
             [f"{nu:g}", *(scientific(c.spectrum[k], c.spectrum_error, c.exponent) for c in columns.values())]
             for k, nu in enumerate(own.nu)
@@ -86,7 +85,7 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
             *_intensities(own.ladder),
             *_intensities(own.crossed),
             *_factors(own),
-            f"{own.error:.0e}" + f" {_MISSED}" * (not own.converged),
+            f"{own.error:.0e}" + f" {MISSED}" * (not own.converged),
         ]
         for point in result.points
         for order, own in point.by_order.items()

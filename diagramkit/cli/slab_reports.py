@@ -1,11 +1,10 @@
 """Printing slabs and their sweeps."""
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.digits import factor, scientific
+from diagramkit.cli.digits import MISSED, factor, scientific
 from diagramkit.evaluate.results import Slab, SlabSweep
 from diagramkit.export.results.slabs.documents import to_document
 
-_MISSED = "NOT CONVERGED"
 _SHARES = ("reflected", "transmitted", "coherent")
 _AMPLIFY = (
     "The atoms amplify, so flights with a cosine below `flattest` are left out. `flattest_error` is how far the\n"
@@ -69,7 +68,7 @@ def _intensities(point: Slab, kind: str) -> list[str]:
 
 
 def _error(point: Slab) -> str:
-    return f"{point.error:.0e}" + f" {_MISSED}" * (not point.converged)
+    return f"{point.error:.0e}" + f" {MISSED}" * (not point.converged)
 
 
 def _cut(point: Slab) -> list[str]:
@@ -77,7 +76,7 @@ def _cut(point: Slab) -> list[str]:
 
 
 def _curves(title: str, point: Slab, header: list[str], rows: list[list[str]]) -> None:
-    print(f"{title} at {point.setting}" + f", {_MISSED}" * (not point.converged))
+    print(f"{title} at {point.setting}" + f", {MISSED}" * (not point.converged))
     print_table(header, rows)
     print()
 
