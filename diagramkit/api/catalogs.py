@@ -82,6 +82,11 @@ def catalog(
     stored = None if source is None else _stored(source, forbidden)
     physics = {"rabi": rabi, "saturation": saturation, "detuning": detuning, "nu": nu, "transition": transition}
     settings = _settings(physics | {"channel": channel, "larmor": larmor, "link": link, "linewidth": linewidth}, stored)
+    if settings and max_power is not None and (settings.setup.transition or "0-1") != "0-1":
+        raise InputError(
+            "max_power: leading powers are those of two-level atoms. With a degenerate ground level other diagrams "
+            "lead at weak drive, so leave this filter out."
+        )
     outputs = optional_paths(output)
     most = min((FORMATS[check_output(path, FORMATS)[1]].max_diagrams for path in outputs), default=MAX_DIAGRAMS)
     most = min(most, MAX_WITH_VALUES) if settings else most

@@ -65,6 +65,8 @@ class Settings:
             raise InputError(f"rabi and saturation: one of them is needed, got {'none' if rabi is None else 'both'}.")
         drive = "rabi" if saturation is None else "saturation"
         values = frequencies(drive, rabi, width) if saturation is None else numbers(drive, saturation)
+        if isinstance(larmor, str) and ":" in larmor:
+            raise InputError("larmor: two shifts G,E are needed. The field takes no grid, so run once for each.")
         shifts = None if larmor is None else bounded("larmor", larmor, MAX_DETUNING)
         return cls(
             drive,

@@ -40,6 +40,8 @@ def line_width(given: Any) -> float:
     """Gamma/2π in Hz. Text needs its unit, since 32 would be meant as MHz."""
     value, unit = _split("linewidth", given)
     if not unit and not isinstance(given, str):
+        if 0 < value < 1000:
+            warn(f"linewidth: {value:g} is taken as {value:g} Hz. For MHz write '{value:g}MHz'.")
         return value
     if unit in _OF_GAMMA:
         raise InputError(f"linewidth: the full width with a unit is needed, such as 32MHz, got {quoted(given)}.")

@@ -103,7 +103,7 @@ def show(
             tolerance(physics.pop("rtol"))
         Settings.parse(**physics).experiment([diagram.topology])
     value = diagramkit.value(diagram, **physics) if physics and diagram.allowed else None
-    diagram_reports.single(diagram, value, as_json)
+    diagram_reports.single(diagram, value, as_json, real_atom=transition is not None)
 
 
 @app.command()

@@ -65,7 +65,7 @@ def listing(diagrams: Iterable["Diagram"], merged: bool, as_json: bool) -> None:
     print(f"{total} diagram{'s' * (total != 1)}")
 
 
-def single(diagram: "Diagram", value: "Value | None", as_json: bool) -> None:
+def single(diagram: "Diagram", value: "Value | None", as_json: bool, *, real_atom: bool) -> None:
     from diagramkit.export.wording import complex_text, facts, loop_sentence
 
     integrand = diagram.integrand
@@ -87,6 +87,8 @@ def single(diagram: "Diagram", value: "Value | None", as_json: bool) -> None:
         print_json(document)
         return
     print(f"{diagram.label}\n{facts(diagram)}\n")
+    if integrand and real_atom:
+        print("The leading power is that for two-level atoms. The value is summed over polarisations.\n")
     if integrand:
         print(f"{integrand.text}\n\nLaTeX: {integrand.latex}\n\nLaTeX that fits a column: {integrand.latex_display}")
     else:

@@ -82,6 +82,9 @@ def _curves(title: str, point: Slab, header: list[str], rows: list[list[str]]) -
 
 
 def _spectra(point: Slab) -> None:
+    if not point.saturation:
+        print("At saturation 0 all light is elastic.\n")
+        return
     totals = point.ladder, point.crossed
     rows = [
         [f"{nu:g}", *(scientific(total.spectrum[k], total.spectrum_error) for total in totals)]

@@ -109,6 +109,12 @@ class AtomEquations(ABC):
         return None
 
     @property
+    def rounding(self) -> float:
+        """The relative rounding of a fluctuation, which without `covariance` cancels at weak drive."""
+        saturation = self.rabi**2 / (2 * (1 + self.detuning**2))
+        return 2e-16 if self.covariance or not saturation else 2e-16 * (1 + 1 / saturation)
+
+    @property
     def size(self) -> int:
         """The number of entries of a state."""
         return int(self.drive[SOLID][0].shape[0])

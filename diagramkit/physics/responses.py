@@ -39,7 +39,7 @@ class Atom:
         signs: The probes, such as "-++", with "-" for a solid arrow and "+" for a dashed one.
         frequencies: A number or an array for each probe, counted from the laser's. They broadcast.
         polarisations: For a real atom, a vector ε = (x, y, z) for each probe, by default the laser's. A solid
-            probe drives through ε·D†, and a dashed one through its adjoint.
+            probe drives through ε·D†, and a dashed one through its adjoint. Vectors are not normalised.
         emitted: For a real atom, the vector e with σ- = conj(e)·D and σ+ = e·D†, by default the detector's.
             Two vectors give σ- and σ+ one each.
 
@@ -63,7 +63,11 @@ class Atom:
             object.__setattr__(self, name, _finite(name, getattr(self, name)))
         if self.rabi < 0:
             raise InputError(f"rabi: a number of at least 0 is needed, got {self.rabi}.")
-        shifts = None if self.larmor is None else [_finite("larmor", shift) for shift in np.ravel(self.larmor)]
+        shifts = (
+            None
+            if self.larmor is None
+            else [_finite("larmor", shift) for shift in np.ravel(np.array(self.larmor, object))]
+        )
         setup = Setup.checked(self.transition, self.channel, shifts)
         for name in ("transition", "channel", "larmor"):
             object.__setattr__(self, name, getattr(setup, name))
@@ -281,7 +285,7 @@ def _combined(matrices: Sequence[Matrix], shares: Array) -> Matrix:
 
 def _finite(name: str, value: Any) -> float:
     if not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{name}: a finite number is needed, got {quoted(value)}.")
+        raise InputError(f"{name}: a finite number is needed, in units of gamma, got {quoted(value)}.")
     return float(value)
 
 

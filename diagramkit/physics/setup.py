@@ -14,7 +14,7 @@ Jones = tuple[complex, complex]
 Channel = str | tuple[Jones, Jones]
 """The name of a channel, or the polarisations of the laser and of the detector."""
 
-MAX_MOMENTUM = 5
+MAX_MOMENTUM = 6
 
 _ROOT = math.sqrt(0.5)
 CHANNELS: dict[str, tuple[Jones, Jones]] = {
@@ -105,7 +105,8 @@ class Setup:
         jones = " to ".join("(" + ", ".join(f"{c:.3g}" for c in vector) + ")" for vector in self.polarisations)
         words = [f"transition {self.transition}", f"channel {self.channel if self.channel in CHANNELS else jones}"]
         for name, values in (("larmor", self.larmor), ("link", self.link)):
-            words += [f"{name} " + ",".join(f"{value:g}" for value in values)] if values and any(values) else []
+            if values and any(values):
+                words.append(f"{name} ({', '.join(f'{value:g}' for value in values)})" + " gamma" * (name == "larmor"))
         return ", ".join(words)
 
 
@@ -135,9 +136,11 @@ def parse_channel(given: Any) -> Channel:
             f"channel: one of {', '.join(CHANNELS)} is needed, got {quoted(given)}.{did_you_mean(given, CHANNELS)}"
         )
     try:
-        laser, detector = given
+        laser, detector = (None if isinstance(vector, str) else vector for vector in given)
+        if laser is None:
+            raise ValueError
     except (TypeError, ValueError):
-        raise InputError(f"channel: a name or two Jones vectors are needed, got {quoted(given)}.") from None
+        raise InputError(f"channel: one name, or two Jones vectors, are needed, got {quoted(given)}.") from None
     return parse_jones("channel, the laser", laser), parse_jones("channel, the detector", detector)
 
 

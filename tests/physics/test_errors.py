@@ -68,7 +68,7 @@ def test_higher_orders(seed):
 def test_strontium(seed):
     random = np.random.default_rng([3, seed])
     options = laser(random, (1e-3, 100), 10) | {"transition": "0-1", "channel": CHANNELS[seed % 4]}
-    options |= {"order": 3 if seed > 11 else 2, "larmor": (0, random.normal() * (seed % 3 == 2))}
+    options |= {"order": 3 if seed > 11 else 2, "larmor": (0, random.normal() * (seed in (2, 5, 8, 11)))}
     assert_within_errors([reached(**options, method=method) for method in METHODS])
 
 

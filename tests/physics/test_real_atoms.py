@@ -199,6 +199,15 @@ def test_a_catalog_sums_to_its_topologies_and_keeps_its_atom(tmp_path):
     assert deviation(total, light.ladder.spectrum + light.crossed.spectrum) < 1e-7
 
 
+def test_no_modes_are_spent_on_rounding_at_weak_drive(monkeypatch):
+    from diagramkit.evaluate.methods.contraction import steps
+
+    lengths, stacked = [], steps.stacked
+    monkeypatch.setattr(steps, "stacked", lambda own: lengths.extend(len(c.poles) for c in own) or stacked(own))
+    dk.spectrum(topology="o-o", transition="0-1", channel="lin-perp", rabi=0.002, detuning=2, nu=0, jobs=1)
+    assert max(lengths) < 10
+
+
 def test_workers_give_the_serial_result():
     options = {"topology": "o-o-o-o", "transition": "0-1", "channel": "lin-par", "link": "0,1,0", "rabi": 1, "nu": 0}
     assert dk.spectrum(**options, jobs=2, rtol=1e-3) == dk.spectrum(**options, jobs=1, rtol=1e-3)
@@ -242,7 +251,9 @@ def test_spellings(transition, channel, expected):
         ("spectrum --transition 0-1 --larmor 1", "two shifts"),
         ("spectrum --transition 0-1 --link 0,0,0", "not all zero"),
         ("spectrum --transition 3-4 --method master", "Use --method contraction"),
-        ("verify --transition 3-4", "Use --method contraction"),
+        ("verify --transition 3-4", "`verify` needs fewer atoms"),
+        ("catalog --order 2 --transition 1/2-3/2 --max-power 4 -o c.json", "leave this filter out"),
+        ("sweep --transition 0-1 --larmor 0,0:3:4", "takes no grid"),
         ("spectrum --transition 1-2 --method diagrams", "--method contraction"),
         ("show a2b5 --transition 3-4", "--method contraction"),
         ("spectrum --transition 3-4 --topology o(o,o,o,o,o,o)", "past the limit"),

@@ -82,6 +82,8 @@ def test_what_was_probably_meant_otherwise_warns():
     assert caught[0].filename == __file__
     with pytest.warns(dk.DiagramkitWarning, match="'-20' has no unit"):
         Settings.parse(rabi=1, nu="-20:20MHz:5", linewidth="6MHz")
+    with pytest.warns(dk.DiagramkitWarning, match="taken as 32 Hz"):
+        Settings.parse(rabi=1, linewidth=32)
     done = run("spectrum", "--order", "1", "--rabi", "1", "--nu", "-5:5:1", "--json")
     assert (done.returncode, done.stderr.startswith("diagramkit: warning: nu:")) == (0, True)
 

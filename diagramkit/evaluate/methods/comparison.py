@@ -23,7 +23,10 @@ def compare(
     small = [problem for problem in problems if problem.topology.order <= MAX_DIAGRAMS_ORDER and _in_reach(problem)]
     chosen = {"master": problems} | ({method: problems} if method else {"diagrams": small, "contraction": problems})
     for name, own in chosen.items():
-        checked_method(name, own)
+        try:
+            checked_method(name, own)
+        except LimitError as error:
+            raise LimitError(f"{error} That is for `spectrum`: `verify` needs fewer atoms.") from None
     found = {
         name: dict(zip(own, signals(name, own, experiment.nu, rtol, workers), strict=True))
         for name, own in chosen.items()

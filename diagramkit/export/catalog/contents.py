@@ -99,7 +99,7 @@ class Catalog(Displayable):
             laser = f"rabi {self.physics.rabi} and detuning {self.physics.detuning}"
             notes.append(f"Values are complex and carry no weight, at {laser}.")
         if self.setup.transition:
-            notes.append(f"They are for {self.setup}.")
+            notes.append(f"They are for {self.setup}. Leading powers are those for two-level atoms.")
         if self.setup.linewidth:
             notes.append(f"The full line width is {self.setup.linewidth / 1e6:.10g} MHz.")
         return " ".join(notes)

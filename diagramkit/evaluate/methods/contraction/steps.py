@@ -62,8 +62,9 @@ def _grids(site: Site, left: SpineMessage, accuracy: Accuracy) -> list[Array]:
 
 
 def row_tolerances(site: Site, nu: Array, accuracy: Accuracy) -> Array:
-    """Far in the tails a spectrum is small, and its messages are limited by rounding."""
-    return np.asarray(accuracy.tolerance * np.clip(abs(nu) / (2 * abs(site.atom.eigenvalues).max()), 1, 100))
+    """Far in the tails a spectrum is small, and its messages are limited by rounding. No mode is spent on that."""
+    tolerance = max(accuracy.tolerance, 10 * site.atom.rounding)
+    return np.minimum(tolerance * np.clip(abs(nu) / (2 * abs(site.atom.eigenvalues).max()), 1, 100), 1e-3)
 
 
 def shortened(omega: Array, values: Array, tolerances: Array) -> list[Cascade]:

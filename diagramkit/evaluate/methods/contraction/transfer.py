@@ -84,9 +84,8 @@ def _linear_map(
 def _roomy_poles(site: Site, cascade: Cascade, accuracy: Accuracy, elastic: bool) -> Array:
     """The poles of a rough fit of each row, three times over in a first pass and more often in later ones."""
     omega = nodes(np.vstack([cascade.poles, cascade.poles, np.full((4, cascade.poles.shape[1]), -4)]))
-    rough = [
-        fitted_poles(*row, _ROUGH * accuracy.tolerance, 16) for row in zip(omega, cascade(1j * omega), strict=True)
-    ]
+    tolerance = _ROUGH * max(accuracy.tolerance, site.atom.rounding)
+    rough = [fitted_poles(*row, tolerance, 16) for row in zip(omega, cascade(1j * omega), strict=True)]
     if site.is_simple:  # At weak drive a message is nearly one line, and the next one needs the others.
         rough = [np.append(own, site.atom.eigenvalues) if len(own) < 6 else own for own in rough]
     if elastic:  # The one row takes a term from the other, so they share their poles.
