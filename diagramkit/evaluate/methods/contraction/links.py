@@ -88,6 +88,8 @@ class SpineMessage:
 
     A link has one outlet. If it is kept `apart`, each open stage has its own, first the waiting ones and then the
     emitted ones. What the atom makes of it is then the response to each weight, and not their sum.
+
+    A `roomy` message repeats its poles, so as to hold later messages too.
     """
 
     sign: int
@@ -96,6 +98,7 @@ class SpineMessage:
     exponent: int = 0
     detected: int | None = None
     apart: bool = False
+    roomy: bool = False
 
     @classmethod
     def detector(cls, nu: Array, polarisation: int) -> "SpineMessage":

@@ -8,7 +8,7 @@ from diagramkit.evaluate.methods.contraction.joint import Joint
 from diagramkit.evaluate.methods.contraction.links import SpineMessage
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
 from diagramkit.evaluate.methods.contraction.steps import spine_message
-from diagramkit.evaluate.methods.contraction.transfer import repeated
+from diagramkit.evaluate.methods.contraction.transfer import repeated, tightened
 from diagramkit.physics.equations import Array
 
 Spine = tuple[Site, ...]
@@ -70,7 +70,9 @@ def _along(sites: Spine, message: SpineMessage, accuracy: Accuracy, elastic: boo
         if equal >= WORTH_A_MATRIX and done >= due:
             fresh = repeated(rest[0], messages[-1], equal, accuracy, elastic=elastic)
             due = due if fresh else done + 1 + done // 3
-        messages += fresh or [spine_message(rest[0], messages[-1], accuracy, elastic=elastic)]
+        messages += fresh or [
+            spine_message(rest[0], tightened(rest[0], messages[-1], accuracy), accuracy, elastic=elastic)
+        ]
     return messages[1:]
 
 

@@ -13,7 +13,7 @@ from diagramkit.evaluate.methods.contraction.links import SpineMessage, Strand
 from diagramkit.evaluate.methods.contraction.rational import Cascade, basis, fitted_poles, nodes
 from diagramkit.evaluate.methods.contraction.relay import Relay
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
-from diagramkit.evaluate.methods.contraction.steps import assembled, row_tolerances
+from diagramkit.evaluate.methods.contraction.steps import assembled, row_tolerances, shortened
 from diagramkit.physics.equations import Array
 
 _ROUGH = 100
@@ -44,9 +44,31 @@ def repeated(site: Site, left: SpineMessage, steps: int, accuracy: Accuracy, *, 
             break
         tones, cascades = [part[0] for part in parts[::2]], list(map(Cascade, poles, parts[1::2]))
         sides, exponent = (cascades[: len(ends)], cascades[len(ends) :]), messages[-1].exponent + site.exponent
-        messages.append(assembled(left.nu, ends, tones[: len(ends)], sides, exponent))
+        messages.append(replace(assembled(left.nu, ends, tones[: len(ends)], sides, exponent), roomy=True))
         state *= 2.0 ** (exponent - messages[-1].exponent)
     return messages[1:]
+
+
+def tightened(site: Site, message: SpineMessage, accuracy: Accuracy) -> SpineMessage:
+    """The message with its best poles, which the grid of a single step follows.
+
+    Repeated poles would not do for that: they do not show how narrow the line is that they make together.
+    """
+    if not message.roomy:
+        return message
+    tolerances = row_tolerances(site, message.nu, accuracy)
+
+    def tight(cascade: Cascade) -> Cascade:
+        omega = _resolving(cascade)
+        return shortened(omega, cascade(1j * omega)[None], tolerances)[0]
+
+    strands = (s._replace(drive_first=tight(s.drive_first), emit_first=tight(s.emit_first)) for s in message.strands)
+    return replace(message, strands=tuple(strands), roomy=False)
+
+
+def _resolving(cascade: Cascade) -> Array:
+    """For each row a grid with two samples for every mode, and a few more."""
+    return nodes(np.vstack([cascade.poles, cascade.poles, np.full((4, cascade.poles.shape[1]), -4)]))
 
 
 def _outgrown(weights: Array, tolerances: Array, elastic: bool) -> bool:
@@ -83,7 +105,7 @@ def _linear_map(
 
 def _roomy_poles(site: Site, cascade: Cascade, accuracy: Accuracy, elastic: bool) -> Array:
     """The poles of a rough fit of each row, three times over in a first pass and more often in later ones."""
-    omega = nodes(np.vstack([cascade.poles, cascade.poles, np.full((4, cascade.poles.shape[1]), -4)]))
+    omega = _resolving(cascade)
     tolerance = _ROUGH * max(accuracy.tolerance, site.atom.rounding)
     rough = [fitted_poles(*row, tolerance, 16) for row in zip(omega, cascade(1j * omega), strict=True)]
     if site.is_simple:  # At weak drive a message is nearly one line, and the next one needs the others.
