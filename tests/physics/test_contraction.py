@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import axis_rule, chain, deviation, topologies
 
 import diagramkit as dk
-from diagramkit.evaluate.methods.contraction import cost, method, spines
+from diagramkit.evaluate.methods.contraction import cost, interpolation, method, spines
 from diagramkit.evaluate.methods.contraction.rational import fit
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
 from diagramkit.physics.experiment import equations_of
@@ -102,7 +102,7 @@ def test_a_tighter_tolerance_is_met():
     )
 
 
-@pytest.mark.parametrize(("topology", "seconds"), [("o(o(o),o(o))", 0.05), ("o-o-o-o", 3)])
+@pytest.mark.parametrize(("topology", "seconds"), [("o(o(o(o),o(o)))", 0.05), ("o-o-o-o", 3)])
 def test_work_that_outgrows_its_estimate_is_refused(monkeypatch, topology, seconds):
     monkeypatch.setattr(cost, "MAX_SECONDS", seconds)
     with pytest.raises(dk.LimitError, match="at these parameters"):
@@ -152,6 +152,31 @@ def test_the_matrix_of_a_row_of_equal_atoms_gives_its_single_steps(monkeypatch, 
     assert taken
     monkeypatch.setattr(spines, "WORTH_A_MATRIX", 1000)
     assert deviation(by_matrix, values()) < 3e-8
+
+
+@pytest.mark.slow
+def test_a_chain_that_cancels_to_its_rounding_ends_with_an_error():
+    with pytest.raises(dk.ToleranceError):
+        dk.spectrum(topology=chain("crossed", 44), rabi=0.7, nu=0, jobs=1)
+
+
+@pytest.mark.parametrize("noise", [0, 0.1])
+def test_sampling_ends_at_the_noise_and_goes_on_for_lines(noise):
+    random = np.random.default_rng(1)
+
+    def spectrum(nu):
+        return ((1 + 1j * nu) / (1 - 1j * nu)) ** 60 / (1 + nu**2) + noise * random.normal(size=len(nu))
+
+    first, fresh = interpolation.first_points(np.sinh(np.linspace(-4, 4, 40)))
+    sampler, measured = interpolation.Sampler(first, spectrum(first), 1e-7), 0
+    sampler.add(fresh, spectrum(fresh))
+    while not sampler.finished:
+        sampler.add(fresh := interpolation.fresh_points([sampler]), spectrum(fresh))
+        if sampler.may_be_noise:
+            sampler.measure_noise(spots := interpolation.common_spots([sampler], 8), spectrum(spots))
+            measured += 1
+    assert measured == 1
+    assert len(sampler.nu) < 150 if noise else sampler.error < 1e-7
 
 
 def test_a_pole_of_high_order_is_fitted_without_cancellation():

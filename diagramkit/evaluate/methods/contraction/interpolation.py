@@ -20,7 +20,7 @@ from diagramkit.physics.equations import Array
 _FRESH = 24
 _RESOLVED = 1e-3
 """Below this miss the samples resolve all strong lines."""
-_MAX_ROUNDS = 24
+_EARLY, _MAX_ROUNDS = 3, 24
 _PATIENCE = 2
 """Rounds without a gain after which the samples are taken to be limited by their own noise. Twice as many
 are allowed while lines may still be unresolved."""
@@ -57,6 +57,7 @@ class Sampler:
         self.nu, self.values, self._tolerance = nu, values, tolerance
         self._first = nu
         self._errors: list[float] = []
+        self._noise: float | None = None
         self.interpolants = (Interpolant(nu, values, tolerance),) * 2
         """The latest, and the one before."""
 
@@ -70,7 +71,16 @@ class Sampler:
         errors = self._errors
         patience = _PATIENCE if min(errors) < 1e-7 else 2 * _PATIENCE
         stalled = len(errors) > patience and min(errors[:-patience]) / 2 < min(errors[-patience:]) < 1e-2
-        return self.error <= self._tolerance or stalled or len(errors) >= _MAX_ROUNDS
+        return self.error <= max(self._tolerance, 10 * (self._noise or 0)) or stalled or len(errors) >= _MAX_ROUNDS
+
+    @property
+    def may_be_noise(self) -> bool:
+        """Noise looks like lines that are not yet resolved. Only a second evaluation tells them apart."""
+        return self._noise is None and len(self._errors) >= _EARLY and self.error > _RESOLVED
+
+    def measure_noise(self, nu: Array, values: Array) -> None:
+        """From other values at some of the samples."""
+        self._noise = relative(self.misfit(nu, values)[1], abs(self.values).max())
 
     def doubts(self) -> Array:
         """How uncertain the interpolant is in each gap: how far it has last moved.

@@ -132,18 +132,30 @@ class _Pass:
             fresh = fresh_points([self._samplers[spine] for spine in unfinished])
             for spine, values in self._sample(unfinished, fresh).items():
                 self._samplers[spine].add(fresh, values)
+            if suspects := [spine for spine in unfinished if self._samplers[spine].may_be_noise]:
+                self._measure_noise(suspects)
         return {spine: values[-1 - len(asked) :] for spine, values in first.items()}
 
-    def _sample(self, spines: list[Spine], points: Array, *, elastic: bool = False) -> dict[Spine, Array]:
+    def _measure_noise(self, spines: list[Spine]) -> None:
+        """A long chain can cancel to less than its rounding, which no number of samples would resolve."""
+        spots = common_spots([self._samplers[spine] for spine in spines], _SPOTS)
+        tolerance, density, narrowing = self._accuracy
+        for spine, values in self._sample(spines, spots, Accuracy(tolerance / 2, 1.1 * density, narrowing)).items():
+            self._samplers[spine].measure_noise(spots, values)
+
+    def _sample(
+        self, spines: list[Spine], points: Array, accuracy: Accuracy | None = None, *, elastic: bool = False
+    ) -> dict[Spine, Array]:
         """The spectra at `points`, then the elastic weight if asked for, in a unit that the first samples fix."""
+        accuracy = accuracy or self._accuracy
         seconds = sum(spine_seconds(spine, len(points)) for spine in spines)
         if (number := spine_tasks(seconds, len(points))) > 1:
             self._workers.expect_long_tasks()
         # Each task gets points from all over the axis, so that the tasks take equally long.
         shares = [np.argsort(points)[k::number] for k in range(number)]
         apart = elastic and max(map(len, spines)) > 8  # In a long chain the elastic rows need more modes.
-        tasks = [(spines, points[own], self._accuracy, elastic and not apart and own is shares[-1]) for own in shares]
-        tasks += [(spines, points[:0], self._accuracy, True)] * apart
+        tasks = [(spines, points[own], accuracy, elastic and not apart and own is shares[-1]) for own in shares]
+        tasks += [(spines, points[:0], accuracy, True)] * apart
         results = self._workers.map(spine_values, tasks, f"{self._what}, spines")
         samples, order = {}, np.argsort(np.concatenate([*shares, np.full(int(elastic), len(points))]))
         for spine, own in zip(spines, zip(*results, strict=True), strict=True):
