@@ -40,6 +40,7 @@ pictures: .venv/with-base
 	for name in a2g9d1 a2e5a2 c1f1d2 G; do $(DIAGRAMKIT) draw $$name -o docs/pictures/$$name.svg || exit 1; done
 	$(DIAGRAMKIT) reproduce -o out/paper
 	$(BIN)/python docs/pictures/real_atoms.py
+	$(BIN)/python docs/pictures/passing.py
 	cp out/paper/inelastic-spectra.png docs/pictures/
 	$(DIAGRAMKIT) sweep --thickness 0.5,2,5 --saturation 0,0.001,0.003,0.01,0.03,0.1,0.3,0.6,1,3,10 \
 		-o out/slab-enhancement.json -o docs/pictures/slab-enhancement.png

@@ -108,8 +108,8 @@ def judge(result: Slab | SlabSweep, points: Sequence[Slab], consequence: str) ->
         worst = max(unsure, key=lambda point: point.flattest_error)
         warn(
             f"at {worst.setting}{_others(unsure)} the atoms amplify light, so the results depend on how wide the "
-            f"cloud is. Flights with a cosine below {worst.flattest:.2g} are left out. Doubling that moves the "
-            f"results by {worst.flattest_error:.1e} (flattest_error), which is above rtol and not in their errors."
+            f"cloud is. Flights with a cosine below {worst.flattest:.2g} are made steeper. Doubling that moves "
+            f"the results by {worst.flattest_error:.1e} (flattest_error), which is above rtol and not in their errors."
         )
     if late := [point for point in points if not point.converged]:
         worst = max(late, key=lambda point: point.error)

@@ -85,7 +85,7 @@ def sweep(
         output: A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf. Finished points
             are kept beside the first, and the same call resumes from them.
         scheduler: In place of `jobs`: the address of a Dask scheduler.
-        executor: In place of `jobs`: any concurrent.futures.Executor.
+        executor: In place of `jobs`: any concurrent.futures.Executor, or a Dask Client.
 
     Returns:
         A Sweep. Its `points` hold a Spectrum for each pair, with the detuning running fastest. With `thickness` it is a

@@ -7,7 +7,7 @@ from diagramkit.export.results.slabs.documents import to_document
 
 _SHARES = ("reflected", "transmitted", "coherent")
 _AMPLIFY = (
-    "The atoms amplify, so flights with a cosine below `flattest` are left out. `flattest_error` is how far the\n"
+    "The atoms amplify, so flights with a cosine below `flattest` are made steeper. `flattest_error` is how far the\n"
     "results move if that cut is doubled. It is not a part of `error`."
 )
 

@@ -24,10 +24,6 @@ class Multisets:
     def __len__(self) -> int:
         return math.comb(self.modes + self.most, self.most)
 
-    def with_total(self, total: int) -> slice:
-        """The numbers of the multisets that hold `total` things."""
-        return slice(len(Multisets(self.modes, total - 1)) if total else 0, len(Multisets(self.modes, total)))
-
     @cached_property
     def counts(self) -> Integers:
         """How often each multiset holds each mode, with shape (multisets, modes)."""
@@ -45,14 +41,6 @@ class Multisets:
         tails = np.cumsum(counts[..., ::-1], axis=-1).clip(0, self.most)
         numbers = self._fewer[np.arange(self.modes), tails].sum(axis=-1)
         return np.where((counts >= 0).all(axis=-1) & (counts.sum(axis=-1) <= self.most), numbers, -1)
-
-    def added(self, mode: int) -> Integers:
-        """The number of each multiset with one more in `mode`, or -1 if it is full."""
-        return self.number(self.counts + (np.arange(self.modes) == mode))
-
-    def removed(self, mode: int) -> Integers:
-        """The number of each multiset with one fewer in `mode`, or -1 if it has none there."""
-        return self.number(self.counts - (np.arange(self.modes) == mode))
 
     @cached_property
     def _fewer(self) -> Integers:

@@ -1,16 +1,15 @@
 """The figures of docs/performance.md: `make benchmark`, or `make benchmark ONLY="listing chains"`."""
 
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 
-import psutil
+from measuring import measure
 from ratios import ratios
+from slabs import corners, slabs
 
 ROOT = Path(__file__).parents[2]
 GRID = ["--rabi", "1.3", "--nu", "-6:6:201"]
@@ -18,23 +17,6 @@ GRID = ["--rabi", "1.3", "--nu", "-6:6:201"]
 
 def chain(kind, atoms):
     return "-".join("o" * atoms) if kind == "crossed" else "o(" * (atoms - 1) + "o" + ")" * (atoms - 1)
-
-
-def measure(arguments, env=None):
-    """Seconds, megabytes and output of one Python process. The memory is the peak sum over it and its workers."""
-    with tempfile.TemporaryFile("w+") as out:
-        start, peak = time.perf_counter(), 0
-        process = psutil.Popen([sys.executable, *arguments], stdout=out, env=os.environ | (env or {}))
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
-            with suppress(psutil.TimeoutExpired):
-                process.wait(0.05 if time.perf_counter() - start < 10 else 0.25)
-        seconds = time.perf_counter() - start
-        if process.returncode:
-            sys.exit(f"{arguments} ended with {process.returncode}")
-        out.seek(0)
-        return seconds, peak / 1e6, out.read()
 
 
 def command(title, *arguments):
@@ -165,6 +147,6 @@ def plot(times):
 
 
 if __name__ == "__main__":
-    groups = {group.__name__: group for group in (listing, files, orders, chains, ratios, atoms, pair)}
+    groups = {group.__name__: group for group in (listing, files, orders, chains, ratios, atoms, pair, slabs, corners)}
     for name in sys.argv[1:] or groups:
         groups[name]()

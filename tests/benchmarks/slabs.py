@@ -1,8 +1,6 @@
-"""The slab's figures in docs/performance.md: `python tests/benchmarks/slabs.py [speed] [corners]`."""
+"""The slab's figures in docs/performance.md."""
 
-import sys
-
-from run import measure
+from measuring import measure
 
 SOLVE = """
 import numpy as np
@@ -32,7 +30,7 @@ def slab(thickness, saturation, detuning, rtol):
     )
 
 
-def speed():
+def slabs():
     for row in ((100, 0, 0, 1e-4), (2, 0.5, 0.5, 1e-2), (2, 0.5, 0.5, 1e-3), (10, 20, 5, 1e-2)):
         slab(*row)
 
@@ -43,9 +41,3 @@ def corners():
         slab(*physics, 1e-2)
     for row in ((1000, 0, 0, 1e-6), (2, 1, 0.5, 1e-4), (9, 0.8, 0.5, 1e-3), (2, 8, 2, 1e-3)):
         slab(*row)
-
-
-if __name__ == "__main__":
-    groups = {group.__name__: group for group in (speed, corners)}
-    for name in sys.argv[1:] or groups:
-        groups[name]()

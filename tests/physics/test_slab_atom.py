@@ -127,10 +127,10 @@ def test_multisets(modes, most):
     assert len(multisets) == len(counts) == len(every)
     assert set(map(tuple, counts)) == every
     assert multisets.number(counts).tolist() == list(range(len(counts)))
-    for total in range(most + 1):
-        assert np.array_equal(counts[multisets.with_total(total)], counts[counts.sum(axis=1) == total])
+    assert np.all(np.diff(counts.sum(axis=1)) >= 0)
     for mode, one in enumerate(np.eye(modes, dtype=int)):
-        for numbers, change in ((multisets.added(mode), one), (multisets.removed(mode), -one)):
-            assert [number >= 0 for number in numbers] == [tuple(row) in every for row in counts + change]
-            assert np.array_equal(counts[numbers[numbers >= 0]], (counts + change)[numbers >= 0])
+        for changed in (counts + one, counts - one):
+            numbers = multisets.number(changed)
+            assert [number >= 0 for number in numbers] == [tuple(row) in every for row in changed]
+            assert np.array_equal(counts[numbers[numbers >= 0]], changed[numbers >= 0])
         assert not most or multisets.number(one) == 1 + mode

@@ -153,6 +153,7 @@ def stored(tmp_path_factory):
     return folder, {name: (folder / name).read_bytes() for name in items}
 
 
+@pytest.mark.filterwarnings("ignore::diagramkit.DiagramkitWarning")
 @settings(max_examples=500)
 @given(st.data())
 def test_damaged_files_raise_only_our_errors(stored, data):

@@ -60,7 +60,7 @@ class Slab(Comparable, Views):
         coherent: The share that is left in the laser.
         error: The greatest error of an intensity over the ladder total, or of a spectrum over the ladder's peak.
         flattest: 0, unless the atoms amplify. An endless slab then has no steady state, and flights whose cosine is
-            below `flattest` are left out.
+            below `flattest` are made steeper.
         flattest_error: How far the results move if `flattest` is doubled. It is measured as `error` is, but belongs
             to the model, and is in none of the other errors.
     """
