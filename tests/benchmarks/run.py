@@ -78,7 +78,9 @@ def orders():
     command("master, order 4", "spectrum", "--method", "master", "--order", "4", *GRID)
     command("the star of ten atoms", "spectrum", "--topology", f"o({','.join('o' * 9)})", *GRID)
     six = ["spectrum", "--method", "master", "--jobs", "1", "--topology", chain("crossed", 6), *GRID[:3]]
-    one, eight = (command(f"master, six atoms, one core, {n} frequencies", *six, f"0:1:{n}") for n in (1, 8))
+    one, eight = (
+        command(f"master, six atoms, one core, {n} frequencies", *six, nu) for n, nu in ((1, "0"), (8, "0:1:8"))
+    )
     print(f"master, six atoms, one core: {(eight - one) / 7:.2f} s for each further frequency")
 
 
