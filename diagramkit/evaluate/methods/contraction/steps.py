@@ -64,7 +64,8 @@ def _grids(site: Site, left: SpineMessage, accuracy: Accuracy) -> list[Array]:
 def row_tolerances(site: Site, nu: Array, accuracy: Accuracy) -> Array:
     """Far in the tails a spectrum is small, and its messages are limited by rounding. No mode is spent on that."""
     tolerance = max(accuracy.tolerance, 10 * site.atom.rounding)
-    return np.minimum(tolerance * np.clip(abs(nu) / (2 * abs(site.atom.eigenvalues).max()), 1, 100), 1e-3)
+    beyond = abs(nu) / (2 * abs(site.atom.eigenvalues).max())
+    return np.asarray(np.minimum(tolerance * np.clip(beyond, 1, 100), 1e-3))
 
 
 def shortened(omega: Array, values: Array, tolerances: Array) -> list[Cascade]:
