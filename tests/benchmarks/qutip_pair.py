@@ -32,5 +32,5 @@ for atom, i, j in product((0, 1), range(3), range(3)):
     generator += 2 * strength.real * qutip.sprepost(second, first)
     generator -= strength.conjugate() * qutip.spre(first @ second) + strength * qutip.spost(first @ second)
 field = sum(np.exp(-1j * place[atom, 2]) * raising(atom, detector) for atom in (0, 1))
-spectrum = qutip.spectrum(generator, np.linspace(-6, 6, 201) + 1e-3, [], field, field.dag(), solver="solve")
+spectrum = qutip.spectrum(generator, np.linspace(-6, 6, 201) + 1e-3, [], field, field.dag())
 print(spectrum.max())

@@ -1,10 +1,8 @@
 """The figures of docs/performance.md: `make benchmark`, or `make benchmark ONLY="listing chains"`."""
 
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from measuring import measure
@@ -122,15 +120,11 @@ def atoms():
 
 
 def pair():
-    """QuTiP, up to the first transition that takes it more than two minutes."""
-    for transition in ("0-1", "1/2-3/2", "1-2", "2-3", "3-4"):
-        start, script = time.perf_counter(), Path(__file__).with_name("qutip_pair.py")
-        try:
-            subprocess.run([sys.executable, script, transition], check=True, capture_output=True, timeout=120)
-        except subprocess.TimeoutExpired:
-            print(f"QuTiP, a pair of {transition}: not finished")
-            return
-        print(f"QuTiP, a pair of {transition}: {time.perf_counter() - start:.1f} s", flush=True)
+    """QuTiP diagonalises the Liouvillian. From 2-3 on that matrix alone is past 4 GB."""
+    for transition in ("0-1", "1/2-3/2", "1-2"):
+        seconds, megabytes, _ = measure([Path(__file__).with_name("qutip_pair.py"), transition])
+        print(f"{f'QuTiP, a pair of {transition}':58} {seconds:8.2f} s {megabytes:6.0f} MB", flush=True)
+        command(f"{transition} h-par --order 2", "spectrum", "--transition", transition, "--order", "2", *GRID)
 
 
 def plot(times):
