@@ -25,8 +25,9 @@ _SLACK = 200
 def repeated(site: Site, left: SpineMessage, steps: int, accuracy: Accuracy, *, elastic: bool) -> list[SpineMessage]:
     """The messages after up to `steps` atoms, for as long as one set of poles holds them. There may be none."""
     ends = [strand[:2] for strand in left.strands]
+    tolerances = row_tolerances(site, left.nu, accuracy)
     cascades = [strand.drive_first for strand in left.strands] + [strand.emit_first for strand in left.strands]
-    poles = [_roomy_poles(site, cascade, accuracy, elastic) for cascade in cascades]
+    poles = [_roomy_poles(site, cascade, tolerances, accuracy, elastic) for cascade in cascades]
     ones = [Cascade(own, np.ones(own.shape)) for own in poles]
     units = (Strand(*end, np.ones(len(left.nu)), *ones[k :: len(ends)]) for k, end in enumerate(ends))
     if not ends or (relay := Relay(site, replace(left, strands=tuple(units), apart=True))).ends != ends:
@@ -34,7 +35,7 @@ def repeated(site: Site, left: SpineMessage, steps: int, accuracy: Accuracy, *, 
     matrix, to_elastic, state = _linear_map(relay, left, cascades, poles, elastic)
 
     bounds = np.cumsum([size for own in poles for size in (1, len(own))])[:-1]
-    tolerances, messages = _SLACK * row_tolerances(site, left.nu, accuracy), [left]
+    messages = [left]
     for _ in range(steps):
         state, before = matrix @ state, state
         if elastic:
@@ -73,10 +74,14 @@ def _resolving(cascade: Cascade) -> Array:
 
 def _outgrown(weights: Array, tolerances: Array, elastic: bool) -> bool:
     """Each cascade is held to its own size: at weak drive the inelastic light is all in the smallest parts."""
-    sizes = abs(weights).max(axis=0)
-    if not elastic:  # A row that falls ever further behind the largest needs fewer digits.
-        sizes = np.minimum(sizes.max(), 1e4 * sizes)
-    return bool((abs(weights[-3:]) > tolerances * sizes + 1e-290).any())
+    allowed = _SLACK * tolerances * _leeway(weights, elastic) * abs(weights).max(axis=0)
+    return bool((abs(weights[-3:]) > allowed + 1e-290).any())
+
+
+def _leeway(weights: Array, elastic: bool) -> Array:
+    """A row that falls ever further behind the largest needs fewer digits. Fitting the others would only add modes."""
+    sizes = abs(weights).max(axis=0) + 1e-300
+    return np.asarray(np.minimum(sizes.max(), (1 if elastic else 1e4) * sizes) / sizes)
 
 
 def _linear_map(
@@ -103,11 +108,11 @@ def _linear_map(
     return np.hstack(matrix), np.vstack(to_elastic or [[]]), np.hstack(weights)
 
 
-def _roomy_poles(site: Site, cascade: Cascade, accuracy: Accuracy, elastic: bool) -> Array:
+def _roomy_poles(site: Site, cascade: Cascade, tolerances: Array, accuracy: Accuracy, elastic: bool) -> Array:
     """The poles of a rough fit of each row, three times over in a first pass and more often in later ones."""
     omega = _resolving(cascade)
-    tolerance = _ROUGH * max(accuracy.tolerance, site.atom.rounding)
-    rough = [fitted_poles(*row, tolerance, 16) for row in zip(omega, cascade(1j * omega), strict=True)]
+    tolerances = np.minimum(_ROUGH * tolerances * _leeway(cascade.weights, elastic), 1e-3)
+    rough = [fitted_poles(*row, 16) for row in zip(omega, cascade(1j * omega), tolerances, strict=True)]
     if site.is_simple:  # At weak drive a message is nearly one line, and the next one needs the others.
         rough = [np.append(own, site.atom.eigenvalues) if len(own) < 6 else own for own in rough]
     if elastic:  # The one row takes a term from the other, so they share their poles.
