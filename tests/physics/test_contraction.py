@@ -154,6 +154,25 @@ def test_the_matrix_of_a_row_of_equal_atoms_gives_its_single_steps(monkeypatch, 
     assert deviation(by_matrix, values()) < 3e-8
 
 
+def test_rows_that_fall_behind_do_not_lengthen_the_messages(monkeypatch):
+    site, nu, modes, repeated = Site(equations_of(1.3, 0, Setup()), []), np.linspace(-6, 6, 17), [], spines.repeated
+
+    def counted(site, left, *arguments, **options):
+        modes.append(len(left.strands[0].emit_first.poles))
+        assert len(modes) < 8
+        return repeated(site, left, *arguments, **options)
+
+    def values(rows):
+        ((found, exponent),) = spines.spine_values([(site,) * 1000], rows, Accuracy(1e-11, 6, 0.06), False)
+        return found, exponent
+
+    alone, unit = values(nu[[10]])
+    monkeypatch.setattr(spines, "repeated", counted)
+    found, exponent = values(nu)
+    assert max(modes) < 80
+    assert deviation(found[10] * 2.0 ** (exponent - unit), alone) < 1e-6
+
+
 @pytest.mark.slow
 def test_a_chain_that_cancels_to_its_rounding_ends_with_an_error():
     with pytest.raises(dk.ToleranceError):

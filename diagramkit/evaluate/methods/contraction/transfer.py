@@ -81,7 +81,8 @@ def _outgrown(weights: Array, tolerances: Array, elastic: bool) -> bool:
 def _leeway(weights: Array, elastic: bool) -> Array:
     """A row that falls ever further behind the largest needs fewer digits. Fitting the others would only add modes."""
     sizes = abs(weights).max(axis=0) + 1e-300
-    return np.asarray(np.minimum(sizes.max(), (1 if elastic else 1e4) * sizes) / sizes)
+    lag = np.ones(len(sizes)) if elastic else sizes.max() / np.maximum(sizes, 1e-100 * sizes.max())
+    return np.asarray(np.maximum(np.minimum(lag, 1e4), np.sqrt(lag)))
 
 
 def _linear_map(
