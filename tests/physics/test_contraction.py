@@ -174,6 +174,13 @@ def test_rows_that_fall_behind_do_not_lengthen_the_messages(monkeypatch):
 
 
 @pytest.mark.slow
+def test_a_very_long_crossed_chain_is_symmetric_on_resonance():
+    spectrum = dk.spectrum(topology=chain("crossed", 150), rabi=1.3, nu="-3:3:101", jobs=1).crossed.spectrum
+    assert abs(spectrum).max() > 0
+    assert deviation(spectrum, spectrum[::-1]) < 1e-6
+
+
+@pytest.mark.slow
 def test_a_chain_that_cancels_to_its_rounding_ends_with_an_error():
     with pytest.raises(dk.ToleranceError):
         dk.spectrum(topology=chain("crossed", 44), rabi=0.7, nu=0, jobs=1)

@@ -67,6 +67,11 @@ class Sampler:
         return self._errors[-1]
 
     @property
+    def peak(self) -> float:
+        """The frequency of the largest sample."""
+        return float(self.nu[abs(self.values).argmax()])
+
+    @property
     def finished(self) -> bool:
         errors = self._errors
         patience = _PATIENCE if min(errors) < 1e-7 else 2 * _PATIENCE

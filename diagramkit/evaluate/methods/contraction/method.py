@@ -154,11 +154,17 @@ class _Pass:
         # Each task gets points from all over the axis, so that the tasks take equally long.
         shares = [np.argsort(points)[k::number] for k in range(number)]
         apart = elastic and max(map(len, spines)) > 8  # In a long chain the elastic rows need more modes.
-        tasks = [(spines, points[own], accuracy, elastic and not apart and own is shares[-1]) for own in shares]
+        # Beside the peak of a very long chain, a task sees which of its rows are negligible.
+        peaks = np.unique([own.peak for spine, own in self._samplers.items() if len(spine) > 100])
+        tasks = [
+            (spines, np.append(peaks, points[own]), accuracy, elastic and not apart and own is shares[-1])
+            for own in shares
+        ]
         tasks += [(spines, points[:0], accuracy, True)] * apart
         results = self._workers.map(spine_values, tasks, f"{self._what}, spines")
         samples, order = {}, np.argsort(np.concatenate([*shares, np.full(int(elastic), len(points))]))
-        for spine, own in zip(spines, zip(*results, strict=True), strict=True):
+        for spine, found in zip(spines, zip(*results, strict=True), strict=True):
+            own = [(values[len(peaks) * (k < number) :], exponent) for k, (values, exponent) in enumerate(found)]
             sizes = [frexp(abs(values).max())[1] + exponent for values, exponent in own if values.any()]
             unit = self._units.setdefault(spine, max(sizes, default=0))
             values = np.concatenate([np.ldexp(v.real, e - unit) + 1j * np.ldexp(v.imag, e - unit) for v, e in own])
