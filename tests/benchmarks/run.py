@@ -17,12 +17,16 @@ def chain(kind, atoms):
     return "-".join("o" * atoms) if kind == "crossed" else "o(" * (atoms - 1) + "o" + ")" * (atoms - 1)
 
 
+def report(title, seconds, megabytes):
+    print(f"{title:58} {seconds:8.2f} s {megabytes:6.0f} MB", flush=True)
+
+
 def command(title, *arguments):
     """A whole command: the median of three runs, or a single run if it is long."""
     runs = [measure(["-m", "diagramkit", *arguments])]
     runs += [measure(["-m", "diagramkit", *arguments]) for _ in range(2 if runs[0][0] < 5 else 0)]
     seconds = statistics.median(run[0] for run in runs)
-    print(f"{title:58} {seconds:8.2f} s {max(run[1] for run in runs):6.0f} MB", flush=True)
+    report(title, seconds, max(run[1] for run in runs))
     return seconds
 
 
@@ -123,7 +127,7 @@ def pair():
     """QuTiP diagonalises the Liouvillian. From 2-3 on that matrix alone is past 4 GB."""
     for transition in ("0-1", "1/2-3/2", "1-2"):
         seconds, megabytes, _ = measure([Path(__file__).with_name("qutip_pair.py"), transition])
-        print(f"{f'QuTiP, a pair of {transition}':58} {seconds:8.2f} s {megabytes:6.0f} MB", flush=True)
+        report(f"QuTiP, a pair of {transition}", seconds, megabytes)
         command(f"{transition} h-par --order 2", "spectrum", "--transition", transition, "--order", "2", *GRID)
 
 

@@ -20,7 +20,9 @@ from diagramkit.physics.equations import Array
 _FRESH = 24
 _RESOLVED = 1e-3
 """Below this miss the samples resolve all strong lines."""
-_EARLY, _MAX_ROUNDS = 3, 24
+_ROUNDS_BEFORE_NOISE = 3
+"""Samples that are still unresolved after this many rounds are evaluated a second time."""
+_MAX_ROUNDS = 24
 _PATIENCE = 2
 """Rounds without a gain after which the samples are taken to be limited by their own noise. Twice as many
 are allowed while lines may still be unresolved."""
@@ -81,7 +83,7 @@ class Sampler:
     @property
     def may_be_noise(self) -> bool:
         """Noise looks like lines that are not yet resolved. Only a second evaluation tells them apart."""
-        return self._noise is None and len(self._errors) >= _EARLY and self.error > _RESOLVED
+        return self._noise is None and len(self._errors) >= _ROUNDS_BEFORE_NOISE and self.error > _RESOLVED
 
     def measure_noise(self, nu: Array, values: Array) -> None:
         """From other values at some of the samples."""

@@ -164,7 +164,7 @@ class _Pass:
         results = self._workers.map(spine_values, tasks, f"{self._what}, spines")
         samples, order = {}, np.argsort(np.concatenate([*shares, np.full(int(elastic), len(points))]))
         for spine, found in zip(spines, zip(*results, strict=True), strict=True):
-            own = [(values[len(peaks) * (k < number) :], exponent) for k, (values, exponent) in enumerate(found)]
+            own = [(values[len(peaks) :], exponent) for values, exponent in found[:number]] + list(found[number:])
             sizes = [frexp(abs(values).max())[1] + exponent for values, exponent in own if values.any()]
             unit = self._units.setdefault(spine, max(sizes, default=0))
             values = np.concatenate([np.ldexp(v.real, e - unit) + 1j * np.ldexp(v.imag, e - unit) for v, e in own])

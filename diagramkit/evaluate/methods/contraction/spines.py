@@ -65,14 +65,13 @@ def _along(sites: Spine, message: SpineMessage, accuracy: Accuracy, elastic: boo
     messages = [message]
     due = 3  # The first messages have too few poles to be of use to later ones.
     while rest := sites[(done := len(messages) - 1) :]:
-        equal = next((k for k, site in enumerate(rest) if site is not rest[0]), len(rest))
+        site, left = rest[0], messages[-1]
+        equal = next((k for k, other in enumerate(rest) if other is not site), len(rest))
         fresh = []
         if equal >= WORTH_A_MATRIX and done >= due:
-            fresh = repeated(rest[0], messages[-1], equal, accuracy, elastic=elastic)
+            fresh = repeated(site, left, equal, accuracy, elastic=elastic)
             due = due if fresh else done + 1 + done // 3
-        messages += fresh or [
-            spine_message(rest[0], tightened(rest[0], messages[-1], accuracy), accuracy, elastic=elastic)
-        ]
+        messages += fresh or [spine_message(site, tightened(site, left, accuracy), accuracy, elastic=elastic)]
     return messages[1:]
 
 
