@@ -1,9 +1,17 @@
-"""The errors that diagramkit raises, and the phrases their messages share."""
+"""The errors that diagramkit raises, and the phrases their messages share.
 
-from collections.abc import Iterable
+A message or a warning gives its advice as Python in backticks, which the command line respells with `with_flags`.
+"""
+
+import re
+from collections.abc import Container, Iterable
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
+
+_ARGUMENT = re.compile(r"`(\w+)(?:='([^'`]*)')?`")
+_CALL = re.compile(r"`(\w+)\((?:(\w+)=(?:True|\.\.\.))?\)`")
+_COMMANDS = {"diagrams": "list"}
 
 
 class DiagramkitError(Exception):
@@ -42,6 +50,27 @@ def missing_extra(purpose: str, extra: str) -> MissingExtraError:
     return MissingExtraError(
         f'{purpose} needs the {extra} extra. In a clone of diagramkit, run: pip install ".[{extra}]"'
     )
+
+
+def with_flags(message: str, flags: Container[str]) -> str:
+    """A message as it reads on a command line that has these flags.
+
+    `max_order` becomes --max-order, `method='master'` --method master, and `count(totals=True)` `count --totals`.
+    """
+
+    def flag(keyword: str) -> str:
+        return "--" + keyword.replace("_", "-")
+
+    def argument(match: re.Match[str]) -> str:
+        keyword, value = match.groups("")
+        return f"{flag(keyword)} {value}".rstrip() if flag(keyword) in flags else match[0]
+
+    def call(match: re.Match[str]) -> str:
+        function, keyword = match.groups()
+        command = _COMMANDS.get(function, function)
+        return f"`{command} {flag(keyword)}`" if keyword else f"`{command}`"
+
+    return _CALL.sub(call, _ARGUMENT.sub(argument, message))
 
 
 def quoted(given: object) -> str:

@@ -24,7 +24,7 @@ def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
         else:
             hertz = value * _hertz(name, unit, [*filter(str.isascii, _OF_GAMMA), *_HERTZ])
             if linewidth is None:
-                raise InputError(f"{name}: {unit} needs --linewidth, the full width Gamma/2π, such as 32MHz.")
+                raise InputError(f"{name}: {unit} needs `linewidth`, the full width Gamma/2π, such as 32MHz.")
             converted = 2 * hertz / linewidth
         if value and (not unit or converted != value):
             (scaled if unit else bare).append(entry)

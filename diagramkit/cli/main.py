@@ -12,12 +12,12 @@ from typer.main import get_command
 from diagramkit.cli.commands import app
 from diagramkit.cli.console import prepare_streams
 from diagramkit.cli.options import refuse_repeats, with_bare_flags
-from diagramkit.errors import DiagramkitError, InputError, MissingExtraError, OutputError
+from diagramkit.errors import DiagramkitError, InputError, MissingExtraError, OutputError, with_flags
 
 
 def main() -> None:
     prepare_streams()
-    warnings.formatwarning = lambda message, *_, **__: f"diagramkit: warning: {message}\n"
+    warnings.formatwarning = lambda message, *_, **__: f"diagramkit: warning: {_respelled(str(message))}\n"
     if sys.platform == "darwin":
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"  # Accelerate can be limited only before numpy loads it.
     # A batch system sends SIGTERM, and a closed terminal SIGHUP. As interrupts they stop workers and remove drafts.
@@ -75,6 +75,11 @@ def _drop_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stdout)
 
 
+def _respelled(message: str) -> str:
+    commands = getattr(get_command(app), "commands", {}).values()
+    return with_flags(message, {flag for command in commands for option in command.params for flag in option.opts})
+
+
 def _fail(message: str, code: int) -> NoReturn:
-    print(f"diagramkit: {message}", file=sys.stderr)
+    print(f"diagramkit: {_respelled(message)}", file=sys.stderr)
     sys.exit(code)

@@ -87,5 +87,5 @@ def _cut_off(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram
 def _too_many(size: int, most: int) -> LimitError:
     return LimitError(
         f"the selection has {rounded(size)} diagrams to go through, past the limit of {most:,}. "
-        "Narrow it with --topology, --kind or --limit, or raise --max-diagrams."
+        "Narrow it with `topology`, `kind` or `limit`, or raise `max_diagrams`."
     )

@@ -120,5 +120,5 @@ def _diagnosis(label: str, rules: Rules) -> str:
         hint = f" These blocks stand in {min(map(str, fitting), key=len)}, in that order." if fitting else ""
         return f"The rules have no product {quoted(formula)}.{hint}"
     if any(_loosely(label) in (_loosely(p.name or ""), _loosely(p.formula or "")) for p in rules.products):
-        return "It is a whole product. `list --topology` shows the labels of its diagrams."
-    return "Terms such as '(a2)(g9)(d1)', or a code such as 'o(o)-o:b.b.1', are needed. `list` shows the labels."
+        return "It is a whole product. `diagrams(topology=...)` shows the labels of its diagrams."
+    return "Terms such as '(a2)(g9)(d1)', or a code such as 'o(o)-o:b.b.1', are needed. `diagrams()` has the labels."

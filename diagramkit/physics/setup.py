@@ -69,7 +69,7 @@ class Setup:
         if transition is None:
             for name, given in (("channel", channel), ("larmor", larmor), ("link", link)):
                 if given is not None:
-                    raise InputError(f"{name}: two-level atoms have none. Give a --transition, such as 0-1.")
+                    raise InputError(f"{name}: two-level atoms have none. Give a `transition`, such as 0-1.")
             return cls(linewidth=linewidth)
         shifts = (0.0, 0.0) if larmor is None else tuple(larmor)
         if len(shifts) != 2:

@@ -41,8 +41,8 @@ def test_a_result_stays_in_gamma_and_records_the_line_width():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"rabi": "6MHz"}, "needs --linewidth"),
-        ({"rabi": 6 * UNITS.MHz}, "needs --linewidth"),
+        ({"rabi": "6MHz"}, "needs `linewidth`"),
+        ({"rabi": 6 * UNITS.MHz}, "needs `linewidth`"),
         ({"rabi": "6mHz", "linewidth": "6MHz"}, "Did you mean 'MHz'"),
         ({"rabi": "1GAMMA"}, "unit 'GAMMA' is unknown"),
         ({"rabi": 6 * UNITS("rad/s"), "linewidth": "6MHz"}, "not angular"),

@@ -19,7 +19,7 @@ def contribution(product: Product, signal: Signal, *, real: bool) -> Contributio
     weight = topology.weight if real else 1
     values = np.concatenate([[signal.elastic, signal.inelastic], signal.spectrum]).astype(complex)
     if not np.isfinite([*values, *signal.errors]).all():
-        raise DiagramkitError(f"{topology}: the evaluation overflowed. Try another --method.")
+        raise DiagramkitError(f"{topology}: the evaluation overflowed. Try another `method`.")
     values = values.real if real else values
     exponent, unit = 0, 0.0
     if size := max(abs(values).max(), *signal.errors):

@@ -24,7 +24,7 @@ def connect(address: str) -> "Client":
     try:
         import distributed
     except ImportError:
-        raise missing_extra("--scheduler", "dask") from None
+        raise missing_extra("`scheduler`", "dask") from None
     advice = "The address of a running Dask scheduler is needed, such as tcp://127.0.0.1:8786."
     if not address.strip():
         raise InputError(f"scheduler: {advice}")

@@ -90,7 +90,7 @@ class Workers:
             elif calls:
                 yield from self._pool.run(calls, self._cores)
         except BrokenExecutor as error:
-            raise DiagramkitError("a worker process died. If memory ran out, use fewer --jobs.") from error
+            raise DiagramkitError("a worker process died. If memory ran out, use fewer `jobs`.") from error
 
     def _stays_here(self, remaining: int, seconds_each: float) -> bool:
         if self._executor is not None:

@@ -31,7 +31,8 @@ def check_cost(problem: Problem) -> None:
     if topology.order > MAX_ORDER:
         raise LimitError(
             f"method diagrams: a topology of {topology.order} atoms is past the limit of {MAX_ORDER}. "
-            f"This one has {rounded(count_product(Product(topology)).allowed)} diagrams. Use --method contraction."
+            f"This one has {rounded(count_product(Product(topology)).allowed)} diagrams. "
+            "Use `method='contraction'`."
         )
     check_size(problem)
 
@@ -42,7 +43,7 @@ def check_size(problem: Problem) -> None:
     if len(atom.polarisations) > 1 and problem.entries > MAX_POLARISED_ENTRIES:
         raise LimitError(
             f"diagrams: {order} atoms of this transition have {rounded(problem.entries)} entries, past the limit of "
-            f"{MAX_POLARISED_ENTRIES:,}. `spectrum` sums the topology with --method contraction."
+            f"{MAX_POLARISED_ENTRIES:,}. `spectrum` sums the topology with `method='contraction'`."
         )
 
 

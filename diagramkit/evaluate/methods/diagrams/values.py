@@ -37,5 +37,5 @@ def values_of(
                 value = Value(nu=at, values=values, total=signal.elastic + signal.inelastic, error=signal.error)
                 if not value.error <= rtol:
                     message = f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
-                    raise ToleranceError(f"{message} Raise --rtol.", value)
+                    raise ToleranceError(f"{message} Raise `rtol`.", value)
                 yield diagram, value

@@ -23,7 +23,7 @@ def check_cost(problem: Problem) -> None:
     if (entries := _entries(problem)) > MAX_ENTRIES:
         raise LimitError(
             f"method master: {problem.topology.order} of these atoms need {rounded(entries)} complex numbers "
-            f"for each frequency, and the limit is {MAX_ENTRIES:,}. Use --method contraction."
+            f"for each frequency, and the limit is {MAX_ENTRIES:,}. Use `method='contraction'`."
         )
 
 
