@@ -20,8 +20,14 @@ def python_names():
             "arguments": [p.name for p in parameters],
             "required": [p.name for p in parameters if p.default is p.empty],
             "bases": [base.__name__ for base in item.__mro__] if is_error else [],
+            "attributes": attributes(item) if inspect.isclass(item) and not is_error else [],
         }
     return names
+
+
+def attributes(item):
+    """What the tab key offers on a class or on its objects."""
+    return sorted(name for name in {*dir(item), *getattr(item, "__dataclass_fields__", ())} if name[0] != "_")
 
 
 def flags():

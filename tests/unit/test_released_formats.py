@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xarray
 from support import ROOT
 
 import diagramkit as dk
@@ -44,6 +45,22 @@ def test_catalogs_and_rules_of_format_1(name, expected):
 def test_all_files_of_a_sample_of_format_2_load_equal(name):
     stored, *others = map(dk.load, FORMAT_2.glob(f"{name}.*"))
     assert others == [stored] * (1 if "spectrum" in name else 2)
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv"])
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_sample_of_format_2_is_written_again_byte_for_byte(name, suffix, tmp_path):
+    sample, again = FORMAT_2 / f"{name}{suffix}", tmp_path / f"again{suffix}"
+    dk.save(dk.load(sample), again)
+    assert again.read_bytes().replace(f'"{dk.__version__}"'.encode(), b'"1.1.0"') == sample.read_bytes()
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLES if "spectrum" not in name])
+def test_a_dataset_of_format_2_is_written_again_as_it_was(name, tmp_path):
+    """Its bytes are up to xarray and scipy."""
+    dk.save(dk.load(FORMAT_2 / f"{name}.nc"), tmp_path / "again.nc")
+    then, now = (xarray.load_dataset(path, engine="scipy") for path in (FORMAT_2 / f"{name}.nc", tmp_path / "again.nc"))
+    xarray.testing.assert_identical(now.assign_attrs(diagramkit="1.1.0"), then)
 
 
 @pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in SAMPLES])

@@ -10,28 +10,34 @@ from support import ROOT, deviation
 import diagramkit as dk
 
 FOLDER = ROOT / "tests" / "data" / "release-1"
-RELEASED = json.loads((FOLDER / "interface.json").read_text())
+SECOND = FOLDER.with_name("release-2")
+RELEASES = [json.loads((folder / "interface.json").read_text()) for folder in (FOLDER, SECOND)]
+COMMANDS = [item for release in RELEASES for item in release["commands"].items()]
+each_release = pytest.mark.parametrize("released", RELEASES, ids=[FOLDER.name, SECOND.name])
 
 
-def test_names_and_arguments_only_grow():
+@each_release
+def test_names_and_arguments_only_grow(released):
     found = interface.python_names()
-    for name, then in RELEASED["python"].items():
+    for name, then in released["python"].items():
         now = found[name]
         assert now["positional"][: len(then["positional"])] == then["positional"], name
         assert set(now["arguments"]) >= set(then["arguments"]), name
         assert set(now["required"]) <= set(then["required"]), name
         assert set(now["bases"]) >= set(then["bases"]), name
+        assert set(now["attributes"]) >= set(then.get("attributes", ())), name
 
 
-def test_flags_only_grow():
+@each_release
+def test_flags_only_grow(released):
     found = interface.flags()
-    for command, flags in RELEASED["flags"].items():
+    for command, flags in released["flags"].items():
         assert set(found[command]) >= set(flags), command
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_exit_codes_stay_and_keys_only_grow(cli, command):
-    done, then = cli(*command.split(), "--json"), RELEASED["commands"][command]
+@pytest.mark.parametrize(("command", "then"), COMMANDS, ids=[command for command, _ in COMMANDS])
+def test_exit_codes_stay_and_keys_only_grow(cli, command, then):
+    done = cli(*command.split(), "--json")
     assert done.code == then["code"]
     assert interface.keys(done.json) >= set(then["keys"])
 
@@ -58,3 +64,15 @@ def test_pickles_load(tmp_path):
     assert items["diagram"] == dk.diagram("a2g9d1")
     assert items["value"].total == pytest.approx(dk.value("a2g9d1", rabi=1.3, nu=0.45).total)
     assert items["atom"].box("", [], 0.3) == dk.Atom(1.3, 0.6).box("", [], 0.3)
+
+
+def test_pickles_of_the_second_release_load_with_all_their_names(tmp_path):
+    items = pickle.loads((SECOND / "objects.pickle").read_bytes())
+    for name, attributes in RELEASES[1]["objects"].items():
+        assert [key for key in attributes if not hasattr(items[name], key)] == [], name
+    for name in ("slab", "slab-sweep", "spectrum", "real-spectrum", "real-sweep"):
+        dk.save(items[name], tmp_path / "again.json")
+        assert items[name] == dk.load(SECOND.with_name("format-2") / f"{name}.json") == dk.load(tmp_path / "again.json")
+    assert isinstance(items["intensity"], dk.CloudIntensity)
+    assert items["intensity"].total == pytest.approx(dk.intensity([[0, 0, 0], [0, 31, 12]], rabi=1.3).total)
+    assert items["real-atom"].box("", [], 0.3) == pytest.approx(dk.Atom(1.3, 0.6, transition="0-1").box("", [], 0.3))
