@@ -42,7 +42,9 @@ class _Matrices:
 
         def matrix(*terms: tuple[Array, Array]) -> Matrix:
             """The matrix that takes <Q> to Σ <left Q right>."""
-            total = sum(sparse.kron(left.T, right, format="csr") for left, right in terms)
+            total = sum(
+                sparse.kron(sparse.csr_array(left.T), sparse.csr_array(right), format="csr") for left, right in terms
+            )
             return sparse.csr_array(cleaned(dense(into @ total @ out_of)))
 
         def commutator(operator: Array) -> Matrix:
