@@ -9,7 +9,6 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from itertools import takewhile
-from numbers import Real
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,6 +16,7 @@ from diagramkit.errors import DiagramkitWarning, InputError, LimitError, quoted
 from diagramkit.files.reading import PathLike, as_path
 from diagramkit.files.records import keyword
 from diagramkit.graph.notation import as_typed
+from diagramkit.quantities import as_float, split_quantity
 
 MAX_GRID = 100_000
 
@@ -50,22 +50,13 @@ def number(name: str, given: Any) -> float:
         given = given.item()
     if isinstance(given, complex):
         raise InputError(f"{name}: a real number is needed, got {quoted(given)}. No result depends on a phase.")
-    value = math.nan
-    if isinstance(given, Real | str) and not isinstance(given, bool):
-        with suppress(ValueError, OverflowError):
-            value = float(as_typed(given) if isinstance(given, str) else given)
+    value = math.nan if isinstance(given, bool) else as_float(given)
+    if isinstance(given, str):
+        with suppress(ValueError):
+            value = float(as_typed(given))
     if not math.isfinite(value):
         raise InputError(f"{name}: a finite number is needed, got {quoted(given)}.")
     return value + 0.0  # No negative zero.
-
-
-def split_quantity(given: Any) -> tuple[Any, str]:
-    """The magnitude and the unit of a quantity of pint or astropy. Anything else has no unit."""
-    if hasattr(given, "magnitude") and hasattr(given, "units"):
-        return given.magnitude, f"{given.units:~}"
-    if hasattr(given, "to_value") and hasattr(given, "unit"):
-        return given.value, str(given.unit)
-    return given, ""
 
 
 def numbers(name: str, given: Any, read: Callable[[str, Any], float] = number) -> list[float]:

@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
-from diagramkit.api.arguments import number, numbers, split_quantity, warn
+from diagramkit.api.arguments import number, numbers, warn
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.graph.notation import as_typed
+from diagramkit.quantities import split_quantity
 
 _OF_GAMMA = {"": 1.0, "gamma": 1.0, "γ": 1.0, "Gamma": 2.0, "Γ": 2.0}
 _HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}

@@ -13,6 +13,7 @@ from diagramkit.graph.arrows import NU, Frequency, Kind, variable_latex
 from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.display import Displayable
 from diagramkit.graph.topology import Topology
+from diagramkit.quantities import as_array
 
 # The stretch lets a line end early in justified text, and cancels if the line goes on.
 _BREAK = r"\hfil\penalty{}\hfilneg "
@@ -142,8 +143,6 @@ class Integrand:
             >>> integrand(dk.Atom(rabi=2), np.linspace(-5, 5, 11)[:, None], nu=[0, 0.5]).shape
             (11, 2)
         """
-        import numpy as np
-
         order = 1 + max(factor.atom for factor in self.factors)
         atoms = list(atom) if isinstance(atom, Sequence) else [atom] * order
         if len(atoms) != order or not all(hasattr(each, "box") for each in atoms):
@@ -157,7 +156,7 @@ class Integrand:
             )
         if nu is None and not self.elastic:
             raise InputError("nu: an inelastic diagram needs the detected frequency.")
-        values = dict(zip((NU, *self.variables), map(np.asarray, (nu, *omegas)), strict=True))
+        values = dict(zip((NU, *self.variables), map(as_array, (nu, *omegas)), strict=True))
 
         def at(frequency: Frequency | None) -> Any:
             return sum(factor * values[name] for name, factor in (frequency or Frequency()).terms)

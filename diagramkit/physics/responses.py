@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from diagramkit.physics.levels import SPHERICAL
 from diagramkit.physics.polarisation import components
 from diagramkit.physics.probes import Probe, Probed
 from diagramkit.physics.setup import Channel, Setup
+from diagramkit.quantities import as_array, as_float, split_quantity
 
 MAX_PROBES = 14
 
@@ -63,11 +63,7 @@ class Atom:
             object.__setattr__(self, name, _finite(name, getattr(self, name)))
         if self.rabi < 0:
             raise InputError(f"rabi: a number of at least 0 is needed, got {self.rabi}.")
-        shifts = (
-            None
-            if self.larmor is None
-            else [_finite("larmor", shift) for shift in np.ravel(np.array(self.larmor, object))]
-        )
+        shifts = None if self.larmor is None else [_finite("larmor", shift) for shift in _entries(self.larmor)]
         setup = Setup.checked(self.transition, self.channel, shifts)
         for name in ("transition", "channel", "larmor"):
             object.__setattr__(self, name, getattr(setup, name))
@@ -210,7 +206,7 @@ class Atom:
             >>> dk.Atom(2).box("", [], [0, 2]).real.round(4)
             array([0.0707, 0.0212])
         """
-        return self._probed(signs, frequencies, polarisations, emitted, nu).box(np.asarray(nu, float))
+        return self._probed(signs, frequencies, polarisations, emitted, nu).box(as_array(nu).astype(float))
 
     @property
     def generator(self) -> Array:
@@ -263,7 +259,7 @@ class Atom:
                 raise InputError(f"{name}: a two-level atom has no polarisation. Give it a transition.")
             return [np.ones(1)] * number
         try:
-            vectors = np.asarray(self._setup.polarisations[default] if given is None else given)
+            vectors = as_array(self._setup.polarisations[default] if given is None else given)
             vectors = np.broadcast_to(vectors.astype(complex, casting="same_kind"), (number, vectors.shape[-1]))
             if number and (vectors.shape[1] not in (2, 3) or not np.isfinite(vectors).all()):
                 raise ValueError
@@ -283,10 +279,17 @@ def _combined(matrices: Sequence[Matrix], shares: Array) -> Matrix:
     return sum(share * matrix for share, matrix in zip(shares, matrices, strict=False))
 
 
+def _entries(given: Any) -> list[Any]:
+    """Those of a list or an array however it is nested, each with its unit."""
+    if isinstance(given, list | tuple) or np.ndim(split_quantity(given)[0]):
+        return [entry for part in given for entry in _entries(part)]
+    return [given]
+
+
 def _finite(name: str, value: Any) -> float:
-    if not isinstance(value, Real) or not math.isfinite(value):
+    if not math.isfinite(number := as_float(value)):
         raise InputError(f"{name}: a finite number is needed, in units of gamma, got {quoted(value)}.")
-    return float(value)
+    return number
 
 
 def _sign(name: str, symbol: str) -> int:
@@ -299,7 +302,7 @@ def _real_arrays(frequencies: Sequence[ArrayLike], extra: Sequence[ArrayLike], n
     if not isinstance(frequencies, Iterable):
         raise InputError(f"frequencies: a list with one entry for each sign is needed, got {quoted(frequencies)}.")
     try:
-        arrays = [np.asarray(given).astype(float, casting="same_kind") for given in (*frequencies, *extra)]
+        arrays = [as_array(given).astype(float, casting="same_kind") for given in (*frequencies, *extra)]
         np.broadcast_shapes(*(array.shape for array in arrays))
     except (TypeError, ValueError) as error:
         raise InputError(f"frequencies: a list of real arrays that broadcast is needed: {error}") from None

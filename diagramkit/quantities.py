@@ -1,0 +1,40 @@
+"""Numbers as other libraries hand them over: quantities with units, the parameters of a fit, scalars of arrays."""
+
+import math
+from contextlib import suppress
+from numbers import Complex, Real
+from typing import Any, SupportsFloat, SupportsIndex
+
+
+def split_quantity(given: Any) -> tuple[Any, str]:
+    """The magnitude and the unit of a quantity of pint or astropy. Anything else has no unit, nor has a pure ratio."""
+    if hasattr(given, "magnitude") and hasattr(given, "units"):
+        if getattr(given, "unitless", False):
+            return given.m_as("dimensionless"), ""
+        return given.magnitude, f"{given.units:~}"
+    if hasattr(given, "to_value") and hasattr(given, "unit"):
+        return (given.to_value(""), "") if given.unit.is_equivalent("") else (given.value, str(given.unit))
+    return given, ""
+
+
+def as_float(given: Any) -> float:
+    """The real number that `float` finds in anything but text, or nan if there is none."""
+    given, unit = split_quantity(given)
+    if unit or getattr(given, "shape", ()) != () or getattr(given, "mask", False):
+        return math.nan
+    given = given.item() if hasattr(given, "item") else given
+    if isinstance(given, Real) or (isinstance(given, SupportsFloat | SupportsIndex) and not isinstance(given, Complex)):
+        with suppress(TypeError, ValueError, OverflowError):
+            return float(given)
+    return math.nan
+
+
+def as_array(given: Any) -> Any:
+    """Like `np.asarray`, which would drop the scale of a ratio, and keep numbers of unknown types as objects."""
+    import numpy as np
+
+    magnitude, unit = split_quantity(given)
+    array = np.asarray(list(map(as_array, given)) if isinstance(given, list | tuple) else given if unit else magnitude)
+    if array.dtype == object:
+        return np.reshape([as_float(entry) for entry in array.flat], array.shape)
+    return array
