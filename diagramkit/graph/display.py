@@ -11,5 +11,17 @@ class Displayable:
 
     exporter: ClassVar[Callable[[str], Callable[..., Any]]]
 
-    def _repr_html_(self) -> str:
+    def render(self) -> str:
+        """What a notebook shows.
+
+        Returns:
+            A piece of HTML.
+
+        Example:
+            >>> "<svg" in dk.diagram("(a2)(b5)").render()
+            True
+        """
         return str(Displayable.exporter("notebook:to_html")(self))
+
+    def _repr_html_(self) -> str:
+        return self.render()

@@ -13,6 +13,7 @@ from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Matrix, apply
 from diagramkit.physics.experiment import equations_of
 from diagramkit.physics.levels import SPHERICAL
+from diagramkit.physics.matrices import AtomMatrices
 from diagramkit.physics.polarisation import components
 from diagramkit.physics.probes import Probe, Probed
 from diagramkit.physics.setup import Channel, Setup
@@ -24,7 +25,7 @@ _SIGNS = {"-": SOLID, "−": SOLID, "+": DASHED}
 
 
 @dataclass(frozen=True)
-class Atom:
+class Atom(AtomMatrices):
     """One laser-driven atom with the paper's response functions. Frequencies are over gamma, half the decay rate.
 
     Args:
@@ -207,21 +208,6 @@ class Atom:
             array([0.0707, 0.0212])
         """
         return self._probed(signs, frequencies, polarisations, emitted, nu).box(as_array(nu).astype(float))
-
-    @property
-    def generator(self) -> Array:
-        """The matrix of d<Q>/dt. For two levels Q is (1, σ-, σ+, σ+σ-)."""
-        return self._equations.generator
-
-    @property
-    def eigenvalues(self) -> Array:
-        """The damped eigenvalues of the generator."""
-        return self._equations.eigenvalues
-
-    @property
-    def steady_state(self) -> Array:
-        """<Q> without probes."""
-        return self._equations.steady_state
 
     @cached_property
     def _equations(self) -> AtomEquations:

@@ -28,6 +28,24 @@ def test_names_and_arguments_only_grow(released):
         assert set(now["attributes"]) >= set(then.get("attributes", ())), name
 
 
+def test_the_classes_of_the_first_release_keep_every_name_without_an_underscore():
+    for name, then in json.loads((FOLDER / "attributes.json").read_text()).items():
+        assert set(then) - set(interface.attributes(getattr(dk, name))) == set(), name
+
+
+def test_the_matrices_of_an_atom_keep_their_values():
+    found = interface.atom_internals()
+    for name, then in json.loads((FOLDER / "atom.json").read_text()).items():
+        assert found[name] == {"shape": then["shape"], "parts": pytest.approx(then["parts"], abs=1e-14)}, name
+    assert (dk.Atom.population, dk.Atom.covariance(0, 1), dk.Atom.drive[1].shape) == (3, 2, (4, 4))
+
+
+@pytest.mark.parametrize("name", ["covariance", "covariance_entry", "drive", "emit", "moments", "population"])
+def test_a_real_atom_does_not_show_the_matrices_of_two_levels(name):
+    with pytest.raises(AttributeError, match="only a two-level atom"):
+        getattr(dk.Atom(1, transition="0-1"), name)
+
+
 @each_release
 def test_flags_only_grow(released):
     found = interface.flags()
