@@ -16,6 +16,9 @@ from typer.main import get_command
 import diagramkit as dk
 from diagramkit.cli.commands import app
 
+if sys.platform == "win32":
+    pytest.skip("these tests need the signals and process groups of POSIX", allow_module_level=True)
+
 INTERRUPTS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
 PATIENCE = 60
 

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import tasks
@@ -16,6 +17,8 @@ from diagramkit.evaluate.parallel.workers import Workers, one_core
 
 @pytest.fixture(params=["forked", pytest.param("spawned", marks=pytest.mark.slow)])
 def workers(request, monkeypatch):
+    if request.param == "forked" and sys.platform != "linux":
+        pytest.skip("workers are forked only on Linux")
     monkeypatch.setattr(pool, "can_fork", lambda: request.param == "forked")
     with Workers(2) as two:
         two.expect_long_tasks()
@@ -68,6 +71,34 @@ def test_a_worker_dies_in_the_middle_of_its_result(workers):
             time.sleep(0.5)  # Nobody reads, so the worker is stuck in its write.
 
 
+def test_more_workers_than_can_be_awaited_at_once(workers, monkeypatch):
+    def wait(pipes, timeout):
+        assert len(pipes) == 1
+        return multiprocessing.connection.wait(pipes, timeout)
+
+    monkeypatch.setattr(pool, "_MOST_HANDLES", 1)
+    monkeypatch.setattr(pool, "wait", wait)
+    assert next(workers.as_finished(time.sleep, [(600,), (0,)], "")) == (1, None)
+
+
+NATIVE_THREAD = """
+import ctypes, scipy.linalg
+from diagramkit.evaluate.parallel.pool import can_fork
+from diagramkit.evaluate.parallel.workers import one_core
+assert can_fork()
+with one_core():
+    assert can_fork()
+libc = ctypes.CDLL(None)
+libc.pthread_create(ctypes.byref(ctypes.c_ulong()), None, libc.pause, None)
+assert not can_fork()
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
+def test_a_native_thread_forbids_a_fork_unless_it_is_that_of_blas():
+    subprocess.run([sys.executable, "-c", NATIVE_THREAD], env=os.environ | {"OPENBLAS_NUM_THREADS": "2"}, check=True)
+
+
 def blas_threads():
     return {library["num_threads"] for library in threadpoolctl.threadpool_info()}
 
@@ -89,6 +120,37 @@ def test_threads_that_overlap_hold_the_limit_and_give_it_back():
         alone.set()
         thread.join()
         assert (seen, blas_threads(), dict(os.environ)) == ([{1}], {2}, environment)
+
+
+def test_tasks_in_threads_are_limited_under_a_limit_of_the_user():
+    with threadpoolctl.threadpool_limits(2), ThreadPoolExecutor(1) as executor:
+        assert Workers(executor=executor).map(blas_threads, [()], "") == [{1}]
+        assert blas_threads() == {2}
+
+
+class LibraryWithOpenMP(threading.local):
+    """Like the real ones, it has a setting for each thread."""
+
+    internal_api, prefix, filepath, num_threads = "openmp", "libgomp", "libgomp.so", 4
+
+    def set_num_threads(self, threads):
+        self.num_threads = threads
+
+
+def test_a_limit_that_holds_for_one_thread_is_given_back_in_each(monkeypatch):
+    library, block = LibraryWithOpenMP(), one_core()
+    monkeypatch.setattr(blas, "_libraries", lambda _: [library])
+    with ThreadPoolExecutor(1) as other:
+
+        def settings():
+            return library.num_threads, other.submit(lambda: library.num_threads).result()
+
+        with one_core():
+            other.submit(block.__enter__).result()
+            seen = [settings()]
+        seen.append(settings())
+        other.submit(block.__exit__, None, None, None).result()
+        assert [*seen, settings()] == [(1, 1), (4, 1), (4, 4)]
 
 
 def test_libraries_are_not_searched_for_again(monkeypatch):

@@ -16,41 +16,70 @@ ONE_THREAD = dict.fromkeys(
 )
 """What a library reads from the environment as it loads. Apple's Accelerate can be limited in no other way."""
 
+_MOST_THREADS: dict[str, int] = {}
+"""The highest setting that each library has been seen to have."""
+
 
 class _Limit:
-    """The limit belongs to the process, so the first caller saves the user's settings and the last restores them."""
+    """The first caller saves the settings of the libraries that it covers, and the last restores them."""
+
+    def __init__(self, *, per_thread: bool) -> None:
+        self._per_thread = per_thread
+        self.callers: set[object] = set()
+        self._threads: dict[str, int] = {}
+
+    def enter(self, caller: object) -> None:
+        if not self.callers:
+            self._threads = {library.filepath: library.num_threads for library in self._covered()}
+        self.callers.add(caller)
+        for library in self._covered():
+            _set_threads(library, 1)
+
+    def leave(self, caller: object) -> None:
+        last = self.callers == {caller}
+        self.callers.discard(caller)
+        if last:
+            usual = max(filter(None, self._threads.values()), default=os.cpu_count() or 1)
+            for library in self._covered():
+                if (threads := self._threads.get(library.filepath) or usual) > 1:
+                    _set_threads(library, threads)
+
+    def _covered(self) -> list[Any]:
+        return [library for library in _libraries(len(sys.modules)) if _is_per_thread(library) == self._per_thread]
+
+
+class _OwnLimit(threading.local):
+    def __init__(self) -> None:
+        self.limit = _Limit(per_thread=True)
+
+
+class _Limits:
+    """The environment and some libraries have one setting for the process, and others one for each thread."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._callers: set[object] = set()
-        self._threads: dict[str, int] = {}
+        self._shared, self._own = _Limit(per_thread=False), _OwnLimit()
         self._environment: dict[str, str] = {}
 
     def enter(self, caller: object) -> None:
         with self._lock:
-            libraries = _libraries(len(sys.modules))
-            if not self._callers:
-                self._threads = {library.filepath: library.num_threads for library in libraries}
+            if not self._shared.callers:
                 self._environment = {name: os.environ[name] for name in ONE_THREAD if name in os.environ}
-            self._callers.add(caller)
+            self._shared.enter(caller)
+            self._own.limit.enter(caller)
             os.environ.update(ONE_THREAD)  # For scipy's own BLAS, which may load in the middle of the work.
-            for library in libraries:
-                _set_threads(library, 1)
 
     def leave(self, caller: object) -> None:
         with self._lock:
-            last = self._callers == {caller}
-            self._callers.discard(caller)
-            if last:
+            if self._shared.callers == {caller}:
                 for name in ONE_THREAD:
                     os.environ.pop(name, None)
                 os.environ.update(self._environment)
-                usual = max(filter(None, self._threads.values()), default=os.cpu_count() or 1)
-                for library in _libraries(len(sys.modules)):
-                    _set_threads(library, self._threads.get(library.filepath) or usual)
+            self._own.limit.leave(caller)
+            self._shared.leave(caller)
 
 
-_LIMIT = _Limit()
+_LIMITS = _Limits()
 
 
 @contextmanager
@@ -61,11 +90,20 @@ def one_core() -> Iterator[None]:
     """
     caller = object()
     try:
-        _LIMIT.enter(caller)
+        _LIMITS.enter(caller)
         with np.errstate(all="ignore"):
             yield
     finally:
-        _LIMIT.leave(caller)
+        _LIMITS.leave(caller)
+
+
+def threads_that_yield_to_fork() -> int:
+    """The threads that OpenBLAS keeps waiting, whatever its limit is now. It ends them itself before a fork."""
+    return sum(
+        max(_MOST_THREADS.get(library.filepath, 1), library.num_threads or 1) - 1
+        for library in _libraries(len(sys.modules))
+        if library.internal_api == "openblas" and library.threading_layer == "pthreads"
+    )
 
 
 @lru_cache(maxsize=1)
@@ -74,9 +112,17 @@ def _libraries(modules: int) -> list[Any]:
     return list(ThreadpoolController().lib_controllers)
 
 
+def _is_per_thread(library: Any) -> bool:
+    """So are MKL, and OpenMP but for Microsoft's, also where OpenBLAS is built on it."""
+    on_openmp = library.internal_api == "openblas" and library.threading_layer == "openmp"
+    return bool(library.internal_api in ("mkl", "openmp") or on_openmp) and library.prefix != "vcomp"
+
+
 def _set_threads(library: Any, threads: int) -> None:
-    if library.num_threads != threads:
+    if (before := library.num_threads) != threads:
+        _MOST_THREADS[library.filepath] = max(_MOST_THREADS.get(library.filepath, 1), before or 1, threads)
+        # Newer threadpoolctl obeys only the thread that last set a limit: the user's before this, and ours after it.
+        release = getattr(library, "clear_controlling_thread", lambda force: None)
+        release(force=True)
         library.set_num_threads(threads)
-        # Newer threadpoolctl would from now on ignore every thread but this one.
-        if hasattr(library, "clear_controlling_thread"):
-            library.clear_controlling_thread()
+        release(force=True)

@@ -15,20 +15,33 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
+from itertools import cycle
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
+from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, TypeVar, cast
 
-from diagramkit.evaluate.parallel.blas import ONE_THREAD
+from diagramkit.evaluate.parallel.blas import ONE_THREAD, threads_that_yield_to_fork
 
 T = TypeVar("T")
 
+_MOST_HANDLES = 60 if sys.platform == "win32" else sys.maxsize
+"""Windows waits for at most 64 handles at once, and Python needs some of them."""
+
 
 def can_fork() -> bool:
-    """A forked worker has nothing to import, but is safe only on Linux and where no other thread runs."""
-    return sys.platform == "linux" and threading.active_count() == 1
+    """A forked worker has nothing to import, but is safe only on Linux and where no other thread runs.
+
+    Python does not know of the threads that libraries such as pyarrow start, so the system is asked.
+    """
+    if sys.platform != "linux" or threading.active_count() > 1:
+        return False
+    try:
+        return len(list(Path("/proc/self/task").iterdir())) <= 1 + threads_that_yield_to_fork()
+    except OSError:
+        return False
 
 
 class Pool:
@@ -52,13 +65,13 @@ class Pool:
                 pipe = self._idle.pop()
                 busy[pipe] = key
                 with _while_alive():
-                    pipe.send(calls[key])
+                    _send(pipe, calls[key])
 
         while len(self._idle) < min(jobs, len(calls)):
             self._start()
         hand_out()
         while busy:
-            pipe = cast(Connection, wait(list(busy))[0])
+            pipe = _first_ready(list(busy))
             with _while_alive():
                 result, error = pipe.recv()
             key = busy.pop(pipe)
@@ -97,6 +110,17 @@ class Pool:
             process.start()
             self._processes[ours] = process
             self._idle.append(ours)
+
+
+def _send(pipe: Connection, message: object) -> None:
+    """`pipe.send` lends out a buffer, which Python 3.13.0 complains about if an error keeps it alive."""
+    pipe.send_bytes(pickle.dumps(message))
+
+
+def _first_ready(pipes: Sequence[Connection]) -> Connection:
+    groups = [pipes[start : start + _MOST_HANDLES] for start in range(0, len(pipes), _MOST_HANDLES)]
+    timeout = None if len(groups) == 1 else 0.005
+    return cast(Connection, next(pipe for group in cycle(groups) for pipe in wait(group, timeout)))
 
 
 @contextmanager
@@ -142,7 +166,7 @@ def _serve(pipe: Connection, inherited: Sequence[Connection]) -> None:
     threading.Thread(target=listen, daemon=True).start()
     with suppress(OSError):
         while True:
-            pipe.send(_outcome(calls.get()))
+            _send(pipe, _outcome(calls.get()))
 
 
 def _outcome(call: bytes) -> tuple[Any, Exception | None]:

@@ -98,7 +98,8 @@ class Workers:
         # A worker of a user's own pool may not start processes.
         if self._jobs == 1 or remaining == 1 or multiprocessing.current_process().daemon:
             return True
-        short = self._spent + remaining * seconds_each < (_WORTH_FORKING if can_fork() else _WORTH_SPAWNING)
+        seconds = self._spent + remaining * seconds_each
+        short = seconds < _WORTH_FORKING or (seconds < _WORTH_SPAWNING and not can_fork())
         return (short and not self._pool.started) or self._cores == 1
 
     @cached_property
