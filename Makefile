@@ -3,7 +3,7 @@ BIN := .venv/bin
 DIAGRAMKIT := $(BIN)/diagramkit
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test test-slow test-oldest lint catalogs pictures benchmark
+.PHONY: run test test-slow test-oldest test-newest lint catalogs pictures benchmark
 
 run: .venv/with-base
 	$(DIAGRAMKIT) count
@@ -22,6 +22,12 @@ test-slow: .venv/with-test
 # Old libraries use what their own new dependencies deprecate. Our deprecated calls show in `make test`.
 test-oldest: .venv/oldest/pins.txt
 	.venv/oldest/bin/$(PYTEST) -W ignore::DeprecationWarning tests/unit
+
+# The libraries are installed anew each time, since a new release of one can break us with no change of ours.
+test-newest: | .venv/with-base
+	"$$($(BIN)/python .ci/newest.py)" -m venv --clear .venv/newest
+	.venv/newest/bin/pip install --quiet --editable ".[test]"
+	.venv/newest/bin/$(PYTEST) tests/unit
 
 lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .
