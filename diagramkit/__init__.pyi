@@ -31,7 +31,7 @@ from .evaluate.results import SlabSweep as SlabSweep
 from .evaluate.results import Spectrum as Spectrum
 from .evaluate.results import Sweep as Sweep
 from .evaluate.results import Value as Value
-from .evaluate.results.cloud import CloudIntensity as CloudIntensity
+from .evaluate.results.positions import CloudIntensity as CloudIntensity
 from .evaluate.results.verification import Verification as Verification
 from .export.catalog.contents import Catalog as Catalog
 from .graph.nodes import Box as Box

@@ -110,7 +110,7 @@ def catalog(
     if result.at_most > most and next(islice(result, most, None), None) is not None:
         raise LimitError(
             f"more than the limit of {most:,} diagrams pass the filters, of {result.at_most:,}. "
-            "Narrow them, give --limit, or raise --max-diagrams."
+            "Narrow them, give a `limit`, or raise `max_diagrams`."
         )
 
     if settings:

@@ -9,8 +9,8 @@ from diagramkit.api.arguments import Numbers, integer
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.settings import Settings
 from diagramkit.errors import InputError, LimitError, quoted
-from diagramkit.evaluate.methods.master.cloud import MAX_ATOMS, Cloud, dipole_couplings
-from diagramkit.evaluate.results.cloud import CloudIntensity
+from diagramkit.evaluate.methods.master.positions import MAX_ATOMS, CoupledAtoms, dipole_couplings
+from diagramkit.evaluate.results.positions import CloudIntensity
 from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.equations import Array
 
@@ -50,8 +50,8 @@ def intensity(
         interference as `background` and `background_orders`.
 
     Example:
-        >>> cloud = dk.intensity([[0, 0, 0], [0, 31, 12]], rabi=1.3, highest_order=8)
-        >>> cloud.orders.shape, bool(np.isclose(cloud.orders.sum(), cloud.total))
+        >>> light = dk.intensity([[0, 0, 0], [0, 31, 12]], rabi=1.3, highest_order=8)
+        >>> light.orders.shape, bool(np.isclose(light.orders.sum(), light.total))
         ((9,), True)
     """
     places = _array("positions", positions, float, "an array of shape (atoms, 3)")
@@ -75,9 +75,9 @@ def intensity(
             raise InputError(f"couplings: a symmetric {atoms} x {atoms} matrix with zeros on its diagonal is needed.")
     lasers = Settings.parse(rabi, saturation, detuning, linewidth=linewidth).for_atoms(atoms)
     settings = zip(*lasers, places @ forward, strict=True)
-    cloud = Cloud([BlochEquations(own, shift, phase=phase) for own, shift, phase in settings], matrix)
+    coupled = CoupledAtoms([BlochEquations(own, shift, phase=phase) for own, shift, phase in settings], matrix)
     with np.errstate(all="ignore"):
-        result = cloud.intensity(places @ outward, highest)
+        result = coupled.intensity(places @ outward, highest)
     if not np.isfinite([result.total, *result.orders]).all():
         raise InputError("positions: the couplings are so strong that their expansion overflows.")
     return result

@@ -13,5 +13,5 @@ MAX_JOBS = 1024
 def workers_for(jobs: Any, progress: Progress | None, executor: Executor | None = None) -> Workers:
     number = None if jobs is None else integer("jobs", jobs, least=1)
     if number is not None and number > MAX_JOBS:
-        raise LimitError(f"jobs: {number:,} is past the limit of {MAX_JOBS:,}. Use --scheduler for a cluster.")
+        raise LimitError(f"jobs: {number:,} is past the limit of {MAX_JOBS:,}. Use a `scheduler` for a cluster.")
     return Workers(number, executor, function("progress", progress))

@@ -52,7 +52,7 @@ def select_totals(order: Orders, topology: Topologies, rules: PathLike | None, m
     if topology is not None or (order is None and rules is not None):
         return add_up([count_product(product) for product in select_products(order, topology, rules)])
     load_rules(rules)  # Names change no total, but a bad file is still an error.
-    orders = _orders(order, max_order, lambda _: "The time grows as its fourth power. Raise --max-order.")
+    orders = _orders(order, max_order, lambda _: "The time grows as its fourth power. Raise `max_order`.")
     return [total for atoms in orders for total in totals_of(atoms)]
 
 
@@ -76,5 +76,5 @@ def _too_many_topologies(order: int) -> str:
     number = sum(total.topologies for total in totals_of(reach))
     return (
         f"It has {'about' if reach == order else 'more than'} {number:.1e} topologies. "
-        "Choose some with --topology, or raise --max-order. `count --totals` needs no list of them."
+        "Choose some with `topology`, or raise `max_order`. `count(totals=True)` needs no list of them."
     )

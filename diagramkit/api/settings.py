@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product, repeat
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from diagramkit.api.units import frequencies, line_width
 from diagramkit.errors import InputError, LimitError
 from diagramkit.graph.topology import Topology
 from diagramkit.physics.equations import Array
-from diagramkit.physics.experiment import Experiment, rabi_of
+from diagramkit.physics.experiment import Experiment, PerAtom, rabi_of
 from diagramkit.physics.setup import Setup
 
 MIN_RABI = 1e-12
@@ -83,14 +84,14 @@ class Settings:
     def experiment(self, topologies: Sequence[Topology]) -> Experiment:
         if self.per_atom and len(topologies) != 1:
             raise InputError(
-                f"rabi, saturation and detuning: a list gives each atom its own value and needs one --topology, "
+                f"rabi, saturation and detuning: a list gives each atom its own value and needs one `topology`, "
                 f"got {len(topologies)}. `sweep` goes through a list of settings."
             )
         rabi, detuning = self.for_atoms(topologies[0].order if self.per_atom else 1)
         grid = self._grid(rabi, detuning)
         if self.per_atom:
-            return Experiment(rabi, detuning, grid, self.setup)
-        return Experiment(rabi[0], detuning[0], grid, self.setup)
+            return self._experiment(rabi, detuning, grid, self.values * (len(rabi) // len(self.values)))
+        return self._experiment(rabi[0], detuning[0], grid, self.values[0])
 
     def for_atoms(self, atoms: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """The Rabi frequency and the detuning of each atom, from one value for all or one for each."""
@@ -105,9 +106,13 @@ class Settings:
 
     def points(self, *, spectra: bool) -> list[Experiment]:
         """Those of a sweep, on one grid, with the detuning running fastest."""
-        pairs = [(self._rabi(value, detuning), detuning) for value in self.values for detuning in self.detuning]
-        grid = self._grid(*zip(*pairs, strict=True)) if spectra or self.nu is not None else np.zeros(0)
-        return [Experiment(rabi, detuning, grid, self.setup) for rabi, detuning in pairs]
+        values, detunings = zip(*product(self.values, self.detuning), strict=True)
+        rabis = tuple(map(self._rabi, values, detunings))
+        grid = self._grid(rabis, detunings) if spectra or self.nu is not None else np.zeros(0)
+        return list(map(self._experiment, rabis, detunings, repeat(grid), values))
+
+    def _experiment(self, rabi: PerAtom, detuning: PerAtom, nu: Array, typed: PerAtom) -> Experiment:
+        return Experiment(rabi, detuning, nu, self.setup, typed if self.drive == "saturation" else None)
 
     def _rabi(self, value: float, detuning: float) -> float:
         rabi = value if self.drive == "rabi" else rabi_of(value, detuning)

@@ -1,21 +1,13 @@
 """All orders of scattering in a slab."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, Outputs, numbers, optional_paths, tolerance, warn
+from diagramkit.api.arguments import Numbers, Outputs, numbers, tolerance
 from diagramkit.api.docstrings import with_shared_arguments
-from diagramkit.api.running import workers_for
+from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium
 from diagramkit.api.settings import Channels, Settings, Transitions
-from diagramkit.errors import InputError, ToleranceError
-from diagramkit.evaluate.parallel.slabs import slab_light
 from diagramkit.evaluate.parallel.workers import Progress
-from diagramkit.evaluate.results import Slab, SlabSweep
-from diagramkit.export.results.files import check_result_output, write_result
-from diagramkit.physics.equations import Array
-
-SLAB_RTOL = 1e-2
+from diagramkit.evaluate.results.slabs import SLAB, Slab
 
 
 @with_shared_arguments
@@ -32,7 +24,7 @@ def slab(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
-    rtol: float | str = SLAB_RTOL,
+    rtol: float | str = MEDIUM_RTOL,
     output: Outputs | None = None,
     jobs: int | str | None = None,
     progress: Progress | None = None,
@@ -68,64 +60,10 @@ def slab(
         >>> round(light.enhancement, 3), round(light.reflected, 3), light.cone.crossed.shape
         (1.733, 0.518, (2,))
     """
-    refuse_real_atoms(transition, channel, larmor, link)
-    settings, grid = Settings.parse(rabi, saturation, detuning, nu, linewidth=linewidth), thicknesses_of(thickness)
-    for name, values in (("thickness", grid), (settings.drive, settings.values), ("detuning", settings.detuning)):
-        if len(values) > 1:
-            raise InputError(f"{name}: a slab has one value, got {len(values)}. `sweep` goes through a list of them.")
-    (experiment,) = settings.points(spectra=True)
-    angles = _default_angles(grid[0], settings.detuning[0]) if angle is None else np.array(numbers("angle", angle))
-    rtol, outputs = tolerance(rtol), optional_paths(output)
-    for path in outputs:
-        check_result_output(path, Slab)
-    with workers_for(jobs, progress) as workers:
-        result = slab_light(grid[0], experiment, angles, rtol, workers)
-    for path in outputs if result.converged else ():
-        write_result(result, path)
-    judge(result, [result], "".join(f" {path} was not written." for path in outputs))
+    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    depth, experiment = one_medium(SLAB, thickness, settings)
+    # A cone is as wide as one over the free path, or over a thinner slab.
+    path = min(1 + settings.detuning[0] ** 2, max(depth, 1e-9) if depth else 1)
+    angles = crowded(5 / path, 26) if angle is None else numbers("angle", angle)
+    result: Slab = Request(SLAB, np.array(angles), tolerance(rtol)).run(depth, experiment, output, jobs, progress)
     return result
-
-
-def refuse_real_atoms(transition: object, channel: object, larmor: object, link: object) -> None:
-    for name, given in (("transition", transition), ("channel", channel), ("larmor", larmor), ("link", link)):
-        if given is not None:
-            raise InputError(
-                f"{name}: a slab is solved for two-level atoms only. Leave it out, or use `spectrum`, which gives "
-                "real atoms order by order."
-            )
-
-
-def thicknesses_of(given: Numbers) -> tuple[float, ...]:
-    values = numbers("thickness", given)
-    if min(values) < 0:
-        raise InputError(f"thickness: a number of at least 0 is needed, got {min(values):g}.")
-    return tuple(values)
-
-
-def judge(result: Slab | SlabSweep, points: Sequence[Slab], consequence: str) -> None:
-    """Warn of points that depend on how wide the slab is, and raise an error for those that missed the tolerance."""
-    if unsure := [point for point in points if point.flattest_error > point.rtol]:
-        worst = max(unsure, key=lambda point: point.flattest_error)
-        warn(
-            f"at {worst.setting}{_others(unsure)} the atoms amplify light, so the results depend on how wide the "
-            f"cloud is. Flights with a cosine below {worst.flattest:.2g} are made steeper. Doubling that moves "
-            f"the results by {worst.flattest_error:.1e} (flattest_error), which is above rtol and not in their errors."
-        )
-    if late := [point for point in points if not point.converged]:
-        worst = max(late, key=lambda point: point.error)
-        raise ToleranceError(
-            f"not converged: at {worst.setting}{_others(late)} the error is above rtol {worst.rtol:g}, and reaches "
-            f"{worst.error:.1e}. Raise --rtol.{consequence}",
-            result,
-        )
-
-
-def _others(points: Sequence[Slab]) -> str:
-    return f" (and at {len(points) - 1} more)" * (len(points) > 1)
-
-
-def _default_angles(thickness: float, detuning: float) -> Array:
-    """Round angles that crowd at the tip. A cone is as wide as one over the free path, or over a thinner slab."""
-    path = min(1 + detuning**2, max(thickness, 1e-9) if thickness else 1)
-    widest = float(f"{5 / path:.0e}")
-    return np.array([float(f"{widest * step**2:.1e}") for step in np.linspace(0, 1, 26)])

@@ -53,7 +53,7 @@ def spectrum(
     values are then complex and have no weight.
 
     Args:
-        output: A path or a list of paths to write: .json, .csv, or a plot as .png, .svg or .pdf.
+        output: A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf.
 
     Returns:
         A Spectrum with a Contribution in `topologies` for each topology, the totals `ladder` and `crossed`, and the
@@ -74,7 +74,7 @@ def spectrum(
     experiment = settings.experiment([product.topology for product in products])
     method, rtol, outputs = word("method", method, METHODS), tolerance(rtol), optional_paths(output)
     for path in outputs:
-        check_result_output(path, Spectrum)
+        check_result_output(path)
     with workers_for(jobs, progress) as workers:
         result = as_spectrum(contributions(products, experiment, method, rtol, workers), experiment, method, rtol)
     if not result.converged:

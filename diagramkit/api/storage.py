@@ -16,7 +16,7 @@ def save(item: Catalog | Result, output: Outputs) -> None:
     Args:
         item: A Catalog, a Spectrum, a Sweep, a Slab or a SlabSweep.
         output: A path or a list of paths. A catalog takes .json, .jsonl (both also .gz), .csv, .graphml, .tex and
-            .html. A result takes .json, .csv, and for a plot .png, .svg and .pdf. A sweep or a slab also takes .nc.
+            .html. A result takes .json, .csv, .nc, and for a plot .png, .svg and .pdf.
 
     Returns:
         None.

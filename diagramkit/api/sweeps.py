@@ -1,31 +1,32 @@
-"""Sweeps over the laser's strength and detuning, and over the thickness of a slab."""
+"""Sweeps over the laser's strength and detuning, and over the thickness of a medium."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
+from itertools import product
 from typing import Any, overload
 
 import numpy as np
 
 from diagramkit.api.arguments import Numbers, Outputs, numbers, optional_paths, text, tolerance, word
 from diagramkit.api.docstrings import with_shared_arguments
+from diagramkit.api.media import MEDIUM_RTOL, Request, judge, thicknesses_of
 from diagramkit.api.running import workers_for
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
-from diagramkit.api.slabs import SLAB_RTOL, judge, refuse_real_atoms, thicknesses_of
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
 from diagramkit.evaluate.methods.choice import METHODS, checked_method
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.evaluate.parallel.cluster import as_executor, connect
-from diagramkit.evaluate.parallel.slabs import SlabPlan
-from diagramkit.evaluate.parallel.sweeps import SweepPlan, run_sweep
+from diagramkit.evaluate.parallel.sweeps import Plan, run_sweep, spectra_plan
 from diagramkit.evaluate.parallel.workers import Progress
 from diagramkit.evaluate.results import SlabSweep, Sweep
+from diagramkit.evaluate.results.slabs import SLAB
 from diagramkit.evaluate.results.spectra import missed
-from diagramkit.export.results.checkpoint import Checkpoint, SlabCheckpoint, SpectraCheckpoint
+from diagramkit.export.results.checkpoint import Checkpoint
 from diagramkit.export.results.files import check_result_output, write_result
+from diagramkit.export.setups import setup_document
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
 from diagramkit.physics.experiment import Experiment
@@ -105,22 +106,21 @@ def sweep(
         for name, given in (others | {"max_order": None if max_order == MAX_ORDER else max_order}).items():
             if given is not None:
                 raise InputError(f"{name}: a slab sums all orders by one method. Leave out this or the thickness.")
-        refuse_real_atoms(transition, channel, larmor, link)
-        settings = Settings.parse(rabi, saturation, detuning, nu, linewidth=linewidth)
-        slab_plan = _slab_plan(settings, thickness, angle, SLAB_RTOL if rtol is None else rtol, spectra=spectra)
-        slabs: SlabSweep = run(slab_plan, SlabSweep, SlabCheckpoint)
-        judge(slabs, slabs.points, _MARKED)
-        return slabs
+        settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+        angles = np.array([] if angle is None else numbers("angle", angle))
+        request = Request(SLAB, angles, tolerance(MEDIUM_RTOL if rtol is None else rtol))
+        media: SlabSweep = run(_media_plan(settings, request, thicknesses_of(thickness), spectra=spectra), settings)
+        judge(media, _MARKED)
+        return media
     if angle is not None:
-        raise InputError("angle: only a slab has a cone. Give a --thickness.")
+        raise InputError("angle: only a slab has a cone. Give a `thickness`.")
     products = select_products(order, topology, rules, max_order)
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
     method, rtol = "contraction" if method is None else method, 1e-6 if rtol is None else rtol
-    plan = _spectra_plan(settings, products, method, rtol, spectra=spectra)
-    result: Sweep = run(plan, Sweep, SpectraCheckpoint)
+    result: Sweep = run(_spectra_plan(settings, products, method, rtol, spectra=spectra), settings)
     if not result.converged:
         parts = [part for point in result.points for part in point.topologies]
-        raise ToleranceError(missed(parts, plan.rtol) + _MARKED, result)
+        raise ToleranceError(missed(parts, result.points[0].rtol) + _MARKED, result)
     return result
 
 
@@ -136,18 +136,21 @@ def _check_size(size: int) -> None:
         raise LimitError(f"the sweep would hold {size:,} numbers, past the limit of {MAX_NUMBERS:,}. Split it.")
 
 
-def _slab_plan(settings: Settings, thickness: Numbers, angle: Numbers | None, rtol: Any, *, spectra: bool) -> SlabPlan:
-    grid, angles = thicknesses_of(thickness), np.array([] if angle is None else numbers("angle", angle))
-    experiments = _experiments(settings, spectra=spectra, thicknesses=len(grid))
-    _check_size(len(grid) * len(experiments) * 2 * (len(experiments[0].nu) + len(angles) + 16))
-    plan = SlabPlan(grid, settings.drive, settings.values, settings.detuning, experiments, angles, tolerance(rtol))
-    plan.check_cost()
-    return plan
+def _media_plan(settings: Settings, request: Request, thickness: tuple[float, ...], *, spectra: bool) -> Plan:
+    experiments = _experiments(settings, spectra=spectra, thicknesses=len(thickness))
+    nodes, nu, angles = list(product(thickness, experiments)), experiments[0].nu.tolist(), request.angles.tolist()
+    _check_size(len(nodes) * 2 * (len(nu) + len(angles) + 16))
+    for node in nodes:
+        request.check(*node)
+    return Plan(
+        {"shape": request.kind.name, "thickness": list(thickness), "angle": angles, "nu": nu, "rtol": request.rtol},
+        [partial(request.point_of_a_sweep, *node) for node in nodes],
+        lambda points, **grid: request.kind.sweep(thickness=thickness, **grid, points=tuple(points)),
+        is_long=any(experiment.rabi for experiment in experiments),
+    )
 
 
-def _spectra_plan(
-    settings: Settings, products: Sequence[Product], method: str, rtol: Any, *, spectra: bool
-) -> SweepPlan:
+def _spectra_plan(settings: Settings, products: Sequence[Product], method: str, rtol: Any, *, spectra: bool) -> Plan:
     experiments = _experiments(settings, spectra=spectra)
     _check_size(len(experiments) * (len(products) + 4) * (len(experiments[0].nu) + 8))
     method, rtol = word("method", method, METHODS), tolerance(rtol)
@@ -155,13 +158,12 @@ def _spectra_plan(
     lit = [experiment for experiment in experiments if experiment.rabi] or experiments
     weakest = min(lit, key=lambda experiment: np.max(experiment.rabi) / np.hypot(1, experiment.detuning))
     checked_method(method, [Problem.of(product.topology, weakest) for product in products])
-    return SweepPlan(products, settings.drive, settings.values, settings.detuning, experiments, method, rtol)
+    return spectra_plan(products, experiments, method, rtol)
 
 
 def _run(
-    plan: Any,
-    kind: type[Sweep | SlabSweep],
-    checkpoint_at: Callable[[Path, Any], Checkpoint[Any]],
+    plan: Plan,
+    settings: Settings,
     *,
     output: Outputs | None,
     jobs: int | str | None,
@@ -174,15 +176,19 @@ def _run(
         raise InputError("jobs, scheduler and executor: give one of them at most.")
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor: a concurrent.futures.Executor or a Dask Client is needed, got {quoted(executor)}.")
-    outputs = [check_result_output(path, kind)[0] for path in optional_paths(output)]
-    checkpoint = checkpoint_at(outputs[0], plan) if outputs else None
+    outputs = [check_result_output(path)[0] for path in optional_paths(output)]
+    laser = {settings.drive: list(settings.values), "detuning": list(settings.detuning)} | setup_document(
+        settings.setup
+    )
+    checkpoint = Checkpoint(outputs[0], plan.identity | laser) if outputs else None
     finished = checkpoint.finished() if checkpoint else {}
 
     with ExitStack() as stack:
         if scheduler is not None:
             executor = stack.enter_context(connect(text("scheduler", scheduler)))
         workers = stack.enter_context(workers_for(jobs, progress, stack.enter_context(as_executor(executor))))
-        result = run_sweep(plan, workers, finished, checkpoint.keep if checkpoint else lambda *_: None)
+        outcomes = run_sweep(plan, workers, finished, checkpoint.keep if checkpoint else lambda *_: None)
+    result = plan.assemble(outcomes, drive=settings.drive, values=settings.values, detuning=settings.detuning)
     for path in outputs:
         write_result(result, path)
     if checkpoint:

@@ -125,7 +125,7 @@ def spectrum(
     method: o.Method = None,
     rtol: o.Rtol = None,
     jobs: o.Jobs = None,
-    output: Annotated[o.Texts, o.output(".json, .csv, or a plot as .png, .svg or .pdf.")] = None,
+    output: Annotated[o.Texts, o.output(".json, .csv, .nc, or a plot as .png, .svg or .pdf.")] = None,
     as_json: o.Json = False,
 ) -> None:
     """Compute elastic weights, inelastic spectra and their integrals."""
@@ -154,9 +154,9 @@ def slab(
     as_json: o.Json = False,
 ) -> None:
     """Sum all orders in a slab of two-level atoms: the background, the cone and their spectra."""
-    from diagramkit.cli import slab_reports
+    from diagramkit.cli import medium_reports
 
-    _report(diagramkit.slab, context, lambda found: slab_reports.slab(found, as_json, brief=bool(output)))
+    _report(diagramkit.slab, context, lambda found: medium_reports.medium(found, as_json, brief=bool(output)))
 
 
 @app.command()
@@ -190,9 +190,9 @@ def sweep(
     as_json: o.Json = False,
 ) -> None:
     """Compute intensities and enhancement factors over a grid of laser settings, or of slabs."""
-    from diagramkit.cli import result_reports, slab_reports
+    from diagramkit.cli import medium_reports, result_reports
 
-    report: Callable[..., None] = result_reports.sweep if thickness is None else slab_reports.sweep
+    report: Callable[..., None] = result_reports.sweep if thickness is None else medium_reports.sweep
     try:
         _report(diagramkit.sweep, context, lambda found: report(found, as_json, brief=bool(output)))
     except KeyboardInterrupt:

@@ -11,7 +11,7 @@ from diagramkit.evaluate.results import Spectrum, Sweep
 from diagramkit.export.figures import house_style, new_figure, save_figure
 from diagramkit.export.plots.parts import LINES, Unit, dress
 from diagramkit.export.results.files import write_result
-from diagramkit.export.results.table import csv_text
+from diagramkit.export.results.tables import csv_text
 from diagramkit.files.writing import write_text
 
 if TYPE_CHECKING:

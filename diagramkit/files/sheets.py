@@ -1,5 +1,6 @@
 """Reading a CSV table with `# key: JSON` comments, also after a spreadsheet has saved it again."""
 
+import copy
 import csv
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -8,6 +9,10 @@ from typing import Any
 
 from diagramkit.errors import InputError, quoted
 from diagramkit.files.records import parse_json
+
+Row = dict[str, Any]
+
+CUT_NUMBER = "the last number has no line end, and may be cut short. If it is whole, add a line end."
 
 _SEPARATORS = ",;\t|"
 _COMMENT = re.compile(r"""[\s"',;|]*#(?![A-Z/0]+[!?]|N/A)|```""")
@@ -45,6 +50,13 @@ class Sheet:
         self.open_end = cells[-1] if cells and table[-1] == lines[-1] and not text[-1].isspace() else ""
         """The last cell, if the file ends in it. It may be cut short."""
         self.last_column = self.names[min(len(cells), len(header)) - 1] if self.open_end else ""
+        self._last_line = self.lines[-1] if self.lines else 0
+
+    def only(self, chosen: Sequence[int]) -> "Sheet":
+        """With the rows of these indices."""
+        part = copy.copy(self)
+        part.rows, part.lines = [self.rows[k] for k in chosen], [self.lines[k] for k in chosen]
+        return part
 
     def _add(self, cells: list[str], line: int) -> None:
         if any(cells[len(self.names) :]):
@@ -73,15 +85,24 @@ class Sheet:
             raise InputError(f"the column {quoted(name)} stands twice, with different values.")
         return columns[0]
 
-    def numbers(self, name: str) -> list[float]:
+    def numbers(self, name: str, *, optional: bool = False) -> list[Any]:
+        """An empty cell of an `optional` column is None."""
         texts = self.texts(name)
         for line, text in zip(self.lines, texts, strict=True):
-            if not _is_number(text):
-                hint = " The file may be cut short." * (line == self.lines[-1])
-                raise InputError(f"line {line}, column {quoted(name)}: a number is needed, got {quoted(text)}.{hint}")
+            if not _is_number(text) and (text or not optional):
+                problem = f"a number is needed, got {quoted(text)}.{self._cause(line, text)}"
+                raise InputError(f"line {line}, column {quoted(name)}: {problem}")
             if self._mixed_marks and "," in text:
                 raise InputError(f"line {line}: {quoted(text)} has a comma, where other numbers have a decimal point.")
-        return [float(_with_point(text)) for text in texts]
+        return [float(_with_point(text)) if text else None for text in texts]
+
+    def _cause(self, line: int, text: str) -> str:
+        """Why a cell may hold no number."""
+        if line == self._last_line and text in ("", self.open_end):
+            return " The file may be cut short."
+        pairs = zip(*self.rows[:2], strict=True) if line == self.lines[0] and len(self.rows) > 1 else ()
+        words = sum(bool(cell) and not _is_number(cell) and _is_number(below) for cell, below in pairs)
+        return " If this is a row of units, delete it or start it with #." * (words > 1)
 
     @property
     def digits(self) -> int:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -14,16 +15,24 @@ PerAtom = float | tuple[float, ...]
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """Atoms, laser and detection, over gamma. `rabi` and `detuning` are tuples if each atom has its own."""
+    """Atoms, laser and detection, over gamma. `rabi` and `detuning` are tuples if each atom has its own.
+
+    `given_saturation` is what `rabi` was computed from, if anything.
+    """
 
     rabi: PerAtom
     detuning: PerAtom
     nu: Array = field(default_factory=lambda: np.zeros(0))
     setup: Setup = field(default_factory=Setup)
+    given_saturation: PerAtom | None = None
 
     @property
     def per_atom(self) -> bool:
         return isinstance(self.rabi, tuple)
+
+    @property
+    def saturation(self) -> Any:
+        return saturation_of(self.rabi, self.detuning, self.given_saturation)
 
     @property
     def sideband(self) -> float:
@@ -55,3 +64,11 @@ def equations_of(rabi: float, detuning: float, setup: Setup, *, along_z: bool = 
 
 def rabi_of(saturation: float, detuning: float) -> float:
     return math.sqrt(2 * saturation * (1 + detuning**2))
+
+
+def saturation_of(rabi: PerAtom, detuning: PerAtom, given: PerAtom | None = None) -> Any:
+    """The `given` one if it fits to rounding, since the way back from `rabi` changes its last digits."""
+    values = np.square(rabi) / (2 * (1 + np.square(detuning)))
+    if given is not None and np.shape(given) == values.shape and np.all(abs(values - given) <= 1e-13 * values):
+        return given
+    return tuple(values.tolist()) if values.ndim else float(values)

@@ -11,7 +11,7 @@ from support import axis_rule, deviation
 
 import diagramkit as dk
 from diagramkit.evaluate.methods.kronecker import Green
-from diagramkit.evaluate.methods.master.cloud import Cloud, dipole_couplings
+from diagramkit.evaluate.methods.master.positions import CoupledAtoms, dipole_couplings
 from diagramkit.evaluate.methods.sectors import split
 from diagramkit.physics.bloch import BlochEquations
 
@@ -48,7 +48,7 @@ def test_three_atoms_against_qutip():
 
     bases = [(s * s.dag() + s.dag() * s, s, s.dag(), s.dag() * s) for s in lower]
     expected = [qutip.expect(a * b * c, state) for a, b, c in itertools.product(*bases)]
-    assert deviation(Cloud(ATOMS, dipole_couplings(POSITIONS, np.eye(3)[0])).steady_state(), expected) < 1e-10
+    assert deviation(CoupledAtoms(ATOMS, dipole_couplings(POSITIONS, np.eye(3)[0])).steady_state(), expected) < 1e-10
 
     k = np.array([0.6, 0, -0.8])
     field = sum(np.exp(-1j * k @ position) * s for position, s in zip(POSITIONS, lower, strict=True))
@@ -93,7 +93,7 @@ def bloch_matrix(atom):
 
 
 def test_the_recurrence_relations_and_the_product_form():
-    cloud = Cloud(ATOMS, dipole_couplings(POSITIONS, np.eye(3)[0]))
+    cloud = CoupledAtoms(ATOMS, dipole_couplings(POSITIONS, np.eye(3)[0]))
     change = reduce(np.kron, [TO_PAPER] * 3)
     a, v = (change @ matrix @ np.linalg.inv(change) for matrix in (cloud.free, cloud.coupling))
     entries = np.arange(64).reshape(4, 4, 4)

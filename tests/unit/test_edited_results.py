@@ -186,6 +186,8 @@ def test_a_cut_in_the_last_number_of_version_1_is_refused(tmp_path, name):
         ("sweep", set_cell("o-o_spectrum", "0.1"), "crossed: spectrum is not the sum"),
         ("sweep", set_cell("o-o_spectrum", "#VALUE!"), "column 'o-o_spectrum': a number is needed"),
         ("sweep", set_cell("rabi", "#N/A"), "column 'rabi': a number is needed"),
+        ("sweep", set_cell("rabi", "one"), r"got 'one'\.$"),
+        ("spectrum", on_table(lambda header, rows: [header, ["gamma"] * len(header), *rows]), "a row of units"),
         ("per atom", set_cell("nu", "-1,500"), "other numbers have a decimal point"),
         ("sweep", set_cell("rabi", "5"), "rabi 5.0 is not among"),
         ("sweep", on_table(lambda header, rows: [header, *rows[2:]]), "rabi 1.0, detuning 0.0, nu 0.0 are missing"),
@@ -262,7 +264,7 @@ def rearranged(data):
 @pytest.mark.parametrize("engine", ["scipy", "netcdf4"])
 @pytest.mark.parametrize("change", [rearranged, lambda data: data.sortby(list(data.dims)).squeeze()])
 def test_a_handled_dataset_gives_the_same_result(results, tmp_path, engine, change):
-    for name in SWEEPS:
+    for name in ALL:
         dk.save(results[name], tmp_path / "sweep.nc")
         change(xarray.load_dataset(tmp_path / "sweep.nc")).to_netcdf(tmp_path / "again.nc", engine=engine)
         assert dk.load(tmp_path / "again.nc") == results[name]

@@ -44,7 +44,7 @@ def test_datasets(sweep, per_atom, tmp_path):
     point, data = sweep.points[5], sweep.to_xarray()
     dk.save(sweep, tmp_path / "s.nc")
     xarray.testing.assert_identical(xarray.load_dataset(tmp_path / "s.nc"), data)
-    xarray.testing.assert_equal(data.sel(rabi=2, detuning=1).set_coords("saturation"), point.to_xarray())
+    xarray.testing.assert_equal(data.sel(rabi=2, detuning=1), point.to_xarray())
     assert point.to_xarray().spectrum.sel(topology="o-o", nu=-1) == point.crossed.spectrum[2]
     own = per_atom.to_xarray()
     assert own.rabi.values.tolist() == [1, 2]

@@ -9,6 +9,7 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.colors import same_color
 from matplotlib.figure import Figure
+from support import ROOT
 
 import diagramkit as dk
 from diagramkit.export.plots import plot, plot_on
@@ -24,6 +25,12 @@ def spectrum():
 @pytest.fixture(scope="module")
 def sweep():
     return dk.sweep(2, rabi=np.linspace(4, 0.1, 20), method="master", jobs=1)
+
+
+@pytest.fixture(scope="module")
+def results(spectrum, sweep):
+    slab = dk.load(ROOT / "tests" / "data" / "format-2" / "slab.json")
+    return [spectrum, sweep, slab, dk.sweep(thickness="0.5:4:5", saturation=0, detuning=[0, 1, 2], jobs=1)]
 
 
 def curves(axes):
@@ -44,6 +51,51 @@ def test_plots_go_on_the_users_axes_in_the_users_style(spectrum, sweep):
     assert all(same_color(box.get_edgecolor(), "white") for box in third.findobj(matplotlib.patches.Circle))
     assert not pyplot.get_fignums()
     assert np.array_equal(curves(first)[1].get_ydata(), spectrum.crossed.spectrum)
+
+
+def test_results_are_overlaid_in_the_style_that_is_given(results):
+    for result in results:
+        axes = result.plot(Figure().subplots(), label="first", color="red", linestyle=":", lw=3)
+        number = len(first := curves(axes))
+        second = curves(result.plot(axes, label="second", c="blue"))[number:]
+        assert {(line.get_color(), line.get_linestyle(), line.get_linewidth()) for line in first} == {("red", ":", 3)}
+        assert {line.get_color() for line in second} == {"blue"}
+        assert len({line.get_alpha() for line in first}) == number
+        labels = [text.get_text().partition(",")[0] for text in axes.get_legend().texts]
+        assert labels == ["first"] * number + ["second"] * number
+
+
+def test_the_title_of_an_overlay_is_true_of_all(results):
+    slab = results[2]
+    axes = replace(slab, thickness=3).plot(slab.plot(Figure().subplots()))
+    assert "saturation" in axes.get_title() and "thickness" not in axes.get_title()
+    assert [text.get_text().split(";")[0][-3:] for text in axes.get_legend().texts] == ["0.2", "= 3"]
+
+
+@pytest.mark.parametrize("style", [{"colour": "red"}, {"color": "no colour"}, {"linestyle": "wavy"}])
+def test_a_bad_style_draws_nothing(spectrum, style):
+    axes = Figure().subplots()
+    with pytest.raises(dk.InputError, match="properties of a matplotlib line"):
+        spectrum.plot(axes, **style)
+    assert not axes.lines
+
+
+@pytest.mark.parametrize("layout", [None, "constrained"])
+def test_a_legend_covers_no_curve(results, layout):
+    for result in results:
+        axes = Figure((4, 3), layout=layout).subplots()
+        for label in ("one result", "and the same again"):
+            result.plot(axes, label=label)
+        for figure in (axes.figure, plot(result)) if layout else (axes.figure,):
+            figure.draw_without_rendering()
+            for own in (own for own in figure.axes if own.get_legend()):
+                box = own.get_legend().get_window_extent()
+                for line in curves(own):
+                    ends = own.transData.transform(line.get_xydata())
+                    dots = np.linspace(ends[:-1], ends[1:], 20).reshape(-1, 2)
+                    assert not box.count_contains(dots[(dots > own.bbox.min).all(1) & (dots < own.bbox.max).all(1)]), (
+                        result
+                    )
 
 
 def test_without_axes_there_is_a_new_pyplot_figure(spectrum):

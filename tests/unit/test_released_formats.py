@@ -57,10 +57,10 @@ def test_a_sample_of_format_2_is_written_again_byte_for_byte(name, suffix, tmp_p
 
 @pytest.mark.parametrize("name", [name for name in SAMPLES if "spectrum" not in name])
 def test_a_dataset_of_format_2_is_written_again_as_it_was(name, tmp_path):
-    """Its bytes are up to xarray and scipy."""
+    """Its bytes are up to xarray and scipy. `rabi` has become a coordinate in every sweep."""
     dk.save(dk.load(FORMAT_2 / f"{name}.nc"), tmp_path / "again.nc")
     then, now = (xarray.load_dataset(path, engine="scipy") for path in (FORMAT_2 / f"{name}.nc", tmp_path / "again.nc"))
-    xarray.testing.assert_identical(now.assign_attrs(diagramkit="1.1.0"), then)
+    xarray.testing.assert_identical(now.assign_attrs(diagramkit="1.1.0"), then.set_coords("rabi"))
 
 
 @pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in SAMPLES])

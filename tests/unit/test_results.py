@@ -28,10 +28,9 @@ def results():
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".nc"])
 def test_results_load_back(tmp_path, results, suffix):
     for result in results.values():
-        if suffix != ".nc" or isinstance(result, dk.Sweep):
-            dk.save(result, path := tmp_path / f"result{suffix}")
-            assert dk.load(path) == result == pickle.loads(pickle.dumps(result))
-            assert all(key in path.read_bytes() for key in (b"format_version", b"conventions", b"method", b"error"))
+        dk.save(result, path := tmp_path / f"result{suffix}")
+        assert dk.load(path) == result == pickle.loads(pickle.dumps(result))
+        assert all(key in path.read_bytes() for key in (b"format_version", b"conventions", b"method", b"error"))
     assert results["sweep"].points[2] != results["sweep"].points[3]
 
 
@@ -58,7 +57,7 @@ def test_netcdf_has_named_dimensions(tmp_path, results):
     data = xarray.load_dataset(tmp_path / "sweep.nc")
     assert data.spectrum.dims == ("saturation", "detuning", "topology", "nu")
     point = data.sel(saturation=1, detuning=1)
-    assert point.rabi == 2
+    assert point.rabi == 2 and "rabi" in data.coords
     assert point.enhancement == sweep.points[4].enhancement
     assert point.elastic.sel(topology="o-o") == sweep.points[4].crossed.elastic
 

@@ -100,6 +100,8 @@ def test_a_cut_table_is_never_misread(results, reload, name):
         (".csv", on_rows(lambda header, rows: [header, *rows[1:]]), "are missing"),
         (".csv", on_rows(lambda header, rows: [header, *rows[:-1]]), "are missing"),
         (".csv", lambda text: text.replace("single,", "other,"), "'single' is missing"),
+        (".csv", on_rows(lambda header, rows: [header, [*rows[0][:3], "x", *rows[0][4:]], *rows[1:]]), r"got 'x'\.$"),
+        (".csv", on_rows(lambda header, rows: [header, *rows, [*rows[1][:7], "1", *rows[1][8:]]]), "angle and nu"),
         (".json", on_json(lambda d: d["points"].pop()), "are missing"),
         (".json", on_json(lambda d: d["points"][0]["cone"]["crossed"].pop()), "2 of 3 values"),
         (".json", on_json(lambda d: d["points"][0]["cone"]["angle"].reverse()), "the same angles"),
@@ -111,6 +113,33 @@ def test_a_cut_table_is_never_misread(results, reload, name):
 def test_damage_is_refused_with_its_cause(results, reload, suffix, change, cause):
     with pytest.raises(dk.InputError, match=cause):
         reload(results["sweep"], suffix, change)
+
+
+def test_a_bad_cell_among_the_totals_is_not_taken_for_a_cut(results, reload):
+    with pytest.raises(dk.InputError, match=r"column 'single': a number is needed, got 'n/a'\.$"):
+        reload(light := results["saturated"], ".csv", lambda text: text.replace(repr(light.single), "n/a"))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_row_of_units_is_named(results, reload, name):
+    units = results[name].to_pandas().attrs["units"]
+    with pytest.raises(dk.InputError, match=r"got 'l0'\. If this is a row of units"):
+        reload(results[name], ".csv", on_rows(lambda header, rows: [header, map(units.get, header), *rows]))
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".nc"])
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        *((share, r"reflected \+ transmitted \+ coherent is") for share in ("reflected", "transmitted", "coherent")),
+        ("single", "single is .* a part of the ladder"),
+    ],
+)
+def test_readings_that_break_a_conservation_law_are_named(results, reload, suffix, name, cause):
+    scan = results["bare sweep"]
+    in_percent = tuple(replace(point, **{name: 100 * getattr(point, name)}) for point in scan.points)
+    with pytest.warns(dk.DiagramkitWarning, match=f"at thickness 1, .*{cause}.* 3 points"):
+        reload(replace(scan, points=in_percent), suffix)
 
 
 def test_a_loss_of_digits_is_reported(reload):

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import diagramkit as dk
-from diagramkit.cli import slab_reports
-from diagramkit.evaluate.slab import solver
+from diagramkit.api import solver
+from diagramkit.cli import medium_reports
 
 WEAK = ("--thickness", 2, "--saturation", 0)
 GRID = {"thickness": [2, 0.5], "saturation": 0, "detuning": [0, 1, -3], "angle": [0, 1]}
@@ -22,9 +22,9 @@ def solved(monkeypatch):
     class Calls(list):
         change = {}  # noqa: RUF012
 
-    def solve(atom, thickness, *others, real=solver.solve_slab):
+    def solve(thickness, *others, real=solver.solve_slab):
         calls.append(thickness)
-        return replace(real(atom, thickness, *others), **calls.change if thickness == 2 else {})
+        return real(thickness, *others) | (calls.change if thickness == 2 else {})
 
     calls = Calls()
     monkeypatch.setattr(solver, "solve_slab", solve)
@@ -59,7 +59,7 @@ def test_the_default_angles_show_the_cone(thickness, detuning):
 
 def test_a_table_has_no_digit_beyond_an_error(capsys):
     light = replace(dk.slab(2, saturation=0), enhancement_error=0.004, reflected_error=0.0007)
-    slab_reports.slab(light, as_json=False, brief=True)
+    medium_reports.medium(light, as_json=False, brief=True)
     out = capsys.readouterr().out
     assert "1 + C/L: 1.73\n" in out and "reflected 5.18e-01," in out
 
@@ -77,9 +77,10 @@ def test_a_table_has_no_digit_beyond_an_error(capsys):
         ("--thickness 1 --rabi 1 -o slab.txt", "slab.txt"),
         ("--thickness 1000 --rabi 1", "past the limit"),
         ("--thickness 1 --saturation 1000", "past the limit"),
+        ("--thickness 1 --rabi 1 --transition 3-4", "transition"),
         *(
-            (f"--thickness 1 --rabi 1 --{option}", "two-level atoms only")
-            for option in ("transition 0-1", "channel h-par", "larmor 0,1", "link 1,0,0")
+            (f"--thickness 1 --rabi 1 --{option}", "two-level atoms have none")
+            for option in ("channel h-par", "larmor 0,1", "link 1,0,0")
         ),
     ],
 )
@@ -124,10 +125,11 @@ def test_missed_points_of_a_sweep_are_marked(cli, solved):
 @pytest.mark.parametrize("command", ["slab", "sweep"])
 def test_a_cut_on_flights_is_shown_and_warned_of_if_it_matters(cli, solved, command):
     assert "flattest" not in cli(command, *WEAK).out
-    solved.change = {"flattest": 0.02, "flattest_error": 0.001}
+    solved.change = {"flattest": 0.02, "flattest_error": 0.001, "error": 0.002}
     assert "The atoms amplify" in cli(command, *WEAK).out
+    solved.change["error"] = 0.0005
     with pytest.warns(dk.DiagramkitWarning, match="amplify.*1.0e-03"):
-        assert cli(command, *WEAK, "--rtol", 1e-4).code == 0
+        assert cli(command, *WEAK).code == 0
 
 
 def test_a_sweep_holds_the_slabs():
@@ -162,3 +164,19 @@ def test_a_sweep_resumes(tmp_path, solved):
     scan = dk.sweep(**GRID, output=path, jobs=1)
     assert len(solved) == 6 and list(tmp_path.iterdir()) == [path]
     assert scan == dk.load(path) == dk.sweep(**GRID, jobs=1)
+
+
+def test_a_point_that_does_not_settle_is_kept_and_the_sweep_resumes_past_it(tmp_path, solved):
+    def interrupt(_, done, __):
+        if done == 2:
+            raise KeyboardInterrupt
+
+    solved.change = {"error": 30.0, "reflected": 7.0}
+    arguments = {"thickness": [2, 1, 3], "saturation": 0, "jobs": 1, "output": tmp_path / "scan.json"}
+    with pytest.raises(KeyboardInterrupt):
+        dk.sweep(**arguments, progress=interrupt)
+    with pytest.raises(dk.ToleranceError, match=r"at thickness 2, saturation 0, detuning 0 .*Raise `rtol`") as error:
+        dk.sweep(**arguments)
+    assert solved == [2, 1, 3]
+    assert error.value.result == dk.load(tmp_path / "scan.json")
+    assert error.value.result.array("converged").ravel().tolist() == [False, True, True]

@@ -12,10 +12,10 @@ from diagramkit.physics.equations import Array
 from diagramkit.physics.setup import Setup
 
 if TYPE_CHECKING:
-    from diagramkit.evaluate.results.slabs import Slab
+    from diagramkit.evaluate.results.media import Medium
     from diagramkit.evaluate.results.spectra import Spectrum
 
-Point = TypeVar("Point", "Spectrum", "Slab")
+Point = TypeVar("Point", bound="Spectrum | Medium")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -11,6 +11,7 @@ from diagramkit.physics.equations import Array
 FLOOR = 1e-2
 """No part of an intensity is held to a tolerance relative to less than this fraction of the other parts."""
 
+TOTALS = ("ladder", "crossed")
 ERRORS = ("elastic_error", "inelastic_error", "spectrum_error")
 
 
@@ -20,7 +21,8 @@ class Comparable:
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        pairs = ((getattr(self, f.name), getattr(other, f.name)) for f in fields(self))  # type: ignore[arg-type]
+        names = (own.name for own in fields(self) if own.compare)  # type: ignore[arg-type]
+        pairs = ((getattr(self, name), getattr(other, name)) for name in names)
         return all(np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b for a, b in pairs)
 
 

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
-from diagramkit.evaluate.results.intensities import Comparable, Contribution, Intensity, total
-from diagramkit.evaluate.results.views import Views
+from diagramkit.evaluate.results.intensities import Contribution, Intensity, total
+from diagramkit.evaluate.results.views import Point
 from diagramkit.physics.equations import Array
-from diagramkit.physics.experiment import PerAtom
+from diagramkit.physics.experiment import PerAtom, saturation_of
 from diagramkit.physics.setup import Setup
 
 CONVENTIONS = {
@@ -24,7 +25,7 @@ CONVENTIONS = {
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Spectrum(Comparable, Views):
+class Spectrum(Point):
     """The light of some topologies at one setting of the laser.
 
     Each order lacks another power of the coupling, so totals mean most within one: see `by_order`.
@@ -49,8 +50,7 @@ class Spectrum(Comparable, Views):
 
     @property
     def saturation(self) -> PerAtom:
-        values = np.square(self.rabi) / (2 * (1 + np.square(self.detuning)))
-        return tuple(values.tolist()) if self.per_atom else float(values)
+        return cast(PerAtom, saturation_of(self.rabi, self.detuning, self.given_saturation))
 
     @property
     def ladder(self) -> Intensity:
@@ -123,5 +123,5 @@ def missed(parts: Sequence[Contribution], rtol: float) -> str:
     others = f", and {len(late) - 1} more results miss it too" if late[1:] else ""
     return (
         f"not converged: the error of {worst} is {late[0].error:.1e}, above rtol {rtol:g}{others}. "
-        "Raise --rtol, or try another --method."
+        "Raise `rtol`, or try another `method`."
     )

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from diagramkit.evaluate.results.grids import Grid
-from diagramkit.evaluate.results.spectra import Spectrum
+from diagramkit.evaluate.results.kinds import Kind
+from diagramkit.evaluate.results.spectra import CONVENTIONS, Spectrum
 from diagramkit.physics.equations import Array
 
 
@@ -36,3 +37,15 @@ class Sweep(Grid[Spectrum]):
         """The part of each order, with totals and enhancement factors of its own."""
         split = [point.by_order for point in self.points]
         return {order: replace(self, points=tuple(own[order] for own in split)) for order in split[0]}
+
+
+SPECTRUM = Kind(
+    name="spectrum",
+    family="spectra",
+    point=Spectrum,
+    sweep=Sweep,
+    formats=("diagramkit-spectrum", "diagramkit-sweep"),
+    version=2,
+    conventions=CONVENTIONS,
+    parameters=("method",),
+)

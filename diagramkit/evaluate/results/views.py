@@ -1,8 +1,11 @@
 """What every result offers: its setup by name, a plot, and labelled arrays."""
 
-from typing import TYPE_CHECKING, cast
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, cast
 
+from diagramkit.evaluate.results.intensities import Comparable
 from diagramkit.graph.display import Displayable
+from diagramkit.physics.experiment import PerAtom
 from diagramkit.physics.setup import Channel, Setup
 
 if TYPE_CHECKING:
@@ -36,11 +39,13 @@ class Views(Displayable):
         """Gamma/2π in Hz, if it was given. The numbers are in units of gamma all the same."""
         return self.setup.linewidth
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the result in the current matplotlib style.
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw the result in the current matplotlib style, with a legend that covers no curve.
 
         Args:
             ax: The axes to draw on. Without them a new figure is made.
+            style: `label`, `color`, `linestyle` or any other property of a matplotlib line, for all its curves. If it
+                has several, the label goes before theirs.
 
         Returns:
             The axes, for more curves or other labels.
@@ -48,10 +53,10 @@ class Views(Displayable):
         Example:
             >>> from matplotlib.figure import Figure
             >>> ax = Figure().subplots()
-            >>> dk.spectrum(2, rabi=3).plot(ax) is ax
+            >>> dk.spectrum(2, rabi=3).plot(ax, label="strong", color="red") is ax
             True
         """
-        return cast("Axes", Displayable.exporter("plots:plot_on")(self, ax))
+        return cast("Axes", Displayable.exporter("plots:plot_on")(self, ax, **style))
 
     def to_xarray(self) -> "xr.Dataset":
         """The result as labelled arrays, each with `units` and `long_name`. It needs the extra `xarray`.
@@ -67,7 +72,7 @@ class Views(Displayable):
             >>> data.spectrum.sel(topology="o-o").shape, data.nu.units
             ((5,), 'gamma')
         """
-        return cast("xr.Dataset", Displayable.exporter("results.kinds:to_xarray")(self))
+        return cast("xr.Dataset", Displayable.exporter("results.datasets:to_xarray")(self))
 
     def to_pandas(self) -> "pd.DataFrame":
         """The table that the result has as CSV. It needs the extra `pandas`.
@@ -82,4 +87,11 @@ class Views(Displayable):
             >>> list(dk.spectrum(2, rabi=1, nu="-2:2:5").to_pandas().columns)
             ['nu', 'ladder', 'crossed', 'o(o)', 'o-o']
         """
-        return cast("pd.DataFrame", Displayable.exporter("results.kinds:to_pandas")(self))
+        return cast("pd.DataFrame", Displayable.exporter("results.tables:to_pandas")(self))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Point(Comparable, Views):
+    """A result at one setting of the laser. `given_saturation` lets `saturation` come back as it was typed."""
+
+    given_saturation: PerAtom | None = field(default=None, compare=False)

@@ -4,14 +4,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.results import Intensity, Result, Spectrum
+from diagramkit.evaluate.results import Intensity, Spectrum
+from diagramkit.evaluate.results.grids import Grid
+from diagramkit.evaluate.results.media import Medium
+from diagramkit.evaluate.results.views import Views
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 LINES = {"ladder": "-", "crossed": "--"}
 ENHANCEMENT = "enhancement $1 + C/L$"
 MAX_CURVES = 10
+BETWEEN_FACTS = ";  "
 
 _SYMBOLS = {"nu": r"\nu", "rabi": r"\Omega", "detuning": r"\delta"}
 _UNITLESS = {"saturation": "saturation $s$", "thickness": "thickness $b$"}
@@ -26,7 +31,7 @@ class Unit(NamedTuple):
     gamma: float = 1.0
 
     @classmethod
-    def of(cls, result: Result) -> "Unit":
+    def of(cls, result: Views) -> "Unit":
         """It depends on the line width alone, so that all results for one atom can share their axes."""
         if (width := result.linewidth) is None:
             return cls()
@@ -61,6 +66,11 @@ def curve(axes: "Axes", x: Any, y: Any, **style: Any) -> None:
     axes.plot(x, y, **style)
 
 
+def curves_on(axes: "Axes") -> list["Line2D"]:
+    """The lines that show data: neither the level that `dress` draws, nor marks on other curves."""
+    return [line for line in axes.lines if line.get_transform() == axes.transData and line.get_fillstyle() != "none"]
+
+
 def dress(axes: "Axes", x_label: str, y_label: str = "", title: str = "", level: float = 0) -> None:
     from matplotlib import rcParams
 
@@ -88,7 +98,11 @@ def scale(part: Intensity) -> str:
     return rf" / $10^{{{part.exponent}}}$" if part.exponent else ""
 
 
-def heading(result: Result, *facts: str) -> str:
+def heading(result: Spectrum | Medium | Grid[Any], *facts: str) -> str:
     """A line of facts, and below it the setup and a missed tolerance, if there are any."""
-    lines = (";  ".join(filter(None, facts)), str(result.setup), "" if result.converged else "not converged everywhere")
+    lines = (
+        BETWEEN_FACTS.join(filter(None, facts)),
+        str(result.setup),
+        "" if result.converged else "not converged everywhere",
+    )
     return "\n".join(filter(None, lines))

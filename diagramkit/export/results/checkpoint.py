@@ -2,19 +2,12 @@
 
 import json
 import os
-from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import Generic
+from typing import Any
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.evaluate.parallel.slabs import SlabPlan
-from diagramkit.evaluate.parallel.sweeps import Outcome, Parts, SweepPlan
-from diagramkit.evaluate.results import Slab
-from diagramkit.export.results.documents import FORMAT_VERSION, Document, contribution_document, plain
-from diagramkit.export.results.records import ContributionRecord
-from diagramkit.export.results.slabs.documents import to_document
-from diagramkit.export.results.slabs.restoring import restored_slab
-from diagramkit.export.setups import setup_document
+from diagramkit.export.results.documents import from_document, to_document
+from diagramkit.export.results.header import Document
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import Record, parse_json, validated
 from diagramkit.files.writing import reported, write_text
@@ -23,21 +16,19 @@ from diagramkit.version import VERSION
 _MAX_BYTES = 1 << 34
 
 
-class Checkpoint(ABC, Generic[Outcome]):
-    """The first line has the `settings`, and a later run must have the same."""
+class _Task(Record):
+    task: int
+    result: Document
+
+
+class Checkpoint:
+    """The first line has the `settings`, and a later run must have the same. Each further line is a stored result."""
 
     def __init__(self, output: Path, settings: Document) -> None:
         self.path = output.with_name(output.name + ".partial")
-        self._settings = {"format": "diagramkit-checkpoint", "format_version": FORMAT_VERSION, "diagramkit": VERSION}
-        self._settings |= settings
+        self._settings = {"format": "diagramkit-checkpoint", "format_version": 3, "diagramkit": VERSION} | settings
 
-    @abstractmethod
-    def _stored(self, outcome: Outcome) -> Document: ...
-
-    @abstractmethod
-    def _restored(self, line: object) -> tuple[int, Outcome]: ...
-
-    def finished(self) -> dict[int, Outcome]:
+    def finished(self) -> dict[int, Any]:
         """The tasks that an earlier run of the same sweep has finished. A line that it tore is dropped."""
         if not self.path.exists():
             return {}
@@ -63,56 +54,16 @@ class Checkpoint(ABC, Generic[Outcome]):
                 raise InputError(f"{self.path} holds an unfinished sweep that differs in {key}. {advice}")
         with reported(self.path):
             os.truncate(self.path, len(whole))
-        return dict(map(self._restored, tasks))
+        records = (validated(_Task, line, str(self.path)) for line in tasks)
+        return {record.task: from_document(record.result, str(self.path)) for record in records}
 
-    def keep(self, task: int, outcome: Outcome) -> None:
+    def keep(self, task: int, result: Any) -> None:
         if not self.path.exists():
             write_text(self.path, json.dumps(self._settings) + "\n")
-        line = json.dumps({"task": task} | self._stored(outcome))
+        line = json.dumps({"task": task, "result": to_document(result)})
         with reported(self.path), self.path.open("a", encoding="utf-8", newline="\n") as file:
             file.write(line + "\n")
 
     def remove(self) -> None:
         with reported(self.path):
             self.path.unlink(missing_ok=True)
-
-
-def _grid(plan: SweepPlan | SlabPlan) -> Document:
-    first = plan.experiments[0]
-    axes = {plan.drive: list(plan.values), "detuning": list(plan.detuning), "nu": plain(first.nu)}
-    return axes | {"rtol": plan.rtol} | setup_document(first.setup)
-
-
-class _PartsRecord(Record):
-    task: int
-    topologies: list[ContributionRecord]
-
-
-class SpectraCheckpoint(Checkpoint[Parts]):
-    def __init__(self, output: Path, plan: SweepPlan) -> None:
-        topologies = [[[p.topology.notation, p.name] for p in group] for group in plan.groups]
-        super().__init__(output, {"topologies": topologies, "method": plan.method} | _grid(plan))
-
-    def _stored(self, outcome: Parts) -> Document:
-        return {"topologies": [contribution_document(part) for part in outcome]}
-
-    def _restored(self, line: object) -> tuple[int, Parts]:
-        record = validated(_PartsRecord, line, str(self.path))
-        return record.task, tuple(part.restored() for part in record.topologies)
-
-
-class _SlabRecord(Record):
-    task: int
-    slab: Document
-
-
-class SlabCheckpoint(Checkpoint[Slab]):
-    def __init__(self, output: Path, plan: SlabPlan) -> None:
-        super().__init__(output, {"thickness": list(plan.thickness), "angle": plain(plan.angles)} | _grid(plan))
-
-    def _stored(self, outcome: Slab) -> Document:
-        return {"slab": to_document(outcome)}
-
-    def _restored(self, line: object) -> tuple[int, Slab]:
-        record = validated(_SlabRecord, line, str(self.path))
-        return record.task, restored_slab(record.slab, str(self.path))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from diagramkit.errors import InputError
+from diagramkit.evaluate.results.grids import Grid
 
 NEAR = 1e-6
 """How far a coordinate may have been rounded, relative to its size."""
@@ -57,13 +58,25 @@ def arranged(data: Any, name: str, axis: list[Any] | None) -> tuple[Any, list[An
     return data.isel({name: chosen}), axis
 
 
+def on_grid(result: object) -> Callable[..., tuple[tuple[str, ...], Any]]:
+    """Makes the dimensions and the array of a variable, from its value at each point and its further dimensions."""
+    grid = result.axes if isinstance(result, Grid) else {}
+
+    def variable(values: Any, *more: str) -> tuple[tuple[str, ...], Any]:
+        return (*grid, *more), np.reshape(values, (*map(len, grid.values()), *np.shape(values)[1:]))
+
+    return variable
+
+
 def by_point(data: Any, name: str, grid: Iterable[str], more: Iterable[str]) -> Any:
     """A variable of a dataset as nested lists along `more`, with one entry for each point of the `grid`."""
     variable = data.variables[name]
     if np.isnan(variable.values).any():
         raise InputError(f"the variable {name!r} has missing values.")
     within = {key: data.sizes[key] for key in more}
-    array = variable.set_dims({key: data.sizes[key] for key in grid} | within).values
+    sizes = {key: data.sizes[key] for key in grid} | within
+    # An axis of one value that was squeezed away has come back on every variable.
+    array = variable.squeeze([key for key in variable.dims if key not in sizes]).set_dims(sizes).values
     return array.reshape(-1, *within.values()).tolist()
 
 

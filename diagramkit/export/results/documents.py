@@ -1,80 +1,60 @@
-"""Spectra and their sweeps as JSON documents. Every other format is a view of these."""
+"""Results as JSON documents, and back. Every other format is read into such a document."""
 
-from typing import Any
+import warnings
+from dataclasses import replace
+from itertools import product
+from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from diagramkit.evaluate.results import Contribution, Intensity, Slab, Spectrum, Sweep
-from diagramkit.evaluate.results.intensities import ERRORS
-from diagramkit.evaluate.results.spectra import CONVENTIONS
-from diagramkit.export.setups import setup_document
-from diagramkit.version import VERSION
-
-FORMAT_VERSION = 2
-SPECTRUM, SWEEP = "diagramkit-spectrum", "diagramkit-sweep"
-KINDS = ("ladder", "crossed")
-FACTORS = ("enhancement", "inelastic_enhancement", "enhancement_error", "inelastic_enhancement_error")
-
-Document = dict[str, Any]
+from diagramkit.errors import DiagramkitWarning
+from diagramkit.evaluate.results import Result, kind_of, points_of
+from diagramkit.evaluate.results.grids import Grid
+from diagramkit.evaluate.results.media import Medium
+from diagramkit.export.results import family
+from diagramkit.export.results.coordinates import places
+from diagramkit.export.results.header import GRID_KEYS, Document, grid_keys, kind_in, plain, preamble
+from diagramkit.files.records import named, validated
 
 
-def plain(values: ArrayLike) -> Any:
-    """Numbers for JSON, with a complex one as [re, im]."""
-    array = np.asarray(values)
-    return (np.stack([array.real, array.imag], axis=-1) if np.iscomplexobj(array) else array).tolist()
+def to_document(result: Result | Medium | Grid[Any]) -> Document:
+    points = list(map(family(kind_of(result), "documents").point_document, points_of(result)))
+    body = grid_keys(result) | {"points": points} if isinstance(result, Grid) else points[0]
+    return preamble(result) | {"nu": plain(result.nu)} | body
 
 
-def _intensity(part: Intensity) -> Document:
-    values = {key: plain(getattr(part, key)) for key in ("elastic", "inelastic", "spectrum")}
-    return {**values, "exponent": part.exponent} | {key: float(getattr(part, key)) for key in ERRORS}
+def from_document(document: Document, source: str, rounding: float | None = None) -> Result:
+    """What the document says twice must agree within the tolerance, or within `rounding` if that is given."""
+    kind = kind_in(document, source)
+    restoring, swept = family(kind, "restoring"), document["format"] == kind.formats[1]
+    record = validated(restoring.models(kind)[swept], document, source)
+    with named(source):
+        shared = {key: getattr(record, key) for key in (*kind.parameters, "rtol")}
+        shared |= {"nu": np.array(record.nu, float), "setup": record.setup()}
+        found = [restoring.restored(kind, own, record, shared, rounding) for own in getattr(record, "points", [record])]
+        points = [point for point, _, _ in found]
+        if swept:
+            result = _placed(kind.sweep(**{key: own for key, own in record if key in GRID_KEYS}, points=points))
+            result = replace(result, points=tuple(restoring.aligned(result.points)))
+    if loss := max(loss for _, loss, _ in found):
+        _warn(f"{source} has lost digits. Its values hold to about {loss:.0e}, whatever their errors say.")
+    if doubts := [doubt for _, _, doubt in found if doubt]:
+        _warn(
+            f"{source} may have been edited: {doubts[0]}" + f" {len(doubts)} points are like that." * (len(doubts) > 1)
+        )
+    return cast(Result, result if swept else points[0])
 
 
-def identity(part: Contribution) -> Document:
-    """What is the same at every point of a sweep."""
-    return {key: getattr(part, key) for key in ("topology", "name", "kind", "weight")}
+def _placed(sweep: Grid[Any]) -> Grid[Any]:
+    """With its points in the order of its axes. Files before version 1.2 have the typed saturation only there."""
+    axes, found = sweep.axes, sweep.points
+    coordinates = {name: [getattr(point, name) for point in found] for name in axes}
+    points = [found[k] for k in places(axes, coordinates, lambda a, b: found[a] == found[b])]
+    if sweep.drive == "saturation":
+        nodes = product(*axes.values())
+        points = [replace(point, given_saturation=node[-2]) for point, node in zip(points, nodes, strict=True)]
+    return replace(sweep, points=tuple(points))
 
 
-def contribution_document(part: Contribution) -> Document:
-    return identity(part) | {"error": part.error} | _intensity(part)
-
-
-def _totals(point: Spectrum) -> Document:
-    return {kind: _intensity(getattr(point, kind)) for kind in KINDS} | {key: getattr(point, key) for key in FACTORS}
-
-
-def _point(point: Spectrum) -> Document:
-    return {
-        **{key: plain(getattr(point, key)) for key in ("rabi", "detuning", "saturation", "error", "converged")},
-        "topologies": [contribution_document(part) for part in point.topologies],
-        **_totals(point),
-        "orders": [{"order": order, **_totals(part)} for order, part in point.by_order.items()],
-    }
-
-
-def preamble(kind: str, conventions: dict[str, str], point: Spectrum | Slab) -> Document:
-    """What every stored result begins with."""
-    return {
-        "format": kind,
-        "format_version": FORMAT_VERSION,
-        "diagramkit": VERSION,
-        "conventions": conventions,
-        **({"method": point.method} if isinstance(point, Spectrum) else {}),
-        "rtol": point.rtol,
-        **setup_document(point.setup),
-        "nu": plain(point.nu),
-    }
-
-
-def header(result: Spectrum | Sweep) -> Document:
-    """What a result says of itself, apart from its points."""
-    first = result if isinstance(result, Spectrum) else result.points[0]
-    document = preamble(SPECTRUM if result is first else SWEEP, CONVENTIONS, first)
-    if isinstance(result, Sweep):
-        document |= {"drive": result.drive, "values": list(result.values), "detuning": list(result.detuning)}
-    return document
-
-
-def to_document(result: Spectrum | Sweep) -> Document:
-    body = _point(result) if isinstance(result, Spectrum) else {"points": [_point(p) for p in result.points]}
-    return header(result) | body
+def _warn(message: str) -> None:
+    warnings.warn(message, DiagramkitWarning, stacklevel=2)

@@ -1,11 +1,12 @@
-"""The plot of a sweep of slabs: the enhancement against the drive. Points that missed their tolerance are gaps."""
+"""The plot of a sweep of media: the enhancement against the drive. Points that missed their tolerance are gaps."""
 
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from diagramkit.evaluate.results import SlabSweep
+from diagramkit.evaluate.results.media import MediumSweep
+from diagramkit.evaluate.results.slabs import amplifies
 from diagramkit.export.figures import new_figure
 from diagramkit.export.plots.parts import ENHANCEMENT, MAX_CURVES, Unit, curve, dress, few, heading, is_logarithmic
 
@@ -13,10 +14,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_RING: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 7, "fillstyle": "none"}
+_RING: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 7, "fillstyle": "none", "color": "0.4"}
 
 
-def draw(axes: "Axes", result: SlabSweep) -> None:
+def draw(axes: "Axes", result: MediumSweep[Any]) -> None:
     """A curve for each setting of the other axes. If the drive has one value, the longest axis takes its place."""
     unit, grids = Unit.of(result), result.axes
     along = result.drive if len(result.values) > 1 else max(grids, key=lambda name: len(grids[name]))
@@ -26,16 +27,16 @@ def draw(axes: "Axes", result: SlabSweep) -> None:
         return np.moveaxis(values, list(grids).index(along), -1).reshape(-1, len(x))
 
     factors = lines(np.where(result.array("converged"), result.enhancement, np.nan))
-    amplify = lines(result.array("flattest") > 0)
+    amplify = lines(np.reshape([*map(amplifies, result.points)], result.enhancement.shape))
     names = list(product(*([unit.equation(name, value) for value in grids[name]] for name in across)))
     shared = [fact for fact in names[0] if all(fact in own for own in names)]
     shown = few(len(names), MAX_CURVES)
     for k in shown:
         curve(axes, x, factors[k], label=", ".join(fact for fact in names[k] if fact not in shared))
         if amplify[k].any():
-            axes.plot(x[amplify[k]], factors[k][amplify[k]], color=axes.lines[-1].get_color(), **_RING)
+            axes.plot(x[amplify[k]], factors[k][amplify[k]], **_RING)
     if amplify[shown].any():
-        axes.plot([], [], color="0.4", label="atoms amplify: depends on the cloud's width", **_RING)
+        axes.plot([], [], label="atoms amplify: depends on the cloud's width", **_RING)
     dress(axes, unit.label(along), ENHANCEMENT, heading(result, *shared), level=1)
     if is_logarithmic(np.sort(x)):
         axes.set_xscale("log")
@@ -46,7 +47,7 @@ def draw(axes: "Axes", result: SlabSweep) -> None:
         axes.legend()
 
 
-def figure(result: SlabSweep) -> "Figure":
+def figure(result: MediumSweep[Any]) -> "Figure":
     page = new_figure(6.4, 4.3)
     draw(page.subplots(), result)
     return page

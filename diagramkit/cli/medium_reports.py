@@ -1,18 +1,21 @@
-"""Printing slabs and their sweeps."""
+"""Printing media and their sweeps."""
+
+from typing import Any
 
 from diagramkit.cli.console import print_json, print_table
 from diagramkit.cli.digits import MISSED, factor, scientific
-from diagramkit.evaluate.results import Slab, SlabSweep
-from diagramkit.export.results.slabs.documents import to_document
+from diagramkit.evaluate.results import kind_of
+from diagramkit.evaluate.results.media import Medium, MediumSweep
+from diagramkit.evaluate.results.slabs import amplifies
+from diagramkit.export.results.documents import to_document
 
-_SHARES = ("reflected", "transmitted", "coherent")
 _AMPLIFY = (
     "The atoms amplify, so flights with a cosine below `flattest` are made steeper. `flattest_error` is how far the\n"
     "results move if that cut is doubled. It is not a part of `error`."
 )
 
 
-def slab(result: Slab, as_json: bool, *, brief: bool) -> None:
+def medium(result: Medium, as_json: bool, *, brief: bool) -> None:
     """`brief` leaves out the spectra. The cone and the totals come last, where a terminal shows them."""
     if as_json:
         print_json(to_document(result))
@@ -23,14 +26,15 @@ def slab(result: Slab, as_json: bool, *, brief: bool) -> None:
     totals = [[kind, *_intensities(result, kind)] for kind in ("ladder", "crossed")]
     print_table(["total", "elastic", "inelastic"], totals, 1)
     print(f"\nsingle scattering, a part of the ladder: {_number(result, 'single')}")
-    print("shares of the power: " + ", ".join(f"{name} {_number(result, name)}" for name in _SHARES))
+    words, parts, whole = kind_of(result).power
+    print(f"{words}: " + ", ".join(f"{name} {_number(result, name)}" for name in (whole, *parts) if name))
     print(f"enhancement 1 + C/L: {factor(result.enhancement, result.enhancement_error)}")
     print(f"error: {_error(result)}")
-    if result.flattest:
+    if amplifies(result):
         print("\nflattest {}, flattest_error {}".format(*_cut(result)), _AMPLIFY, sep="\n")
 
 
-def sweep(result: SlabSweep, as_json: bool, *, brief: bool) -> None:
+def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
     """`brief` leaves out the spectra and the cones."""
     if as_json:
         print_json(to_document(result))
@@ -40,7 +44,7 @@ def sweep(result: SlabSweep, as_json: bool, *, brief: bool) -> None:
             _spectra(point)
         if len(point.cone.angle):
             _cone(point)
-    amplify = any(point.flattest for point in result.points)
+    amplify = any(map(amplifies, result.points))
     settings = ("thickness", "rabi", "saturation", "detuning")
     rows = [
         [
@@ -63,25 +67,25 @@ def _number(owner: object, name: str) -> str:
     return scientific(getattr(owner, name), getattr(owner, f"{name}_error"))
 
 
-def _intensities(point: Slab, kind: str) -> list[str]:
+def _intensities(point: Medium, kind: str) -> list[str]:
     return [_number(getattr(point, kind), name) for name in ("elastic", "inelastic")]
 
 
-def _error(point: Slab) -> str:
+def _error(point: Medium) -> str:
     return f"{point.error:.0e}" + f" {MISSED}" * (not point.converged)
 
 
-def _cut(point: Slab) -> list[str]:
-    return [f"{point.flattest:.2g}", f"{point.flattest_error:.0e}"] if point.flattest else ["-", "-"]
+def _cut(point: Medium) -> list[str]:
+    return [f"{point.flattest:.2g}", f"{point.flattest_error:.0e}"] if amplifies(point) else ["-", "-"]
 
 
-def _curves(title: str, point: Slab, header: list[str], rows: list[list[str]]) -> None:
+def _curves(title: str, point: Medium, header: list[str], rows: list[list[str]]) -> None:
     print(f"{title} at {point.setting}" + f", {MISSED}" * (not point.converged))
     print_table(header, rows)
     print()
 
 
-def _spectra(point: Slab) -> None:
+def _spectra(point: Medium) -> None:
     if not point.saturation:
         print("At saturation 0 all light is elastic.\n")
         return
@@ -93,7 +97,7 @@ def _spectra(point: Slab) -> None:
     _curves("Inelastic spectrum", point, ["nu", "ladder", "crossed"], rows)
 
 
-def _cone(point: Slab) -> None:
+def _cone(point: Medium) -> None:
     cone = point.cone
     rows = [
         [f"{angle:g}", scientific(crossed, cone.crossed_error), factor(enhancement, cone.enhancement_error)]

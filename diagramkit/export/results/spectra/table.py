@@ -1,6 +1,5 @@
-"""Loading a result from CSV, whatever the order of its rows and columns."""
+"""Spectra and their sweeps as tables, and back, whatever the order of the rows and columns."""
 
-import csv
 import math
 from collections.abc import Sequence
 from functools import cache
@@ -10,17 +9,78 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StrictFloat
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.evaluate.results import Result
-from diagramkit.evaluate.results.intensities import ERRORS
-from diagramkit.export.results.coordinates import in_order, places
-from diagramkit.export.results.documents import FACTORS, FORMAT_VERSION, KINDS, SPECTRUM, SWEEP, Document
-from diagramkit.export.results.records import GridRecord, HeaderRecord
-from diagramkit.export.results.restoring import FORMATS, ROUNDING, from_document
-from diagramkit.export.results.slabs import table as slab_table
-from diagramkit.export.results.table import PER_POINT
-from diagramkit.files.records import Record, Whole, check_version, keyword, named, validated
-from diagramkit.files.sheets import Sheet
+from diagramkit.evaluate.results import Spectrum, Sweep
+from diagramkit.evaluate.results.intensities import ERRORS, TOTALS
+from diagramkit.evaluate.results.kinds import Kind
+from diagramkit.export.results.coordinates import in_order, order_of, places
+from diagramkit.export.results.header import Document, GridRecord, grid_keys, plain
+from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity
+from diagramkit.export.results.spectra.restoring import ROUNDING
+from diagramkit.files.records import Record, Whole, validated
+from diagramkit.files.sheets import CUT_NUMBER, Row, Sheet
 from diagramkit.graph.notation import parse_topology
+from diagramkit.physics.experiment import saturation_of
+
+
+def table_layout(result: Spectrum | Sweep, rows: list[Row]) -> Document:
+    """The comments that only a reader of the file needs."""
+    nu = plain(result.nu)
+    return {"frequencies": len(nu), "nu_order": order_of(nu), "last_number": [*rows[-1].values()][-1]}
+
+
+def table_notes(result: Spectrum | Sweep) -> Document:
+    """What does not stand in the rows."""
+    if isinstance(result, Sweep):
+        return grid_keys(result) | {"topologies": [identity(part) for part in result.points[0].topologies]}
+    notes = {key: plain(getattr(result, key)) for key in ("rabi", "detuning", "saturation", "converged")}
+    if result.saturation == saturation_of(result.rabi, result.detuning):
+        del notes["saturation"]
+    notes |= {key: getattr(result, key) for key in FACTORS}
+    parts = [identity(p) | {key: plain(getattr(p, key)) for key in PER_POINT + ERRORS} for p in result.topologies]
+    return notes | {"topologies": parts}
+
+
+def table_rows(result: Spectrum | Sweep) -> list[Row]:
+    """Programs count on the position of each column, so new ones go to the end."""
+    if isinstance(result, Spectrum):
+        return _spectrum_rows(result, "")
+    rows = []
+    for point in result.points:
+        before, after = _point_cells(point)
+        rows += [before | row | after for row in _spectrum_rows(point, "_spectrum") or [{}]]
+    return rows
+
+
+def columns_of(point: Spectrum, suffix: str) -> dict[str, Any]:
+    columns = {"nu": point.nu}
+    totals = [] if point.per_atom else [(kind, getattr(point, kind)) for kind in TOTALS]
+    for name, part in (*totals, *((part.topology, part) for part in point.topologies)):
+        if point.per_atom:
+            columns |= {f"{name}_re": part.spectrum.real, f"{name}_im": part.spectrum.imag}
+        else:
+            columns[name + suffix] = part.spectrum
+    return columns
+
+
+def _spectrum_rows(point: Spectrum, suffix: str) -> list[Row]:
+    columns = columns_of(point, suffix)
+    return [dict(zip(columns, row, strict=True)) for row in zip(*map(plain, columns.values()), strict=True)]
+
+
+def _point_cells(point: Spectrum) -> tuple[Row, Row]:
+    """Those before and those after the spectra."""
+    totals = {kind: getattr(point, kind) for kind in TOTALS}
+    parts = {part.topology: part for part in point.topologies}
+
+    def own(*keys: str) -> Row:
+        return {key: getattr(point, key) for key in keys}
+
+    def of(intensities: dict[str, Any], *keys: str) -> Row:
+        return {f"{name}_{key}": getattr(part, key) for name, part in intensities.items() for key in keys}
+
+    before = own("rabi", "detuning", "saturation") | of(totals, "elastic", "inelastic")
+    before |= own(*FACTORS[:2], "error", "converged") | of(totals, "exponent") | of(parts, *PER_POINT)
+    return before, own(*FACTORS[2:]) | of(totals | parts, *ERRORS)
 
 
 class _Layout(Record):
@@ -39,27 +99,11 @@ class _Layout(Record):
         return parts
 
 
-def from_csv(text: str, source: str) -> Result:
-    with named(source):
-        try:
-            sheet = Sheet(text, ("nu", "rabi", "saturation", "detuning"))
-            document = sheet.notes(HeaderRecord.model_fields.keys() - {"conventions", "nu"})
-            if "format" not in document:
-                raise InputError("the comment lines of a diagramkit result are missing. Catalogs load from JSON.")
-            check_version(document.get("format_version"), FORMAT_VERSION, "comments")
-            if not sheet.rows:
-                raise InputError("the table or its header is missing. The file may be cut short.")
-            with named("format"):
-                kind = document["format"] = keyword(document["format"], FORMATS)
-            if kind in _READERS:
-                layout = validated(_Layout, sheet.notes(_Layout.model_fields), "comments")
-                document |= _READERS[kind](sheet, layout)
-                rounding = _rounding_of_the_end(sheet, layout)
-            else:
-                document, rounding = slab_table.read(sheet, document), None
-        except csv.Error as error:
-            raise InputError(f"the table is damaged or cut short: {error}.") from None
-    return from_document(document, source, rounding)
+def read(kind: Kind, sheet: Sheet, notes: Document) -> tuple[Document, float | None]:
+    """The rest of the document, and how exactly its totals must add up if not within the tolerance."""
+    layout = validated(_Layout, sheet.notes(_Layout.model_fields), "comments")
+    body = _sweep if notes["format"] == kind.formats[1] else _spectrum
+    return body(sheet, layout), _rounding_of_the_end(sheet, layout)
 
 
 def _rounding_of_the_end(sheet: Sheet, layout: _Layout) -> float | None:
@@ -67,12 +111,12 @@ def _rounding_of_the_end(sheet: Sheet, layout: _Layout) -> float | None:
     if not sheet.open_end or sheet.open_end == (written := repr(layout.last_number)):
         return None
     rounding, name = 0.0 if sheet.digits > 15 else ROUNDING, sheet.last_column
-    has_totals = all(any(column.startswith(kind) for column in sheet.names) for kind in KINDS)
+    has_totals = all(any(column.startswith(kind) for column in sheet.names) for kind in TOTALS)
     in_no_total = name == "nu" or (name.startswith("o") and (not has_totals or name.partition("_")[2] == "error"))
     if in_no_total and math.isclose(sheet.numbers(name)[-1], layout.last_number or math.nan, rel_tol=rounding):
         return None
     if in_no_total or (not rounding and written.startswith(sheet.open_end)):
-        raise InputError("the last number has no line end, and may be cut short. If it is whole, add a line end.")
+        raise InputError(CUT_NUMBER)
     return rounding
 
 
@@ -100,7 +144,7 @@ def _spectrum(sheet: Sheet, layout: _Layout) -> Document:
     axes: dict[str, Sequence[float]] = {}
     if not layout.frequencies:
         raise InputError("frequencies: a spectrum has at least one.")
-    rows, laser = _placed(sheet, axes, layout), sheet.notes(("rabi", "detuning"))
+    rows, laser = _placed(sheet, axes, layout), sheet.notes(("rabi", "detuning", "saturation"))
 
     def column(name: str) -> list[Any]:
         if isinstance(laser.get("rabi"), list):
@@ -110,7 +154,7 @@ def _spectrum(sheet: Sheet, layout: _Layout) -> Document:
         return [values[row] for row in rows]
 
     parts = [part | {"spectrum": column(name)} for name, part in layout.parts.items()]
-    totals = {kind: {"spectrum": column(kind)} for kind in KINDS if kind in sheet.names}
+    totals = {kind: {"spectrum": column(kind)} for kind in TOTALS if kind in sheet.names}
     return laser | totals | {"nu": axes["nu"], "topologies": parts}
 
 
@@ -143,12 +187,9 @@ def _sweep(sheet: Sheet, layout: _Layout) -> Document:
         laser = ("rabi", "detuning", *present.intersection(["saturation"]))
         return {
             **{name: common(name, own, numbers(name)) for name in laser},
-            **{kind: intensity(kind, own, ()) for kind in KINDS},
+            **{kind: intensity(kind, own, ()) for kind in TOTALS},
             "topologies": [part | intensity(name, own, PER_POINT) for name, part in parts.items()],
         }
 
     points = [point(rows[start : start + step]) for start in range(0, len(rows), step)]
     return dict(grid) | {"nu": axes.get("nu", []), "points": points}
-
-
-_READERS = {SPECTRUM: _spectrum, SWEEP: _sweep}

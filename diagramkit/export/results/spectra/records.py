@@ -1,6 +1,6 @@
-"""The stored form of results. Every format is read into these records."""
+"""The stored form of spectra. Every format is read into these records."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, StrictFloat
@@ -8,15 +8,14 @@ from pydantic import BeforeValidator, Field, StrictBool, StrictFloat
 from diagramkit.combiner.rule_file import Name
 from diagramkit.evaluate.methods.choice import METHODS
 from diagramkit.evaluate.results import Contribution
-from diagramkit.evaluate.results.intensities import implied_errors
-from diagramkit.export.setups import Complex, SetupRecord
+from diagramkit.evaluate.results.intensities import TOTALS, implied_errors
+from diagramkit.export.results.header import Error, GridRecord, PreambleRecord
+from diagramkit.export.setups import Complex
 from diagramkit.files.records import Record, Whole, keyword
 
 Number = StrictFloat | Complex
 PerAtom = StrictFloat | tuple[StrictFloat, ...]
-Error = Annotated[StrictFloat, Field(ge=0)]
 Exponent = Annotated[Whole, Field(ge=-100_000, le=100_000)]
-Axis = Annotated[tuple[StrictFloat, ...], Field(min_length=1)]
 
 
 def numbers(stored: float | Complex | list[float] | list[Complex]) -> np.ndarray:
@@ -36,7 +35,7 @@ class _Errors(Record):
 class ContributionRecord(_Errors):
     topology: str
     name: Name | None
-    kind: Annotated[str, BeforeValidator(lambda given: keyword(given, ("ladder", "crossed")))]
+    kind: Annotated[str, BeforeValidator(lambda given: keyword(given, TOTALS))]
     weight: Whole
     error: Error
     elastic: Number
@@ -87,27 +86,12 @@ class PointRecord(_Totals):
     orders: tuple[_OrderRecord, ...] = ()
 
 
-class PreambleRecord(SetupRecord):
-    format: str
-    format_version: Literal[1, 2]
-    diagramkit: str
-    conventions: dict[str, str] = Field(default_factory=dict)
-    rtol: Annotated[StrictFloat, Field(gt=0)]
-    nu: list[StrictFloat]
-
-
 class HeaderRecord(PreambleRecord):
     method: Annotated[str, BeforeValidator(lambda given: keyword(given, METHODS))]
 
 
 class SpectrumRecord(PointRecord, HeaderRecord):
     pass
-
-
-class GridRecord(Record):
-    drive: Annotated[str, BeforeValidator(lambda given: keyword(given, ("rabi", "saturation")))]
-    values: Axis
-    detuning: Axis
 
 
 class SweepRecord(GridRecord, HeaderRecord):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg
 
 from diagramkit.evaluate.methods.kronecker import kronecker_product, kronecker_sum
-from diagramkit.evaluate.results.cloud import CloudIntensity
+from diagramkit.evaluate.results.positions import CloudIntensity
 from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations
 
 MAX_ATOMS = 5
@@ -21,7 +21,7 @@ def dipole_couplings(positions: Array, dipole: Array) -> Array:
     return np.asarray(couplings * (1 - np.eye(len(positions))))
 
 
-class Cloud:
+class CoupledAtoms:
     """d<Q>/dt = (A + V) <Q> on the products of the atoms' bases, with the trace as entry 0."""
 
     def __init__(self, atoms: Sequence[AtomEquations], couplings: Array) -> None:

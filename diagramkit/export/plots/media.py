@@ -1,10 +1,11 @@
-"""The plot of a slab: its cone, and the spectra in the backward direction."""
+"""The plot of a medium: its cone, and the spectra in the backward direction."""
 
 from typing import TYPE_CHECKING
 
-from diagramkit.evaluate.results import Slab
+from diagramkit.evaluate.results.media import Medium
+from diagramkit.evaluate.results.slabs import amplifies
 from diagramkit.export.figures import new_figure
-from diagramkit.export.plots.parts import ENHANCEMENT, LINES, Unit, curve, dress, heading
+from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, Unit, curve, dress, heading
 from diagramkit.export.plots.spectra import draw_total, label_spectrum
 
 if TYPE_CHECKING:
@@ -12,12 +13,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def draw(axes: "Axes", result: Slab) -> None:
+def draw(axes: "Axes", result: Medium) -> None:
     """The cone."""
     _cone(axes, result, _title(result))
 
 
-def figure(result: Slab) -> "Figure":
+def figure(result: Medium) -> "Figure":
     page = new_figure(10, 4.3)
     left, right = page.subplots(1, 2)
     _cone(left, result, "cone")
@@ -29,7 +30,7 @@ def figure(result: Slab) -> "Figure":
     return page
 
 
-def _cone(axes: "Axes", result: Slab, title: str) -> None:
+def _cone(axes: "Axes", result: Medium, title: str) -> None:
     """A point of a sweep may have only the tip."""
     cone = result.cone
     angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], [result.enhancement])
@@ -37,11 +38,15 @@ def _cone(axes: "Axes", result: Slab, title: str) -> None:
     dress(axes, r"angle $k\,l_0\theta$", ENHANCEMENT, title, level=1)
 
 
-def _setting(result: Slab) -> str:
+def _setting(result: Medium) -> str:
     unit = Unit.of(result)
-    return ";  ".join(unit.equation(name, getattr(result, name)) for name in ("thickness", "saturation", "detuning"))
+    return BETWEEN_FACTS.join(
+        unit.equation(name, getattr(result, name)) for name in ("thickness", "saturation", "detuning")
+    )
 
 
-def _title(result: Slab) -> str:
-    cut = f"\nthe atoms amplify: flattest {result.flattest:.2g}, flattest_error {result.flattest_error:.0e}"
-    return heading(result, _setting(result)) + cut * bool(result.flattest)
+def _title(result: Medium) -> str:
+    title = heading(result, _setting(result))
+    if amplifies(result):
+        title += f"\nthe atoms amplify: flattest {result.flattest:.2g}, flattest_error {result.flattest_error:.0e}"
+    return title

@@ -1,0 +1,71 @@
+"""How a kind of result is declared. Its files, tables, datasets, checkpoints and reports follow from that."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, NamedTuple
+
+
+class Reading(NamedTuple):
+    """A number of a result, or an array `along` some axes. `path` leads to it in the record and in JSON."""
+
+    path: str
+    words: str
+    along: tuple[str, ...] = ()
+    units: str = "1"
+
+    @property
+    def name(self) -> str:
+        """That of its column or variable."""
+        return self.path.replace(".", "_")
+
+    @property
+    def error(self) -> "Reading":
+        return self._replace(path=f"{self.path}_error", words=f"error of the {self.words}", along=())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Kind:
+    """A result and its sweep.
+
+    Attributes:
+        family: "spectra", whose readings come by topology, or "media", which declare theirs.
+        formats: The names under which a `point` and a `sweep` are stored, in format `version`.
+        parameters: What all points of a sweep share, apart from `rtol`, `nu` and the setup.
+        axes: The axes within a point, by their names.
+        measured: The readings that have an absolute error.
+        estimates: Those that say how far to trust them.
+        power: What the readings of power are called, those that add up, and their sum if that is not 1.
+    """
+
+    name: str
+    family: str
+    point: Any
+    sweep: Any
+    formats: tuple[str, str]
+    version: int
+    conventions: dict[str, str]
+    parameters: tuple[str, ...] = ()
+    axes: dict[str, Reading] = field(default_factory=dict)
+    measured: tuple[Reading, ...] = ()
+    estimates: tuple[Reading, ...] = ()
+    power: tuple[str, tuple[str, ...], str | None] = ("", (), None)
+
+    @cached_property
+    def readings(self) -> tuple[Reading, ...]:
+        return (*self.measured, *self.estimates, *(own.error for own in self.measured))
+
+    def point_of(self, values: Mapping[str, Any]) -> Any:
+        """From its values by their paths."""
+        types: dict[str, Any] = {own.name: own.type for own in fields(self.point)}
+        parts = nested(values).items()
+        return self.point(**{key: types[key](**own) if isinstance(own, dict) else own for key, own in parts})
+
+
+def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Values by their paths, in a dict for each group."""
+    groups: dict[str, Any] = {}
+    for path, value in values.items():
+        group, _, key = path.rpartition(".")
+        (groups.setdefault(group, {}) if group else groups)[key] = value
+    return groups

@@ -1,0 +1,87 @@
+"""Results as the datasets of xarray, and as NetCDF. The file is the dataset, and is read by its coordinates."""
+
+import io
+import json
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from diagramkit.errors import InputError
+from diagramkit.evaluate.results import Result, kind_of
+from diagramkit.evaluate.results.grids import Grid
+from diagramkit.export.extras import optional
+from diagramkit.export.results import family
+from diagramkit.export.results.documents import from_document
+from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble
+from diagramkit.files.reading import read_bytes
+from diagramkit.files.records import named
+
+_MAX_BYTES = 1 << 31
+
+
+def xarray() -> ModuleType:
+    return optional("xarray", "NetCDF", "netcdf")
+
+
+def to_xarray(result: Result) -> Any:
+    """The attribute `axes` keeps their order, whatever is done to the coordinates."""
+    arrays = family(kind := kind_of(result), "arrays")
+    data, coordinates, notes = arrays.variables(result)
+    if isinstance(result, Grid):
+        coordinates |= {key: ((key,), np.array(axis)) for key, axis in result.axes.items()}
+
+    def labelled(group: Document) -> Document:
+        keys = ("long_name", "units")
+        return {name: (*own, dict(zip(keys, arrays.labels(kind, name), strict=True))) for name, own in group.items()}
+
+    attributes = {key: _attribute(value) for key, value in (preamble(result) | notes).items() if value is not None}
+    return optional("xarray", "to_xarray()", "xarray").Dataset(labelled(data), labelled(coordinates), attributes)
+
+
+def _attribute(value: Any) -> Any:
+    """As NetCDF can hold it. A plain float would be stored in single precision."""
+    if isinstance(value, float) or (isinstance(value, list) and isinstance(value[0], int | float)):
+        return np.array(value, float)[()]
+    return json.dumps(value) if isinstance(value, dict | list) else value
+
+
+def write_netcdf(result: Result, path: Path) -> None:
+    """NetCDF has no complex numbers, so they get a last dimension `complex`, of re and im."""
+    data = to_xarray(result)
+    split = {key: ((*own.dims, "complex"), plain(own), own.attrs) for key, own in data.items() if own.dtype.kind == "c"}
+    if split:
+        data = data.assign(split).assign_coords(complex=["re", "im"], atom=1 + np.arange(data.sizes["atom"]))
+    data.to_netcdf(path, engine="scipy")
+
+
+def read_netcdf(path: Path) -> Result:
+    library, content = xarray(), read_bytes(path, _MAX_BYTES)
+    with named(str(path)):
+        try:
+            if content.startswith(b"\x89HDF"):
+                if not {"netcdf4", "h5netcdf"} & set(library.backends.list_engines()):
+                    raise InputError("it was saved again as NetCDF-4. To read that, run: pip install netCDF4")
+                data = library.load_dataset(path)
+            else:
+                # Where a classic file is cut short scipy objects, and the netCDF library reads zeros.
+                data = library.load_dataset(io.BytesIO(content), engine="scipy")
+            document = _document(data)
+        except InputError:
+            raise
+        except (OSError, RuntimeError, ValueError, LookupError, TypeError, AttributeError) as error:
+            reason = f"{error} is missing" if isinstance(error, KeyError) else str(error).strip().partition("\n")[0]
+            raise InputError(f"it is cut short, or is no diagramkit result in NetCDF ({reason[:120]}).") from None
+    return from_document(document, str(path))
+
+
+def _document(data: Any) -> Document:
+    notes = {key: np.squeeze(value).tolist() for key, value in data.attrs.items()}
+    kind = kind_in(notes, "attributes")
+    if notes.get("channel", "").startswith("["):
+        notes["channel"] = json.loads(notes["channel"])
+    if "complex" in data.dims:
+        data = data.sel(complex=["re", "im"]).sortby("atom")
+    body: Document = family(kind, "arrays").read(kind, data, notes)
+    return {key: notes[key] for key in (*NOTES, *kind.parameters) if key in notes} | body

@@ -1,0 +1,93 @@
+"""What stored results of every kind say of themselves: their format, their parameters, their grid and their laser."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator, Field, StrictFloat
+
+from diagramkit.errors import InputError, quoted
+from diagramkit.evaluate.results import FORMATS, kind_of, points_of
+from diagramkit.evaluate.results.grids import Grid
+from diagramkit.evaluate.results.kinds import Kind
+from diagramkit.export.results.coordinates import NEAR
+from diagramkit.export.setups import SetupRecord, setup_document
+from diagramkit.files.records import Record, check_version, keyword, named
+from diagramkit.physics.experiment import saturation_of
+from diagramkit.version import VERSION
+
+Document = dict[str, Any]
+Error = Annotated[StrictFloat, Field(ge=0)]
+Axis = Annotated[tuple[StrictFloat, ...], Field(min_length=1)]
+
+GRID_KEYS = ("thickness", "drive", "values", "detuning")
+LABELS = {
+    "thickness": ("thickness", "l0"),
+    "rabi": ("Rabi frequency", "gamma"),
+    "detuning": ("laser detuning", "gamma"),
+    "saturation": ("saturation parameter", "1"),
+    "converged": ("whether the error is within rtol", "1"),
+}
+
+
+class PreambleRecord(SetupRecord):
+    format: str
+    format_version: Literal[1, 2, 3]
+    diagramkit: str
+    conventions: dict[str, str] = Field(default_factory=dict)
+    rtol: Annotated[StrictFloat, Field(gt=0)]
+    nu: list[StrictFloat]
+
+
+class GridRecord(Record):
+    drive: Annotated[str, BeforeValidator(lambda given: keyword(given, ("rabi", "saturation")))]
+    values: Axis
+    detuning: Axis
+
+
+NOTES = {*PreambleRecord.model_fields} - {"conventions", "nu"}
+"""With the parameters of the kind: what is read from the comments of a table or the attributes of a dataset."""
+
+
+def plain(values: ArrayLike) -> Any:
+    """Numbers for JSON, with a complex one as [re, im]."""
+    array = np.asarray(values)
+    return (np.stack([array.real, array.imag], axis=-1) if np.iscomplexobj(array) else array).tolist()
+
+
+def preamble(result: object) -> Document:
+    """What every stored result begins with."""
+    kind, first = kind_of(result), points_of(result)[0]
+    return {
+        "format": kind.formats[isinstance(result, Grid)],
+        "format_version": kind.version,
+        "diagramkit": VERSION,
+        "conventions": kind.conventions,
+        **{key: getattr(first, key) for key in (*kind.parameters, "rtol")},
+        **setup_document(first.setup),
+    }
+
+
+def grid_keys(result: object) -> Document:
+    return {key: plain(getattr(result, key)) for key in GRID_KEYS if isinstance(result, Grid) and hasattr(result, key)}
+
+
+def kind_in(notes: Document, place: str) -> Kind:
+    """That of a stored result, whose format is given its one spelling."""
+    check_version(notes.get("format_version"), max(kind.version for kind in FORMATS.values()), place)
+    with named(f"{place}: format"):
+        notes["format"] = keyword(notes.get("format"), FORMATS)
+    check_version(notes.get("format_version"), (kind := FORMATS[notes["format"]]).version, place)
+    return kind
+
+
+def check_laser(record: Any) -> Document:
+    """The laser of a stored point, as fields of a result."""
+    rabi, detuning, stored = record.rabi, record.detuning, record.saturation
+    if np.min(rabi) < 0 or np.abs([rabi, detuning]).max() > 1e100:
+        raise InputError("rabi is negative, or rabi or detuning is out of range.")
+    if stored is not None and (
+        np.shape(stored) != np.shape(rabi) or not np.allclose(stored, saturation_of(rabi, detuning), 5 * NEAR, 0)
+    ):
+        raise InputError(f"saturation: {quoted(stored)} does not fit rabi and detuning.")
+    return {"rabi": rabi, "detuning": detuning, "given_saturation": stored}

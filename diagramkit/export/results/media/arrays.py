@@ -1,0 +1,42 @@
+"""Media as labelled arrays, and back."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from diagramkit.evaluate.results import kind_of, points_of
+from diagramkit.evaluate.results.kinds import Kind
+from diagramkit.export.results.coordinates import arranged, by_point, on_grid
+from diagramkit.export.results.header import LABELS, Document
+from diagramkit.export.results.media.documents import SETTINGS, curves_of, from_columns, grid_of, held, value_at
+
+
+def labels(kind: Kind, name: str) -> tuple[str, str]:
+    """The words and the units of a variable or a column."""
+    own = (kind.axes | {own.name: own for own in kind.readings}).get(name)
+    return (own.words, own.units) if own else LABELS[name]
+
+
+def variables(result: Any) -> tuple[Document, Document, Document]:
+    """The data and the coordinates, each with its dimensions, and the attributes that say how to read them."""
+    points, curves, variable = points_of(result), curves_of(result), on_grid(result)
+    data = {
+        own.name: variable(np.array([value_at(own.path, point) for point in points], float), *own.along)
+        for own in held(kind_of(result), curves)
+    }
+    data["converged"] = variable([point.converged for point in points])
+    coordinates = {key: variable([getattr(point, key) for point in points]) for key in SETTINGS}
+    coordinates |= {name: ((name,), np.array(axis)) for name, axis in curves.items()}
+    return data, coordinates, {"axes": grid_of(result) | curves}
+
+
+def read(kind: Kind, data: Any, notes: Document) -> Document:
+    """The rest of the document."""
+    axes = json.loads(notes["axes"])
+    for name, axis in axes.items():
+        data, _ = arranged(data, name, axis)
+    curves = {name: axes.pop(name) for name in kind.axes if name in axes}
+    columns = {name: by_point(data, name, axes, ()) for name in SETTINGS if name in data.variables}
+    columns |= {own.path: by_point(data, own.name, axes, own.along) for own in held(kind, curves)}
+    return from_columns(kind, notes, axes, curves, columns)

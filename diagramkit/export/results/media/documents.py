@@ -1,0 +1,61 @@
+"""A medium as a JSON document, and the flat form that its readings have in tables and datasets."""
+
+from collections.abc import Collection, Mapping, Sequence
+from operator import attrgetter
+from typing import Any
+
+from diagramkit.evaluate.results import kind_of, points_of
+from diagramkit.evaluate.results.kinds import Kind, Reading, nested
+from diagramkit.evaluate.results.media import Medium, MediumSweep
+from diagramkit.export.results.header import Document, plain
+
+SETTINGS = ("thickness", "rabi", "detuning", "saturation")
+
+Axes = dict[str, list[float]]
+
+
+def value_at(path: str, point: Medium) -> Any:
+    return plain(attrgetter(path)(point))
+
+
+def own_axes(kind: Kind) -> dict[str, Reading]:
+    """Those that are stored with each point."""
+    return {name: axis for name, axis in kind.axes.items() if name != "nu"}
+
+
+def point_document(point: Medium) -> Document:
+    kind = kind_of(point)
+    paths = (*SETTINGS, "converged", *(own.path for own in (*own_axes(kind).values(), *kind.readings)))
+    return nested({path: value_at(path, point) for path in paths})
+
+
+def grid_of(result: Medium | MediumSweep[Any]) -> Axes:
+    """The axes of the points."""
+    axes = {key: (getattr(result, key),) for key in SETTINGS[:3]} if isinstance(result, Medium) else result.axes
+    return {name: list(axis) for name, axis in axes.items()}
+
+
+def curves_of(result: Medium | MediumSweep[Any]) -> Axes:
+    """The axes within each point, if they are not empty."""
+    first = points_of(result)[0]
+    return {name: values for name, axis in kind_of(result).axes.items() if (values := value_at(axis.path, first))}
+
+
+def held(kind: Kind, curves: Collection[str]) -> list[Reading]:
+    """The readings that a table or a dataset with these axes has. A curve without points goes, with its error."""
+    gone = [own for own in kind.measured if not set(own.along) <= set(curves)]
+    return [own for own in kind.readings if own not in (*gone, *(curve.error for curve in gone))]
+
+
+def from_columns(
+    kind: Kind, notes: Document, grid: Axes, curves: Axes, columns: Mapping[str, Sequence[Any]]
+) -> Document:
+    """The rest of a document. `columns` has the settings and each held reading by its path, for every point."""
+    shared: Document = {own.path: [] if own.along else 0.0 for own in kind.readings}
+    shared |= {axis.path: curves.get(name, []) for name, axis in own_axes(kind).items()}
+    points = [nested(shared | dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+    drive = "rabi" if "rabi" in grid else "saturation"
+    keys = {"thickness": grid["thickness"], "drive": drive, "values": grid[drive], "detuning": grid["detuning"]}
+    return {"nu": curves.get("nu", [])} | (
+        points[0] if notes["format"] == kind.formats[0] else keys | {"points": points}
+    )

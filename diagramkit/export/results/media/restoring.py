@@ -1,0 +1,98 @@
+"""From the record of a document to media. What it says twice must agree, so that damage is reported."""
+
+from collections.abc import Sequence
+from functools import cache
+from operator import attrgetter
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, StrictBool, StrictFloat, create_model
+
+from diagramkit.errors import InputError
+from diagramkit.evaluate.results.kinds import Kind, Reading, nested
+from diagramkit.evaluate.results.media import Medium
+from diagramkit.export.results.header import Axis, Document, Error, GridRecord, PreambleRecord, check_laser
+from diagramkit.export.results.media.documents import curves_of, own_axes
+from diagramkit.files.records import Record, named
+
+_ROUNDING = 1e-7
+"""Of a ratio or a sum of readings. The thinnest media take each reading as linear, on its own."""
+
+
+class _Setting(Record):
+    thickness: Annotated[StrictFloat, Field(ge=0, le=1e100)]
+    rabi: StrictFloat
+    detuning: StrictFloat
+    saturation: StrictFloat | None = None
+    converged: StrictBool | None = None
+
+
+@cache
+def models(kind: Kind) -> tuple[type[Record], type[Record]]:
+    """Those of one point and of a sweep."""
+
+    def model(entries: Document, *bases: type[Record]) -> Any:
+        fields: Document = {key: (model(own), ...) if isinstance(own, dict) else own for key, own in entries.items()}
+        return create_model(kind.name, __base__=bases or Record, **fields)
+
+    def entry(own: Reading) -> tuple[Any, Any]:
+        shapes = (StrictFloat, list[StrictFloat], list[list[StrictFloat]])
+        return shapes[len(own.along)] if own in kind.measured else Error, ...
+
+    axes = {axis.path: (list[StrictFloat], ...) for axis in own_axes(kind).values()}
+    point = model(nested(axes | {own.path: entry(own) for own in kind.readings}), _Setting)
+    header = model({"format_version": (Literal[2, 3], ...)}, PreambleRecord)
+    sweep = {"thickness": (Axis, ...), "points": (list[point], ...)}  # type: ignore[valid-type]
+    return model({}, point, header), model(sweep, GridRecord, header)
+
+
+def restored(kind: Kind, record: Any, _: object, shared: Document, __: object) -> tuple[Medium, float, str]:
+    """The point, the misfit of its enhancement if that exceeds its error, and any other doubt about it."""
+    values = shared | {axis.path: np.array(attrgetter(axis.path)(record), float) for axis in own_axes(kind).values()}
+    with named(place := f"at thickness {record.thickness:g}, rabi {record.rabi:g}, detuning {record.detuning:g}"):
+        for own in kind.readings:
+            stored = attrgetter(own.path)(record)
+            shape = [len(values[kind.axes[name].path]) for name in own.along]
+            values[own.path] = _array(own.path, stored, shape) if shape else stored
+        point = kind.point_of(values | check_laser(record) | {"thickness": record.thickness})
+        loss = _check_enhancement(point)
+    return point, loss, (doubt := _imbalance(kind, point)) and f"{place} {doubt}"
+
+
+def aligned(points: Sequence[Medium]) -> Sequence[Medium]:
+    if any(curves_of(point) != curves_of(points[0]) for point in points):
+        raise InputError("cone and profile: the points of a sweep have the same angles and places.")
+    return points
+
+
+def _array(path: str, stored: list[Any], shape: list[int]) -> Any:
+    for size, needed in [(len(stored), shape[0]), *((len(row), shape[1]) for row in stored if shape[1:])]:
+        if size != needed:
+            raise InputError(f"{path}: it has {size} of {needed} values.")
+    return np.array(stored, float).reshape(shape)
+
+
+def _check_enhancement(point: Medium) -> float:
+    """Refuse factors that are not 1 + C/L. Returns their misfit, if it exceeds their error."""
+    ladder = point.ladder.elastic + point.ladder.inelastic
+    crossed = np.append(point.cone.crossed, point.crossed.elastic + point.crossed.inelastic)
+    factors = np.append(point.cone.enhancement, point.enhancement)
+    # A medium of next to no thickness has too few digits for a ratio.
+    misfit = float(abs((factors - 1) * ladder - crossed).max() / max(abs(ladder), 1e-300))
+    known = max(point.enhancement_error, point.cone.enhancement_error) + _ROUNDING
+    if not misfit <= known + point.rtol:
+        raise InputError("enhancement: it is not 1 + C/L. The file was edited, or saved with too few digits.")
+    return misfit if misfit > known else 0.0
+
+
+def _imbalance(kind: Kind, point: Medium) -> str:
+    """The conservation law that its readings break, if any. Only a point that has converged is held to them."""
+    _, parts, whole = kind.power
+    spent, supplied = sum(getattr(point, name) for name in parts), getattr(point, whole) if whole else 1
+    errors = sum(getattr(point, f"{name}_error") for name in (*parts, whole) if name)
+    ladder, allowed = point.ladder.elastic + point.ladder.inelastic, point.rtol + _ROUNDING
+    if point.converged and abs(spent - supplied) > errors + allowed * max(abs(supplied), ladder):
+        return f"{' + '.join(parts)} is {spent:.6g}, and should be {f'{whole}, ' * bool(whole)}{supplied:.6g}."
+    if point.converged and point.single > point.single_error + ladder * (1 + allowed):
+        return f"single is {point.single:.6g}, and should be a part of the ladder, {ladder:.6g}."
+    return ""

@@ -1,0 +1,99 @@
+"""Media as tables: a row of totals for each point, and then a row for each of its angles, frequencies and places.
+
+A cell that does not apply to its row is empty. `converged` comes last, so that no whole file ends in a number.
+"""
+
+from itertools import product
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, StrictFloat
+
+from diagramkit.errors import InputError
+from diagramkit.evaluate.results import kind_of, points_of
+from diagramkit.evaluate.results.kinds import Kind, Reading
+from diagramkit.export.results.coordinates import in_order, order_of, places
+from diagramkit.export.results.header import Axis, Document
+from diagramkit.export.results.media.documents import SETTINGS, curves_of, from_columns, grid_of, held, value_at
+from diagramkit.files.records import Record, Whole, validated
+from diagramkit.files.sheets import CUT_NUMBER, Row, Sheet
+
+table_notes = grid_of
+
+
+def table_layout(result: Any, _: list[Row]) -> Document:
+    """The comments that only a reader of the file needs."""
+    return {"curves": {name: {"size": len(axis), "order": order_of(axis)} for name, axis in curves_of(result).items()}}
+
+
+def _blocks(readings: list[Reading]) -> dict[tuple[str, ...], list[Reading]]:
+    """The readings that share their rows, by the axes that they run along. The totals come first."""
+    return {own.along: [other for other in readings if other.along == own.along] for own in readings}
+
+
+def table_rows(result: Any) -> list[Row]:
+    curves, rows = curves_of(result), []
+    blocks = _blocks(held(kind_of(result), curves))
+    of_curves = [name for along, block in blocks.items() if along for name in (*along, *(own.name for own in block))]
+    empty = dict.fromkeys((*SETTINGS, *of_curves, *(own.name for own in blocks[()])))
+    for point in points_of(result):
+        common = empty | {key: getattr(point, key) for key in (*SETTINGS, "converged")}
+        for along, block in blocks.items():
+            names = (*along, *(own.name for own in block))
+            cells = zip(*(np.ravel(value_at(own.path, point)).tolist() for own in block), strict=True)
+            for node, values in zip(product(*map(curves.__getitem__, along)), cells, strict=True):
+                rows.append(common | dict(zip(names, node + values, strict=True)))
+    return rows
+
+
+class _Curve(Record):
+    size: Annotated[Whole, Field(ge=1)]
+    order: Literal["ascending", "descending"] | list[StrictFloat]
+
+
+class _Layout(Record):
+    thickness: Axis
+    rabi: Axis | None = None
+    saturation: Axis | None = None
+    detuning: Axis
+    curves: dict[str, _Curve]
+
+
+def read(kind: Kind, sheet: Sheet, notes: Document) -> tuple[Document, None]:
+    """The rest of the document."""
+    layout = validated(_Layout, sheet.notes(_Layout.model_fields), "comments")
+    grid = {name: axis for name, axis in layout if name in SETTINGS and axis is not None}
+    if len(grid) != 3:
+        raise InputError("comments: one of rabi and saturation is needed.")
+    readings = held(kind, layout.curves)
+    if strangers := layout.curves.keys() - {name for own in readings for name in own.along}:
+        raise InputError(f"comments: curves: a {kind.name} has none along {min(strangers)!r} alone.")
+    if sheet.open_end and sheet.last_column in (*SETTINGS, *kind.axes, *(own.name for own in readings)):
+        raise InputError(CUT_NUMBER)
+    blocks, curves, columns = _blocks(readings), dict[str, Any](), dict[str, Any]()
+    for along, part in _parts(sheet, list(blocks)).items():
+        for name in along:
+            curves[name] = in_order(name, part.numbers(name), layout.curves[name].size, layout.curves[name].order)
+        rows = _placed(part, grid | {name: curves[name] for name in along})
+        settings = {name: name for name in SETTINGS if name in sheet.names and not along}
+        for path, name in (settings | {own.path: own.name for own in blocks[along]}).items():
+            cells = np.array(part.numbers(name))[rows]
+            columns[path] = cells.reshape(-1, *(len(curves[axis]) for axis in along)).tolist()
+    return from_columns(kind, notes, grid, curves, columns), None
+
+
+def _placed(part: Sheet, axes: Document) -> list[int]:
+    return places(axes, {name: part.numbers(name) for name in axes}, lambda a, b: part.rows[a] == part.rows[b])
+
+
+def _parts(sheet: Sheet, blocks: list[tuple[str, ...]]) -> dict[tuple[str, ...], Sheet]:
+    """The rows of each block, as a sheet of their own."""
+    sheet.numbers("thickness")  # A row that holds no values at all is best named by its first cell.
+    cells = {name: sheet.numbers(name, optional=True) for along in blocks for name in along}
+    chosen: dict[tuple[str, ...], list[int]] = {along: [] for along in blocks}
+    for k, line in enumerate(sheet.lines):
+        if (along := tuple(name for name in cells if cells[name][k] is not None)) not in chosen:
+            allowed = ", or ".join(" and ".join(own) or "none" for own in blocks)
+            raise InputError(f"line {line} has values of {' and '.join(along)}. A row has {allowed}.")
+        chosen[along].append(k)
+    return {along: sheet.only(rows) for along, rows in chosen.items()}

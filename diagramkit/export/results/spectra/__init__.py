@@ -1,0 +1,1 @@
+"""Spectra and their sweeps in files. Their readings come by topology."""

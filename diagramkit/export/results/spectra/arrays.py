@@ -1,0 +1,101 @@
+"""Spectra and their sweeps as labelled arrays, and back."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from diagramkit.evaluate.results import Spectrum, Sweep, points_of
+from diagramkit.evaluate.results.intensities import ERRORS, TOTALS
+from diagramkit.evaluate.results.kinds import Kind
+from diagramkit.export.results.coordinates import arranged, by_point, on_grid
+from diagramkit.export.results.header import LABELS, Document, grid_keys, plain
+from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity
+
+_QUANTITIES = {
+    **LABELS,
+    "nu": ("detected minus laser frequency", "gamma"),
+    "atom": ("atom along the notation", "1"),
+    "topology": ("topology", "1"),
+    "kind": ("kind of topology", "1"),
+    "order": ("number of atoms", "1"),
+    "elastic": ("elastic intensity", "1"),
+    "inelastic": ("inelastic intensity", "1"),
+    "spectrum": ("inelastic spectrum", "1/gamma"),
+    "exponent": ("power of ten of the intensities", "1"),
+    "enhancement": ("enhancement factor", "1"),
+    "inelastic_enhancement": ("inelastic enhancement factor", "1"),
+    "error": ("relative error", "1"),
+}
+
+
+def labels(_: Kind, name: str) -> tuple[str, str]:
+    """The words and the units of a variable or a column, such as `nu`, `ladder_elastic_error`, `o-o_re` or `o-o`."""
+    owner, key = ("", name) if name.removesuffix("_error") in _QUANTITIES else name.partition("_")[::2]
+    if key in ("", "re", "im"):
+        owner, key = owner + {"": "", "re": ", real part", "im": ", imaginary part"}[key], "spectrum"
+    words, units = _QUANTITIES[key.removesuffix("_error")]
+    words = f"error of the {words}" if key.endswith("_error") else words
+    return f"{words}, {owner}" if owner else words, units
+
+
+def variables(result: Spectrum | Sweep) -> tuple[Document, Document, Document]:
+    """The data and the coordinates, each with its dimensions, and the attributes that say how to read them."""
+    points, variable = points_of(result), on_grid(result)
+    first = points[0]
+    laser = ("rabi", "detuning", "saturation")
+    coordinates = {key: variable([getattr(p, key) for p in points], *["atom"] * first.per_atom) for key in laser}
+    data = {key: variable(np.array([getattr(point, key) for point in points], float)) for key in FACTORS}
+    data["converged"] = variable([point.converged for point in points])
+    totals = {kind: [getattr(point, kind) for point in points] for kind in TOTALS}
+    for key in (*PER_POINT, *ERRORS, *["spectrum"] * bool(len(first.nu))):
+        more = ("nu",) if key == "spectrum" else ()
+        data[key] = variable([[getattr(part, key) for part in p.topologies] for p in points], "topology", *more)
+        for kind in TOTALS if key != "error" else ():
+            data[f"{kind}_{key}"] = variable([getattr(total, key) for total in totals[kind]], *more)
+    for key in ("topology", "kind", "order"):
+        coordinates[key] = (("topology",), np.array([getattr(part, key) for part in first.topologies]))
+    if len(first.nu):
+        coordinates["nu"] = (("nu",), first.nu.copy())
+    axes = grid_keys(result) | {"nu": plain(first.nu)}
+    notes = {"drive": axes.pop("drive", None), "axes": axes, "topologies": list(map(identity, first.topologies))}
+    return data, coordinates, notes
+
+
+def read(kind: Kind, data: Any, notes: Document) -> Document:
+    """The rest of the document."""
+    # Without `axes`, as in version 1, the order in the file is the only one that is known.
+    listed, parts = json.loads(notes.get("axes", "{}")), json.loads(notes["topologies"])
+    swept = notes["format"] == kind.formats[1]
+    grid = {notes["drive"]: listed.get("values"), "detuning": listed.get("detuning")} if swept else {}
+    axes = grid | {"topology": [part["topology"] for part in parts]}
+    if listed.get("nu") or "spectrum" in data.variables or "nu" in data.variables:
+        axes["nu"] = listed.get("nu")
+    for name in axes:
+        data, axes[name] = arranged(data, name, axes[name])
+
+    def values(name: str, *more: str) -> Any:
+        return by_point(data, name, grid, [*more, *{"atom", "complex"}.intersection(data.variables[name].dims)])
+
+    def intensities(prefix: str, *more: str) -> dict[str, Any]:
+        along = dict.fromkeys(PER_POINT + ERRORS, more) | ({"spectrum": (*more, "nu")} if "nu" in axes else {})
+        needed = (*PER_POINT, "spectrum") if more else ()
+        return {key: values(prefix + key, *own) for key, own in along.items() if key in needed or prefix + key in data}
+
+    laser = {key: values(key) for key in ("rabi", "detuning", "saturation") if key in data.variables}
+    own, totals = intensities("", "topology"), {name: intensities(f"{name}_") for name in TOTALS}
+    points = [
+        {
+            **{key: column[i] for key, column in laser.items()},
+            **{name: {key: column[i] for key, column in total.items()} for name, total in totals.items()},
+            "topologies": [
+                {"spectrum": []} | part | {key: column[i][k] for key, column in own.items()}
+                for k, part in enumerate(parts)
+            ],
+        }
+        for i in range(len(laser["detuning"]))
+    ]
+    if not swept:
+        return {"nu": axes.get("nu", [])} | points[0]
+    keys = {"drive": notes["drive"], "values": axes[notes["drive"]], "detuning": axes["detuning"]}
+    return keys | {"nu": axes.get("nu", []), "points": points}

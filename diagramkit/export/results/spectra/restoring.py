@@ -1,0 +1,126 @@
+"""From the record of a document to spectra. What it says twice must agree, so that damage is reported."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from diagramkit.errors import InputError, quoted
+from diagramkit.evaluate.results import Contribution, Spectrum
+from diagramkit.evaluate.results.intensities import ERRORS, TOTALS, total
+from diagramkit.evaluate.results.kinds import Kind
+from diagramkit.export.results.header import Document, check_laser
+from diagramkit.export.results.spectra.documents import identity
+from diagramkit.export.results.spectra.records import (
+    ContributionRecord,
+    HeaderRecord,
+    PointRecord,
+    SpectrumRecord,
+    SweepRecord,
+    numbers,
+)
+from diagramkit.files.records import Record, named
+from diagramkit.graph.notation import parse_topology
+
+ROUNDING = 1e-13
+"""Covers the 15 digits that a spreadsheet keeps."""
+
+_VALUES = ("elastic", "inelastic", "spectrum")
+_topology = lru_cache(maxsize=1024)(parse_topology)
+
+
+def models(_: Kind) -> tuple[type[Record], type[Record]]:
+    return SpectrumRecord, SweepRecord
+
+
+def restored(
+    kind: Kind, record: PointRecord, header: HeaderRecord, shared: Document, rounding: float | None
+) -> tuple[Spectrum, float, str]:
+    """The point, the relative misfit of its totals if that exceeds their errors, and no other doubt."""
+    _, first, inverse = np.unique(shared["nu"], return_index=True, return_inverse=True)
+    with named(f"at {_at(record)}"):
+        parts = tuple(_contribution(part, record, header) for part in record.topologies)
+        point = Spectrum(**check_laser(record), topologies=parts, **shared)
+        if point.per_atom and isinstance(header, SweepRecord):
+            raise InputError("rabi and detuning: each point of a sweep has one number for each.")
+        if len({part.topology for part in parts}) < len(parts):
+            raise InputError("topologies: a topology stands twice.")
+        for part in parts if len(first) < len(inverse) else ():
+            if not _agree(part, replace(part, spectrum=part.spectrum[first[inverse]])):
+                raise InputError(f"{part.topology}: the values at one nu stand twice, and differ.")
+        return point, max(_check_total(name, record, point, rounding) for name in TOTALS), ""
+
+
+def aligned(points: Sequence[Spectrum]) -> Iterator[Spectrum]:
+    """Those of a sweep, with their topologies in one order."""
+    seen: dict[str, Spectrum] = {}
+    for stored in points:
+        point = _ordered_as(points[0], stored)
+        twin = seen.setdefault(_at(point), point)
+        if twin is not point and not all(map(_agree, twin.topologies, point.topologies)):
+            raise InputError(f"the values at {_at(point)} stand twice, and differ.")
+        yield point
+
+
+def _at(point: Spectrum | PointRecord) -> str:
+    return f"rabi {point.rabi}, detuning {point.detuning}"
+
+
+def _ordered_as(first: Spectrum, point: Spectrum) -> Spectrum:
+    parts = {part.topology: part for part in point.topologies}
+    if {key: identity(part) for key, part in parts.items()} != {p.topology: identity(p) for p in first.topologies}:
+        raise InputError(f"the points at {_at(first)} and at {_at(point)} have different topologies.")
+    return replace(point, topologies=tuple(parts[part.topology] for part in first.topologies))
+
+
+def _agree(a: Contribution, b: Contribution) -> bool:
+    return a.exponent == b.exponent and all(
+        np.allclose(getattr(a, key), getattr(b, key), ROUNDING, 2 * getattr(a, f"{key}_error")) for key in _VALUES
+    )
+
+
+def _contribution(record: ContributionRecord, point: PointRecord, header: HeaderRecord) -> Contribution:
+    topology, per_atom = _topology(record.topology), isinstance(point.rabi, tuple)
+    with named(topology.notation):
+        for key, needed in (("kind", topology.kind), ("weight", 1 if per_atom else topology.weight)):
+            if (stored := getattr(record, key)) != needed:
+                raise InputError(f"{key}: {quoted(stored)} does not fit the topology, which has {quoted(needed)}.")
+        if len(record.spectrum) != len(header.nu):
+            raise InputError(f"spectrum: it has {len(record.spectrum)} of {len(header.nu)} values.")
+        values = record.elastic, record.inelastic, *record.spectrum[:1]
+        if any(isinstance(value, tuple) != per_atom for value in values):
+            raise InputError("values are [re, im] if, and only if, rabi is a list.")
+        if {np.shape(point.rabi), np.shape(point.detuning)} != {(topology.order,) * per_atom}:
+            raise InputError("rabi and detuning: two numbers, or two lists with one for each atom, are needed.")
+        if header.format_version > 1 and (missing := [key for key in ERRORS if getattr(record, key) is None]):
+            raise InputError(f"{missing[0]}: this key is needed.")
+    return replace(record.restored(), topology=topology.notation)
+
+
+def _check_total(kind: str, record: PointRecord, point: Spectrum, rounding: float | None) -> float:
+    """Refuse a total that is not the sum of its topologies. Returns the relative misfit, if it exceeds the errors."""
+    if (stored := getattr(record, kind)) is None:
+        return 0.0
+    derived, loss = getattr(point, kind), 0.0
+    parts = [part for part in point.topologies if part.kind == kind]
+    for key, value in stored:
+        if value is None:
+            continue
+        found, needed = numbers(value), np.asarray(getattr(derived, key))
+        misfit = np.abs(found - needed).max(initial=0) if found.shape == needed.shape else np.inf
+        if not misfit:
+            continue
+        if key in _VALUES:
+            sizes = [replace(part, **{key: abs(getattr(part, key))}) for part in parts]
+            size = np.abs(getattr(total(sizes, np.zeros(len(point.nu))), key)).max(initial=0)
+            known = getattr(derived, f"{key}_error") + ROUNDING * size
+            allowed = known + point.rtol * size
+        else:
+            size = 0 if key == "exponent" else needed.item()
+            known = allowed = 0.1 * size
+        if misfit > (allowed if rounding is None else rounding * size):
+            cause = "was edited, or saved with too few digits" if rounding is None else "may be cut short"
+            raise InputError(f"{kind}: {key} is not the sum over the topologies. The file {cause}.")
+        loss = max(loss, misfit / size if misfit > known else 0)
+    return loss

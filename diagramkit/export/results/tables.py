@@ -1,0 +1,63 @@
+"""Results as tables: the frames of pandas, and CSV under comment lines of the form `# key: JSON`."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from diagramkit.errors import InputError
+from diagramkit.evaluate.results import Result, kind_of
+from diagramkit.export.extras import optional
+from diagramkit.export.results import family
+from diagramkit.export.results.documents import from_document
+from diagramkit.export.results.header import NOTES, Document, kind_in, preamble
+from diagramkit.files.records import named
+from diagramkit.files.sheets import Row, Sheet
+
+
+def csv_text(notes: Document, rows: Sequence[Row]) -> str:
+    """A table under comment lines."""
+    out = io.StringIO()
+    for key, note in notes.items():
+        # A spreadsheet would take what follows a separator for a formula. This only occurs within strings.
+        text = re.sub(r'[,;](?= *[=+@]|[-"])', lambda m: f"\\u{ord(m[0]):04x}", json.dumps(note))
+        out.write(f"# {key}: {text}\n")
+    writer = csv.DictWriter(out, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return out.getvalue()
+
+
+def to_csv(result: Result) -> str:
+    table = family(kind_of(result), "table")
+    rows = table.table_rows(result)
+    return csv_text(preamble(result) | table.table_notes(result) | table.table_layout(result, rows), rows)
+
+
+def to_pandas(result: Result) -> Any:
+    table = family(kind := kind_of(result), "table")
+    rows = table.table_rows(result)
+    frame = optional("pandas", "to_pandas()", "pandas").DataFrame(rows or table.columns_of(result, ""))
+    frame = frame.astype({name: float for name in frame if frame[name].isna().all()})
+    labels = {name: family(kind, "arrays").labels(kind, name) for name in frame}
+    described = {key: {name: own[k] for name, own in labels.items()} for k, key in enumerate(("long_name", "units"))}
+    frame.attrs = preamble(result) | table.table_notes(result) | described
+    return frame
+
+
+def from_csv(text: str, source: str) -> Result:
+    with named(source):
+        try:
+            sheet = Sheet(text, ("nu", "rabi", "saturation", "detuning"))
+            if "format" not in (notes := sheet.notes(NOTES)):
+                raise InputError("the comment lines of a diagramkit result are missing. Catalogs load from JSON.")
+            kind = kind_in(notes, "comments")
+            if not sheet.rows:
+                raise InputError("the table or its header is missing. The file may be cut short.")
+            notes |= sheet.notes(kind.parameters)
+            body, rounding = family(kind, "table").read(kind, sheet, notes)
+        except csv.Error as error:
+            raise InputError(f"the table is damaged or cut short: {error}.") from None
+    return from_document(notes | body, source, rounding)
