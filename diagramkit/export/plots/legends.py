@@ -34,7 +34,7 @@ def covers_a_curve(axes: Any) -> bool:
     from matplotlib.transforms import Bbox
 
     axes.get_ylim()  # It applies the limits that wait for the next drawing.
-    box = Bbox.intersection(axes.get_legend().get_window_extent(), axes.bbox)
+    box = Bbox.intersection(axes.get_legend().get_window_extent().padded(3), axes.bbox)
     paths = (line.get_transform().transform_path(line.get_path()) for line in curves_on(axes))
     return box is not None and any(
         p.intersects_bbox(box, filled=False) or box.count_contains(p.vertices) for p in paths
