@@ -53,6 +53,6 @@ def test_merged_diagrams_give_the_same_intensity():
 
 
 def test_a_search_with_a_limit_is_still_bounded():
-    with pytest.raises(dk.LimitError, match="max-diagrams"):
+    with pytest.raises(dk.LimitError, match="`max_diagrams`"):
         list(dk.diagrams(6, boxes=7, limit=1, max_diagrams=1000))
     assert len(list(dk.diagrams(9, limit=3, max_diagrams=1000))) == 3
