@@ -29,7 +29,7 @@ def slab(
     jobs: int | str | None = None,
     progress: Progress | None = None,
 ) -> Slab:
-    """The light that a dilute slab of two-level atoms sends back, summed over all orders.
+    """The light that a dilute slab of atoms sends back, summed over all orders.
 
     A plane wave enters along the normal. At the angle q from the backward direction a detector sees L + C(q): the
     ladder and the crossed light, each an elastic peak and an inelastic spectrum. The enhancement is 1 + C(q)/L.
@@ -41,9 +41,7 @@ def slab(
         saturation: In place of `rabi`: s = rabi² / (2 (1 + detuning²)). 0 is the exact limit of weak light.
         detuning: The laser's frequency minus the atom's, over gamma or with a unit.
         transition: Refused: the atoms of a slab have two levels.
-        channel: Refused, as `transition` is.
-        larmor: Refused, as `transition` is.
-        link: Refused, as `transition` is.
+        link: Refused: a medium has links in every direction.
         rtol: The tolerance: relative to the ladder total for intensities, and to the ladder's peak for spectra.
         output: A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf.
 

@@ -33,7 +33,7 @@ def solve_slab(
 ) -> dict[str, Any]:
     light = solver.solve_slab(experiment.atoms(1)[0], thickness, experiment.nu, angles, rtol, workers)
     values: dict[str, Any] = {own.path: float(getattr(light, own.path)) for own in SLAB.estimates}
-    for own in SLAB.measured:
+    for own in (own for own in SLAB.measured if not own.optional):
         name = _NAMES.get(own.name, own.name)
         values[own.path] = getattr(light.values, name)
         values[own.error.path] = float(np.max(getattr(light.errors, name), initial=0))

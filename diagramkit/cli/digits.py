@@ -1,6 +1,7 @@
 """Numbers with no digit beyond their error."""
 
 import math
+from collections.abc import Callable, Collection, Iterable
 from decimal import Decimal
 
 MAX_DIGITS = 7
@@ -28,6 +29,19 @@ def factor(value: float | None, error: float | None) -> str:
         return "-"
     decimals = min(MAX_DIGITS - 1, -_place(error))
     return f"{value:.{decimals}f}" if decimals >= 0 and abs(value) < 1e6 else scientific(value, error)
+
+
+def column(written: Callable[[float, float], str], values: Collection[float], error: float) -> list[str]:
+    """Of a curve. If rows would read alike, it also gets the digit in which its error begins."""
+    return told_apart(values, ([written(value, own) for value in values] for own in (error, error / 10)))
+
+
+def told_apart(values: Collection[float], versions: Iterable[list[str]]) -> list[str]:
+    """The first version of their texts in which different values differ, or else the last."""
+    for texts in versions:
+        if len(set(texts)) == len(set(values)):
+            break
+    return texts
 
 
 def _place(error: float) -> int:

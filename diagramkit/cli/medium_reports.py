@@ -3,7 +3,7 @@
 from typing import Any
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.digits import MISSED, factor, scientific
+from diagramkit.cli.digits import MISSED, column, factor, scientific, told_apart
 from diagramkit.evaluate.results import kind_of
 from diagramkit.evaluate.results.media import Medium, MediumSweep
 from diagramkit.evaluate.results.slabs import amplifies
@@ -29,6 +29,8 @@ def medium(result: Medium, as_json: bool, *, brief: bool) -> None:
     words, parts, whole = kind_of(result).power
     print(f"{words}: " + ", ".join(f"{name} {_number(result, name)}" for name in (whole, *parts) if name))
     print(f"enhancement 1 + C/L: {factor(result.enhancement, result.enhancement_error)}")
+    if result.cone.width is not None:
+        print(f"full width of the cone at half maximum: {_width(result)}")
     print(f"error: {_error(result)}")
     if amplifies(result):
         print("\nflattest {}, flattest_error {}".format(*_cut(result)), _AMPLIFY, sep="\n")
@@ -45,6 +47,7 @@ def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
         if len(point.cone.angle):
             _cone(point)
     amplify = any(map(amplifies, result.points))
+    widths = any(point.cone.width is not None for point in result.points)
     settings = ("thickness", "rabi", "saturation", "detuning")
     rows = [
         [
@@ -54,11 +57,13 @@ def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
             factor(point.enhancement, point.enhancement_error),
             _error(point),
             *_cut(point) * amplify,
+            *[_width(point)] * widths,
         ]
         for point in result.points
     ]
     intensities = ["L elastic", "L inelastic", "C elastic", "C inelastic"]
-    print_table([*settings, *intensities, "1+C/L", "error", *["flattest", "flattest_error"] * amplify], rows)
+    further = ["flattest", "flattest_error"] * amplify + ["cone width"] * widths
+    print_table([*settings, *intensities, "1+C/L", "error", *further], rows)
     if amplify:
         print(f"\n{_AMPLIFY}")
 
@@ -99,8 +104,14 @@ def _spectra(point: Medium) -> None:
 
 def _cone(point: Medium) -> None:
     cone = point.cone
-    rows = [
-        [f"{angle:g}", scientific(crossed, cone.crossed_error), factor(enhancement, cone.enhancement_error)]
-        for angle, crossed, enhancement in zip(cone.angle, cone.crossed, cone.enhancement, strict=True)
-    ]
-    _curves("Cone", point, ["angle", "crossed", "1+C/L"], rows)
+    columns = (
+        told_apart(cone.angle, ([f"{angle:.{digits}g}" for angle in cone.angle] for digits in range(6, 18))),
+        column(scientific, cone.crossed, cone.crossed_error),
+        column(factor, cone.enhancement, cone.enhancement_error),
+    )
+    header = ["angle", f"crossed ± {cone.crossed_error:.0e}", f"1+C/L ± {cone.enhancement_error:.0e}"]
+    _curves("Cone", point, header, [list(row) for row in zip(*columns, strict=True)])
+
+
+def _width(point: Medium) -> str:
+    return factor(point.cone.width, point.cone.width_error)

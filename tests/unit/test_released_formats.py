@@ -17,6 +17,15 @@ SAMPLES = {
     "slab": lambda: dk.slab(0.2, rabi=0.4, detuning=0.6, nu=(-1, 0.45), angle=(0, 2), linewidth="32MHz", jobs=1),
     "slab-sweep": lambda: dk.sweep(thickness=(0.5, 2), saturation=0, detuning=(0, 1), nu=0, angle=(0, 2), jobs=1),
 }
+SLABS_SINCE_3 = {
+    'format_version": 3': 'format_version": 2',
+    "format_version: 3": "format_version: 2",
+    ', "width": null': "",
+    ', "width_error": null': "",
+    ",cone_width,cone_width_error,shape\n": "\n",
+    ",,,slab\n": "\n",
+}
+"""All that format version 3 has changed in them."""
 SLOW = {"real-sweep", "slab"}
 
 
@@ -52,7 +61,10 @@ def test_all_files_of_a_sample_of_format_2_load_equal(name):
 def test_a_sample_of_format_2_is_written_again_byte_for_byte(name, suffix, tmp_path):
     sample, again = FORMAT_2 / f"{name}{suffix}", tmp_path / f"again{suffix}"
     dk.save(dk.load(sample), again)
-    assert again.read_bytes().replace(f'"{dk.__version__}"'.encode(), b'"1.1.0"') == sample.read_bytes()
+    text = again.read_bytes().decode().replace(f'"{dk.__version__}"', '"1.1.0"')
+    for new, old in SLABS_SINCE_3.items() if "slab" in name else ():
+        text = text.replace(new, old)
+    assert text.encode() == sample.read_bytes()
 
 
 @pytest.mark.parametrize("name", [name for name in SAMPLES if "spectrum" not in name])
@@ -60,6 +72,8 @@ def test_a_dataset_of_format_2_is_written_again_as_it_was(name, tmp_path):
     """Its bytes are up to xarray and scipy. `rabi` has become a coordinate in every sweep."""
     dk.save(dk.load(FORMAT_2 / f"{name}.nc"), tmp_path / "again.nc")
     then, now = (xarray.load_dataset(path, engine="scipy") for path in (FORMAT_2 / f"{name}.nc", tmp_path / "again.nc"))
+    if "slab" in name:
+        now = now.drop_vars(["cone_width", "cone_width_error"]).assign_attrs(format_version=now.format_version - 1)
     xarray.testing.assert_identical(now.assign_attrs(diagramkit="1.1.0"), then.set_coords("rabi"))
 
 
@@ -69,6 +83,7 @@ def test_results_of_format_2(name):
     assert (type(stored), stored.setup) == (type(now), now.setup)
     then, now = stored.to_xarray(), now.to_xarray()
     assert then.coords.equals(now.coords)
+    then = then.drop_vars(["cone_width", "cone_width_error"], errors="ignore")  # Version 2 has no width.
     for key in (key.removesuffix("_error") for key in then if key.endswith("_error") and key != "flattest_error"):
         assert (abs(then[key] - now[key]) <= then[f"{key}_error"] + now[f"{key}_error"] + 1e-12).all(), key
 

@@ -17,16 +17,22 @@ from support import ROOT
 import diagramkit as dk
 from diagramkit.export.plots import plot
 
-NAMES = ("saturated", "empty", "sweep", "bare sweep")
+NAMES = ("saturated", "empty", "sweep", "bare sweep", "some widths")
 
 
 @pytest.fixture(scope="module")
 def results():
+    scan = dk.sweep(thickness=[1, 2], rabi=0, jobs=1)
+    none, some = (
+        replace(point, cone=replace(point.cone, width=width, width_error=width and 1e-3 / 3))
+        for point, width in zip(scan.points, (None, 4 / 3), strict=True)
+    )
     return {
         "saturated": dk.load(ROOT / "tests" / "data" / "format-2" / "slab.json"),
         "empty": dk.slab(0, saturation=1, nu=[1, 0], angle=[1, -1, 1]),
         "sweep": dk.sweep(thickness=[2, 0, 1e-12], saturation=0, detuning=[1, 0], nu=[0, 1], angle=[2, 0, 1], jobs=1),
         "bare sweep": dk.sweep(thickness=[1, 1, 3], rabi=0, jobs=1),
+        "some widths": replace(scan, points=(none, some)),
     }
 
 
@@ -82,9 +88,9 @@ def test_a_handled_table_gives_the_same_result(results, reload, name, change):
     assert reload(results[name], ".csv", change) == results[name]
 
 
-@pytest.mark.parametrize("name", ["saturated", "bare sweep"])
+@pytest.mark.parametrize("name", ["saturated", "bare sweep", "some widths"])
 def test_a_cut_table_is_never_misread(results, reload, name):
-    for lost in (*range(1, 60, 4), 200, 500):
+    for lost in (*range(1, 60), 200, 500):
         try:
             found = reload(results[name], ".csv", lambda text, lost=lost: text[:-lost])
         except dk.InputError:
@@ -102,12 +108,14 @@ def test_a_cut_table_is_never_misread(results, reload, name):
         (".csv", lambda text: text.replace("single,", "other,"), "'single' is missing"),
         (".csv", on_rows(lambda header, rows: [header, [*rows[0][:3], "x", *rows[0][4:]], *rows[1:]]), r"got 'x'\.$"),
         (".csv", on_rows(lambda header, rows: [header, *rows, [*rows[1][:7], "1", *rows[1][8:]]]), "angle and nu"),
+        (".csv", lambda text: text.replace("cone_width,", "other,"), "'cone_width' is missing"),
+        (".json", on_json(lambda d: d["points"][0]["cone"].update(width=1, width_error=None)), "both numbers"),
         (".json", on_json(lambda d: d["points"].pop()), "are missing"),
         (".json", on_json(lambda d: d["points"][0]["cone"]["crossed"].pop()), "2 of 3 values"),
         (".json", on_json(lambda d: d["points"][0]["cone"]["angle"].reverse()), "the same angles"),
         (".json", on_json(lambda d: d["points"][0]["ladder"].update(elastic=5)), r"not 1 \+ C/L"),
         (".json", on_json(lambda d: d["points"][0].update(saturation=5)), "does not fit"),
-        (".json", on_json(lambda d: d.update(format_version=3)), "Upgrade"),
+        (".json", on_json(lambda d: d.update(format_version=4)), "Upgrade"),
     ],
 )
 def test_damage_is_refused_with_its_cause(results, reload, suffix, change, cause):
@@ -170,7 +178,8 @@ def test_the_plot_of_a_slab(results):
     light = results["saturated"]
     cone, spectra = plot(light).axes
     for axes in (cone, light.plot(Figure().subplots())):
-        assert axes.lines[0].get_ydata().tolist() == light.cone.enhancement.tolist()
+        tip, side = light.cone.enhancement
+        assert axes.lines[0].get_xydata().tolist() == [[-2, side], [0, tip], [2, side]]
     assert spectra.lines[1].get_xdata() == pytest.approx(16 * light.nu)
     assert spectra.lines[1].get_ydata() == pytest.approx(light.crossed.spectrum / 16)
     assert "elastic weight" in spectra.lines[1].get_label()

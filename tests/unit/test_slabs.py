@@ -64,6 +64,23 @@ def test_a_table_has_no_digit_beyond_an_error(capsys):
     assert "1 + C/L: 1.73\n" in out and "reflected 5.18e-01," in out
 
 
+@pytest.mark.parametrize(
+    ("angles", "factors", "rows"),
+    [
+        ([0, 1], [1.7312, 1.5123], [["0", "1.7"], ["1", "1.5"]]),
+        ([0, 0.1], [1.7312, 1.7123], [["0", "1.73"], ["0.1", "1.71"]]),
+        ([1, 1.0000001], [1.7312, 1.7311], [["1", "1.73"], ["1.0000001", "1.73"]]),
+    ],
+)
+def test_the_rows_of_a_cone_differ_as_far_as_its_error_allows(capsys, angles, factors, rows):
+    light = dk.slab(2, saturation=0, angle=angles)
+    cone = replace(light.cone, enhancement=np.array(factors), enhancement_error=0.02, width=1.2345, width_error=0.005)
+    medium_reports.medium(replace(light, cone=cone), as_json=False, brief=True)
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[1].endswith("1+C/L ± 2e-02") and [line.split()[::2] for line in lines[3:5]] == rows
+    assert "full width of the cone at half maximum: 1.23" in lines
+
+
 @pytest.mark.parametrize("command", ["slab", "sweep"])
 @pytest.mark.parametrize(
     ("options", "cause"),

@@ -7,12 +7,16 @@ from typing import Any, NamedTuple
 
 
 class Reading(NamedTuple):
-    """A number of a result, or an array `along` some axes. `path` leads to it in the record and in JSON."""
+    """A number of a result, or an array `along` some axes. `path` leads to it in the record and in JSON.
+
+    An `optional` number may be None, with its error. Format version 2 has no such reading.
+    """
 
     path: str
     words: str
     along: tuple[str, ...] = ()
     units: str = "1"
+    optional: bool = False
 
     @property
     def name(self) -> str:

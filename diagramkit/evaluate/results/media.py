@@ -22,6 +22,7 @@ BACKWARD = (
 CURVES = (
     Reading("cone.crossed", "crossed intensity in the cone", ("angle",)),
     Reading("cone.enhancement", "enhancement factor in the cone", ("angle",)),
+    Reading("cone.width", "full width of the cone at half maximum", optional=True),
     *(Reading(f"{kind}.spectrum", f"inelastic spectrum, {kind}", ("nu",), "1/gamma") for kind in TOTALS),
 )
 ERROR = Reading("error", "relative error")
@@ -36,7 +37,8 @@ def profiles(*along: str) -> list[Reading]:
 class Cone(Comparable):
     """The crossed light, elastic plus inelastic, and 1 + C/L at each `angle`.
 
-    The errors are absolute, and hold at every angle.
+    `width` is the full width at half maximum, or None where it was not found. The errors are absolute, and hold at
+    every angle.
     """
 
     angle: Array
@@ -44,6 +46,8 @@ class Cone(Comparable):
     enhancement: Array
     crossed_error: float
     enhancement_error: float
+    width: float | None = None
+    width_error: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -26,7 +26,7 @@ class Slab(media.Medium):
         ladder: The background in the backward direction, as a bistatic coefficient: the specific intensity over rabi².
         crossed: The interference in exactly that direction.
         enhancement: 1 + C/L for all the light.
-        cone: The same two at each angle q = k l0 theta.
+        cone: The same two at each angle q = k l0 theta, and its full `width` at half maximum.
         single: The part of `ladder` that was scattered once.
         reflected: The share of the incident power that returns.
         transmitted: The share that leaves the far face as diffuse light.
@@ -78,7 +78,7 @@ SLAB = Kind(
     point=Slab,
     sweep=SlabSweep,
     formats=("diagramkit-slab", "diagramkit-slab-sweep"),
-    version=2,
+    version=3,
     conventions={
         **media.CONVENTIONS,
         "thickness": "in mean free paths l0 of weak resonant light",

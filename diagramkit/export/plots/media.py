@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from diagramkit.evaluate.results.media import Medium
 from diagramkit.evaluate.results.slabs import amplifies
 from diagramkit.export.figures import new_figure
@@ -31,10 +33,11 @@ def figure(result: Medium) -> "Figure":
 
 
 def _cone(axes: "Axes", result: Medium, title: str) -> None:
-    """A point of a sweep may have only the tip."""
+    """On both sides of 0. A point of a sweep may have only the tip."""
     cone = result.cone
     angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], [result.enhancement])
-    curve(axes, angles, factors, label=_setting(result))
+    sides, chosen = np.unique([np.negative(angles), angles], return_index=True)
+    curve(axes, sides + 0.0, np.tile(factors, 2)[chosen], label=_setting(result))
     dress(axes, r"angle $k\,l_0\theta$", ENHANCEMENT, title, level=1)
 
 

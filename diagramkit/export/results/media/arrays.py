@@ -38,5 +38,6 @@ def read(kind: Kind, data: Any, notes: Document) -> Document:
         data, _ = arranged(data, name, axis)
     curves = {name: axes.pop(name) for name in kind.axes if name in axes}
     columns = {name: by_point(data, name, axes, ()) for name in SETTINGS if name in data.variables}
-    columns |= {own.path: by_point(data, own.name, axes, own.along) for own in held(kind, curves)}
+    for own in held(kind, curves, notes["format_version"]):
+        columns[own.path] = by_point(data, own.name, axes, own.along, own.optional)
     return from_columns(kind, notes, axes, curves, columns)

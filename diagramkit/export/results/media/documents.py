@@ -41,9 +41,9 @@ def curves_of(result: Medium | MediumSweep[Any]) -> Axes:
     return {name: values for name, axis in kind_of(result).axes.items() if (values := value_at(axis.path, first))}
 
 
-def held(kind: Kind, curves: Collection[str]) -> list[Reading]:
+def held(kind: Kind, curves: Collection[str], version: object = None) -> list[Reading]:
     """The readings that a table or a dataset with these axes has. A curve without points goes, with its error."""
-    gone = [own for own in kind.measured if not set(own.along) <= set(curves)]
+    gone = [own for own in kind.measured if not set(own.along) <= set(curves) or (own.optional and version == 2)]
     return [own for own in kind.readings if own not in (*gone, *(curve.error for curve in gone))]
 
 
@@ -51,7 +51,7 @@ def from_columns(
     kind: Kind, notes: Document, grid: Axes, curves: Axes, columns: Mapping[str, Sequence[Any]]
 ) -> Document:
     """The rest of a document. `columns` has the settings and each held reading by its path, for every point."""
-    shared: Document = {own.path: [] if own.along else 0.0 for own in kind.readings}
+    shared: Document = {own.path: [] if own.along else 0.0 for own in kind.readings if not own.optional}
     shared |= {axis.path: curves.get(name, []) for name, axis in own_axes(kind).items()}
     points = [nested(shared | dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
     drive = "rabi" if "rabi" in grid else "saturation"

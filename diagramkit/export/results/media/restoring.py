@@ -37,7 +37,8 @@ def models(kind: Kind) -> tuple[type[Record], type[Record]]:
 
     def entry(own: Reading) -> tuple[Any, Any]:
         shapes = (StrictFloat, list[StrictFloat], list[list[StrictFloat]])
-        return shapes[len(own.along)] if own in kind.measured else Error, ...
+        value = shapes[len(own.along)] if own in kind.measured else Error
+        return (Error | None, None) if own.optional else (value, ...)
 
     axes = {axis.path: (list[StrictFloat], ...) for axis in own_axes(kind).values()}
     point = model(nested(axes | {own.path: entry(own) for own in kind.readings}), _Setting)
@@ -55,6 +56,8 @@ def restored(kind: Kind, record: Any, _: object, shared: Document, __: object) -
             shape = [len(values[kind.axes[name].path]) for name in own.along]
             values[own.path] = _array(own.path, stored, shape) if shape else stored
         point = kind.point_of(values | check_laser(record) | {"thickness": record.thickness})
+        if (point.cone.width is None) != (point.cone.width_error is None):
+            raise InputError("cone: width and width_error are both numbers, or both null.")
         loss = _check_enhancement(point)
     return point, loss, (doubt := _imbalance(kind, point)) and f"{place} {doubt}"
 

@@ -1,6 +1,7 @@
 """Media as tables: a row of totals for each point, and then a row for each of its angles, frequencies and places.
 
-A cell that does not apply to its row is empty. `converged` comes last, so that no whole file ends in a number.
+A cell that does not apply to its row is empty. Programs count on the position of each column, so new ones go to the
+end. `shape` comes last, so that no whole file ends in a number or in an empty cell.
 """
 
 from itertools import product
@@ -32,10 +33,11 @@ def _blocks(readings: list[Reading]) -> dict[tuple[str, ...], list[Reading]]:
 
 
 def table_rows(result: Any) -> list[Row]:
-    curves, rows = curves_of(result), []
-    blocks = _blocks(held(kind_of(result), curves))
+    kind, curves, rows = kind_of(result), curves_of(result), []
+    blocks = _blocks(held(kind, curves))
     of_curves = [name for along, block in blocks.items() if along for name in (*along, *(own.name for own in block))]
-    empty = dict.fromkeys((*SETTINGS, *of_curves, *(own.name for own in blocks[()])))
+    old, new = ([own.name for own in blocks[()] if own.optional == late] for late in (False, True))
+    empty = dict.fromkeys((*SETTINGS, *of_curves, *old, "converged", *new)) | {"shape": kind.name}
     for point in points_of(result):
         common = empty | {key: getattr(point, key) for key in (*SETTINGS, "converged")}
         for along, block in blocks.items():
@@ -65,20 +67,22 @@ def read(kind: Kind, sheet: Sheet, notes: Document) -> tuple[Document, None]:
     grid = {name: axis for name, axis in layout if name in SETTINGS and axis is not None}
     if len(grid) != 3:
         raise InputError("comments: one of rabi and saturation is needed.")
-    readings = held(kind, layout.curves)
+    readings = held(kind, layout.curves, notes.get("format_version"))
     if strangers := layout.curves.keys() - {name for own in readings for name in own.along}:
         raise InputError(f"comments: curves: a {kind.name} has none along {min(strangers)!r} alone.")
     if sheet.open_end and sheet.last_column in (*SETTINGS, *kind.axes, *(own.name for own in readings)):
         raise InputError(CUT_NUMBER)
+    if sheet.names[-1] == "shape" and not sheet.rows[-1][-1]:
+        raise InputError(f"line {sheet.lines[-1]} lacks its last cells. The file may be cut short.")
     blocks, curves, columns = _blocks(readings), dict[str, Any](), dict[str, Any]()
     for along, part in _parts(sheet, list(blocks)).items():
         for name in along:
             curves[name] = in_order(name, part.numbers(name), layout.curves[name].size, layout.curves[name].order)
         rows = _placed(part, grid | {name: curves[name] for name in along})
-        settings = {name: name for name in SETTINGS if name in sheet.names and not along}
-        for path, name in (settings | {own.path: own.name for own in blocks[along]}).items():
-            cells = np.array(part.numbers(name))[rows]
-            columns[path] = cells.reshape(-1, *(len(curves[axis]) for axis in along)).tolist()
+        settings = [Reading(name, name) for name in SETTINGS if name in sheet.names and not along]
+        for own in (*settings, *blocks[along]):
+            cells = np.array(part.numbers(own.name, optional=own.optional))[rows]
+            columns[own.path] = cells.reshape(-1, *(len(curves[axis]) for axis in along)).tolist()
     return from_columns(kind, notes, grid, curves, columns), None
 
 
