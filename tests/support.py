@@ -17,8 +17,8 @@ ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "diagramkit"]
 
 
-def reference(name):
-    return json.loads((ROOT / "tests" / "data" / f"{name}.json").read_text())["rows"]
+def reference(name, part="rows"):
+    return json.loads((ROOT / "tests" / "data" / f"{name}.json").read_text())[part]
 
 
 def run(*arguments, env=None, **options):
@@ -38,6 +38,12 @@ def program(*names):
 def deviation(found, expected):
     """The largest difference, relative to the largest expected magnitude."""
     return np.abs(np.asarray(found) - expected).max() / np.abs(expected).max()
+
+
+def two_atoms(s):
+    """The closed form of the enhancement for double scattering by 0-1 atoms, in h-par on resonance."""
+    crossed = 6912 + 3168 * s + 264 * s**2 + 20 * s**3 + s**4
+    return 1 + 2 / 3 * crossed / ((4 + s) * (1152 + 528 * s + 132 * s**2 + 7 * s**3))
 
 
 def chain(kind, atoms):

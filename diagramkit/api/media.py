@@ -57,7 +57,7 @@ class Request:
         return readings | vars(experiment) | {"thickness": thickness, "rtol": self.rtol}
 
     def _solver(self, verb: str) -> Any:
-        from diagramkit.api import solver  # It needs scipy.
+        from diagramkit.medium import solver  # It needs scipy.
 
         return getattr(solver, f"{verb}_{self.kind.name}")
 

@@ -3,17 +3,13 @@
 from measuring import measure
 
 SOLVE = """
+import warnings
 import numpy as np
-from diagramkit.evaluate.parallel.workers import Workers
-from diagramkit.evaluate.slab.solver import solve_slab
-from diagramkit.physics.bloch import BlochEquations
-from diagramkit.physics.experiment import rabi_of
+import diagramkit as dk
 
-atom = BlochEquations(rabi_of({saturation}, {detuning}), {detuning})
-nu = (np.hypot(atom.rabi, atom.detuning) + 5) * np.linspace(-1, 1, 201)
-with Workers(None) as workers:
-    light = solve_slab(atom, {thickness}, nu, np.linspace(0, 5, 50), {rtol}, workers)
-print(light.error, light.values.enhancement, light.flattest, light.flattest_error)
+warnings.simplefilter("ignore", dk.DiagramkitWarning)
+light = dk.slab({thickness}, saturation={saturation}, detuning={detuning}, angle=np.linspace(0, 5, 50), rtol={rtol})
+print(light.error, light.enhancement, light.flattest, light.flattest_error)
 """
 
 

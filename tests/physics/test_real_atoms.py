@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import axis_rule, deviation, reference
+from support import axis_rule, deviation, reference, two_atoms
 
 import diagramkit as dk
 from diagramkit.physics.levels import clebsch_gordan
@@ -72,11 +72,8 @@ def test_strontium_at_weak_drive(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_enhancement_of_strontium_in_closed_form(method):
     s = np.array([0.03, 1, 7])
-    exact = 1 + 2 / 3 * (6912 + 3168 * s + 264 * s**2 + 20 * s**3 + s**4) / (
-        (4 + s) * (1152 + 528 * s + 132 * s**2 + 7 * s**3)
-    )
     found = dk.sweep(2, transition="0-1", saturation=s, method=method, jobs=1).enhancement[:, 0]
-    assert found == pytest.approx(exact, rel=1e-7)
+    assert found == pytest.approx(two_atoms(s), rel=1e-7)
     assert found[1] == pytest.approx(1.759758108851, rel=1e-7)
 
 

@@ -1,42 +1,41 @@
-"""The slab's solver against exact results, other programs, and itself on finer grids."""
+"""Slabs of two-level atoms against exact results, other programs, and themselves on finer grids."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
+from media import KINDS, attempt, experiment, measured, misses, solved, species, total
 from scipy.integrate import quad
-from support import reference
+from scipy.optimize import least_squares
+from support import deviation, reference
 
+import diagramkit as dk
 from diagramkit.errors import LimitError
 from diagramkit.evaluate.parallel.workers import Workers, one_core
-from diagramkit.evaluate.slab.crossed import backward_light
-from diagramkit.evaluate.slab.saturated import FINEST, resolution, survey
-from diagramkit.evaluate.slab.settling import solve_background
-from diagramkit.evaluate.slab.solver import check_cost, solve_slab
-from diagramkit.physics.bloch import BlochEquations
+from diagramkit.medium import numerics, saturated
+from diagramkit.medium.equations import settling
+from diagramkit.medium.equations.crossed import crossed_light
+from diagramkit.medium.shapes.slab import Slab
+from diagramkit.medium.solver import check_slab
 from diagramkit.physics.experiment import rabi_of
 from diagramkit.physics.responses import Atom
 
 slow = pytest.mark.slow
-
-
-def atom(saturation, detuning):
-    return BlochEquations(rabi_of(saturation, detuning), detuning)
-
-
-def slab(thickness, saturation=0.0, detuning=0.0, *, nu=(), angles=(), rtol=1e-2, jobs=1):
-    with Workers(jobs) as workers:
-        light = solve_slab(atom(saturation, detuning), thickness, np.array(nu), np.array(angles), rtol, workers)
-    assert light.error <= rtol
-    return light
+slab = partial(solved, "slab")
 
 
 def row_name(row):
     return "{thickness}-{saturation}-{detuning}".format(**row)
 
 
-def total(values):
-    return values.ladder_elastic + values.ladder_inelastic
+def power(light):
+    return light["reflected"] + light["transmitted"] + light["coherent"]
+
+
+def surveyed(thickness, saturation, detuning):
+    atoms = species(saturation, detuning)
+    return atoms, *saturated.survey(atoms, Slab(thickness, atoms.polarisation, 1 + detuning**2), Workers())
 
 
 @pytest.mark.parametrize("detuning", [0.0, -3.0])
@@ -44,10 +43,10 @@ def total(values):
     ("optical", "ladder", "enhancement"), [(0.5, 0.56501, 1.44061), (2, 1.83901, 1.73309), (10, 3.48735, 1.85662)]
 )
 def test_weak_light_against_doubling(optical, ladder, enhancement, detuning):
-    values = slab(optical * (1 + detuning**2), 0, detuning, rtol=1e-6).values
-    assert (total(values), values.enhancement) == pytest.approx((ladder, enhancement), abs=6e-6)
-    assert values.single == pytest.approx((1 - np.exp(-2 * optical)) / 2, abs=1e-6)
-    assert values.reflected + values.transmitted + values.coherent == pytest.approx(1, abs=1e-6)
+    light = slab(optical * (1 + detuning**2), 0, detuning, rtol=1e-6)
+    assert (total(light), light["enhancement"]) == pytest.approx((ladder, enhancement), abs=6e-6)
+    assert light["single"] == pytest.approx((1 - np.exp(-2 * optical)) / 2, abs=1e-6)
+    assert power(light) == pytest.approx(1, abs=1e-6)
 
 
 @pytest.mark.parametrize("thickness", [0.3, 2, 20])
@@ -56,8 +55,9 @@ def test_weak_light_against_iadpython(thickness):
         import iadpython
 
     reflected, transmitted, *_ = iadpython.Sample(a=1, b=thickness, g=0, n=1, quad_pts=24).rt()
-    values = slab(thickness, rtol=1e-6).values
-    assert (values.reflected, values.transmitted + values.coherent) == pytest.approx((reflected, transmitted), abs=1e-5)
+    light = slab(thickness, rtol=1e-6)
+    found = light["reflected"], light["transmitted"] + light["coherent"]
+    assert found == pytest.approx((reflected, transmitted), abs=1e-5)
 
 
 def half_space_cone(angle):
@@ -72,85 +72,104 @@ def test_the_cone_of_a_half_space():
     assert [half_space_cone(q) for q in (0.5, 1, 2)] == pytest.approx([1.523872, 0.859580, 0.430421], abs=1e-6)
     for angles in ([0.5, -1, 2, 1], np.geomspace(0.1, 300, 200)):
         light = slab(100, angles=angles, rtol=1e-5)
-        assert (abs(light.values.cone - [half_space_cone(q) for q in angles]) <= light.errors.cone).all()
-    thick, thicker = (slab(thickness, rtol=1e-6).values.enhancement for thickness in (500, 1000))
+        assert (abs(light["cone.crossed"] - [half_space_cone(q) for q in angles]) <= light["cone.crossed_error"]).all()
+        assert half_space_cone(light["cone.width"] / 2) == pytest.approx(light["crossed.elastic"] / 2, rel=2e-5)
+    thick, thicker = (slab(thickness, rtol=1e-6)["enhancement"] for thickness in (500, 1000))
     assert 2 * thicker - thick == pytest.approx(1.881732, abs=3e-6)
 
 
 @slow
-def test_the_saturated_solver_joins_the_weak_limit():
-    weak, faint = (slab(1.5, s, 0.7, angles=[0.4, 6], rtol=rtol) for s, rtol in ((0, 1e-6), (1e-6, 1e-2)))
-    for name in ("ladder_elastic", "crossed_elastic", "single", "reflected", "transmitted", "cone", "diffuse_elastic"):
-        difference = abs(getattr(faint.values, name) - getattr(weak.values, name))
-        assert np.all(difference < getattr(faint.errors, name) + 2e-5), name
+@pytest.mark.parametrize("shape", ["slab", "cloud"])
+def test_the_slope_at_saturation_0_is_that_of_faint_light(shape):
+    weak, *faint = (solved(shape, 1.5, s, 0.7, angles=[0.4, 6]) for s in (0, 1e-8, 3e-6, 1e-4))
+    for key in measured(weak):
+        slopes = [(light[key] - weak[key]) / s for light, s in zip(faint, (1e-8, 3e-6, 1e-4), strict=True)]
+        for slope in slopes[:2] if np.size(weak[key]) else ():
+            assert deviation(slope, slopes[2]) < 0.01, key
+
+
+@slow
+def test_no_step_where_a_solution_stops_leaning_on_weak_light():
+    steps = saturated.FAINT + 1e-4 * np.array([-1.5, -0.5, 0.5, 1.5])
+    slopes = np.diff([slab(1, s)["enhancement"] for s in steps]) / 1e-4
+    assert slopes[1] == pytest.approx((slopes[0] + slopes[2]) / 2, rel=1e-3)
+
+
+@slow
+def test_a_fit_finds_its_way_from_saturation_0():
+    def enhancement(saturation):
+        return dk.slab(1, saturation=saturation, angle=0, nu=0, jobs=1).enhancement
+
+    wanted = enhancement(0.02)
+    fit = least_squares(lambda p: enhancement(p[0]) - wanted, [0.0], bounds=(0, 20), method="dogbox", gtol=1e-5)
+    assert fit.x == pytest.approx([0.02], rel=1e-3)
+    assert (enhancement(1e-8) - enhancement(0)) / 1e-8 == pytest.approx(-7.1, abs=0.1)
 
 
 @slow
 def test_faint_light_is_linear_in_the_saturation():
-    faint, fainter = (slab(1, s, nu=[0, 1.5]).values for s in (1e-5, 1e-30))
-    for name in ("ladder_inelastic", "crossed_inelastic", "ladder_spectrum", "crossed_spectrum"):
-        assert 1e25 * getattr(fainter, name) == pytest.approx(getattr(faint, name), rel=1e-3), name
+    faint, fainter = (slab(1, s, nu=[0, 1.5]) for s in (1e-5, 1e-30))
+    for key in (f"{kind}.{part}" for kind in KINDS for part in ("inelastic", "spectrum")):
+        assert 1e25 * fainter[key] == pytest.approx(faint[key], rel=1e-3), key
 
 
 @pytest.mark.parametrize("thickness", [1e-200, pytest.param(1e-5, marks=slow)])
 def test_a_thin_slab_is_one_atom(thickness):
     one, nu = Atom(0.5), np.array([-40, 0, 0.9])
-    values, per_atom = slab(thickness, 0.125, nu=nu).values, 4 * thickness / one.rabi**2
-    assert values.ladder_elastic / per_atom == pytest.approx(abs(one.circle("-")) ** 2, rel=1e-3)
-    assert values.ladder_spectrum / per_atom == pytest.approx(one.box("", [], nu), rel=1e-3)
-    assert (values.single / total(values), values.enhancement) == pytest.approx((1, 1), abs=1e-3)
+    light, per_atom = slab(thickness, 0.125, nu=nu), 4 * thickness / one.rabi**2
+    assert light["ladder.elastic"] / per_atom == pytest.approx(abs(one.circle("-")) ** 2, rel=1e-3)
+    assert light["ladder.spectrum"] / per_atom == pytest.approx(one.box("", [], nu), rel=1e-3)
+    assert (light["single"] / total(light), light["enhancement"]) == pytest.approx((1, 1), abs=1e-3)
 
 
 def test_an_empty_slab_lets_the_laser_through():
     light = slab(0, 3, 1, nu=[0, 1], angles=[0, 1])
-    for name, value in light.values._asdict().items():
-        assert np.all(value == (name in ("coherent", "laser", "enhancement", "cone_enhancement"))), name
-    assert not np.hstack(light.errors).any()
+    for key in measured(light):
+        assert np.all(light[key] == (key in ("coherent", "profile.laser", "enhancement", "cone.enhancement"))), key
+        assert light[f"{key}_error"] == 0
 
 
 @slow
 @pytest.mark.parametrize("row", reference("slab"), ids=row_name)
 def test_reference(row):
+    """The reference has no cut, so the row whose atoms amplify is held to it only where flights matter little."""
     light = slab(row["thickness"], row["saturation"], row["detuning"], nu=row["nu"], rtol=3e-3)
-    values, tolerance = light.values, max(3e-3 * total(light.values), row["change"])
-    for kind in ("ladder", "crossed"):
+    for kind in KINDS:
         for part, expected in row[kind].items():
-            assert getattr(values, f"{kind}_{part}") == pytest.approx(expected, abs=tolerance), (kind, part)
-    assert values.coherent == pytest.approx(row["coherent"], abs=tolerance)
-    assert values.reflected + values.transmitted + values.coherent == pytest.approx(1, abs=tolerance)
-    assert values.single < total(values)
+            if light["flattest"] and kind == "crossed" and part != "elastic":
+                assert np.max(abs(light[f"crossed.{part}"] - expected)) < light["flattest_error"] * np.max(
+                    row["ladder"][part]
+                )
+            else:
+                assert deviation(light[f"{kind}.{part}"], expected) < (3e-3 if kind == "ladder" else 1e-2), (kind, part)
+    assert light["coherent"] == pytest.approx(row["coherent"], rel=3e-3)
+    assert power(light) == pytest.approx(1, abs=3e-3 * (1 - light["coherent"]))
+    assert light["single"] < total(light)
 
 
 @pytest.mark.parametrize(
     "row", [pytest.param(row, marks=() if row["detuning"] == 0.5 else slow) for row in reference("slab")], ids=row_name
 )
 def test_reference_at_an_angle_with_real_light_and_conserved_flux(row):
-    own, thickness, workers = atom(row["saturation"], row["detuning"]), row["thickness"], Workers()
     with one_core():
-        rough, along = survey(own, thickness, workers)
-        grids = resolution(own, thickness, along, dict.fromkeys(FINEST, 1))
-        background = solve_background(own, grids, rough.light_on(grids), 1e-5, workers)
-        centre, aside = (backward_light(background, nu, np.array([0, 1.0]), 1e-7) for nu in (0.0, 1.2))
-    ladder = row["ladder"]["elastic"] + row["ladder"]["inelastic"]
-    crossed = centre.elastic[1].real - background.ladder[-1]
-    assert crossed == pytest.approx(row["crossed_elastic_at_angle_1"], abs=max(3e-3 * ladder, row["change"]))
-    assert abs(np.imag([centre, aside])).max() < 3e-4 * ladder
-    diffuse = grids.frequencies.weights_with_tone @ sum(
-        background.medium.fluxes(grids.directions, background.intensity)
-    )
-    power = diffuse + abs(background.laser(np.array([thickness]))[0]) ** 2
-    assert power / own.rabi**2 == pytest.approx(1, abs=1e-3 * thickness)
+        atoms, geometry, rough = surveyed(row["thickness"], row["saturation"], row["detuning"])
+        medium = saturated.medium_at(atoms, geometry, dict.fromkeys(geometry.finest | saturated.FINEST, 1), 1e-4)
+        background, settled = settling.self_consistent(medium, rough.light_for(medium), 1e-5)
+        centre, aside = (crossed_light(background, nu, np.array([0, 1.0]), 0.5) for nu in (0.0, 1.2))
+    assert settled and centre.elastic[1].real == pytest.approx(row["crossed_elastic_at_angle_1"], rel=2e-2)
+    assert abs(np.imag([centre[:2], aside[:2]])).max() < 3e-4 * (row["ladder"]["elastic"] + row["ladder"]["inelastic"])
+    transport, weights = background.on_grid, background.frequencies.weights_with_elastic
+    diffuse = weights @ sum(transport.flights.escaping(transport.emission).values()) / atoms.rabi**2
+    coherent = medium.shape.laser_readings(2 * background.laser_rate.real)["coherent"]
+    assert diffuse + coherent == pytest.approx(1, abs=1e-3 * row["thickness"])
 
 
 @slow
 @pytest.mark.parametrize("physics", [(1.2, 0.3, -0.4), (7, 0.02, 0.3), (4, 3, 0), (3, 1.5, 1.5)])
 def test_errors_hold_against_finer_grids(physics):
     grids = {"nu": np.linspace(-6, 6, 41), "angles": np.linspace(0, 4, 17)}
-    rough, fine = (slab(*physics, **grids, rtol=rtol) for rtol in (1e-2, 1e-3))
-    for name, moved, *errors in zip(
-        rough.values._fields, rough.values.distance(fine.values), rough.errors, fine.errors, strict=True
-    ):
-        assert np.all(moved <= sum(errors)), name
+    for key, share in misses(*(slab(*physics, **grids, rtol=rtol) for rtol in (1e-2, 1e-3))).items():
+        assert share <= 1, key
 
 
 @pytest.mark.parametrize(("saturation", "flattest"), [(0.5, 0), (2, 0.02)])
@@ -158,18 +177,49 @@ def test_flights_are_cut_only_where_atoms_amplify(saturation, flattest):
     absorption = Atom(rabi_of(saturation, 1), 1).circle("-", "-", [np.linspace(-6, 6, 121)]).imag
     assert (absorption.min() < 0) == bool(flattest)
     with one_core():
-        assert survey(atom(saturation, 1), 0.1, Workers())[1].flattest == flattest
+        assert surveyed(0.1, saturation, 1)[1].facts["flattest"] == flattest
 
 
 @slow
-def test_workers_change_nothing():
-    alone, shared = (slab(1, 0.4, 0.3, nu=[0.2], angles=[1], jobs=jobs) for jobs in (1, 2))
-    assert np.array_equal(np.hstack([*alone.values, *alone.errors]), np.hstack([*shared.values, *shared.errors]))
+def test_the_step_where_the_cut_sets_in_comes_with_a_warning():
+    before = dk.slab(0.5, saturation=0.22, detuning=5, angle=0, nu=0, jobs=1)
+    with pytest.warns(dk.DiagramkitWarning, match="amplify"):
+        after = dk.slab(0.5, saturation=0.23, detuning=5, angle=0, nu=0, jobs=1)
+    assert before.flattest == 0 and after.error < abs(after.enhancement - before.enhancement)
+
+
+@slow
+def test_a_loose_tolerance_saves_work(monkeypatch):
+    def counted(*arguments, solve=saturated._solve):
+        solutions[-1] += 1
+        return solve(*arguments)
+
+    solutions = []
+    monkeypatch.setattr(saturated, "_solve", counted)
+    for rtol in (1e-2, 0.3):
+        solutions.append(0)
+        slab(4, 12, 1, nu=[0], rtol=rtol)
+    assert solutions[1] < solutions[0]
+
+
+@slow
+@pytest.mark.parametrize("shape", ["slab", "cloud"])
+def test_workers_change_nothing(shape):
+    alone, shared = (solved(shape, 1, 0.4, 0.3, nu=[0.2], angles=[1], jobs=jobs) for jobs in (1, 2))
+    assert [key for key in alone if not np.array_equal(alone[key], shared[key])] == []
 
 
 def test_a_missed_tolerance_shows_in_the_error():
-    light = solve_slab(atom(0, 0), 5, np.zeros(0), np.zeros(0), 1e-17, Workers())
-    assert 1e-17 < light.error < 1e-8
+    assert 1e-17 < attempt("slab", 5, rtol=1e-17)["error"] < 1e-8
+
+
+@pytest.mark.parametrize(("module", "name"), [(settling, "_MOST_STEPS"), (numerics, "_RESTART")])
+def test_a_slab_that_does_not_settle_is_a_marked_point_of_its_sweep(monkeypatch, tmp_path, module, name):
+    monkeypatch.setattr(module, name, 1)
+    with pytest.raises(dk.ToleranceError, match=r"at thickness 1, saturation 0\.3") as failure:
+        dk.sweep(thickness=1, saturation=[0, 0.3], jobs=1, output=tmp_path / "scan.json")
+    assert [point.converged for point in dk.load(tmp_path / "scan.json").points] == [True, False]
+    assert failure.value.result.points[1].ladder.elastic_error >= failure.value.result.points[1].ladder.elastic > 0
 
 
 @pytest.mark.parametrize(
@@ -183,6 +233,6 @@ def test_a_missed_tolerance_shows_in_the_error():
     ],
 )
 def test_limits(thickness, saturation, detuning, name):
-    check_cost(atom(20, -5), 10, 1e-2)
-    with pytest.raises(LimitError, match=name):
-        check_cost(atom(saturation, detuning), thickness, 1e-3)
+    check_slab(10, experiment(20, -5), 1e-2)
+    with pytest.raises(LimitError, match=f"^{name}"):
+        check_slab(thickness, experiment(saturation, detuning), 1e-3)

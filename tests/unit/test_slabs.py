@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import diagramkit as dk
-from diagramkit.api import solver
 from diagramkit.cli import medium_reports
+from diagramkit.medium import solver
 
 WEAK = ("--thickness", 2, "--saturation", 0)
 GRID = {"thickness": [2, 0.5], "saturation": 0, "detuning": [0, 1, -3], "angle": [0, 1]}

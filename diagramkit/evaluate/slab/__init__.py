@@ -1,1 +1,0 @@
-"""All orders of scattering in a slab of atoms: the dressed atom, the background and the crossed line."""

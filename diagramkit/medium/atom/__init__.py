@@ -1,0 +1,1 @@
+"""One atom in the light of all the others. It knows no shape."""

@@ -1,0 +1,1 @@
+"""The background and the crossed line, for any shape and any atom."""

@@ -1,0 +1,126 @@
+"""The laser E and the diffuse light I(n, w) that dressed atoms make:
+
+    dE/dz = i S()
+    dI/ds = i chi I - i I chi† + K [S() D() δ(w) + P(w)]
+
+The dressing depends on the diagonal of the mean Ibar = I0 δ(w) + I1(w) over directions.
+
+Where the light that the atoms make differs from the light that they were dressed in, the difference is scattered on
+with the rate K chi chi†. That solves weak light in one step, makes up for what the exponentials miss of the noise, and
+carries on what is off the diagonal.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from diagramkit.medium.atom.dressing import Detail, Dressing, Species
+from diagramkit.medium.equations.transport import Transport, diagonal
+from diagramkit.medium.frequencies import ELASTIC
+from diagramkit.medium.shapes.shape import Absorption, Shape
+from diagramkit.physics.equations import Array
+
+_AT_ONCE = 60
+"""How many frequencies of a long spectrum are held in memory."""
+
+
+class Light(NamedTuple):
+    """E in its one component at each site, and the diagonal of Ibar with the axes (site, frequency, component)."""
+
+    laser: Array
+    diffuse: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Medium:
+    """Atoms in a shape, with all their grids. `tolerance` is that of each linear system."""
+
+    species: Species
+    shape: Shape
+    detail: Detail
+    tolerance: float
+
+
+class Background:
+    """Atoms that are dressed in the `given` light, and the light that they make."""
+
+    def __init__(self, medium: Medium, dressings: Sequence[Dressing], given: Light) -> None:
+        self.medium, self.given, self.shape, self.species = medium, given, medium.shape, medium.species
+        self.frequencies = medium.detail.frequencies
+        self.atoms, closings = zip(*(own(*light) for own, *light in zip(dressings, *given, strict=True)), strict=True)
+        self._noise = [
+            [*zip(own.modes, closing, strict=True)] for own, closing in zip(dressings, closings, strict=True)
+        ]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The light on the rays is large, and is quickly found again."""
+        return {key: value for key, value in vars(self).items() if key != "on_grid"}
+
+    def transport(self, w: Array) -> Transport:
+        """For the light at any frequencies, and after them for the elastic light."""
+        coupling, rate, scattering, source = self.species.polarisation.coupling, [], [], []
+        for atom, noise, diffuse in zip(self.atoms, self._noise, self.given.diffuse, strict=True):
+            even, chi = atom.speckle.even, atom.susceptibility(np.append(w, 0))
+            mean, pairs = np.tensordot(even, chi, 1), np.einsum("f,fwk,fwl->wkl", even, chi, chi.conj())
+            # Elastic light also saturates the atom, so the rate at which it scatters on is that of the mean response.
+            pairs[ELASTIC] = np.outer(mean[ELASTIC], mean[ELASTIC].conj())
+            emitted = np.tensordot(even, np.concatenate([atom.box(w), abs(atom.dipole[:, None]) ** 2], axis=1), 1)
+            dressed_in = np.vstack(
+                [np.transpose([own.spectrum(closing, w) for own, closing in noise]), diffuse[ELASTIC]]
+            )
+            rate.append(1j * mean)
+            scattering.append(coupling * pairs)
+            source.append(coupling * (emitted - pairs.diagonal(0, 1, 2).real * dressed_in))
+        return Transport(self.shape, np.array(rate), np.array(scattering), np.array(source), self.medium.tolerance)
+
+    @cached_property
+    def on_grid(self) -> Transport:
+        return self.transport(self.frequencies.w)
+
+    @cached_property
+    def laser_rate(self) -> Array:
+        """d ln E/dz"""
+        driven = self.species.polarisation.driven
+        return np.asarray(
+            1j * np.array([own.speckle.odd @ own.dipole[:, driven] for own in self.atoms]) / self.given.laser
+        )
+
+    def ladder_spectrum(self, nu: Array) -> Array:
+        """What leaves along -z, over rabi². Each frequency is sent through the finished medium."""
+        parts = [self.transport(nu[start : start + _AT_ONCE]).ladder[:ELASTIC] for start in range(0, len(nu), _AT_ONCE)]
+        return np.asarray(np.concatenate([np.zeros(0), *parts]) / self.species.rabi**2)
+
+    def single(self) -> Array:
+        """The emission that comes straight from the laser: the laser's share of the power in its component."""
+        polarisation, emission = self.species.polarisation, self.on_grid.emission
+        own = polarisation.driven * (polarisation.size + 1)
+        taken = -2 * self.laser_rate.real * abs(self.given.laser) ** 2
+        emitted = polarisation.radiated * emission[:, :, own, 0].real @ self.frequencies.weights_with_elastic
+        single = np.zeros_like(emission)
+        single[:, :, own] = emission[:, :, own] * (taken / np.maximum(emitted, taken))[:, None, None]
+        return single
+
+    def absorption(self) -> Absorption:
+        """Of each frequency in each component. Stimulated emission is π P(w)."""
+        emission, sites = diagonal(self.on_grid.emission), len(self.atoms)
+        stimulated = np.pi / self.species.polarisation.coupling * emission
+        stimulated[:, ELASTIC] = 0
+        power = self.frequencies.weights_with_elastic[:, None] * abs(np.tensordot(self.shape.weights, emission, 1))
+        kappa = -2 * self.on_grid.rate.real
+        return Absorption(self.shape.weights, kappa.reshape(sites, -1), stimulated.reshape(sites, -1), power.ravel())
+
+    def light(self) -> Light:
+        return self._light(self.shape, self.on_grid)
+
+    def light_for(self, medium: Medium) -> Light:
+        """The light on other grids."""
+        return self._light(medium.shape, self.transport(medium.detail.frequencies.w))
+
+    def _light(self, shape: Shape, transport: Transport) -> Light:
+        rate, diffuse = self.laser_rate, diagonal(transport.flights.mean(transport.light))
+        if not np.array_equal(shape.weights, self.shape.weights):
+            rate, diffuse = (self.shape.interpolated(own, shape) for own in (rate, diffuse))
+        return Light(self.species.rabi * shape.envelope * np.exp(shape.integration @ rate), np.maximum(diffuse, 0))

@@ -1,0 +1,80 @@
+"""The background as a fixed point, by Anderson's mixing: the atoms make the light that they are dressed in.
+
+light = Background(light).light()
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from diagramkit.medium.atom.dressing import Dressing
+from diagramkit.medium.equations.background import Background, Light, Medium
+from diagramkit.medium.frequencies import ELASTIC
+from diagramkit.physics.equations import Array
+
+_MOST_STEPS = 60
+_HISTORY = 20
+
+
+def first_guess(medium: Medium) -> Light:
+    """A laser that is absorbed as at the entrance, and no diffuse light."""
+    species, shape = medium.species, medium.shape
+    entering = species.rabi * shape.envelope
+    laser = entering * np.exp(-shape.integration.sum(axis=1) / (species.saturating + entering**2) + 0j)
+    return Light(laser, np.zeros((len(laser), len(medium.detail.frequencies.w) + 1, species.polarisation.size)))
+
+
+def dressed_in(medium: Medium, light: Light) -> Background:
+    """One step, with dressings that are made for `light`. Such steps are safe far from the solution."""
+    return Background(medium, _dressings(medium, light), light)
+
+
+def self_consistent(medium: Medium, light: Light, tolerance: float) -> tuple[Background, bool]:
+    """The background near `light`, and whether it settled. It keeps the dressings of `light`, so steps are smooth."""
+    dressings, (pack, unpack) = _dressings(medium, light), _packing(medium, light)
+    point, images, residuals = pack(light), list[Array](), list[Array]()
+    best, least = Background(medium, dressings, light), np.inf
+    for step in range(_MOST_STEPS):
+        background = Background(medium, dressings, unpack(point)) if step else best
+        image = pack(background.light())
+        if not np.isfinite(image).all():
+            break
+        images, residuals = [*images[-_HISTORY:], image], [*residuals[-_HISTORY:], image - point]
+        if (residual := abs(residuals[-1]).max()) < least:
+            best, least = background, residual
+        if least <= tolerance:
+            break
+        # The combination of the last steps that has the smallest residual.
+        mix = np.linalg.lstsq(np.diff(residuals, axis=0).T, residuals[-1], rcond=1e-10)[0]
+        point = image - mix @ np.diff(images, axis=0)
+    return best, least <= tolerance and best.on_grid.settled
+
+
+def _dressings(medium: Medium, light: Light) -> list[Dressing]:
+    return [Dressing(medium.species, medium.detail, *local) for local in zip(*light, strict=True)]
+
+
+def _packing(medium: Medium, typical: Light) -> tuple[Callable[[Light], Array], Callable[[Array], Light]]:
+    """To and from one real vector. Each kind of light is measured against its typical size, and under the density."""
+    shape, sites = medium.shape, len(typical.laser)
+    entering, weights = medium.species.rabi * shape.envelope, np.sqrt(shape.weights / shape.weights.max())
+    weighted = typical.diffuse * weights[:, None, None]
+    size = np.tile(
+        np.maximum(weighted[:, :ELASTIC].max(axis=(0, 1)), np.finfo(float).tiny ** 0.5), (weighted.shape[1], 1)
+    )
+    size /= min(medium.species.saturation, 1)  # So small is the part that the inelastic light plays.
+    size[ELASTIC] = weighted[:, ELASTIC].max(axis=0)
+    sizes = size / weights[:, None, None]
+
+    def pack(light: Light) -> Array:
+        logarithm = np.log(light.laser / typical.laser) * weights
+        return np.concatenate([logarithm.real, logarithm.imag, (light.diffuse / sizes).ravel()])
+
+    def unpack(vector: Array) -> Light:
+        modulus, phase, diffuse = np.split(vector, [sites, 2 * sites])
+        laser = typical.laser * np.exp(
+            np.minimum(modulus / weights, np.log(2 * entering / abs(typical.laser))) + 1j * phase / weights
+        )
+        return Light(laser, np.maximum(diffuse.reshape(sizes.shape), 0) * sizes)
+
+    return pack, unpack

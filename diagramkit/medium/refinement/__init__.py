@@ -1,0 +1,1 @@
+"""Errors from comparing grids. It knows no physics."""

@@ -1,0 +1,1 @@
+"""Sites, rays and flights. A shape knows no atom."""

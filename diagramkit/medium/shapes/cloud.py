@@ -1,0 +1,165 @@
+"""A Gaussian cloud, by Galerkin's method. Lengths are in its rms lengths, which makes it round.
+
+The sites are a Gauss rule in (rho, z) at the azimuth 0. A field has a value there for each harmonic exp(imφ), and
+between them it is a polynomial up to a total `degree`.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+from scipy.interpolate import BarycentricInterpolator
+
+from diagramkit.medium.numerics import STEP, gauss
+from diagramkit.medium.polarisation import Polarisation
+from diagramkit.medium.refinement.combination import Levels
+from diagramkit.medium.shapes.chords import Chords, CloudFlights, cloud_flights
+from diagramkit.medium.shapes.gaussian import SCALE, Line
+from diagramkit.medium.shapes.shape import Absorption, Angles, Geometry, Rates, Shape, conserving
+from diagramkit.medium.shapes.sites import PROFILE_RHO, PROFILE_Z, Sites
+from diagramkit.physics.equations import Array
+
+
+@dataclass(frozen=True, eq=False)
+class CloudShape:
+    """`waist` is infinite for a plane wave. A cone is solved with so many `harmonics` on each side of the laser's."""
+
+    polarisation: Polarisation
+    chords: Chords
+    waist: float
+    harmonics: int
+
+    @property
+    def sites(self) -> Sites:
+        return self.chords.sites
+
+    @property
+    def weights(self) -> Array:
+        return self.chords.thickness * self.sites.weights
+
+    @cached_property
+    def envelope(self) -> Array:
+        """Where the laser is so faint that it does not matter, it is kept from vanishing."""
+        return np.asarray(np.exp(-((self.sites.points[0] / self.waist) ** 2)) + 1e-8 * math.isfinite(self.waist))
+
+    @cached_property
+    def integration(self) -> Array:
+        beam = self.sites.beam
+        return np.kron(np.diag(self._columns(self.sites.rho)), beam.integration(beam.t))
+
+    def inward(self, rate: Array) -> Array:
+        return np.linalg.solve(np.eye(len(rate)) - self._free_beams * rate, self._free_beams)
+
+    def flights(self, rates: Rates, angles: Array, pairs: Array) -> Iterator[CloudFlights]:
+        return cloud_flights(self.chords, self.polarisation, rates, angles, pairs, self.harmonics)
+
+    def interpolated(self, values: Array, other: Shape) -> Array:
+        return np.tensordot(self.sites.interpolation(*cast(CloudShape, other).sites.points), values, 1)
+
+    def laser_readings(self, rate: Array) -> dict[str, Array]:
+        sites, beam = self.sites, self.sites.beam
+        rate, (rho, weights) = rate.reshape(len(sites.rho), -1), (sites.rho, sites.across)
+        lost = -np.expm1(self._columns(rho) * (rate @ beam.weights))
+        inside = beam.integration(PROFILE_Z) @ (sites.radial_interpolation(PROFILE_RHO) @ rate).T
+        return {
+            "extinction": weights * np.exp(rho**2 / 2 - 2 * (rho / self.waist) ** 2) @ lost,
+            "profile.laser": np.exp(self._columns(PROFILE_RHO) * inside - 2 * (PROFILE_RHO / self.waist) ** 2),
+        }
+
+    def _columns(self, rho: Array) -> Array:
+        return np.asarray(self.chords.thickness * np.exp(-(rho**2) / 2))
+
+    @cached_property
+    def _free_beams(self) -> Array:
+        beam = self.sites.beam
+        _, pairs, functions = beam.finely(0)
+        return np.kron(np.diag(self._columns(self.sites.rho)), functions.T @ pairs @ functions / beam.weights[:, None])
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """`path` is the laser's mean free path in weak light, as a column density."""
+
+    thickness: float
+    polarisation: Polarisation
+    path: float
+    aspect: float = 1.0
+    waist: float = math.inf
+    in_a_field: bool = False
+    is_saturated: bool = False
+
+    @property
+    def finest(self) -> Levels:
+        return {"rays": 4, "harmonics": 4, "sites": 3 if self.is_saturated else 4}
+
+    @property
+    def is_endless(self) -> bool:
+        return False
+
+    @property
+    def widest(self) -> float:
+        return 20 * self._width
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return {"profile.z": self.aspect * PROFILE_Z, "profile.rho": PROFILE_RHO}
+
+    def for_strong_light(self, light: Absorption | None) -> "Cloud":
+        return replace(self, is_saturated=True)
+
+    def deeper_cuts(self) -> dict[str, Geometry]:
+        return {}
+
+    def coarser(self, levels: Levels, refined: str) -> Levels:
+        """The rays are made for the sites, and so are judged on them."""
+        lower = {"rays": levels["rays"] - 1, "sites": levels["sites"] - (refined != "rays"), "harmonics": -1}
+        return {grid: lower.get(grid, level) for grid, level in levels.items()}
+
+    def shape(self, levels: Levels) -> CloudShape:
+        """The rays never get too few for the polynomials, whatever their level."""
+        narrow, more = max(2 / self.waist, 1), max(levels["rays"], 0)
+        degree = (
+            (3 + 1.3 * math.sqrt(self.thickness / (1 if self.is_saturated else self.path)))
+            * narrow**0.5
+            * STEP ** levels["sites"]
+        )
+        degree = int(degree) if self.is_saturated else 2 * round(degree / 2)
+        points = degree * narrow**0.3 * 1.2**more
+        if self.is_saturated or self.in_a_field:
+            line = Line(round(points / 4 + 2.5) + more, 3)
+        else:
+            line = Line(1, math.ceil(points) + 1)
+        polar = _polar_rule(round((4 + abs(math.log(self.aspect))) * 1.3 ** levels["rays"]), self.aspect)
+        sites = Sites(degree, SCALE / narrow)
+        chords = Chords(
+            self.thickness, self.aspect, sites, *polar, int(points / 2) + 1 + more, math.ceil(points) + 1, line
+        )
+        harmonics = (levels.get("harmonics", 0) + 1) * (1 if self.polarisation.basis is None else 2)
+        return CloudShape(self.polarisation, chords, self.waist, harmonics)
+
+    def angles(self, levels: Levels, widest: float) -> Angles:
+        """A cone is t times a smooth function of t = 1/√(1 + q²/width²), from its tip to its wings."""
+        number = max(5 + 2 * levels["harmonics"], 4)
+        t = np.cos(np.arange(number) * np.pi / (2 * number - 0.3)) ** 2
+        through = BarycentricInterpolator(t, np.diag(1 / t), rng=0)
+
+        def interpolation(angles: Array) -> Array:
+            own = 1 / np.hypot(1, angles / self._width)
+            return np.asarray(own[:, None] * through(own))
+
+        return Angles(self._width * np.sqrt(1 / t**2 - 1), interpolation)
+
+    @property
+    def _width(self) -> float:
+        return 1.6 * math.hypot(1, 1 / self.waist)
+
+
+def _polar_rule(number: int, aspect: float) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Cosines and shares: Gauss points in a polar angle halfway between the true one and that in the round cloud."""
+    angles, weights = (part[:number] for part in gauss(2 * number))
+    sine, cosine = np.cos(np.pi / 2 * angles), -np.sin(np.pi / 2 * angles) * math.sqrt(aspect)
+    length = np.hypot(sine, cosine)
+    return tuple(cosine / length), tuple(conserving(cosine / length, weights * sine / length**3))

@@ -1,0 +1,62 @@
+"""The sites of a cloud, and the polynomials that join them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from diagramkit.medium.shapes.gaussian import Line, bounded, radial_polynomials, radii
+from diagramkit.physics.equations import Array
+
+PROFILE_Z, PROFILE_RHO = np.linspace(-2.5, 2.5, 21), np.linspace(0, 2.5, 11)
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Beams along z, at radii that crowd within `scale`. The sites run along each beam in turn."""
+
+    degree: int
+    scale: float
+
+    @cached_property
+    def beam(self) -> Line:
+        return Line(1, self.degree + 1)
+
+    @cached_property
+    def rho(self) -> Array:
+        return radii(self.degree // 2 + 1, self.scale)[0]
+
+    @cached_property
+    def across(self) -> Array:
+        """The weights of the beams."""
+        return radii(len(self.rho), self.scale)[1]
+
+    @cached_property
+    def points(self) -> tuple[Array, Array]:
+        """rho and z"""
+        return np.repeat(self.rho, len(self.beam.t)), np.tile(self.beam.t, len(self.rho))
+
+    @cached_property
+    def weights(self) -> Array:
+        return np.outer(self.across, self.beam.weights).ravel()
+
+    def functions(self, harmonic: int, rho: Array, z: Array) -> Array:
+        """The orthonormal ones that go with exp(±i `harmonic` φ), along a last axis. Past the degree there are none."""
+        left, x = self.degree - harmonic, bounded(rho, self.scale)
+        if left < 0:
+            return np.zeros((*rho.shape, 0))
+        radial = x[..., None] ** harmonic * radial_polynomials(left // 2 + 1, self.scale, harmonic)(x**2)
+        a, c = np.nonzero(np.add.outer(2 * np.arange(left // 2 + 1), np.arange(left + 1)) <= left)
+        return np.asarray(radial[..., a] * self.beam.rules[0](bounded(z))[..., c])
+
+    def projection(self, harmonic: int) -> Array:
+        """The matrix from values at the sites to the coefficients of those functions."""
+        return np.asarray(self.functions(harmonic, *self.points).T * self.weights)
+
+    def interpolation(self, rho: Array, z: Array) -> Array:
+        """The matrix that takes a field without azimuth from the sites to other points."""
+        return np.asarray(self.functions(0, rho, z) @ self.projection(0))
+
+    def radial_interpolation(self, rho: Array) -> Array:
+        """The matrix that takes values on the beams to other radii."""
+        return radial_polynomials(len(self.rho), self.scale).interpolation(bounded(rho, self.scale) ** 2)

@@ -1,0 +1,146 @@
+"""The equations of a medium, with only the directions of a guide, against guides that are solved without them."""
+
+import numpy as np
+import pytest
+from guide import COSINES, MU, many_atoms
+from media import KINDS, species
+from support import reference
+
+import diagramkit as dk
+from diagramkit.evaluate.parallel.workers import one_core
+from diagramkit.medium.atom.dressed import DressedAtom
+from diagramkit.medium.atom.dressing import Detail
+from diagramkit.medium.equations import crossed
+from diagramkit.medium.equations.background import Medium
+from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
+from diagramkit.medium.frequencies import Frequencies
+from diagramkit.medium.shapes.depths import Depths
+from diagramkit.medium.shapes.ordinates import Ordinates
+from diagramkit.medium.shapes.slab import SlabShape
+from diagramkit.physics.experiment import rabi_of
+
+NU = [-1.2, 0.0, 0.8, 2.0]
+PASSING = ("start_solid", "start_dashed", "solid")
+slow = pytest.mark.slow
+
+
+class Icosahedron(Ordinates):
+    """Five azimuths are all that the guide has."""
+
+    harmonics = 2
+
+
+@pytest.fixture(autouse=True)
+def _one_core():
+    with one_core():
+        yield
+
+
+def guide(thickness, saturation, detuning, nu=(), channel=None, *, depths=6, span=12, speckle=2, depth=2):
+    """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu."""
+    atoms, one = species(saturation, detuning, channel), np.ones(1)
+    along = Icosahedron(atoms.polarisation, MU, np.array([1, 5]) / 12, COSINES)
+    shape = SlabShape(
+        Depths(thickness, depths, 1.0), along if channel else Ordinates(atoms.polarisation, one, one / 2, one)
+    )
+    detail = Detail(Frequencies(0.4, span), (speckle, speckle), (3, 3), depth, 40, 60)
+    medium = Medium(atoms, shape, detail, 1e-11)
+    light = first_guess(medium)
+    for _ in range(3):
+        light = dressed_in(medium, light).light()
+    background, settled = self_consistent(medium, light, 1e-10)
+    centre, *each = (crossed.crossed_light(background, w, np.zeros(1), 0.5) for w in (0, *nu))
+    assert settled and all(own.settled for own in (centre, *each))
+    elastic = background.on_grid.ladder[-1] / atoms.rabi**2, centre.elastic[0]
+    return np.real([elastic, *((own.ladder, own.inelastic[0]) for own in each)])
+
+
+def first_order(thickness, detuning, nu, channel=None):
+    low, high = (guide(thickness, s, detuning, nu, channel, depth=1, span=6) for s in (1e-5, 2e-5))
+    return (high - low) / 1e-5
+
+
+def drop(monkeypatch, *names):
+    whole = crossed.blocks
+
+    def without(atom, w):
+        blocks = whole(atom, w)
+        return blocks._replace(**{name: 0 * getattr(blocks, name) for name in names})
+
+    monkeypatch.setattr(crossed, "blocks", without)
+
+
+def classical(monkeypatch):
+    drop(monkeypatch, "box", "start_box")
+    monkeypatch.setattr(DressedAtom, "box", lambda self, w: np.zeros((len(self.dipole), len(w), self.dipole.shape[1])))
+
+
+def by_channel(rows):
+    return [pytest.param(row, id=str(row["channel"]), marks=[slow] * bool(row["channel"])) for row in rows]
+
+
+def long_runs(key):
+    """A row for each channel of the stored runs that have this key."""
+    return by_channel(
+        row
+        | {"channel": channel}
+        | {name: np.array(row[name])[k if key == "nu" else ...] for name in ("mean", "error")}
+        for row in reference("guide")
+        if row[key]
+        for k, channel in enumerate(row["channels"])
+    )
+
+
+@pytest.mark.parametrize("row", by_channel(reference("medium", "guide")))
+def test_first_order_against_a_dense_program(row):
+    expected = [[row[kind]["elastic_per_s"], *row[kind]["spectrum_per_s"]] for kind in KINDS]
+    found = first_order(row["thickness"], row["detuning"], row["nu"], row["channel"])
+    assert found == pytest.approx(np.transpose(expected), rel=1e-3 if row["channel"] else 2e-4)
+
+
+@pytest.mark.parametrize("row", long_runs("nu"))
+def test_first_order_against_long_runs_of_two_photons(row):
+    found = first_order(row["thickness"], row["detuning"], row["nu"], row["channel"])
+    assert (abs(found - row["mean"]) < 3.5 * row["error"]).all()
+
+
+@pytest.mark.parametrize(
+    ("thickness", "detuning", "nu", "atoms", "samples"),
+    [(1.5, 0.5, [], 12, 1600), pytest.param(2.0, -0.8, NU, 24, 1200, marks=slow)],
+)
+def test_two_photons_need_the_passing_terms(monkeypatch, thickness, detuning, nu, atoms, samples):
+    exact, error = many_atoms(lambda medium: medium.two_photons(nu)[0], thickness, detuning, atoms, samples)
+    assert (abs(first_order(thickness, detuning, nu) - exact) < 3.5 * error).all()
+    drop(monkeypatch, *PASSING)
+    assert (abs(first_order(thickness, detuning, nu) - exact) > 5 * error).any()
+
+
+@pytest.mark.parametrize("row", by_channel(reference("medium", "classical")))
+def test_classical_dipoles_against_a_dense_program(monkeypatch, row):
+    classical(monkeypatch)
+    (found,) = guide(
+        row["thickness"], row["saturation"], 0, (), row["channel"], span=1, speckle=4 if row["channel"] else 6
+    )
+    assert found == pytest.approx([row["ladder"], row["crossed"]], abs=row["good_to"])
+
+
+@slow
+@pytest.mark.parametrize("channel", [None, "h-par"])
+def test_classical_dipoles_need_the_passing_terms(monkeypatch, channel):
+    if channel:
+        ((exact, error),) = (np.array([row["mean"], row["error"]]) for row in reference("guide") if row["saturation"])
+    else:
+        exact, error = many_atoms(lambda medium: medium.classical_dipoles(0.15), 2, 0, 30, 3000)
+    classical(monkeypatch)
+    assert (abs(guide(2, 0.15, 0, (), channel, span=1, speckle=4)[0] - exact) < 3.5 * error).all()
+    drop(monkeypatch, *PASSING)
+    assert abs(guide(2, 0.15, 0, (), channel, span=1, speckle=4)[0] - exact)[1] > 5 * error[1]
+
+
+@pytest.mark.parametrize(("saturation", "detuning"), [(0.125, 0.0), (3.0, -1.3)])
+def test_a_thin_guide_is_double_scattering(saturation, detuning):
+    """At s = 1/8 on resonance, two eigenvalues of the atom coincide."""
+    thickness, rabi = 1e-4, rabi_of(saturation, detuning)
+    (pair,) = dk.spectrum(topology="double-crossed", rabi=rabi, detuning=detuning, nu=NU, jobs=1).topologies
+    found = guide(thickness, saturation, detuning, NU, depths=2, span=25)[:, 1]
+    assert found == pytest.approx(4 * thickness**2 * np.append(pair.elastic, pair.spectrum) / rabi**2, rel=1e-3, abs=0)

@@ -1,0 +1,159 @@
+"""Saturated clouds, and saturated media of 0-1 atoms."""
+
+import numpy as np
+import pytest
+from media import KINDS, experiment, misses, solved, species, total
+from support import deviation, reference, two_atoms
+
+import diagramkit as dk
+from diagramkit.evaluate.parallel.workers import one_core
+from diagramkit.medium.atom.dressing import Detail
+from diagramkit.medium.equations.background import Medium
+from diagramkit.medium.equations.crossed import crossed_light
+from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
+from diagramkit.medium.frequencies import Frequencies
+from diagramkit.medium.shapes.cloud import Cloud
+from diagramkit.medium.shapes.slab import Slab
+from diagramkit.medium.solver import check_cloud, check_slab
+from diagramkit.physics.experiment import rabi_of
+
+slow = pytest.mark.slow
+NU = [-1.2, 0.0, 0.8]
+
+
+def on_fixed_grids(shape, thickness, atoms, detail, level=0, steps=2):
+    """A background, without the survey and the refinement that the solver would add."""
+    geometry = {"slab": Slab, "cloud": Cloud}[shape](thickness, atoms.polarisation, 1)
+    geometry = geometry.for_strong_light(None) if shape == "cloud" else geometry
+    medium = Medium(atoms, geometry.shape(dict.fromkeys(geometry.finest, level)), detail, 1e-10)
+    with one_core():
+        light = first_guess(medium)
+        for _ in range(steps):
+            light = dressed_in(medium, light).light()
+        background, settled = self_consistent(medium, light, max(1e-9, 1e-4 * min(atoms.saturation, thickness)))
+    assert settled
+    return background
+
+
+def backward(background, nu, angle=0.0):
+    """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu."""
+    with one_core():
+        each = [crossed_light(background, w, np.array([angle]), 0.0) for w in nu]
+    elastic = background.on_grid.ladder[-1] / background.species.rabi**2, each[nu.index(0)].elastic[0]
+    return np.array([elastic, *((own.ladder, own.inelastic[0]) for own in each)])
+
+
+@pytest.mark.parametrize(
+    "row", [pytest.param(row, marks=[slow] * bool(row["detuning"])) for row in reference("medium", "saturated")]
+)
+def test_reference(row):
+    light = solved("cloud", row["thickness"], row["saturation"], row["detuning"], nu=row["nu"], angles=[0])
+    for kind in KINDS:
+        for part, expected in row[kind].items():
+            assert deviation(light[f"{kind}.{part}"], expected) < (5e-3 if kind == "ladder" else 2e-2), (kind, part)
+    assert light["scattered"] == pytest.approx(light["extinction"], rel=1e-3)
+    assert 0.3 * total(light) < light["single"] < total(light)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [pytest.param(row, marks=[slow] * bool(row["channel"])) for row in reference("medium", "slopes")],
+    ids=lambda row: "{shape}-{channel}".format(**row),
+)
+def test_first_order_in_the_saturation(row):
+    """The reference in a cloud agrees with atoms in free space, and does not dress them in a diagonal."""
+    detail, level = Detail(Frequencies(0.8, 4), (2, 2), (0, 0), 1, 1, 0), -1 if row["shape"] == "slab" else 0
+    low, high = (
+        backward(
+            on_fixed_grids(row["shape"], row["thickness"], species(s, row["detuning"], row["channel"]), detail, level),
+            NU,
+        ).real
+        for s in (1e-5, 2e-5)
+    )
+    expected = [[row[kind]["elastic_per_s"], *row[kind]["spectrum_per_s"]] for kind in KINDS]
+    tolerance = 2e-2 if row["shape"] == "cloud" and row["channel"] else 4e-3
+    assert (high - low) / 1e-5 == pytest.approx(np.transpose(expected), rel=tolerance)
+    assert 2 * low[0] - high[0] == pytest.approx([row[kind]["weak"] for kind in KINDS], rel=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("channel", "saturation", "detuning"),
+    [(None, 0.7, 0.5), (None, 6, -2), pytest.param("h-par", 1.2, 0.8, marks=slow)],
+)
+def test_a_thin_cloud_is_the_double_scattering_of_the_engine(channel, saturation, detuning):
+    """The mean of 1/r² between two points of a round Gaussian is 1/2."""
+    thickness, rabi = 1e-5, rabi_of(saturation, detuning)
+    detail = Detail(Frequencies(0.4, 20), (1, 1), (3, 3), 1, 100, 300)
+    found = backward(on_fixed_grids("cloud", thickness, species(saturation, detuning, channel), detail, -1), NU).real
+    pair = dk.spectrum(2, rabi=rabi, detuning=detuning, nu=NU, transition=channel and "0-1", channel=channel, jobs=1)
+    scale = (4.5 if channel else 2) * thickness**2 / rabi**2
+    for column, kind in list(enumerate(KINDS))[not channel :]:
+        own = getattr(pair, kind)
+        assert found[:, column] == pytest.approx(scale * np.append(own.elastic, own.spectrum), rel=3e-3, abs=0), kind
+
+
+@slow
+@pytest.mark.parametrize("saturation", [0.3, 2.5])
+def test_a_thin_cloud_of_strontium_has_the_enhancement_of_two_atoms(saturation):
+    light = solved("cloud", 1e-4, saturation, transition="0-1", channel="h-par", jobs=2)
+    assert abs(light["enhancement"] - two_atoms(saturation)) < light["enhancement_error"] + 1e-4 < 5e-3
+    assert light["single"] == 0
+
+
+@slow
+@pytest.mark.parametrize(("shape", "channel", "larmor"), [("slab", "lin-perp", None), ("cloud", "h-par", (0, 0.7))])
+def test_noisy_real_atoms_conserve_flux_and_send_real_light_back(shape, channel, larmor):
+    detail = Detail(Frequencies(0.7, 7), (2, 1), (3, 2), 2, 30, 60)
+    background = on_fixed_grids(shape, 1.5, species(0.6, 0.4, channel, larmor), detail, -2 if shape == "slab" else -1)
+    transport, weights = background.on_grid, background.frequencies.weights_with_elastic
+    diffuse = weights @ sum(transport.flights.escaping(transport.emission).values()) / background.species.rabi**2
+    laser = background.shape.laser_readings(2 * background.laser_rate.real)
+    assert diffuse == pytest.approx(laser["extinction"] if shape == "cloud" else 1 - laser["coherent"], rel=2e-3)
+    crossed = backward(background, [0.0, 1.1], 0.8)[:, 1]
+    assert (abs(crossed.imag) < 1e-2 * abs(crossed.real)).all()
+
+
+@slow
+@pytest.mark.parametrize("shape", ["slab", "cloud"])
+def test_a_strong_field_leaves_two_levels(shape):
+    """Only the laser's line is resonant. A thin medium then scatters as two-level atoms do, but as a dipole."""
+    detail = Detail(Frequencies(0.5, 9), (2, 1), (3, 0), 2, 30, 60)
+    scalar, polarised = (
+        on_fixed_grids(shape, 1e-4, atoms, detail, -1)
+        for atoms in (species(0.8, 0.5), species(0.8 * 1.25 / (1 + 300.5**2), 300.5, "h-perp", (0, 300)))
+    )
+    assert backward(polarised, NU)[:, 0] == pytest.approx(1.5 * backward(scalar, NU)[:, 0], rel=1e-3)
+
+
+@slow
+@pytest.mark.parametrize("cloud", [{"thickness": 2, "saturation": 0.3, "aspect": 0.5, "waist": 2}])
+def test_errors_hold_against_finer_grids(cloud):
+    grids = {"nu": np.linspace(-6, 6, 41), "angles": [0, 0.5, 1.5, 4], "jobs": 2}
+    for key, share in misses(*(solved("cloud", **cloud, **grids, rtol=rtol) for rtol in (1e-2, 2e-3))).items():
+        assert share <= 1, key
+
+
+@pytest.mark.parametrize(
+    ("thickness", "saturation", "atoms", "cloud", "cause"),
+    [
+        (41, 0, {}, {}, "thickness.*`slab` may be thicker"),
+        (11, 1, {}, {}, "thickness.*saturation=0"),
+        (1, 0, {}, {"aspect": 0.2}, "aspect.*`slab`"),
+        (1, 0, {}, {"aspect": 4}, "aspect"),
+        (1, 0, {}, {"waist": 0.1}, "waist"),
+        (1, 0.1, {"transition": "3-4"}, {}, "transition.*pumps.*saturation=0"),
+        (1, 0, {"transition": "1-2", "larmor": (0.1, 0.2)}, {}, "larmor.*0-1"),
+        (1, 1, {"transition": "0-1", "channel": "lin-par"}, {}, "channel.*`slab`.*h-par"),
+        (1, 1, {"transition": "0-1", "channel": "lin-par", "larmor": (0, 1)}, None, "larmor.*h-par"),
+        (1, 1, {"transition": "0-1", "channel": ((0.6, 0.8j), (1, 0))}, None, "channel.*elliptical"),
+        (1, 9, {"transition": "0-1"}, None, "saturation.*0-1 atoms"),
+        (1e-12, 0, {"transition": "0-1"}, None, "thickness.*below"),
+    ],
+)
+def test_refusals_name_the_cause_and_the_way_out(thickness, saturation, atoms, cloud, cause):
+    asked = thickness, experiment(saturation, 0, **atoms), 1e-2
+    with pytest.raises(dk.InputError, match=cause):
+        if cloud is None:
+            check_slab(*asked)
+        else:
+            check_cloud(*asked, **{"aspect": 1, "waist": None, "resolution": 0} | cloud)
