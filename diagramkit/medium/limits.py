@@ -17,6 +17,8 @@ _WEAK = {"slab": 1000, "cloud": 40}
 _TWO_LEVELS = {"thickness": 10, "saturation": 20, "detuning": 5}
 _POLARISED = {"thickness": 5, "saturation": 3, "detuning": 2, "larmor": 2}
 _ASPECT, _NARROWEST = 3, 0.5
+_LEAST_IN_A_WEAK_CLOUD = 1e-5
+"""The least rtol for each mean free path, up to three."""
 _LEAST_RTOL = 1e-4
 """At a saturation above 0, for thin slabs of two-level atoms with narrow spectra."""
 
@@ -62,6 +64,7 @@ def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) ->
         if thickness > _WEAK[shape] * path:
             instead = " A `slab` may be thicker." * (shape == "cloud")
             raise LimitError(f"thickness: {thickness:g} is past the limit of {_WEAK[shape]} mean free paths.{instead}")
+        _check_rtol(shape, rtol, _LEAST_IN_A_WEAK_CLOUD * min(thickness / path, 3) * (shape == "cloud"))
         return
     detuning, shift = abs(float(np.max(experiment.detuning))), abs((setup.larmor or (0, 0))[1])
     values = {"thickness": thickness, "saturation": saturation_of(experiment), "detuning": detuning, "larmor": shift}
@@ -74,10 +77,14 @@ def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) ->
             )
     # Wide spectra and thick media need more frequencies and a deeper hierarchy for the same accuracy.
     size = max(math.hypot(float(np.max(experiment.rabi)), detuning), thickness, 3)
-    least = _LEAST_RTOL * (size / 3) ** 2
-    least = max(least, 3e-3 if setup.transition else 1e-3 if shape == "cloud" else 0)
+    _check_rtol(
+        shape, rtol, max(_LEAST_RTOL * (size / 3) ** 2, 3e-3 if setup.transition else 1e-3 * (shape == "cloud"))
+    )
+
+
+def _check_rtol(shape: str, rtol: float, least: float) -> None:
     if rtol < (least := float(f"{least:.0e}")):
-        raise LimitError(f"rtol: {rtol:g} is past the limit of {least:g} for this {shape}.")
+        raise LimitError(f"rtol: {rtol:g} is past the limit of {least:g} for this {shape}. Raise `rtol`.")
 
 
 def _check_atoms(shape: str, experiment: Experiment) -> None:

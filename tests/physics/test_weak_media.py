@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from media import misses, solved, total
 from monte_carlo import monte_carlo
-from scipy.special import exp1
+from scipy.integrate import quad
+from scipy.optimize import least_squares
+from scipy.special import exp1, i0e
 from support import reference
 
 import diagramkit as dk
@@ -21,7 +23,9 @@ def options(row):
     "row",
     [
         pytest.param(
-            row, marks=[slow] * (row["thickness"] > 5 or (row["shape"] == "cloud" and "lin" in str(row["channel"])))
+            row,
+            marks=[slow]
+            * (row["thickness"] > 5 or (row["shape"] == "cloud" and row["channel"] not in (None, "h-perp"))),
         )
         for row in reference("medium", "weak")
     ],
@@ -82,19 +86,17 @@ def test_what_a_cloud_takes_from_a_plane_wave(thickness, detuning):
 
 def test_the_cone_of_a_thin_cloud_is_that_of_two_points():
     """The mean of J0(q rho)/r² over two points of a round Gaussian is a mean over the polar angle."""
-    from scipy.integrate import quad
-    from scipy.special import i0e
 
     def pairs(angle):
         return quad(lambda mu: i0e(angle**2 * (1 - mu**2) / 2), 0, 1, points=[1 - 1e-3])[0]
 
     angles = np.array([0, 0.7, 2, 5, 40])
-    light = solved("cloud", 1e-5, angles=angles, rtol=1e-8)
+    light = solved("cloud", 1e-5, angles=angles, rtol=1e-9)
     assert light["cone.crossed"] == pytest.approx([1e-10 / 4 * pairs(angle) for angle in angles], rel=2e-3)
     assert pairs(light["cone.width"] / 2) == pytest.approx(0.5, rel=1e-3)
 
 
-@pytest.mark.parametrize("shape", ["slab", "cloud"])
+@pytest.mark.parametrize("shape", ["slab", pytest.param("cloud", marks=slow)])
 def test_jones_vectors_and_their_named_channels(shape):
     """A rotation about the laser changes nothing, and two crossed analysers see all the light."""
     turned = [(0.6, 0.8), (-0.8j, 0.6j)]
@@ -125,8 +127,6 @@ def test_a_thick_cloud_in_a_field_loses_no_light():
 
 @slow
 def test_a_fit_of_the_thickness_to_a_cone_converges():
-    from scipy.optimize import least_squares
-
     def cone(thickness):
         return dk.cloud(
             thickness, saturation=0, transition="0-1", channel="h-perp", angle=[0, 1, 2, 4], jobs=1

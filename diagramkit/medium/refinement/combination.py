@@ -1,7 +1,7 @@
 """Errors from refinement, by the combination technique of Griebel, Schneider and Zenger.
 
 Each grid is refined once, on its own. The result is a base solution plus all these moves, so the finest grids are never
-solved together. A step cuts a grid's error by well over half, so the sum of the moves' sizes is larger than what remains.
+solved together. A step cuts a grid's error by well over half, so the sum of the moves' sizes exceeds what remains.
 
 Where that sum is too large, the worst grids are refined again. The base then takes over their earlier steps, unless a
 step was so small that it may stay a move. A part of its size then stays in the error.
