@@ -41,6 +41,8 @@ class Observation:
     angles: Array
     resolution: float
     whole_cone: bool
+    undressed: float = 0.0
+    """The share by which the blocks are wrong, since the atoms are dressed in the diagonal of the light alone."""
 
     def grids(self, geometry: Geometry) -> Levels:
         """The finest levels of the grids that matter."""
@@ -75,6 +77,13 @@ class Observation:
 
     def errors(self, base: Readings, move: Readings) -> Readings:
         return (self._derived(base + move) - self._derived(base) + move).greatest()
+
+    def of_the_model(self, base: Readings) -> Readings:
+        """Each reading may be off by the share that is `undressed`, and the crossed light by twice that."""
+        sizes = (base + self._derived(base)).greatest()
+        sizes |= dict.fromkeys(("enhancement", "cone.enhancement"), 1.5 * abs(self._derived(base)["enhancement"] - 1))
+        twice = ("crossed", "cone", "enhancement")
+        return Readings({key: size * (1 + key.startswith(twice)) for key, size in sizes.items()}) * self.undressed
 
     def relative(self, base: Readings, errors: Readings) -> float:
         """The greatest error: of intensities over the ladder total, and of spectra over the peak.

@@ -59,6 +59,7 @@ def in_strong_light(
 ) -> tuple[Measured, dict[str, float]]:
     """With it comes what the geometry adds to the results."""
     geometry, surveyed = survey(species, observation.geometry, workers)
+    observation = replace(observation, undressed=0.0 if geometry.is_endless else surveyed.undressed_saturation())
     grid = Frequencies(0.15, _span(species, STEP * (1e-2 / min(rtol, 1e-2)) ** (1 / 6)), _CROWDING)
     compared = compared_entries(grid)
     problem = _Problem(species, observation, weak, grid, compared[probes(surveyed.ladder_spectrum(grid.w[compared]))])
@@ -147,8 +148,8 @@ def _solve(
 
 
 def _coarser(geometry: Geometry, levels: Levels, refined: str) -> Levels:
-    """Endless flights keep their noise, without which they might grow."""
-    costly = {"speckle"} if geometry.is_endless else {"speckle", "noise"}
+    """Noise widens the lines that the frequencies must follow, and without it endless flights might grow."""
+    costly = {"speckle"} if geometry.is_endless or refined == "frequencies" else {"speckle", "noise"}
     return geometry.coarser(levels, refined) | {grid: levels[grid] - 1 for grid in costly}
 
 

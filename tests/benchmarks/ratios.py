@@ -1,4 +1,4 @@
-"""The contraction against that of version 1.0, in process and on one core. It needs a clone with its history."""
+"""Times against those of earlier releases, in process and on one core. It needs a clone with its history."""
 
 import math
 import os
@@ -6,20 +6,23 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-BASELINE = "c3be89f"
 TIMING = """
-import sys, time
+import functools, sys, time, warnings
 import diagramkit as dk
 assert dk.__file__.startswith(sys.argv[1])
-dk.spectrum(3, rabi=1, jobs=1)
+warnings.simplefilter("ignore", dk.DiagramkitWarning)
+options = {options!r}
+work = dk.slab if "thickness" in options else functools.partial(dk.spectrum, rabi=1.3, nu="-6:6:201")
+dk.slab(1, saturation=0) if "thickness" in options else dk.spectrum(3, rabi=1, jobs=1)
 times = []
 while sum(times) < 2:
     start = time.process_time()
-    dk.spectrum(**{options!r}, rabi=1.3, nu="-6:6:201", jobs=1)
+    work(**options, jobs=1)
     times.append(time.process_time() - start)
 print(min(times))
 """
@@ -35,19 +38,34 @@ def seconds(tree, **options):
 def compare(title, baseline, baseline_options=None, **options):
     """Short calls take turns five times, so that both meet the machine in the same state."""
     pairs = []
-    while len(pairs) < 5 and sum(map(sum, pairs)) < 60:
+    while len(pairs) < 5 and sum(map(sum, pairs)) < (10 if "thickness" in options else 60):
         pairs.append((seconds(baseline, **options | (baseline_options or {})), seconds(ROOT, **options)))
     then, now = map(min, zip(*pairs, strict=True))
     print(f"{title:44} {then:9.3f} s {now:9.3f} s {then / now:8.1f} times", flush=True)
     return now
 
 
-def ratios(*only):
+@contextmanager
+def release(commit):
     with tempfile.TemporaryDirectory() as folder:
-        baseline = Path(folder)
-        with tarfile.open(fileobj=BytesIO(subprocess.check_output(["git", "archive", BASELINE], cwd=ROOT))) as archive:
-            archive.extractall(baseline, filter="data")
-        (baseline / "rules").rename(baseline / "diagramkit" / "rules")
+        tree = Path(folder)
+        with tarfile.open(fileobj=BytesIO(subprocess.check_output(["git", "archive", commit], cwd=ROOT))) as archive:
+            archive.extractall(tree, filter="data")
+        (tree / "rules").rename(tree / "diagramkit" / "rules")
+        yield tree
+
+
+def slab_ratios():
+    """Against version 1.1."""
+    with release("07dd4ac") as baseline:
+        for physics in ((0.5, 0.1, 0), (2, 0.5, 0.5), (2, 4, 0), (5, 1, 0), (10, 0.03, 0), (0.5, 2, 1), (10, 20, 2)):
+            options = dict(zip(("thickness", "saturation", "detuning"), physics, strict=True))
+            compare(f"slab of b, s, detuning = {physics}", baseline, **options)
+
+
+def ratios(*only):
+    """Against version 1.0."""
+    with release("c3be89f") as baseline:
         for order in map(int, only or "3456"):
             compare(f"order {order}", baseline, order=order)
         if only:

@@ -43,9 +43,8 @@ def backward(background, nu, angle=0.0):
     return np.array([elastic, *((own.ladder, own.inelastic[0]) for own in each)])
 
 
-@pytest.mark.parametrize(
-    "row", [pytest.param(row, marks=[slow] * bool(row["detuning"])) for row in reference("medium", "saturated")]
-)
+@slow
+@pytest.mark.parametrize("row", reference("medium", "saturated"))
 def test_reference(row):
     light = solved("cloud", row["thickness"], row["saturation"], row["detuning"], nu=row["nu"], angles=[0])
     for kind in KINDS:
@@ -62,7 +61,10 @@ def test_reference(row):
 )
 def test_first_order_in_the_saturation(row):
     """The reference in a cloud agrees with atoms in free space, and does not dress them in a diagonal."""
-    detail, level = Detail(Frequencies(0.8, 4), (2, 2), (0, 0), 1, 1, 0), -1 if row["shape"] == "slab" else 0
+    detail, level = (
+        Detail(Frequencies(0.8, 4), (2, 2), (0, 0), 1, 1, 0),
+        -1 if row["shape"] == "slab" else 0 if row["channel"] else 1,
+    )
     low, high = (
         backward(
             on_fixed_grids(row["shape"], row["thickness"], species(s, row["detuning"], row["channel"]), detail, level),
@@ -84,7 +86,7 @@ def test_a_thin_cloud_is_the_double_scattering_of_the_engine(channel, saturation
     """The mean of 1/r² between two points of a round Gaussian is 1/2."""
     thickness, rabi = 1e-5, rabi_of(saturation, detuning)
     detail = Detail(Frequencies(0.4, 20), (1, 1), (3, 3), 1, 100, 300)
-    found = backward(on_fixed_grids("cloud", thickness, species(saturation, detuning, channel), detail, -1), NU).real
+    found = backward(on_fixed_grids("cloud", thickness, species(saturation, detuning, channel), detail), NU).real
     pair = dk.spectrum(2, rabi=rabi, detuning=detuning, nu=NU, transition=channel and "0-1", channel=channel, jobs=1)
     scale = (4.5 if channel else 2) * thickness**2 / rabi**2
     for column, kind in list(enumerate(KINDS))[not channel :]:

@@ -84,6 +84,7 @@ def test_what_a_cloud_takes_from_a_plane_wave(thickness, detuning):
     assert light["profile.laser"][len(light["profile.z"]) // 2] == pytest.approx(np.exp(-column / 2), rel=1e-6)
 
 
+@slow
 def test_the_cone_of_a_thin_cloud_is_that_of_two_points():
     """The mean of J0(q rho)/r² over two points of a round Gaussian is a mean over the polar angle."""
 

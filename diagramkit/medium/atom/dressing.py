@@ -42,6 +42,11 @@ class Species:
         return float(abs(self.equations.eigenvalues.imag).max())
 
     @cached_property
+    def is_resonant(self) -> bool:
+        """Whether every line of the undriven atom is at the laser's frequency."""
+        return not np.linalg.eigvals(self.vertices.undriven).imag.round(12).any()
+
+    @cached_property
     def vertices(self) -> Vertices:
         return Vertices.of(self.equations, self.polarisation)
 

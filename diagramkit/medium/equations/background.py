@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from diagramkit.medium.atom.dressing import Detail, Dressing, Species
-from diagramkit.medium.equations.transport import Transport, diagonal
+from diagramkit.medium.equations.transport import Transport, backscattered, diagonal
 from diagramkit.medium.frequencies import ELASTIC
 from diagramkit.medium.shapes.shape import Absorption, Shape
 from diagramkit.physics.equations import Array
@@ -102,6 +102,20 @@ class Background:
         single = np.zeros_like(emission)
         single[:, :, own] = emission[:, :, own] * (taken / np.maximum(emitted, taken))[:, None, None]
         return single
+
+    def undressed_saturation(self) -> float:
+        """The saturation by the largest entry off the diagonal of Ibar, over 1 + s, in the mean over the detected light.
+
+        The atoms are not dressed in that entry, and it would change their blocks by about this share.
+        """
+        transport, weights = self.on_grid, self.frequencies.weights_with_elastic
+        light = (transport.flights.mean(transport.light)[..., 0].mT @ weights).reshape(
+            -1, *transport.scattering.shape[2:]
+        )
+        whole = self.species.saturating + abs(self.given.laser) ** 2 + np.trace(light, axis1=1, axis2=2).real
+        shares = abs(np.triu(light, 1)).max(axis=(1, 2)) / whole
+        seen = backscattered(self.shape, transport.rate, transport.emission * shares[:, None, None, None])
+        return float(weights @ seen / (weights @ transport.ladder))
 
     def absorption(self) -> Absorption:
         """Of each frequency in each component. Stimulated emission is π P(w)."""

@@ -35,6 +35,7 @@ class Detector:
     angles: Array
     crowding: float
     settled: bool
+    _solved: dict[int, Array] = field(default_factory=dict)
     _ratios: dict[int, Array] = field(default_factory=dict)
     _elastic: Array | float = 0.0
 
@@ -101,9 +102,13 @@ class Detector:
         return Readings({"crossed.elastic": elastic[0], "crossed.inelastic": inelastic[0], "cone": elastic + inelastic})
 
     def _sample(self, entries: Array, workers: Workers) -> None:
-        new = [int(entry) for entry in entries if entry not in self._ratios]
+        # On resonance the spectrum is even, so an entry and its mirror image have one solution.
+        last = (len(self.grid.w) - 1) * self.background.species.is_resonant
+        sources = {int(entry): max(int(entry), last - int(entry)) for entry in entries}
+        new = sorted(set(sources.values()) - self._solved.keys())
         tasks = [(self.background, self.grid.w[entry], self.angles, self.crowding) for entry in new]
         for entry, light in zip(new, workers.map(crossed_light, tasks, "Sampling the crossed spectrum"), strict=True):
-            self._ratios[entry] = light.inelastic.real / light.ladder
+            self._solved[entry] = light.inelastic.real / light.ladder
             self._elastic += light.elastic.real
             self.settled &= light.settled
+        self._ratios |= {entry: self._solved[source] for entry, source in sources.items()}

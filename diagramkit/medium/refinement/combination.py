@@ -36,6 +36,9 @@ class Measure(Protocol):
     def relative(self, base: Readings, errors: Readings) -> float:
         """What is held against rtol."""
 
+    def of_the_model(self, base: Readings) -> Readings:
+        """The errors that no grid removes."""
+
 
 class Refined(NamedTuple):
     """The last base, at these levels, with the sum of the moves and the errors."""
@@ -71,7 +74,7 @@ def refined(
         size, settled = partial(measure.relative, base), all(solution.settled for solution in solutions)
         last = {grid: measure.errors(base, own[-1]) for grid, own in moves.items()}
         kept = {grid: measure.errors(base, sum(own[:-1], Readings())) for grid, own in moves.items() if own[:-1]}
-        errors = sum(last.values(), sum(kept.values(), Readings()) * _REMAINS)
+        errors = sum(last.values(), sum(kept.values(), Readings()) * _REMAINS + measure.of_the_model(base))
         pending = _worst(
             errors, {g: own for g, own in last.items() if levels[g] + len(moves[g]) < finest[g]}, size, rtol
         )
