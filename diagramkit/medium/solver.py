@@ -6,6 +6,7 @@ does not settle, `error` says so. Either grid, of frequencies or of angles, may 
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -25,6 +26,7 @@ from diagramkit.medium.shapes.slab import Slab
 from diagramkit.medium.unsaturated import in_weak_light
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment, equations_of, rabi_of
+from diagramkit.physics.setup import Setup
 
 __all__ = ["check_cloud", "check_slab", "solve_cloud", "solve_slab"]
 
@@ -69,6 +71,8 @@ def _solve(
     rtol: float,
     workers: Workers,
 ) -> dict[str, Any]:
+    if not thickness:  # Then the kind of atom does not matter, and two levels cost the least.
+        experiment = replace(experiment, setup=Setup())
     path, angles = free_path(experiment), np.asarray(angles, float)
     saturation, solved = saturation_of(experiment) * bool(thickness), max(thickness, THINNEST * path)
     polarisation = Polarisation.of(experiment.setup, saturating=saturation > 0)

@@ -104,7 +104,7 @@ class Background:
         return single
 
     def undressed_saturation(self) -> float:
-        """The saturation by the largest entry off the diagonal of Ibar, over 1 + s, in the mean over the detected light.
+        """The saturation by Ibar's largest entry off the diagonal, over 1 + s, in the mean over the detected light.
 
         The atoms are not dressed in that entry, and it would change their blocks by about this share.
         """

@@ -68,6 +68,8 @@ class Slab:
 
     @property
     def finest(self) -> Levels:
+        if self.polarisation.basis is not None:
+            return {"directions": 4, "depths": 4}
         return {"directions": 6, "depths": 5 if self.along else 6}
 
     @property
@@ -96,20 +98,20 @@ class Slab:
         return levels
 
     def shape(self, levels: Levels) -> SlabShape:
-        optical, skin, flattest = self.thickness / self.path, 0.3 * self.path, 0.0
+        """Where a channel has no single scattering, a thin slab's light comes from flights as flat as it is thin."""
+        polarised = self.polarisation.basis is not None
+        optical, flattest = self.along or (self.thickness / self.path, 0.0)
+        typical = float(np.clip(optical, 0 if polarised else 1e-3 if self.along else 1e-4, 1))
         if self.along:
-            depths, skin, flattest = 3 + math.log1p(self.thickness), 1.0, self.along.flattest
-            optical = float(np.clip(self.along.depth, 1e-3, 1))
-            cosines = 4 if flattest else 5 - 0.7 * math.log(optical)
-        elif self.polarisation.basis is None:
-            depths, cosines = 8 + 3 * math.log1p(optical), 10
-        else:  # Fewer depths in a thinner skin leave the flights' eigenvectors more digits.
-            depths, cosines, skin = 7 + 2.5 * math.log1p(optical), 8, min(skin, self.thickness) / 4
-        mu, shares = _directions(
-            round(cosines * STEP ** levels["directions"]), np.clip(optical, 1e-4, 1) / 10, flattest
-        )
-        if self.polarisation.basis is not None:
-            shares = conserving(mu, shares)
+            depths, skin = 3 + math.log1p(self.thickness), 1.0
+            cosines = 4 if flattest else 5 - 0.7 * math.log(typical)
+        elif polarised:  # Fewer depths in a thinner skin leave the flights' eigenvectors more digits.
+            depths, skin = 6 + 3.5 * math.log1p(optical), min(0.3 * self.path, self.thickness) / 4
+            cosines = 7 - math.log(typical)
+        else:
+            depths, skin, cosines = 8 + 3 * math.log1p(optical), 0.3 * self.path, 10
+        mu, shares = _directions(round(cosines * STEP ** levels["directions"]), typical / 10, flattest)
+        shares = conserving(mu, shares) if polarised else shares
         return SlabShape(
             Depths(self.thickness, round(depths * STEP ** levels["depths"]), skin),
             Ordinates(self.polarisation, mu, shares, mu, 0 if self.polarisation.is_axial else levels["directions"]),
@@ -117,7 +119,11 @@ class Slab:
 
     def angles(self, levels: Levels, widest: float) -> Angles:
         """Chebyshev points in asinh(q/width), in which the cone is even."""
-        optical, density = (self.along.depth, 1.2) if self.along else (self.thickness / self.path, 3)
+        optical, density = (
+            (self.along.depth, 1.2)
+            if self.along
+            else (self.thickness / self.path, 3 if self.polarisation.basis is None else 2)
+        )
         width = min(optical, 2) / self.thickness
         end = math.asinh(min(widest / width, _WIDEST))
         points = np.sin(np.linspace(0, np.pi / 2, round(density * STEP ** levels["directions"] * (1.5 + end))))
