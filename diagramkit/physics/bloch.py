@@ -34,6 +34,20 @@ _LINK = np.ones((1, 1, 1, 1))
 _COVARIANCE = Covariance(3, {SOLID: 2, DASHED: 1}, lambda z: (z + 4) / (z + 2))
 
 
+def _eliminate(g: Any, z: Any, state: Array) -> None:
+    """(z - g)^-1 on the Bloch part, in place. It needs no eigenvectors, so degenerate eigenvalues do no harm."""
+    _, lowered, raised, excited = state
+    over_lowered, over_raised = np.reciprocal(z - g[1][1]), np.reciprocal(z - g[2][2])
+    lowered *= over_lowered
+    raised *= over_raised
+    over_lowered *= g[1][3]
+    over_raised *= g[2][3]
+    excited += g[3][1] * lowered + g[3][2] * raised
+    excited *= np.reciprocal(z - g[3][3] - g[3][1] * over_lowered - g[3][2] * over_raised)
+    lowered += over_lowered * excited
+    raised += over_raised * excited
+
+
 @dataclass(frozen=True)
 class BlochEquations(AtomEquations):
     @cached_property
@@ -63,25 +77,20 @@ class BlochEquations(AtomEquations):
         return np.linalg.eigvals(self.generator[1:, 1:])
 
     def relax(self, z: Any, state: Array) -> None:
-        """Eliminating the two coherences needs no eigenvectors, so degenerate eigenvalues do no harm."""
-        g = self._entries
-        trace, lowered, raised, excited = state
-        over_lowered, over_raised = 1 / (z - g[1][1]), 1 / (z - g[2][2])
-        lowered += g[1][0] * trace
-        lowered *= over_lowered
-        raised += g[2][0] * trace
-        raised *= over_raised
-        over_lowered *= g[1][3]
-        over_raised *= g[2][3]
-        excited += g[3][1] * lowered + g[3][2] * raised
-        excited *= 1 / (z - g[3][3] - g[3][1] * over_lowered - g[3][2] * over_raised)
-        lowered += over_lowered * excited
-        raised += over_raised * excited
+        g = self._entries[0]
+        state[1] += g[1][0] * state[0]
+        state[2] += g[2][0] * state[0]
+        _eliminate(g, z, state)
+
+    def relax_transposed(self, z: Any, state: Array) -> None:
+        g = self._entries[1]
+        _eliminate(g, z, state)
+        state[0] += g[0][1] * state[1] + g[0][2] * state[2]
 
     @cached_property
     def _entries(self) -> Any:
-        """Those of the generator as plain numbers, which are quicker to get at."""
-        return self.generator.tolist()
+        """Those of the generator and of its transpose as plain numbers, which are quicker to get at."""
+        return self.generator.tolist(), self.generator.T.tolist()
 
     def density_matrix(self, state: Array) -> Array:
         trace, lowered, raised, excited = state

@@ -97,6 +97,10 @@ class AtomEquations(ABC):
         """
 
     @abstractmethod
+    def relax_transposed(self, z: Any, state: Array) -> None:
+        """The transpose of the linear map `relax`, also in place."""
+
+    @abstractmethod
     def density_matrix(self, state: Array) -> Array:
         """A state as <i|ρ|j> on its first two axes, with the ground states first."""
 

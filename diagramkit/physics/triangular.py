@@ -51,6 +51,9 @@ class Resolvent:
         x += self._substitute(over, f + self._matrix @ x - z * x)
         return x
 
+    def transposed(self) -> "Resolvent":
+        return Resolvent(self._matrix.T.copy())
+
     def _substitute(self, over: Array, f: Array) -> Array:
         x = self._back @ f
         x[0] *= over[0]

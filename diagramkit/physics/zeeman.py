@@ -71,6 +71,21 @@ def _matrices(setup: Setup, along_z: bool) -> _Matrices:
     return _Matrices(setup, SPHERICAL if along_z else spherical_basis(setup))
 
 
+def _relax_sectors(sectors: list[tuple[Array, Resolvent]], z: Any, state: Array) -> None:
+    """Where m is conserved a column fills few sectors, and only those are solved."""
+    flat = state.reshape(len(state), -1)
+    filled, z = flat != 0, np.broadcast_to(z, state.shape[1:]).ravel()
+    for entries, resolvent in sectors:
+        columns = np.flatnonzero(filled[entries].any(axis=0))
+        if len(columns) == len(z):
+            flat[entries] = resolvent(z, flat[entries])
+        elif len(columns):
+            at = entries[:, None], columns
+            flat[at] = resolvent(z[columns], flat[at])
+    if not state.flags.c_contiguous:
+        state[...] = flat.reshape(state.shape)
+
+
 @dataclass(frozen=True)
 class ZeemanEquations(AtomEquations):
     """The polarisations are e_q for q = -1, 0, 1. With `along_z` their axis is the laser's, whatever that costs."""
@@ -111,24 +126,22 @@ class ZeemanEquations(AtomEquations):
         return [(own, Resolvent(self.generator[np.ix_(own, own)])) for own in sectors]
 
     @cached_property
+    def _transposed_sectors(self) -> list[tuple[Array, Resolvent]]:
+        return [(own, resolvent.transposed()) for own, resolvent in self._sectors]
+
+    @cached_property
     def eigenvalues(self) -> Array:
         return np.concatenate([resolvent.eigenvalues for _, resolvent in self._sectors])
 
     def relax(self, z: Any, state: Array) -> None:
-        """Where m is conserved a column fills few sectors, and only those are solved."""
         for entry in np.flatnonzero(self.generator[:, 0]):
             state[entry] += self.generator[entry, 0] * state[0]
-        flat = state.reshape(len(state), -1)
-        filled, z = flat != 0, np.broadcast_to(z, state.shape[1:]).ravel()
-        for entries, resolvent in self._sectors:
-            columns = np.flatnonzero(filled[entries].any(axis=0))
-            if len(columns) == len(z):
-                flat[entries] = resolvent(z, flat[entries])
-            elif len(columns):
-                at = entries[:, None], columns
-                flat[at] = resolvent(z[columns], flat[at])
-        if not state.flags.c_contiguous:
-            state[...] = flat.reshape(state.shape)
+        _relax_sectors(self._sectors, z, state)
+
+    def relax_transposed(self, z: Any, state: Array) -> None:
+        _relax_sectors(self._transposed_sectors, z, state)
+        for entry in np.flatnonzero(self.generator[:, 0]):
+            state[0] += self.generator[entry, 0] * state[entry]
 
     def density_matrix(self, state: Array) -> Array:
         number = len(self._fixed.levels.m)

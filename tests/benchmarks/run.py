@@ -5,6 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from drives import drives, order8
 from measuring import measure
 from ratios import ratios
 from slabs import corners, slabs
@@ -147,6 +148,7 @@ def plot(times):
 
 
 if __name__ == "__main__":
-    groups = {group.__name__: group for group in (listing, files, orders, chains, ratios, atoms, pair, slabs, corners)}
+    every = listing, files, orders, order8, chains, drives, ratios, atoms, pair, slabs, corners
+    groups = {group.__name__: group for group in every}
     for name in sys.argv[1:] or groups:
         groups[name]()

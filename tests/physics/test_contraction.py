@@ -4,14 +4,26 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import axis_rule, chain, deviation, topologies
+from support import axis_rule, chain, deviation, reference, topologies
 
 import diagramkit as dk
-from diagramkit.evaluate.methods.contraction import cost, interpolation, method, spines
+from diagramkit.evaluate.methods.contraction import cost, interpolation, method, relay
+from diagramkit.evaluate.methods.contraction.joint import Joint, columns
+from diagramkit.evaluate.methods.contraction.links import Link, Strand
 from diagramkit.evaluate.methods.contraction.rational import fit
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
+from diagramkit.evaluate.methods.contraction.spines import Spines
+from diagramkit.evaluate.methods.contraction.trees import emitted_light, sample_points, tree_message
+from diagramkit.evaluate.parallel.workers import one_core
 from diagramkit.physics.experiment import equations_of
 from diagramkit.physics.setup import Setup
+
+
+@pytest.fixture(autouse=True)
+def as_in_a_calculation():
+    """Some tests call the parts of the method, whose small matrices are far slower on several threads."""
+    with one_core():
+        yield
 
 
 @pytest.mark.slow
@@ -102,11 +114,21 @@ def test_a_tighter_tolerance_is_met():
     )
 
 
-@pytest.mark.parametrize(("topology", "seconds"), [("o(o(o(o),o(o)))", 0.05), ("o-o-o-o", 3)])
+@pytest.mark.parametrize(("topology", "seconds"), [("o(o(o(o),o(o)))", 0.05), ("o-o-o-o", 0.02)])
 def test_work_that_outgrows_its_estimate_is_refused(monkeypatch, topology, seconds):
     monkeypatch.setattr(cost, "MAX_SECONDS", seconds)
+    monkeypatch.setattr(cost, "predicted", lambda _: (0, 0))
     with pytest.raises(dk.LimitError, match="at these parameters"):
         dk.spectrum(topology=topology, rabi=80, nu=0, jobs=1)
+
+
+@pytest.mark.parametrize("topology", ["o(o(o(o)),o(o))", chain("crossed", 12)])
+def test_what_a_strong_drive_makes_too_long_is_refused_before_any_work(monkeypatch, topology):
+    monkeypatch.setattr(cost, "MAX_SECONDS", 0.6 if "-" in topology else 0.1)
+    assert dk.spectrum(topology=topology, rabi=0.1, nu=0, jobs=1).converged
+    monkeypatch.setattr(method, "solve", None)
+    with pytest.raises(dk.LimitError, match="would take about"):
+        dk.spectrum(topology=topology, rabi=10, nu=0, jobs=1)
 
 
 @pytest.mark.parametrize(
@@ -135,42 +157,74 @@ def test_equal_branches_are_the_limit_of_unequal_ones(topology):
 
 @pytest.mark.parametrize(
     ("rabi", "detuning", "setup"),
-    [(1.3, 0, Setup()), (1e-6, 0.7, Setup()), (0.02, -3, Setup()), (9, 2, Setup()), (1, 1, Setup.checked("0-1"))],
+    [
+        (1.3, 0, Setup()),
+        (1e-6, 0.7, Setup()),
+        (0.02, -3, Setup()),
+        (9, 2, Setup()),
+        pytest.param(1, 1, Setup.checked("0-1"), marks=pytest.mark.slow),
+    ],
 )
-@pytest.mark.parametrize("elastic", [False, True])
-def test_the_matrix_of_a_row_of_equal_atoms_gives_its_single_steps(monkeypatch, rabi, detuning, setup, elastic):
-    atoms = 14 if setup.transition else 30
-    spine, nu = (Site(equations_of(rabi, detuning, setup), []),) * atoms, np.array([] if elastic else [0, -0.7, 1.4])
-    taken, repeated = [], spines.repeated
+def test_poles_that_are_kept_along_a_row_of_equal_atoms_give_those_of_single_fits(monkeypatch, rabi, detuning, setup):
+    atoms = 14 if setup.transition else 24
+    spine, nu = (Site(equations_of(rabi, detuning, setup), []),) * atoms, np.array([0, -0.7, 1.4])
+    links, steps = [], relay.Relay.step
 
     def values():
-        ((found, exponent),) = spines.spine_values([spine], nu, Accuracy(1e-11, 7, 0.4), elastic)
-        return found * 2.0**exponent
+        contracted = Spines([spine], np.sinh(np.linspace(-4, 4, 25)), Accuracy(1e-12, 7, 0.4, 0.5))
+        return np.append(contracted([spine], nu)[spine], contracted.elastic[spine]) * 2.0 ** contracted.exponents[spine]
 
-    monkeypatch.setattr(spines, "repeated", lambda *a, **k: taken.extend(found := repeated(*a, **k)) or found)
-    by_matrix = values()
-    assert taken
-    monkeypatch.setattr(spines, "WORTH_A_MATRIX", 1000)
-    assert deviation(by_matrix, values()) < 3e-8
+    monkeypatch.setattr(relay.Relay, "step", lambda *a, **k: links.append((step := steps(*a, **k)).link) or step)
+    found = values()
+    assert len(set(links)) < len(links)
+    monkeypatch.setattr(relay.Relay, "step", lambda *a, keep: steps(*a, keep=False))
+    expected = values()
+    assert deviation(found[:-1], expected[:-1]) < 3e-8
+    assert deviation(found[-1], expected[-1]) < 3e-8
 
 
-def test_rows_that_fall_behind_do_not_lengthen_the_messages(monkeypatch):
-    site, nu, modes, repeated = Site(equations_of(1.3, 0, Setup()), []), np.linspace(-6, 6, 17), [], spines.repeated
+@pytest.mark.slow
+def test_the_messages_of_a_thousand_atoms_stay_short_and_share_their_poles(monkeypatch):
+    spine, nu, modes, fitted = (
+        (Site(equations_of(1.3, 0, Setup()), []),) * 1000,
+        np.linspace(-6, 6, 17),
+        [],
+        relay.common_poles,
+    )
 
-    def counted(site, left, *arguments, **options):
-        modes.append(len(left.strands[0].emit_first.poles))
-        assert len(modes) < 8
-        return repeated(site, left, *arguments, **options)
+    def counted(*arguments):
+        (poles,) = fitted(*arguments)
+        modes.append(len(poles))
+        return [poles]
 
     def values(rows):
-        ((found, exponent),) = spines.spine_values([(site,) * 1000], rows, Accuracy(1e-11, 6, 0.06), False)
-        return found, exponent
+        contracted = Spines([spine], rows, Accuracy(1e-13, 6, 0.06, 0.7))
+        return contracted([spine], nu[[10]])[spine], contracted.exponents[spine]
 
-    alone, unit = values(nu[[10]])
-    monkeypatch.setattr(spines, "repeated", counted)
+    other, unit = values(np.linspace(-5, 4, 13))
+    monkeypatch.setattr(relay, "common_poles", counted)
     found, exponent = values(nu)
-    assert max(modes) < 80
-    assert deviation(found[10] * 2.0 ** (exponent - unit), alone) < 1e-6
+    assert max(modes) < 40
+    assert len(modes) < 100
+    assert deviation(found * 2.0 ** (exponent - unit), other) < 1e-6
+
+
+@pytest.mark.parametrize("setup", [Setup(), Setup.checked("1/2-3/2", "lin-perp")])
+def test_a_readout_is_the_transpose_of_a_propagation(setup):
+    random, atom, accuracy = np.random.default_rng(2), equations_of(0.9, -0.4, setup), Accuracy(1e-2, 6, 1)
+    omega = sample_points(leaf := Site(atom, []), accuracy)
+    site = Site(atom, [(tree_message(leaf, omega, emitted_light(leaf, omega, False), accuracy), 1)])
+    link = Link(tuple(Strand(q, 0, np.array([-1 + 1j, -2, -1.5])) for q in atom.polarisations), shift=0.4)
+    joint, nu, weights = Joint(site.branches, link), np.array([0, 0.8]), random.normal(size=(link.size, 2))
+    source, _ = joint.emission(0)
+    forward = (weights * joint.into_left(joint.propagate(source, 1j * nu))[:, 0]).sum(axis=0)
+    assert deviation((joint.readout(weights, nu) @ columns(source))[:, 0], forward) < 1e-12
+
+
+def test_a_spine_that_is_one_task_shows_its_progress():
+    steps = []
+    dk.spectrum(topology=chain("crossed", 6), rabi=1, nu=0, jobs=1, progress=lambda *step: steps.append(step))
+    assert ("contraction, pass 1, spines", 3, 6) in steps
 
 
 @pytest.mark.slow
@@ -180,10 +234,31 @@ def test_a_very_long_crossed_chain_is_symmetric_on_resonance():
     assert deviation(spectrum, spectrum[::-1]) < 1e-6
 
 
-@pytest.mark.slow
-def test_a_chain_that_cancels_to_its_rounding_ends_with_an_error():
-    with pytest.raises(dk.ToleranceError):
-        dk.spectrum(topology=chain("crossed", 44), rabi=0.7, nu=0, jobs=1)
+@pytest.mark.parametrize("row", reference("chains"), ids=lambda row: str(row["arguments"]))
+def test_crossed_chains_against_a_contraction_from_both_ends(row):
+    arguments = dict(row["arguments"])
+    part = dk.spectrum(topology=chain("crossed", arguments.pop("atoms")), **arguments, jobs=1).crossed
+    for key in ("elastic", "inelastic", "spectrum"):
+        gap = abs(np.subtract(getattr(part, key), row[key])).max()
+        assert gap <= getattr(part, f"{key}_error") + row[f"{key}_error"]
+
+
+@pytest.mark.parametrize("atoms", [44, pytest.param(150, marks=pytest.mark.slow)])
+def test_a_long_chain_keeps_its_digits_where_the_sidebands_just_split_off(atoms):
+    """Here the light is 0.4 digits per atom smaller than the messages from both ends."""
+    options = {"topology": chain("crossed", atoms), "nu": "-2:2:41", "jobs": 1}
+    found = dk.spectrum(**options, rabi=0.7).crossed
+    assert deviation(found.spectrum, found.spectrum[::-1]) < 1e-6
+    finer = dk.spectrum(**options, rabi=0.7 * (1 + 1e-14), rtol=2e-7).crossed
+    for key in ("elastic", "inelastic", "spectrum"):
+        assert np.abs(getattr(found, key) - getattr(finer, key)).max() <= getattr(found, f"{key}_error")
+
+
+def test_frequencies_far_below_the_peak_keep_their_own_digits():
+    options, steps = {"topology": "o-o-o-o", "rabi": 0.5, "detuning": 12, "nu": [4, 5, 6], "jobs": 1}, set()
+    found = dk.spectrum(**options, progress=lambda what, *_: steps.add(what)).crossed
+    assert deviation(found.spectrum, dk.spectrum(**options, method="diagrams").crossed.spectrum) < 1e-7
+    assert not any("pass 3" in what for what in steps)
 
 
 @pytest.mark.parametrize("noise", [0, 0.1])

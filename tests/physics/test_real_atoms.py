@@ -197,10 +197,10 @@ def test_a_catalog_sums_to_its_topologies_and_keeps_its_atom(tmp_path):
 
 
 def test_no_modes_are_spent_on_rounding_at_weak_drive(monkeypatch):
-    from diagramkit.evaluate.methods.contraction import steps
+    from diagramkit.evaluate.methods.contraction import relay
 
-    lengths, stacked = [], steps.stacked
-    monkeypatch.setattr(steps, "stacked", lambda own: lengths.extend(len(c.poles) for c in own) or stacked(own))
+    lengths, fitted = [], relay.common_poles
+    monkeypatch.setattr(relay, "common_poles", lambda *a: lengths.extend(map(len, poles := fitted(*a))) or poles)
     dk.spectrum(topology="o-o", transition="0-1", channel="lin-perp", rabi=0.002, detuning=2, nu=0, jobs=1)
     assert max(lengths) < 10
 

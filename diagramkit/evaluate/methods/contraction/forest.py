@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.cost import check_tree, tree_tasks
+from diagramkit.evaluate.methods.contraction.cost import check_tree
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
 from diagramkit.evaluate.methods.contraction.spines import Spine
 from diagramkit.evaluate.methods.contraction.stages import TreeMessage
+from diagramkit.evaluate.methods.contraction.tasks import tree_tasks
 from diagramkit.evaluate.methods.contraction.trees import (
     Light,
     detected_light,

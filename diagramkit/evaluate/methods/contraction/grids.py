@@ -32,34 +32,19 @@ def distance(omega: Array, poles: Array) -> Array:
     return np.asarray(abs(1j * omega[..., None] - poles[poles.real < 0]).min(axis=-1, initial=np.inf))
 
 
-def grids(poles: Array, density: float, shifts: Array, others: Array) -> Array:
+def grid(poles: Array, density: float, least: int = 0) -> Array:
     """Ascending ω whose spacing is the distance from iω to the nearest damped pole, over `density`.
 
-    There is a row for each shift, in which every pole also stands shifted by that much along the axis.
-    `others` are further poles of each row.
+    It is finer if that is needed for the `least` number of points.
     """
     poles = poles[poles.real < 0]
     narrow = -poles.real <= 4 * max(1, -poles.real.max())
-    ends = _REACH * (2 + abs(poles.imag[narrow]).max() + abs(shifts))
-    steps = np.ceil(np.arcsinh(2 * ends.max() / -poles.real.max()) / _STEP)
-    table = np.sort((poles.imag[:, None] + poles.real[:, None] * np.sinh(_STEP * np.arange(-steps, steps + 1))).ravel())
-    distances = distance(table, poles)
-    counted = []
-    for shift, end, own in zip(shifts, ends, others, strict=True):
-
-        def to_lines(omega: Array, shift: float = shift) -> Array:
-            return np.asarray(np.interp([omega, omega - shift], table, distances).min(axis=0))
-
-        own = own[-own.real < 0.8 * to_lines(own.imag)]
-        near = own.imag[:, None] + own.real[:, None] * [-2, -1, 0, 1, 2]
-        omega = np.sort(np.concatenate([table, table + shift, near.ravel()])).clip(-end, end)
-        nearest = np.minimum(to_lines(omega), distance(omega, own))
-        # Far from all lines a function is smooth in 1/ω.
-        crowding = 1 / (nearest * (1 + np.minimum(8 * nearest / end, 1.5)))
-        counted.append((np.cumsum(np.append(0, np.diff(omega) * (crowding[1:] + crowding[:-1]) / 2)), omega))
-    share = np.linspace(0, 1, int(density * max(count[-1] for count, _ in counted)))
-    return np.array([np.interp(share * count[-1], count, omega) for count, omega in counted])
-
-
-def grid(poles: Array, density: float) -> Array:
-    return np.asarray(grids(poles, density, np.zeros(1), np.zeros((1, 0)))[0])
+    end = _REACH * (2 + abs(poles.imag[narrow]).max())
+    steps = np.ceil(np.arcsinh(2 * end / -poles.real.max()) / _STEP)
+    table = poles.imag[:, None] + poles.real[:, None] * np.sinh(_STEP * np.arange(-steps, steps + 1))
+    omega = np.unique(table.clip(-end, end))
+    nearest = distance(omega, poles)
+    # Far from all lines a function is smooth in 1/ω.
+    crowding = 1 / (nearest * (1 + np.minimum(8 * nearest / end, 1.5)))
+    count = np.cumsum(np.append(0, np.diff(omega) * (crowding[1:] + crowding[:-1]) / 2))
+    return np.asarray(np.interp(np.linspace(0, count[-1], max(least, int(density * count[-1]))), count, omega))

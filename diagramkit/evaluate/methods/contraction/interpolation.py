@@ -69,11 +69,6 @@ class Sampler:
         return self._errors[-1]
 
     @property
-    def peak(self) -> float:
-        """The frequency of the largest sample."""
-        return float(self.nu[abs(self.values).argmax()])
-
-    @property
     def finished(self) -> bool:
         errors = self._errors
         patience = _PATIENCE if min(errors) < 1e-7 else 2 * _PATIENCE
@@ -120,8 +115,14 @@ class Sampler:
         gaps, sizes, spacing = abs(values - self.values[at]), abs(self.values), spacing_of(self.nu)
         return (
             max(len(self.nu) * np.mean(gaps * spacing[at]), sizes @ spacing * relative(gaps.sum(), sizes[at].sum())),
-            max(gaps.max(), sizes.max() * relative(gaps.sum(), sizes[at].sum())),
+            typical_gap(self.values, at, values),
         )
+
+
+def typical_gap(values: Array, at: Array, others: Array) -> float:
+    """The error of some values, from `others` in place of those `at` a few indices."""
+    gaps, sizes = abs(others - values[at]), abs(values)
+    return float(max(gaps.max(), sizes.max() * relative(gaps.sum(), sizes[at].sum())))
 
 
 def midpoints(points: Array) -> Array:

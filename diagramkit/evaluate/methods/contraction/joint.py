@@ -4,144 +4,147 @@ An emission leaves the product of two means, which never decays, and a fluctuati
 is taken off exactly, so that what is propagated is regular at every real frequency.
 """
 
-from collections.abc import Sequence
-from functools import reduce
-from itertools import product
+import math
+from functools import cached_property
 
 import numpy as np
 
 from diagramkit.evaluate.methods.contraction.branches import Branches
-from diagramkit.evaluate.methods.contraction.links import Run, Sharing, SpineMessage, Stages
-from diagramkit.physics.equations import Array, apply
+from diagramkit.evaluate.methods.contraction.links import NO_LINK, Link
+from diagramkit.physics.equations import DASHED, SOLID, Array, apply, dense
+
+
+def columns(state: Array) -> Array:
+    """A state as the matrix that a readout is applied to."""
+    return state.swapaxes(0, 2).reshape(math.prod(state.shape[:3]), -1)
+
+
+class _Cascades:
+    """What the modes of one link have let pass so far, for each stage of the other link.
+
+    A `wave` holds the `stages` of this link in ascending order, and the `others` of the other in descending order.
+    """
+
+    def __init__(self, link: Link, drives: dict[int, Array], state: Array) -> None:
+        self._link, self._drives, self._before = link, drives, state[:, :, 0]
+        self._passed = np.zeros_like(self._before)
+
+    def feed(self, wave: Array, stages: slice, others: slice) -> None:
+        for tone, drive in self._drives.items():
+            if stages.start <= tone < stages.stop:
+                other = others.stop - 1 - (tone - stages.start)
+                self._passed[:, :, other] = apply(drive, self._before[:, :, other])
+        if stages.stop > 1:
+            wave += self._link.gains[stages, None] * self._passed[:, :, others][:, :, ::-1]
+
+    def take(self, wave: Array, stages: slice, others: slice) -> None:
+        if stages.stop > 2:
+            self._passed[:, :, others][:, :, ::-1] -= self._link.takes[stages, None] * wave
 
 
 class Joint:
-    """States have the axes (entry of the atom, stage of each spine link ..., stage of the trees, row, sample).
+    """States have the axes (entry of the atom, stage of the trees, of the left link, of the right link, sample)."""
 
-    The spine links are all waiting, but for the first if the atom has `emitted` into it.
-    """
+    def __init__(self, branches: Branches, left: Link = NO_LINK, right: Link = NO_LINK) -> None:
+        self._branches, self._atom, self._left, self._right = branches, branches.atom, left, right
 
-    def __init__(self, branches: Branches, spine: Sequence[SpineMessage] = (), *, emitted: bool = False) -> None:
-        self.branches, self.atom, self.spine = branches, branches.atom, spine
-        self._links = [link.emitted if emitted and k == 0 else link.waiting for k, link in enumerate(spine)]
+    @cached_property
+    def _steady_state(self) -> Array:
+        state = np.zeros((self._atom.size, self._branches.size, self._left.size, self._right.size, 1), complex)
+        state[0, 0, 0, 0] = 1
+        return self.propagate(state, np.zeros(1))
 
-    def after(self) -> "Joint":
-        return Joint(self.branches, self.spine, emitted=True)
+    def propagate(self, source: Array, z: Array) -> Array:
+        """(z - generator)^-1 source for each z.
 
-    def steady_state(self) -> Array:
-        rows = len(self.spine[0].nu) if self.spine else 1
-        state = np.zeros((self.atom.size, *(link.size for link in self._links), self.branches.size, rows, 1), complex)
-        state[(0,) * (state.ndim - 2)] = 1
-        return self.propagate(state, 0)
-
-    def propagate(self, source: Array, z: Array | complex) -> Array:
-        """(z - generator)^-1 source, for `z` on the axes (row, sample). The source is used up, if it has both."""
-        shape = np.broadcast_shapes(source.shape, np.shape(z))
-        state = source if source.shape == shape else np.array(np.broadcast_to(source, shape), order="C")
-        self._solve(self._links, state, z, damped=False)
+        Stages of the two links whose numbers have the same sum do not feed each other, and are solved together.
+        """
+        left, right = self._left, self._right
+        pairs = np.empty((left.size * right.size, *source.shape[1::-1], len(z)), complex).swapaxes(0, 2)
+        state = pairs.reshape(*source.shape[:-1], len(z))
+        state[...] = source
+        if left.size == right.size == 1:
+            self._branches.solve(pairs, z[None])
+            return state
+        # The axes of the links are swapped for the right one, so that both are treated alike.
+        sides = [(left, state), (right, state.swapaxes(2, 3))]
+        cascades = [_Cascades(link, self._drives(link), own) if link.strands else None for link, own in sides]
+        for total in range(left.size + right.size - 1):
+            first, last, step = max(0, total + 1 - right.size), min(total, left.size - 1), right.size - 1
+            wave = pairs[:, :, total + first * step : total + last * step + 1 : step or 1]
+            i, j = slice(first, last + 1), slice(total - last, total - first + 1)
+            views = (wave, i, j), (wave[:, :, ::-1], j, i)
+            fed = [(own, view) for own, view in zip(cascades, views, strict=True) if own]
+            for own, view in fed:
+                own.feed(*view)
+            self._branches.solve(wave, z - (left.rates[i] + right.rates[j][::-1])[:, None])
+            for own, view in fed:
+                own.take(*view)
         return state
 
-    def _solve(self, links: Sequence[Stages], state: Array, z: Array | complex, *, damped: bool) -> None:
-        """Solve in place, stage by stage of the first link, each for all stages of the later ones."""
-        if not links:
-            self.branches.solve(state, z, damped=damped)
-            return
-        link, later = links[0], links[1:]
-        if not link.outlets:
-            self._solve(later, state[:, 0], z, damped=damped)
-        for run in link.runs:
-            drive, opened = self.atom.drive[link.sign][run.strand.drives], run.of(state)
-            passed = np.zeros_like(opened[:, 0]) if link.outlets else apply(drive, state[:, 0])
-            opened[:, 0] += passed
-            self._solve(later, opened[:, 0], z - run.rates[0], damped=damped)
-            # Each mode of a cascade is driven by what the earlier ones have let pass.
-            for mode, rate, gain in zip(opened.swapaxes(0, 1)[1:], run.rates[1:], run.gains[1:], strict=True):
-                mode += gain * passed
-                self._solve(later, mode, z - rate, damped=True)
-                passed -= gain * mode
-            if link.outlets:
-                closed = run.weighted(opened)
-                run.close(apply(drive, closed if link.outlets > 1 else closed.sum(axis=1, keepdims=True)), state)
-        for outlet in range(-link.outlets, 0):
-            self._solve(later, state[:, outlet], z - link.final_rate, damped=damped)
+    def emission(self, polarisation: int, stages: slice = slice(0, 1)) -> tuple[Array, Array]:
+        """The solid arrow leaves the steady state, in stage 0 of the right link or in the `stages` of one strand.
 
-    def emission(
-        self, sign: int, polarisation: int, states: Sequence[Array], z: Array | complex = 0
-    ) -> tuple[Array, list[Array]]:
-        """The first emission, into none of the links: the fluctuation, and the products of means taken off.
-
-        `states` is the steady state alone. Or it is the state under a probe that turns as exp(zt), and then the
-        steady state. There are then two products: with the probe on the emitted mean, and on the other.
+        Returns the fluctuation, and the product of means in which the right link has gone to the emitted one.
         """
-        return self._emission(sign, polarisation, states, z, [link.sharing for link in self.spine])
-
-    def emission_into_first(self, states: Sequence[Array], z: Array | complex = 0) -> tuple[Array, list[Array]]:
-        """Likewise into the first spine link. The results are states of `after()`, the products only its outlets."""
-        link, *others = self.spine
-        sign, (entries, _, *rest) = -link.sign, states[0].shape
-        if link.detected is not None:
-            return self.emission(sign, link.detected, states, z)
-        fluctuation = np.zeros((entries, link.emitted.size, *rest), complex)
-        means = [np.zeros((entries, link.outlets, *rest), complex) for _ in states]
-        for closing, opening in zip(link.waiting.runs, link.emitted.runs, strict=True):
-            ready = [self._ready(closing, state) for state in states]
-            # The emission opens the link from stage 0, and closes the others. Of those only the tone is sharp.
-            sharing = Sharing(np.arange(ready[0].shape[1]) < 2, slice(0, 2), [slice(1, None)])
-            polarisation = closing.strand.emits
-            left, products = self._emission(sign, polarisation, ready, z, [sharing, *(own.sharing for own in others)])
-            for part, total in zip((left, *products), (fluctuation, *means), strict=True):
-                closing.close(part[:, 1:], total)
-            opened = opening.of(fluctuation)
-            opened[:, 0] = left[:, 0]
-            # A mean that opens a cascade decays with it, and is not taken off.
-            whole = apply(self.atom.emit[sign][polarisation], states[0][:, 0])
-            for mode, gain in zip(opened.swapaxes(0, 1)[1:], opening.gains[1:], strict=True):
-                np.multiply(gain, whole, out=mode)
-        return fluctuation, means
-
-    def _ready(self, run: Run, state: Array) -> Array:
-        """Stage 0 and the weighted stages of a run. Modes that end in one outlet are summed."""
-        closed = run.weighted(run.of(state))
-        modes = closed[:, 1:] if self.spine[0].apart else closed[:, 1:].sum(axis=1, keepdims=True)
-        return np.concatenate([state[:, :1], closed[:, :1], modes], axis=1)
-
-    def last_emission(self, sign: int, polarisation: int, state: Array) -> Array:
-        """The amplitude of an emission from the stages in which the trees are closed."""
-        closed = state[..., self.branches.closed, :, :].sum(axis=-3)
-        return np.asarray(apply(self.atom.emit[sign][polarisation][:1], closed)[0])
-
-    def last_emission_into(self, link: SpineMessage, state: Array) -> Array:
-        """Likewise into the one link that is still waiting, on the axes (outlet, row, sample)."""
-        if link.detected is not None:
-            return self.last_emission(-link.sign, link.detected, state)
-        total = np.zeros((1, link.outlets, *state.shape[-2:]), complex)
-        for run in link.waiting.runs:
-            run.close(run.weighted(self.last_emission(-link.sign, run.strand.emits, run.of(state))[None]), total)
-        return np.asarray(total[0])
-
-    def _emission(
-        self, sign: int, polarisation: int, states: Sequence[Array], z: Array | complex, links: Sequence[Sharing]
-    ) -> tuple[Array, list[Array]]:
-        emitted = [apply(self.atom.emit[sign][polarisation], state) for state in states]
-        means = [self._shared(links, own[0], other) for own, other in zip(emitted, states[::-1], strict=True)]
-        fluctuation = emitted[0]
-        for mean in means:
-            fluctuation -= mean
+        emit, before = self._atom.emit[SOLID][polarisation], self._steady_state[:, :, :, :1]
+        state, in_tone = self._steady_state[:, :, :, stages], stages.start > 0
+        fluctuation = apply(emit, state)
+        means = self._shared(fluctuation[:1], before)
+        fluctuation -= means
+        if in_tone:
+            fluctuation[:, :, :, :1] -= self._shared(apply(emit[:1], before), state[:, :, :, :1])
         # Under tones alone that difference cancels at weak drive, and the atom may know a form that does not.
-        if (exact := self.atom.covariance) and self.atom.steady_state[exact.population].real < 0.02:
-            squared = self._shared(links, states[0][exact.population], states[-1][None, exact.population])[0]
-            sharp = reduce(np.logical_and.outer, [*(link.sharp for link in links), self.branches.sharp])
-            fluctuation[exact.entry[sign]][sharp] = len(states) * exact.factor(z) * squared[sharp]
+        if (exact := self._atom.covariance) and self._atom.steady_state[exact.population].real < 0.02:
+            squared = self._shared(state[None, exact.population, :, :, :1], before[None, exact.population])[0]
+            sharp = np.flatnonzero(self._branches.sharp)[:, None], [0, *self._left.tones], 0
+            fluctuation[exact.entry[SOLID]][sharp] = (1 + in_tone) * exact.factor(0) * squared[sharp]
         return fluctuation, means
 
-    def _shared(self, links: Sequence[Sharing], amplitude: Array, state: Array) -> Array:
-        """The mean that was emitted times the state, summed over all ways to share tones and closed links."""
-        if not links:
-            return self.branches.shared(amplitude[None], state)
-        total = np.zeros(np.broadcast_shapes(amplitude.shape, state.shape), complex)
-        first = slice(0, 1)
-        ways = ([(first, link.beside, link.beside), *((own, first, own) for own in link.alone)] for link in links)
-        for way in product(*ways):
-            emitted, rest, joint = zip(*way, strict=True)
-            total[:, *joint] += self.branches.shared(amplitude[None, *emitted], state[:, *rest])
+    def last_emission(self, polarisation: int, state: Array) -> Array:
+        """The amplitude of the dashed arrow, from the stages in which the trees are closed."""
+        return np.asarray(apply(self._atom.emit[DASHED][polarisation][:1], state[:, self._branches.closed].sum(1))[0])
+
+    def into_left(self, state: Array) -> Array:
+        """Likewise into the left link, from each of its stages. The weights are still to be applied."""
+        amplitudes = np.zeros(state.shape[2:], complex)
+        for polarisation, stages in self._left.closings:
+            amplitudes[stages] = self.last_emission(polarisation, state[:, :, stages])
+        return amplitudes
+
+    def readout(self, weights: Array, nu: Array) -> Array:
+        """What each entry of a fluctuation gives if it is propagated with G(iν), and then emits into the left link.
+
+        This is `propagate` transposed, so one solution serves all sources. `weights` has the axes (stage, ν), and
+        the result has a row for each ν.
+        """
+        left, branches, drives = self._left, self._branches, self._drives(self._left)
+        found = np.zeros((left.size, branches.size, self._atom.size, 1, len(nu)), complex).swapaxes(1, 2)
+        for polarisation, stages in left.closings:
+            reading = dense(self._atom.emit[DASHED][polarisation][:1]).reshape(-1, 1, 1, 1)
+            found[stages, :, branches.closed] = reading * weights[stages, None, None, None]
+        z, passed = 1j * nu[None], np.zeros_like(found[0])
+        for stage in range(left.size - 1, 0, -1):
+            own = found[stage]
+            own -= left.takes[stage] * passed
+            branches.solve_transposed(own, z - left.rates[stage])
+            passed += left.gains[stage] * own
+            if stage in drives:
+                found[0] += apply(drives[stage].T, passed)
+                passed[...] = 0
+        branches.solve_transposed(found[0], z)
+        return found.swapaxes(1, 2).reshape(-1, len(nu)).T
+
+    def _drives(self, link: Link) -> dict[int, Array]:
+        """The drive that opens each strand, by the stage of its tone."""
+        return {tone: self._atom.drive[link.sign][s.drives] for tone, s in zip(link.tones, link.strands, strict=True)}
+
+    def _shared(self, amplitude: Array, state: Array) -> Array:
+        """The mean that was emitted times the state, summed over all ways to share tones and closed links.
+
+        A mean in a mode of the left link decays with it, and is left out.
+        """
+        total = self._branches.shared(amplitude[:, :, :1], state)
+        if tones := self._left.tones:
+            total[:, :, tones] += self._branches.shared(amplitude[:, :, tones], state[:, :, :1])
         return total

@@ -16,17 +16,18 @@ import numpy as np
 
 from diagramkit.physics.equations import Array
 
+_MIXTURES = 6
+
 
 def gains(poles: Array) -> Array:
     return np.asarray(np.sqrt(-2 * poles.real))
 
 
 def basis(poles: Array, z: Array) -> Array:
-    """φ_j(z), with the axes (z, j). For several rows, poles have the axes (mode, row) and z (row, sample)."""
-    own = poles.T[..., None, :]
-    over = 1 / (z[..., None] - own)
-    over[..., 1:] *= np.cumprod((z[..., None] + own[..., :-1].conj()) * over[..., :-1], axis=-1)
-    return np.asarray(over * gains(own))
+    """φ_j(z), with the axes (z, j)."""
+    over = 1 / (z[:, None] - poles)
+    over[:, 1:] *= np.cumprod((z[:, None] + poles[:-1].conj()) * over[:, :-1], axis=-1)
+    return np.asarray(over * gains(poles))
 
 
 class Cascade(NamedTuple):
@@ -36,7 +37,7 @@ class Cascade(NamedTuple):
     weights: Array
 
     def __call__(self, z: Array) -> Array:
-        return np.asarray(basis(self.poles, z) @ self.weights.T[..., None])[..., 0]
+        return np.asarray(basis(self.poles, z) @ self.weights)
 
     def conjugate(self) -> "Cascade":
         return Cascade(self.poles.conj(), self.weights.conj())
@@ -52,22 +53,10 @@ class Cascade(NamedTuple):
     def times(self, factor: float) -> "Cascade":
         return Cascade(self.poles, factor * self.weights)
 
-    def rows(self, rows: slice | Array) -> "Cascade":
-        return Cascade(self.poles[:, rows], self.weights[:, rows])
-
     @property
     def start(self) -> complex:
         """The function of time at t = 0."""
         return complex(np.sum(self.weights * gains(self.poles)))
-
-
-def stacked(cascades: Sequence[Cascade]) -> Cascade:
-    """The cascades on the axes (mode, cascade). Shorter ones are filled with modes of no weight."""
-    shape = (max(len(cascade.poles) for cascade in cascades), len(cascades))
-    poles, weights = np.full(shape, -4 + 0j), np.zeros(shape, complex)
-    for k, cascade in enumerate(cascades):
-        poles[: len(cascade.poles), k], weights[: len(cascade.poles), k] = cascade
-    return Cascade(poles, weights)
 
 
 def nodes(poles: Array) -> Array:
@@ -75,16 +64,13 @@ def nodes(poles: Array) -> Array:
 
     They are the frequencies of the cascade with its damping taken away.
     """
-    own = poles.T
-    g, steps = gains(own), np.arange(len(poles))
-    undamped = 0.5j * g[..., None] * g[..., None, :] * np.sign(steps[:, None] - steps)
-    undamped[..., steps, steps] = own.imag
-    return np.linalg.eigvalsh(undamped)
+    g, steps = gains(poles), np.arange(len(poles))
+    return np.linalg.eigvalsh(np.diag(poles.imag) + 0.5j * np.outer(g, g) * np.sign(steps[:, None] - steps))
 
 
 def through(poles: Array, omega: Array, values: Array) -> Cascade:
     """The cascade with these poles that has these values at their `nodes`."""
-    return Cascade(poles, np.linalg.solve(basis(poles, 1j * omega), values[..., None])[..., 0].T)
+    return Cascade(poles, np.linalg.solve(basis(poles, 1j * omega), values))
 
 
 def fit_together(
@@ -107,17 +93,24 @@ def fit(omega: Array, values: Array, tolerance: float, expected: int) -> Cascade
     return Cascade(poles, least_squares(basis(poles, 1j * omega), values, np.sqrt(spacing_of(omega))))
 
 
-def fit_all_rows(omega: Array, values: Array, tolerances: Array) -> Cascade | None:
-    """One set of poles for functions on the axes (row, sample), if a few mixtures of them give one that will do."""
-    root, sizes = np.sqrt(spacing_of(omega)), abs(values).max(axis=1, keepdims=True)
-    rows = values / np.where(sizes > 1e-290, sizes, np.inf)
-    poles = fitted_poles(omega, _mixing(len(rows), 6).T @ rows, tolerances.min() / 3, 16)
+def common_poles(omega: Array, values: Array, tolerance: float, expected: int) -> list[Array]:
+    """For each part of a message, poles that serve all its rows. `values` are at most 1, on the axes (part, row, ω).
+
+    A few mixtures stand for the rows. No modes are spent on what is only the rounding of the largest part.
+    """
+    mixed = _mixing(values.shape[1], _MIXTURES).T @ values
+    sizes = abs(values).max(axis=(1, 2))
+    return [
+        fitted_poles(omega, own, max(tolerance, 1e-15 / (size or 1)), expected)
+        for own, size in zip(mixed, sizes, strict=True)
+    ]
+
+
+def misfit(poles: Array, omega: Array, rows: Array) -> float:
+    """How far the best cascades with these poles are from some rows of samples, relative to the largest."""
     functions = basis(poles, 1j * omega)
-    weights = least_squares(functions, rows.T, root)
-    missed = np.linalg.norm(root[:, None] * (functions @ weights - rows.T), axis=0)
-    if (missed > 10 * tolerances * np.linalg.norm(weights, axis=0)).any():
-        return None
-    return Cascade(poles[:, None] + np.zeros(len(rows)), weights * sizes.T)
+    fitted = functions @ least_squares(functions, rows.T, np.sqrt(spacing_of(omega)))
+    return float(abs(fitted - rows.T).max() / (abs(rows).max() or 1))
 
 
 def fitted_poles(omega: Array, values: Array, tolerance: float, expected: int) -> Array:

@@ -1,88 +1,148 @@
 """What a spine atom makes of a message: it emits a solid arrow to the right, and is probed from there by a dashed one.
 
-The response is the Laplace transform in the time between these two, for each order of them, at each ν. Of the
-two products of means, that with the probe on the dashed mean is the tone, at z = iν. That with the probe on the
-solid mean forces ν = 0. So the elastic light travels in two last rows at ν = 0: the message itself, and its
-coefficient of δ(ν).
+The next message is the Laplace transform in the time between these two. The product of means is its tone, and the
+fluctuation is shortened to a cascade. All this happens before the atom emits to the left, which alone brings in ν.
+So each stage of the next link has one *source* for all ν, and its weight is the readout of that source.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
+from itertools import compress
+from operator import iadd
 from typing import NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.joint import Joint
-from diagramkit.evaluate.methods.contraction.links import SpineMessage
-from diagramkit.evaluate.methods.contraction.sites import Site
-from diagramkit.physics.equations import DASHED, SOLID, Array, apply
+from diagramkit.evaluate.methods.contraction.grids import grid
+from diagramkit.evaluate.methods.contraction.joint import Joint, columns
+from diagramkit.evaluate.methods.contraction.links import Link, Strand
+from diagramkit.evaluate.methods.contraction.rational import basis, common_poles, misfit, nodes
+from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
+from diagramkit.physics.equations import DASHED, Array, Matrix, apply
 
 Pair = tuple[int, int]
-"""The polarisations of the solid and of the dashed arrow of a link, at one of its ends."""
+"""The polarisations with which the next atom is driven and emits."""
+
+_SAMPLES_PER_MODE = 3.5
+"""With fewer, the grid and not the tolerance would end a fit."""
+_SLACK = 30
+"""Poles are kept for the next message if they hold it to this many times the tolerance for each mode."""
 
 
-class Samples(NamedTuple):
-    """The next message, on the axes (strand, outlet of the incoming link, row, sample). The tone has one sample.
+class Step(NamedTuple):
+    """The next link, and a column of `sources` for each of its stages."""
 
-    `at_laser` is what each row adds to the coefficient of δ(ν) in `emit_first`.
-    """
-
-    tone: Array
-    drive_first: Array
-    emit_first: Array
-    at_laser: Array
+    link: Link
+    sources: Array
 
 
 class Relay:
-    """`ends` holds the polarisations of each strand of the next message, as the next atom sees them."""
+    def __init__(self, site: Site, left: Link, accuracy: Accuracy) -> None:
+        self._site, self._left, self._joint = site, left, Joint(site.branches, left)
+        self._accuracy, self._tolerance = accuracy, max(accuracy.tolerance, 10 * site.atom.rounding)
+        self._shift = min(-accuracy.shift * site.own_poles.real.max(), left.shift if left.strands else np.inf)
+        self._fluctuations, self._means = zip(*map(self._joint.emission, site.atom.polarisations), strict=True)
+        self._probes = _probes(site)
+        self._enough = _SLACK * self._tolerance * np.array([len(strand.poles) for strand in left.strands])
+        self._kept: dict[int, list[list[Array]]] = {}
 
-    def __init__(self, site: Site, left: SpineMessage, pairs: Sequence[Pair] | None = None) -> None:
-        self._site, self._left = site, left
-        self._pairs = _live_pairs(site, left) if pairs is None else pairs
-        weights = site.atom.link.transpose(0, 3, 1, 2)[:, :, *np.array(self._pairs, int).reshape(-1, 2).T]
-        self.ends: list[Pair] = [(a, d) for a, d in np.argwhere(weights.any(axis=-1)).tolist()]
-        self._weights = weights[weights.any(axis=-1)]
-        self._joint = joint = Joint(site.branches, [left])
-        self._after, self._probes = joint.after(), site.atom.drive[DASHED]
-        self._steady = joint.steady_state()
-        self._dashed_gone = self._after.propagate(joint.emission_into_first([self._steady])[0], 0)
-        self._solid_gone = {b: joint.emission(SOLID, b, [self._steady])[0] for b in {b for b, _ in self._pairs}}
+    def step(self, readout: Array, shares: Array, *, keep: bool) -> Step:
+        """With poles that serve all rows of the `readout`, each to its share of the digits.
 
-    def __call__(self, for_drive_first: Array, for_emit_first: Array) -> Samples:
-        """At z = iω, for an ω of each side on the axes (row, sample)."""
-        drive_first = self._sampled(self.solid_first, for_drive_first)
-        rest = self._sampled(self.probe_first, np.column_stack([for_emit_first, self._left.nu]))
-        return Samples(rest[:, 1, ..., -1:], drive_first, rest[:, 0, ..., :-1], 2 * np.pi * rest[:, 2, ..., :-1])
+        With `keep` they are those of the left link, for as long as they will do, or new ones would do little better.
+        """
+        if self._site.is_simple and not self._left.strands:
+            return self._onto_poles(self._probes, [self._site.atom.eigenvalues] * len(self._probes))
+        before = [strand.poles + self._shift for strand in self._left.strands]
+        longest = max(map(len, before), default=0)
+        least = _SAMPLES_PER_MODE * (longest + 4)
+        for _ in range(3):
+            omega = self._grid(int(least))
+            pairs, values = self._sampled(readout, shares, omega)
+            keep = keep and pairs == [strand[:2] for strand in self._left.strands]
+            if keep and ((missed := _misfits(before, omega, values)) <= self._enough).all():
+                return self._onto_left
+            poles = common_poles(omega, values, self._tolerance, longest + 8)
+            if _SAMPLES_PER_MODE * max(map(len, poles), default=0) <= len(omega):
+                break
+            least = 1.5 * len(omega)
+        if keep:
+            self._enough = np.maximum(self._enough, 2 * _misfits(poles, omega, values))
+            if (missed <= self._enough).all():
+                return self._onto_left
+        # No line can be narrower than those of the sites. A pole that stands for none would grow along a chain.
+        poles = [np.minimum(own.real, -0.3 * self._shift) - self._shift + 1j * own.imag for own in poles]
+        return self._onto_poles(pairs, poles)
 
-    def _sampled(self, function: Callable[[Pair, Array], Array], omega: Array) -> Array:
-        batches = self._site.batches(omega.shape[1], self._left.size * len(omega))
-        values = [[function(pair, 1j * omega[:, own]) for pair in self._pairs] for own in batches]
-        return apply(self._weights, np.concatenate(values, axis=-1))
+    def _grid(self, least: int) -> Array:
+        return grid(self._lines, self._accuracy.density * (1 + self._site.links / 12), least)
 
-    def solid_first(self, pair: Pair, z: Array) -> Array:
-        solid, dashed = pair
-        return self._to_the_left(apply(self._probes[dashed], self._joint.propagate(self._solid_gone[solid].copy(), z)))
+    @cached_property
+    def _lines(self) -> Array:
+        poles = self._site.poles(self._accuracy, self._left.rates[self._left.rates.real < 0])
+        # Thinning may have dropped the slowest poles, which the shift brings much nearer than their neighbours.
+        return np.asarray(np.append(poles[poles.real < 0], self._site.own_poles if self._shift else []) + self._shift)
 
-    def probe_first(self, pair: Pair, z: Array) -> Array:
-        """The fluctuation, and the two products of means."""
-        joint, after, solid, probe = self._joint, self._after, pair[0], self._probes[pair[1]]
-        states = joint.propagate(apply(probe, self._steady), z), self._steady
-        # The dashed arrow to the left leaves first, before or after the probe, and the solid one to the right last.
-        fluctuation, means = joint.emission_into_first(states, z)
-        fluctuation += apply(probe, self._dashed_gone)
-        closed = after.propagate(fluctuation, z)[:, -self._left.outlets :]
-        found = np.array([after.last_emission(SOLID, solid, state) for state in (closed, *means)])
-        # Or the solid arrow leaves first.
-        found[0] += self._to_the_left(joint.emission(SOLID, solid, states, z)[0])
-        return found
+    def _sampled(self, readout: Array, shares: Array, omega: Array) -> tuple[list[Pair], Array]:
+        """The pairs that no symmetry forbids, and their values on the axes (pair, row, sample), scaled row by row."""
+        values = np.concatenate([[readout @ own for own in part] for part in self._on_grid(omega)], axis=-1)
+        sizes = abs(values).max(axis=(0, 2))
+        live = [
+            own.any() or (readout @ self._probed(pair, self._means)).any()
+            for pair, own in zip(self._probes, values, strict=True)
+        ]
+        units = shares / np.where(sizes > 1e-290, sizes, np.inf)
+        return list(compress(self._probes, live)), values[live] * units[:, None]
 
-    def _to_the_left(self, source: Array) -> Array:
-        return self._joint.last_emission_into(self._left, self._joint.propagate(source, 1j * self._left.nu[:, None]))
+    def _on_grid(self, omega: Array) -> Iterable[list[Array]]:
+        """The sources of each pair, in batches of samples. A single batch is kept for the next atom of a row."""
+        if len(omega) in self._kept:
+            return self._kept[len(omega)]
+        batches = list(self._site.batches(len(omega), self._left.size * len(self._probes)))
+        states = (self._waited(omega[own], self._probes) for own in batches)
+        parts = ([self._probed(pair, own) for pair in self._probes] for own in states)
+        return self._kept.setdefault(len(omega), list(parts)) if len(batches) == 1 else parts
+
+    def _onto_poles(self, pairs: Iterable[Pair], poles: list[Array]) -> Step:
+        return self._onto(Link(tuple(Strand(*pair, own) for pair, own in zip(pairs, poles, strict=True)), self._shift))
+
+    @cached_property
+    def _onto_left(self) -> Step:
+        return self._onto(self._left)
+
+    def _onto(self, link: Link) -> Step:
+        """Each cascade goes through the values at its nodes."""
+        sources = np.zeros((self._means[0].size, link.size), complex)
+        for (drives, emits, poles), tone in zip(link.strands, link.tones, strict=True):
+            pair, omega = (drives, emits), nodes(poles + link.shift)
+            sources[:, tone] = self._probed(pair, self._means)[:, 0]
+            to_weights = np.linalg.inv(basis(poles + link.shift, 1j * omega)).T
+            for own in self._site.batches(len(omega), self._left.size * len(self._means)):
+                values = self._probed(pair, self._waited(omega[own], [pair]))
+                sources[:, tone + 1 : tone + 1 + len(omega)] += values @ to_weights[own]
+        return Step(link, sources)
+
+    def _waited(self, omega: Array, pairs: Iterable[Pair]) -> dict[int, Array]:
+        """The fluctuation after each solid polarisation that these pairs need, propagated with G(iω - shift)."""
+        solids = {solid for pair in pairs for solid, _ in self._probes[pair]}
+        return {solid: self._joint.propagate(self._fluctuations[solid], 1j * omega - self._shift) for solid in solids}
+
+    def _probed(self, pair: Pair, states: Sequence[Array] | dict[int, Array]) -> Array:
+        return columns(reduce(iadd, (apply(probe, states[solid]) for solid, probe in self._probes[pair])))
 
 
-def _live_pairs(site: Site, left: SpineMessage) -> list[Pair]:
-    """The pairs that no symmetry forbids. They are those that are not exactly zero at one sample."""
-    pairs = [(solid, dashed) for solid in site.atom.polarisations for dashed in site.atom.polarisations]
-    if len(pairs) == 1:
-        return pairs
-    trial, z = Relay(site, left.outline(), pairs), np.full((1, 1), 0.7j)
-    return [pair for pair in pairs if trial.solid_first(pair, z).any() or trial.probe_first(pair, z).any()]
+def _misfits(poles: list[Array], omega: Array, values: Array) -> Array:
+    return np.array([misfit(own, omega, rows) for own, rows in zip(poles, values, strict=True)])
+
+
+def _probes(site: Site) -> dict[Pair, list[tuple[int, Matrix]]]:
+    """For each strand of the next link: the solid polarisations that feed it, each with its dashed drive."""
+    link, drives = site.atom.link, site.atom.drive[DASHED]
+    return {
+        (a, d): [
+            (solid, sum(weight * drive for weight, drive in zip(own, drives, strict=True) if weight))
+            for solid, own in enumerate(link[a, :, :, d])
+            if own.any()
+        ]
+        for a, d in np.argwhere(link.any(axis=(1, 2))).tolist()
+    }

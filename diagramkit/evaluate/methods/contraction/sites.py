@@ -13,7 +13,7 @@ from diagramkit.evaluate.methods.contraction.grids import distance, possible_pol
 from diagramkit.evaluate.methods.contraction.stages import TreeMessage, stages_of
 from diagramkit.physics.equations import Array, AtomEquations
 
-_BATCH_ENTRIES = 1 << 22
+BATCH_ENTRIES = 1 << 22
 """The numbers in one joint state, which then takes 64 MB."""
 _FEW_POLES = 3
 
@@ -25,6 +25,8 @@ class Accuracy(NamedTuple):
     """Samples of a message for each line width."""
     narrowing: float
     """By this factor a line can be narrower than those of one atom."""
+    shift: float = 0.0
+    """The messages of a spine are fitted this far from the axis, as a share of the way to their slowest pole."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,23 @@ class Site:
         return stages_of(self.groups)
 
     @property
+    def entries(self) -> int:
+        return self.stages * self.atom.size
+
+    @property
+    def own_poles(self) -> Array:
+        """Those of the atom and of its messages."""
+        return np.concatenate([self.atom.eigenvalues, *(message.poles for message, _ in self.trees)])
+
+    @property
+    def atoms(self) -> int:
+        return 1 + sum(links * message.atoms for message, links in self.trees)
+
+    @property
+    def links(self) -> int:
+        return sum(links for _, links in self.trees)
+
+    @property
     def exponent(self) -> int:
         return sum(links * message.exponent for message, links in self.trees)
 
@@ -71,7 +90,7 @@ class Site:
 
     def batches(self, number: int, copies: int) -> Iterator[slice]:
         """Slices of `number` rows or samples, each of which needs `copies` of the site's own state."""
-        size = max(1, _BATCH_ENTRIES // (copies * self.stages * self.atom.size))
+        size = max(1, BATCH_ENTRIES // (copies * self.entries))
         return (slice(start, start + size) for start in range(0, number, size))
 
 

@@ -1,93 +1,163 @@
-"""Spines, contracted from both ends. An end that several topologies share is done once."""
+"""Spines, as a sum over the atom that acts last.
 
-from collections.abc import Sequence
+Each link of a spine has an earlier and a later atom, and no atom can be the earlier one on both its sides: its last
+act would be to absorb. So all links point towards one atom. That atom receives a message from each side, and
+emits into both. It is enough to let it emit to the left last, since the other order is the complex conjugate
+of that in the mirrored spine. The products of means cancel between neighbours, but for the elastic weight.
+
+The messages that point the other way are never formed. They grow longer with every atom, and what the
+detector sees of them can be exponentially smaller than they are.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.joint import Joint
-from diagramkit.evaluate.methods.contraction.links import SpineMessage
-from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
-from diagramkit.evaluate.methods.contraction.steps import spine_message
-from diagramkit.evaluate.methods.contraction.transfer import repeated, tightened
+from diagramkit.evaluate.methods.contraction.joint import Joint, columns
+from diagramkit.evaluate.methods.contraction.links import Link
+from diagramkit.evaluate.methods.contraction.relay import Relay, Step
+from diagramkit.evaluate.methods.contraction.sites import BATCH_ENTRIES, Accuracy, Site, exponent_of
 from diagramkit.physics.equations import Array
 
 Spine = tuple[Site, ...]
+Report = Callable[[int, int], None]
+"""Called with the atoms that are done, and those in all, each time that the spines are gone through."""
 
-WORTH_A_MATRIX = 4
-"""This many steps through equal atoms pay for their matrix."""
-
-
-def meeting_place(stages: Sequence[int]) -> int:
-    """The two ends meet at the atom with the most stages, which then sends no message."""
-    return max(range(len(stages)), key=lambda k: (stages[k], -abs(2 * k + 1 - len(stages))))
+_FEWEST_ROWS = 12
+"""The poles of a link are chosen for at least this many ν."""
+_USUAL_STAGES = 12
 
 
-def is_exact(spine: Spine) -> bool:
-    """Whether no message on the way is shortened, and the sums are too short to lose digits."""
-    at = meeting_place([site.stages for site in spine])
-    ends = (*spine[:at], *spine[at + 1 :])
-    whole = all(message.exact for message, _ in spine[at].trees) and all(site.is_simple for site in ends)
-    return whole and max(at, len(spine) - 1 - at) <= 1 and spine[at].stages <= 100 and bool(spine[at].atom.covariance)
+class _Message(NamedTuple):
+    """What the first atoms of a spine send to the next. Its weights are a readout times the sources times `scale`.
 
-
-def spine_values(spines: Sequence[Spine], nu: Array, accuracy: Accuracy, elastic: bool) -> list[tuple[Array, int]]:
-    """The spectrum of each spine at `nu`, followed by its elastic weight if asked for, each with its exponent.
-
-    The right end is the mirror image of a left end, so a symmetric chain costs half its length.
+    They are in units of 2**exponent. `weights` has those of the rows that the poles were chosen for.
     """
-    rows, plain = np.append(nu, [0.0] * 2 * elastic), np.arange(len(nu))
-    ends: dict[Spine, SpineMessage] = {(): SpineMessage.detector(rows, spines[0][0].atom.detected)}
 
-    def end(sites: Spine) -> SpineMessage:
-        done = next(length for length in range(len(sites), -1, -1) if sites[:length] in ends)
-        for length, message in enumerate(_along(sites[done:], ends[sites[:done]], accuracy, elastic), done + 1):
-            ends[sites[:length]] = message
-        return ends[sites]
-
-    results = []
-    for spine in spines:
-        at = meeting_place([site.stages for site in spine])
-        end(max(spine[:at], spine[:at:-1], key=len))  # The shorter end is often a part of the longer.
-        left, right = end(spine[:at]), end(spine[:at:-1]).mirrored()
-        if elastic:
-            # δ(ν) arises at this atom, on its left or on its right. Two of them would be a closed loop.
-            left, right = left.rows(np.append(plain, [-2, -1, -2])), right.rows(np.append(plain, [-2, -2, -1]))
-        values, singular = _meet(spine[at], left, right, symmetric=spine == spine[::-1] and 2 * at + 1 == len(spine))
-        if elastic:
-            beyond = [values[k] for k, side in ((-2, left), (-1, right)) if side.detected is None]
-            values = np.append(values[:-3], singular[-3] + sum(beyond))
-        results.append((values, left.exponent + right.exponent + spine[at].exponent))
-    return results
+    step: Step
+    scale: float
+    exponent: int
+    weights: Array
 
 
-def _along(sites: Spine, message: SpineMessage, accuracy: Accuracy, elastic: bool) -> list[SpineMessage]:
-    """The message of each site in turn."""
-    messages = [message]
-    due = 3  # The first messages have too few poles to be of use to later ones.
-    while rest := sites[(done := len(messages) - 1) :]:
-        site, left = rest[0], messages[-1]
-        equal = next((k for k, other in enumerate(rest) if other is not site), len(rest))
-        fresh = []
-        if equal >= WORTH_A_MATRIX and done >= due:
-            fresh = repeated(site, left, equal, accuracy, elastic=elastic)
-            due = due if fresh else done + 1 + done // 3
-        messages += fresh or [spine_message(site, tightened(site, left, accuracy), accuracy, elastic=elastic)]
-    return messages[1:]
+class _Term(NamedTuple):
+    """The last atom of the end `left` acts last. A readout times `sources` is closed with the weights of `right`."""
+
+    left: int
+    right: int
+    sources: Array
+    elastic: complex
+    exponent: int
 
 
-def _meet(site: Site, left: SpineMessage, right: SpineMessage, *, symmetric: bool) -> tuple[Array, Array]:
-    """Close the spine at an atom. For each row: the spectrum, and the weight of δ(ν).
+class Spines:
+    """All that does not depend on ν, for some spines. An end that several of them share is done once.
 
-    Between `symmetric` ends the two orders of the atom's emissions are each other's complex conjugates.
+    `elastic` has their elastic weights and calling gives their spectra, both in units of 2 to the `exponents`.
+    The poles are chosen for the frequencies `rows`, which have to cover the axis.
     """
-    values = np.zeros((2, len(left.nu)), complex)
-    for rows in site.batches(len(left.nu), left.size * right.size):
-        ends = [left.rows(rows), right.rows(rows)]
-        steady = Joint(site.branches, ends).steady_state()
-        for order, state in ((ends, steady), (ends[::-1], steady.swapaxes(1, 2)))[symmetric:]:
-            joint = Joint(site.branches, order)
-            fluctuation, (of_means,) = joint.emission_into_first([state])
-            closed = joint.after().propagate(fluctuation, 0)[:, -1]
-            values[0, rows] += joint.last_emission_into(order[1], closed)[0, :, 0]
-        values[1, rows] = joint.last_emission_into(order[1], of_means[:, -1])[0, :, 0]
-    return (values[0] + symmetric * values[0].conj()) / (2 * np.pi), values[1]
+
+    def __init__(self, spines: Sequence[Spine], rows: Array, accuracy: Accuracy, report: Report | None = None) -> None:
+        self._report = report or (lambda *_: None)
+        numbers: dict[tuple[int, Site], int] = {}
+        self._paths: dict[Spine, list[int]] = {}
+        for spine in (*spines, *(spine[::-1] for spine in spines)):
+            path = self._paths[spine] = [-1]
+            for site in spine:
+                path.append(numbers.setdefault((path[-1], site), len(numbers)))
+        self._ends = list(numbers)
+        """The end before its last atom, and that atom. End -1 is the detector."""
+        self._senders = {before for before, _ in self._ends} - {-1}
+        self._messages = self._planned(self._thinned(rows), accuracy)
+        meeting = cache(_meeting)
+        terms = {
+            spine: [self._term(*ends, meeting) for ends in zip(path[1:], self._paths[spine[::-1]][-2::-1], strict=True)]
+            for spine, path in self._paths.items()
+        }
+        self.exponents = {spine: max(term.exponent for term in own) for spine, own in terms.items()}
+        self._terms = {spine: _in_units(own, self.exponents[spine]) for spine, own in terms.items()}
+        self.elastic = {
+            spine: sum(2.0**term.exponent * term.elastic for term in self._terms[spine]) for spine in spines
+        }
+
+    def __call__(self, spines: Sequence[Spine], nu: Array) -> dict[Spine, Array]:
+        both = list(dict.fromkeys((*spines, *(spine[::-1] for spine in spines))))
+        ends = {end for spine in both for end in self._paths[spine][1:]}
+        links = [(site, self._messages[before].step.link.size) for before, site in (self._ends[end] for end in ends)]
+        largest = max(sum(size for _, size in links), *(site.entries * size for site, size in links))
+        batches = np.array_split(nu, min(len(nu), 1 + len(nu) * largest // BATCH_ENTRIES))
+        halves = dict(zip(both, np.hstack([self._left_last(both, own) for own in batches]), strict=True))
+        return {spine: (halves[spine] + halves[spine[::-1]].conj()) / (2 * np.pi) for spine in spines}
+
+    def _left_last(self, spines: Sequence[Spine], nu: Array) -> Array:
+        """For each spine, the sum of the terms in which the last emission goes to the left."""
+        terms: dict[int, list[tuple[int, _Term]]] = defaultdict(list)
+        for number, spine in enumerate(spines):
+            for term in self._terms[spine]:
+                terms[term.left].append((number, term))
+        weights, waiting = {-1: np.ones((1, len(nu)))}, []
+        for end in self._in_order(terms):
+            before, site = self._ends[end]
+            readout = Joint(site.branches, self._messages[before].step.link).readout(weights[before], nu)
+            if message := self._messages.get(end):
+                weights[end] = message.scale * (readout @ message.step.sources).T
+            waiting += [(number, term, readout @ term.sources) for number, term in terms[end]]
+        totals = np.zeros((len(spines), len(nu)), complex)
+        for number, term, opened in waiting:
+            totals[number] += 2.0**term.exponent * np.vecdot(weights[term.right].T, opened)
+        return totals
+
+    def _in_order(self, ends: Collection[int]) -> Iterator[int]:
+        """Each end after the one before it."""
+        for done, end in enumerate(sorted(ends), 1):
+            yield end
+            self._report(done, len(ends))
+
+    def _thinned(self, rows: Array) -> Array:
+        """Zero for the elastic light, and as many of the rows as the largest site has room for."""
+        senders = (self._ends[end] for end in self._senders)
+        largest = max(site.entries * (_USUAL_STAGES if before >= 0 else 1) for before, site in senders)
+        room = max(_FEWEST_ROWS, BATCH_ENTRIES // largest)
+        return np.append(0, rows[:: -(-len(rows) // room)])
+
+    def _planned(self, rows: Array, accuracy: Accuracy) -> dict[int, _Message]:
+        """The message of each end that goes on."""
+        detector = Step(Link(detected=self._ends[0][1].atom.detected), np.zeros(0))
+        messages = {-1: _Message(detector, 1, 0, np.ones((1, len(rows))))}
+        relay = lru_cache(1)(partial(Relay, accuracy=accuracy))
+        for end in self._in_order(self._senders):
+            before, site = self._ends[end]
+            (left, _), _, exponent, weights = messages[before]
+            readout = Joint(site.branches, left).readout(weights, rows)
+            # Far in the tails a spectrum is small, and its messages are limited by rounding.
+            shares = 1 / np.clip(abs(rows) / (2 * abs(site.atom.eigenvalues).max()), 1, 100)
+            step = relay(site, left).step(readout, shares, keep=before >= 0 and self._ends[before][1] is site)
+            weights = (readout @ step.sources).T
+            own = exponent_of(weights)
+            messages[end] = _Message(step, 2.0**-own, exponent + site.exponent + own, 2.0**-own * weights)
+        return messages
+
+    def _term(self, end: int, right: int, meeting: Callable[[Site, Link, Link], tuple[Array, Array]]) -> _Term:
+        before, site = self._ends[end]
+        first, second = self._messages[before], self._messages[right]
+        sources, means = meeting(site, first.step.link, second.step.link)
+        elastic = first.weights[:, 0] @ means @ second.weights[:, 0].conj()
+        return _Term(end, right, sources, elastic, first.exponent + site.exponent + second.exponent)
+
+
+def _in_units(terms: list[_Term], exponent: int) -> list[_Term]:
+    return [term._replace(exponent=term.exponent - exponent) for term in terms]
+
+
+def _meeting(site: Site, left: Link, right: Link) -> tuple[Array, Array]:
+    """The atom emits to the right. For each stage there: the fluctuation, and what the means emit to the left."""
+    joint = Joint(site.branches, left, right.mirrored)
+    sources = np.zeros((left.size * site.entries, right.size), complex)
+    means = np.zeros((left.size, right.size), complex)
+    for polarisation, stages in right.closings:
+        fluctuation, of_means = joint.emission(polarisation, stages)
+        sources[:, stages], means[:, stages] = columns(fluctuation), joint.into_left(of_means)[..., 0]
+    return sources, means

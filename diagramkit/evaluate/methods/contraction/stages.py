@@ -31,6 +31,7 @@ class TreeMessage:
     exponent: int
     exact: bool
     """Whether it has all its poles."""
+    atoms: int
 
     @property
     def stages(self) -> int:
@@ -59,7 +60,7 @@ class TreeStages(NamedTuple):
     """The stages of some links. Stage 0 is that before all ends."""
 
     sums: Array
-    """Over the links, for each stage: the rate, the level, and how many are damped, not sharp, and not closed.
+    """Over the links, for each stage: the rate, the level, and how many are not sharp, and not closed.
 
     Every move leads to a higher level. A stage is *sharp* if it is reached without a cascade.
     """
@@ -73,14 +74,14 @@ class TreeStages(NamedTuple):
 def _one_link(message: TreeMessage) -> TreeStages:
     polarisations, closed = len(message.tone), message.stages - 2
     solid, dashed = 1, 1 + polarisations
-    sums: list[tuple[complex, ...]] = [(0, 0, 0, 0, 1)]
+    sums: list[tuple[complex, ...]] = [(0, 0, 0, 1)]
     moves: list[tuple[int, int, int, complex]] = []
     splits = [(0, stage, stage, 1 + 0j) for stage in range(closed + 2)]
     tones: dict[int, int] = {}
     for a, c in np.argwhere(message.tone).tolist():
         for drive in (drive for drive in (solid + a, dashed + c) if drive not in tones):
             tones[drive] = len(sums)
-            sums.append((0, 1, 0, 0, 1))
+            sums.append((0, 1, 0, 1))
             moves.append((0, tones[drive], drive, 1))
         for first, second in ((solid + a, dashed + c), (dashed + c, solid + a)):
             moves.append((tones[first], closed, second, message.tone[a, c]))
@@ -92,11 +93,11 @@ def _one_link(message: TreeMessage) -> TreeStages:
             for opens, closes, cascade in ((solid + a, dashed + c, own), (dashed + a, solid + c, own.conjugate())):
                 start, g = len(sums), gains(cascade.poles).tolist()
                 for m, (pole, weight) in enumerate(zip(*cascade, strict=True)):
-                    sums.append((pole, 1 + m, 1, 1, 1))
+                    sums.append((pole, 1 + m, 1, 1))
                     moves += [(0, start + m, opens, g[m]), (start + m, closed + 1, closes, weight)]
                     moves += [(start + earlier, start + m, 0, -g[m] * g[earlier]) for earlier in range(m)]
     last = 1 + max(row[1].real for row in sums)
-    sums += [(0, last, 0, 0, 0), (0, last, 0, 1, 0)]
+    sums += [(0, last, 0, 0), (0, last, 1, 0)]
     return TreeStages(np.array(sums, complex), _Table.of(moves), _Table.of(splits))
 
 

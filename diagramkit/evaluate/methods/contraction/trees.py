@@ -14,7 +14,7 @@ from diagramkit.evaluate.methods.contraction.joint import Joint
 from diagramkit.evaluate.methods.contraction.rational import Cascade, fit_together, nodes, through
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site, exponent_of
 from diagramkit.evaluate.methods.contraction.stages import TreeMessage
-from diagramkit.physics.equations import DASHED, SOLID, Array
+from diagramkit.physics.equations import Array
 
 _FEW, _CHEAP = 64, 30_000
 """The detected light is evaluated where it is asked for, if there are few such ν or few stages in all."""
@@ -38,23 +38,22 @@ def sample_points(site: Site, accuracy: Accuracy) -> Array:
     if site.is_simple:
         return nodes(site.atom.eigenvalues)
     # Each link raises the order of the poles.
-    return grid(site.poles(accuracy), accuracy.density * (1 + sum(links for _, links in site.trees) / 12))
+    return grid(site.poles(accuracy), accuracy.density * (1 + site.links / 12))
 
 
 def emitted_light(site: Site, omega: Array, detected: bool) -> Array:
     """The tone, the fluctuation at t = 0, and C(iω), on the axes (solid polarisation, dashed one, these)."""
     joint, polarisations = Joint(site.branches), [site.atom.detected] if detected else site.atom.polarisations
-    steady = joint.steady_state()
     values = np.zeros((len(polarisations), len(polarisations), 2 + len(omega)), complex)
 
     def read(state: Array) -> Array:
-        return np.array([joint.last_emission(DASHED, dashed, state)[0] for dashed in polarisations])
+        return np.array([joint.last_emission(dashed, state)[0, 0] for dashed in polarisations])
 
     for own, solid in zip(values, polarisations, strict=True):
-        fluctuation, (of_means,) = joint.emission(SOLID, solid, [steady])
+        fluctuation, of_means = joint.emission(solid)
         own[:, :1], own[:, 1:2] = read(of_means), read(fluctuation)
         for samples in site.batches(len(omega), 1) if fluctuation.any() else ():
-            own[:, 2:][:, samples] = read(joint.propagate(fluctuation.copy(), 1j * omega[None, samples]))
+            own[:, 2:][:, samples] = read(joint.propagate(fluctuation, 1j * omega[samples]))
     return values
 
 
@@ -66,7 +65,7 @@ def tree_message(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> 
     exponent = exponent_of(arriving[..., 0], *(cascade.weights for cascade in cascades))
     unit = 2.0**-exponent
     scaled = {pair: cascade.times(unit) for pair, cascade in zip(pairs, cascades, strict=True)}
-    return TreeMessage(unit * arriving[..., 0], scaled, site.exponent + exponent, site.is_simple)
+    return TreeMessage(unit * arriving[..., 0], scaled, site.exponent + exponent, site.is_simple, site.atoms)
 
 
 def detected_light(site: Site, omega: Array, light: Array, accuracy: Accuracy, nu: Array) -> Light:
