@@ -1,4 +1,5 @@
 from .api.catalogs import catalog as catalog
+from .api.clouds import cloud as cloud
 from .api.listing import count as count
 from .api.listing import diagram as diagram
 from .api.listing import diagrams as diagrams
@@ -24,6 +25,8 @@ from .errors import LimitError as LimitError
 from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import ToleranceError as ToleranceError
+from .evaluate.results import Cloud as Cloud
+from .evaluate.results import CloudSweep as CloudSweep
 from .evaluate.results import Contribution as Contribution
 from .evaluate.results import Intensity as Intensity
 from .evaluate.results import Slab as Slab

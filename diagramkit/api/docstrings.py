@@ -41,23 +41,41 @@ _SHARED = {
     "need it, and plots then use them. Results stay in units of gamma.",
     "method": '"contraction", "diagrams" (the sum of all diagrams) or "master" (the master equation).',
     "rtol": "The relative tolerance, between 0 and 1.",
-    "angle": "A grid of angles q = k l0 theta from the backward direction, where l0 is the mean free path of weak "
-    "resonant light. The default grid shows the cone.",
+    "aspect": "The cloud's rms length along the laser over its rms radius σ across it. The default is 1.",
+    "waist": "The laser's 1/e² radius in σ, or with `radius` as a length. The default is a plane wave.",
+    "radius": 'σ, as text with a unit such as "0.65mm", as a quantity of pint or astropy, or as a number in metres.',
+    "wavelength": "In the same forms. With it and `radius`, angles may be in mrad, as tables and plots show them.",
+    "resolution": "The full width at half maximum of the detector's blur, as an angle. It changes the cone alone.",
     "jobs": "The number of local processes. The default is one for each core.",
     "progress": "A function that is called with (what, done, total) as the work goes on.",
+}
+_OF_MEDIA = {
+    "rabi": "The incident laser's Rabi frequency on its axis over gamma, which is HALF the decay rate Gamma. As "
+    'text, every frequency may have a unit: "2gamma", "1Gamma", or with `linewidth` "6 MHz".',
+    "saturation": "In place of `rabi`: s = rabi² / (2 (1 + detuning²)). 0 is the exact limit of weak light.",
+    "detuning": "The laser's frequency minus the atom's, over gamma or with a unit.",
+    "transition": _SHARED["transition"] + " In weak light the ground levels have equal populations, unlike in "
+    "`spectrum`, whose atoms are pumped to their steady state.",
+    "link": "Refused: a medium has links in every direction.",
+    "rtol": "The tolerance: relative to the ladder total for intensities, and to the ladder's peak for spectra.",
+    "output": "A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf.",
 }
 
 _ARGS = re.compile(r"(?m)^Args:\n((?:    .*\n)*)")
 _ENTRY = re.compile(r"(?m)^    (\w+): (.*(?:\n {8}.*)*)")
 
 
-def with_shared_arguments(function: F) -> F:
+def with_shared_arguments(function: F, shared: dict[str, str] = _SHARED) -> F:
     """Complete the Args section of a docstring with the shared arguments that it does not describe itself."""
     if section := _ARGS.search(text := inspect.getdoc(function) or ""):  # `python -OO` keeps no docstrings.
-        known = _SHARED | {name: " ".join(words.split()) for name, words in _ENTRY.findall(section[1])}
+        known = shared | {name: " ".join(words.split()) for name, words in _ENTRY.findall(section[1])}
         entries = [f"    {name}: {known[name]}" for name in inspect.signature(function).parameters if name in known]
         lines = "".join(
             textwrap.fill(entry, 100, subsequent_indent=" " * 8, break_on_hyphens=False) + "\n" for entry in entries
         )
         function.__doc__ = text[: section.start(1)] + lines + text[section.end(1) :]
     return function
+
+
+def with_medium_arguments(function: F) -> F:
+    return with_shared_arguments(function, _SHARED | _OF_MEDIA)

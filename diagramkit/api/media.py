@@ -1,7 +1,8 @@
 """What media of every shape share: the call of the solver, and the verdict on its results."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ from diagramkit.physics.experiment import Experiment
 
 MEDIUM_RTOL = 1e-2
 
+_ONLY_UNITS = ("radius", "wavelength")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -29,6 +32,7 @@ class Request:
     kind: Kind
     angles: Array
     rtol: float
+    parameters: dict[str, Any] = field(default_factory=dict)
 
     def check(self, thickness: float, experiment: Experiment) -> None:
         self._solver("check")(thickness, experiment, self.rtol)
@@ -47,19 +51,22 @@ class Request:
         return result
 
     def point_of_a_sweep(self, thickness: float, experiment: Experiment) -> Any:
-        """It has no profile, since the depths of different slabs share no axis."""
+        """It has no profile, since the places in different media share no axis."""
         values = self._values(thickness, experiment, Workers())
         ranks = {path: np.ndim(own) for path, own in values.items() if path.startswith("profile.")}
         return self.kind.point_of(values | {path: np.zeros([0] * n) if n else 0.0 for path, n in ranks.items()})
 
     def _values(self, thickness: float, experiment: Experiment, workers: Workers) -> dict[str, Any]:
         readings: dict[str, Any] = self._solver("solve")(thickness, experiment, self.angles, self.rtol, workers)
-        return readings | vars(experiment) | {"thickness": thickness, "rtol": self.rtol}
+        # Files leave out a curve without points, and so its error.
+        readings |= {own.error.path: 0.0 for own in self.kind.measured if own.along and not readings[own.path].size}
+        return readings | vars(experiment) | self.parameters | {"thickness": thickness, "rtol": self.rtol}
 
     def _solver(self, verb: str) -> Any:
         from diagramkit.medium import solver  # It needs scipy.
 
-        return getattr(solver, f"{verb}_{self.kind.name}")
+        shape = {key: own for key, own in self.parameters.items() if key not in _ONLY_UNITS}
+        return partial(getattr(solver, f"{verb}_{self.kind.name}"), **shape)
 
 
 def thicknesses_of(given: Numbers) -> tuple[float, ...]:
@@ -89,8 +96,9 @@ def judge(result: Any, consequence: str) -> None:
         worst = max(unsure, key=lambda point: point.flattest_error)
         warn(
             f"at {worst.setting}{_others(unsure)} the atoms amplify light, so the results depend on how wide the "
-            f"cloud is. Flights with a cosine below {worst.flattest:.2g} are made steeper. Doubling that moves "
-            f"the results by {worst.flattest_error:.1e} (flattest_error), which is above their error and not in it."
+            f"medium is. Flights with a cosine below {worst.flattest:.2g} are made steeper. Doubling that moves "
+            f"the results by {worst.flattest_error:.1e} (flattest_error), which is above their error and not in it. "
+            "`cloud()` needs no such cut."
         )
     if late := [point for point in points if not point.converged]:
         missed = max(late, key=lambda point: point.error)

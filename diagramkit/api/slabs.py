@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, Outputs, numbers, tolerance
-from diagramkit.api.docstrings import with_shared_arguments
+from diagramkit.api.arguments import Numbers, Outputs, tolerance
+from diagramkit.api.docstrings import with_medium_arguments
+from diagramkit.api.geometry import angles_in_q
 from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium
 from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.evaluate.parallel.workers import Progress
 from diagramkit.evaluate.results.slabs import SLAB, Slab
 
 
-@with_shared_arguments
+@with_medium_arguments
 def slab(
     thickness: float | str,
     *,
@@ -36,14 +37,7 @@ def slab(
 
     Args:
         thickness: In mean free paths l0 of weak resonant light.
-        rabi: The Rabi frequency at the entrance over gamma, which is HALF the decay rate Gamma. As text, every
-            frequency may have a unit: "2gamma", "1Gamma", or with `linewidth` "6 MHz".
-        saturation: In place of `rabi`: s = rabi² / (2 (1 + detuning²)). 0 is the exact limit of weak light.
-        detuning: The laser's frequency minus the atom's, over gamma or with a unit.
-        transition: Refused: the atoms of a slab have two levels.
-        link: Refused: a medium has links in every direction.
-        rtol: The tolerance: relative to the ladder total for intensities, and to the ladder's peak for spectra.
-        output: A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf.
+        angle: A grid of angles q = k l0 theta from the backward direction. The default grid shows the cone.
 
     Returns:
         A Slab. `ladder.spectrum` and `crossed.spectrum` have an entry for each `nu`, `cone` for each angle, and
@@ -62,6 +56,6 @@ def slab(
     depth, experiment = one_medium(SLAB, thickness, settings)
     # A cone is as wide as one over the free path, or over a thinner slab.
     path = min(1 + settings.detuning[0] ** 2, max(depth, 1e-9) if depth else 1)
-    angles = crowded(5 / path, 26) if angle is None else numbers("angle", angle)
+    angles = crowded(5 / path, 26) if angle is None else angles_in_q("angle", angle, None)
     result: Slab = Request(SLAB, np.array(angles), tolerance(rtol)).run(depth, experiment, output, jobs, progress)
     return result

@@ -14,7 +14,7 @@ def save(item: Catalog | Result, output: Outputs) -> None:
     """Write a catalog or a result in the format that the suffix picks. A failure leaves an earlier file whole.
 
     Args:
-        item: A Catalog, a Spectrum, a Sweep, a Slab or a SlabSweep.
+        item: A Catalog, a Spectrum, a Slab, a Cloud or a sweep of these.
         output: A path or a list of paths. A catalog takes .json, .jsonl (both also .gz), .csv, .graphml, .tex and
             .html. A result takes .json, .csv, .nc, and for a plot .png, .svg and .pdf.
 
@@ -31,7 +31,7 @@ def save(item: Catalog | Result, output: Outputs) -> None:
         for path in paths(output):
             write_result(item, path)
     else:
-        raise InputError(f"item: a Catalog, a Spectrum, a Slab or a sweep is needed, got {quoted(item)}.")
+        raise InputError(f"item: a Catalog, a Spectrum, a Slab, a Cloud or a sweep is needed, got {quoted(item)}.")
 
 
 def load(path: PathLike) -> Catalog | Result:
@@ -41,7 +41,7 @@ def load(path: PathLike) -> Catalog | Result:
         path: A catalog as .json or .jsonl, also gzipped, or a result as .json, .csv or .nc.
 
     Returns:
-        The Catalog, Spectrum, Sweep, Slab or SlabSweep that the file holds.
+        The Catalog, Spectrum, Slab, Cloud or sweep that the file holds.
 
     Example:
         >>> light = dk.spectrum(1, rabi=5, output="mollow.csv")

@@ -5,12 +5,13 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 from functools import partial
 from itertools import product
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, Outputs, numbers, optional_paths, text, tolerance, word
+from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
 from diagramkit.api.docstrings import with_shared_arguments
+from diagramkit.api.geometry import Geometry, angles_in_q
 from diagramkit.api.media import MEDIUM_RTOL, Request, judge, thicknesses_of
 from diagramkit.api.running import workers_for
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
@@ -21,7 +22,8 @@ from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.evaluate.parallel.cluster import as_executor, connect
 from diagramkit.evaluate.parallel.sweeps import Plan, run_sweep, spectra_plan
 from diagramkit.evaluate.parallel.workers import Progress
-from diagramkit.evaluate.results import SlabSweep, Sweep
+from diagramkit.evaluate.results import CloudSweep, SlabSweep, Sweep
+from diagramkit.evaluate.results.clouds import CLOUD
 from diagramkit.evaluate.results.slabs import SLAB
 from diagramkit.evaluate.results.spectra import missed
 from diagramkit.export.results.checkpoint import Checkpoint
@@ -40,7 +42,9 @@ _MARKED = " Such points are marked in the result."
 @overload
 def sweep(order: Orders = None, *, thickness: None = None, **options: Any) -> Sweep: ...
 @overload
-def sweep(*, thickness: Numbers, **options: Any) -> SlabSweep: ...
+def sweep(*, thickness: Numbers, shape: Literal["slab"] | None = None, **options: Any) -> SlabSweep: ...
+@overload
+def sweep(*, thickness: Numbers, shape: Literal["cloud"], **options: Any) -> CloudSweep: ...
 @with_shared_arguments  # type: ignore[misc]
 def sweep(
     order: Orders = None,
@@ -48,11 +52,17 @@ def sweep(
     topology: Topologies = None,
     rules: PathLike | None = None,
     thickness: Numbers | None = None,
+    shape: str | None = None,
+    aspect: float | str | None = None,
+    waist: float | str | None = None,
+    radius: float | str | None = None,
+    wavelength: float | str | None = None,
     rabi: Numbers | None = None,
     saturation: Numbers | None = None,
     detuning: Numbers = 0.0,
     nu: Numbers | None = None,
     angle: Numbers | None = None,
+    resolution: float | str | None = None,
     transition: Transitions = None,
     channel: Channels = None,
     larmor: Numbers | None = None,
@@ -67,14 +77,16 @@ def sweep(
     executor: Executor | Any | None = None,
     progress: Progress | None = None,
     max_order: int | str = MAX_ORDER,
-) -> Sweep | SlabSweep:
+) -> Sweep | SlabSweep | CloudSweep:
     """Intensities and enhancement factors for every pair of `rabi` (or `saturation`) and `detuning`.
 
     A grid is a number, a list, or text: "0,1,2", "0:4:21" (start:stop:count) or "0.01:100:9:log".
 
     Args:
-        thickness: In place of topologies: a grid of thicknesses. Each point is then a slab, as `slab` gives it.
-        angle: With `thickness`: a grid of angles q = k l0 theta. With it the cones are kept.
+        thickness: In place of topologies: a grid of thicknesses. Each point is then a medium, as `slab` or `cloud`
+            gives it. In weak light its ground levels have equal populations.
+        shape: With `thickness`: "slab" (the default) or "cloud".
+        angle: With `thickness`: a grid of angles, as in `slab` or `cloud`. With it the cones are kept.
         method: "contraction" (the default), "diagrams" (the sum of all diagrams) or "master" (the master equation).
         rtol: The relative tolerance, between 0 and 1. The default is 1e-6, and with `thickness` 1e-2.
         rabi: A grid of Rabi frequencies over gamma, which is HALF the decay rate Gamma. As text, every frequency may
@@ -90,7 +102,7 @@ def sweep(
 
     Returns:
         A Sweep. Its `points` hold a Spectrum for each pair, with the detuning running fastest. With `thickness` it is a
-        SlabSweep, whose points are Slabs without their profiles.
+        SlabSweep or a CloudSweep, whose points have no profiles.
 
     Raises:
         ToleranceError: Points missed `rtol`. The sweep is written with them marked, and is the error's `result`.
@@ -101,19 +113,19 @@ def sweep(
         [2.0, 2.0]
     """
     run = partial(_run, output=output, jobs=jobs, scheduler=scheduler, executor=executor, progress=progress)
+    of_cloud = {"aspect": aspect, "waist": waist, "resolution": resolution, "radius": radius, "wavelength": wavelength}
     if thickness is not None:
-        others = {"order": order, "topology": topology, "rules": rules, "method": method}
-        for name, given in (others | {"max_order": None if max_order == MAX_ORDER else max_order}).items():
-            if given is not None:
-                raise InputError(f"{name}: a slab sums all orders by one method. Leave out this or the thickness.")
+        others: dict[str, Any] = {"order": order, "topology": topology, "rules": rules, "method": method}
+        others["max_order"] = None if max_order == MAX_ORDER else max_order
+        shape = word("shape", "slab" if shape is None else shape, ("slab", "cloud"))
+        _refuse(others, f"a {shape} sums all orders by one method. Leave out this or the thickness.")
         settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
-        angles = np.array([] if angle is None else numbers("angle", angle))
-        request = Request(SLAB, angles, tolerance(MEDIUM_RTOL if rtol is None else rtol))
-        media: SlabSweep = run(_media_plan(settings, request, thicknesses_of(thickness), spectra=spectra), settings)
+        request = _request(shape, of_cloud, angle, MEDIUM_RTOL if rtol is None else rtol)
+        plan = _media_plan(settings, request, thicknesses_of(thickness), spectra=spectra)
+        media: SlabSweep | CloudSweep = run(plan, settings)
         judge(media, _MARKED)
         return media
-    if angle is not None:
-        raise InputError("angle: only a slab has a cone. Give a `thickness`.")
+    _refuse({"shape": shape, "angle": angle} | of_cloud, "it belongs to a slab or a cloud. Give a `thickness`.")
     products = select_products(order, topology, rules, max_order)
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
     method, rtol = "contraction" if method is None else method, 1e-6 if rtol is None else rtol
@@ -122,6 +134,21 @@ def sweep(
         parts = [part for point in result.points for part in point.topologies]
         raise ToleranceError(missed(parts, result.points[0].rtol) + _MARKED, result)
     return result
+
+
+def _refuse(arguments: dict[str, Any], reason: str) -> None:
+    for name, given in arguments.items():
+        if given is not None:
+            raise InputError(f"{name}: {reason}")
+
+
+def _request(shape: str, of_cloud: dict[str, Any], angle: Numbers | None, rtol: Any) -> Request:
+    if shape == "slab":
+        _refuse(of_cloud, "only a cloud has it. Give `shape='cloud'`.")
+    geometry = Geometry.parse(**of_cloud)
+    angles = np.array([] if angle is None else angles_in_q("angle", angle, geometry.mrad))
+    kind = SLAB if shape == "slab" else CLOUD
+    return Request(kind, angles, tolerance(rtol), {key: getattr(geometry, key) for key in kind.parameters})
 
 
 def _experiments(settings: Settings, *, spectra: bool, thicknesses: int = 1) -> list[Experiment]:
@@ -142,11 +169,12 @@ def _media_plan(settings: Settings, request: Request, thickness: tuple[float, ..
     _check_size(len(nodes) * 2 * (len(nu) + len(angles) + 16))
     for node in nodes:
         request.check(*node)
+    medium = {"shape": request.kind.name, "thickness": list(thickness)} | request.parameters
     return Plan(
-        {"shape": request.kind.name, "thickness": list(thickness), "angle": angles, "nu": nu, "rtol": request.rtol},
+        medium | {"angle": angles, "nu": nu, "rtol": request.rtol},
         [partial(request.point_of_a_sweep, *node) for node in nodes],
         lambda points, **grid: request.kind.sweep(thickness=thickness, **grid, points=tuple(points)),
-        is_long=any(experiment.rabi for experiment in experiments),
+        is_long=request.kind is CLOUD or any(experiment.rabi for experiment in experiments),
     )
 
 
@@ -177,10 +205,8 @@ def _run(
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor: a concurrent.futures.Executor or a Dask Client is needed, got {quoted(executor)}.")
     outputs = [check_result_output(path)[0] for path in optional_paths(output)]
-    laser = {settings.drive: list(settings.values), "detuning": list(settings.detuning)} | setup_document(
-        settings.setup
-    )
-    checkpoint = Checkpoint(outputs[0], plan.identity | laser) if outputs else None
+    laser = {settings.drive: list(settings.values), "detuning": list(settings.detuning)}
+    checkpoint = Checkpoint(outputs[0], plan.identity | laser | setup_document(settings.setup)) if outputs else None
     finished = checkpoint.finished() if checkpoint else {}
 
     with ExitStack() as stack:

@@ -1,6 +1,7 @@
 """Frequencies with units. Everything below the API is in units of gamma, half the decay rate."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from diagramkit.api.arguments import number, numbers, warn
@@ -15,31 +16,39 @@ _WITH_UNIT = re.compile(r"(.*[0-9.])\s*\*?\s*([^\W\d_][^\d]*)", re.DOTALL)
 
 def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
     """A grid over gamma, in which each value may have a unit."""
+
+    def over_gamma(value: float, unit: str) -> float:
+        if unit in _OF_GAMMA:
+            return value * _OF_GAMMA[unit]
+        hertz = value * _hertz(name, unit, [*filter(str.isascii, _OF_GAMMA), *_HERTZ])
+        if linewidth is None:
+            raise InputError(f"{name}: {unit} needs `linewidth`, the full width Gamma/2π, such as 32MHz.")
+        return 2 * hertz / linewidth
+
+    return grid_with_units(name, given, "gamma", over_gamma)
+
+
+def grid_with_units(name: str, given: Any, own_unit: str, convert: Callable[[float, str], float]) -> list[float]:
+    """A grid in its `own_unit`, which bare numbers have. Mixing them with others is probably a slip."""
     bare: list[Any] = []
     scaled: list[Any] = []
 
-    def over_gamma(name: str, entry: Any) -> float:
-        value, unit = _split(name, entry)
-        if unit in _OF_GAMMA:
-            converted = value * _OF_GAMMA[unit]
-        else:
-            hertz = value * _hertz(name, unit, [*filter(str.isascii, _OF_GAMMA), *_HERTZ])
-            if linewidth is None:
-                raise InputError(f"{name}: {unit} needs `linewidth`, the full width Gamma/2π, such as 32MHz.")
-            converted = 2 * hertz / linewidth
+    def read(name: str, entry: Any) -> float:
+        value, unit = value_and_unit(name, entry)
+        converted = convert(value, unit) if unit else value
         if value and (not unit or converted != value):
             (scaled if unit else bare).append(entry)
         return number(name, converted)
 
-    values = numbers(name, given, over_gamma)
+    values = numbers(name, given, read)
     if bare and scaled:
-        warn(f"{name}: {quoted(bare[0])} has no unit, so it is in gamma, unlike {quoted(scaled[0])}.")
+        warn(f"{name}: {quoted(bare[0])} has no unit, so it is in {own_unit}, unlike {quoted(scaled[0])}.")
     return values
 
 
 def line_width(given: Any) -> float:
     """Gamma/2π in Hz. Text needs its unit, since 32 would be meant as MHz."""
-    value, unit = _split("linewidth", given)
+    value, unit = value_and_unit("linewidth", given)
     if not unit and not isinstance(given, str):
         if 0 < value < 1000:
             warn(f"linewidth: {value:g} is taken as {value:g} Hz. For MHz write '{value:g}MHz'.")
@@ -49,7 +58,7 @@ def line_width(given: Any) -> float:
     return value * _hertz("linewidth", unit, list(_HERTZ))
 
 
-def _split(name: str, given: Any) -> tuple[float, str]:
+def value_and_unit(name: str, given: Any) -> tuple[float, str]:
     value, unit = split_quantity(given)
     if isinstance(value, str) and (match := _WITH_UNIT.fullmatch(as_typed(value))):
         value, unit = match.groups()

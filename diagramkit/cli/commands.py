@@ -125,7 +125,7 @@ def spectrum(
     method: o.Method = None,
     rtol: o.Rtol = None,
     jobs: o.Jobs = None,
-    output: Annotated[o.Texts, o.output(".json, .csv, .nc, or a plot as .png, .svg or .pdf.")] = None,
+    output: o.ResultFiles = None,
     as_json: o.Json = False,
 ) -> None:
     """Compute elastic weights, inelastic spectra and their integrals."""
@@ -139,24 +139,54 @@ def slab(
     context: typer.Context,
     thickness: o.Thickness,
     angle: o.Angle = None,
-    rabi: o.SlabRabi = None,
+    rabi: o.MediumRabi = None,
     saturation: o.Saturation = None,
-    detuning: o.SlabDetuning = None,
+    detuning: o.MediumDetuning = None,
     nu: o.Nu = None,
-    transition: o.Refused = None,
-    channel: o.Refused = None,
-    larmor: o.Refused = None,
+    transition: o.MediumTransition = None,
+    channel: o.Channel = None,
+    larmor: o.Larmor = None,
     link: o.Refused = None,
     linewidth: o.Linewidth = None,
-    rtol: o.SlabRtol = None,
+    rtol: o.MediumRtol = None,
     jobs: o.Jobs = None,
-    output: Annotated[o.Texts, o.output(".json, .csv, .nc, or a plot as .png, .svg or .pdf.")] = None,
+    output: o.ResultFiles = None,
     as_json: o.Json = False,
 ) -> None:
-    """Sum all orders in a slab of two-level atoms: the background, the cone and their spectra."""
+    """Sum all orders in a slab of atoms: the background, the cone and their spectra."""
     from diagramkit.cli import medium_reports
 
     _report(diagramkit.slab, context, lambda found: medium_reports.medium(found, as_json, brief=bool(output)))
+
+
+@app.command()
+def cloud(
+    context: typer.Context,
+    thickness: o.Thickness,
+    angle: o.Angle = None,
+    aspect: o.Aspect = None,
+    waist: o.Waist = None,
+    radius: o.Radius = None,
+    wavelength: o.Wavelength = None,
+    resolution: o.Resolution = None,
+    rabi: o.MediumRabi = None,
+    saturation: o.Saturation = None,
+    detuning: o.MediumDetuning = None,
+    nu: o.Nu = None,
+    transition: o.MediumTransition = None,
+    channel: o.Channel = None,
+    larmor: o.Larmor = None,
+    link: o.Refused = None,
+    linewidth: o.Linewidth = None,
+    rtol: o.MediumRtol = None,
+    jobs: o.Jobs = None,
+    output: o.ResultFiles = None,
+    as_json: o.Json = False,
+) -> None:
+    """Sum all orders in a Gaussian cloud of atoms: the background, the cone and their spectra."""
+    from diagramkit.cli import medium_reports
+
+    _report(diagramkit.cloud, context, lambda found: medium_reports.medium(found, as_json, brief=bool(output)))
 
 
 @app.command()
@@ -167,12 +197,18 @@ def sweep(
     rules: o.Rules = None,
     max_order: o.MaxOrder = None,
     thickness: o.SweptThickness = None,
+    shape: o.Shape = None,
     angle: o.Angle = None,
+    aspect: o.Aspect = None,
+    waist: o.Waist = None,
+    radius: o.Radius = None,
+    wavelength: o.Wavelength = None,
+    resolution: o.Resolution = None,
     rabi: o.SweptRabi = None,
     saturation: o.Saturation = None,
     detuning: o.SweptDetuning = None,
     nu: o.Nu = None,
-    transition: o.Transition = None,
+    transition: o.MediumTransition = None,
     channel: o.Channel = None,
     larmor: o.Larmor = None,
     link: o.Link = None,
@@ -189,7 +225,7 @@ def sweep(
     ] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Compute intensities and enhancement factors over a grid of laser settings, or of slabs."""
+    """Compute intensities and enhancement factors over a grid of laser settings, or of media."""
     from diagramkit.cli import medium_reports, result_reports
 
     report: Callable[..., None] = result_reports.sweep if thickness is None else medium_reports.sweep

@@ -8,11 +8,13 @@ from diagramkit.evaluate.results import kind_of
 from diagramkit.evaluate.results.media import Medium, MediumSweep
 from diagramkit.evaluate.results.slabs import amplifies
 from diagramkit.export.results.documents import to_document
+from diagramkit.physics.setup import parse_transition
 
 _AMPLIFY = (
     "The atoms amplify, so flights with a cosine below `flattest` are made steeper. `flattest_error` is how far the\n"
-    "results move if that cut is doubled. It is not a part of `error`."
+    "results move if that cut is doubled. It is not a part of `error`. `cloud` needs no such cut."
 )
+_UNPUMPED = "The ground levels have equal populations, unlike in `spectrum`, whose atoms are pumped."
 
 
 def medium(result: Medium, as_json: bool, *, brief: bool) -> None:
@@ -23,6 +25,7 @@ def medium(result: Medium, as_json: bool, *, brief: bool) -> None:
     if not brief:
         _spectra(result)
     _cone(result)
+    _describe(result)
     totals = [[kind, *_intensities(result, kind)] for kind in ("ladder", "crossed")]
     print_table(["total", "elastic", "inelastic"], totals, 1)
     print(f"\nsingle scattering, a part of the ladder: {_number(result, 'single')}")
@@ -46,6 +49,7 @@ def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
             _spectra(point)
         if len(point.cone.angle):
             _cone(point)
+    _describe(result.points[0])
     amplify = any(map(amplifies, result.points))
     widths = any(point.cone.width is not None for point in result.points)
     settings = ("thickness", "rabi", "saturation", "detuning")
@@ -66,6 +70,12 @@ def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
     print_table([*settings, *intensities, "1+C/L", "error", *further], rows)
     if amplify:
         print(f"\n{_AMPLIFY}")
+
+
+def _describe(point: Medium) -> None:
+    degenerate = point.transition and parse_transition(point.transition).ground
+    if point.description:
+        print(point.description, *[_UNPUMPED] * bool(degenerate), "", sep="\n")
 
 
 def _number(owner: object, name: str) -> str:
@@ -103,15 +113,20 @@ def _spectra(point: Medium) -> None:
 
 
 def _cone(point: Medium) -> None:
-    cone = point.cone
+    cone, angles = point.cone, point.cone.angle * (point.mrad or 1)
     columns = (
-        told_apart(cone.angle, ([f"{angle:.{digits}g}" for angle in cone.angle] for digits in range(6, 18))),
+        told_apart(angles, ([f"{angle:.{digits}g}" for angle in angles] for digits in range(6, 18))),
         column(scientific, cone.crossed, cone.crossed_error),
         column(factor, cone.enhancement, cone.enhancement_error),
     )
-    header = ["angle", f"crossed ± {cone.crossed_error:.0e}", f"1+C/L ± {cone.enhancement_error:.0e}"]
+    header = [
+        "angle" + " (mrad)" * bool(point.mrad),
+        f"crossed ± {cone.crossed_error:.0e}",
+        f"1+C/L ± {cone.enhancement_error:.0e}",
+    ]
     _curves("Cone", point, header, [list(row) for row in zip(*columns, strict=True)])
 
 
 def _width(point: Medium) -> str:
-    return factor(point.cone.width, point.cone.width_error)
+    width, error, unit = point.cone.width, point.cone.width_error, point.mrad or 1
+    return "-" if width is None or error is None else factor(width * unit, error * unit) + " mrad" * bool(point.mrad)

@@ -51,10 +51,8 @@ Linewidth = Annotated[
     Text, _option("Physics", "F", "The full width Gamma/2pi, such as 32MHz. Units in Hz need it.", "--linewidth")
 ]
 
-Transition = Annotated[
-    Text,
-    _option("Real atoms", "JG-JE", "Such as 0-1, 1/2-3/2 or 3-4. The default is two levels.", "--transition"),
-]
+_TRANSITION = "Such as 0-1, 1/2-3/2 or 3-4. The default is two levels."
+Transition = Annotated[Text, _option("Real atoms", "JG-JE", _TRANSITION, "--transition")]
 Channel = Annotated[Text, _option("Real atoms", "C", "h-par (default), h-perp, lin-par or lin-perp.", "--channel")]
 Larmor = Annotated[
     Text,
@@ -64,15 +62,38 @@ Link = Annotated[
     Text, _option("Real atoms", "X,Y,Z", "One direction for all links, in place of the average.", "--link")
 ]
 
-_THICKNESS = "In mean free paths l0 of weak resonant light."
-Thickness = Annotated[str, _option("Slab", "B", _THICKNESS, "--thickness")]
+_THICKNESS = "In mean free paths l0 of weak resonant light. That of a cloud is through its centre."
+Thickness = Annotated[str, _option("Medium", "B", _THICKNESS, "--thickness")]
 SweptThickness = Annotated[
-    Text, _option("Slab", "GRID", f"Sweep slabs, with rtol 1e-2 by default. {_THICKNESS}", "--thickness")
+    Text, _option("Medium", "GRID", f"Sweep media, with rtol 1e-2 by default. {_THICKNESS}", "--thickness")
 ]
-Angle = Annotated[Text, _option("Slab", "GRID", "Angles k l0 theta of the cone." + _SWEPT, "--angle")]
-SlabRabi = Annotated[Text, _option("Physics", "X", _RABI, "--rabi")]
-SlabDetuning = Annotated[Text, _option("Physics", "X", _DETUNING, "--detuning")]
-SlabRtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-2).", "--rtol")]
+Shape = Annotated[Text, _option("Medium", "WORD", "slab (default) or cloud.", "--shape")]
+Angle = Annotated[
+    Text, _option("Medium", "GRID", "Angles of the cone: k l0 theta, or k sigma theta for a cloud." + _SWEPT, "--angle")
+]
+Aspect = Annotated[Text, _option("Cloud", "A", "Its rms length along the laser over sigma (default 1).", "--aspect")]
+Waist = Annotated[
+    Text, _option("Cloud", "W", "The laser's 1/e^2 radius, in sigma or as a length (default: a plane wave).", "--waist")
+]
+Radius = Annotated[Text, _option("Cloud", "L", "Its rms radius sigma across the laser, such as 0.65mm.", "--radius")]
+Wavelength = Annotated[
+    Text, _option("Cloud", "L", "Such as 461nm. With --radius, angles may be in mrad: 0:1mrad:21.", "--wavelength")
+]
+Resolution = Annotated[
+    Text, _option("Cloud", "Q", "The detector's blur: a full width at half maximum, as an angle.", "--resolution")
+]
+MediumRabi = Annotated[Text, _option("Physics", "X", _RABI, "--rabi")]
+MediumDetuning = Annotated[Text, _option("Physics", "X", _DETUNING, "--detuning")]
+MediumTransition = Annotated[
+    Text,
+    _option(
+        "Real atoms",
+        "JG-JE",
+        _TRANSITION + " In weak light the ground levels of a medium have equal populations, unlike in spectrum.",
+        "--transition",
+    ),
+]
+MediumRtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-2).", "--rtol")]
 Refused = Annotated[Text, typer.Option(hidden=True)]
 """The API says why such an option does not apply."""
 
@@ -86,6 +107,9 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 def output(text: str) -> Any:
     return typer.Option("--output", "-o", help=f"{text} May be repeated.", metavar="FILE", show_default=False)
+
+
+ResultFiles = Annotated[Texts, output(".json, .csv, .nc, or a plot as .png, .svg or .pdf.")]
 
 
 def given(context: typer.Context, *without: str) -> dict[str, Any]:

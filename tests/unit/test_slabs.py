@@ -112,6 +112,7 @@ def test_bad_input(cli, command, options, cause):
         ("slab --thickness 1,2 --rabi 1", "thickness: a slab has one value"),
         ("slab --thickness 1 --rabi 1,2", "rabi: a slab has one value"),
         ("slab --thickness 1 --rabi 1 --detuning 0,1", "detuning: a slab has one value"),
+        ("slab --thickness 1 --rabi 1 --angle 1mrad", "mrad needs a cloud"),
         ("sweep --rabi 1 --angle 0", "Give a --thickness"),
         ("sweep --thickness 1,1000 --saturation 0,1", "past the limit"),
         ("sweep --thickness 0:1:1000 --saturation 0:1:1000", "Split the sweep"),
@@ -145,7 +146,7 @@ def test_a_cut_on_flights_is_shown_and_warned_of_if_it_matters(cli, solved, comm
     solved.change = {"flattest": 0.02, "flattest_error": 0.001, "error": 0.002}
     assert "The atoms amplify" in cli(command, *WEAK).out
     solved.change["error"] = 0.0005
-    with pytest.warns(dk.DiagramkitWarning, match="amplify.*1.0e-03"):
+    with pytest.warns(dk.DiagramkitWarning, match=r"amplify.*1.0e-03.*`cloud\(\)`"):
         assert cli(command, *WEAK).code == 0
 
 

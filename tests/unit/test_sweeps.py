@@ -154,6 +154,8 @@ def test_a_dask_cluster_gives_the_serial_result_even_if_a_worker_dies(cluster, s
     address = client.scheduler.address
     assert dk.sweep(**GRID, executor=client) == serial
     assert dk.sweep(**GRID, executor=client.get_executor()) == serial
+    clouds = {"shape": "cloud", "thickness": [0.5, 1], "saturation": 0, "waist": 2}
+    assert dk.sweep(**clouds, executor=client) == dk.sweep(**clouds, jobs=1)
     assert dk.sweep(**GRID, scheduler=address, progress=lambda _, done, total: done == 1 and victim.kill()) == serial
     assert victim.wait(10) == -signal.SIGKILL
 

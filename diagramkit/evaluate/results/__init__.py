@@ -4,6 +4,7 @@ import sys
 from typing import Any
 
 from diagramkit.evaluate.results import positions
+from diagramkit.evaluate.results.clouds import CLOUD, Cloud, CloudSweep
 from diagramkit.evaluate.results.grids import Grid
 from diagramkit.evaluate.results.intensities import Contribution, Intensity, Value
 from diagramkit.evaluate.results.kinds import Kind
@@ -11,14 +12,25 @@ from diagramkit.evaluate.results.slabs import SLAB, Slab, SlabSweep
 from diagramkit.evaluate.results.spectra import Spectrum
 from diagramkit.evaluate.results.sweeps import SPECTRUM, Sweep
 
-__all__ = ["Contribution", "Intensity", "Result", "Slab", "SlabSweep", "Spectrum", "Sweep", "Value"]
+__all__ = [
+    "Cloud",
+    "CloudSweep",
+    "Contribution",
+    "Intensity",
+    "Result",
+    "Slab",
+    "SlabSweep",
+    "Spectrum",
+    "Sweep",
+    "Value",
+]
 
 sys.modules[f"{__name__}.cloud"] = positions  # Its name in the pickles of versions 1.0 and 1.1.
 
-KINDS = (SPECTRUM, SLAB)
+KINDS = (SPECTRUM, SLAB, CLOUD)
 FORMATS = {name: kind for kind in KINDS for name in kind.formats}
 
-Result = Spectrum | Sweep | Slab | SlabSweep
+Result = Spectrum | Sweep | Slab | SlabSweep | Cloud | CloudSweep
 """What can be stored and plotted."""
 
 

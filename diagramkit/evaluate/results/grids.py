@@ -45,6 +45,11 @@ class Grid(Views, Generic[Point]):
         return self.points[0].nu
 
     @property
+    def description(self) -> str:
+        """That of its points."""
+        return self.points[0].description
+
+    @property
     def converged(self) -> bool:
         return all(point.converged for point in self.points)
 

@@ -96,6 +96,11 @@ class Medium(Point):
         return cast(float, saturation_of(self.rabi, self.detuning, self.given_saturation))
 
     @property
+    def mrad(self) -> float | None:
+        """The angle in mrad at which q is 1, if it is known. Tables and plots then use it."""
+        return None
+
+    @property
     def converged(self) -> bool:
         return self.error <= self.rtol
 

@@ -65,7 +65,8 @@ class Views(Displayable):
             A dataset with the dimensions `topology` and `nu`, after `rabi` (or `saturation`) and `detuning` in a
             sweep. `elastic`, `inelastic`, `spectrum`, their errors and `exponent` are those of each topology, and
             with `ladder_` or `crossed_` in front the totals. An undefined enhancement factor is NaN.
-            A slab has the dimensions `angle`, `nu` and `depth`, and names such as `cone_enhancement`.
+            A medium has the dimensions `angle`, `nu`, and `depth` or `z` and `rho`, and names such as
+            `cone_enhancement`.
 
         Example:
             >>> data = dk.spectrum(2, rabi=1, nu="-2:2:5").to_xarray()
@@ -80,8 +81,8 @@ class Views(Displayable):
         Returns:
             A row for each frequency of a spectrum, and for each point, or point and frequency, of a sweep.
             `attrs` has the `units` and `long_name` of each column, the settings, and under `topologies` the elastic
-            and inelastic intensities of a spectrum. A slab has a row of totals, and one for each angle, frequency
-            and depth.
+            and inelastic intensities of a spectrum. A medium has a row of totals, and one for each angle, frequency
+            and place.
 
         Example:
             >>> list(dk.spectrum(2, rabi=1, nu="-2:2:5").to_pandas().columns)
@@ -95,3 +96,8 @@ class Point(Comparable, Views):
     """A result at one setting of the laser. `given_saturation` lets `saturation` come back as it was typed."""
 
     given_saturation: PerAtom | None = field(default=None, compare=False)
+
+    @property
+    def description(self) -> str:
+        """In words, what it shares with the other points of a sweep, unless that is the default."""
+        return str(self.setup)

@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from diagramkit.evaluate.results import Cloud
 from diagramkit.evaluate.results.media import Medium
 from diagramkit.evaluate.results.slabs import amplifies
 from diagramkit.export.figures import new_figure
+from diagramkit.export.plots.inside import draw_inside
 from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, Unit, curve, dress, heading
 from diagramkit.export.plots.spectra import draw_total, label_spectrum
 
@@ -21,15 +23,26 @@ def draw(axes: "Axes", result: Medium) -> None:
 
 
 def figure(result: Medium) -> "Figure":
-    page = new_figure(10, 4.3)
-    left, right = page.subplots(1, 2)
-    _cone(left, result, "cone")
-    for kind, line in LINES.items():
-        draw_total(right, result, getattr(result, kind), kind, line)
-    label_spectrum(right, result, "backward direction" if result.rabi else "backward direction: weak light is elastic")
-    right.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+    """A cloud also shows the light inside it, and in weak light that takes the place of the spectra."""
+    inside = result if isinstance(result, Cloud) and len(result.profile.z) else None
+    spectra = bool(result.rabi or not inside)
+    page = new_figure(5 * (1 + spectra + bool(inside)), 4.3)
+    panels = page.subplots(1, 1 + spectra + bool(inside))
+    width = result.cone.width and f"{result.cone.width * (result.mrad or 1):.3g}" + " mrad" * bool(result.mrad)
+    _cone(panels[0], result, f"cone, full width {width}" if width else "cone")
+    if spectra:
+        _spectra(panels[1], result)
+    if inside:
+        draw_inside(panels[-1], inside)
     page.suptitle(_title(result), wrap=True)
     return page
+
+
+def _spectra(axes: "Axes", result: Medium) -> None:
+    for kind, line in LINES.items():
+        draw_total(axes, result, getattr(result, kind), kind, line)
+    label_spectrum(axes, result, "backward direction" if result.rabi else "backward direction: weak light is elastic")
+    axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
 
 
 def _cone(axes: "Axes", result: Medium, title: str) -> None:
@@ -37,8 +50,9 @@ def _cone(axes: "Axes", result: Medium, title: str) -> None:
     cone = result.cone
     angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], [result.enhancement])
     sides, chosen = np.unique([np.negative(angles), angles], return_index=True)
-    curve(axes, sides + 0.0, np.tile(factors, 2)[chosen], label=_setting(result))
-    dress(axes, r"angle $k\,l_0\theta$", ENHANCEMENT, title, level=1)
+    curve(axes, sides * (result.mrad or 1), np.tile(factors, 2)[chosen], label=_setting(result))
+    in_q = r"$k\sigma\theta$" if isinstance(result, Cloud) else r"$k\,l_0\theta$"
+    dress(axes, r"angle $\theta$ (mrad)" if result.mrad else f"angle {in_q}", ENHANCEMENT, title, level=1)
 
 
 def _setting(result: Medium) -> str:

@@ -99,10 +99,10 @@ def scale(part: Intensity) -> str:
 
 
 def heading(result: Spectrum | Medium | Grid[Any], *facts: str) -> str:
-    """A line of facts, and below it the setup and a missed tolerance, if there are any."""
+    """A line of facts, and below it the description and a missed tolerance, if there are any."""
     lines = (
         BETWEEN_FACTS.join(filter(None, facts)),
-        str(result.setup),
+        result.description,
         "" if result.converged else "not converged everywhere",
     )
     return "\n".join(filter(None, lines))

@@ -39,9 +39,8 @@ def from_document(document: Document, source: str, rounding: float | None = None
     if loss := max(loss for _, loss, _ in found):
         _warn(f"{source} has lost digits. Its values hold to about {loss:.0e}, whatever their errors say.")
     if doubts := [doubt for _, _, doubt in found if doubt]:
-        _warn(
-            f"{source} may have been edited: {doubts[0]}" + f" {len(doubts)} points are like that." * (len(doubts) > 1)
-        )
+        others = f" {len(doubts)} points are like that." * (len(doubts) > 1)
+        _warn(f"{source} may have been edited: {doubts[0]}{others}")
     return cast(Result, result if swept else points[0])
 
 

@@ -23,6 +23,7 @@ Axis = Annotated[tuple[StrictFloat, ...], Field(min_length=1)]
 GRID_KEYS = ("thickness", "drive", "values", "detuning")
 LABELS = {
     "shape": ("shape of the medium", "1"),
+    "angle_mrad": ("angle theta", "mrad"),
     "thickness": ("thickness", "l0"),
     "rabi": ("Rabi frequency", "gamma"),
     "detuning": ("laser detuning", "gamma"),

@@ -9,7 +9,15 @@ from diagramkit.evaluate.results import kind_of, points_of
 from diagramkit.evaluate.results.kinds import Kind
 from diagramkit.export.results.coordinates import arranged, by_point, on_grid
 from diagramkit.export.results.header import LABELS, Document
-from diagramkit.export.results.media.documents import SETTINGS, curves_of, from_columns, grid_of, held, value_at
+from diagramkit.export.results.media.documents import (
+    SETTINGS,
+    curves_of,
+    from_columns,
+    grid_of,
+    held,
+    in_mrad,
+    value_at,
+)
 
 
 def labels(kind: Kind, name: str) -> tuple[str, str]:
@@ -28,6 +36,8 @@ def variables(result: Any) -> tuple[Document, Document, Document]:
     data["converged"] = variable([point.converged for point in points])
     coordinates = {key: variable([getattr(point, key) for point in points]) for key in SETTINGS}
     coordinates |= {name: ((name,), np.array(axis)) for name, axis in curves.items()}
+    if angles := in_mrad(result):
+        coordinates["angle_mrad"] = (("angle",), np.array(angles))
     return data, coordinates, {"axes": grid_of(result) | curves}
 
 

@@ -41,6 +41,12 @@ def curves_of(result: Medium | MediumSweep[Any]) -> Axes:
     return {name: values for name, axis in kind_of(result).axes.items() if (values := value_at(axis.path, first))}
 
 
+def in_mrad(result: Medium | MediumSweep[Any]) -> list[float]:
+    """The angles, if their scale is known. They are written for the reader's sake, and rounded as they were typed."""
+    first = points_of(result)[0]
+    return [float(f"{angle * first.mrad:.14g}") for angle in first.cone.angle] if first.mrad else []
+
+
 def held(kind: Kind, curves: Collection[str], version: object = None) -> list[Reading]:
     """The readings that a table or a dataset with these axes has. A curve without points goes, with its error."""
     gone = [own for own in kind.measured if not set(own.along) <= set(curves) or (own.optional and version == 2)]

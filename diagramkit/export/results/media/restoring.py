@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 from operator import attrgetter
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_type_hints
 
 import numpy as np
 from pydantic import Field, StrictBool, StrictFloat, create_model
@@ -18,9 +18,11 @@ from diagramkit.files.records import Record, named
 _ROUNDING = 1e-7
 """Of a ratio or a sum of readings. The thinnest media take each reading as linear, on its own."""
 
+_Size = Annotated[StrictFloat, Field(ge=0, le=1e100)]
+
 
 class _Setting(Record):
-    thickness: Annotated[StrictFloat, Field(ge=0, le=1e100)]
+    thickness: _Size
     rabi: StrictFloat
     detuning: StrictFloat
     saturation: StrictFloat | None = None
@@ -42,7 +44,9 @@ def models(kind: Kind) -> tuple[type[Record], type[Record]]:
 
     axes = {axis.path: (list[StrictFloat], ...) for axis in own_axes(kind).values()}
     point = model(nested(axes | {own.path: entry(own) for own in kind.readings}), _Setting)
-    header = model({"format_version": (Literal[2, 3], ...)}, PreambleRecord)
+    types = get_type_hints(kind.point)
+    parameters = {key: (_Size, ...) if types[key] is float else (_Size | None, None) for key in kind.parameters}
+    header = model({"format_version": (Literal[2, 3], ...)} | parameters, PreambleRecord)
     sweep = {"thickness": (Axis, ...), "points": (list[point], ...)}  # type: ignore[valid-type]
     return model({}, point, header), model(sweep, GridRecord, header)
 

@@ -15,11 +15,12 @@ from diagramkit.evaluate.results import kind_of, points_of
 from diagramkit.evaluate.results.kinds import Kind, Reading
 from diagramkit.export.results.coordinates import in_order, order_of, places
 from diagramkit.export.results.header import Axis, Document
-from diagramkit.export.results.media.documents import SETTINGS, curves_of, from_columns, grid_of, held, value_at
+from diagramkit.export.results.media import documents
+from diagramkit.export.results.media.documents import SETTINGS, curves_of, from_columns, held, in_mrad, value_at
 from diagramkit.files.records import Record, Whole, validated
 from diagramkit.files.sheets import CUT_NUMBER, Row, Sheet
 
-table_notes = grid_of
+table_notes = documents.grid_of
 
 
 def table_layout(result: Any, _: list[Row]) -> Document:
@@ -36,16 +37,17 @@ def table_rows(result: Any) -> list[Row]:
     kind, curves, rows = kind_of(result), curves_of(result), []
     blocks = _blocks(held(kind, curves))
     of_curves = [name for along, block in blocks.items() if along for name in (*along, *(own.name for own in block))]
+    mrad: dict[Any, float] = dict(zip(curves.get("angle", ()), in_mrad(result), strict=False))
     old, new = ([own.name for own in blocks[()] if own.optional == late] for late in (False, True))
-    empty = dict.fromkeys((*SETTINGS, *of_curves, *old, "converged", *new)) | {"shape": kind.name}
+    empty = dict.fromkeys((*SETTINGS, *of_curves, *old, "converged", *new, *["angle_mrad"] * bool(mrad)))
     for point in points_of(result):
-        common = empty | {key: getattr(point, key) for key in (*SETTINGS, "converged")}
+        common = empty | {key: getattr(point, key) for key in (*SETTINGS, "converged")} | {"shape": kind.name}
         for along, block in blocks.items():
             names = (*along, *(own.name for own in block))
             cells = zip(*(np.ravel(value_at(own.path, point)).tolist() for own in block), strict=True)
             for node, values in zip(product(*map(curves.__getitem__, along)), cells, strict=True):
                 rows.append(common | dict(zip(names, node + values, strict=True)))
-    return rows
+    return [row | {"angle_mrad": mrad.get(row["angle"])} for row in rows] if mrad else rows
 
 
 class _Curve(Record):
@@ -72,7 +74,7 @@ def read(kind: Kind, sheet: Sheet, notes: Document) -> tuple[Document, None]:
         raise InputError(f"comments: curves: a {kind.name} has none along {min(strangers)!r} alone.")
     if sheet.open_end and sheet.last_column in (*SETTINGS, *kind.axes, *(own.name for own in readings)):
         raise InputError(CUT_NUMBER)
-    if sheet.names[-1] == "shape" and not sheet.rows[-1][-1]:
+    if sheet.names[-1] == "shape" and not sheet.rows[-1][-1] and all(row[-1] for row in sheet.rows[:-1]):
         raise InputError(f"line {sheet.lines[-1]} lacks its last cells. The file may be cut short.")
     blocks, curves, columns = _blocks(readings), dict[str, Any](), dict[str, Any]()
     for along, part in _parts(sheet, list(blocks)).items():

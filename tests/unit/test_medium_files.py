@@ -1,4 +1,4 @@
-"""Slabs and their sweeps in files, arrays and plots."""
+"""Slabs, clouds and their sweeps in files, arrays and plots."""
 
 import csv
 import io
@@ -17,7 +17,7 @@ from support import ROOT
 import diagramkit as dk
 from diagramkit.export.plots import plot
 
-NAMES = ("saturated", "empty", "sweep", "bare sweep", "some widths")
+NAMES = ("saturated", "empty", "sweep", "bare sweep", "some widths", "cloud", "cloud sweep")
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +32,8 @@ def results():
         "empty": dk.slab(0, saturation=1, nu=[1, 0], angle=[1, -1, 1]),
         "sweep": dk.sweep(thickness=[2, 0, 1e-12], saturation=0, detuning=[1, 0], nu=[0, 1], angle=[2, 0, 1], jobs=1),
         "bare sweep": dk.sweep(thickness=[1, 1, 3], rabi=0, jobs=1),
+        "cloud": dk.cloud(1, saturation=0, nu=[1, 0], angle="0.3mrad,0", radius="0.65mm", wavelength="461nm", waist=2),
+        "cloud sweep": dk.sweep(shape="cloud", thickness=[1, 0], saturation=0, aspect=2, transition="0-1", jobs=1),
         "some widths": replace(scan, points=(none, some)),
     }
 
@@ -88,7 +90,7 @@ def test_a_handled_table_gives_the_same_result(results, reload, name, change):
     assert reload(results[name], ".csv", change) == results[name]
 
 
-@pytest.mark.parametrize("name", ["saturated", "bare sweep", "some widths"])
+@pytest.mark.parametrize("name", ["saturated", "bare sweep", "some widths", "cloud sweep"])
 def test_a_cut_table_is_never_misread(results, reload, name):
     for lost in (*range(1, 60), 200, 500):
         try:
@@ -123,6 +125,32 @@ def test_damage_is_refused_with_its_cause(results, reload, suffix, change, cause
         reload(results["sweep"], suffix, change)
 
 
+@pytest.mark.parametrize(
+    ("suffix", "change", "cause"),
+    [
+        (".csv", on_rows(lambda header, rows: [header, *rows[:-20], *rows[-19:]]), "z .*, rho .* are missing"),
+        (".csv", lambda text: text.replace("# aspect", "# shape"), "aspect: this key is needed"),
+        (".json", on_json(lambda d: d["profile"]["laser"][3].pop()), "profile.laser: it has 10 of 11 values"),
+        (".json", on_json(lambda d: d.update(waist=-1)), "waist: .* greater than or equal to 0"),
+    ],
+)
+def test_damage_to_a_cloud_is_refused_with_its_cause(results, reload, suffix, change, cause):
+    with pytest.raises(dk.InputError, match=cause):
+        reload(results["cloud"], suffix, change)
+
+
+def test_a_cloud_that_loses_power_is_named(results, reload):
+    with pytest.warns(dk.DiagramkitWarning, match="scattered is 0.01, and should be extinction"):
+        reload(replace(results["cloud"], scattered=0.01), ".csv")
+
+
+def test_a_cloud_as_labelled_arrays(results):
+    light, data = results["cloud"], results["cloud"].to_xarray()
+    assert (data.profile_laser.dims, data.z.units, data.waist) == (("z", "rho"), "sigma", 2)
+    table = light.to_pandas().dropna(subset="z").pivot(index="z", columns="rho", values="profile_elastic")
+    assert table.to_numpy().tolist() == data.profile_elastic.values.tolist() == light.profile.elastic.tolist()
+
+
 def test_a_bad_cell_among_the_totals_is_not_taken_for_a_cut(results, reload):
     with pytest.raises(dk.InputError, match=r"column 'single': a number is needed, got 'n/a'\.$"):
         reload(light := results["saturated"], ".csv", lambda text: text.replace(repr(light.single), "n/a"))
@@ -155,7 +183,7 @@ def test_a_loss_of_digits_is_reported(reload):
         reload(dk.slab(2, saturation=0), ".json", on_json(lambda d: d.update(enhancement=1.73)))
 
 
-@pytest.mark.parametrize("name", ["saturated", "sweep"])
+@pytest.mark.parametrize("name", ["saturated", "sweep", "cloud"])
 def test_a_dataset_is_read_by_its_coordinates(results, tmp_path, name):
     dk.save(results[name], tmp_path / "a.nc")
     data = xr.load_dataset(tmp_path / "a.nc", engine="scipy")

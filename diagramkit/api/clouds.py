@@ -1,0 +1,73 @@
+"""All orders of scattering in a Gaussian cloud."""
+
+import numpy as np
+
+from diagramkit.api.arguments import Numbers, Outputs, tolerance
+from diagramkit.api.docstrings import with_medium_arguments
+from diagramkit.api.geometry import Geometry, angles_in_q
+from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium
+from diagramkit.api.settings import Channels, Settings, Transitions
+from diagramkit.evaluate.parallel.workers import Progress
+from diagramkit.evaluate.results.clouds import CLOUD, Cloud
+
+
+@with_medium_arguments
+def cloud(
+    thickness: float | str,
+    *,
+    aspect: float | str = 1.0,
+    waist: float | str | None = None,
+    radius: float | str | None = None,
+    wavelength: float | str | None = None,
+    rabi: float | str | None = None,
+    saturation: float | str | None = None,
+    detuning: float | str = 0.0,
+    nu: Numbers | None = None,
+    angle: Numbers | None = None,
+    resolution: float | str = 0.0,
+    transition: Transitions = None,
+    channel: Channels = None,
+    larmor: Numbers | None = None,
+    link: Numbers | None = None,
+    linewidth: float | str | None = None,
+    rtol: float | str = MEDIUM_RTOL,
+    output: Outputs | None = None,
+    jobs: int | str | None = None,
+    progress: Progress | None = None,
+) -> Cloud:
+    """The light that a dilute Gaussian cloud of atoms sends back, summed over all orders.
+
+    The density goes as exp(-(x² + y²)/2σ² - z²/2(aspect σ)²), and the laser runs along z. At the angle q = kσθ from the
+    backward direction a detector sees L + C(q), averaged over the azimuth of q. The enhancement is 1 + C(q)/L.
+
+    Args:
+        thickness: Through the centre and along the laser, in mean free paths of weak resonant light.
+        angle: A grid of angles from the backward direction: q = kσθ, or with `radius` and `wavelength` text such as
+            "0:1mrad:21". The default grid shows the cone.
+
+    Returns:
+        A Cloud. `ladder.spectrum` and `crossed.spectrum` have an entry for each `nu`, `cone` for each angle, and
+        `profile` for each of its places. Its angles are q, whatever unit they were given in.
+
+    Raises:
+        LimitError: The cloud is past the range of the solver.
+        ToleranceError: The result missed `rtol`. It is the error's `result`, and no file is written.
+
+    Example:
+        >>> light = dk.cloud(1, saturation=0, transition="0-1", radius="0.65mm", wavelength="461nm", angle="0,1mrad")
+        >>> round(light.enhancement, 2), (light.cone.angle * light.mrad).round(6).tolist()
+        (2.0, [0.0, 1.0])
+    """
+    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    depth, experiment = one_medium(CLOUD, thickness, settings)
+    geometry = Geometry.parse(aspect, waist, resolution, radius, wavelength)
+    angles = _default_angles(geometry) if angle is None else angles_in_q("angle", angle, geometry.mrad)
+    request = Request(CLOUD, np.array(angles), tolerance(rtol), geometry._asdict())
+    result: Cloud = request.run(depth, experiment, output, jobs, progress)
+    return result
+
+
+def _default_angles(geometry: Geometry) -> list[float]:
+    """They are round in the unit that tables show. Paths in a flat cloud are short, so its cone is wide."""
+    widest, unit = max(10 / min(geometry.aspect, 1) ** 0.5, 2 * geometry.resolution), geometry.mrad or 1
+    return [angle / unit for angle in crowded(widest * unit, 25)]
