@@ -10,8 +10,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import diagramkit as dk
-from diagramkit.api import solver
 from diagramkit.export.plots import plot
+from diagramkit.medium import solver
 
 WEAK = ("--thickness", 1, "--saturation", 0)
 LAB = {"radius": "0.65mm", "wavelength": "461nm"}

@@ -6,7 +6,7 @@ from support import ROOT
 import diagramkit as dk
 
 FOLDER = ROOT / "tests" / "data" / "format-1"
-FORMAT_2 = FOLDER.with_name("format-2")
+FORMAT_2, FORMAT_3 = FOLDER.with_name("format-2"), FOLDER.with_name("format-3")
 
 REAL = {"transition": "0-1", "channel": ((1, 0), (0.6, 0.8j)), "larmor": (0, 0.4), "linewidth": "32MHz"}
 LASER = {"rabi": 1.3, "detuning": 0.6, "nu": (-1, 0.45)}
@@ -16,6 +16,14 @@ SAMPLES = {
     "real-sweep": lambda: dk.sweep(2, saturation=(0.5, 2), nu=0.45, link=(1, 0, 1), jobs=1, **REAL),
     "slab": lambda: dk.slab(0.2, rabi=0.4, detuning=0.6, nu=(-1, 0.45), angle=(0, 2), linewidth="32MHz", jobs=1),
     "slab-sweep": lambda: dk.sweep(thickness=(0.5, 2), saturation=0, detuning=(0, 1), nu=0, angle=(0, 2), jobs=1),
+}
+WEAK = {"saturation": 0, "nu": 0.45, "transition": "0-1", "channel": "lin-perp", "jobs": 1}
+LAB = {"aspect": 1.5, "waist": 3, "radius": "0.65mm", "wavelength": "461nm", "resolution": "0.1mrad"}
+SAMPLES_3 = {
+    "slab": lambda: dk.slab(2, angle=(0, 2), **WEAK),
+    "slab-sweep": lambda: dk.sweep(thickness=(0, 2), angle=(0, 2), **WEAK),
+    "cloud": lambda: dk.cloud(0.5, angle="0,0.2mrad", saturation=0, nu=0.45, jobs=1, **LAB),
+    "cloud-sweep": lambda: dk.sweep(shape="cloud", thickness=(0, 0.5), angle=(0, 2), **WEAK),
 }
 SLABS_SINCE_3 = {
     'format_version": 3': 'format_version": 2',
@@ -27,6 +35,14 @@ SLABS_SINCE_3 = {
 }
 """All that format version 3 has changed in them."""
 SLOW = {"real-sweep", "slab"}
+
+
+def assert_agree(then, now):
+    """Within the errors of both."""
+    assert then.coords.equals(now.coords)
+    for key in (key.removesuffix("_error") for key in then if key.endswith("_error") and key != "flattest_error"):
+        allowed = then[f"{key}_error"] + now[f"{key}_error"] + 1e-12
+        assert ((abs(then[key] - now[key]) <= allowed) | (then[key].isnull() & now[key].isnull())).all(), key
 
 
 @pytest.fixture(scope="module")
@@ -81,11 +97,8 @@ def test_a_dataset_of_format_2_is_written_again_as_it_was(name, tmp_path):
 def test_results_of_format_2(name):
     stored, now = dk.load(FORMAT_2 / f"{name}.json"), SAMPLES[name]()
     assert (type(stored), stored.setup) == (type(now), now.setup)
-    then, now = stored.to_xarray(), now.to_xarray()
-    assert then.coords.equals(now.coords)
-    then = then.drop_vars(["cone_width", "cone_width_error"], errors="ignore")  # Version 2 has no width.
-    for key in (key.removesuffix("_error") for key in then if key.endswith("_error") and key != "flattest_error"):
-        assert (abs(then[key] - now[key]) <= then[f"{key}_error"] + now[f"{key}_error"] + 1e-12).all(), key
+    then = stored.to_xarray().drop_vars(["cone_width", "cone_width_error"], errors="ignore")  # Version 2 has none.
+    assert_agree(then, now.to_xarray())
 
 
 @pytest.mark.parametrize("name", ["real-catalog.json", "real-catalog.jsonl"])
@@ -94,3 +107,17 @@ def test_catalogs_of_format_2(name):
     assert list(catalog) == list(dk.diagrams(topology="o-o"))
     found = 2 * np.sum([value.values.real for d, value in catalog.entries() if not d.elastic], axis=0)
     assert found == pytest.approx(dk.spectrum(topology="o-o", **LASER, **REAL).crossed.spectrum, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", SAMPLES_3)
+def test_the_files_of_format_3_load_equal_and_are_written_again_byte_for_byte(name, tmp_path):
+    stored = dk.load(FORMAT_3 / f"{name}.nc")
+    for suffix in (".json", ".csv"):
+        dk.save(stored, again := tmp_path / f"again{suffix}")
+        assert dk.load(sample := FORMAT_3 / f"{name}{suffix}") == stored
+        assert again.read_bytes().replace(f'"{dk.__version__}"'.encode(), b'"1.2.0"') == sample.read_bytes()
+
+
+@pytest.mark.parametrize("name", SAMPLES_3)
+def test_results_of_format_3(name):
+    assert_agree(dk.load(FORMAT_3 / f"{name}.json").to_xarray(), SAMPLES_3[name]().to_xarray())
