@@ -78,8 +78,9 @@ class BlochEquations(AtomEquations):
 
     def relax(self, z: Any, state: Array) -> None:
         g = self._entries[0]
-        state[1] += g[1][0] * state[0]
-        state[2] += g[2][0] * state[0]
+        trace, lowered, raised, _ = state
+        lowered += g[1][0] * trace
+        raised += g[2][0] * trace
         _eliminate(g, z, state)
 
     def relax_transposed(self, z: Any, state: Array) -> None:
@@ -89,8 +90,9 @@ class BlochEquations(AtomEquations):
 
     @cached_property
     def _entries(self) -> Any:
-        """Those of the generator and of its transpose as plain numbers, which are quicker to get at."""
-        return self.generator.tolist(), self.generator.T.tolist()
+        """Those of the generator and of its transpose as arrays without axes, which numpy is quickest with."""
+        entries = [list(map(np.array, row)) for row in self.generator]
+        return entries, list(zip(*entries, strict=True))
 
     def density_matrix(self, state: Array) -> Array:
         trace, lowered, raised, excited = state

@@ -69,7 +69,7 @@ class Branches:
         self._by_levels(state, z, self._relax_transposed, self._backward if self.size > 1 else [])
 
     def _relax(self, z: Array, state: Array) -> None:
-        state[0] *= np.reciprocal(np.where(z.real > 0, z, 1))
+        np.divide(state[0], z, out=state[0], where=z.real > 0)
         self.atom.relax(z, state)
 
     def _relax_transposed(self, z: Array, state: Array) -> None:
@@ -103,7 +103,7 @@ class Branches:
             for matrix, columns in driven:
                 by_entry[entries * a : entries * b] += matrix @ by_entry[columns]
             level = solved[a:b].swapaxes(0, 1)
-            compact = level if z.size >= _LONG_ROW else level.copy()
+            compact = level if z.size >= _LONG_ROW or b - a == 1 else level.copy()
             relax(z - self._rates[a:b], compact)
             if compact is not level:
                 level[...] = compact

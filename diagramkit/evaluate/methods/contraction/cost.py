@@ -1,4 +1,4 @@
-"""How long a contraction takes: to refuse what would not finish, and to cut the work into tasks.
+"""How long a contraction takes, and the refusal of what would not finish.
 
 The time is that of one core of about 3 GHz. It follows from the numbers in a joint state, which has the product
 of the stages of the links at an atom, and from how often that state is solved. Both grow with the drive.
@@ -64,9 +64,12 @@ def predicted(problem: Problem) -> tuple[float, int]:
             [(stages[atoms], links) for (_, atoms), links in below.items()],
             1 + sum(atoms * links for (_, atoms), links in below.items()),
         )
-    trees = {own.kind: own.groups for k, own in places.items() if topology.depths[k] or topology.kind == "ladder"}
+    trees = {own.kind: own for k, own in places.items() if topology.depths[k] or topology.kind == "ladder"}
     rows = 50 + 175 * log1p((problem.width - 1) / 2.5)
-    seconds = _BOTH_PASSES * sum(tree_seconds(atom, groups, int(0.6 * rows)) for groups in trees.values())
+    seconds = _BOTH_PASSES * sum(
+        tree_seconds(atom, own.groups, int(0.7 * rows)) + 2 * _PER_FIT * _modes(atom, own.atoms) ** 2
+        for own in trees.values()
+    )
     spine = [places[k] for k in topology.spine]
     along, entries = _spine_cost(atom, spine, rows) if spine[1:] else (0, 0)
     return seconds + along, max(entries, *(_entries(atom, own.groups) for own in places.values()))
@@ -169,4 +172,7 @@ def _steps(atom: AtomEquations, places: Sequence[_Place], rows: float) -> Iterat
             samples = modes + max(3.5 * modes, rows * (0.35 + 0.15 * min(places[k].atoms, 5)))
             once += strands * (left * _solve_seconds(atom, groups, samples, 3 + strands) + _PER_FIT * modes**2)
         readouts = left * _solve_seconds(atom, groups, rows * (1.5 + 0.7 * rounds), 4 + rounds)
-        yield readouts + _BOTH_PASSES * once, max(_entries(atom, groups), stages_of(groups) * atom.size * left * right)
+        # An atom of a spine holds fewer copies of its sources than a tree does of its state.
+        sources = max(right, stages(atoms) // 2 * (atoms < total))
+        entries = max(_entries(atom, groups), stages_of(groups) * atom.size * left * sources // 2)
+        yield readouts + _BOTH_PASSES * once, entries

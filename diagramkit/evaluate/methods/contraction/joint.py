@@ -38,7 +38,7 @@ class _Cascades:
             wave += self._link.gains[stages, None] * self._passed[:, :, others][:, :, ::-1]
 
     def take(self, wave: Array, stages: slice, others: slice) -> None:
-        if stages.stop > 2:
+        if stages.stop > 2 and stages.start < self._link.size - 1:
             self._passed[:, :, others][:, :, ::-1] -= self._link.takes[stages, None] * wave
 
 
@@ -46,11 +46,11 @@ class Joint:
     """States have the axes (entry of the atom, stage of the trees, of the left link, of the right link, sample)."""
 
     def __init__(self, branches: Branches, left: Link = NO_LINK, right: Link = NO_LINK) -> None:
-        self._branches, self._atom, self._left, self._right = branches, branches.atom, left, right
+        self._branches, self._atom, self.left, self.right = branches, branches.atom, left, right
 
     @cached_property
     def _steady_state(self) -> Array:
-        state = np.zeros((self._atom.size, self._branches.size, self._left.size, self._right.size, 1), complex)
+        state = np.zeros((self._atom.size, self._branches.size, self.left.size, self.right.size, 1), complex)
         state[0, 0, 0, 0] = 1
         return self.propagate(state, np.zeros(1))
 
@@ -59,7 +59,7 @@ class Joint:
 
         Stages of the two links whose numbers have the same sum do not feed each other, and are solved together.
         """
-        left, right = self._left, self._right
+        left, right = self.left, self.right
         pairs = np.empty((left.size * right.size, *source.shape[1::-1], len(z)), complex).swapaxes(0, 2)
         state = pairs.reshape(*source.shape[:-1], len(z))
         state[...] = source
@@ -97,7 +97,7 @@ class Joint:
         # Under tones alone that difference cancels at weak drive, and the atom may know a form that does not.
         if (exact := self._atom.covariance) and self._atom.steady_state[exact.population].real < 0.02:
             squared = self._shared(state[None, exact.population, :, :, :1], before[None, exact.population])[0]
-            sharp = np.flatnonzero(self._branches.sharp)[:, None], [0, *self._left.tones], 0
+            sharp = np.flatnonzero(self._branches.sharp)[:, None], [0, *self.left.tones], 0
             fluctuation[exact.entry[SOLID]][sharp] = (1 + in_tone) * exact.factor(0) * squared[sharp]
         return fluctuation, means
 
@@ -108,7 +108,7 @@ class Joint:
     def into_left(self, state: Array) -> Array:
         """Likewise into the left link, from each of its stages. The weights are still to be applied."""
         amplitudes = np.zeros(state.shape[2:], complex)
-        for polarisation, stages in self._left.closings:
+        for polarisation, stages in self.left.closings:
             amplitudes[stages] = self.last_emission(polarisation, state[:, :, stages])
         return amplitudes
 
@@ -118,7 +118,7 @@ class Joint:
         This is `propagate` transposed, so one solution serves all sources. `weights` has the axes (stage, ν), and
         the result has a row for each ν.
         """
-        left, branches, drives = self._left, self._branches, self._drives(self._left)
+        left, branches, drives = self.left, self._branches, self._drives(self.left)
         found = np.zeros((left.size, branches.size, self._atom.size, 1, len(nu)), complex).swapaxes(1, 2)
         for polarisation, stages in left.closings:
             reading = dense(self._atom.emit[DASHED][polarisation][:1]).reshape(-1, 1, 1, 1)
@@ -145,6 +145,6 @@ class Joint:
         A mean in a mode of the left link decays with it, and is left out.
         """
         total = self._branches.shared(amplitude[:, :, :1], state)
-        if tones := self._left.tones:
+        if tones := self.left.tones:
             total[:, :, tones] += self._branches.shared(amplitude[:, :, tones], state[:, :, :1])
         return total

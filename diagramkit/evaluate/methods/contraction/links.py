@@ -62,7 +62,7 @@ class Link:
     @cached_property
     def gains(self) -> Array:
         """How strongly each stage is fed by what the earlier modes have let pass."""
-        return np.where(np.isin(range(self.size), self.tones), 1, self.takes)
+        return np.where(self.rates, self.takes, np.arange(self.size) > 0)
 
     @cached_property
     def closings(self) -> list[tuple[int, slice]]:

@@ -37,8 +37,8 @@ class Step(NamedTuple):
 
 
 class Relay:
-    def __init__(self, site: Site, left: Link, accuracy: Accuracy) -> None:
-        self._site, self._left, self._joint = site, left, Joint(site.branches, left)
+    def __init__(self, site: Site, joint: Joint, accuracy: Accuracy) -> None:
+        self._site, self._left, self._joint = site, (left := joint.left), joint
         self._accuracy, self._tolerance = accuracy, max(accuracy.tolerance, 10 * site.atom.rounding)
         self._shift = min(-accuracy.shift * site.own_poles.real.max(), left.shift if left.strands else np.inf)
         self._fluctuations, self._means = zip(*map(self._joint.emission, site.atom.polarisations), strict=True)
@@ -55,7 +55,7 @@ class Relay:
             return self._onto_poles(self._probes, [self._site.atom.eigenvalues] * len(self._probes))
         before = [strand.poles + self._shift for strand in self._left.strands]
         longest = max(map(len, before), default=0)
-        least = _SAMPLES_PER_MODE * (longest + 4)
+        least = _SAMPLES_PER_MODE * max(longest + 4, 16)
         for _ in range(3):
             omega = self._grid(int(least))
             pairs, values = self._sampled(readout, shares, omega)

@@ -25,6 +25,8 @@ from diagramkit.physics.equations import Array
 Spine = tuple[Site, ...]
 Report = Callable[[int, int], None]
 """Called with the atoms that are done, and those in all, each time that the spines are gone through."""
+Joints = Callable[[Site, Link], Joint]
+"""An atom with its left link. Its steady state serves both its message and its emission to the detector."""
 
 _FEWEST_ROWS = 12
 """The poles of a link are chosen for at least this many ν."""
@@ -71,8 +73,9 @@ class Spines:
         self._ends = list(numbers)
         """The end before its last atom, and that atom. End -1 is the detector."""
         self._senders = {before for before, _ in self._ends} - {-1}
-        self._messages = self._planned(self._thinned(rows), accuracy)
-        meeting = cache(_meeting)
+        joints: Joints = cache(lambda site, left: Joint(site.branches, left))
+        self._messages = self._planned(self._thinned(rows), accuracy, joints)
+        meeting = cache(partial(_meeting, joints))
         terms = {
             spine: [self._term(*ends, meeting) for ends in zip(path[1:], self._paths[spine[::-1]][-2::-1], strict=True)]
             for spine, path in self._paths.items()
@@ -123,7 +126,7 @@ class Spines:
         room = max(_FEWEST_ROWS, BATCH_ENTRIES // largest)
         return np.append(0, rows[:: -(-len(rows) // room)])
 
-    def _planned(self, rows: Array, accuracy: Accuracy) -> dict[int, _Message]:
+    def _planned(self, rows: Array, accuracy: Accuracy, joints: Joints) -> dict[int, _Message]:
         """The message of each end that goes on."""
         detector = Step(Link(detected=self._ends[0][1].atom.detected), np.zeros(0))
         messages = {-1: _Message(detector, 1, 0, np.ones((1, len(rows))))}
@@ -131,10 +134,12 @@ class Spines:
         for end in self._in_order(self._senders):
             before, site = self._ends[end]
             (left, _), _, exponent, weights = messages[before]
-            readout = Joint(site.branches, left).readout(weights, rows)
+            readout = joints(site, left).readout(weights, rows)
             # Far in the tails a spectrum is small, and its messages are limited by rounding.
             shares = 1 / np.clip(abs(rows) / (2 * abs(site.atom.eigenvalues).max()), 1, 100)
-            step = relay(site, left).step(readout, shares, keep=before >= 0 and self._ends[before][1] is site)
+            step = relay(site, joints(site, left)).step(
+                readout, shares, keep=before >= 0 and self._ends[before][1] is site
+            )
             weights = (readout @ step.sources).T
             own = exponent_of(weights)
             messages[end] = _Message(step, 2.0**-own, exponent + site.exponent + own, 2.0**-own * weights)
@@ -152,9 +157,9 @@ def _in_units(terms: list[_Term], exponent: int) -> list[_Term]:
     return [term._replace(exponent=term.exponent - exponent) for term in terms]
 
 
-def _meeting(site: Site, left: Link, right: Link) -> tuple[Array, Array]:
+def _meeting(joints: Joints, site: Site, left: Link, right: Link) -> tuple[Array, Array]:
     """The atom emits to the right. For each stage there: the fluctuation, and what the means emit to the left."""
-    joint = Joint(site.branches, left, right.mirrored)
+    joint = Joint(site.branches, left, right.mirrored) if right.strands else joints(site, left)
     sources = np.zeros((left.size * site.entries, right.size), complex)
     means = np.zeros((left.size, right.size), complex)
     for polarisation, stages in right.closings:
