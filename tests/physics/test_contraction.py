@@ -221,6 +221,13 @@ def test_a_readout_is_the_transpose_of_a_propagation(setup):
     assert deviation((joint.readout(weights, nu) @ columns(source))[:, 0], forward) < 1e-12
 
 
+@pytest.mark.slow
+def test_groups_of_spines_give_the_serial_result_on_workers():
+    options, steps = {"order": 5, "rabi": 1.1, "detuning": 0.4, "nu": [0, 1]}, []
+    assert dk.spectrum(**options, jobs=2, progress=lambda *step: steps.append(step)) == dk.spectrum(**options, jobs=1)
+    assert ("contraction, pass 1, spines", 0, 2) in steps
+
+
 def test_a_spine_that_is_one_task_shows_its_progress():
     steps = []
     dk.spectrum(topology=chain("crossed", 6), rabi=1, nu=0, jobs=1, progress=lambda *step: steps.append(step))

@@ -1,8 +1,11 @@
 """Advice names a keyword in Python, and a flag on the command line."""
 
+import ast
+import re
 import warnings
 
 import pytest
+from support import ROOT
 
 import diagramkit as dk
 from diagramkit.errors import with_flags
@@ -29,6 +32,13 @@ def test_one_error_in_both_spellings(cli):
         "Use --method contraction."
         in cli("spectrum", "--topology=o-o-o-o-o-o-o-o-o", "--rabi=1", "--method=master").err
     )
+
+
+def test_no_text_outside_the_command_line_spells_a_flag():
+    package = ROOT / "diagramkit"
+    for path in set(package.rglob("*.py")) - {*package.glob("cli/*.py"), package / "errors.py"}:
+        texts = (node.value for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Constant))
+        assert [text for text in texts if isinstance(text, str) and re.search(r"(^|\s)--[a-z]", text)] == [], path
 
 
 def test_a_warning_is_respelled_too(cli, monkeypatch):

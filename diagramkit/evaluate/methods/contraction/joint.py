@@ -60,6 +60,7 @@ class Joint:
         Stages of the two links whose numbers have the same sum do not feed each other, and are solved together.
         """
         left, right = self.left, self.right
+        # In memory the stages come first, as the branches solve them. `state` is a view of the same numbers.
         pairs = np.empty((left.size * right.size, *source.shape[1::-1], len(z)), complex).swapaxes(0, 2)
         state = pairs.reshape(*source.shape[:-1], len(z))
         state[...] = source
