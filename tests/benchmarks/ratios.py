@@ -15,7 +15,7 @@ TIMING = """
 import functools, sys, time, warnings
 import diagramkit as dk
 assert dk.__file__.startswith(sys.argv[1])
-warnings.simplefilter("ignore", dk.DiagramkitWarning)
+warnings.simplefilter("ignore", UserWarning)
 options = {options!r}
 work = dk.slab if "thickness" in options else functools.partial(dk.spectrum, rabi=1.3, nu="-6:6:201")
 dk.slab(1, saturation=0) if "thickness" in options else dk.spectrum(3, rabi=1, jobs=1)
