@@ -1,0 +1,83 @@
+"""How `make docs` turns these pages, which are plain Markdown, into a site that needs no network."""
+
+import inspect
+import re
+
+from docutils import nodes
+from latex2mathml.converter import convert
+
+import diagramkit
+
+project = "diagramkit"
+release = diagramkit.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+smartquotes_action = "D"  # Quotes stay straight, so that an argument can be copied.
+highlight_language = "text"
+
+default_role = "code"
+autodoc_default_options = {"members": True, "inherited-members": "tuple, BaseException", "special-members": "__call__"}
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+napoleon_custom_sections = [("The methods share these arguments", "params_style")]
+add_module_names = False
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = f"diagramkit {release}"
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+html_math_renderer = "mathml"
+html_copy_source = html_show_copyright = html_use_index = False
+
+PAGES = {
+    "Start": "tutorial examples conventions glossary",
+    "Diagrams and orders": "theory higher-orders rule-files real-atoms methods",
+    "Media": "media slab cloud",
+    "Reference": "commands api reference sweeps formats performance architecture",
+}
+# A plus or a minus after an opening bracket, a comma or an equals sign, which browsers would space as a sum.
+SIGN = re.compile(r"(&#x000(?:28|2C|3D);</mo>)<mo>(?=&#x0(?:002B|2212|2213);)")
+
+
+def complete_page(app, name, source):
+    """The first page gets the navigation. A paragraph that only links to an example gets its code."""
+    script = r"(?m)^\[\w+\.py\]\((examples/\w+\.py)\)$"
+    source[0] = re.sub(script, r"\g<0>\n```{literalinclude} \1\n:language: python\n```", source[0])
+    for caption, pages in PAGES.items() if name == "index" else ():
+        source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages.split(), "```\n"])
+
+
+def list_public_names(app, name, source):
+    if name == "reference":
+        public = {key: getattr(diagramkit, key) for key in sorted(diagramkit.__all__)}
+        for title, kind, chosen in ("Functions", "function", inspect.isfunction), ("Classes", "class", inspect.isclass):
+            entries = [f".. auto{kind}:: diagramkit.{key}\n" for key, item in public.items() if chosen(item)]
+            source[0] += "\n".join(["", title, "-" * len(title), "", *entries])
+
+
+def escape_bars(app, what, name, item, options, lines):
+    """In a docstring |x| is a modulus, and not a substitution."""
+    lines[:] = [line if ">>>" in line else re.sub(r"\|(\w+)\|", r"\\|\1\\|", line) for line in lines]
+
+
+def typeset(writer, node):
+    """As MathML, which browsers draw without a script."""
+    latex = node.astext().replace("{aligned}", "{align*}")
+    block = isinstance(node, nodes.math_block)
+    mathml = convert(latex, display="block" if block else "inline")
+    mathml = SIGN.sub(r'\1<mo form="prefix">', mathml).replace("<mo>&#x0002F;", '<mo lspace="0" rspace="0">&#x0002F;')
+    if unknown := re.search(r"\\[a-zA-Z]+", mathml):
+        raise ValueError(f"{node.source}: {unknown[0]} cannot be typeset in {latex}")
+    writer.body.append(f'<div class="equation">{mathml}</div>' if block else mathml)
+    raise nodes.SkipNode
+
+
+def setup(app):
+    app.connect("source-read", complete_page)
+    app.connect("source-read", list_public_names)
+    app.connect("autodoc-process-docstring", escape_bars)
+    app.add_html_math_renderer("mathml", (typeset, None), (typeset, None))
