@@ -3,15 +3,23 @@ BIN := .venv/bin
 DIAGRAMKIT := $(BIN)/diagramkit
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test test-slow test-oldest test-newest lint catalogs pictures benchmark
+.PHONY: run docs test test-slow test-oldest test-newest lint catalogs pictures prediction benchmark
 
 run: .venv/with-base
+	@mkdir -p out
+	@printf '\n%s\n' "1. Diagrams: the paper's counts for three atoms."
 	$(DIAGRAMKIT) count
-	mkdir -p out
-	$(DIAGRAMKIT) spectrum --rabi 3 -o out/triple.csv -o out/triple.png
-	@echo "The spectrum is in out/triple.csv, and its plot in out/triple.png."
-	$(DIAGRAMKIT) slab --thickness 1 --saturation 0.1 -o out/slab.png
-	@echo "The cone and the spectra of the slab are in out/slab.png."
+	@printf '\n%s\n%s\n' "2. Orders: the paper's spectrum of triple scattering." \
+		"One order alone can be negative: it corrects the lower orders, and only the sum of all is an intensity."
+	$(DIAGRAMKIT) spectrum --rabi 0.1 -o out/triple.csv -o out/triple.png
+	@printf '\n%s\n' "3. Media: all orders summed, for the cone of a strontium cloud in weak light."
+	$(DIAGRAMKIT) cloud --thickness 2 --saturation 0 --transition 0-1 --radius 0.65mm --wavelength 461nm -o out/cone.png
+	@printf '\n%s\n' "The spectrum is in out/triple.csv and out/triple.png, and the cone in out/cone.png."
+
+docs: .venv/with-docs
+	rm -rf out/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs out/site
+	@echo "Open out/site/index.html."
 
 test: .venv/with-test
 	$(BIN)/$(PYTEST) -m "not slow"
@@ -43,13 +51,23 @@ catalogs: .venv/with-base
 		print(json.dumps(json_schema(), indent=1))" > catalogs/catalog.schema.json
 
 pictures: .venv/with-base
-	for name in a2g9d1 a2e5a2 c1f1d2 G; do $(DIAGRAMKIT) draw $$name -o docs/pictures/$$name.svg || exit 1; done
+	for name in a2g9d1 c1f1d2 G; do $(DIAGRAMKIT) draw $$name -o docs/pictures/$$name.svg || exit 1; done
 	$(DIAGRAMKIT) reproduce -o out/paper
 	$(BIN)/python docs/pictures/real_atoms.py
 	$(BIN)/python docs/pictures/passing.py
+	$(BIN)/python docs/pictures/strontium.py
 	cp out/paper/inelastic-spectra.png docs/pictures/
-	$(DIAGRAMKIT) sweep --thickness 0.5,2,5 --saturation 0,0.001,0.003,0.01,0.03,0.1,0.3,0.6,1,3,10 \
-		-o out/slab-enhancement.json -o docs/pictures/slab-enhancement.png
+	mkdir -p out/examples
+	cd out/examples && ../../$(BIN)/python ../../docs/examples/simulate.py && cp simulated-cone.csv ../../docs/examples/
+	cd out/examples && for name in article new_order cones fit; do ../../$(BIN)/python ../../docs/examples/$$name.py || exit 1; done
+	cd out/examples && pdflatex -interaction=batchmode article.tex && \
+		pdftoppm -png -singlefile -r 110 -x 180 -y 160 -W 580 -H 760 article.pdf article
+	cp out/examples/*.png docs/pictures/
+
+# About a quarter of an hour. After an interrupt it goes on where it stopped.
+prediction: .venv/with-base
+	$(DIAGRAMKIT) sweep --shape cloud --thickness 3.5 --transition 0-1 --channel h-par \
+		--saturation 0,0.1,0.25,0.5,1,2 --detuning 0,1 -o docs/pictures/strontium.json
 
 benchmark: .venv/with-benchmark
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)

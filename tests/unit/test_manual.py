@@ -5,8 +5,10 @@ import shlex
 
 import pytest
 from support import ROOT
+from typer.main import get_command
 
 import diagramkit as dk
+from diagramkit.cli.commands import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"(?:Save this as `([^`]+)`:\n\n)?```(python|console|toml)\n(.*?)```", re.DOTALL)
@@ -33,6 +35,24 @@ def test_links(page):
         assert (page.parent / path).exists(), path
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text("utf-8").lower(), anchor
+
+
+def test_the_commands_of_the_first_page_parse():
+    """Some take minutes, so they are not run."""
+    lines = re.findall(r"\| `diagramkit ([^`]+)` \|", (ROOT / "docs" / "index.md").read_text("utf-8"))
+    commands = get_command(app).commands
+    asked = set()
+    for name, *arguments in map(shlex.split, lines):
+        commands[name].make_context(name, arguments)
+        asked.add(name)
+    assert asked == set(commands)
+
+
+def test_every_page_is_in_the_readme_and_every_picture_on_a_page():
+    readme, *pages = (page.read_text("utf-8") for page in PAGES)
+    assert all(f"](docs/{page.name})" in readme for page in PAGES[1:])
+    shown = set(re.findall(r"pictures/([^)]+)\)", readme + "".join(pages)))
+    assert {path.name for path in (ROOT / "docs" / "pictures").iterdir() if path.suffix in (".png", ".svg")} <= shown
 
 
 def test_every_public_name_is_in_the_manual():
