@@ -19,7 +19,11 @@ smartquotes_action = "D"  # Quotes stay straight, so that an argument can be cop
 highlight_language = "text"
 
 default_role = "code"
-autodoc_default_options = {"members": True, "inherited-members": "tuple, BaseException", "special-members": "__call__"}
+autodoc_default_options = {
+    "members": True,
+    "special-members": "__call__",
+    "inherited-members": "tuple, BaseException, ImportError",  # All but theirs.
+}
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 napoleon_custom_sections = [("The methods share these arguments", "params_style")]
