@@ -105,8 +105,8 @@ class Slab:
         if self.along:
             depths, skin = 3 + math.log1p(self.thickness), 1.0
             cosines = 4 if flattest else 5 - 0.7 * math.log(typical)
-        elif polarised:  # Fewer depths in a thinner skin leave the flights' eigenvectors more digits.
-            depths, skin = 6 + 3.5 * math.log1p(optical), min(0.3 * self.path, self.thickness) / 4
+        elif polarised:  # Fewer depths leave the flights' eigenvectors more digits.
+            depths, skin = 4 + 3.3 * math.log1p(optical), min(0.45 * self.path, self.thickness / 4)
             cosines = 7 - math.log(typical)
         else:
             depths, skin, cosines = 8 + 3 * math.log1p(optical), 0.3 * self.path, 10
