@@ -37,13 +37,16 @@ def _one_core():
 
 
 def guide(thickness, saturation, detuning, nu=(), channel=None, *, depths=6, span=12, speckle=2, depth=2):
-    """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu."""
+    """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu.
+
+    Real atoms are not dressed in noise here. That is of second order in s, and classical dipoles make none.
+    """
     atoms, one = species(saturation, detuning, channel), np.ones(1)
     along = Icosahedron(atoms.polarisation, MU, np.array([1, 5]) / 12, COSINES)
     shape = SlabShape(
         Depths(thickness, depths, 1.0), along if channel else Ordinates(atoms.polarisation, one, one / 2, one)
     )
-    detail = Detail(Frequencies(0.4, span), (speckle, speckle), (3, 3), depth, 40, 60)
+    detail = Detail(Frequencies(0.4, span), (speckle, speckle), (0, 0) if channel else (3, 3), depth, 40, 60)
     medium = Medium(atoms, shape, detail, 1e-11)
     light = first_guess(medium)
     for _ in range(3):

@@ -16,7 +16,8 @@ from scipy.interpolate import BarycentricInterpolator
 from diagramkit.medium.numerics import STEP, gauss
 from diagramkit.medium.polarisation import Polarisation
 from diagramkit.medium.refinement.combination import Levels
-from diagramkit.medium.shapes.chords import Chords, CloudFlights, cloud_flights
+from diagramkit.medium.shapes.chords import Chords
+from diagramkit.medium.shapes.cloud_flights import CloudFlights, cloud_flights
 from diagramkit.medium.shapes.gaussian import SCALE, Line
 from diagramkit.medium.shapes.shape import Absorption, Angles, Geometry, Rates, Shape, conserving
 from diagramkit.medium.shapes.sites import PROFILE_RHO, PROFILE_Z, Sites

@@ -1,4 +1,4 @@
-"""Flights through a slab along discrete ordinates. Each is a matrix on (pair across the ray) ⊗ (depth):
+"""Discrete ordinates in a slab. The flight along each is a matrix on (pair across the ray) ⊗ (depth):
 
     L = source / (M + i a cos φ),        M = mu d/dz - rates,        a = q sin θ
 
@@ -6,12 +6,10 @@ At wide angles that is sharply peaked in the azimuth φ. But it meets only the f
 
     (-ia / (M + R))^|k| / R,        R = √(M² + a²)
 
-so a few azimuths are exact. Fields on the rays have the axes (component, component, frequency, view, way, cosine,
-azimuth, depth), where the second way is the first reversed.
+so a few azimuths are exact.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -19,16 +17,8 @@ import numpy as np
 from diagramkit.medium.numerics import diagonalised
 from diagramkit.medium.polarisation import Polarisation
 from diagramkit.medium.shapes.depths import Depths
-from diagramkit.medium.shapes.shape import Rates, pairs_across
+from diagramkit.medium.shapes.shape import Rates
 from diagramkit.physics.equations import Array
-
-_PROFILE_POINTS, _PROFILE_DEPTHS = 101, 32
-_AT_ONCE = 2_000_000
-"""How many entries of flights are held in memory."""
-
-
-def profile_depths(thickness: float) -> Array:
-    return np.linspace(0, thickness, _PROFILE_POINTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,129 +52,57 @@ class Ordinates:
         return np.linspace(0, np.pi, 1 if self.polarisation.is_circular else 3 + self.more, endpoint=False)
 
 
-class SlabFlights:
-    """`matrices` have the axes (frequency, view, way, cosine, azimuth), and then their own two."""
+class FlightMatrices:
+    """They have the axes (frequency, view, way, cosine, azimuth) before their own. The second way reverses the first.
 
-    def __init__(self, depths: Depths, ordinates: Ordinates, rates: Rates, matrices: Array, reading: Array) -> None:
-        self._depths, self._ordinates, self._rates, self._matrices = depths, ordinates, rates, matrices
-        self._frames = pairs_across(ordinates.across, conjugate=rates.conjugate)
-        self._shares = np.repeat(ordinates.shares[:, None] / len(ordinates.azimuths), len(ordinates.azimuths), axis=1)
-        self._scalar, self._across = ordinates.polarisation.basis is None, ordinates.across.shape[-2]
-        self.pairs, self.entering = np.ones(self._frames.shape[-1], bool), np.ones(reading.shape[1])
-        self.reading = reading
+    Where the rates do not mix components, a matrix acts on depth alone, and is reversed by its adjoint.
+    """
 
-    def spread(self, field: Array) -> Array:
-        if self._scalar:
-            return field.transpose(2, 1, 3, 0)[None, :, :, :, None, None, None]
-        rays = np.tensordot(self._frames, field, (-1, 2)).transpose(2, 4, 5, 0, 1, 3)
-        return rays.reshape(2, 2, *rays.shape[1:])[:, :, :, :, None]
+    def __init__(self, depths: Depths, ordinates: Ordinates, rates: Rates) -> None:
+        local = _local_rates(ordinates, rates, depths.number)
+        pairs, self._ordinates = local.shape[-1], ordinates
+        self._mixing, self._weights = pairs > 1, np.tile(depths.weights, pairs)
+        self._is_uniform = ordinates.polarisation.basis is None and len(rates.first) == 1
+        derivative = np.kron(np.eye(pairs), depths.derivative)
+        ways = np.array([derivative, self._adjoint(derivative)] if self._mixing else [derivative])
+        self._streaming = ordinates.mu[:, None, None, None] * ways[:, None, None]
+        damping = np.einsum("wcanxy,nm->wcaxnym", -local, np.eye(depths.number))
+        self._damping = damping.reshape(len(local), 1, 1, *local.shape[1:3], *derivative.shape)
 
-    def __call__(self, source: Array) -> Array:
-        if self._matrices.shape[-1] == self._depths.number:
-            return np.asarray((self._matrices @ source[..., None])[..., 0])
-        columns = np.moveaxis(source, (0, 1), (-3, -2))
-        light = self._matrices @ columns.reshape(*columns.shape[:-3], -1, 1)
-        return np.moveaxis(light.reshape(*light.shape[:-2], 2, 2, -1), (-3, -2), (0, 1))
+    @property
+    def entries(self) -> int:
+        """About how many each angle takes."""
+        frequencies, rays = len(self._damping), len(self._ordinates.azimuths) * len(self._ordinates.turns)
+        return int(frequencies * rays * self._streaming.size)
 
-    def mean(self, light: Array) -> Array:
-        if self._scalar:
-            both_ways = light.reshape(*light.shape[1:4], -1, light.shape[-1])
-            return np.asarray((np.tile(self._shares[:, 0], 2) @ both_ways).transpose(3, 1, 0, 2))
-        both_ways = light.sum(axis=4).reshape(4, *light.shape[2:4], *light.shape[5:])
-        return np.tensordot(both_ways, self._gathering, ((3, 4, 0), (0, 1, 2))).transpose(2, 0, 3, 1)
+    def straight(self) -> Array:
+        """At the angle 0, with one view."""
+        matrices = self._both_ways(np.linalg.inv(self._streaming + self._damping))
+        return np.broadcast_to(matrices, (*matrices.shape[:4], len(self._ordinates.azimuths), *matrices.shape[5:]))
 
-    def opposite(self, light: Array) -> Array:
-        return light[:, :, :, :, ::-1]
-
-    def repeated(self, scattering: Array) -> Callable[[Array], Array]:
-        number, both_ways = self._depths.number, self._matrices.sum(axis=2)
-        if both_ways.shape[-1] == number:
-            mean = np.einsum("whcanm,cakj->whnkmj", both_ways, self._gathering.mT @ self._frames, optimize=True)
-        else:
-            both_ways = both_ways.reshape(*both_ways.shape[:4], 4, number, 4, number)
-            frames = np.einsum("caxk,cayj->caxykj", self._gathering, self._frames)
-            mean = np.einsum("whcaxnym,caxykj->whnkmj", both_ways, frames, optimize=True)
-        batch, size = mean.shape[:2], number * mean.shape[-1]
-        once = scattering.swapaxes(0, 1)[:, None] @ mean.reshape(*batch, number, -1, size)
-        inverse = np.linalg.inv(np.eye(size) - once.reshape(*batch, size, size))
-
-        def solved(source: Array) -> Array:
-            columns = source.transpose(1, 3, 0, 2)
-            total = inverse @ columns.reshape(*columns.shape[:2], size, 1)
-            return np.asarray(total.reshape(*total.shape[:2], number, -1).transpose(2, 0, 3, 1))
-
-        return solved
-
-    def escaping(self, emission: Array) -> dict[str, Array]:
-        front, back = self._depths.interpolation(np.array([0, self._depths.thickness]))
-        light = np.trace(self(self.spread(emission))).real[:, 0]
-        inward, outward = np.einsum("wscan,ca->swn", light, self._ordinates.mu[:, None] * self._shares)
-        return {"reflected": outward @ front, "transmitted": inward @ back}
-
-    def profile(self, emission: Array) -> Array:
-        """It is steep at the faces, so the last flight is taken on a finer grid."""
-        depths = replace(self._depths, number=max(_PROFILE_DEPTHS // self._across, self._depths.number))
-        onto, (first, second, conjugate) = self._depths.interpolation(depths.z), self._rates
-        first, second = (own if len(own) == 1 else np.tensordot(onto, own, 1) for own in (first, second))
-        finer, *_ = slab_flights(depths, self._ordinates, Rates(first, second, conjugate), np.zeros(1))
-        light = np.trace(finer(finer.spread(np.tensordot(onto, emission, 1)))).real[:, 0]
-        return np.asarray(
-            depths.interpolation(profile_depths(depths.thickness)) @ np.einsum("wscan,ca->nw", light, self._shares)
-        )
+    def phased(self, angles: Array) -> Array:
+        """With a view for each angle and each of its `turns`."""
+        own = self._ordinates
+        q, turns = (part.reshape(-1, 1, 1, 1, 1) for part in np.meshgrid(angles, own.turns, indexing="ij"))
+        if self._is_uniform:
+            # The mean over directions is then that of plain flights with shorter steps in depth.
+            shorter = 1 / np.hypot(1, own.mu[:, None, None] * q / self._damping.real.flat[0])[..., None]
+            return self._both_ways(shorter**2 * np.linalg.inv(shorter * self._streaming + self._damping))
+        values, vectors, inverse = self._diagonalised
+        ways = np.reshape([1, -1] if own.harmonics else [1], (-1, 1, 1, 1))
+        a = q * ways * np.sqrt(1 - own.cosine**2)[:, None, None]
+        factors = _filtered(values, a, own.azimuths[:, None] - turns, own.harmonics)
+        return self._both_ways(vectors * factors[..., None, :] @ inverse)
 
     @cached_property
-    def _gathering(self) -> Array:
-        return np.asarray(self._frames.conj() * self._shares[..., None, None])
+    def _diagonalised(self) -> tuple[Array, Array, Array]:
+        return diagonalised(self._streaming + self._damping)
 
+    def _both_ways(self, matrices: Array) -> Array:
+        return matrices if self._mixing else np.stack([matrices[:, :, 0], self._adjoint(matrices[:, :, -1])], axis=2)
 
-def slab_flights(depths: Depths, ordinates: Ordinates, rates: Rates, angles: Array) -> Iterator[SlabFlights]:
-    local, mu, turns = _local_rates(ordinates, rates, depths.number), ordinates.mu, ordinates.turns
-    pairs = local.shape[-1]
-    derivative = np.kron(np.eye(pairs), depths.derivative)
-    damping = np.einsum("wcanxy,nm->wcaxnym", -local, np.eye(depths.number)).reshape(
-        *local.shape[:3], *derivative.shape
-    )
-    weights = np.tile(depths.weights, pairs)
-
-    def adjoint(matrices: Array) -> Array:
-        return np.asarray(matrices.mT * (weights / weights[:, None]))
-
-    def both_ways(matrices: Array) -> Array:
-        """Flights of one component are reversed by their adjoint."""
-        return matrices if pairs > 1 else np.concatenate([matrices, adjoint(matrices)], axis=2)
-
-    ways = np.array([derivative, adjoint(derivative)][: 1 + (pairs > 1)])[:, None, None]
-    plain = (mu[:, None, None, None] * ways + damping[:, None])[:, None]
-    if not angles.any():
-        matrices = np.broadcast_to(
-            flown := both_ways(np.linalg.inv(plain)), (*flown.shape[:4], len(ordinates.azimuths), *flown.shape[5:])
-        )
-        yield SlabFlights(depths, ordinates, rates, matrices, np.ones((len(angles), 1)))
-        return
-
-    uniform = ordinates.polarisation.basis is None and len(rates.first) == 1
-    eigen = None if uniform else diagonalised(plain)
-    at_once = max(_AT_ONCE // (plain[:, :, :, :, 0].size * len(ordinates.azimuths) * len(turns)), 1)
-    for chosen in (slice(start, start + at_once) for start in range(0, len(angles), at_once)):
-        q = np.repeat(angles[chosen], len(turns))[:, None, None, None, None]
-        if eigen is None:
-            # In a uniform medium the mean over directions is that of plain flights with shorter steps in depth.
-            shorter = 1 / np.hypot(1, mu[:, None, None] * q / local.real.flat[0])[..., None]
-            matrices = both_ways(shorter**2 * np.linalg.inv(shorter * (plain - damping) + damping))
-        else:
-            values, vectors, inverse = eigen
-            a = (
-                q
-                * np.sqrt(1 - ordinates.cosine**2)[:, None, None]
-                * np.array([1, -1])[: 1 + (ordinates.harmonics > 0), None, None, None]
-            )
-            azimuths = (ordinates.azimuths - np.tile(turns, len(angles[chosen]))[:, None])[:, None, None, :, None]
-            factors = _filtered(values, a, azimuths, ordinates.harmonics)
-            matrices = vectors * factors[..., None, :] @ inverse
-            if pairs == 1:
-                matrices = np.stack([matrices[:, :, 0], adjoint(matrices[:, :, -1])], axis=2)
-        reading = np.repeat(np.eye(len(angles))[:, chosen], len(turns), axis=1) / len(turns)
-        yield SlabFlights(depths, ordinates, rates, matrices, reading)
+    def _adjoint(self, matrices: Array) -> Array:
+        return np.asarray(matrices.mT * (self._weights / self._weights[:, None]))
 
 
 def _local_rates(ordinates: Ordinates, rates: Rates, number: int) -> Array:

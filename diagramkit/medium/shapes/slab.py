@@ -14,8 +14,9 @@ from diagramkit.medium.polarisation import Polarisation
 from diagramkit.medium.refinement.combination import Levels
 from diagramkit.medium.shapes.depths import Depths
 from diagramkit.medium.shapes.grazing import STEEPEST, Grazing, grazing
-from diagramkit.medium.shapes.ordinates import Ordinates, SlabFlights, profile_depths, slab_flights
+from diagramkit.medium.shapes.ordinates import Ordinates
 from diagramkit.medium.shapes.shape import Absorption, Angles, Geometry, Rates, Shape, conserving
+from diagramkit.medium.shapes.slab_flights import SlabFlights, profile_depths, slab_flights
 from diagramkit.physics.equations import Array
 
 _WIDEST = 1e12
