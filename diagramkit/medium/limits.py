@@ -23,10 +23,6 @@ _LEAST_RTOL = 1e-4
 """At a saturation above 0, for thin slabs of two-level atoms with narrow spectra."""
 
 
-def saturation_of(experiment: Experiment) -> float:
-    return float(np.square(experiment.rabi) / (2 * (1 + np.square(experiment.detuning))))
-
-
 def free_path(experiment: Experiment) -> float:
     """The least mean free path of weak light at the laser's frequency, in any polarisation."""
     shift = (experiment.setup.larmor or (0, 0))[1]
@@ -67,7 +63,7 @@ def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) ->
         _check_rtol(shape, rtol, _LEAST_IN_A_WEAK_CLOUD * min(thickness / path, 3) * (shape == "cloud"))
         return
     detuning, shift = abs(float(np.max(experiment.detuning))), abs((setup.larmor or (0, 0))[1])
-    values = {"thickness": thickness, "saturation": saturation_of(experiment), "detuning": detuning, "larmor": shift}
+    values = {"thickness": thickness, "saturation": experiment.saturation, "detuning": detuning, "larmor": shift}
     for name, limit in (_POLARISED if setup.transition else _TWO_LEVELS).items():
         if values[name] > limit * (1 + 1e-9):
             atoms = "0-1" if setup.transition else "two-level"

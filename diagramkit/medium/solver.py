@@ -15,7 +15,7 @@ import numpy as np
 from diagramkit.evaluate.parallel.workers import Workers, one_core
 from diagramkit.medium.atom.dressing import Species
 from diagramkit.medium.atom.unsaturated import scatterer
-from diagramkit.medium.limits import THINNEST, check_cloud, check_slab, free_path, saturation_of
+from diagramkit.medium.limits import THINNEST, check_cloud, check_slab, free_path
 from diagramkit.medium.observation import Measured, Observation
 from diagramkit.medium.polarisation import Polarisation
 from diagramkit.medium.refinement.readings import Readings
@@ -74,7 +74,7 @@ def _solve(
     if not thickness:  # Then the kind of atom does not matter, and two levels cost the least.
         experiment = replace(experiment, setup=Setup())
     path, angles = free_path(experiment), np.asarray(angles, float)
-    saturation, solved = saturation_of(experiment) * bool(thickness), max(thickness, THINNEST * path)
+    saturation, solved = float(experiment.saturation) * bool(thickness), max(thickness, THINNEST * path)
     polarisation = Polarisation.of(experiment.setup, saturating=saturation > 0)
     whole_cone = bool(len(angles) and (angles.any() or resolution or not saturation))
     observation = Observation(geometries(solved, polarisation, path), experiment.nu, angles, resolution, whole_cone)

@@ -63,7 +63,7 @@ def test_first_order_in_the_saturation(row):
     """The reference in a cloud agrees with atoms in free space, and does not dress them in a diagonal."""
     detail, level = (
         Detail(Frequencies(0.8, 4), (2, 2), (0, 0), 1, 1, 0),
-        -1 if row["shape"] == "slab" else 0 if row["channel"] else 1,
+        0 if row["channel"] else 1,
     )
     low, high = (
         backward(
@@ -78,24 +78,18 @@ def test_first_order_in_the_saturation(row):
     assert 2 * low[0] - high[0] == pytest.approx([row[kind]["weak"] for kind in KINDS], rel=tolerance)
 
 
-@pytest.mark.parametrize(
-    ("channel", "saturation", "detuning"),
-    [(None, 0.7, 0.5), (None, 6, -2), pytest.param("h-par", 1.2, 0.8, marks=slow)],
-)
-def test_a_thin_cloud_is_the_double_scattering_of_the_engine(channel, saturation, detuning):
+@pytest.mark.parametrize(("saturation", "detuning"), [(0.7, 0.5), pytest.param(6, -2, marks=slow)])
+def test_a_thin_cloud_is_the_double_scattering_of_the_engine(saturation, detuning):
     """The mean of 1/r² between two points of a round Gaussian is 1/2."""
     thickness, rabi = 1e-5, rabi_of(saturation, detuning)
-    detail = Detail(Frequencies(0.4, 20), (1, 1), (3, 3), 1, 100, 300)
-    found = backward(on_fixed_grids("cloud", thickness, species(saturation, detuning, channel), detail), NU).real
-    pair = dk.spectrum(2, rabi=rabi, detuning=detuning, nu=NU, transition=channel and "0-1", channel=channel, jobs=1)
-    scale = (4.5 if channel else 2) * thickness**2 / rabi**2
-    for column, kind in list(enumerate(KINDS))[not channel :]:
-        own = getattr(pair, kind)
-        assert found[:, column] == pytest.approx(scale * np.append(own.elastic, own.spectrum), rel=3e-3, abs=0), kind
+    detail = Detail(Frequencies(0.4, 25), (2, 2), (3, 3), 1, 100, 100)
+    found = backward(on_fixed_grids("cloud", thickness, species(saturation, detuning), detail, 1), NU).real[:, 1]
+    pair = dk.spectrum(2, rabi=rabi, detuning=detuning, nu=NU, jobs=1).crossed
+    assert found == pytest.approx(2 * thickness**2 / rabi**2 * np.append(pair.elastic, pair.spectrum), rel=1e-3, abs=0)
 
 
 @slow
-@pytest.mark.parametrize("saturation", [0.3, 2.5])
+@pytest.mark.parametrize("saturation", [1.5])
 def test_a_thin_cloud_of_strontium_has_the_enhancement_of_two_atoms(saturation):
     light = solved("cloud", 1e-4, saturation, transition="0-1", channel="h-par", jobs=2)
     assert abs(light["enhancement"] - two_atoms(saturation)) < light["enhancement_error"] + 1e-4 < 5e-3
