@@ -16,6 +16,7 @@ from diagramkit.medium.shapes.shape import TIP, Geometry
 from diagramkit.physics.equations import Array
 
 _POWERS = ("reflected", "transmitted", "coherent", "extinction", "scattered")
+_AT_LEAST = 0.3
 _SEARCHED = 100
 """At so many angles the cone is searched for its half height."""
 
@@ -76,14 +77,16 @@ class Observation:
         return Readings({"cone": _total(move, "crossed") * np.clip(base["cone"] / tip, -1, 1)} | move)
 
     def errors(self, base: Readings, move: Readings) -> Readings:
-        return (self._derived(base + move) - self._derived(base) + move).greatest()
+        """A grid that moves one result a lot may move another little by chance, so each gets a share of the worst."""
+        own, sizes = (self._derived(base + move) - self._derived(base) + move).greatest(), self._sizes(base)
+        least = _AT_LEAST * self.relative(base, own)
+        return Readings({key: max(error, least * sizes[key]) for key, error in own.items()})
 
     def of_the_model(self, base: Readings) -> Readings:
         """Each reading may be off by the share that is `undressed`, and the crossed light by twice that."""
-        sizes = (base + self._derived(base)).greatest()
-        sizes |= dict.fromkeys(("enhancement", "cone.enhancement"), 1.5 * abs(self._derived(base)["enhancement"] - 1))
-        twice = ("crossed", "cone", "enhancement")
-        return Readings({key: size * (1 + key.startswith(twice)) for key, size in sizes.items()}) * self.undressed
+        sizes, shares = self._sizes(base), {"enhancement": 3, "cone.enhancement": 3}
+        twice = {key: 2 for key in sizes if key.startswith(("crossed", "cone"))}
+        return Readings({key: self.undressed * size * (twice | shares).get(key, 1) for key, size in sizes.items()})
 
     def relative(self, base: Readings, errors: Readings) -> float:
         """The greatest error: of intensities over the ladder total, and of spectra over the peak.
@@ -121,6 +124,10 @@ class Observation:
     def _searched(self) -> Array:
         widest = self.geometry.widest + 2 * self.resolution
         return np.asarray(widest * np.sinh(np.linspace(0, 6, _SEARCHED if self.whole_cone else 1)) / math.sinh(6))
+
+    def _sizes(self, readings: Readings) -> Readings:
+        """The magnitude of each result. That of an enhancement is what it has above 1."""
+        return (readings + self._derived(readings) - Readings({"enhancement": 1, "cone.enhancement": 1})).greatest()
 
     def _derived(self, readings: Readings) -> Readings:
         ladder, (cone, searched) = (

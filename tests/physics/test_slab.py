@@ -16,6 +16,7 @@ from diagramkit.evaluate.parallel.workers import Workers, one_core
 from diagramkit.medium import numerics, saturated
 from diagramkit.medium.equations import settling
 from diagramkit.medium.equations.crossed import crossed_light
+from diagramkit.medium.shapes import ordinates
 from diagramkit.medium.shapes.slab import Slab
 from diagramkit.medium.solver import check_slab
 from diagramkit.physics.experiment import rabi_of
@@ -79,9 +80,9 @@ def test_the_cone_of_a_half_space():
 
 
 @slow
-@pytest.mark.parametrize("shape", ["slab", "cloud"])
-def test_the_slope_at_saturation_0_is_that_of_faint_light(shape):
-    weak, *faint = (solved(shape, 1.5, s, 0.7, angles=[0.4, 6]) for s in (0, 1e-8, 3e-6, 1e-4))
+@pytest.mark.parametrize(("shape", "angles"), [("slab", [0.4, 6]), ("cloud", [])])
+def test_the_slope_at_saturation_0_is_that_of_faint_light(shape, angles):
+    weak, *faint = (solved(shape, 1.5, s, 0.7, angles=angles) for s in (0, 1e-8, 3e-6, 1e-4))
     for key in measured(weak):
         slopes = [(light[key] - weak[key]) / s for light, s in zip(faint, (1e-8, 3e-6, 1e-4), strict=True)]
         for slope in slopes[:2] if np.size(weak[key]) else ():
@@ -93,6 +94,13 @@ def test_no_step_where_a_solution_stops_leaning_on_weak_light():
     steps = saturated.FAINT + 1e-4 * np.array([-1.5, -0.5, 0.5, 1.5])
     slopes = np.diff([slab(1, s)["enhancement"] for s in steps]) / 1e-4
     assert slopes[1] == pytest.approx((slopes[0] + slopes[2]) / 2, rel=1e-3)
+
+
+@slow
+@pytest.mark.parametrize(("saturation", "detuning"), [(0.0197, 0), (0.6, 0), (2, 0.5)])
+def test_the_steps_of_a_fit_see_a_smooth_function(saturation, detuning):
+    slopes = np.diff([slab(1, saturation + k * 1.5e-8, detuning)["enhancement"] for k in range(3)])
+    assert slopes[0] == pytest.approx(slopes[1], rel=1e-2, abs=0)
 
 
 @slow
@@ -132,16 +140,12 @@ def test_an_empty_slab_lets_the_laser_through():
 @slow
 @pytest.mark.parametrize("row", reference("slab"), ids=row_name)
 def test_reference(row):
-    """The reference has no cut, so the row whose atoms amplify is held to it only where flights matter little."""
+    """The reference has no cut. Where atoms amplify, that moves the crossed light by about a tenth of itself."""
     light = slab(row["thickness"], row["saturation"], row["detuning"], nu=row["nu"], rtol=3e-3)
-    for kind in KINDS:
+    tolerances = {"ladder": 3e-3, "crossed": 0.12 if light["flattest"] else 1e-2}
+    for kind, tolerance in tolerances.items():
         for part, expected in row[kind].items():
-            if light["flattest"] and kind == "crossed" and part != "elastic":
-                assert np.max(abs(light[f"crossed.{part}"] - expected)) < light["flattest_error"] * np.max(
-                    row["ladder"][part]
-                )
-            else:
-                assert deviation(light[f"{kind}.{part}"], expected) < (3e-3 if kind == "ladder" else 1e-2), (kind, part)
+            assert deviation(light[f"{kind}.{part}"], expected) < tolerance, (kind, part)
     assert light["coherent"] == pytest.approx(row["coherent"], rel=3e-3)
     assert power(light) == pytest.approx(1, abs=3e-3 * (1 - light["coherent"]))
     assert light["single"] < total(light)
@@ -150,13 +154,26 @@ def test_reference(row):
 @pytest.mark.parametrize(
     "row", [pytest.param(row, marks=() if row["detuning"] == 0.5 else slow) for row in reference("slab")], ids=row_name
 )
-def test_reference_at_an_angle_with_real_light_and_conserved_flux(row):
+def test_reference_at_an_angle_with_real_light_and_conserved_flux(monkeypatch, row):
+    """The reference takes three azimuths over half a turn. Many of them give what the solver finds exactly."""
+
+    def with_azimuths(number):
+        cosines = np.cos(np.pi * (np.arange(number) + 0.5) / number)
+        monkeypatch.setattr(
+            ordinates, "_filtered", lambda m, a, *_: sum(1 / (m + 1j * a * c) for c in cosines) / number
+        )
+        return crossed_light(background, 0.0, np.ones(1), 0.5).elastic[0].real
+
     with one_core():
         atoms, geometry, rough = surveyed(row["thickness"], row["saturation"], row["detuning"])
         medium = saturated.medium_at(atoms, geometry, dict.fromkeys(geometry.finest | saturated.FINEST, 1), 1e-4)
         background, settled = settling.self_consistent(medium, rough.light_for(medium), 1e-5)
         centre, aside = (crossed_light(background, nu, np.array([0, 1.0]), 0.5) for nu in (0.0, 1.2))
-    assert settled and centre.elastic[1].real == pytest.approx(row["crossed_elastic_at_angle_1"], rel=2e-2)
+        assert with_azimuths(3) == pytest.approx(
+            row["crossed_elastic_at_angle_1"], rel=4e-2 if geometry.along.flattest else 2e-2
+        )
+        assert with_azimuths(400) == pytest.approx(centre.elastic[1].real, rel=1e-3)
+    assert settled
     assert abs(np.imag([centre[:2], aside[:2]])).max() < 3e-4 * (row["ladder"]["elastic"] + row["ladder"]["inelastic"])
     transport, weights = background.on_grid, background.frequencies.weights_with_elastic
     diffuse = weights @ sum(transport.flights.escaping(transport.emission).values()) / atoms.rabi**2

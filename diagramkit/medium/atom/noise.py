@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import schur, toeplitz
+from scipy.linalg import toeplitz
 
 from diagramkit.medium.frequencies import Frequencies
 from diagramkit.physics.equations import Array
@@ -70,6 +70,5 @@ def balanced_modes(frequencies: Frequencies, spectrum: Array, most: int) -> Mode
 
 def _no_narrower(rates: Array, width: float) -> Array:
     """Widen the lines that could hide between the points of the grid."""
-    triangle, basis = schur(rates, output="complex")
-    excess = np.maximum(triangle.diagonal().real + width, 0)
-    return np.asarray(rates - basis * excess @ basis.conj().T)
+    values, vectors = np.linalg.eig(rates)
+    return np.asarray(rates - vectors * np.maximum(values.real + width, 0) @ np.linalg.inv(vectors))

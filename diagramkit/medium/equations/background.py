@@ -100,7 +100,7 @@ class Background:
         taken = -2 * self.laser_rate.real * abs(self.given.laser) ** 2
         emitted = polarisation.radiated * emission[:, :, own, 0].real @ self.frequencies.weights_with_elastic
         single = np.zeros_like(emission)
-        single[:, :, own] = emission[:, :, own] * (taken / np.maximum(emitted, taken))[:, None, None]
+        single[:, :, own] = emission[:, :, own] * (taken / np.maximum(emitted, taken / 2))[:, None, None]
         return single
 
     def undressed_saturation(self) -> float:
