@@ -72,6 +72,8 @@ def predicted(problem: Problem) -> tuple[float, int]:
     )
     spine = [places[k] for k in topology.spine]
     along, entries = _spine_cost(atom, spine, rows) if spine[1:] else (0, 0)
+    # Strongly driven near resonance, a long spine's spectrum nearly integrates to zero, and that takes further passes.
+    along *= 1 + _mixing(atom) ** 8 * min(atom.rabi / 10, 1) * min(len(spine) / 50, 2)
     return seconds + along, max(entries, *(_entries(atom, own.groups) for own in places.values()))
 
 
@@ -109,11 +111,16 @@ def _entries(atom: AtomEquations, groups: Groups) -> int:
     return max(stages_of(groups) * atom.size, 3 * _splits(atom, groups) // 2)
 
 
+def _mixing(atom: AtomEquations) -> float:
+    """How far the laser mixes the levels: 1 on resonance."""
+    return atom.rabi / (hypot(atom.rabi, atom.detuning) or 1)
+
+
 def _modes(atom: AtomEquations, atoms: int) -> float:
     """Those of a message from so many atoms. Each atom adds sidebands, until they are too weak to count."""
     if atoms == 1:
         return 3
-    mixing = atom.rabi / (hypot(atom.rabi, atom.detuning) or 1)
+    mixing = _mixing(atom)
     most = min(5 + 14 * (atom.rabi * mixing**0.5) ** 0.8 + min(2.5 * abs(atom.detuning), 5), 40 + 100 * mixing**4)
     return float((most**-3 + (16 * atoms - 18) ** -3) ** (-1 / 3))
 
