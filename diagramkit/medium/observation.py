@@ -80,6 +80,7 @@ class Observation:
         """A grid that moves one result a lot may move another little by chance, so each gets a share of the worst."""
         own, sizes = (self._derived(base + move) - self._derived(base) + move).greatest(), self._sizes(base)
         least = _AT_LEAST * self.relative(base, own)
+        sizes["cone.width"] *= 2  # It depends on the height and on the flank.
         return Readings({key: max(error, least * sizes[key]) for key, error in own.items()})
 
     def of_the_model(self, base: Readings) -> Readings:

@@ -31,8 +31,8 @@ FAINT = 0.02
 _CROWDING = 0.5
 """Of frequencies at w = nu/2, where the arrows of a link stay in phase over endless flights."""
 _SURVEY_STEPS = 3
-_FOR_SAMPLING = 0.15
-"""The share of rtol that is left for interpolating the crossed spectrum."""
+_FOR_SAMPLING = 0.07
+"""The least share of rtol that is left for interpolating the crossed spectrum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,8 @@ def in_strong_light(
 
     detector = known[geometry, True, *found.levels.values()][1]
     rough = detector.roughly(problem.entries)
-    crossed, unsampled = detector.finely(_FOR_SAMPLING * rtol if found.settled else np.inf, workers)
+    left = np.clip(0.9 * (rtol - observation.relative(found.base, found.errors)), 0.05 * rtol, 0.15 * rtol)
+    crossed, unsampled = detector.finely(left if found.settled else np.inf, workers)
     sampled = Readings({key: crossed[key] - rough[key] for key in crossed})
     sampled["cone"] = observation.cone(geometry, found.levels)[1] @ sampled["cone"]
     values = Readings((found.base + found.move + sampled) | detector.spectra(observation.nu, found.move))
@@ -120,7 +121,7 @@ def medium_at(species: Species, geometry: Geometry, levels: Levels, rtol: float)
         Frequencies(0.7 / finer**0.85, _span(species, finer)),
         speckle=(max(3 - polarised + levels["speckle"], 2), 2 + levels["speckle"]),
         exponentials=(3 + noise, 2 + noise) if noise >= 0 else (0, 0),
-        depth=noise + (2 if geometry.thickness < 3 else 3),
+        depth=noise + (3 if geometry.is_endless and geometry.thickness >= 3 else 2),
         multisets=round((40 if polarised else 20) * STEP**noise),
         states=round((60 if polarised else 22) * 1.5**noise),
     )

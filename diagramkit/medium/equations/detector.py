@@ -15,7 +15,7 @@ from diagramkit.medium.equations.crossed import crossed_light
 from diagramkit.medium.equations.transport import backscattered
 from diagramkit.medium.frequencies import ELASTIC, Frequencies
 from diagramkit.medium.refinement.readings import Readings
-from diagramkit.medium.refinement.sampling import interpolated, least_known
+from diagramkit.medium.refinement.sampling import in_every_gap, interpolated, least_known
 from diagramkit.physics.equations import Array
 
 _COARSER = 4
@@ -67,6 +67,8 @@ class Detector:
         ladder, entries = self.background.ladder_spectrum(self.grid.w), np.arange(len(self.grid.w))
         total = self._inelastic + self.background.on_grid.ladder[ELASTIC] / self.background.species.rabi**2
         self._sample(entries[[0, -1]], workers)
+        # Two splines through few samples can agree, and both miss a line.
+        self._sample(in_every_gap(ladder, self._ratios), workers)
         while True:
             cubic, quintic = (interpolated(self._ratios, entries, degree) for degree in (3, 5))
             errors = abs(ladder) * abs(quintic - cubic).max(axis=-1)

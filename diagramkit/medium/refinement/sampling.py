@@ -23,8 +23,17 @@ def interpolated(samples: dict[int, Array], at: Array, degree: int) -> Array:
     return np.asarray(spline(np.clip(at, positions[0], positions[-1])))
 
 
+def in_every_gap(ladder: Array, sampled: Iterable[int]) -> Array:
+    """The entry of each gap between samples that is far from both, and has much light."""
+    gaps = _gaps(len(ladder), sampled)
+    return np.array([gap[np.argmax(abs(ladder[gap]) * (gap - gap[0] + 1) * (gap[-1] - gap + 1))] for gap in gaps])
+
+
 def least_known(errors: Array, sampled: Iterable[int]) -> Array:
-    """The worst entry of each gap between samples, unless it is far better than the worst of all."""
-    gaps = [gap[1:] for gap in np.split(np.arange(len(errors)), sorted(sampled)) if len(gap) > 1]
-    worst = np.array([gap[np.argmax(errors[gap])] for gap in gaps])
+    """The worst entry of each gap, unless it is far better than the worst of all."""
+    worst = np.array([gap[np.argmax(errors[gap])] for gap in _gaps(len(errors), sampled)])
     return np.asarray(worst[errors[worst] >= errors[worst].max() / 3])
+
+
+def _gaps(size: int, sampled: Iterable[int]) -> list[Array]:
+    return [gap[1:] for gap in np.split(np.arange(size), sorted(sampled)) if len(gap) > 1]
