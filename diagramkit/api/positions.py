@@ -13,6 +13,7 @@ from diagramkit.evaluate.methods.master.positions import MAX_ATOMS, CoupledAtoms
 from diagramkit.evaluate.results.positions import CloudIntensity
 from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.equations import Array
+from diagramkit.quantities import as_array
 
 MAX_EXPANSION = 100
 
@@ -85,7 +86,7 @@ def intensity(
 
 def _array(name: str, given: Any, kind: type, needed: str) -> Array:
     try:
-        array: Array = np.asarray(given).astype(kind, casting="same_kind")
+        array: Array = as_array(given).astype(kind, casting="same_kind")
     except (TypeError, ValueError):
         array = np.array(np.nan)
     if not np.isfinite(array).all():

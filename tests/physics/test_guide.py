@@ -36,17 +36,18 @@ def _one_core():
         yield
 
 
-def guide(thickness, saturation, detuning, nu=(), channel=None, *, depths=6, span=12, speckle=2, depth=2):
+def guide(thickness, saturation, detuning, nu=(), channel=None, *, depths=6, span=12, speckle=2, depth=2, along=None):
     """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu.
 
-    Real atoms are not dressed in noise here. That is of second order in s, and classical dipoles make none.
+    In the icosahedron atoms are not dressed in noise. That is of second order in s, and classical dipoles make none.
     """
-    atoms, one = species(saturation, detuning, channel), np.ones(1)
-    along = Icosahedron(atoms.polarisation, MU, np.array([1, 5]) / 12, COSINES)
-    shape = SlabShape(
-        Depths(thickness, depths, 1.0), along if channel else Ordinates(atoms.polarisation, one, one / 2, one)
-    )
-    detail = Detail(Frequencies(0.4, span), (speckle, speckle), (0, 0) if channel else (3, 3), depth, 40, 60)
+    atoms, exponentials = species(saturation, detuning, channel), (3, 0)
+    if channel and not along:
+        ordinates, exponentials = Icosahedron(atoms.polarisation, MU, np.array([1, 5]) / 12, COSINES), (0, 0)
+    else:
+        ordinates = Ordinates(atoms.polarisation, np.ones(1), np.array([along or 1 / 2]), np.ones(1))
+    shape = SlabShape(Depths(thickness, depths, 1.0), ordinates)
+    detail = Detail(Frequencies(0.4, span), (speckle, 1 if along else speckle), exponentials, depth, 40, 150)
     medium = Medium(atoms, shape, detail, 1e-11)
     light = first_guess(medium)
     for _ in range(3):
@@ -138,6 +139,13 @@ def test_classical_dipoles_need_the_passing_terms(monkeypatch, channel):
     assert (abs(guide(2, 0.15, 0, (), channel, span=1, speckle=4)[0] - exact) < 3.5 * error).all()
     drop(monkeypatch, *PASSING)
     assert abs(guide(2, 0.15, 0, (), channel, span=1, speckle=4)[0] - exact)[1] > 5 * error[1]
+
+
+@slow
+def test_along_the_axis_real_atoms_have_two_levels():
+    """Circular light keeps its helicity there, and drives one line. A dipole sends 3/2 of the mean that way."""
+    physics, grids = (2, 0.7, 0.4, [-1.2, 0.8]), {"depths": 4, "span": 5}
+    assert guide(*physics, "h-perp", along=1 / 3, **grids) == pytest.approx(1.5 * guide(*physics, **grids), rel=1e-3)
 
 
 @pytest.mark.parametrize(("saturation", "detuning"), [(0.125, 0.0), (3.0, -1.3)])

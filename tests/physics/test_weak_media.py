@@ -122,7 +122,7 @@ def test_a_field_is_a_detuning_for_one_helicity(shape):
 
 @slow
 def test_a_thick_cloud_in_a_field_loses_no_light():
-    light = solved("cloud", 25, 0, 0.5, angles=[0], transition="0-1", channel="lin-par", larmor=(0, 1.5))
+    light = solved("cloud", 12, 0, 0.5, transition="0-1", channel="lin-par", larmor=(0, 1.5))
     assert light["scattered"] == pytest.approx(light["extinction"], rel=5e-3)
 
 

@@ -63,6 +63,8 @@ def test_an_array_of_ratios_keeps_its_scale(ratio):
     assert Settings.parse(saturation=ratio([0.5, 2])).values == pytest.approx((0.5, 2))
     assert dk.Atom(1, transition="0-1", larmor=ratio([0.5, 2])).larmor == pytest.approx((0.5, 2))
     assert dk.Atom(1).box("", [], ratio([0.5, 2])) == pytest.approx(dk.Atom(1).box("", [], [0.5, 2]))
+    scaled, plain = (dk.intensity([[0, 0, 0], own], rabi=1).total for own in (ratio([5, 20, 1]), [5, 20, 1]))
+    assert scaled == pytest.approx(plain)
 
 
 @pytest.mark.parametrize(

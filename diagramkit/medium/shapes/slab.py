@@ -115,7 +115,9 @@ class Slab:
         shares = conserving(mu, shares) if polarised else shares
         return SlabShape(
             Depths(self.thickness, round(depths * STEP ** levels["depths"]), skin),
-            Ordinates(self.polarisation, mu, shares, mu, 0 if self.polarisation.is_axial else levels["directions"]),
+            Ordinates(
+                self.polarisation, mu, shares, mu, 0 if self.polarisation.is_axial else max(levels["directions"], 0)
+            ),
         )
 
     def angles(self, levels: Levels, widest: float) -> Angles:
