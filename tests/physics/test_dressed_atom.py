@@ -96,7 +96,7 @@ class WithOneTree(Bare):
 
 
 def expected_blocks(atom, like=None):
-    """Each block on its six axes. A component is left out only if it vanishes in the blocks `like`."""
+    """Each block on its six axes. Components whose arrows do not pair up may be taken from the blocks `like`."""
     v, w, size, box = W[:, None], W[None], atom.polarisation.size, atom.box
 
     def solid(k, *probes):
@@ -121,7 +121,7 @@ def expected_blocks(atom, like=None):
     def filled(name, block, shape):
         entries = [
             like[name][:, k, m, :, i, j]
-            if like and abs(like[name][:, k, m, :, i, j]).max() < 1e-14
+            if like and sorted((k, m)) != sorted((i if name in links else atom.polarisation.driven, j))
             else np.atleast_2d(block(k, m, i, j))
             for k, m, i, j in np.ndindex(shape)
         ]

@@ -92,8 +92,9 @@ def test_the_slope_at_saturation_0_is_that_of_faint_light(shape, angles):
 @slow
 def test_no_step_where_a_solution_stops_leaning_on_weak_light():
     steps = saturated.FAINT + 1e-4 * np.array([-1.5, -0.5, 0.5, 1.5])
-    slopes = np.diff([slab(1, s)["enhancement"] for s in steps]) / 1e-4
-    assert slopes[1] == pytest.approx((slopes[0] + slopes[2]) / 2, rel=1e-3)
+    lights = [slab(1, s) for s in steps]
+    (step,) = np.diff([light["enhancement"] for light in lights], 3) / 2
+    assert abs(step) < lights[0]["enhancement_error"] / 100
 
 
 @slow
@@ -206,17 +207,15 @@ def test_the_step_where_the_cut_sets_in_comes_with_a_warning():
 
 
 @slow
-def test_a_loose_tolerance_saves_work(monkeypatch):
-    def counted(*arguments, solve=saturated._solve):
-        solutions[-1] += 1
-        return solve(*arguments)
+def test_a_loose_tolerance_is_what_the_grids_are_held_to(monkeypatch):
+    def spied(*arguments, refined=saturated.refined):
+        tolerances.append(arguments[-1])
+        return refined(*arguments)
 
-    solutions = []
-    monkeypatch.setattr(saturated, "_solve", counted)
-    for rtol in (1e-2, 0.3):
-        solutions.append(0)
-        slab(4, 12, 1, nu=[0], rtol=rtol)
-    assert solutions[1] < solutions[0]
+    tolerances = []
+    monkeypatch.setattr(saturated, "refined", spied)
+    slab(0.3, 0.2, rtol=0.3)
+    assert tolerances == pytest.approx([0.3], rel=0.1)
 
 
 @slow

@@ -64,7 +64,7 @@ def _packing(medium: Medium, typical: Light) -> tuple[Callable[[Light], Array], 
     )
     size /= min(medium.species.saturation, 1)  # So small is the part that the inelastic light plays.
     size[ELASTIC] = weighted[:, ELASTIC].max(axis=0)
-    size = np.maximum(size, 1e-9 * size.max(axis=1, keepdims=True))  # A component may have no light at all.
+    size = np.maximum(size, 1e-4 * size.max(axis=1, keepdims=True))  # A component may have no light at all.
     sizes = size / weights[:, None, None]
 
     def pack(light: Light) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 
 from diagramkit.medium.shapes.shape import Absorption
 
-TRANSPARENT = 0.95
+TRANSPARENT = 0.949
 """Stimulated emission over absorption, at any frequency and depth, past which the slab cannot be taken as endless."""
 FLATTEST = 0.02
 """The least cosine in such a slab: a flight runs for at most fifty thicknesses."""

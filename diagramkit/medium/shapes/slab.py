@@ -113,11 +113,10 @@ class Slab:
             depths, skin, cosines = 8 + 3 * math.log1p(optical), 0.3 * self.path, 10
         mu, shares = _directions(round(cosines * STEP ** levels["directions"]), typical / 10, flattest)
         shares = conserving(mu, shares) if polarised else shares
+        more = 0 if self.polarisation.is_axial else max(levels["directions"], 0)
         return SlabShape(
             Depths(self.thickness, round(depths * STEP ** levels["depths"]), skin),
-            Ordinates(
-                self.polarisation, mu, shares, mu, 0 if self.polarisation.is_axial else max(levels["directions"], 0)
-            ),
+            Ordinates(self.polarisation, mu, shares, mu, more),
         )
 
     def angles(self, levels: Levels, widest: float) -> Angles:
