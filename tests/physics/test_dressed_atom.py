@@ -175,7 +175,7 @@ def test_to_first_order_the_noise_is_one_tree(options):
         return [own.circle("-", driven), *(np.transpose(part) for part in zip(*each, strict=True))]
 
     driven = plain.polarisation.driven
-    found = atom.dipole[0, driven], atom.susceptibility(W)[0], atom.box(W)[0]
+    found = atom.speckle.odd @ atom.dipole[:, driven], atom.susceptibility(W)[0], atom.box(W)[0]
     for ours, expected, without in zip(found, simplest(with_tree), simplest(plain), strict=True):
         assert deviation(ours - without, expected - without) < 3e-4
 

@@ -203,7 +203,7 @@ def test_the_step_where_the_cut_sets_in_comes_with_a_warning():
     before = dk.slab(0.5, saturation=0.22, detuning=5, angle=0, nu=0, jobs=1)
     with pytest.warns(dk.DiagramkitWarning, match="amplify"):
         after = dk.slab(0.5, saturation=0.23, detuning=5, angle=0, nu=0, jobs=1)
-    assert before.flattest == 0 and after.error < abs(after.enhancement - before.enhancement)
+    assert before.flattest == 0 and after.enhancement_error < abs(after.enhancement - before.enhancement)
 
 
 @slow
