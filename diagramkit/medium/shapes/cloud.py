@@ -122,11 +122,8 @@ class Cloud:
     def shape(self, levels: Levels) -> CloudShape:
         """The rays never get too few for the polynomials, whatever their level."""
         narrow, more = max(2 / self.waist, 1), max(levels["rays"], 0)
-        degree = (
-            (3 + 1.3 * math.sqrt(self.thickness / (1 if self.is_saturated else self.path)))
-            * narrow**0.5
-            * STEP ** levels["sites"]
-        )
+        optical = self.thickness / (1 if self.is_saturated else self.path)
+        degree = (3 + 1.3 * math.sqrt(optical)) * narrow**0.2 * STEP ** levels["sites"]
         degree = int(degree) if self.is_saturated else 2 * round(degree / 2)
         points = degree * narrow**0.3 * 1.2**more
         if self.is_saturated or self.in_a_field:
