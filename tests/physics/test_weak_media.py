@@ -41,7 +41,7 @@ def test_reference(row):
     ).all()
     assert light["cone.crossed"] == pytest.approx(row["crossed"], rel=0.025)
     if "single" in row:
-        assert light["single"] == pytest.approx(row["single"], rel=3e-3, abs=1e-14)
+        assert light["single"] == pytest.approx(row["single"], rel=3e-3, abs=1e-14 * ("lin" in str(row["channel"])))
     if row["shape"] == "cloud":
         assert light["scattered"] == pytest.approx(light["extinction"], rel=1e-3)
 

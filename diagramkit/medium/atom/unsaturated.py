@@ -14,6 +14,7 @@ import numpy as np
 from diagramkit.medium.polarisation import Polarisation
 from diagramkit.physics.equations import Array
 from diagramkit.physics.levels import SPHERICAL, Levels
+from diagramkit.physics.polarisation import cleaned
 from diagramkit.physics.setup import Setup, parse_transition
 
 
@@ -30,7 +31,7 @@ def scatterer(detuning: float, setup: Setup, polarisation: Polarisation) -> Scat
     raising, shifts = np.ones((1, 1, 1)), np.zeros(1)
     if polarisation.basis is not None:
         levels = Levels(parse_transition(setup.transition))
-        raising = np.tensordot(polarisation.basis @ SPHERICAL.conj().T, levels.raising, 1)
+        raising = np.tensordot(cleaned(polarisation.basis @ SPHERICAL.conj().T), levels.raising, 1)
         raising = raising[:, levels.excited][..., ~levels.excited]
         shifts = (setup.larmor or (0, 0))[1] * levels.m[levels.excited]
     strength = (abs(raising[0]) ** 2).sum()
