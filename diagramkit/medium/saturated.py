@@ -30,6 +30,8 @@ FAINT = 0.02
 
 _CROWDING = 0.5
 """Of frequencies at w = nu/2, where the arrows of a link stay in phase over endless flights."""
+_WIDE = 4
+"""Past this sideband a two-level atom needs so many states that it keeps all those of a few multisets."""
 _SURVEY_STEPS = 3
 _FOR_SAMPLING = 0.07
 """The least share of rtol that is left for interpolating the crossed spectrum."""
@@ -117,13 +119,16 @@ def survey(species: Species, geometry: Geometry, workers: Workers) -> tuple[Geom
 def medium_at(species: Species, geometry: Geometry, levels: Levels, rtol: float) -> Medium:
     """At the level -1 of the noise, atoms feel none."""
     finer, noise, polarised = STEP ** levels["frequencies"], levels["noise"], species.polarisation.basis is not None
+    multisets, states = 40, 60 if polarised else 22
+    if not polarised and species.sideband > _WIDE:
+        multisets, states = 14, 14 * species.vertices.size
     detail = Detail(
         Frequencies(0.7 / finer**0.85, _span(species, finer)),
         speckle=(max(3 - polarised + levels["speckle"], 2), 2 + levels["speckle"]),
         exponentials=(3 + noise, 2 + noise) if noise >= 0 else (0, 0),
         depth=noise + (3 if geometry.is_endless and geometry.thickness >= 3 else 2),
-        multisets=round((40 if polarised else 20) * STEP**noise),
-        states=round((60 if polarised else 22) * 1.5**noise),
+        multisets=round(multisets * STEP**noise),
+        states=round(states * 1.5**noise),
     )
     # Near saturation 0 the slope is a small difference, and has to keep its digits.
     tolerance = linear_tolerance(geometry, rtol * min(10 * species.saturation, 1))

@@ -30,8 +30,6 @@ _WEAKER_PER_LINK = 500.0
 _MEMORY = 2.5
 """How long the atom is followed after a kick."""
 _SNAPSHOTS = 8
-_SMALL = 170
-"""So many entries cost less than their reduction would."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +65,7 @@ def hierarchy(modes: Sequence[Modes], atom: Vertices, fields: Array, depth: int,
     costs = 1 + np.log(strengths.max() / strengths) / np.log(_WEAKER_PER_LINK)
     stacked = _lowering_operators(tuple(np.round(4 * costs) / 4), depth)
     size, rates = stacked.shape[1], block_diag(*(own.rates for own in modes))
-    if size <= most or size * atom.size <= _SMALL:
+    if size <= most:
         lowering = stacked.toarray().reshape(-1, size, size)
         decay = np.tensordot(lowering.conj(), np.tensordot(rates, lowering, 1), ((0, 1), (0, 1)))
         return Hierarchy(modes, lowering, 2 * decay.real)

@@ -76,6 +76,9 @@ class _Line:
         transport = background.transport(w[:ELASTIC])
         self.light, self.ladder, self.settled = transport.light, transport.ladder, transport.settled
         self.emission = transport.emission.reshape(*transport.rate.shape, -1)
+        emitted = abs(self.emission).max(axis=(0, 2, 3))
+        self.strengths = np.append(np.full(len(w) - 1, emitted[:ELASTIC].max()), emitted[ELASTIC])
+        """The size of the inelastic emission, and last that of the elastic."""
         facing = np.moveaxis(transport.flights.opposite(self.light).swapaxes(0, 1), 2, -1)[..., ::-1]
         self.facing = np.ascontiguousarray(np.moveaxis(facing * np.append(1, self.weights[1:]), -1, 2))
         """I(-n, nu - w)ᵀ dw"""
@@ -95,14 +98,12 @@ class _Line:
         response = self.reach.conj()[..., None] * flights.entering
         nothing = np.zeros((*self.through.shape[:3], len(flights.entering)))
         repeated = flights.repeated(self.through) or (lambda source: source)
-        weakness = min(self.medium.species.saturation, 1)
-        regular = self._fixed_point(
-            self._regular, _Unknowns(nothing, nothing, response, 0 * response), flights, repeated, weakness
-        )
+        start = _Unknowns(nothing, nothing, response, 0 * response)
+        regular = self._fixed_point(self._regular, start, flights, repeated, self.strengths[0])
         detected = [regular.detected, 0 * regular.detected]
         if self.elastic:
             given = self._elastic_sources(flights, regular, self.elastic)
-            detected[1] = self._fixed_point(self._scattered, given, flights, repeated, 1).detected
+            detected[1] = self._fixed_point(self._scattered, given, flights, repeated, self.strengths[ELASTIC]).detected
         return np.asarray(np.einsum("s,swk,yswkh,ah->ya", self.shape.weights, self.reach, detected, flights.reading))
 
     def _scattered(self, x: _Unknowns, mean: Array, met: Array) -> _Unknowns:
@@ -150,14 +151,14 @@ class _Line:
         given: _Unknowns,
         flights: Flights,
         repeated: Callable[[Array], Array],
-        weakness: float,
+        strength: float,
     ) -> _Unknowns:
         """The solution of x = given + step(x). Scattering through both circles is `repeated` within each step."""
         sites, frequencies, pairs, views = given.emitted.shape
-        # At weak drive the parts are of different orders in s, and each is measured against its own.
+        # The parts are of different orders in s, and each is measured against its own.
         rabi, size = self.medium.species.rabi, given.response.shape[2]
-        order = np.repeat(np.append(np.full(frequencies - 1, min(self.medium.species.saturation, 1)), 1), pairs)
-        sizes = np.concatenate([rabi * order, order / rabi, np.repeat([1, rabi**2 * weakness], size)])
+        order = np.repeat(self.strengths, pairs)
+        sizes = np.concatenate([order / rabi, order / order.max() / rabi, np.repeat([1, strength], size)])
         cuts = np.cumsum([len(order), len(order), size])
 
         def pack(x: _Unknowns) -> Array:
