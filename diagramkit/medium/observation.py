@@ -127,8 +127,10 @@ class Observation:
         return np.asarray(widest * np.sinh(np.linspace(0, 6, _SEARCHED if self.whole_cone else 1)) / math.sinh(6))
 
     def _sizes(self, readings: Readings) -> Readings:
-        """The magnitude of each result. That of an enhancement is what it has above 1."""
-        return (readings + self._derived(readings) - Readings({"enhancement": 1, "cone.enhancement": 1})).greatest()
+        """The magnitude of what the atoms do to each result. Without them some are 1."""
+        results = readings + self._derived(readings)
+        ones = Readings({key: 1 for key in ("enhancement", "cone.enhancement", "coherent") if key in results})
+        return (results - ones).greatest()
 
     def _derived(self, readings: Readings) -> Readings:
         ladder, (cone, searched) = (

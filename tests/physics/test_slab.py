@@ -129,6 +129,7 @@ def test_a_thin_slab_is_one_atom(thickness):
     assert light["ladder.elastic"] / per_atom == pytest.approx(abs(one.circle("-")) ** 2, rel=1e-3)
     assert light["ladder.spectrum"] / per_atom == pytest.approx(one.box("", [], nu), rel=1e-3)
     assert (light["single"] / total(light), light["enhancement"]) == pytest.approx((1, 1), abs=1e-3)
+    assert light["coherent_error"] < 1e-2 * thickness
 
 
 def test_an_empty_slab_lets_the_laser_through():
