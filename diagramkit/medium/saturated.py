@@ -109,8 +109,8 @@ def survey(species: Species, geometry: Geometry, workers: Workers) -> tuple[Geom
     for step in range(_SURVEY_STEPS):
         workers.report("Surveying the medium", step, _SURVEY_STEPS + 1)
         background = dressed_in(medium, light)
-        geometry, light = geometry.for_strong_light(background.absorption()), background.light()
-        medium = medium_at(species, geometry, levels, 0.1)
+        geometry = geometry.for_strong_light(background.absorption())
+        light = background.light_for(medium := medium_at(species, geometry, levels, 0.1))
     workers.report("Surveying the medium", _SURVEY_STEPS, _SURVEY_STEPS + 1)
     background, _ = self_consistent(medium, light, 3e-3 * min(species.saturation, 1))
     return geometry.for_strong_light(background.absorption()), background

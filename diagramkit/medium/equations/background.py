@@ -131,7 +131,10 @@ class Background:
 
     def light_for(self, medium: Medium) -> Light:
         """The light on other grids."""
-        return self._light(medium.shape, self.transport(medium.detail.frequencies.w))
+        frequencies = medium.detail.frequencies
+        return self._light(
+            medium.shape, self.on_grid if frequencies == self.frequencies else self.transport(frequencies.w)
+        )
 
     def _light(self, shape: Shape, transport: Transport) -> Light:
         rate, diffuse = self.laser_rate, diagonal(transport.flights.mean(transport.light))

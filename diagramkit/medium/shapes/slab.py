@@ -104,7 +104,7 @@ class Slab:
         optical, flattest = self.along or (self.thickness / self.path, 0.0)
         typical = float(np.clip(optical, 0 if polarised else 1e-3 if self.along else 1e-4, 1))
         if self.along:
-            depths, skin = 3 + math.log1p(self.thickness), 1.0
+            depths, skin = 3 + math.log1p(self.thickness) + max(optical - 3, 0) / 2, 1.0
             cosines = 4 if flattest else 5 - 0.7 * math.log(typical)
         elif polarised:  # Fewer depths leave the flights' eigenvectors more digits.
             depths, skin = 4 + 3.3 * math.log1p(optical), min(0.45 * self.path, self.thickness / 4)
