@@ -13,7 +13,7 @@ from diagramkit.medium.equations.background import Background, Light, Medium
 from diagramkit.medium.equations.detector import Detector, compared_entries
 from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
 from diagramkit.medium.equations.weak import weak_light
-from diagramkit.medium.frequencies import Frequencies
+from diagramkit.medium.frequencies import ELASTIC, Frequencies
 from diagramkit.medium.numerics import STEP
 from diagramkit.medium.observation import Measured, Observation
 from diagramkit.medium.refinement.combination import Levels, refined
@@ -30,9 +30,9 @@ FAINT = 0.02
 
 _CROWDING = 0.5
 """Of frequencies at w = nu/2, where the arrows of a link stay in phase over endless flights."""
-_WIDE = 4
-"""Past this sideband a two-level atom needs so many states that it keeps all those of a few multisets."""
-_SURVEY_STEPS = 3
+_WIDE, _THICK = 4, 5
+"""Past this sideband, or this thickness of a slab, a two-level atom keeps all the states of a few multisets."""
+_SURVEY_STEPS = 10
 _FOR_SAMPLING = 0.07
 """The least share of rtol that is left for interpolating the crossed spectrum."""
 
@@ -107,11 +107,16 @@ def survey(species: Species, geometry: Geometry, workers: Workers) -> tuple[Geom
     medium = medium_at(species, geometry, levels, 0.1)
     light = first_guess(medium)
     for step in range(_SURVEY_STEPS):
-        workers.report("Surveying the medium", step, _SURVEY_STEPS + 1)
+        workers.report("Surveying the medium", step, _SURVEY_STEPS)
         background = dressed_in(medium, light)
-        geometry = geometry.for_strong_light(background.absorption())
+        made, geometry = background.light().diffuse, geometry.for_strong_light(background.absorption())
         light = background.light_for(medium := medium_at(species, geometry, levels, 0.1))
-    workers.report("Surveying the medium", _SURVEY_STEPS, _SURVEY_STEPS + 1)
+        change, size = (
+            np.tensordot(background.shape.weights, abs(own), 1)[:ELASTIC].sum()
+            for own in (made - background.given.diffuse, made)
+        )
+        if step >= 2 and change < 0.05 * size:
+            break
     background, _ = self_consistent(medium, light, 3e-3 * min(species.saturation, 1))
     return geometry.for_strong_light(background.absorption()), background
 
@@ -120,7 +125,7 @@ def medium_at(species: Species, geometry: Geometry, levels: Levels, rtol: float)
     """At the level -1 of the noise, atoms feel none."""
     finer, noise, polarised = STEP ** levels["frequencies"], levels["noise"], species.polarisation.basis is not None
     multisets, states = 40, 60 if polarised else 22
-    if not polarised and species.sideband > _WIDE:
+    if not polarised and (species.sideband > _WIDE or (geometry.is_endless and geometry.thickness > _THICK)):
         multisets, states = 14, 14 * species.vertices.size
     detail = Detail(
         Frequencies(0.7 / finer**0.85, _span(species, finer)),
