@@ -77,7 +77,8 @@ class _Line:
         self.light, self.ladder, self.settled = transport.light, transport.ladder, transport.settled
         self.emission = transport.emission.reshape(*transport.rate.shape, -1)
         emitted = abs(self.emission).max(axis=(0, 2, 3))
-        self.strengths = np.append(np.full(len(w) - 1, emitted[:ELASTIC].max()), emitted[ELASTIC])
+        least = emitted[ELASTIC] * min(background.species.saturation, 1) / 100
+        self.strengths = np.append(np.full(len(w) - 1, max(emitted[:ELASTIC].max(), least)), emitted[ELASTIC])
         """The size of the inelastic emission, and last that of the elastic."""
         facing = np.moveaxis(transport.flights.opposite(self.light).swapaxes(0, 1), 2, -1)[..., ::-1]
         self.facing = np.ascontiguousarray(np.moveaxis(facing * np.append(1, self.weights[1:]), -1, 2))
@@ -154,7 +155,7 @@ class _Line:
         strength: float,
     ) -> _Unknowns:
         """The solution of x = given + step(x). Scattering through both circles is `repeated` within each step."""
-        sites, frequencies, pairs, views = given.emitted.shape
+        sites, _, pairs, views = given.emitted.shape
         # The parts are of different orders in s, and each is measured against its own.
         rabi, size = self.medium.species.rabi, given.response.shape[2]
         order = np.repeat(self.strengths, pairs)

@@ -14,7 +14,7 @@ from diagramkit.medium.shapes.ordinates import FlightMatrices, Ordinates
 from diagramkit.medium.shapes.shape import Rates, pairs_across
 from diagramkit.physics.equations import Array
 
-_PROFILE_POINTS, _PROFILE_DEPTHS = 101, 32
+_PROFILE_POINTS, _PROFILE_DEPTHS = 101, 26
 _AT_ONCE = 2_000_000
 """How many entries of flights are held in memory."""
 
@@ -84,7 +84,7 @@ class SlabFlights:
 
     def profile(self, emission: Array) -> Array:
         """It is steep at the faces, so the last flight is taken on a finer grid."""
-        depths = replace(self._depths, number=max(_PROFILE_DEPTHS // self._across, self._depths.number))
+        depths = replace(self._depths, number=self._depths.number + _PROFILE_DEPTHS // self._across)
         onto, (first, second, conjugate) = self._depths.interpolation(depths.z), self._rates
         first, second = (own if len(own) == 1 else np.tensordot(onto, own, 1) for own in (first, second))
         finer, *_ = slab_flights(depths, self._ordinates, Rates(first, second, conjugate), np.zeros(1))
