@@ -80,7 +80,9 @@ class Observation:
         """A grid that moves one result a lot may move another little by chance, so each gets a share of the worst."""
         own, sizes = (self._derived(base + move) - self._derived(base) + move).greatest(), self._sizes(base)
         least = _AT_LEAST * self.relative(base, own)
-        sizes["cone.width"] *= 2  # It depends on the height and on the flank.
+        # A move of the tip need not reach the flank, so the width gets all that the crossed light might be off there.
+        shift = max(_total(own, "crossed"), own["cone"], least * sizes["cone"])
+        own["cone.width"] += abs(self._width(base, shift) - sizes["cone.width"])
         return Readings({key: max(error, least * sizes[key]) for key, error in own.items()})
 
     def of_the_model(self, base: Readings) -> Readings:
@@ -133,16 +135,17 @@ class Observation:
         return (results - ones).greatest()
 
     def _derived(self, readings: Readings) -> Readings:
-        ladder, (cone, searched) = (
-            _total(readings, "ladder") or math.inf,
-            np.split(readings["cone"], [len(self.angles)]),
-        )
-        width = 0.0
-        if self.whole_cone and np.isfinite(searched).all() and searched[0]:
-            halves = CubicSpline(self._searched, searched / searched[0]).solve(0.5, extrapolate=False)
-            width = 2 * halves[0] if len(halves) else 0.0
+        ladder, cone = _total(readings, "ladder") or math.inf, readings["cone"][: len(self.angles)]
         derived = {"enhancement": 1 + _total(readings, "crossed") / ladder, "cone.enhancement": 1 + cone / ladder}
-        return Readings(derived | {"cone.crossed": cone, "cone.width": width})
+        return Readings(derived | {"cone.crossed": cone, "cone.width": self._width(readings)})
+
+    def _width(self, readings: Readings, shift: float = 0.0) -> float:
+        """That of the cone at half its height plus a `shift`, or 0 if there is none."""
+        searched = readings["cone"][len(self.angles) :]
+        if not (self.whole_cone and np.isfinite(searched).all() and searched[0]):
+            return 0.0
+        crossings = CubicSpline(self._searched, (searched - shift) / searched[0]).solve(0.5, extrapolate=False)
+        return float(2 * crossings[0]) if len(crossings) else 0.0
 
 
 def _total(readings: Readings, kind: str) -> float:
