@@ -31,7 +31,7 @@ FAINT = 0.02
 _CROWDING = 0.5
 """Of frequencies at w = nu/2, where the arrows of a link stay in phase over endless flights."""
 _WIDE, _THICK = 4, 5
-"""Past this sideband, or this thickness of a slab, a two-level atom keeps all the states of a few multisets."""
+"""Past this sideband or thickness of a slab, and on fine grids, a two-level atom keeps all states of its multisets."""
 _SURVEY_STEPS = 10
 _FOR_SAMPLING = 0.07
 """The least share of rtol that is left for interpolating the crossed spectrum."""
@@ -125,7 +125,8 @@ def medium_at(species: Species, geometry: Geometry, levels: Levels, rtol: float)
     """At the level -1 of the noise, atoms feel none."""
     finer, noise, polarised = STEP ** levels["frequencies"], levels["noise"], species.polarisation.basis is not None
     multisets, states = 40, 60 if polarised else 22
-    if not polarised and (species.sideband > _WIDE or (geometry.is_endless and geometry.thickness > _THICK)):
+    is_thick = geometry.is_endless and geometry.thickness > _THICK
+    if not polarised and (species.sideband > _WIDE or is_thick or noise > 1):
         multisets, states = 14, 14 * species.vertices.size
     detail = Detail(
         Frequencies(0.7 / finer**0.85, _span(species, finer)),

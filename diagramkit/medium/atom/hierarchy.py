@@ -124,7 +124,7 @@ def _snapshots(noisy: Any, atom: Vertices, own: Array) -> Array:
 
 def _follow(generator: Any, state: Array) -> list[Array]:
     """exp(t generator) @ state at even times. It need only be rough, so the steps are as long as is stable."""
-    steps = int(abs(generator).sum(axis=1).max() * _MEMORY / _SNAPSHOTS / 3.5) + 1
+    steps = int(abs(generator).sum(axis=1).max() * _MEMORY / _SNAPSHOTS / 2.5) + 1
     step = generator * (_MEMORY / _SNAPSHOTS / steps)
     history = [state]
     for _ in range(_SNAPSHOTS):

@@ -22,8 +22,8 @@ _REMAINS = 0.25
 """The share of a move that is wrong because the other grids were coarse."""
 _GAIN = 0.65
 """The share of a grid's error that one more step is expected to remove."""
-_SMALL = 1.2
-"""As a share of the tolerance."""
+_SMALL, _NEGLIGIBLE = 1.2, 0.05
+"""As shares of the tolerance: the steps that may stay moves, and an error that is not worth a step."""
 
 
 class Measure(Protocol):
@@ -94,6 +94,7 @@ def _worst(errors: Readings, shares: dict[str, Readings], size: Callable[[Readin
     chosen: list[str] = []
     if size(errors - sum(shares.values(), Readings())) > 2 * rtol:
         return chosen
+    shares = {grid: own for grid, own in shares.items() if size(own) > _NEGLIGIBLE * rtol}
     while size(errors) > rtol and shares:
         chosen.append(min(shares, key=lambda grid: size(errors - shares[grid])))
         errors -= shares.pop(chosen[-1]) * _GAIN
