@@ -1,7 +1,7 @@
 """The readings of one background: its ladder, and its crossed light.
 
 The crossed spectrum is solved for at a few frequencies. Its ratio to the ladder spectrum is smoother than either, and
-is what is interpolated. The error of that is the difference between a quintic and a cubic spline.
+is what is interpolated. The error of that follows from the difference between a quintic and a cubic spline.
 """
 
 from dataclasses import dataclass, field
@@ -19,6 +19,8 @@ from diagramkit.medium.refinement.sampling import in_every_gap, interpolated, le
 from diagramkit.physics.equations import Array
 
 _COARSER = 4
+_CAUTION = 2.5
+"""Near a narrow line both splines can be off by twice their difference."""
 
 
 def compared_entries(grid: Frequencies) -> Array:
@@ -71,7 +73,7 @@ class Detector:
         self._sample(in_every_gap(ladder, self._ratios), workers)
         while True:
             cubic, quintic = (interpolated(self._ratios, entries, degree) for degree in (3, 5))
-            errors = abs(ladder) * abs(quintic - cubic).max(axis=-1)
+            errors = _CAUTION * abs(ladder) * abs(quintic - cubic).max(axis=-1)
             in_all = float(errors @ self.grid.weights)
             if not max(errors.max() / ladder.max(), in_all / total) > rtol:
                 break
