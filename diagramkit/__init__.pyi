@@ -25,22 +25,22 @@ from .errors import LimitError as LimitError
 from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import ToleranceError as ToleranceError
-from .evaluate.results import Cloud as Cloud
-from .evaluate.results import CloudSweep as CloudSweep
-from .evaluate.results import Contribution as Contribution
-from .evaluate.results import Intensity as Intensity
-from .evaluate.results import Slab as Slab
-from .evaluate.results import SlabSweep as SlabSweep
-from .evaluate.results import Spectrum as Spectrum
-from .evaluate.results import Sweep as Sweep
-from .evaluate.results import Value as Value
-from .evaluate.results.positions import CloudIntensity as CloudIntensity
-from .evaluate.results.verification import Verification as Verification
 from .export.catalog.contents import Catalog as Catalog
 from .graph.nodes import Box as Box
 from .graph.nodes import Circle as Circle
 from .graph.topology import Topology as Topology
 from .physics.responses import Atom as Atom
 from .physics.setup import Setup as Setup
+from .results import Cloud as Cloud
+from .results import CloudSweep as CloudSweep
+from .results import Contribution as Contribution
+from .results import Intensity as Intensity
+from .results import Slab as Slab
+from .results import SlabSweep as SlabSweep
+from .results import Spectrum as Spectrum
+from .results import Sweep as Sweep
+from .results import Value as Value
+from .results.positions import CloudIntensity as CloudIntensity
+from .results.verification import Verification as Verification
 
 __version__: str

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.medium import solver
 from diagramkit.medium.atom.dressing import Species
 from diagramkit.medium.polarisation import Polarisation
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.experiment import Experiment, equations_of, rabi_of
 from diagramkit.physics.setup import Setup
 

@@ -15,12 +15,12 @@ from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
 from diagramkit.errors import InputError, LimitError
-from diagramkit.evaluate.parallel.workers import Progress
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics
 from diagramkit.export.catalog.files import FORMATS, write_catalog
 from diagramkit.export.loading import load_file
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
+from diagramkit.parallel.workers import Progress
 from diagramkit.physics.experiment import Experiment
 
 MAX_WITH_VALUES = 10_000

@@ -7,8 +7,8 @@ from diagramkit.api.docstrings import with_medium_arguments
 from diagramkit.api.geometry import Geometry, angles_in_q
 from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium
 from diagramkit.api.settings import Channels, Settings, Transitions
-from diagramkit.evaluate.parallel.workers import Progress
-from diagramkit.evaluate.results.clouds import CLOUD, Cloud
+from diagramkit.parallel.workers import Progress
+from diagramkit.results.clouds import CLOUD, Cloud
 
 
 @with_medium_arguments

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from diagramkit.api.arguments import number, warn
 from diagramkit.api.units import grid_with_units, value_and_unit
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.evaluate.results.clouds import mrad_of
+from diagramkit.results.clouds import mrad_of
 
 _METRES = {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "micron": 1e-6, "nm": 1e-9}
 _MRAD = {"rad": 1e3, "mrad": 1, "urad": 1e-3, "μrad": 1e-3, "deg": 1e3 * math.pi / 180}

@@ -11,14 +11,14 @@ from diagramkit.api.arguments import Numbers, Outputs, numbers, optional_paths, 
 from diagramkit.api.running import workers_for
 from diagramkit.api.settings import Settings
 from diagramkit.errors import InputError, ToleranceError
-from diagramkit.evaluate.parallel.workers import Progress, Workers
-from diagramkit.evaluate.results import points_of
-from diagramkit.evaluate.results.kinds import Kind
-from diagramkit.evaluate.results.media import Medium
-from diagramkit.evaluate.results.slabs import amplifies
 from diagramkit.export.results.files import check_result_output, write_result
+from diagramkit.parallel.workers import Progress, Workers
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
+from diagramkit.results import points_of
+from diagramkit.results.kinds import Kind
+from diagramkit.results.media import Medium
+from diagramkit.results.slabs import amplifies
 
 MEDIUM_RTOL = 1e-2
 

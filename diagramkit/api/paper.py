@@ -8,10 +8,10 @@ from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.listing import count, diagrams
 from diagramkit.api.spectra import spectrum
 from diagramkit.api.sweeps import sweep
-from diagramkit.evaluate.parallel.workers import Progress
 from diagramkit.export.paper import write_paper
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, make_folder
+from diagramkit.parallel.workers import Progress
 
 _WEAK_RABI = 0.01
 _PANEL_RABIS = (0.1, 0.5, 1.0, 3.0, 5.0, 10.0)

@@ -10,10 +10,10 @@ from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.settings import Settings
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.evaluate.methods.master.positions import MAX_ATOMS, CoupledAtoms, dipole_couplings
-from diagramkit.evaluate.results.positions import CloudIntensity
 from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.equations import Array
 from diagramkit.quantities import as_array
+from diagramkit.results.positions import CloudIntensity
 
 MAX_EXPANSION = 100
 

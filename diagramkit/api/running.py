@@ -5,7 +5,7 @@ from typing import Any
 
 from diagramkit.api.arguments import function, integer
 from diagramkit.errors import LimitError
-from diagramkit.evaluate.parallel.workers import Progress, Workers
+from diagramkit.parallel.workers import Progress, Workers
 
 MAX_JOBS = 1024
 

@@ -14,12 +14,12 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, ToleranceError
 from diagramkit.evaluate.methods.choice import METHODS, as_spectrum, contributions
 from diagramkit.evaluate.methods.comparison import compare
-from diagramkit.evaluate.parallel.workers import Progress
-from diagramkit.evaluate.results import Spectrum, Value
-from diagramkit.evaluate.results.spectra import missed
-from diagramkit.evaluate.results.verification import Verification
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
+from diagramkit.parallel.workers import Progress
+from diagramkit.results import Spectrum, Value
+from diagramkit.results.spectra import missed
+from diagramkit.results.verification import Verification
 
 
 @with_shared_arguments

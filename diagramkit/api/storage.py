@@ -2,12 +2,12 @@
 
 from diagramkit.api.arguments import Outputs, paths
 from diagramkit.errors import InputError, quoted
-from diagramkit.evaluate.results import Result
 from diagramkit.export.catalog.contents import Catalog
 from diagramkit.export.catalog.files import write_catalog
 from diagramkit.export.loading import load_file
 from diagramkit.export.results.files import write_result
 from diagramkit.files.reading import PathLike
+from diagramkit.results import Result
 
 
 def save(item: Catalog | Result, output: Outputs) -> None:

@@ -19,19 +19,20 @@ from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
 from diagramkit.evaluate.methods.choice import METHODS, checked_method
 from diagramkit.evaluate.methods.problem import Problem
-from diagramkit.evaluate.parallel.cluster import as_executor, connect
-from diagramkit.evaluate.parallel.sweeps import Plan, run_sweep, spectra_plan
-from diagramkit.evaluate.parallel.workers import Progress
-from diagramkit.evaluate.results import CloudSweep, SlabSweep, Sweep
-from diagramkit.evaluate.results.clouds import CLOUD
-from diagramkit.evaluate.results.slabs import SLAB
-from diagramkit.evaluate.results.spectra import missed
+from diagramkit.evaluate.sweeps import spectra_plan
 from diagramkit.export.results.checkpoint import Checkpoint
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.export.setups import setup_document
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
+from diagramkit.parallel.cluster import as_executor, connect
+from diagramkit.parallel.sweeps import Plan, run_sweep
+from diagramkit.parallel.workers import Progress
 from diagramkit.physics.experiment import Experiment
+from diagramkit.results import CloudSweep, SlabSweep, Sweep
+from diagramkit.results.clouds import CLOUD
+from diagramkit.results.slabs import SLAB
+from diagramkit.results.spectra import missed
 
 MAX_POINTS = 100_000
 MAX_NUMBERS = 4_000_000

@@ -4,11 +4,11 @@ from typing import Any
 
 from diagramkit.cli.console import print_json, print_table
 from diagramkit.cli.digits import MISSED, column, factor, scientific, told_apart
-from diagramkit.evaluate.results import kind_of
-from diagramkit.evaluate.results.media import Medium, MediumSweep
-from diagramkit.evaluate.results.slabs import amplifies
 from diagramkit.export.results.documents import to_document
 from diagramkit.physics.setup import parse_transition
+from diagramkit.results import kind_of
+from diagramkit.results.media import Medium, MediumSweep
+from diagramkit.results.slabs import amplifies
 
 _AMPLIFY = (
     "The atoms amplify, so flights with a cosine below `flattest` are made steeper. `flattest_error` is how far the\n"

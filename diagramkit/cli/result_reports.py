@@ -4,9 +4,9 @@ from dataclasses import asdict
 
 from diagramkit.cli.console import print_json, print_table
 from diagramkit.cli.digits import MISSED, factor, scientific
-from diagramkit.evaluate.results import Intensity, Spectrum, Sweep
-from diagramkit.evaluate.results.verification import Verification
 from diagramkit.export.results.documents import to_document
+from diagramkit.results import Intensity, Spectrum, Sweep
+from diagramkit.results.verification import Verification
 
 _MAX_COLUMNS = 4
 

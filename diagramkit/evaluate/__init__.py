@@ -1,1 +1,1 @@
-"""The three evaluation methods, their results, and sweeps."""
+"""The three numerical methods for single orders, and sweeps of them."""

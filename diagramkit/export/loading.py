@@ -1,7 +1,6 @@
 """Opening a stored catalog or result, by its suffix and by what it says it is."""
 
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.evaluate.results import FORMATS, Result
 from diagramkit.export.catalog.contents import Catalog
 from diagramkit.export.catalog.decoding import catalog_from_document, catalog_from_lines
 from diagramkit.export.catalog.encoding import FORMAT
@@ -10,6 +9,7 @@ from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.tables import from_csv
 from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike, as_path, read_lines, read_text
 from diagramkit.files.records import parse_json
+from diagramkit.results import FORMATS, Result
 
 
 def load_file(given: PathLike) -> Catalog | Result:

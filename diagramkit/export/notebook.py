@@ -5,12 +5,12 @@ from html import escape
 from itertools import islice
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.evaluate.results import Result
 from diagramkit.export.cards import card
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.drawing.layout import MAX_ATOMS
 from diagramkit.export.figures import figure_bytes
 from diagramkit.export.plots import plot
+from diagramkit.results import Result
 
 MAX_DRAWN = 20
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from diagramkit.combiner.counting import Count
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.evaluate.results import Spectrum, Sweep
 from diagramkit.export.figures import house_style, new_figure, save_figure
 from diagramkit.export.plots.parts import LINES, Unit, dress
 from diagramkit.export.results.files import write_result
 from diagramkit.export.results.tables import csv_text
 from diagramkit.files.writing import write_text
+from diagramkit.results import Spectrum, Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

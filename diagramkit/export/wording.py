@@ -6,7 +6,7 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.graph.arrows import Kind
 
 if TYPE_CHECKING:
-    from diagramkit.evaluate.results import Value
+    from diagramkit.results import Value
 
 _MAX_VALUES = 5
 

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.medium.atom.dressing import Detail, Species
 from diagramkit.medium.atom.unsaturated import Scatterer
 from diagramkit.medium.equations.background import Background, Light, Medium
@@ -21,6 +20,7 @@ from diagramkit.medium.refinement.readings import Readings, Solution
 from diagramkit.medium.refinement.sampling import probes
 from diagramkit.medium.shapes.shape import Geometry
 from diagramkit.medium.unsaturated import linear_tolerance
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
 FINEST = {"frequencies": 4, "noise": 4, "speckle": 5}

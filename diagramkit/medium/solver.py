@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.evaluate.parallel.workers import Workers, one_core
 from diagramkit.medium.atom.dressing import Species
 from diagramkit.medium.atom.unsaturated import scatterer
 from diagramkit.medium.limits import THINNEST, check_cloud, check_slab, free_path
@@ -24,6 +23,7 @@ from diagramkit.medium.shapes.cloud import Cloud
 from diagramkit.medium.shapes.shape import Geometry
 from diagramkit.medium.shapes.slab import Slab
 from diagramkit.medium.unsaturated import in_weak_light
+from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment, equations_of, rabi_of
 from diagramkit.physics.setup import Setup

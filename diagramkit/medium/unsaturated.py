@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.medium.atom.unsaturated import Scatterer
 from diagramkit.medium.equations.weak import weak_light
 from diagramkit.medium.observation import Measured, Observation
 from diagramkit.medium.refinement.combination import Levels, refined
 from diagramkit.medium.refinement.readings import Readings, Solution
 from diagramkit.medium.shapes.shape import Geometry
+from diagramkit.parallel.workers import Workers
 
 
 def in_weak_light(atom: Scatterer, observation: Observation, rtol: float, workers: Workers) -> Measured:

@@ -30,7 +30,7 @@ def beside_monte_carlo(thickness, transition, channel, rtol):
     sys.path.append(str(Path(__file__).parents[1]))
     from monte_carlo import monte_carlo, vertices
 
-    from diagramkit.evaluate.parallel.workers import one_core
+    from diagramkit.parallel.workers import one_core
 
     options = f"--transition {transition} --channel {channel} --rtol {rtol}"
     seconds, light = medium(f"cloud --thickness {thickness} --saturation 0 {options}")

@@ -14,7 +14,7 @@ from diagramkit.evaluate.methods.contraction.rational import fit
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
 from diagramkit.evaluate.methods.contraction.spines import Spines
 from diagramkit.evaluate.methods.contraction.trees import emitted_light, sample_points, tree_message
-from diagramkit.evaluate.parallel.workers import one_core
+from diagramkit.parallel.workers import one_core
 from diagramkit.physics.experiment import equations_of
 from diagramkit.physics.setup import Setup
 

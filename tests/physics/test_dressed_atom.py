@@ -7,11 +7,11 @@ import pytest
 from media import species
 from support import axis_rule, deviation
 
-from diagramkit.evaluate.multisets import Multisets
 from diagramkit.medium.atom.blocks import blocks, elastic_blocks
 from diagramkit.medium.atom.dressing import Detail, Dressing
 from diagramkit.medium.atom.speckle import speckle
 from diagramkit.medium.frequencies import Frequencies
+from diagramkit.physics.multisets import Multisets
 from diagramkit.physics.responses import Atom
 
 LEAF = Atom(2.1, -0.4)

@@ -7,7 +7,6 @@ from media import KINDS, species
 from support import reference
 
 import diagramkit as dk
-from diagramkit.evaluate.parallel.workers import one_core
 from diagramkit.medium.atom.dressed import DressedAtom
 from diagramkit.medium.atom.dressing import Detail
 from diagramkit.medium.equations import crossed
@@ -17,6 +16,7 @@ from diagramkit.medium.frequencies import Frequencies
 from diagramkit.medium.shapes.depths import Depths
 from diagramkit.medium.shapes.ordinates import Ordinates
 from diagramkit.medium.shapes.slab import SlabShape
+from diagramkit.parallel.workers import one_core
 from diagramkit.physics.experiment import rabi_of
 
 NU = [-1.2, 0.0, 0.8, 2.0]

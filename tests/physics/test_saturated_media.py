@@ -6,7 +6,6 @@ from media import KINDS, experiment, misses, solved, species, total
 from support import deviation, reference, two_atoms
 
 import diagramkit as dk
-from diagramkit.evaluate.parallel.workers import one_core
 from diagramkit.medium.atom.dressing import Detail
 from diagramkit.medium.equations.background import Medium
 from diagramkit.medium.equations.crossed import crossed_light
@@ -15,6 +14,7 @@ from diagramkit.medium.frequencies import Frequencies
 from diagramkit.medium.shapes.cloud import Cloud
 from diagramkit.medium.shapes.slab import Slab
 from diagramkit.medium.solver import check_cloud, check_slab
+from diagramkit.parallel.workers import one_core
 from diagramkit.physics.experiment import rabi_of
 
 slow = pytest.mark.slow

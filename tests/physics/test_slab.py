@@ -12,13 +12,13 @@ from support import deviation, reference
 
 import diagramkit as dk
 from diagramkit.errors import LimitError
-from diagramkit.evaluate.parallel.workers import Workers, one_core
 from diagramkit.medium import numerics, saturated
 from diagramkit.medium.equations import settling
 from diagramkit.medium.equations.crossed import crossed_light
 from diagramkit.medium.shapes import ordinates
 from diagramkit.medium.shapes.slab import Slab
 from diagramkit.medium.solver import check_slab
+from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.experiment import rabi_of
 from diagramkit.physics.responses import Atom
 

@@ -52,7 +52,7 @@ def stopped(process, stop, send=os.kill):
 
 LONG_WORK = """
 import multiprocessing, sys, threading, tasks
-from diagramkit.evaluate.parallel.workers import Workers
+from diagramkit.parallel.workers import Workers
 if sys.argv[1] == "spawned":
     threading.Thread(target=threading.Event().wait, daemon=True).start()
 try:

@@ -11,7 +11,8 @@ import pytest
 from tasks import wait_for
 
 import diagramkit as dk
-from diagramkit.evaluate.parallel import pool, sweeps, workers
+from diagramkit.evaluate import sweeps
+from diagramkit.parallel import pool, workers
 
 GRID = {"order": 2, "rabi": "0.5:2:4", "detuning": [0, 1], "nu": [0, 1]}
 

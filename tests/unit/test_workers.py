@@ -11,8 +11,8 @@ import tasks
 import threadpoolctl
 
 import diagramkit as dk
-from diagramkit.evaluate.parallel import blas, pool
-from diagramkit.evaluate.parallel.workers import Workers, one_core
+from diagramkit.parallel import blas, pool
+from diagramkit.parallel.workers import Workers, one_core
 
 
 @pytest.fixture(params=["forked", pytest.param("spawned", marks=pytest.mark.slow)])
@@ -83,8 +83,8 @@ def test_more_workers_than_can_be_awaited_at_once(workers, monkeypatch):
 
 NATIVE_THREAD = """
 import ctypes, scipy.linalg
-from diagramkit.evaluate.parallel.pool import can_fork
-from diagramkit.evaluate.parallel.workers import one_core
+from diagramkit.parallel.pool import can_fork
+from diagramkit.parallel.workers import one_core
 assert can_fork()
 with one_core():
     assert can_fork()
@@ -161,7 +161,7 @@ def test_libraries_are_not_searched_for_again(monkeypatch):
 
 LATE_IMPORT = """
 import threadpoolctl
-from diagramkit.evaluate.parallel.workers import one_core
+from diagramkit.parallel.workers import one_core
 threads = lambda: [library["num_threads"] for library in threadpoolctl.threadpool_info()]
 threadpoolctl.threadpool_limits(2)
 with one_core():

@@ -7,11 +7,11 @@ from typing import Protocol, cast
 
 from diagramkit.evaluate.methods.problem import Problem, Signal
 from diagramkit.evaluate.methods.weighting import contribution
-from diagramkit.evaluate.parallel.workers import Workers, one_core
-from diagramkit.evaluate.results import Contribution, Spectrum
 from diagramkit.graph.diagram import Product
+from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
+from diagramkit.results import Contribution, Spectrum
 
 METHODS = ("contraction", "diagrams", "master")
 

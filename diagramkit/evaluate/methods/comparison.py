@@ -7,10 +7,10 @@ import numpy as np
 from diagramkit.errors import LimitError
 from diagramkit.evaluate.methods.choice import checked_method, signals
 from diagramkit.evaluate.methods.problem import Problem, Signal, relative
-from diagramkit.evaluate.parallel.workers import Workers
-from diagramkit.evaluate.results.verification import Comparison, Verification
 from diagramkit.graph.diagram import Product
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.experiment import Experiment
+from diagramkit.results.verification import Comparison, Verification
 
 MAX_DIAGRAMS_ORDER = 4
 """Above this order the diagrams take minutes for each topology, and are compared only on request."""

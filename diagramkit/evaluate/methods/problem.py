@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from diagramkit.evaluate.results.intensities import FLOOR
 from diagramkit.graph.topology import Topology
 from diagramkit.physics.equations import Array, AtomEquations
 from diagramkit.physics.experiment import Experiment
+from diagramkit.results.intensities import FLOOR
 
 ROUNDING = 1e-14
 SAFETY = 3

@@ -6,8 +6,8 @@ import numpy as np
 
 from diagramkit.errors import DiagramkitError
 from diagramkit.evaluate.methods.problem import Signal
-from diagramkit.evaluate.results.intensities import ERRORS, Contribution
 from diagramkit.graph.diagram import Product
+from diagramkit.results.intensities import ERRORS, Contribution
 
 _FLOAT_RANGE = 250
 """Values whose power of ten is within this range are plain floats."""

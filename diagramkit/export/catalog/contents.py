@@ -14,7 +14,7 @@ from diagramkit.physics.setup import Setup
 if TYPE_CHECKING:
     import pandas as pd
 
-    from diagramkit.evaluate.results import Value
+    from diagramkit.results import Value
 
 Entry = tuple[Diagram, Optional["Value"]]
 

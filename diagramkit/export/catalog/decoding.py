@@ -8,7 +8,6 @@ import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, quoted
-from diagramkit.evaluate.results import Value
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics, listed
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
 from diagramkit.export.catalog.schema import CountRecord, EntryRecord, HeaderRecord, ProductRecord, ValueRecord
@@ -18,6 +17,7 @@ from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
 from diagramkit.graph.notation import as_typed, parse_topology
 from diagramkit.physics.setup import Setup
+from diagramkit.results import Value
 
 
 def catalog_from_document(document: dict[str, Any], source: str) -> Catalog:

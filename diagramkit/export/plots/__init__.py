@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-from diagramkit.evaluate.results import Result, kind_of
-from diagramkit.evaluate.results.grids import Grid
 from diagramkit.export.figures import house_style, users_axes
 from diagramkit.export.plots import media, medium_sweeps, spectra, sweeps
 from diagramkit.export.plots.legends import clear_legends
 from diagramkit.export.plots.overlays import overlay
+from diagramkit.results import Result, kind_of
+from diagramkit.results.grids import Grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from diagramkit.evaluate.results import Cloud
+from diagramkit.results import Cloud
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

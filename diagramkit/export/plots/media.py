@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from diagramkit.evaluate.results import Cloud
-from diagramkit.evaluate.results.media import Medium
-from diagramkit.evaluate.results.slabs import amplifies
 from diagramkit.export.figures import new_figure
 from diagramkit.export.plots.inside import draw_inside
 from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, Unit, curve, dress, heading
 from diagramkit.export.plots.spectra import draw_total, label_spectrum
+from diagramkit.results import Cloud
+from diagramkit.results.media import Medium
+from diagramkit.results.slabs import amplifies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

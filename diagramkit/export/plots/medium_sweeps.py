@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from diagramkit.evaluate.results.media import MediumSweep
-from diagramkit.evaluate.results.slabs import amplifies
 from diagramkit.export.figures import new_figure
 from diagramkit.export.plots.parts import ENHANCEMENT, MAX_CURVES, Unit, curve, dress, few, heading, is_logarithmic
+from diagramkit.results.media import MediumSweep
+from diagramkit.results.slabs import amplifies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.results import Intensity, Spectrum
-from diagramkit.evaluate.results.grids import Grid
-from diagramkit.evaluate.results.media import Medium
-from diagramkit.evaluate.results.views import Views
+from diagramkit.results import Intensity, Spectrum
+from diagramkit.results.grids import Grid
+from diagramkit.results.media import Medium
+from diagramkit.results.views import Views
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

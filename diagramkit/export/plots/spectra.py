@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from diagramkit.evaluate.results import Contribution, Intensity, Spectrum
-from diagramkit.evaluate.results.media import Medium
 from diagramkit.export.figures import literal, new_figure
 from diagramkit.export.plots.parts import LINES, MAX_CURVES, Unit, curve, dress, heading, kinds_in, scale
+from diagramkit.results import Contribution, Intensity, Spectrum
+from diagramkit.results.media import Medium
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

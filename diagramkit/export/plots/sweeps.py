@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.results import Intensity, Spectrum, Sweep
 from diagramkit.export.figures import new_figure
 from diagramkit.export.plots.parts import (
     ENHANCEMENT,
@@ -19,6 +18,7 @@ from diagramkit.export.plots.parts import (
     kinds_in,
     scale,
 )
+from diagramkit.results import Intensity, Spectrum, Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ The rest is in a package for each family of kinds, with the modules `documents`,
 from importlib import import_module
 from typing import Any
 
-from diagramkit.evaluate.results.kinds import Kind
+from diagramkit.results.kinds import Kind
 
 
 def family(kind: Kind, module: str) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.results.grids import Grid
+from diagramkit.results.grids import Grid
 
 NEAR = 1e-6
 """How far a coordinate may have been rounded, relative to its size."""

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.results import Result, kind_of
-from diagramkit.evaluate.results.grids import Grid
 from diagramkit.export.extras import optional
 from diagramkit.export.results import family
 from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import named
+from diagramkit.results import Result, kind_of
+from diagramkit.results.grids import Grid
 
 _MAX_BYTES = 1 << 31
 

@@ -8,13 +8,13 @@ from typing import Any, cast
 import numpy as np
 
 from diagramkit.errors import DiagramkitWarning
-from diagramkit.evaluate.results import Result, kind_of, points_of
-from diagramkit.evaluate.results.grids import Grid
-from diagramkit.evaluate.results.media import Medium
 from diagramkit.export.results import family
 from diagramkit.export.results.coordinates import places
 from diagramkit.export.results.header import GRID_KEYS, Document, grid_keys, kind_in, plain, preamble
 from diagramkit.files.records import named, validated
+from diagramkit.results import Result, kind_of, points_of
+from diagramkit.results.grids import Grid
+from diagramkit.results.media import Medium
 
 
 def to_document(result: Result | Medium | Grid[Any]) -> Document:

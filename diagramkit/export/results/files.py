@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.results import Result, Spectrum
 from diagramkit.export.results.datasets import write_netcdf, xarray
 from diagramkit.export.results.documents import to_document
 from diagramkit.export.results.tables import to_csv
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, replacing, write_text
+from diagramkit.results import Result, Spectrum
 
 
 def check_result_output(path: PathLike) -> tuple[Path, str]:

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field, StrictFloat
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.evaluate.results import FORMATS, kind_of, points_of
-from diagramkit.evaluate.results.grids import Grid
-from diagramkit.evaluate.results.kinds import Kind
 from diagramkit.export.results.coordinates import NEAR
 from diagramkit.export.setups import SetupRecord, setup_document
 from diagramkit.files.records import Record, check_version, keyword, named
 from diagramkit.physics.experiment import saturation_of
+from diagramkit.results import FORMATS, kind_of, points_of
+from diagramkit.results.grids import Grid
+from diagramkit.results.kinds import Kind
 from diagramkit.version import VERSION
 
 Document = dict[str, Any]

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.results import Result, kind_of
 from diagramkit.export.extras import optional
 from diagramkit.export.results import family
 from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.header import NOTES, Document, kind_in, preamble
 from diagramkit.files.records import named
 from diagramkit.files.sheets import Row, Sheet
+from diagramkit.results import Result, kind_of
 
 
 def csv_text(notes: Document, rows: Sequence[Row]) -> str:

@@ -19,11 +19,11 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import block_diag
 
-from diagramkit.evaluate.multisets import Multisets
 from diagramkit.medium.atom.noise import Modes
 from diagramkit.medium.atom.reduction import principal
 from diagramkit.medium.atom.vertices import Vertices, steady_states
 from diagramkit.physics.equations import Array
+from diagramkit.physics.multisets import Multisets
 
 _WEAKER_PER_LINK = 500.0
 """A mode that is this much weaker than the strongest counts as one link more."""

@@ -9,13 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.medium.equations.background import Background
 from diagramkit.medium.equations.crossed import crossed_light
 from diagramkit.medium.equations.transport import backscattered
 from diagramkit.medium.frequencies import ELASTIC, Frequencies
 from diagramkit.medium.refinement.readings import Readings
 from diagramkit.medium.refinement.sampling import in_every_gap, interpolated, least_known
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
 _COARSER = 4

@@ -19,7 +19,7 @@ from diagramkit.evaluate.methods.contraction.trees import (
     tree_message,
 )
 from diagramkit.evaluate.methods.problem import Problem
-from diagramkit.evaluate.parallel.workers import Workers
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array, AtomEquations
 
 

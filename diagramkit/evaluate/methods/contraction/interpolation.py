@@ -14,8 +14,8 @@ from diagramkit.evaluate.methods.contraction.rational import (
     spacing_of,
 )
 from diagramkit.evaluate.methods.problem import relative
-from diagramkit.evaluate.results.intensities import FLOOR
 from diagramkit.physics.equations import Array
+from diagramkit.results.intensities import FLOOR
 
 _FRESH = 24
 _RESOLVED = 1e-3

@@ -23,7 +23,7 @@ from diagramkit.evaluate.methods.contraction.spines import Spine
 from diagramkit.evaluate.methods.contraction.tasks import spine_tasks
 from diagramkit.evaluate.methods.contraction.trees import is_direct
 from diagramkit.evaluate.methods.problem import SAFETY, Problem, Signal
-from diagramkit.evaluate.parallel.workers import Workers
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
 __all__ = ["check_cost", "solve"]

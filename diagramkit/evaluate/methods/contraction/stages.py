@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from diagramkit.evaluate.methods.contraction.rational import Cascade, gains
-from diagramkit.evaluate.multisets import Multisets
 from diagramkit.physics.equations import Array
+from diagramkit.physics.multisets import Multisets
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ from diagramkit.evaluate.methods.diagrams.plans import Plan, Stage
 from diagramkit.evaluate.methods.diagrams.residues import Residues, nodes_of
 from diagramkit.evaluate.methods.problem import ROUNDING, Problem, Signal
 from diagramkit.evaluate.methods.rounding import with_rounding_errors
-from diagramkit.evaluate.parallel.workers import Workers
 from diagramkit.graph.diagram import Product
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
 MAX_ORDER = 5

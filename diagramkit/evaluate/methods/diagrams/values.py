@@ -10,9 +10,9 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import ToleranceError
 from diagramkit.evaluate.methods.diagrams.method import check_size, signals_of
 from diagramkit.evaluate.methods.problem import Problem
-from diagramkit.evaluate.parallel.workers import one_core
-from diagramkit.evaluate.results import Value
+from diagramkit.parallel.workers import one_core
 from diagramkit.physics.experiment import Experiment
+from diagramkit.results import Value
 
 _BATCH = 256
 

@@ -10,7 +10,7 @@ from diagramkit.errors import LimitError, rounded
 from diagramkit.evaluate.methods.master.equation import Equation
 from diagramkit.evaluate.methods.problem import SAFETY, Problem, Signal
 from diagramkit.evaluate.methods.rounding import with_rounding_errors
-from diagramkit.evaluate.parallel.workers import Workers
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import DASHED, SOLID, Array
 
 MAX_ENTRIES = 50_000_000

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import linalg
 
 from diagramkit.evaluate.methods.kronecker import kronecker_product, kronecker_sum
-from diagramkit.evaluate.results.positions import CloudIntensity
 from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations
+from diagramkit.results.positions import CloudIntensity
 
 MAX_ATOMS = 5
 

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.evaluate.results import kind_of, points_of
-from diagramkit.evaluate.results.kinds import Kind
 from diagramkit.export.results.coordinates import arranged, by_point, on_grid
 from diagramkit.export.results.header import LABELS, Document
 from diagramkit.export.results.media.documents import (
@@ -18,6 +16,8 @@ from diagramkit.export.results.media.documents import (
     in_mrad,
     value_at,
 )
+from diagramkit.results import kind_of, points_of
+from diagramkit.results.kinds import Kind
 
 
 def labels(kind: Kind, name: str) -> tuple[str, str]:

@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
-from diagramkit.evaluate.results import kind_of, points_of
-from diagramkit.evaluate.results.kinds import Kind, Reading, nested
-from diagramkit.evaluate.results.media import Medium, MediumSweep
 from diagramkit.export.results.header import Document, plain
+from diagramkit.results import kind_of, points_of
+from diagramkit.results.kinds import Kind, Reading, nested
+from diagramkit.results.media import Medium, MediumSweep
 
 SETTINGS = ("thickness", "rabi", "detuning", "saturation")
 

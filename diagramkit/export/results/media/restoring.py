@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field, StrictBool, StrictFloat, create_model
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.results.kinds import Kind, Reading, nested
-from diagramkit.evaluate.results.media import Medium
 from diagramkit.export.results.header import Axis, Document, Error, GridRecord, PreambleRecord, check_laser
 from diagramkit.export.results.media.documents import curves_of, own_axes
 from diagramkit.files.records import Record, named
+from diagramkit.results.kinds import Kind, Reading, nested
+from diagramkit.results.media import Medium
 
 _ROUNDING = 1e-7
 """Of a ratio or a sum of readings. The thinnest media take each reading as linear, on its own."""

@@ -11,14 +11,14 @@ import numpy as np
 from pydantic import Field, StrictFloat
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.results import kind_of, points_of
-from diagramkit.evaluate.results.kinds import Kind, Reading
 from diagramkit.export.results.coordinates import in_order, order_of, places
 from diagramkit.export.results.header import Axis, Document
 from diagramkit.export.results.media import documents
 from diagramkit.export.results.media.documents import SETTINGS, curves_of, from_columns, held, in_mrad, value_at
 from diagramkit.files.records import Record, Whole, validated
 from diagramkit.files.sheets import CUT_NUMBER, Row, Sheet
+from diagramkit.results import kind_of, points_of
+from diagramkit.results.kinds import Kind, Reading
 
 table_notes = documents.grid_of
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.evaluate.results import Spectrum, Sweep, points_of
-from diagramkit.evaluate.results.intensities import ERRORS, TOTALS
-from diagramkit.evaluate.results.kinds import Kind
 from diagramkit.export.results.coordinates import arranged, by_point, on_grid
 from diagramkit.export.results.header import LABELS, Document, grid_keys, plain
 from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity
+from diagramkit.results import Spectrum, Sweep, points_of
+from diagramkit.results.intensities import ERRORS, TOTALS
+from diagramkit.results.kinds import Kind
 
 _QUANTITIES = {
     **LABELS,

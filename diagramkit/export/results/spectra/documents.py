@@ -1,8 +1,8 @@
 """A spectrum as a JSON document. Every other format is a view of that."""
 
-from diagramkit.evaluate.results import Contribution, Intensity, Spectrum
-from diagramkit.evaluate.results.intensities import ERRORS, TOTALS
 from diagramkit.export.results.header import Document, plain
+from diagramkit.results import Contribution, Intensity, Spectrum
+from diagramkit.results.intensities import ERRORS, TOTALS
 
 FACTORS = ("enhancement", "inelastic_enhancement", "enhancement_error", "inelastic_enhancement_error")
 PER_POINT = ("elastic", "inelastic", "error", "exponent")

@@ -7,11 +7,11 @@ from pydantic import BeforeValidator, Field, StrictBool, StrictFloat
 
 from diagramkit.combiner.rule_file import Name
 from diagramkit.evaluate.methods.choice import METHODS
-from diagramkit.evaluate.results import Contribution
-from diagramkit.evaluate.results.intensities import TOTALS, implied_errors
 from diagramkit.export.results.header import Error, GridRecord, PreambleRecord
 from diagramkit.export.setups import Complex
 from diagramkit.files.records import Record, Whole, keyword
+from diagramkit.results import Contribution
+from diagramkit.results.intensities import TOTALS, implied_errors
 
 Number = StrictFloat | Complex
 PerAtom = StrictFloat | tuple[StrictFloat, ...]

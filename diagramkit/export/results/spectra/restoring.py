@@ -7,9 +7,6 @@ from functools import lru_cache
 import numpy as np
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.evaluate.results import Contribution, Spectrum
-from diagramkit.evaluate.results.intensities import ERRORS, TOTALS, total
-from diagramkit.evaluate.results.kinds import Kind
 from diagramkit.export.results.header import Document, check_laser
 from diagramkit.export.results.spectra.documents import identity
 from diagramkit.export.results.spectra.records import (
@@ -22,6 +19,9 @@ from diagramkit.export.results.spectra.records import (
 )
 from diagramkit.files.records import Record, named
 from diagramkit.graph.notation import parse_topology
+from diagramkit.results import Contribution, Spectrum
+from diagramkit.results.intensities import ERRORS, TOTALS, total
+from diagramkit.results.kinds import Kind
 
 ROUNDING = 1e-13
 """Covers the 15 digits that a spreadsheet keeps."""

@@ -9,9 +9,6 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StrictFloat
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.evaluate.results import Spectrum, Sweep
-from diagramkit.evaluate.results.intensities import ERRORS, TOTALS
-from diagramkit.evaluate.results.kinds import Kind
 from diagramkit.export.results.coordinates import in_order, order_of, places
 from diagramkit.export.results.header import Document, GridRecord, grid_keys, plain
 from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity
@@ -20,6 +17,9 @@ from diagramkit.files.records import Record, Whole, validated
 from diagramkit.files.sheets import CUT_NUMBER, Row, Sheet
 from diagramkit.graph.notation import parse_topology
 from diagramkit.physics.experiment import saturation_of
+from diagramkit.results import Spectrum, Sweep
+from diagramkit.results.intensities import ERRORS, TOTALS
+from diagramkit.results.kinds import Kind
 
 
 def table_layout(result: Spectrum | Sweep, rows: list[Row]) -> Document:

@@ -7,11 +7,11 @@ from typing import cast
 
 import numpy as np
 
-from diagramkit.evaluate.results.intensities import Contribution, Intensity, total
-from diagramkit.evaluate.results.views import Point
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import PerAtom, saturation_of
 from diagramkit.physics.setup import Setup
+from diagramkit.results.intensities import Contribution, Intensity, total
+from diagramkit.results.views import Point
 
 CONVENTIONS = {
     "units": "gamma = 1, where gamma is half the decay rate",

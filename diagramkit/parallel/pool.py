@@ -23,7 +23,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, TypeVar, cast
 
-from diagramkit.evaluate.parallel.blas import ONE_THREAD, threads_that_yield_to_fork
+from diagramkit.parallel.blas import ONE_THREAD, threads_that_yield_to_fork
 
 T = TypeVar("T")
 

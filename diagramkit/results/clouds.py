@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from diagramkit.evaluate.results import media
-from diagramkit.evaluate.results.kinds import Kind, Reading
 from diagramkit.physics.equations import Array
+from diagramkit.results import media
+from diagramkit.results.kinds import Kind, Reading
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,30 +1,17 @@
-"""Sweeps: independent tasks over the points of a grid, of which the finished ones can be kept."""
+"""A sweep of spectra, cut into independent tasks."""
 
-import operator
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from diagramkit.evaluate.methods.choice import as_spectrum, contributions
-from diagramkit.evaluate.parallel.workers import Workers
-from diagramkit.evaluate.results import Spectrum, Sweep
 from diagramkit.graph.diagram import Product
+from diagramkit.parallel.sweeps import Plan
 from diagramkit.physics.experiment import Experiment
+from diagramkit.results import Spectrum, Sweep
 
 _SHARED_ORDER = 4
 """Topologies up to this order share a task and their messages. Each larger one is a task of its own."""
-
-
-class Plan(NamedTuple):
-    identity: dict[str, Any]
-    """With the laser and the setup: what a sweep must share with the one that it resumes, as JSON."""
-    tasks: Sequence[Callable[[], Any]]
-    """Each gives a result. They are numbered point by point, and must pickle."""
-    assemble: Callable[..., Any]
-    """Makes the sweep from those results, and from its `drive`, `values` and `detuning`."""
-    is_long: bool
-    """Whether a task is sure to pay for the start of a process."""
 
 
 def spectra_plan(products: Sequence[Product], experiments: Sequence[Experiment], method: str, rtol: float) -> Plan:
@@ -49,18 +36,3 @@ def spectra_plan(products: Sequence[Product], experiments: Sequence[Experiment],
 
 def _spectrum(products: Sequence[Product], experiment: Experiment, method: str, rtol: float) -> Spectrum:
     return as_spectrum(contributions(products, experiment, method, rtol), experiment, method, rtol)
-
-
-def run_sweep(plan: Plan, workers: Workers, finished: Mapping[int, Any], keep: Callable[[int, Any], None]) -> list[Any]:
-    """Do the tasks that are not `finished`, and `keep` each as it ends."""
-    tasks, outcomes = plan.tasks, dict(finished)
-    open_tasks = [number for number in range(len(tasks)) if number not in outcomes]
-    what = f"sweep, resumed after {len(finished)} of {len(tasks)}" if finished else "sweep"
-    if plan.is_long:
-        workers.expect_long_tasks()
-    # Closed at once, so that an executor drops its queue even while a notebook holds on to the traceback.
-    with closing(workers.as_finished(operator.call, [(tasks[k],) for k in open_tasks], what)) as ending:
-        for index, outcome in ending:
-            outcomes[open_tasks[index]] = outcome
-            keep(open_tasks[index], outcome)
-    return [outcomes[number] for number in range(len(tasks))]

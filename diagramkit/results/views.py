@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, cast
 
-from diagramkit.evaluate.results.intensities import Comparable
 from diagramkit.graph.display import Displayable
 from diagramkit.physics.experiment import PerAtom
 from diagramkit.physics.setup import Channel, Setup
+from diagramkit.results.intensities import Comparable
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,8 +11,8 @@ from math import inf
 from typing import Any, TypeVar
 
 from diagramkit.errors import DiagramkitError
-from diagramkit.evaluate.parallel.blas import one_core
-from diagramkit.evaluate.parallel.pool import Pool, can_fork
+from diagramkit.parallel.blas import one_core
+from diagramkit.parallel.pool import Pool, can_fork
 
 __all__ = ["Progress", "Workers", "one_core"]
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import TypeGuard
 
-from diagramkit.evaluate.results import media
-from diagramkit.evaluate.results.kinds import Kind, Reading
 from diagramkit.physics.equations import Array
+from diagramkit.results import media
+from diagramkit.results.kinds import Kind, Reading
 
 Cone = media.Cone
 """Released pickles look for it here."""

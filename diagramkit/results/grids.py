@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from diagramkit.evaluate.results.intensities import Intensity
-from diagramkit.evaluate.results.views import Views
 from diagramkit.physics.equations import Array
 from diagramkit.physics.setup import Setup
+from diagramkit.results.intensities import Intensity
+from diagramkit.results.views import Views
 
 if TYPE_CHECKING:
-    from diagramkit.evaluate.results.media import Medium
-    from diagramkit.evaluate.results.spectra import Spectrum
+    from diagramkit.results.media import Medium
+    from diagramkit.results.spectra import Spectrum
 
 Point = TypeVar("Point", bound="Spectrum | Medium")
 

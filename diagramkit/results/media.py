@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import TypeVar, cast
 
-from diagramkit.evaluate.results import spectra
-from diagramkit.evaluate.results.grids import Grid
-from diagramkit.evaluate.results.intensities import TOTALS, Comparable, Intensity
-from diagramkit.evaluate.results.kinds import Reading
-from diagramkit.evaluate.results.views import Point
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import saturation_of
 from diagramkit.physics.setup import Setup
+from diagramkit.results import spectra
+from diagramkit.results.grids import Grid
+from diagramkit.results.intensities import TOTALS, Comparable, Intensity
+from diagramkit.results.kinds import Reading
+from diagramkit.results.views import Point
 
 CONVENTIONS = {key: spectra.CONVENTIONS[key] for key in ("units", "detuning", "nu", "elastic")}
 NU = Reading("nu", "detected minus laser frequency", units="gamma")

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from diagramkit.evaluate.results.grids import Grid
-from diagramkit.evaluate.results.kinds import Kind
-from diagramkit.evaluate.results.spectra import CONVENTIONS, Spectrum
 from diagramkit.physics.equations import Array
+from diagramkit.results.grids import Grid
+from diagramkit.results.kinds import Kind
+from diagramkit.results.spectra import CONVENTIONS, Spectrum
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
