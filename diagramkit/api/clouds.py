@@ -4,7 +4,7 @@ import numpy as np
 
 from diagramkit.api.arguments import Numbers, Outputs, tolerance
 from diagramkit.api.docstrings import with_medium_arguments
-from diagramkit.api.geometry import Geometry, angles_in_q
+from diagramkit.api.geometry import CloudParameters, angles_in_q
 from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium
 from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.parallel.workers import Progress
@@ -60,14 +60,14 @@ def cloud(
     """
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
     depth, experiment = one_medium(CLOUD, thickness, settings)
-    geometry = Geometry.parse(aspect, waist, resolution, radius, wavelength)
+    geometry = CloudParameters.parse(aspect, waist, resolution, radius, wavelength)
     angles = _default_angles(geometry) if angle is None else angles_in_q("angle", angle, geometry.mrad)
     request = Request(CLOUD, np.array(angles), tolerance(rtol), geometry._asdict())
     result: Cloud = request.run(depth, experiment, output, jobs, progress)
     return result
 
 
-def _default_angles(geometry: Geometry) -> list[float]:
+def _default_angles(geometry: CloudParameters) -> list[float]:
     """They are round in the unit that tables show. Paths in a flat cloud are short, so its cone is wide."""
     widest, unit = max(10 / min(geometry.aspect, 1) ** 0.5, 2 * geometry.resolution), geometry.mrad or 1
     return [angle / unit for angle in crowded(widest * unit, 25)]

@@ -14,7 +14,7 @@ _LARGEST = 0.05
 """In metres. A bare number above it was probably meant in mm or nm."""
 
 
-class Geometry(NamedTuple):
+class CloudParameters(NamedTuple):
     """The parameters of a Cloud."""
 
     aspect: float
@@ -24,7 +24,7 @@ class Geometry(NamedTuple):
     wavelength: float | None
 
     @classmethod
-    def parse(cls, aspect: Any, waist: Any, resolution: Any, radius: Any, wavelength: Any) -> "Geometry":
+    def parse(cls, aspect: Any, waist: Any, resolution: Any, radius: Any, wavelength: Any) -> "CloudParameters":
         """Each may be None for its default."""
         radius, wavelength = _length("radius", radius, "0.65mm"), _length("wavelength", wavelength, "461nm")
         if wavelength and not radius:

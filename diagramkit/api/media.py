@@ -16,8 +16,8 @@ from diagramkit.parallel.workers import Progress, Workers
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import points_of
-from diagramkit.results.kinds import Kind
-from diagramkit.results.media import Medium
+from diagramkit.results.kinds import ResultKind
+from diagramkit.results.media import MediumResult
 from diagramkit.results.slabs import amplifies
 
 MEDIUM_RTOL = 1e-2
@@ -29,7 +29,7 @@ _ONLY_UNITS = ("radius", "wavelength")
 class Request:
     """All that is asked of a medium, apart from its thickness and its laser."""
 
-    kind: Kind
+    kind: ResultKind
     angles: Array
     rtol: float
     parameters: dict[str, Any] = field(default_factory=dict)
@@ -76,7 +76,7 @@ def thicknesses_of(given: Numbers) -> tuple[float, ...]:
     return tuple(values)
 
 
-def one_medium(kind: Kind, thickness: Numbers, settings: Settings) -> tuple[float, Experiment]:
+def one_medium(kind: ResultKind, thickness: Numbers, settings: Settings) -> tuple[float, Experiment]:
     grid = thicknesses_of(thickness)
     for name, values in (("thickness", grid), (settings.drive, settings.values), ("detuning", settings.detuning)):
         if len(values) > 1:
@@ -109,5 +109,5 @@ def judge(result: Any, consequence: str) -> None:
         )
 
 
-def _others(points: Sequence[Medium]) -> str:
+def _others(points: Sequence[MediumResult]) -> str:
     return f" (and at {len(points) - 1} more)" * (len(points) > 1)

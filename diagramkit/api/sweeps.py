@@ -11,7 +11,7 @@ import numpy as np
 
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
 from diagramkit.api.docstrings import with_shared_arguments
-from diagramkit.api.geometry import Geometry, angles_in_q
+from diagramkit.api.geometry import CloudParameters, angles_in_q
 from diagramkit.api.media import MEDIUM_RTOL, Request, judge, thicknesses_of
 from diagramkit.api.running import workers_for
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
@@ -146,7 +146,7 @@ def _refuse(arguments: dict[str, Any], reason: str) -> None:
 def _request(shape: str, of_cloud: dict[str, Any], angle: Numbers | None, rtol: Any) -> Request:
     if shape == "slab":
         _refuse(of_cloud, "only a cloud has it. Give `shape='cloud'`.")
-    geometry = Geometry.parse(**of_cloud)
+    geometry = CloudParameters.parse(**of_cloud)
     angles = np.array([] if angle is None else angles_in_q("angle", angle, geometry.mrad))
     kind = SLAB if shape == "slab" else CLOUD
     return Request(kind, angles, tolerance(rtol), {key: getattr(geometry, key) for key in kind.parameters})

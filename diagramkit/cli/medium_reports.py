@@ -7,7 +7,7 @@ from diagramkit.cli.digits import MISSED, column, factor, scientific, told_apart
 from diagramkit.export.results.documents import to_document
 from diagramkit.physics.setup import parse_transition
 from diagramkit.results import kind_of
-from diagramkit.results.media import Medium, MediumSweep
+from diagramkit.results.media import MediumResult, MediumSweep
 from diagramkit.results.slabs import amplifies
 
 _AMPLIFY = (
@@ -17,7 +17,7 @@ _AMPLIFY = (
 _UNPUMPED = "The ground levels have equal populations, unlike in `spectrum`, whose atoms are pumped."
 
 
-def medium(result: Medium, as_json: bool, *, brief: bool) -> None:
+def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
     """`brief` leaves out the spectra. The cone and the totals come last, where a terminal shows them."""
     if as_json:
         print_json(to_document(result))
@@ -72,7 +72,7 @@ def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
         print(f"\n{_AMPLIFY}")
 
 
-def _describe(point: Medium) -> None:
+def _describe(point: MediumResult) -> None:
     degenerate = point.transition and parse_transition(point.transition).ground
     if point.description:
         print(point.description, *[_UNPUMPED] * bool(degenerate), "", sep="\n")
@@ -82,25 +82,25 @@ def _number(owner: object, name: str) -> str:
     return scientific(getattr(owner, name), getattr(owner, f"{name}_error"))
 
 
-def _intensities(point: Medium, kind: str) -> list[str]:
+def _intensities(point: MediumResult, kind: str) -> list[str]:
     return [_number(getattr(point, kind), name) for name in ("elastic", "inelastic")]
 
 
-def _error(point: Medium) -> str:
+def _error(point: MediumResult) -> str:
     return f"{point.error:.0e}" + f" {MISSED}" * (not point.converged)
 
 
-def _cut(point: Medium) -> list[str]:
+def _cut(point: MediumResult) -> list[str]:
     return [f"{point.flattest:.2g}", f"{point.flattest_error:.0e}"] if amplifies(point) else ["-", "-"]
 
 
-def _curves(title: str, point: Medium, header: list[str], rows: list[list[str]]) -> None:
+def _curves(title: str, point: MediumResult, header: list[str], rows: list[list[str]]) -> None:
     print(f"{title} at {point.setting}" + f", {MISSED}" * (not point.converged))
     print_table(header, rows)
     print()
 
 
-def _spectra(point: Medium) -> None:
+def _spectra(point: MediumResult) -> None:
     if not point.saturation:
         print("At saturation 0 all light is elastic.\n")
         return
@@ -112,7 +112,7 @@ def _spectra(point: Medium) -> None:
     _curves("Inelastic spectrum", point, ["nu", "ladder", "crossed"], rows)
 
 
-def _cone(point: Medium) -> None:
+def _cone(point: MediumResult) -> None:
     cone, angles = point.cone, point.cone.angle * (point.mrad or 1)
     columns = (
         told_apart(angles, ([f"{angle:.{digits}g}" for angle in angles] for digits in range(6, 18))),
@@ -127,6 +127,6 @@ def _cone(point: Medium) -> None:
     _curves("Cone", point, header, [list(row) for row in zip(*columns, strict=True)])
 
 
-def _width(point: Medium) -> str:
+def _width(point: MediumResult) -> str:
     width, error, unit = point.cone.width, point.cone.width_error, point.mrad or 1
     return "-" if width is None or error is None else factor(width * unit, error * unit) + " mrad" * bool(point.mrad)

@@ -24,7 +24,7 @@ Topology = Annotated[
 Rules = Annotated[Text, _option("Selection", "FILE", "Take names and products from this rule file.", "--rules")]
 MaxOrder = Annotated[Text, _option("Selection", "N", "Raise the limit on --order.", "--max-order")]
 
-Kind = Annotated[Text, _option("Filters", "WORD", "ladder or crossed.", "--kind")]
+KindFilter = Annotated[Text, _option("Filters", "WORD", "ladder or crossed.", "--kind")]
 Elastic = Annotated[
     bool | None, _option("Filters", None, "Only elastic or inelastic diagrams.", "--elastic/--inelastic")
 ]

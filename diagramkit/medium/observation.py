@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import i0e
 
 from diagramkit.medium.numerics import gauss
-from diagramkit.medium.refinement.combination import Levels
+from diagramkit.medium.refinement.combination import GridLevels
 from diagramkit.medium.refinement.readings import Readings
 from diagramkit.medium.shapes.shape import TIP, Geometry
 from diagramkit.physics.equations import Array
@@ -45,11 +45,11 @@ class Observation:
     undressed: float = 0.0
     """The share by which the blocks are wrong, since the atoms are dressed in the diagonal of the light alone."""
 
-    def grids(self, geometry: Geometry) -> Levels:
+    def grids(self, geometry: Geometry) -> GridLevels:
         """The finest levels of the grids that matter."""
         return {grid: most for grid, most in geometry.finest.items() if self.whole_cone or grid != "harmonics"}
 
-    def cone(self, geometry: Geometry, levels: Levels) -> tuple[Array, Array]:
+    def cone(self, geometry: Geometry, levels: GridLevels) -> tuple[Array, Array]:
         """The angles to solve for, and the matrix that takes the crossed light there to the reading."""
         angles, blur = np.append(abs(self.angles), self._searched), self.resolution / math.sqrt(8 * math.log(2))
         nodes, interpolation = geometry.angles(levels, angles.max() + 6 * blur) if self.whole_cone else TIP

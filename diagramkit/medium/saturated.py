@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 
 from diagramkit.medium.atom.dressing import Detail, Species
-from diagramkit.medium.atom.unsaturated import Scatterer
-from diagramkit.medium.equations.background import Background, Light, Medium
+from diagramkit.medium.atom.scatterer import Scatterer
+from diagramkit.medium.equations.background import Background, GriddedMedium, LocalLight
 from diagramkit.medium.equations.detector import Detector, compared_entries
 from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
 from diagramkit.medium.equations.weak import weak_light
 from diagramkit.medium.frequencies import ELASTIC, Frequencies
 from diagramkit.medium.numerics import STEP
 from diagramkit.medium.observation import Measured, Observation
-from diagramkit.medium.refinement.combination import Levels, refined
+from diagramkit.medium.refinement.combination import GridLevels, refined
 from diagramkit.medium.refinement.readings import Readings, Solution
 from diagramkit.medium.refinement.sampling import probes
 from diagramkit.medium.shapes.shape import Geometry
@@ -67,7 +67,7 @@ def in_strong_light(
     problem = _Problem(species, observation, weak, grid, compared[probes(surveyed.ladder_spectrum(grid.w[compared]))])
     known: dict[tuple[object, ...], tuple[Solution, Detector]] = {}
 
-    def solve(wanted: Sequence[tuple[Levels, str]], geometry: Geometry = geometry) -> list[Solution]:
+    def solve(wanted: Sequence[tuple[GridLevels, str]], geometry: Geometry = geometry) -> list[Solution]:
         # What changes the atoms changes the whole cone nearly in proportion, so its tip is enough.
         cones = [tuple(levels.values()) for levels, grid in wanted if grid not in FINEST or not observation.whole_cone]
         keys = [(geometry, tuple(levels.values()) in cones, *levels.values()) for levels, _ in wanted]
@@ -121,7 +121,7 @@ def survey(species: Species, geometry: Geometry, workers: Workers) -> tuple[Geom
     return geometry.for_strong_light(background.absorption()), background
 
 
-def medium_at(species: Species, geometry: Geometry, levels: Levels, rtol: float) -> Medium:
+def medium_at(species: Species, geometry: Geometry, levels: GridLevels, rtol: float) -> GriddedMedium:
     """At the level -1 of the noise, atoms feel none."""
     finer, noise, polarised = STEP ** levels["frequencies"], levels["noise"], species.polarisation.basis is not None
     multisets, states = 40, 60 if polarised else 22
@@ -138,11 +138,11 @@ def medium_at(species: Species, geometry: Geometry, levels: Levels, rtol: float)
     )
     # Near saturation 0 the slope is a small difference, and has to keep its digits.
     tolerance = linear_tolerance(geometry, rtol * min(10 * species.saturation, 1))
-    return Medium(species, geometry.shape(levels), detail, tolerance)
+    return GriddedMedium(species, geometry.shape(levels), detail, tolerance)
 
 
 def _solve(
-    problem: _Problem, geometry: Geometry, levels: Levels, medium: Medium, light: Light, with_cone: bool
+    problem: _Problem, geometry: Geometry, levels: GridLevels, medium: GriddedMedium, light: LocalLight, with_cone: bool
 ) -> tuple[Solution, Detector]:
     observation = problem.observation if with_cone else replace(problem.observation, whole_cone=False)
     angles, onto = observation.cone(geometry, levels)
@@ -159,7 +159,7 @@ def _solve(
     return Solution(readings, detector.settled), detector
 
 
-def _coarser(geometry: Geometry, levels: Levels, refined: str) -> Levels:
+def _coarser(geometry: Geometry, levels: GridLevels, refined: str) -> GridLevels:
     """Noise widens the lines that the frequencies must follow, and without it endless flights might grow."""
     costly = {"speckle"} if geometry.is_endless or refined == "frequencies" else {"speckle", "noise"}
     return geometry.coarser(levels, refined) | {grid: levels[grid] - 1 for grid in costly}

@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 
 from diagramkit.medium.atom.dressing import Species
-from diagramkit.medium.atom.unsaturated import scatterer
+from diagramkit.medium.atom.scatterer import scatterer
 from diagramkit.medium.limits import THINNEST, check_cloud, check_slab, free_path
 from diagramkit.medium.observation import Measured, Observation
 from diagramkit.medium.polarisation import Polarisation
 from diagramkit.medium.refinement.readings import Readings
 from diagramkit.medium.saturated import FAINT, WeakLimit, in_strong_light
-from diagramkit.medium.shapes.cloud import Cloud
+from diagramkit.medium.shapes.cloud import CloudGeometry
 from diagramkit.medium.shapes.shape import Geometry
-from diagramkit.medium.shapes.slab import Slab
+from diagramkit.medium.shapes.slab import SlabGeometry
 from diagramkit.medium.unsaturated import in_weak_light
 from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.equations import Array
@@ -42,7 +42,7 @@ def solve_slab(
 ) -> dict[str, Any]:
     """`thickness` is in mean free paths l0 of weak resonant light, and `angles` are q = k l0 theta."""
     check_slab(thickness, experiment, rtol)
-    return _solve(Slab, thickness, experiment, angles, 0.0, rtol, workers)
+    return _solve(SlabGeometry, thickness, experiment, angles, 0.0, rtol, workers)
 
 
 def solve_cloud(
@@ -58,7 +58,9 @@ def solve_cloud(
 ) -> dict[str, Any]:
     """`waist` is in the rms radius sigma, and `angles` and `resolution` are q = k sigma theta."""
     check_cloud(thickness, experiment, rtol, aspect=aspect, waist=waist, resolution=resolution)
-    cloud = partial(Cloud, aspect=aspect, waist=waist or math.inf, in_a_field=any(experiment.setup.larmor or ()))
+    cloud = partial(
+        CloudGeometry, aspect=aspect, waist=waist or math.inf, in_a_field=any(experiment.setup.larmor or ())
+    )
     return _solve(cloud, thickness, experiment, angles, resolution, rtol, workers)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from diagramkit.results.clouds import CLOUD, Cloud, CloudSweep
 from diagramkit.results.grids import Grid
 from diagramkit.results.intensities import Contribution, Intensity, Value
-from diagramkit.results.kinds import Kind
+from diagramkit.results.kinds import ResultKind
 from diagramkit.results.slabs import SLAB, Slab, SlabSweep
 from diagramkit.results.spectra import Spectrum
 from diagramkit.results.sweeps import SPECTRUM, Sweep
@@ -30,7 +30,7 @@ Result = Spectrum | Sweep | Slab | SlabSweep | Cloud | CloudSweep
 """What can be stored and plotted."""
 
 
-def kind_of(result: object) -> Kind:
+def kind_of(result: object) -> ResultKind:
     return next(kind for kind in KINDS if isinstance(result, kind.point | kind.sweep))
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from diagramkit.physics.equations import Array
 from diagramkit.results import media
-from diagramkit.results.kinds import Kind, Reading
+from diagramkit.results.kinds import Reading, ResultKind
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class CloudProfile(media.Light):
+class CloudProfile(media.InnerLight):
     """The light at each `z` along the laser, which enters from below 0, and each distance `rho` from the axis, in σ."""
 
     z: Array
@@ -18,7 +18,7 @@ class CloudProfile(media.Light):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Cloud(media.Medium):
+class Cloud(media.MediumResult):
     """What a detector sees of a Gaussian cloud. Each result has an absolute error, under its name with `_error`.
 
     Attributes:
@@ -92,7 +92,7 @@ class CloudSweep(media.MediumSweep[Cloud]):
     radius, wavelength, mrad = map(_shared, ("radius", "wavelength", "mrad"))
 
 
-CLOUD = Kind(
+CLOUD = ResultKind(
     name="cloud",
     family="media",
     point=Cloud,

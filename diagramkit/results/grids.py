@@ -12,10 +12,10 @@ from diagramkit.results.intensities import Intensity
 from diagramkit.results.views import Views
 
 if TYPE_CHECKING:
-    from diagramkit.results.media import Medium
+    from diagramkit.results.media import MediumResult
     from diagramkit.results.spectra import Spectrum
 
-Point = TypeVar("Point", bound="Spectrum | Medium")
+Point = TypeVar("Point", bound="Spectrum | MediumResult")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -29,7 +29,7 @@ class Reading(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Kind:
+class ResultKind:
     """A result and its sweep.
 
     Attributes:

@@ -51,7 +51,7 @@ class Cone(Comparable):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Light(Comparable):
+class InnerLight(Comparable):
     """The mean of |field|² over rabi² inside a medium: of the laser, and of the elastic and inelastic diffuse light.
 
     The errors are absolute, and hold at every place. `rtol` does not govern them.
@@ -66,7 +66,7 @@ class Light(Comparable):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Medium(Point):
+class MediumResult(Point):
     thickness: float
     rabi: float
     detuning: float
@@ -105,7 +105,7 @@ class Medium(Point):
         return self.error <= self.rtol
 
 
-Shaped = TypeVar("Shaped", bound=Medium)
+Shaped = TypeVar("Shaped", bound=MediumResult)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -5,21 +5,21 @@ from typing import TypeGuard
 
 from diagramkit.physics.equations import Array
 from diagramkit.results import media
-from diagramkit.results.kinds import Kind, Reading
+from diagramkit.results.kinds import Reading, ResultKind
 
 Cone = media.Cone
 """Released pickles look for it here."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Profile(media.Light):
+class Profile(media.InnerLight):
     """The light at each `depth`."""
 
     depth: Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Slab(media.Medium):
+class Slab(media.MediumResult):
     """What a detector sees of a slab of atoms. Each result has an absolute error, under its name with `_error`.
 
     Attributes:
@@ -62,7 +62,7 @@ class SlabSweep(media.MediumSweep[Slab]):
     """
 
 
-def amplifies(point: media.Medium) -> TypeGuard[Slab]:
+def amplifies(point: media.MediumResult) -> TypeGuard[Slab]:
     """Whether it is a slab whose flights had to be cut."""
     return isinstance(point, Slab) and point.flattest > 0
 
@@ -72,7 +72,7 @@ _SHARES = (
     Reading("transmitted", "diffusely transmitted share of the power"),
     Reading("coherent", "share of the power that is left in the laser"),
 )
-SLAB = Kind(
+SLAB = ResultKind(
     name="slab",
     family="media",
     point=Slab,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from diagramkit.physics.equations import Array
 from diagramkit.results.grids import Grid
-from diagramkit.results.kinds import Kind
+from diagramkit.results.kinds import ResultKind
 from diagramkit.results.spectra import CONVENTIONS, Spectrum
 
 
@@ -39,7 +39,7 @@ class Sweep(Grid[Spectrum]):
         return {order: replace(self, points=tuple(own[order] for own in split)) for order in split[0]}
 
 
-SPECTRUM = Kind(
+SPECTRUM = ResultKind(
     name="spectrum",
     family="spectra",
     point=Spectrum,

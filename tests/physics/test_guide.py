@@ -10,7 +10,7 @@ import diagramkit as dk
 from diagramkit.medium.atom.dressed import DressedAtom
 from diagramkit.medium.atom.dressing import Detail
 from diagramkit.medium.equations import crossed
-from diagramkit.medium.equations.background import Medium
+from diagramkit.medium.equations.background import GriddedMedium
 from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
 from diagramkit.medium.frequencies import Frequencies
 from diagramkit.medium.shapes.depths import Depths
@@ -48,7 +48,7 @@ def guide(thickness, saturation, detuning, nu=(), channel=None, *, depths=6, spa
         ordinates = Ordinates(atoms.polarisation, np.ones(1), np.array([along or 1 / 2]), np.ones(1))
     shape = SlabShape(Depths(thickness, depths, 1.0), ordinates)
     detail = Detail(Frequencies(0.4, span), (speckle, 1 if along else speckle), exponentials, depth, 40, 150)
-    medium = Medium(atoms, shape, detail, 1e-11)
+    medium = GriddedMedium(atoms, shape, detail, 1e-11)
     light = first_guess(medium)
     for _ in range(3):
         light = dressed_in(medium, light).light()

@@ -7,12 +7,12 @@ from support import deviation, reference, two_atoms
 
 import diagramkit as dk
 from diagramkit.medium.atom.dressing import Detail
-from diagramkit.medium.equations.background import Medium
+from diagramkit.medium.equations.background import GriddedMedium
 from diagramkit.medium.equations.crossed import crossed_light
 from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
 from diagramkit.medium.frequencies import Frequencies
-from diagramkit.medium.shapes.cloud import Cloud
-from diagramkit.medium.shapes.slab import Slab
+from diagramkit.medium.shapes.cloud import CloudGeometry
+from diagramkit.medium.shapes.slab import SlabGeometry
 from diagramkit.medium.solver import check_cloud, check_slab
 from diagramkit.parallel.workers import one_core
 from diagramkit.physics.experiment import rabi_of
@@ -23,9 +23,9 @@ NU = [-1.2, 0.0, 0.8]
 
 def on_fixed_grids(shape, thickness, atoms, detail, level=0, steps=2):
     """A background, without the survey and the refinement that the solver would add."""
-    geometry = {"slab": Slab, "cloud": Cloud}[shape](thickness, atoms.polarisation, 1)
+    geometry = {"slab": SlabGeometry, "cloud": CloudGeometry}[shape](thickness, atoms.polarisation, 1)
     geometry = geometry.for_strong_light(None) if shape == "cloud" else geometry
-    medium = Medium(atoms, geometry.shape(dict.fromkeys(geometry.finest, level)), detail, 1e-10)
+    medium = GriddedMedium(atoms, geometry.shape(dict.fromkeys(geometry.finest, level)), detail, 1e-10)
     with one_core():
         light = first_guess(medium)
         for _ in range(steps):

@@ -16,7 +16,7 @@ from diagramkit.medium import numerics, saturated
 from diagramkit.medium.equations import settling
 from diagramkit.medium.equations.crossed import crossed_light
 from diagramkit.medium.shapes import ordinates
-from diagramkit.medium.shapes.slab import Slab
+from diagramkit.medium.shapes.slab import SlabGeometry
 from diagramkit.medium.solver import check_slab
 from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.experiment import rabi_of
@@ -36,7 +36,7 @@ def power(light):
 
 def surveyed(thickness, saturation, detuning):
     atoms = species(saturation, detuning)
-    return atoms, *saturated.survey(atoms, Slab(thickness, atoms.polarisation, 1 + detuning**2), Workers())
+    return atoms, *saturated.survey(atoms, SlabGeometry(thickness, atoms.polarisation, 1 + detuning**2), Workers())
 
 
 @pytest.mark.parametrize("detuning", [0.0, -3.0])

@@ -9,7 +9,7 @@ from diagramkit.export.plots.inside import draw_inside
 from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, Unit, curve, dress, heading
 from diagramkit.export.plots.spectra import draw_total, label_spectrum
 from diagramkit.results import Cloud
-from diagramkit.results.media import Medium
+from diagramkit.results.media import MediumResult
 from diagramkit.results.slabs import amplifies
 
 if TYPE_CHECKING:
@@ -17,12 +17,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def draw(axes: "Axes", result: Medium) -> None:
+def draw(axes: "Axes", result: MediumResult) -> None:
     """The cone."""
     _cone(axes, result, _title(result))
 
 
-def figure(result: Medium) -> "Figure":
+def figure(result: MediumResult) -> "Figure":
     """A cloud also shows the light inside it, and in weak light that takes the place of the spectra."""
     inside = result if isinstance(result, Cloud) and len(result.profile.z) else None
     spectra = bool(result.rabi or not inside)
@@ -38,14 +38,14 @@ def figure(result: Medium) -> "Figure":
     return page
 
 
-def _spectra(axes: "Axes", result: Medium) -> None:
+def _spectra(axes: "Axes", result: MediumResult) -> None:
     for kind, line in LINES.items():
         draw_total(axes, result, getattr(result, kind), kind, line)
     label_spectrum(axes, result, "backward direction" if result.rabi else "backward direction: weak light is elastic")
     axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
 
 
-def _cone(axes: "Axes", result: Medium, title: str) -> None:
+def _cone(axes: "Axes", result: MediumResult, title: str) -> None:
     """On both sides of 0. A point of a sweep may have only the tip."""
     cone = result.cone
     angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], [result.enhancement])
@@ -55,14 +55,14 @@ def _cone(axes: "Axes", result: Medium, title: str) -> None:
     dress(axes, r"angle $\theta$ (mrad)" if result.mrad else f"angle {in_q}", ENHANCEMENT, title, level=1)
 
 
-def _setting(result: Medium) -> str:
+def _setting(result: MediumResult) -> str:
     unit = Unit.of(result)
     return BETWEEN_FACTS.join(
         unit.equation(name, getattr(result, name)) for name in ("thickness", "saturation", "detuning")
     )
 
 
-def _title(result: Medium) -> str:
+def _title(result: MediumResult) -> str:
     title = heading(result, _setting(result))
     if amplifies(result):
         title += f"\nthe atoms amplify: flattest {result.flattest:.2g}, flattest_error {result.flattest_error:.0e}"

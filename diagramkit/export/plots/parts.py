@@ -6,7 +6,7 @@ import numpy as np
 
 from diagramkit.results import Intensity, Spectrum
 from diagramkit.results.grids import Grid
-from diagramkit.results.media import Medium
+from diagramkit.results.media import MediumResult
 from diagramkit.results.views import Views
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ def scale(part: Intensity) -> str:
     return rf" / $10^{{{part.exponent}}}$" if part.exponent else ""
 
 
-def heading(result: Spectrum | Medium | Grid[Any], *facts: str) -> str:
+def heading(result: Spectrum | MediumResult | Grid[Any], *facts: str) -> str:
     """A line of facts, and below it the description and a missed tolerance, if there are any."""
     lines = (
         BETWEEN_FACTS.join(filter(None, facts)),

@@ -7,7 +7,7 @@ import numpy as np
 from diagramkit.export.figures import literal, new_figure
 from diagramkit.export.plots.parts import LINES, MAX_CURVES, Unit, curve, dress, heading, kinds_in, scale
 from diagramkit.results import Contribution, Intensity, Spectrum
-from diagramkit.results.media import Medium
+from diagramkit.results.media import MediumResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,14 +49,14 @@ def _totals(axes: "Axes", result: Spectrum, prefix: str = "") -> None:
 
 
 def draw_total(
-    axes: "Axes", result: Spectrum | Medium, total: Intensity, name: str, line: str, taken: Any = np.real
+    axes: "Axes", result: Spectrum | MediumResult, total: Intensity, name: str, line: str, taken: Any = np.real
 ) -> None:
     unit = Unit.of(result)
     label = f"{name}{scale(total)}\nelastic weight {_weight(float(taken(total.elastic)), total)}"
     curve(axes, unit.values("nu", result.nu), taken(total.spectrum) / unit.gamma, linestyle=line, label=label)
 
 
-def label_spectrum(axes: "Axes", result: Spectrum | Medium, title: str) -> None:
+def label_spectrum(axes: "Axes", result: Spectrum | MediumResult, title: str) -> None:
     """The density is per unit of the axis, so that the area under a curve is the inelastic intensity."""
     unit = Unit.of(result)
     dress(axes, unit.label("nu"), "inelastic spectrum" + (unit.name and f" per {unit.name}"), title)

@@ -6,8 +6,8 @@ The rest is in a package for each family of kinds, with the modules `documents`,
 from importlib import import_module
 from typing import Any
 
-from diagramkit.results.kinds import Kind
+from diagramkit.results.kinds import ResultKind
 
 
-def family(kind: Kind, module: str) -> Any:
+def family(kind: ResultKind, module: str) -> Any:
     return import_module(f"{__name__}.{kind.family}.{module}")

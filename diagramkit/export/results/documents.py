@@ -14,10 +14,10 @@ from diagramkit.export.results.header import GRID_KEYS, Document, grid_keys, kin
 from diagramkit.files.records import named, validated
 from diagramkit.results import Result, kind_of, points_of
 from diagramkit.results.grids import Grid
-from diagramkit.results.media import Medium
+from diagramkit.results.media import MediumResult
 
 
-def to_document(result: Result | Medium | Grid[Any]) -> Document:
+def to_document(result: Result | MediumResult | Grid[Any]) -> Document:
     points = list(map(family(kind_of(result), "documents").point_document, points_of(result)))
     body = grid_keys(result) | {"points": points} if isinstance(result, Grid) else points[0]
     return preamble(result) | {"nu": plain(result.nu)} | body

@@ -13,7 +13,7 @@ from diagramkit.files.records import Record, check_version, keyword, named
 from diagramkit.physics.experiment import saturation_of
 from diagramkit.results import FORMATS, kind_of, points_of
 from diagramkit.results.grids import Grid
-from diagramkit.results.kinds import Kind
+from diagramkit.results.kinds import ResultKind
 from diagramkit.version import VERSION
 
 Document = dict[str, Any]
@@ -74,7 +74,7 @@ def grid_keys(result: object) -> Document:
     return {key: plain(getattr(result, key)) for key in GRID_KEYS if isinstance(result, Grid) and hasattr(result, key)}
 
 
-def kind_in(notes: Document, place: str) -> Kind:
+def kind_in(notes: Document, place: str) -> ResultKind:
     """That of a stored result, whose format is given its one spelling."""
     check_version(notes.get("format_version"), max(kind.version for kind in FORMATS.values()), place)
     with named(f"{place}: format"):

@@ -27,7 +27,7 @@ _AT_ONCE = 60
 """How many frequencies of a long spectrum are held in memory."""
 
 
-class Light(NamedTuple):
+class LocalLight(NamedTuple):
     """E in its one component at each site, and the diagonal of Ibar with the axes (site, frequency, component)."""
 
     laser: Array
@@ -35,7 +35,7 @@ class Light(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Medium:
+class GriddedMedium:
     """Atoms in a shape, with all their grids. `tolerance` is that of each linear system."""
 
     species: Species
@@ -47,7 +47,7 @@ class Medium:
 class Background:
     """Atoms that are dressed in the `given` light, and the light that they make."""
 
-    def __init__(self, medium: Medium, dressings: Sequence[Dressing], given: Light) -> None:
+    def __init__(self, medium: GriddedMedium, dressings: Sequence[Dressing], given: LocalLight) -> None:
         self.medium, self.given, self.shape, self.species = medium, given, medium.shape, medium.species
         self.frequencies = medium.detail.frequencies
         self.atoms, closings = zip(*(own(*light) for own, *light in zip(dressings, *given, strict=True)), strict=True)
@@ -126,18 +126,18 @@ class Background:
         kappa = -2 * self.on_grid.rate.real
         return Absorption(self.shape.weights, kappa.reshape(sites, -1), stimulated.reshape(sites, -1), power.ravel())
 
-    def light(self) -> Light:
+    def light(self) -> LocalLight:
         return self._light(self.shape, self.on_grid)
 
-    def light_for(self, medium: Medium) -> Light:
+    def light_for(self, medium: GriddedMedium) -> LocalLight:
         """The light on other grids."""
         frequencies = medium.detail.frequencies
         return self._light(
             medium.shape, self.on_grid if frequencies == self.frequencies else self.transport(frequencies.w)
         )
 
-    def _light(self, shape: Shape, transport: Transport) -> Light:
+    def _light(self, shape: Shape, transport: Transport) -> LocalLight:
         rate, diffuse = self.laser_rate, diagonal(transport.flights.mean(transport.light))
         if not np.array_equal(shape.weights, self.shape.weights):
             rate, diffuse = (self.shape.interpolated(own, shape) for own in (rate, diffuse))
-        return Light(self.species.rabi * shape.envelope * np.exp(shape.integration @ rate), np.maximum(diffuse, 0))
+        return LocalLight(self.species.rabi * shape.envelope * np.exp(shape.integration @ rate), np.maximum(diffuse, 0))

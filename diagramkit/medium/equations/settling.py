@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from diagramkit.medium.atom.dressing import Dressing
-from diagramkit.medium.equations.background import Background, Light, Medium
+from diagramkit.medium.equations.background import Background, GriddedMedium, LocalLight
 from diagramkit.medium.frequencies import ELASTIC
 from diagramkit.physics.equations import Array
 
@@ -16,20 +16,20 @@ _MOST_STEPS = 60
 _HISTORY = 20
 
 
-def first_guess(medium: Medium) -> Light:
+def first_guess(medium: GriddedMedium) -> LocalLight:
     """A laser that is absorbed as at the entrance, and no diffuse light."""
     species, shape = medium.species, medium.shape
     entering = species.rabi * shape.envelope
     laser = entering * np.exp(-shape.integration.sum(axis=1) / (species.saturating + entering**2) + 0j)
-    return Light(laser, np.zeros((len(laser), len(medium.detail.frequencies.w) + 1, species.polarisation.size)))
+    return LocalLight(laser, np.zeros((len(laser), len(medium.detail.frequencies.w) + 1, species.polarisation.size)))
 
 
-def dressed_in(medium: Medium, light: Light) -> Background:
+def dressed_in(medium: GriddedMedium, light: LocalLight) -> Background:
     """One step, with dressings that are made for `light`. Such steps are safe far from the solution."""
     return Background(medium, _dressings(medium, light), light)
 
 
-def self_consistent(medium: Medium, light: Light, tolerance: float) -> tuple[Background, bool]:
+def self_consistent(medium: GriddedMedium, light: LocalLight, tolerance: float) -> tuple[Background, bool]:
     """The background near `light`, and whether it settled. It keeps the dressings of `light`, so steps are smooth."""
     dressings, (pack, unpack) = _dressings(medium, light), _packing(medium, light)
     point, images, residuals = pack(light), list[Array](), list[Array]()
@@ -50,11 +50,13 @@ def self_consistent(medium: Medium, light: Light, tolerance: float) -> tuple[Bac
     return best, least <= tolerance and best.on_grid.settled
 
 
-def _dressings(medium: Medium, light: Light) -> list[Dressing]:
+def _dressings(medium: GriddedMedium, light: LocalLight) -> list[Dressing]:
     return [Dressing(medium.species, medium.detail, *local) for local in zip(*light, strict=True)]
 
 
-def _packing(medium: Medium, typical: Light) -> tuple[Callable[[Light], Array], Callable[[Array], Light]]:
+def _packing(
+    medium: GriddedMedium, typical: LocalLight
+) -> tuple[Callable[[LocalLight], Array], Callable[[Array], LocalLight]]:
     """To and from one real vector. Each kind of light is measured against its typical size, and under the density."""
     shape, sites = medium.shape, len(typical.laser)
     entering, weights = medium.species.rabi * shape.envelope, np.sqrt(shape.weights / shape.weights.max())
@@ -67,15 +69,15 @@ def _packing(medium: Medium, typical: Light) -> tuple[Callable[[Light], Array], 
     size = np.maximum(size, 1e-4 * size.max(axis=1, keepdims=True))  # A component may have no light at all.
     sizes = size / weights[:, None, None]
 
-    def pack(light: Light) -> Array:
+    def pack(light: LocalLight) -> Array:
         logarithm = np.log(light.laser / typical.laser) * weights
         return np.concatenate([logarithm.real, logarithm.imag, (light.diffuse / sizes).ravel()])
 
-    def unpack(vector: Array) -> Light:
+    def unpack(vector: Array) -> LocalLight:
         modulus, phase, diffuse = np.split(vector, [sites, 2 * sites])
         laser = typical.laser * np.exp(
             np.minimum(modulus / weights, np.log(2 * entering / abs(typical.laser))) + 1j * phase / weights
         )
-        return Light(laser, np.maximum(diffuse.reshape(sizes.shape), 0) * sizes)
+        return LocalLight(laser, np.maximum(diffuse.reshape(sizes.shape), 0) * sizes)
 
     return pack, unpack

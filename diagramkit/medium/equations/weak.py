@@ -6,7 +6,7 @@ angle, less its first scattering.
 
 import numpy as np
 
-from diagramkit.medium.atom.unsaturated import Scatterer
+from diagramkit.medium.atom.scatterer import Scatterer
 from diagramkit.medium.equations.transport import backscattered, multiply_scattered, reaching
 from diagramkit.medium.refinement.readings import Readings, Solution
 from diagramkit.medium.shapes.shape import Rates, Shape

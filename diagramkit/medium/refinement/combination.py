@@ -13,9 +13,9 @@ from typing import NamedTuple, Protocol
 
 from diagramkit.medium.refinement.readings import Readings, Solution
 
-Levels = dict[str, int]
+GridLevels = dict[str, int]
 """How often each grid has been refined."""
-Solver = Callable[[Sequence[tuple[Levels, str]]], list[Solution]]
+Solver = Callable[[Sequence[tuple[GridLevels, str]]], list[Solution]]
 """Solves at several levels. Each comes with the grid whose move it serves, which is empty for a base."""
 
 _REMAINS = 0.25
@@ -43,7 +43,7 @@ class Measure(Protocol):
 class Refined(NamedTuple):
     """The last base, at these levels, with the sum of the moves and the errors."""
 
-    levels: Levels
+    levels: GridLevels
     base: Readings
     move: Readings
     errors: Readings
@@ -51,7 +51,7 @@ class Refined(NamedTuple):
 
 
 def refined(
-    solve: Solver, finest: Levels, coarser: Callable[[Levels, str], Levels], measure: Measure, rtol: float
+    solve: Solver, finest: GridLevels, coarser: Callable[[GridLevels, str], GridLevels], measure: Measure, rtol: float
 ) -> Refined:
     """The errors may miss `rtol` if a grid is at its `finest`, or if a solution has not settled.
 

@@ -15,7 +15,7 @@ from scipy.interpolate import BarycentricInterpolator
 
 from diagramkit.medium.numerics import STEP, gauss
 from diagramkit.medium.polarisation import Polarisation
-from diagramkit.medium.refinement.combination import Levels
+from diagramkit.medium.refinement.combination import GridLevels
 from diagramkit.medium.shapes.chords import Chords
 from diagramkit.medium.shapes.cloud_flights import CloudFlights, cloud_flights
 from diagramkit.medium.shapes.gaussian import SCALE, Line
@@ -81,7 +81,7 @@ class CloudShape:
 
 
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class CloudGeometry:
     """`path` is the laser's mean free path in weak light, as a column density."""
 
     thickness: float
@@ -93,7 +93,7 @@ class Cloud:
     is_saturated: bool = False
 
     @property
-    def finest(self) -> Levels:
+    def finest(self) -> GridLevels:
         return {"rays": 4, "harmonics": 4, "sites": 3 if self.is_saturated else 4}
 
     @property
@@ -108,18 +108,18 @@ class Cloud:
     def facts(self) -> dict[str, Any]:
         return {"profile.z": self.aspect * PROFILE_Z, "profile.rho": PROFILE_RHO}
 
-    def for_strong_light(self, light: Absorption | None) -> "Cloud":
+    def for_strong_light(self, light: Absorption | None) -> "CloudGeometry":
         return replace(self, is_saturated=True)
 
     def deeper_cuts(self) -> dict[str, Geometry]:
         return {}
 
-    def coarser(self, levels: Levels, refined: str) -> Levels:
+    def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
         """The rays are made for the sites, and so are judged on them."""
         lower = {"rays": levels["rays"] - 1, "sites": levels["sites"] - (refined != "rays"), "harmonics": -1}
         return {grid: lower.get(grid, level) for grid, level in levels.items()}
 
-    def shape(self, levels: Levels) -> CloudShape:
+    def shape(self, levels: GridLevels) -> CloudShape:
         """The rays never get too few for the polynomials, whatever their level."""
         narrow, more = max(2 / self.waist, 1), max(levels["rays"], 0)
         optical = self.thickness / (1 if self.is_saturated else self.path)
@@ -138,7 +138,7 @@ class Cloud:
         harmonics = (levels.get("harmonics", 0) + 1) * (1 if self.polarisation.basis is None else 2)
         return CloudShape(self.polarisation, chords, self.waist, harmonics)
 
-    def angles(self, levels: Levels, widest: float) -> Angles:
+    def angles(self, levels: GridLevels, widest: float) -> Angles:
         """A cone is t times a smooth function of t = 1/√(1 + q²/width²), from its tip to its wings."""
         number = max(5 + 2 * levels["harmonics"], 4)
         t = np.cos(np.arange(number) * np.pi / (2 * number - 0.3)) ** 2

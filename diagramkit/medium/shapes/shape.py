@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from diagramkit.medium.polarisation import Polarisation
-from diagramkit.medium.refinement.combination import Levels
+from diagramkit.medium.refinement.combination import GridLevels
 from diagramkit.physics.equations import Array
 
 
@@ -123,7 +123,7 @@ class Geometry(Protocol):
         """The laser's mean free path in weak light."""
 
     @property
-    def finest(self) -> Levels: ...
+    def finest(self) -> GridLevels: ...
 
     @property
     def is_endless(self) -> bool:
@@ -137,10 +137,10 @@ class Geometry(Protocol):
     def facts(self) -> dict[str, Any]:
         """What it adds to the results, such as the axes of its profile."""
 
-    def coarser(self, levels: Levels, refined: str) -> Levels:
+    def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
         """Levels that are enough to see what it does to refine one grid."""
 
-    def shape(self, levels: Levels) -> Shape: ...
+    def shape(self, levels: GridLevels) -> Shape: ...
 
     def for_strong_light(self, light: Absorption | None) -> "Geometry":
         """With the grids for a saturated medium, which may depend on what is known of its `light`."""
@@ -148,7 +148,7 @@ class Geometry(Protocol):
     def deeper_cuts(self) -> dict[str, "Geometry"]:
         """If flights had to be cut: the same with twice the cut, under the name of the change that this makes."""
 
-    def angles(self, levels: Levels, widest: float) -> Angles: ...
+    def angles(self, levels: GridLevels, widest: float) -> Angles: ...
 
 
 def product(left: Array, right: Array) -> Array:

@@ -11,7 +11,7 @@ from scipy.interpolate import BarycentricInterpolator
 
 from diagramkit.medium.numerics import STEP, gauss
 from diagramkit.medium.polarisation import Polarisation
-from diagramkit.medium.refinement.combination import Levels
+from diagramkit.medium.refinement.combination import GridLevels
 from diagramkit.medium.shapes.depths import Depths
 from diagramkit.medium.shapes.grazing import STEEPEST, Grazing, grazing
 from diagramkit.medium.shapes.ordinates import Ordinates
@@ -59,7 +59,7 @@ class SlabShape:
 
 
 @dataclass(frozen=True, eq=False)
-class Slab:
+class SlabGeometry:
     """`path` is the laser's mean free path in weak light. `along` is None for weak light, which gets finer grids."""
 
     thickness: float
@@ -68,7 +68,7 @@ class Slab:
     along: Grazing | None = None
 
     @property
-    def finest(self) -> Levels:
+    def finest(self) -> GridLevels:
         if self.polarisation.basis is not None:
             return {"directions": 4, "depths": 4}
         return {"directions": 6, "depths": 5 if self.along else 6}
@@ -86,7 +86,7 @@ class Slab:
         flattest = self.along.flattest if self.along else 0.0
         return {"profile.depth": profile_depths(self.thickness), "flattest": flattest, "flattest_error": 0.0}
 
-    def for_strong_light(self, light: Absorption | None) -> "Slab":
+    def for_strong_light(self, light: Absorption | None) -> "SlabGeometry":
         """Until it is known how far the light gets, flights are cut."""
         return replace(self, along=grazing(light) if light else Grazing(1.0, STEEPEST))
 
@@ -95,10 +95,10 @@ class Slab:
             return {}
         return {"flattest_error": replace(self, along=self.along._replace(flattest=2 * self.along.flattest))}
 
-    def coarser(self, levels: Levels, refined: str) -> Levels:
+    def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
         return levels
 
-    def shape(self, levels: Levels) -> SlabShape:
+    def shape(self, levels: GridLevels) -> SlabShape:
         """Where a channel has no single scattering, a thin slab's light comes from flights as flat as it is thin."""
         polarised = self.polarisation.basis is not None
         optical, flattest = self.along or (self.thickness / self.path, 0.0)
@@ -119,7 +119,7 @@ class Slab:
             Ordinates(self.polarisation, mu, shares, mu, more),
         )
 
-    def angles(self, levels: Levels, widest: float) -> Angles:
+    def angles(self, levels: GridLevels, widest: float) -> Angles:
         """Chebyshev points in asinh(q/width), in which the cone is even."""
         optical, density = (
             (self.along.depth, 1.2)

@@ -11,7 +11,7 @@ from diagramkit.evaluate.methods.contraction.spines import Spine
 from diagramkit.evaluate.methods.contraction.stages import TreeMessage
 from diagramkit.evaluate.methods.contraction.tasks import tree_tasks
 from diagramkit.evaluate.methods.contraction.trees import (
-    Light,
+    DetectedLight,
     detected_light,
     emitted_light,
     is_direct,
@@ -39,7 +39,7 @@ class Forest:
 
         sites: dict[int, Site] = {}
         messages: dict[int, TreeMessage] = {}
-        self.light: dict[Site, Light] = {}
+        self.light: dict[Site, DetectedLight] = {}
         for own in by_height.values():
             for tree in own:
                 atom, below = trees[tree]

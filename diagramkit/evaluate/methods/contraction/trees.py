@@ -20,7 +20,7 @@ _FEW, _CHEAP = 64, 30_000
 """The detected light is evaluated where it is asked for, if there are few such ν or few stages in all."""
 
 
-class Light(NamedTuple):
+class DetectedLight(NamedTuple):
     """What the detector sees of a tree, in units of 2**exponent. `largest` is the scale of the spectrum's error."""
 
     elastic: float
@@ -68,10 +68,10 @@ def tree_message(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> 
     return TreeMessage(unit * arriving[..., 0], scaled, site.exponent + exponent, site.is_simple, site.atoms)
 
 
-def detected_light(site: Site, omega: Array, light: Array, accuracy: Accuracy, nu: Array) -> Light:
+def detected_light(site: Site, omega: Array, light: Array, accuracy: Accuracy, nu: Array) -> DetectedLight:
     (elastic, inelastic), sampled = light[0, 0, :2].real, light[0, 0, 2:]
     values = sampled if omega is nu else _shortened(site, omega, [sampled], accuracy)[0](1j * nu)
-    return Light(elastic, inelastic, values.real / np.pi, site.exponent, abs(sampled).max(initial=0) / np.pi)
+    return DetectedLight(elastic, inelastic, values.real / np.pi, site.exponent, abs(sampled).max(initial=0) / np.pi)
 
 
 def _shortened(site: Site, omega: Array, functions: list[Array], accuracy: Accuracy) -> list[Cascade]:

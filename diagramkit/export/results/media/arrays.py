@@ -17,10 +17,10 @@ from diagramkit.export.results.media.documents import (
     value_at,
 )
 from diagramkit.results import kind_of, points_of
-from diagramkit.results.kinds import Kind
+from diagramkit.results.kinds import ResultKind
 
 
-def labels(kind: Kind, name: str) -> tuple[str, str]:
+def labels(kind: ResultKind, name: str) -> tuple[str, str]:
     """The words and the units of a variable or a column."""
     own = (kind.axes | {own.name: own for own in kind.readings}).get(name)
     return (own.words, own.units) if own else LABELS[name]
@@ -41,7 +41,7 @@ def variables(result: Any) -> tuple[Document, Document, Document]:
     return data, coordinates, {"axes": grid_of(result) | curves}
 
 
-def read(kind: Kind, data: Any, notes: Document) -> Document:
+def read(kind: ResultKind, data: Any, notes: Document) -> Document:
     """The rest of the document."""
     axes = json.loads(notes["axes"])
     for name, axis in axes.items():

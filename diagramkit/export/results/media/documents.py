@@ -6,55 +6,55 @@ from typing import Any
 
 from diagramkit.export.results.header import Document, plain
 from diagramkit.results import kind_of, points_of
-from diagramkit.results.kinds import Kind, Reading, nested
-from diagramkit.results.media import Medium, MediumSweep
+from diagramkit.results.kinds import Reading, ResultKind, nested
+from diagramkit.results.media import MediumResult, MediumSweep
 
 SETTINGS = ("thickness", "rabi", "detuning", "saturation")
 
 Axes = dict[str, list[float]]
 
 
-def value_at(path: str, point: Medium) -> Any:
+def value_at(path: str, point: MediumResult) -> Any:
     return plain(attrgetter(path)(point))
 
 
-def own_axes(kind: Kind) -> dict[str, Reading]:
+def own_axes(kind: ResultKind) -> dict[str, Reading]:
     """Those that are stored with each point."""
     return {name: axis for name, axis in kind.axes.items() if name != "nu"}
 
 
-def point_document(point: Medium) -> Document:
+def point_document(point: MediumResult) -> Document:
     kind = kind_of(point)
     paths = (*SETTINGS, "converged", *(own.path for own in (*own_axes(kind).values(), *kind.readings)))
     return nested({path: value_at(path, point) for path in paths})
 
 
-def grid_of(result: Medium | MediumSweep[Any]) -> Axes:
+def grid_of(result: MediumResult | MediumSweep[Any]) -> Axes:
     """The axes of the points."""
-    axes = {key: (getattr(result, key),) for key in SETTINGS[:3]} if isinstance(result, Medium) else result.axes
+    axes = {key: (getattr(result, key),) for key in SETTINGS[:3]} if isinstance(result, MediumResult) else result.axes
     return {name: list(axis) for name, axis in axes.items()}
 
 
-def curves_of(result: Medium | MediumSweep[Any]) -> Axes:
+def curves_of(result: MediumResult | MediumSweep[Any]) -> Axes:
     """The axes within each point, if they are not empty."""
     first = points_of(result)[0]
     return {name: values for name, axis in kind_of(result).axes.items() if (values := value_at(axis.path, first))}
 
 
-def in_mrad(result: Medium | MediumSweep[Any]) -> list[float]:
+def in_mrad(result: MediumResult | MediumSweep[Any]) -> list[float]:
     """The angles, if their scale is known. They are written for the reader's sake, and rounded as they were typed."""
     first = points_of(result)[0]
     return [float(f"{angle * first.mrad:.14g}") for angle in first.cone.angle] if first.mrad else []
 
 
-def held(kind: Kind, curves: Collection[str], version: object = None) -> list[Reading]:
+def held(kind: ResultKind, curves: Collection[str], version: object = None) -> list[Reading]:
     """The readings that a table or a dataset with these axes has. A curve without points goes, with its error."""
     gone = [own for own in kind.measured if not set(own.along) <= set(curves) or (own.optional and version == 2)]
     return [own for own in kind.readings if own not in (*gone, *(curve.error for curve in gone))]
 
 
 def from_columns(
-    kind: Kind, notes: Document, grid: Axes, curves: Axes, columns: Mapping[str, Sequence[Any]]
+    kind: ResultKind, notes: Document, grid: Axes, curves: Axes, columns: Mapping[str, Sequence[Any]]
 ) -> Document:
     """The rest of a document. `columns` has the settings and each held reading by its path, for every point."""
     shared: Document = {own.path: [] if own.along else 0.0 for own in kind.readings if not own.optional}

@@ -12,8 +12,8 @@ from diagramkit.errors import InputError
 from diagramkit.export.results.header import Axis, Document, Error, GridRecord, PreambleRecord, check_laser
 from diagramkit.export.results.media.documents import curves_of, own_axes
 from diagramkit.files.records import Record, named
-from diagramkit.results.kinds import Kind, Reading, nested
-from diagramkit.results.media import Medium
+from diagramkit.results.kinds import Reading, ResultKind, nested
+from diagramkit.results.media import MediumResult
 
 _ROUNDING = 1e-7
 """Of a ratio or a sum of readings. The thinnest media take each reading as linear, on its own."""
@@ -30,7 +30,7 @@ class _Setting(Record):
 
 
 @cache
-def models(kind: Kind) -> tuple[type[Record], type[Record]]:
+def models(kind: ResultKind) -> tuple[type[Record], type[Record]]:
     """Those of one point and of a sweep."""
 
     def model(entries: Document, *bases: type[Record]) -> Any:
@@ -51,7 +51,7 @@ def models(kind: Kind) -> tuple[type[Record], type[Record]]:
     return model({}, point, header), model(sweep, GridRecord, header)
 
 
-def restored(kind: Kind, record: Any, _: object, shared: Document, __: object) -> tuple[Medium, float, str]:
+def restored(kind: ResultKind, record: Any, _: object, shared: Document, __: object) -> tuple[MediumResult, float, str]:
     """The point, the misfit of its enhancement if that exceeds its error, and any other doubt about it."""
     values = shared | {axis.path: np.array(attrgetter(axis.path)(record), float) for axis in own_axes(kind).values()}
     with named(place := f"at thickness {record.thickness:g}, rabi {record.rabi:g}, detuning {record.detuning:g}"):
@@ -66,7 +66,7 @@ def restored(kind: Kind, record: Any, _: object, shared: Document, __: object) -
     return point, loss, (doubt := _imbalance(kind, point)) and f"{place} {doubt}"
 
 
-def aligned(points: Sequence[Medium]) -> Sequence[Medium]:
+def aligned(points: Sequence[MediumResult]) -> Sequence[MediumResult]:
     if any(curves_of(point) != curves_of(points[0]) for point in points):
         raise InputError("cone and profile: the points of a sweep have the same angles and places.")
     return points
@@ -79,7 +79,7 @@ def _array(path: str, stored: list[Any], shape: list[int]) -> Any:
     return np.array(stored, float).reshape(shape)
 
 
-def _check_enhancement(point: Medium) -> float:
+def _check_enhancement(point: MediumResult) -> float:
     """Refuse factors that are not 1 + C/L. Returns their misfit, if it exceeds their error."""
     ladder = point.ladder.elastic + point.ladder.inelastic
     crossed = np.append(point.cone.crossed, point.crossed.elastic + point.crossed.inelastic)
@@ -92,7 +92,7 @@ def _check_enhancement(point: Medium) -> float:
     return misfit if misfit > known else 0.0
 
 
-def _imbalance(kind: Kind, point: Medium) -> str:
+def _imbalance(kind: ResultKind, point: MediumResult) -> str:
     """The conservation law that its readings break, if any. Only a point that has converged is held to them."""
     _, parts, whole = kind.power
     spent, supplied = sum(getattr(point, name) for name in parts), getattr(point, whole) if whole else 1

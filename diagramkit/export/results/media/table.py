@@ -18,7 +18,7 @@ from diagramkit.export.results.media.documents import SETTINGS, curves_of, from_
 from diagramkit.files.records import Record, Whole, validated
 from diagramkit.files.sheets import CUT_NUMBER, Row, Sheet
 from diagramkit.results import kind_of, points_of
-from diagramkit.results.kinds import Kind, Reading
+from diagramkit.results.kinds import Reading, ResultKind
 
 table_notes = documents.grid_of
 
@@ -63,7 +63,7 @@ class _Layout(Record):
     curves: dict[str, _Curve]
 
 
-def read(kind: Kind, sheet: Sheet, notes: Document) -> tuple[Document, None]:
+def read(kind: ResultKind, sheet: Sheet, notes: Document) -> tuple[Document, None]:
     """The rest of the document."""
     layout = validated(_Layout, sheet.notes(_Layout.model_fields), "comments")
     grid = {name: axis for name, axis in layout if name in SETTINGS and axis is not None}

@@ -10,7 +10,7 @@ from diagramkit.export.results.header import LABELS, Document, grid_keys, plain
 from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity
 from diagramkit.results import Spectrum, Sweep, points_of
 from diagramkit.results.intensities import ERRORS, TOTALS
-from diagramkit.results.kinds import Kind
+from diagramkit.results.kinds import ResultKind
 
 _QUANTITIES = {
     **LABELS,
@@ -29,7 +29,7 @@ _QUANTITIES = {
 }
 
 
-def labels(_: Kind, name: str) -> tuple[str, str]:
+def labels(_: ResultKind, name: str) -> tuple[str, str]:
     """The words and the units of a variable or a column, such as `nu`, `ladder_elastic_error`, `o-o_re` or `o-o`."""
     owner, key = ("", name) if name.removesuffix("_error") in _QUANTITIES else name.partition("_")[::2]
     if key in ("", "re", "im"):
@@ -62,7 +62,7 @@ def variables(result: Spectrum | Sweep) -> tuple[Document, Document, Document]:
     return data, coordinates, notes
 
 
-def read(kind: Kind, data: Any, notes: Document) -> Document:
+def read(kind: ResultKind, data: Any, notes: Document) -> Document:
     """The rest of the document."""
     # Without `axes`, as in version 1, the order in the file is the only one that is known.
     listed, parts = json.loads(notes.get("axes", "{}")), json.loads(notes["topologies"])

@@ -21,7 +21,7 @@ from diagramkit.files.records import Record, named
 from diagramkit.graph.notation import parse_topology
 from diagramkit.results import Contribution, Spectrum
 from diagramkit.results.intensities import ERRORS, TOTALS, total
-from diagramkit.results.kinds import Kind
+from diagramkit.results.kinds import ResultKind
 
 ROUNDING = 1e-13
 """Covers the 15 digits that a spreadsheet keeps."""
@@ -30,12 +30,12 @@ _VALUES = ("elastic", "inelastic", "spectrum")
 _topology = lru_cache(maxsize=1024)(parse_topology)
 
 
-def models(_: Kind) -> tuple[type[Record], type[Record]]:
+def models(_: ResultKind) -> tuple[type[Record], type[Record]]:
     return SpectrumRecord, SweepRecord
 
 
 def restored(
-    kind: Kind, record: PointRecord, header: HeaderRecord, shared: Document, rounding: float | None
+    kind: ResultKind, record: PointRecord, header: HeaderRecord, shared: Document, rounding: float | None
 ) -> tuple[Spectrum, float, str]:
     """The point, the relative misfit of its totals if that exceeds their errors, and no other doubt."""
     _, first, inverse = np.unique(shared["nu"], return_index=True, return_inverse=True)

@@ -19,7 +19,7 @@ from diagramkit.graph.notation import parse_topology
 from diagramkit.physics.experiment import saturation_of
 from diagramkit.results import Spectrum, Sweep
 from diagramkit.results.intensities import ERRORS, TOTALS
-from diagramkit.results.kinds import Kind
+from diagramkit.results.kinds import ResultKind
 
 
 def table_layout(result: Spectrum | Sweep, rows: list[Row]) -> Document:
@@ -99,7 +99,7 @@ class _Layout(Record):
         return parts
 
 
-def read(kind: Kind, sheet: Sheet, notes: Document) -> tuple[Document, float | None]:
+def read(kind: ResultKind, sheet: Sheet, notes: Document) -> tuple[Document, float | None]:
     """The rest of the document, and how exactly its totals must add up if not within the tolerance."""
     layout = validated(_Layout, sheet.notes(_Layout.model_fields), "comments")
     body = _sweep if notes["format"] == kind.formats[1] else _spectrum
