@@ -39,25 +39,39 @@ def check_cloud(
 ) -> None:
     """The same for a cloud."""
     _check("cloud", thickness, experiment, rtol)
-    if not 1 / _ASPECT * 0.99 <= aspect <= _ASPECT:
+    if _is_past(aspect, _ASPECT) or _is_past(0.99 / _ASPECT, aspect):  # 0.33 is meant as 1/3.
         instead = " A flatter cloud is close to a `slab`." * (aspect < 1)
         raise LimitError(f"aspect: {aspect:g} is past the limits of 1/{_ASPECT} and {_ASPECT}.{instead}")
-    if waist is not None and waist < _NARROWEST:
+    if waist is not None and _is_past(_NARROWEST, waist):
         raise LimitError(
             f"waist: {waist:g} of the cloud's rms radius is past the limit of {_NARROWEST}. Use a wider laser."
         )
 
 
+def check_dressing(error: float, rtol: float) -> None:
+    """Raise a LimitError if the `error` of the diagonal dressing leaves the grids nothing of `rtol`."""
+    if error > rtol:
+        raise LimitError(
+            f"rtol: {rtol:g} is past the limit for this cloud, in which the diagonal dressing alone costs {error:.1e}. "
+            f"No grid removes that. Raise `rtol` to about {1.6 * error:.0e}."
+        )
+
+
+def _is_past(value: float, limit: float) -> bool:
+    """Rounding crosses no limit."""
+    return value > limit * (1 + 1e-9)
+
+
 def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) -> None:
     _check_atoms(shape, experiment)
     setup, path = experiment.setup, free_path(experiment)
-    if setup.transition and 0 < thickness < THINNEST * path:
+    if setup.transition and thickness and _is_past(THINNEST * path, thickness):
         raise LimitError(
             f"thickness: {thickness:g} is below the limit of {THINNEST:g} mean free paths for real atoms. "
             "`spectrum` gives their single and double scattering."
         )
     if not experiment.rabi:
-        if thickness > _WEAK[shape] * path:
+        if _is_past(thickness, _WEAK[shape] * path):
             instead = " A `slab` may be thicker." * (shape == "cloud")
             raise LimitError(f"thickness: {thickness:g} is past the limit of {_WEAK[shape]} mean free paths.{instead}")
         _check_rtol(shape, rtol, _LEAST_IN_A_WEAK_CLOUD * min(thickness / path, 3) * (shape == "cloud"))
@@ -65,7 +79,7 @@ def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) ->
     detuning, shift = abs(float(np.max(experiment.detuning))), abs((setup.larmor or (0, 0))[1])
     values = {"thickness": thickness, "saturation": experiment.saturation, "detuning": detuning, "larmor": shift}
     for name, limit in (_POLARISED if setup.transition else _TWO_LEVELS).items():
-        if values[name] > limit * (1 + 1e-9):
+        if _is_past(values[name], limit):
             atoms = "0-1" if setup.transition else "two-level"
             raise LimitError(
                 f"{name}: {values[name]:g} is past the limit of {limit} for a saturated {shape} of {atoms} atoms. "
@@ -79,7 +93,7 @@ def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) ->
 
 
 def _check_rtol(shape: str, rtol: float, least: float) -> None:
-    if rtol < (least := float(f"{least:.0e}")):
+    if _is_past(least := float(f"{least:.0e}"), rtol):
         raise LimitError(f"rtol: {rtol:g} is past the limit of {least:g} for this {shape}. Raise `rtol`.")
 
 

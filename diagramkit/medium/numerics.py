@@ -7,14 +7,23 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from diagramkit.medium import failures
 from diagramkit.physics.equations import Array
 
 STEP = 1.4
 """How many times the points of a grid grow with each level of refinement."""
 
-_ILL_CONDITIONED = 1e6
+_ILL_CONDITIONED, _SINGULAR = 1e6, 1e12
+"""The sizes of the inverse of the eigenvectors at which a matrix is nudged, and at which too few digits are left."""
 _NUDGES = (1e-10, 1e-9, 1e-8, 1e-7)
 _RESTART, _MOST_RESTARTS = 120, 3
+"""Of GMRES. A medium in the range needs far fewer steps than that."""
+
+
+def grown(points: float, level: int, by: int = 1, rounded: Callable[[float], int] = round) -> int:
+    """The size at a level of a grid that starts with so many `points`. Each level above 0 adds at least `by`."""
+    size = rounded(points * STEP**level)
+    return max(size, grown(points, level - 1, by, rounded) + by) if level > 0 else size
 
 
 @cache
@@ -65,26 +74,39 @@ def diagonalised(matrices: Array) -> tuple[Array, Array, Array]:
     diagonalisation).
     """
     values, vectors = (part.astype(complex) for part in np.linalg.eig(matrices))
-    inverse = np.linalg.inv(vectors)
+    inverse = _inverses(vectors)
     for nudge in _NUDGES:
         if not (poor := abs(inverse).max(axis=(-1, -2)) > _ILL_CONDITIONED).any():
             break
         pattern = np.cos(np.arange(matrices.shape[-1] ** 2) ** 2).reshape(matrices.shape[-2:])
         values[poor], vectors[poor] = np.linalg.eig(matrices[poor] * (1 + nudge * pattern))
-        inverse[poor] = np.linalg.inv(vectors[poor])
+        inverse[poor] = _inverses(vectors[poor])
+    if abs(inverse).max() >= _SINGULAR:
+        failures.report("eigenvectors that coincide")
     return values, vectors, inverse
 
 
-def fixed_point(step: Callable[[Array], Array], given: Array, sizes: Array, tolerance: float) -> tuple[Array, bool]:
-    """The x with x = given + step(x) for a linear step, by GMRES, and whether it met the tolerance.
+def _inverses(matrices: Array) -> Array:
+    """A singular matrix gets one that is too large to be used."""
+    try:
+        return np.linalg.inv(matrices)
+    except np.linalg.LinAlgError:
+        if matrices.ndim == 2:
+            return np.full_like(matrices, _SINGULAR)
+        return np.array([_inverses(matrix) for matrix in matrices])
 
-    Each entry is measured against its own size.
-    """
+
+def fixed_point(step: Callable[[Array], Array], given: Array, sizes: Array, tolerance: float) -> Array:
+    """The x with x = given + step(x) for a linear step, by GMRES. Each entry is measured against its own size."""
 
     def residual(vector: Array) -> Array:
         return np.asarray(vector - (step(vector.reshape(given.shape) * sizes) / sizes).ravel())
 
     operator = LinearOperator((given.size,) * 2, residual, dtype=complex)
     start = (given / sizes).ravel().astype(complex)
+    failures.require_finite(start)
     solution, failed = gmres(operator, start, rtol=tolerance, restart=_RESTART, maxiter=_MOST_RESTARTS)
-    return solution.reshape(given.shape) * sizes, not failed
+    failures.require_finite(solution)
+    if failed:
+        failures.report("a linear solver that did not converge")
+    return np.asarray(solution.reshape(given.shape) * sizes)

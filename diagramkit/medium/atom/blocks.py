@@ -11,6 +11,7 @@ each pair, and an index that a block lacks has length 1. In `einsum`, f is the s
 Complex conjugation swaps solid and dashed arrows, so `mirrored` gives half of the blocks from the other half.
 """
 
+from collections.abc import Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -63,7 +64,7 @@ def blocks(atom: DressedAtom, w: Array) -> Blocks:
     even, odd, dipole = atom.speckle.even, atom.speckle.odd, atom.dipole
     drive, kick, einsum = atom.drive, atom.kick, np.einsum
     green = {sign: atom.green(sign * w)[:, :, None] for sign in (SOLID, DASHED)}
-    read, driven = ({sign: rows[:, None] for sign, rows in own.items()} for own in (atom.read, atom.driven))
+    read, driven = ({sign: rows[:, None] for sign, rows in side.items()} for side in (atom.read, atom.driven))
 
     # A state after one probe, at w for a solid one and at nu - v for a dashed one, and then after a second arrow.
     solid, dashed = green[SOLID] * driven[SOLID], (green[DASHED] * driven[DASHED])[:, ::-1]
@@ -86,12 +87,12 @@ def blocks(atom: DressedAtom, w: Array) -> Blocks:
     start_box += einsum("fvke,fvlje->fvklj", read_dashed[:, ::-1], (solid_kick + kick_solid[:, :1])[:, ::-1]).conj()
 
     # The orders in which the first two arrows have different frequencies, by what comes last.
-    solid_last, emission_last, dashed_last = _ridges(
+    solid_last, emission_last, dashed_last = _two_frequency_blocks(
         atom,
         w,
-        ("vwkijl", _before(read_solid, drive[SOLID]), dashed_solid, solid_dashed[:, ::-1]),
-        ("wvjkil", _before(read_dashed, kick), solid_dashed, dashed_solid[:, ::-1]),
-        ("wvjlik", read_then[DASHED], solid_kick, kick_solid),
+        _Order("vwkijl", _before(read_solid, drive[SOLID]), dashed_solid, solid_dashed[:, ::-1]),
+        _Order("wvjkil", _before(read_dashed, kick), solid_dashed, dashed_solid[:, ::-1]),
+        _Order("wvjlik", read_then[DASHED], solid_kick, kick_solid),
     )
 
     # The circle with three probes. Its two solid ones can trade places.
@@ -102,7 +103,7 @@ def blocks(atom: DressedAtom, w: Array) -> Blocks:
     # The half of the box in which the solid arrow leaves first, less the products of means.
     half = emission_last[::-1] + dashed_last
     half += _pairs(even, dashed_kick, read_then[SOLID].swapaxes(2, 3) * green[DASHED][:, :1, None])
-    rows, columns = (own.reshape(len(even), -1, own.shape[-1]) for own in (read_dashed, dashed))
+    rows, columns = (side.reshape(len(even), -1, side.shape[-1]) for side in (read_dashed, dashed))
     between = (rows @ columns.mT).reshape(*dashed.shape[:3], *dashed.shape[1:3])
     half -= einsum("fwki,fwjvl->vklwij", even[:, None, None, None] * chi, between)
     half -= _pairs(even, (read[SOLID] @ dashed.mT)[..., None], (solid @ read_dashed.mT)[..., None])
@@ -166,25 +167,41 @@ def _pairs(weights: Array, leaving: Array, arriving: Array) -> Array:
     return np.tensordot(_joined(weights[:, None, None, None, None] * leaving), _joined(arriving), (-1, -1))
 
 
-def _ridges(atom: DressedAtom, w: Array, *terms: tuple[str, Array, Array, Array]) -> list[Array]:
-    """For each term (letters, left, own, other), the mean of left[m] G(w[n] - w[m]) (own[m] + other[n]) as a block.
+class _Order(NamedTuple):
+    """An order of three arrows whose middle Green's matrix depends on two frequencies, with the indices m and n:
 
-    The letters name m, n, the two components of `left`, and the two of the others. Only components that pair up are
-    computed, since much of the time of a medium goes here.
+        last[m] G(w[n] - w[m]) (same[m] + other[n])
+
+    `last` is the reading and the last arrow. `same` and `other` are the states after the first two arrows, in their two
+    orders. Each has two components. The `letters` name m, n and the four components as axes of a block.
     """
+
+    letters: str
+    last: Array
+    same: Array
+    other: Array
+
+
+def _two_frequency_blocks(atom: DressedAtom, w: Array, *orders: _Order) -> list[Array]:
+    """The mean of each order over the speckle. Much of a medium's time goes here, so they share each G."""
     eigenvalues, size = atom.eigenvalues.ravel(), atom.dipole.shape[-1]
-    weights, parts = np.repeat(atom.speckle.even, atom.eigenvalues.shape[1]), []
-    for letters, *vectors in terms:
-        left, own, other = (_joined(part).reshape(len(w), size**2, -1) for part in vectors)
-        paired = np.einsum(f"klij->{letters[2:]}", _paired(size)[:, :, 0]).reshape(size**2, -1)
-        for a, partners in enumerate(map(np.flatnonzero, paired)):
-            rows = weights * left[:, a]
-            parts.append((rows, (rows[:, None] * own[:, partners]).mT, other[:, partners].mT, partners))
-    ridges = np.zeros((len(parts), len(w), len(w), size**2), dtype=complex)
+    parts = [part for order in orders for part in _by_last_components(atom, order)]
+    sums = np.zeros((len(parts), len(w), len(w), size**2), dtype=complex)
     at_once = _CACHED // (len(w) * len(eigenvalues)) + 1
     for m in (slice(start, start + at_once) for start in range(0, len(w), at_once)):
         green = np.reciprocal(1j * (w - w[m, None])[..., None] - eigenvalues)
-        for ridge, (rows, both, columns, partners) in zip(ridges, parts, strict=True):
-            ridge[m, :, partners] = green @ both[m] + ((green * rows[m, None]).swapaxes(0, 1) @ columns).swapaxes(0, 1)
-    ridges = np.moveaxis(ridges.reshape(len(terms), size, size, len(w), len(w), size, size), (3, 4), (1, 2))
-    return [np.einsum(f"{term[0]}->vklwij", ridge) for term, ridge in zip(terms, ridges, strict=True)]
+        for total, (partners, last, last_same, other) in zip(sums, parts, strict=True):
+            last_other = ((green * last[m, None]).swapaxes(0, 1) @ other).swapaxes(0, 1)
+            total[m, :, partners] = green @ last_same[m] + last_other
+    sums = np.moveaxis(sums.reshape(len(orders), size, size, len(w), len(w), size, size), (3, 4), (1, 2))
+    return [np.einsum(f"{order.letters}->vklwij", block) for order, block in zip(orders, sums, strict=True)]
+
+
+def _by_last_components(atom: DressedAtom, order: _Order) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """For each pair of components of `last`: the pairs that survive the speckle with it, and their factors."""
+    size, weights = atom.dipole.shape[-1], np.repeat(atom.speckle.even, atom.eigenvalues.shape[1])
+    last, same, other = (_joined(vectors).reshape(-1, size**2, len(weights)) for vectors in order[1:])
+    paired = np.einsum(f"klij->{order.letters[2:]}", _paired(size)[:, :, 0]).reshape(size**2, -1)
+    for pair, partners in enumerate(map(np.flatnonzero, paired)):
+        weighted = weights * last[:, pair]
+        yield partners, weighted, (weighted[:, None] * same[:, partners]).mT, other[:, partners].mT

@@ -32,9 +32,9 @@ class DressedAtom:
         """S(), whose conjugate is D()."""
         self.kicked = self._diagonal(emitted - emitted[..., :1, :] * self._steady)[..., 0]
         """kick x"""
-        self.driven = {sign: self._diagonal(own)[..., 0] for sign, own in _both(driven)}
+        self.driven = {sign: self._diagonal(state)[..., 0] for sign, state in _both(driven)}
         """drive[sign] x"""
-        self.read = {sign: (own @ self._vectors)[..., 0, :] for sign, own in _both(read)}
+        self.read = {sign: (row @ self._vectors)[..., 0, :] for sign, row in _both(read)}
 
     def green(self, charge: Array) -> Array:
         """The diagonal of G, with the axes (field, charge, eigenvector)."""
@@ -50,7 +50,7 @@ class DressedAtom:
 
     @cached_property
     def drive(self) -> dict[int, Array]:
-        return {sign: self._diagonal(own[..., 1:] @ self._vectors) for sign, own in _both(self._atom.drive)}
+        return {sign: self._diagonal(arrow[..., 1:] @ self._vectors) for sign, arrow in _both(self._atom.drive)}
 
     @cached_property
     def kick(self) -> Array:

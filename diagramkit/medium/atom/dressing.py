@@ -86,8 +86,8 @@ class Dressing:
         shifts = np.sqrt(3 + species.equations.detuning**2 + (fields**2).sum(axis=1))
         self._bases = np.array(
             [
-                visited_states(noisy + np.kron(one, own), atom, shift, detail.states)
-                for own, shift in zip(atom.generators(fields), shifts, strict=True)
+                visited_states(noisy + np.kron(one, bare), atom, shift, detail.states)
+                for bare, shift in zip(atom.generators(fields), shifts, strict=True)
             ]
         )
         undriven, drive, emit = (
@@ -104,7 +104,7 @@ class Dressing:
         return DressedAtom(Vertices(undriven + noisy, drive, emit), static), closings
 
     def _closings(self, diffuse: Array) -> list[Array]:
-        return [own.closing(spectrum) for own, spectrum in zip(self.modes, diffuse[:ELASTIC].T, strict=True)]
+        return [modes.closing(spectrum) for modes, spectrum in zip(self.modes, diffuse[:ELASTIC].T, strict=True)]
 
     def _speckle(self, laser: complex, diffuse: Array, nodes: tuple[int, int]) -> Speckle:
         return speckle(laser, diffuse[ELASTIC], self._species.saturating, self._species.polarisation.driven, nodes)

@@ -45,7 +45,7 @@ class Hierarchy:
 
     def noise(self, closings: Sequence[Array]) -> Array:
         """What takes the place of each component of the field."""
-        opening, closing = _by_component([own.opening for own in self.modes]), _by_component(closings)
+        opening, closing = _by_component([component.opening for component in self.modes]), _by_component(closings)
         return np.asarray(
             np.tensordot(opening, self.lowering.conj().mT, 1) + np.tensordot(closing, self.lowering, 1).conj()
         )
@@ -59,12 +59,12 @@ class Hierarchy:
 
 def hierarchy(modes: Sequence[Modes], atom: Vertices, fields: Array, depth: int, most: int) -> Hierarchy:
     """Up to `depth` open links, in no more than the `most` combinations that the atom needs in the static `fields`."""
-    strengths = np.concatenate([own.strengths for own in modes])
+    strengths = np.concatenate([component.strengths for component in modes])
     if not len(strengths):
         return Hierarchy(modes, np.zeros((0, 1, 1)), np.zeros((1, 1)))
     costs = 1 + np.log(strengths.max() / strengths) / np.log(_WEAKER_PER_LINK)
     stacked = _lowering_operators(tuple(np.round(4 * costs) / 4), depth)
-    size, rates = stacked.shape[1], block_diag(*(own.rates for own in modes))
+    size, rates = stacked.shape[1], block_diag(*(component.rates for component in modes))
     if size <= most:
         lowering = stacked.toarray().reshape(-1, size, size)
         decay = np.tensordot(lowering.conj(), np.tensordot(rates, lowering, 1), ((0, 1), (0, 1)))
@@ -74,7 +74,9 @@ def hierarchy(modes: Sequence[Modes], atom: Vertices, fields: Array, depth: int,
         return sparse.kron(sparse.csr_array(matrix), sparse.eye_array(size), format="csr") @ stacked
 
     decay = 2 * (stacked.conj().T @ mixed(rates)).real
-    opening, closing = (_by_component([getattr(own, key) for own in modes]) for key in ("opening", "balanced_closing"))
+    opening, closing = (
+        _by_component([getattr(part, key) for part in modes]) for key in ("opening", "balanced_closing")
+    )
     noise = [mixed(o[None].conj()).conj().T + mixed(c[None]).conj() for o, c in zip(opening, closing, strict=True)]
     noisy = sum(
         sparse.kron(on_links, sparse.csr_array(m)) for on_links, m in zip(*_factors(decay, noise, atom), strict=True)
@@ -90,7 +92,7 @@ def _by_component(vectors: Sequence[Array]) -> Array:
 
 def _factors(decay: Any, noise: Any, atom: Vertices) -> tuple[list[Any], list[Array]]:
     """The real factors of the Kronecker products, on the links and on the atom."""
-    links = [decay, *(own.real for own in noise), *(own.imag for own in noise)]
+    links = [decay, *(field.real for field in noise), *(field.imag for field in noise)]
     return links, [np.eye(atom.size), *2 * atom.drive.real, *-2 * atom.drive.imag]
 
 
@@ -103,17 +105,19 @@ def _lowering_operators(costs: tuple[float, ...], depth: int) -> Any:
     counts = multisets.counts[chosen]
     above, mode = np.nonzero(counts)
     below = np.searchsorted(chosen, multisets.number(counts[above] - np.eye(multisets.modes, dtype=int)[mode]))
-    imaginary, own = np.divmod(mode, len(costs))
+    imaginary, exponential = np.divmod(mode, len(costs))
     entries = np.sqrt(counts[above, mode] / 2) * 1j**imaginary
-    return sparse.csr_array((entries, (own * len(chosen) + below, above)), (len(costs) * len(chosen), len(chosen)))
+    return sparse.csr_array(
+        (entries, (exponential * len(chosen) + below, above)), (len(costs) * len(chosen), len(chosen))
+    )
 
 
-def _snapshots(noisy: Any, atom: Vertices, own: Array) -> Array:
+def _snapshots(noisy: Any, atom: Vertices, bare: Array) -> Array:
     """The steady state, what follows a kick and what precedes a reading, as columns over the multisets."""
     size = noisy.shape[0] // atom.size
-    generator = sparse.csr_array(noisy + sparse.kron(sparse.eye_array(size), sparse.csr_array(own)))
+    generator = sparse.csr_array(noisy + sparse.kron(sparse.eye_array(size), sparse.csr_array(bare)))
     no_link = np.eye(size, 1)
-    steady = _follow(generator, np.kron(no_link, steady_states(own)))[-1].reshape(size, -1)
+    steady = _follow(generator, np.kron(no_link, steady_states(bare)))[-1].reshape(size, -1)
     kicked = [steady @ part(kick).T for kick in (*atom.drive, *atom.emit) for part in (np.real, np.imag)]
     kicks = np.column_stack([(state - state[0, 0] * steady).ravel() for state in kicked])
     kicks /= np.linalg.norm(kicks, axis=0)

@@ -37,5 +37,5 @@ def scatterer(detuning: float, setup: Setup, polarisation: Polarisation) -> Scat
     strength = (abs(raising[0]) ** 2).sum()
     alpha = np.einsum("keh,e,ieg->kihg", raising.conj(), 0.5j / (1 - 1j * (detuning - shifts)), raising)
     pairs = polarisation.coupling * np.einsum("kihg,ljhg->klij", alpha, alpha.conj()) / strength
-    ladder, crossed = (own.reshape(polarisation.size**2, -1) for own in (pairs, pairs.swapaxes(1, 3)))
+    ladder, crossed = (vertex.reshape(polarisation.size**2, -1) for vertex in (pairs, pairs.swapaxes(1, 3)))
     return Scatterer(np.einsum("kkgg->k", alpha) / strength, ladder, crossed)

@@ -56,7 +56,7 @@ def steady_states(generators: Array) -> Array:
 def _real_entries(atom: AtomEquations) -> Array:
     """The matrix to entries that are real for Hermitian states, and whose length a field does not change."""
     states = atom.density_matrix(np.eye(atom.size))
-    plain, transposed = (own.reshape(-1, atom.size) for own in (states, states.swapaxes(0, 1)))
+    plain, transposed = (matrices.reshape(-1, atom.size) for matrices in (states, states.swapaxes(0, 1)))
     partner, one = abs(np.linalg.solve(plain, transposed)).argmax(axis=0), np.eye(atom.size)
     real = np.where((partner >= np.arange(atom.size))[:, None], one + one[partner], 1j * (one - one[partner])) / 2
     traceless = (plain @ np.linalg.inv(real))[:, 1:]

@@ -7,7 +7,7 @@ The dressing depends on the diagonal of the mean Ibar = I0 δ(w) + I1(w) over di
 
 Where the light that the atoms make differs from the light that they were dressed in, the difference is scattered on
 with the rate K chi chi†. That solves weak light in one step, makes up for what the exponentials miss of the noise, and
-carries on what is off the diagonal.
+carries on what is off the diagonal. So the balance of power does not show the error of the exponentials.
 """
 
 from collections.abc import Sequence
@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from diagramkit.medium import failures
 from diagramkit.medium.atom.dressing import Detail, Dressing, Species
 from diagramkit.medium.equations.transport import Transport, backscattered, diagonal
 from diagramkit.medium.frequencies import ELASTIC
@@ -50,9 +51,10 @@ class Background:
     def __init__(self, medium: GriddedMedium, dressings: Sequence[Dressing], given: LocalLight) -> None:
         self.medium, self.given, self.shape, self.species = medium, given, medium.shape, medium.species
         self.frequencies = medium.detail.frequencies
-        self.atoms, closings = zip(*(own(*light) for own, *light in zip(dressings, *given, strict=True)), strict=True)
+        dressed = [dressing(*light) for dressing, *light in zip(dressings, *given, strict=True)]
+        self.atoms, closings = zip(*dressed, strict=True)
         self._noise = [
-            [*zip(own.modes, closing, strict=True)] for own, closing in zip(dressings, closings, strict=True)
+            [*zip(one.modes, closing, strict=True)] for one, closing in zip(dressings, closings, strict=True)
         ]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -68,9 +70,8 @@ class Background:
             # Elastic light also saturates the atom, so the rate at which it scatters on is that of the mean response.
             pairs[ELASTIC] = np.outer(mean[ELASTIC], mean[ELASTIC].conj())
             emitted = np.tensordot(even, np.concatenate([atom.box(w), abs(atom.dipole[:, None]) ** 2], axis=1), 1)
-            dressed_in = np.vstack(
-                [np.transpose([own.spectrum(closing, w) for own, closing in noise]), diffuse[ELASTIC]]
-            )
+            modelled = np.transpose([modes.spectrum(closing, w) for modes, closing in noise])
+            dressed_in = np.vstack([modelled, diffuse[ELASTIC]])
             rate.append(1j * mean)
             scattering.append(coupling * pairs)
             source.append(coupling * (emitted - pairs.diagonal(0, 1, 2).real * dressed_in))
@@ -85,7 +86,7 @@ class Background:
         """d ln E/dz"""
         driven = self.species.polarisation.driven
         return np.asarray(
-            1j * np.array([own.speckle.odd @ own.dipole[:, driven] for own in self.atoms]) / self.given.laser
+            1j * np.array([atom.speckle.odd @ atom.dipole[:, driven] for atom in self.atoms]) / self.given.laser
         )
 
     def ladder_spectrum(self, nu: Array) -> Array:
@@ -96,11 +97,11 @@ class Background:
     def single(self) -> Array:
         """The emission that comes straight from the laser: the laser's share of the power in its component."""
         polarisation, emission = self.species.polarisation, self.on_grid.emission
-        own = polarisation.driven * (polarisation.size + 1)
+        pair = polarisation.driven * (polarisation.size + 1)
         taken = -2 * self.laser_rate.real * abs(self.given.laser) ** 2
-        emitted = polarisation.radiated * emission[:, :, own, 0].real @ self.frequencies.weights_with_elastic
+        emitted = polarisation.radiated * emission[:, :, pair, 0].real @ self.frequencies.weights_with_elastic
         single = np.zeros_like(emission)
-        single[:, :, own] = emission[:, :, own] * (taken / np.maximum(emitted, taken / 2))[:, None, None]
+        single[:, :, pair] = emission[:, :, pair] * (taken / np.maximum(emitted, taken / 2))[:, None, None]
         return single
 
     def undressed_saturation(self) -> float:
@@ -138,6 +139,7 @@ class Background:
 
     def _light(self, shape: Shape, transport: Transport) -> LocalLight:
         rate, diffuse = self.laser_rate, diagonal(transport.flights.mean(transport.light))
+        failures.require_finite(rate, diffuse)
         if not np.array_equal(shape.weights, self.shape.weights):
-            rate, diffuse = (self.shape.interpolated(own, shape) for own in (rate, diffuse))
+            rate, diffuse = (self.shape.interpolated(field, shape) for field in (rate, diffuse))
         return LocalLight(self.species.rabi * shape.envelope * np.exp(shape.integration @ rate), np.maximum(diffuse, 0))

@@ -40,7 +40,6 @@ class Crossed(NamedTuple):
     elastic: Array
     ladder: float
     """The ladder spectrum at nu."""
-    settled: bool
 
 
 class _Unknowns(NamedTuple):
@@ -57,7 +56,7 @@ def crossed_light(background: Background, nu: float, angles: Array, crowding: fl
     line, power = _Line(background, nu, crowding), background.species.rabi**2
     inelastic, elastic = np.sum([line.solve(flights) for flights in line.flights(angles)], axis=0) / power
     ladder = line.ladder / power
-    return Crossed(inelastic - ladder[0], elastic - ladder[ELASTIC] * (nu == 0), ladder[0], line.settled)
+    return Crossed(inelastic - ladder[0], elastic - ladder[ELASTIC] * (nu == 0), ladder[0])
 
 
 class _Line:
@@ -74,7 +73,7 @@ class _Line:
         self.through = self.coupling * self.blocks.through.reshape(-1, len(w), *[polarisation.size**2] * 2)
 
         transport = background.transport(w[:ELASTIC])
-        self.light, self.ladder, self.settled = transport.light, transport.ladder, transport.settled
+        self.light, self.ladder = transport.light, transport.ladder
         self.emission = transport.emission.reshape(*transport.rate.shape, -1)
         emitted = abs(self.emission).max(axis=(0, 2, 3))
         least = emitted[ELASTIC] * min(background.species.saturation, 1) / 100
@@ -126,17 +125,17 @@ class _Line:
         turned = -1j * _applied(back.start_solid, weighted)
         return _Unknowns(emitted, passed, _along(self.inward, turned), detected + self.emission[:, NU] @ x.response)
 
-    def _elastic_sources(self, flights: Flights, regular: _Unknowns, own: ElasticBlocks) -> _Unknowns:
+    def _elastic_sources(self, flights: Flights, regular: _Unknowns, elastic: ElasticBlocks) -> _Unknowns:
         """What the regular part gives to c and Y0."""
         links, back = self._links(flights, regular), self.mirrored
         mean, met = flights.mean(links), flights.mean(product(links[:, :, ZERO], self.facing[:, :, NU]))
         weighted = self.weights * mean
-        emitted = _applied(own.start, regular.response) + _applied(own.middle, weighted)
+        emitted = _applied(elastic.start, regular.response) + _applied(elastic.middle, weighted)
         emitted = self.coupling * (emitted + _applied(back.to_elastic, mean[:, ZERO]))
         emitted += 1j * _applied(self.blocks.solid[..., ZERO, :, :], met)
         emitted[:, ELASTIC] = 0
         detected = self.coupling * (
-            _applied(back.start_elastic, mean[:, ZERO]) + _applied(mirrored(own.start), weighted)
+            _applied(back.start_elastic, mean[:, ZERO]) + _applied(mirrored(elastic.start), weighted)
         )
         detected += self.emission[:, ZERO] @ regular.response + 1j * _applied(back.start_dashed[..., ZERO, :, :], met)
         return _Unknowns(emitted, 0 * emitted, 0 * detected, detected)
@@ -167,7 +166,7 @@ class _Line:
 
         def unpack(vector: Array) -> _Unknowns:
             return _Unknowns(
-                *(part.reshape(own.shape) for part, own in zip(np.split(vector, cuts, axis=1), given, strict=True))
+                *(part.reshape(like.shape) for part, like in zip(np.split(vector, cuts, axis=1), given, strict=True))
             )
 
         def stepped(vector: Array) -> Array:
@@ -181,9 +180,7 @@ class _Line:
 
         start = pack(given._replace(emitted=repeated(given.emitted)))
         scales = sizes[:, None] / np.sqrt(self.shape.weights / self.shape.weights.sum())[:, None, None]
-        solution, settled = fixed_point(stepped, start, scales, self.medium.tolerance)
-        self.settled &= settled
-        return unpack(solution)
+        return unpack(fixed_point(stepped, start, scales, self.medium.tolerance))
 
 
 def _applied(block: Array, field: Array) -> Array:

@@ -1,7 +1,7 @@
 """The readings of one background: its ladder, and its crossed light.
 
 The crossed spectrum is solved for at a few frequencies. Its ratio to the ladder spectrum is smoother than either, and
-is what is interpolated. The error of that follows from the difference between a quintic and a cubic spline.
+is what is interpolated.
 """
 
 from dataclasses import dataclass, field
@@ -9,18 +9,18 @@ from functools import cached_property
 
 import numpy as np
 
+from diagramkit.medium import failures
 from diagramkit.medium.equations.background import Background
 from diagramkit.medium.equations.crossed import crossed_light
 from diagramkit.medium.equations.transport import backscattered
 from diagramkit.medium.frequencies import ELASTIC, Frequencies
 from diagramkit.medium.refinement.readings import Readings
-from diagramkit.medium.refinement.sampling import in_every_gap, interpolated, least_known
+from diagramkit.medium.refinement.sampling import in_every_gap, interpolated, least_known, spline_errors
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
 _COARSER = 4
-_CAUTION = 2.5
-"""Near a narrow line both splines can be off by twice their difference."""
+"""Two solutions are compared at one in so many frequencies of the grid."""
 
 
 def compared_entries(grid: Frequencies) -> Array:
@@ -36,10 +36,10 @@ class Detector:
     grid: Frequencies
     angles: Array
     crowding: float
-    settled: bool
     _solved: dict[int, Array] = field(default_factory=dict)
     _ratios: dict[int, Array] = field(default_factory=dict)
     _elastic: Array | float = 0.0
+    _imaginary: dict[int, tuple[float, float]] = field(default_factory=dict)
 
     def roughly(self, entries: Array) -> Readings:
         """From the crossed light at these entries of the grid, with the spectra on the `compared_entries`."""
@@ -60,27 +60,38 @@ class Detector:
                 "profile.inelastic": profile[..., :ELASTIC] @ weights[:ELASTIC],
             }
         )
-        readings |= {key: weights @ own / power for key, own in transport.flights.escaping(transport.emission).items()}
+        readings |= {
+            key: weights @ light / power for key, light in transport.flights.escaping(transport.emission).items()
+        }
         readings |= shape.laser_readings(2 * background.laser_rate.real)
         return readings + self._crossed(self.grid.weights[compared] * ladder, ratios)
 
-    def finely(self, rtol: float, workers: Workers) -> tuple[Readings, Readings]:
-        """The crossed light from as many more entries as `rtol` needs, and the errors of interpolating between them."""
+    def finely(self, rtol: float, onto: Array, workers: Workers) -> tuple[Readings, Readings]:
+        """The crossed light from as many more entries as `rtol` needs, and the errors of interpolating between them.
+
+        The matrix `onto` takes the cone to the angles that were asked for.
+        """
         ladder, entries = self.background.ladder_spectrum(self.grid.w), np.arange(len(self.grid.w))
         total = self._inelastic + self.background.on_grid.ladder[ELASTIC] / self.background.species.rabi**2
         self._sample(entries[[0, -1]], workers)
-        # Two splines through few samples can agree, and both miss a line.
         self._sample(in_every_gap(ladder, self._ratios), workers)
         while True:
-            cubic, quintic = (interpolated(self._ratios, entries, degree) for degree in (3, 5))
-            errors = _CAUTION * abs(ladder) * abs(quintic - cubic).max(axis=-1)
-            in_all = float(errors @ self.grid.weights)
-            if not max(errors.max() / ladder.max(), in_all / total) > rtol:
+            seen = {entry: np.append(ratio[0], onto @ ratio) for entry, ratio in self._ratios.items()}
+            errors = abs(ladder)[:, None] * spline_errors(seen, entries)
+            in_all = self.grid.weights @ errors
+            if max(errors.max() / ladder.max(), in_all.max() / total) <= rtol or failures.any_reported():
                 break
-            self._sample(least_known(errors, self._ratios), workers)
-        sizes = dict.fromkeys(("crossed.inelastic", "cone.crossed"), in_all) | {"crossed.spectrum": errors.max()}
-        sizes |= dict.fromkeys(("enhancement", "cone.enhancement"), in_all / total)
-        return self._crossed(self.grid.weights * ladder, quintic), Readings(sizes)
+            self._sample(least_known(errors.max(axis=1), self._ratios), workers)
+        # Errors of both signs cancel in the integrals, but not in the spectrum, which gets a wider margin.
+        at_worst = min(2 * errors[:, 0].max(), max(rtol * ladder.max(), errors[:, 0].max()))
+        sizes = Readings({"crossed.inelastic": in_all[0], "cone": in_all[1:], "crossed.spectrum": at_worst})
+        return self._crossed(self.grid.weights * ladder, interpolated(self._ratios, entries, 5)), sizes
+
+    def imaginary_parts(self) -> Readings:
+        """Those of the backward light, which are left out of the readings. They vanish only if the grids are fine."""
+        ratios, elastic = abs(np.transpose(list(self._imaginary.values())))
+        spectrum = ratios * self.background.ladder_spectrum(self.grid.w[list(self._imaginary)])
+        return Readings({"crossed.elastic": elastic.sum(), "crossed.spectrum": spectrum.max()})
 
     def spectra(self, nu: Array, move: Readings) -> Readings:
         """At any frequencies, with a `move` of the compared entries carried over in proportion to the ladder."""
@@ -111,8 +122,10 @@ class Detector:
         sources = {int(entry): max(int(entry), last - int(entry)) for entry in entries}
         new = sorted(set(sources.values()) - self._solved.keys())
         tasks = [(self.background, self.grid.w[entry], self.angles, self.crowding) for entry in new]
-        for entry, light in zip(new, workers.map(crossed_light, tasks, "Sampling the crossed spectrum"), strict=True):
+        lights = failures.mapped(workers, crossed_light, tasks, "Sampling the crossed spectrum")
+        for entry, light in zip(new, lights, strict=True):
+            failures.require_finite(light.inelastic / light.ladder, light.elastic)
             self._solved[entry] = light.inelastic.real / light.ladder
             self._elastic += light.elastic.real
-            self.settled &= light.settled
+            self._imaginary[entry] = light.inelastic[0].imag / light.ladder, light.elastic[0].imag
         self._ratios |= {entry: self._solved[source] for entry, source in sources.items()}

@@ -7,13 +7,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from diagramkit.medium import failures
 from diagramkit.medium.atom.dressing import Dressing
 from diagramkit.medium.equations.background import Background, GriddedMedium, LocalLight
 from diagramkit.medium.frequencies import ELASTIC
 from diagramkit.physics.equations import Array
 
-_MOST_STEPS = 60
-_HISTORY = 20
+_MOST_STEPS, _HISTORY = 60, 20
+"""The steps after which the mixing gives up, and how many of the last it combines."""
 
 
 def first_guess(medium: GriddedMedium) -> LocalLight:
@@ -29,25 +30,27 @@ def dressed_in(medium: GriddedMedium, light: LocalLight) -> Background:
     return Background(medium, _dressings(medium, light), light)
 
 
-def self_consistent(medium: GriddedMedium, light: LocalLight, tolerance: float) -> tuple[Background, bool]:
-    """The background near `light`, and whether it settled. It keeps the dressings of `light`, so steps are smooth."""
+def self_consistent(medium: GriddedMedium, light: LocalLight, tolerance: float) -> Background:
+    """The background near `light`. It keeps the dressings of `light`, so steps are smooth."""
     dressings, (pack, unpack) = _dressings(medium, light), _packing(medium, light)
     point, images, residuals = pack(light), list[Array](), list[Array]()
     best, least = Background(medium, dressings, light), np.inf
     for step in range(_MOST_STEPS):
         background = Background(medium, dressings, unpack(point)) if step else best
         image = pack(background.light())
-        if not np.isfinite(image).all():
-            break
+        failures.require_finite(image)
         images, residuals = [*images[-_HISTORY:], image], [*residuals[-_HISTORY:], image - point]
         if (residual := abs(residuals[-1]).max()) < least:
             best, least = background, residual
         if least <= tolerance:
+            return best
+        if failures.any_reported():
             break
         # The combination of the last steps that has the smallest residual.
         mix = np.linalg.lstsq(np.diff(residuals, axis=0).T, residuals[-1], rcond=1e-10)[0]
         point = image - mix @ np.diff(images, axis=0)
-    return best, least <= tolerance and best.on_grid.settled
+    failures.report("a background that did not settle")
+    return best
 
 
 def _dressings(medium: GriddedMedium, light: LocalLight) -> list[Dressing]:

@@ -13,12 +13,10 @@ from diagramkit.medium.shapes.shape import Flights, Rates, Shape
 from diagramkit.physics.equations import Array
 
 
-def multiply_scattered(
-    shape: Shape, flights: Flights, scattering: Array, source: Array, tolerance: float
-) -> tuple[Array, bool]:
-    """The x = source + scattering mean(flights(x)), and whether it settled. `scattering` is a matrix on the pairs."""
+def multiply_scattered(shape: Shape, flights: Flights, scattering: Array, source: Array, tolerance: float) -> Array:
+    """The x = source + scattering mean(flights(x)). `scattering` is a matrix on the pairs."""
     if solved := flights.repeated(scattering):
-        return solved(source), True
+        return solved(source)
     # The outermost sites have next to no atoms, so residuals are measured under the density.
     weights = np.sqrt(shape.weights / shape.weights.sum())[:, None, None, None]
     sizes = np.maximum(abs(source * weights).max(axis=(0, 2, 3), keepdims=True), 1e-200) / weights
@@ -57,15 +55,6 @@ class Transport:
         (flights,) = self.shape.flights(Rates(self.rate, self.rate.conj(), conjugate=True), np.zeros(1), diagonal)
         return flights
 
-    @property
-    def emission(self) -> Array:
-        """A field on the sites."""
-        return self._solution[0]
-
-    @property
-    def settled(self) -> bool:
-        return self._solution[1]
-
     @cached_property
     def light(self) -> Array:
         """I, a field on the rays."""
@@ -76,7 +65,8 @@ class Transport:
         return backscattered(self.shape, self.rate, self.emission)
 
     @cached_property
-    def _solution(self) -> tuple[Array, bool]:
+    def emission(self) -> Array:
+        """A field on the sites."""
         size, flat = self.source.shape[-1], (*self.source.shape[:2], -1, 1)
         scattering, source = self.scattering.reshape(flat) * np.eye(size**2), self.source[..., None] * np.eye(size)
         return multiply_scattered(self.shape, self.flights, scattering, source.reshape(flat), self.tolerance)

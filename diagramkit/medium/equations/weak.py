@@ -8,12 +8,12 @@ import numpy as np
 
 from diagramkit.medium.atom.scatterer import Scatterer
 from diagramkit.medium.equations.transport import backscattered, multiply_scattered, reaching
-from diagramkit.medium.refinement.readings import Readings, Solution
+from diagramkit.medium.refinement.readings import Readings
 from diagramkit.medium.shapes.shape import Rates, Shape
 from diagramkit.physics.equations import Array
 
 
-def weak_light(shape: Shape, atom: Scatterer, angles: Array, tolerance: float, *, uniform: bool = True) -> Solution:
+def weak_light(shape: Shape, atom: Scatterer, angles: Array, tolerance: float, *, uniform: bool = True) -> Readings:
     """With the crossed light at the `angles`. Without `uniform` the flights are solved as in a saturated medium."""
     polarisation, sites = shape.polarisation, len(shape.weights)
     rate = 1j * atom.chi[None, None]
@@ -28,22 +28,20 @@ def weak_light(shape: Shape, atom: Scatterer, angles: Array, tolerance: float, *
         return np.broadcast_to(vertex, (sites, 1, *vertex.shape)), vertex @ first, first.any(axis=(0, 1, 3))
 
     scattering, single, pairs = sources(atom.ladder, laser.conj())
-    readings, settled = Readings(), True
+    readings = Readings()
     for flights in shape.flights(Rates(flown, flown.conj(), conjugate=True), np.zeros(1), pairs):
-        emission, met = multiply_scattered(shape, flights, scattering, single * flights.pairs[:, None], tolerance)
+        emission = multiply_scattered(shape, flights, scattering, single * flights.pairs[:, None], tolerance)
         seen = emission * flights.pairs[:, None]
         found = {"ladder.elastic": backscattered(shape, rate, seen), "profile.elastic": flights.profile(emission)}
-        readings += Readings({key: own[..., 0] for key, own in (found | flights.escaping(emission)).items()})
-        settled &= met
+        readings += Readings({key: light[..., 0] for key, light in (found | flights.escaping(emission)).items()})
 
     scattering, first, pairs = sources(atom.crossed, reach.conj())
     leaving = np.einsum("s,sk,sl->skl", shape.weights, reach, laser.conj()).reshape(sites, -1)
     crossed = np.zeros(len(angles))
     for flights in shape.flights(Rates(flown, flown.conj(), conjugate=False), angles, pairs):
         source = first * np.outer(flights.pairs, flights.entering)
-        emitted, met = multiply_scattered(shape, flights, scattering, source, tolerance)
+        emitted = multiply_scattered(shape, flights, scattering, source, tolerance)
         crossed += flights.reading @ np.tensordot(leaving * flights.pairs, (emitted - source)[:, 0]).real
-        settled &= met
 
     for chi, amplitude in zip(atom.chi, polarisation.laser, strict=True):
         readings += Readings(shape.laser_readings(np.full(sites, -2 * chi.imag))) * abs(amplitude) ** 2
@@ -55,4 +53,4 @@ def weak_light(shape: Shape, atom: Scatterer, angles: Array, tolerance: float, *
         "crossed.inelastic": 0.0,
         "profile.inelastic": 0 * readings["profile.elastic"],
     }
-    return Solution(readings, settled)
+    return readings

@@ -1,7 +1,7 @@
 """The results of one solution by name, with the arithmetic that comparing grids needs."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -26,8 +26,9 @@ class Readings(dict[str, Any]):
         return Readings({key: function(value) for key, value in self.items()})
 
 
-class Solution(NamedTuple):
-    """The readings on one set of grids, and whether all its iterations met their tolerances."""
+Budget = dict[str, Readings]
+"""The errors by their source: a grid, or an approximation."""
 
-    readings: Readings
-    settled: bool
+
+def total(parts: Iterable[Readings]) -> Readings:
+    return sum(parts, Readings())

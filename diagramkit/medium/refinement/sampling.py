@@ -8,6 +8,8 @@ from scipy.interpolate import make_interp_spline
 from diagramkit.physics.equations import Array
 
 _PROBES = 7
+_OF_THE_DIFFERENCE, _OF_THE_OMISSION = 2.5, 0.4
+"""With these factors an estimate is rarely below the distance from a dense solution, and then by less than half."""
 
 
 def probes(ladder: Array) -> Array:
@@ -21,6 +23,26 @@ def interpolated(samples: dict[int, Array], at: Array, degree: int) -> Array:
     positions = sorted(samples)
     spline = make_interp_spline(positions, [samples[position] for position in positions], k=degree)
     return np.asarray(spline(np.clip(at, positions[0], positions[-1])))
+
+
+def spline_errors(samples: dict[int, Array], at: Array) -> Array:
+    """Those of the quintic spline, as the greater of two estimates.
+
+    One is its difference from the cubic spline. But both can pass by a narrow line, so the other is cross-validation:
+    how far the spline misses the samples at the ends of a gap if they are left out.
+    """
+
+    def miss(position: int) -> Array:
+        others = {other: sample for other, sample in samples.items() if other != position}
+        return np.asarray(abs(interpolated(others, np.array(position), 5) - samples[position]))
+
+    positions = np.array(sorted(samples))
+    misses = np.pad([miss(position) for position in positions[1:-1]], ((1, 1), (0, 0)))
+    right = np.clip(np.searchsorted(positions, at), 1, len(positions) - 1)
+    within = (at - positions[right - 1]) / np.diff(positions)[right - 1]
+    omitted = np.maximum(misses[right - 1], misses[right]) * (4 * within * (1 - within))[:, None]
+    difference = abs(interpolated(samples, at, 5) - interpolated(samples, at, 3))
+    return np.asarray(np.maximum(_OF_THE_DIFFERENCE * difference, _OF_THE_OMISSION * omitted))
 
 
 def in_every_gap(ladder: Array, sampled: Iterable[int]) -> Array:

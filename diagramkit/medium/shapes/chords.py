@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import jv, ndtr
 
-from diagramkit.medium.shapes.gaussian import Line, radii
+from diagramkit.medium.shapes.gaussian import Panels, radii
 from diagramkit.medium.shapes.sites import Sites
 from diagramkit.physics.equations import Array
 
@@ -28,7 +28,7 @@ class Chords:
     shares: tuple[float, ...]
     radii: int
     around: int
-    line: Line
+    line: Panels
 
     @cached_property
     def direction(self) -> tuple[Array, Array, Array]:
@@ -54,7 +54,7 @@ class Chords:
     @property
     def points(self) -> tuple[Array, Array, Array]:
         """Their x, y and z. No chord is the mirror image of another, which would tell nothing new."""
-        sine, cosine = (own[:, None, None, None] for own in self.direction[:2])
+        sine, cosine = (part[:, None, None, None] for part in self.direction[:2])
         angle = 2 * np.pi * (np.arange(self.around) + 0.25) / self.around
         u, y = (np.outer(self._radii[0], part(angle))[..., None] for part in (np.cos, np.sin))
         x, y, z = np.broadcast_arrays(u * cosine + self.line.t * sine, y, self.line.t * cosine - u * sine)
@@ -71,7 +71,7 @@ def functions_on(chords: Chords, harmonic: int) -> tuple[Array, Array]:
 
     They are made orthonormal on the nodes. A thick cloud would otherwise gain or lose light at each scattering.
     """
-    x, y, z = (own.ravel() for own in chords.points)
+    x, y, z = (axis.ravel() for axis in chords.points)
     plain = chords.sites.functions(harmonic, np.hypot(x, y), z).T
     values, vectors = np.linalg.eigh(2 * chords.weights.ravel() * plain @ plain.T)
     rows = vectors / np.sqrt(values) @ vectors.T @ plain * np.exp(1j * harmonic * np.arctan2(y, x))
@@ -80,21 +80,35 @@ def functions_on(chords: Chords, harmonic: int) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=16)
 def kernels_of(chords: Chords, angle: float, views: int, absorption: float) -> Array:
-    """Flights with their phase. With a uniform `absorption` they hold that, and their column density too.
+    """Flights with their phase, from the view j' at one node of a chord to the view j at another:
+
+        K_jj'(t, t') = (-i)^|j-j'| J_|j-j'|(q sin θ (t - t')) exp(-absorption × the column between t' and t)
 
     The axes are (way, cosine, radius), and then two of (view, node) for a row on the left.
     """
-    line, phases = chords.line, angle * chords.direction[0]
-    orders, blocks = np.arange(views), []
-    for phase, columns in zip(phases, chords.columns, strict=True):
-        t, pairs, functions = line.finely(phase, absorption * columns.max())
-        distances = np.maximum(phase * np.subtract.outer(t, t), -8)
-        x = np.arange(-8.0, distances.max() + 1, 0.05)
-        bessel = np.moveaxis(CubicSpline(x, jv(orders, x[:, None]))(distances), -1, 0)
-        depth = np.exp(absorption * columns[: len(columns) if absorption else 1, None, None] * (ndtr(t)[:, None] - 0.5))
-        block = (functions / depth).mT @ ((pairs * bessel)[:, None] @ (functions * depth)) / line.weights[:, None]
-        blocks.append(block * columns[:, None, None] if absorption else block)
-    order = abs(np.subtract.outer(orders, orders))
-    forward = np.einsum("cghrmn,gh->crhngm", np.take(blocks, order.astype(int), axis=1), (-1j) ** order)
+    bundles = zip(angle * chords.direction[0], chords.columns, strict=True)
+    by_order = np.array([_galerkin(chords.line, phase, columns, views, absorption) for phase, columns in bundles])
+    order = abs(np.subtract.outer(np.arange(views), np.arange(views)))
+    forward = np.einsum("cghrmn,gh->crhngm", by_order[:, order], (-1j) ** order)
     backward = forward[..., ::-1, :, ::-1] * (-1) ** order[:, None, :, None]
-    return np.array([forward, backward]).reshape(2, *forward.shape[:2], views * len(line.t), -1)
+    return np.array([forward, backward]).reshape(2, *forward.shape[:2], views * len(chords.line.t), -1)
+
+
+def _galerkin(line: Panels, phase: float, columns: Array, orders: int, absorption: float) -> Array:
+    """Galerkin's matrices of that kernel in one bundle, with the axes (order of J, radius, node, node).
+
+    With a uniform `absorption` they hold the column density too. Without it one radius stands for all.
+    """
+    t, pairs, functions = line.finely(phase, absorption * columns.max())
+    columns = columns[:, None, None] if absorption else np.ones((1, 1, 1))
+    undamped = np.exp(absorption * columns * (ndtr(t)[:, None] - 0.5))
+    kernels = pairs * _bessel(orders, phase * np.subtract.outer(t, t))
+    return np.asarray(
+        columns * (functions / undamped).mT @ (kernels[:, None] @ (functions * undamped)) / line.weights[:, None]
+    )
+
+
+def _bessel(orders: int, x: Array) -> Array:
+    """J_0(x), J_1(x) and so on, from a spline, which is far quicker. The pairs that have any weight have x > -8."""
+    table = np.arange(-8.0, x.max() + 1, 0.05)
+    return np.moveaxis(CubicSpline(table, jv(np.arange(orders), table[:, None]))(np.maximum(x, table[0])), -1, 0)

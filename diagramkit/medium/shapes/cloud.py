@@ -13,12 +13,12 @@ from typing import Any, cast
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
-from diagramkit.medium.numerics import STEP, gauss
+from diagramkit.medium.numerics import gauss, grown
 from diagramkit.medium.polarisation import Polarisation
 from diagramkit.medium.refinement.combination import GridLevels
 from diagramkit.medium.shapes.chords import Chords
 from diagramkit.medium.shapes.cloud_flights import CloudFlights, cloud_flights
-from diagramkit.medium.shapes.gaussian import SCALE, Line
+from diagramkit.medium.shapes.gaussian import SCALE, Panels
 from diagramkit.medium.shapes.shape import Absorption, Angles, Geometry, Rates, Shape, conserving
 from diagramkit.medium.shapes.sites import PROFILE_RHO, PROFILE_Z, Sites
 from diagramkit.physics.equations import Array
@@ -80,6 +80,25 @@ class CloudShape:
         return np.kron(np.diag(self._columns(self.sites.rho)), functions.T @ pairs @ functions / beam.weights[:, None])
 
 
+@dataclass(frozen=True)
+class CloudGrids:
+    """The sizes at level 0, which nearly meet the default tolerance."""
+
+    degree: tuple[float, float] = (3, 1.3)
+    """a + b √τ at the optical thickness τ. The lit skin of a cloud gets thinner as τ grows."""
+    beams: tuple[float, float] = (2.6, 1.7)
+    """A narrow laser needs 2 + a + b ln(1 + s) for single scattering to 2e-3. It burns a hole with a steep edge."""
+    narrow: float = 1.2
+    """The waist up to which it needs them all. A wider laser needs fewer in proportion."""
+    cosines: float = 4
+    """In a round cloud. A flat or a long one gets |ln aspect| more."""
+    angles: int = 5
+    """Those of the cone. Each level adds two."""
+
+
+_GRIDS = CloudGrids()
+
+
 @dataclass(frozen=True, eq=False)
 class CloudGeometry:
     """`path` is the laser's mean free path in weak light, as a column density."""
@@ -89,16 +108,16 @@ class CloudGeometry:
     path: float
     aspect: float = 1.0
     waist: float = math.inf
+    saturation: float = 0.0
     in_a_field: bool = False
     is_saturated: bool = False
+
+    is_endless = False
+    escapes = ("scattered",)
 
     @property
     def finest(self) -> GridLevels:
         return {"rays": 4, "harmonics": 4, "sites": 3 if self.is_saturated else 4}
-
-    @property
-    def is_endless(self) -> bool:
-        return False
 
     @property
     def widest(self) -> float:
@@ -108,6 +127,10 @@ class CloudGeometry:
     def facts(self) -> dict[str, Any]:
         return {"profile.z": self.aspect * PROFILE_Z, "profile.rho": PROFILE_RHO}
 
+    @property
+    def cut(self) -> dict[str, float]:
+        return {}
+
     def for_strong_light(self, light: Absorption | None) -> "CloudGeometry":
         return replace(self, is_saturated=True)
 
@@ -116,43 +139,54 @@ class CloudGeometry:
 
     def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
         """The rays are made for the sites, and so are judged on them."""
-        lower = {"rays": levels["rays"] - 1, "sites": levels["sites"] - (refined != "rays"), "harmonics": -1}
-        return {grid: lower.get(grid, level) for grid, level in levels.items()}
+        lower = {"rays", "harmonics"} if refined == "rays" else {"rays", "harmonics", "sites"}
+        return {grid: level - (grid in lower) for grid, level in levels.items()}
 
     def shape(self, levels: GridLevels) -> CloudShape:
-        """The rays never get too few for the polynomials, whatever their level."""
-        narrow, more = max(2 / self.waist, 1), max(levels["rays"], 0)
-        optical = self.thickness / (1 if self.is_saturated else self.path)
-        degree = (3 + 1.3 * math.sqrt(optical)) * narrow**0.2 * STEP ** levels["sites"]
-        degree = int(degree) if self.is_saturated else 2 * round(degree / 2)
-        points = degree * narrow**0.3 * 1.2**more
-        if self.is_saturated or self.in_a_field:
-            line = Line(round(points / 4 + 2.5) + more, 3)
-        else:
-            line = Line(1, math.ceil(points) + 1)
-        polar = _polar_rule(round((4 + abs(math.log(self.aspect))) * 1.3 ** levels["rays"]), self.aspect)
-        sites = Sites(degree, SCALE / narrow)
-        chords = Chords(
-            self.thickness, self.aspect, sites, *polar, int(points / 2) + 1 + more, math.ceil(points) + 1, line
-        )
+        chords = self._chords(self._sites(levels["sites"]), levels["rays"])
         harmonics = (levels.get("harmonics", 0) + 1) * (1 if self.polarisation.basis is None else 2)
         return CloudShape(self.polarisation, chords, self.waist, harmonics)
 
     def angles(self, levels: GridLevels, widest: float) -> Angles:
         """A cone is t times a smooth function of t = 1/√(1 + q²/width²), from its tip to its wings."""
-        number = max(5 + 2 * levels["harmonics"], 4)
-        t = np.cos(np.arange(number) * np.pi / (2 * number - 0.3)) ** 2
-        through = BarycentricInterpolator(t, np.diag(1 / t), rng=0)
+        number = max(_GRIDS.angles + 2 * levels["harmonics"], 4)
+        nodes = np.cos(np.arange(number) * np.pi / (2 * number - 0.3)) ** 2
+        through = BarycentricInterpolator(nodes, np.diag(1 / nodes), rng=0)
 
         def interpolation(angles: Array) -> Array:
-            own = 1 / np.hypot(1, angles / self._width)
-            return np.asarray(own[:, None] * through(own))
+            t = 1 / np.hypot(1, angles / self._width)
+            return np.asarray(t[:, None] * through(t))
 
-        return Angles(self._width * np.sqrt(1 / t**2 - 1), interpolation)
+        return Angles(self._width * np.sqrt(1 / nodes**2 - 1), interpolation)
 
     @property
     def _width(self) -> float:
         return 1.6 * math.hypot(1, 1 / self.waist)
+
+    @property
+    def _narrowness(self) -> float:
+        """How many times the laser is narrower than the cloud."""
+        return max(2 / self.waist, 1)
+
+    def _sites(self, level: int) -> Sites:
+        """Two degrees are one more polynomial in the radius, so each level adds at least two."""
+        optical = self.thickness / (1 if self.is_saturated else self.path)
+        start = (_GRIDS.degree[0] + _GRIDS.degree[1] * math.sqrt(optical)) * self._narrowness**0.2
+        # In strong light each site costs much more, so there the degree is rounded down.
+        degree = grown(start, level, by=2, rounded=int) if self.is_saturated else 2 * grown(start / 2, level)
+        for_laser = _GRIDS.beams[0] + _GRIDS.beams[1] * math.log1p(self.saturation * self.is_saturated)
+        beams = round(2 + for_laser * min(_GRIDS.narrow / self.waist, 1)) + 2 * level
+        return Sites(degree, max(degree // 2 + 1, beams * math.isfinite(self.waist)), SCALE / self._narrowness)
+
+    def _chords(self, sites: Sites, level: int) -> Chords:
+        """The rays never get too few for the polynomials, whatever their level."""
+        more = max(level, 0)
+        points = sites.degree * self._narrowness**0.3 * 1.2**more
+        radii, around = int(points / 2) + 1 + more, math.ceil(points) + 1
+        # Where the attenuation is an integrating factor, it must change little over a panel.
+        line = Panels(round(points / 4 + 2.5) + more, 3) if self.is_saturated or self.in_a_field else Panels(1, around)
+        polar = _polar_rule(round((_GRIDS.cosines + abs(math.log(self.aspect))) * 1.3**level), self.aspect)
+        return Chords(self.thickness, self.aspect, sites, *polar, radii, around, line)
 
 
 def _polar_rule(number: int, aspect: float) -> tuple[tuple[float, ...], tuple[float, ...]]:

@@ -52,11 +52,11 @@ class CloudFlights:
         return np.moveaxis(rays, 0, 4)
 
     def __call__(self, source: Array) -> Array:
-        if own := self._attenuation:
-            source = product(product(own.undo_first, source), own.undo_second)
+        if factors := self._attenuation:
+            source = product(product(factors.undo_first, source), factors.undo_second)
         rows = source.reshape(*source.shape[:5], self._kernels.shape[2], -1, self._kernels.shape[-1])
         light = (rows @ self._kernels).reshape(*source.shape[:3], 2, *source.shape[4:])
-        return product(product(own.first, light), own.second) if own else np.asarray(light)
+        return product(product(factors.first, light), factors.second) if factors else np.asarray(light)
 
     def mean(self, light: Array) -> Array:
         weights, (pairs, views) = self._chords.weights, self._harmonics.shape

@@ -56,7 +56,7 @@ def running_integral(edges: Array, number: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Line:
+class Panels:
     """A straight line through the cloud, with a Gauss rule of `order` nodes on each of its `panels`."""
 
     panels: int

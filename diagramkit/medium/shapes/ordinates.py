@@ -82,17 +82,24 @@ class FlightMatrices:
 
     def phased(self, angles: Array) -> Array:
         """With a view for each angle and each of its `turns`."""
-        own = self._ordinates
-        q, turns = (part.reshape(-1, 1, 1, 1, 1) for part in np.meshgrid(angles, own.turns, indexing="ij"))
+        rays = self._ordinates
+        q, turns = (part.reshape(-1, 1, 1, 1, 1) for part in np.meshgrid(angles, rays.turns, indexing="ij"))
         if self._is_uniform:
-            # The mean over directions is then that of plain flights with shorter steps in depth.
-            shorter = 1 / np.hypot(1, own.mu[:, None, None] * q / self._damping.real.flat[0])[..., None]
-            return self._both_ways(shorter**2 * np.linalg.inv(shorter * self._streaming + self._damping))
+            return self._uniformly_phased(q[..., None] / self._damping.real.flat[0])
         values, vectors, inverse = self._diagonalised
-        ways = np.reshape([1, -1] if own.harmonics else [1], (-1, 1, 1, 1))
-        a = q * ways * np.sqrt(1 - own.cosine**2)[:, None, None]
-        factors = _filtered(values, a, own.azimuths[:, None] - turns, own.harmonics)
+        ways = np.reshape([1, -1] if rays.harmonics else [1], (-1, 1, 1, 1))
+        a = q * ways * np.sqrt(1 - rays.cosine**2)[:, None, None]
+        factors = _filtered(values, a, rays.azimuths[:, None] - turns, rays.harmonics)
         return self._both_ways(vectors * factors[..., None, :] @ inverse)
+
+    def _uniformly_phased(self, q: Array) -> Array:
+        """Scalar light in a uniform slab needs only the mean over directions. Here q is in inverse free paths.
+
+        That is the mean of plain flights with the cosine sin(ψ)/q and the weight dψ/q, for ψ from 0 to arctan q.
+        """
+        weight = np.divide(np.arctan(q), q, out=np.ones_like(q), where=q != 0)
+        shorter = weight * np.sinc(self._ordinates.mu[:, None, None, None] * np.arctan(q) / np.pi)
+        return self._both_ways(weight * np.linalg.inv(shorter * self._streaming + self._damping))
 
     @cached_property
     def _diagonalised(self) -> tuple[Array, Array, Array]:
@@ -107,14 +114,14 @@ class FlightMatrices:
 
 def _local_rates(ordinates: Ordinates, rates: Rates, number: int) -> Array:
     """The rates as matrices on the pairs across a ray, with the axes (frequency, cosine, azimuth, depth)."""
-    first, second = (np.broadcast_to(own, (number, *own.shape[1:])) for own in rates[:2])
+    first, second = (np.broadcast_to(rate, (number, *rate.shape[1:])) for rate in rates[:2])
     if first.shape[-1] == 1:
         total = (first + second).swapaxes(0, 1)[:, None, None, :, :, None]
         return np.asarray(total if total.imag.any() else total.real)
     across = ordinates.across[:, :1] if ordinates.polarisation.is_axial else ordinates.across
     first, second = (
-        np.einsum("caxk,nwk,cayk->wcanxy", frame, own, frame.conj(), optimize=True)
-        for frame, own in ((across, first), (across.conj() if rates.conjugate else across, second))
+        np.einsum("caxk,nwk,cayk->wcanxy", frame, rate, frame.conj(), optimize=True)
+        for frame, rate in ((across, first), (across.conj() if rates.conjugate else across, second))
     )
     one = np.eye(2)
     total = np.einsum("...xy,uv->...xuyv", first, one) + np.einsum("xy,...uv->...xuyv", one, second)

@@ -137,6 +137,14 @@ class Geometry(Protocol):
     def facts(self) -> dict[str, Any]:
         """What it adds to the results, such as the axes of its profile."""
 
+    @property
+    def cut(self) -> dict[str, float]:
+        """Those of the facts that say how its flights had to be cut."""
+
+    @property
+    def escapes(self) -> tuple[str, ...]:
+        """The readings of the diffuse power that leaves."""
+
     def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
         """Levels that are enough to see what it does to refine one grid."""
 

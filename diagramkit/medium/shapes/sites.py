@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from diagramkit.medium.shapes.gaussian import Line, bounded, radial_polynomials, radii
+from diagramkit.medium.shapes.gaussian import Panels, bounded, radial_polynomials, radii
 from diagramkit.physics.equations import Array
 
 PROFILE_Z, PROFILE_RHO = np.linspace(-2.5, 2.5, 21), np.linspace(0, 2.5, 11)
@@ -13,23 +13,28 @@ PROFILE_Z, PROFILE_RHO = np.linspace(-2.5, 2.5, 21), np.linspace(0, 2.5, 11)
 
 @dataclass(frozen=True)
 class Sites:
-    """Beams along z, at radii that crowd within `scale`. The sites run along each beam in turn."""
+    """So many `beams` along z, at radii that crowd within `scale`. The sites run along each beam in turn.
+
+    The diffuse light is a polynomial of this `degree`. A narrow laser needs more beams than that polynomial does, since
+    what it does to the atoms changes fast with the radius.
+    """
 
     degree: int
+    beams: int
     scale: float
 
     @cached_property
-    def beam(self) -> Line:
-        return Line(1, self.degree + 1)
+    def beam(self) -> Panels:
+        return Panels(1, self.degree + 1)
 
     @cached_property
     def rho(self) -> Array:
-        return radii(self.degree // 2 + 1, self.scale)[0]
+        return radii(self.beams, self.scale)[0]
 
     @cached_property
     def across(self) -> Array:
         """The weights of the beams."""
-        return radii(len(self.rho), self.scale)[1]
+        return radii(self.beams, self.scale)[1]
 
     @cached_property
     def points(self) -> tuple[Array, Array]:
@@ -55,8 +60,9 @@ class Sites:
 
     def interpolation(self, rho: Array, z: Array) -> Array:
         """The matrix that takes a field without azimuth from the sites to other points."""
-        return np.asarray(self.functions(0, rho, z) @ self.projection(0))
+        both = self.radial_interpolation(rho)[..., None] * self.beam.rules[0].interpolation(bounded(z))[..., None, :]
+        return np.asarray(both.reshape(*rho.shape, -1))
 
     def radial_interpolation(self, rho: Array) -> Array:
         """The matrix that takes values on the beams to other radii."""
-        return radial_polynomials(len(self.rho), self.scale).interpolation(bounded(rho, self.scale) ** 2)
+        return radial_polynomials(self.beams, self.scale).interpolation(bounded(rho, self.scale) ** 2)

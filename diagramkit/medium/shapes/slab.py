@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
-from diagramkit.medium.numerics import STEP, gauss
+from diagramkit.medium.numerics import gauss, grown
 from diagramkit.medium.polarisation import Polarisation
 from diagramkit.medium.refinement.combination import GridLevels
 from diagramkit.medium.shapes.depths import Depths
@@ -18,9 +18,6 @@ from diagramkit.medium.shapes.ordinates import Ordinates
 from diagramkit.medium.shapes.shape import Absorption, Angles, Geometry, Rates, Shape, conserving
 from diagramkit.medium.shapes.slab_flights import SlabFlights, profile_depths, slab_flights
 from diagramkit.physics.equations import Array
-
-_WIDEST = 1e12
-"""So many widths from its tip, nothing is left of a cone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +55,32 @@ class SlabShape:
         return {"coherent": laser[-1], "profile.laser": laser}
 
 
+@dataclass(frozen=True)
+class SlabGrids:
+    """The sizes at level 0, for a slab of the optical thickness τ."""
+
+    depths: tuple[float, float]
+    """a + b ln(1 + τ), since the light changes on every scale between a free path and the thickness."""
+    cosines: tuple[float, float]
+    """a + b ln(1/τ) in a thin slab, whose double scattering comes from flights as flat as it is thin."""
+    angles: float
+    """Those of the cone for each factor e in the angle."""
+    wing: float = 1e3
+    """So many of its widths from the tip a cone is continued as 1/q."""
+
+
+_WEAK = SlabGrids(depths=(8, 3), cosines=(10, 0.5), angles=3)
+"""Scalar weak light costs so little that it starts with four digits."""
+_WEAK_POLARISED = SlabGrids(depths=(4, 3.3), cosines=(7, 1), angles=2)
+"""Fewer depths leave the flights' eigenvectors more digits."""
+_SATURATED = SlabGrids(depths=(3, 1), cosines=(5, 0.7), angles=1.2, wing=100)
+"""Every depth has an atom to dress, so these just meet the default tolerance. GMRES would not see a fainter wing."""
+_CUT_COSINES = 4
+"""Without the flattest flights, so many are enough."""
+_WING_STEP = 2.5
+"""Each level solves for the wing so many times farther out."""
+
+
 @dataclass(frozen=True, eq=False)
 class SlabGeometry:
     """`path` is the laser's mean free path in weak light. `along` is None for weak light, which gets finer grids."""
@@ -67,6 +90,9 @@ class SlabGeometry:
     path: float
     along: Grazing | None = None
 
+    is_endless = True
+    escapes = ("reflected", "transmitted")
+
     @property
     def finest(self) -> GridLevels:
         if self.polarisation.basis is not None:
@@ -74,17 +100,16 @@ class SlabGeometry:
         return {"directions": 6, "depths": 5 if self.along else 6}
 
     @property
-    def is_endless(self) -> bool:
-        return True
-
-    @property
     def widest(self) -> float:
-        return 5 / min(self.path, self.thickness)
+        return 5 * self._wing
 
     @property
     def facts(self) -> dict[str, Any]:
-        flattest = self.along.flattest if self.along else 0.0
-        return {"profile.depth": profile_depths(self.thickness), "flattest": flattest, "flattest_error": 0.0}
+        return {"profile.depth": profile_depths(self.thickness), "flattest_error": 0.0} | self.cut
+
+    @property
+    def cut(self) -> dict[str, float]:
+        return {"flattest": self.along.flattest if self.along else 0.0}
 
     def for_strong_light(self, light: Absorption | None) -> "SlabGeometry":
         """Until it is known how far the light gets, flights are cut."""
@@ -99,38 +124,55 @@ class SlabGeometry:
         return levels
 
     def shape(self, levels: GridLevels) -> SlabShape:
-        """Where a channel has no single scattering, a thin slab's light comes from flights as flat as it is thin."""
-        polarised = self.polarisation.basis is not None
-        optical, flattest = self.along or (self.thickness / self.path, 0.0)
-        typical = float(np.clip(optical, 0 if polarised else 1e-3 if self.along else 1e-4, 1))
-        if self.along:
-            depths, skin = 3 + math.log1p(self.thickness) + max(optical - 3, 0) / 2, 1.0
-            cosines = 4 if flattest else 5 - 0.7 * math.log(typical)
-        elif polarised:  # Fewer depths leave the flights' eigenvectors more digits.
-            depths, skin = 4 + 3.3 * math.log1p(optical), min(0.45 * self.path, self.thickness / 4)
-            cosines = 7 - math.log(typical)
-        else:
-            depths, skin, cosines = 8 + 3 * math.log1p(optical), 0.3 * self.path, 10
-        mu, shares = _directions(round(cosines * STEP ** levels["directions"]), typical / 10, flattest)
-        shares = conserving(mu, shares) if polarised else shares
-        more = 0 if self.polarisation.is_axial else max(levels["directions"], 0)
-        return SlabShape(
-            Depths(self.thickness, round(depths * STEP ** levels["depths"]), skin),
-            Ordinates(self.polarisation, mu, shares, mu, more),
-        )
+        return SlabShape(self._depths(levels["depths"]), self._ordinates(levels["directions"]))
 
     def angles(self, levels: GridLevels, widest: float) -> Angles:
-        """Chebyshev points in asinh(q/width), in which the cone is even."""
-        optical, density = (
-            (self.along.depth, 1.2)
-            if self.along
-            else (self.thickness / self.path, 3 if self.polarisation.basis is None else 2)
-        )
-        width = min(optical, 2) / self.thickness
-        end = math.asinh(min(widest / width, _WIDEST))
-        points = np.sin(np.linspace(0, np.pi / 2, round(density * STEP ** levels["directions"] * (1.5 + end))))
-        through = BarycentricInterpolator(points**2, np.eye(len(points)), rng=0)
-        return Angles(width * np.sinh(end * points), lambda q: through(np.minimum(np.arcsinh(q / width) / end, 1) ** 2))
+        """Chebyshev points in asinh(q/width), in which the cone is even.
+
+        What is interpolated is the cone over its wing 1/q, so that the wing has as many digits as the tip.
+        """
+        level, width = levels["directions"], min(self._optical, 2) / self.thickness
+        end = math.asinh(min(widest, self._wing * self._grids.wing * _WING_STEP**level) / width)
+        points = np.sin(np.linspace(0, np.pi / 2, grown(self._grids.angles * (1.5 + end), level)))
+        nodes = width * np.sinh(end * points)
+        through = BarycentricInterpolator(points**2, np.diag(np.hypot(self._wing, nodes)), rng=0)
+
+        def interpolation(q: Array) -> Array:
+            among_points = np.minimum(np.arcsinh(q / width) / end, 1)
+            return np.asarray(through(among_points**2) / np.hypot(self._wing, q)[:, None])
+
+        return Angles(nodes, interpolation)
+
+    @property
+    def _grids(self) -> SlabGrids:
+        return _SATURATED if self.along else _WEAK if self.polarisation.basis is None else _WEAK_POLARISED
+
+    @property
+    def _optical(self) -> float:
+        """The thickness in free paths of the light that gets farthest."""
+        return self.along.depth if self.along else self.thickness / self.path
+
+    @property
+    def _wing(self) -> float:
+        """The angle from which the cone falls as 1/q."""
+        return 1 / min(self.path, self.thickness)
+
+    def _depths(self, level: int) -> Depths:
+        """They crowd within a skin at each face, of about the length over which the light changes there."""
+        first, more = self._grids.depths
+        if self.along:  # An opaque slab needs more, since its atoms differ from depth to depth.
+            number, skin = first + more * math.log1p(self.thickness) + max(self._optical - 3, 0) / 2, 1.0
+        else:
+            number = first + more * math.log1p(self._optical)
+            skin = 0.3 * self.path if self._grids is _WEAK else min(0.45 * self.path, self.thickness / 4)
+        return Depths(self.thickness, grown(number, level), skin)
+
+    def _ordinates(self, level: int) -> Ordinates:
+        (first, more), typical, flattest = self._grids.cosines, min(self._optical, 1), self.cut["flattest"]
+        number = _CUT_COSINES if flattest else first - more * math.log(typical)
+        mu, shares = _directions(grown(number, level), typical / 10, flattest)
+        shares = shares if self.polarisation.basis is None else conserving(mu, shares)
+        return Ordinates(self.polarisation, mu, shares, mu, 0 if self.polarisation.is_axial else max(level, 0))
 
 
 def _directions(number: int, typical: float, flattest: float) -> tuple[Array, Array]:

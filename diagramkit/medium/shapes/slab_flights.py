@@ -15,6 +15,7 @@ from diagramkit.medium.shapes.shape import Rates, pairs_across
 from diagramkit.physics.equations import Array
 
 _PROFILE_POINTS, _PROFILE_DEPTHS = 101, 26
+"""The points of a profile, and the further depths on which its last flight is taken."""
 _AT_ONCE = 2_000_000
 """How many entries of flights are held in memory."""
 
@@ -86,7 +87,7 @@ class SlabFlights:
         """It is steep at the faces, so the last flight is taken on a finer grid."""
         depths = replace(self._depths, number=self._depths.number + _PROFILE_DEPTHS // self._across)
         onto, (first, second, conjugate) = self._depths.interpolation(depths.z), self._rates
-        first, second = (own if len(own) == 1 else np.tensordot(onto, own, 1) for own in (first, second))
+        first, second = (rate if len(rate) == 1 else np.tensordot(onto, rate, 1) for rate in (first, second))
         finer, *_ = slab_flights(depths, self._ordinates, Rates(first, second, conjugate), np.zeros(1))
         light = np.trace(finer(finer.spread(np.tensordot(onto, emission, 1)))).real[:, 0]
         mean = np.einsum("wscan,ca->nw", light, self._shares)
