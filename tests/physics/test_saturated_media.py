@@ -30,9 +30,7 @@ def on_fixed_grids(shape, thickness, atoms, detail, level=0, steps=2):
         light = first_guess(medium)
         for _ in range(steps):
             light = dressed_in(medium, light).light()
-        background, settled = self_consistent(medium, light, max(1e-9, 1e-4 * min(atoms.saturation, thickness)))
-    assert settled
-    return background
+        return self_consistent(medium, light, max(1e-9, 1e-4 * min(atoms.saturation, thickness)))
 
 
 def backward(background, nu, angle=0.0):

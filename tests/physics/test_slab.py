@@ -142,9 +142,9 @@ def test_an_empty_slab_lets_the_laser_through():
 @slow
 @pytest.mark.parametrize("row", reference("slab"), ids=row_name)
 def test_reference(row):
-    """The reference has no cut. Where atoms amplify, that moves the crossed light by about a tenth of itself."""
+    """The reference has no cut. Where atoms amplify, that moves the crossed light by 3%."""
     light = slab(row["thickness"], row["saturation"], row["detuning"], nu=row["nu"], rtol=3e-3)
-    tolerances = {"ladder": 3e-3, "crossed": 0.12 if light["flattest"] else 1e-2}
+    tolerances = {"ladder": 3e-3, "crossed": 0.04 if light["flattest"] else 1e-2}
     for kind, tolerance in tolerances.items():
         for part, expected in row[kind].items():
             assert deviation(light[f"{kind}.{part}"], expected) < tolerance, (kind, part)
@@ -169,13 +169,12 @@ def test_reference_at_an_angle_with_real_light_and_conserved_flux(monkeypatch, r
     with one_core():
         atoms, geometry, rough = surveyed(row["thickness"], row["saturation"], row["detuning"])
         medium = saturated.medium_at(atoms, geometry, dict.fromkeys(geometry.finest | saturated.FINEST, 1), 1e-4)
-        background, settled = settling.self_consistent(medium, rough.light_for(medium), 1e-5)
+        background = settling.self_consistent(medium, rough.light_for(medium), 1e-5)
         centre, aside = (crossed_light(background, nu, np.array([0, 1.0]), 0.5) for nu in (0.0, 1.2))
         assert with_azimuths(3) == pytest.approx(
             row["crossed_elastic_at_angle_1"], rel=4e-2 if geometry.along.flattest else 2e-2
         )
         assert with_azimuths(400) == pytest.approx(centre.elastic[1].real, rel=1e-3)
-    assert settled
     assert abs(np.imag([centre[:2], aside[:2]])).max() < 3e-4 * (row["ladder"]["elastic"] + row["ladder"]["inelastic"])
     transport, weights = background.on_grid, background.frequencies.weights_with_elastic
     diffuse = weights @ sum(transport.flights.escaping(transport.emission).values()) / atoms.rabi**2
@@ -189,6 +188,14 @@ def test_errors_hold_against_finer_grids(physics):
     grids = {"nu": np.linspace(-6, 6, 41), "angles": np.linspace(0, 4, 17)}
     for key, share in misses(*(slab(*physics, **grids, rtol=rtol) for rtol in (1e-2, 1e-3))).items():
         assert share <= 1, key
+
+
+@slow
+def test_the_error_holds_at_a_sideband_that_nearly_amplifies():
+    nu = np.linspace(-8, 8, 321)
+    rough, fine = (slab(0.5, 0.22, 5, nu=nu, rtol=rtol) for rtol in (1e-2, 1e-3))
+    assert abs(rough["crossed.spectrum"] - fine["crossed.spectrum"]).max() < rough["crossed.spectrum_error"]
+    assert rough["crossed.spectrum_error"] < 0.1 * fine["crossed.spectrum"].max()
 
 
 @pytest.mark.parametrize(("saturation", "flattest"), [(0.5, 0), (2, 0.02)])
@@ -209,12 +216,12 @@ def test_the_step_where_the_cut_sets_in_comes_with_a_warning():
 
 @slow
 def test_a_loose_tolerance_is_what_the_grids_are_held_to(monkeypatch):
-    def spied(*arguments, refined=saturated.refined):
+    def spied(*arguments, refinement=saturated.Refinement):
         tolerances.append(arguments[-1])
-        return refined(*arguments)
+        return refinement(*arguments)
 
     tolerances = []
-    monkeypatch.setattr(saturated, "refined", spied)
+    monkeypatch.setattr(saturated, "Refinement", spied)
     slab(0.3, 0.2, rtol=0.3)
     assert tolerances == pytest.approx([0.3], rel=0.1)
 

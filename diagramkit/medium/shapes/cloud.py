@@ -181,7 +181,8 @@ class CloudGeometry:
     def _chords(self, sites: Sites, level: int) -> Chords:
         """The rays never get too few for the polynomials, whatever their level."""
         more = max(level, 0)
-        points = sites.degree * self._narrowness**0.3 * 1.2**more
+        least = sites.degree * self._narrowness**0.3
+        points = max(least * 1.2**more, least + more)
         radii, around = int(points / 2) + 1 + more, math.ceil(points) + 1
         # Where the attenuation is an integrating factor, it must change little over a panel.
         line = Panels(round(points / 4 + 2.5) + more, 3) if self.is_saturated or self.in_a_field else Panels(1, around)
