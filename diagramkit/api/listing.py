@@ -10,7 +10,7 @@ from diagramkit.combiner.counting import Count, count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import Filter, select
 from diagramkit.combiner.labels import find_diagram
-from diagramkit.combiner.rules import load_rules
+from diagramkit.combiner.rule_set import load_rules
 from diagramkit.combiner.totals import Total
 from diagramkit.errors import InputError, quoted
 from diagramkit.files.reading import PathLike

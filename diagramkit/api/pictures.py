@@ -6,7 +6,7 @@ from diagramkit.api.arguments import Outputs, paths, text
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.labels import find_block, find_diagram, find_product
-from diagramkit.combiner.rules import Rules, load_rules
+from diagramkit.combiner.rule_set import RuleSet, load_rules
 from diagramkit.errors import InputError, LimitError
 from diagramkit.export.drawing.expansion import block_scene
 from diagramkit.export.drawing.files import SUFFIXES, write_picture
@@ -43,7 +43,7 @@ def draw(subject: str | Diagram | Topology, output: Outputs, *, rules: PathLike 
         write_picture(scene, path)
 
 
-def _named_scene(name: str, rules: Rules) -> Scene:
+def _named_scene(name: str, rules: RuleSet) -> Scene:
     if block := find_block(name, rules):
         return block_scene(block)
     try:

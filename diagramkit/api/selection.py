@@ -7,7 +7,7 @@ from typing import Any
 from diagramkit.api.arguments import integer, several, text
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.labels import find_product
-from diagramkit.combiner.rules import load_rules
+from diagramkit.combiner.rule_set import load_rules
 from diagramkit.combiner.topologies import topologies_of
 from diagramkit.combiner.totals import Total, add_up, totals_of
 from diagramkit.errors import InputError, LimitError, quoted

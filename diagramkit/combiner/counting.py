@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import prod
 
-from diagramkit.combiner.loops import Fate, spine_steps
+from diagramkit.combiner.packed.loops import Fate, spine_steps
 from diagramkit.graph.diagram import Product
 
 

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, cast
 
-from diagramkit.combiner.frequencies import label_frequencies, unpack
 from diagramkit.combiner.integrand import Integrand, build_integrand
-from diagramkit.combiner.loops import closed_loop, is_allowed
-from diagramkit.combiner.symmetry import symmetry
-from diagramkit.combiner.weak_field import leading_power
+from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
+from diagramkit.combiner.packed.loops import closed_loop, is_allowed
+from diagramkit.combiner.packed.symmetry import symmetry
+from diagramkit.combiner.packed.weak_field import leading_power
 from diagramkit.graph.arrows import DETECTOR, Arrow, Direction, Frequency, Kind, Port
 from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.display import Displayable

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from math import prod
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.loops import Fate, spine_steps
+from diagramkit.combiner.packed.loops import Fate, spine_steps
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.topology import Topology
 

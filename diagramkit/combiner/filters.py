@@ -8,7 +8,7 @@ from typing import TypeVar
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.enumeration import diagrams_of
-from diagramkit.combiner.symmetry import symmetry
+from diagramkit.combiner.packed.symmetry import symmetry
 from diagramkit.errors import LimitError, rounded
 from diagramkit.graph.diagram import Product
 

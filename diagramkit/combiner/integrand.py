@@ -7,7 +7,7 @@ from itertools import compress
 from operator import itemgetter
 from typing import Any, Protocol
 
-from diagramkit.combiner.frequencies import Labels, unpack, variable_names
+from diagramkit.combiner.packed.frequencies import Labels, unpack, variable_names
 from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import NU, Frequency, Kind, variable_latex
 from diagramkit.graph.diagram import BareDiagram

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.rules import Rules
+from diagramkit.combiner.rule_set import RuleSet
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
@@ -33,7 +33,7 @@ def _only(text: str, search: Callable[[Callable[[str], str]], list[T]], what: st
     return None
 
 
-def find_product(text: str, rules: Rules, *, as_written: bool = False) -> Product:
+def find_product(text: str, rules: RuleSet, *, as_written: bool = False) -> Product:
     """A product by name, by blocks or by notation. `as_written` keeps the notation's numbering of atoms."""
 
     def search(spelling: Callable[[str], str]) -> list[Product]:
@@ -53,11 +53,11 @@ def find_product(text: str, rules: Rules, *, as_written: bool = False) -> Produc
     )
 
 
-def find_block(text: str, rules: Rules) -> Block | None:
+def find_block(text: str, rules: RuleSet) -> Block | None:
     return _only(text, lambda spell: [b for b in rules.blocks if spell(b.name) == spell(text)], "block")
 
 
-def find_diagram(label: str, rules: Rules) -> Diagram:
+def find_diagram(label: str, rules: RuleSet) -> Diagram:
     """A diagram by the names of its terms or by its code."""
 
     def search(spelling: Callable[[str], str]) -> list[Diagram]:
@@ -105,7 +105,7 @@ def _readings(text: str, names: Sequence[Sequence[str]]) -> Iterator[tuple[int, 
     return iter(reached.get(len(text), [])[:2])
 
 
-def _diagnosis(label: str, rules: Rules) -> str:
+def _diagnosis(label: str, rules: RuleSet) -> str:
     owners = {term.casefold(): block for block in rules.blocks for term in block.terms}
     words = re.findall(r"[^\W\d_]+[0-9]+", as_typed(label[:1000]).casefold())
     for word in words:

@@ -12,7 +12,7 @@ from math import comb
 from operator import mul
 
 from diagramkit.combiner.counting import Count
-from diagramkit.combiner.loops import Fate, atom_steps
+from diagramkit.combiner.packed.loops import Fate, atom_steps
 
 Ways = tuple[tuple[int, ...], ...]
 """For a stretch of the spine: the number of ways from each fate before it to each fate after it."""

@@ -11,7 +11,7 @@ from support import ROOT, chain, reference, topologies
 import diagramkit as dk
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.enumeration import diagrams_of
-from diagramkit.combiner.loops import closed_loop
+from diagramkit.combiner.packed.loops import closed_loop
 from diagramkit.graph.diagram import Product
 
 FORBIDDEN_1 = "c1f1d2 c1f4d2 c2f1d2 c2f2d1 c2f2d2 c2f2d3 c2f3d2 c2f4d1 c2f4d2 c2f4d3 c2f5d2 c3f1d2 c3f4d2"

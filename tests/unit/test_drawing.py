@@ -5,7 +5,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import diagramkit as dk
-from diagramkit.combiner.rules import load_rules
+from diagramkit.combiner.rule_set import load_rules
 from diagramkit.export.drawing.canvas import to_figure
 from diagramkit.export.drawing.expansion import block_scene
 from diagramkit.export.drawing.layout import diagram_scene, topology_scene

@@ -16,7 +16,7 @@ from diagramkit.graph.topology import Topology
 
 
 @dataclass(frozen=True)
-class Rules:
+class RuleSet:
     blocks: tuple[Block, ...]
     products: tuple[Product, ...]
 
@@ -34,24 +34,24 @@ class Rules:
         return named if named.topology == topology else Product(topology)
 
 
-def load_rules(path: PathLike | None) -> Rules:
+def load_rules(path: PathLike | None) -> RuleSet:
     """The rules of a user's file, or those that ship with the package."""
     return _shipped() if path is None else _read(as_path(path))
 
 
 @cache
-def _shipped() -> Rules:
+def _shipped() -> RuleSet:
     package = Path(__file__).parents[1]
     # The wheel holds the files inside the package, and a checkout beside it.
     folder = package / "rules" if (package / "rules").is_dir() else package.parent / "rules"
     sets = [_read(path) for path in sorted(folder.glob("*.toml"))]
-    return Rules(
+    return RuleSet(
         tuple(dict.fromkeys(block for rules in sets for block in rules.blocks)),
         tuple(product for rules in sets for product in rules.products),
     )
 
 
-def _read(path: Path) -> Rules:
+def _read(path: Path) -> RuleSet:
     file = read_rule_file(path)
     blocks = {name: build_block(name, rule, f"{path}: blocks.{name}") for name, rule in file.blocks.items()}
     products = [build_product(name, rule, blocks, f"{path}: products.{name}") for name, rule in file.products.items()]
@@ -59,7 +59,7 @@ def _read(path: Path) -> Rules:
     notations = ((p.topology.canonical().notation, str(p.name)) for p in products)
     _check_distinct(notations, f"{path}: products", "the topology")
     _check_distinct(((str(p.formula), str(p.name)) for p in products), f"{path}: products", "the blocks")
-    return Rules(tuple(blocks.values()), tuple(products))
+    return RuleSet(tuple(blocks.values()), tuple(products))
 
 
 def _check_distinct(owned: Iterable[tuple[str, str]], place: str, what: str) -> None:
