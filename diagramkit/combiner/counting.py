@@ -27,8 +27,8 @@ def count_product(product: Product) -> Count:
     ways = [1, 0, 0]
     for steps in spine_steps(topology).values():
         before, ways = ways, [0, 0, 0]
-        for reaching, own in zip(before, steps, strict=True):
-            for terms, fate in own:
+        for reaching, choices in zip(before, steps, strict=True):
+            for terms, fate in choices:
                 ways[fate] += reaching * (terms.stop - terms.start)
     in_trees = prod(box + 1 for box, depth in zip(topology.box_terms, topology.depths, strict=True) if depth)
     products, forbidden = in_trees * sum(ways), in_trees * ways[Fate.TRAPPED]

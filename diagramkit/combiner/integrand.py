@@ -163,11 +163,11 @@ class Integrand:
 
         result = 1
         for factor in self.factors:
-            own, probes = atoms[factor.atom], [at(frequency) for frequency in factor.frequencies]
+            scatterer, probes = atoms[factor.atom], [at(frequency) for frequency in factor.frequencies]
             if factor.emits:
-                result = result * own.circle(factor.emits.symbol, factor.signs, probes)
+                result = result * scatterer.circle(factor.emits.symbol, factor.signs, probes)
             else:
-                result = result * own.box(factor.signs, probes, at(factor.dashed))
+                result = result * scatterer.box(factor.signs, probes, at(factor.dashed))
         return result
 
 
@@ -206,6 +206,6 @@ def _factors(
         return (Factor(atom, None, signs, tuple(probes), dashed),)
     on_solid = [term >> k & 1 for k in range(len(signs))]
     return tuple(
-        Factor(atom, kind, "".join(compress(signs, own)), tuple(compress(probes, own)))
-        for kind, own in ((Kind.DASHED, [1 - bit for bit in on_solid]), (Kind.SOLID, on_solid))
+        Factor(atom, kind, "".join(compress(signs, taken)), tuple(compress(probes, taken)))
+        for kind, taken in ((Kind.DASHED, [1 - bit for bit in on_solid]), (Kind.SOLID, on_solid))
     )

@@ -38,10 +38,10 @@ def add_up(counts: Sequence[Count]) -> list[Total]:
     """The totals of some topologies."""
     keys = ("weight", "products", "forbidden", "allowed")
     return [
-        Total(order, kind, len(own), *(sum(getattr(count, key) for count in own) for key in keys))
+        Total(order, kind, len(alike), *(sum(getattr(count, key) for count in alike) for key in keys))
         for order in dict.fromkeys(count.order for count in counts)
         for kind in ("ladder", "crossed")
-        if (own := [count for count in counts if (count.order, count.kind) == (order, kind)])
+        if (alike := [count for count in counts if (count.order, count.kind) == (order, kind)])
     ]
 
 
@@ -64,7 +64,10 @@ def _labelled(size: int) -> tuple[int, int]:
 
 @cache
 def _labelled_forests(size: int) -> int:
-    ways = (comb(size - 1, own - 1) * _labelled(own)[0] * _labelled_forests(size - own) for own in range(1, size + 1))
+    ways = (
+        comb(size - 1, first - 1) * _labelled(first)[0] * _labelled_forests(size - first)
+        for first in range(1, size + 1)
+    )
     return sum(ways) if size else 1
 
 
@@ -98,7 +101,7 @@ def _branches(size: int, power: int, pairs: int) -> int:
 def _terms(place: tuple[bool, bool], power: int) -> list[Ways]:
     """The box and the pair of circles of a spine atom without children. A topology has no choice of terms."""
     circles = tuple(
-        tuple(sum(fate is after for _, fate in own[:-1]) for after in Fate) for own in atom_steps(0, *place)
+        tuple(sum(fate is after for _, fate in steps[:-1]) for after in Fate) for steps in atom_steps(0, *place)
     )
     return [_UNCHANGED, circles][: power + 1]
 

@@ -37,8 +37,8 @@ def build_product(name: str, rule: ProductRule, known: Mapping[str, Block], plac
     _check_links(targets, place)
     topology, atoms = _arrange(targets)
     placed = tuple(
-        reordered(blocks[own], [end.port for source, kind in arrows if (end := targets[kind][atoms[source]])])
-        for own, arrows in zip(atoms, topology.inputs, strict=True)
+        reordered(blocks[atom], [end.port for source, kind in arrows if (end := targets[kind][atoms[source]])])
+        for atom, arrows in zip(atoms, topology.inputs, strict=True)
     )
     return Product(topology, name, placed, tuple(atoms.index(atom) for atom in range(len(atoms))))
 

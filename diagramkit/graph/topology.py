@@ -70,7 +70,7 @@ class Topology:
 
         First come the solid and dashed arrow of each child, then the spine's solid and dashed arrow.
         """
-        inputs = [[(child, kind) for child in own for kind in Kind] for own in self.children]
+        inputs = [[(child, kind) for child in children for kind in Kind] for children in self.children]
         for left, right in pairwise(self.spine):
             inputs[left].append((right, Kind.DASHED))
             inputs[right].append((left, Kind.SOLID))
@@ -120,9 +120,9 @@ class Topology:
         trees = [tree for tree, _ in self.sorted_trees()]
         automorphisms = prod(
             factorial(twins)
-            for own in self.children
-            if len(own) > 1
-            for twins in Counter(trees[child] for child in own).values()
+            for children in self.children
+            if len(children) > 1
+            for twins in Counter(trees[child] for child in children).values()
         )
         spine = [trees[atom] for atom in self.spine]
         return factorial(self.order) // automorphisms * (1 if spine == spine[::-1] else 2)

@@ -10,7 +10,7 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics, listed
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
-from diagramkit.export.catalog.schema import CountRecord, EntryRecord, HeaderRecord, ProductRecord, ValueRecord
+from diagramkit.export.catalog.schema import CatalogHeaderRecord, CountRecord, EntryRecord, ProductRecord, ValueRecord
 from diagramkit.files.records import check_version, named, parse_json, validated
 from diagramkit.graph.arrows import Direction, Port
 from diagramkit.graph.diagram import Product
@@ -43,12 +43,12 @@ def catalog_from_lines(lines: Iterable[str], source: str) -> Catalog:
     return _catalog(_header(first, place), found, source)
 
 
-def _header(data: Any, source: str) -> HeaderRecord:
+def _header(data: Any, source: str) -> CatalogHeaderRecord:
     check_version(data.get("format_version") if isinstance(data, dict) else None, FORMAT_VERSION, source)
-    return validated(HeaderRecord, data, source)
+    return validated(CatalogHeaderRecord, data, source)
 
 
-def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: str) -> Catalog:
+def _catalog(header: CatalogHeaderRecord, records: Iterable[tuple[str, Any]], source: str) -> Catalog:
     products = {r.topology: _product(r, f"{source}: products.{k}") for k, r in enumerate(header.products, 1)}
     if len(products) < len(header.products):
         raise InputError(f"{source}: products: a topology stands twice.")

@@ -109,8 +109,8 @@ def _derived(diagram: Diagram) -> str:
     sent = list(zip(boxed, solid, dashed, strict=True))
     nodes, arrows = [], []
     for atom, pick in enumerate(_neighbours(topology)):
-        own, entering = _atom(atom, terms[atom], topology.inputs[atom], variables, pick(sent))
-        nodes.append(own)
+        of_atom, entering = _atom(atom, terms[atom], topology.inputs[atom], variables, pick(sent))
+        nodes.append(of_atom)
         arrows += entering
     for kind, atom, packed in ((_SOLID, topology.spine[-1], solid), (_DASHED, topology.spine[0], dashed)):
         source = node_name(atom, None if boxed[atom] else kind)
@@ -121,7 +121,7 @@ def _derived(diagram: Diagram) -> str:
 @lru_cache(maxsize=256)
 def _neighbours(topology: Topology) -> list[Callable[[list[_Sent]], tuple[_Sent, ...]]]:
     """For each atom, what picks the emitter of each of its inputs, and then itself. Twice makes it a tuple."""
-    return [itemgetter(*(source for source, _ in own), atom, atom) for atom, own in enumerate(topology.inputs)]
+    return [itemgetter(*(source for source, _ in arrows), atom, atom) for atom, arrows in enumerate(topology.inputs)]
 
 
 @lru_cache(maxsize=24576)
@@ -148,9 +148,9 @@ def _atom(
         ends = node_name(source, None if boxed else kind), node_name(atom, node)
         arrows.append(_arrow(kind, *ends, frequency, variables))
     nodes = []
-    for node, own in outputs.items():
+    for node, emitted in outputs.items():
         ports = [_port(*port, "in", variables) for port in inputs[node]] + [
-            _port(*port, "out", variables) for port in own
+            _port(*port, "out", variables) for port in emitted
         ]
         shape = "circle" if node else "box"
         nodes.append(

@@ -99,7 +99,7 @@ class EntryRecord(Record):
     value: ValueRecord | None = None
 
 
-class HeaderRecord(Record):
+class CatalogHeaderRecord(Record):
     """The first line of a .jsonl catalog. Each further line is a diagram, and the last holds `count` alone."""
 
     format: Literal["diagramkit-catalog"]
@@ -113,7 +113,7 @@ class CountRecord(Record):
     count: Whole
 
 
-class CatalogRecord(CountRecord, HeaderRecord):
+class CatalogRecord(CountRecord, CatalogHeaderRecord):
     """A .json catalog. `count` is the number of diagrams."""
 
     diagrams: list[EntryRecord]

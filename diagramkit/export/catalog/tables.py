@@ -117,8 +117,8 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         return "".join(f'<data key="{owner}_{key}">{text}</data>' for key, text in texts.items())
 
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    for owner, own in keys.items():
-        for key, kind in own.items():
+    for owner, types in keys.items():
+        for key, kind in types.items():
             yield f'<key id="{owner}_{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n'
     yield f'<graph edgedefault="directed">{data("graph", settings)}\n'
     for number, entry in enumerate(entries, 1):

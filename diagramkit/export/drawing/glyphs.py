@@ -56,7 +56,7 @@ class Glyph:
 
     def end(self, arrow: Hashable, side: int) -> Point:
         """Where an attached arrow touches the outline."""
-        circle, arrows = next((c, own) for (s, c), own in self._ends.items() if s == side and arrow in own)
+        circle, arrows = next((c, ends) for (s, c), ends in self._ends.items() if s == side and arrow in ends)
         pitch = self.pitch
         if self.shape != "circles" and len(arrows) > 1:
             spread = 2 * (self.radius - _RADIUS) if self.shape == "box" else 0.9 * self.radius

@@ -101,8 +101,8 @@ def _scene(title: str, topology: Topology, glyphs: list[Glyph], inks: dict[Emitt
     scene = Scene(title)
     for atom, glyph in enumerate(glyphs):
         glyph.x = xs[columns[atom]]
-        own = {kind: inks[atom, kind] for kind in Kind}
-        glyph.draw(scene, [k for k, ink in own.items() if ink.label], [k for k, ink in own.items() if ink.red])
+        emitted = {kind: inks[atom, kind] for kind in Kind}
+        glyph.draw(scene, [k for k, ink in emitted.items() if ink.label], [k for k, ink in emitted.items() if ink.red])
     for left, right, *arrows in links:
         column = columns[left]
         turn = xs[column] + half[column] + level[column]
