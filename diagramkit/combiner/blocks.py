@@ -7,12 +7,13 @@ from diagramkit.combiner.rule_file import BlockRule
 from diagramkit.errors import InputError, did_you_mean
 from diagramkit.graph.arrows import Direction, Port
 from diagramkit.graph.nodes import Block
+from diagramkit.graph.terms import box_term, circles_term, renumbered
 
 
 def build_block(name: str, rule: BlockRule, place: str) -> Block:
     """A term that the rule does not name gets the block's name in lower case and the next free number."""
     ports = list(rule.inputs)
-    box = 1 << len(ports)
+    box = box_term(len(ports))
     names = {box: rule.box} if rule.box else {}
     for term_name, on_solid in rule.terms.items():
         for port in on_solid:
@@ -23,7 +24,7 @@ def build_block(name: str, rule: BlockRule, place: str) -> Block:
                 )
             if on_solid.count(port) > 1:
                 raise InputError(f"{place}.terms.{term_name}: the input {port!r} stands twice.")
-        term = sum(1 << ports.index(port) for port in on_solid)
+        term = circles_term(map(ports.index, on_solid))
         if term in names:
             raise InputError(f"{place}.terms: {names[term]!r} and {term_name!r} name the same term.")
         if term_name == rule.box:
@@ -40,11 +41,5 @@ def build_block(name: str, rule: BlockRule, place: str) -> Block:
 
 def reordered(block: Block, ports: Sequence[int]) -> Block:
     """The same block with its inputs in the order `ports`."""
-    old_terms = [0]
-    for port in ports:
-        old_terms += [term | 1 << port for term in old_terms]
-    return Block(
-        block.name,
-        tuple(block.inputs[port] for port in ports),
-        (*(block.terms[term] for term in old_terms), block.terms[-1]),
-    )
+    inputs = tuple(block.inputs[port] for port in ports)
+    return Block(block.name, inputs, tuple(block.terms[term] for term in renumbered(ports)))

@@ -94,7 +94,7 @@ def _forests(size: int, power: int) -> tuple[int, ...]:
 @cache
 def _branches(size: int, power: int, pairs: int) -> int:
     """The forests below a spine atom, whose arrows are shared out between `pairs` pairs of circles."""
-    return sum(ways << 2 * k * pairs for k, ways in enumerate(_forests(size - 1, power)))
+    return sum(ways * int(4 ** (k * pairs)) for k, ways in enumerate(_forests(size - 1, power)))
 
 
 @cache

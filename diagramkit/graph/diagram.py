@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from diagramkit.graph.arrows import DETECTOR, Arrow, Kind
 from diagramkit.graph.display import Displayable
 from diagramkit.graph.nodes import Block, node_name
+from diagramkit.graph.terms import shared_out
 from diagramkit.graph.topology import Topology
+
+_KINDS = tuple(Kind)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +32,7 @@ class Product:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class BareDiagram(Displayable):
-    """One term for each atom of a product, numbered as in `nodes.expand`. It has no frequencies yet."""
+    """One term for each atom of a product, numbered as in `graph.terms`. It has no frequencies yet."""
 
     product: Product
     terms: tuple[int, ...]
@@ -65,19 +68,15 @@ class BareDiagram(Displayable):
     @property
     def wiring(self) -> dict[tuple[int, Kind], Arrow]:
         """The arrow of each kind that each atom emits, without its frequency."""
-        topology = self.topology
-        boxed = [term == box for term, box in zip(self.terms, topology.box_terms, strict=True)]
-
-        def node(atom: int, emits: Kind) -> str:
-            return node_name(atom, None if boxed[atom] else emits)
-
-        targets = {
-            arrow: node(atom, Kind.SOLID if self.terms[atom] >> k & 1 else Kind.DASHED)
-            for atom, arrows in enumerate(topology.inputs)
-            for k, arrow in enumerate(arrows)
-        }
+        sources: dict[tuple[int, Kind], str] = {}
+        targets: dict[tuple[int, Kind], str] = {}
+        for atom, (term, arrows) in enumerate(zip(self.terms, self.topology.inputs, strict=True)):
+            for emits, taken in shared_out(term, len(arrows)):
+                name = node_name(atom, emits)
+                sources |= {(atom, kind): name for kind in ([emits] if emits else _KINDS)}
+                targets |= {arrows[k]: name for k in taken}
         return {
-            (atom, kind): Arrow(kind, node(atom, kind), targets.get((atom, kind), DETECTOR))
-            for atom in range(topology.order)
-            for kind in (Kind.SOLID, Kind.DASHED)
+            (atom, kind): Arrow(kind, sources[atom, kind], targets.get((atom, kind), DETECTOR))
+            for atom in range(self.topology.order)
+            for kind in _KINDS
         }

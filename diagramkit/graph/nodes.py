@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from diagramkit.graph.arrows import Direction, Kind, Port
+from diagramkit.graph.terms import shared_out
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -44,21 +45,18 @@ Node = Circle | Box
 
 
 def expand(atom: int, term: int, inputs: tuple[Port, ...], solid: Port, dashed: Port) -> tuple[Node, ...]:
-    """The nodes of one term of an atom with n inputs.
-
-    Term 2**n is the box. In any other term, bit k is set if input k sits on the solid circle.
-    """
-    if term == 1 << len(inputs):
-        return (Box(atom, inputs, (solid, dashed)),)
-    return (
-        Circle(atom, tuple(port for k, port in enumerate(inputs) if not term >> k & 1), (dashed,)),
-        Circle(atom, tuple(port for k, port in enumerate(inputs) if term >> k & 1), (solid,)),
-    )
+    """The box, or the dashed and the solid circle, of one term of an atom."""
+    nodes: list[Node] = []
+    for emits, taken in shared_out(term, len(inputs)):
+        ports = tuple([inputs[k] for k in taken])
+        output = solid if emits is Kind.SOLID else dashed
+        nodes.append(Circle(atom, ports, (output,)) if emits else Box(atom, ports, (solid, dashed)))
+    return tuple(nodes)
 
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """A named atom with its incoming ports. `terms` holds the name of each term, numbered as in `expand`."""
+    """A named atom with its incoming ports. `terms` holds the name of each term, by its number."""
 
     name: str
     inputs: tuple[Port, ...]

@@ -8,6 +8,7 @@ from math import factorial, prod
 from typing import TYPE_CHECKING, Literal
 
 from diagramkit.graph.arrows import DETECTOR, Kind
+from diagramkit.graph.terms import box_term
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -79,7 +80,7 @@ class Topology:
     @cached_property
     def box_terms(self) -> tuple[int, ...]:
         """The number of each atom's box. The terms below it are its pairs of circles."""
-        return tuple(1 << len(arrows) for arrows in self.inputs)
+        return tuple(box_term(len(arrows)) for arrows in self.inputs)
 
     def sorted_trees(self) -> list[tuple[Tree, tuple[int, ...]]]:
         """The tree below each atom with its children in canonical order, and its atoms in that order.

@@ -14,6 +14,7 @@ from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import node_name
+from diagramkit.graph.terms import receivers, shared_out
 from diagramkit.graph.topology import Topology
 
 FORMAT = "diagramkit-catalog"
@@ -22,8 +23,6 @@ FORMAT_VERSION = 2
 compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _string = json.encoder.encode_basestring
 
-_Labelled = tuple[Kind, int | None]
-"""An arrow's kind and packed frequency."""
 _Sent = tuple[bool, int | None, int | None]
 """Whether an atom is a box, and the packed frequencies of its solid and its dashed arrow."""
 _SOLID, _DASHED = Kind
@@ -134,23 +133,16 @@ def _atom(
         (source, boxed, kind, on_solid if kind is _SOLID else on_dashed)
         for (source, kind), (boxed, on_solid, on_dashed) in zip(sources, sent, strict=False)
     ]
-    outputs: dict[Kind | None, list[_Labelled]] = {
-        Kind.DASHED: [(Kind.DASHED, dashed)],
-        Kind.SOLID: [(Kind.SOLID, solid)],
-    }
-    if term == 1 << len(incoming):
-        outputs = {None: outputs[Kind.SOLID] + outputs[Kind.DASHED]}
-    inputs: dict[Kind | None, list[_Labelled]] = {node: [] for node in outputs}
-    arrows = []
-    for k, (source, boxed, kind, frequency) in enumerate(incoming):
-        node = None if None in outputs else Kind.SOLID if term >> k & 1 else Kind.DASHED
-        inputs[node].append((kind, frequency))
-        ends = node_name(source, None if boxed else kind), node_name(atom, node)
-        arrows.append(_arrow(kind, *ends, frequency, variables))
+    ending = receivers(term, len(incoming))
+    arrows = [
+        _arrow(kind, node_name(source, None if boxed else kind), node_name(atom, ending[k]), frequency, variables)
+        for k, (source, boxed, kind, frequency) in enumerate(incoming)
+    ]
     nodes = []
-    for node, emitted in outputs.items():
-        ports = [_port(*port, "in", variables) for port in inputs[node]] + [
-            _port(*port, "out", variables) for port in emitted
+    for node, taken in shared_out(term, len(incoming)):
+        ports = [_port(*incoming[k][2:], "in", variables) for k in taken]
+        ports += [
+            _port(kind, f, "out", variables) for kind, f in ((_SOLID, solid), (_DASHED, dashed)) if node in (kind, None)
         ]
         shape = "circle" if node else "box"
         nodes.append(

@@ -8,6 +8,7 @@ from diagramkit.export.drawing.glyphs import LEFT, RIGHT, Glyph
 from diagramkit.export.drawing.scene import TEXT_HEIGHT, Scene, Text, text_width
 from diagramkit.graph.arrows import Kind
 from diagramkit.graph.nodes import Block
+from diagramkit.graph.terms import receivers, shared_out
 
 MAX_TERMS = 257
 
@@ -24,8 +25,8 @@ def block_scene(block: Block) -> Scene:
     glyphs = [(Glyph("atom", block.name, TEXT_HEIGHT), 0)]
     glyphs += [(Glyph("box" if t == box else "circles", block.terms[t], TEXT_HEIGHT), t) for t in terms]
     for glyph, term in glyphs:
-        for k in range(len(block.inputs)):
-            glyph.attach(k, LEFT, Kind.SOLID if term >> k & 1 else Kind.DASHED)
+        for k, node in receivers(term, len(block.inputs)).items():
+            glyph.attach(k, LEFT, node)
         for kind in Kind:
             glyph.attach(kind, RIGHT, kind)
 
@@ -37,7 +38,7 @@ def block_scene(block: Block) -> Scene:
     scene = Scene(block.name)
     for place, (glyph, term) in enumerate(glyphs):
         glyph.x, glyph.y = place % per_row * width, -(place // per_row) * height
-        glyph.draw(scene, [kind for kind, inputs in zip(Kind, (term, box - 1 - term), strict=True) if inputs])
+        glyph.draw(scene, [circle for circle, taken in shared_out(term, len(block.inputs)) if circle and taken])
         if place:
             sign = "=" if place == 1 else "+"
             scene.texts.append(Text(glyph.x - lead - _SIGN / 2, glyph.y, sign, sign))

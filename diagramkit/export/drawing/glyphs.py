@@ -27,7 +27,7 @@ class Glyph:
     y: float = 0
     _ends: dict[tuple[int, Kind | None], list[Hashable]] = field(default_factory=lambda: defaultdict(list))
 
-    def attach(self, arrow: Hashable, side: int, circle: Kind) -> None:
+    def attach(self, arrow: Hashable, side: int, circle: Kind | None) -> None:
         """Reserve a place for an arrow, below those attached so far."""
         self._ends[side, circle if self.shape == "circles" else None].append(arrow)
 

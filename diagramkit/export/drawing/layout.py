@@ -16,6 +16,7 @@ from diagramkit.export.drawing.glyphs import LEFT, RIGHT, Glyph
 from diagramkit.export.drawing.scene import HEAD_LENGTH, TEXT_HEIGHT, Point, Scene, Text, text_width
 from diagramkit.graph.arrows import Frequency, Kind
 from diagramkit.graph.diagram import Product
+from diagramkit.graph.terms import receivers
 from diagramkit.graph.topology import Topology
 
 MAX_ATOMS = 100
@@ -33,7 +34,7 @@ class _Ink(NamedTuple):
 
     label: Frequency | None = None
     red: bool = False
-    target: Kind = Kind.SOLID
+    target: Kind | None = None
 
 
 def diagram_scene(diagram: Diagram) -> Scene:
@@ -44,13 +45,13 @@ def diagram_scene(diagram: Diagram) -> Scene:
         for atom, (term, box) in enumerate(zip(terms, topology.box_terms, strict=True))
     ]
     targets = {
-        arrow: Kind.SOLID if terms[atom] >> k & 1 else Kind.DASHED
+        arrows[k]: node
         for atom, arrows in enumerate(topology.inputs)
-        for k, arrow in enumerate(arrows)
+        for k, node in receivers(terms[atom], len(arrows)).items()
     }
     loop = diagram.loop
     inks = {
-        emitted: _Ink(arrow.frequency, arrow in loop, targets.get(emitted, Kind.SOLID))
+        emitted: _Ink(arrow.frequency, arrow in loop, targets.get(emitted))
         for emitted, arrow in zip(diagram.wiring, diagram.arrows, strict=True)
     }
     return _scene(diagram.label, topology, glyphs, inks)
