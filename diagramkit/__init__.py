@@ -4,14 +4,9 @@ The names in `__all__` are the public API. Each is imported on first use, so tha
 for numpy or matplotlib.
 """
 
-from pkgutil import resolve_name as _resolve_name
-
 import lazy_loader
 
-from diagramkit.graph.display import Displayable as _Displayable
 from diagramkit.version import VERSION as __version__  # noqa: F401
 
 # The names stand in __init__.pyi, where type checkers read them too.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-
-_Displayable.exporter = lambda name: _resolve_name(f"diagramkit.export.{name}")

@@ -1,16 +1,15 @@
 """A diagram with all that the rules derive for it, each on demand."""
 
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from diagramkit.combiner.integrand import Integrand, build_integrand
 from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
 from diagramkit.combiner.packed.loops import closed_loop, is_allowed
 from diagramkit.combiner.packed.symmetry import symmetry
 from diagramkit.combiner.packed.weak_field import leading_power
-from diagramkit.graph.arrows import DETECTOR, Arrow, Direction, Frequency, Kind, Port
+from diagramkit.graph.arrows import Arrow, Direction, Frequency, Kind, Port
 from diagramkit.graph.diagram import BareDiagram
-from diagramkit.graph.display import Displayable
-from diagramkit.graph.nodes import Box, Node, expand
+from diagramkit.graph.nodes import Node, expand
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -85,7 +84,9 @@ class Diagram(BareDiagram):
             >>> ax = dk.diagram("(a2)(g9)(d1)").plot()
             >>> ax.figure.savefig("diagram.png")
         """
-        return cast("Axes", Displayable.exporter("drawing.canvas:plot_on")(self, ax))
+        from diagramkit.export.drawing.canvas import plot_on
+
+        return plot_on(self, ax)
 
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The graph of the diagram. networkx can write it as GraphML, GEXF or GML.
@@ -100,15 +101,11 @@ class Diagram(BareDiagram):
             >>> list(graph.edges("2b", data="kind"))
             [('2b', '1b', 'solid'), ('2b', '1b', 'dashed')]
         """
-        from diagramkit.graph.networks import DiagramGraph, FrequencyText
+        from diagramkit.graph.networks import diagram_graph
 
-        graph = DiagramGraph(name=self.label)
-        for node in self.nodes:
-            graph.add_node(node.name, shape="box" if isinstance(node, Box) else "circle", atom=node.atom)
-        graph.add_node(DETECTOR, shape=DETECTOR)
-        for arrow in self.arrows:
-            label = {} if arrow.frequency is None else {"frequency": FrequencyText.of(arrow.frequency)}
-            graph.add_edge(arrow.source, arrow.target, kind=arrow.kind.value, **label)
+        graph, frequencies = diagram_graph(self), {(a.source, a.kind.value): a.frequency for a in self.arrows}
+        for source, _, arrow in graph.edges(data=True) if self.allowed else ():
+            arrow["frequency"] = str(frequencies[source, arrow["kind"]])
         return graph
 
     def _frequencies(self) -> dict[tuple[int, Kind], Frequency]:

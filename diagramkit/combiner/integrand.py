@@ -11,7 +11,6 @@ from diagramkit.combiner.packed.frequencies import Labels, unpack, variable_name
 from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import NU, Frequency, Kind, variable_latex
 from diagramkit.graph.diagram import BareDiagram
-from diagramkit.graph.display import Displayable
 from diagramkit.graph.topology import Topology
 from diagramkit.quantities import as_array
 
@@ -125,7 +124,9 @@ class Integrand:
             >>> dk.diagram("(a2)(b5)").integrand.to_sympy()
             Integral(P_0(omega)*P_mp(omega, omega, nu), (omega, -oo, oo))
         """
-        return Displayable.exporter("symbolic:to_sympy")(self)
+        from diagramkit.export.symbolic import to_sympy
+
+        return to_sympy(self)
 
     def __call__(self, atom: Responses | Sequence[Responses], *omegas: Any, nu: Any = None) -> Any:
         """The value of the integrand, before any integral.

@@ -1,13 +1,15 @@
 """Importing what only an extra installs."""
 
-from importlib import import_module
-from types import ModuleType
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from diagramkit.errors import missing_extra
 
 
-def optional(module: str, purpose: str, extra: str) -> ModuleType:
+@contextmanager
+def from_extra(extra: str, purpose: str) -> Iterator[None]:
+    """Around an import: if that fails, say which extra to install."""
     try:
-        return import_module(module)
+        yield
     except ImportError:
         raise missing_extra(purpose, extra) from None

@@ -3,17 +3,15 @@
 from typing import Any
 
 from diagramkit.combiner.integrand import Factor, Integrand
-from diagramkit.errors import missing_extra
+from diagramkit.export.extras import from_extra
 from diagramkit.graph.arrows import NU, Frequency
 
 _SIGN_LETTERS, _LETTER_SIGNS = str.maketrans("-+", "mp"), str.maketrans("mp", "-+")
 
 
 def to_sympy(integrand: Integrand) -> Any:
-    try:
+    with from_extra("sympy", "to_sympy"):
         import sympy
-    except ImportError:
-        raise missing_extra("to_sympy", "sympy") from None
 
     def symbol(variable: str) -> Any:
         return sympy.Symbol("nu" if variable == NU else variable.replace("ω", "omega"))

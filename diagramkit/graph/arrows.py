@@ -1,5 +1,6 @@
 """Arrows, the ports at their ends, and the frequencies they carry."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -44,6 +45,12 @@ class Frequency:
     """A sum of (variable, coefficient) terms, counted from the laser frequency. False if it is zero."""
 
     terms: tuple[tuple[str, int], ...] = ()
+
+    @classmethod
+    def parse(cls, text: str) -> "Frequency":
+        """The inverse of `str`."""
+        found = re.findall(r"(-?)([0-9]*)([νω][0-9]*)", text)
+        return cls(tuple((name, int(sign + (digits or "1"))) for sign, digits, name in found))
 
     def __bool__(self) -> bool:
         return bool(self.terms)

@@ -1,15 +1,12 @@
-"""How objects show and convert themselves without knowing how that is done."""
+"""How objects show themselves in a notebook."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from pkgutil import resolve_name
+from typing import Any, cast
 
 
 class Displayable:
-    """`exporter("plots:plot")` is that function of `diagramkit.export`. The package sets it when it is imported."""
-
     __slots__ = ()
-
-    exporter: ClassVar[Callable[[str], Callable[..., Any]]]
 
     def render(self) -> str:
         """What a notebook shows.
@@ -21,7 +18,14 @@ class Displayable:
             >>> "<svg" in dk.diagram("(a2)(b5)").render()
             True
         """
-        return str(Displayable.exporter("notebook:to_html")(self))
+        from diagramkit.export.notebook import to_html
+
+        return to_html(self)
 
     def _repr_html_(self) -> str:
         return self.render()
+
+    @staticmethod
+    def exporter(name: str) -> Callable[..., Any]:
+        """A function of `diagramkit.export`, such as "plots:plot". It is a released name, which nothing here calls."""
+        return cast(Callable[..., Any], resolve_name(f"diagramkit.export.{name}"))

@@ -1,39 +1,44 @@
 """The networkx graph of a diagram, which networkx can write to a file as it is.
 
-The writers take only plain text and numbers, while programs read an edge's frequency as a `Frequency` or None.
+The writers take only plain text and numbers, so an edge holds its frequency as plain text. A program that asks
+for it by its key gets that text with the attributes of a `Frequency`.
 """
 
 from typing import Any
 
 import networkx as nx
 
-from diagramkit.graph.arrows import Frequency
+from diagramkit.graph.arrows import DETECTOR, Frequency
+from diagramkit.graph.diagram import BareDiagram
+from diagramkit.graph.nodes import node_name
+from diagramkit.graph.terms import shared_out
 
 
-class _PassesForText(type):
-    """The writers of GraphML and GEXF look up the exact type of a value in a dict, where a subclass is not found."""
+def diagram_graph(diagram: BareDiagram) -> "DiagramGraph":
+    """The circles and boxes with their `shape` and `atom`, the detector, and the arrows with their `kind`."""
+    graph = DiagramGraph(name=diagram.label)
+    for atom, (term, inputs) in enumerate(zip(diagram.terms, diagram.topology.inputs, strict=True)):
+        for emits, _ in shared_out(term, len(inputs)):
+            graph.add_node(node_name(atom, emits), shape="circle" if emits else "box", atom=atom)
+    graph.add_node(DETECTOR, shape=DETECTOR)
+    for arrow in diagram.wiring.values():
+        graph.add_edge(arrow.source, arrow.target, kind=arrow.kind.value)
+    return graph
 
-    def __hash__(cls) -> int:
-        return hash(str)
 
-    def __eq__(cls, other: object) -> bool:
-        return other is cls or other is str
-
-
-class FrequencyText(str, metaclass=_PassesForText):
+class FrequencyText(str):
     """The text of a frequency, with the attributes, the truth value and the equality of the frequency too."""
 
-    terms: tuple[tuple[str, int], ...]
-    latex: str
+    @property
+    def terms(self) -> tuple[tuple[str, int], ...]:
+        return Frequency.parse(self).terms
 
-    @classmethod
-    def of(cls, frequency: Frequency) -> "FrequencyText":
-        text = cls(frequency)
-        text.terms, text.latex = frequency.terms, frequency.latex
-        return text
+    @property
+    def latex(self) -> str:
+        return Frequency.parse(self).latex
 
     def __bool__(self) -> bool:
-        return bool(self.terms)
+        return self != "0"
 
     def __eq__(self, other: object) -> bool:
         return super().__eq__(str(other) if isinstance(other, Frequency) else other)
@@ -43,10 +48,18 @@ class FrequencyText(str, metaclass=_PassesForText):
 
 
 class _EdgeData(dict[str, Any]):
-    def __missing__(self, key: str) -> None:
+    def __getitem__(self, key: str) -> Any:
         """The edges of a forbidden diagram hold no frequency, and give None for it."""
         if key != "frequency":
-            raise KeyError(key)
+            return super().__getitem__(key)
+        held = super().get(key)
+        return FrequencyText(held) if isinstance(held, str) else held
+
+    def __setitem__(self, key: str, value: Any) -> None:
+        super().__setitem__(key, str(value) if isinstance(value, FrequencyText) else value)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self[key] if key in self else default  # noqa: SIM401
 
 
 class DiagramGraph(nx.MultiDiGraph):  # type: ignore[misc]

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
+    from diagramkit.results import Result
+
 
 class Views(Displayable):
     setup: Setup
@@ -56,7 +58,9 @@ class Views(Displayable):
             >>> dk.spectrum(2, rabi=3).plot(ax, label="strong", color="red") is ax
             True
         """
-        return cast("Axes", Displayable.exporter("plots:plot_on")(self, ax, **style))
+        from diagramkit.export.plots import plot_on
+
+        return plot_on(cast("Result", self), ax, **style)
 
     def to_xarray(self) -> "xr.Dataset":
         """The result as labelled arrays, each with `units` and `long_name`. It needs the extra `xarray`.
@@ -73,7 +77,9 @@ class Views(Displayable):
             >>> data.spectrum.sel(topology="o-o").shape, data.nu.units
             ((5,), 'gamma')
         """
-        return cast("xr.Dataset", Displayable.exporter("results.datasets:to_xarray")(self))
+        from diagramkit.export.results.datasets import to_xarray
+
+        return cast("xr.Dataset", to_xarray(cast("Result", self)))
 
     def to_pandas(self) -> "pd.DataFrame":
         """The table that the result has as CSV. It needs the extra `pandas`.
@@ -88,7 +94,9 @@ class Views(Displayable):
             >>> list(dk.spectrum(2, rabi=1, nu="-2:2:5").to_pandas().columns)
             ['nu', 'ladder', 'crossed', 'o(o)', 'o-o']
         """
-        return cast("pd.DataFrame", Displayable.exporter("results.tables:to_pandas")(self))
+        from diagramkit.export.results.tables import to_pandas
+
+        return to_pandas(cast("Result", self))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

@@ -4,7 +4,7 @@ import pickle
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any, NamedTuple, Optional, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Optional
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.graph.diagram import Product
@@ -82,7 +82,9 @@ class Catalog(Displayable):
             >>> table.groupby("kind").size().to_dict()
             {'crossed': 8, 'ladder': 10}
         """
-        return cast("pd.DataFrame", Displayable.exporter("catalog.tables:to_pandas")(self))
+        from diagramkit.export.catalog.tables import to_pandas
+
+        return to_pandas(self)
 
     @property
     def title(self) -> str:

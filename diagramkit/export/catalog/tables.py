@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact, physics_document
 from diagramkit.export.escaping import csv_cell
-from diagramkit.export.extras import optional
+from diagramkit.export.extras import from_extra
 from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Arrow
 from diagramkit.graph.nodes import Box
@@ -75,9 +75,10 @@ def _row(entry: Entry) -> dict[str, Any]:
 
 
 def to_pandas(catalog: Catalog) -> "pd.DataFrame":
-    library = optional("pandas", "to_pandas()", "pandas")
+    with from_extra("pandas", "to_pandas()"):
+        import pandas as pd
     rows = [_row(entry) | {"values": entry[1] and entry[1].values} for entry in catalog.entries()]
-    frame: pd.DataFrame = library.DataFrame(rows, columns=_columns(catalog))
+    frame = pd.DataFrame(rows, columns=_columns(catalog))
     frame = frame.astype({"allowed": bool, "elastic": "boolean", "leading_power": "Int64"})
     frame.attrs = {"merged": catalog.merged, **(physics_document(catalog) or {})}
     return frame
