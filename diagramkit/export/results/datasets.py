@@ -3,13 +3,12 @@
 import io
 import json
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from diagramkit.errors import InputError
-from diagramkit.export.extras import optional
+from diagramkit.export.extras import from_extra
 from diagramkit.export.results import family
 from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble
@@ -21,8 +20,9 @@ from diagramkit.results.grids import Grid
 _MAX_BYTES = 1 << 31
 
 
-def xarray() -> ModuleType:
-    return optional("xarray", "NetCDF", "netcdf")
+def require_netcdf() -> None:
+    with from_extra("netcdf", "NetCDF"):
+        import xarray  # noqa: F401
 
 
 def to_xarray(result: Result) -> Any:
@@ -37,7 +37,9 @@ def to_xarray(result: Result) -> Any:
         return {name: (*own, dict(zip(keys, arrays.labels(kind, name), strict=True))) for name, own in group.items()}
 
     attributes = {key: _attribute(value) for key, value in (preamble(result) | notes).items() if value is not None}
-    return optional("xarray", "to_xarray()", "xarray").Dataset(labelled(data), labelled(coordinates), attributes)
+    with from_extra("xarray", "to_xarray()"):
+        import xarray as xr
+    return xr.Dataset(labelled(data), labelled(coordinates), attributes)
 
 
 def _attribute(value: Any) -> Any:
@@ -57,16 +59,18 @@ def write_netcdf(result: Result, path: Path) -> None:
 
 
 def read_netcdf(path: Path) -> Result:
-    library, content = xarray(), read_bytes(path, _MAX_BYTES)
+    with from_extra("netcdf", "NetCDF"):
+        import xarray as xr
+    content = read_bytes(path, _MAX_BYTES)
     with named(str(path)):
         try:
             if content.startswith(b"\x89HDF"):
-                if not {"netcdf4", "h5netcdf"} & set(library.backends.list_engines()):
+                if not {"netcdf4", "h5netcdf"} & set(xr.backends.list_engines()):
                     raise InputError("it was saved again as NetCDF-4. To read that, run: pip install netCDF4")
-                data = library.load_dataset(path)
+                data = xr.load_dataset(path)
             else:
                 # Where a classic file is cut short scipy objects, and the netCDF library reads zeros.
-                data = library.load_dataset(io.BytesIO(content), engine="scipy")
+                data = xr.load_dataset(io.BytesIO(content), engine="scipy")
             document = _document(data)
         except InputError:
             raise

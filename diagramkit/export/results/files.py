@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from diagramkit.errors import InputError
-from diagramkit.export.results.datasets import write_netcdf, xarray
+from diagramkit.export.results.datasets import require_netcdf, write_netcdf
 from diagramkit.export.results.documents import to_document
 from diagramkit.export.results.tables import to_csv
 from diagramkit.files.reading import PathLike
@@ -15,7 +15,7 @@ from diagramkit.results import Result, Spectrum
 def check_result_output(path: PathLike) -> tuple[Path, str]:
     target, suffix = check_output(path, (".json", ".csv", ".nc", ".png", ".svg", ".pdf"))
     if suffix == ".nc":
-        xarray()
+        require_netcdf()
     return target, suffix
 
 

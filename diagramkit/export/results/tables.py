@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from diagramkit.errors import InputError
-from diagramkit.export.extras import optional
+from diagramkit.export.extras import from_extra
 from diagramkit.export.results import family
 from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.header import NOTES, Document, kind_in, preamble
@@ -39,7 +39,9 @@ def to_csv(result: Result) -> str:
 def to_pandas(result: Result) -> Any:
     table = family(kind := kind_of(result), "table")
     rows = table.table_rows(result)
-    frame = optional("pandas", "to_pandas()", "pandas").DataFrame(rows or table.columns_of(result, ""))
+    with from_extra("pandas", "to_pandas()"):
+        import pandas as pd
+    frame = pd.DataFrame(rows or table.columns_of(result, ""))
     frame = frame.astype({name: float for name in frame if frame[name].isna().all()})
     labels = {name: family(kind, "arrays").labels(kind, name) for name in frame}
     described = {key: {name: own[k] for name, own in labels.items()} for k, key in enumerate(("long_name", "units"))}
