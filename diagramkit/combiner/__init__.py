@@ -1,1 +1,12 @@
-"""From rules to integrands: products, the loop rule, frequency labels and counting."""
+"""The combiner: from single-atom blocks to diagrams and their integrands, by the rules of the paper.
+
+Start with `rules`. It states each rule as a short function on a networkx graph, and lists them in the table `RULES`.
+
+    rules, derivation               the rules, and what they give for one diagram
+    diagram, integrand              the types that hold this
+    packed                          the same rules in integer arithmetic, for millions of diagrams
+    topologies, enumeration         listing topologies, and the diagrams of each
+    filters, counting, totals       choosing among diagrams, and counting them without a list
+    rule_file, blocks, wiring       reading a rule file: its format, its blocks and its products
+    rule_set, labels                the names that rule files give, and finding things by them
+"""

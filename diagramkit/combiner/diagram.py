@@ -2,11 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from diagramkit.combiner.integrand import Integrand, build_integrand
-from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
-from diagramkit.combiner.packed.loops import closed_loop, is_allowed
+from diagramkit.combiner.integrand import Factor, Integrand
 from diagramkit.combiner.packed.symmetry import symmetry
-from diagramkit.combiner.packed.weak_field import leading_power
 from diagramkit.graph.arrows import Arrow, Direction, Frequency, Kind, Port
 from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.nodes import Node, expand
@@ -14,6 +11,8 @@ from diagramkit.graph.nodes import Node, expand
 if TYPE_CHECKING:
     import networkx as nx
     from matplotlib.axes import Axes
+
+    from diagramkit.combiner.derivation import Derivation
 
 
 class Diagram(BareDiagram):
@@ -24,27 +23,32 @@ class Diagram(BareDiagram):
     @property
     def allowed(self) -> bool:
         """Whether every cycle of arrows has a way out to the detector."""
-        return is_allowed(self)
+        return not self._derived().loop
 
     @property
     def loop(self) -> tuple[Arrow, ...]:
         """The arrows of the closed loop that forbids the diagram. Empty if it is allowed."""
-        return () if self.allowed else closed_loop(self)
+        return self._derived().loop
 
     @property
     def elastic(self) -> bool | None:
         """Whether conservation forces the detected frequency to be the laser's."""
-        return label_frequencies(self).elastic if self.allowed else None
+        return self._derived().elastic
 
     @property
     def integrand(self) -> Integrand | None:
         """The product of the single-atom responses, with its integration variables."""
-        return build_integrand(self, label_frequencies(self)) if self.allowed else None
+        derived = self._derived()
+        if derived.loop:
+            return None
+        place = {atom: k for k, atom in enumerate(self.product.written)}
+        nodes = sorted(self.nodes, key=lambda node: place.get(node.atom, node.atom))
+        return Integrand(derived.variables, tuple(map(Factor.of, nodes)), bool(derived.elastic))
 
     @property
     def leading_power(self) -> int | None:
         """The power of the Rabi frequency with which the value starts at weak drive, for two-level atoms."""
-        return leading_power(self) if self.allowed else None
+        return self._derived().leading_power
 
     @property
     def symmetry_factor(self) -> int:
@@ -109,11 +113,9 @@ class Diagram(BareDiagram):
         return graph
 
     def _frequencies(self) -> dict[tuple[int, Kind], Frequency]:
-        if not self.allowed:
-            return {}
-        labels = label_frequencies(self)
-        return {
-            (atom, kind): unpack(packed, labels.variables)
-            for kind, emitted in ((Kind.SOLID, labels.solid), (Kind.DASHED, labels.dashed))
-            for atom, packed in enumerate(emitted)
-        }
+        return self._derived().frequencies
+
+    def _derived(self) -> "Derivation":
+        from diagramkit.combiner.derivation import derive  # Late, because counting does without networkx.
+
+        return derive(self)

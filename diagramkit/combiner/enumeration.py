@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from math import prod
 
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.packed.diagram import unchecked_diagram
 from diagramkit.combiner.packed.loops import Fate, spine_steps
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.topology import Topology
@@ -17,7 +18,7 @@ _MAX_UNROLLED = 5_000
 def diagrams_of(product: Product, *, forbidden: bool = False) -> Iterator[Diagram]:
     """The allowed diagrams, or the forbidden ones. Those of a small named product come sorted by label."""
     topology = product.topology
-    found = map(Diagram, itertools.repeat(product), _terms(topology, forbidden))
+    found = map(unchecked_diagram, itertools.repeat(product), _terms(topology, forbidden))
     if product.blocks and prod(box + 1 for box in topology.box_terms) <= _MAX_SORTED:
         return iter(sorted(found, key=lambda diagram: natural_order(diagram.label)))
     return found

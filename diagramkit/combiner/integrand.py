@@ -1,17 +1,13 @@
 """Integrands: one single-atom response for each circle and box, in the paper's notation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import compress
-from operator import itemgetter
 from typing import Any, Protocol
 
-from diagramkit.combiner.packed.frequencies import Labels, unpack, variable_names
 from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import NU, Frequency, Kind, variable_latex
-from diagramkit.graph.diagram import BareDiagram
-from diagramkit.graph.topology import Topology
+from diagramkit.graph.checks import freeze, require
+from diagramkit.graph.nodes import Box, Node
 from diagramkit.quantities import as_array
 
 # The stretch lets a line end early in justified text, and cancels if the line goes on.
@@ -43,7 +39,18 @@ class Factor:
     text: str = field(init=False, compare=False)
     latex: str = field(init=False, compare=False)
 
+    @classmethod
+    def of(cls, node: Node) -> "Factor":
+        """The response of a circle or a box of an allowed diagram."""
+        signs = "".join(port.kind.symbol for port in node.inputs)
+        probes = tuple(port.frequency for port in node.inputs if port.frequency is not None)
+        if isinstance(node, Box):
+            return cls(node.atom, None, signs, probes, node.outputs[1].frequency)
+        return cls(node.atom, node.outputs[0].kind, signs, probes)
+
     def __post_init__(self) -> None:
+        require(len(self.signs) == len(self.frequencies), "frequencies", "one for each sign", self.frequencies)
+        require((self.emits is None) != (self.dashed is None), "dashed", "a frequency for a box alone", self.dashed)
         text, latex, signs = self.arguments(latex=False), self.arguments(latex=True), self.signs or "0"
         if self.emits:
             text = f"<σ{self.emits.symbol}{text}>^({signs})"
@@ -71,6 +78,16 @@ class Integrand:
     variables: tuple[str, ...]
     factors: tuple[Factor, ...]
     elastic: bool
+
+    def __post_init__(self) -> None:
+        freeze(self, "variables", str)
+        freeze(self, "factors", Factor)
+        require(self.factors, "factors", "at least one", self.factors)
+        require(self.elastic in (True, False), "elastic", "True or False", self.elastic)
+        used = {name for f in self.factors for at in (*f.frequencies, f.dashed) if at for name, _ in at.terms}
+        require(not (self.elastic and NU in used), "elastic", "False, as the factors depend on ν,", self.elastic)
+        listed = len({NU, *self.variables}) > len(self.variables) and used <= {NU, *self.variables}
+        require(listed, "variables", "each variable of the factors but ν, once,", self.variables)
 
     def __str__(self) -> str:
         return self.text
@@ -170,43 +187,3 @@ class Integrand:
             else:
                 result = result * scatterer.box(factor.signs, probes, at(factor.dashed))
         return result
-
-
-def build_integrand(diagram: BareDiagram, labels: Labels) -> Integrand:
-    """The integrand of an allowed diagram, with its factors in the order of the label."""
-    solid, dashed, variables, elastic = labels
-    product, terms = diagram.product, diagram.terms
-    probes, emitted = _probes(product.topology), solid + dashed
-    factors: tuple[Factor, ...] = ()
-    for atom in product.written or range(len(terms)):
-        signs, pick = probes[atom]
-        factors += _factors(atom, terms[atom], signs, pick(emitted), variables)
-    return Integrand(variable_names(len(variables)), factors, elastic)
-
-
-@lru_cache(maxsize=256)
-def _probes(topology: Topology) -> list[tuple[str, Callable[[list[int]], Any]]]:
-    """For each atom, the signs of its probes, and what picks their frequencies and then its own dashed one.
-
-    It picks from the frequencies of all solid arrows, followed by those of all dashed arrows.
-    """
-    order, probes = topology.order, []
-    for atom, arrows in enumerate(topology.inputs):
-        places = [source + order * (kind is Kind.DASHED) for source, kind in (*arrows, (atom, Kind.DASHED))]
-        pick: Callable[[list[int]], Any] = itemgetter(*places)
-        probes.append(("".join(kind.symbol for _, kind in arrows), pick))
-    return probes
-
-
-@lru_cache(maxsize=32768)
-def _factors(
-    atom: int, term: int, signs: str, packed: int | tuple[int, ...], variables: tuple[int, ...]
-) -> tuple[Factor, ...]:
-    *probes, dashed = (unpack(each, variables) for each in (packed if isinstance(packed, tuple) else (packed,)))
-    if term == 1 << len(signs):
-        return (Factor(atom, None, signs, tuple(probes), dashed),)
-    on_solid = [term >> k & 1 for k in range(len(signs))]
-    return tuple(
-        Factor(atom, kind, "".join(compress(signs, taken)), tuple(compress(probes, taken)))
-        for kind, taken in ((Kind.DASHED, [1 - bit for bit in on_solid]), (Kind.SOLID, on_solid))
-    )

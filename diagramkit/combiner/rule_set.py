@@ -41,20 +41,24 @@ def load_rules(path: PathLike | None) -> RuleSet:
 
 @cache
 def _shipped() -> RuleSet:
+    """The tests put these files to the rules, so that a start need not wait for networkx."""
     package = Path(__file__).parents[1]
     # The wheel holds the files inside the package, and a checkout beside it.
     folder = package / "rules" if (package / "rules").is_dir() else package.parent / "rules"
-    sets = [_read(path) for path in sorted(folder.glob("*.toml"))]
+    sets = [_read(path, judged=False) for path in sorted(folder.glob("*.toml"))]
     return RuleSet(
         tuple(dict.fromkeys(block for rules in sets for block in rules.blocks)),
         tuple(product for rules in sets for product in rules.products),
     )
 
 
-def _read(path: Path) -> RuleSet:
+def _read(path: Path, *, judged: bool = True) -> RuleSet:
     file = read_rule_file(path)
     blocks = {name: build_block(name, rule, f"{path}: blocks.{name}") for name, rule in file.blocks.items()}
-    products = [build_product(name, rule, blocks, f"{path}: products.{name}") for name, rule in file.products.items()]
+    products = [
+        build_product(name, rule, blocks, f"{path}: products.{name}", judged=judged)
+        for name, rule in file.products.items()
+    ]
     _check_distinct(((t, b.name) for b in blocks.values() for t in b.terms), f"{path}: blocks", "the term name")
     notations = ((p.topology.canonical().notation, str(p.name)) for p in products)
     _check_distinct(notations, f"{path}: products", "the topology")

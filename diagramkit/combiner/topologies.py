@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import chain
 
+from diagramkit.graph.checks import unchecked
 from diagramkit.graph.topology import Topology, Tree
 
 
 def topologies_of(order: int) -> Iterator[Topology]:
     """The ladder topologies from the chain to the star, then the crossed ones from the bare spine on."""
-    yield from map(Topology, reversed(_trees(order)))
+    yield from (unchecked(Topology, tree) for tree in reversed(_trees(order)))
     for spine in _sequences(order):
         if len(spine) > 1 and spine >= spine[::-1]:
-            yield Topology(tuple(chain.from_iterable(spine)))
+            yield unchecked(Topology, tuple(chain.from_iterable(spine)))
 
 
 @cache

@@ -11,8 +11,9 @@ from functools import cache
 from math import comb
 from operator import mul
 
-from diagramkit.combiner.counting import Count
+from diagramkit.combiner.counting import Count, check_numbers
 from diagramkit.combiner.packed.loops import Fate, atom_steps
+from diagramkit.graph.checks import require_integer
 
 Ways = tuple[tuple[int, ...], ...]
 """For a stretch of the spine: the number of ways from each fate before it to each fate after it."""
@@ -33,6 +34,10 @@ class Total:
     forbidden: int
     allowed: int
 
+    def __post_init__(self) -> None:
+        require_integer("topologies", self.topologies, least=1)
+        check_numbers(self.order, self.kind, self.weight, self.products, self.forbidden, self.allowed)
+
 
 def add_up(counts: Sequence[Count]) -> list[Total]:
     """The totals of some topologies."""
@@ -50,9 +55,13 @@ def totals_of(order: int) -> list[Total]:
     for size in range(1, order + 1):  # From below, so that no recursion gets deep.
         weight, topologies, products = _labelled(size), _crossed(size, 0), _crossed(size, 1)
     ladder = Total(order, "ladder", _trees(order, 0), weight[0], _trees(order, 1), 0, _trees(order, 1))
+    if order == 1:
+        return [ladder]
     forbidden = products[Fate.TRAPPED]
-    crossed = Total(order, "crossed", sum(topologies), weight[1], sum(products), forbidden, sum(products) - forbidden)
-    return [total for total in (ladder, crossed) if total.topologies]
+    return [
+        ladder,
+        Total(order, "crossed", sum(topologies), weight[1], sum(products), forbidden, sum(products) - forbidden),
+    ]
 
 
 @cache

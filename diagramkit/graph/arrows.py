@@ -33,6 +33,12 @@ class Direction(StrEnum):
     OUT = "out"
 
 
+@lru_cache(maxsize=4096)
+def variable_names(number: int) -> tuple[str, ...]:
+    """ω for a single integration variable, and ω1, ω2, ... for more."""
+    return ("ω",) if number == 1 else tuple(f"ω{k + 1}" for k in range(number))
+
+
 def variable_latex(variable: str) -> str:
     """LaTeX for ν, ω, ω1, ω2, ..."""
     if variable == NU:

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 
+from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import DETECTOR, Arrow, Kind
+from diagramkit.graph.checks import freeze, require
 from diagramkit.graph.display import Displayable
 from diagramkit.graph.nodes import Block, node_name
-from diagramkit.graph.terms import shared_out
+from diagramkit.graph.terms import box_term, shared_out
 from diagramkit.graph.topology import Topology
 
 _KINDS = tuple(Kind)
@@ -24,18 +26,45 @@ class Product:
     blocks: tuple[Block, ...] = field(default=(), hash=False)
     written: tuple[int, ...] = ()
 
+    def __post_init__(self) -> None:
+        require(isinstance(self.topology, Topology), "topology", "a Topology", self.topology)
+        if self.blocks or self.written:
+            freeze(self, "blocks", Block)
+            freeze(self, "written", int)
+            found = [([port.kind for port in block.inputs], len(block.terms)) for block in self.blocks]
+            needed = [([kind for _, kind in arrows], box_term(len(arrows)) + 1) for arrows in self.topology.inputs]
+            if found != needed or sorted(self.written) != list(range(len(needed))):
+                raise InputError(f"the blocks do not fit the topology {quoted(self.topology.notation)}.")
+
     @property
     def formula(self) -> str | None:
         """The blocks as the paper writes them, such as `(A)(G)(D)`."""
         return "".join(f"({self.blocks[atom].name})" for atom in self.written) or None
 
 
-@dataclass(frozen=True, slots=True, repr=False)
+@dataclass(frozen=True, slots=True, repr=False, eq=False)
 class BareDiagram(Displayable):
     """One term for each atom of a product, numbered as in `graph.terms`. It has no frequencies yet."""
 
     product: Product
     terms: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        require(isinstance(self.product, Product), "product", "the `product` of a diagram", self.product)
+        freeze(self, "terms", int)
+        boxes = self.topology.box_terms
+        require(len(self.terms) == len(boxes), "terms", f"one for each of the {len(boxes)} atoms", self.terms)
+        for atom, (term, box) in enumerate(zip(self.terms, boxes, strict=True)):
+            if not 0 <= term <= box:
+                raise InputError(f"terms[{atom}]: a number from 0 to {quoted(box)} is needed, got {quoted(term)}.")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, BareDiagram):
+            return NotImplemented
+        return (self.terms, self.product) == (other.terms, other.product)
+
+    def __hash__(self) -> int:
+        return hash((self.product, self.terms))
 
     def __str__(self) -> str:
         return self.label

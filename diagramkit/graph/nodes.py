@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from diagramkit.errors import InputError
 from diagramkit.graph.arrows import Direction, Kind, Port
+from diagramkit.graph.checks import freeze, require, require_integer, unchecked
 from diagramkit.graph.terms import shared_out
 
 if TYPE_CHECKING:
@@ -23,6 +25,10 @@ class Circle:
     inputs: tuple[Port, ...]
     outputs: tuple[Port]
 
+    def __post_init__(self) -> None:
+        _check_ports(self)
+        require(len(self.outputs) == 1, "outputs", "one port", self.outputs)
+
     @property
     def name(self) -> str:
         return node_name(self.atom, self.outputs[0].kind)
@@ -36,6 +42,11 @@ class Box:
     inputs: tuple[Port, ...]
     outputs: tuple[Port, Port]
 
+    def __post_init__(self) -> None:
+        _check_ports(self)
+        kinds = [port.kind for port in self.outputs]
+        require(kinds == [Kind.SOLID, Kind.DASHED], "outputs", "a solid and then a dashed port", self.outputs)
+
     @property
     def name(self) -> str:
         return node_name(self.atom, None)
@@ -44,13 +55,25 @@ class Box:
 Node = Circle | Box
 
 
+def _check_ports(node: Node) -> None:
+    require_integer("atom", node.atom)
+    freeze(node, "inputs", Port)
+    freeze(node, "outputs", Port)
+    for name, ports, direction in (("inputs", node.inputs, "in"), ("outputs", node.outputs, "out")):
+        for port in ports:
+            if port.direction != direction:
+                raise InputError(f"{name}: ports with the direction {direction!r} are needed, got '{port.direction}'.")
+
+
 def expand(atom: int, term: int, inputs: tuple[Port, ...], solid: Port, dashed: Port) -> tuple[Node, ...]:
     """The box, or the dashed and the solid circle, of one term of an atom."""
     nodes: list[Node] = []
     for emits, taken in shared_out(term, len(inputs)):
         ports = tuple([inputs[k] for k in taken])
-        output = solid if emits is Kind.SOLID else dashed
-        nodes.append(Circle(atom, ports, (output,)) if emits else Box(atom, ports, (solid, dashed)))
+        if emits:
+            nodes.append(unchecked(Circle, atom, ports, (solid if emits is Kind.SOLID else dashed,)))
+        else:
+            nodes.append(unchecked(Box, atom, ports, (solid, dashed)))
     return tuple(nodes)
 
 

@@ -8,6 +8,7 @@ from math import factorial, prod
 from typing import TYPE_CHECKING, Literal
 
 from diagramkit.graph.arrows import DETECTOR, Kind
+from diagramkit.graph.checks import freeze, require
 from diagramkit.graph.terms import box_term
 
 if TYPE_CHECKING:
@@ -26,6 +27,11 @@ class Topology:
     """
 
     depths: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        freeze(self, "depths", int)
+        fits = self.depths and all(0 <= depth <= before + 1 for before, depth in pairwise((-1, *self.depths)))
+        require(fits, "depths", "a tuple that starts at 0, never falls below, and rises in steps of 1", self.depths)
 
     def __str__(self) -> str:
         return self.notation

@@ -11,7 +11,7 @@ from support import ROOT, chain, reference, topologies
 import diagramkit as dk
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.enumeration import diagrams_of
-from diagramkit.combiner.packed.loops import closed_loop
+from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.graph.diagram import Product
 
 FORBIDDEN_1 = "c1f1d2 c1f4d2 c2f1d2 c2f2d1 c2f2d2 c2f2d3 c2f3d2 c2f4d1 c2f4d2 c2f4d3 c2f5d2 c3f1d2 c3f4d2"
@@ -128,7 +128,7 @@ def test_bare_spines():
 @pytest.mark.parametrize("topology", dk.topologies("1:5"), ids=str)
 def test_count_enumeration_and_cycle_detection_agree(topology):
     product = Product(topology)
-    every = [dk.Diagram(product, t) for t in itertools.product(*(range(box + 1) for box in topology.box_terms))]
+    every = [PackedDiagram(product, t) for t in itertools.product(*(range(box + 1) for box in topology.box_terms))]
     verdicts = [not trapped_nodes(d) for d in every]
     assert [d.allowed for d in every] == verdicts
     assert list(diagrams_of(product)) == list(itertools.compress(every, verdicts))
@@ -162,7 +162,7 @@ def test_the_loop_is_a_component_with_no_way_out(topology, data):
 def test_a_cycle_with_a_way_out_is_allowed(label):
     diagram = dk.diagram(label)
     assert diagram.allowed
-    assert closed_loop(diagram) == ()
+    assert diagram.loop == ()
     assert not nx.is_directed_acyclic_graph(diagram.to_networkx())
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from support import topologies
 
 import diagramkit as dk
+from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.graph.diagram import Product
 
 
@@ -41,7 +42,7 @@ def test_frequency_is_conserved_with_one_free_frequency_per_box(topology):
 @given(topologies(6, 16), st.data())
 def test_labels_of_large_diagrams(topology, data):
     terms = tuple(data.draw(st.just(box) | st.integers(0, box)) for box in topology.box_terms)
-    diagram = dk.Diagram(Product(topology), terms)
+    diagram = PackedDiagram(Product(topology), terms)
     if diagram.allowed:
         check_labels(diagram)
     else:

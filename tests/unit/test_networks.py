@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 
 import diagramkit as dk
+from diagramkit.graph.arrows import Frequency
 
 
 def edges(graph):
@@ -43,6 +44,20 @@ def test_an_edge_has_the_frequency_of_its_arrow(label, clone):
             assert (found.terms, found.latex) == (expected.terms, expected.latex)
         else:
             assert found is None
+
+
+def test_an_edge_holds_plain_text():
+    graph = dk.diagram("a2 g9 d3").to_networkx()
+    edge = graph.edges["3b", "detector", 0]
+    edge["frequency"] = edge["frequency"]
+    assert {type(value) for *_, data in graph.edges(data=True) for value in data.values()} == {str}
+    assert edge.get("frequency").terms == (("ν", 1),)
+    assert type(type(edge["frequency"])) is type
+
+
+@pytest.mark.parametrize("terms", [(), (("ω", -1),), (("ν", 1), ("ω12", 2), ("ω1", -1), ("ω2", -10))])
+def test_a_frequency_is_read_back_from_its_text(terms):
+    assert Frequency.parse(str(Frequency(terms))).terms == terms
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,16 @@ import re
 import unicodedata
 
 import pytest
-from support import ROOT
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import ROOT, topologies
 
 import diagramkit as dk
+from diagramkit.combiner.blocks import build_block
+from diagramkit.combiner.rule_file import BlockRule, ProductRule
+from diagramkit.combiner.rule_set import load_rules
+from diagramkit.combiner.wiring import build_product
+from diagramkit.graph.arrows import Kind
 
 TRIPLE = (ROOT / "rules" / "triple.toml").read_text(encoding="utf-8")
 ACCENTED = TRIPLE.replace("[products.crossed-2]", '[products."croisé"]')
@@ -39,6 +46,33 @@ def test_the_example_in_the_files_comments_works(rules):
 def test_the_shipped_files_name_every_topology_up_to_order_four():
     assert all(count.name for count in dk.count("1:4"))
     assert dk.count(rules=ROOT / "rules" / "quadruple.toml") == dk.count(4)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "rules").glob("*.toml")), ids=lambda path: path.name)
+def test_the_shipped_files_obey_the_rules(path):
+    """Only a file that is asked for by its path is put to them."""
+    assert set(load_rules(path).products) <= set(load_rules(None).products)
+
+
+@settings(max_examples=40)
+@given(topologies(1, 6), st.randoms())
+def test_a_wiring_gives_its_topology_however_its_atoms_are_numbered(topology, random):
+    numbers = random.sample(range(topology.order), topology.order)
+    blocks, arrows = (
+        {},
+        {kind: [f"{numbers[topology.spine[end]] + 1} -> detector"] for kind, end in zip(Kind, (-1, 0), strict=True)},
+    )
+    for atom, inputs in enumerate(topology.inputs):
+        ports = {f"{kind} {numbers[source]}": kind for source, kind in random.sample(inputs, len(inputs))}
+        blocks[f"B{numbers[atom]}"] = build_block(f"B{numbers[atom]}", BlockRule(inputs=ports), "")
+        for source, kind in inputs:
+            arrows[kind].append(f"{numbers[source] + 1} -> {numbers[atom] + 1}:{kind} {numbers[source]}")
+    rule = ProductRule(blocks=sorted(blocks), solid=arrows[Kind.SOLID], dashed=arrows[Kind.DASHED])
+    found = build_product("mine", rule, blocks, "", judged=True)
+    assert found.topology.canonical() == topology.canonical()
+    assert [found.written.index(atom) for atom in found.topology.spine] == [numbers[atom] for atom in topology.spine]
+    for block, inputs in zip(found.blocks, found.topology.inputs, strict=True):
+        assert [port.name for port in block.inputs] == [f"{kind} {found.written.index(a)}" for a, kind in inputs]
 
 
 def test_a_mirrored_wiring_keeps_its_direction_and_gives_conjugate_values(rules):
@@ -104,6 +138,9 @@ def test_files_as_people_save_them(rules, content):
         (product("AB", "1>2 2>det", "1>5 2>det"), "numbered 1 to 2"),
         (product("AB", "1>2 2>detetor", "1>2 2>det"), "an arrow is written"),
         (product("AA", "1>det 2>det", "1>det 2>det"), "the detector has a solid arrow already"),
+        (product("AB", "1>2 1>det 2>2", "1>2 2>det"), r"mine\.solid: the rule 'ports match' .* atom 1 emits 2 solid"),
+        (product("AEA", "1>2:1- 3>2:1- 2>det", "1>2:1+ 3>2:3+ 2>det"), "2 arrows reach the port '1-' of atom 2"),
+        (product("AB", "1>det 2>2", "1>det 2>2"), r"mine\.solid: the rule 'no recurrence' .* 2 -> 2 are"),
         (product("ABB", "1>2 2>3 3>det", "1>3 3>2 2>det"), "the disorder average kills"),
         (product("ABB", "1>det 2>3 3>2", "1>det 2>3 3>2"), "2 -> 3 -> 2 are recurrent"),
         (product("BBA", "3>2 2>1 1>det", "3>2 2>1 1>det"), "share the topology"),

@@ -1,4 +1,4 @@
-"""Frequency labels: what conservation at each circle and box leaves free.
+"""The rule "frequency is conserved", solved in one pass over the atoms.
 
 Both arrows of a tree link carry one frequency, and the two of a spine link add up to ν. A pass from the
 leaves to the dashed detector gives each box a variable and meets equations of the form ν = sum of variables.
@@ -11,7 +11,7 @@ coefficient of ν, and digit k + 1 that of the variable of atom k.
 from functools import lru_cache
 from typing import NamedTuple
 
-from diagramkit.graph.arrows import NU, Frequency
+from diagramkit.graph.arrows import NU, Frequency, variable_names
 from diagramkit.graph.diagram import BareDiagram
 
 
@@ -68,12 +68,6 @@ def label_frequencies(diagram: BareDiagram) -> Labels:
         solid[atom], on_link = nu - on_link, dashed[atom]
     written = diagram.product.written or range(len(terms))
     return Labels(solid, dashed, tuple([atom for atom in written if variables >> 4 * atom & 16]), not nu)
-
-
-@lru_cache(maxsize=4096)
-def variable_names(number: int) -> tuple[str, ...]:
-    """ω for a single integration variable, and ω1, ω2, ... for more."""
-    return ("ω",) if number == 1 else tuple(f"ω{k + 1}" for k in range(number))
 
 
 @lru_cache(maxsize=8192)

@@ -1,13 +1,8 @@
-"""The loop rule: a diagram is forbidden if it has a cycle with no way out to the detector.
-
-Only the spine can close a loop, so a pass along it with three states decides the rule. Counting and
-enumeration use that pass. `closed_loop` has networkx search the graph itself, and names the loop.
-"""
+"""The rule "no closed loop". Only the spine can close a loop, so a pass along it with three states decides."""
 
 from enum import IntEnum
 from functools import lru_cache
 
-from diagramkit.graph.arrows import DETECTOR, Arrow, Kind
 from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.topology import Topology
 
@@ -61,23 +56,10 @@ def is_allowed(diagram: BareDiagram) -> bool:
     return fate is not Fate.TRAPPED
 
 
-def closed_loop(diagram: BareDiagram) -> tuple[Arrow, ...]:
-    """The arrows of a strongly connected component that no arrow leaves, in the order of a walk through it.
-
-    It is empty for an allowed diagram. Of several such components it is the first along the spine.
-    """
-    wiring = diagram.wiring
-    return _loop_among(tuple(wiring[atom, kind] for atom in diagram.topology.spine for kind in Kind))
-
-
-@lru_cache(maxsize=4096)
-def _loop_among(arrows: tuple[Arrow, ...]) -> tuple[Arrow, ...]:
-    """Many diagrams share the arrows of their spine. The walk starts with a solid arrow, and prefers dashed ones."""
-    import networkx as nx
-
-    graph = nx.DiGraph()
-    graph.add_edges_from((arrow.source, arrow.target) for arrow in reversed(arrows))
-    trapped = set().union(*nx.attracting_components(graph)) - {DETECTOR}
-    starts = [arrow.source for arrow in arrows if arrow.kind is Kind.SOLID and arrow.source in trapped]
-    walk = nx.dfs_preorder_nodes(graph, starts[0]) if starts else ()
-    return tuple(arrow for node in walk for arrow in arrows if arrow.source == node)
+def spine_terms(diagram: BareDiagram) -> tuple[int, ...]:
+    """The terms of the simplest diagram that has the same arrows along its spine."""
+    topology, terms = diagram.product.topology, [0] * len(diagram.terms)
+    for atom in topology.spine:
+        bits = 2 * len(topology.children[atom])
+        terms[atom] = diagram.terms[atom] >> bits << bits
+    return tuple(terms)

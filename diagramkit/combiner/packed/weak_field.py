@@ -1,4 +1,4 @@
-"""The power of the Rabi frequency with which a diagram starts at weak drive."""
+"""The rule "leading power", as a sum over the terms of the atoms."""
 
 from functools import lru_cache
 
@@ -12,11 +12,6 @@ def leading_power(diagram: BareDiagram) -> int:
 
 @lru_cache(maxsize=4096)
 def _power(inputs: tuple[tuple[int, Kind], ...], term: int) -> int:
-    """The laser supplies the amplitudes that the probes do not, each with one power of the Rabi frequency.
-
-    A circle takes in one more amplitude of the kind it emits than of the other. A box takes in equally
-    many of each kind, and at least two, because a linear scatterer has no fluctuations.
-    """
     signs = [kind.sign for _, kind in inputs]
     if term == 1 << len(signs):
         return 2 * max(2, signs.count(1), signs.count(-1)) - len(signs)

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, NamedTuple, Optional
 
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.display import Displayable
 from diagramkit.physics.setup import Setup
@@ -49,6 +50,12 @@ class Catalog(Displayable):
     merged: bool = False
     setup: Setup = field(default_factory=Setup)
     """The atom and the channel of the values."""
+
+    def __post_init__(self) -> None:
+        freeze(self, "products", Product)
+        require_integer("at_most", self.at_most)
+        for name, given in (("entries", self.entries), ("diagrams", self.diagrams)):
+            require(callable(given), name, "a function that starts a pass through them", given)
 
     def __iter__(self) -> Iterator[Diagram]:
         return self.diagrams()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics, listed
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
@@ -80,28 +81,20 @@ def _catalog(header: CatalogHeaderRecord, records: Iterable[tuple[str, Any]], so
 
 
 def _product(record: ProductRecord, place: str) -> Product:
-    with named(place):
-        topology = parse_topology(record.topology)
     blocks = tuple(
         Block(b.name, tuple(Port(p.kind, Direction.IN, name=p.name) for p in b.inputs), tuple(b.terms))
         for b in record.blocks
     )
-    found = [([port.kind for port in block.inputs], len(block.terms)) for block in blocks]
-    needed = [([kind for _, kind in arrows], (1 << len(arrows)) + 1) for arrows in topology.inputs]
-    if found not in ([], needed) or sorted(record.written) != list(range(len(blocks))):
-        raise InputError(f"{place}: the blocks do not fit the topology {quoted(record.topology)}.")
-    return Product(topology, record.name, blocks, tuple(record.written))
+    with named(place):
+        return Product(parse_topology(record.topology), record.name, blocks, tuple(record.written))
 
 
 def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merged: bool) -> Entry:
     record = validated(EntryRecord, data, place)
     if record.topology not in products:
         raise InputError(f"{place}: topology: {quoted(record.topology)} is not among the products.")
-    product = products[record.topology]
-    boxes = product.topology.box_terms
-    if len(record.terms) != len(boxes) or not all(0 <= t <= box for t, box in zip(record.terms, boxes, strict=True)):
-        raise InputError(f"{place}: terms: {quoted(record.terms)} are no terms of {quoted(record.topology)}.")
-    diagram = Diagram(product, tuple(record.terms))
+    with named(place):
+        diagram = PackedDiagram(products[record.topology], tuple(record.terms))
     derived = json.loads(entry_json((diagram, None), merged=merged))
     if any(data.get(key) != value for key, value in derived.items()):
         stored = record.model_dump(mode="json")  # With one spelling for words such as `Solid`.

@@ -6,8 +6,8 @@ from functools import lru_cache, partial
 from operator import itemgetter
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.integrand import build_integrand
 from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
+from diagramkit.combiner.packed.integrands import build_integrand
 from diagramkit.combiner.packed.weak_field import leading_power
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.setups import setup_document
