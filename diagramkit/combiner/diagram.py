@@ -1,4 +1,7 @@
-"""A diagram with all that the rules derive for it, each on demand."""
+"""A diagram with all that the named rules derive for it, on demand.
+
+Enumeration makes the subclass in `packed.diagram`, which gives the same answers by the fast path.
+"""
 
 from typing import TYPE_CHECKING
 

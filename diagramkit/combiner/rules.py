@@ -34,13 +34,11 @@ class Verdict:
 def ports_match(wiring: nx.MultiDiGraph) -> Verdict:
     """Each atom emits one arrow of each kind, each port takes one of its kind, and the detector takes one of each.
 
-    n_out(atom, kind) = n_in(port) = n_in(detector, kind) = 1
+    Formula:  n_out(atom, kind) = n_in(port) = n_in(detector, kind) = 1
     """
     blocks = nx.get_node_attributes(wiring, "block")
     for kind in Kind:
         arrows = _of_kind(wiring, kind)
-        if arrows.in_degree(DETECTOR) > 1:
-            return Verdict(f"the detector has a {kind} arrow already, and takes one.", kind)
         for atom in blocks:
             if (emitted := arrows.out_degree(atom)) != 1:
                 number = f"{emitted} {kind} arrows" if emitted else f"no {kind} arrow"
@@ -54,6 +52,8 @@ def ports_match(wiring: nx.MultiDiGraph) -> Verdict:
                     number = {0: "no arrow reaches", 1: f"a {kind} arrow reaches"}.get(taken, f"{taken} arrows reach")
                     where = f"the port {port.name!r} of atom {atom + 1} (block {block.name})"
                     return Verdict(f"{number} {where}, which takes one {port.kind} arrow.", kind)
+        if arrows.in_degree(DETECTOR) > 1:
+            return Verdict(f"the detector has a {kind} arrow already, and takes one.", kind)
         if arrows.in_degree(DETECTOR) == 0:
             return Verdict(f"no {kind} arrow reaches the detector, and one is needed.", kind)
     return Verdict()
@@ -62,7 +62,7 @@ def ports_match(wiring: nx.MultiDiGraph) -> Verdict:
 def links_survive_average(wiring: nx.MultiDiGraph) -> Verdict:
     """An arrow between two atoms carries the random phase exp(-i s k r), which one of the other kind has to cancel.
 
-    Σ s = 0   over the arrows between any two atoms, in either direction
+    Formula:  Σ s = 0  over the arrows between any two atoms, in either direction
     """
     phases: Counter[tuple[int, int]] = Counter()
     for source, target, kind in wiring.edges(data="kind"):
@@ -81,10 +81,11 @@ def links_survive_average(wiring: nx.MultiDiGraph) -> Verdict:
 def no_recurrence(wiring: nx.MultiDiGraph) -> Verdict:
     """No amplitude returns to an atom that it has left. In a dilute medium that is weaker by a power of 1/(k r).
 
-    the arrows of one kind have no cycle  a → b → ... → a
+    Formula:  no cycle  a → b → ... → a  of arrows of one kind
     """
     for kind in Kind:
-        for cycle in nx.simple_cycles(_of_kind(wiring, kind)):
+        if not nx.is_directed_acyclic_graph(arrows := _of_kind(wiring, kind)):
+            cycle = min(nx.simple_cycles(arrows), key=min)
             start = cycle.index(min(cycle))
             path = " -> ".join(str(atom + 1) for atom in cycle[start:] + cycle[: start + 1])
             return Verdict(f"the arrows {path} are recurrent scattering. Each has to lead on to the detector.", kind)
@@ -94,7 +95,7 @@ def no_recurrence(wiring: nx.MultiDiGraph) -> Verdict:
 def no_closed_loop(diagram: nx.MultiDiGraph) -> Verdict:
     """A cycle of arrows needs a way out, or a cause would have to follow its effect.
 
-        every circle and box has a path  node → ... → detector
+    Formula:  a path  node → ... → detector  from every circle and box
 
     The verdict has the arrows of the first loop, in the order of a walk that starts solid and prefers dashed arrows.
     """
@@ -113,7 +114,7 @@ def no_closed_loop(diagram: nx.MultiDiGraph) -> Verdict:
 def frequency_is_conserved(diagram: nx.MultiDiGraph) -> Verdict:
     """The atoms are in a steady state, so no node changes the signed sum of frequencies. Nor does the detector.
 
-    Σ_in s ω = Σ_out s ω
+    Formula:  Σ_in s ω = Σ_out s ω
     """
     for node in diagram:
         if excess := excess_frequency(diagram, node):
@@ -136,9 +137,10 @@ def leading_power(diagram: nx.MultiDiGraph) -> int:
     """The power of the Rabi frequency with which the value starts at weak drive, for two-level atoms.
 
     The laser supplies the amplitudes that the n₋ solid and n₊ dashed probes of a node do not, at one power each.
+    A circle needs one more of the kind s that it emits than of the other. A box needs equally many of both, and
+    at least two, because a linear scatterer has no fluctuations.
 
-        circle:  |n₊ - n₋ - s|               It takes in one more of the kind that it emits than of the other.
-        box:     2 max(2, n₊, n₋) - n₊ - n₋  It takes in equally many, and two at least: linear scattering has no noise.
+    Formula:  Σ_circles |n₊ - n₋ - s|  +  Σ_boxes (2 max(2, n₊, n₋) - n₊ - n₋)
     """
     power = 0
     for node, shape in diagram.nodes(data="shape"):
@@ -190,4 +192,6 @@ def judge(graph: nx.MultiDiGraph, subject: Subject) -> Verdict:
 
 
 def _of_kind(graph: nx.MultiDiGraph, kind: Kind) -> nx.MultiDiGraph:
-    return nx.subgraph_view(graph, filter_edge=lambda *edge: graph.edges[edge]["kind"] == kind)
+    arrows = nx.create_empty_copy(graph)
+    arrows.add_edges_from(edge for edge in graph.edges(data=True) if edge[2]["kind"] == kind)
+    return arrows

@@ -5,7 +5,7 @@ import re
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ROOT, chain, topologies
+from support import ROOT, chain
 
 import diagramkit as dk
 from diagramkit.combiner import derivation, rules
@@ -30,23 +30,27 @@ def assert_same(listed):
 @st.composite
 def diagrams(draw, least, most):
     """Nearly all long spines are forbidden, so half of the diagrams get boxes until they are allowed."""
-    topology = draw(topologies(least, most))
+    random = draw(st.randoms(use_true_random=True))
+    depths, on_spine = [0], random.random()
+    for _ in range(random.randint(least, most) - 1):
+        depths.append(0 if random.random() < on_spine else random.randint(1, depths[-1] + 1))
+    topology = dk.Topology(depths)
     product, boxes = Product(topology), topology.box_terms
-    terms = [draw(st.integers(0, box) | st.integers(0, box - 1) | st.just(box)) for box in boxes]
-    for atom in draw(st.permutations(topology.spine)) if draw(st.booleans()) else ():
-        if not dk.Diagram(product, terms).allowed:
+    terms = [box if random.random() < 0.25 else random.randrange(box) for box in boxes]
+    for atom in random.sample(topology.spine, len(topology.spine)) if random.random() < 0.5 else ():
+        if not PackedDiagram(product, terms).allowed:
             terms[atom] = boxes[atom]
     return PackedDiagram(product, terms)
 
 
-@settings(max_examples=60)
+@settings(max_examples=150)
 @given(diagrams(1, 12))
 def test_the_fast_path_gives_what_the_rules_give(diagram):
     assert_same(diagram)
 
 
 @pytest.mark.slow
-@settings(max_examples=200)
+@settings(max_examples=400)
 @given(diagrams(8, 40))
 def test_the_fast_path_gives_what_the_rules_give_at_high_orders(diagram):
     assert_same(diagram)
