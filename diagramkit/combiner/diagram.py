@@ -1,20 +1,21 @@
-"""A diagram with all that the rules derive for it, each on demand."""
+"""A diagram with all that the named rules derive for it, on demand.
 
-from typing import TYPE_CHECKING, cast
+Enumeration makes the subclass in `packed.diagram`, which gives the same answers by the fast path.
+"""
 
-from diagramkit.combiner.frequencies import label_frequencies, unpack
-from diagramkit.combiner.integrand import Integrand, build_integrand
-from diagramkit.combiner.loops import closed_loop, is_allowed
-from diagramkit.combiner.symmetry import symmetry
-from diagramkit.combiner.weak_field import leading_power
-from diagramkit.graph.arrows import DETECTOR, Arrow, Direction, Frequency, Kind, Port
+from typing import TYPE_CHECKING
+
+from diagramkit.combiner.integrand import Factor, Integrand
+from diagramkit.combiner.packed.symmetry import symmetry
+from diagramkit.graph.arrows import Arrow, Direction, Frequency, Kind, Port
 from diagramkit.graph.diagram import BareDiagram
-from diagramkit.graph.display import Displayable
-from diagramkit.graph.nodes import Box, Node, expand
+from diagramkit.graph.nodes import Node, expand
 
 if TYPE_CHECKING:
     import networkx as nx
     from matplotlib.axes import Axes
+
+    from diagramkit.combiner.derivation import Derivation
 
 
 class Diagram(BareDiagram):
@@ -25,27 +26,32 @@ class Diagram(BareDiagram):
     @property
     def allowed(self) -> bool:
         """Whether every cycle of arrows has a way out to the detector."""
-        return is_allowed(self)
+        return not self._derived().loop
 
     @property
     def loop(self) -> tuple[Arrow, ...]:
         """The arrows of the closed loop that forbids the diagram. Empty if it is allowed."""
-        return () if self.allowed else closed_loop(self)
+        return self._derived().loop
 
     @property
     def elastic(self) -> bool | None:
         """Whether conservation forces the detected frequency to be the laser's."""
-        return label_frequencies(self).elastic if self.allowed else None
+        return self._derived().elastic
 
     @property
     def integrand(self) -> Integrand | None:
         """The product of the single-atom responses, with its integration variables."""
-        return build_integrand(self, label_frequencies(self)) if self.allowed else None
+        derived = self._derived()
+        if derived.loop:
+            return None
+        place = {atom: k for k, atom in enumerate(self.product.written)}
+        nodes = sorted(self.nodes, key=lambda node: place.get(node.atom, node.atom))
+        return Integrand(derived.variables, tuple(map(Factor.of, nodes)), bool(derived.elastic))
 
     @property
     def leading_power(self) -> int | None:
         """The power of the Rabi frequency with which the value starts at weak drive, for two-level atoms."""
-        return leading_power(self) if self.allowed else None
+        return self._derived().leading_power
 
     @property
     def symmetry_factor(self) -> int:
@@ -85,7 +91,9 @@ class Diagram(BareDiagram):
             >>> ax = dk.diagram("(a2)(g9)(d1)").plot()
             >>> ax.figure.savefig("diagram.png")
         """
-        return cast("Axes", Displayable.exporter("drawing.canvas:plot_on")(self, ax))
+        from diagramkit.export.drawing.canvas import plot_on
+
+        return plot_on(self, ax)
 
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The graph of the diagram. networkx can write it as GraphML, GEXF or GML.
@@ -100,23 +108,17 @@ class Diagram(BareDiagram):
             >>> list(graph.edges("2b", data="kind"))
             [('2b', '1b', 'solid'), ('2b', '1b', 'dashed')]
         """
-        from diagramkit.graph.networks import DiagramGraph, FrequencyText
+        from diagramkit.graph.networks import diagram_graph
 
-        graph = DiagramGraph(name=self.label)
-        for node in self.nodes:
-            graph.add_node(node.name, shape="box" if isinstance(node, Box) else "circle", atom=node.atom)
-        graph.add_node(DETECTOR, shape=DETECTOR)
-        for arrow in self.arrows:
-            label = {} if arrow.frequency is None else {"frequency": FrequencyText.of(arrow.frequency)}
-            graph.add_edge(arrow.source, arrow.target, kind=arrow.kind.value, **label)
+        graph, frequencies = diagram_graph(self), {(a.source, a.kind.value): a.frequency for a in self.arrows}
+        for source, _, arrow in graph.edges(data=True) if self.allowed else ():
+            arrow["frequency"] = str(frequencies[source, arrow["kind"]])
         return graph
 
     def _frequencies(self) -> dict[tuple[int, Kind], Frequency]:
-        if not self.allowed:
-            return {}
-        labels = label_frequencies(self)
-        return {
-            (atom, kind): unpack(packed, labels.variables)
-            for kind, emitted in ((Kind.SOLID, labels.solid), (Kind.DASHED, labels.dashed))
-            for atom, packed in enumerate(emitted)
-        }
+        return self._derived().frequencies
+
+    def _derived(self) -> "Derivation":
+        from diagramkit.combiner.derivation import derive  # Late, because counting does without networkx.
+
+        return derive(self)

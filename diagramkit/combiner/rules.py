@@ -1,72 +1,197 @@
-"""A set of rules: the blocks and products that one or more rule files name."""
+"""The rules of the paper, each as a function on a networkx graph. `RULES`, at the end, lists them.
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cache, cached_property
-from pathlib import Path
+An edge is an arrow, and has a `kind`. Its sign s is -1 if it is solid and +1 if it is dashed. The node "detector"
+takes the two arrows that leave. The other nodes are
 
-from diagramkit.combiner.blocks import build_block
-from diagramkit.combiner.rule_file import read_rule_file
-from diagramkit.combiner.wiring import build_product
-from diagramkit.errors import InputError
-from diagramkit.files.reading import PathLike, as_path
-from diagramkit.graph.diagram import Product
-from diagramkit.graph.nodes import Block
-from diagramkit.graph.topology import Topology
+- in a *wiring*, the atoms 0, 1, ..., each with its `block`. An arrow into an atom has the `port` at which it ends.
+- in a *diagram*, the circles and boxes, each with its `shape` and `atom`, as `Diagram.to_networkx()` gives them.
+  Once the diagram is labelled, each arrow has a `frequency`.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+import networkx as nx
+
+from diagramkit.graph.arrows import DETECTOR, Arrow, Kind
 
 
 @dataclass(frozen=True)
-class Rules:
-    blocks: tuple[Block, ...]
-    products: tuple[Product, ...]
+class Verdict:
+    """True if a rule holds. Otherwise it has the objection, and perhaps the kind or the arrows at fault."""
 
-    @cached_property
-    def _by_topology(self) -> dict[Topology, Product]:
-        return {product.topology.canonical(): product for product in self.products}
+    objection: str = ""
+    kind: Kind | None = None
+    arrows: tuple[Arrow, ...] = ()
 
-    def product_of(self, canonical: Topology) -> Product:
-        """The named product of a topology in canonical form, or the bare topology if it has no name."""
-        return self._by_topology.get(canonical) or Product(canonical)
-
-    def product_as_written(self, topology: Topology) -> Product:
-        """As `product_of`, but with the atoms numbered as in `topology`."""
-        named = self.product_of(topology.canonical())
-        return named if named.topology == topology else Product(topology)
+    def __bool__(self) -> bool:
+        return not self.objection
 
 
-def load_rules(path: PathLike | None) -> Rules:
-    """The rules of a user's file, or those that ship with the package."""
-    return _shipped() if path is None else _read(as_path(path))
+def ports_match(wiring: nx.MultiDiGraph) -> Verdict:
+    """Each atom emits one arrow of each kind, each port takes one of its kind, and the detector takes one of each.
+
+    Formula:  n_out(atom, kind) = n_in(port) = n_in(detector, kind) = 1
+    """
+    blocks = nx.get_node_attributes(wiring, "block")
+    for kind in Kind:
+        arrows = _of_kind(wiring, kind)
+        for atom in blocks:
+            if (emitted := arrows.out_degree(atom)) != 1:
+                number = f"{emitted} {kind} arrows" if emitted else f"no {kind} arrow"
+                return Verdict(f"atom {atom + 1} emits {number}, and one is needed.", kind)
+        for atom, block in blocks.items():
+            arriving = Counter(port for _, _, port in arrows.in_edges(atom, data="port"))
+            if not arriving.keys() <= set(block.inputs):
+                return Verdict(f"a {kind} arrow reaches atom {atom + 1} at no port of block {block.name}.", kind)
+            for port in block.inputs:
+                if (taken := arriving[port]) != (1 if port.kind is kind else 0):
+                    number = {0: "no arrow reaches", 1: f"a {kind} arrow reaches"}.get(taken, f"{taken} arrows reach")
+                    where = f"the port {port.name!r} of atom {atom + 1} (block {block.name})"
+                    return Verdict(f"{number} {where}, which takes one {port.kind} arrow.", kind)
+        if arrows.in_degree(DETECTOR) > 1:
+            return Verdict(f"the detector has a {kind} arrow already, and takes one.", kind)
+        if arrows.in_degree(DETECTOR) == 0:
+            return Verdict(f"no {kind} arrow reaches the detector, and one is needed.", kind)
+    return Verdict()
 
 
-@cache
-def _shipped() -> Rules:
-    package = Path(__file__).parents[1]
-    # The wheel holds the files inside the package, and a checkout beside it.
-    folder = package / "rules" if (package / "rules").is_dir() else package.parent / "rules"
-    sets = [_read(path) for path in sorted(folder.glob("*.toml"))]
-    return Rules(
-        tuple(dict.fromkeys(block for rules in sets for block in rules.blocks)),
-        tuple(product for rules in sets for product in rules.products),
-    )
+def links_survive_average(wiring: nx.MultiDiGraph) -> Verdict:
+    """An arrow between two atoms carries the random phase exp(-i s k r), which one of the other kind has to cancel.
 
-
-def _read(path: Path) -> Rules:
-    file = read_rule_file(path)
-    blocks = {name: build_block(name, rule, f"{path}: blocks.{name}") for name, rule in file.blocks.items()}
-    products = [build_product(name, rule, blocks, f"{path}: products.{name}") for name, rule in file.products.items()]
-    _check_distinct(((t, b.name) for b in blocks.values() for t in b.terms), f"{path}: blocks", "the term name")
-    notations = ((p.topology.canonical().notation, str(p.name)) for p in products)
-    _check_distinct(notations, f"{path}: products", "the topology")
-    _check_distinct(((str(p.formula), str(p.name)) for p in products), f"{path}: products", "the blocks")
-    return Rules(tuple(blocks.values()), tuple(products))
-
-
-def _check_distinct(owned: Iterable[tuple[str, str]], place: str, what: str) -> None:
-    owners: dict[str, str] = {}
-    for item, owner in owned:
-        if (other := owners.setdefault(item, owner)) != owner:
-            raise InputError(
-                f"{place}: {other!r} and {owner!r} share {what} {item!r}, so their diagrams could not be "
-                "told apart. Change or remove one."
+    Formula:  Σ s = 0  over the arrows between any two atoms, in either direction
+    """
+    phases: Counter[tuple[int, int]] = Counter()
+    for source, target, kind in wiring.edges(data="kind"):
+        if target not in (DETECTOR, source):
+            phases[min(source, target), max(source, target)] += Kind(kind).sign
+    for (first, second), phase in sorted(phases.items()):
+        if phase:
+            spare, lacking = (Kind.SOLID, Kind.DASHED) if phase < 0 else (Kind.DASHED, Kind.SOLID)
+            return Verdict(
+                f"the disorder average kills this wiring. Atoms {first + 1} and {second + 1} share "
+                f"a {spare} arrow, and need a {lacking} one to cancel its phase."
             )
+    return Verdict()
+
+
+def no_recurrence(wiring: nx.MultiDiGraph) -> Verdict:
+    """No amplitude returns to an atom that it has left. In a dilute medium that is weaker by a power of 1/(k r).
+
+    Formula:  no cycle  a → b → ... → a  of arrows of one kind
+    """
+    for kind in Kind:
+        if not nx.is_directed_acyclic_graph(arrows := _of_kind(wiring, kind)):
+            cycle = min(nx.simple_cycles(arrows), key=min)
+            start = cycle.index(min(cycle))
+            path = " -> ".join(str(atom + 1) for atom in cycle[start:] + cycle[: start + 1])
+            return Verdict(f"the arrows {path} are recurrent scattering. Each has to lead on to the detector.", kind)
+    return Verdict()
+
+
+def no_closed_loop(diagram: nx.MultiDiGraph) -> Verdict:
+    """A cycle of arrows needs a way out, or a cause would have to follow its effect.
+
+    Formula:  a path  node → ... → detector  from every circle and box
+
+    The verdict has the arrows of the first loop, in the order of a walk that starts solid and prefers dashed arrows.
+    """
+    trapped = set().union(*nx.attracting_components(diagram)) - {DETECTOR}
+    if not trapped:
+        return Verdict()
+    arrows = [Arrow(Kind(kind), a, b) for a, b, kind in diagram.edges(data="kind") if a in trapped]
+    loops = nx.DiGraph()
+    loops.add_edges_from((arrow.source, arrow.target) for arrow in reversed(arrows))
+    start = next(arrow.source for arrow in arrows if arrow.kind is Kind.SOLID)
+    place = {node: k for k, node in enumerate(nx.dfs_preorder_nodes(loops, start))}
+    walk = sorted((arrow for arrow in arrows if arrow.source in place), key=lambda arrow: place[arrow.source])
+    return Verdict(f"no arrow leads from {', '.join(place)} to the detector.", arrows=tuple(walk))
+
+
+def frequency_is_conserved(diagram: nx.MultiDiGraph) -> Verdict:
+    """The atoms are in a steady state, so no node changes the signed sum of frequencies. Nor does the detector.
+
+    Formula:  Σ_in s ω = Σ_out s ω
+    """
+    for node in diagram:
+        if excess := excess_frequency(diagram, node):
+            return Verdict(f"the arrows into and out of {node} differ in {', '.join(excess)}.")
+    return Verdict()
+
+
+def excess_frequency(diagram: nx.MultiDiGraph, node: str) -> dict[str, int]:
+    """Σ_in s ω - Σ_out s ω over the arrows of a node that are labelled, as the coefficient of each variable."""
+    excess: Counter[str] = Counter()
+    for side, edges in ((1, diagram.in_edges), (-1, diagram.out_edges)):
+        for _, _, arrow in edges(node, data=True):
+            sign = side * Kind(arrow["kind"]).sign
+            for variable, factor in arrow["frequency"].terms if arrow.get("frequency") else ():
+                excess[variable] += sign * factor
+    return {variable: factor for variable, factor in excess.items() if factor}
+
+
+def leading_power(diagram: nx.MultiDiGraph) -> int:
+    """The power of the Rabi frequency with which the value starts at weak drive, for two-level atoms.
+
+    The laser supplies the amplitudes that the n₋ solid and n₊ dashed probes of a node do not, at one power each.
+    A circle needs one more of the kind s that it emits than of the other. A box needs equally many of both, and
+    at least two, because a linear scatterer has no fluctuations.
+
+    Formula:  Σ_circles |n₊ - n₋ - s|  +  Σ_boxes (2 max(2, n₊, n₋) - n₊ - n₋)
+    """
+    power = 0
+    for node, shape in diagram.nodes(data="shape"):
+        probes = Counter(kind for _, _, kind in diagram.in_edges(node, data="kind"))
+        solid, dashed = probes[Kind.SOLID], probes[Kind.DASHED]
+        if shape == "circle":
+            ((_, _, emitted),) = diagram.out_edges(node, data="kind")
+            power += abs(dashed - solid - Kind(emitted).sign)
+        elif shape == "box":
+            power += 2 * max(2, dashed, solid) - dashed - solid
+    return power
+
+
+class Subject(Enum):
+    """What a rule is about, in the order in which a diagram is made."""
+
+    WIRING = auto()
+    """A wiring that breaks the rule is refused."""
+    TERMS = auto()
+    """A choice of terms that breaks it is a forbidden diagram."""
+    LABELS = auto()
+    """It fixes the frequencies of an allowed diagram."""
+    WEAK_DRIVE = auto()
+    """It gives a number, by which `max_power` leaves diagrams out."""
+
+
+class Rule(NamedTuple):
+    name: str
+    subject: Subject
+    apply: Callable[[nx.MultiDiGraph], Verdict | int]
+
+
+RULES = (
+    Rule("ports match", Subject.WIRING, ports_match),
+    Rule("links survive the average", Subject.WIRING, links_survive_average),
+    Rule("no recurrence", Subject.WIRING, no_recurrence),
+    Rule("no closed loop", Subject.TERMS, no_closed_loop),
+    Rule("frequency is conserved", Subject.LABELS, frequency_is_conserved),
+    Rule("leading power", Subject.WEAK_DRIVE, leading_power),
+)
+
+
+def judge(graph: nx.MultiDiGraph, subject: Subject) -> Verdict:
+    """The verdict of the first rule about a subject that the graph breaks, under the name of that rule."""
+    for rule in RULES:
+        if rule.subject is subject and isinstance(verdict := rule.apply(graph), Verdict) and not verdict:
+            return replace(verdict, objection=f"the rule {rule.name!r} is broken: {verdict.objection}")
+    return Verdict()
+
+
+def _of_kind(graph: nx.MultiDiGraph, kind: Kind) -> nx.MultiDiGraph:
+    arrows = nx.create_empty_copy(graph)
+    arrows.add_edges_from(edge for edge in graph.edges(data=True) if edge[2]["kind"] == kind)
+    return arrows

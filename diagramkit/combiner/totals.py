@@ -11,8 +11,9 @@ from functools import cache
 from math import comb
 from operator import mul
 
-from diagramkit.combiner.counting import Count
-from diagramkit.combiner.loops import Fate, atom_steps
+from diagramkit.combiner.counting import Count, check_numbers
+from diagramkit.combiner.packed.loops import Fate, atom_steps
+from diagramkit.graph.checks import require_integer
 
 Ways = tuple[tuple[int, ...], ...]
 """For a stretch of the spine: the number of ways from each fate before it to each fate after it."""
@@ -33,15 +34,19 @@ class Total:
     forbidden: int
     allowed: int
 
+    def __post_init__(self) -> None:
+        require_integer("topologies", self.topologies, least=1)
+        check_numbers(self.order, self.kind, self.weight, self.products, self.forbidden, self.allowed)
+
 
 def add_up(counts: Sequence[Count]) -> list[Total]:
     """The totals of some topologies."""
     keys = ("weight", "products", "forbidden", "allowed")
     return [
-        Total(order, kind, len(own), *(sum(getattr(count, key) for count in own) for key in keys))
+        Total(order, kind, len(alike), *(sum(getattr(count, key) for count in alike) for key in keys))
         for order in dict.fromkeys(count.order for count in counts)
         for kind in ("ladder", "crossed")
-        if (own := [count for count in counts if (count.order, count.kind) == (order, kind)])
+        if (alike := [count for count in counts if (count.order, count.kind) == (order, kind)])
     ]
 
 
@@ -50,9 +55,13 @@ def totals_of(order: int) -> list[Total]:
     for size in range(1, order + 1):  # From below, so that no recursion gets deep.
         weight, topologies, products = _labelled(size), _crossed(size, 0), _crossed(size, 1)
     ladder = Total(order, "ladder", _trees(order, 0), weight[0], _trees(order, 1), 0, _trees(order, 1))
+    if order == 1:
+        return [ladder]
     forbidden = products[Fate.TRAPPED]
-    crossed = Total(order, "crossed", sum(topologies), weight[1], sum(products), forbidden, sum(products) - forbidden)
-    return [total for total in (ladder, crossed) if total.topologies]
+    return [
+        ladder,
+        Total(order, "crossed", sum(topologies), weight[1], sum(products), forbidden, sum(products) - forbidden),
+    ]
 
 
 @cache
@@ -64,7 +73,10 @@ def _labelled(size: int) -> tuple[int, int]:
 
 @cache
 def _labelled_forests(size: int) -> int:
-    ways = (comb(size - 1, own - 1) * _labelled(own)[0] * _labelled_forests(size - own) for own in range(1, size + 1))
+    ways = (
+        comb(size - 1, first - 1) * _labelled(first)[0] * _labelled_forests(size - first)
+        for first in range(1, size + 1)
+    )
     return sum(ways) if size else 1
 
 
@@ -91,14 +103,14 @@ def _forests(size: int, power: int) -> tuple[int, ...]:
 @cache
 def _branches(size: int, power: int, pairs: int) -> int:
     """The forests below a spine atom, whose arrows are shared out between `pairs` pairs of circles."""
-    return sum(ways << 2 * k * pairs for k, ways in enumerate(_forests(size - 1, power)))
+    return sum(ways * int(4 ** (k * pairs)) for k, ways in enumerate(_forests(size - 1, power)))
 
 
 @cache
 def _terms(place: tuple[bool, bool], power: int) -> list[Ways]:
     """The box and the pair of circles of a spine atom without children. A topology has no choice of terms."""
     circles = tuple(
-        tuple(sum(fate is after for _, fate in own[:-1]) for after in Fate) for own in atom_steps(0, *place)
+        tuple(sum(fate is after for _, fate in steps[:-1]) for after in Fate) for steps in atom_steps(0, *place)
     )
     return [_UNCHANGED, circles][: power + 1]
 

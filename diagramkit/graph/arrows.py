@@ -1,5 +1,6 @@
 """Arrows, the ports at their ends, and the frequencies they carry."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -32,6 +33,12 @@ class Direction(StrEnum):
     OUT = "out"
 
 
+@lru_cache(maxsize=4096)
+def variable_names(number: int) -> tuple[str, ...]:
+    """ω for a single integration variable, and ω1, ω2, ... for more."""
+    return ("ω",) if number == 1 else tuple(f"ω{k + 1}" for k in range(number))
+
+
 def variable_latex(variable: str) -> str:
     """LaTeX for ν, ω, ω1, ω2, ..."""
     if variable == NU:
@@ -44,6 +51,12 @@ class Frequency:
     """A sum of (variable, coefficient) terms, counted from the laser frequency. False if it is zero."""
 
     terms: tuple[tuple[str, int], ...] = ()
+
+    @classmethod
+    def parse(cls, text: str) -> "Frequency":
+        """The inverse of `str`."""
+        found = re.findall(r"(-?)([0-9]*)([νω][0-9]*)", text)
+        return cls(tuple((name, int(sign + (digits or "1"))) for sign, digits, name in found))
 
     def __bool__(self) -> bool:
         return bool(self.terms)

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass, field
 
+from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import DETECTOR, Arrow, Kind
+from diagramkit.graph.checks import freeze, require
 from diagramkit.graph.display import Displayable
 from diagramkit.graph.nodes import Block, node_name
+from diagramkit.graph.terms import box_term, shared_out
 from diagramkit.graph.topology import Topology
+
+_KINDS = tuple(Kind)
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,18 +26,45 @@ class Product:
     blocks: tuple[Block, ...] = field(default=(), hash=False)
     written: tuple[int, ...] = ()
 
+    def __post_init__(self) -> None:
+        require(isinstance(self.topology, Topology), "topology", "a Topology", self.topology)
+        if self.blocks or self.written:
+            freeze(self, "blocks", Block)
+            freeze(self, "written", int)
+            found = [([port.kind for port in block.inputs], len(block.terms)) for block in self.blocks]
+            needed = [([kind for _, kind in arrows], box_term(len(arrows)) + 1) for arrows in self.topology.inputs]
+            if found != needed or sorted(self.written) != list(range(len(needed))):
+                raise InputError(f"the blocks do not fit the topology {quoted(self.topology.notation)}.")
+
     @property
     def formula(self) -> str | None:
         """The blocks as the paper writes them, such as `(A)(G)(D)`."""
         return "".join(f"({self.blocks[atom].name})" for atom in self.written) or None
 
 
-@dataclass(frozen=True, slots=True, repr=False)
+@dataclass(frozen=True, slots=True, repr=False, eq=False)
 class BareDiagram(Displayable):
-    """One term for each atom of a product, numbered as in `nodes.expand`. It has no frequencies yet."""
+    """One term for each atom of a product, numbered as in `graph.terms`. It has no frequencies yet."""
 
     product: Product
     terms: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        require(isinstance(self.product, Product), "product", "the `product` of a diagram", self.product)
+        freeze(self, "terms", int)
+        boxes = self.topology.box_terms
+        require(len(self.terms) == len(boxes), "terms", f"one for each of the {len(boxes)} atoms", self.terms)
+        for atom, (term, box) in enumerate(zip(self.terms, boxes, strict=True)):
+            if not 0 <= term <= box:
+                raise InputError(f"terms[{atom}]: a number from 0 to {quoted(box)} is needed, got {quoted(term)}.")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, BareDiagram):
+            return NotImplemented
+        return (self.terms, self.product) == (other.terms, other.product)
+
+    def __hash__(self) -> int:
+        return hash((self.product, self.terms))
 
     def __str__(self) -> str:
         return self.label
@@ -65,19 +97,15 @@ class BareDiagram(Displayable):
     @property
     def wiring(self) -> dict[tuple[int, Kind], Arrow]:
         """The arrow of each kind that each atom emits, without its frequency."""
-        topology = self.topology
-        boxed = [term == box for term, box in zip(self.terms, topology.box_terms, strict=True)]
-
-        def node(atom: int, emits: Kind) -> str:
-            return node_name(atom, None if boxed[atom] else emits)
-
-        targets = {
-            arrow: node(atom, Kind.SOLID if self.terms[atom] >> k & 1 else Kind.DASHED)
-            for atom, arrows in enumerate(topology.inputs)
-            for k, arrow in enumerate(arrows)
-        }
+        sources: dict[tuple[int, Kind], str] = {}
+        targets: dict[tuple[int, Kind], str] = {}
+        for atom, (term, arrows) in enumerate(zip(self.terms, self.topology.inputs, strict=True)):
+            for emits, taken in shared_out(term, len(arrows)):
+                name = node_name(atom, emits)
+                sources |= {(atom, kind): name for kind in ([emits] if emits else _KINDS)}
+                targets |= {arrows[k]: name for k in taken}
         return {
-            (atom, kind): Arrow(kind, node(atom, kind), targets.get((atom, kind), DETECTOR))
-            for atom in range(topology.order)
-            for kind in (Kind.SOLID, Kind.DASHED)
+            (atom, kind): Arrow(kind, sources[atom, kind], targets.get((atom, kind), DETECTOR))
+            for atom in range(self.topology.order)
+            for kind in _KINDS
         }

@@ -8,6 +8,8 @@ from math import factorial, prod
 from typing import TYPE_CHECKING, Literal
 
 from diagramkit.graph.arrows import DETECTOR, Kind
+from diagramkit.graph.checks import freeze, require
+from diagramkit.graph.terms import box_term
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,6 +27,11 @@ class Topology:
     """
 
     depths: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        freeze(self, "depths", int)
+        fits = self.depths and all(0 <= depth <= before + 1 for before, depth in pairwise((-1, *self.depths)))
+        require(fits, "depths", "a tuple that starts at 0, never falls below, and rises in steps of 1", self.depths)
 
     def __str__(self) -> str:
         return self.notation
@@ -70,7 +77,7 @@ class Topology:
 
         First come the solid and dashed arrow of each child, then the spine's solid and dashed arrow.
         """
-        inputs = [[(child, kind) for child in own for kind in Kind] for own in self.children]
+        inputs = [[(child, kind) for child in children for kind in Kind] for children in self.children]
         for left, right in pairwise(self.spine):
             inputs[left].append((right, Kind.DASHED))
             inputs[right].append((left, Kind.SOLID))
@@ -79,7 +86,7 @@ class Topology:
     @cached_property
     def box_terms(self) -> tuple[int, ...]:
         """The number of each atom's box. The terms below it are its pairs of circles."""
-        return tuple(1 << len(arrows) for arrows in self.inputs)
+        return tuple(box_term(len(arrows)) for arrows in self.inputs)
 
     def sorted_trees(self) -> list[tuple[Tree, tuple[int, ...]]]:
         """The tree below each atom with its children in canonical order, and its atoms in that order.
@@ -120,9 +127,9 @@ class Topology:
         trees = [tree for tree, _ in self.sorted_trees()]
         automorphisms = prod(
             factorial(twins)
-            for own in self.children
-            if len(own) > 1
-            for twins in Counter(trees[child] for child in own).values()
+            for children in self.children
+            if len(children) > 1
+            for twins in Counter(trees[child] for child in children).values()
         )
         spine = [trees[atom] for atom in self.spine]
         return factorial(self.order) // automorphisms * (1 if spine == spine[::-1] else 2)

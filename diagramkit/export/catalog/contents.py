@@ -4,9 +4,10 @@ import pickle
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any, NamedTuple, Optional, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Optional
 
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.display import Displayable
 from diagramkit.physics.setup import Setup
@@ -50,6 +51,12 @@ class Catalog(Displayable):
     setup: Setup = field(default_factory=Setup)
     """The atom and the channel of the values."""
 
+    def __post_init__(self) -> None:
+        freeze(self, "products", Product)
+        require_integer("at_most", self.at_most)
+        for name, given in (("entries", self.entries), ("diagrams", self.diagrams)):
+            require(callable(given), name, "a function that starts a pass through them", given)
+
     def __iter__(self) -> Iterator[Diagram]:
         return self.diagrams()
 
@@ -82,7 +89,9 @@ class Catalog(Displayable):
             >>> table.groupby("kind").size().to_dict()
             {'crossed': 8, 'ladder': 10}
         """
-        return cast("pd.DataFrame", Displayable.exporter("catalog.tables:to_pandas")(self))
+        from diagramkit.export.catalog.tables import to_pandas
+
+        return to_pandas(self)
 
     @property
     def title(self) -> str:

@@ -6,14 +6,15 @@ from functools import lru_cache, partial
 from operator import itemgetter
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.frequencies import label_frequencies, unpack
-from diagramkit.combiner.integrand import build_integrand
-from diagramkit.combiner.weak_field import leading_power
+from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
+from diagramkit.combiner.packed.integrands import build_integrand
+from diagramkit.combiner.packed.weak_field import leading_power
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import node_name
+from diagramkit.graph.terms import receivers, shared_out
 from diagramkit.graph.topology import Topology
 
 FORMAT = "diagramkit-catalog"
@@ -22,8 +23,6 @@ FORMAT_VERSION = 2
 compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _string = json.encoder.encode_basestring
 
-_Labelled = tuple[Kind, int | None]
-"""An arrow's kind and packed frequency."""
 _Sent = tuple[bool, int | None, int | None]
 """Whether an atom is a box, and the packed frequencies of its solid and its dashed arrow."""
 _SOLID, _DASHED = Kind
@@ -109,8 +108,8 @@ def _derived(diagram: Diagram) -> str:
     sent = list(zip(boxed, solid, dashed, strict=True))
     nodes, arrows = [], []
     for atom, pick in enumerate(_neighbours(topology)):
-        own, entering = _atom(atom, terms[atom], topology.inputs[atom], variables, pick(sent))
-        nodes.append(own)
+        of_atom, entering = _atom(atom, terms[atom], topology.inputs[atom], variables, pick(sent))
+        nodes.append(of_atom)
         arrows += entering
     for kind, atom, packed in ((_SOLID, topology.spine[-1], solid), (_DASHED, topology.spine[0], dashed)):
         source = node_name(atom, None if boxed[atom] else kind)
@@ -121,7 +120,7 @@ def _derived(diagram: Diagram) -> str:
 @lru_cache(maxsize=256)
 def _neighbours(topology: Topology) -> list[Callable[[list[_Sent]], tuple[_Sent, ...]]]:
     """For each atom, what picks the emitter of each of its inputs, and then itself. Twice makes it a tuple."""
-    return [itemgetter(*(source for source, _ in own), atom, atom) for atom, own in enumerate(topology.inputs)]
+    return [itemgetter(*(source for source, _ in arrows), atom, atom) for atom, arrows in enumerate(topology.inputs)]
 
 
 @lru_cache(maxsize=24576)
@@ -134,23 +133,16 @@ def _atom(
         (source, boxed, kind, on_solid if kind is _SOLID else on_dashed)
         for (source, kind), (boxed, on_solid, on_dashed) in zip(sources, sent, strict=False)
     ]
-    outputs: dict[Kind | None, list[_Labelled]] = {
-        Kind.DASHED: [(Kind.DASHED, dashed)],
-        Kind.SOLID: [(Kind.SOLID, solid)],
-    }
-    if term == 1 << len(incoming):
-        outputs = {None: outputs[Kind.SOLID] + outputs[Kind.DASHED]}
-    inputs: dict[Kind | None, list[_Labelled]] = {node: [] for node in outputs}
-    arrows = []
-    for k, (source, boxed, kind, frequency) in enumerate(incoming):
-        node = None if None in outputs else Kind.SOLID if term >> k & 1 else Kind.DASHED
-        inputs[node].append((kind, frequency))
-        ends = node_name(source, None if boxed else kind), node_name(atom, node)
-        arrows.append(_arrow(kind, *ends, frequency, variables))
+    ending = receivers(term, len(incoming))
+    arrows = [
+        _arrow(kind, node_name(source, None if boxed else kind), node_name(atom, ending[k]), frequency, variables)
+        for k, (source, boxed, kind, frequency) in enumerate(incoming)
+    ]
     nodes = []
-    for node, own in outputs.items():
-        ports = [_port(*port, "in", variables) for port in inputs[node]] + [
-            _port(*port, "out", variables) for port in own
+    for node, taken in shared_out(term, len(incoming)):
+        ports = [_port(*incoming[k][2:], "in", variables) for k in taken]
+        ports += [
+            _port(kind, f, "out", variables) for kind, f in ((_SOLID, solid), (_DASHED, dashed)) if node in (kind, None)
         ]
         shape = "circle" if node else "box"
         nodes.append(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact, physics_document
 from diagramkit.export.escaping import csv_cell
-from diagramkit.export.extras import optional
+from diagramkit.export.extras import from_extra
 from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Arrow
 from diagramkit.graph.nodes import Box
@@ -75,9 +75,10 @@ def _row(entry: Entry) -> dict[str, Any]:
 
 
 def to_pandas(catalog: Catalog) -> "pd.DataFrame":
-    library = optional("pandas", "to_pandas()", "pandas")
+    with from_extra("pandas", "to_pandas()"):
+        import pandas as pd
     rows = [_row(entry) | {"values": entry[1] and entry[1].values} for entry in catalog.entries()]
-    frame: pd.DataFrame = library.DataFrame(rows, columns=_columns(catalog))
+    frame = pd.DataFrame(rows, columns=_columns(catalog))
     frame = frame.astype({"allowed": bool, "elastic": "boolean", "leading_power": "Int64"})
     frame.attrs = {"merged": catalog.merged, **(physics_document(catalog) or {})}
     return frame
@@ -117,8 +118,8 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         return "".join(f'<data key="{owner}_{key}">{text}</data>' for key, text in texts.items())
 
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    for owner, own in keys.items():
-        for key, kind in own.items():
+    for owner, types in keys.items():
+        for key, kind in types.items():
             yield f'<key id="{owner}_{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n'
     yield f'<graph edgedefault="directed">{data("graph", settings)}\n'
     for number, entry in enumerate(entries, 1):
