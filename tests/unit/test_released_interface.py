@@ -10,10 +10,10 @@ from support import ROOT, deviation
 import diagramkit as dk
 
 FOLDER = ROOT / "tests" / "data" / "release-1"
-SECOND = FOLDER.with_name("release-2")
-RELEASES = [json.loads((folder / "interface.json").read_text()) for folder in (FOLDER, SECOND)]
+SECOND, THIRD = FOLDER.with_name("release-2"), FOLDER.with_name("release-3")
+RELEASES = [json.loads((folder / "interface.json").read_text()) for folder in (FOLDER, SECOND, THIRD)]
 COMMANDS = [item for release in RELEASES for item in release["commands"].items()]
-each_release = pytest.mark.parametrize("released", RELEASES, ids=[FOLDER.name, SECOND.name])
+each_release = pytest.mark.parametrize("released", RELEASES, ids=[FOLDER.name, SECOND.name, THIRD.name])
 
 
 @each_release
@@ -93,4 +93,40 @@ def test_pickles_of_the_second_release_load_with_all_their_names(tmp_path):
         assert items[name] == dk.load(SECOND.with_name("format-2") / f"{name}.json") == dk.load(tmp_path / "again.json")
     assert isinstance(items["intensity"], dk.CloudIntensity)
     assert items["intensity"].total == pytest.approx(dk.intensity([[0, 0, 0], [0, 31, 12]], rabi=1.3).total)
-    assert items["real-atom"].box("", [], 0.3) == pytest.approx(dk.Atom(1.3, 0.6, transition="0-1").box("", [], 0.3))
+    assert deviation(items["real-atom"].density_matrix(), dk.Atom(1.3, 0.6, transition="0-1").density_matrix()) < 1e-12
+
+
+@pytest.fixture(scope="module")
+def third():
+    return pickle.loads((THIRD / "objects.pickle").read_bytes())
+
+
+@pytest.mark.parametrize(("name", "attributes"), RELEASES[2]["objects"].items(), ids=RELEASES[2]["objects"])
+def test_pickles_of_the_third_release_load_with_all_their_names(third, name, attributes):
+    assert [key for key in attributes if not hasattr(third[name], key)] == []
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".nc"])
+def test_results_of_the_third_release_can_be_stored(third, tmp_path, suffix):
+    media = ("slab", "slab-sweep", "cloud", "cloud-sweep")
+    for name in media:
+        assert third[name] == dk.load(THIRD.with_name("format-3") / f"{name}{suffix}"), name
+    for name in (*media, "blurred-sweep", "spectrum", "real-spectrum", "sweep"):
+        dk.save(third[name], tmp_path / f"again{suffix}")
+        assert dk.load(tmp_path / f"again{suffix}") == third[name], name
+
+
+def test_other_objects_of_the_third_release_still_work(third):
+    diagram, atom = dk.diagram("a2g9d1"), dk.Atom(1.3, 0.6)
+    assert (third["diagram"], third["topology"], third["integrand"]) == (diagram, diagram.topology, diagram.integrand)
+    assert third["forbidden"].loop == dk.diagram("c1f1d2").loop != ()
+    assert third["circle"] in diagram.nodes and third["box"] in dk.diagram("a2b5").nodes
+    assert (third["count"], third["count-total"]) == (dk.count(3)[0], dk.count(3, totals=True)[0])
+    assert list(third["catalog"]) == list(dk.diagrams(2, allowed=None))
+    assert list(third["stored-catalog"]) == list(dk.diagrams(topology="o-o"))
+    assert third["setup"] == third["stored-catalog"].setup == third["real-spectrum"].setup
+    assert third["verification"].ok and third["error"].result == third["slab"]
+    assert deviation(third["value"].total, dk.value(diagram, rabi=1.3, nu=0.45).total) < 1e-7
+    assert deviation(third["intensity"].total, dk.intensity([[0, 0, 0], [0, 31, 12]], rabi=1.3).total) < 1e-9
+    for then, now in ((third["atom"], atom), (third["real-atom"], dk.Atom(1.3, 0.6, transition="0-1"))):
+        assert deviation(then.density_matrix("-", [0.2]), now.density_matrix("-", [0.2])) < 1e-12
