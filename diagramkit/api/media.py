@@ -53,19 +53,20 @@ class Request:
     def point_of_a_sweep(self, thickness: float, experiment: Experiment) -> Any:
         """It has no profile, since the places in different media share no axis."""
         values = self._values(thickness, experiment, Workers())
-        ranks = {path: np.ndim(own) for path, own in values.items() if path.startswith("profile.")}
+        ranks = {path: np.ndim(reading) for path, reading in values.items() if path.startswith("profile.")}
         return self.kind.point_of(values | {path: np.zeros([0] * n) if n else 0.0 for path, n in ranks.items()})
 
     def _values(self, thickness: float, experiment: Experiment, workers: Workers) -> dict[str, Any]:
         readings: dict[str, Any] = self._solver("solve")(thickness, experiment, self.angles, self.rtol, workers)
         # Files leave out a curve without points, and so its error.
-        readings |= {own.error.path: 0.0 for own in self.kind.measured if own.along and not readings[own.path].size}
+        empty = [curve for curve in self.kind.measured if curve.along and not readings[curve.path].size]
+        readings |= {curve.error.path: 0.0 for curve in empty}
         return readings | vars(experiment) | self.parameters | {"thickness": thickness, "rtol": self.rtol}
 
     def _solver(self, verb: str) -> Any:
         from diagramkit.medium import solver  # It needs scipy.
 
-        shape = {key: own for key, own in self.parameters.items() if key not in _ONLY_UNITS}
+        shape = {key: value for key, value in self.parameters.items() if key not in _ONLY_UNITS}
         return partial(getattr(solver, f"{verb}_{self.kind.name}"), **shape)
 
 

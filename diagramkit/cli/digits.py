@@ -33,7 +33,7 @@ def factor(value: float | None, error: float | None) -> str:
 
 def column(written: Callable[[float, float], str], values: Collection[float], error: float) -> list[str]:
     """Of a curve. If rows would read alike, it also gets the digit in which its error begins."""
-    return told_apart(values, ([written(value, own) for value in values] for own in (error, error / 10)))
+    return told_apart(values, ([written(value, unit) for value in values] for unit in (error, error / 10)))
 
 
 def told_apart(values: Collection[float], versions: Iterable[list[str]]) -> list[str]:

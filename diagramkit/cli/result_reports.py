@@ -52,22 +52,22 @@ def spectrum(result: Spectrum, as_json: bool, *, brief: bool) -> None:
         for p in result.topologies
     ]
     print_table(["topology", "name", "weight", "elastic", "inelastic", "error"], rows, 2)
-    for order, own in () if result.per_atom else result.by_order.items():
+    for order, light in () if result.per_atom else result.by_order.items():
         print(f"\nOrder {order}")
-        totals = [["ladder", *_intensities(own.ladder)], ["crossed", *_intensities(own.crossed)]]
+        totals = [["ladder", *_intensities(light.ladder)], ["crossed", *_intensities(light.crossed)]]
         print_table(["total", "elastic", "inelastic"], totals, 1)
-        print("enhancement 1 + C/L: {} for all light, {} for inelastic light".format(*_factors(own)))
+        print("enhancement 1 + C/L: {} for all light, {} for inelastic light".format(*_factors(light)))
 
 
 def _grid(result: Spectrum) -> None:
-    for order, own in result.by_order.items():
-        columns: dict[str, Intensity] = {} if own.per_atom else {"ladder": own.ladder, "crossed": own.crossed}
-        if own.per_atom or 2 < len(own.topologies) <= _MAX_COLUMNS:
-            columns |= {part.topology: part for part in own.topologies}
-        print(f"Inelastic spectrum of order {order} at {_laser(own)}{'' if own.converged else f', {MISSED}'}")
+    for order, light in result.by_order.items():
+        columns: dict[str, Intensity] = {} if light.per_atom else {"ladder": light.ladder, "crossed": light.crossed}
+        if light.per_atom or 2 < len(light.topologies) <= _MAX_COLUMNS:
+            columns |= {part.topology: part for part in light.topologies}
+        print(f"Inelastic spectrum of order {order} at {_laser(light)}{'' if light.converged else f', {MISSED}'}")
         rows = [
             [f"{nu:g}", *(scientific(c.spectrum[k], c.spectrum_error, c.exponent) for c in columns.values())]
-            for k, nu in enumerate(own.nu)
+            for k, nu in enumerate(light.nu)
         ]
         print_table(["nu", *columns], rows)
         print()
@@ -81,14 +81,14 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
         _grid(point)
     rows = [
         [
-            *map(_setting, (own.rabi, own.saturation, own.detuning, order)),
-            *_intensities(own.ladder),
-            *_intensities(own.crossed),
-            *_factors(own),
-            f"{own.error:.0e}" + f" {MISSED}" * (not own.converged),
+            *map(_setting, (light.rabi, light.saturation, light.detuning, order)),
+            *_intensities(light.ladder),
+            *_intensities(light.crossed),
+            *_factors(light),
+            f"{light.error:.0e}" + f" {MISSED}" * (not light.converged),
         ]
         for point in result.points
-        for order, own in point.by_order.items()
+        for order, light in point.by_order.items()
     ]
     if result.transition:
         print(f"{result.setup}\n")

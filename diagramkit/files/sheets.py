@@ -78,7 +78,7 @@ class Sheet:
         return notes
 
     def texts(self, name: str) -> list[str]:
-        columns = [[row[k] for row in self.rows] for k, own in enumerate(self.names) if own == name]
+        columns = [[row[k] for row in self.rows] for k, heading in enumerate(self.names) if heading == name]
         if not columns:
             raise InputError(f"the column {quoted(name)} is missing.")
         if any(column != columns[0] for column in columns):

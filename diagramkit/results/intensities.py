@@ -21,7 +21,7 @@ class Comparable:
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        names = (own.name for own in fields(self) if own.compare)  # type: ignore[arg-type]
+        names = (field.name for field in fields(self) if field.compare)  # type: ignore[arg-type]
         pairs = ((getattr(self, name), getattr(other, name)) for name in names)
         return all(np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b for a, b in pairs)
 

@@ -57,13 +57,13 @@ class ResultKind:
 
     @cached_property
     def readings(self) -> tuple[Reading, ...]:
-        return (*self.measured, *self.estimates, *(own.error for own in self.measured))
+        return (*self.measured, *self.estimates, *(reading.error for reading in self.measured))
 
     def point_of(self, values: Mapping[str, Any]) -> Any:
         """From its values by their paths."""
-        types: dict[str, Any] = {own.name: own.type for own in fields(self.point)}
+        types: dict[str, Any] = {entry.name: entry.type for entry in fields(self.point)}
         parts = nested(values).items()
-        return self.point(**{key: types[key](**own) if isinstance(own, dict) else own for key, own in parts})
+        return self.point(**{key: types[key](**part) if isinstance(part, dict) else part for key, part in parts})
 
 
 def nested(values: Mapping[str, Any]) -> dict[str, Any]:

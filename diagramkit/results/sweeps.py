@@ -36,7 +36,7 @@ class Sweep(Grid[Spectrum]):
     def by_order(self) -> dict[int, "Sweep"]:
         """The part of each order, with totals and enhancement factors of its own."""
         split = [point.by_order for point in self.points]
-        return {order: replace(self, points=tuple(own[order] for own in split)) for order in split[0]}
+        return {order: replace(self, points=tuple(orders[order] for orders in split)) for order in split[0]}
 
 
 SPECTRUM = ResultKind(

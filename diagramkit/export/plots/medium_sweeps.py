@@ -29,7 +29,7 @@ def draw(axes: "Axes", result: MediumSweep[Any]) -> None:
     factors = lines(np.where(result.array("converged"), result.enhancement, np.nan))
     amplify = lines(np.reshape([*map(amplifies, result.points)], result.enhancement.shape))
     names = list(product(*([unit.equation(name, value) for value in grids[name]] for name in across)))
-    shared = [fact for fact in names[0] if all(fact in own for own in names)]
+    shared = [fact for fact in names[0] if all(fact in facts for facts in names)]
     shown = few(len(names), MAX_CURVES)
     for k in shown:
         curve(axes, x, factors[k], label=", ".join(fact for fact in names[k] if fact not in shared))

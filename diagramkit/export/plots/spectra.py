@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 def draw(axes: "Axes", result: Spectrum) -> None:
     """The totals of every order."""
     orders = result.by_order
-    for order, own in orders.items():
-        _totals(axes, own, f"order {order}, " if len(orders) > 1 else "")
+    for order, light in orders.items():
+        _totals(axes, light, f"order {order}, " if len(orders) > 1 else "")
     axes.legend()
     label_spectrum(axes, result, heading(result, _subject(result) if len(orders) == 1 else "", *_laser(result)))
 
@@ -26,14 +26,14 @@ def draw(axes: "Axes", result: Spectrum) -> None:
 def figure(result: Spectrum) -> "Figure":
     """A row for each order: its totals, and beside them its topologies if they are not too many."""
     orders = result.by_order
-    detailed = any(2 < len(own.topologies) <= MAX_CURVES for own in orders.values())
+    detailed = any(2 < len(light.topologies) <= MAX_CURVES for light in orders.values())
     page = new_figure(10 if detailed else 6, 0.4 + 3.9 * len(orders))
-    for own, row in zip(orders.values(), page.subplots(len(orders), 1 + detailed, squeeze=False), strict=True):
-        _totals(row[0], own)
-        label_spectrum(row[0], own, _subject(own))
+    for light, row in zip(orders.values(), page.subplots(len(orders), 1 + detailed, squeeze=False), strict=True):
+        _totals(row[0], light)
+        label_spectrum(row[0], light, _subject(light))
         row[0].legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
         if detailed:
-            _topologies(row[1], own)
+            _topologies(row[1], light)
     page.suptitle(heading(result, *_laser(result)), wrap=True)
     return page
 

@@ -27,14 +27,14 @@ def places(
     def at(node: Sequence[Any]) -> str:
         return ", ".join(f"{name} {value}" for name, value in zip(axes, node, strict=True))
 
-    own, wanted = [], []
+    snapped, wanted = [], []
     for name, axis in axes.items():
-        own.append(_snapped(found[name], axis))
-        if strangers := set(own[-1]) - set(axis):
+        snapped.append(_snapped(found[name], axis))
+        if strangers := set(snapped[-1]) - set(axis):
             raise InputError(f"{name} {min(strangers)} is not among the values that the file lists for it.")
-        wanted.append(_snapped(axis, own[-1]))  # Of a value that repeats, one copy may have been rounded.
+        wanted.append(_snapped(axis, snapped[-1]))  # Of a value that repeats, one copy may have been rounded.
     waiting: dict[tuple[Any, ...], deque[int]] = defaultdict(deque)
-    for index, node in enumerate(zip(*own, strict=True)):
+    for index, node in enumerate(zip(*snapped, strict=True)):
         waiting[node].append(index)
     chosen = []
     for node in product(*wanted):
@@ -102,6 +102,6 @@ def _snapped(values: Sequence[Any], targets: Sequence[Any]) -> list[Any]:
     for value in set(values) - set(targets):
         if isinstance(value, float) and ordered:
             after = bisect(ordered, value)
-            distance, target = min((abs(own - value), own) for own in ordered[max(after - 1, 0) : after + 1])
+            distance, target = min((abs(near - value), near) for near in ordered[max(after - 1, 0) : after + 1])
             moved[value] = target if distance <= NEAR * abs(target) else value
     return [moved.get(value, value) for value in values]

@@ -32,9 +32,11 @@ def to_xarray(result: Result) -> Any:
     if isinstance(result, Grid):
         coordinates |= {key: ((key,), np.array(axis)) for key, axis in result.axes.items()}
 
+    def labels(name: str) -> Document:
+        return dict(zip(("long_name", "units"), arrays.labels(kind, name), strict=True))
+
     def labelled(group: Document) -> Document:
-        keys = ("long_name", "units")
-        return {name: (*own, dict(zip(keys, arrays.labels(kind, name), strict=True))) for name, own in group.items()}
+        return {name: (*variable, labels(name)) for name, variable in group.items()}
 
     attributes = {key: _attribute(value) for key, value in (preamble(result) | notes).items() if value is not None}
     return optional("xarray", "to_xarray()", "xarray").Dataset(labelled(data), labelled(coordinates), attributes)
@@ -50,8 +52,8 @@ def _attribute(value: Any) -> Any:
 def write_netcdf(result: Result, path: Path) -> None:
     """NetCDF has no complex numbers, so they get a last dimension `complex`, of re and im."""
     data = to_xarray(result)
-    split = {key: ((*own.dims, "complex"), plain(own), own.attrs) for key, own in data.items() if own.dtype.kind == "c"}
-    if split:
+    if arrays := {key: array for key, array in data.items() if array.dtype.kind == "c"}:
+        split = {key: ((*array.dims, "complex"), plain(array), array.attrs) for key, array in arrays.items()}
         data = data.assign(split).assign_coords(complex=["re", "im"], atom=1 + np.arange(data.sizes["atom"]))
     data.to_netcdf(path, engine="scipy")
 

@@ -31,10 +31,11 @@ def from_document(document: Document, source: str, rounding: float | None = None
     with named(source):
         shared = {key: getattr(record, key) for key in (*kind.parameters, "rtol")}
         shared |= {"nu": np.array(record.nu, float), "setup": record.setup()}
-        found = [restoring.restored(kind, own, record, shared, rounding) for own in getattr(record, "points", [record])]
+        records = getattr(record, "points", [record])
+        found = [restoring.restored(kind, stored, record, shared, rounding) for stored in records]
         points = [point for point, _, _ in found]
         if swept:
-            result = _placed(kind.sweep(**{key: own for key, own in record if key in GRID_KEYS}, points=points))
+            result = _placed(kind.sweep(**{key: axis for key, axis in record if key in GRID_KEYS}, points=points))
             result = replace(result, points=tuple(restoring.aligned(result.points)))
     if loss := max(loss for _, loss, _ in found):
         _warn(f"{source} has lost digits. Its values hold to about {loss:.0e}, whatever their errors say.")

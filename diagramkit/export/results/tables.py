@@ -42,7 +42,7 @@ def to_pandas(result: Result) -> Any:
     frame = optional("pandas", "to_pandas()", "pandas").DataFrame(rows or table.columns_of(result, ""))
     frame = frame.astype({name: float for name in frame if frame[name].isna().all()})
     labels = {name: family(kind, "arrays").labels(kind, name) for name in frame}
-    described = {key: {name: own[k] for name, own in labels.items()} for k, key in enumerate(("long_name", "units"))}
+    described = {key: {name: pair[k] for name, pair in labels.items()} for k, key in enumerate(("long_name", "units"))}
     frame.attrs = preamble(result) | table.table_notes(result) | described
     return frame
 

@@ -22,16 +22,16 @@ from diagramkit.results.kinds import ResultKind
 
 def labels(kind: ResultKind, name: str) -> tuple[str, str]:
     """The words and the units of a variable or a column."""
-    own = (kind.axes | {own.name: own for own in kind.readings}).get(name)
-    return (own.words, own.units) if own else LABELS[name]
+    reading = (kind.axes | {reading.name: reading for reading in kind.readings}).get(name)
+    return (reading.words, reading.units) if reading else LABELS[name]
 
 
 def variables(result: Any) -> tuple[Document, Document, Document]:
     """The data and the coordinates, each with its dimensions, and the attributes that say how to read them."""
     points, curves, variable = points_of(result), curves_of(result), on_grid(result)
     data = {
-        own.name: variable(np.array([value_at(own.path, point) for point in points], float), *own.along)
-        for own in held(kind_of(result), curves)
+        reading.name: variable(np.array([value_at(reading.path, point) for point in points], float), *reading.along)
+        for reading in held(kind_of(result), curves)
     }
     data["converged"] = variable([point.converged for point in points])
     coordinates = {key: variable([getattr(point, key) for point in points]) for key in SETTINGS}
@@ -48,6 +48,6 @@ def read(kind: ResultKind, data: Any, notes: Document) -> Document:
         data, _ = arranged(data, name, axis)
     curves = {name: axes.pop(name) for name in kind.axes if name in axes}
     columns = {name: by_point(data, name, axes, ()) for name in SETTINGS if name in data.variables}
-    for own in held(kind, curves, notes["format_version"]):
-        columns[own.path] = by_point(data, own.name, axes, own.along, own.optional)
+    for reading in held(kind, curves, notes["format_version"]):
+        columns[reading.path] = by_point(data, reading.name, axes, reading.along, reading.optional)
     return from_columns(kind, notes, axes, curves, columns)

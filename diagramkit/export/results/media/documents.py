@@ -18,14 +18,14 @@ def value_at(path: str, point: MediumResult) -> Any:
     return plain(attrgetter(path)(point))
 
 
-def own_axes(kind: ResultKind) -> dict[str, Reading]:
+def stored_axes(kind: ResultKind) -> dict[str, Reading]:
     """Those that are stored with each point."""
     return {name: axis for name, axis in kind.axes.items() if name != "nu"}
 
 
 def point_document(point: MediumResult) -> Document:
     kind = kind_of(point)
-    paths = (*SETTINGS, "converged", *(own.path for own in (*own_axes(kind).values(), *kind.readings)))
+    paths = (*SETTINGS, "converged", *(reading.path for reading in (*stored_axes(kind).values(), *kind.readings)))
     return nested({path: value_at(path, point) for path in paths})
 
 
@@ -49,16 +49,17 @@ def in_mrad(result: MediumResult | MediumSweep[Any]) -> list[float]:
 
 def held(kind: ResultKind, curves: Collection[str], version: object = None) -> list[Reading]:
     """The readings that a table or a dataset with these axes has. A curve without points goes, with its error."""
-    gone = [own for own in kind.measured if not set(own.along) <= set(curves) or (own.optional and version == 2)]
-    return [own for own in kind.readings if own not in (*gone, *(curve.error for curve in gone))]
+    gone = [reading for reading in kind.measured if not set(reading.along) <= set(curves)]
+    gone += [reading for reading in kind.measured if reading.optional and version == 2]
+    return [reading for reading in kind.readings if reading not in (*gone, *(curve.error for curve in gone))]
 
 
 def from_columns(
     kind: ResultKind, notes: Document, grid: Axes, curves: Axes, columns: Mapping[str, Sequence[Any]]
 ) -> Document:
     """The rest of a document. `columns` has the settings and each held reading by its path, for every point."""
-    shared: Document = {own.path: [] if own.along else 0.0 for own in kind.readings if not own.optional}
-    shared |= {axis.path: curves.get(name, []) for name, axis in own_axes(kind).items()}
+    shared: Document = {reading.path: [] if reading.along else 0.0 for reading in kind.readings if not reading.optional}
+    shared |= {axis.path: curves.get(name, []) for name, axis in stored_axes(kind).items()}
     points = [nested(shared | dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
     drive = "rabi" if "rabi" in grid else "saturation"
     keys = {"thickness": grid["thickness"], "drive": drive, "values": grid[drive], "detuning": grid["detuning"]}

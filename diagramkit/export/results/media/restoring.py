@@ -10,7 +10,7 @@ from pydantic import Field, StrictBool, StrictFloat, create_model
 
 from diagramkit.errors import InputError
 from diagramkit.export.results.header import Axis, Document, Error, GridRecord, PreambleRecord, check_laser
-from diagramkit.export.results.media.documents import curves_of, own_axes
+from diagramkit.export.results.media.documents import curves_of, stored_axes
 from diagramkit.files.records import Record, named
 from diagramkit.results.kinds import Reading, ResultKind, nested
 from diagramkit.results.media import MediumResult
@@ -34,16 +34,16 @@ def models(kind: ResultKind) -> tuple[type[Record], type[Record]]:
     """Those of one point and of a sweep."""
 
     def model(entries: Document, *bases: type[Record]) -> Any:
-        fields: Document = {key: (model(own), ...) if isinstance(own, dict) else own for key, own in entries.items()}
+        fields: Document = {key: (model(spec), ...) if type(spec) is dict else spec for key, spec in entries.items()}
         return create_model(kind.name, __base__=bases or Record, **fields)
 
-    def entry(own: Reading) -> tuple[Any, Any]:
+    def entry(reading: Reading) -> tuple[Any, Any]:
         shapes = (StrictFloat, list[StrictFloat], list[list[StrictFloat]])
-        value = shapes[len(own.along)] if own in kind.measured else Error
-        return (Error | None, None) if own.optional else (value, ...)
+        value = shapes[len(reading.along)] if reading in kind.measured else Error
+        return (Error | None, None) if reading.optional else (value, ...)
 
-    axes = {axis.path: (list[StrictFloat], ...) for axis in own_axes(kind).values()}
-    point = model(nested(axes | {own.path: entry(own) for own in kind.readings}), _Setting)
+    axes = {axis.path: (list[StrictFloat], ...) for axis in stored_axes(kind).values()}
+    point = model(nested(axes | {reading.path: entry(reading) for reading in kind.readings}), _Setting)
     types = get_type_hints(kind.point)
     parameters = {key: (_Size, ...) if types[key] is float else (_Size | None, None) for key in kind.parameters}
     header = model({"format_version": (Literal[2, 3], ...)} | parameters, PreambleRecord)
@@ -53,12 +53,12 @@ def models(kind: ResultKind) -> tuple[type[Record], type[Record]]:
 
 def restored(kind: ResultKind, record: Any, _: object, shared: Document, __: object) -> tuple[MediumResult, float, str]:
     """The point, the misfit of its enhancement if that exceeds its error, and any other doubt about it."""
-    values = shared | {axis.path: np.array(attrgetter(axis.path)(record), float) for axis in own_axes(kind).values()}
+    values = shared | {axis.path: np.array(attrgetter(axis.path)(record), float) for axis in stored_axes(kind).values()}
     with named(place := f"at thickness {record.thickness:g}, rabi {record.rabi:g}, detuning {record.detuning:g}"):
-        for own in kind.readings:
-            stored = attrgetter(own.path)(record)
-            shape = [len(values[kind.axes[name].path]) for name in own.along]
-            values[own.path] = _array(own.path, stored, shape) if shape else stored
+        for reading in kind.readings:
+            stored = attrgetter(reading.path)(record)
+            shape = [len(values[kind.axes[name].path]) for name in reading.along]
+            values[reading.path] = _array(reading.path, stored, shape) if shape else stored
         point = kind.point_of(values | check_laser(record) | {"thickness": record.thickness})
         if (point.cone.width is None) != (point.cone.width_error is None):
             raise InputError("cone: width and width_error are both numbers, or both null.")

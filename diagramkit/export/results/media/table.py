@@ -30,21 +30,25 @@ def table_layout(result: Any, _: list[Row]) -> Document:
 
 def _blocks(readings: list[Reading]) -> dict[tuple[str, ...], list[Reading]]:
     """The readings that share their rows, by the axes that they run along. The totals come first."""
-    return {own.along: [other for other in readings if other.along == own.along] for own in readings}
+    return {reading.along: [other for other in readings if other.along == reading.along] for reading in readings}
+
+
+def _columns(along: tuple[str, ...], block: list[Reading]) -> list[str]:
+    return [*along, *(reading.name for reading in block)]
 
 
 def table_rows(result: Any) -> list[Row]:
     kind, curves, rows = kind_of(result), curves_of(result), []
     blocks = _blocks(held(kind, curves))
-    of_curves = [name for along, block in blocks.items() if along for name in (*along, *(own.name for own in block))]
+    of_curves = [name for along, block in blocks.items() if along for name in _columns(along, block)]
     mrad: dict[Any, float] = dict(zip(curves.get("angle", ()), in_mrad(result), strict=False))
-    old, new = ([own.name for own in blocks[()] if own.optional == late] for late in (False, True))
+    old, new = ([reading.name for reading in blocks[()] if reading.optional == late] for late in (False, True))
     empty = dict.fromkeys((*SETTINGS, *of_curves, *old, "converged", *new, *["angle_mrad"] * bool(mrad)))
     for point in points_of(result):
         common = empty | {key: getattr(point, key) for key in (*SETTINGS, "converged")} | {"shape": kind.name}
         for along, block in blocks.items():
-            names = (*along, *(own.name for own in block))
-            cells = zip(*(np.ravel(value_at(own.path, point)).tolist() for own in block), strict=True)
+            names = _columns(along, block)
+            cells = zip(*(np.ravel(value_at(reading.path, point)).tolist() for reading in block), strict=True)
             for node, values in zip(product(*map(curves.__getitem__, along)), cells, strict=True):
                 rows.append(common | dict(zip(names, node + values, strict=True)))
     return [row | {"angle_mrad": mrad.get(row["angle"])} for row in rows] if mrad else rows
@@ -55,7 +59,7 @@ class _Curve(Record):
     order: Literal["ascending", "descending"] | list[StrictFloat]
 
 
-class _Layout(Record):
+class _MediumLayout(Record):
     thickness: Axis
     rabi: Axis | None = None
     saturation: Axis | None = None
@@ -65,14 +69,14 @@ class _Layout(Record):
 
 def read(kind: ResultKind, sheet: Sheet, notes: Document) -> tuple[Document, None]:
     """The rest of the document."""
-    layout = validated(_Layout, sheet.notes(_Layout.model_fields), "comments")
+    layout = validated(_MediumLayout, sheet.notes(_MediumLayout.model_fields), "comments")
     grid = {name: axis for name, axis in layout if name in SETTINGS and axis is not None}
     if len(grid) != 3:
         raise InputError("comments: one of rabi and saturation is needed.")
     readings = held(kind, layout.curves, notes.get("format_version"))
-    if strangers := layout.curves.keys() - {name for own in readings for name in own.along}:
+    if strangers := layout.curves.keys() - {name for reading in readings for name in reading.along}:
         raise InputError(f"comments: curves: a {kind.name} has none along {min(strangers)!r} alone.")
-    if sheet.open_end and sheet.last_column in (*SETTINGS, *kind.axes, *(own.name for own in readings)):
+    if sheet.open_end and sheet.last_column in (*SETTINGS, *kind.axes, *(reading.name for reading in readings)):
         raise InputError(CUT_NUMBER)
     if sheet.names[-1] == "shape" and not sheet.rows[-1][-1] and all(row[-1] for row in sheet.rows[:-1]):
         raise InputError(f"line {sheet.lines[-1]} lacks its last cells. The file may be cut short.")
@@ -82,9 +86,9 @@ def read(kind: ResultKind, sheet: Sheet, notes: Document) -> tuple[Document, Non
             curves[name] = in_order(name, part.numbers(name), layout.curves[name].size, layout.curves[name].order)
         rows = _placed(part, grid | {name: curves[name] for name in along})
         settings = [Reading(name, name) for name in SETTINGS if name in sheet.names and not along]
-        for own in (*settings, *blocks[along]):
-            cells = np.array(part.numbers(own.name, optional=own.optional))[rows]
-            columns[own.path] = cells.reshape(-1, *(len(curves[axis]) for axis in along)).tolist()
+        for reading in (*settings, *blocks[along]):
+            cells = np.array(part.numbers(reading.name, optional=reading.optional))[rows]
+            columns[reading.path] = cells.reshape(-1, *(len(curves[axis]) for axis in along)).tolist()
     return from_columns(kind, notes, grid, curves, columns), None
 
 
@@ -99,7 +103,7 @@ def _parts(sheet: Sheet, blocks: list[tuple[str, ...]]) -> dict[tuple[str, ...],
     chosen: dict[tuple[str, ...], list[int]] = {along: [] for along in blocks}
     for k, line in enumerate(sheet.lines):
         if (along := tuple(name for name in cells if cells[name][k] is not None)) not in chosen:
-            allowed = ", or ".join(" and ".join(own) or "none" for own in blocks)
+            allowed = ", or ".join(" and ".join(along) or "none" for along in blocks)
             raise InputError(f"line {line} has values of {' and '.join(along)}. A row has {allowed}.")
         chosen[along].append(k)
     return {along: sheet.only(rows) for along, rows in chosen.items()}

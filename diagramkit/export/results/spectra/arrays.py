@@ -80,16 +80,18 @@ def read(kind: ResultKind, data: Any, notes: Document) -> Document:
     def intensities(prefix: str, *more: str) -> dict[str, Any]:
         along = dict.fromkeys(PER_POINT + ERRORS, more) | ({"spectrum": (*more, "nu")} if "nu" in axes else {})
         needed = (*PER_POINT, "spectrum") if more else ()
-        return {key: values(prefix + key, *own) for key, own in along.items() if key in needed or prefix + key in data}
+        return {
+            key: values(prefix + key, *dims) for key, dims in along.items() if key in needed or prefix + key in data
+        }
 
     laser = {key: values(key) for key in ("rabi", "detuning", "saturation") if key in data.variables}
-    own, totals = intensities("", "topology"), {name: intensities(f"{name}_") for name in TOTALS}
+    by_topology, totals = intensities("", "topology"), {name: intensities(f"{name}_") for name in TOTALS}
     points = [
         {
             **{key: column[i] for key, column in laser.items()},
             **{name: {key: column[i] for key, column in total.items()} for name, total in totals.items()},
             "topologies": [
-                {"spectrum": []} | part | {key: column[i][k] for key, column in own.items()}
+                {"spectrum": []} | part | {key: column[i][k] for key, column in by_topology.items()}
                 for k, part in enumerate(parts)
             ],
         }

@@ -86,13 +86,13 @@ class PointRecord(_Totals):
     orders: tuple[_OrderRecord, ...] = ()
 
 
-class HeaderRecord(PreambleRecord):
+class SpectrumHeaderRecord(PreambleRecord):
     method: Annotated[str, BeforeValidator(lambda given: keyword(given, METHODS))]
 
 
-class SpectrumRecord(PointRecord, HeaderRecord):
+class SpectrumRecord(PointRecord, SpectrumHeaderRecord):
     pass
 
 
-class SweepRecord(GridRecord, HeaderRecord):
+class SweepRecord(GridRecord, SpectrumHeaderRecord):
     points: list[PointRecord]

@@ -11,8 +11,8 @@ from diagramkit.export.results.header import Document, check_laser
 from diagramkit.export.results.spectra.documents import identity
 from diagramkit.export.results.spectra.records import (
     ContributionRecord,
-    HeaderRecord,
     PointRecord,
+    SpectrumHeaderRecord,
     SpectrumRecord,
     SweepRecord,
     numbers,
@@ -35,7 +35,7 @@ def models(_: ResultKind) -> tuple[type[Record], type[Record]]:
 
 
 def restored(
-    kind: ResultKind, record: PointRecord, header: HeaderRecord, shared: Document, rounding: float | None
+    kind: ResultKind, record: PointRecord, header: SpectrumHeaderRecord, shared: Document, rounding: float | None
 ) -> tuple[Spectrum, float, str]:
     """The point, the relative misfit of its totals if that exceeds their errors, and no other doubt."""
     _, first, inverse = np.unique(shared["nu"], return_index=True, return_inverse=True)
@@ -80,7 +80,7 @@ def _agree(a: Contribution, b: Contribution) -> bool:
     )
 
 
-def _contribution(record: ContributionRecord, point: PointRecord, header: HeaderRecord) -> Contribution:
+def _contribution(record: ContributionRecord, point: PointRecord, header: SpectrumHeaderRecord) -> Contribution:
     topology, per_atom = _topology(record.topology), isinstance(point.rabi, tuple)
     with named(topology.notation):
         for key, needed in (("kind", topology.kind), ("weight", 1 if per_atom else topology.weight)):

@@ -72,18 +72,18 @@ def _point_cells(point: Spectrum) -> tuple[Row, Row]:
     totals = {kind: getattr(point, kind) for kind in TOTALS}
     parts = {part.topology: part for part in point.topologies}
 
-    def own(*keys: str) -> Row:
+    def overall(*keys: str) -> Row:
         return {key: getattr(point, key) for key in keys}
 
     def of(intensities: dict[str, Any], *keys: str) -> Row:
         return {f"{name}_{key}": getattr(part, key) for name, part in intensities.items() for key in keys}
 
-    before = own("rabi", "detuning", "saturation") | of(totals, "elastic", "inelastic")
-    before |= own(*FACTORS[:2], "error", "converged") | of(totals, "exponent") | of(parts, *PER_POINT)
-    return before, own(*FACTORS[2:]) | of(totals | parts, *ERRORS)
+    before = overall("rabi", "detuning", "saturation") | of(totals, "elastic", "inelastic")
+    before |= overall(*FACTORS[:2], "error", "converged") | of(totals, "exponent") | of(parts, *PER_POINT)
+    return before, overall(*FACTORS[2:]) | of(totals | parts, *ERRORS)
 
 
-class _Layout(Record):
+class _SpectrumLayout(Record):
     """The comments that say what the table holds. Format version 1 lacks the last two."""
 
     topologies: Annotated[list[dict[str, Any]], Field(min_length=1)]
@@ -101,12 +101,12 @@ class _Layout(Record):
 
 def read(kind: ResultKind, sheet: Sheet, notes: Document) -> tuple[Document, float | None]:
     """The rest of the document, and how exactly its totals must add up if not within the tolerance."""
-    layout = validated(_Layout, sheet.notes(_Layout.model_fields), "comments")
+    layout = validated(_SpectrumLayout, sheet.notes(_SpectrumLayout.model_fields), "comments")
     body = _sweep if notes["format"] == kind.formats[1] else _spectrum
     return body(sheet, layout), _rounding_of_the_end(sheet, layout)
 
 
-def _rounding_of_the_end(sheet: Sheet, layout: _Layout) -> float | None:
+def _rounding_of_the_end(sheet: Sheet, layout: _SpectrumLayout) -> float | None:
     """If the file ends in a number that may be cut, how exactly the totals have to vouch for it."""
     if not sheet.open_end or sheet.open_end == (written := repr(layout.last_number)):
         return None
@@ -120,14 +120,14 @@ def _rounding_of_the_end(sheet: Sheet, layout: _Layout) -> float | None:
     return rounding
 
 
-def _frequencies(found: list[float], layout: _Layout, points: int, *, as_written: bool) -> list[float]:
+def _frequencies(found: list[float], layout: _SpectrumLayout, points: int, *, as_written: bool) -> list[float]:
     """The grid of nu in its original order. Version 1 does not record that, so sorted rows give an ascending grid."""
     if layout.nu_order is None and len(found) == points * layout.frequencies:
         return found[: layout.frequencies] if as_written else sorted(found)[::points]
     return in_order("nu", found, layout.frequencies, layout.nu_order)
 
 
-def _placed(sheet: Sheet, axes: dict[str, Sequence[float]], layout: _Layout) -> list[int]:
+def _placed(sheet: Sheet, axes: dict[str, Sequence[float]], layout: _SpectrumLayout) -> list[int]:
     """The row at each node of a grid, with nu running fastest. The axis of nu is added to `axes`."""
     found = {name: sheet.numbers(name) for name in axes}
     if layout.frequencies:
@@ -135,12 +135,12 @@ def _placed(sheet: Sheet, axes: dict[str, Sequence[float]], layout: _Layout) -> 
         nodes = zip(
             product(*axes.values(), found["nu"][: layout.frequencies]), zip(*found.values(), strict=True), strict=False
         )
-        as_written = all(math.isclose(a, b) for node, own in nodes for a, b in zip(node, own, strict=True))
+        as_written = all(math.isclose(a, b) for node, stored in nodes for a, b in zip(node, stored, strict=True))
         axes["nu"] = _frequencies(found["nu"], layout, math.prod(map(len, axes.values())), as_written=as_written)
     return places(axes, found, lambda a, b: sheet.rows[a] == sheet.rows[b])
 
 
-def _spectrum(sheet: Sheet, layout: _Layout) -> Document:
+def _spectrum(sheet: Sheet, layout: _SpectrumLayout) -> Document:
     axes: dict[str, Sequence[float]] = {}
     if not layout.frequencies:
         raise InputError("frequencies: a spectrum has at least one.")
@@ -158,37 +158,37 @@ def _spectrum(sheet: Sheet, layout: _Layout) -> Document:
     return laser | totals | {"nu": axes["nu"], "topologies": parts}
 
 
-def _sweep(sheet: Sheet, layout: _Layout) -> Document:
+def _sweep(sheet: Sheet, layout: _SpectrumLayout) -> Document:
     grid = validated(GridRecord, sheet.notes(GridRecord.model_fields), "comments")
     axes: dict[str, Sequence[float]] = {grid.drive: grid.values, "detuning": grid.detuning}
     rows, parts = _placed(sheet, axes, layout), layout.parts
     numbers, texts, present = cache(sheet.numbers), cache(sheet.texts), set(sheet.names)
     step = len(axes.get("nu", ())) or 1
 
-    def common(name: str, own: list[int], column: Sequence[Any]) -> Any:
-        for row in own:
-            if column[row] != column[own[0]]:
+    def common(name: str, its_rows: list[int], column: Sequence[Any]) -> Any:
+        for row in its_rows:
+            if column[row] != column[its_rows[0]]:
                 raise InputError(
-                    f"lines {sheet.lines[own[0]]} and {sheet.lines[row]} belong to one point, and disagree in the "
+                    f"lines {sheet.lines[its_rows[0]]} and {sheet.lines[row]} belong to one point, and disagree in the "
                     f"column {quoted(name)}. The file is cut short or edited."
                 )
-        return column[own[0]]
+        return column[its_rows[0]]
 
-    def intensity(name: str, own: list[int], needed: Sequence[str]) -> Document:
+    def intensity(name: str, its_rows: list[int], needed: Sequence[str]) -> Document:
         columns = {key: f"{name}_{key}" for key in (*PER_POINT, *ERRORS)}
-        found = {key: common(c, own, numbers(c)) for key, c in columns.items() if key in needed or c in present}
+        found = {key: common(c, its_rows, numbers(c)) for key, c in columns.items() if key in needed or c in present}
         if needed or f"{name}_spectrum" in present:
-            found["spectrum"] = [numbers(f"{name}_spectrum")[row] for row in own if layout.frequencies]
+            found["spectrum"] = [numbers(f"{name}_spectrum")[row] for row in its_rows if layout.frequencies]
         return found
 
-    def point(own: list[int]) -> Document:
+    def point(its_rows: list[int]) -> Document:
         for name in present.intersection((*FACTORS, "error", "converged")):
-            common(name, own, texts(name))
+            common(name, its_rows, texts(name))
         laser = ("rabi", "detuning", *present.intersection(["saturation"]))
         return {
-            **{name: common(name, own, numbers(name)) for name in laser},
-            **{kind: intensity(kind, own, ()) for kind in TOTALS},
-            "topologies": [part | intensity(name, own, PER_POINT) for name, part in parts.items()],
+            **{name: common(name, its_rows, numbers(name)) for name in laser},
+            **{kind: intensity(kind, its_rows, ()) for kind in TOTALS},
+            "topologies": [part | intensity(name, its_rows, PER_POINT) for name, part in parts.items()],
         }
 
     points = [point(rows[start : start + step]) for start in range(0, len(rows), step)]
