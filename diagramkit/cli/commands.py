@@ -34,14 +34,13 @@ def _root(
 
 
 @app.command()
+@o.taking(o.SELECTION)
 def count(
     context: typer.Context,
-    order: o.Order = None,
-    topology: o.Topology = None,
-    rules: o.Rules = None,
     max_order: o.MaxOrder = None,
     totals: Annotated[bool, typer.Option("--totals", help="Only the totals, which reach far higher orders.")] = False,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
     """Count the diagrams of each topology."""
     report = diagram_reports.totals if totals else diagram_reports.counts
@@ -49,21 +48,13 @@ def count(
 
 
 @app.command("list")
+@o.taking(o.SELECTION, o.FILTERS)
 def list_diagrams(
     context: typer.Context,
-    order: o.Order = None,
-    topology: o.Topology = None,
-    rules: o.Rules = None,
     max_order: o.MaxOrder = None,
     forbidden: Annotated[bool, typer.Option("--forbidden", help="List the forbidden diagrams instead.")] = False,
-    kind: o.KindFilter = None,
-    elastic: o.Elastic = None,
-    boxes: o.Boxes = None,
-    max_power: o.MaxPower = None,
-    merge: o.Merge = False,
-    limit: o.Limit = None,
-    max_diagrams: o.MaxDiagrams = None,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
     """List the allowed diagrams."""
     from diagramkit.combiner.filters import MAX_DIAGRAMS
@@ -71,25 +62,18 @@ def list_diagrams(
     arguments: dict[str, Any] = {"max_diagrams": MAX_DIAGRAMS, "allowed": not forbidden} | o.given(context, "forbidden")
     found = diagramkit.diagrams(**arguments)
     # A search with a limit can still be refused on its way, and then must not leave half a document.
-    diagram_reports.listing(found if limit is None else list(found), merge, as_json)
+    diagram_reports.listing(list(found) if "limit" in arguments else found, arguments["merge"], as_json)
 
 
 @app.command()
+@o.taking(o.PHYSICS)
 def show(
     context: typer.Context,
     label: Annotated[list[str], typer.Argument(help="Such as '(a2)(g9)(d1)', a2 g9 d1 or 'o(o)-o:b.b.1'.")],
     rules: o.Rules = None,
-    rabi: o.Rabi = None,
-    saturation: o.Saturation = None,
-    detuning: o.Detuning = None,
-    nu: o.Nu = None,
-    transition: o.Transition = None,
-    channel: o.Channel = None,
-    larmor: o.Larmor = None,
-    link: o.Link = None,
-    linewidth: o.Linewidth = None,
     rtol: o.Rtol = None,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
     """Show a diagram's integrand and value, or the loop that forbids it."""
     diagram = diagramkit.diagram(" ".join(label), rules=rules)
@@ -103,30 +87,20 @@ def show(
             tolerance(physics.pop("rtol"))
         Settings.parse(**physics).experiment([diagram.topology])
     value = diagramkit.value(diagram, **physics) if physics and diagram.allowed else None
-    diagram_reports.single(diagram, value, as_json, real_atom=transition is not None)
+    diagram_reports.single(diagram, value, as_json, real_atom="transition" in physics)
 
 
 @app.command()
+@o.taking(o.SELECTION, o.PHYSICS)
 def spectrum(
     context: typer.Context,
-    order: o.Order = None,
-    topology: o.Topology = None,
-    rules: o.Rules = None,
     max_order: o.MaxOrder = None,
-    rabi: o.Rabi = None,
-    saturation: o.Saturation = None,
-    detuning: o.Detuning = None,
-    nu: o.Nu = None,
-    transition: o.Transition = None,
-    channel: o.Channel = None,
-    larmor: o.Larmor = None,
-    link: o.Link = None,
-    linewidth: o.Linewidth = None,
     method: o.Method = None,
     rtol: o.Rtol = None,
     jobs: o.Jobs = None,
     output: o.ResultFiles = None,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
     """Compute elastic weights, inelastic spectra and their integrals."""
     from diagramkit.cli import result_reports
@@ -135,23 +109,16 @@ def spectrum(
 
 
 @app.command()
+@o.taking(o.MEDIUM_PHYSICS)
 def slab(
     context: typer.Context,
     thickness: o.Thickness,
     angle: o.Angle = None,
-    rabi: o.MediumRabi = None,
-    saturation: o.Saturation = None,
-    detuning: o.MediumDetuning = None,
-    nu: o.Nu = None,
-    transition: o.MediumTransition = None,
-    channel: o.Channel = None,
-    larmor: o.Larmor = None,
-    link: o.Refused = None,
-    linewidth: o.Linewidth = None,
     rtol: o.MediumRtol = None,
     jobs: o.Jobs = None,
     output: o.ResultFiles = None,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
     """Sum all orders in a slab of atoms: the background, the cone and their spectra."""
     from diagramkit.cli import medium_reports
@@ -160,28 +127,16 @@ def slab(
 
 
 @app.command()
+@o.taking(o.CLOUD, o.MEDIUM_PHYSICS)
 def cloud(
     context: typer.Context,
     thickness: o.Thickness,
     angle: o.Angle = None,
-    aspect: o.Aspect = None,
-    waist: o.Waist = None,
-    radius: o.Radius = None,
-    wavelength: o.Wavelength = None,
-    resolution: o.Resolution = None,
-    rabi: o.MediumRabi = None,
-    saturation: o.Saturation = None,
-    detuning: o.MediumDetuning = None,
-    nu: o.Nu = None,
-    transition: o.MediumTransition = None,
-    channel: o.Channel = None,
-    larmor: o.Larmor = None,
-    link: o.Refused = None,
-    linewidth: o.Linewidth = None,
     rtol: o.MediumRtol = None,
     jobs: o.Jobs = None,
     output: o.ResultFiles = None,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
     """Sum all orders in a Gaussian cloud of atoms: the background, the cone and their spectra."""
     from diagramkit.cli import medium_reports
@@ -190,29 +145,10 @@ def cloud(
 
 
 @app.command()
+@o.taking(o.SELECTION, o.SWEPT_MEDIA, o.SWEPT_PHYSICS)
 def sweep(
     context: typer.Context,
-    order: o.Order = None,
-    topology: o.Topology = None,
-    rules: o.Rules = None,
     max_order: o.MaxOrder = None,
-    thickness: o.SweptThickness = None,
-    shape: o.Shape = None,
-    angle: o.Angle = None,
-    aspect: o.Aspect = None,
-    waist: o.Waist = None,
-    radius: o.Radius = None,
-    wavelength: o.Wavelength = None,
-    resolution: o.Resolution = None,
-    rabi: o.SweptRabi = None,
-    saturation: o.Saturation = None,
-    detuning: o.SweptDetuning = None,
-    nu: o.Nu = None,
-    transition: o.MediumTransition = None,
-    channel: o.Channel = None,
-    larmor: o.Larmor = None,
-    link: o.Link = None,
-    linewidth: o.Linewidth = None,
     spectra: Annotated[
         bool, typer.Option("--spectra", help="Keep spectra, as --nu does, on the default grid.")
     ] = False,
@@ -224,11 +160,12 @@ def sweep(
         list[str] | None, o.output(".json, .csv, .nc, .png, .svg or .pdf. It lets a sweep resume.")
     ] = None,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
     """Compute intensities and enhancement factors over a grid of laser settings, or of media."""
     from diagramkit.cli import medium_reports, result_reports
 
-    report: Callable[..., None] = result_reports.sweep if thickness is None else medium_reports.sweep
+    report: Callable[..., None] = medium_reports.sweep if "thickness" in o.given(context) else result_reports.sweep
     try:
         _report(diagramkit.sweep, context, lambda found: report(found, as_json, brief=bool(output)))
     except KeyboardInterrupt:
@@ -238,24 +175,14 @@ def sweep(
 
 
 @app.command()
+@o.taking(o.SELECTION, o.PHYSICS)
 def verify(
     context: typer.Context,
-    order: o.Order = None,
-    topology: o.Topology = None,
-    rules: o.Rules = None,
-    rabi: o.Rabi = None,
-    saturation: o.Saturation = None,
-    detuning: o.Detuning = None,
-    nu: o.Nu = None,
-    transition: o.Transition = None,
-    channel: o.Channel = None,
-    larmor: o.Larmor = None,
-    link: o.Link = None,
-    linewidth: o.Linewidth = None,
     method: Annotated[o.Text, typer.Option(metavar="NAME", help="Compare only contraction or diagrams.")] = None,
     rtol: o.Rtol = None,
     jobs: o.Jobs = None,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
     """Compare the other methods with the master equation. Exit 1 on a mismatch."""
     from diagramkit.cli import result_reports
@@ -265,33 +192,16 @@ def verify(
 
 
 @app.command()
+@o.taking(o.SELECTION, o.FILTERS, o.PHYSICS)
 def catalog(
     context: typer.Context,
     output: Annotated[list[str], o.output(".json, .jsonl (both also .gz), .csv, .graphml, .tex or .html.")],
     source: Annotated[o.Text, typer.Argument(help="A stored catalog to convert, in place of a selection.")] = None,
-    order: o.Order = None,
-    topology: o.Topology = None,
-    rules: o.Rules = None,
     max_order: o.MaxOrder = None,
     forbidden: Annotated[bool, typer.Option("--forbidden", help="Include the forbidden diagrams.")] = False,
-    kind: o.KindFilter = None,
-    elastic: o.Elastic = None,
-    boxes: o.Boxes = None,
-    max_power: o.MaxPower = None,
-    merge: o.Merge = False,
-    limit: o.Limit = None,
-    max_diagrams: o.MaxDiagrams = None,
-    rabi: o.Rabi = None,
-    saturation: o.Saturation = None,
-    detuning: o.Detuning = None,
-    nu: o.Nu = None,
-    transition: o.Transition = None,
-    channel: o.Channel = None,
-    larmor: o.Larmor = None,
-    link: o.Link = None,
-    linewidth: o.Linewidth = None,
     rtol: o.Rtol = None,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
     """Write a catalog of diagrams, with their values if physics is given."""
     _report(diagramkit.catalog, context, lambda _: diagram_reports.written(output, as_json), keep_missed=False)

@@ -1,5 +1,7 @@
 """The options that commands share. They stay text here: the API reads and checks them."""
 
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from typing import Annotated, Any
 
 import typer
@@ -110,6 +112,37 @@ def output(text: str) -> Any:
 
 
 ResultFiles = Annotated[Texts, output(".json, .csv, .nc, or a plot as .png, .svg or .pdf.")]
+
+Group = dict[str, Any]
+"""Options that go together, by the names that they have in the API."""
+
+SELECTION: Group = {"order": Order, "topology": Topology, "rules": Rules}
+FILTERS: Group = {"kind": KindFilter, "elastic": Elastic, "boxes": Boxes, "max_power": MaxPower, "merge": Merge}
+FILTERS |= {"limit": Limit, "max_diagrams": MaxDiagrams}
+PHYSICS: Group = {"rabi": Rabi, "saturation": Saturation, "detuning": Detuning, "nu": Nu, "linewidth": Linewidth}
+PHYSICS |= {"transition": Transition, "channel": Channel, "larmor": Larmor, "link": Link}
+MEDIUM_PHYSICS = PHYSICS | {"rabi": MediumRabi, "detuning": MediumDetuning}
+MEDIUM_PHYSICS |= {"transition": MediumTransition, "link": Refused}
+SWEPT_PHYSICS = PHYSICS | {"rabi": SweptRabi, "detuning": SweptDetuning, "transition": MediumTransition}
+CLOUD: Group = {"aspect": Aspect, "waist": Waist, "radius": Radius, "wavelength": Wavelength, "resolution": Resolution}
+SWEPT_MEDIA: Group = {"thickness": SweptThickness, "shape": Shape, "angle": Angle} | CLOUD
+
+
+def taking(*groups: Group) -> Callable[[Callable[..., None]], Any]:
+    """Show these options to typer as parameters of a command. They reach its `**_`, and `given` hands them on."""
+    shared = [
+        Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=False if option is Merge else None, annotation=option)
+        for group in groups
+        for name, option in group.items()
+    ]
+
+    def decorated(command: Any) -> Any:
+        *named, _ = signature(command).parameters.values()
+        required = [parameter for parameter in named if parameter.default is parameter.empty]
+        command.__signature__ = Signature([*required, *shared, *named[len(required) :]])
+        return command
+
+    return decorated
 
 
 def given(context: typer.Context, *without: str) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -11,19 +11,29 @@ from diagramkit.physics.setup import Setup
 from diagramkit.results.intensities import Intensity
 from diagramkit.results.views import Views
 
-if TYPE_CHECKING:
-    from diagramkit.results.media import MediumResult
-    from diagramkit.results.spectra import Spectrum
 
-Point = TypeVar("Point", bound="Spectrum | MediumResult")
+class _Point(Protocol):
+    """What a grid reads of its points by name."""
+
+    @property
+    def setup(self) -> Setup: ...
+    @property
+    def nu(self) -> Array: ...
+    @property
+    def description(self) -> str: ...
+    @property
+    def converged(self) -> bool: ...
+
+
+AnyPoint = TypeVar("AnyPoint", bound=_Point)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Grid(Views, Generic[Point]):
+class Grid(Views, Generic[AnyPoint]):
     drive: str
     values: tuple[float, ...]
     detuning: tuple[float, ...]
-    points: tuple[Point, ...]
+    points: tuple[AnyPoint, ...]
 
     def __repr__(self) -> str:
         *others, last = self.axes

@@ -10,8 +10,8 @@ import numpy as np
 
 from diagramkit.errors import InputError
 from diagramkit.export.extras import optional
-from diagramkit.export.results import family
 from diagramkit.export.results.documents import from_document
+from diagramkit.export.results.families import family_of
 from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import named
@@ -27,13 +27,13 @@ def xarray() -> ModuleType:
 
 def to_xarray(result: Result) -> Any:
     """The attribute `axes` keeps their order, whatever is done to the coordinates."""
-    arrays = family(kind := kind_of(result), "arrays")
-    data, coordinates, notes = arrays.variables(result)
+    family = family_of(kind := kind_of(result))
+    data, coordinates, notes = family.variables(result)
     if isinstance(result, Grid):
         coordinates |= {key: ((key,), np.array(axis)) for key, axis in result.axes.items()}
 
     def labels(name: str) -> Document:
-        return dict(zip(("long_name", "units"), arrays.labels(kind, name), strict=True))
+        return dict(zip(("long_name", "units"), family.labels(kind, name), strict=True))
 
     def labelled(group: Document) -> Document:
         return {name: (*variable, labels(name)) for name, variable in group.items()}
@@ -85,5 +85,5 @@ def _document(data: Any) -> Document:
         notes["channel"] = json.loads(notes["channel"])
     if "complex" in data.dims:
         data = data.sel(complex=["re", "im"]).sortby("atom")
-    body: Document = family(kind, "arrays").read(kind, data, notes)
+    body = family_of(kind).read_dataset(kind, data, notes)
     return {key: notes[key] for key in (*NOTES, *kind.parameters) if key in notes} | body

@@ -8,8 +8,8 @@ from typing import Any, cast
 import numpy as np
 
 from diagramkit.errors import DiagramkitWarning
-from diagramkit.export.results import family
 from diagramkit.export.results.coordinates import places
+from diagramkit.export.results.families import family_of
 from diagramkit.export.results.header import GRID_KEYS, Document, grid_keys, kind_in, plain, preamble
 from diagramkit.files.records import named, validated
 from diagramkit.results import Result, kind_of, points_of
@@ -18,7 +18,7 @@ from diagramkit.results.media import MediumResult
 
 
 def to_document(result: Result | MediumResult | Grid[Any]) -> Document:
-    points = list(map(family(kind_of(result), "documents").point_document, points_of(result)))
+    points = list(map(family_of(kind_of(result)).point_document, points_of(result)))
     body = grid_keys(result) | {"points": points} if isinstance(result, Grid) else points[0]
     return preamble(result) | {"nu": plain(result.nu)} | body
 
@@ -26,17 +26,17 @@ def to_document(result: Result | MediumResult | Grid[Any]) -> Document:
 def from_document(document: Document, source: str, rounding: float | None = None) -> Result:
     """What the document says twice must agree within the tolerance, or within `rounding` if that is given."""
     kind = kind_in(document, source)
-    restoring, swept = family(kind, "restoring"), document["format"] == kind.formats[1]
-    record = validated(restoring.models(kind)[swept], document, source)
+    family, swept = family_of(kind), document["format"] == kind.formats[1]
+    record: Any = validated(family.models(kind)[swept], document, source)
     with named(source):
         shared = {key: getattr(record, key) for key in (*kind.parameters, "rtol")}
         shared |= {"nu": np.array(record.nu, float), "setup": record.setup()}
         records = getattr(record, "points", [record])
-        found = [restoring.restored(kind, stored, record, shared, rounding) for stored in records]
+        found = [family.restored(kind, stored, record, shared, rounding) for stored in records]
         points = [point for point, _, _ in found]
         if swept:
             result = _placed(kind.sweep(**{key: axis for key, axis in record if key in GRID_KEYS}, points=points))
-            result = replace(result, points=tuple(restoring.aligned(result.points)))
+            result = replace(result, points=tuple(family.aligned(result.points)))
     if loss := max(loss for _, loss, _ in found):
         _warn(f"{source} has lost digits. Its values hold to about {loss:.0e}, whatever their errors say.")
     if doubts := [doubt for _, _, doubt in found if doubt]:

@@ -9,12 +9,13 @@ from typing import Any
 
 from diagramkit.errors import InputError
 from diagramkit.export.extras import optional
-from diagramkit.export.results import family
 from diagramkit.export.results.documents import from_document
+from diagramkit.export.results.families import family_of
 from diagramkit.export.results.header import NOTES, Document, kind_in, preamble
+from diagramkit.export.results.spectra.table import columns_of
 from diagramkit.files.records import named
 from diagramkit.files.sheets import Row, Sheet
-from diagramkit.results import Result, kind_of
+from diagramkit.results import Result, Spectrum, kind_of
 
 
 def csv_text(notes: Document, rows: Sequence[Row]) -> str:
@@ -31,19 +32,20 @@ def csv_text(notes: Document, rows: Sequence[Row]) -> str:
 
 
 def to_csv(result: Result) -> str:
-    table = family(kind_of(result), "table")
-    rows = table.table_rows(result)
-    return csv_text(preamble(result) | table.table_notes(result) | table.table_layout(result, rows), rows)
+    family = family_of(kind_of(result))
+    rows = family.table_rows(result)
+    return csv_text(preamble(result) | family.table_notes(result) | family.table_layout(result, rows), rows)
 
 
 def to_pandas(result: Result) -> Any:
-    table = family(kind := kind_of(result), "table")
-    rows = table.table_rows(result)
-    frame = optional("pandas", "to_pandas()", "pandas").DataFrame(rows or table.columns_of(result, ""))
+    family = family_of(kind := kind_of(result))
+    rows = family.table_rows(result)
+    without_rows = columns_of(result, "") if isinstance(result, Spectrum) else None
+    frame = optional("pandas", "to_pandas()", "pandas").DataFrame(rows or without_rows)
     frame = frame.astype({name: float for name in frame if frame[name].isna().all()})
-    labels = {name: family(kind, "arrays").labels(kind, name) for name in frame}
+    labels = {name: family.labels(kind, name) for name in frame}
     described = {key: {name: pair[k] for name, pair in labels.items()} for k, key in enumerate(("long_name", "units"))}
-    frame.attrs = preamble(result) | table.table_notes(result) | described
+    frame.attrs = preamble(result) | family.table_notes(result) | described
     return frame
 
 
@@ -57,7 +59,7 @@ def from_csv(text: str, source: str) -> Result:
             if not sheet.rows:
                 raise InputError("the table or its header is missing. The file may be cut short.")
             notes |= sheet.notes(kind.parameters)
-            body, rounding = family(kind, "table").read(kind, sheet, notes)
+            body, rounding = family_of(kind).read_table(kind, sheet, notes)
         except csv.Error as error:
             raise InputError(f"the table is damaged or cut short: {error}.") from None
     return from_document(notes | body, source, rounding)

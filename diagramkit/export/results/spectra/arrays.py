@@ -80,9 +80,7 @@ def read(kind: ResultKind, data: Any, notes: Document) -> Document:
     def intensities(prefix: str, *more: str) -> dict[str, Any]:
         along = dict.fromkeys(PER_POINT + ERRORS, more) | ({"spectrum": (*more, "nu")} if "nu" in axes else {})
         needed = (*PER_POINT, "spectrum") if more else ()
-        return {
-            key: values(prefix + key, *dims) for key, dims in along.items() if key in needed or prefix + key in data
-        }
+        return {key: values(prefix + key, *along[key]) for key in along if key in needed or prefix + key in data}
 
     laser = {key: values(key) for key in ("rabi", "detuning", "saturation") if key in data.variables}
     by_topology, totals = intensities("", "topology"), {name: intensities(f"{name}_") for name in TOTALS}
