@@ -52,6 +52,11 @@ def missing_extra(purpose: str, extra: str) -> MissingExtraError:
     )
 
 
+def rtol_can_help(error: float) -> bool:
+    """Whether some tolerance would accept this relative error. Every `rtol` is below 1."""
+    return error < 1
+
+
 def with_flags(message: str, flags: Container[str]) -> str:
     """A message as it reads on a command line that has these flags.
 

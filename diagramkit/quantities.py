@@ -8,13 +8,31 @@ from typing import Any, SupportsFloat, SupportsIndex
 
 def split_quantity(given: Any) -> tuple[Any, str]:
     """The magnitude and the unit of a quantity of pint or astropy. Anything else has no unit, nor has a pure ratio."""
-    if hasattr(given, "magnitude") and hasattr(given, "units"):
+    if _is_of_pint(given):
         if getattr(given, "unitless", False):
             return given.m_as("dimensionless"), ""
         return given.magnitude, f"{given.units:~}"
-    if hasattr(given, "to_value") and hasattr(given, "unit"):
+    if _is_of_astropy(given):
         return (given.to_value(""), "") if given.unit.is_equivalent("") else (given.value, str(given.unit))
     return given, ""
+
+
+def unit_symbol(given: Any) -> str | None:
+    """That of a quantity as it was written, such as "µm / mm". None for anything but a quantity."""
+    if _is_of_pint(given):
+        return f"{given.units:~}"
+    return str(given.unit) if _is_of_astropy(given) else None
+
+
+def si_unit(given: Any) -> tuple[float, str]:
+    """The unit of a quantity in SI with radians, such as (1e6, "rad/s"). Rounding undoes that of the conversion."""
+    if _is_of_pint(given):
+        root = type(given)(1, given.units).to_root_units()
+        size, symbol = root.magnitude, f"{root.units:~D}"
+    else:
+        root = (1 * given.unit).decompose()
+        size, symbol = root.value, str(root.unit)
+    return float(f"{float(size):.15g}"), symbol.replace(" ", "")
 
 
 def as_float(given: Any) -> float:
@@ -38,3 +56,11 @@ def as_array(given: Any) -> Any:
     if array.dtype == object:
         return np.reshape([as_float(entry) for entry in array.flat], array.shape)
     return array
+
+
+def _is_of_pint(given: Any) -> bool:
+    return hasattr(given, "magnitude") and hasattr(given, "units")
+
+
+def _is_of_astropy(given: Any) -> bool:
+    return hasattr(given, "to_value") and hasattr(given, "unit")

@@ -19,6 +19,8 @@ from diagramkit.graph.notation import as_typed
 from diagramkit.quantities import as_float, split_quantity
 
 MAX_GRID = 100_000
+ROUNDING = 1e-12
+"""A number that passes a limit by no more than this share of it was meant to be at the limit."""
 
 F = TypeVar("F", bound=Callable[..., object])
 

@@ -1,14 +1,47 @@
 """All orders of scattering in a Gaussian cloud."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
 from diagramkit.api.arguments import Numbers, Outputs, tolerance
 from diagramkit.api.docstrings import with_medium_arguments
-from diagramkit.api.geometry import CloudParameters, angles_in_q
-from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium
+from diagramkit.api.geometry import CloudGrids, angles_in_q
+from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium, thicknesses_of
 from diagramkit.api.settings import Channels, Settings, Transitions
-from diagramkit.parallel.workers import Progress
+from diagramkit.parallel.workers import Progress, Workers
 from diagramkit.results.clouds import CLOUD, Cloud
+
+
+@dataclass(frozen=True, kw_only=True)
+class CloudRequest(Request):
+    kind = CLOUD
+    aspect: float
+    waist: float | None
+    resolution: float
+    radius: float | None
+    wavelength: float | None
+
+    def check(self) -> None:
+        from diagramkit.medium import solver  # It needs scipy.
+
+        solver.check_cloud(
+            self.thickness, self.experiment, self.rtol, aspect=self.aspect, waist=self.waist, resolution=self.resolution
+        )
+
+    def solve(self, workers: Workers) -> dict[str, Any]:
+        """The peak of a blurred cone is read at the angle 0, which joins the angles for the while if they lack it."""
+        from diagramkit.medium import solver
+
+        angles = np.append(self.angles, [0.0] * bool(self.resolution and self.angles.all()))
+        asked = self.thickness, self.experiment, angles, self.rtol, workers
+        readings = solver.solve_cloud(*asked, aspect=self.aspect, waist=self.waist, resolution=self.resolution)
+        if self.resolution:
+            readings["blurred_enhancement"] = float(readings["cone.enhancement"][abs(angles).argmin()])
+            readings["blurred_enhancement_error"] = readings["cone.enhancement_error"]
+        curves = ("cone.angle", "cone.crossed", "cone.enhancement")
+        return readings | {path: readings[path][: len(self.angles)] for path in curves}
 
 
 @with_medium_arguments
@@ -59,15 +92,14 @@ def cloud(
         (2.0, [0.0, 1.0])
     """
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
-    depth, experiment = one_medium(CLOUD, thickness, settings)
-    geometry = CloudParameters.parse(aspect, waist, resolution, radius, wavelength)
+    geometry = CloudGrids.parse(aspect, waist, resolution, radius, wavelength)
+    medium = one_medium(CLOUD, settings, {"thickness": thicknesses_of(thickness)} | geometry._asdict())
     angles = _default_angles(geometry) if angle is None else angles_in_q("angle", angle, geometry.mrad)
-    request = Request(CLOUD, np.array(angles), tolerance(rtol), geometry._asdict())
-    result: Cloud = request.run(depth, experiment, output, jobs, progress)
+    result: Cloud = CloudRequest(**medium, angles=np.array(angles), rtol=tolerance(rtol)).run(output, jobs, progress)
     return result
 
 
-def _default_angles(geometry: CloudParameters) -> list[float]:
+def _default_angles(geometry: CloudGrids) -> list[float]:
     """They are round in the unit that tables show. Paths in a flat cloud are short, so its cone is wide."""
-    widest, unit = max(10 / min(geometry.aspect, 1) ** 0.5, 2 * geometry.resolution), geometry.mrad or 1
+    widest, unit = max(10 / min(*geometry.aspect, 1) ** 0.5, 2 * geometry.resolution[0]), geometry.mrad or 1
     return [angle / unit for angle in crowded(widest * unit, 25)]

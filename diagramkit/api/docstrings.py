@@ -23,7 +23,7 @@ _SHARED = {
     "where": "A function of a Diagram. Only diagrams for which it is true are kept.",
     "limit": "Stop after this many diagrams.",
     "rabi": "The Rabi frequency over gamma, which is HALF the decay rate Gamma. As text, every frequency may have a "
-    'unit: "2gamma", "1Gamma", or with `linewidth` "6 MHz" (Hz to GHz, ordinary and not angular). A list gives each '
+    'unit: "2gamma", "1Gamma", or with `linewidth` "6 MHz" (Hz to THz, ordinary and not angular). A list gives each '
     "atom its own value.",
     "saturation": "In place of `rabi`: s = rabi² / (2 (1 + detuning²)), which has no unit.",
     "detuning": "The laser's frequency minus the atom's, over gamma or with a unit. A list gives each atom its own.",
@@ -45,7 +45,8 @@ _SHARED = {
     "waist": "The laser's 1/e² radius in σ, or with `radius` as a length. The default is a plane wave.",
     "radius": 'σ, as text with a unit such as "0.65mm", as a quantity of pint or astropy, or as a number in metres.',
     "wavelength": "In the same forms. With it and `radius`, angles may be in mrad, as tables and plots show them.",
-    "resolution": "The full width at half maximum of the detector's blur, as an angle. It changes the cone alone.",
+    "resolution": "The full width at half maximum of the detector's blur, as an angle. It changes the "
+    "cone and its peak, `blurred_enhancement`, and not `enhancement`.",
     "jobs": "The number of local processes. The default is one for each core.",
     "progress": "A function that is called with (what, done, total) as the work goes on.",
 }

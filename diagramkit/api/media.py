@@ -1,88 +1,80 @@
 """What media of every shape share: the call of the solver, and the verdict on its results."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 
 from diagramkit.api.arguments import Numbers, Outputs, numbers, optional_paths, warn
 from diagramkit.api.running import workers_for
-from diagramkit.api.settings import Settings
-from diagramkit.errors import InputError, ToleranceError
+from diagramkit.api.settings import Settings, not_negative
+from diagramkit.errors import InputError, ToleranceError, rtol_can_help
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.parallel.workers import Progress, Workers
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import points_of
 from diagramkit.results.kinds import ResultKind
-from diagramkit.results.media import MediumResult
+from diagramkit.results.media import MediumResult, setting_in
 from diagramkit.results.slabs import amplifies
 
 MEDIUM_RTOL = 1e-2
 
-_ONLY_UNITS = ("radius", "wavelength")
 
+@dataclass(frozen=True, kw_only=True)
+class Request(ABC):
+    """All that is asked of one medium. A shape adds the parameters of its `kind`, and its two calls of the solver."""
 
-@dataclass(frozen=True)
-class Request:
-    """All that is asked of a medium, apart from its thickness and its laser."""
-
-    kind: ResultKind
+    kind: ClassVar[ResultKind]
+    thickness: float
+    experiment: Experiment
     angles: Array
     rtol: float
-    parameters: dict[str, Any] = field(default_factory=dict)
 
-    def check(self, thickness: float, experiment: Experiment) -> None:
-        self._solver("check")(thickness, experiment, self.rtol)
+    @abstractmethod
+    def check(self) -> None:
+        """Refuse what the solver does not support."""
 
-    def run(
-        self, thickness: float, experiment: Experiment, output: Outputs | None, jobs: Any, progress: Progress | None
-    ) -> Any:
-        """One medium, which is written if it has converged."""
+    @abstractmethod
+    def solve(self, workers: Workers) -> dict[str, Any]:
+        """The readings, by their paths in the result."""
+
+    def run(self, output: Outputs | None, jobs: Any, progress: Progress | None) -> Any:
+        """The medium, which is written if it has converged."""
         outputs = [check_result_output(path)[0] for path in optional_paths(output)]
-        self.check(thickness, experiment)
+        self.check()
         with workers_for(jobs, progress) as workers:
-            result = self.kind.point_of(self._values(thickness, experiment, workers))
+            result = self._result(self.solve(workers))
         for path in outputs if result.converged else ():
             write_result(result, path)
         judge(result, "".join(f" {path} was not written." for path in outputs))
         return result
 
-    def point_of_a_sweep(self, thickness: float, experiment: Experiment) -> Any:
+    def point_of_a_sweep(self) -> Any:
         """It has no profile, since the places in different media share no axis."""
-        values = self._values(thickness, experiment, Workers())
-        ranks = {path: np.ndim(reading) for path, reading in values.items() if path.startswith("profile.")}
-        return self.kind.point_of(values | {path: np.zeros([0] * n) if n else 0.0 for path, n in ranks.items()})
+        readings = self.solve(Workers())
+        ranks = {path: np.ndim(reading) for path, reading in readings.items() if path.startswith("profile.")}
+        return self._result(readings | {path: np.zeros([0] * n) if n else 0.0 for path, n in ranks.items()})
 
-    def _values(self, thickness: float, experiment: Experiment, workers: Workers) -> dict[str, Any]:
-        readings: dict[str, Any] = self._solver("solve")(thickness, experiment, self.angles, self.rtol, workers)
+    def _result(self, readings: dict[str, Any]) -> Any:
         # Files leave out a curve without points, and so its error.
         empty = [curve for curve in self.kind.measured if curve.along and not readings[curve.path].size]
-        readings |= {curve.error.path: 0.0 for curve in empty}
-        return readings | vars(experiment) | self.parameters | {"thickness": thickness, "rtol": self.rtol}
-
-    def _solver(self, verb: str) -> Any:
-        from diagramkit.medium import solver  # It needs scipy.
-
-        shape = {key: value for key, value in self.parameters.items() if key not in _ONLY_UNITS}
-        return partial(getattr(solver, f"{verb}_{self.kind.name}"), **shape)
+        asked = {name: getattr(self, name) for name in ("thickness", "rtol", *self.kind.parameters)}
+        return self.kind.point_of(readings | {curve.error.path: 0.0 for curve in empty} | vars(self.experiment) | asked)
 
 
 def thicknesses_of(given: Numbers) -> tuple[float, ...]:
-    values = numbers("thickness", given)
-    if min(values) < 0:
-        raise InputError(f"thickness: a number of at least 0 is needed, got {min(values):g}.")
-    return tuple(values)
+    return not_negative("thickness", numbers("thickness", given))
 
 
-def one_medium(kind: ResultKind, thickness: Numbers, settings: Settings) -> tuple[float, Experiment]:
-    grid = thicknesses_of(thickness)
-    for name, values in (("thickness", grid), (settings.drive, settings.values), ("detuning", settings.detuning)):
+def one_medium(kind: ResultKind, settings: Settings, grids: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
+    """The experiment and the one value of each of the `grids`, as arguments of a Request."""
+    for name, values in {**grids, settings.drive: settings.values, "detuning": settings.detuning}.items():
         if len(values) > 1:
             raise InputError(f"{name}: a {kind.name} has one value, got {len(values)}. `sweep` goes through a list.")
-    return grid[0], settings.points(spectra=True)[0]
+    return {name: value for name, (value,) in grids.items()} | {"experiment": settings.points(spectra=True)[0]}
 
 
 def crowded(widest: float, count: int) -> list[float]:
@@ -96,18 +88,24 @@ def judge(result: Any, consequence: str) -> None:
     if unsure := [point for point in points if amplifies(point) and point.flattest_error > point.error]:
         worst = max(unsure, key=lambda point: point.flattest_error)
         warn(
-            f"at {worst.setting}{_others(unsure)} the atoms amplify light, so the results depend on how wide the "
-            f"medium is. Flights with a cosine below {worst.flattest:.2g} are made steeper. Doubling that moves "
-            f"the results by {worst.flattest_error:.1e} (flattest_error), which is above their error and not in it. "
-            "`cloud()` needs no such cut."
+            f"at {setting_in(result, worst)}{_others(unsure)} the atoms amplify light, so the results depend on how "
+            f"wide the medium is. Flights with a cosine below {worst.flattest:.2g} are made steeper. Doubling that "
+            f"moves the results by {worst.flattest_error:.1e} (flattest_error), which is above their error and not in "
+            "it. `cloud()` needs no such cut."
         )
     if late := [point for point in points if not point.converged]:
         missed = max(late, key=lambda point: point.error)
         raise ToleranceError(
-            f"not converged: at {missed.setting}{_others(late)} the error is above rtol {missed.rtol:g}, and reaches "
-            f"{missed.error:.1e}. Raise `rtol`.{consequence}",
-            result,
+            f"not converged: at {setting_in(result, missed)}{_others(late)} {_shortfall(missed)}{consequence}", result
         )
+
+
+def _shortfall(point: MediumResult) -> str:
+    """How far a point has missed its tolerance, why, and what to do."""
+    if rtol_can_help(point.error):
+        cause = point.limited_by and f" It is limited by {point.limited_by}."
+        return f"the error is above rtol {point.rtol:g}, and reaches {point.error:.1e}.{cause} Raise `rtol`."
+    return f"no digit of the result holds{point.limited_by and f', because of {point.limited_by}'}."
 
 
 def _others(points: Sequence[MediumResult]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, numbers
+from diagramkit.api.arguments import ROUNDING, Numbers, numbers
 from diagramkit.api.units import frequencies, line_width
 from diagramkit.errors import InputError, LimitError
 from diagramkit.graph.topology import Topology
@@ -21,6 +21,7 @@ MIN_RABI = 1e-12
 MAX_RABI = 1e4
 MAX_DETUNING = 1e4
 MAX_NU = 1e9
+_LEAST_RABI = MIN_RABI * (1 - ROUNDING)
 
 Transitions = str | tuple[float, float] | None
 """Text such as `3-4` or `1/2->3/2`, or the two angular momenta."""
@@ -58,8 +59,8 @@ class Settings:
 
         def bounded(name: str, given: Any, most: float) -> tuple[float, ...]:
             values = frequencies(name, given, width)
-            if abs(worst := max(values, key=abs)) > most:
-                raise LimitError(f"{name}: {worst:g} gamma is past the limit of ±{most:g}.")
+            if abs(worst := max(values, key=abs)) > most * (1 + ROUNDING):
+                raise LimitError(f"{name}: {worst:.13g} gamma is past the limit of ±{most:g}.")
             return tuple(values)
 
         if (rabi is None) == (saturation is None):
@@ -71,7 +72,7 @@ class Settings:
         shifts = None if larmor is None else bounded("larmor", larmor, MAX_DETUNING)
         return cls(
             drive,
-            _not_negative(drive, values),
+            not_negative(drive, values),
             bounded("detuning", detuning, MAX_DETUNING),
             None if nu is None else bounded("nu", nu, MAX_NU),
             Setup.checked(transition, channel, shifts, None if link is None else numbers("link", link), width),
@@ -116,9 +117,9 @@ class Settings:
 
     def _rabi(self, value: float, detuning: float) -> float:
         rabi = value if self.drive == "rabi" else rabi_of(value, detuning)
-        if rabi and not MIN_RABI <= rabi <= MAX_RABI:
+        if rabi and not _LEAST_RABI <= rabi <= MAX_RABI * (1 + ROUNDING):
             raise LimitError(
-                f"{self.drive}: the Rabi frequency is {rabi:g}. The limits are 0, or {MIN_RABI:g} to {MAX_RABI:g}."
+                f"{self.drive}: the Rabi frequency is {rabi:.13g}. The limits are 0, or {MIN_RABI:g} to {MAX_RABI:g}."
             )
         return rabi
 
@@ -131,11 +132,11 @@ class Settings:
         return np.arange(-half, half + 1) * reach / half
 
 
-def _not_negative(drive: str, values: list[float]) -> tuple[float, ...]:
+def not_negative(name: str, values: list[float]) -> tuple[float, ...]:
     """A grid that was stepped down to zero misses it by its rounding, and that is a zero."""
     rounding = 2 * len(values) * sys.float_info.epsilon * max(values)
-    least = min(rounding, MIN_RABI) if drive == "rabi" else 0
+    least = min(rounding, _LEAST_RABI) if name == "rabi" else 0
     values = [0.0 if -rounding <= value < least else value for value in values]
     if min(values) < 0:
-        raise InputError(f"{drive}: a number of at least 0 is needed, got {min(values):g}.")
+        raise InputError(f"{name}: a number of at least 0 is needed, got {min(values):g}.")
     return tuple(values)

@@ -1,14 +1,30 @@
 """All orders of scattering in a slab."""
 
+from typing import Any
+
 import numpy as np
 
 from diagramkit.api.arguments import Numbers, Outputs, tolerance
 from diagramkit.api.docstrings import with_medium_arguments
 from diagramkit.api.geometry import angles_in_q
-from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium
+from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium, thicknesses_of
 from diagramkit.api.settings import Channels, Settings, Transitions
-from diagramkit.parallel.workers import Progress
+from diagramkit.parallel.workers import Progress, Workers
 from diagramkit.results.slabs import SLAB, Slab
+
+
+class SlabRequest(Request):
+    kind = SLAB
+
+    def check(self) -> None:
+        from diagramkit.medium import solver  # It needs scipy.
+
+        solver.check_slab(self.thickness, self.experiment, self.rtol)
+
+    def solve(self, workers: Workers) -> dict[str, Any]:
+        from diagramkit.medium import solver
+
+        return solver.solve_slab(self.thickness, self.experiment, self.angles, self.rtol, workers)
 
 
 @with_medium_arguments
@@ -53,9 +69,9 @@ def slab(
         (1.733, 0.518, (2,))
     """
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
-    depth, experiment = one_medium(SLAB, thickness, settings)
+    medium = one_medium(SLAB, settings, {"thickness": thicknesses_of(thickness)})
     # A cone is as wide as one over the free path, or over a thinner slab.
-    path = min(1 + settings.detuning[0] ** 2, max(depth, 1e-9) if depth else 1)
+    path = min(1 + settings.detuning[0] ** 2, max(medium["thickness"] or 1, 1e-9))
     angles = crowded(5 / path, 26) if angle is None else angles_in_q("angle", angle, None)
-    result: Slab = Request(SLAB, np.array(angles), tolerance(rtol)).run(depth, experiment, output, jobs, progress)
+    result: Slab = SlabRequest(**medium, angles=np.array(angles), rtol=tolerance(rtol)).run(output, jobs, progress)
     return result

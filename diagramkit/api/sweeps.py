@@ -1,6 +1,7 @@
-"""Sweeps over the laser's strength and detuning, and over the thickness of a medium."""
+"""Sweeps over the laser's strength and detuning, and over the thickness and the shape of a medium."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from functools import partial
@@ -10,12 +11,14 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
+from diagramkit.api.clouds import CloudRequest
 from diagramkit.api.docstrings import with_shared_arguments
-from diagramkit.api.geometry import CloudParameters, angles_in_q
+from diagramkit.api.geometry import CloudGrids, angles_in_q
 from diagramkit.api.media import MEDIUM_RTOL, Request, judge, thicknesses_of
 from diagramkit.api.running import workers_for
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
+from diagramkit.api.slabs import SlabRequest
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
 from diagramkit.evaluate.methods.choice import METHODS, checked_method
 from diagramkit.evaluate.methods.problem import Problem
@@ -30,8 +33,6 @@ from diagramkit.parallel.sweeps import Plan, run_sweep
 from diagramkit.parallel.workers import Progress
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import CloudSweep, SlabSweep, Sweep
-from diagramkit.results.clouds import CLOUD
-from diagramkit.results.slabs import SLAB
 from diagramkit.results.spectra import missed
 
 MAX_POINTS = 100_000
@@ -54,8 +55,8 @@ def sweep(
     rules: PathLike | None = None,
     thickness: Numbers | None = None,
     shape: str | None = None,
-    aspect: float | str | None = None,
-    waist: float | str | None = None,
+    aspect: Numbers | None = None,
+    waist: Numbers | None = None,
     radius: float | str | None = None,
     wavelength: float | str | None = None,
     rabi: Numbers | None = None,
@@ -87,11 +88,15 @@ def sweep(
         thickness: In place of topologies: a grid of thicknesses. Each point is then a medium, as `slab` or `cloud`
             gives it. In weak light its ground levels have equal populations.
         shape: With `thickness`: "slab" (the default) or "cloud".
+        aspect: For clouds: the rms length along the laser over the rms radius σ across it, or a grid of them. The
+            default is 1.
+        waist: For clouds: the laser's 1/e² radius in σ, or with `radius` as a length, or a grid of them. The default
+            is a plane wave.
         angle: With `thickness`: a grid of angles, as in `slab` or `cloud`. With it the cones are kept.
         method: "contraction" (the default), "diagrams" (the sum of all diagrams) or "master" (the master equation).
         rtol: The relative tolerance, between 0 and 1. The default is 1e-6, and with `thickness` 1e-2.
         rabi: A grid of Rabi frequencies over gamma, which is HALF the decay rate Gamma. As text, every frequency may
-            have a unit: "2gamma", "1Gamma", or with `linewidth` "0MHz:20MHz:11" (Hz to GHz, ordinary and not angular).
+            have a unit: "2gamma", "1Gamma", or with `linewidth` "0MHz:20MHz:11" (Hz to THz, ordinary and not angular).
         saturation: In place of `rabi`: a grid of s = rabi² / (2 (1 + detuning²)), which has no unit.
         detuning: A grid of the laser's frequency minus the atom's, over gamma or with a unit.
         nu: A grid of the detected frequency minus the laser's, over gamma or with a unit. With it spectra are kept.
@@ -103,7 +108,8 @@ def sweep(
 
     Returns:
         A Sweep. Its `points` hold a Spectrum for each pair, with the detuning running fastest. With `thickness` it is a
-        SlabSweep or a CloudSweep, whose points have no profiles.
+        SlabSweep or a CloudSweep, whose points have no profiles. An `aspect` or a `waist` with several values adds an
+        axis before that of the thickness.
 
     Raises:
         ToleranceError: Points missed `rtol`. The sweep is written with them marked, and is the error's `result`.
@@ -113,24 +119,28 @@ def sweep(
         >>> [round(point.enhancement, 2) for point in scan.points]
         [2.0, 2.0]
     """
-    run = partial(_run, output=output, jobs=jobs, scheduler=scheduler, executor=executor, progress=progress)
+    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    run = partial(_run, settings, output, jobs, scheduler, executor, progress)
     of_cloud = {"aspect": aspect, "waist": waist, "resolution": resolution, "radius": radius, "wavelength": wavelength}
     if thickness is not None:
         others: dict[str, Any] = {"order": order, "topology": topology, "rules": rules, "method": method}
         others["max_order"] = None if max_order == MAX_ORDER else max_order
         shape = word("shape", "slab" if shape is None else shape, ("slab", "cloud"))
         _refuse(others, f"a {shape} sums all orders by one method. Leave out this or the thickness.")
-        settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
-        request = _request(shape, of_cloud, angle, MEDIUM_RTOL if rtol is None else rtol)
-        plan = _media_plan(settings, request, thicknesses_of(thickness), spectra=spectra)
-        media: SlabSweep | CloudSweep = run(plan, settings)
+        _refuse(of_cloud if shape == "slab" else {}, "only a cloud has it. Give `shape='cloud'`.")
+        geometry = CloudGrids.parse(**of_cloud)
+        request = SlabRequest if shape == "slab" else CloudRequest
+        grids = {name: getattr(geometry, name) for name in request.kind.parameters}
+        angles = [] if angle is None else angles_in_q("angle", angle, geometry.mrad)
+        rtol = tolerance(MEDIUM_RTOL if rtol is None else rtol)
+        plan = _media_plan(request, settings, grids, thicknesses_of(thickness), angles, rtol, spectra=spectra)
+        media: SlabSweep | CloudSweep = run(plan)
         judge(media, _MARKED)
         return media
     _refuse({"shape": shape, "angle": angle} | of_cloud, "it belongs to a slab or a cloud. Give a `thickness`.")
     products = select_products(order, topology, rules, max_order)
-    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
     method, rtol = "contraction" if method is None else method, 1e-6 if rtol is None else rtol
-    result: Sweep = run(_spectra_plan(settings, products, method, rtol, spectra=spectra), settings)
+    result: Sweep = run(_spectra_plan(settings, products, method, rtol, spectra=spectra))
     if not result.converged:
         parts = [part for point in result.points for part in point.topologies]
         raise ToleranceError(missed(parts, result.points[0].rtol) + _MARKED, result)
@@ -143,18 +153,10 @@ def _refuse(arguments: dict[str, Any], reason: str) -> None:
             raise InputError(f"{name}: {reason}")
 
 
-def _request(shape: str, of_cloud: dict[str, Any], angle: Numbers | None, rtol: Any) -> Request:
-    if shape == "slab":
-        _refuse(of_cloud, "only a cloud has it. Give `shape='cloud'`.")
-    geometry = CloudParameters.parse(**of_cloud)
-    angles = np.array([] if angle is None else angles_in_q("angle", angle, geometry.mrad))
-    kind = SLAB if shape == "slab" else CLOUD
-    return Request(kind, angles, tolerance(rtol), {key: getattr(geometry, key) for key in kind.parameters})
-
-
-def _experiments(settings: Settings, *, spectra: bool, thicknesses: int = 1) -> list[Experiment]:
-    if (points := thicknesses * len(settings.values) * len(settings.detuning)) > MAX_POINTS:
-        axes = f"{'thickness, ' * (thicknesses > 1)}{settings.drive} and detuning"
+def _experiments(settings: Settings, medium: Mapping[str, Sequence[Any]], *, spectra: bool) -> list[Experiment]:
+    """`medium` has the further axes."""
+    if (points := math.prod(map(len, (*medium.values(), settings.values, settings.detuning)))) > MAX_POINTS:
+        axes = "".join(f"{name}, " for name in medium if len(medium[name]) > 1) + f"{settings.drive} and detuning"
         raise LimitError(f"{axes}: {points:,} points are past the limit of {MAX_POINTS:,}. Split the sweep.")
     return settings.points(spectra=spectra)
 
@@ -164,23 +166,37 @@ def _check_size(size: int) -> None:
         raise LimitError(f"the sweep would hold {size:,} numbers, past the limit of {MAX_NUMBERS:,}. Split it.")
 
 
-def _media_plan(settings: Settings, request: Request, thickness: tuple[float, ...], *, spectra: bool) -> Plan:
-    experiments = _experiments(settings, spectra=spectra, thicknesses=len(thickness))
-    nodes, nu, angles = list(product(thickness, experiments)), experiments[0].nu.tolist(), request.angles.tolist()
-    _check_size(len(nodes) * 2 * (len(nu) + len(angles) + 16))
-    for node in nodes:
-        request.check(*node)
-    medium = {"shape": request.kind.name, "thickness": list(thickness)} | request.parameters
+def _media_plan(
+    request: type[Request],
+    settings: Settings,
+    parameters: dict[str, tuple[Any, ...]],
+    thickness: tuple[float, ...],
+    angles: list[float],
+    rtol: float,
+    *,
+    spectra: bool,
+) -> Plan:
+    """Each of the `parameters` that has several values is an axis."""
+    medium = parameters | {"thickness": thickness}
+    experiments = _experiments(settings, medium, spectra=spectra)
+    grids, nu = medium | {"experiment": experiments}, experiments[0].nu.tolist()
+    _check_size(math.prod(map(len, grids.values())) * 2 * (len(nu) + len(angles) + 16))
+    ask = partial(request, angles=np.array(angles), rtol=rtol)
+    requests = [ask(**dict(zip(grids, node, strict=True))) for node in product(*grids.values())]
+    for point in requests:
+        point.check()
+    swept = tuple((name, values) for name, values in parameters.items() if len(values) > 1)
+    identity = {"shape": request.kind.name} | {name: list(values) for name, values in medium.items()}
     return Plan(
-        medium | {"angle": angles, "nu": nu, "rtol": request.rtol},
-        [partial(request.point_of_a_sweep, *node) for node in nodes],
-        lambda points, **grid: request.kind.sweep(thickness=thickness, **grid, points=tuple(points)),
-        is_long=request.kind is CLOUD or any(experiment.rabi for experiment in experiments),
+        identity | {"angle": angles, "nu": nu, "rtol": rtol},
+        [point.point_of_a_sweep for point in requests],
+        lambda points, **laser: request.kind.sweep(swept=swept, thickness=thickness, **laser, points=tuple(points)),
+        is_long=request is CloudRequest or any(experiment.rabi for experiment in experiments),
     )
 
 
 def _spectra_plan(settings: Settings, products: Sequence[Product], method: str, rtol: Any, *, spectra: bool) -> Plan:
-    experiments = _experiments(settings, spectra=spectra)
+    experiments = _experiments(settings, {}, spectra=spectra)
     _check_size(len(experiments) * (len(products) + 4) * (len(experiments[0].nu) + 8))
     method, rtol = word("method", method, METHODS), tolerance(rtol)
     # The weakest laser pumps a real atom most slowly.
@@ -191,14 +207,13 @@ def _spectra_plan(settings: Settings, products: Sequence[Product], method: str, 
 
 
 def _run(
-    plan: Plan,
     settings: Settings,
-    *,
     output: Outputs | None,
     jobs: int | str | None,
     scheduler: str | None,
     executor: Executor | Any | None,
     progress: Progress | None,
+    plan: Plan,
 ) -> Any:
     """Resume a plan or start it, and write its result."""
     if sum(choice is not None for choice in (jobs, scheduler, executor)) > 1:

@@ -1,5 +1,6 @@
 """Frequencies with units. Everything below the API is in units of gamma, half the decay rate."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -7,11 +8,14 @@ from typing import Any
 from diagramkit.api.arguments import number, numbers, warn
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.graph.notation import as_typed
-from diagramkit.quantities import split_quantity
+from diagramkit.quantities import si_unit, split_quantity
 
 _OF_GAMMA = {"": 1.0, "gamma": 1.0, "γ": 1.0, "Gamma": 2.0, "Γ": 2.0}
-_HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+_HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12, "rad/s": 1 / math.tau}
+_SI = {"m": "m", "rad": "rad", "rad/s": "rad/s", "1/s": "Hz"}
 _WITH_UNIT = re.compile(r"(.*[0-9.])\s*\*?\s*([^\W\d_][^\d]*)", re.DOTALL)
+
+_RatioUnit = Callable[[Any], str]
 
 
 def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
@@ -28,13 +32,19 @@ def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
     return grid_with_units(name, given, "gamma", over_gamma)
 
 
-def grid_with_units(name: str, given: Any, own_unit: str, convert: Callable[[float, str], float]) -> list[float]:
-    """A grid in its `own_unit`, which bare numbers have. Mixing them with others is probably a slip."""
+def grid_with_units(
+    name: str, given: Any, bare_unit: str, convert: Callable[[float, str], float], ratio_unit: _RatioUnit | None = None
+) -> list[float]:
+    """A grid in the `bare_unit`, which bare numbers have. Mixing them with others is probably a slip.
+
+    A quantity whose units cancel is a bare number, unless `ratio_unit` finds a unit for it.
+    """
     bare: list[Any] = []
     scaled: list[Any] = []
 
     def read(name: str, entry: Any) -> float:
         value, unit = value_and_unit(name, entry)
+        unit = unit or (ratio_unit(entry) if ratio_unit and value else "")
         converted = convert(value, unit) if unit else value
         if value and (not unit or converted != value):
             (scaled if unit else bare).append(entry)
@@ -42,7 +52,7 @@ def grid_with_units(name: str, given: Any, own_unit: str, convert: Callable[[flo
 
     values = numbers(name, given, read)
     if bare and scaled:
-        warn(f"{name}: {quoted(bare[0])} has no unit, so it is in {own_unit}, unlike {quoted(scaled[0])}.")
+        warn(f"{name}: {quoted(bare[0])} has no unit, so it is in {bare_unit}, unlike {quoted(scaled[0])}.")
     return values
 
 
@@ -59,7 +69,14 @@ def line_width(given: Any) -> float:
 
 
 def value_and_unit(name: str, given: Any) -> tuple[float, str]:
+    """Of text or of a quantity. A length, a frequency or an angle of pint or astropy comes in m, Hz, rad/s or rad."""
     value, unit = split_quantity(given)
+    if unit:
+        size, base = si_unit(given)
+        if base == "1/s" and "Hz" not in unit:
+            warn(f"{name}: {unit} is taken as an ordinary frequency. Give an angular one, or a decay rate, in rad/s.")
+        if base in _SI:
+            return number(name, number(name, value) * size), _SI[base]
     if isinstance(value, str) and (match := _WITH_UNIT.fullmatch(as_typed(value))):
         value, unit = match.groups()
     return number(name, value), unit

@@ -10,14 +10,17 @@ MISSED = "NOT CONVERGED"
 
 
 def scientific(value: complex, error: float, exponent: int = 0) -> str:
-    """value times 10**exponent. The last digit is worth at least the error, so a value below that reads 0e-08."""
+    """value times 10**exponent. The last digit is worth at least the error, so a value below that reads 0e-08.
+
+    A value above its error always keeps its first digit.
+    """
     if isinstance(value, complex):
         imaginary = scientific(abs(value.imag), error, exponent)
         return f"{scientific(value.real, error, exponent)}{'-' if value.imag < 0 else '+'}{imaginary}i"
     if not value and not error:
         return "0"
     exact = Decimal(value)
-    last = max(_place(error), exact.adjusted() - MAX_DIGITS + 1) if value else _place(error)
+    last = max(_last_place(value, error), exact.adjusted() - MAX_DIGITS + 1) if value else _place(error)
     digits = str(abs(round(exact.scaleb(-last))))
     mantissa = f"{digits[0]}.{digits[1:MAX_DIGITS]}".removesuffix(".")
     return f"{'-' if value < 0 and digits != '0' else ''}{mantissa}e{last + len(digits) - 1 + exponent:+03}"
@@ -27,8 +30,14 @@ def factor(value: float | None, error: float | None) -> str:
     """An enhancement factor, which may be undefined or have no bound."""
     if value is None or error is None:
         return "-"
-    decimals = min(MAX_DIGITS - 1, -_place(error))
-    return f"{value:.{decimals}f}" if decimals >= 0 and abs(value) < 1e6 else scientific(value, error)
+    decimals = min(MAX_DIGITS - 1, -_last_place(value, error))
+    fixed = decimals >= 0 and abs(value) < 1e6 and not error < abs(value) < 10.0**-decimals
+    return f"{value:.{decimals}f}" if fixed else scientific(value, error)
+
+
+def width(value: float, error: float) -> str:
+    """A width is never zero, so one that is known only roughly keeps two digits, with its error beside them."""
+    return f"{value:.2g} ± {error:.1g}" if error > value / 10 else factor(value, error)
 
 
 def column(written: Callable[[float, float], str], values: Collection[float], error: float) -> list[str]:
@@ -42,6 +51,11 @@ def told_apart(values: Collection[float], versions: Iterable[list[str]]) -> list
         if len(set(texts)) == len(set(values)):
             break
     return texts
+
+
+def _last_place(value: float, error: float) -> int:
+    """The power of ten of the last digit to print."""
+    return min(_place(error), Decimal(value).adjusted()) if abs(value) > error else _place(error)
 
 
 def _place(error: float) -> int:

@@ -3,11 +3,12 @@
 from typing import Any
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.digits import MISSED, column, factor, scientific, told_apart
+from diagramkit.cli.digits import MISSED, column, factor, scientific, told_apart, width
 from diagramkit.export.results.documents import to_document
 from diagramkit.physics.setup import parse_transition
 from diagramkit.results import kind_of
-from diagramkit.results.media import MediumResult, MediumSweep
+from diagramkit.results.clouds import is_blurred
+from diagramkit.results.media import MediumResult, MediumSweep, setting_in
 from diagramkit.results.slabs import amplifies
 
 _AMPLIFY = (
@@ -23,18 +24,19 @@ def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
         print_json(to_document(result))
         return
     if not brief:
-        _spectra(result)
-    _cone(result)
+        _spectra(result, result.setting)
+    _cone(result, result.setting)
     _describe(result)
     totals = [[kind, *_intensities(result, kind)] for kind in ("ladder", "crossed")]
     print_table(["total", "elastic", "inelastic"], totals, 1)
     print(f"\nsingle scattering, a part of the ladder: {_number(result, 'single')}")
     words, parts, whole = kind_of(result).power
     print(f"{words}: " + ", ".join(f"{name} {_number(result, name)}" for name in (whole, *parts) if name))
-    print(f"enhancement 1 + C/L: {factor(result.enhancement, result.enhancement_error)}")
+    sharp, *blurred = _enhancements(result)
+    print(f"enhancement 1 + C/L: {sharp}" + "".join(f" for a sharp detector, {peak} blurred" for peak in blurred))
     if result.cone.width is not None:
-        print(f"full width of the cone at half maximum: {_width(result)}")
-    print(f"error: {_error(result)}")
+        print(f"full width of the {'blurred ' * is_blurred(result)}cone at half maximum: {_width(result)}")
+    print(f"error: {_error(result)}" + (result.limited_by and f", limited by {result.limited_by}"))
     if amplifies(result):
         print("\nflattest {}, flattest_error {}".format(*_cut(result)), _AMPLIFY, sep="\n")
 
@@ -46,36 +48,46 @@ def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
         return
     for point in () if brief else result.points:
         if len(point.nu):
-            _spectra(point)
+            _spectra(point, setting_in(result, point))
         if len(point.cone.angle):
-            _cone(point)
-    _describe(result.points[0])
+            _cone(point, setting_in(result, point))
+    _describe(result)
     amplify = any(map(amplifies, result.points))
     widths = any(point.cone.width is not None for point in result.points)
-    settings = ("thickness", "rabi", "saturation", "detuning")
+    limits = any(point.limited_by for point in result.points)
+    blurred = is_blurred(result.points[0])
+    settings = (*dict(result.swept), "thickness", "rabi", "saturation", "detuning")
     rows = [
         [
             *(f"{getattr(point, name):g}" for name in settings),
             *_intensities(point, "ladder"),
             *_intensities(point, "crossed"),
-            factor(point.enhancement, point.enhancement_error),
+            *_enhancements(point),
             _error(point),
             *_cut(point) * amplify,
             *[_width(point)] * widths,
+            *[point.limited_by or "-"] * limits,
         ]
         for point in result.points
     ]
     intensities = ["L elastic", "L inelastic", "C elastic", "C inelastic"]
-    further = ["flattest", "flattest_error"] * amplify + ["cone width"] * widths
-    print_table([*settings, *intensities, "1+C/L", "error", *further], rows)
+    further = ["flattest", "flattest_error"] * amplify + ["blurred width" if blurred else "cone width"] * widths
+    factors = ["sharp 1+C/L", "blurred 1+C/L"] if blurred else ["1+C/L"]
+    print_table([*settings, *intensities, *factors, "error", *further, *["limited by"] * limits], rows)
     if amplify:
         print(f"\n{_AMPLIFY}")
 
 
-def _describe(point: MediumResult) -> None:
-    degenerate = point.transition and parse_transition(point.transition).ground
-    if point.description:
-        print(point.description, *[_UNPUMPED] * bool(degenerate), "", sep="\n")
+def _enhancements(point: MediumResult) -> list[str]:
+    """The sharp one, and then any blurred one."""
+    blurred = [factor(point.blurred_enhancement, point.blurred_enhancement_error)] if is_blurred(point) else []
+    return [factor(point.enhancement, point.enhancement_error), *blurred]
+
+
+def _describe(result: MediumResult | MediumSweep[Any]) -> None:
+    degenerate = result.transition and parse_transition(result.transition).ground
+    if result.description:
+        print(result.description, *[_UNPUMPED] * bool(degenerate), "", sep="\n")
 
 
 def _number(owner: object, name: str) -> str:
@@ -95,12 +107,12 @@ def _cut(point: MediumResult) -> list[str]:
 
 
 def _curves(title: str, point: MediumResult, header: list[str], rows: list[list[str]]) -> None:
-    print(f"{title} at {point.setting}" + f", {MISSED}" * (not point.converged))
+    print(title + f", {MISSED}" * (not point.converged))
     print_table(header, rows)
     print()
 
 
-def _spectra(point: MediumResult) -> None:
+def _spectra(point: MediumResult, setting: str) -> None:
     if not point.saturation:
         print("At saturation 0 all light is elastic.\n")
         return
@@ -109,10 +121,10 @@ def _spectra(point: MediumResult) -> None:
         [f"{nu:g}", *(scientific(total.spectrum[k], total.spectrum_error) for total in totals)]
         for k, nu in enumerate(point.nu)
     ]
-    _curves("Inelastic spectrum", point, ["nu", "ladder", "crossed"], rows)
+    _curves(f"Inelastic spectrum at {setting}", point, ["nu", "ladder", "crossed"], rows)
 
 
-def _cone(point: MediumResult) -> None:
+def _cone(point: MediumResult, setting: str) -> None:
     cone, angles = point.cone, point.cone.angle * (point.mrad or 1)
     columns = (
         told_apart(angles, ([f"{angle:.{digits}g}" for angle in angles] for digits in range(6, 18))),
@@ -124,9 +136,10 @@ def _cone(point: MediumResult) -> None:
         f"crossed ± {cone.crossed_error:.0e}",
         f"1+C/L ± {cone.enhancement_error:.0e}",
     ]
-    _curves("Cone", point, header, [list(row) for row in zip(*columns, strict=True)])
+    title = f"{'Blurred cone' if is_blurred(point) else 'Cone'} at {setting}"
+    _curves(title, point, header, [list(row) for row in zip(*columns, strict=True)])
 
 
 def _width(point: MediumResult) -> str:
-    width, error, unit = point.cone.width, point.cone.width_error, point.mrad or 1
-    return "-" if width is None or error is None else factor(width * unit, error * unit) + " mrad" * bool(point.mrad)
+    value, error, unit = point.cone.width, point.cone.width_error, point.mrad or 1
+    return "-" if value is None or error is None else width(value * unit, error * unit) + " mrad" * bool(point.mrad)

@@ -73,10 +73,12 @@ Shape = Annotated[Text, _option("Medium", "WORD", "slab (default) or cloud.", "-
 Angle = Annotated[
     Text, _option("Medium", "GRID", "Angles of the cone: k l0 theta, or k sigma theta for a cloud." + _SWEPT, "--angle")
 ]
-Aspect = Annotated[Text, _option("Cloud", "A", "Its rms length along the laser over sigma (default 1).", "--aspect")]
-Waist = Annotated[
-    Text, _option("Cloud", "W", "The laser's 1/e^2 radius, in sigma or as a length (default: a plane wave).", "--waist")
-]
+_ASPECT = "Its rms length along the laser over sigma (default 1)."
+_WAIST = "The laser's 1/e^2 radius, in sigma or as a length (default: a plane wave)."
+Aspect = Annotated[Text, _option("Cloud", "A", _ASPECT, "--aspect")]
+Waist = Annotated[Text, _option("Cloud", "W", _WAIST, "--waist")]
+SweptAspect = Annotated[Text, _option("Cloud", "GRID", _ASPECT + _SWEPT, "--aspect")]
+SweptWaist = Annotated[Text, _option("Cloud", "GRID", _WAIST + _SWEPT, "--waist")]
 Radius = Annotated[Text, _option("Cloud", "L", "Its rms radius sigma across the laser, such as 0.65mm.", "--radius")]
 Wavelength = Annotated[
     Text, _option("Cloud", "L", "Such as 461nm. With --radius, angles may be in mrad: 0:1mrad:21.", "--wavelength")
@@ -126,6 +128,7 @@ MEDIUM_PHYSICS |= {"transition": MediumTransition, "link": Refused}
 SWEPT_PHYSICS = PHYSICS | {"rabi": SweptRabi, "detuning": SweptDetuning, "transition": MediumTransition}
 CLOUD: Group = {"aspect": Aspect, "waist": Waist, "radius": Radius, "wavelength": Wavelength, "resolution": Resolution}
 SWEPT_MEDIA: Group = {"thickness": SweptThickness, "shape": Shape, "angle": Angle} | CLOUD
+SWEPT_MEDIA |= {"aspect": SweptAspect, "waist": SweptWaist}
 
 
 def taking(*groups: Group) -> Callable[[Callable[..., None]], Any]:

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from diagramkit.cli.console import print_json, print_table
 from diagramkit.cli.digits import MISSED, factor, scientific
+from diagramkit.errors import rtol_can_help
 from diagramkit.export.results.documents import to_document
 from diagramkit.results import Intensity, Spectrum, Sweep
 from diagramkit.results.verification import Verification
@@ -124,4 +125,5 @@ def verification(result: Verification, as_json: bool) -> None:
     else:
         print(f"\n{'All agree' if result.ok else 'Not all agree'} within {result.rtol:g}.")
     if "undecided" in verdicts:
-        print("Where it is undecided, the master equation has too few digits at these parameters. Raise --rtol.")
+        advice = " Raise --rtol." * all(rtol_can_help(found.deviation) for found in result.topologies)
+        print(f"Where it is undecided, the master equation has too few digits at these parameters.{advice}")

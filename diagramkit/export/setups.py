@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import StrictFloat
 
+from diagramkit.errors import InputError
 from diagramkit.files.records import Record
 from diagramkit.physics.setup import Setup
 
@@ -20,11 +21,17 @@ class SetupRecord(Record):
     link: tuple[StrictFloat, StrictFloat, StrictFloat] | None = None
     linewidth: StrictFloat | None = None
 
-    def setup(self) -> Setup:
+    def setup(self, format_version: int) -> Setup:
+        """A key that was lost must not pass for its default."""
+        if format_version > 1 and (lost := [key for key in SETUP_KEYS if key not in self.model_fields_set]):
+            raise InputError(f"{lost[0]}: this key is needed, if only as null.")
         channel: Any = self.channel
         if isinstance(channel, tuple):
             channel = [[complex(*pair) for pair in vector] for vector in channel]
         return Setup.checked(self.transition, channel, self.larmor, self.link, self.linewidth)
+
+
+SETUP_KEYS = tuple(SetupRecord.model_fields)
 
 
 def setup_document(setup: Setup) -> dict[str, Any]:

@@ -33,7 +33,7 @@ R = TypeVar("R", bound=BaseModel)
 Whole = Annotated[StrictInt, BeforeValidator(lambda n: int(n) if isinstance(n, float) and n.is_integer() else n)]
 """2 or 2.0, but neither `true` nor "2"."""
 
-_TYPE = re.compile(r"float|str|(?:list|tuple|literal|)\[.*\]")
+_TYPE = re.compile(r"(?:constrained-)?float|str|(?:list|tuple|literal|)\[.*\]")
 
 
 def validated(model: type[R], data: object, source: str) -> R:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 from diagramkit.physics.equations import Array
 from diagramkit.results import media
@@ -24,18 +24,21 @@ class Cloud(media.MediumResult):
     Attributes:
         aspect: The rms length along the laser over the rms radius σ across it.
         waist: The laser's 1/e² radius in σ, or None for a plane wave.
-        resolution: The full width at half maximum of the detector's blur, in q. It changes `cone` alone.
+        resolution: The full width at half maximum of the detector's blur, in q. It changes `cone`.
         radius: σ in metres, if it was given. So is `wavelength`. They change no number.
         ladder: The background in the backward direction: the bistatic coefficient, integrated over the face of the
             cloud and divided by 2πσ².
         crossed: The interference in exactly that direction.
-        enhancement: 1 + C/L for all the light.
-        cone: The same two at each angle q = kσθ, and its full `width` at half maximum.
+        enhancement: 1 + C/L for all the light, as a sharp detector sees it.
+        blurred_enhancement: The same as a detector with that `resolution` sees it, or None without one.
+        cone: The crossed light and 1 + C/L at each angle q = kσθ, and its full `width` at half maximum.
         single: The part of `ladder` that was scattered once.
         extinction: The power that is taken from the laser, over its peak intensity times 2πσ².
         scattered: The power that leaves as diffuse light, in that unit. It is computed apart, and must be the same.
         profile: The light inside, in arrays of the shape (z, rho).
         error: The greatest error of an intensity over the ladder total, or of a spectrum over the ladder's peak.
+        limited_by: The grid or the approximation that adds most to `error`, or "" if that is 0 or the cause is not
+            known. If the calculation failed, `error` is 1 and this is the cause.
     """
 
     aspect: float
@@ -48,6 +51,8 @@ class Cloud(media.MediumResult):
     extinction_error: float
     scattered: float
     scattered_error: float
+    blurred_enhancement: float | None = None
+    blurred_enhancement_error: float | None = None
 
     @property
     def mrad(self) -> float | None:
@@ -67,13 +72,21 @@ class Cloud(media.MediumResult):
         return ", ".join(str(fact) for fact in facts if fact)
 
 
+def is_blurred(point: media.MediumResult) -> TypeGuard[Cloud]:
+    """Whether it is a cloud whose cone has the blur of a detector."""
+    return isinstance(point, Cloud) and point.resolution > 0
+
+
 def mrad_of(radius: float | None, wavelength: float | None) -> float | None:
     """The angle at which kσθ is 1."""
     return 1e3 * wavelength / (2 * math.pi * radius) if radius and wavelength else None
 
 
-def _shared(name: str) -> Any:
-    return property(lambda sweep: getattr(sweep.points[0], name), doc="That of all the clouds.")
+def _parameter(name: str) -> Any:
+    return property(
+        lambda sweep: sweep.axes.get(name, getattr(sweep.points[0], name)),
+        doc="That of all the clouds, or the values along its axis if it is swept.",
+    )
 
 
 class CloudSweep(media.MediumSweep[Cloud]):
@@ -81,6 +94,7 @@ class CloudSweep(media.MediumSweep[Cloud]):
 
     In `points` the detuning runs fastest and the thickness slowest. Their profiles are empty. The totals and factors
     are arrays of the shape (thickness, values, detuning), and `array` gives any other result in that shape.
+    An `aspect` and a `waist` that are swept add their `axes` in front, in that order.
 
     Example:
         >>> scan = dk.sweep(shape="cloud", thickness=[0.5, 2], saturation=0, angle=0, jobs=1)
@@ -88,8 +102,8 @@ class CloudSweep(media.MediumSweep[Cloud]):
         True
     """
 
-    aspect, waist, resolution = map(_shared, ("aspect", "waist", "resolution"))
-    radius, wavelength, mrad = map(_shared, ("radius", "wavelength", "mrad"))
+    aspect, waist, resolution = map(_parameter, ("aspect", "waist", "resolution"))
+    radius, wavelength, mrad = map(_parameter, ("radius", "wavelength", "mrad"))
 
 
 CLOUD = ResultKind(
@@ -98,7 +112,7 @@ CLOUD = ResultKind(
     point=Cloud,
     sweep=CloudSweep,
     formats=("diagramkit-cloud", "diagramkit-cloud-sweep"),
-    version=3,
+    version=4,
     conventions={
         **media.CONVENTIONS,
         "thickness": "through the centre and along the laser, in mean free paths of weak resonant light",
@@ -118,8 +132,9 @@ CLOUD = ResultKind(
         Reading("extinction", "power that is taken from the laser"),
         Reading("scattered", "power that leaves as diffuse light"),
         *media.CURVES,
+        Reading("blurred_enhancement", "enhancement factor at the detector's resolution", optional=True, since=4),
         *media.profiles("z", "rho"),
     ),
-    estimates=(media.ERROR,),
+    estimates=media.ESTIMATES,
     power=("power, over the laser's peak intensity times 2 pi sigma^2", ("scattered",), "extinction"),
 )

@@ -87,8 +87,9 @@ class Grid(Views, Generic[AnyPoint]):
         return self.array("enhancement_error")
 
     def array(self, name: str) -> Array:
-        """A number or a curve of every point, such as "error" or "ladder.elastic", along `axes`. None becomes NaN."""
-        return np.asarray(self._on_grid(name, self.points), float)
+        """A number, curve or phrase of every point, such as "ladder.elastic", along `axes`. None becomes NaN."""
+        array = self._on_grid(name, self.points)
+        return np.asarray(array, str if array.dtype.kind == "U" else float)
 
     def _on_grid(self, name: str, owners: Any) -> Any:
         array = np.array([*map(attrgetter(name), owners)])

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 class Reading(NamedTuple):
     """A number of a result, or an array `along` some axes. `path` leads to it in the record and in JSON.
 
-    An `optional` number may be None, with its error. Format version 2 has no such reading.
+    An `optional` number may be None, with its error. A `phrase` is text in place of a number. Files have the reading
+    `since` that format version.
     """
 
     path: str
@@ -17,6 +18,8 @@ class Reading(NamedTuple):
     along: tuple[str, ...] = ()
     units: str = "1"
     optional: bool = False
+    phrase: bool = False
+    since: int = 2
 
     @property
     def name(self) -> str:
@@ -35,7 +38,8 @@ class ResultKind:
     Attributes:
         family: "spectra", whose readings come by topology, or "media", which declare theirs.
         formats: The names under which a `point` and a `sweep` are stored, in format `version`.
-        parameters: What all points of a sweep share, apart from `rtol`, `nu` and the setup.
+        parameters: What was asked of a point, apart from its laser, its thickness, `rtol`, `nu` and the setup. The
+            points of a sweep share each, unless it is one of their axes.
         axes: The axes within a point, by their names.
         measured: The readings that have an absolute error.
         estimates: Those that say how far to trust them.

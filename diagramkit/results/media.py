@@ -1,7 +1,7 @@
 """The light of a medium of any shape, summed over all orders: at one setting, and over a grid of them."""
 
 from dataclasses import dataclass
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import saturation_of
@@ -22,10 +22,10 @@ BACKWARD = (
 CURVES = (
     Reading("cone.crossed", "crossed intensity in the cone", ("angle",)),
     Reading("cone.enhancement", "enhancement factor in the cone", ("angle",)),
-    Reading("cone.width", "full width of the cone at half maximum", optional=True),
+    Reading("cone.width", "full width of the cone at half maximum", optional=True, since=3),
     *(Reading(f"{kind}.spectrum", f"inelastic spectrum, {kind}", ("nu",), "1/gamma") for kind in TOTALS),
 )
-ERROR = Reading("error", "relative error")
+ESTIMATES = (Reading("error", "relative error"), Reading("limited_by", "what limits the error", phrase=True, since=4))
 
 
 def profiles(*along: str) -> list[Reading]:
@@ -81,6 +81,7 @@ class MediumResult(Point):
     single: float
     single_error: float
     error: float
+    limited_by: str = ""
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.setting}>"
@@ -110,8 +111,23 @@ Shaped = TypeVar("Shaped", bound=MediumResult)
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class MediumSweep(Grid[Shaped]):
+    """`swept` has the name and the values of each parameter that is an axis too."""
+
     thickness: tuple[float, ...]
+    swept: tuple[tuple[str, tuple[float, ...]], ...] = ()
 
     @property
     def axes(self) -> dict[str, tuple[float, ...]]:
-        return {"thickness": self.thickness, **super().axes}
+        return {**dict(self.swept), "thickness": self.thickness, **super().axes}
+
+    @property
+    def description(self) -> str:
+        """What its points share."""
+        first, *others = (text.split(", ") for text in dict.fromkeys(point.description for point in self.points))
+        return ", ".join(fact for fact in first if all(fact in facts for facts in others))
+
+
+def setting_in(result: MediumResult | MediumSweep[Any], point: MediumResult) -> str:
+    """The words that tell a point from the others of a result."""
+    swept = result.swept if isinstance(result, MediumSweep) else ()
+    return "".join(f"{name} {getattr(point, name):g}, " for name, _ in swept) + point.setting

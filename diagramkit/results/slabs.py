@@ -32,6 +32,8 @@ class Slab(media.MediumResult):
         transmitted: The share that leaves the far face as diffuse light.
         coherent: The share that is left in the laser.
         error: The greatest error of an intensity over the ladder total, or of a spectrum over the ladder's peak.
+        limited_by: The grid or the approximation that adds most to `error`, or "" if that is 0 or the cause is not
+            known. If the calculation failed, `error` is 1 and this is the cause.
         flattest: 0, unless the atoms amplify. An endless slab then has no steady state, and flights whose cosine is
             below `flattest` are made steeper.
         flattest_error: How far the results move if `flattest` is doubled. It is measured as `error` is, but belongs
@@ -78,7 +80,7 @@ SLAB = ResultKind(
     point=Slab,
     sweep=SlabSweep,
     formats=("diagramkit-slab", "diagramkit-slab-sweep"),
-    version=3,
+    version=4,
     conventions={
         **media.CONVENTIONS,
         "thickness": "in mean free paths l0 of weak resonant light",
@@ -92,7 +94,7 @@ SLAB = ResultKind(
     },
     measured=(*media.BACKWARD, *_SHARES, *media.CURVES, *media.profiles("depth")),
     estimates=(
-        media.ERROR,
+        *media.ESTIMATES,
         Reading("flattest", "least cosine of a flight"),
         Reading("flattest_error", "relative change if flattest is doubled"),
     ),

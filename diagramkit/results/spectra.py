@@ -7,6 +7,7 @@ from typing import cast
 
 import numpy as np
 
+from diagramkit.errors import rtol_can_help
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import PerAtom, saturation_of
 from diagramkit.physics.setup import Setup
@@ -118,10 +119,11 @@ def _finite(value: float) -> float | None:
 
 def missed(parts: Sequence[Contribution], rtol: float) -> str:
     """A message about the topologies that have missed the tolerance."""
-    late = sorted((part for part in parts if part.error > rtol), key=lambda part: -part.error)
+    late = sorted((part for part in parts if not part.error <= rtol), key=lambda part: -part.error)
     worst = late[0].topology if len(late[0].topology) < 40 else f"a topology of {late[0].order} atoms"
     others = f", and {len(late) - 1} more results miss it too" if late[1:] else ""
+    advice = "Raise `rtol`, or try" if rtol_can_help(late[0].error) else "No digit of it holds. Try"
     return (
         f"not converged: the error of {worst} is {late[0].error:.1e}, above rtol {rtol:g}{others}. "
-        "Raise `rtol`, or try another `method`."
+        f"{advice} another `method`."
     )

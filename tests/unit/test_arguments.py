@@ -45,7 +45,7 @@ def test_a_result_stays_in_gamma_and_records_the_line_width():
         ({"rabi": 6 * UNITS.MHz}, "needs `linewidth`"),
         ({"rabi": "6mHz", "linewidth": "6MHz"}, "Did you mean 'MHz'"),
         ({"rabi": "1GAMMA"}, "unit 'GAMMA' is unknown"),
-        ({"rabi": 6 * UNITS("rad/s"), "linewidth": "6MHz"}, "not angular"),
+        ({"rabi": "6Mrad", "linewidth": "6MHz"}, "not angular"),
         ({"rabi": 6 * UNITS.m}, "unit 'm' is unknown"),
         ({"rabi": 1, "linewidth": "32"}, "with a unit"),
         ({"rabi": 1, "linewidth": "1Gamma"}, "with a unit"),

@@ -140,7 +140,7 @@ def test_equal_populations_are_stated(cli, asked, command):
     [
         ("--aspect 0", "aspect: a number above 0"),
         ("--aspect 1/0", "aspect: a number above 0"),
-        ("--aspect 1,2", "aspect: a finite number"),
+        ("--aspect 1,x", "aspect: a finite number"),
         ("--aspect 100", "aspect"),
         ("--waist -1", "waist: a number above 0"),
         ("--waist 2mm", "waist: mm needs the cloud's --radius"),
@@ -151,6 +151,8 @@ def test_equal_populations_are_stated(cli, asked, command):
         ("--angle 1mrad --radius 1mm", "angle: mrad needs a cloud with its --radius and the --wavelength"),
         ("--angle 1mm --radius 1mm --wavelength 1um", "The units are rad, mrad"),
         ("--resolution -1", "resolution: one full width of at least 0"),
+        ("--resolution 1e308", "resolution: a number between 1e-100 and 1e100"),
+        ("--resolution 1e-300", "resolution: a number between 1e-100 and 1e100"),
         ("--resolution 1,2", "resolution: one full width"),
         ("--transition 0-1 --link 1,0,0", "link"),
         ("-o cloud.txt", "cloud.txt"),
@@ -165,6 +167,10 @@ def test_bad_input_is_refused_before_any_work(cli, asked, command, options, caus
     ("command", "cause"),
     [
         ("cloud --thickness 1,2 --rabi 1", "thickness: a cloud has one value"),
+        ("cloud --thickness 1 --rabi 1 --waist 1,2", "waist: a cloud has one value, got 2. `sweep`"),
+        ("cloud --thickness 1 --rabi 1 --aspect 1,2", "aspect: a cloud has one value"),
+        ("sweep --shape cloud --thickness 1 --rabi 1 --aspect 1,100", "aspect: 100 is past"),
+        ("sweep --shape cloud --thickness 1 --rabi 1 --aspect 1:2:400 --waist 1:2:400", "aspect, waist, rabi and"),
         ("cloud --thickness 1000 --rabi 1", "past the limit"),
         ("sweep --shape cloud --thickness 1,1000 --rabi 1", "past the limit"),
         ("sweep --shape cloud --rabi 1", "Give a --thickness"),

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import xarray
@@ -6,7 +8,7 @@ from support import ROOT
 import diagramkit as dk
 
 FOLDER = ROOT / "tests" / "data" / "format-1"
-FORMAT_2, FORMAT_3 = FOLDER.with_name("format-2"), FOLDER.with_name("format-3")
+FORMAT_2, FORMAT_3, FORMAT_4 = (FOLDER.with_name(f"format-{version}") for version in (2, 3, 4))
 
 REAL = {"transition": "0-1", "channel": ((1, 0), (0.6, 0.8j)), "larmor": (0, 0.4), "linewidth": "32MHz"}
 LASER = {"rabi": 1.3, "detuning": 0.6, "nu": (-1, 0.45)}
@@ -35,6 +37,14 @@ SLABS_SINCE_3 = {
 }
 """All that format version 3 has changed in them."""
 SLOW = {"real-sweep", "slab"}
+
+
+def as_version_3(text):
+    """Without all that format version 4 has added to a medium, which is empty if it came from an earlier file."""
+    text = re.sub(r'(format_version"?): 4', r"\1: 3", text)
+    text = re.sub(r', "(limited_by": ""|blurred_enhancement(_error)?": null)', "", text)
+    text = re.sub(r"(,blurred_enhancement,blurred_enhancement_error)?,limited_by,shape\n", ",shape\n", text)
+    return text.replace(",,slab\n", ",slab\n").replace(",,,,cloud\n", ",cloud\n")
 
 
 def assert_agree(then, now):
@@ -77,7 +87,7 @@ def test_all_files_of_a_sample_of_format_2_load_equal(name):
 def test_a_sample_of_format_2_is_written_again_byte_for_byte(name, suffix, tmp_path):
     sample, again = FORMAT_2 / f"{name}{suffix}", tmp_path / f"again{suffix}"
     dk.save(dk.load(sample), again)
-    text = again.read_bytes().decode().replace(f'"{dk.__version__}"', '"1.1.0"')
+    text = as_version_3(again.read_bytes().decode()).replace(f'"{dk.__version__}"', '"1.1.0"')
     for new, old in SLABS_SINCE_3.items() if "slab" in name else ():
         text = text.replace(new, old)
     assert text.encode() == sample.read_bytes()
@@ -85,11 +95,12 @@ def test_a_sample_of_format_2_is_written_again_byte_for_byte(name, suffix, tmp_p
 
 @pytest.mark.parametrize("name", [name for name in SAMPLES if "spectrum" not in name])
 def test_a_dataset_of_format_2_is_written_again_as_it_was(name, tmp_path):
-    """Its bytes are up to xarray and scipy. `rabi` has become a coordinate in every sweep."""
+    """Its bytes are up to xarray and scipy. `rabi` has become a coordinate in every sweep, and `null` is new."""
     dk.save(dk.load(FORMAT_2 / f"{name}.nc"), tmp_path / "again.nc")
     then, now = (xarray.load_dataset(path, engine="scipy") for path in (FORMAT_2 / f"{name}.nc", tmp_path / "again.nc"))
     if "slab" in name:
-        now = now.drop_vars(["cone_width", "cone_width_error"]).assign_attrs(format_version=now.format_version - 1)
+        now = now.drop_vars(["cone_width", "cone_width_error", "limited_by"]).assign_attrs(format_version=2)
+    del now.attrs["null"]
     xarray.testing.assert_identical(now.assign_attrs(diagramkit="1.1.0"), then.set_coords("rabi"))
 
 
@@ -115,9 +126,36 @@ def test_the_files_of_format_3_load_equal_and_are_written_again_byte_for_byte(na
     for suffix in (".json", ".csv"):
         dk.save(stored, again := tmp_path / f"again{suffix}")
         assert dk.load(sample := FORMAT_3 / f"{name}{suffix}") == stored
-        assert again.read_bytes().replace(f'"{dk.__version__}"'.encode(), b'"1.2.0"') == sample.read_bytes()
+        text = as_version_3(again.read_bytes().decode())
+        assert text.replace(f'"{dk.__version__}"', '"1.2.0"').encode() == sample.read_bytes()
 
 
 @pytest.mark.parametrize("name", SAMPLES_3)
 def test_results_of_format_3(name):
-    assert_agree(dk.load(FORMAT_3 / f"{name}.json").to_xarray(), SAMPLES_3[name]().to_xarray())
+    then = dk.load(FORMAT_3 / f"{name}.json").to_xarray()
+    assert set(then.limited_by.values.flat) == {""}
+    then = then.drop_vars(["blurred_enhancement", "blurred_enhancement_error"], errors="ignore")  # Version 3 has none.
+    assert_agree(then, SAMPLES_3[name]().to_xarray())
+
+
+@pytest.mark.parametrize("name", ["slab", "cloud", "cloud-sweep"])
+def test_the_files_of_format_4_load_equal_and_are_written_again_byte_for_byte(name, tmp_path):
+    stored = dk.load(FORMAT_4 / f"{name}.nc")
+    for suffix in (".json", ".csv"):
+        dk.save(stored, again := tmp_path / f"again{suffix}")
+        assert dk.load(sample := FORMAT_4 / f"{name}{suffix}") == stored
+        assert again.read_bytes().replace(f'"{dk.__version__}"'.encode(), b'"1.3.0"') == sample.read_bytes()
+
+
+def test_what_format_4_has_added():
+    slab, cloud, scan = (dk.load(FORMAT_4 / f"{name}.csv") for name in ("slab", "cloud", "cloud-sweep"))
+    assert (slab.limited_by, cloud.limited_by) == ("the grid of directions", "the grid of sites")
+    assert cloud.blurred_enhancement == cloud.cone.enhancement[0] < cloud.enhancement
+    assert scan.axes == {
+        "aspect": (1, 1.5),
+        "waist": (4, 3),
+        "thickness": (0, 0.5),
+        "saturation": (0,),
+        "detuning": (0,),
+    }
+    assert [point.limited_by for point in scan.points] == ["", "the grid of sites"] * 4

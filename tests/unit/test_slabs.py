@@ -193,7 +193,9 @@ def test_a_point_that_does_not_settle_is_kept_and_the_sweep_resumes_past_it(tmp_
     arguments = {"thickness": [2, 1, 3], "saturation": 0, "jobs": 1, "output": tmp_path / "scan.json"}
     with pytest.raises(KeyboardInterrupt):
         dk.sweep(**arguments, progress=interrupt)
-    with pytest.raises(dk.ToleranceError, match=r"at thickness 2, saturation 0, detuning 0 .*Raise `rtol`") as error:
+    with pytest.raises(
+        dk.ToleranceError, match=r"at thickness 2, saturation 0, detuning 0 no digit of the result holds"
+    ) as error:
         dk.sweep(**arguments)
     assert solved == [2, 1, 3]
     assert error.value.result == dk.load(tmp_path / "scan.json")

@@ -9,6 +9,7 @@ from diagramkit.export.plots.inside import draw_inside
 from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, Unit, curve, dress, heading
 from diagramkit.export.plots.spectra import draw_total, label_spectrum
 from diagramkit.results import Cloud
+from diagramkit.results.clouds import is_blurred
 from diagramkit.results.media import MediumResult
 from diagramkit.results.slabs import amplifies
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 def draw(axes: "Axes", result: MediumResult) -> None:
     """The cone."""
-    _cone(axes, result, _title(result))
+    _cone(axes, result, _title(result, "blurred" * is_blurred(result)))
 
 
 def figure(result: MediumResult) -> "Figure":
@@ -29,7 +30,12 @@ def figure(result: MediumResult) -> "Figure":
     page = new_figure(5 * (1 + spectra + bool(inside)), 4.3)
     panels = page.subplots(1, 1 + spectra + bool(inside))
     width = result.cone.width and f"{result.cone.width * (result.mrad or 1):.3g}" + " mrad" * bool(result.mrad)
-    _cone(panels[0], result, f"cone, full width {width}" if width else "cone")
+    _cone(panels[0], result, "blurred " * is_blurred(result) + "cone" + f", full width {width}" * bool(width))
+    panels[0].locator_params(axis="x", nbins=5)  # Angles in mrad have long labels.
+    if is_blurred(result):
+        panels[0].lines[0].set_label("blurred")
+        panels[0].plot(0, result.enhancement, "D", markersize=5, label="peak for a sharp detector")
+        panels[0].legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
     if spectra:
         _spectra(panels[1], result)
     if inside:
@@ -48,9 +54,15 @@ def _spectra(axes: "Axes", result: MediumResult) -> None:
 def _cone(axes: "Axes", result: MediumResult, title: str) -> None:
     """On both sides of 0. A point of a sweep may have only the tip."""
     cone = result.cone
-    angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], [result.enhancement])
+    tip = result.blurred_enhancement if is_blurred(result) else result.enhancement
+    angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], np.array([tip], float))
     sides, chosen = np.unique([np.negative(angles), angles], return_index=True)
-    curve(axes, sides * (result.mrad or 1), np.tile(factors, 2)[chosen], label=_setting(result))
+    curve(
+        axes,
+        sides * (result.mrad or 1),
+        np.tile(factors, 2)[chosen],
+        label=_setting(result) + ", blurred" * is_blurred(result),
+    )
     in_q = r"$k\sigma\theta$" if isinstance(result, Cloud) else r"$k\,l_0\theta$"
     dress(axes, r"angle $\theta$ (mrad)" if result.mrad else f"angle {in_q}", ENHANCEMENT, title, level=1)
 
@@ -62,8 +74,8 @@ def _setting(result: MediumResult) -> str:
     )
 
 
-def _title(result: MediumResult) -> str:
-    title = heading(result, _setting(result))
+def _title(result: MediumResult, *facts: str) -> str:
+    title = heading(result, _setting(result), *facts)
     if amplifies(result):
         title += f"\nthe atoms amplify: flattest {result.flattest:.2g}, flattest_error {result.flattest_error:.0e}"
     return title

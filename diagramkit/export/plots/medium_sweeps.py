@@ -7,6 +7,7 @@ import numpy as np
 
 from diagramkit.export.figures import new_figure
 from diagramkit.export.plots.parts import ENHANCEMENT, MAX_CURVES, Unit, curve, dress, few, heading, is_logarithmic
+from diagramkit.results.clouds import is_blurred
 from diagramkit.results.media import MediumSweep
 from diagramkit.results.slabs import amplifies
 
@@ -26,13 +27,21 @@ def draw(axes: "Axes", result: MediumSweep[Any]) -> None:
     def lines(values: Any) -> Any:
         return np.moveaxis(values, list(grids).index(along), -1).reshape(-1, len(x))
 
-    factors = lines(np.where(result.array("converged"), result.enhancement, np.nan))
+    def converged(name: str) -> Any:
+        return lines(np.where(result.array("converged"), result.array(name), np.nan))
+
+    factors = converged("enhancement")
+    blurred = converged("blurred_enhancement") if is_blurred(result.points[0]) else None
     amplify = lines(np.reshape([*map(amplifies, result.points)], result.enhancement.shape))
     names = list(product(*([unit.equation(name, value) for value in grids[name]] for name in across)))
     shared = [fact for fact in names[0] if all(fact in facts for facts in names)]
     shown = few(len(names), MAX_CURVES)
     for k in shown:
-        curve(axes, x, factors[k], label=", ".join(fact for fact in names[k] if fact not in shared))
+        facts = [fact for fact in names[k] if fact not in shared]
+        curve(axes, x, factors[k], label=", ".join(facts + ["sharp"] * (blurred is not None)))
+        if blurred is not None and np.isfinite(blurred).any():  # Files of format version 3 lack it.
+            colour = axes.lines[-1].get_color()
+            curve(axes, x, blurred[k], label=", ".join([*facts, "blurred"]), color=colour, linestyle="--")
         if amplify[k].any():
             axes.plot(x[amplify[k]], factors[k][amplify[k]], **_RING)
     if amplify[shown].any():

@@ -19,7 +19,7 @@ MAX_CURVES = 10
 BETWEEN_FACTS = ";  "
 
 _SYMBOLS = {"nu": r"\nu", "rabi": r"\Omega", "detuning": r"\delta"}
-_UNITLESS = {"saturation": "saturation $s$", "thickness": "thickness $b$"}
+_UNITLESS = {"saturation": "saturation $s$", "thickness": "thickness $b$", "waist": r"waist $w/\sigma$"}
 _MAX_MARKED = 11
 _MAX_WRITTEN = 6
 
@@ -39,7 +39,7 @@ class Unit(NamedTuple):
         return cls(("Hz", "kHz", "MHz", "GHz")[thousands], width / 2 / 1000**thousands)
 
     def values(self, quantity: str, given: Any) -> Any:
-        """A `quantity` is "nu", "rabi" or "detuning", or else "saturation" or "thickness", which have no unit."""
+        """A `quantity` is "nu", "rabi" or "detuning", or any other axis, which keeps its values."""
         return np.atleast_1d(given) * (self.gamma if quantity in _SYMBOLS else 1)
 
     def label(self, quantity: str) -> str:
@@ -52,7 +52,7 @@ class Unit(NamedTuple):
 
     def _symbol(self, quantity: str) -> str:
         over = r"2\pi" if self.name else r"\gamma"
-        return f"${_SYMBOLS[quantity]}/{over}$" if quantity in _SYMBOLS else _UNITLESS[quantity]
+        return f"${_SYMBOLS[quantity]}/{over}$" if quantity in _SYMBOLS else _UNITLESS.get(quantity, quantity)
 
 
 def curve(axes: "Axes", x: Any, y: Any, **style: Any) -> None:

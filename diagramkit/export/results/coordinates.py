@@ -71,13 +71,13 @@ def on_grid(result: object) -> Callable[..., tuple[tuple[str, ...], Any]]:
 def by_point(data: Any, name: str, grid: Iterable[str], more: Iterable[str], optional: bool = False) -> Any:
     """A variable of a dataset as nested lists along `more`, with one entry for each point of the `grid`."""
     variable = data.variables[name]
-    if np.isnan(variable.values).any() and not optional:
+    if variable.isnull().any() and not optional:
         raise InputError(f"the variable {name!r} has missing values.")
     within = {key: data.sizes[key] for key in more}
     sizes = {key: data.sizes[key] for key in grid} | within
     # An axis of one value that was squeezed away has come back on every variable.
-    array = variable.squeeze([key for key in variable.dims if key not in sizes]).set_dims(sizes).values
-    return np.where(np.isnan(array), np.array(None), array).reshape(-1, *within.values()).tolist()
+    array = variable.squeeze([key for key in variable.dims if key not in sizes]).set_dims(sizes)
+    return np.where(array.isnull().values, np.array(None), array.values).reshape(-1, *within.values()).tolist()
 
 
 def order_of(axis: Sequence[float]) -> str | list[float]:

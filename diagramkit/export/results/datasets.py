@@ -12,11 +12,13 @@ from diagramkit.errors import InputError
 from diagramkit.export.extras import optional
 from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.families import family_of
-from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble
+from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble, swept_in
+from diagramkit.export.setups import SETUP_KEYS
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import named
 from diagramkit.results import Result, kind_of
 from diagramkit.results.grids import Grid
+from diagramkit.results.kinds import ResultKind
 
 _MAX_BYTES = 1 << 31
 
@@ -26,7 +28,10 @@ def xarray() -> ModuleType:
 
 
 def to_xarray(result: Result) -> Any:
-    """The attribute `axes` keeps their order, whatever is done to the coordinates."""
+    """The attribute `axes` keeps their order, whatever is done to the coordinates.
+
+    No attribute can be null, so `null` lists those that are left out for that reason.
+    """
     family = family_of(kind := kind_of(result))
     data, coordinates, notes = family.variables(result)
     if isinstance(result, Grid):
@@ -38,7 +43,9 @@ def to_xarray(result: Result) -> Any:
     def labelled(group: Document) -> Document:
         return {name: (*variable, labels(name)) for name, variable in group.items()}
 
-    attributes = {key: _attribute(value) for key, value in (preamble(result) | notes).items() if value is not None}
+    header = {key: value for key, value in preamble(result).items() if key not in swept_in(result)}
+    notes["null"] = json.dumps([key for key, value in header.items() if value is None])
+    attributes = {key: _attribute(value) for key, value in (header | notes).items() if value is not None}
     return optional("xarray", "to_xarray()", "xarray").Dataset(labelled(data), labelled(coordinates), attributes)
 
 
@@ -86,4 +93,13 @@ def _document(data: Any) -> Document:
     if "complex" in data.dims:
         data = data.sel(complex=["re", "im"]).sortby("atom")
     body = family_of(kind).read_dataset(kind, data, notes)
-    return {key: notes[key] for key in (*NOTES, *kind.parameters) if key in notes} | body
+    found = {key: notes[key] for key in (*NOTES, *kind.parameters) if key in notes}
+    return dict.fromkeys(_null_keys(kind, notes)) | found | body
+
+
+def _null_keys(kind: ResultKind, notes: Document) -> set[str]:
+    """Files before version 1.3 do not list them. There, only the keys that every real atom has can be missed."""
+    keys = {*SETUP_KEYS, *kind.parameters}
+    if "null" in notes:
+        return keys.intersection(json.loads(notes["null"]))
+    return keys - ({"channel", "larmor"} if "transition" in notes else set())

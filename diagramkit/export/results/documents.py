@@ -10,7 +10,7 @@ import numpy as np
 from diagramkit.errors import DiagramkitWarning
 from diagramkit.export.results.coordinates import places
 from diagramkit.export.results.families import family_of
-from diagramkit.export.results.header import GRID_KEYS, Document, grid_keys, kind_in, plain, preamble
+from diagramkit.export.results.header import GRID_KEYS, Document, grid_keys, kind_in, plain, preamble, swept_in
 from diagramkit.files.records import named, validated
 from diagramkit.results import Result, kind_of, points_of
 from diagramkit.results.grids import Grid
@@ -18,7 +18,8 @@ from diagramkit.results.media import MediumResult
 
 
 def to_document(result: Result | MediumResult | Grid[Any]) -> Document:
-    points = list(map(family_of(kind_of(result)).point_document, points_of(result)))
+    family, swept = family_of(kind_of(result)), swept_in(result)
+    points = [{key: getattr(point, key) for key in swept} | family.point_document(point) for point in points_of(result)]
     body = grid_keys(result) | {"points": points} if isinstance(result, Grid) else points[0]
     return preamble(result) | {"nu": plain(result.nu)} | body
 
@@ -26,23 +27,26 @@ def to_document(result: Result | MediumResult | Grid[Any]) -> Document:
 def from_document(document: Document, source: str, rounding: float | None = None) -> Result:
     """What the document says twice must agree within the tolerance, or within `rounding` if that is given."""
     kind = kind_in(document, source)
-    family, swept = family_of(kind), document["format"] == kind.formats[1]
-    record: Any = validated(family.models(kind)[swept], document, source)
+    family, is_sweep = family_of(kind), document["format"] == kind.formats[1]
+    record: Any = validated(family.models(kind)[is_sweep], document, source)
     with named(source):
         shared = {key: getattr(record, key) for key in (*kind.parameters, "rtol")}
-        shared |= {"nu": np.array(record.nu, float), "setup": record.setup()}
+        shared |= {"nu": np.array(record.nu, float), "setup": record.setup(record.format_version)}
         records = getattr(record, "points", [record])
         found = [family.restored(kind, stored, record, shared, rounding) for stored in records]
         points = [point for point, _, _ in found]
-        if swept:
-            result = _placed(kind.sweep(**{key: axis for key, axis in record if key in GRID_KEYS}, points=points))
+        if is_sweep:
+            grid = {key: axis for key, axis in record if key in GRID_KEYS}
+            if swept := tuple((key, axis) for key, axis in shared.items() if isinstance(axis, tuple)):
+                grid["swept"] = swept
+            result = _placed(kind.sweep(**grid, points=points))
             result = replace(result, points=tuple(family.aligned(result.points)))
     if loss := max(loss for _, loss, _ in found):
         _warn(f"{source} has lost digits. Its values hold to about {loss:.0e}, whatever their errors say.")
     if doubts := [doubt for _, _, doubt in found if doubt]:
         others = f" {len(doubts)} points are like that." * (len(doubts) > 1)
         _warn(f"{source} may have been edited: {doubts[0]}{others}")
-    return cast(Result, result if swept else points[0])
+    return cast(Result, result if is_sweep else points[0])
 
 
 def _placed(sweep: Grid[Any]) -> Grid[Any]:

@@ -25,6 +25,8 @@ LABELS = {
     "shape": ("shape of the medium", "1"),
     "angle_mrad": ("angle theta", "mrad"),
     "thickness": ("thickness", "l0"),
+    "aspect": ("rms length over rms radius", "1"),
+    "waist": ("1/e^2 radius of the laser", "sigma"),
     "rabi": ("Rabi frequency", "gamma"),
     "detuning": ("laser detuning", "gamma"),
     "saturation": ("saturation parameter", "1"),
@@ -34,7 +36,7 @@ LABELS = {
 
 class PreambleRecord(SetupRecord):
     format: str
-    format_version: Literal[1, 2, 3]
+    format_version: Literal[1, 2, 3, 4]
     diagramkit: str
     conventions: dict[str, str] = Field(default_factory=dict)
     rtol: Annotated[StrictFloat, Field(gt=0)]
@@ -67,7 +69,14 @@ def preamble(result: object) -> Document:
         "conventions": kind.conventions,
         **{key: getattr(first, key) for key in (*kind.parameters, "rtol")},
         **setup_document(first.setup),
+        **swept_in(result),
     }
+
+
+def swept_in(result: object) -> dict[str, list[float]]:
+    """The parameters that are axes. A file has their lists where it has the one value of the others."""
+    axes = result.axes if isinstance(result, Grid) else {}
+    return {name: list(axis) for name, axis in axes.items() if name in kind_of(result).parameters}
 
 
 def grid_keys(result: object) -> Document:

@@ -14,6 +14,7 @@ from diagramkit.export.results.media.documents import (
     grid_of,
     held,
     in_mrad,
+    settings_of,
     value_at,
 )
 from diagramkit.results import kind_of, points_of
@@ -29,10 +30,10 @@ def labels(kind: ResultKind, name: str) -> tuple[str, str]:
 def variables(result: Any) -> tuple[Document, Document, Document]:
     """The data and the coordinates, each with its dimensions, and the attributes that say how to read them."""
     points, curves, variable = points_of(result), curves_of(result), on_grid(result)
-    data = {
-        reading.name: variable(np.array([value_at(reading.path, point) for point in points], float), *reading.along)
-        for reading in held(kind_of(result), curves)
-    }
+    data = {}
+    for reading in held(kind_of(result), curves):
+        values = np.array([value_at(reading.path, point) for point in points], str if reading.phrase else float)
+        data[reading.name] = variable(values, *reading.along)
     data["converged"] = variable([point.converged for point in points])
     coordinates = {key: variable([getattr(point, key) for point in points]) for key in SETTINGS}
     coordinates |= {name: ((name,), np.array(axis)) for name, axis in curves.items()}
@@ -47,7 +48,7 @@ def read(kind: ResultKind, data: Any, notes: Document) -> Document:
     for name, axis in axes.items():
         data, _ = arranged(data, name, axis)
     curves = {name: axes.pop(name) for name in kind.axes if name in axes}
-    columns = {name: by_point(data, name, axes, ()) for name in SETTINGS if name in data.variables}
+    columns = {name: by_point(data, name, axes, ()) for name in settings_of(kind, axes) if name in data.variables}
     for reading in held(kind, curves, notes["format_version"]):
         columns[reading.path] = by_point(data, reading.name, axes, reading.along, reading.optional)
     return from_columns(kind, notes, axes, curves, columns)

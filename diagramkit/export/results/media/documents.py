@@ -49,20 +49,27 @@ def in_mrad(result: MediumResult | MediumSweep[Any]) -> list[float]:
 
 def held(kind: ResultKind, curves: Collection[str], version: object = None) -> list[Reading]:
     """The readings that a table or a dataset with these axes has. A curve without points goes, with its error."""
-    gone = [reading for reading in kind.measured if not set(reading.along) <= set(curves)]
-    gone += [reading for reading in kind.measured if reading.optional and version == 2]
-    return [reading for reading in kind.readings if reading not in (*gone, *(curve.error for curve in gone))]
+    gone = [curve for curve in kind.measured if not set(curve.along) <= set(curves)]
+    gone += [curve.error for curve in gone]
+    latest = version if isinstance(version, int | float) else kind.version
+    return [reading for reading in kind.readings if reading not in gone and reading.since <= max(latest, 2)]
+
+
+def settings_of(kind: ResultKind, grid: Collection[str]) -> list[str]:
+    """The names of what may differ from point to point."""
+    return [*SETTINGS, *(name for name in kind.parameters if name in grid)]
 
 
 def from_columns(
     kind: ResultKind, notes: Document, grid: Axes, curves: Axes, columns: Mapping[str, Sequence[Any]]
 ) -> Document:
     """The rest of a document. `columns` has the settings and each held reading by its path, for every point."""
-    shared: Document = {reading.path: [] if reading.along else 0.0 for reading in kind.readings if not reading.optional}
-    shared |= {axis.path: curves.get(name, []) for name, axis in stored_axes(kind).items()}
+    shared: Document = {axis.path: curves.get(name, []) for name, axis in stored_axes(kind).items()}
+    for curve in (reading for reading in kind.measured if reading.along):
+        shared |= {curve.path: [], curve.error.path: 0.0}
     points = [nested(shared | dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
     drive = "rabi" if "rabi" in grid else "saturation"
-    keys = {"thickness": grid["thickness"], "drive": drive, "values": grid[drive], "detuning": grid["detuning"]}
+    keys = {name: axis for name, axis in grid.items() if name != drive} | {"drive": drive, "values": grid[drive]}
     return {"nu": curves.get("nu", [])} | (
         points[0] if notes["format"] == kind.formats[0] else keys | {"points": points}
     )

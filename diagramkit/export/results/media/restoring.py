@@ -6,12 +6,13 @@ from operator import attrgetter
 from typing import Annotated, Any, Literal, get_type_hints
 
 import numpy as np
-from pydantic import Field, StrictBool, StrictFloat, create_model
+from pydantic import Field, StrictBool, StrictFloat, StrictStr, create_model
 
 from diagramkit.errors import InputError
 from diagramkit.export.results.header import Axis, Document, Error, GridRecord, PreambleRecord, check_laser
 from diagramkit.export.results.media.documents import curves_of, stored_axes
 from diagramkit.files.records import Record, named
+from diagramkit.results.clouds import is_blurred
 from diagramkit.results.kinds import Reading, ResultKind, nested
 from diagramkit.results.media import MediumResult
 
@@ -19,6 +20,9 @@ _ROUNDING = 1e-7
 """Of a ratio or a sum of readings. The thinnest media take each reading as linear, on its own."""
 
 _Size = Annotated[StrictFloat, Field(ge=0, le=1e100)]
+_Sizes = Annotated[tuple[_Size, ...], Field(min_length=1)]
+_Phrase = Annotated[StrictStr, Field(pattern=r"^([a-zA-Z][^\r\n]*)?$")]
+"""It starts with a letter, so that no spreadsheet takes it for a formula."""
 
 
 class _Setting(Record):
@@ -38,30 +42,41 @@ def models(kind: ResultKind) -> tuple[type[Record], type[Record]]:
         return create_model(kind.name, __base__=bases or Record, **fields)
 
     def entry(reading: Reading) -> tuple[Any, Any]:
+        if reading.phrase:
+            return _Phrase, ""
         shapes = (StrictFloat, list[StrictFloat], list[list[StrictFloat]])
-        value = shapes[len(reading.along)] if reading in kind.measured else Error
-        return (Error | None, None) if reading.optional else (value, ...)
+        value: Any = shapes[len(reading.along)] if reading in kind.measured else Error
+        return (value | None, None) if reading.optional else (value, ...)
 
     axes = {axis.path: (list[StrictFloat], ...) for axis in stored_axes(kind).values()}
     point = model(nested(axes | {reading.path: entry(reading) for reading in kind.readings}), _Setting)
     types = get_type_hints(kind.point)
-    parameters = {key: (_Size, ...) if types[key] is float else (_Size | None, None) for key in kind.parameters}
-    header = model({"format_version": (Literal[2, 3], ...)} | parameters, PreambleRecord)
-    sweep = {"thickness": (Axis, ...), "points": (list[point], ...)}  # type: ignore[valid-type]
-    return model({}, point, header), model(sweep, GridRecord, header)
+    parameters: Document = {key: _Size if types[key] is float else _Size | None for key in kind.parameters}
+    header = model({"format_version": (Literal[2, 3, 4], ...)}, PreambleRecord)
+    single = {key: (value, ...) for key, value in parameters.items()}
+    # A parameter that is swept is a list, and each point has its value.
+    among_others = model(dict.fromkeys(parameters, (_Size | None, None)), point)
+    sweep = {key: (value | _Sizes, ...) for key, value in parameters.items()}
+    sweep |= {"thickness": (Axis, ...), "points": (list[among_others], ...)}  # type: ignore[valid-type]
+    return model(single, point, header), model(sweep, GridRecord, header)
 
 
 def restored(kind: ResultKind, record: Any, _: object, shared: Document, __: object) -> tuple[MediumResult, float, str]:
     """The point, the misfit of its enhancement if that exceeds its error, and any other doubt about it."""
     values = shared | {axis.path: np.array(attrgetter(axis.path)(record), float) for axis in stored_axes(kind).values()}
     with named(place := f"at thickness {record.thickness:g}, rabi {record.rabi:g}, detuning {record.detuning:g}"):
+        for key in kind.parameters:
+            values[key] = _parameter(key, shared[key], getattr(record, key))
         for reading in kind.readings:
             stored = attrgetter(reading.path)(record)
             shape = [len(values[kind.axes[name].path]) for name in reading.along]
             values[reading.path] = _array(reading.path, stored, shape) if shape else stored
         point = kind.point_of(values | check_laser(record) | {"thickness": record.thickness})
-        if (point.cone.width is None) != (point.cone.width_error is None):
-            raise InputError("cone: width and width_error are both numbers, or both null.")
+        for pair in ((reading.path, reading.error.path) for reading in kind.measured if reading.optional):
+            if (values[pair[0]] is None) != (values[pair[1]] is None):
+                raise InputError(f"{' and '.join(pair)} are both numbers, or both null.")
+        if (point.cone.width or 0) < 0:
+            raise InputError(f"cone.width: a number of at least 0 is needed, got {point.cone.width}.")
         loss = _check_enhancement(point)
     return point, loss, (doubt := _imbalance(kind, point)) and f"{place} {doubt}"
 
@@ -70,6 +85,16 @@ def aligned(points: Sequence[MediumResult]) -> Sequence[MediumResult]:
     if any(curves_of(point) != curves_of(points[0]) for point in points):
         raise InputError("cone and profile: the points of a sweep have the same angles and places.")
     return points
+
+
+def _parameter(key: str, of_all: float | tuple[float, ...] | None, of_point: float | None) -> float | None:
+    if isinstance(of_all, tuple):
+        if of_point is None:
+            raise InputError(f"{key}: this key is needed, since it is swept.")
+        return of_point
+    if of_point not in (None, of_all):
+        raise InputError(f"{key}: {of_point} does not fit the sweep, which has {of_all}.")
+    return of_all
 
 
 def _array(path: str, stored: list[Any], shape: list[int]) -> Any:
@@ -89,6 +114,10 @@ def _check_enhancement(point: MediumResult) -> float:
     known = max(point.enhancement_error, point.cone.enhancement_error) + _ROUNDING
     if not misfit <= known + point.rtol:
         raise InputError("enhancement: it is not 1 + C/L. The file was edited, or saved with too few digits.")
+    if is_blurred(point) and point.blurred_enhancement is not None:
+        peaks = point.cone.enhancement[point.cone.angle == 0]
+        if np.any(abs(peaks - point.blurred_enhancement) > known + point.rtol):
+            raise InputError("blurred_enhancement: it is not the cone's at the angle 0. The file was edited.")
     return misfit if misfit > known else 0.0
 
 

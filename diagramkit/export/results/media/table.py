@@ -4,6 +4,7 @@ A cell that does not apply to its row is empty. Programs count on the position o
 end. `shape` comes last, so that no whole file ends in a number or in an empty cell.
 """
 
+from functools import partial
 from itertools import product
 from typing import Annotated, Any, Literal
 
@@ -12,9 +13,17 @@ from pydantic import Field, StrictFloat
 
 from diagramkit.errors import InputError
 from diagramkit.export.results.coordinates import in_order, order_of, places
-from diagramkit.export.results.header import Axis, Document
+from diagramkit.export.results.header import Axis, Document, swept_in
 from diagramkit.export.results.media import documents
-from diagramkit.export.results.media.documents import SETTINGS, curves_of, from_columns, held, in_mrad, value_at
+from diagramkit.export.results.media.documents import (
+    SETTINGS,
+    curves_of,
+    from_columns,
+    held,
+    in_mrad,
+    settings_of,
+    value_at,
+)
 from diagramkit.files.records import Record, Whole, validated
 from diagramkit.files.sheets import CUT_NUMBER, Row, Sheet
 from diagramkit.results import kind_of, points_of
@@ -37,18 +46,27 @@ def _columns(along: tuple[str, ...], block: list[Reading]) -> list[str]:
     return [*along, *(reading.name for reading in block)]
 
 
+def _cells(reading: Reading, point: Any) -> list[Any]:
+    """None is an empty cell."""
+    value = value_at(reading.path, point)
+    return [value or None] if reading.phrase else np.ravel(value).tolist()
+
+
 def table_rows(result: Any) -> list[Row]:
     kind, curves, rows = kind_of(result), curves_of(result), []
     blocks = _blocks(held(kind, curves))
     of_curves = [name for along, block in blocks.items() if along for name in _columns(along, block)]
     mrad: dict[Any, float] = dict(zip(curves.get("angle", ()), in_mrad(result), strict=False))
-    old, new = ([reading.name for reading in blocks[()] if reading.optional == late] for late in (False, True))
-    empty = dict.fromkeys((*SETTINGS, *of_curves, *old, "converged", *new, *["angle_mrad"] * bool(mrad)))
+    numbers_first = sorted(blocks[()], key=lambda reading: reading.phrase)
+    totals = {since: [reading.name for reading in numbers_first if reading.since == since] for since in (2, 3, 4)}
+    settings = settings_of(kind, swept := swept_in(result))
+    of_version_3 = (*SETTINGS, *of_curves, *totals[2], "converged", *totals[3], *["angle_mrad"] * bool(mrad))
+    empty = dict.fromkeys((*of_version_3, *swept, *totals[4]))
     for point in points_of(result):
-        common = empty | {key: getattr(point, key) for key in (*SETTINGS, "converged")} | {"shape": kind.name}
+        common = empty | {key: getattr(point, key) for key in (*settings, "converged")} | {"shape": kind.name}
         for along, block in blocks.items():
             names = _columns(along, block)
-            cells = zip(*(np.ravel(value_at(reading.path, point)).tolist() for reading in block), strict=True)
+            cells = zip(*(_cells(reading, point) for reading in block), strict=True)
             for node, values in zip(product(*map(curves.__getitem__, along)), cells, strict=True):
                 rows.append(common | dict(zip(names, node + values, strict=True)))
     return [row | {"angle_mrad": mrad.get(row["angle"])} for row in rows] if mrad else rows
@@ -65,18 +83,24 @@ class _MediumLayout(Record):
     saturation: Axis | None = None
     detuning: Axis
     curves: dict[str, _Curve]
+    swept: dict[str, Axis]
 
 
 def read(kind: ResultKind, sheet: Sheet, notes: Document) -> tuple[Document, None]:
     """The rest of the document."""
-    layout = validated(_MediumLayout, sheet.notes(_MediumLayout.model_fields), "comments")
+    swept = {key: notes[key] for key in kind.parameters if isinstance(notes.get(key), list)}
+    layout = validated(_MediumLayout, sheet.notes((*SETTINGS, "curves")) | {"swept": swept}, "comments")
     grid = {name: axis for name, axis in layout if name in SETTINGS and axis is not None}
     if len(grid) != 3:
         raise InputError("comments: one of rabi and saturation is needed.")
+    if lost := [key for key in kind.parameters if key not in notes]:  # Without an axis, rows would seem to repeat.
+        raise InputError(f"comments: {lost[0]}: this key is needed.")
+    grid = layout.swept | grid
     readings = held(kind, layout.curves, notes.get("format_version"))
     if strangers := layout.curves.keys() - {name for reading in readings for name in reading.along}:
         raise InputError(f"comments: curves: a {kind.name} has none along {min(strangers)!r} alone.")
-    if sheet.open_end and sheet.last_column in (*SETTINGS, *kind.axes, *(reading.name for reading in readings)):
+    needed = (*settings_of(kind, grid), *kind.axes, *(reading.name for reading in readings))
+    if sheet.open_end and sheet.last_column in needed:
         raise InputError(CUT_NUMBER)
     if sheet.names[-1] == "shape" and not sheet.rows[-1][-1] and all(row[-1] for row in sheet.rows[:-1]):
         raise InputError(f"line {sheet.lines[-1]} lacks its last cells. The file may be cut short.")
@@ -85,9 +109,10 @@ def read(kind: ResultKind, sheet: Sheet, notes: Document) -> tuple[Document, Non
         for name in along:
             curves[name] = in_order(name, part.numbers(name), layout.curves[name].size, layout.curves[name].order)
         rows = _placed(part, grid | {name: curves[name] for name in along})
-        settings = [Reading(name, name) for name in SETTINGS if name in sheet.names and not along]
+        settings = [Reading(name, name) for name in settings_of(kind, grid) if name in sheet.names and not along]
         for reading in (*settings, *blocks[along]):
-            cells = np.array(part.numbers(reading.name, optional=reading.optional))[rows]
+            read_column = part.texts if reading.phrase else partial(part.numbers, optional=reading.optional)
+            cells = np.array(read_column(reading.name))[rows]
             columns[reading.path] = cells.reshape(-1, *(len(curves[axis]) for axis in along)).tolist()
     return from_columns(kind, notes, grid, curves, columns), None
 
