@@ -55,7 +55,7 @@ def _catalog(header: HeaderRecord, records: Iterable[tuple[str, Any]], source: s
     stored = header.physics
     physics = Physics(stored.rabi, stored.detuning, stored.nu) if stored else None
     with named(f"{source}: physics"):
-        setup = stored.setup() if stored else Setup()
+        setup = stored.setup(header.format_version) if stored else Setup()
     nu = np.array(physics.nu) if physics else None
     entries: list[Entry] = []
     count = None
