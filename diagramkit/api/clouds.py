@@ -31,7 +31,7 @@ class CloudRequest(Request):
         )
 
     def solve(self, workers: Workers) -> dict[str, Any]:
-        """The peak of a blurred cone is read at the angle 0, which joins the angles for the while if they lack it."""
+        """The peak of a blurred cone is read at the angle 0, which is solved for even if it was not asked for."""
         from diagramkit.medium import solver
 
         angles = np.append(self.angles, [0.0] * bool(self.resolution and self.angles.all()))

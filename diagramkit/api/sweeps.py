@@ -179,7 +179,8 @@ def _media_plan(
     """Each of the `parameters` that has several values is an axis."""
     medium = parameters | {"thickness": thickness}
     experiments = _experiments(settings, medium, spectra=spectra)
-    grids, nu = medium | {"experiment": experiments}, experiments[0].nu.tolist()
+    grids: dict[str, Sequence[Any]] = {**medium, "experiment": experiments}
+    nu = experiments[0].nu.tolist()
     _check_size(math.prod(map(len, grids.values())) * 2 * (len(nu) + len(angles) + 16))
     ask = partial(request, angles=np.array(angles), rtol=rtol)
     requests = [ask(**dict(zip(grids, node, strict=True))) for node in product(*grids.values())]

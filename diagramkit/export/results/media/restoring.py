@@ -21,8 +21,8 @@ _ROUNDING = 1e-7
 
 _Size = Annotated[StrictFloat, Field(ge=0, le=1e100)]
 _Sizes = Annotated[tuple[_Size, ...], Field(min_length=1)]
-_Phrase = Annotated[StrictStr, Field(pattern=r"^([a-zA-Z][^\r\n]*)?$")]
-"""It starts with a letter, so that no spreadsheet takes it for a formula."""
+_Phrase = Annotated[StrictStr, Field(pattern=r"^(\w[^\r\n]*)?$")]
+"""One line that starts with a word, so that no spreadsheet takes it for a formula."""
 
 
 class _Setting(Record):
