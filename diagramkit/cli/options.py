@@ -1,5 +1,7 @@
 """The options that commands share. They stay text here: the API reads and checks them."""
 
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from typing import Annotated, Any
 
 import typer
@@ -71,10 +73,12 @@ Shape = Annotated[Text, _option("Medium", "WORD", "slab (default) or cloud.", "-
 Angle = Annotated[
     Text, _option("Medium", "GRID", "Angles of the cone: k l0 theta, or k sigma theta for a cloud." + _SWEPT, "--angle")
 ]
-Aspect = Annotated[Text, _option("Cloud", "A", "Its rms length along the laser over sigma (default 1).", "--aspect")]
-Waist = Annotated[
-    Text, _option("Cloud", "W", "The laser's 1/e^2 radius, in sigma or as a length (default: a plane wave).", "--waist")
-]
+_ASPECT = "Its rms length along the laser over sigma (default 1)."
+_WAIST = "The laser's 1/e^2 radius, in sigma or as a length (default: a plane wave)."
+Aspect = Annotated[Text, _option("Cloud", "A", _ASPECT, "--aspect")]
+Waist = Annotated[Text, _option("Cloud", "W", _WAIST, "--waist")]
+SweptAspect = Annotated[Text, _option("Cloud", "GRID", _ASPECT + _SWEPT, "--aspect")]
+SweptWaist = Annotated[Text, _option("Cloud", "GRID", _WAIST + _SWEPT, "--waist")]
 Radius = Annotated[Text, _option("Cloud", "L", "Its rms radius sigma across the laser, such as 0.65mm.", "--radius")]
 Wavelength = Annotated[
     Text, _option("Cloud", "L", "Such as 461nm. With --radius, angles may be in mrad: 0:1mrad:21.", "--wavelength")
@@ -110,6 +114,38 @@ def output(text: str) -> Any:
 
 
 ResultFiles = Annotated[Texts, output(".json, .csv, .nc, or a plot as .png, .svg or .pdf.")]
+
+Group = dict[str, Any]
+"""Options that go together, by the names that they have in the API."""
+
+SELECTION: Group = {"order": Order, "topology": Topology, "rules": Rules}
+FILTERS: Group = {"kind": KindFilter, "elastic": Elastic, "boxes": Boxes, "max_power": MaxPower, "merge": Merge}
+FILTERS |= {"limit": Limit, "max_diagrams": MaxDiagrams}
+PHYSICS: Group = {"rabi": Rabi, "saturation": Saturation, "detuning": Detuning, "nu": Nu, "linewidth": Linewidth}
+PHYSICS |= {"transition": Transition, "channel": Channel, "larmor": Larmor, "link": Link}
+MEDIUM_PHYSICS = PHYSICS | {"rabi": MediumRabi, "detuning": MediumDetuning}
+MEDIUM_PHYSICS |= {"transition": MediumTransition, "link": Refused}
+SWEPT_PHYSICS = PHYSICS | {"rabi": SweptRabi, "detuning": SweptDetuning, "transition": MediumTransition}
+CLOUD: Group = {"aspect": Aspect, "waist": Waist, "radius": Radius, "wavelength": Wavelength, "resolution": Resolution}
+SWEPT_MEDIA: Group = {"thickness": SweptThickness, "shape": Shape, "angle": Angle} | CLOUD
+SWEPT_MEDIA |= {"aspect": SweptAspect, "waist": SweptWaist}
+
+
+def taking(*groups: Group) -> Callable[[Callable[..., None]], Any]:
+    """Show these options to typer as parameters of a command. They reach its `**_`, and `given` hands them on."""
+    shared = [
+        Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=False if option is Merge else None, annotation=option)
+        for group in groups
+        for name, option in group.items()
+    ]
+
+    def decorated(command: Any) -> Any:
+        *named, _ = signature(command).parameters.values()
+        required = [parameter for parameter in named if parameter.default is parameter.empty]
+        command.__signature__ = Signature([*required, *shared, *named[len(required) :]])
+        return command
+
+    return decorated
 
 
 def given(context: typer.Context, *without: str) -> dict[str, Any]:

@@ -9,13 +9,15 @@ import numpy as np
 
 from diagramkit.errors import InputError
 from diagramkit.export.extras import from_extra
-from diagramkit.export.results import family
 from diagramkit.export.results.documents import from_document
-from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble
+from diagramkit.export.results.families import family_of
+from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble, swept_in
+from diagramkit.export.setups import SETUP_KEYS
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import named
 from diagramkit.results import Result, kind_of
 from diagramkit.results.grids import Grid
+from diagramkit.results.kinds import ResultKind
 
 _MAX_BYTES = 1 << 31
 
@@ -26,17 +28,24 @@ def require_netcdf() -> None:
 
 
 def to_xarray(result: Result) -> Any:
-    """The attribute `axes` keeps their order, whatever is done to the coordinates."""
-    arrays = family(kind := kind_of(result), "arrays")
-    data, coordinates, notes = arrays.variables(result)
+    """The attribute `axes` keeps their order, whatever is done to the coordinates.
+
+    No attribute can be null, so `null` lists those that are left out for that reason.
+    """
+    family = family_of(kind := kind_of(result))
+    data, coordinates, notes = family.variables(result)
     if isinstance(result, Grid):
         coordinates |= {key: ((key,), np.array(axis)) for key, axis in result.axes.items()}
 
-    def labelled(group: Document) -> Document:
-        keys = ("long_name", "units")
-        return {name: (*own, dict(zip(keys, arrays.labels(kind, name), strict=True))) for name, own in group.items()}
+    def labels(name: str) -> Document:
+        return dict(zip(("long_name", "units"), family.labels(kind, name), strict=True))
 
-    attributes = {key: _attribute(value) for key, value in (preamble(result) | notes).items() if value is not None}
+    def labelled(group: Document) -> Document:
+        return {name: (*variable, labels(name)) for name, variable in group.items()}
+
+    header = {key: value for key, value in preamble(result).items() if key not in swept_in(result)}
+    notes["null"] = json.dumps([key for key, value in header.items() if value is None])
+    attributes = {key: _attribute(value) for key, value in (header | notes).items() if value is not None}
     with from_extra("xarray", "to_xarray()"):
         import xarray as xr
     return xr.Dataset(labelled(data), labelled(coordinates), attributes)
@@ -52,8 +61,8 @@ def _attribute(value: Any) -> Any:
 def write_netcdf(result: Result, path: Path) -> None:
     """NetCDF has no complex numbers, so they get a last dimension `complex`, of re and im."""
     data = to_xarray(result)
-    split = {key: ((*own.dims, "complex"), plain(own), own.attrs) for key, own in data.items() if own.dtype.kind == "c"}
-    if split:
+    if arrays := {key: array for key, array in data.items() if array.dtype.kind == "c"}:
+        split = {key: ((*array.dims, "complex"), plain(array), array.attrs) for key, array in arrays.items()}
         data = data.assign(split).assign_coords(complex=["re", "im"], atom=1 + np.arange(data.sizes["atom"]))
     data.to_netcdf(path, engine="scipy")
 
@@ -87,5 +96,14 @@ def _document(data: Any) -> Document:
         notes["channel"] = json.loads(notes["channel"])
     if "complex" in data.dims:
         data = data.sel(complex=["re", "im"]).sortby("atom")
-    body: Document = family(kind, "arrays").read(kind, data, notes)
-    return {key: notes[key] for key in (*NOTES, *kind.parameters) if key in notes} | body
+    body = family_of(kind).read_dataset(kind, data, notes)
+    found = {key: notes[key] for key in (*NOTES, *kind.parameters) if key in notes}
+    return dict.fromkeys(_null_keys(kind, notes)) | found | body
+
+
+def _null_keys(kind: ResultKind, notes: Document) -> set[str]:
+    """Files before version 1.3 do not list them. There, only the keys that every real atom has can be missed."""
+    keys = {*SETUP_KEYS, *kind.parameters}
+    if "null" in notes:
+        return keys.intersection(json.loads(notes["null"]))
+    return keys - ({"channel", "larmor"} if "transition" in notes else set())
