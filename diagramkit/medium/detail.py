@@ -16,7 +16,7 @@ CROWDING = 0.5
 
 
 @dataclass(frozen=True)
-class AtomGrids:
+class AtomGridSizes:
     """The sizes at level 0, which nearly meet the default tolerance. A pair is as in `Detail`."""
 
     step: float = 0.7
@@ -31,10 +31,10 @@ class AtomGrids:
     """The time of the blocks grows with the square of this."""
 
 
-_TWO_LEVELS = AtomGrids()
-_POLARISED = AtomGrids(speckle=(2, 2), states=60)
+_TWO_LEVELS = AtomGridSizes()
+_POLARISED = AtomGridSizes(speckle=(2, 2), states=60)
 """The nodes of the speckle in three components multiply, and the atom has four times the entries."""
-_UNREDUCED = AtomGrids(multisets=14, states=14 * 4)
+_UNREDUCED = AtomGridSizes(multisets=14, states=14 * 4)
 """Few combinations of open links, with all their states. The second reduction misses far sidebands and strong noise."""
 _WIDE, _THICK = 4, 5
 """Two-level atoms are left unreduced past this sideband, past this thickness of a slab, and at high levels."""

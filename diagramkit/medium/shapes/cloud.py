@@ -81,7 +81,7 @@ class CloudShape:
 
 
 @dataclass(frozen=True)
-class CloudGrids:
+class CloudGridSizes:
     """The sizes at level 0, which nearly meet the default tolerance."""
 
     degree: tuple[float, float] = (3, 1.3)
@@ -96,7 +96,7 @@ class CloudGrids:
     """Those of the cone. Each level adds two."""
 
 
-_GRIDS = CloudGrids()
+_GRIDS = CloudGridSizes()
 
 
 @dataclass(frozen=True, eq=False)

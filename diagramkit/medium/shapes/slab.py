@@ -56,7 +56,7 @@ class SlabShape:
 
 
 @dataclass(frozen=True)
-class SlabGrids:
+class SlabGridSizes:
     """The sizes at level 0, for a slab of the optical thickness τ."""
 
     depths: tuple[float, float]
@@ -69,11 +69,11 @@ class SlabGrids:
     """So many of its widths from the tip a cone is continued as 1/q."""
 
 
-_WEAK = SlabGrids(depths=(8, 3), cosines=(10, 0.5), angles=3)
+_WEAK = SlabGridSizes(depths=(8, 3), cosines=(10, 0.5), angles=3)
 """Scalar weak light costs so little that it starts with four digits."""
-_WEAK_POLARISED = SlabGrids(depths=(4, 3.3), cosines=(7, 1), angles=2)
+_WEAK_POLARISED = SlabGridSizes(depths=(4, 3.3), cosines=(7, 1), angles=2)
 """Fewer depths leave the flights' eigenvectors more digits."""
-_SATURATED = SlabGrids(depths=(3, 1), cosines=(5, 0.7), angles=1.2, wing=100)
+_SATURATED = SlabGridSizes(depths=(3, 1), cosines=(5, 0.7), angles=1.2, wing=100)
 """Every depth has an atom to dress, so these just meet the default tolerance. GMRES would not see a fainter wing."""
 _CUT_COSINES = 4
 """Without the flattest flights, so many are enough."""
@@ -144,7 +144,7 @@ class SlabGeometry:
         return Angles(nodes, interpolation)
 
     @property
-    def _grids(self) -> SlabGrids:
+    def _grids(self) -> SlabGridSizes:
         return _SATURATED if self.along else _WEAK if self.polarisation.basis is None else _WEAK_POLARISED
 
     @property
