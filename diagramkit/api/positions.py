@@ -76,7 +76,7 @@ def intensity(
             raise InputError(f"couplings: a symmetric {atoms} x {atoms} matrix with zeros on its diagonal is needed.")
     lasers = Settings.parse(rabi, saturation, detuning, linewidth=linewidth).for_atoms(atoms)
     settings = zip(*lasers, places @ forward, strict=True)
-    coupled = CoupledAtoms([BlochEquations(own, shift, phase=phase) for own, shift, phase in settings], matrix)
+    coupled = CoupledAtoms([BlochEquations(drive, shift, phase=phase) for drive, shift, phase in settings], matrix)
     with np.errstate(all="ignore"):
         result = coupled.intensity(places @ outward, highest)
     if not np.isfinite([result.total, *result.orders]).all():

@@ -22,7 +22,7 @@ def spectra_plan(products: Sequence[Product], experiments: Sequence[Experiment],
         points, size = [], len(groups)
         for number, experiment in enumerate(experiments):
             found = {part.topology: part for k in range(size) for part in outcomes[number * size + k].topologies}
-            points.append(as_spectrum([found[own.topology.notation] for own in products], experiment, method, rtol))
+            points.append(as_spectrum([found[each.topology.notation] for each in products], experiment, method, rtol))
         return Sweep(**grid, points=tuple(points))
 
     names = [[[product.topology.notation, product.name] for product in group] for group in groups]

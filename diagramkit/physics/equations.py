@@ -163,5 +163,5 @@ class AtomEquations(ABC):
             on_both(self.generator),
             self.steady_state[first] * self.steady_state[second],
             {sign: list(map(on_both, drives)) for sign, drives in self.drive.items()},
-            {sign: [product(e, one[:1]) - product(one, e[:1]) for e in own] for sign, own in self.emit.items()},
+            {sign: [product(e, one[:1]) - product(one, e[:1]) for e in emits] for sign, emits in self.emit.items()},
         )

@@ -48,7 +48,7 @@ class Experiment:
         setup = self.setup if np.any(self.rabi) else Setup()
         settings = list(zip(*(np.broadcast_to(x, number).tolist() for x in (self.rabi, self.detuning)), strict=True))
         distinct = {(rabi, detuning): equations_of(rabi, detuning, setup) for rabi, detuning in set(settings)}
-        return tuple(distinct[own] for own in settings)
+        return tuple(distinct[laser] for laser in settings)
 
 
 def equations_of(rabi: float, detuning: float, setup: Setup, *, along_z: bool = False) -> AtomEquations:

@@ -229,9 +229,11 @@ class Atom(AtomMatrices):
         driving = self._components("polarisations", polarisations, len(signs), default=0)
         emitting = self._components("emitted", emitted, 2, default=1)
         probes = []
-        for symbol, frequency, own in zip(signs, arrays, driving, strict=False):
+        for symbol, frequency, shares in zip(signs, arrays, driving, strict=False):
             sign = _sign("signs", symbol)
-            probes.append(Probe(sign, frequency, _combined(atom.drive[sign], own if sign == SOLID else own.conj())))
+            probes.append(
+                Probe(sign, frequency, _combined(atom.drive[sign], shares if sign == SOLID else shares.conj()))
+            )
         emit = {
             SOLID: _combined(atom.emit[SOLID], emitting[0].conj()),
             DASHED: _combined(atom.emit[DASHED], emitting[1]),

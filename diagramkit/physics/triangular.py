@@ -28,9 +28,11 @@ def lower_schur(matrix: Array) -> tuple[Array, Array]:
     group = (fed_by & fed_by.T).argmax(axis=1)
     rotation, done = np.zeros(matrix.shape, complex), 0
     for first in dict.fromkeys(group[np.argsort(fed_by.sum(axis=1), kind="stable")]):
-        own = np.flatnonzero(group == first)
-        rotation[own, done : done + len(own)] = schur(matrix[np.ix_(own, own)], output="complex")[1][:, ::-1]
-        done += len(own)
+        members = np.flatnonzero(group == first)
+        rotation[members, done : done + len(members)] = schur(matrix[np.ix_(members, members)], output="complex")[1][
+            :, ::-1
+        ]
+        done += len(members)
     return np.tril(rotation.conj().T @ matrix @ rotation), rotation
 
 

@@ -122,12 +122,12 @@ class ZeemanEquations(AtomEquations):
 
     @cached_property
     def _sectors(self) -> list[tuple[Array, Resolvent]]:
-        sectors = (1 + own for own in sectors_of(self.generator[1:, 1:]))
-        return [(own, Resolvent(self.generator[np.ix_(own, own)])) for own in sectors]
+        sectors = (1 + entries for entries in sectors_of(self.generator[1:, 1:]))
+        return [(entries, Resolvent(self.generator[np.ix_(entries, entries)])) for entries in sectors]
 
     @cached_property
     def _transposed_sectors(self) -> list[tuple[Array, Resolvent]]:
-        return [(own, resolvent.transposed()) for own, resolvent in self._sectors]
+        return [(entries, resolvent.transposed()) for entries, resolvent in self._sectors]
 
     @cached_property
     def eigenvalues(self) -> Array:

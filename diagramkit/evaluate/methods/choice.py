@@ -42,7 +42,9 @@ def signals(name: str, problems: Sequence[Problem], nu: Array, rtol: float, work
     with one_core():
         found = method.solve(problems, nu, rtol, workers)
         # Polarised light can vanish by a symmetry that leaves rounding in place of exact zeros.
-        noisy = [k for k, own in enumerate(found) if own.error > _NOISE and len(problems[k].atoms[0].polarisations) > 1]
+        noisy = [
+            k for k, signal in enumerate(found) if signal.error > _NOISE and len(problems[k].atoms[0].polarisations) > 1
+        ]
         nearby = method.solve([problems[k].nearby() for k in noisy], nu, rtol, workers) if noisy else []
     for k, usual in zip(noisy, nearby, strict=True):
         zero = Signal(0, 0, 0j * nu, found[k].exponent, errors=found[k].errors + found[k].sizes(problems[k]))

@@ -22,18 +22,18 @@ def compare(
     problems = [Problem.of(product.topology, experiment) for product in products]
     small = [problem for problem in problems if problem.topology.order <= MAX_DIAGRAMS_ORDER and _in_reach(problem)]
     chosen = {"master": problems} | ({method: problems} if method else {"diagrams": small, "contraction": problems})
-    for name, own in chosen.items():
+    for name, given in chosen.items():
         try:
-            checked_method(name, own)
+            checked_method(name, given)
         except LimitError as error:
             raise LimitError(f"{error} That is for `spectrum`: `verify` needs fewer atoms.") from None
     found = {
-        name: dict(zip(own, signals(name, own, experiment.nu, rtol, workers), strict=True))
-        for name, own in chosen.items()
+        name: dict(zip(given, signals(name, given, experiment.nu, rtol, workers), strict=True))
+        for name, given in chosen.items()
     }
     exact = found.pop("master")
     comparisons = [
-        _comparison(product, p, exact[p], {name: own[p] for name, own in found.items() if p in own}, rtol)
+        _comparison(product, p, exact[p], {name: done[p] for name, done in found.items() if p in done}, rtol)
         for product, p in zip(products, problems, strict=True)
     ]
     return Verification(rtol, tuple(comparisons))
@@ -54,8 +54,8 @@ def _comparison(product: Product, problem: Problem, exact: Signal, found: dict[s
         gaps, unit = exact.gaps(signal), exact.unit_of(signal)
         # What vanishes in both methods, within their errors, has no scale of its own.
         vanishes = (sizes <= exact.errors) & (signal.sizes(problem) <= signal.errors)
-        own = np.where(vanishes | [False, False, True], scales, sizes)
-        deviations[name] = max(map(relative, gaps, own))
+        measures = np.where(vanishes | [False, False, True], scales, sizes)
+        deviations[name] = max(map(relative, gaps, measures))
         errors = np.minimum(exact.errors + unit * signal.errors, rtol * scales)
-        explained &= bool((gaps <= np.maximum(rtol * own, errors)).all())
+        explained &= bool((gaps <= np.maximum(rtol * measures, errors)).all())
     return Comparison(product.topology.notation, product.name, deviations, exact.error, explained)

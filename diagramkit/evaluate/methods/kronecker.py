@@ -46,9 +46,9 @@ class Green:
         split = min(k for k in range(len(sectors) + 1) if prod(sector.size for sector in sectors[k:]) <= most)
         first, second = sectors[:split], sectors[split:]
         self._z = z[:, None, None, None]
-        self._first, self._second = (kronecker_sum([sector.generator for sector in own]) for own in (first, second))
+        self._first, self._second = (kronecker_sum([sector.generator for sector in half]) for half in (first, second))
         triangle = kronecker_sum([sector.schur[0] for sector in first])
-        self._couplings = [(own := np.flatnonzero(row[:k]), row[own]) for k, row in enumerate(triangle)]
+        self._couplings = [(earlier := np.flatnonzero(row[:k]), row[earlier]) for k, row in enumerate(triangle)]
         self._rotation = kronecker_product([sector.schur[1] for sector in first])
         self._back = self._rotation.conj().T
         blocks = (self._z - np.diag(triangle)[:, None, None]) * np.eye(len(self._second)) - self._second

@@ -85,7 +85,7 @@ class Signal:
     def gaps(self, other: "Signal", at: Array | slice = slice(None)) -> Array:
         """How far each part is from that of another signal, whose spectrum covers the entries `at`."""
         pairs = (self.elastic, other.elastic), (self.inelastic, other.inelastic), (self.spectrum[at], other.spectrum)
-        return np.array([np.abs(own - self.unit_of(other) * theirs).max(initial=0) for own, theirs in pairs])
+        return np.array([np.abs(ours - self.unit_of(other) * theirs).max(initial=0) for ours, theirs in pairs])
 
     def checked(self, other: "Signal", problem: Problem, at: Array | slice = slice(None)) -> "Signal":
         """The signal with errors from a second evaluation."""

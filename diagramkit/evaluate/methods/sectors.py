@@ -28,7 +28,7 @@ Pieces = dict[Sector, list[tuple[Sector, Array]]]
 
 
 def split(generator: Matrix) -> list[Sector]:
-    return [Sector(own, dense(generator[np.ix_(own, own)])) for own in sectors_of(generator)]
+    return [Sector(entries, dense(generator[np.ix_(entries, entries)])) for entries in sectors_of(generator)]
 
 
 def pieces(matrix: Matrix, before: Sequence[Sector], after: Sequence[Sector]) -> Pieces:

@@ -43,9 +43,13 @@ class Branches:
         within = _matrix(end[kinds == 0], start[kinds == 0], moves.weights[kinds == 0].real, (size, size))
         parts = []
         for kind, drive in enumerate(map(dense, [*atom.drive[SOLID], *atom.drive[DASHED]]), 1):
-            (rows, columns), own = np.nonzero(drive), np.flatnonzero(kinds == kind)[:, None]
+            (rows, columns), these = np.nonzero(drive), np.flatnonzero(kinds == kind)[:, None]
             parts.append(
-                (entries * end[own] + rows, entries * start[own] + columns, moves.weights[own] * drive[rows, columns])
+                (
+                    entries * end[these] + rows,
+                    entries * start[these] + columns,
+                    moves.weights[these] * drive[rows, columns],
+                )
             )
         rows, columns, weights = (np.concatenate(part, axis=None) for part in zip(*parts, strict=True))
         driven = _matrix(rows, columns, weights, (entries * size,) * 2)
@@ -82,9 +86,7 @@ class Branches:
 
     @cached_property
     def _backward(self) -> list[_Level]:
-        return self._levels(*(own.T.copy() if isinstance(own, np.ndarray) else own.T.tocsr() for own in self._moves))[
-            ::-1
-        ]
+        return self._levels(*(m.T.copy() if isinstance(m, np.ndarray) else m.T.tocsr() for m in self._moves))[::-1]
 
     def _levels(self, within: Matrix, driven: Matrix) -> list[_Level]:
         entries = self.atom.size
@@ -117,7 +119,7 @@ class Branches:
         """
         if self.size == 1:
             return np.asarray(amplitude * state)
-        first, second = (np.ascontiguousarray(own.swapaxes(1, 0)) for own in (amplitude, state))
+        first, second = (np.ascontiguousarray(factor.swapaxes(1, 0)) for factor in (amplitude, state))
         parts = (apply(scatter, first[emitted] * second[rest]) for emitted, rest, scatter in self._splits)
         return np.asarray(reduce(operator.iadd, parts)).swapaxes(0, 1)
 

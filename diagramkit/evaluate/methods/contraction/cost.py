@@ -64,17 +64,17 @@ def predicted(problem: Problem) -> tuple[float, int]:
             [(stages[atoms], links) for (_, atoms), links in below.items()],
             1 + sum(atoms * links for (_, atoms), links in below.items()),
         )
-    trees = {own.kind: own for k, own in places.items() if topology.depths[k] or topology.kind == "ladder"}
+    trees = {place.kind: place for k, place in places.items() if topology.depths[k] or topology.kind == "ladder"}
     rows = 50 + 175 * log1p((problem.width - 1) / 2.5)
     seconds = _BOTH_PASSES * sum(
-        tree_seconds(atom, own.groups, int(0.7 * rows)) + 2 * _PER_FIT * _modes(atom, own.atoms) ** 2
-        for own in trees.values()
+        tree_seconds(atom, place.groups, int(0.7 * rows)) + 2 * _PER_FIT * _modes(atom, place.atoms) ** 2
+        for place in trees.values()
     )
     spine = [places[k] for k in topology.spine]
     along, entries = _spine_cost(atom, spine, rows) if spine[1:] else (0, 0)
     # Strongly driven near resonance, a long spine's spectrum nearly integrates to zero, and that takes further passes.
     along *= 1 + _mixing(atom) ** 8 * min(atom.rabi / 10, 1) * min(len(spine) / 50, 2)
-    return seconds + along, max(entries, *(_entries(atom, own.groups) for own in places.values()))
+    return seconds + along, max(entries, *(_entries(atom, place.groups) for place in places.values()))
 
 
 def check_tree(site: Site, samples: int) -> None:

@@ -31,8 +31,8 @@ class Forest:
         self._heights: list[int] = []
         roots = [self._plant(problem) for problem in problems]
         trees = list(self._numbers)
-        children = {child for _, own in trees for child in own}
-        ladders = {own[0] for own in roots if len(own) == 1}
+        children = {child for _, below in trees for child in below}
+        ladders = {spine[0] for spine in roots if len(spine) == 1}
         by_height: dict[int, list[int]] = {height: [] for height in sorted(set(self._heights))}
         for tree, height in enumerate(self._heights):
             by_height[height].append(tree)
@@ -40,13 +40,13 @@ class Forest:
         sites: dict[int, Site] = {}
         messages: dict[int, TreeMessage] = {}
         self.light: dict[Site, DetectedLight] = {}
-        for own in by_height.values():
-            for tree in own:
+        for layer in by_height.values():
+            for tree in layer:
                 atom, below = trees[tree]
                 sites[tree] = Site(atom, [(messages[child], links) for child, links in Counter(below).items()])
             # A tree is wanted as a child, as a whole ladder topology, or as both.
-            wanted = {(tree, False): sample_points(sites[tree], accuracy) for tree in own if tree in children}
-            for tree in (tree for tree in own if tree in ladders):
+            wanted = {(tree, False): sample_points(sites[tree], accuracy) for tree in layer if tree in children}
+            for tree in (tree for tree in layer if tree in ladders):
                 wanted[tree, True] = nu if is_direct(sites[tree], nu) else sample_points(sites[tree], accuracy)
             tasks = [(sites[tree], omega, detected) for (tree, detected), omega in wanted.items()]
             for ((tree, detected), omega), light in zip(wanted.items(), _sampled(tasks, workers, what), strict=True):
@@ -54,7 +54,7 @@ class Forest:
                     self.light[sites[tree]] = detected_light(sites[tree], omega, light, accuracy, nu)
                 else:
                     messages[tree] = tree_message(sites[tree], omega, light, accuracy)
-        self.spines: list[Spine] = [tuple(sites[tree] for tree in own) for own in roots]
+        self.spines: list[Spine] = [tuple(sites[tree] for tree in spine) for spine in roots]
 
     def _plant(self, problem: Problem) -> tuple[int, ...]:
         """Number the subtrees. Returns those along the spine."""
@@ -73,8 +73,10 @@ def _sampled(wanted: Sequence[tuple[Site, Array, bool]], workers: Workers, what:
     for site, omega, _ in wanted:
         check_tree(site, len(omega))
     shares = [np.array_split(omega, tree_tasks(site, len(omega))) for site, omega, _ in wanted]
-    tasks = [(site, part, detected) for (site, _, detected), own in zip(wanted, shares, strict=True) for part in own]
+    tasks = [
+        (site, part, detected) for (site, _, detected), parts in zip(wanted, shares, strict=True) for part in parts
+    ]
     if len(tasks) > len(wanted):
         workers.expect_long_tasks()
     results = iter(workers.map(emitted_light, tasks, what))
-    return [np.concatenate([next(results)[..., 2 * bool(k) :] for k in range(len(own))], axis=-1) for own in shares]
+    return [np.concatenate([next(results)[..., 2 * bool(k) :] for k in range(len(parts))], axis=-1) for parts in shares]

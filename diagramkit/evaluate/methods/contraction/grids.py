@@ -15,8 +15,8 @@ _STEP = 0.4
 def possible_poles(rates: Iterable[Array]) -> Array:
     """All sums of one rate from each set, or of none, thinned to about one for each line width."""
     sums = np.zeros(1, complex)
-    for own in rates:
-        sums = _thinned((sums[:, None] + np.append(_thinned(own) if len(own) > 8 else own, 0)).ravel())
+    for choices in rates:
+        sums = _thinned((sums[:, None] + np.append(_thinned(choices) if len(choices) > 8 else choices, 0)).ravel())
     return sums
 
 

@@ -90,7 +90,7 @@ class Sampler:
         While it is far off it also moves where nothing is, so the gaps that are wide and bright come first.
         """
         between = midpoints(self.nu)
-        latest, earlier = (own(between) for own in self.interpolants)
+        latest, earlier = (interpolant(between) for interpolant in self.interpolants)
         width = np.diff(self.nu) / np.interp(between, midpoints(self._first), np.diff(self._first))
         doubts = abs(latest - earlier) * width**2
         if self.error > _RESOLVED:

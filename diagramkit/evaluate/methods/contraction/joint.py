@@ -69,18 +69,18 @@ class Joint:
             return state
         # The axes of the links are swapped for the right one, so that both are treated alike.
         sides = [(left, state), (right, state.swapaxes(2, 3))]
-        cascades = [_Cascades(link, self._drives(link), own) if link.strands else None for link, own in sides]
+        cascades = [_Cascades(link, self._drives(link), view) if link.strands else None for link, view in sides]
         for total in range(left.size + right.size - 1):
             first, last, step = max(0, total + 1 - right.size), min(total, left.size - 1), right.size - 1
             wave = pairs[:, :, total + first * step : total + last * step + 1 : step or 1]
             i, j = slice(first, last + 1), slice(total - last, total - first + 1)
             views = (wave, i, j), (wave[:, :, ::-1], j, i)
-            fed = [(own, view) for own, view in zip(cascades, views, strict=True) if own]
-            for own, view in fed:
-                own.feed(*view)
+            fed = [(side, view) for side, view in zip(cascades, views, strict=True) if side]
+            for side, view in fed:
+                side.feed(*view)
             self._branches.solve(wave, z - (left.rates[i] + right.rates[j][::-1])[:, None])
-            for own, view in fed:
-                own.take(*view)
+            for side, view in fed:
+                side.take(*view)
         return state
 
     def emission(self, polarisation: int, stages: slice = slice(0, 1)) -> tuple[Array, Array]:
@@ -126,10 +126,10 @@ class Joint:
             found[stages, :, branches.closed] = reading * weights[stages, None, None, None]
         z, passed = 1j * nu[None], np.zeros_like(found[0])
         for stage in range(left.size - 1, 0, -1):
-            own = found[stage]
-            own -= left.takes[stage] * passed
-            branches.solve_transposed(own, z - left.rates[stage])
-            passed += left.gains[stage] * own
+            current = found[stage]
+            current -= left.takes[stage] * passed
+            branches.solve_transposed(current, z - left.rates[stage])
+            passed += left.gains[stage] * current
             if stage in drives:
                 found[0] += apply(drives[stage].T, passed)
                 passed[...] = 0

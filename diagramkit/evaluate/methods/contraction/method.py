@@ -115,8 +115,8 @@ class _Pass:
         }
         groups, asked = self._groups(), asked_of(self._nu)
         spots = [common_spots([twins[spine].sampler for spine in group], SPOTS) for group in groups]
-        again = self._on_spines(values_at, groups, [(np.append(own, self._nu[asked]),) for own in spots])
-        spots_of = {spine: own for group, own in zip(groups, spots, strict=True) for spine in group}
+        again = self._on_spines(values_at, groups, [(np.append(points, self._nu[asked]),) for points in spots])
+        spots_of = {spine: points for group, points in zip(groups, spots, strict=True) for spine in group}
         checked = []
         for spine, signal, problem in zip(spines, signals.values(), self._problems, strict=True):
             if len(spine) == 1:
@@ -141,7 +141,8 @@ class _Pass:
     def _interpolated(self, found: Followed, problem: Problem) -> Signal:
         sampler, (elastic, direct, unit), faint = found
         latest, earlier = (
-            Signal(elastic, own.integral, direct if faint else own(self._nu), unit) for own in sampler.interpolants
+            Signal(elastic, fitted.integral, direct if faint else fitted(self._nu), unit)
+            for fitted in sampler.interpolants
         )
         # What an interpolant leaves out is spread over the whole spectrum, and adds up in the integral.
         spread = np.array([0, problem.width**0.5, len(direct) and not faint])
@@ -165,7 +166,9 @@ class _Pass:
     ) -> dict[Spine, T]:
         """What `function` finds for each crossed spine. Each group is a task, with further `arguments` of its own."""
         what = f"{self._what}, spines"
-        tasks = [(group, self._grid, self._along_spines, *own) for group, own in zip(groups, arguments, strict=True)]
+        tasks = [
+            (group, self._grid, self._along_spines, *further) for group, further in zip(groups, arguments, strict=True)
+        ]
         if len(tasks) > 1:
             self._workers.expect_long_tasks()
             results = self._workers.map(function, tasks, what)

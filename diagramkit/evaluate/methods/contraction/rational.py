@@ -47,7 +47,7 @@ class Cascade(NamedTuple):
         z = 1j * nodes(self.poles)
         weights = np.linalg.lstsq(gains(self.poles) / (z[:, None] - self.poles), self(z))[0]
         alone = [Cascade(self.poles[[k]], weights[[k]]) for k in range(len(weights))]
-        size, missed = np.linalg.norm(self.weights), abs(sum(own(z) for own in alone) - self(z)).max()
+        size, missed = np.linalg.norm(self.weights), abs(sum(mode(z) for mode in alone) - self(z)).max()
         return alone if abs(weights).sum() <= 3 * size and missed <= 1e-15 * size else [self]
 
     def times(self, factor: float) -> "Cascade":
@@ -79,8 +79,8 @@ def fit_together(
     """`fit` for the parts of one message. No modes are spent on what is only the rounding of the largest."""
     sizes = [abs(values).max() for values in functions]
     return [
-        fit(omega, values, max(tolerance, 1e-15 * max(sizes) / (size or 1)), own)
-        for values, size, own in zip(functions, sizes, expected, strict=True)
+        fit(omega, values, max(tolerance, 1e-15 * max(sizes) / (size or 1)), modes)
+        for values, size, modes in zip(functions, sizes, expected, strict=True)
     ]
 
 
@@ -101,8 +101,8 @@ def common_poles(omega: Array, values: Array, tolerance: float, expected: int) -
     mixed = _mixing(values.shape[1], _MIXTURES).T @ values
     sizes = abs(values).max(axis=(1, 2))
     return [
-        fitted_poles(omega, own, max(tolerance, 1e-15 / (size or 1)), expected)
-        for own, size in zip(mixed, sizes, strict=True)
+        fitted_poles(omega, mixtures, max(tolerance, 1e-15 / (size or 1)), expected)
+        for mixtures, size in zip(mixed, sizes, strict=True)
     ]
 
 

@@ -29,7 +29,7 @@ _SLACK = 30
 """Poles are kept for the next message if they hold it to this many times the tolerance for each mode."""
 
 
-class Step(NamedTuple):
+class Relayed(NamedTuple):
     """The next link, and a column of `sources` for each of its stages."""
 
     link: Link
@@ -40,13 +40,13 @@ class Relay:
     def __init__(self, site: Site, joint: Joint, accuracy: Accuracy) -> None:
         self._site, self._left, self._joint = site, (left := joint.left), joint
         self._accuracy, self._tolerance = accuracy, max(accuracy.tolerance, 10 * site.atom.rounding)
-        self._shift = min(-accuracy.shift * site.own_poles.real.max(), left.shift if left.strands else np.inf)
+        self._shift = min(-accuracy.shift * site.single_poles.real.max(), left.shift if left.strands else np.inf)
         self._fluctuations, self._means = zip(*map(self._joint.emission, site.atom.polarisations), strict=True)
         self._probes = _probes(site)
         self._enough = _SLACK * self._tolerance * np.array([len(strand.poles) for strand in left.strands])
         self._kept: dict[int, list[list[Array]]] = {}
 
-    def step(self, readout: Array, shares: Array, *, keep: bool) -> Step:
+    def step(self, readout: Array, shares: Array, *, keep: bool) -> Relayed:
         """With poles that serve all rows of the `readout`, each to its share of the digits.
 
         With `keep` they are those of the left link, for as long as they will do, or new ones would do little better.
@@ -71,7 +71,7 @@ class Relay:
             if (missed <= self._enough).all():
                 return self._onto_left
         # No line can be narrower than those of the sites. A pole that stands for none would grow along a chain.
-        poles = [np.minimum(own.real, -0.3 * self._shift) - self._shift + 1j * own.imag for own in poles]
+        poles = [np.minimum(fitted.real, -0.3 * self._shift) - self._shift + 1j * fitted.imag for fitted in poles]
         return self._onto_poles(pairs, poles)
 
     def _grid(self, least: int) -> Array:
@@ -81,15 +81,17 @@ class Relay:
     def _lines(self) -> Array:
         poles = self._site.poles(self._accuracy, self._left.rates[self._left.rates.real < 0])
         # Thinning may have dropped the slowest poles, which the shift brings much nearer than their neighbours.
-        return np.asarray(np.append(poles[poles.real < 0], self._site.own_poles if self._shift else []) + self._shift)
+        return np.asarray(
+            np.append(poles[poles.real < 0], self._site.single_poles if self._shift else []) + self._shift
+        )
 
     def _sampled(self, readout: Array, shares: Array, omega: Array) -> tuple[list[Pair], Array]:
         """The pairs that no symmetry forbids, and their values on the axes (pair, row, sample), scaled row by row."""
-        values = np.concatenate([[readout @ own for own in part] for part in self._on_grid(omega)], axis=-1)
+        values = np.concatenate([[readout @ sources for sources in part] for part in self._on_grid(omega)], axis=-1)
         sizes = abs(values).max(axis=(0, 2))
         live = [
-            own.any() or (readout @ self._probed(pair, self._means)).any()
-            for pair, own in zip(self._probes, values, strict=True)
+            sampled.any() or (readout @ self._probed(pair, self._means)).any()
+            for pair, sampled in zip(self._probes, values, strict=True)
         ]
         units = shares / np.where(sizes > 1e-290, sizes, np.inf)
         return list(compress(self._probes, live)), values[live] * units[:, None]
@@ -99,28 +101,30 @@ class Relay:
         if len(omega) in self._kept:
             return self._kept[len(omega)]
         batches = list(self._site.batches(len(omega), self._left.size * len(self._probes)))
-        states = (self._waited(omega[own], self._probes) for own in batches)
-        parts = ([self._probed(pair, own) for pair in self._probes] for own in states)
+        states = (self._waited(omega[batch], self._probes) for batch in batches)
+        parts = ([self._probed(pair, state) for pair in self._probes] for state in states)
         return self._kept.setdefault(len(omega), list(parts)) if len(batches) == 1 else parts
 
-    def _onto_poles(self, pairs: Iterable[Pair], poles: list[Array]) -> Step:
-        return self._onto(Link(tuple(Strand(*pair, own) for pair, own in zip(pairs, poles, strict=True)), self._shift))
+    def _onto_poles(self, pairs: Iterable[Pair], poles: list[Array]) -> Relayed:
+        return self._onto(
+            Link(tuple(Strand(*pair, fitted) for pair, fitted in zip(pairs, poles, strict=True)), self._shift)
+        )
 
     @cached_property
-    def _onto_left(self) -> Step:
+    def _onto_left(self) -> Relayed:
         return self._onto(self._left)
 
-    def _onto(self, link: Link) -> Step:
+    def _onto(self, link: Link) -> Relayed:
         """Each cascade goes through the values at its nodes."""
         sources = np.zeros((self._means[0].size, link.size), complex)
         for (drives, emits, poles), tone in zip(link.strands, link.tones, strict=True):
             pair, omega = (drives, emits), nodes(poles + link.shift)
             sources[:, tone] = self._probed(pair, self._means)[:, 0]
             to_weights = np.linalg.inv(basis(poles + link.shift, 1j * omega)).T
-            for own in self._site.batches(len(omega), self._left.size * len(self._means)):
-                values = self._probed(pair, self._waited(omega[own], [pair]))
-                sources[:, tone + 1 : tone + 1 + len(omega)] += values @ to_weights[own]
-        return Step(link, sources)
+            for batch in self._site.batches(len(omega), self._left.size * len(self._means)):
+                values = self._probed(pair, self._waited(omega[batch], [pair]))
+                sources[:, tone + 1 : tone + 1 + len(omega)] += values @ to_weights[batch]
+        return Relayed(link, sources)
 
     def _waited(self, omega: Array, pairs: Iterable[Pair]) -> dict[int, Array]:
         """The fluctuation after each solid polarisation that these pairs need, propagated with G(iω - shift)."""
@@ -132,7 +136,7 @@ class Relay:
 
 
 def _misfits(poles: list[Array], omega: Array, values: Array) -> Array:
-    return np.array([misfit(own, omega, rows) for own, rows in zip(poles, values, strict=True)])
+    return np.array([misfit(fitted, omega, rows) for fitted, rows in zip(poles, values, strict=True)])
 
 
 def _probes(site: Site) -> dict[Pair, list[tuple[int, Matrix]]]:
@@ -140,9 +144,9 @@ def _probes(site: Site) -> dict[Pair, list[tuple[int, Matrix]]]:
     link, drives = site.atom.link, site.atom.drive[DASHED]
     return {
         (a, d): [
-            (solid, sum(weight * drive for weight, drive in zip(own, drives, strict=True) if weight))
-            for solid, own in enumerate(link[a, :, :, d])
-            if own.any()
+            (solid, sum(weight * drive for weight, drive in zip(weights, drives, strict=True) if weight))
+            for solid, weights in enumerate(link[a, :, :, d])
+            if weights.any()
         ]
         for a, d in np.argwhere(link.any(axis=(1, 2))).tolist()
     }

@@ -57,7 +57,7 @@ class Site:
         return self.stages * self.atom.size
 
     @property
-    def own_poles(self) -> Array:
+    def single_poles(self) -> Array:
         """Those of the atom and of its messages."""
         return np.concatenate([self.atom.eigenvalues, *(message.poles for message, _ in self.trees)])
 
@@ -81,7 +81,7 @@ class Site:
     def poles(self, accuracy: Accuracy, *incoming: Array) -> Array:
         """Where a message from here can have poles."""
         fitted = [*(message.poles for message, links in self.trees for _ in range(links)), *incoming]
-        return possible_poles([self.atom.eigenvalues, *(self.widened(own, accuracy) for own in fitted)])
+        return possible_poles([self.atom.eigenvalues, *(self.widened(poles, accuracy) for poles in fitted)])
 
     def widened(self, poles: Array, accuracy: Accuracy) -> Array:
         """Fitted poles, none narrower than a line can be. A fit also places poles that stand for no line."""

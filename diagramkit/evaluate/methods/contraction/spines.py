@@ -18,7 +18,7 @@ import numpy as np
 
 from diagramkit.evaluate.methods.contraction.joint import Joint, columns
 from diagramkit.evaluate.methods.contraction.links import Link
-from diagramkit.evaluate.methods.contraction.relay import Relay, Step
+from diagramkit.evaluate.methods.contraction.relay import Relay, Relayed
 from diagramkit.evaluate.methods.contraction.sites import BATCH_ENTRIES, Accuracy, Site, exponent_of
 from diagramkit.physics.equations import Array
 
@@ -39,7 +39,7 @@ class _Message(NamedTuple):
     They are in units of 2**exponent. `weights` has those of the rows that the poles were chosen for.
     """
 
-    step: Step
+    step: Relayed
     scale: float
     exponent: int
     weights: Array
@@ -80,8 +80,8 @@ class Spines:
             spine: [self._term(*ends, meeting) for ends in zip(path[1:], self._paths[spine[::-1]][-2::-1], strict=True)]
             for spine, path in self._paths.items()
         }
-        self.exponents = {spine: max(term.exponent for term in own) for spine, own in terms.items()}
-        self._terms = {spine: _in_units(own, self.exponents[spine]) for spine, own in terms.items()}
+        self.exponents = {spine: max(term.exponent for term in summands) for spine, summands in terms.items()}
+        self._terms = {spine: _in_units(summands, self.exponents[spine]) for spine, summands in terms.items()}
         self.elastic = {
             spine: sum(2.0**term.exponent * term.elastic for term in self._terms[spine]) for spine in spines
         }
@@ -92,7 +92,7 @@ class Spines:
         links = [(site, self._messages[before].step.link.size) for before, site in (self._ends[end] for end in ends)]
         largest = max(sum(size for _, size in links), *(site.entries * size for site, size in links))
         batches = np.array_split(nu, min(len(nu), 1 + len(nu) * largest // BATCH_ENTRIES))
-        halves = dict(zip(both, np.hstack([self._left_last(both, own) for own in batches]), strict=True))
+        halves = dict(zip(both, np.hstack([self._left_last(both, batch) for batch in batches]), strict=True))
         return {spine: (halves[spine] + halves[spine[::-1]].conj()) / (2 * np.pi) for spine in spines}
 
     def _left_last(self, spines: Sequence[Spine], nu: Array) -> Array:
@@ -128,7 +128,7 @@ class Spines:
 
     def _planned(self, rows: Array, accuracy: Accuracy, joints: Joints) -> dict[int, _Message]:
         """The message of each end that goes on."""
-        detector = Step(Link(detected=self._ends[0][1].atom.detected), np.zeros(0))
+        detector = Relayed(Link(detected=self._ends[0][1].atom.detected), np.zeros(0))
         messages = {-1: _Message(detector, 1, 0, np.ones((1, len(rows))))}
         relay = lru_cache(1)(partial(Relay, accuracy=accuracy))
         for end in self._in_order(self._senders):
@@ -141,8 +141,8 @@ class Spines:
                 readout, shares, keep=before >= 0 and self._ends[before][1] is site
             )
             weights = (readout @ step.sources).T
-            own = exponent_of(weights)
-            messages[end] = _Message(step, 2.0**-own, exponent + site.exponent + own, 2.0**-own * weights)
+            power = exponent_of(weights)
+            messages[end] = _Message(step, 2.0**-power, exponent + site.exponent + power, 2.0**-power * weights)
         return messages
 
     def _term(self, end: int, right: int, meeting: Callable[[Site, Link, Link], tuple[Array, Array]]) -> _Term:

@@ -89,8 +89,8 @@ def _one_link(message: TreeMessage) -> TreeStages:
     splits += [(stage, 0, stage, 1) for stage in (*tones.values(), closed, closed + 1)]
     for (a, c), whole in message.cascades.items():
         # Modes side by side are solved together, and those of a cascade one after the other.
-        for own in whole.separated() if message.exact else [whole]:
-            for opens, closes, cascade in ((solid + a, dashed + c, own), (dashed + a, solid + c, own.conjugate())):
+        for part in whole.separated() if message.exact else [whole]:
+            for opens, closes, cascade in ((solid + a, dashed + c, part), (dashed + a, solid + c, part.conjugate())):
                 start, g = len(sums), gains(cascade.poles).tolist()
                 for m, (pole, weight) in enumerate(zip(*cascade, strict=True)):
                     sums.append((pole, 1 + m, 1, 1))
@@ -148,7 +148,7 @@ def _side_by_side(first: TreeStages, second: TreeStages) -> TreeStages:
         return _Table(indices.reshape(3, -1), np.outer(left.weights, right.weights).ravel())
 
     still, resting = (
-        _Table(np.outer([1, 1, 0], range(len(own.sums))), np.ones(len(own.sums))) for own in (first, second)
+        _Table(np.outer([1, 1, 0], range(len(side.sums))), np.ones(len(side.sums))) for side in (first, second)
     )
     moves = paired(first.moves, resting, stride), paired(still, second.moves, stride)
     return TreeStages(

@@ -28,6 +28,6 @@ def spine_tasks(spines: Sequence[Spine], rows: int) -> list[list[Spine]]:
     seconds = {key: checked_seconds(mirrors[key][0], rows) for key in sorted(mirrors)}
     total = sum(seconds.values())
     groups: list[list[Spine]] = [[] for _ in range(2 * round(total**0.5 / 2) or 1)]
-    for (key, own), end in zip(seconds.items(), accumulate(seconds.values()), strict=True):
-        groups[int(len(groups) * (end - own / 2) / total)] += mirrors[key]
+    for (key, duration), end in zip(seconds.items(), accumulate(seconds.values()), strict=True):
+        groups[int(len(groups) * (end - duration / 2) / total)] += mirrors[key]
     return [group for group in groups if group]

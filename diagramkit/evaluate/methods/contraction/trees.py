@@ -49,11 +49,11 @@ def emitted_light(site: Site, omega: Array, detected: bool) -> Array:
     def read(state: Array) -> Array:
         return np.array([joint.last_emission(dashed, state)[0, 0] for dashed in polarisations])
 
-    for own, solid in zip(values, polarisations, strict=True):
+    for of_solid, solid in zip(values, polarisations, strict=True):
         fluctuation, of_means = joint.emission(solid)
-        own[:, :1], own[:, 1:2] = read(of_means), read(fluctuation)
+        of_solid[:, :1], of_solid[:, 1:2] = read(of_means), read(fluctuation)
         for samples in site.batches(len(omega), 1) if fluctuation.any() else ():
-            own[:, 2:][:, samples] = read(joint.propagate(fluctuation, 1j * omega[samples]))
+            of_solid[:, 2:][:, samples] = read(joint.propagate(fluctuation, 1j * omega[samples]))
     return values
 
 

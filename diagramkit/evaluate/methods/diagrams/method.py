@@ -9,8 +9,8 @@ from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.enumeration import diagrams_of
 from diagramkit.errors import LimitError, rounded
-from diagramkit.evaluate.methods.diagrams.plans import Plan, Stage
 from diagramkit.evaluate.methods.diagrams.residues import Residues, nodes_of
+from diagramkit.evaluate.methods.diagrams.schedules import Schedule, Stage
 from diagramkit.evaluate.methods.problem import ROUNDING, Problem, Signal
 from diagramkit.evaluate.methods.rounding import with_rounding_errors
 from diagramkit.graph.diagram import Product
@@ -54,12 +54,12 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
 
 
 def _sum_of_all(problem: Problem, nu: Array) -> Signal:
-    plans, at = [_plan(diagram) for diagram in diagrams_of(Product(problem.topology))], _spots(nu)
+    schedules, at = [_schedule(diagram) for diagram in diagrams_of(Product(problem.topology))], _spots(nu)
 
     def total(problem: Problem, nu: Array) -> Signal:
         parts = []
         for block in np.array_split(nu, 1 + len(nu) // _BLOCK):
-            each = _signals(plans, problem, block)
+            each = _signals(schedules, problem, block)
             parts.append(np.sum([signal.spectrum for signal in each], axis=0))
         elastic, inelastic = intensities = np.array([(signal.elastic, signal.inelastic) for signal in each]).T
         # At strong drive the diagrams cancel, and their sum has lost the digits that they share.
@@ -75,17 +75,17 @@ def signals_of(diagrams: Sequence[Diagram], problem: Problem, nu: Array) -> list
     A diagram can vanish at special parameters, such as saturation 1 on resonance, and leave only rounding.
     That is then measured against its size at parameters nearby.
     """
-    plans, at = [_plan(diagram) for diagram in diagrams], _spots(nu)
-    firsts, seconds = _signals(plans, problem, nu), _signals(plans, problem.turned(1), nu[at])
+    schedules, at = [_schedule(diagram) for diagram in diagrams], _spots(nu)
+    firsts, seconds = _signals(schedules, problem, nu), _signals(schedules, problem.turned(1), nu[at])
     signals = [first.checked(second, problem, at) for first, second in zip(firsts, seconds, strict=True)]
     if suspects := [k for k, signal in enumerate(signals) if signal.error > _SUSPICIOUS]:
-        for k, near in zip(suspects, _signals([plans[k] for k in suspects], problem.nearby(), nu[at]), strict=True):
+        for k, near in zip(suspects, _signals([schedules[k] for k in suspects], problem.nearby(), nu[at]), strict=True):
             signals[k] = replace(signals[k], error=min(signals[k].error, signals[k].error_beside(near, problem)))
     return signals
 
 
-def _plan(diagram: Diagram) -> Plan:
-    return Plan(diagram, elastic=bool(diagram.elastic))
+def _schedule(diagram: Diagram) -> Schedule:
+    return Schedule(diagram, elastic=bool(diagram.elastic))
 
 
 def _spots(nu: Array) -> Array:
@@ -94,14 +94,14 @@ def _spots(nu: Array) -> Array:
     return np.union1d(spread, np.argsort(abs(nu))[:1])
 
 
-def _signals(plans: Sequence[Plan], problem: Problem, nu: Array) -> list[Signal]:
+def _signals(schedules: Sequence[Schedule], problem: Problem, nu: Array) -> list[Signal]:
     stages = list(Stage)[: 2 if problem.topology.order == 1 else 3]  # A lone atom is never driven.
     sizes = [max(sector.size for sector in nodes_of(problem.atoms[0]).sectors(stage)) for stage in stages]
-    size = max(1, min(256, _BATCH_ENTRIES // max(plan.largest(sizes) for plan in plans)))
+    size = max(1, min(256, _BATCH_ENTRIES // max(schedule.largest(sizes) for schedule in schedules)))
     starts = range(0, max(len(nu), 1), size)
-    batches = [list(map(Residues(problem.atoms, nu[start : start + size]), plans)) for start in starts]
+    batches = [list(map(Residues(problem.atoms, nu[start : start + size]), schedules)) for start in starts]
     signals = []
-    for plan, parts in zip(plans, zip(*batches, strict=True), strict=True):
+    for schedule, parts in zip(schedules, zip(*batches, strict=True), strict=True):
         total, spectrum = parts[0][0], np.concatenate([part for _, part in parts])
-        signals.append(Signal(total, 0, spectrum) if plan.elastic else Signal(0, total, spectrum))
+        signals.append(Signal(total, 0, spectrum) if schedule.elastic else Signal(0, total, spectrum))
     return signals

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from diagramkit.evaluate.methods.diagrams.plans import Act, Plan, Stage, Step
+from diagramkit.evaluate.methods.diagrams.schedules import Act, Schedule, Stage, Step
 from diagramkit.evaluate.methods.kronecker import Green
 from diagramkit.evaluate.methods.sectors import Pieces, Polarised, Sector, accumulate, acted, link_terms, pieces, split
 from diagramkit.physics.equations import Array, AtomEquations
@@ -53,7 +53,7 @@ nodes_of = lru_cache(maxsize=8)(Nodes)
 
 
 class Residues:
-    """Evaluates plans for given atoms at given frequencies, and keeps the Green's matrices they share."""
+    """Evaluates schedules for given atoms at given frequencies, and keeps the Green's matrices they share."""
 
     def __init__(self, atoms: Sequence[AtomEquations], nu: Array) -> None:
         self._nu = nu
@@ -62,23 +62,23 @@ class Residues:
         self._greens: dict[tuple[tuple[Sector, ...], int], Green] = {}
         self._kept = 0
 
-    def __call__(self, plan: Plan) -> tuple[complex, Array]:
-        """The integral of the value over ν, and the value at each ν, which is 0 for an elastic plan."""
-        at_rest = (None,) * len(self._nodes), (_AT_REST,) * len(plan.atoms)
+    def __call__(self, schedule: Schedule) -> tuple[complex, Array]:
+        """The integral of the value over ν, and the value at each ν, which is 0 for an elastic schedule."""
+        at_rest = (None,) * len(self._nodes), (_AT_REST,) * len(schedule.atoms)
         values: dict[int, _Values] = {0: {at_rest: np.ones((1, 1), complex)}}
-        for done, state in plan.states.items():
-            if state.ways and (len(self._nu) or not done & ~plan.undetected):
+        for done, state in schedule.states.items():
+            if state.ways and (len(self._nu) or not done & ~schedule.undetected):
                 source: _Values = {}
                 for before, step in state.ways:
                     self._take(step, values[before], source)
                 values[done] = {
                     key: self._propagate(key[1], state.detected, value) for key, value in source.items() if value.any()
                 }
-        total = values[plan.undetected]
-        for step in plan.at_equal_times:
+        total = values[schedule.undetected]
+        for step in schedule.at_equal_times:
             total = self._take(step, total, {})
         nothing = np.zeros((1, len(self._nu)), complex)
-        spectrum = values.get(plan.all, {}).get(at_rest, nothing)[0] / (2 * np.pi)
+        spectrum = values.get(schedule.all, {}).get(at_rest, nothing)[0] / (2 * np.pi)
         return total[at_rest].item() if total else 0j, spectrum
 
     def _take(self, step: Step, values: _Values, total: _Values) -> _Values:

@@ -40,7 +40,7 @@ class _Blocks(NamedTuple):
 def _blocks(atom: AtomEquations) -> _Blocks:
     sectors = split(atom.generator)
     emit, drive = (
-        {sign: [pieces(matrix, sectors, sectors) for matrix in own] for sign, own in operators.items()}
+        {sign: [pieces(matrix, sectors, sectors) for matrix in matrices] for sign, matrices in operators.items()}
         for operators in (atom.emit, atom.drive)
     )
     return _Blocks(sectors, emit, drive)
@@ -67,8 +67,8 @@ class Equation:
         self._unions[_NEITHER] = [(progress, progress, 1) for progress in (_NEITHER, *self._unions)]
 
     def steady_state(self) -> State:
-        own = [atom.steady_state[sector.entries] for atom, sector in zip(self._atoms, self._traces, strict=True)]
-        state: State = {((_NEITHER,) * len(self._links), self._traces): kronecker_product(own).T}
+        factors = [atom.steady_state[sector.entries] for atom, sector in zip(self._atoms, self._traces, strict=True)]
+        state: State = {((_NEITHER,) * len(self._links), self._traces): kronecker_product(factors).T}
         latest, greens = state, _Greens(np.zeros(1))
         while latest := greens(self._coupled(latest)):
             state = state | latest
@@ -99,8 +99,8 @@ class Equation:
             if sectors == self._traces and (amplitude := value[0, 0]):
                 for ways in product(*(self._unions[progress] for progress in subset)):
                     rest, union, weights = zip(*ways, strict=True) if ways else ((), (), ())
-                    for own, mean in by_subset.get(rest, ()):
-                        accumulate(of_means, (union, own), amplitude * prod(weights) * mean)
+                    for filled, mean in by_subset.get(rest, ()):
+                        accumulate(of_means, (union, filled), amplitude * prod(weights) * mean)
         for key, value in of_means.items():
             accumulate(fluctuation, key, -value)
         return fluctuation, of_means

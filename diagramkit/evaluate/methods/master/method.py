@@ -31,11 +31,11 @@ def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers)
     if any(problem.entries > 64 for problem in problems):
         workers.expect_long_tasks()
     blocks = [_split(nu, _TASK_ENTRIES // _entries(problem)) for problem in problems]
-    tasks = [(problem, block) for problem, own in zip(problems, blocks, strict=True) for block in own]
+    tasks = [(problem, block) for problem, grids in zip(problems, blocks, strict=True) for block in grids]
     parts = iter(workers.map(_signal, tasks, "master equation"))
     signals = []
-    for own in blocks:
-        pieces = [next(parts) for _ in own]
+    for grids in blocks:
+        pieces = [next(parts) for _ in grids]
         signals.append(replace(pieces[0], spectrum=np.concatenate([piece.spectrum for piece in pieces])))
     checks = [
         (s, p, nu, _spots(s.spectrum, p), partial(_signal, shaken=True)) for s, p in zip(signals, problems, strict=True)

@@ -52,7 +52,7 @@ class State(NamedTuple):
     """The states that lead here."""
 
 
-class Plan:
+class Schedule:
     """The states of an allowed diagram by their bit masks, each after all that lead to it. It holds no physics."""
 
     def __init__(self, diagram: BareDiagram, *, elastic: bool) -> None:
