@@ -1,8 +1,22 @@
-"""What a spine atom makes of a message: it emits a solid arrow to the right, and is probed from there by a dashed one.
+"""One step along a spine: an atom turns the message from its left into the message to its right.
 
-The next message is the Laplace transform in the time between these two. The product of means is its tone, and the
-fluctuation is shortened to a cascade. All this happens before the atom emits to the left, which alone brings in ν.
-So each stage of the next link has one *source* for all ν, and its weight is the readout of that source.
+The atom emits a solid arrow to the right, and a time t later is probed from there by a dashed one. The message is the
+Laplace transform in t of what the atom then sends to the left. By the quantum regression theorem it is
+
+    M(z; ν) = r(ν) · Δ [m / z + G(z) q]
+
+The emission turns the steady state into m + q, where m is the product of means and q the fluctuation. G is the
+Green's function of the atom with its links, and Δ the dashed drive. Only the *readout* r(ν), which is the final
+emission to the left, depends on ν. Each ν is one of its *rows*.
+
+G has the poles of all earlier atoms and their sums, far too many to hand on. So the step is a model order reduction:
+
+1. `_sample` evaluates r(ν) · Δ G(z) q on a grid of z.
+2. `common_poles` finds a few poles p_j that fit all rows, by the Loewner method.
+3. `_project` expands Δ G(z) q ≈ Σ s_j φ_j(z) in the orthonormal rational functions of these poles.
+
+The vectors Δ m and s_j are the *sources* of the next link. They serve every ν: its weights there are r(ν) · s_j.
+With polarised light all this is done for each *strand* of the link, a pair of polarisations.
 """
 
 from collections.abc import Iterable, Sequence
@@ -25,6 +39,8 @@ Pair = tuple[int, int]
 
 _SAMPLES_PER_MODE = 3.5
 """With fewer, the grid and not the tolerance would end a fit."""
+_GRIDS = 3
+"""At most this many are tried, each half as fine again as the last."""
 _SLACK = 30
 """Poles are kept for the next message if they hold it to this many times the tolerance for each mode."""
 
@@ -36,111 +52,129 @@ class Relayed(NamedTuple):
     sources: Array
 
 
+class _Samples(NamedTuple):
+    """A message at z = iω - shift, on the axes (pair, row, ω). It has only the `pairs` that no symmetry forbids."""
+
+    omega: Array
+    pairs: list[Pair]
+    values: Array
+
+    def misfits(self, poles: list[Array]) -> Array:
+        """For each strand, the relative residual of a least-squares fit with its poles."""
+        return np.array([misfit(tried, self.omega, rows) for tried, rows in zip(poles, self.values, strict=True)])
+
+    def resolve(self, poles: list[Array]) -> bool:
+        return _SAMPLES_PER_MODE * max(map(len, poles), default=0) <= len(self.omega)
+
+
 class Relay:
+    """An atom with its left link. Along a row of equal atoms whose poles have settled, one object does every step."""
+
     def __init__(self, site: Site, joint: Joint, accuracy: Accuracy) -> None:
         self._site, self._left, self._joint = site, (left := joint.left), joint
         self._accuracy, self._tolerance = accuracy, max(accuracy.tolerance, 10 * site.atom.rounding)
+        # The fit is made along Re z = -shift. That weights late times by exp(shift t), for the sake of slow modes.
         self._shift = min(-accuracy.shift * site.single_poles.real.max(), left.shift if left.strands else np.inf)
         self._fluctuations, self._means = zip(*map(self._joint.emission, site.atom.polarisations), strict=True)
         self._probes = _probes(site)
-        self._enough = _SLACK * self._tolerance * np.array([len(strand.poles) for strand in left.strands])
-        self._kept: dict[int, list[list[Array]]] = {}
+        self._allowed_misfits = _SLACK * self._tolerance * np.array([len(strand.poles) for strand in left.strands])
+        self._unread: dict[int, list[list[Array]]] = {}
 
     def step(self, readout: Array, shares: Array, *, keep: bool) -> Relayed:
-        """With poles that serve all rows of the `readout`, each to its share of the digits.
+        """The next link, with poles that serve all rows of the `readout`, each to its share of the digits.
 
         With `keep` they are those of the left link, for as long as they will do, or new ones would do little better.
         """
-        if self._site.is_simple and not self._left.strands:
-            return self._onto_poles(self._probes, [self._site.atom.eigenvalues] * len(self._probes))
-        before = [strand.poles + self._shift for strand in self._left.strands]
-        longest = max(map(len, before), default=0)
-        least = _SAMPLES_PER_MODE * max(longest + 4, 16)
-        for _ in range(3):
-            omega = self._grid(int(least))
-            pairs, values = self._sampled(readout, shares, omega)
-            keep = keep and pairs == [strand[:2] for strand in self._left.strands]
-            if keep and ((missed := _misfits(before, omega, values)) <= self._enough).all():
-                return self._onto_left
-            poles = common_poles(omega, values, self._tolerance, longest + 8)
-            if _SAMPLES_PER_MODE * max(map(len, poles), default=0) <= len(omega):
+        if self._site.is_simple and not self._left.strands:  # A lone atom's few poles need no fit.
+            return self._project(self._link(self._probes, [self._site.atom.eigenvalues] * len(self._probes)))
+        left_poles = [strand.poles + self._shift for strand in self._left.strands]
+        modes = max(map(len, left_poles), default=0)
+        points = _SAMPLES_PER_MODE * max(modes + 4, 16)
+        for _ in range(_GRIDS):
+            samples = self._sample(readout, shares, int(points))
+            keep = keep and samples.pairs == [(strand.drives, strand.emits) for strand in self._left.strands]
+            if keep and ((left_misfits := samples.misfits(left_poles)) <= self._allowed_misfits).all():
+                return self._with_left_poles
+            poles = common_poles(samples.omega, samples.values, self._tolerance, modes + 8)
+            if samples.resolve(poles):
                 break
-            least = 1.5 * len(omega)
-        if keep:
-            self._enough = np.maximum(self._enough, 2 * _misfits(poles, omega, values))
-            if (missed <= self._enough).all():
-                return self._onto_left
-        # No line can be narrower than those of the sites. A pole that stands for none would grow along a chain.
-        poles = [np.minimum(fitted.real, -0.3 * self._shift) - self._shift + 1j * fitted.imag for fitted in poles]
-        return self._onto_poles(pairs, poles)
+            points = 1.5 * len(samples.omega)
+        if keep:  # No more is asked of the old poles than twice the misfit of the new ones.
+            self._allowed_misfits = np.maximum(self._allowed_misfits, 2 * samples.misfits(poles))
+            if (left_misfits <= self._allowed_misfits).all():
+                return self._with_left_poles
+        return self._project(self._link(samples.pairs, list(map(self._damped, poles))))
 
-    def _grid(self, least: int) -> Array:
-        return grid(self._lines, self._accuracy.density * (1 + self._site.links / 12), least)
+    def _sample(self, readout: Array, shares: Array, points: int) -> _Samples:
+        """r(ν) · Δ G(iω - shift) q at no fewer than so many `points`. The peak of each row is scaled to its share."""
+        omega = grid(self._possible_poles, self._accuracy.density * (1 + self._site.links / 12), points)
+        values = np.concatenate([[readout @ pair for pair in batch] for batch in self._before_readout(omega)], axis=-1)
+        peaks = abs(values).max(axis=(0, 2))
+        allowed = [
+            of_pair.any() or (readout @ self._probe(pair, self._means)).any()
+            for pair, of_pair in zip(self._probes, values, strict=True)
+        ]
+        scales = shares / np.where(peaks > 1e-290, peaks, np.inf)
+        return _Samples(omega, list(compress(self._probes, allowed)), values[allowed] * scales[:, None])
 
     @cached_property
-    def _lines(self) -> Array:
+    def _possible_poles(self) -> Array:
+        """Those of G as seen from the shifted line: sums of the atom's eigenvalues and the poles of its links."""
         poles = self._site.poles(self._accuracy, self._left.rates[self._left.rates.real < 0])
         # Thinning may have dropped the slowest poles, which the shift brings much nearer than their neighbours.
-        return np.asarray(
-            np.append(poles[poles.real < 0], self._site.single_poles if self._shift else []) + self._shift
-        )
+        slowest = self._site.single_poles if self._shift else np.zeros(0)
+        return np.asarray(np.append(poles[poles.real < 0], slowest) + self._shift)
 
-    def _sampled(self, readout: Array, shares: Array, omega: Array) -> tuple[list[Pair], Array]:
-        """The pairs that no symmetry forbids, and their values on the axes (pair, row, sample), scaled row by row."""
-        values = np.concatenate([[readout @ sources for sources in part] for part in self._on_grid(omega)], axis=-1)
-        sizes = abs(values).max(axis=(0, 2))
-        live = [
-            sampled.any() or (readout @ self._probed(pair, self._means)).any()
-            for pair, sampled in zip(self._probes, values, strict=True)
-        ]
-        units = shares / np.where(sizes > 1e-290, sizes, np.inf)
-        return list(compress(self._probes, live)), values[live] * units[:, None]
-
-    def _on_grid(self, omega: Array) -> Iterable[list[Array]]:
-        """The sources of each pair, in batches of samples. A single batch is kept for the next atom of a row."""
-        if len(omega) in self._kept:
-            return self._kept[len(omega)]
+    def _before_readout(self, omega: Array) -> Iterable[list[Array]]:
+        """Δ G(iω - shift) q of each pair, in batches of ω. A single batch is kept for the next atom of a row."""
+        if len(omega) in self._unread:
+            return self._unread[len(omega)]
         batches = list(self._site.batches(len(omega), self._left.size * len(self._probes)))
-        states = (self._waited(omega[batch], self._probes) for batch in batches)
-        parts = ([self._probed(pair, state) for pair in self._probes] for state in states)
-        return self._kept.setdefault(len(omega), list(parts)) if len(batches) == 1 else parts
+        states = (self._propagate(omega[batch], self._probes) for batch in batches)
+        probed = ([self._probe(pair, state) for pair in self._probes] for state in states)
+        return self._unread.setdefault(len(omega), list(probed)) if len(batches) == 1 else probed
 
-    def _onto_poles(self, pairs: Iterable[Pair], poles: list[Array]) -> Relayed:
-        return self._onto(
-            Link(tuple(Strand(*pair, fitted) for pair, fitted in zip(pairs, poles, strict=True)), self._shift)
-        )
+    def _damped(self, fitted: Array) -> Array:
+        """Fitted poles, moved back from the shifted line, and kept a little to the left of it.
+
+        No line can be narrower than those of the sites, and a spurious pole there would grow along a chain.
+        """
+        return np.asarray(np.minimum(fitted.real, -0.3 * self._shift) - self._shift + 1j * fitted.imag)
+
+    def _link(self, pairs: Iterable[Pair], poles: list[Array]) -> Link:
+        return Link(tuple(Strand(*pair, of_pair) for pair, of_pair in zip(pairs, poles, strict=True)), self._shift)
 
     @cached_property
-    def _onto_left(self) -> Relayed:
-        return self._onto(self._left)
+    def _with_left_poles(self) -> Relayed:
+        return self._project(self._left)
 
-    def _onto(self, link: Link) -> Relayed:
-        """Each cascade goes through the values at its nodes."""
+    def _project(self, link: Link) -> Relayed:
+        """The sources: Δ m for the tone, and for the modes the s_j with Σ s_j φ_j(z_k) = Δ G(z_k) q.
+
+        This is rational interpolation in the Takenaka-Malmquist basis, at the `nodes` z_k where it is best conditioned.
+        """
         sources = np.zeros((self._means[0].size, link.size), complex)
         for (drives, emits, poles), tone in zip(link.strands, link.tones, strict=True):
             pair, omega = (drives, emits), nodes(poles + link.shift)
-            sources[:, tone] = self._probed(pair, self._means)[:, 0]
+            sources[:, tone] = self._probe(pair, self._means)[:, 0]
             to_weights = np.linalg.inv(basis(poles + link.shift, 1j * omega)).T
             for batch in self._site.batches(len(omega), self._left.size * len(self._means)):
-                values = self._probed(pair, self._waited(omega[batch], [pair]))
+                values = self._probe(pair, self._propagate(omega[batch], [pair]))
                 sources[:, tone + 1 : tone + 1 + len(omega)] += values @ to_weights[batch]
         return Relayed(link, sources)
 
-    def _waited(self, omega: Array, pairs: Iterable[Pair]) -> dict[int, Array]:
-        """The fluctuation after each solid polarisation that these pairs need, propagated with G(iω - shift)."""
+    def _propagate(self, omega: Array, pairs: Iterable[Pair]) -> dict[int, Array]:
+        """G(iω - shift) q, for each polarisation of the solid arrow that these pairs need."""
         solids = {solid for pair in pairs for solid, _ in self._probes[pair]}
         return {solid: self._joint.propagate(self._fluctuations[solid], 1j * omega - self._shift) for solid in solids}
 
-    def _probed(self, pair: Pair, states: Sequence[Array] | dict[int, Array]) -> Array:
+    def _probe(self, pair: Pair, states: Sequence[Array] | dict[int, Array]) -> Array:
+        """Δ applied to the state after each solid polarisation, and summed over these."""
         return columns(reduce(iadd, (apply(probe, states[solid]) for solid, probe in self._probes[pair])))
 
 
-def _misfits(poles: list[Array], omega: Array, values: Array) -> Array:
-    return np.array([misfit(fitted, omega, rows) for fitted, rows in zip(poles, values, strict=True)])
-
-
 def _probes(site: Site) -> dict[Pair, list[tuple[int, Matrix]]]:
-    """For each strand of the next link: the solid polarisations that feed it, each with its dashed drive."""
+    """For each strand (a, d): the solid polarisations b that feed it, each with its Δ = Σ_c link[a, b, c, d] Δ(+)_c."""
     link, drives = site.atom.link, site.atom.drive[DASHED]
     return {
         (a, d): [
