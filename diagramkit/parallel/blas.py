@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import threadpoolctl
 from threadpoolctl import ThreadpoolController
 
 ONE_THREAD = dict.fromkeys(
@@ -48,7 +49,7 @@ class _Limit:
         return [library for library in _libraries(len(sys.modules)) if _is_per_thread(library) == self._per_thread]
 
 
-class _OwnLimit(threading.local):
+class _ThreadLimit(threading.local):
     def __init__(self) -> None:
         self.limit = _Limit(per_thread=True)
 
@@ -58,15 +59,15 @@ class _Limits:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._shared, self._own = _Limit(per_thread=False), _OwnLimit()
+        self._shared, self._thread = _Limit(per_thread=False), _ThreadLimit()
         self._environment: dict[str, str] = {}
 
     def enter(self, caller: object) -> None:
         with self._lock:
             if not self._shared.callers:
                 self._environment = {name: os.environ[name] for name in ONE_THREAD if name in os.environ}
+            self._thread.limit.enter(caller)  # First, since the setting of a BLAS can change that of its OpenMP.
             self._shared.enter(caller)
-            self._own.limit.enter(caller)
             os.environ.update(ONE_THREAD)  # For scipy's own BLAS, which may load in the middle of the work.
 
     def leave(self, caller: object) -> None:
@@ -75,8 +76,8 @@ class _Limits:
                 for name in ONE_THREAD:
                     os.environ.pop(name, None)
                 os.environ.update(self._environment)
-            self._own.limit.leave(caller)
             self._shared.leave(caller)
+            self._thread.limit.leave(caller)
 
 
 _LIMITS = _Limits()
@@ -113,9 +114,13 @@ def _libraries(modules: int) -> list[Any]:
 
 
 def _is_per_thread(library: Any) -> bool:
-    """So are MKL, and OpenMP but for Microsoft's, also where OpenBLAS is built on it."""
-    on_openmp = library.internal_api == "openblas" and library.threading_layer == "openmp"
-    return bool(library.internal_api in ("mkl", "openmp") or on_openmp) and library.prefix != "vcomp"
+    """So is OpenMP, but for Microsoft's. So are MKL and an OpenBLAS on OpenMP, if threadpoolctl is 3.7 or later.
+
+    Before that it calls `MKL_Set_Num_Threads` and `openblas_set_num_threads`, which hold for the process.
+    """
+    if library.internal_api == "mkl" or (library.internal_api == "openblas" and library.threading_layer == "openmp"):
+        return tuple(map(int, threadpoolctl.__version__.split(".")[:2])) >= (3, 7)
+    return bool(library.internal_api == "openmp" and library.prefix != "vcomp")
 
 
 def _set_threads(library: Any, threads: int) -> None:

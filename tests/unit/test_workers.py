@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 import tasks
@@ -151,6 +152,36 @@ def test_a_limit_that_holds_for_one_thread_is_given_back_in_each(monkeypatch):
         seen.append(settings())
         other.submit(block.__exit__, None, None, None).result()
         assert [*seen, settings()] == [(1, 1), (4, 1), (4, 4)]
+
+
+class SwitchedLibrary:
+    """One whose setting holds for the process before threadpoolctl 3.7, and since then for the thread."""
+
+    prefix, filepath, threading_layer = "lib", "lib.so", "openmp"
+
+    def __init__(self, internal_api, *, per_thread):
+        self.internal_api, self._setting = internal_api, threading.local() if per_thread else SimpleNamespace()
+
+    @property
+    def num_threads(self):
+        return getattr(self._setting, "threads", 4)
+
+    def set_num_threads(self, threads):
+        self._setting.threads = threads
+
+
+@pytest.mark.parametrize("api", ["mkl", "openblas"])
+@pytest.mark.parametrize(("version", "per_thread"), [("3.5.0", False), ("3.6.0", False), ("3.7.0", True)])
+def test_a_limit_lasts_as_long_as_a_thread_needs_it_in_any_threadpoolctl(monkeypatch, api, version, per_thread):
+    library, block = SwitchedLibrary(api, per_thread=per_thread), one_core()
+    monkeypatch.setattr(threadpoolctl, "__version__", version)
+    monkeypatch.setattr(blas, "_libraries", lambda _: [library])
+    with ThreadPoolExecutor(1) as other:
+        with one_core():
+            other.submit(block.__enter__).result()
+        while_needed = other.submit(lambda: library.num_threads).result()
+        other.submit(block.__exit__, None, None, None).result()
+        assert (while_needed, library.num_threads, other.submit(lambda: library.num_threads).result()) == (1, 4, 4)
 
 
 def test_libraries_are_not_searched_for_again(monkeypatch):
