@@ -32,6 +32,13 @@ def dense(matrix: Matrix) -> Array:
     return matrix if isinstance(matrix, np.ndarray) else np.asarray(matrix.toarray())
 
 
+def read_only(array: Array) -> Array:
+    """A copy that cannot be written."""
+    copy = np.array(array)
+    copy.flags.writeable = False
+    return copy
+
+
 class Covariance(NamedTuple):
     """A form of <σ+σ-> - <σ+><σ-> that does not cancel at weak drive, under any classical field.
 
@@ -107,6 +114,10 @@ class AtomEquations(ABC):
     def nearby(self) -> Self:
         """The atom at parameters about one percent away."""
         return replace(self, rabi=1.01 * self.rabi, detuning=self.detuning + 0.01)
+
+    def refuse_if_dark(self, below: float) -> None:
+        """Raise an InputError if the atom is trapped in a state with less than this share of the usual excitation."""
+        return
 
     @property
     def covariance(self) -> Covariance | None:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.equations import Array, AtomEquations
 from diagramkit.physics.setup import Setup
 
@@ -53,13 +52,7 @@ class Experiment:
 
 def equations_of(rabi: float, detuning: float, setup: Setup, *, along_z: bool = False) -> AtomEquations:
     """Those of an atom that has a steady state in which it scatters light."""
-    if setup.transition is None:
-        return BlochEquations(rabi, detuning)
-    from diagramkit.physics.zeeman import zeeman_equations
-
-    atom = zeeman_equations(rabi, detuning, 0.0, setup, along_z)
-    atom.check()
-    return atom
+    return setup.atom.equations(rabi, detuning, setup, along_z=along_z)
 
 
 def rabi_of(saturation: float, detuning: float) -> float:

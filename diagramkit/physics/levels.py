@@ -2,11 +2,13 @@
 
 import math
 from fractions import Fraction
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from diagramkit.physics.equations import Array
-from diagramkit.physics.setup import Transition
+from diagramkit.physics.atoms import Transition
+from diagramkit.physics.equations import Array, read_only
 
 SPHERICAL = np.array([[1, -1j, 0], [0, 0, math.sqrt(2)], [-1, -1j, 0]]) / math.sqrt(2)
 """The unit vectors e_q for q = -1, 0, 1, as rows."""
@@ -37,7 +39,8 @@ class Levels:
     """`raising[1 + q]` is e_q·D†, which takes |g, m> to |e, m+q>. D†·D is the projector on the excited level."""
 
     def __init__(self, transition: Transition) -> None:
-        ground, excited = ([k - j for k in range(int(2 * j) + 1)] for j in transition)
+        self._transition = transition
+        ground, excited = ([k - j for k in range(int(2 * j) + 1)] for j in (transition.ground, transition.excited))
         self.m = np.array(ground + excited, float)
         self.excited = np.arange(len(self.m)) >= len(ground)
         self.raising = np.zeros((3, len(self.m), len(self.m)))
@@ -45,6 +48,11 @@ class Levels:
             for q in (q for q in (-1, 0, 1) if m + q in excited):
                 end = len(ground) + excited.index(m + q)
                 self.raising[1 + q, end, start] = clebsch_gordan(transition.ground, m, q, transition.excited)
+        self.m, self.excited, self.raising = map(read_only, (self.m, self.excited, self.raising))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickled arrays could be written again."""
+        return Levels, (self._transition,)
 
     def has_dark_state(self, polarisation: Array, *, precessing: bool) -> bool:
         """Whether some ground state is never excited by light with these spherical components.
@@ -55,3 +63,17 @@ class Levels:
         if precessing:
             return not abs(coupling).sum(axis=0).all()
         return bool(np.linalg.matrix_rank(coupling) < coupling.shape[1])
+
+    def least_excitation(self, field: Array, detuning: float, larmor: tuple[float, float]) -> float:
+        """The excited population of the darkest dressed state, in a laser whose Rabi frequencies are `field`.
+
+        These are the eigenstates of the effective Hamiltonian H - i Pe. Their amplitudes are good to the rounding,
+        so this resolves far smaller populations than a steady state does.
+        """
+        coupling = np.tensordot(field, self.raising, 1) / 2
+        energies = np.where(self.excited, larmor[1] * self.m - detuning - 1j, larmor[0] * self.m)
+        states = np.linalg.eig(np.diag(energies) - coupling - coupling.conj().T).eigenvectors
+        return float((abs(states[self.excited]) ** 2).sum(axis=0).min())
+
+
+levels_of = cache(Levels)

@@ -1,13 +1,14 @@
 """The matrices of an atom, as `Atom` shows them to those who write a method of their own."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from diagramkit.physics.bloch import BlochEquations
-from diagramkit.physics.equations import Array, AtomEquations, Moments, Operators
+from diagramkit.physics.equations import Array, AtomEquations, Moments, Operators, read_only
 
 T = TypeVar("T")
 
@@ -17,14 +18,14 @@ _COVARIANCE = _TWO_LEVELS.covariance
 
 @dataclass(frozen=True)
 class _OfTwoLevels(Generic[T]):
-    """A constant that the class and a two-level atom have, and a real atom has not."""
+    """A constant that the class and a two-level atom have, and a real atom has not. Each caller gets a copy."""
 
-    value: T
+    value: Callable[[], T]
 
     def __get__(self, atom: "AtomMatrices | None", owner: type) -> T:
         if atom is not None:
             _check_two_levels(atom._equations)
-        return self.value
+        return self.value()
 
 
 def _check_two_levels(equations: AtomEquations) -> None:
@@ -33,7 +34,7 @@ def _check_two_levels(equations: AtomEquations) -> None:
 
 
 def _unpolarised(operators: Operators) -> dict[int, Any]:
-    return {sign: matrix for sign, (matrix,) in operators.items()}
+    return {sign: read_only(matrix) for sign, (matrix,) in operators.items()}
 
 
 def _covariance(z: Any, population_squared: Any) -> Array:
@@ -42,17 +43,20 @@ def _covariance(z: Any, population_squared: Any) -> Array:
 
 
 class AtomMatrices(ABC):
-    """They act on <Q>. For two levels Q is (1, σ-, σ+, σ+σ-). The key -1 is a solid arrow, and 1 a dashed one."""
+    """They act on <Q>. For two levels Q is (1, σ-, σ+, σ+σ-). The key -1 is a solid arrow, and 1 a dashed one.
 
-    drive = _OfTwoLevels(_unpolarised(_TWO_LEVELS.drive))
+    The arrays cannot be written. To change one, take its `copy()`.
+    """
+
+    drive = _OfTwoLevels(lambda: _unpolarised(_TWO_LEVELS.drive))
     """What an incoming arrow does: the paper's Δ(-) and Δ(+)."""
-    emit = _OfTwoLevels(_unpolarised(_TWO_LEVELS.emit))
+    emit = _OfTwoLevels(lambda: _unpolarised(_TWO_LEVELS.emit))
     """What an outgoing arrow does. The first entry of the result is the emitted amplitude."""
-    population = _OfTwoLevels(_COVARIANCE.population)
-    """The entry that holds <σ+σ->."""
-    covariance_entry = _OfTwoLevels(_COVARIANCE.entry)
-    """The entry that holds <σ+σ-> just after an emission."""
-    covariance = _OfTwoLevels(_covariance)
+    population = _OfTwoLevels(lambda: _COVARIANCE.population)
+    """The index 3, and not a population: `steady_state[population]` is the excited population <σ+σ->."""
+    covariance_entry = _OfTwoLevels(lambda: dict(_COVARIANCE.entry))
+    """For each sign, the index of the entry that holds <σ+σ-> just after an emission."""
+    covariance = _OfTwoLevels(lambda: _covariance)
 
     @property
     @abstractmethod
@@ -61,24 +65,24 @@ class AtomMatrices(ABC):
     @property
     def generator(self) -> Array:
         """The matrix of d<Q>/dt."""
-        return self._equations.generator
+        return read_only(self._equations.generator)
 
     @property
     def eigenvalues(self) -> Array:
         """The damped eigenvalues of the generator."""
-        return self._equations.eigenvalues
+        return read_only(self._equations.eigenvalues)
 
     @property
     def steady_state(self) -> Array:
         """<Q> without probes."""
-        return self._equations.steady_state
+        return read_only(self._equations.steady_state)
 
     @property
     def moments(self) -> Moments:
         """A linear system for two copies of a two-level atom, on the ten symmetric products of their entries."""
         _check_two_levels(self._equations)
-        moments = self._equations.moments
-        return moments._replace(drive=_unpolarised(moments.drive), fluctuation=_unpolarised(moments.fluctuation))
+        generator, steady_state, drive, fluctuation = self._equations.moments
+        return Moments(read_only(generator), read_only(steady_state), _unpolarised(drive), _unpolarised(fluctuation))
 
     def relax(self, z: Any, state: Array) -> None:
         """Apply the Green's matrix G(z) in place to all entries of `state` but the first, which acts as a source.

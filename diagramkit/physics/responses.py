@@ -44,6 +44,9 @@ class Atom(AtomMatrices):
         emitted: For a real atom, the vector e with σ- = conj(e)·D and σ+ = e·D†, by default the detector's.
             Two vectors give σ- and σ+ one each.
 
+    Its matrices, such as `generator`, cannot be written. `population` is no population but the index 3: that of a
+    two-level atom's excited population in `steady_state`.
+
     Example:
         >>> strontium = dk.Atom(1.0, transition="0-1", channel="lin-par")
         >>> across = strontium.circle("-", "-", [0.5], polarisations=[(0, 1, 0)], emitted=(0, 1, 0))

@@ -4,17 +4,16 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
-from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
+from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.physics.atoms import AtomModel, atom_of
+from diagramkit.physics.atoms import parse_transition as parse_transition
 
 Jones = tuple[complex, complex]
 """The x and y components of a polarisation. The laser runs along z."""
 Channel = str | tuple[Jones, Jones]
 """The name of a channel, or the polarisations of the laser and of the detector."""
-
-MAX_MOMENTUM = 6
 
 _ROOT = math.sqrt(0.5)
 CHANNELS: dict[str, tuple[Jones, Jones]] = {
@@ -24,19 +23,7 @@ CHANNELS: dict[str, tuple[Jones, Jones]] = {
     "lin-perp": ((1, 0), (0, 1)),
 }
 
-_MOMENTUM = r"\s*([0-9]{1,4}(?:/2|\.[0-9]{1,4})?)\s*"
-_TRANSITION = re.compile(rf"{_MOMENTUM}(?:->|→|[-–−]){_MOMENTUM}")
 _CHANNEL = re.compile(r"(h|lin)[-_]?(?:(par(?:allel)?|\|\||//|∥|‖)|perp(?:endicular)?|⊥|⟂)[-_]?\1?")
-
-
-class Transition(NamedTuple):
-    """The angular momenta of the two levels of a closed transition."""
-
-    ground: Fraction
-    excited: Fraction
-
-    def __str__(self) -> str:
-        return f"{self.ground}-{self.excited}"
 
 
 @dataclass(frozen=True)
@@ -86,6 +73,11 @@ class Setup:
         )
 
     @property
+    def atom(self) -> AtomModel:
+        """The levels that `transition` stands for. They are built once, and are not stored with the setup."""
+        return atom_of(self.transition)
+
+    @property
     def polarisations(self) -> tuple[Jones, Jones]:
         """Those of the laser and of the detector, for real atoms."""
         return CHANNELS[self.channel] if isinstance(self.channel, str) else cast(tuple[Jones, Jones], self.channel)
@@ -93,10 +85,7 @@ class Setup:
     @property
     def zeeman_shift(self) -> float:
         """A bound on how far the field moves a component of the line."""
-        if not self.larmor:
-            return 0.0
-        ground, excited = self.larmor
-        return float(parse_transition(self.transition).ground * abs(excited - ground) + abs(excited))
+        return self.atom.zeeman_shift(self.larmor) if self.larmor else 0.0
 
     def __str__(self) -> str:
         """Nothing for two-level atoms."""
@@ -108,23 +97,6 @@ class Setup:
             if values and any(values):
                 words.append(f"{name} ({', '.join(f'{value:g}' for value in values)})" + " gamma" * (name == "larmor"))
         return ", ".join(words)
-
-
-def parse_transition(given: Any) -> Transition:
-    """From text such as `3-4`, `1/2->3/2` or `0.5-1.5`, or from a pair of numbers."""
-    text = "-".join(map(str, given)) if isinstance(given, tuple | list) else given
-    if not isinstance(text, str) or not (match := _TRANSITION.fullmatch(text)):
-        raise InputError(f"transition: two angular momenta such as 0-1 or 1/2-3/2 are needed, got {quoted(given)}.")
-    ground, excited = map(Fraction, match.groups())
-    if ground.denominator > 2 or excited.denominator > 2:
-        raise InputError(f"transition: angular momenta are multiples of 1/2, got {quoted(given)}.")
-    if excited - ground not in (-1, 0, 1) or ground == excited == 0:
-        raise InputError(
-            f"transition: {ground}-{excited} is not dipole-allowed. J changes by 0 or 1, and never 0 to 0."
-        )
-    if max(ground, excited) > MAX_MOMENTUM:
-        raise LimitError(f"transition: {ground}-{excited} is past the limit of J = {MAX_MOMENTUM}.")
-    return Transition(ground, excited)
 
 
 def parse_channel(given: Any) -> Channel:

@@ -9,27 +9,30 @@ A state holds the trace and the <|i><j|>, but for the population of the ground s
 import cmath
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from scipy import sparse
 
 from diagramkit.errors import InputError, LimitError
+from diagramkit.physics.atoms import Transition
 from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Matrix, Operators, dense
-from diagramkit.physics.levels import SPHERICAL, Levels
+from diagramkit.physics.levels import SPHERICAL
 from diagramkit.physics.polarisation import cleaned, components, link_weights, spherical_basis
-from diagramkit.physics.setup import Setup, parse_transition
+from diagramkit.physics.setup import Setup
 from diagramkit.physics.triangular import Resolvent, sectors_of
 
 SLOWEST_RATE = 1e-9
 """A mode that is damped less than this would leave no digits."""
+DARKEST = 1e-15
+"""The light of a state that is excited this much less than a two-level atom is lost in the rounding."""
 
 
 class _Matrices:
     """What does not depend on the strength, the phase and the detuning of the laser."""
 
     def __init__(self, setup: Setup, basis: Array) -> None:
-        self.levels = levels = Levels(parse_transition(setup.transition))
+        self.levels = levels = cast(Transition, setup.atom).levels
         self.laser, detector = (components(np.array(vector), basis) for vector in setup.polarisations)
         self.link = link_weights(setup.link, basis)
         number, one = len(levels.m), np.eye(len(levels.m))
@@ -153,14 +156,27 @@ class ZeemanEquations(AtomEquations):
         tilted = (x + (0.08 + 0.06j) * y.conjugate(), y - (0.08 + 0.06j) * x.conjugate())
         return replace(super().nearby(), setup=replace(self.setup, channel=(laser, tilted), link=None))
 
+    @cached_property
+    def _brightness(self) -> float:
+        """The excitation of the darkest state over that of a two-level atom, or 1 if no state can be dark."""
+        levels, laser, larmor = self._fixed.levels, self._fixed.laser, self.setup.larmor or (0, 0)
+        if levels.excited.mean() > 0.5:  # J to J+1
+            return 1.0
+        if levels.has_dark_state(laser, precessing=bool(larmor[0])):
+            return 0.0
+        two_levels = self.rabi**2 / (4 + 4 * (abs(self.detuning) + self.setup.zeeman_shift) ** 2 + 2 * self.rabi**2)
+        return levels.least_excitation(self.rabi * laser, self.detuning, larmor) / two_levels if two_levels else 1.0
+
+    def refuse_if_dark(self, below: float) -> None:
+        if self._brightness < below:
+            raise InputError(
+                f"{self.setup}: the laser pumps the atom into a dark state, so it scatters no light beyond the "
+                "rounding. A transition J to J+1 has none."
+            )
+
     def check(self) -> None:
         """Refuse an atom that has no unique steady state, or a dark one."""
-        precessing = bool(self.setup.larmor and self.setup.larmor[0])
-        if self._fixed.levels.has_dark_state(self._fixed.laser, precessing=precessing):
-            raise InputError(
-                f"{self.setup}: the laser pumps the atom into a dark state, so it scatters no light. "
-                "A transition J to J+1 has none."
-            )
+        self.refuse_if_dark(DARKEST)
         if (rate := max(0, -self.eigenvalues.real.max())) < SLOWEST_RATE:
             raise LimitError(
                 f"{self.setup}: at rabi {self.rabi:g} and detuning {self.detuning:g} the ground level is pumped at a "
