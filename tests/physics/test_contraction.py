@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import axis_rule, chain, deviation, reference, topologies
 
 import diagramkit as dk
-from diagramkit.evaluate.methods.contraction import cost, interpolation, method, relay
+from diagramkit.evaluate.methods.contraction import interpolation, method, relay
 from diagramkit.evaluate.methods.contraction.joint import Joint, columns
 from diagramkit.evaluate.methods.contraction.links import Link, Strand
 from diagramkit.evaluate.methods.contraction.rational import fit
@@ -112,23 +112,6 @@ def test_a_tighter_tolerance_is_met():
         deviation(dk.spectrum(**options).crossed.spectrum, dk.spectrum(**options, method="master").crossed.spectrum)
         < 1e-9
     )
-
-
-@pytest.mark.parametrize(("topology", "seconds"), [("o(o(o(o),o(o)))", 0.05), ("o-o-o-o", 0.02)])
-def test_work_that_outgrows_its_estimate_is_refused(monkeypatch, topology, seconds):
-    monkeypatch.setattr(cost, "MAX_SECONDS", seconds)
-    monkeypatch.setattr(cost, "predicted", lambda _: (0, 0))
-    with pytest.raises(dk.LimitError, match="at these parameters"):
-        dk.spectrum(topology=topology, rabi=80, nu=0, jobs=1)
-
-
-@pytest.mark.parametrize("topology", ["o(o(o(o)),o(o))", chain("crossed", 12)])
-def test_what_a_strong_drive_makes_too_long_is_refused_before_any_work(monkeypatch, topology):
-    monkeypatch.setattr(cost, "MAX_SECONDS", 0.6 if "-" in topology else 0.1)
-    assert dk.spectrum(topology=topology, rabi=0.1, nu=0, jobs=1).converged
-    monkeypatch.setattr(method, "solve", None)
-    with pytest.raises(dk.LimitError, match="would take about"):
-        dk.spectrum(topology=topology, rabi=10, nu=0, jobs=1)
 
 
 @pytest.mark.parametrize(

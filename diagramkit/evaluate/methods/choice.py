@@ -5,6 +5,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
 
+from diagramkit.evaluate.methods.limits import Limit, enforce
 from diagramkit.evaluate.methods.problem import Problem, Signal
 from diagramkit.evaluate.methods.weighting import contribution
 from diagramkit.graph.diagram import Product
@@ -22,18 +23,27 @@ _NOISE = 1e-3
 class Method(Protocol):
     """The module `method` of a method's package, which is imported when it is chosen."""
 
-    def check_cost(self, problem: Problem) -> None:
-        """Raise a LimitError if the problem is too large."""
+    LIMITS: Sequence[Limit]
+    """What it can do."""
 
     def solve(self, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
         """A signal with its error for each problem, within `rtol` if the method can reach that."""
 
 
+def method_named(name: str) -> Method:
+    return cast(Method, import_module(f"{__package__}.{name}.method"))
+
+
+def can_do(name: str, problem: Problem) -> bool:
+    return all(limit.needed(problem) <= limit.most or limit.waived(problem) for limit in method_named(name).LIMITS)
+
+
 def checked_method(name: str, problems: Sequence[Problem]) -> Method:
-    """The method, once it has accepted the cost of every problem."""
-    method = cast(Method, import_module(f"{__package__}.{name}.method"))
+    """The method, if it can do every problem. A refusal says which other method can."""
+    method = method_named(name)
     for problem in problems:
-        method.check_cost(problem)
+        able = [] if can_do(name, problem) else [other for other in METHODS if can_do(other, problem)]
+        enforce(name, method.LIMITS, problem, f"Use `method='{able[0]}'`." if able else "")
     return method
 
 
@@ -42,14 +52,14 @@ def signals(name: str, problems: Sequence[Problem], nu: Array, rtol: float, work
     with one_core():
         found = method.solve(problems, nu, rtol, workers)
         # Polarised light can vanish by a symmetry that leaves rounding in place of exact zeros.
-        noisy = [
-            k for k, signal in enumerate(found) if signal.error > _NOISE and len(problems[k].atoms[0].polarisations) > 1
-        ]
+        noisy = [k for k, signal in enumerate(found) if signal.error > _NOISE and problems[k].polarised]
         nearby = method.solve([problems[k].nearby() for k in noisy], nu, rtol, workers) if noisy else []
     for k, usual in zip(noisy, nearby, strict=True):
         zero = Signal(0, 0, 0j * nu, found[k].exponent, errors=found[k].errors + found[k].sizes(problems[k]))
         if (error := zero.error_beside(usual, problems[k])) <= rtol and usual.error <= _NOISE:
             found[k] = replace(zero, error=error)
+    for problem, signal in zip(problems, found, strict=True):
+        problem.refuse_if_dark(signal.error, rtol)
     return found
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from diagramkit.errors import LimitError
-from diagramkit.evaluate.methods.choice import checked_method, signals
+from diagramkit.evaluate.methods.choice import can_do, checked_method, signals
 from diagramkit.evaluate.methods.problem import Problem, Signal, relative
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Workers
@@ -20,13 +20,13 @@ def compare(
     products: Sequence[Product], experiment: Experiment, method: str | None, rtol: float, workers: Workers
 ) -> Verification:
     problems = [Problem.of(product.topology, experiment) for product in products]
-    small = [problem for problem in problems if problem.topology.order <= MAX_DIAGRAMS_ORDER and _in_reach(problem)]
+    small = [p for p in problems if p.topology.order <= MAX_DIAGRAMS_ORDER and can_do("diagrams", p)]
     chosen = {"master": problems} | ({method: problems} if method else {"diagrams": small, "contraction": problems})
     for name, given in chosen.items():
         try:
             checked_method(name, given)
         except LimitError as error:
-            raise LimitError(f"{error} That is for `spectrum`: `verify` needs fewer atoms.") from None
+            raise LimitError(f"{error} Another method helps only `spectrum`: `verify` needs fewer atoms.") from None
     found = {
         name: dict(zip(given, signals(name, given, experiment.nu, rtol, workers), strict=True))
         for name, given in chosen.items()
@@ -37,14 +37,6 @@ def compare(
         for product, p in zip(products, problems, strict=True)
     ]
     return Verification(rtol, tuple(comparisons))
-
-
-def _in_reach(problem: Problem) -> bool:
-    try:
-        checked_method("diagrams", [problem])
-    except LimitError:
-        return False
-    return True
 
 
 def _comparison(product: Product, problem: Problem, exact: Signal, found: dict[str, Signal], rtol: float) -> Comparison:

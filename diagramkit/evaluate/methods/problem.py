@@ -14,6 +14,8 @@ SAFETY = 3
 """The error that is reported, in units of the difference between two evaluations."""
 CHANCE = 5
 """Two evaluations can nearly agree by chance, so the absolute errors are this much wider than the relative one."""
+_NEARLY_DARK = 1e-9
+"""A share of the usual excitation. A weak drive or a detuning can take the digits that are left."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,16 @@ class Problem:
         """The problem at parameters that are special in no way. A signal that vanishes here is measured against it."""
         atoms = {atom: atom.nearby() for atom in set(self.atoms)}
         return replace(self, atoms=tuple(atoms[atom] for atom in self.atoms))
+
+    def refuse_if_dark(self, error: float, rtol: float) -> None:
+        """A result without one good digit is no matter of tolerance if an atom is all but dark."""
+        if error > max(rtol, 0.1):
+            for atom in dict.fromkeys(self.atoms):
+                atom.refuse_if_dark(_NEARLY_DARK)
+
+    @property
+    def polarised(self) -> bool:
+        return len(self.atoms[0].polarisations) > 1
 
     @property
     def entries(self) -> int:

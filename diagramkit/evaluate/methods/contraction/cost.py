@@ -1,29 +1,38 @@
-"""How long a contraction takes, and the refusal of what would not finish.
+"""How long a contraction takes, how much memory it needs, and why.
 
 The time is that of one core of about 3 GHz. It follows from the numbers in a joint state, which has the product
-of the stages of the links at an atom, and from how often that state is solved. Both grow with the drive.
+of the stages of the links at an atom, and from how often that state is solved. Both grow with the drive of that
+atom and of the last few before it.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
-from math import comb, hypot, log, log1p, prod
+from math import log
+from statistics import fmean
 from typing import NamedTuple
 
-from diagramkit.errors import LimitError, quoted, rounded
+from diagramkit.errors import LimitError, rounded
+from diagramkit.evaluate.methods.contraction import allowance
+from diagramkit.evaluate.methods.contraction.places import (
+    Detail,
+    Groups,
+    Place,
+    entries_of,
+    mixing,
+    places_of,
+    splits_of,
+    trees_of,
+)
 from diagramkit.evaluate.methods.contraction.sites import Site
 from diagramkit.evaluate.methods.contraction.spines import Spine
 from diagramkit.evaluate.methods.contraction.stages import stages_of
+from diagramkit.evaluate.methods.limits import Limit
 from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.equations import AtomEquations
-
-MAX_SECONDS = 1800
-"""For one topology."""
-MAX_ENTRIES = 20_000_000
-"""A joint state of this size takes 320 MB for one frequency, and a step holds a few of them."""
-
-Groups = Sequence[tuple[int, int]]
-"""The trees of one atom: the stages of each distinct message, and the number of links that bring it."""
 
 _PER_ENTRY, _PER_SPLIT, _PER_LEVEL, _PER_FIT = 4e-8, 3e-7, 6e-5, 5e-6  # seconds
 _PER_SAMPLE_CUBED = 5e-10
@@ -31,102 +40,126 @@ _PER_SAMPLE_CUBED = 5e-10
 _BOTH_PASSES = 2.3
 _NEW_POLES = 30
 """Along a row of equal atoms, the steps after which the poles of a link stay the same."""
-_ADVICE = "The cost grows steeply with the links that meet at one atom. Choose a topology with fewer."
+_NOTABLE = 2
+"""The drive or the levels are named as a cause if they raise a cost by this factor."""
 
 
-class _Place(NamedTuple):
-    """An atom of a spine with its trees. Places of one `kind` are equal."""
+class Cost(NamedTuple):
+    """The time, and the numbers in the largest state."""
 
-    kind: object
-    groups: Groups
-    atoms: int
-
-
-def check_cost(problem: Problem) -> None:
-    """Refuse a topology before any work."""
-    topology, (seconds, entries) = problem.topology, predicted(problem)
-    links = [len(inputs) - len(children) for inputs, children in zip(topology.inputs, topology.children, strict=True)]
-    busiest = links.index(max(links))
-    what = f"topology {quoted(topology.notation)}: atom {busiest + 1} has {links[busiest]} links, and the contraction"
-    _check(what, seconds, entries)
+    seconds: float
+    entries: int
 
 
-def predicted(problem: Problem) -> tuple[float, int]:
-    """The seconds and the numbers in the largest state, by the messages that are usual at the strongest drive."""
-    topology, atom = problem.topology, max(problem.atoms, key=lambda atom: atom.rabi)
-    places: dict[int, _Place] = {}
-    kinds: dict[object, int] = {}
-    for k in reversed(range(topology.order)):
-        below = Counter(places[child][::2] for child in topology.children[k])
-        stages = {atoms: 3 + 2 * len(atom.polarisations) * (1 + _tree_modes(atom, atoms)) for _, atoms in below}
-        places[k] = _Place(
-            kinds.setdefault((problem.atoms[k], frozenset(below.items())), len(kinds)),
-            [(stages[atoms], links) for (_, atoms), links in below.items()],
-            1 + sum(atoms * links for (_, atoms), links in below.items()),
-        )
-    trees = {place.kind: place for k, place in places.items() if topology.depths[k] or topology.kind == "ladder"}
-    rows = 50 + 175 * log1p((problem.width - 1) / 2.5)
-    seconds = _BOTH_PASSES * sum(
-        tree_seconds(atom, place.groups, int(0.7 * rows)) + 2 * _PER_FIT * _modes(atom, place.atoms) ** 2
-        for place in trees.values()
-    )
-    spine = [places[k] for k in topology.spine]
-    along, entries = _spine_cost(atom, spine, rows) if spine[1:] else (0, 0)
-    # Strongly driven near resonance, a long spine's spectrum nearly integrates to zero, and that takes further passes.
-    along *= 1 + _mixing(atom) ** 8 * min(atom.rabi / 10, 1) * min(len(spine) / 50, 2)
-    return seconds + along, max(entries, *(_entries(atom, place.groups) for place in places.values()))
+TIME = Limit(
+    30,
+    "would take about {} minutes on one core",
+    lambda problem: predicted(problem).seconds / 60,
+    lambda problem: _cause(problem, "seconds"),
+    waived=allowance.admits,
+)
+"""For one topology."""
+MEMORY = Limit(
+    20_000_000,
+    "would need memory for {} numbers in one state",
+    lambda problem: predicted(problem).entries,
+    lambda problem: _cause(problem, "entries"),
+    waived=allowance.admits,
+    quiet=5,
+)
+"""A joint state of this size takes 320 MB for one frequency, and a step holds a few of them."""
+
+
+def predicted(problem: Problem) -> Cost:
+    """Before any work, by the messages that are usual at each atom's drive."""
+    return _total(_by_atom(problem))
+
+
+@lru_cache(maxsize=4)
+def _by_atom(problem: Problem) -> list[Cost]:
+    topology, atom = problem.topology, problem.atoms[0]
+    places = places_of(problem, lambda place: round(0.85 * _modes(place.detail, place.atoms)))
+    trees = {tree.kind: _message_seconds(atom, tree) for tree in trees_of(problem, places)}
+    # Equal trees are done once, and the first of them bears the cost.
+    costs = [Cost(trees.pop(place.kind, 0), entries_of(atom, place.groups)) for place in places]
+    if len(spine := topology.spine) > 1:
+        # Strongly driven near resonance, a long spine's spectrum nearly integrates to zero. That takes further passes.
+        strongest = _strong_mixing(max(problem.atoms, key=lambda atom: atom.rabi))
+        passes = 1 + min(fmean(_strong_mixing(problem.atoms[k]) for k in spine), strongest) * min(len(spine) / 50, 2)
+        rows = max(place.detail.rows for place in places)
+        for k, step in zip(spine, _spine_costs(atom, [places[k] for k in spine], rows), strict=True):
+            costs[k] = _total([costs[k], Cost(passes * step.seconds, step.entries)])
+    return costs
+
+
+def _total(costs: Sequence[Cost]) -> Cost:
+    return Cost(sum(cost.seconds for cost in costs), max(cost.entries for cost in costs))
+
+
+def _cause(problem: Problem, measure: str) -> str:
+    """Where a part of the cost arises, and what it would be without the drive or without the levels."""
+    topology, shares = problem.topology, [getattr(cost, measure) for cost in _by_atom(problem)]
+    worst = shares.index(max(shares))
+    trees = len(topology.children[worst])
+    links = len(topology.inputs[worst]) - trees
+    # One tree at an atom is to blame only if that atom takes a good part of the whole.
+    if trees > 1 or (trees and links > 1 and (measure == "entries" or 5 * shares[worst] > sum(shares))):
+        words = [f"The cost grows steeply with the links that meet at one atom, and atom {worst + 1} has {links}."]
+    else:
+        words = [f"The cost comes from the length of its chains, with {topology.order} atoms in all."]
+    for what, simpler in (
+        ("The drive and the detuning make", lambda atom: replace(atom, rabi=min(atom.rabi, 1), detuning=0.0)),
+        ("The atoms' levels make", lambda atom: BlochEquations(atom.rabi, atom.detuning)),
+    ):
+        atoms = {atom: simpler(atom) for atom in set(problem.atoms)}
+        without = predicted(replace(problem, atoms=tuple(atoms[atom] for atom in problem.atoms)))
+        factor = Fraction(getattr(predicted(problem), measure)) / Fraction(getattr(without, measure))  # Past any float.
+        if factor >= _NOTABLE:
+            words.append(f"{what} it {rounded(round(factor))} times as high.")
+    return " ".join(words)
 
 
 def check_tree(site: Site, samples: int) -> None:
     """Refuse a tree whose messages have come out longer than usual."""
-    seconds = _BOTH_PASSES * tree_seconds(site.atom, site.groups, samples)
-    _check("method contraction: at these parameters a tree", seconds, _entries(site.atom, site.groups))
+    cost = Cost(_BOTH_PASSES * tree_seconds(site.atom, site.groups, samples), entries_of(site.atom, site.groups))
+    if _is_past_limits(cost) and not allowance.admits_tree(site.atom, _places([site])[0], samples):
+        raise _refusal(f"a tree of {site.atoms} atoms", cost, site.links, samples)
 
 
-def checked_seconds(spine: Spine, rows: int) -> float:
-    """The time of a spine, which is refused if the messages of its trees have come out longer than usual."""
-    atom = max((site.atom for site in spine), key=lambda atom: atom.rabi)
-    seconds, entries = _spine_cost(atom, [_Place(site, site.groups, site.atoms) for site in spine], rows)
-    _check("method contraction: at these parameters a spine", seconds, entries)
-    return seconds
+def check_spine(spine: Spine, rows: int) -> None:
+    """Refuse a spine whose grid, or the messages of whose trees, have come out longer than usual."""
+    cost = spine_cost(spine, rows)
+    if _is_past_limits(cost) and not allowance.admits_spine(spine[0].atom, _places(spine), rows):
+        raise _refusal(f"a spine of {len(spine)} atoms", cost, max(site.links for site in spine), rows)
 
 
-def _check(what: str, seconds: float, entries: int) -> None:
-    if seconds > MAX_SECONDS:
-        raise LimitError(
-            f"{what} would take about {rounded(round(seconds / 60))} minutes on one core, past the limit of "
-            f"{MAX_SECONDS // 60}. {_ADVICE}"
-        )
-    if entries > MAX_ENTRIES:
-        raise LimitError(f"{what} would need {rounded(entries)} numbers, past the limit of {MAX_ENTRIES:,}. {_ADVICE}")
+def spine_cost(spine: Spine, rows: int) -> Cost:
+    return _total(_spine_costs(spine[0].atom, _places(spine), rows))
 
 
-def _splits(atom: AtomEquations, groups: Groups) -> int:
-    """The terms in a product of two means."""
-    more = 2 + 4 * len(atom.polarisations)
-    return prod(comb(stages + more + links - 1, links) for stages, links in groups)
+def _places(sites: Sequence[Site]) -> list[Place]:
+    strongest = max((site.atom for site in sites), key=lambda atom: atom.rabi)
+    return [Place(site, site.groups, site.atoms, Detail.of(site.atom, strongest)) for site in sites]
 
 
-def _entries(atom: AtomEquations, groups: Groups) -> int:
-    return max(stages_of(groups) * atom.size, 3 * _splits(atom, groups) // 2)
+def _is_past_limits(cost: Cost) -> bool:
+    return cost.seconds / 60 > TIME.most or cost.entries > MEMORY.most
 
 
-def _mixing(atom: AtomEquations) -> float:
-    """How far the laser mixes the levels: 1 on resonance."""
-    return atom.rabi / (hypot(atom.rabi, atom.detuning) or 1)
+def _refusal(what: str, cost: Cost, trees: int, samples: int) -> LimitError:
+    limit, needed = (TIME, cost.seconds / 60) if cost.seconds / 60 > TIME.most else (MEMORY, cost.entries)
+    cause = f"The drive makes the messages long, and their spectra take {samples:,} frequencies."
+    cause += f" The cost grows steeply with the trees at one atom, and here {trees} meet." * (trees > 1)
+    return LimitError(limit.excess(f"method contraction: at these parameters {what}", needed, cause))
 
 
-def _modes(atom: AtomEquations, atoms: int) -> float:
-    """Those of a message from so many atoms. Each atom adds sidebands, until they are too weak to count."""
-    if atoms == 1:
-        return 3
-    mixing = _mixing(atom)
-    most = min(5 + 14 * (atom.rabi * mixing**0.5) ** 0.8 + min(2.5 * abs(atom.detuning), 5), 40 + 100 * mixing**4)
-    return float((most**-3 + (16 * atoms - 18) ** -3) ** (-1 / 3))
+def _strong_mixing(atom: AtomEquations) -> float:
+    return mixing(atom) ** 8 * min(atom.rabi / 10, 1)
 
 
-def _tree_modes(atom: AtomEquations, atoms: int) -> int:
-    return round(0.85 * _modes(atom, atoms))
+def _modes(detail: Detail, atoms: int) -> float:
+    """Those of a message from so many atoms."""
+    return 3 if atoms == 1 else float((detail.modes**-3 + (16 * atoms - 18) ** -3) ** (-1 / 3))
 
 
 def _solve_seconds(atom: AtomEquations, groups: Groups, samples: float, calls: float = 1) -> float:
@@ -142,7 +175,7 @@ def _solve_seconds(atom: AtomEquations, groups: Groups, samples: float, calls: f
 
 
 def _emission_seconds(atom: AtomEquations, groups: Groups) -> float:
-    return _PER_SPLIT * min(_splits(atom, groups), 10**100) * (1 + atom.size * len(atom.polarisations) / 10)
+    return _PER_SPLIT * min(splits_of(atom, groups), 10**100) * (1 + atom.size * len(atom.polarisations) / 10)
 
 
 def tree_seconds(atom: AtomEquations, groups: Groups, samples: int) -> float:
@@ -150,36 +183,49 @@ def tree_seconds(atom: AtomEquations, groups: Groups, samples: int) -> float:
     return _emission_seconds(atom, groups) + _solve_seconds(atom, groups, samples * polarisations, 1 + polarisations)
 
 
-def _spine_cost(atom: AtomEquations, places: Sequence[_Place], rows: float) -> tuple[float, int]:
-    """The seconds and the largest state, for a first grid of so many `rows`. A symmetric spine is its own mirror."""
-    ways = [places] if places == places[::-1] else [places, places[::-1]]
-    seconds, entries = zip(*(cost for way in ways for cost in _steps(atom, way, rows)), strict=True)
-    return sum(seconds) + _PER_SAMPLE_CUBED * rows**3, max(entries)
+def _message_seconds(atom: AtomEquations, tree: Place) -> float:
+    sampling = tree_seconds(atom, tree.groups, int(0.7 * tree.detail.rows))
+    return _BOTH_PASSES * (sampling + 2 * _PER_FIT * _modes(tree.detail, tree.atoms) ** 2)
 
 
-def _steps(atom: AtomEquations, places: Sequence[_Place], rows: float) -> Iterator[tuple[float, int]]:
-    """The same for each atom on the way from left to right: its readouts, its term, and its message."""
+def _spine_costs(atom: AtomEquations, places: Sequence[Place], rows: float) -> list[Cost]:
+    """For each atom, with a first grid of so many `rows`. A symmetric spine is its own mirror image."""
+    ways = [list(_steps(atom, places, rows))]
+    if places != places[::-1]:
+        ways.append(list(_steps(atom, places[::-1], rows))[::-1])
+    interpolant = Cost(_PER_SAMPLE_CUBED * rows**3 / len(places), 0)
+    return [_total([interpolant, *steps]) for steps in zip(*ways, strict=True)]
+
+
+def _steps(atom: AtomEquations, places: Sequence[Place], rows: float) -> Iterator[Cost]:
+    """For each atom on the way from left to right: its readouts, its term, and its message."""
     strands, total = len(atom.polarisations), sum(place.atoms for place in places)
     # A longer spine has a finer spectrum, which takes more rounds of samples, and is fitted to more digits.
     rounds, finer = len(places) ** 0.5 / 2, 1 + 0.06 * log(len(places))
+    rightward, leftward = (
+        list(accumulate((place.detail for place in way), lambda received, detail: detail.after(received)))
+        for way in (places, places[::-1])
+    )
 
-    def stages(atoms: int) -> int:
-        return 1 + strands * (1 + round(finer * _modes(atom, atoms))) if atoms else 1
+    def stages(details: list[Detail], senders: int, atoms: int) -> int:
+        """Those of the link after the first `senders` of one end, which with their trees are so many `atoms`."""
+        return 1 + strands * (1 + round(finer * _modes(details[senders - 1], atoms))) if atoms else 1
 
     equal = 0
     for k, atoms in enumerate(accumulate(place.atoms for place in places)):
-        groups, left, right = places[k].groups, stages(atoms - places[k].atoms), stages(total - atoms)
+        groups, left = places[k].groups, stages(rightward, k, atoms - places[k].atoms)
+        right = stages(leftward, len(places) - 1 - k, total - atoms)
         equal = equal + 1 if k and places[k].kind == places[k - 1].kind else 0
         once = 0.0
         if equal < 2 * _NEW_POLES:
             once += _solve_seconds(atom, groups, 4 * left * right, 2 * (left + right))
             once += _emission_seconds(atom, groups) * left * right / 20
         if equal < _NEW_POLES and atoms < total:
-            modes = finer * _modes(atom, atoms)
+            modes = finer * _modes(rightward[k], atoms)
             samples = modes + max(3.5 * modes, rows * (0.35 + 0.15 * min(places[k].atoms, 5)))
             once += strands * (left * _solve_seconds(atom, groups, samples, 3 + strands) + _PER_FIT * modes**2)
         readouts = left * _solve_seconds(atom, groups, rows * (1.5 + 0.7 * rounds), 4 + rounds)
         # An atom of a spine holds fewer copies of its sources than a tree does of its state.
-        sources = max(right, stages(atoms) // 2 * (atoms < total))
-        entries = max(_entries(atom, groups), stages_of(groups) * atom.size * left * sources // 2)
-        yield readouts + _BOTH_PASSES * once, entries
+        sources = max(right, stages(rightward, k + 1, atoms) // 2 * (atoms < total))
+        entries = max(entries_of(atom, groups), stages_of(groups) * atom.size * left * sources // 2)
+        yield Cost(readouts + _BOTH_PASSES * once, entries)

@@ -1,8 +1,14 @@
-"""The contraction with its error control: passes of rising accuracy.
+"""The contraction, which sums all diagrams of a topology atom by atom.
 
-Two passes share no tolerance, grid or laser phase, so their difference shows every kind of error. The second
-pass leaves out what the first has done exactly, and only checks each crossed spectrum at a few frequencies.
-Where that leaves a doubt it is done in full, and finer ones follow until two agree.
+Use it as a rule. It takes any atom, and alone reaches long chains and high orders. Its cost grows steeply with the
+links that meet at one atom, and its accuracy ends at about 1e-10.
+
+    dk.spectrum(topology="o-o-o-o-o-o-o-o", rabi=1.3)
+
+This module controls the error, by passes of rising accuracy. Two passes share no tolerance, grid or laser phase, so
+their difference shows every kind of error. The second pass leaves out what the first has done exactly, and only checks
+each crossed spectrum at a few frequencies. Where that leaves a doubt it is done in full, and finer ones follow until
+two agree.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,7 +19,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.cost import check_cost
+from diagramkit.evaluate.methods.contraction.cost import MEMORY, TIME, check_spine
 from diagramkit.evaluate.methods.contraction.crossed import SPOTS, Followed, asked_of, followed, values_at
 from diagramkit.evaluate.methods.contraction.forest import Forest
 from diagramkit.evaluate.methods.contraction.grids import grid, possible_poles
@@ -26,7 +32,7 @@ from diagramkit.evaluate.methods.problem import SAFETY, Problem, Signal
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
-__all__ = ["check_cost", "solve"]
+LIMITS = (TIME, MEMORY)
 
 _PASSES = 4
 T = TypeVar("T")
@@ -34,6 +40,7 @@ T = TypeVar("T")
 
 def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
     first = _Pass(problems, nu, rtol, 0, workers)
+    first.check_spines()
     latest = dict(enumerate(first.signals()))
     best = dict(latest)
     if inexact := first.inexact():
@@ -80,6 +87,10 @@ class _Pass:
         self._forest = Forest(turned, nu, self._accuracy, workers, f"{self._what}, trees")
         self._crossed = [spine for spine in dict.fromkeys(self._forest.spines) if len(spine) > 1]
         self._followed: dict[Spine, Followed] = {}
+
+    def check_spines(self) -> None:
+        for spine in self._crossed:
+            check_spine(spine, len(self._grid))
 
     def signals(self) -> list[Signal]:
         """With the errors that this pass can see by itself."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from diagramkit.evaluate.methods.contraction.cost import checked_seconds, tree_seconds
+from diagramkit.evaluate.methods.contraction.cost import spine_cost, tree_seconds
 from diagramkit.evaluate.methods.contraction.sites import Site
 from diagramkit.evaluate.methods.contraction.spines import Spine
 
@@ -25,7 +25,7 @@ def spine_tasks(spines: Sequence[Spine], rows: int) -> list[list[Spine]]:
     for spine in spines:
         ranks = [rank[site] for site in spine]
         mirrors.setdefault((min(ranks), *min(ranks, ranks[::-1])), []).append(spine)
-    seconds = {key: checked_seconds(mirrors[key][0], rows) for key in sorted(mirrors)}
+    seconds = {key: spine_cost(mirrors[key][0], rows).seconds for key in sorted(mirrors)}
     total = sum(seconds.values())
     groups: list[list[Spine]] = [[] for _ in range(2 * round(total**0.5 / 2) or 1)]
     for (key, duration), end in zip(seconds.items(), accumulate(seconds.values()), strict=True):

@@ -1,4 +1,10 @@
-"""The signal of a topology as the sum of its allowed diagrams, one by one."""
+"""The sum of the allowed diagrams of a topology, one by one, as in the paper.
+
+Use it to check the diagrams themselves, or for all digits at a low order. It takes any atom with few levels. Its cost
+is that of the number of diagrams.
+
+    dk.spectrum(3, rabi=1.3, method="diagrams")
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,43 +14,34 @@ import numpy as np
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.enumeration import diagrams_of
-from diagramkit.errors import LimitError, rounded
+from diagramkit.errors import rounded
 from diagramkit.evaluate.methods.diagrams.residues import Residues, nodes_of
 from diagramkit.evaluate.methods.diagrams.schedules import Schedule, Stage
+from diagramkit.evaluate.methods.limits import Limit
 from diagramkit.evaluate.methods.problem import ROUNDING, Problem, Signal
 from diagramkit.evaluate.methods.rounding import with_rounding_errors
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
-MAX_ORDER = 5
-MAX_POLARISED_ENTRIES = 4096
-"""For real atoms, the product of their entries: three atoms of 0-1, or two of 1-2."""
+ATOMS = Limit(
+    5,
+    "has {} atoms",
+    lambda problem: problem.topology.order,
+    lambda problem: f"It has {rounded(count_product(Product(problem.topology)).allowed)} diagrams.",
+)
+POLARISED_ENTRIES = Limit(
+    4096,
+    "has {} entries in a state of all atoms",
+    lambda problem: problem.entries if problem.polarised else 0,
+    lambda problem: f"Each of these atoms has {problem.atoms[0].size}, and they multiply.",
+)
+"""That is three atoms of 0-1, or two of 1-2. It holds for a single diagram too."""
+LIMITS = (ATOMS, POLARISED_ENTRIES)
 
 _BATCH_ENTRIES = 1 << 17
 _BLOCK = 1024
 _SUSPICIOUS = 1e-10
-
-
-def check_cost(problem: Problem) -> None:
-    topology = problem.topology
-    if topology.order > MAX_ORDER:
-        raise LimitError(
-            f"method diagrams: a topology of {topology.order} atoms is past the limit of {MAX_ORDER}. "
-            f"This one has {rounded(count_product(Product(topology)).allowed)} diagrams. "
-            "Use `method='contraction'`."
-        )
-    check_size(problem)
-
-
-def check_size(problem: Problem) -> None:
-    """The limit for real atoms, which holds for a single diagram too."""
-    atom, order = problem.atoms[0], problem.topology.order
-    if len(atom.polarisations) > 1 and problem.entries > MAX_POLARISED_ENTRIES:
-        raise LimitError(
-            f"diagrams: {order} atoms of this transition have {rounded(problem.entries)} entries, past the limit of "
-            f"{MAX_POLARISED_ENTRIES:,}. `spectrum` sums the topology with `method='contraction'`."
-        )
 
 
 def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import ToleranceError
-from diagramkit.evaluate.methods.diagrams.method import check_size, signals_of
+from diagramkit.evaluate.methods.diagrams.method import POLARISED_ENTRIES, signals_of
+from diagramkit.evaluate.methods.limits import enforce
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.parallel.workers import one_core
 from diagramkit.physics.experiment import Experiment
@@ -24,7 +25,7 @@ def values_of(
     nu = experiment.nu
     for topology, group in groupby(diagrams, lambda diagram: diagram.topology):
         problem = replace(Problem.of(topology, experiment), real=False)
-        check_size(problem)
+        enforce("diagrams", [POLARISED_ENTRIES], problem, "`spectrum` sums the topology with `method='contraction'`.")
         while batch := list(islice(group, _BATCH)):
             allowed = [diagram for diagram in batch if diagram.allowed]
             with one_core():
@@ -36,6 +37,7 @@ def values_of(
                 at, values = (np.zeros(1), np.array([signal.elastic])) if diagram.elastic else (nu, signal.spectrum)
                 value = Value(nu=at, values=values, total=signal.elastic + signal.inelastic, error=signal.error)
                 if not value.error <= rtol:
+                    problem.refuse_if_dark(value.error, rtol)
                     message = f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
                     raise ToleranceError(f"{message} Raise `rtol`.", value)
                 yield diagram, value

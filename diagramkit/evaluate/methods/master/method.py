@@ -1,4 +1,10 @@
-"""The signal from the master equation: the steady state, and the spectrum by the regression theorem."""
+"""The master equation of all atoms: its steady state, and the spectrum by the quantum regression theorem.
+
+Use it as a check, since it assumes nothing about diagrams, and for two real atoms. It takes any atom. Its cost grows
+exponentially with their number, and at weak drive it loses digits.
+
+    dk.spectrum(2, transition="3-4", rabi=1.3, method="master")
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,25 +12,24 @@ from functools import partial
 
 import numpy as np
 
-from diagramkit.errors import LimitError, rounded
+from diagramkit.evaluate.methods.limits import Limit
 from diagramkit.evaluate.methods.master.equation import Equation
 from diagramkit.evaluate.methods.problem import SAFETY, Problem, Signal
 from diagramkit.evaluate.methods.rounding import with_rounding_errors
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import DASHED, SOLID, Array
 
-MAX_ENTRIES = 50_000_000
+LIMITS = (
+    Limit(
+        50_000_000,
+        "needs {} complex numbers for each frequency",
+        lambda problem: _entries(problem),
+        lambda problem: f"They grow exponentially with its {problem.topology.order} atoms.",
+    ),
+)
 
 _BATCH_ENTRIES = 1 << 18
 _TASK_ENTRIES = 1 << 25
-
-
-def check_cost(problem: Problem) -> None:
-    if (entries := _entries(problem)) > MAX_ENTRIES:
-        raise LimitError(
-            f"method master: {problem.topology.order} of these atoms need {rounded(entries)} complex numbers "
-            f"for each frequency, and the limit is {MAX_ENTRIES:,}. Use `method='contraction'`."
-        )
 
 
 def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
