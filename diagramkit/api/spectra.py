@@ -50,7 +50,8 @@ def spectrum(
     over all ν. Each is the weight times the real part, without the factor |2T|² of each link.
 
     A list for `rabi`, `saturation` or `detuning` needs a single topology, and follows its notation as written. The
-    values are then complex and have no weight.
+    values are then complex and have no weight. The atoms are still at rest: a detuning for each is not a Doppler
+    shift, since a moving atom also shifts the light that it scatters, by an amount that depends on the direction.
 
     Args:
         output: A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf.
