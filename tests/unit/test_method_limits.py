@@ -42,7 +42,7 @@ def test_one_strong_atom_does_not_set_the_price_of_all(kind, atoms, transition, 
     assert one < 600
 
 
-@pytest.mark.parametrize("where", [0, 125, 249])
+@pytest.mark.parametrize("where", [1, 125, 249])
 def test_one_far_detuned_atom_does_not_set_the_price_of_all(where):
     detuning = tuple(1e3 * (k == where) for k in range(250))
     weak, one = (cost.predicted(problem(chain("ladder", 250), "1-2", (1.0,) * 250, d)).seconds for d in (0.0, detuning))
@@ -122,7 +122,7 @@ def test_a_refusal_comes_before_any_work_and_names_its_causes(monkeypatch, notat
 
 
 def test_a_refusal_names_the_atom_that_has_the_links():
-    with pytest.raises(dk.LimitError, match="atom 3 has 14"):
+    with pytest.raises(dk.LimitError, match="atom 3 has 14 links"):
         dk.spectrum(topology=f"o-o-{star(13)}", rabi=[1] * 16)
 
 

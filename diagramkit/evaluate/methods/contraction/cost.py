@@ -104,7 +104,7 @@ def _cause(problem: Problem, measure: str) -> str:
     links = len(topology.inputs[worst]) - trees
     # One tree at an atom is to blame only if that atom takes a good part of the whole.
     if trees > 1 or (trees and links > 1 and (measure == "entries" or 5 * shares[worst] > sum(shares))):
-        words = [f"The cost grows steeply with the links that meet at one atom, and atom {worst + 1} has {links}."]
+        words = [f"The cost grows steeply with the links that meet at one atom: atom {worst + 1} has {links} links."]
     else:
         words = [f"The cost comes from the length of its chains, with {topology.order} atoms in all."]
     for what, simpler in (

@@ -24,7 +24,7 @@ class Detail(NamedTuple):
 
     @classmethod
     def of(cls, atom: AtomEquations, strongest: AtomEquations) -> "Detail":
-        """No atom counts for more modes than the `strongest` driven one."""
+        """No atom counts for more modes than the `strongest` driven one. More would refuse requests that have run."""
         modes = min(_most_modes(atom), _most_modes(strongest))
         return cls(modes, 50 + 175 * log1p(hypot(atom.rabi, atom.detuning) / 2.5))
 
