@@ -44,6 +44,9 @@ class Atom(AtomMatrices):
         emitted: For a real atom, the vector e with σ- = conj(e)·D and σ+ = e·D†, by default the detector's.
             Two vectors give σ- and σ+ one each.
 
+    Its matrices, such as `generator`, cannot be written. `population` is no population but the index 3: that of a
+    two-level atom's excited population in `steady_state`.
+
     Example:
         >>> strontium = dk.Atom(1.0, transition="0-1", channel="lin-par")
         >>> across = strontium.circle("-", "-", [0.5], polarisations=[(0, 1, 0)], emitted=(0, 1, 0))
@@ -229,9 +232,11 @@ class Atom(AtomMatrices):
         driving = self._components("polarisations", polarisations, len(signs), default=0)
         emitting = self._components("emitted", emitted, 2, default=1)
         probes = []
-        for symbol, frequency, own in zip(signs, arrays, driving, strict=False):
+        for symbol, frequency, shares in zip(signs, arrays, driving, strict=False):
             sign = _sign("signs", symbol)
-            probes.append(Probe(sign, frequency, _combined(atom.drive[sign], own if sign == SOLID else own.conj())))
+            probes.append(
+                Probe(sign, frequency, _combined(atom.drive[sign], shares if sign == SOLID else shares.conj()))
+            )
         emit = {
             SOLID: _combined(atom.emit[SOLID], emitting[0].conj()),
             DASHED: _combined(atom.emit[DASHED], emitting[1]),

@@ -1,8 +1,14 @@
-"""The contraction with its error control: passes of rising accuracy.
+"""The contraction, which sums all diagrams of a topology atom by atom.
 
-Two passes share no tolerance, grid or laser phase, so their difference shows every kind of error. The second
-pass leaves out what the first has done exactly, and only checks each crossed spectrum at a few frequencies.
-Where that leaves a doubt it is done in full, and finer ones follow until two agree.
+Use it as a rule. It takes any atom, and alone reaches long chains and high orders. Its cost grows steeply with the
+links that meet at one atom, and its accuracy ends at about 1e-10.
+
+    dk.spectrum(topology="o-o-o-o-o-o-o-o", rabi=1.3)
+
+This module controls the error, by passes of rising accuracy. Two passes share no tolerance, grid or laser phase, so
+their difference shows every kind of error. The second pass leaves out what the first has done exactly, and only checks
+each crossed spectrum at a few frequencies. Where that leaves a doubt it is done in full, and finer ones follow until
+two agree.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,7 +19,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.cost import check_cost
+from diagramkit.evaluate.methods.contraction.cost import MEMORY, TIME, check_spine
 from diagramkit.evaluate.methods.contraction.crossed import SPOTS, Followed, asked_of, followed, values_at
 from diagramkit.evaluate.methods.contraction.forest import Forest
 from diagramkit.evaluate.methods.contraction.grids import grid, possible_poles
@@ -26,7 +32,7 @@ from diagramkit.evaluate.methods.problem import SAFETY, Problem, Signal
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
-__all__ = ["check_cost", "solve"]
+LIMITS = (TIME, MEMORY)
 
 _PASSES = 4
 T = TypeVar("T")
@@ -34,6 +40,7 @@ T = TypeVar("T")
 
 def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
     first = _Pass(problems, nu, rtol, 0, workers)
+    first.check_spines()
     latest = dict(enumerate(first.signals()))
     best = dict(latest)
     if inexact := first.inexact():
@@ -81,6 +88,10 @@ class _Pass:
         self._crossed = [spine for spine in dict.fromkeys(self._forest.spines) if len(spine) > 1]
         self._followed: dict[Spine, Followed] = {}
 
+    def check_spines(self) -> None:
+        for spine in self._crossed:
+            check_spine(spine, len(self._grid))
+
     def signals(self) -> list[Signal]:
         """With the errors that this pass can see by itself."""
         groups = self._groups()
@@ -115,8 +126,8 @@ class _Pass:
         }
         groups, asked = self._groups(), asked_of(self._nu)
         spots = [common_spots([twins[spine].sampler for spine in group], SPOTS) for group in groups]
-        again = self._on_spines(values_at, groups, [(np.append(own, self._nu[asked]),) for own in spots])
-        spots_of = {spine: own for group, own in zip(groups, spots, strict=True) for spine in group}
+        again = self._on_spines(values_at, groups, [(np.append(points, self._nu[asked]),) for points in spots])
+        spots_of = {spine: points for group, points in zip(groups, spots, strict=True) for spine in group}
         checked = []
         for spine, signal, problem in zip(spines, signals.values(), self._problems, strict=True):
             if len(spine) == 1:
@@ -141,7 +152,8 @@ class _Pass:
     def _interpolated(self, found: Followed, problem: Problem) -> Signal:
         sampler, (elastic, direct, unit), faint = found
         latest, earlier = (
-            Signal(elastic, own.integral, direct if faint else own(self._nu), unit) for own in sampler.interpolants
+            Signal(elastic, fitted.integral, direct if faint else fitted(self._nu), unit)
+            for fitted in sampler.interpolants
         )
         # What an interpolant leaves out is spread over the whole spectrum, and adds up in the integral.
         spread = np.array([0, problem.width**0.5, len(direct) and not faint])
@@ -165,7 +177,9 @@ class _Pass:
     ) -> dict[Spine, T]:
         """What `function` finds for each crossed spine. Each group is a task, with further `arguments` of its own."""
         what = f"{self._what}, spines"
-        tasks = [(group, self._grid, self._along_spines, *own) for group, own in zip(groups, arguments, strict=True)]
+        tasks = [
+            (group, self._grid, self._along_spines, *further) for group, further in zip(groups, arguments, strict=True)
+        ]
         if len(tasks) > 1:
             self._workers.expect_long_tasks()
             results = self._workers.map(function, tasks, what)
