@@ -7,7 +7,6 @@ import numpy as np
 from diagramkit.errors import InputError, LimitError
 from diagramkit.medium.polarisation import Polarisation, is_linear
 from diagramkit.physics.experiment import Experiment
-from diagramkit.physics.setup import parse_transition
 
 THINNEST = 1e-9
 """In mean free paths. Below it rounding would spoil a direct solution."""
@@ -104,7 +103,7 @@ def _check_atoms(shape: str, experiment: Experiment) -> None:
     if setup.transition is None:
         return
     in_a_field = any(setup.larmor or ())
-    if parse_transition(setup.transition).ground:
+    if setup.atom.degenerate:
         if experiment.rabi:
             raise InputError(
                 f"transition: a laser of any strength pumps the ground level of {setup.transition}, and a {shape} "

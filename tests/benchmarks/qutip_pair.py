@@ -9,8 +9,9 @@ from itertools import product
 import numpy as np
 import qutip
 
+from diagramkit.physics.atoms import parse_transition
 from diagramkit.physics.levels import SPHERICAL, Levels
-from diagramkit.physics.setup import CHANNELS, parse_transition
+from diagramkit.physics.setup import CHANNELS
 
 levels = Levels(parse_transition(sys.argv[1]))
 one, place = qutip.qeye(len(levels.m)), np.array([[0, 0, 0], [18.0, 7.0, 22.0]])

@@ -7,15 +7,16 @@ With alpha_ki = D_k (resonance) D†_i between ground states, and <> the mean ov
 all over the mean line strength, so that no light is lost and resonant light has a mean free path of 1.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from diagramkit.medium.polarisation import Polarisation
+from diagramkit.physics.atoms import Transition
 from diagramkit.physics.equations import Array
-from diagramkit.physics.levels import SPHERICAL, Levels
+from diagramkit.physics.levels import SPHERICAL
 from diagramkit.physics.polarisation import cleaned
-from diagramkit.physics.setup import Setup, parse_transition
+from diagramkit.physics.setup import Setup
 
 
 class Scatterer(NamedTuple):
@@ -30,7 +31,7 @@ def scatterer(detuning: float, setup: Setup, polarisation: Polarisation) -> Scat
     """In a field the ground level must be single, since scattering would otherwise change the frequency."""
     raising, shifts = np.ones((1, 1, 1)), np.zeros(1)
     if polarisation.basis is not None:
-        levels = Levels(parse_transition(setup.transition))
+        levels = cast(Transition, setup.atom).levels
         raising = np.tensordot(cleaned(polarisation.basis @ SPHERICAL.conj().T), levels.raising, 1)
         raising = raising[:, levels.excited][..., ~levels.excited]
         shifts = (setup.larmor or (0, 0))[1] * levels.m[levels.excited]

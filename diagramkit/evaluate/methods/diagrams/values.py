@@ -7,7 +7,7 @@ from itertools import groupby, islice
 import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.errors import ToleranceError
+from diagramkit.errors import ToleranceError, rtol_can_help
 from diagramkit.evaluate.methods.diagrams.method import POLARISED_ENTRIES, signals_of
 from diagramkit.evaluate.methods.limits import enforce
 from diagramkit.evaluate.methods.problem import Problem
@@ -39,5 +39,5 @@ def values_of(
                 if not value.error <= rtol:
                     problem.refuse_if_dark(value.error, rtol)
                     message = f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
-                    raise ToleranceError(f"{message} Raise `rtol`.", value)
+                    raise ToleranceError(message + " Raise `rtol`." * rtol_can_help(value.error), value)
                 yield diagram, value
