@@ -12,7 +12,7 @@ slow = pytest.mark.slow
 
 
 def assert_within_error(light, key, exact, *, rel):
-    assert (abs(light[key] - exact) <= light[f"{key}_error"]).all(), key
+    assert np.all(abs(light[key] - exact) <= light[f"{key}_error"]), key
     assert light[key] == pytest.approx(exact, rel=rel, abs=0), key
 
 
