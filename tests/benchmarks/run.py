@@ -8,8 +8,8 @@ from pathlib import Path
 from clouds import clouds, strontium, weak
 from drives import drives, order8
 from honesty import honesty
+from in_process import in_process, slabs_in_process
 from measuring import measure
-from ratios import ratios, slab_ratios
 from slabs import corners, slabs
 
 ROOT = Path(__file__).parents[2]
@@ -150,8 +150,8 @@ def plot(times):
 
 
 if __name__ == "__main__":
-    every = listing, files, orders, order8, chains, drives, ratios, atoms, pair
-    of_media = slabs, corners, slab_ratios, weak, clouds, strontium, honesty
+    every = listing, files, orders, order8, chains, drives, in_process, atoms, pair
+    of_media = slabs, corners, slabs_in_process, weak, clouds, strontium, honesty
     groups = {group.__name__: group for group in every + of_media}
     for name in sys.argv[1:] or groups:
         groups[name]()
