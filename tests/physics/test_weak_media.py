@@ -93,7 +93,9 @@ def test_the_cone_of_a_thin_cloud_is_that_of_two_points():
 
     angles = np.array([0, 0.7, 2, 5, 40])
     light = solved("cloud", 1e-5, angles=angles, rtol=1e-9)
-    assert light["cone.crossed"] == pytest.approx([1e-10 / 4 * pairs(angle) for angle in angles], rel=2e-3)
+    exact = np.array([1e-10 / 4 * pairs(angle) for angle in angles])
+    assert (abs(light["cone.crossed"] - exact) <= light["cone.crossed_error"]).all()
+    assert light["cone.crossed"] == pytest.approx(exact, rel=2e-3, abs=0)
     assert pairs(light["cone.width"] / 2) == pytest.approx(0.5, rel=1e-3)
 
 
@@ -117,7 +119,7 @@ def test_a_field_is_a_detuning_for_one_helicity(shape):
         solved(shape, 1e-6, 0, detuning, transition="0-1", channel="h-perp", larmor=larmor)
         for detuning, larmor in ((0.3, (0, 0.8)), (-0.5, None))
     )
-    assert total(shifted) == pytest.approx(total(detuned), rel=1e-5)
+    assert total(shifted) == pytest.approx(total(detuned), rel=1e-5, abs=0)
 
 
 @slow
