@@ -38,13 +38,14 @@ html_math_renderer = "mathml"
 html_copy_source = html_show_copyright = html_use_index = False
 
 PAGES = {
-    "Start": "tutorial examples conventions glossary",
+    "Start": "installing tutorial examples conventions glossary",
     "Diagrams and orders": "theory higher-orders rule-files real-atoms methods",
     "Media": "media slab cloud",
     "Reference": "commands api reference sweeps formats performance architecture",
 }
 # A plus or a minus after an opening bracket, a comma or an equals sign, which browsers would space as a sum.
 SIGN = re.compile(r"(&#x000(?:28|2C|3D);</mo>)<mo>(?=&#x0(?:002B|2212|2213);)")
+EXPONENT = re.compile(r"(\b[\d.]+e-\d+)")
 
 
 def complete_page(app, name, source):
@@ -53,6 +54,14 @@ def complete_page(app, name, source):
     source[0] = re.sub(script, r"\g<0>\n```{literalinclude} \1\n:language: python\n```", source[0])
     for caption, pages in PAGES.items() if name == "index" else ():
         source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages.split(), "```\n"])
+
+
+def keep_numbers_whole(app, tree, name):
+    """A browser would break the line after the minus of 3e-3."""
+    for text in [text for text in tree.findall(nodes.Text) if isinstance(text.parent, nodes.paragraph)]:
+        pieces = [nodes.Text(piece) for piece in EXPONENT.split(text)]
+        pieces[1::2] = [nodes.inline("", "", number, classes=["number"]) for number in pieces[1::2]]
+        text.parent.replace(text, pieces)
 
 
 def list_public_names(app, name, source):
@@ -83,5 +92,6 @@ def typeset(writer, node):
 def setup(app):
     app.connect("source-read", complete_page)
     app.connect("source-read", list_public_names)
+    app.connect("doctree-resolved", keep_numbers_whole)
     app.connect("autodoc-process-docstring", escape_bars)
     app.add_html_math_renderer("mathml", (typeset, None), (typeset, None))

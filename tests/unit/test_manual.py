@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import tomllib
 
 import pytest
 from support import ROOT
@@ -60,3 +61,16 @@ def test_every_public_name_is_in_the_manual():
     for name in dk.__all__:
         assert getattr(dk, name).__doc__
         assert re.search(rf"`{name}[`(]", manual), name
+
+
+def test_the_page_on_installing_has_every_extra_and_the_least_python():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    page = (ROOT / "docs" / "installing.md").read_text("utf-8")
+    first_cells = re.findall(r"(?m)^\| (.*?) \|", page)
+    assert set(re.findall(r"`(\w+)`", " ".join(first_cells))) == set(project["optional-dependencies"])
+    assert f"Python {project['requires-python'].removeprefix('>=')} or later" in page
+
+
+@pytest.mark.parametrize("abbreviation", ["CBS", "Rb", "Sr", "Cs"])
+def test_the_glossary_has_the_abbreviations_that_people_search_for(abbreviation):
+    assert f"({abbreviation})" in (ROOT / "docs" / "glossary.md").read_text("utf-8")
