@@ -1,15 +1,27 @@
 """The solver of media, without the records and files around it."""
 
+from dataclasses import replace
+
 import numpy as np
+from guide import COSINES, MU
 
 from diagramkit.medium import solver
-from diagramkit.medium.atom.dressing import Species
+from diagramkit.medium.atom.dressing import Detail, Species
+from diagramkit.medium.equations import crossed
+from diagramkit.medium.equations.background import GriddedMedium
+from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
+from diagramkit.medium.frequencies import ELASTIC, Frequencies
 from diagramkit.medium.polarisation import Polarisation
+from diagramkit.medium.shapes.depths import Depths
+from diagramkit.medium.shapes.ordinates import Ordinates
+from diagramkit.medium.shapes.slab import SlabShape
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.experiment import Experiment, equations_of, rabi_of
 from diagramkit.physics.setup import Setup
 
 KINDS = ("ladder", "crossed")
+PASSING = ("start_solid", "start_dashed", "solid")
+"""The blocks that only passing diagrams have."""
 
 
 def experiment(saturation, detuning, nu=(), transition=None, channel=None, larmor=None):
@@ -53,3 +65,72 @@ def misses(rough, fine):
     distances = {key: np.max(abs(rough[key] - fine[key]), initial=0) for key in measured(rough)}
     rounding = {key: 1e-12 * np.max(abs(rough[key]), initial=1e-9) for key in distances}
     return {key: own / (rough[f"{key}_error"] + fine[f"{key}_error"] + rounding[key]) for key, own in distances.items()}
+
+
+class Icosahedron(Ordinates):
+    """Five azimuths are all that the guide has."""
+
+    harmonics = 2
+
+
+class SolvedGuide:
+    """The equations of a medium on fixed grids, with only the directions of a guide.
+
+    With `along`, polarised light has only the axis, with that share of the directions each way.
+    """
+
+    def __init__(
+        self,
+        thickness,
+        saturation,
+        detuning,
+        channel=None,
+        *,
+        speckle,
+        exponentials,
+        depths=6,
+        step=0.4,
+        span=12,
+        depth=2,
+        multisets=40,
+        states=150,
+        tolerance=1e-10,
+        along=None,
+    ):
+        atoms = species(saturation, detuning, channel)
+        if channel and not along:
+            ordinates = Icosahedron(atoms.polarisation, MU, np.array([1, 5]) / 12, COSINES)
+        else:
+            ordinates = Ordinates(atoms.polarisation, np.ones(1), np.array([along or 1 / 2]), np.ones(1))
+        shape = SlabShape(Depths(thickness, depths, 1.0), ordinates)
+        detail = Detail(Frequencies(step, span), speckle, exponentials, depth, multisets, states)
+        medium = GriddedMedium(atoms, shape, detail, tolerance / 10)
+        rough = replace(medium, detail=replace(detail, depth=1))  # It is cheap, and finds light to dress the atoms in.
+        light = first_guess(rough)
+        for _ in range(3):
+            light = dressed_in(rough, light).light()
+        self._background, settled = self_consistent(medium, light, tolerance)
+        assert settled
+
+    def light(self, nu=()):
+        """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu."""
+        background = self._background
+        lines = {w: crossed.crossed_light(background, w, np.zeros(1), 0.5) for w in {0, *nu}}
+        assert all(line.settled for line in lines.values())
+        elastic = background.on_grid.ladder[ELASTIC] / background.species.rabi**2, lines[0].elastic[0]
+        return np.real([elastic, *((lines[w].ladder, lines[w].inelastic[0]) for w in nu)])
+
+    def ladder_spectrum(self, nu):
+        """It costs far less than the crossed spectrum."""
+        return self._background.ladder_spectrum(nu).real
+
+
+def drop(monkeypatch, *names):
+    """Sets these blocks of the crossed line to zero."""
+    whole = crossed.blocks
+
+    def without(atom, w):
+        blocks = whole(atom, w)
+        return blocks._replace(**{name: 0 * getattr(blocks, name) for name in names})
+
+    monkeypatch.setattr(crossed, "blocks", without)

@@ -2,32 +2,17 @@
 
 import numpy as np
 import pytest
-from guide import COSINES, MU, many_atoms
-from media import KINDS, species
+from guide import many_atoms
+from media import KINDS, PASSING, SolvedGuide, drop
 from support import reference
 
 import diagramkit as dk
 from diagramkit.medium.atom.dressed import DressedAtom
-from diagramkit.medium.atom.dressing import Detail
-from diagramkit.medium.equations import crossed
-from diagramkit.medium.equations.background import GriddedMedium
-from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
-from diagramkit.medium.frequencies import Frequencies
-from diagramkit.medium.shapes.depths import Depths
-from diagramkit.medium.shapes.ordinates import Ordinates
-from diagramkit.medium.shapes.slab import SlabShape
 from diagramkit.parallel.workers import one_core
 from diagramkit.physics.experiment import rabi_of
 
 NU = [-1.2, 0.0, 0.8, 2.0]
-PASSING = ("start_solid", "start_dashed", "solid")
 slow = pytest.mark.slow
-
-
-class Icosahedron(Ordinates):
-    """Five azimuths are all that the guide has."""
-
-    harmonics = 2
 
 
 @pytest.fixture(autouse=True)
@@ -36,42 +21,18 @@ def _one_core():
         yield
 
 
-def guide(thickness, saturation, detuning, nu=(), channel=None, *, depths=6, span=12, speckle=2, depth=2, along=None):
-    """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu.
-
-    In the icosahedron atoms are not dressed in noise. That is of second order in s, and classical dipoles make none.
-    """
-    atoms, exponentials = species(saturation, detuning, channel), (3, 0)
-    if channel and not along:
-        ordinates, exponentials = Icosahedron(atoms.polarisation, MU, np.array([1, 5]) / 12, COSINES), (0, 0)
-    else:
-        ordinates = Ordinates(atoms.polarisation, np.ones(1), np.array([along or 1 / 2]), np.ones(1))
-    shape = SlabShape(Depths(thickness, depths, 1.0), ordinates)
-    detail = Detail(Frequencies(0.4, span), (speckle, 1 if along else speckle), exponentials, depth, 40, 150)
-    medium = GriddedMedium(atoms, shape, detail, 1e-11)
-    light = first_guess(medium)
-    for _ in range(3):
-        light = dressed_in(medium, light).light()
-    background, settled = self_consistent(medium, light, 1e-10)
-    centre, *each = (crossed.crossed_light(background, w, np.zeros(1), 0.5) for w in (0, *nu))
-    assert settled and all(own.settled for own in (centre, *each))
-    elastic = background.on_grid.ladder[-1] / atoms.rabi**2, centre.elastic[0]
-    return np.real([elastic, *((own.ladder, own.inelastic[0]) for own in each)])
+def guide(thickness, saturation, detuning, nu=(), channel=None, *, speckle=2, along=None, **grids):
+    """In the icosahedron atoms feel no noise. That is of second order in s, and classical dipoles make none."""
+    grids |= {
+        "speckle": (speckle, 1 if along else speckle),
+        "exponentials": (0, 0) if channel and not along else (3, 0),
+    }
+    return SolvedGuide(thickness, saturation, detuning, channel, along=along, **grids).light(nu)
 
 
 def first_order(thickness, detuning, nu, channel=None):
     low, high = (guide(thickness, s, detuning, nu, channel, depth=1, span=6) for s in (1e-5, 2e-5))
     return (high - low) / 1e-5
-
-
-def drop(monkeypatch, *names):
-    whole = crossed.blocks
-
-    def without(atom, w):
-        blocks = whole(atom, w)
-        return blocks._replace(**{name: 0 * getattr(blocks, name) for name in names})
-
-    monkeypatch.setattr(crossed, "blocks", without)
 
 
 def classical(monkeypatch):
