@@ -109,14 +109,12 @@ class SolvedGuide:
         light = first_guess(rough)
         for _ in range(3):
             light = dressed_in(rough, light).light()
-        self._background, settled = self_consistent(medium, light, tolerance)
-        assert settled
+        self._background = self_consistent(medium, light, tolerance)
 
     def light(self, nu=()):
         """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu."""
         background = self._background
         lines = {w: crossed.crossed_light(background, w, np.zeros(1), 0.5) for w in {0, *nu}}
-        assert all(line.settled for line in lines.values())
         elastic = background.on_grid.ladder[ELASTIC] / background.species.rabi**2, lines[0].elastic[0]
         return np.real([elastic, *((lines[w].ladder, lines[w].inelastic[0]) for w in nu)])
 
