@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 import pytest
-from media import attempt, drop
+from media import attempt
 
 import diagramkit as dk
 from diagramkit.medium import failures, numerics, saturated, uncertainty
 from diagramkit.medium.atom.dressed import DressedAtom
-from diagramkit.medium.equations import settling
+from diagramkit.medium.equations import crossed, settling
 from diagramkit.medium.equations.background import Background
 from diagramkit.medium.equations.detector import Detector
 from diagramkit.parallel.workers import Workers
@@ -74,7 +74,7 @@ def test_a_background_that_does_not_settle_is_named_and_no_rtol_is_advised(monke
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("good_calls", [0, 50, pytest.param(200, marks=slow), pytest.param(400, marks=slow)])
+@pytest.mark.parametrize("good_calls", [0, 50, pytest.param(120, marks=slow), pytest.param(200, marks=slow)])
 def test_a_nan_at_any_stage_is_named(monkeypatch, tmp_path, good_calls):
     def box(atom, w, whole=DressedAtom.box):
         return whole(atom, w) * (1 if next(calls) < good_calls else np.nan)
@@ -109,9 +109,9 @@ def test_atoms_that_lose_light_upset_the_balance_of_power(monkeypatch):
 
 
 @slow
-def test_a_missing_diagram_leaves_the_backward_light_complex(monkeypatch):
-    drop(monkeypatch, "start_solid")
-    light = attempt("slab", 2, 0.5, 1, nu=[0])
+def test_a_wrong_mirror_image_leaves_the_backward_light_complex(monkeypatch):
+    monkeypatch.setattr(crossed, "mirrored", lambda block, whole=crossed.mirrored: whole(block).conj())
+    light = attempt("slab", 1, 0.5, 1, nu=[0])
     assert light["limited_by"] == uncertainty.SOURCES["reality"] and light["error"] > 1e-2
 
 
