@@ -139,7 +139,7 @@ def test_stars_against_a_separate_recursion(leaves, total):
     steps = []
     options = {"rabi": 1.3, "detuning": 0.6, "nu": "-6:6:201", "progress": lambda _, done, of: steps.append(of)}
     (part,) = dk.spectrum(topology=f"o({','.join('o' * leaves)})", **options).topologies
-    assert (part.elastic + part.inelastic) / part.weight == pytest.approx(total, rel=1e-9)
+    assert (part.elastic + part.inelastic) / part.weight == pytest.approx(total, rel=1e-9, abs=0)
     assert leaves < 9 or max(steps) > 1
 
 

@@ -83,7 +83,7 @@ def test_a_degenerate_ground_level(seed):
 def test_very_strong_drive():
     results = [dk.spectrum(rabi=1e4, nu=0, method=method) for method in METHODS]
     assert_within_errors(results)
-    assert results[1].ladder.inelastic == pytest.approx(results[2].ladder.inelastic, rel=1e-6)
+    assert results[1].ladder.inelastic == pytest.approx(results[2].ladder.inelastic, rel=1e-6, abs=0)
     assert results[1].enhancement == pytest.approx(-0.858, abs=1e-3)
 
 

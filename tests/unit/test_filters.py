@@ -49,7 +49,7 @@ def test_merged_diagrams_give_the_same_intensity():
     assert len(merged) == (68 + 2 * 5) // 2  # Ten diagrams are their own mirror image.
     total = sum(3 * diagram.symmetry_factor * value.total.real for diagram, value in merged.entries())
     (expected,) = dk.spectrum(topology="o(o,o)", rabi=1.1, detuning=0.3, nu=0, method="master").topologies
-    assert total == pytest.approx(expected.elastic + expected.inelastic, rel=1e-10)
+    assert total == pytest.approx(expected.elastic + expected.inelastic, rel=1e-10, abs=0)
 
 
 def test_a_search_with_a_limit_is_still_bounded():
