@@ -34,10 +34,9 @@ def _root(
 
 
 @app.command()
-@o.taking(o.SELECTION)
+@o.taking(o.SELECTION, max_order=o.MaxOrder)
 def count(
     context: typer.Context,
-    max_order: o.MaxOrder = None,
     totals: Annotated[bool, typer.Option("--totals", help="Only the totals, which reach far higher orders.")] = False,
     as_json: o.Json = False,
     **_: Any,
@@ -48,10 +47,9 @@ def count(
 
 
 @app.command("list")
-@o.taking(o.SELECTION, o.FILTERS)
+@o.taking(o.SELECTION, o.FILTERS, max_order=o.MaxOrder)
 def list_diagrams(
     context: typer.Context,
-    max_order: o.MaxOrder = None,
     forbidden: Annotated[bool, typer.Option("--forbidden", help="List the forbidden diagrams instead.")] = False,
     as_json: o.Json = False,
     **_: Any,
@@ -91,17 +89,8 @@ def show(
 
 
 @app.command()
-@o.taking(o.SELECTION, o.PHYSICS)
-def spectrum(
-    context: typer.Context,
-    max_order: o.MaxOrder = None,
-    method: o.Method = None,
-    rtol: o.Rtol = None,
-    jobs: o.Jobs = None,
-    output: o.ResultFiles = None,
-    as_json: o.Json = False,
-    **_: Any,
-) -> None:
+@o.taking(o.SELECTION, o.PHYSICS, o.RUNNING)
+def spectrum(context: typer.Context, output: o.ResultFiles = None, as_json: o.Json = False, **_: Any) -> None:
     """Compute elastic weights, inelastic spectra and their integrals."""
     from diagramkit.cli import result_reports
 
@@ -109,16 +98,9 @@ def spectrum(
 
 
 @app.command()
-@o.taking(o.MEDIUM_PHYSICS)
+@o.taking(o.MEDIUM_PHYSICS, angle=o.Angle, rtol=o.MediumRtol, jobs=o.Jobs)
 def slab(
-    context: typer.Context,
-    thickness: o.Thickness,
-    angle: o.Angle = None,
-    rtol: o.MediumRtol = None,
-    jobs: o.Jobs = None,
-    output: o.ResultFiles = None,
-    as_json: o.Json = False,
-    **_: Any,
+    context: typer.Context, thickness: o.Thickness, output: o.ResultFiles = None, as_json: o.Json = False, **_: Any
 ) -> None:
     """Sum all orders in a slab of atoms: the background, the cone and their spectra."""
     from diagramkit.cli import medium_reports
@@ -127,16 +109,9 @@ def slab(
 
 
 @app.command()
-@o.taking(o.CLOUD, o.MEDIUM_PHYSICS)
+@o.taking(o.CLOUD, o.MEDIUM_PHYSICS, angle=o.Angle, rtol=o.MediumRtol, jobs=o.Jobs)
 def cloud(
-    context: typer.Context,
-    thickness: o.Thickness,
-    angle: o.Angle = None,
-    rtol: o.MediumRtol = None,
-    jobs: o.Jobs = None,
-    output: o.ResultFiles = None,
-    as_json: o.Json = False,
-    **_: Any,
+    context: typer.Context, thickness: o.Thickness, output: o.ResultFiles = None, as_json: o.Json = False, **_: Any
 ) -> None:
     """Sum all orders in a Gaussian cloud of atoms: the background, the cone and their spectra."""
     from diagramkit.cli import medium_reports
@@ -145,17 +120,12 @@ def cloud(
 
 
 @app.command()
-@o.taking(o.SELECTION, o.SWEPT_MEDIA, o.SWEPT_PHYSICS)
+@o.taking(o.SELECTION, o.SWEPT_MEDIA, o.SWEPT_PHYSICS, o.RUNNING, scheduler=o.Scheduler)
 def sweep(
     context: typer.Context,
-    max_order: o.MaxOrder = None,
     spectra: Annotated[
         bool, typer.Option("--spectra", help="Keep spectra, as --nu does, on the default grid.")
     ] = False,
-    method: o.Method = None,
-    rtol: o.Rtol = None,
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
     output: Annotated[
         list[str] | None, o.output(".json, .csv, .nc, .png, .svg or .pdf. It lets a sweep resume.")
     ] = None,
@@ -175,12 +145,10 @@ def sweep(
 
 
 @app.command()
-@o.taking(o.SELECTION, o.PHYSICS)
+@o.taking(o.SELECTION, o.PHYSICS, rtol=o.Rtol, jobs=o.Jobs)
 def verify(
     context: typer.Context,
     method: Annotated[o.Text, typer.Option(metavar="NAME", help="Compare only contraction or diagrams.")] = None,
-    rtol: o.Rtol = None,
-    jobs: o.Jobs = None,
     as_json: o.Json = False,
     **_: Any,
 ) -> None:
@@ -192,14 +160,12 @@ def verify(
 
 
 @app.command()
-@o.taking(o.SELECTION, o.FILTERS, o.PHYSICS)
+@o.taking(o.SELECTION, o.FILTERS, o.PHYSICS, max_order=o.MaxOrder, rtol=o.Rtol)
 def catalog(
     context: typer.Context,
     output: Annotated[list[str], o.output(".json, .jsonl (both also .gz), .csv, .graphml, .tex or .html.")],
     source: Annotated[o.Text, typer.Argument(help="A stored catalog to convert, in place of a selection.")] = None,
-    max_order: o.MaxOrder = None,
     forbidden: Annotated[bool, typer.Option("--forbidden", help="Include the forbidden diagrams.")] = False,
-    rtol: o.Rtol = None,
     as_json: o.Json = False,
     **_: Any,
 ) -> None:

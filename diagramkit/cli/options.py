@@ -8,103 +8,99 @@ import typer
 
 from diagramkit.errors import InputError
 
+Text = str | None
+Texts = list[str] | None
+Group = dict[str, Any]
+"""Options that go together, by the names that they have in the API. `max_order` becomes the flag --max-order."""
+
 
 def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
 
 
-Text = str | None
-Texts = list[str] | None
+def _text(panel: str, metavar: str, text: str) -> Any:
+    return Annotated[Text, _option(panel, metavar, text)]
 
-Order = Annotated[
-    Text, _option("Selection", "N", "The number of atoms (default 3), or a range such as 2:5.", "--order")
-]
-Topology = Annotated[
-    Texts,
-    _option("Selection", "T", "Notation such as 'o(o)-o', a name, or a product. May be repeated.", "--topology"),
-]
-Rules = Annotated[Text, _option("Selection", "FILE", "Take names and products from this rule file.", "--rules")]
-MaxOrder = Annotated[Text, _option("Selection", "N", "Raise the limit on --order.", "--max-order")]
 
-KindFilter = Annotated[Text, _option("Filters", "WORD", "ladder or crossed.", "--kind")]
-Elastic = Annotated[
-    bool | None, _option("Filters", None, "Only elastic or inelastic diagrams.", "--elastic/--inelastic")
-]
-Boxes = Annotated[Text, _option("Filters", "N", "Only diagrams with this number of boxes.", "--boxes")]
-MaxPower = Annotated[
-    Text, _option("Filters", "N", "Only diagrams that start with at most this power of rabi.", "--max-power")
-]
+Rules = Annotated[Text, _option("Selection", "FILE", "Take names and products from this rule file.")]
+MaxOrder = _text("Selection", "N", "Raise the limit on --order.")
+SELECTION: Group = {
+    "order": _text("Selection", "N", "The number of atoms (default 3), or a range such as 2:5."),
+    "topology": Annotated[
+        Texts, _option("Selection", "T", "Notation such as 'o(o)-o', a name, or a product. May be repeated.")
+    ],
+    "rules": Rules,
+}
+
 Merge = Annotated[bool, _option("Filters", None, "Merge diagrams that differ by a tree automorphism.", "--merge")]
-Limit = Annotated[Text, _option("Filters", "N", "Stop after this many diagrams.", "--limit")]
-MaxDiagrams = Annotated[Text, _option("Filters", "N", "Raise the limit on diagrams to go through.", "--max-diagrams")]
+FILTERS: Group = {
+    "kind": _text("Filters", "WORD", "ladder or crossed."),
+    "elastic": Annotated[
+        bool | None, _option("Filters", None, "Only elastic or inelastic diagrams.", "--elastic/--inelastic")
+    ],
+    "boxes": _text("Filters", "N", "Only diagrams with this number of boxes."),
+    "max_power": _text("Filters", "N", "Only diagrams that start with at most this power of rabi."),
+    "merge": Merge,
+    "limit": _text("Filters", "N", "Stop after this many diagrams."),
+    "max_diagrams": _text("Filters", "N", "Raise the limit on diagrams to go through."),
+}
 
 _PER_ATOM = " A comma list gives each atom its own."
 _SWEPT = " A number, a comma list, start:stop:count or start:stop:count:log."
 _RABI = "The Rabi frequency over gamma, half the decay rate, or with a unit: 0.5Gamma, 6MHz."
-_SATURATION = "The saturation, in place of --rabi."
 _DETUNING = "Laser minus atomic frequency, over gamma (default 0)."
-Rabi = Annotated[Text, _option("Physics", "X", _RABI + _PER_ATOM, "--rabi")]
-Saturation = Annotated[Text, _option("Physics", "X", _SATURATION, "--saturation")]
-Detuning = Annotated[Text, _option("Physics", "X", _DETUNING + _PER_ATOM, "--detuning")]
-SweptRabi = Annotated[Text, _option("Physics", "GRID", _RABI + _SWEPT, "--rabi")]
-SweptDetuning = Annotated[Text, _option("Physics", "GRID", _DETUNING + _SWEPT, "--detuning")]
-Nu = Annotated[Text, _option("Physics", "GRID", "Detected minus laser frequency, over gamma." + _SWEPT, "--nu")]
-Linewidth = Annotated[
-    Text, _option("Physics", "F", "The full width Gamma/2pi, such as 32MHz. Units in Hz need it.", "--linewidth")
-]
-
 _TRANSITION = "Such as 0-1, 1/2-3/2 or 3-4. The default is two levels."
-Transition = Annotated[Text, _option("Real atoms", "JG-JE", _TRANSITION, "--transition")]
-Channel = Annotated[Text, _option("Real atoms", "C", "h-par (default), h-perp, lin-par or lin-perp.", "--channel")]
-Larmor = Annotated[
-    Text,
-    _option("Real atoms", "G,E", "A field along the laser: the ground and excited shift per unit of m.", "--larmor"),
-]
-Link = Annotated[
-    Text, _option("Real atoms", "X,Y,Z", "One direction for all links, in place of the average.", "--link")
-]
+_UNPUMPED = " In weak light the ground levels of a medium have equal populations, unlike in spectrum."
+PHYSICS: Group = {
+    "rabi": _text("Physics", "X", _RABI + _PER_ATOM),
+    "saturation": _text("Physics", "X", "The saturation, in place of --rabi."),
+    "detuning": _text("Physics", "X", _DETUNING + _PER_ATOM),
+    "nu": _text("Physics", "GRID", "Detected minus laser frequency, over gamma." + _SWEPT),
+    "linewidth": _text("Physics", "F", "The full width Gamma/2pi, such as 32MHz. Units in Hz need it."),
+    "transition": _text("Real atoms", "JG-JE", _TRANSITION),
+    "channel": _text("Real atoms", "C", "h-par (default), h-perp, lin-par or lin-perp."),
+    "larmor": _text("Real atoms", "G,E", "A field along the laser: the ground and excited shift per unit of m."),
+    "link": _text("Real atoms", "X,Y,Z", "One direction for all links, in place of the average."),
+}
+MEDIUM_PHYSICS = PHYSICS | {
+    "rabi": _text("Physics", "X", _RABI),
+    "detuning": _text("Physics", "X", _DETUNING),
+    "transition": _text("Real atoms", "JG-JE", _TRANSITION + _UNPUMPED),
+    "link": Annotated[Text, typer.Option(hidden=True)],  # The API says why it does not apply.
+}
+SWEPT_PHYSICS = PHYSICS | {
+    "rabi": _text("Physics", "GRID", _RABI + _SWEPT),
+    "detuning": _text("Physics", "GRID", _DETUNING + _SWEPT),
+    "transition": MEDIUM_PHYSICS["transition"],
+}
 
 _THICKNESS = "In mean free paths l0 of weak resonant light. That of a cloud is through its centre."
-Thickness = Annotated[str, _option("Medium", "B", _THICKNESS, "--thickness")]
-SweptThickness = Annotated[
-    Text, _option("Medium", "GRID", f"Sweep media, with rtol 1e-2 by default. {_THICKNESS}", "--thickness")
-]
-Shape = Annotated[Text, _option("Medium", "WORD", "slab (default) or cloud.", "--shape")]
-Angle = Annotated[
-    Text, _option("Medium", "GRID", "Angles of the cone: k l0 theta, or k sigma theta for a cloud." + _SWEPT, "--angle")
-]
 _ASPECT = "Its rms length along the laser over sigma (default 1)."
 _WAIST = "The laser's 1/e^2 radius, in sigma or as a length (default: a plane wave)."
-Aspect = Annotated[Text, _option("Cloud", "A", _ASPECT, "--aspect")]
-Waist = Annotated[Text, _option("Cloud", "W", _WAIST, "--waist")]
-SweptAspect = Annotated[Text, _option("Cloud", "GRID", _ASPECT + _SWEPT, "--aspect")]
-SweptWaist = Annotated[Text, _option("Cloud", "GRID", _WAIST + _SWEPT, "--waist")]
-Radius = Annotated[Text, _option("Cloud", "L", "Its rms radius sigma across the laser, such as 0.65mm.", "--radius")]
-Wavelength = Annotated[
-    Text, _option("Cloud", "L", "Such as 461nm. With --radius, angles may be in mrad: 0:1mrad:21.", "--wavelength")
-]
-Resolution = Annotated[
-    Text, _option("Cloud", "Q", "The detector's blur: a full width at half maximum, as an angle.", "--resolution")
-]
-MediumRabi = Annotated[Text, _option("Physics", "X", _RABI, "--rabi")]
-MediumDetuning = Annotated[Text, _option("Physics", "X", _DETUNING, "--detuning")]
-MediumTransition = Annotated[
-    Text,
-    _option(
-        "Real atoms",
-        "JG-JE",
-        _TRANSITION + " In weak light the ground levels of a medium have equal populations, unlike in spectrum.",
-        "--transition",
-    ),
-]
-MediumRtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-2).", "--rtol")]
-Refused = Annotated[Text, typer.Option(hidden=True)]
-"""The API says why such an option does not apply."""
+Thickness = Annotated[str, _option("Medium", "B", _THICKNESS)]
+Angle = _text("Medium", "GRID", "Angles of the cone: k l0 theta, or k sigma theta for a cloud." + _SWEPT)
+CLOUD: Group = {
+    "aspect": _text("Cloud", "A", _ASPECT),
+    "waist": _text("Cloud", "W", _WAIST),
+    "radius": _text("Cloud", "L", "Its rms radius sigma across the laser, such as 0.65mm."),
+    "wavelength": _text("Cloud", "L", "Such as 461nm. With --radius, angles may be in mrad: 0:1mrad:21."),
+    "resolution": _text("Cloud", "Q", "The detector's blur: a full width at half maximum, as an angle."),
+}
+SWEPT_MEDIA: Group = {
+    "thickness": _text("Medium", "GRID", f"Sweep media, with rtol 1e-2 by default. {_THICKNESS}"),
+    "shape": _text("Medium", "WORD", "slab (default) or cloud."),
+    "angle": Angle,
+    **CLOUD,
+    "aspect": _text("Cloud", "GRID", _ASPECT + _SWEPT),
+    "waist": _text("Cloud", "GRID", _WAIST + _SWEPT),
+}
 
-Method = Annotated[Text, _option("Evaluation", "NAME", "contraction (default), diagrams or master.", "--method")]
-Rtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-6).", "--rtol")]
-Jobs = Annotated[Text, _option("Evaluation", "N", "Local processes (default: one for each core).", "--jobs")]
-Scheduler = Annotated[Text, _option("Evaluation", "ADDRESS", "Run on this Dask scheduler.", "--scheduler")]
+Method = _text("Evaluation", "NAME", "contraction (default), diagrams or master.")
+Rtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-6).")]
+MediumRtol = _text("Evaluation", "X", "The relative tolerance (default 1e-2).")
+Jobs = Annotated[Text, _option("Evaluation", "N", "Local processes (default: one for each core).")]
+Scheduler = _text("Evaluation", "ADDRESS", "Run on this Dask scheduler.")
+RUNNING: Group = {"max_order": MaxOrder, "method": Method, "rtol": Rtol, "jobs": Jobs}
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
@@ -115,27 +111,12 @@ def output(text: str) -> Any:
 
 ResultFiles = Annotated[Texts, output(".json, .csv, .nc, or a plot as .png, .svg or .pdf.")]
 
-Group = dict[str, Any]
-"""Options that go together, by the names that they have in the API."""
 
-SELECTION: Group = {"order": Order, "topology": Topology, "rules": Rules}
-FILTERS: Group = {"kind": KindFilter, "elastic": Elastic, "boxes": Boxes, "max_power": MaxPower, "merge": Merge}
-FILTERS |= {"limit": Limit, "max_diagrams": MaxDiagrams}
-PHYSICS: Group = {"rabi": Rabi, "saturation": Saturation, "detuning": Detuning, "nu": Nu, "linewidth": Linewidth}
-PHYSICS |= {"transition": Transition, "channel": Channel, "larmor": Larmor, "link": Link}
-MEDIUM_PHYSICS = PHYSICS | {"rabi": MediumRabi, "detuning": MediumDetuning}
-MEDIUM_PHYSICS |= {"transition": MediumTransition, "link": Refused}
-SWEPT_PHYSICS = PHYSICS | {"rabi": SweptRabi, "detuning": SweptDetuning, "transition": MediumTransition}
-CLOUD: Group = {"aspect": Aspect, "waist": Waist, "radius": Radius, "wavelength": Wavelength, "resolution": Resolution}
-SWEPT_MEDIA: Group = {"thickness": SweptThickness, "shape": Shape, "angle": Angle} | CLOUD
-SWEPT_MEDIA |= {"aspect": SweptAspect, "waist": SweptWaist}
-
-
-def taking(*groups: Group) -> Callable[[Callable[..., None]], Any]:
+def taking(*groups: Group, **single: Any) -> Callable[[Callable[..., None]], Any]:
     """Show these options to typer as parameters of a command. They reach its `**_`, and `given` hands them on."""
     shared = [
         Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=False if option is Merge else None, annotation=option)
-        for group in groups
+        for group in (*groups, single)
         for name, option in group.items()
     ]
 
