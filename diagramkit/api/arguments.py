@@ -14,7 +14,8 @@ from typing import Any, TypeVar
 
 from diagramkit.errors import DiagramkitWarning, InputError, LimitError, quoted
 from diagramkit.files.reading import PathLike, as_path
-from diagramkit.files.records import keyword
+from diagramkit.files.records import keyword, named
+from diagramkit.graph.checks import require
 from diagramkit.graph.notation import as_typed
 from diagramkit.quantities import as_float, split_quantity
 
@@ -56,8 +57,7 @@ def number(name: str, given: Any) -> float:
     if isinstance(given, str):
         with suppress(ValueError):
             value = float(as_typed(given))
-    if not math.isfinite(value):
-        raise InputError(f"{name}: a finite number is needed, got {quoted(given)}.")
+    require(math.isfinite(value), name, "a finite number", given)
     return value + 0.0  # No negative zero.
 
 
@@ -86,8 +86,7 @@ def several(name: str, given: Any) -> list[Any]:
 
 def tolerance(rtol: Any) -> float:
     value = number("rtol", rtol)
-    if not 0 < value < 1:
-        raise InputError(f"rtol: a number between 0 and 1 is needed, got {quoted(rtol)}.")
+    require(0 < value < 1, "rtol", "a number between 0 and 1", rtol)
     return value
 
 
@@ -108,10 +107,8 @@ def warn(message: str) -> None:
 
 
 def word(name: str, given: Any, valid: Iterable[str]) -> str:
-    try:
+    with named(name):
         return keyword(given, valid)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def text(name: str, given: Any) -> str:
@@ -121,8 +118,7 @@ def text(name: str, given: Any) -> str:
 
 
 def function(name: str, given: F | None) -> F | None:
-    if given is not None and not callable(given):
-        raise InputError(f"{name}: a function is needed, got {quoted(given)}.")
+    require(given is None or callable(given), name, "a function", given)
     return given
 
 

@@ -12,8 +12,8 @@ from diagramkit.combiner.filters import Filter, select
 from diagramkit.combiner.labels import find_diagram
 from diagramkit.combiner.rule_set import load_rules
 from diagramkit.combiner.totals import Total
-from diagramkit.errors import InputError, quoted
 from diagramkit.files.reading import PathLike
+from diagramkit.graph.checks import require
 from diagramkit.graph.topology import Topology
 
 
@@ -156,8 +156,7 @@ def checked_filter(
     limit: int | str | None,
 ) -> Filter:
     for name, flag in (("allowed", allowed), ("elastic", elastic)):
-        if flag not in (True, False, None):
-            raise InputError(f"{name}: True, False or None is needed, got {quoted(flag)}.")
+        require(flag in (True, False, None), name, "True, False or None", flag)
     return Filter(
         allowed=None if allowed is None else bool(allowed),
         kind=None if kind is None else word("kind", kind, ("ladder", "crossed")),
