@@ -12,12 +12,12 @@ from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.listing import checked_filter
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
+from diagramkit.api.storage import load
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
 from diagramkit.errors import InputError, LimitError
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics
 from diagramkit.export.catalog.files import FORMATS, write_catalog
-from diagramkit.export.loading import load_file
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
 from diagramkit.parallel.workers import Progress
@@ -123,7 +123,7 @@ def catalog(
 
 
 def _stored(source: Catalog | PathLike, forbidden: bool) -> Catalog:
-    stored = source if isinstance(source, Catalog) else load_file(source)
+    stored = source if isinstance(source, Catalog) else load(source)
     if not isinstance(stored, Catalog):
         raise InputError(f"{source}: a catalog is needed, and this file holds a {type(stored).__name__.lower()}.")
     if forbidden and all(diagram.allowed for diagram in stored):
