@@ -4,7 +4,8 @@ A message or a warning gives its advice as Python in backticks, which the comman
 """
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
@@ -46,10 +47,15 @@ class DiagramkitWarning(UserWarning):
     """An argument is valid, but is probably not what was meant."""
 
 
-def missing_extra(purpose: str, extra: str) -> MissingExtraError:
-    return MissingExtraError(
-        f'{purpose} needs the {extra} extra. In a clone of diagramkit, run: pip install ".[{extra}]"'
-    )
+@contextmanager
+def from_extra(extra: str, purpose: str) -> Iterator[None]:
+    """Around an import: if that fails, say which extra to install."""
+    try:
+        yield
+    except ImportError:
+        raise MissingExtraError(
+            f'{purpose} needs the {extra} extra. In a clone of diagramkit, run: pip install ".[{extra}]"'
+        ) from None
 
 
 def rtol_can_help(error: float) -> bool:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from diagramkit.combiner.integrand import Factor, Integrand
-from diagramkit.export.extras import from_extra
+from diagramkit.errors import from_extra
 from diagramkit.graph.arrows import NU, Frequency
 
 _SIGN_LETTERS, _LETTER_SIGNS = str.maketrans("-+", "mp"), str.maketrans("mp", "-+")

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from diagramkit.errors import DiagramkitError, InputError, missing_extra, quoted
+from diagramkit.errors import DiagramkitError, InputError, from_extra, quoted
 from diagramkit.version import VERSION
 
 if TYPE_CHECKING:
@@ -21,10 +21,8 @@ _TIMEOUT = 10  # seconds
 
 
 def connect(address: str) -> "Client":
-    try:
+    with from_extra("dask", "`scheduler`"):
         import distributed
-    except ImportError:
-        raise missing_extra("`scheduler`", "dask") from None
     advice = "The address of a running Dask scheduler is needed, such as tcp://127.0.0.1:8786."
     if not address.strip():
         raise InputError(f"scheduler: {advice}")

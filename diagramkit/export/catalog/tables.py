@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from diagramkit.errors import from_extra
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact, physics_document
 from diagramkit.export.escaping import csv_cell
-from diagramkit.export.extras import from_extra
 from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Arrow
 from diagramkit.graph.nodes import Box

@@ -7,8 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from diagramkit.errors import InputError
-from diagramkit.export.extras import from_extra
+from diagramkit.errors import InputError, from_extra
 from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.families import family_of
 from diagramkit.export.results.header import NOTES, Document, kind_in, preamble
