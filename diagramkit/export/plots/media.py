@@ -1,11 +1,10 @@
-"""The plot of a medium: its cone, and the spectra in the backward direction."""
+"""The plot of a medium: its cone, the spectra in the backward direction, and the light inside a cloud."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from diagramkit.export.figures import new_figure
-from diagramkit.export.plots.inside import draw_inside
 from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, Unit, curve, dress, heading
 from diagramkit.export.plots.spectra import draw_total, label_spectrum
 from diagramkit.results import Cloud
@@ -39,7 +38,7 @@ def figure(result: MediumResult) -> "Figure":
     if spectra:
         _spectra(panels[1], result)
     if inside:
-        draw_inside(panels[-1], inside)
+        _inside(panels[-1], inside)
     page.suptitle(_title(result), wrap=True)
     return page
 
@@ -65,6 +64,28 @@ def _cone(axes: "Axes", result: MediumResult, title: str) -> None:
     )
     in_q = r"$k\sigma\theta$" if isinstance(result, Cloud) else r"$k\,l_0\theta$"
     dress(axes, r"angle $\theta$ (mrad)" if result.mrad else f"angle {in_q}", ENHANCEMENT, title, level=1)
+
+
+def _inside(axes: "Axes", result: Cloud) -> None:
+    """The light on a cut through the axis: the laser above the axis, and the diffuse light below.
+
+    Each half has its own scale, since the diffuse light may be far weaker. Dotted lines are at 1σ and 2σ.
+    """
+    from matplotlib.ticker import MaxNLocator
+
+    light = result.profile
+    halves = {"laser": (1, light.laser, "Blues"), "diffuse light": (-1, light.elastic + light.inelastic, "Oranges")}
+    for name, (side, values, colours) in halves.items():
+        levels = MaxNLocator(12).tick_values(0, values.max() if values.max() > 0 else 1)
+        shown = np.clip(values.T, 0, levels[-1])  # Far out, where there are no atoms, they are extrapolated.
+        filled = axes.contourf(light.z, side * light.rho, shown, levels=levels, cmap=colours)
+        bar = axes.inset_axes((1.03, 0.53 if side > 0 else 0, 0.04, 0.47))
+        axes.figure.colorbar(filled, cax=bar, label=name, ticks=MaxNLocator(4), format="%g")
+    turn = np.linspace(0, 2 * np.pi, 121)
+    for size in (1, 2):
+        axes.plot(size * result.aspect * np.cos(turn), size * np.sin(turn), ":", color="0.55", linewidth=1.2)
+    axes.set(xlim=light.z[[0, -1]], ylim=light.rho[-1] * np.array([-1, 1]), ylabel=r"$x/\sigma$")
+    axes.set(xlabel=r"$z/\sigma$ (the laser runs to the right)", title="intensity over that of the incident laser")
 
 
 def _setting(result: MediumResult) -> str:
