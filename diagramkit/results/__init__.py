@@ -10,18 +10,7 @@ from diagramkit.results.slabs import SLAB, Slab, SlabSweep
 from diagramkit.results.spectra import Spectrum
 from diagramkit.results.sweeps import SPECTRUM, Sweep
 
-__all__ = [
-    "Cloud",
-    "CloudSweep",
-    "Contribution",
-    "Intensity",
-    "Result",
-    "Slab",
-    "SlabSweep",
-    "Spectrum",
-    "Sweep",
-    "Value",
-]
+__all__ = ["Cloud", "CloudSweep", "Contribution", "Intensity", "Slab", "SlabSweep", "Spectrum", "Sweep", "Value"]
 
 KINDS = (SPECTRUM, SLAB, CLOUD)
 FORMATS = {name: kind for kind in KINDS for name in kind.formats}

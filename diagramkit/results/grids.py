@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from operator import attrgetter
-from typing import Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
@@ -11,21 +11,11 @@ from diagramkit.physics.setup import Setup
 from diagramkit.results.intensities import Intensity
 from diagramkit.results.views import Views
 
+if TYPE_CHECKING:
+    from diagramkit.results.media import MediumResult
+    from diagramkit.results.spectra import Spectrum
 
-class _Point(Protocol):
-    """What a grid reads of its points by name."""
-
-    @property
-    def setup(self) -> Setup: ...
-    @property
-    def nu(self) -> Array: ...
-    @property
-    def description(self) -> str: ...
-    @property
-    def converged(self) -> bool: ...
-
-
-AnyPoint = TypeVar("AnyPoint", bound=_Point)
+AnyPoint = TypeVar("AnyPoint", bound="Spectrum | MediumResult")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
