@@ -34,14 +34,12 @@ FORMATS = {
 }
 
 
-def write_catalog(catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None) -> int:
-    """Returns the number of diagrams."""
+def write_catalog(catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None) -> None:
     target, suffix = check_output(path, FORMATS)
     lines = FORMATS[suffix].lines
-    count = size = 0
+    size = 0
 
     def entries() -> Iterator[Entry]:
-        nonlocal count
         for count, entry in enumerate(catalog.entries(), 1):
             yield entry
             if progress and count % 128 == 0:
@@ -57,4 +55,3 @@ def write_catalog(catalog: Catalog, path: PathLike, progress: Callable[[str, int
             size += file.write(line.encode())
             if lines is json_document and size > MAX_DOCUMENT_BYTES:
                 raise LimitError(f"output {target}: past {MAX_DOCUMENT_BYTES:,} bytes it would not load. Use .jsonl.")
-    return count
