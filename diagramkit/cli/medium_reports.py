@@ -5,7 +5,7 @@ from typing import Any
 from diagramkit.cli.console import print_json, print_table
 from diagramkit.cli.digits import MISSED, column, factor, scientific, told_apart, width
 from diagramkit.export.results.documents import to_document
-from diagramkit.physics.setup import parse_transition
+from diagramkit.physics.atoms import atom_of
 from diagramkit.results import kind_of
 from diagramkit.results.clouds import is_blurred
 from diagramkit.results.media import MediumResult, MediumSweep, setting_in
@@ -85,9 +85,9 @@ def _enhancements(point: MediumResult) -> list[str]:
 
 
 def _describe(result: MediumResult | MediumSweep[Any]) -> None:
-    degenerate = result.transition and parse_transition(result.transition).ground
+    degenerate = atom_of(result.transition).degenerate
     if result.description:
-        print(result.description, *[_UNPUMPED] * bool(degenerate), "", sep="\n")
+        print(result.description, *[_UNPUMPED] * degenerate, "", sep="\n")
 
 
 def _number(owner: object, name: str) -> str:

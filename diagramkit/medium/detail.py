@@ -40,11 +40,15 @@ _WIDE, _THICK = 4, 5
 """Two-level atoms are left unreduced past this sideband, past this thickness of a slab, and at high levels."""
 _NOISY = 3
 """From this thickness on, the noise in a slab is strong enough for one more open link."""
+_PAST_SIDEBAND = 0.65
+"""Each level widens the span by so many sidebands. Light that is scattered inelastically twice reaches twice the
+sideband, and a move that stopped short of that would not show what the base misses."""
 
 
 def detail_at(species: Species, geometry: Geometry, levels: GridLevels) -> Detail:
     """At the level -1 of the noise, atoms feel none."""
     finer, noise, speckle = STEP ** levels["frequencies"], levels["noise"], levels["speckle"]
+    harmonics = _PAST_SIDEBAND * levels["frequencies"] * species.sideband
     slab_thickness = geometry.thickness * geometry.is_endless
     if species.polarisation.basis is not None:
         grids = _POLARISED
@@ -53,7 +57,7 @@ def detail_at(species: Species, geometry: Geometry, levels: GridLevels) -> Detai
     if slab_thickness >= _NOISY:
         grids = replace(grids, depth=grids.depth + 1)
     return Detail(
-        Frequencies(grids.step / finer**0.85, _span(species, finer)),
+        Frequencies(grids.step / finer**0.85, _span(species, finer) + harmonics),
         speckle=(max(grids.speckle[0] + speckle, 2), grids.speckle[1] + speckle),
         exponentials=(grids.exponentials[0] + noise, grids.exponentials[1] + noise) if noise >= 0 else (0, 0),
         depth=grids.depth + noise,

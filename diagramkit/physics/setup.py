@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.physics.atoms import AtomModel, atom_of
-from diagramkit.physics.atoms import parse_transition as parse_transition
+from diagramkit.physics.atoms import AtomModel, atom_of, parse_transition
 
 Jones = tuple[complex, complex]
 """The x and y components of a polarisation. The laser runs along z."""

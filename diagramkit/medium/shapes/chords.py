@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.linalg import toeplitz
 from scipy.special import jv, ndtr
 
 from diagramkit.medium.shapes.gaussian import Panels, radii
@@ -88,7 +89,7 @@ def kernels_of(chords: Chords, angle: float, views: int, absorption: float) -> A
     """
     bundles = zip(angle * chords.direction[0], chords.columns, strict=True)
     by_order = np.array([_galerkin(chords.line, phase, columns, views, absorption) for phase, columns in bundles])
-    order = abs(np.subtract.outer(np.arange(views), np.arange(views)))
+    order = toeplitz(np.arange(views))
     forward = np.einsum("cghrmn,gh->crhngm", by_order[:, order], (-1j) ** order)
     backward = forward[..., ::-1, :, ::-1] * (-1) ** order[:, None, :, None]
     return np.array([forward, backward]).reshape(2, *forward.shape[:2], views * len(chords.line.t), -1)
@@ -111,4 +112,5 @@ def _galerkin(line: Panels, phase: float, columns: Array, orders: int, absorptio
 def _bessel(orders: int, x: Array) -> Array:
     """J_0(x), J_1(x) and so on, from a spline, which is far quicker. The pairs that have any weight have x > -8."""
     table = np.arange(-8.0, x.max() + 1, 0.05)
-    return np.moveaxis(CubicSpline(table, jv(np.arange(orders), table[:, None]))(np.maximum(x, table[0])), -1, 0)
+    values: Array = CubicSpline(table, jv(np.arange(orders), table[:, None]))(np.maximum(x, table[0]))
+    return np.moveaxis(values, -1, 0)
