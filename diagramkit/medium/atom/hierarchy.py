@@ -75,7 +75,7 @@ def hierarchy(modes: Sequence[Modes], atom: Vertices, fields: Array, depth: int,
 
     decay = 2 * (stacked.conj().T @ mixed(rates)).real
     opening, closing = (
-        _by_component([getattr(part, key) for part in modes]) for key in ("opening", "balanced_closing")
+        _by_component([getattr(part, key) for part in modes]) for key in ("opening", "typical_closing")
     )
     noise = [mixed(o[None].conj()).conj().T + mixed(c[None]).conj() for o, c in zip(opening, closing, strict=True)]
     noisy = sum(

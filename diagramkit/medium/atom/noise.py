@@ -7,7 +7,7 @@ balanced truncation: `rates` damps every vector, and each mode matters less than
 singular value decomposition, of the Loewner matrix of the Laplace transform H(w) = π I1(w) - i P∫dv I1(v)/(w - v).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,7 +19,7 @@ from diagramkit.physics.equations import Array
 _NEGLIGIBLE = 1e-6
 """The strength of a mode, over that of the first, below which it is left out."""
 _RIDGE = 1e-3
-"""Holds `closing` near its balanced value wherever the spectrum says little about it."""
+"""Holds `closing` near its typical value wherever the spectrum says little about it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +29,13 @@ class Modes:
     frequencies: Frequencies
     rates: Array
     opening: Array
-    balanced_closing: Array
+    typical_closing: Array
     strengths: Array
 
     def closing(self, spectrum: Array) -> Array:
         """The least-squares fit to a spectrum on the grid."""
-        missing = spectrum - self.spectrum(self.balanced_closing, self.frequencies.w)
-        return np.asarray(self.balanced_closing + self._fit @ missing)
+        missing = spectrum - self.spectrum(self.typical_closing, self.frequencies.w)
+        return np.asarray(self.typical_closing + self._fit @ missing)
 
     def spectrum(self, closing: Array, w: Array) -> Array:
         return np.asarray((self._lines(w) @ closing).real)
@@ -65,7 +65,9 @@ def balanced_modes(frequencies: Frequencies, spectrum: Array, most: int) -> Mode
     strengths = strengths[:number]
     u, v = u[:, :number].conj().T / np.sqrt(strengths)[:, None], v[:number].conj().T / np.sqrt(strengths)
     rates = u @ ((z_left * left - z_right * right) / (z_right - z_left)) @ v
-    return Modes(frequencies, _no_narrower(rates, frequencies.step), u @ left[:, 0], right @ v, strengths)
+    modes = Modes(frequencies, _no_narrower(rates, frequencies.step), u @ left[:, 0], right @ v, strengths)
+    # A widened line needs another closing, and the hierarchy is reduced for the typical one.
+    return replace(modes, typical_closing=modes.closing(spectrum))
 
 
 def _no_narrower(rates: Array, width: float) -> Array:
