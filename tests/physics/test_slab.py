@@ -1,6 +1,7 @@
 """Slabs of two-level atoms against exact results, other programs, and themselves on finer grids."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from diagramkit.errors import LimitError
 from diagramkit.medium import numerics, saturated
 from diagramkit.medium.equations import settling
 from diagramkit.medium.equations.crossed import crossed_light
+from diagramkit.medium.frequencies import Frequencies
 from diagramkit.medium.shapes import ordinates
 from diagramkit.medium.shapes.slab import SlabGeometry
 from diagramkit.medium.solver import check_slab
@@ -188,6 +190,32 @@ def test_errors_hold_against_finer_grids(physics):
     grids = {"nu": np.linspace(-6, 6, 41), "angles": np.linspace(0, 4, 17)}
     for key, share in misses(*(slab(*physics, **grids, rtol=rtol) for rtol in (1e-2, 1e-3))).items():
         assert share <= 1, key
+
+
+def ladders(physics, grids):
+    """The ladder total on each grid of frequencies. A number stands for the solver's own grid at that level."""
+    atoms, geometry, rough = surveyed(*physics)
+    for grid in grids:
+        own = isinstance(grid, int)
+        levels = dict.fromkeys(geometry.finest, 0) | {"noise": 0, "speckle": -1, "frequencies": grid if own else 0}
+        medium = saturated.medium_at(atoms, geometry, levels, 1e-3)
+        medium = medium if own else replace(medium, detail=replace(medium.detail, frequencies=grid))
+        background = settling.self_consistent(medium, rough.light_for(medium), 3 * medium.tolerance)
+        yield background.frequencies.weights_with_elastic @ background.on_grid.ladder.real
+
+
+@slow
+@pytest.mark.parametrize("physics", [(10, 20, 0), (10, 7, 0), (1, 2, 5), (3, 20, 2)])
+def test_a_move_of_the_frequencies_reaches_the_light_at_twice_the_sideband(physics):
+    base, finer, right = ladders(physics, [0, 1, Frequencies(0.5, 25 + 4 * species(*physics[1:]).sideband)])
+    assert abs(finer - right) < 0.7 * abs(finer - base)
+
+
+@slow
+def test_the_noise_of_a_thick_slab_does_not_jump_with_the_frequencies():
+    """At one depth the weakest of its three lines is narrower than the grid, and is widened."""
+    first, *others = ladders((10, 0.5, 0), [Frequencies(0.7, span) for span in (8, 9, 10.9, 12, 15)])
+    assert others == pytest.approx([first] * len(others), rel=1e-3)
 
 
 @slow

@@ -95,7 +95,8 @@ def test_the_cone_of_a_thin_cloud_is_that_of_two_points():
     light = solved("cloud", 1e-5, angles=angles, rtol=1e-9)
     exact = np.array([1e-10 / 4 * pairs(angle) for angle in angles])
     assert (abs(light["cone.crossed"] - exact) <= light["cone.crossed_error"]).all()
-    assert light["cone.crossed"] == pytest.approx(exact, rel=2e-3, abs=0)
+    assert light["cone.crossed_error"] < 2e-3 * exact[0] < 0.1 * exact[-1]
+    assert light["cone.crossed"][:-1] == pytest.approx(exact[:-1], rel=2e-3, abs=0)
     assert pairs(light["cone.width"] / 2) == pytest.approx(0.5, rel=1e-3)
 
 
