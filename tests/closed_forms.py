@@ -5,7 +5,10 @@ They need no grids of the solver's, so they see what all of those miss.
 
 import numpy as np
 from scipy.integrate import quad
-from scipy.special import i0e
+from scipy.interpolate import RectBivariateSpline
+from scipy.special import erfcx, i0e
+
+import diagramkit as dk
 
 
 def thin_cloud(thickness, saturation, detuning=0, waist=None):
@@ -33,6 +36,29 @@ def cone_of_a_thin_cloud(thickness, angles, aspect=1, waist=None):
 
     means = [quad(along, 0, np.pi / 2, (q,), points=np.minimum([1, 10], q + 1) / (q + 1), epsabs=0)[0] for q in angles]
     return thickness**2 * variance / (4 * aspect) * np.array(means)
+
+
+def tip_of_a_thin_cloud(thickness, saturation, detuning, aspect, waist):
+    """The engine's double scattering in the mean over two points, each with its own drive. Weak light sets the scale."""
+    rabi, radii = np.sqrt(2 * saturation * (1 + detuning**2)), np.linspace(0, 3.2 * waist, 22)
+
+    def pair(first, second, detuning):
+        (part,) = dk.spectrum(topology="o-o", rabi=[first, second], detuning=detuning, nu=0, method="master").topologies
+        return np.real([part.elastic, part.inelastic]) / (first * second)
+
+    drives = np.maximum(rabi * np.exp(-((radii / waist) ** 2)), 1e-3)
+    table = np.array([[pair(a, b, detuning) for b in drives] for a in drives]) / pair(1e-4, 1.001e-4, 0)[0]
+    # The two points are at centre ± apart/2 across the laser, and 1/r² is averaged along it in closed form.
+    x, weights = np.polynomial.legendre.leggauss(48)
+    centre, apart, turn = np.meshgrid(*((x + 1) / 2 * end for end in (3 * waist, 6 * waist, np.pi)), indexing="ij")
+    first, second = (abs(centre + side * apart / 2 * np.exp(1j * turn)) for side in (1, -1))
+    density = np.einsum("i,j,k->ijk", weights, weights, weights) * centre * erfcx(apart / (2 * aspect))
+    density *= np.exp(-(first**2 + second**2) * (1 / 2 + 1 / waist**2))
+    weak = cone_of_a_thin_cloud(thickness, [0], aspect, waist)[0]
+    return {
+        f"crossed.{name}": weak * np.average(RectBivariateSpline(radii, radii, part).ev(first, second), weights=density)
+        for name, part in zip(("elastic", "inelastic"), table.transpose(2, 0, 1), strict=True)
+    }
 
 
 def tip_of_a_thin_slab(thickness):

@@ -27,6 +27,9 @@ SOURCES = {
 
 _AT_LEAST = 0.3
 """A grid that moves one result a lot may move another little by chance, so each gets this share of the worst move."""
+_OF_INELASTIC = {"ladder": 0.2, "profile": 0.2, "crossed": 0.5}
+"""The least error of an elastic part, over that of the inelastic part. In strong light little is elastic. It comes from
+the dimmest places, which the grids resolve last, and its own moves can be smaller than what remains."""
 
 
 class Measured(NamedTuple):
@@ -99,6 +102,8 @@ class Uncertainty:
         error = self.relative(values, errors)
         shares = {source: self.relative(values, part) for source, part in budget.items()}
         limited_by = SOURCES[max(shares, key=shares.__getitem__)] if error else ""
+        for kind, share in _OF_INELASTIC.items():
+            errors[f"{kind}.elastic"] = max(errors[f"{kind}.elastic"], share * errors[f"{kind}.inelastic"])
         if failure:
             errors, error, limited_by = values.greatest(), 1.0, failure
         results: dict[str, Any] = {"error": error, "limited_by": limited_by, "cone.angle": observation.angles}

@@ -54,9 +54,10 @@ def finer(shape, thickness, saturation, detuning, **options):
     return rough, fine
 
 
-def as_single_atoms(saturation, detuning, aspect, waist):
+def as_atoms_and_pairs(saturation, detuning, aspect, waist):
     found = attempt("cloud", 1e-6, saturation, detuning, aspect=aspect, waist=waist)
-    return found, closed_forms.thin_cloud(1e-6, saturation, detuning, waist)
+    pairs = closed_forms.tip_of_a_thin_cloud(1e-6, saturation, detuning, aspect, waist)
+    return found, closed_forms.thin_cloud(1e-6, saturation, detuning, waist) | pairs
 
 
 def as_pairs(angle, **cloud):
@@ -81,9 +82,9 @@ def as_on_resonance(shape, optical, detuning, **options):
 
 
 def closed(draw):
-    yield as_single_atoms, (20, 5), {"aspect": 3, "waist": 0.5}
+    yield as_atoms_and_pairs, (20, 5), {"aspect": 3, "waist": 0.5}
     for k in range(1, 6):
-        yield as_single_atoms, (draw.between(0.02, 20), draw.within(5)), draw.cloud(3 * k + 1)
+        yield as_atoms_and_pairs, (draw.between(0.02, 20), draw.within(5)), draw.cloud(3 * k + 1)
     for k in range(16):
         yield as_pairs, (draw.between(0.1, 1000),), draw.cloud(k)
     for _ in range(8):

@@ -34,6 +34,17 @@ def test_a_thin_cloud_in_a_narrow_laser_is_a_sum_of_single_atoms(saturation, det
 
 
 @slow
+@pytest.mark.parametrize(("saturation", "detuning", "aspect", "waist"), [(20, 0, 1, 0.5), (0.3, -2, 0.5, 0.6)])
+def test_the_crossed_light_of_a_thin_cloud_in_a_narrow_laser(saturation, detuning, aspect, waist):
+    """In strong light the elastic part comes from the rim of the beam, and takes far finer grids than the rest."""
+    light = solved("cloud", 1e-4, saturation, detuning, aspect=aspect, waist=waist)
+    pairs = closed_forms.tip_of_a_thin_cloud(1e-4, saturation, detuning, aspect, waist)
+    for key, exact in pairs.items():
+        assert abs(light[key] - exact) < light[f"{key}_error"] < exact, key
+    assert total(light, "crossed") == pytest.approx(sum(pairs.values()), rel=0.2, abs=0)
+
+
+@slow
 @pytest.mark.parametrize(
     ("angle", "cloud"),
     [(3, {}), (1000, {}), (3, {"waist": 0.5}), (2, {"waist": 1, "aspect": 3}), (10, {"aspect": 0.4})],
