@@ -39,7 +39,7 @@ def cone_of_a_thin_cloud(thickness, angles, aspect=1, waist=None):
 
 
 def tip_of_a_thin_cloud(thickness, saturation, detuning, aspect, waist):
-    """The engine's double scattering in the mean over two points, each with its own drive. Weak light sets the scale."""
+    """The engine's double scattering in the mean over two points with their own drives. Weak light sets the scale."""
     rabi, radii = np.sqrt(2 * saturation * (1 + detuning**2)), np.linspace(0, 3.2 * waist, 22)
 
     def pair(first, second, detuning):

@@ -102,8 +102,7 @@ class Uncertainty:
         error = self.relative(values, errors)
         shares = {source: self.relative(values, part) for source, part in budget.items()}
         limited_by = SOURCES[max(shares, key=shares.__getitem__)] if error else ""
-        for kind, share in _OF_INELASTIC.items():
-            errors[f"{kind}.elastic"] = max(errors[f"{kind}.elastic"], share * errors[f"{kind}.inelastic"])
+        errors |= _widened(errors)
         if failure:
             errors, error, limited_by = values.greatest(), 1.0, failure
         results: dict[str, Any] = {"error": error, "limited_by": limited_by, "cone.angle": observation.angles}
@@ -130,6 +129,16 @@ class Uncertainty:
         results = readings + self.observation.derived(readings)
         ones = Readings({key: 1 for key in ("enhancement", "cone.enhancement", "coherent") if key in results})
         return (results - ones).greatest()
+
+
+def _widened(errors: Readings) -> dict[str, float]:
+    """Errors that their own moves understate. None gets past the greatest on its scale, which is held against rtol."""
+    # Grids are compared at a few frequencies of the crossed spectrum, and its greatest move may lie between them.
+    crossed, ladder = errors["crossed.spectrum"], errors["ladder.spectrum"]
+    return {"crossed.spectrum": max(crossed, min(2 * crossed, ladder))} | {
+        f"{kind}.elastic": max(errors[f"{kind}.elastic"], share * errors[f"{kind}.inelastic"])
+        for kind, share in _OF_INELASTIC.items()
+    }
 
 
 def _cone_over_tip(readings: Readings) -> Any:

@@ -185,7 +185,7 @@ def test_reference_at_an_angle_with_real_light_and_conserved_flux(monkeypatch, r
 
 
 @slow
-@pytest.mark.parametrize("physics", [(1.2, 0.3, -0.4), (7, 0.02, 0.3), (4, 3, 0), (3, 1.5, 1.5)])
+@pytest.mark.parametrize("physics", [(1.2, 0.3, -0.4), (7, 0.02, 0.3), (4, 3, 0), (3, 1.5, 1.5), (8.9, 0.76, 0)])
 def test_errors_hold_against_finer_grids(physics):
     grids = {"nu": np.linspace(-6, 6, 41), "angles": np.linspace(0, 4, 17)}
     for key, share in misses(*(slab(*physics, **grids, rtol=rtol) for rtol in (1e-2, 1e-3))).items():
@@ -212,16 +212,18 @@ def test_a_move_of_the_frequencies_reaches_the_light_at_twice_the_sideband(physi
 
 
 @slow
-def test_the_noise_of_a_thick_slab_does_not_jump_with_the_frequencies():
-    """At one depth the weakest of its three lines is narrower than the grid, and is widened."""
-    first, *others = ladders((10, 0.5, 0), [Frequencies(0.7, span) for span in (8, 9, 10.9, 12, 15)])
+@pytest.mark.parametrize("physics", [(10, 0.5, 0), (8.9, 0.76, 0)])
+def test_the_noise_of_a_thick_slab_does_not_jump_with_the_frequencies(physics):
+    """At some depths the weakest of its three lines is an artefact of the fit."""
+    first, *others = ladders(physics, [Frequencies(0.7, span) for span in (9, 10, 10.9, 12, 15)])
     assert others == pytest.approx([first] * len(others), rel=1e-3)
 
 
 @slow
-def test_the_error_holds_at_a_sideband_that_nearly_amplifies():
+@pytest.mark.parametrize("physics", [(0.5, 0.22, 5), (1.6, 0.28, 3.5)])
+def test_the_error_holds_at_a_sideband_that_nearly_amplifies(physics):
     nu = np.linspace(-8, 8, 321)
-    rough, fine = (slab(0.5, 0.22, 5, nu=nu, rtol=rtol) for rtol in (1e-2, 1e-3))
+    rough, fine = (slab(*physics, nu=nu, rtol=rtol) for rtol in (1e-2, 1e-3))
     assert abs(rough["crossed.spectrum"] - fine["crossed.spectrum"]).max() < rough["crossed.spectrum_error"]
     assert rough["crossed.spectrum_error"] < 0.1 * fine["crossed.spectrum"].max()
 

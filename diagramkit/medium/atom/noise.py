@@ -18,6 +18,9 @@ from diagramkit.physics.equations import Array
 
 _NEGLIGIBLE = 1e-6
 """The strength of a mode, over that of the first, below which it is left out."""
+_WEAK = 1e-2
+"""A weaker mode is left out if it brings a line narrower than the grid. Such a line is an artefact with next to no
+opening, so its closing would swing wildly with the spectrum."""
 _RIDGE = 1e-3
 """Holds `closing` near its typical value wherever the spectrum says little about it."""
 
@@ -65,6 +68,8 @@ def balanced_modes(frequencies: Frequencies, spectrum: Array, most: int) -> Mode
     strengths = strengths[:number]
     u, v = u[:, :number].conj().T / np.sqrt(strengths)[:, None], v[:number].conj().T / np.sqrt(strengths)
     rates = u @ ((z_left * left - z_right * right) / (z_right - z_left)) @ v
+    if number and strengths[-1] < _WEAK * strengths[0] and np.linalg.eigvals(rates).real.max() > -frequencies.step:
+        return balanced_modes(frequencies, spectrum, number - 1)
     modes = Modes(frequencies, _no_narrower(rates, frequencies.step), u @ left[:, 0], right @ v, strengths)
     # A widened line needs another closing, and the hierarchy is reduced for the typical one.
     return replace(modes, typical_closing=modes.closing(spectrum))
