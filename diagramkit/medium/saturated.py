@@ -53,7 +53,8 @@ def in_strong_light(
     _refuse_what_the_model_misses(problem, surveyed, uncertainty)
 
     solutions = _Solutions(problem, surveyed, workers)
-    grids = Refinement(solutions, problem.finest, problem.coarser, uncertainty, _FOR_GRIDS * rtol).run()
+    for_grids = _FOR_GRIDS * rtol
+    grids = Refinement(solutions, problem.finest, problem.coarser, uncertainty, for_grids, geometry.together).run()
     measured = _with_whole_spectrum(problem, solutions.detector(grids.levels), grids, uncertainty, workers)
     if weak:
         measured = measured._replace(budget=added(measured.budget, weak.measured.budget, 1, weak.share))

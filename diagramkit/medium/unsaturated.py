@@ -25,7 +25,10 @@ def in_weak_light(atom: Scatterer, observation: Observation, rtol: float, worker
         known.update(zip(new, failures.mapped(workers, _solve, tasks, "Refining the grids"), strict=True))
         return [known[tuple(levels.values())] for levels, _ in wanted]
 
-    grids = Refinement(solve, observation.grids, observation.geometry.coarser, Uncertainty(observation), rtol).run()
+    geometry = observation.geometry
+    grids = Refinement(
+        solve, observation.grids, geometry.coarser, Uncertainty(observation), rtol, geometry.together
+    ).run()
     return Measured(grids.base + grids.move, grids.budget, Readings())
 
 

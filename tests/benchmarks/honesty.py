@@ -100,6 +100,8 @@ def weak(draw):
     for k in range(15):
         yield finer, ("cloud", draw.between(0.03, 40), 0, 0), draw.atoms(k) | draw.cloud(k)
     yield finer, ("cloud", 40, 0, 0), {"aspect": 1 / 3, "waist": 0.5}
+    for k in range(12):
+        yield finer, ("cloud", draw.between(0.3, 10), 0, 0), draw.cloud(k) | {"waist": draw.between(0.5, 0.8)}
 
 
 def slabs(draw):

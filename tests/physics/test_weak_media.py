@@ -85,6 +85,13 @@ def test_what_a_cloud_takes_from_a_plane_wave(thickness, detuning):
 
 
 @slow
+def test_the_error_holds_where_the_move_of_the_rays_changes_sign_with_the_sites():
+    options = {"aspect": 2.8, "waist": 0.52, "angles": [0, 0.3, 1, 3]}
+    rough, fine = (solved("cloud", 1.8, **options, rtol=rtol) for rtol in (1e-2, 2e-3))
+    assert abs(rough["crossed.elastic"] - fine["crossed.elastic"]) < rough["crossed.elastic_error"]
+
+
+@slow
 def test_the_cone_of_a_thin_cloud_is_that_of_two_points():
     """The mean of J0(q rho)/r² over two points of a round Gaussian is a mean over the polar angle."""
 

@@ -74,9 +74,7 @@ def hierarchy(modes: Sequence[Modes], atom: Vertices, fields: Array, depth: int,
         return sparse.kron(sparse.csr_array(matrix), sparse.eye_array(size), format="csr") @ stacked
 
     decay = 2 * (stacked.conj().T @ mixed(rates)).real
-    opening, closing = (
-        _by_component([getattr(part, key) for part in modes]) for key in ("opening", "typical_closing")
-    )
+    opening, closing = (_by_component([getattr(part, key) for part in modes]) for key in ("opening", "typical_closing"))
     noise = [mixed(o[None].conj()).conj().T + mixed(c[None]).conj() for o, c in zip(opening, closing, strict=True)]
     noisy = sum(
         sparse.kron(on_links, sparse.csr_array(m)) for on_links, m in zip(*_factors(decay, noise, atom), strict=True)

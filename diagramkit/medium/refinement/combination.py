@@ -65,6 +65,8 @@ class Refinement:
     coarser: Callable[[GridLevels, str], GridLevels]
     measure: Measure
     rtol: float
+    together: tuple[str, ...] = ()
+    """The base takes over the moves of these grids together, since that of one is void at another level of the rest."""
 
     def __post_init__(self) -> None:
         self._levels, self._base = dict.fromkeys(self.finest, 0), Readings()
@@ -112,12 +114,12 @@ class Refinement:
         earlier = {grid: self._earlier_error(grid) for grid in self.finest}
         earlier |= {grid: earlier[grid] + self._last_error(grid) for grid in refined_next}
         while self._size(total(earlier.values())) > _SMALL * self.rtol:
-            earlier.pop(grid := max(earlier, key=lambda grid: self._size(earlier[grid])))
-            taken = len(self._moves[grid]) - (grid not in refined_next)
-            self._levels, self._moves[grid] = (
-                self._levels | {grid: self._levels[grid] + taken},
-                self._moves[grid][taken:],
-            )
+            largest = max(earlier, key=lambda grid: self._size(earlier[grid]))
+            for grid in self.together if largest in self.together else (largest,):
+                del earlier[grid]
+                taken = len(self._moves[grid]) - (grid not in refined_next)
+                self._levels = self._levels | {grid: self._levels[grid] + taken}
+                self._moves[grid] = self._moves[grid][taken:]
 
     def _reached(self, grid: str) -> int:
         return self._levels[grid] + len(self._moves[grid])

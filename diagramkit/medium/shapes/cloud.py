@@ -113,6 +113,7 @@ class CloudGeometry:
     is_saturated: bool = False
 
     is_endless = False
+    together = ("rays", "sites")
     escapes = ("scattered",)
 
     @property

@@ -145,6 +145,10 @@ class Geometry(Protocol):
     def escapes(self) -> tuple[str, ...]:
         """The readings of the diffuse power that leaves."""
 
+    @property
+    def together(self) -> tuple[str, ...]:
+        """Grids that are made for each other, so that the move of one depends on the level of the other."""
+
     def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
         """Levels that are enough to see what it does to refine one grid."""
 

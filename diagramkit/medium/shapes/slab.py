@@ -91,6 +91,7 @@ class SlabGeometry:
     along: Grazing | None = None
 
     is_endless = True
+    together = ()
     escapes = ("reflected", "transmitted")
 
     @property
