@@ -92,6 +92,7 @@ def test_the_twenty_atom_ladder_at_strong_drive_by_a_second_route():
     assert deviation(part.inelastic, weight * (weights @ spectrum[: len(t)])) < 1e-6
 
 
+@pytest.mark.slow
 def test_a_long_chain_does_not_underflow():
     (part,) = dk.spectrum(topology=chain("ladder", 400), rabi=[1e-9] * 400, detuning=0, nu=0).topologies
     assert math.log10(part.elastic.real) + part.exponent == pytest.approx(-18 - 400 * math.log10(4), abs=1e-7)

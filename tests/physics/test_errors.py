@@ -80,6 +80,7 @@ def test_a_degenerate_ground_level(seed):
     assert_within_errors([reached(**options, method=method) for method in ("contraction", "master")])
 
 
+@pytest.mark.slow
 def test_very_strong_drive():
     results = [dk.spectrum(rabi=1e4, nu=0, method=method) for method in METHODS]
     assert_within_errors(results)
@@ -87,6 +88,7 @@ def test_very_strong_drive():
     assert results[1].enhancement == pytest.approx(-0.858, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_verify_compares_intensities_on_their_own_scale(cli):
     done = cli("verify", "--rabi", "1e4", "--method", "contraction", "--json")
     (row,) = (row for row in done.json["topologies"] if row["topology"] == "o-o-o")

@@ -43,6 +43,7 @@ def test_the_weak_field_enhancement():
 @pytest.mark.parametrize(
     "selection", [{"order": "1:3"}, {"topology": ["o(o)-o(o)", "o-o(o)-o", "o(o,o,o)"], "merge": True}]
 )
+@pytest.mark.slow
 def test_the_leading_powers_are_those_of_the_values(selection):
     weak, weaker = (dk.catalog(**selection, rabi=rabi, detuning=0.7, nu=0.3).entries() for rabi in (2e-4, 1e-4))
     for (diagram, first), (_, second) in zip(weak, weaker, strict=True):

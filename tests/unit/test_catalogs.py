@@ -233,6 +233,7 @@ def test_the_committed_catalogs_are_current(tmp_path):
     assert json.loads((ROOT / "catalogs" / "catalog.schema.json").read_text()) == json_schema()
 
 
+@pytest.mark.slow
 def test_output_does_not_depend_on_the_hash_seed(tmp_path):
     outputs = []
     for seed in "12":

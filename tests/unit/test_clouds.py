@@ -1,6 +1,7 @@
 """`cloud` and `sweep --shape cloud` as a user meets them. The physics is tested in tests/physics."""
 
 import math
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -110,7 +111,7 @@ def test_tables_are_in_mrad(cli, asked, command):
     header = next(k for k, line in enumerate(lines) if line.startswith("angle (mrad)"))
     assert [line.split()[0] for line in lines[header + 2 : header + 4]] == ["0", "0.25"]
     assert "radius 0.65 mm, wavelength 461 nm, resolution 0.1 mrad" in lines
-    (width,) = (line.split()[-2] for line in lines[header + 4 :] if line.endswith("mrad") and "radius" not in line)
+    (width,) = re.findall(r"(\S+) mrad", "\n".join(line for line in lines[header + 4 :] if "radius" not in line))
     assert float(width) == pytest.approx(found.get("points", [found])[0]["cone"]["width"] * MRAD, abs=0.05)
 
 
@@ -184,6 +185,7 @@ def test_other_refusals(cli, asked, command, cause):
     assert (done.code, asked) == (2, []) and cause in done.err
 
 
+@pytest.mark.slow
 def test_a_sweep_holds_the_clouds_wherever_it_runs():
     scan = dk.sweep(**GRID, nu=0, jobs=1)
     alone = dk.cloud(0.5, saturation=0, detuning=1, angle=[0, 1], nu=0, aspect=1.5)

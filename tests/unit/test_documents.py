@@ -26,6 +26,7 @@ def test_the_order_three_document_compiles(tmp_path):
     assert all(diagram.label in text for diagram in catalog)
 
 
+@pytest.mark.slow
 def test_long_formulas_stay_on_the_page(tmp_path):
     wide = ["o(o,o,o,o,o)", "o-o-o-o-o-o", "o(o(o(o(o(o)))))", "o(o,o)-o(o,o)"]
     dk.catalog(
@@ -92,6 +93,7 @@ def test_search_filters_and_links(tmp_path, page):
     assert labels(page) == ["(a2)(b5)(b5)", "(a2)(e17)(a2)"]
 
 
+@pytest.mark.slow
 def test_order_four_shows_a_page_at_a_time(tmp_path, page):
     catalog = dk.catalog(4, output=tmp_path / "c.html")
     page.goto((tmp_path / "c.html").as_uri())

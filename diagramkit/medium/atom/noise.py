@@ -64,7 +64,7 @@ def balanced_modes(frequencies: Frequencies, spectrum: Array, most: int) -> Mode
     laplace = np.pi * spectrum - 1j * toeplitz(hilbert, -hilbert) @ spectrum
     (left, right), (z_left, z_right) = ((x[::2, None], x[1::2]) for x in (laplace, 1j * frequencies.w))
     u, strengths, v = np.linalg.svd((left - right) / (z_right - z_left), full_matrices=False)
-    number = min(most, np.count_nonzero(strengths > _NEGLIGIBLE * strengths[0]))
+    number = min(most, int(np.count_nonzero(strengths > _NEGLIGIBLE * strengths[0])))
     strengths = strengths[:number]
     u, v = u[:, :number].conj().T / np.sqrt(strengths)[:, None], v[:number].conj().T / np.sqrt(strengths)
     rates = u @ ((z_left * left - z_right * right) / (z_right - z_left)) @ v

@@ -91,7 +91,6 @@ class SlabGeometry:
     along: Grazing | None = None
 
     is_endless = True
-    together = ()
     escapes = ("reflected", "transmitted")
 
     @property
@@ -107,6 +106,11 @@ class SlabGeometry:
     @property
     def facts(self) -> dict[str, Any]:
         return {"profile.depth": profile_depths(self.thickness), "flattest_error": 0.0} | self.cut
+
+    @property
+    def together(self) -> tuple[str, ...]:
+        """The many angles of weak light also follow the ripples that too few depths leave in the cone."""
+        return () if self.along else ("directions", "depths")
 
     @property
     def cut(self) -> dict[str, float]:
