@@ -45,12 +45,16 @@ class Draws:
 
 
 def finer(shape, thickness, saturation, detuning, **options):
-    """Against a quarter of the error that was reported. No grid removes the diagonal dressing, so that is left out."""
+    """Against a quarter of the error that was reported, or half for saturated 0-1 atoms, where that would take hours.
+
+    No grid removes the diagonal dressing, so that is left out.
+    """
+    share = 2 if saturation and "transition" in options else 4
     reach = 4 + 1.3 * np.sqrt(detuning**2 + 2 * saturation * (1 + detuning**2))
     options = {"nu": np.linspace(-reach, reach, 81) if saturation else (), "angles": ANGLES} | options
     rough = attempt(shape, thickness, saturation, detuning, **options)
     with patch.object(limits, "_check_rtol"), patch.object(Background, "undressed_saturation", lambda _: 0.0):
-        fine = attempt(shape, thickness, saturation, detuning, **options, rtol=max(rough["error"] / 4, 1e-7))
+        fine = attempt(shape, thickness, saturation, detuning, **options, rtol=max(rough["error"] / share, 1e-7))
     return rough, fine
 
 
