@@ -120,7 +120,7 @@ def clouds(draw):
     yield finer, ("cloud", 10, 2, 0), {"angles": [0]}
     for k in range(8):
         physics = draw.between(0.1, 10), draw.between(0.02, 20), draw.within(5 if k % 2 else 1.5)
-        yield finer, ("cloud", *physics), draw.cloud(k) | {"angles": [0] if k % 4 else ANGLES}
+        yield finer, ("cloud", *physics), draw.cloud(k) | {"angles": [0] if k % 6 else ANGLES}
 
 
 def strontium(draw):

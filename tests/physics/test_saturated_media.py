@@ -6,7 +6,10 @@ from media import KINDS, experiment, misses, solved, species, total
 from support import deviation, reference, two_atoms
 
 import diagramkit as dk
+from diagramkit.medium import saturated
 from diagramkit.medium.atom.dressing import Detail
+from diagramkit.medium.detail import FINEST
+from diagramkit.medium.equations import settling
 from diagramkit.medium.equations.background import GriddedMedium
 from diagramkit.medium.equations.crossed import crossed_light
 from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
@@ -14,7 +17,7 @@ from diagramkit.medium.frequencies import Frequencies
 from diagramkit.medium.shapes.cloud import CloudGeometry
 from diagramkit.medium.shapes.slab import SlabGeometry
 from diagramkit.medium.solver import check_cloud, check_slab
-from diagramkit.parallel.workers import one_core
+from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.experiment import rabi_of
 
 slow = pytest.mark.slow
@@ -139,3 +142,14 @@ def test_refusals_name_the_cause_and_the_way_out(thickness, saturation, atoms, c
             check_slab(*asked)
         else:
             check_cloud(*asked, **{"aspect": 1, "waist": None, "resolution": 0} | cloud)
+
+
+@pytest.mark.slow
+def test_strontium_settles_where_the_fit_of_its_noise_invents_a_line(monkeypatch):
+    monkeypatch.setattr(settling, "_MOST_STEPS", 5)
+    atoms = species(0.25, 0, "h-par")
+    with one_core():
+        geometry, rough = saturated.survey(atoms, CloudGeometry(3.5, atoms.polarisation, 1), Workers())
+        medium = saturated.medium_at(atoms, geometry, dict.fromkeys(geometry.finest | FINEST, 0), 1e-2)
+        background = self_consistent(medium, rough.light_for(medium), 3 * medium.tolerance)
+    assert deviation(background.light().diffuse, background.given.diffuse) < 1e-2

@@ -18,9 +18,9 @@ from diagramkit.physics.equations import Array
 
 _NEGLIGIBLE = 1e-6
 """The strength of a mode, over that of the first, below which it is left out."""
-_WEAK = 1e-2
-"""A weaker mode is left out if it brings a line narrower than the grid. Such a line is an artefact with next to no
-opening, so its closing would swing wildly with the spectrum."""
+_UNBALANCED = 3
+"""The lines of balanced modes are orthogonal, with the roots of their strengths as sizes. If they miss that by this
+condition number, the last is an artefact of the grid, whose closing would swing wildly with the spectrum."""
 _RIDGE = 1e-3
 """Holds `closing` near its typical value wherever the spectrum says little about it."""
 
@@ -41,15 +41,15 @@ class Modes:
         return np.asarray(self.typical_closing + self._fit @ missing)
 
     def spectrum(self, closing: Array, w: Array) -> Array:
-        return np.asarray((self._lines(w) @ closing).real)
+        return np.asarray((self.lines(w) @ closing).real)
 
-    def _lines(self, w: Array) -> Array:
+    def lines(self, w: Array) -> Array:
         shifted = 1j * w[:, None, None] * np.eye(len(self.rates)) - self.rates
         return np.asarray(np.linalg.solve(shifted, self.opening) / np.pi)
 
     @cached_property
     def _fit(self) -> Array:
-        lines = self._lines(self.frequencies.w)
+        lines = self.lines(self.frequencies.w)
         sizes = np.tile(np.linalg.norm(lines, axis=0), 2)
         design = np.hstack([lines.real, -lines.imag]) / sizes
         solution = np.linalg.solve(design.T @ design + _RIDGE**2 * np.eye(len(sizes)), design.T) / sizes[:, None]
@@ -68,9 +68,9 @@ def balanced_modes(frequencies: Frequencies, spectrum: Array, most: int) -> Mode
     strengths = strengths[:number]
     u, v = u[:, :number].conj().T / np.sqrt(strengths)[:, None], v[:number].conj().T / np.sqrt(strengths)
     rates = u @ ((z_left * left - z_right * right) / (z_right - z_left)) @ v
-    if number and strengths[-1] < _WEAK * strengths[0] and np.linalg.eigvals(rates).real.max() > -frequencies.step:
-        return balanced_modes(frequencies, spectrum, number - 1)
     modes = Modes(frequencies, _no_narrower(rates, frequencies.step), u @ left[:, 0], right @ v, strengths)
+    if number > 2 and np.linalg.cond(modes.lines(frequencies.w) / np.sqrt(strengths)) > _UNBALANCED:
+        return balanced_modes(frequencies, spectrum, number - 1)
     # A widened line needs another closing, and the hierarchy is reduced for the typical one.
     return replace(modes, typical_closing=modes.closing(spectrum))
 

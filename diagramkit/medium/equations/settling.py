@@ -31,7 +31,19 @@ def dressed_in(medium: GriddedMedium, light: LocalLight) -> Background:
 
 
 def self_consistent(medium: GriddedMedium, light: LocalLight, tolerance: float) -> Background:
-    """The background near `light`. It keeps the dressings of `light`, so steps are smooth."""
+    """The background near `light`. If the dressings of that light do not suit it, they are made anew once."""
+    for _ in range(2):
+        background, settled = _mixed(medium, light, tolerance)
+        if settled or failures.any_reported():
+            break
+        light = background.given
+    if not settled:
+        failures.report("a background that did not settle")
+    return background
+
+
+def _mixed(medium: GriddedMedium, light: LocalLight, tolerance: float) -> tuple[Background, bool]:
+    """The best of the steps, and whether it has settled. All keep the dressings of `light`, and so are smooth."""
     dressings, (pack, unpack) = _dressings(medium, light), _packing(medium, light)
     point, images, residuals = pack(light), list[Array](), list[Array]()
     best, least = Background(medium, dressings, light), np.inf
@@ -42,15 +54,12 @@ def self_consistent(medium: GriddedMedium, light: LocalLight, tolerance: float) 
         images, residuals = [*images[-_HISTORY:], image], [*residuals[-_HISTORY:], image - point]
         if (residual := abs(residuals[-1]).max()) < least:
             best, least = background, residual
-        if least <= tolerance:
-            return best
-        if failures.any_reported():
+        if least <= tolerance or failures.any_reported():
             break
         # The combination of the last steps that has the smallest residual.
         mix = np.linalg.lstsq(np.diff(residuals, axis=0).T, residuals[-1], rcond=1e-10)[0]
         point = image - mix @ np.diff(images, axis=0)
-    failures.report("a background that did not settle")
-    return best
+    return best, least <= tolerance
 
 
 def _dressings(medium: GriddedMedium, light: LocalLight) -> list[Dressing]:
