@@ -64,7 +64,7 @@ def in_strong_light(
 def survey(species: Species, geometry: Geometry, workers: Workers) -> tuple[Geometry, Background]:
     """The grids that suit the light, and a rough background that all solutions start from. Both ignore rtol."""
     geometry = geometry.for_strong_light(None)
-    levels = _coarser(geometry, dict.fromkeys(geometry.finest | FINEST, 0), "noise") | {"noise": 0}
+    levels = _coarser(geometry, dict.fromkeys(geometry.finest | FINEST, 0), "noise") | {"noise": 0, "frequencies": 0}
     medium = medium_at(species, geometry, levels, 0.1)
     light = first_guess(medium)
     for step in range(_SURVEY_STEPS):

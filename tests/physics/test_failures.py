@@ -132,5 +132,5 @@ def test_a_result_names_the_grid_that_limits_it(monkeypatch, shape, grids):
 @slow
 def test_a_tolerance_that_the_diagonal_dressing_misses_is_refused_before_any_grid_is_refined(monkeypatch):
     monkeypatch.delattr(saturated, "Refinement")
-    with pytest.raises(dk.LimitError, match=r"^rtol: 0\.003.*diagonal dressing alone costs 4"):
+    with pytest.raises(dk.LimitError, match=r"^rtol: 0\.003.*diagonal dressing alone costs 5"):
         dk.cloud(5, saturation=1.5, transition="0-1", rtol=3e-3, angle=0, nu=0, jobs=1)

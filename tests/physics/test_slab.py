@@ -247,7 +247,7 @@ def test_the_step_where_the_cut_sets_in_comes_with_a_warning():
 @slow
 def test_a_loose_tolerance_is_what_the_grids_are_held_to(monkeypatch):
     def spied(*arguments, refinement=saturated.Refinement):
-        tolerances.append(arguments[-1])
+        tolerances.append(arguments[-2])
         return refinement(*arguments)
 
     tolerances = []

@@ -109,8 +109,11 @@ class SlabGeometry:
 
     @property
     def together(self) -> tuple[str, ...]:
-        """The many angles of weak light also follow the ripples that too few depths leave in the cone."""
-        return () if self.along else ("directions", "depths")
+        """The model of the noise is fitted on the frequencies, and in a slab there is much noise.
+
+        The many angles of weak light follow the ripples that too few depths leave in the cone.
+        """
+        return ("frequencies", "noise") if self.along else ("directions", "depths")
 
     @property
     def cut(self) -> dict[str, float]:
@@ -126,7 +129,8 @@ class SlabGeometry:
         return {"flattest_error": replace(self, along=self.along._replace(flattest=2 * self.along.flattest))}
 
     def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
-        return levels
+        """On the first frequencies a move of the noise would mend what their own move mends too."""
+        return levels | {"frequencies": max(levels["frequencies"], 1)} if refined == "noise" else levels
 
     def shape(self, levels: GridLevels) -> SlabShape:
         return SlabShape(self._depths(levels["depths"]), self._ordinates(levels["directions"]))
