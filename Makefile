@@ -64,7 +64,7 @@ pictures: .venv/with-base
 		pdftoppm -png -singlefile -r 110 -x 180 -y 160 -W 580 -H 760 article.pdf article
 	cp out/examples/*.png docs/pictures/
 
-# About a quarter of an hour. After an interrupt it goes on where it stopped.
+# About a quarter of an hour on one core. After an interrupt it goes on where it stopped.
 prediction: .venv/with-base
 	$(DIAGRAMKIT) sweep --shape cloud --thickness 3.5 --transition 0-1 --channel h-par \
 		--saturation 0,0.1,0.25,0.5,1,2 --detuning 0,1 -o docs/pictures/strontium.json
