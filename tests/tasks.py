@@ -39,3 +39,10 @@ def running(processes):
             return False
 
     return [process for process in processes if alive(process)]
+
+
+def report_failure(cause):
+    from diagramkit.medium import failures
+
+    failures.report(cause)
+    return cause.upper()

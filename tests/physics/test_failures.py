@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from media import attempt
+from tasks import report_failure
 
 import diagramkit as dk
 from diagramkit.medium import failures, numerics, saturated, uncertainty
@@ -49,15 +50,10 @@ def test_a_linear_solver_that_fails_anywhere(monkeypatch, owner, name, physics):
     assert light["ladder.elastic_error"] == light["ladder.elastic"] > 0
 
 
-def report(cause):
-    failures.report(cause)
-    return cause.upper()
-
-
 def test_failures_come_back_from_other_processes():
     with Workers(2) as workers, failures.collected() as causes:
         workers.expect_long_tasks()
-        assert failures.mapped(workers, report, [("a",), ("b",)], "") == ["A", "B"]
+        assert failures.mapped(workers, report_failure, [("a",), ("b",)], "") == ["A", "B"]
     assert causes == ["a", "b"]
 
 
