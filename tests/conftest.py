@@ -38,6 +38,7 @@ def pytest_runtest_makereport():
     report = yield
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"a skip is a failure in CI: {report.longrepr}"
+        vars(report).pop("wasxfail", None)  # Or pytest would print the failure and exit with 0.
     return report
 
 

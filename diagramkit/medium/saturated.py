@@ -64,7 +64,7 @@ def in_strong_light(
 def survey(species: Species, geometry: Geometry, workers: Workers) -> tuple[Geometry, Background]:
     """The grids that suit the light, and a rough background that all solutions start from. Both ignore rtol."""
     geometry = geometry.for_strong_light(None)
-    levels = _coarser(geometry, dict.fromkeys(geometry.finest | FINEST, 0), "noise") | {"noise": 0, "frequencies": 0}
+    levels = geometry.coarser(dict.fromkeys(geometry.finest | FINEST, 0), "") | {"speckle": -1}
     medium = medium_at(species, geometry, levels, 0.1)
     light = first_guess(medium)
     for step in range(_SURVEY_STEPS):
@@ -103,8 +103,13 @@ class _Problem:
     def of(cls, surveyed: Background, observation: Observation, weak: WeakLimit | None, rtol: float) -> "_Problem":
         grid = detected_frequencies(surveyed.species, rtol)
         compared = compared_entries(grid)
-        entries = compared[probes(surveyed.ladder_spectrum(grid.w[compared]))]
-        return cls(surveyed.species, observation, weak, rtol, grid, entries)
+        chosen, species = probes(surveyed.ladder_spectrum(grid.w[compared])), surveyed.species
+        if observation.geometry.is_endless and len(observation.nu):
+            # Atoms absorb least at the sideband that is far from their own line. Its light flies far along a slab,
+            # so that the spectrum converges last there, though it is faint.
+            far = -np.sign(species.equations.detuning) * species.sideband
+            chosen = np.union1d(chosen, np.argmin(abs(grid.w[compared] - far)))
+        return cls(species, observation, weak, rtol, grid, compared[chosen])
 
     @property
     def finest(self) -> GridLevels:
@@ -198,4 +203,8 @@ def _changes_by_deeper_cuts(solutions: _Solutions, uncertainty: Uncertainty) -> 
 def _coarser(geometry: Geometry, levels: GridLevels, refined: str) -> GridLevels:
     """Noise widens the lines that the frequencies must follow, and without it endless flights might grow."""
     costly = {"speckle"} if geometry.is_endless or refined == "frequencies" else {"speckle", "noise"}
-    return geometry.coarser(levels, refined) | {grid: levels[grid] - 1 for grid in costly}
+    coarser = geometry.coarser(levels, refined) | {grid: levels[grid] - 1 for grid in costly}
+    if geometry.is_endless and refined == "noise":
+        # On the first frequencies a move of the noise would mend what their own move mends too.
+        coarser["frequencies"] = max(levels["frequencies"], 1)
+    return coarser

@@ -220,9 +220,10 @@ def test_the_noise_of_a_thick_slab_does_not_jump_with_the_frequencies(physics):
 
 
 @slow
-def test_the_error_holds_at_a_sideband_that_nearly_amplifies():
+@pytest.mark.parametrize("physics", [(0.5, 0.22, 5), (1.6, 0.28, 3.5)])
+def test_the_error_holds_at_a_sideband_that_nearly_amplifies(physics):
     nu = np.linspace(-8, 8, 321)
-    rough, fine = (slab(0.5, 0.22, 5, nu=nu, rtol=rtol) for rtol in (1e-2, 1e-3))
+    rough, fine = (slab(*physics, nu=nu, rtol=rtol) for rtol in (1e-2, 1e-3))
     assert abs(rough["crossed.spectrum"] - fine["crossed.spectrum"]).max() < rough["crossed.spectrum_error"]
     assert rough["crossed.spectrum_error"] < 0.1 * fine["crossed.spectrum"].max()
 
@@ -260,6 +261,18 @@ def test_a_loose_tolerance_is_what_the_grids_are_held_to(monkeypatch):
 def test_workers_change_nothing(shape):
     alone, shared = (solved(shape, 1, 0.4, 0.3, nu=[0.2], angles=[1], jobs=jobs) for jobs in (1, 2))
     assert [key for key in alone if not np.array_equal(alone[key], shared[key])] == []
+
+
+def test_a_background_that_has_not_settled_is_dressed_anew(monkeypatch):
+    with one_core():
+        atoms, geometry, rough = surveyed(2, 1, 0)
+        monkeypatch.setattr(settling, "_MOST_STEPS", 5)
+        medium = saturated.medium_at(atoms, geometry, dict.fromkeys(geometry.finest | saturated.FINEST, 0), 1e-2)
+        light = rough.light_for(medium)
+        poor, tolerance = light._replace(diffuse=light.diffuse / 2), 1e-3
+        assert not settling._mixed(medium, poor, tolerance)[1]
+        background = settling.self_consistent(medium, poor, tolerance)
+    assert deviation(background.light().diffuse, background.given.diffuse) < 2e-3
 
 
 def test_a_missed_tolerance_shows_in_the_error():

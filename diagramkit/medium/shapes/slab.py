@@ -129,8 +129,7 @@ class SlabGeometry:
         return {"flattest_error": replace(self, along=self.along._replace(flattest=2 * self.along.flattest))}
 
     def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
-        """On the first frequencies a move of the noise would mend what their own move mends too."""
-        return levels | {"frequencies": max(levels["frequencies"], 1)} if refined == "noise" else levels
+        return levels
 
     def shape(self, levels: GridLevels) -> SlabShape:
         return SlabShape(self._depths(levels["depths"]), self._ordinates(levels["directions"]))
