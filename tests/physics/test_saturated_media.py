@@ -1,5 +1,7 @@
 """Saturated clouds, and saturated media of 0-1 atoms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from media import KINDS, experiment, misses, solved, species, total
@@ -13,7 +15,7 @@ from diagramkit.medium.equations import settling
 from diagramkit.medium.equations.background import GriddedMedium
 from diagramkit.medium.equations.crossed import crossed_light
 from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
-from diagramkit.medium.frequencies import Frequencies
+from diagramkit.medium.frequencies import ELASTIC, Frequencies
 from diagramkit.medium.shapes.cloud import CloudGeometry
 from diagramkit.medium.shapes.slab import SlabGeometry
 from diagramkit.medium.solver import check_cloud, check_slab
@@ -153,3 +155,24 @@ def test_strontium_settles_where_the_fit_of_its_noise_invents_a_line(monkeypatch
         medium = saturated.medium_at(atoms, geometry, dict.fromkeys(geometry.finest | FINEST, 0), 1e-2)
         background = self_consistent(medium, rough.light_for(medium), 3 * medium.tolerance)
     assert deviation(background.light().diffuse, background.given.diffuse) < 1e-2
+
+
+@pytest.mark.slow
+def test_the_noise_beside_a_narrow_laser():
+    """It must not make a gain of the faint laser there, and its move must be measured on sites that see it."""
+    atoms = species(3.2, -2.7)
+    with one_core():
+        geometry = CloudGeometry(6.5, atoms.polarisation, 1 + 2.7**2, aspect=0.34, waist=1.2)
+        geometry, rough = saturated.survey(atoms, replace(geometry, saturation=3.2), Workers())
+
+        def pair(levels):
+            media = [saturated.medium_at(atoms, geometry, levels | {"noise": noise}, 1e-2) for noise in (0, 1)]
+            return [self_consistent(medium, rough.light_for(medium), 3 * medium.tolerance) for medium in media]
+
+        first = dict.fromkeys(geometry.finest | FINEST, 0) | {"speckle": -1}
+        fine, coarse = pair(first | {"sites": 1}), pair(geometry.coarser(first, "noise"))
+    for background in fine:
+        absorption = -2 * background.laser_rate.real * (1 + 2.7**2)
+        assert absorption.min() > 0.2 and absorption.max() < 1.01
+    right, measured = (b.on_grid.ladder[ELASTIC].real - a.on_grid.ladder[ELASTIC].real for a, b in (fine, coarse))
+    assert measured == pytest.approx(right, rel=0.3)

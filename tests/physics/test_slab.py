@@ -266,7 +266,7 @@ def test_workers_change_nothing(shape):
 def test_a_background_that_has_not_settled_is_dressed_anew(monkeypatch):
     with one_core():
         atoms, geometry, rough = surveyed(2, 1, 0)
-        monkeypatch.setattr(settling, "_MOST_STEPS", 5)
+        monkeypatch.setattr(settling, "_MOST_STEPS", 4)
         medium = saturated.medium_at(atoms, geometry, dict.fromkeys(geometry.finest | saturated.FINEST, 0), 1e-2)
         light = rough.light_for(medium)
         poor, tolerance = light._replace(diffuse=light.diffuse / 2), 1e-3

@@ -26,6 +26,8 @@ from diagramkit.physics.equations import Array
 
 _AT_ONCE = 60
 """How many frequencies of a long spectrum are held in memory."""
+_FAINT = 1e-4
+"""Of the laser's intensity on its axis, and of that which saturates. The linear response is off by about this share."""
 
 
 class LocalLight(NamedTuple):
@@ -83,11 +85,14 @@ class Background:
 
     @cached_property
     def laser_rate(self) -> Array:
-        """d ln E/dz"""
+        """d ln E/dz. Beside the beam the laser is only a probe, and is absorbed as the elastic light is.
+
+        There the quotient S()/E would not do, since the reduced noise leaves the atom a small dipole even at E = 0.
+        """
         driven = self.species.polarisation.driven
-        return np.asarray(
-            1j * np.array([atom.speckle.odd @ atom.dipole[:, driven] for atom in self.atoms]) / self.given.laser
-        )
+        dipoles = np.array([atom.speckle.odd @ atom.dipole[:, driven] for atom in self.atoms])
+        is_probe = self.shape.envelope**2 * max(self.species.saturation, 1) < _FAINT
+        return np.where(is_probe, self.on_grid.rate[:, ELASTIC, driven], 1j * dipoles / self.given.laser)
 
     def ladder_spectrum(self, nu: Array) -> Array:
         """What leaves along -z, over rabi². Each frequency is sent through the finished medium."""

@@ -141,7 +141,10 @@ class CloudGeometry:
     def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
         """The rays are made for the sites, and so are judged on them."""
         lower = {"rays", "harmonics"} if refined == "rays" else {"rays", "harmonics", "sites"}
-        return {grid: level - (grid in lower) for grid, level in levels.items()}
+        coarser = {grid: level - (grid in lower) for grid, level in levels.items()}
+        if refined == "noise" and math.isfinite(self.waist):  # Fewer sites miss what it does at the edge of the beam.
+            coarser["sites"] = max(coarser["sites"], 0)
+        return coarser
 
     def shape(self, levels: GridLevels) -> CloudShape:
         chords = self._chords(self._sites(levels["sites"]), levels["rays"])
