@@ -4,6 +4,8 @@ from .api.listing import count as count
 from .api.listing import diagram as diagram
 from .api.listing import diagrams as diagrams
 from .api.listing import topologies as topologies
+from .api.naming import blocks as blocks
+from .api.naming import rules as rules
 from .api.paper import reproduce as reproduce
 from .api.pictures import draw as draw
 from .api.positions import intensity as intensity
@@ -17,6 +19,7 @@ from .api.sweeps import sweep as sweep
 from .combiner.counting import Count as Count
 from .combiner.diagram import Diagram as Diagram
 from .combiner.integrand import Integrand as Integrand
+from .combiner.naming import NeededBlock as NeededBlock
 from .combiner.totals import Total as Total
 from .errors import DiagramkitError as DiagramkitError
 from .errors import DiagramkitWarning as DiagramkitWarning

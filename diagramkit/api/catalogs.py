@@ -1,29 +1,36 @@
 """Catalogs of a selection, or of a stored catalog."""
 
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from operator import itemgetter
+from pathlib import Path
 from typing import Any
 
 from diagramkit.api.arguments import Numbers, Outputs, function, integer, optional_paths, tolerance
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.listing import checked_filter
-from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
+from diagramkit.api.running import checked_jobs
+from diagramkit.api.selection import Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.api.storage import load
+from diagramkit.api.values import evaluated, ranked, reported, with_values
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
 from diagramkit.errors import InputError, LimitError
-from diagramkit.export.catalog.contents import Catalog, Entry, Physics
-from diagramkit.export.catalog.files import FORMATS, write_catalog
+from diagramkit.export.catalog.contents import Catalog, Entry, listed
+from diagramkit.export.catalog.files import format_for, write_catalog
+from diagramkit.export.catalog.omissions import by_a_filter, of_a_selection
 from diagramkit.files.reading import PathLike
-from diagramkit.files.writing import check_output
+from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Progress
-from diagramkit.physics.experiment import Experiment
+from diagramkit.physics.setup import Setup
 
-MAX_WITH_VALUES = 10_000
+MAX_WITH_VALUES, MAX_RANKED = 10_000, 100_000
+_MAX_HELD = 20_000_000
+"""Values of up to so many numbers in all are computed once for several outputs."""
 
 
 @with_shared_arguments
@@ -41,6 +48,7 @@ def catalog(
     merge: bool = False,
     where: Callable[[Diagram], object] | None = None,
     limit: int | str | None = None,
+    top: int | str | None = None,
     rabi: Numbers | None = None,
     saturation: Numbers | None = None,
     detuning: Numbers | None = None,
@@ -52,8 +60,10 @@ def catalog(
     linewidth: float | str | None = None,
     rtol: float | str = 1e-6,
     output: Outputs | None = None,
+    fragment: bool = False,
+    jobs: int | str | None = None,
     progress: Progress | None = None,
-    max_order: int | str = MAX_ORDER,
+    max_order: int | str | None = None,
     max_diagrams: int | str | None = None,
 ) -> Catalog:
     """The diagrams of a selection, or those of a stored catalog. With physics, each allowed one gets its value.
@@ -62,7 +72,9 @@ def catalog(
         source: In place of a selection: a Catalog, or the path of a stored one. Physics that is not given anew stays
             as it is stored.
         forbidden: Include the forbidden diagrams.
-        output: A path or a list of paths to stream to: .json, .jsonl (both also .gz), .csv, .graphml, .tex or .html.
+        output: A path or a list of paths to stream to: .json, .jsonl (both also .gz), .csv, .graphml, .tex or .html,
+            or the integrands as a program, .py or .wl.
+        fragment: Write .tex without a preamble, to fit a column of your own article.
         max_diagrams: The limit on the number of diagrams, in place of the one that the format of the output sets.
 
     Returns:
@@ -87,39 +99,83 @@ def catalog(
             "max_power: leading powers are those of two-level atoms. With a degenerate ground level other diagrams "
             "lead at weak drive, so leave this filter out."
         )
-    outputs = optional_paths(output)
-    most = min((FORMATS[check_output(path, FORMATS)[1]].max_diagrams for path in outputs), default=MAX_DIAGRAMS)
-    most = min(most, MAX_WITH_VALUES) if settings else most
+    outputs, processes = optional_paths(output), checked_jobs(jobs)
+    setup = settings.setup if settings else Setup() if stored is None else stored.setup
+    most = min((format_for(path, setup.transition).max_diagrams for path in outputs), default=MAX_DIAGRAMS)
+    most = min(most, MAX_WITH_VALUES) if settings and (outputs or top is None) else most
     most = most if max_diagrams is None else integer("max_diagrams", max_diagrams)
+    if fragment and not any(path.suffix.lower() == ".tex" for path in outputs):
+        raise InputError("fragment: an `output` that ends in .tex is needed.")
+    kept = None if top is None else _checked_top(top, wanted, bool(settings or (stored is not None and stored.physics)))
+    written = most
+    if kept is not None:  # All that pass are ranked, and the limit shortens the ranking.
+        wanted, most = replace(wanted, limit=None), MAX_RANKED if max_diagrams is None else most
     # A filter may go through more diagrams than the format takes, as long as few enough pass.
     searched = MAX_DIAGRAMS if max_diagrams is None and wanted.conditions() else most
 
     if stored is None:
-        products = select_products(order, topology, rules, max_order, as_written=bool(settings and settings.per_atom))
-        select(products, wanted, searched)  # Refuses now, and not on the first pass.
-        diagrams = partial(select, products, wanted, searched)
-        result = Catalog(
-            products=tuple(products),
-            entries=partial(_without_values, diagrams),
-            diagrams=diagrams,
-            at_most=wanted.at_most(wanted.size(products)),
-            merged=wanted.merge,
-        )
+        as_written = bool(settings and settings.per_atom)
+        products = select_products(order, topology, rules, max_order, as_written=as_written, max_power=wanted.max_power)
+        result = _selected(products, wanted, searched)
     else:
         result = _filtered(stored, wanted, searched)
+    _check_size(result, most, "Narrow them, give a `limit`," if kept is None else "Narrow them")
+    experiment = settings.experiment([product.topology for product in result.products]) if settings else None
+    if experiment:
+        result = with_values(result, experiment, rtol, processes)
+    if result.merged and result.physics and isinstance(result.physics.rabi, tuple):
+        raise InputError("merge: with per-atom parameters the merged diagrams do not have equal values.")
+    if kept is not None:
+        if kept > written:
+            _check_size(result, written, "Lower `top`,")
+        result = ranked(result, kept, experiment, rtol, processes, progress)
+    _write(result, outputs, progress, fragment=bool(fragment))
+    return result
+
+
+def ranked_list(
+    allowed: bool | None = True, top: int | str | None = None, order: Orders = None, **options: Any
+) -> Catalog:
+    """The ranking behind a list. Without `top` it keeps all."""
+    return catalog(order, top=sys.maxsize if top is None else top, forbidden=not allowed, **options)
+
+
+def _checked_top(top: int | str, wanted: Filter, has_values: bool) -> int:
+    number = integer("top", top, least=1)
+    if not has_values:
+        raise InputError("top: diagrams are ranked by their values, so `rabi` or `saturation` is needed.")
+    if wanted.allowed is None:
+        raise InputError("forbidden diagrams have no value to be ranked by. Ask for the allowed ones alone.")
+    return wanted.at_most(number)
+
+
+def _check_size(result: Catalog, most: int, advice: str) -> None:
     if result.at_most > most and next(islice(result, most, None), None) is not None:
         raise LimitError(
             f"more than the limit of {most:,} diagrams pass the filters, of {result.at_most:,}. "
-            "Narrow them, give a `limit`, or raise `max_diagrams`."
+            f"{advice} or raise `max_diagrams`."
         )
 
-    if settings:
-        result = _with_values(result, settings.experiment([product.topology for product in result.products]), rtol)
-    if result.merged and result.physics and isinstance(result.physics.rabi, tuple):
-        raise InputError("merge: with per-atom parameters the merged diagrams do not have equal values.")
+
+def _selected(products: list[Product], wanted: Filter, most: int) -> Catalog:
+    select(products, wanted, most)  # Refuses now, and not on the first pass.
+    diagrams, passing = partial(select, products, wanted, most), wanted.size(products)
+    return Catalog(
+        products=tuple(products),
+        entries=partial(_without_values, diagrams),
+        diagrams=diagrams,
+        at_most=wanted.at_most(passing),
+        merged=wanted.merge,
+        left_out=(*of_a_selection(products, with_forbidden=wanted.allowed is None), *by_a_filter(wanted, passing)),
+    )
+
+
+def _write(result: Catalog, outputs: list[Path], progress: Progress | None, *, fragment: bool) -> None:
+    valued = [path for path in outputs if not format_for(path, None).is_program]
+    if result.physics and len(valued) > 1 and result.at_most * len(result.physics.nu) <= _MAX_HELD:
+        result = replace(result, **listed(list(reported(result.entries(), result.at_most, "values", progress))))
     for path in outputs:
-        write_catalog(result, path, progress)
-    return result
+        write_catalog(result, path, progress, fragment=fragment)
 
 
 def _stored(source: Catalog | PathLike, forbidden: bool) -> Catalog:
@@ -144,19 +200,15 @@ def _settings(physics: dict[str, Any], stored: Catalog | None) -> Settings | Non
 
 def _filtered(stored: Catalog, wanted: Filter, most: int) -> Catalog:
     wanted.check_size(stored.at_most, most)
+    dropped = ["the forbidden diagrams"] if wanted.allowed and not all(diagram.allowed for diagram in stored) else []
     return replace(
         stored,
         entries=partial(_passing, stored.entries, wanted),
         diagrams=partial(_passing_diagrams, stored.diagrams, wanted),
         at_most=wanted.at_most(stored.at_most),
         merged=stored.merged or wanted.merge,
+        left_out=tuple(dict.fromkeys((*stored.left_out, *dropped, *by_a_filter(wanted, stored.at_most)))),
     )
-
-
-def _with_values(plain: Catalog, experiment: Experiment, rtol: float) -> Catalog:
-    physics = Physics(experiment.rabi, experiment.detuning, tuple(experiment.nu.tolist()))
-    entries = partial(_evaluated, plain.diagrams, experiment, rtol)
-    return replace(plain, entries=entries, physics=physics, setup=experiment.setup)
 
 
 # A catalog holds these as partial functions, which pickle where a closure would not.
@@ -172,7 +224,4 @@ def _passing_diagrams(diagrams: Callable[[], Iterator[Diagram]], wanted: Filter)
     return wanted.apply(diagrams(), lambda diagram: diagram)
 
 
-def _evaluated(diagrams: Callable[[], Iterator[Diagram]], experiment: Experiment, rtol: float) -> Iterator[Entry]:
-    from diagramkit.evaluate.methods.diagrams.values import values_of
-
-    return values_of(diagrams(), experiment, rtol)
+_evaluated = evaluated  # Released pickles have this name.

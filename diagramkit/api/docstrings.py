@@ -14,7 +14,7 @@ _SHARED = {
     '"(A)(G)(D)", a Topology, or a list of these.',
     "rules": "The path of a rule file, whose names replace the built-in ones. Where topologies are selected and "
     "neither `order` nor `topology` is given, its products are the selection.",
-    "max_order": "The limit on `order`, in atoms.",
+    "max_order": "The limit on `order`, in atoms. It is 10 by default, and 100 where a `max_power` is given.",
     "kind": 'Only "ladder" or only "crossed" diagrams.',
     "elastic": "True for only the elastic diagrams, False for only the inelastic ones.",
     "boxes": "Only diagrams with this number of boxes.",
@@ -22,6 +22,7 @@ _SHARED = {
     "merge": "Keep one of the diagrams that differ by a tree automorphism. Its `symmetry_factor` counts them.",
     "where": "A function of a Diagram. Only diagrams for which it is true are kept.",
     "limit": "Stop after this many diagrams.",
+    "top": "Keep so many diagrams, those with the greatest contribution first. It needs `rabi` or `saturation`.",
     "rabi": "The Rabi frequency over gamma, which is HALF the decay rate Gamma. As text, every frequency may have a "
     'unit: "2gamma", "1Gamma", or with `linewidth` "6 MHz" (Hz to THz, ordinary and not angular). A list gives each '
     "atom its own value.",

@@ -1,20 +1,26 @@
 """Counting, listing and finding diagrams."""
 
 from collections.abc import Callable, Iterator
-from typing import Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
-from diagramkit.api.arguments import function, integer, text, word
+from diagramkit.api.arguments import Numbers, Outputs, function, integer, optional_paths, text, word
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.selection import MAX_ORDER, MAX_ORDER_OF_TOTALS, Orders, Topologies, select_products, select_totals
-from diagramkit.combiner.counting import Count, count_product
+from diagramkit.combiner.counting import Count
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.filters import Filter, select
+from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, count_passing, select
 from diagramkit.combiner.labels import find_diagram
 from diagramkit.combiner.rule_set import load_rules
-from diagramkit.combiner.totals import Total
+from diagramkit.combiner.totals import Total, add_up
+from diagramkit.export import count_tables
 from diagramkit.files.reading import PathLike
+from diagramkit.files.writing import check_output
 from diagramkit.graph.checks import require
 from diagramkit.graph.topology import Topology
+
+if TYPE_CHECKING:
+    from diagramkit.api.settings import Channels, Transitions
+    from diagramkit.parallel.workers import Progress
 
 
 @with_shared_arguments
@@ -39,24 +45,25 @@ def topologies(
     return [product.topology for product in select_products(order, topology, rules, max_order)]
 
 
+class _CountOptions(TypedDict, total=False):
+    topology: Topologies
+    rules: PathLike | None
+    kind: str | None
+    elastic: bool | None
+    boxes: int | str | None
+    max_power: int | str | None
+    merge: bool
+    where: Callable[[Diagram], object] | None
+    limit: int | str | None
+    output: Outputs | None
+    max_order: int | str | None
+    max_diagrams: int | str | None
+
+
 @overload
-def count(
-    order: Orders = None,
-    *,
-    topology: Topologies = None,
-    rules: PathLike | None = None,
-    totals: Literal[False] = False,
-    max_order: int | str | None = None,
-) -> list[Count]: ...
+def count(order: Orders = None, *, totals: Literal[False] = False, **options: Unpack[_CountOptions]) -> list[Count]: ...
 @overload
-def count(
-    order: Orders = None,
-    *,
-    topology: Topologies = None,
-    rules: PathLike | None = None,
-    totals: Literal[True],
-    max_order: int | str | None = None,
-) -> list[Total]: ...
+def count(order: Orders = None, *, totals: Literal[True], **options: Unpack[_CountOptions]) -> list[Total]: ...
 @with_shared_arguments
 def count(
     order: Orders = None,
@@ -64,13 +71,26 @@ def count(
     topology: Topologies = None,
     rules: PathLike | None = None,
     totals: bool = False,
+    kind: str | None = None,
+    elastic: bool | None = None,
+    boxes: int | str | None = None,
+    max_power: int | str | None = None,
+    merge: bool = False,
+    where: Callable[[Diagram], object] | None = None,
+    limit: int | str | None = None,
+    output: Outputs | None = None,
     max_order: int | str | None = None,
+    max_diagrams: int | str | None = None,
 ) -> list[Count] | list[Total]:
     """The weight and the numbers of products, forbidden and allowed diagrams, as exact integers.
 
+    With filters, the numbers are those of the diagrams that pass, and a topology with none is left out.
+
     Args:
         totals: Give only the sums over each order and kind. Those of whole orders come from generating functions.
-        max_order: The limit on `order`, in atoms. The default is 10, and 100 with `totals`.
+        output: A path or a list of paths for the table: .csv, or .tex for LaTeX's input command.
+        max_order: The limit on `order`, in atoms. The default is 10, and 100 with `max_power` or for plain `totals`.
+        max_diagrams: The limit on the diagrams that `where` or `limit` go through. Other filters list none.
 
     Returns:
         A Count for each topology. With `totals`, a Total for each order and kind, which has `order`, `kind`, the
@@ -83,11 +103,20 @@ def count(
         >>> ladder.topologies, ladder.weight + crossed.weight == 20**20
         (12826228, True)
     """
-    if max_order is None:
-        max_order = MAX_ORDER_OF_TOTALS if totals else MAX_ORDER
-    if totals:
-        return select_totals(order, topology, rules, max_order)
-    return [count_product(product) for product in select_products(order, topology, rules, max_order)]
+    wanted = checked_filter(None, kind, elastic, boxes, max_power, merge, where, limit)
+    most = MAX_DIAGRAMS if max_diagrams is None else integer("max_diagrams", max_diagrams)
+    targets = [check_output(path, count_tables.SUFFIXES) for path in optional_paths(output)]
+    rows: list[Count] | list[Total]
+    if totals and wanted == Filter(allowed=None, kind=wanted.kind):
+        sums = select_totals(order, topology, rules, MAX_ORDER_OF_TOTALS if max_order is None else max_order)
+        rows = [total for total in sums if wanted.kind in (None, total.kind)]
+    else:
+        products = select_products(order, topology, rules, max_order, max_power=wanted.max_power)
+        counts = count_passing(products, wanted, most)
+        rows = add_up(counts) if totals else counts
+    for target in targets:
+        count_tables.write_counts(rows, totals, *target)
+    return rows
 
 
 @with_shared_arguments
@@ -104,17 +133,32 @@ def diagrams(
     merge: bool = False,
     where: Callable[[Diagram], object] | None = None,
     limit: int | str | None = None,
-    max_order: int | str = MAX_ORDER,
+    top: int | str | None = None,
+    rabi: Numbers | None = None,
+    saturation: Numbers | None = None,
+    detuning: Numbers | None = None,
+    nu: Numbers | None = None,
+    transition: "Transitions" = None,
+    channel: "Channels" = None,
+    larmor: Numbers | None = None,
+    link: Numbers | None = None,
+    linewidth: float | str | None = None,
+    rtol: float | str = 1e-6,
+    jobs: int | str | None = None,
+    progress: "Progress | None" = None,
+    max_order: int | str | None = None,
     max_diagrams: int | str | None = None,
 ) -> Iterator[Diagram]:
-    """The diagrams of a selection, lazily and in a fixed order.
+    """The diagrams of a selection, lazily and in a fixed order. With physics, they are ranked by contribution.
 
     Args:
         allowed: True for the allowed diagrams, False for the forbidden ones, None for both.
-        max_diagrams: A search through more diagrams than this is refused. The default is no limit.
+        max_diagrams: A search through more diagrams than this is refused. The default is no limit, and 100,000
+            for a ranking.
+        nu: It is checked, and changes no contribution.
 
     Returns:
-        An iterator of Diagram.
+        An iterator of Diagram. `catalog(top=...).shares()` gives the contributions of a ranking.
 
     Example:
         >>> list(dk.diagrams(2, allowed=False))
@@ -124,7 +168,15 @@ def diagrams(
     """
     wanted = checked_filter(allowed, kind, elastic, boxes, max_power, merge, where, limit)
     most = None if max_diagrams is None else integer("max_diagrams", max_diagrams)
-    return select(select_products(order, topology, rules, max_order), wanted, most)
+    ranking: dict[str, Any] = {"top": top, "rabi": rabi, "saturation": saturation, "detuning": detuning, "nu": nu}
+    ranking |= {"transition": transition, "channel": channel, "larmor": larmor, "link": link, "linewidth": linewidth}
+    if any(given is not None for given in ranking.values()):
+        from diagramkit.api.catalogs import ranked_list  # Late, because counting does without numpy.
+
+        ranking |= {"rtol": rtol, "jobs": jobs, "progress": progress}
+        ranking |= {"topology": topology, "rules": rules, "max_order": max_order, "max_diagrams": max_diagrams}
+        return iter(ranked_list(order=order, **vars(wanted), **ranking))
+    return select(select_products(order, topology, rules, max_order, max_power=wanted.max_power), wanted, most)
 
 
 @with_shared_arguments

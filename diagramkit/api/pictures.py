@@ -8,7 +8,7 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.labels import find_block, find_diagram, find_product
 from diagramkit.combiner.rule_set import RuleSet, load_rules
 from diagramkit.errors import InputError, LimitError
-from diagramkit.export.drawing.expansion import block_scene
+from diagramkit.export.drawing.expansion import blocks_scene
 from diagramkit.export.drawing.files import SUFFIXES, write_picture
 from diagramkit.export.drawing.layout import diagram_scene, topology_scene
 from diagramkit.export.drawing.scene import Scene
@@ -45,7 +45,7 @@ def draw(subject: str | Diagram | Topology, output: Outputs, *, rules: PathLike 
 
 def _named_scene(name: str, rules: RuleSet) -> Scene:
     if block := find_block(name, rules):
-        return block_scene(block)
+        return blocks_scene([block])
     try:
         return diagram_scene(find_diagram(name, rules))
     except LimitError:

@@ -11,7 +11,11 @@ MAX_JOBS = 1024
 
 
 def workers_for(jobs: Any, progress: Progress | None, executor: Executor | None = None) -> Workers:
+    return Workers(checked_jobs(jobs), executor, function("progress", progress))
+
+
+def checked_jobs(jobs: Any) -> int | None:
     number = None if jobs is None else integer("jobs", jobs, least=1)
     if number is not None and number > MAX_JOBS:
         raise LimitError(f"jobs: {number:,} is past the limit of {MAX_JOBS:,}. Use a `scheduler` for a cluster.")
-    return Workers(number, executor, function("progress", progress))
+    return number

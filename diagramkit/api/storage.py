@@ -20,8 +20,8 @@ def save(item: Catalog | Result, output: Outputs) -> None:
 
     Args:
         item: A Catalog, a Spectrum, a Slab, a Cloud or a sweep of these.
-        output: A path or a list of paths. A catalog takes .json, .jsonl (both also .gz), .csv, .graphml, .tex and
-            .html. A result takes .json, .csv, .nc, and for a plot .png, .svg and .pdf.
+        output: A path or a list of paths. A catalog takes .json, .jsonl (both also .gz), .csv, .graphml, .tex,
+            .html, .py and .wl. A result takes .json, .csv, .nc, and for a plot .png, .svg and .pdf.
 
     Returns:
         None.

@@ -34,30 +34,64 @@ def _root(
 
 
 @app.command()
-@o.taking(o.SELECTION, max_order=o.MaxOrder)
+@o.taking(o.SELECTION, o.FILTERS, max_order=o.MaxOrder)
 def count(
     context: typer.Context,
     totals: Annotated[bool, typer.Option("--totals", help="Only the totals, which reach far higher orders.")] = False,
+    output: Annotated[list[str] | None, o.output("The table as .csv, or as .tex for a LaTeX article.")] = None,
     as_json: o.Json = False,
     **_: Any,
 ) -> None:
-    """Count the diagrams of each topology."""
+    """Count the diagrams of each topology, or those that pass the filters."""
     report = diagram_reports.totals if totals else diagram_reports.counts
     report(diagramkit.count(**o.given(context)), as_json)
 
 
+@app.command()
+@o.taking(o.UP_TO, max_order=o.MaxOrder)
+def blocks(
+    context: typer.Context,
+    new: Annotated[bool, typer.Option("--new", help="Only the blocks that no lower order has.")] = False,
+    output: Annotated[list[str] | None, o.output("Their expansions as .svg, .png, .pdf, .tikz or .tex.")] = None,
+    as_json: o.Json = False,
+    **_: Any,
+) -> None:
+    """List the blocks that the orders up to one need, and draw their expansions."""
+    diagram_reports.blocks(diagramkit.blocks(**o.given(context)), as_json)
+
+
+@app.command("rules")
+@o.taking(o.UP_TO)
+def write_rules(
+    context: typer.Context,
+    output: Annotated[list[str] | None, o.output("A .toml file. Without it the text is printed.")] = None,
+    as_json: o.Json = False,
+    **_: Any,
+) -> None:
+    """Write a rule file that names every block and product up to an order."""
+    diagram_reports.rule_file(diagramkit.rules(**o.given(context)), output or [], as_json)
+
+
 @app.command("list")
-@o.taking(o.SELECTION, o.FILTERS, max_order=o.MaxOrder)
+@o.taking(o.SELECTION, o.FILTERS, o.PHYSICS, top=o.Top, max_order=o.MaxOrder, rtol=o.Rtol, jobs=o.Jobs)
 def list_diagrams(
     context: typer.Context,
     forbidden: Annotated[bool, typer.Option("--forbidden", help="List the forbidden diagrams instead.")] = False,
     as_json: o.Json = False,
     **_: Any,
 ) -> None:
-    """List the allowed diagrams."""
+    """List the allowed diagrams. With physics they are ranked by their contributions."""
     from diagramkit.combiner.filters import MAX_DIAGRAMS
 
-    arguments: dict[str, Any] = {"max_diagrams": MAX_DIAGRAMS, "allowed": not forbidden} | o.given(context, "forbidden")
+    arguments: dict[str, Any] = {"allowed": not forbidden} | o.given(context, "forbidden")
+    if arguments.keys() & {"top", *o.PHYSICS}:
+        from diagramkit.api.catalogs import ranked_list
+
+        with progress_bar() as progress:
+            ranked = ranked_list(**arguments, progress=progress)
+        diagram_reports.ranking(ranked, as_json)
+        return
+    arguments.setdefault("max_diagrams", MAX_DIAGRAMS)
     found = diagramkit.diagrams(**arguments)
     # A search with a limit can still be refused on its way, and then must not leave half a document.
     diagram_reports.listing(list(found) if "limit" in arguments else found, arguments["merge"], as_json)
@@ -160,12 +194,13 @@ def verify(
 
 
 @app.command()
-@o.taking(o.SELECTION, o.FILTERS, o.PHYSICS, max_order=o.MaxOrder, rtol=o.Rtol)
+@o.taking(o.SELECTION, o.FILTERS, o.PHYSICS, top=o.Top, max_order=o.MaxOrder, rtol=o.Rtol, jobs=o.Jobs)
 def catalog(
     context: typer.Context,
-    output: Annotated[list[str], o.output(".json, .jsonl (both also .gz), .csv, .graphml, .tex or .html.")],
+    output: Annotated[list[str], o.output(".json, .jsonl (both also .gz), .csv, .graphml, .tex, .html, .py or .wl.")],
     source: Annotated[o.Text, typer.Argument(help="A stored catalog to convert, in place of a selection.")] = None,
     forbidden: Annotated[bool, typer.Option("--forbidden", help="Include the forbidden diagrams.")] = False,
+    fragment: Annotated[bool, typer.Option("--fragment", help="Write .tex for a column of your own article.")] = False,
     as_json: o.Json = False,
     **_: Any,
 ) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from diagramkit.cli.console import print_json, print_table
 
 if TYPE_CHECKING:
-    from diagramkit import Count, Diagram, Value
+    from diagramkit import Catalog, Count, Diagram, NeededBlock, Value
     from diagramkit.combiner.totals import Total
 
 _NUMBERS = ("weight", "products", "forbidden", "allowed")
@@ -22,6 +22,9 @@ def counts(found: Sequence["Count"], as_json: bool) -> None:
     if as_json:
         print_json({"topologies": list(map(asdict, found)), "totals": list(map(asdict, sums))})
         return
+    if not found:
+        totals(sums, as_json=False)
+        return
     texts = ["topology", *(("name", "blocks") if any(count.name for count in found) else ()), "kind"]
     rows = [[getattr(c, key) or "" for key in texts] + [str(getattr(c, key)) for key in _NUMBERS] for c in found]
     print_table([*texts, *_NUMBERS], rows, len(texts))
@@ -33,8 +36,31 @@ def totals(found: Sequence["Total"], as_json: bool) -> None:
     rows = list(map(asdict, found))
     if as_json:
         print_json({"totals": rows})
-    else:
+    elif rows:
         print_table(list(rows[0]), [list(map(str, row.values())) for row in rows], 2)
+    else:
+        print("No diagram passes the filters.")
+
+
+def blocks(found: Sequence["NeededBlock"], as_json: bool) -> None:
+    if as_json:
+        ports = [[{"name": port.name, "kind": port.kind} for port in block.inputs] for block in found]
+        print_json({"blocks": [asdict(block) | {"inputs": own} for block, own in zip(found, ports, strict=True)]})
+        return
+    rows = [
+        [b.name, "new" * b.new, b.role, " ".join(str(port.name) for port in b.inputs), str(b.terms), str(b.first_order)]
+        for b in found
+    ]
+    print_table(["block", "", "role", "inputs", "terms", "first order"], rows, 4)
+
+
+def rule_file(text: str, files: list[str], as_json: bool) -> None:
+    if files:
+        written(files, as_json)
+    elif as_json:
+        print_json({"files": [], "text": text})
+    else:
+        print(text, end="")
 
 
 def _summary(diagram: "Diagram", merged: bool) -> dict[str, Any]:
@@ -63,6 +89,32 @@ def listing(diagrams: Iterable["Diagram"], merged: bool, as_json: bool) -> None:
             print(f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{diagram.integrand or ''}".rstrip())
             total += 1
     print(f"{total} diagram{'s' * (total != 1)}")
+
+
+def ranking(ranked: "Catalog", as_json: bool) -> None:
+    from diagramkit.export.catalog.encoding import ranking_document, share_document
+    from diagramkit.export.wording import percent, verdict, with_share
+
+    shares, sums = ranked.shares(), ranked.ranking
+    assert sums
+    if as_json:
+        diagrams = [_summary(share.diagram, ranked.merged) | share_document(share) for share in shares]
+        print_json({"diagrams": diagrams, **(ranking_document(ranked) or {})})
+        return
+    rows = [
+        [
+            diagram.label + f" x{diagram.symmetry_factor}" * ranked.merged,
+            diagram.product.name or diagram.topology.kind,
+            verdict(diagram),
+            *(f"{contribution:.4e}", percent(share), f"{running_sum:.4e}", percent(running_share)),
+        ]
+        for diagram, contribution, share, running_sum, running_share in shares
+    ]
+    print_table(["diagram", "topology", "light", "contribution", "share", "running sum", "share"], rows, 3)
+    print(f"\nAll {sums.ranked:,} diagrams add up to {sums.total:.4e}.", end=" " if len(shares) < sums.ranked else "\n")
+    if len(shares) < sums.ranked:
+        rest = sums.rest(shares)
+        print(f"These {len(shares):,} leave out {with_share(rest, sums.over_total(rest))}.")
 
 
 def single(diagram: "Diagram", value: "Value | None", as_json: bool, *, real_atom: bool) -> None:

@@ -32,6 +32,8 @@ SELECTION: Group = {
     "rules": Rules,
 }
 
+UP_TO = SELECTION | {"order": _text("Selection", "N", "The highest order (default 3).")}
+
 Merge = Annotated[bool, _option("Filters", None, "Merge diagrams that differ by a tree automorphism.", "--merge")]
 FILTERS: Group = {
     "kind": _text("Filters", "WORD", "ladder or crossed."),
@@ -44,6 +46,8 @@ FILTERS: Group = {
     "limit": _text("Filters", "N", "Stop after this many diagrams."),
     "max_diagrams": _text("Filters", "N", "Raise the limit on diagrams to go through."),
 }
+
+Top = _text("Filters", "K", "Only the K diagrams that contribute most. It needs --rabi or --saturation.")
 
 _PER_ATOM = " A comma list gives each atom its own."
 _SWEPT = " A number, a comma list, start:stop:count or start:stop:count:log."

@@ -9,4 +9,5 @@ Start with `rules`. It states each rule as a short function on a networkx graph,
     filters, counting, totals       choosing among diagrams, and counting them without a list
     rule_file, blocks, wiring       reading a rule file: its format, its blocks and its products
     rule_set, labels                the names that rule files give, and finding things by them
+    naming                          names for the blocks and products of new orders
 """

@@ -41,5 +41,7 @@ def build_block(name: str, rule: BlockRule, place: str) -> Block:
 
 def reordered(block: Block, ports: Sequence[int]) -> Block:
     """The same block with its inputs in the order `ports`."""
+    if list(ports) == sorted(ports):
+        return block
     inputs = tuple(block.inputs[port] for port in ports)
     return Block(block.name, inputs, tuple(block.terms[term] for term in renumbered(ports)))

@@ -8,17 +8,26 @@ from math import prod
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.diagram import unchecked_diagram
 from diagramkit.combiner.packed.loops import Fate, spine_steps
+from diagramkit.combiner.packed.pruning import Pruner
+from diagramkit.combiner.packed.tallies import Conditions, passing
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.topology import Topology
 
 _MAX_SORTED = 10_000
 _MAX_UNROLLED = 5_000
+EVERY = Conditions()
 
 
-def diagrams_of(product: Product, *, forbidden: bool = False) -> Iterator[Diagram]:
-    """The allowed diagrams, or the forbidden ones. Those of a small named product come sorted by label."""
+def diagrams_of(product: Product, conditions: Conditions = EVERY, *, forbidden: bool = False) -> Iterator[Diagram]:
+    """The allowed diagrams, or the forbidden ones. Those of a small named product come sorted by label.
+
+    Of the conditions, `elastic` is left to the caller, unless no diagram meets it.
+    """
     topology = product.topology
-    found = map(unchecked_diagram, itertools.repeat(product), _terms(topology, forbidden))
+    if conditions != EVERY and not passing(topology, conditions)[forbidden]:
+        return iter(())
+    terms = _terms(topology, conditions._replace(elastic=None), forbidden)
+    found = map(unchecked_diagram, itertools.repeat(product), terms)
     if product.blocks and prod(box + 1 for box in topology.box_terms) <= _MAX_SORTED:
         return iter(sorted(found, key=lambda diagram: natural_order(diagram.label)))
     return found
@@ -29,23 +38,24 @@ def natural_order(name: str) -> str:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(8), name)
 
 
-def _terms(topology: Topology, forbidden: bool) -> Iterator[tuple[int, ...]]:
-    """A depth-first walk over the atoms that leaves out the branches which the loop rule has decided."""
+def _terms(topology: Topology, conditions: Conditions, forbidden: bool) -> Iterator[tuple[int, ...]]:
+    """A depth-first walk over the atoms that leaves out the branches which the loop rule or a condition has decided."""
     steps, boxes, last = spine_steps(topology), topology.box_terms, topology.spine[-1]
 
     def choices(atom: int, fate: Fate) -> Iterator[tuple[int, Fate]]:
         for terms, after in steps[atom][fate] if atom in steps else [(range(boxes[atom] + 1), fate)]:
             trapped = after is Fate.TRAPPED
             if (trapped or atom != last) if forbidden else not trapped:
-                yield from zip(terms, itertools.repeat(after))
+                yield from zip(pruner.among(atom, terms) if pruner else terms, itertools.repeat(after))
 
     # Past the spine every term goes with every other, and itertools is much faster than the walk.
     depth = topology.order
-    while depth > last + 1 and boxes[depth - 1] < _MAX_UNROLLED:
+    while conditions == EVERY and depth > last + 1 and boxes[depth - 1] < _MAX_UNROLLED:
         depth -= 1
     tail = [range(box + 1) for box in boxes[depth:]]
 
     chosen = [0] * depth
+    pruner = None if conditions == EVERY else Pruner(topology, conditions, chosen)
     stack = [choices(0, Fate.LEAVES)]
     while stack:
         atom = len(stack) - 1

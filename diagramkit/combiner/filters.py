@@ -1,18 +1,22 @@
 """Choosing among the diagrams of a selection."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import TypeVar
 
-from diagramkit.combiner.counting import count_product
+from diagramkit.combiner.counting import Count, count_product
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.enumeration import diagrams_of
+from diagramkit.combiner.enumeration import EVERY, diagrams_of
 from diagramkit.combiner.packed.symmetry import symmetry
+from diagramkit.combiner.packed.tallies import Conditions, passing
 from diagramkit.errors import LimitError, rounded
 from diagramkit.graph.diagram import Product
 
 MAX_DIAGRAMS = 1_000_000
+_TRIED_FOR_EACH = 20
+"""Elasticity is counted beforehand, but tried on each diagram. So many may be tried for each one within the limit."""
 
 T = TypeVar("T")
 
@@ -29,6 +33,10 @@ class Filter:
     merge: bool = False
     where: Callable[[Diagram], object] | None = None
     limit: int | None = None
+
+    @property
+    def countable(self) -> Conditions:
+        return Conditions(self.max_power, self.boxes, self.elastic, self.merge)
 
     def conditions(self) -> list[Callable[[Diagram], object]]:
         """The tests on single diagrams, the cheapest first."""
@@ -54,10 +62,17 @@ class Filter:
     def products(self, products: Sequence[Product]) -> list[Product]:
         return [product for product in products if self.kind in (None, product.topology.kind)]
 
+    def numbers(self, product: Product) -> tuple[int, int]:
+        """The allowed and the forbidden diagrams that meet the countable conditions."""
+        if self.countable != EVERY:
+            return passing(product.topology, self.countable)
+        count = count_product(product)
+        return count.allowed, count.forbidden
+
     def size(self, products: Sequence[Product]) -> int:
-        """How many diagrams are put to the conditions, if no limit ends the search."""
-        counts = map(count_product, self.products(products))
-        return sum({True: c.allowed, False: c.forbidden, None: c.products}[self.allowed] for c in counts)
+        """How many diagrams pass, but for `where` and the limit."""
+        numbers = map(self.numbers, self.products(products))
+        return sum({True: allowed, False: others, None: allowed + others}[self.allowed] for allowed, others in numbers)
 
     def at_most(self, size: int) -> int:
         return size if self.limit is None else min(size, self.limit)
@@ -71,12 +86,44 @@ def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None
     """The diagrams that pass, lazily. A search through more than `max_diagrams` is refused."""
     verdicts = (True, False) if wanted.allowed is None else (wanted.allowed,)
     found: Iterator[Diagram] = chain.from_iterable(
-        diagrams_of(product, forbidden=not allowed) for product in wanted.products(products) for allowed in verdicts
+        diagrams_of(product, wanted.countable, forbidden=not allowed)
+        for product in wanted.products(products)
+        for allowed in verdicts
     )
-    if max_diagrams is not None and (size := wanted.size(products)) > max_diagrams:
-        wanted.check_size(size, max_diagrams)
-        found = _cut_off(found, size, max_diagrams)  # The limit may be reached in time.
-    return wanted.apply(found, lambda diagram: diagram)
+
+    def bounded(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram]:
+        wanted.check_size(size, most)
+        return found if size <= most else _cut_off(found, size, most)  # The limit may be reached in time.
+
+    if wanted.elastic is not None:
+        if max_diagrams is not None:
+            tried = replace(wanted, elastic=None).size([product for product in products if wanted.size([product])])
+            if wanted.size(products) <= max_diagrams or wanted.limit is not None:
+                found = bounded(found, tried, _TRIED_FOR_EACH * max_diagrams)
+        found = (diagram for diagram in found if diagram.elastic is wanted.elastic)
+    if max_diagrams is not None:
+        found = bounded(found, wanted.size(products), max_diagrams)
+    return Filter(where=wanted.where, limit=wanted.limit).apply(found, lambda diagram: diagram)
+
+
+def count_passing(products: Sequence[Product], wanted: Filter, max_diagrams: int | None = None) -> list[Count]:
+    """The counts of the topologies in which a diagram passes. Only `where` and a limit need a list of them."""
+    products = wanted.products(products)
+    if wanted.where is None and wanted.limit is None:
+        if wanted.countable == EVERY:
+            return list(map(count_product, products))
+        numbers = list(map(wanted.numbers, products))
+    else:
+        allowed, forbidden = (
+            Counter(diagram.product for diagram in select(products, replace(wanted, allowed=verdict), max_diagrams))
+            for verdict in (True, False)
+        )
+        numbers = [(allowed[product], forbidden[product]) for product in products]
+    return [
+        replace(count_product(product), products=sum(pair), allowed=pair[0], forbidden=pair[1])
+        for product, pair in zip(products, numbers, strict=True)
+        if any(pair)
+    ]
 
 
 def _cut_off(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram]:
@@ -87,5 +134,5 @@ def _cut_off(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram
 def _too_many(size: int, most: int) -> LimitError:
     return LimitError(
         f"the selection has {rounded(size)} diagrams to go through, past the limit of {most:,}. "
-        "Narrow it with `topology`, `kind` or `limit`, or raise `max_diagrams`."
+        "Narrow it with `topology`, `max_power`, `boxes` or `limit`, or raise `max_diagrams`."
     )

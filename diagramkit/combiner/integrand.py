@@ -1,5 +1,6 @@
 """Integrands: one single-atom response for each circle and box, in the paper's notation."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -13,6 +14,18 @@ from diagramkit.quantities import as_array
 # The stretch lets a line end early in justified text, and cancels if the line goes on.
 _BREAK = r"\hfil\penalty{}\hfilneg "
 _LONGEST_UNBROKEN = 100
+_SIGNS_IN_A_PIECE = 8
+
+
+def _with_breaks(factor: str) -> str:
+    """After each comma, and within the superscript of many signs, which is set in pieces."""
+    soft = _BREAK.format(500)
+
+    def in_pieces(signs: re.Match[str]) -> str:
+        pieces = [signs[0][k : k + _SIGNS_IN_A_PIECE] for k in range(0, len(signs[0]), _SIGNS_IN_A_PIECE)]
+        return f"}}{soft}{{}}^{{".join(pieces)
+
+    return re.sub(r"(?<=\^\{\()[-+]+", in_pieces, re.sub("[,;]", lambda mark: mark[0] + soft, factor))
 
 
 class Responses(Protocol):
@@ -110,9 +123,9 @@ class Integrand:
 
     @property
     def latex_inline(self) -> str:
-        """The formula for `$...$`. TeX can break it between factors, and after the commas of a long factor."""
+        """The formula for `$...$`. TeX can break it between factors, and within the lists of a long factor."""
         parts = (
-            part.replace(",", "," + _BREAK.format(500)) if len(part) > _LONGEST_UNBROKEN else part
+            _with_breaks(part) if len(part) > _LONGEST_UNBROKEN or part.count(",") > 5 else part
             for part in self.latex_parts
         )
         return (r"\," + _BREAK.format(0)).join(parts)

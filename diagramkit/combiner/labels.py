@@ -1,8 +1,8 @@
 """Reading labels, products and names as people type them."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeVar
 
 from diagramkit.combiner.diagram import Diagram
@@ -18,13 +18,17 @@ _NOTATION = re.compile(r"[o(),\s-]*o[o(),\s-]*", re.IGNORECASE)
 _SEPARATORS = str.maketrans("", "", "()[],*×·")
 
 
+def _bare(text: str) -> str:
+    return "".join(as_typed(text).translate(_SEPARATORS).split())
+
+
 def _loosely(text: str) -> str:
-    return "".join(as_typed(text).casefold().translate(_SEPARATORS).split())
+    return _bare(text).casefold()
 
 
 def _only(text: str, search: Callable[[Callable[[str], str]], list[T]], what: str) -> T | None:
-    """What `search` finds by the exact spelling, or else by the loose one."""
-    for spelling in (str.strip, as_typed, _loosely):
+    """What `search` finds by the exact spelling, or else without brackets, or else in any case."""
+    for spelling in (str.strip, as_typed, _bare, _loosely):
         found = search(spelling)
         if len(found) > 1:
             raise InputError(f"{what} {quoted(text)} is ambiguous. Write it as the rule file spells it.")
@@ -61,10 +65,19 @@ def find_diagram(label: str, rules: RuleSet) -> Diagram:
     """A diagram by the names of its terms or by its code."""
 
     def search(spelling: Callable[[str], str]) -> list[Diagram]:
-        found = []
+        found, typed, spelled = [], spelling(label), dict[int, dict[str, list[int]]]()
+
+        def terms_of(block: Block) -> dict[str, list[int]]:
+            """Those that stand in the label. Products share their blocks, which can have many terms."""
+            if id(block) not in spelled:
+                spelled[id(block)] = defaultdict(list)
+                for term, name in enumerate(block.terms):
+                    if (word := spelling(f"({name})")) in typed:
+                        spelled[id(block)][word].append(term)
+            return spelled[id(block)]
+
         for product in rules.products:
-            names = [[spelling(f"({term})") for term in product.blocks[atom].terms] for atom in product.written]
-            for terms in _readings(spelling(label), names):
+            for terms in _readings(typed, (terms_of(product.blocks[atom]) for atom in product.written)):
                 found.append(Diagram(product, tuple(t for _, t in sorted(zip(product.written, terms, strict=True)))))
                 if len(found) > 1:
                     return found
@@ -93,15 +106,17 @@ def diagram_from_code(product: Product, terms: str, label: str) -> Diagram:
     return Diagram(product, tuple(box if w == "b" else int(w) for w, box in zip(words, boxes, strict=True)))
 
 
-def _readings(text: str, names: Sequence[Sequence[str]]) -> Iterator[tuple[int, ...]]:
-    """Up to two ways to spell `text` with one name from each list in turn."""
+def _readings(text: str, names: Iterable[Mapping[str, list[int]]]) -> Iterator[tuple[int, ...]]:
+    """Up to two ways to spell `text` with the name of one term of each block in turn."""
     reached: dict[int, list[tuple[int, ...]]] = {0: [()]}
     for options in names:
         before, reached = reached, {}
         for start, ways in before.items():
-            for term, name in enumerate(options):
+            for name, terms in options.items():
                 if text.startswith(name, start):
-                    reached.setdefault(start + len(name), []).extend((*way, term) for way in ways[:2])
+                    reached.setdefault(start + len(name), []).extend((*way, t) for way in ways[:2] for t in terms[:2])
+        if not reached:
+            break
     return iter(reached.get(len(text), [])[:2])
 
 

@@ -6,17 +6,20 @@ import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictStr
+from pydantic import AfterValidator, BeforeValidator, Field, StrictStr, model_validator
 
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.files.reading import read_text
 from diagramkit.files.records import Record, check_version, keyword, validated
 from diagramkit.graph.arrows import Kind
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 1_000_000
 MAX_NAME = 60
-MAX_INPUTS = 12
+MAX_INPUTS = 18
+"""Those of the star of ten atoms."""
+MAX_TERMS = 2_000_000
+MAX_FILES = 100
 MAX_BLOCKS = 200
 MAX_PRODUCT = 100
 MAX_DOTS = 50
@@ -54,21 +57,37 @@ class BlockRule(Record):
 
 
 class ProductRule(Record):
-    """The blocks of a product, and where the solid and the dashed arrow of each one goes."""
+    """The blocks of a product, with its topology, or with where the solid and the dashed arrow of each one goes."""
 
     blocks: Annotated[list[Name], Field(min_length=1, max_length=MAX_PRODUCT)]
-    solid: list[StrictStr]
-    dashed: list[StrictStr]
+    topology: StrictStr | None = None
+    solid: list[StrictStr] | None = None
+    dashed: list[StrictStr] | None = None
+
+    @model_validator(mode="after")
+    def _one_wiring(self) -> "ProductRule":
+        given = [key for key in ("topology", "solid", "dashed") if getattr(self, key) is not None]
+        if given not in (["topology"], ["solid", "dashed"]):
+            raise ValueError(
+                f"either topology, or solid and dashed, is needed, got {' and '.join(given) or 'neither'}."
+            )
+        return self
 
 
 class RuleFile(Record):
-    format_version: Literal[1]
-    blocks: Annotated[dict[Name, BlockRule], Field(max_length=MAX_BLOCKS), Distinct]
-    products: Annotated[dict[Name, ProductRule], Field(min_length=1), Distinct]
+    format_version: Literal[1, 2]
+    include: Annotated[list[StrictStr], BeforeValidator(lambda one: [one] if isinstance(one, str) else one)] = Field(
+        default_factory=list
+    )
+    blocks: Annotated[dict[Name, BlockRule], Field(max_length=MAX_BLOCKS), Distinct] = Field(default_factory=dict)
+    products: Annotated[dict[Name, ProductRule], Distinct] = Field(default_factory=dict)
 
 
 def read_rule_file(path: Path) -> RuleFile:
-    text = read_text(path, MAX_BYTES)
+    return parse_rule_file(read_text(path, MAX_BYTES), str(path))
+
+
+def parse_rule_file(text: str, path: str) -> RuleFile:
     # The TOML parser takes quadratic time in the parts of a dotted key.
     if re.search(rf"(?m)^(?:[^.=#\n]*+\.){{{MAX_DOTS}}}", text):
         raise LimitError(f"{path}: a key has more than the limit of {MAX_DOTS} parts.")
@@ -78,8 +97,8 @@ def read_rule_file(path: Path) -> RuleFile:
         raise LimitError(f"{path}: the TOML nests too deeply.") from None
     except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
-    check_version(data.get("format_version"), FORMAT_VERSION, str(path))
-    return validated(RuleFile, data, str(path))
+    check_version(data.get("format_version"), FORMAT_VERSION, path)
+    return validated(RuleFile, data, path)
 
 
 def _toml_hint(text: str, error: str) -> str:

@@ -1,24 +1,38 @@
-"""A set of rules: the blocks and products that one or more rule files name."""
+"""A set of rules: the blocks and products that a rule file names, with the files that it includes."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
+from typing import TypeVar
 
 from diagramkit.combiner.blocks import build_block
-from diagramkit.combiner.rule_file import read_rule_file
+from diagramkit.combiner.rule_file import MAX_FILES, MAX_TERMS, BlockRule, ProductRule, RuleFile, read_rule_file
 from diagramkit.combiner.wiring import build_product
-from diagramkit.errors import InputError
+from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
 from diagramkit.files.reading import PathLike, as_path
+from diagramkit.files.records import named
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
 from diagramkit.graph.topology import Topology
 
+T = TypeVar("T")
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# The wheel holds the files inside the package, and a checkout beside it.
+_SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
+
 
 @dataclass(frozen=True)
 class RuleSet:
+    """The `block_rules` and `product_rules` are what was written, by name."""
+
     blocks: tuple[Block, ...]
     products: tuple[Product, ...]
+    block_rules: Mapping[str, BlockRule]
+    product_rules: Mapping[str, ProductRule]
 
     @cached_property
     def _by_topology(self) -> dict[Topology, Product]:
@@ -30,47 +44,94 @@ class RuleSet:
 
     def product_as_written(self, topology: Topology) -> Product:
         """As `product_of`, but with the atoms numbered as in `topology`."""
-        named = self.product_of(topology.canonical())
-        return named if named.topology == topology else Product(topology)
+        found = self.product_of(topology.canonical())
+        return found if found.topology == topology else Product(topology)
 
 
 def load_rules(path: PathLike | None) -> RuleSet:
     """The rules of a user's file, or those that ship with the package."""
-    return _shipped() if path is None else _read(as_path(path))
+    return _shipped() if path is None else joined(dict(_with_includes(as_path(path), (), set())))
 
 
 @cache
 def _shipped() -> RuleSet:
     """The tests put these files to the rules, so that a start need not wait for networkx."""
-    package = Path(__file__).parents[1]
-    # The wheel holds the files inside the package, and a checkout beside it.
-    folder = package / "rules" if (package / "rules").is_dir() else package.parent / "rules"
-    sets = [_read(path, judged=False) for path in sorted(folder.glob("*.toml"))]
-    return RuleSet(
-        tuple(dict.fromkeys(block for rules in sets for block in rules.blocks)),
-        tuple(product for rules in sets for product in rules.products),
+    return joined({str(path): read_rule_file(path) for path in sorted(_SHIPPED.glob("*.toml"))}, judged=False)
+
+
+def joined(files: Mapping[str, RuleFile], *, judged: bool = True) -> RuleSet:
+    """The rules of some files, by their paths. A name may stand in several if it means the same in each."""
+    blocks: dict[str, tuple[Block, str]] = {}
+    products: dict[str, tuple[Product, str]] = {}
+    block_rules = {name: rule for file in files.values() for name, rule in file.blocks.items()}
+    *_, last = files
+    if sum(2 ** len(rule.inputs) for rule in block_rules.values()) > MAX_TERMS:
+        raise LimitError(f"{last}: blocks: their terms are past the limit of {MAX_TERMS:,} in all.")
+    for path, file in files.items():
+        for name, rule in file.blocks.items():
+            _declare(blocks, "blocks", name, build_block(name, rule, f"{path}: blocks.{name}"), path)
+    known = {name: block for name, (block, _) in blocks.items()}
+    for path, file in files.items():
+        for name, wiring in file.products.items():
+            product = build_product(name, wiring, known, f"{path}: products.{name}", judged=judged)
+            _declare(products, "products", name, product, path)
+    if not products:
+        raise InputError(f"{last}: products: at least one is needed, here or in an included file.")
+    _check_distinct(blocks, "blocks", "the term name", ((t, name) for name, b in known.items() for t in b.terms))
+    notations = ((p.topology.canonical().notation, name) for name, (p, _) in products.items())
+    _check_distinct(products, "products", "the topology", notations)
+    _check_distinct(products, "products", "the blocks", ((str(p.formula), name) for name, (p, _) in products.items()))
+    product_rules = {name: rule for file in files.values() for name, rule in file.products.items()}
+    return RuleSet(tuple(known.values()), tuple(p for p, _ in products.values()), block_rules, product_rules)
+
+
+def _with_includes(path: Path, within: tuple[Path, ...], seen: set[Path]) -> Iterator[tuple[str, RuleFile]]:
+    """A file after those that it includes, each once. It is included `within` these."""
+    with named(f"{within[-1]}: include") if within else nullcontext():
+        file = read_rule_file(path)
+    seen.add(path.resolve())
+    for name in file.include:
+        other, chain = _included(name, path), (*within, path)
+        if other.resolve() in (resolved := [each.resolve() for each in chain]):
+            circle = " -> ".join(map(str, (*chain[resolved.index(other.resolve()) :], other)))
+            raise InputError(f"{path}: include: {quoted(name)} is circular: {circle}. Remove one of these includes.")
+        if other.resolve() not in seen:
+            if len(seen) >= MAX_FILES:
+                raise LimitError(f"{path}: include: the files are past the limit of {MAX_FILES}.")
+            yield from _with_includes(other, chain, seen)
+    yield str(path), file
+
+
+def _included(name: str, including: Path) -> Path:
+    """A path counts from the including file. Where it finds no file, it may be the name of a shipped one."""
+    shipped = {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}
+    with named(f"{including}: include"):
+        own = including.parent / as_path(name)
+    if os.path.isfile(own):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        return own
+    if found := shipped.get(name.lower().removesuffix(".toml")):
+        return found
+    beside = [path.name for path in including.parent.glob("*.toml") if path != including]
+    raise InputError(
+        f"{including}: include: {quoted(name)} is missing. There is no file {own}, and the shipped files are "
+        f"{', '.join(shipped)}.{did_you_mean(name, [*shipped, *beside], cutoff=0.7)}"
     )
 
 
-def _read(path: Path, *, judged: bool = True) -> RuleSet:
-    file = read_rule_file(path)
-    blocks = {name: build_block(name, rule, f"{path}: blocks.{name}") for name, rule in file.blocks.items()}
-    products = [
-        build_product(name, rule, blocks, f"{path}: products.{name}", judged=judged)
-        for name, rule in file.products.items()
-    ]
-    _check_distinct(((t, b.name) for b in blocks.values() for t in b.terms), f"{path}: blocks", "the term name")
-    notations = ((p.topology.canonical().notation, str(p.name)) for p in products)
-    _check_distinct(notations, f"{path}: products", "the topology")
-    _check_distinct(((str(p.formula), str(p.name)) for p in products), f"{path}: products", "the blocks")
-    return RuleSet(tuple(blocks.values()), tuple(products))
+def _declare(table: dict[str, tuple[T, str]], key: str, name: str, item: T, path: str) -> None:
+    earlier, other = table.setdefault(name, (item, path))
+    if earlier != item:
+        raise InputError(f"{path}: {key}.{name}: the name clashes with {other}, where it means another. Rename one.")
 
 
-def _check_distinct(owned: Iterable[tuple[str, str]], place: str, what: str) -> None:
+def _check_distinct(
+    declared: Mapping[str, tuple[object, str]], key: str, what: str, owned: Iterable[tuple[str, str]]
+) -> None:
     owners: dict[str, str] = {}
     for item, owner in owned:
         if (other := owners.setdefault(item, owner)) != owner:
+            path, other_path = declared[owner][1], declared[other][1]
             raise InputError(
-                f"{place}: {other!r} and {owner!r} share {what} {item!r}, so their diagrams could not be "
-                "told apart. Change or remove one."
+                f"{path}: {key}: {other!r}{f' of {other_path}' * (other_path != path)} and {owner!r} share {what} "
+                f"{item!r}, so their diagrams could not be told apart. Change or remove one."
             )

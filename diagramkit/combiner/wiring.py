@@ -1,4 +1,4 @@
-"""From the arrows of a rule file to a product, if they obey the rules of a wiring."""
+"""From the topology or the arrows in a rule file to a product, if they obey the rules of a wiring."""
 
 import re
 from collections.abc import Mapping
@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from diagramkit.combiner.blocks import reordered
 from diagramkit.combiner.rule_file import ProductRule
 from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.files.records import named
 from diagramkit.graph.arrows import DETECTOR, Kind, Port
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
-from diagramkit.graph.notation import as_typed
+from diagramkit.graph.notation import as_typed, parse_topology
 from diagramkit.graph.topology import Topology
 
 if TYPE_CHECKING:
@@ -34,12 +35,17 @@ def build_product(name: str, rule: ProductRule, known: Mapping[str, Block], plac
         if block not in known:
             raise InputError(f"{place}.blocks: {block!r} is not declared.{did_you_mean(block, known)}")
     blocks = [known[block] for block in rule.blocks]
-    wires = [
-        _read_arrow(text, kind, blocks, f"{place}.{kind}: {quoted(text)}")
-        for kind, texts in ((Kind.SOLID, rule.solid), (Kind.DASHED, rule.dashed))
-        for text in texts
-    ]
-    if judged:
+    if rule.topology is not None:
+        with named(f"{place}.topology"):
+            given = parse_topology(rule.topology)
+        wires = _wires_of(given, blocks, f"{place}.blocks")
+    else:
+        wires = [
+            _read_arrow(text, kind, blocks, f"{place}.{kind}: {quoted(text)}")
+            for kind, texts in ((Kind.SOLID, rule.solid), (Kind.DASHED, rule.dashed))
+            for text in texts or ()
+        ]
+    if judged and rule.topology is None:  # The notation can only spell wirings that obey them.
         from diagramkit.combiner.rules import Subject, judge
 
         if not (verdict := judge(wiring_graph(blocks, wires), Subject.WIRING)):
@@ -63,6 +69,51 @@ def wiring_graph(blocks: list[Block], wires: list[Wire]) -> "nx.MultiDiGraph":
     for kind, source, target, port in wires:
         graph.add_edge(source, DETECTOR if target is None else target, kind=kind, port=port)
     return graph
+
+
+def along_the_light(topology: Topology) -> list[int]:
+    """The atoms as the paper writes its products: each after those that feed it, and the spine from left to right."""
+    atoms: list[int] = []
+    waiting: list[int] = []
+    for atom, depth in enumerate(topology.depths):
+        while len(waiting) > depth:
+            atoms.append(waiting.pop())
+        waiting.append(atom)
+    return atoms + waiting[::-1]
+
+
+def _wires_of(topology: Topology, blocks: list[Block], place: str) -> list[Wire]:
+    """The arrows into an atom take the ports of their kind in turn: first those of its trees, then the spine's."""
+    written = _places(topology, blocks, place)
+    wires = [Wire(Kind.SOLID, written[topology.spine[-1]]), Wire(Kind.DASHED, written[topology.spine[0]])]
+    for atom, arrows in enumerate(topology.inputs):
+        ports = {kind: [port for port in blocks[written[atom]].inputs if port.kind is kind] for kind in Kind}
+        wires += [Wire(kind, written[source], written[atom], ports[kind].pop(0)) for source, kind in arrows]
+    return wires
+
+
+def _places(topology: Topology, blocks: list[Block], place: str) -> dict[int, int]:
+    """Where each atom stands among the blocks: as in the notation if they fit so, or else along the light."""
+    if len(blocks) != topology.order:
+        raise InputError(
+            f"{place}: one is needed for each of the {topology.order} atoms of {topology}, got {len(blocks)}."
+        )
+    needed = [sorted(kind for _, kind in arrows) for arrows in topology.inputs]
+    free = {k: sorted(port.kind for port in block.inputs) for k, block in enumerate(blocks)}
+    if needed == list(free.values()):
+        return {atom: atom for atom in free}
+    places = {}
+    for atom in along_the_light(topology):
+        fitting = [k for k, kinds in free.items() if kinds == needed[atom]]
+        if not fitting:
+            ports = " and ".join(f"{needed[atom].count(kind)} {kind}" for kind in Kind)
+            raise InputError(
+                f"{place}: atom {atom + 1} of {topology} needs a block with {ports} inputs, and none is left that "
+                "has them. `blocks()` lists those that a topology needs."
+            )
+        places[atom] = fitting[0]
+        del free[fitting[0]]
+    return places
 
 
 def _read_arrow(text: str, kind: Kind, blocks: list[Block], place: str) -> Wire:

@@ -1,35 +1,38 @@
 """A diagram in HTML: its picture beside its formula in MathML."""
 
 import re
+from functools import lru_cache
 from html import escape
-from urllib.parse import quote
 
 from diagramkit.combiner.integrand import Factor, Integrand
 from diagramkit.export.catalog.contents import Entry
 from diagramkit.export.drawing.layout import diagram_scene
+from diagramkit.export.drawing.spectrum import spectrum_scene
 from diagramkit.export.drawing.svg import to_svg
-from diagramkit.export.wording import facts, loop_sentence, value_lines
+from diagramkit.export.wording import facts, is_plotted, loop_sentence, value_lines
 
 
-def card(entry: Entry, *, merged: bool = False, linked: bool = False) -> str:
-    """With `linked`, the label is a link to the card itself."""
-    diagram, value = entry
-    label = escape(diagram.label)
-    title = f'<a href="#{quote(diagram.code, safe=":,()")}">{label}</a>' if linked else label
-    body = mathml(integrand) if (integrand := diagram.integrand) else escape(loop_sentence(diagram))
-    lines = "".join(f"<br><small>{escape(line)}</small>" for line in value_lines(diagram, value))
+def card(entry: Entry, *, merged: bool = False) -> str:
+    diagram = entry[0]
+    body = " ".join(mathml(integrand)) if (integrand := diagram.integrand) else escape(loop_sentence(diagram))
     return (
-        f"<figure>{to_svg(diagram_scene(diagram))}</figure><div><b>{title}</b><br>"
-        f"<small>{escape(facts(diagram, merged=merged))}</small><p>{body}{lines}</p></div>"
+        f"<figure>{to_svg(diagram_scene(diagram))}</figure><div><b>{escape(diagram.label)}</b><br>"
+        f"<small>{escape(facts(diagram, merged=merged))}</small><p>{body}</p>{values(entry)}</div>"
     )
 
 
-def mathml(integrand: Integrand) -> str:
-    """One element for each factor, so that a long formula wraps."""
+def values(entry: Entry) -> str:
+    lines = "<br>".join(f"<small>{escape(line)}</small>" for line in value_lines(*entry))
+    return lines + (to_svg(spectrum_scene(value)) if (value := entry[1]) is not None and is_plotted(value) else "")
+
+
+def mathml(integrand: Integrand) -> list[str]:
+    """One element for each integral and each factor, so that a long formula wraps."""
     parts = [f"<mo>∫</mo><mi>d</mi>{_tokens(variable)}" for variable in integrand.variables]
-    return " ".join(f"<math>{part}</math>" for part in (*parts, *map(_factor, integrand.factors)))
+    return [f"<math>{part}</math>" for part in (*parts, *map(_factor, integrand.factors))]
 
 
+@lru_cache(maxsize=8192)
 def _factor(factor: Factor) -> str:
     order = f"<mtext>({factor.signs.replace('-', '−') or 0})</mtext>"
     arguments = _tokens(factor.arguments(latex=False))

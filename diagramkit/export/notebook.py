@@ -22,7 +22,7 @@ def to_html(shown: object) -> str:
         first = list(islice(shown.entries(), MAX_DRAWN + 1))
         more = f"<p>The first {MAX_DRAWN} diagrams are shown. Save the catalog as .html to see all.</p>"
         cards = "".join(_card(entry, merged=shown.merged) for entry in first[:MAX_DRAWN])
-        return f"<p><b>{shown.title}</b></p>{cards}{more * (len(first) > MAX_DRAWN)}"
+        return f"<p><b>{shown.title}</b>. {escape(shown.notes)}</p>{cards}{more * (len(first) > MAX_DRAWN)}"
     if isinstance(shown, Result):
         picture = base64.b64encode(figure_bytes(plot(shown), ".svg")).decode()
         return f'<img alt="{escape(repr(shown))}" style="max-width:100%" src="data:image/svg+xml;base64,{picture}">'

@@ -91,9 +91,11 @@ class Block:
 
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The block as a star: an edge from each input port, and one to each output."""
-        import networkx as nx
+        from diagramkit.graph.networks import ArrowGraph
 
-        graph = nx.MultiDiGraph(name=self.name)
-        graph.add_edges_from((f"in {port.name}", self.name, {"kind": port.kind.value}) for port in self.inputs)
-        graph.add_edges_from((self.name, f"out {kind}", {"kind": kind.value}) for kind in Kind)
+        graph = ArrowGraph(name=self.name)
+        for port in self.inputs:
+            graph.add_arrow(f"in {port.name}", self.name, port.kind)
+        for kind in Kind:
+            graph.add_arrow(self.name, f"out {kind}", kind)
         return graph

@@ -145,12 +145,13 @@ class Topology:
             >>> list(pair.to_networkx().edges(0, data="kind"))
             [(0, 1, 'solid'), (0, 'detector', 'dashed')]
         """
-        import networkx as nx
+        from diagramkit.graph.networks import ArrowGraph
 
-        graph = nx.MultiDiGraph(name=self.notation)
+        graph = ArrowGraph(name=self.notation)
         for atom, arrows in enumerate(self.inputs):
             graph.add_node(atom, spine=self.depths[atom] == 0)
-            graph.add_edges_from((source, atom, {"kind": kind.value}) for source, kind in arrows)
-        graph.add_edge(self.spine[0], DETECTOR, kind=Kind.DASHED.value)
-        graph.add_edge(self.spine[-1], DETECTOR, kind=Kind.SOLID.value)
+            for source, kind in arrows:
+                graph.add_arrow(source, atom, kind)
+        graph.add_arrow(self.spine[0], DETECTOR, Kind.DASHED)
+        graph.add_arrow(self.spine[-1], DETECTOR, Kind.SOLID)
         return graph

@@ -7,7 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import diagramkit as dk
 from diagramkit.combiner.rule_set import load_rules
 from diagramkit.export.drawing.canvas import to_figure
-from diagramkit.export.drawing.expansion import block_scene
+from diagramkit.export.drawing.expansion import blocks_scene
 from diagramkit.export.drawing.layout import diagram_scene, topology_scene
 from diagramkit.export.drawing.scene import TEXT_HEIGHT
 from diagramkit.graph.diagram import Product
@@ -50,7 +50,8 @@ def test_nothing_overlaps(order, step):
 
 def test_nothing_overlaps_in_blocks_or_with_long_names(awkward_rules):
     for block in (*load_rules(None).blocks, *load_rules(awkward_rules).blocks):
-        check_overlaps(block_scene(block))
+        check_overlaps(blocks_scene([block]))
+    check_overlaps(blocks_scene(load_rules(None).blocks))
     for diagram in dk.diagrams(rules=awkward_rules):
         check_overlaps(diagram_scene(diagram))
 
@@ -72,7 +73,9 @@ def test_the_papers_look():
     assert sum(line.head[0][1] < min(line.head[1][1], line.head[2][1]) for line in scene.lines) == 2
 
     def hatched(disc):
-        return any(np.hypot(x - disc.x, y - disc.y) < disc.radius + 0.01 for (x, y), _ in scene.strokes)
+        return any(
+            np.hypot(x - disc.x, y - disc.y) < disc.radius + 0.01 for s in scene.strokes for (x, y), _ in s.segments
+        )
 
     assert [hatched(disc) for disc in scene.discs] == [True, False]
     assert not any(line.red for line in scene.lines)

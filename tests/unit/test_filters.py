@@ -1,8 +1,15 @@
+from collections import Counter
+from math import comb
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import chain, topologies
 
 import diagramkit as dk
+from diagramkit.combiner.filters import Filter, select
+from diagramkit.combiner.topologies import topologies_of
+from diagramkit.graph.diagram import Product
 
 FILTERS = {
     "kind": st.sampled_from(["ladder", "crossed"]),
@@ -54,5 +61,77 @@ def test_merged_diagrams_give_the_same_intensity():
 
 def test_a_search_with_a_limit_is_still_bounded():
     with pytest.raises(dk.LimitError, match="`max_diagrams`"):
-        list(dk.diagrams(6, boxes=7, limit=1, max_diagrams=1000))
+        list(dk.diagrams(6, where=lambda diagram: diagram.boxes == 7, limit=1, max_diagrams=1000))
+    with pytest.raises(dk.LimitError, match="`max_diagrams`"):
+        dk.diagrams(topology=f"o({','.join('o' * 15)})", boxes=15, elastic=True, max_diagrams=10**6)
+    assert list(dk.diagrams(9, boxes=0, elastic=False, max_diagrams=1)) == []
     assert len(list(dk.diagrams(9, limit=3, max_diagrams=1000))) == 3
+
+
+def by_trial(diagrams, filters):
+    """Each diagram is put to each test, as a stored catalog is filtered."""
+    return list(Filter(**filters).apply(diagrams, lambda diagram: diagram))
+
+
+COUNTABLE = {key: FILTERS[key] for key in ("elastic", "merge")} | {
+    "boxes": st.integers(0, 6),
+    "max_power": st.integers(0, 14),
+}
+
+
+@settings(max_examples=150)
+@given(topologies(1, 5), st.fixed_dictionaries({}, optional=COUNTABLE))
+def test_pruning_keeps_what_passes_in_its_order_and_counts_it(topology, filters):
+    product = Product(topology)
+    wanted = Filter(allowed=None, **filters)
+    expected = by_trial(select([product], Filter(allowed=None)), filters)
+    assert list(select([product], wanted)) == expected
+    allowed = sum(diagram.allowed for diagram in expected)
+    assert wanted.numbers(product) == (allowed, len(expected) - allowed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("notation", ["o(o(o,o),o(o,o))", "o(o(o),o,o(o))", "o-o(o,o)-o-o(o)", "o-o-o-o-o-o-o"])
+def test_pruning_at_six_and_seven_atoms(notation):
+    every = list(dk.diagrams(topology=notation, allowed=None))
+    for filters in ({"merge": True}, {"merge": True, "boxes": 3, "elastic": False}, {"max_power": 8, "elastic": True}):
+        expected = by_trial(iter(every), filters)
+        assert list(dk.diagrams(topology=notation, allowed=None, **filters)) == expected
+        assert sum(count.products for count in dk.count(topology=notation, **filters)) == len(expected) > 0
+
+
+@pytest.mark.parametrize("power", range(11))
+def test_no_topology_with_a_diagram_of_low_power_is_left_unmade(power):
+    with_one = [t for t in topologies_of(7) if Filter(max_power=power).numbers(Product(t))[0]]
+    assert list(topologies_of(7, power)) == with_one
+
+
+def test_filters_reach_orders_that_cannot_be_listed(cli):
+    assert cli("list", "--order", 7, "--max-power", 2).out.endswith("\n2 diagrams\n")
+    assert len(cli("list", "--order", 20, "--max-power", 4, "--json").json["diagrams"]) == 1063
+    assert sum(total.allowed for total in dk.count(20, max_power=4, totals=True)) == 1063
+    assert len(list(dk.diagrams(8, boxes=8))) == len(dk.topologies(8))
+    assert dk.count(20, max_power=1) == [] and cli("count", "--boxes", 4).code == 0
+    with pytest.raises(dk.LimitError, match="`max_power`"):
+        dk.count(40, max_power=20)
+
+
+def test_merged_diagrams_of_a_large_star_are_made_directly():
+    star = f"o({','.join('o' * 9)})"
+    assert dk.count(topology=star, merge=True)[0].allowed == comb(9 + 7, 7) + 10 == 11_450
+    merged = list(dk.diagrams(topology=star, merge=True, max_diagrams=11_450))
+    assert sum(diagram.symmetry_factor for diagram in merged) == dk.count(topology=star)[0].allowed
+
+
+@pytest.mark.parametrize("kind", ["ladder", "crossed"])
+def test_long_chains_are_counted_with_filters(kind):
+    assert dk.count(topology=chain(kind, 400), max_power=2)[0].allowed == 1
+
+
+@settings(max_examples=25)
+@given(st.fixed_dictionaries({}, optional=FILTERS | {"limit": st.integers(0, 150)}))
+def test_count_gives_what_list_gives(filters):
+    for key, allowed in (("allowed", True), ("forbidden", False)):
+        listed = Counter(diagram.topology.notation for diagram in dk.diagrams("2:3", allowed=allowed, **filters))
+        assert +Counter({count.topology: getattr(count, key) for count in dk.count("2:3", **filters)}) == listed
+        assert sum(getattr(total, key) for total in dk.count("2:3", totals=True, **filters)) == listed.total()

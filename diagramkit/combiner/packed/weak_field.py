@@ -7,13 +7,22 @@ from diagramkit.graph.diagram import BareDiagram
 
 
 def leading_power(diagram: BareDiagram) -> int:
-    return sum(map(_power, diagram.topology.inputs, diagram.terms))
+    return sum(map(term_power, diagram.topology.inputs, diagram.terms))
 
 
 @lru_cache(maxsize=4096)
-def _power(inputs: tuple[tuple[int, Kind], ...], term: int) -> int:
+def term_power(inputs: tuple[tuple[int, Kind], ...], term: int) -> int:
     signs = [kind.sign for _, kind in inputs]
     if term == 1 << len(signs):
-        return 2 * max(2, signs.count(1), signs.count(-1)) - len(signs)
-    on_solid = sum(sign for k, sign in enumerate(signs) if term >> k & 1)
-    return abs(on_solid + 1) + abs(sum(signs) - on_solid - 1)
+        return box_power(signs.count(-1), signs.count(1))
+    return circles_power(signs.count(-1), signs.count(1), sum(sign for k, sign in enumerate(signs) if term >> k & 1))
+
+
+def box_power(solid: int, dashed: int) -> int:
+    """That of a box with so many inputs of each kind."""
+    return 2 * max(2, solid, dashed) - solid - dashed
+
+
+def circles_power(solid: int, dashed: int, on_solid: int) -> int:
+    """That of two circles, if the signs of the inputs on the solid one add up to `on_solid`."""
+    return abs(on_solid + 1) + abs(dashed - solid - on_solid - 1)

@@ -1,12 +1,15 @@
 """What a catalog holds."""
 
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import repeat, zip_longest
 from typing import TYPE_CHECKING, Any, NamedTuple, Optional
 
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.errors import InputError
+from diagramkit.export.catalog.ranking import Ranking, Share
+from diagramkit.export.wording import with_share
 from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.display import Displayable
@@ -38,7 +41,8 @@ class Catalog(Displayable):
     """Diagrams in a fixed order. They are made anew, one at a time, on each pass through the catalog.
 
     `entries()` pairs each with its value, which is None without `physics` and for a forbidden diagram.
-    In a `merged` catalog each diagram stands for `symmetry_factor` of them.
+    In a `merged` catalog each diagram stands for `symmetry_factor` of them. `left_out` says in words what is missing
+    of its orders. A catalog that was made with `top` has a `ranking`, and `shares()`.
     """
 
     products: tuple[Product, ...] = field(repr=False)
@@ -50,6 +54,8 @@ class Catalog(Displayable):
     merged: bool = False
     setup: Setup = field(default_factory=Setup)
     """The atom and the channel of the values."""
+    left_out: tuple[str, ...] = field(default=(), repr=False)
+    ranking: Ranking | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         freeze(self, "products", Product)
@@ -76,6 +82,25 @@ class Catalog(Displayable):
         except (pickle.PicklingError, AttributeError, TypeError):
             return vars(self) | listed(list(self.entries()))
         return vars(self)
+
+    def shares(self) -> list[Share]:
+        """What each diagram of a ranked catalog contributes to the `total` of its `ranking`.
+
+        Returns:
+            For each its `diagram`, `contribution`, `share`, `running_sum` and `running_share`.
+
+        Example:
+            >>> first, second = dk.catalog(1, saturation=3, top=2).shares()
+            >>> print(first.diagram, f"{first.share:.2f}", f"{second.running_sum:.3f}")
+            (a2) 0.75 0.375
+        """
+        if self.ranking is None:
+            raise InputError("this catalog is not ranked. Make it with `top`.")
+        return list(self.ranking.shares(self, merged=self.merged))
+
+    def _with_shares(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, Share | None]]:
+        shares: Iterable[Share | None] = self.shares() if self.ranking else repeat(None)
+        return zip(entries, shares, strict=False)
 
     def to_pandas(self) -> "pd.DataFrame":
         """The catalog as a table in memory. It needs the extra `pandas`.
@@ -111,4 +136,14 @@ class Catalog(Displayable):
             notes.append(f"They are for {self.setup}. Leading powers are those for two-level atoms.")
         if self.setup.linewidth:
             notes.append(f"The full line width is {self.setup.linewidth / 1e6:.10g} MHz.")
+        if self.left_out:
+            notes.append(f"Left out: {'; '.join(self.left_out)}.")
+        if ranking := self.ranking:
+            notes.append(
+                "Diagrams are ranked by their contribution, which is the weight times the real part of the total."
+            )
+            notes.append(f"Shares are of {ranking.total:.4e}, the sum of all {ranking.ranked:,} that were ranked.")
+            if len(shares := self.shares()) < ranking.ranked:
+                rest = ranking.rest(shares)
+                notes.append(f"The {len(shares):,} here leave out {with_share(rest, ranking.over_total(rest))}.")
         return " ".join(notes)

@@ -11,6 +11,8 @@ from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics, listed
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
+from diagramkit.export.catalog.omissions import by_comparison
+from diagramkit.export.catalog.ranking import Ranking
 from diagramkit.export.catalog.schema import CatalogHeaderRecord, CountRecord, EntryRecord, ProductRecord, ValueRecord
 from diagramkit.files.records import check_version, named, parse_json, validated
 from diagramkit.graph.arrows import Direction, Port
@@ -70,6 +72,11 @@ def _catalog(header: CatalogHeaderRecord, records: Iterable[tuple[str, Any]], so
     if count != len(entries):
         found = "has no closing `count`" if count is None else f"should have {quoted(count)}"
         raise InputError(f"{source}: the catalog has {len(entries):,} diagrams and {found}. It is cut short or edited.")
+    left_out = header.left_out
+    if left_out is None:
+        if header.format_version > 2:
+            raise InputError(f"{source}: left_out: this key is needed, if only as an empty list.")
+        left_out = tuple(by_comparison(list(products.values()), [entry[0] for entry in entries], merged=header.merged))
     return Catalog(
         products=tuple(products.values()),
         **listed(entries),
@@ -77,7 +84,19 @@ def _catalog(header: CatalogHeaderRecord, records: Iterable[tuple[str, Any]], so
         physics=physics,
         merged=header.merged,
         setup=setup,
+        left_out=left_out,
+        ranking=_ranking(header, entries, source),
     )
+
+
+def _ranking(header: CatalogHeaderRecord, entries: list[Entry], source: str) -> Ranking | None:
+    """The shares in the file are not read, since they follow from the values."""
+    if (stored := header.ranking) is None:
+        return None
+    real_parts = {diagram: value.total.real for diagram, value in entries if value is not None}
+    if len(real_parts) < len(entries):
+        raise InputError(f"{source}: ranking: it needs diagrams that differ, and a value for each.")
+    return Ranking(stored.ranked, stored.total, stored.error, real_parts)
 
 
 def _product(record: ProductRecord, place: str) -> Product:

@@ -10,6 +10,7 @@ from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
 from diagramkit.combiner.packed.integrands import build_integrand
 from diagramkit.combiner.packed.weak_field import leading_power
 from diagramkit.export.catalog.contents import Catalog, Entry
+from diagramkit.export.catalog.ranking import Share
 from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import Product
@@ -18,7 +19,7 @@ from diagramkit.graph.terms import receivers, shared_out
 from diagramkit.graph.topology import Topology
 
 FORMAT = "diagramkit-catalog"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _string = json.encoder.encode_basestring
@@ -31,8 +32,8 @@ _SOLID, _DASHED = Kind
 def json_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield _header(catalog) + "\n"
     count = 0
-    for entry in entries:
-        yield entry_json(entry, merged=catalog.merged) + "\n"
+    for entry, share in catalog._with_shares(entries):
+        yield entry_json(entry, share, merged=catalog.merged) + "\n"
         count += 1
     yield compact({"count": count}) + "\n"
 
@@ -40,8 +41,8 @@ def json_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 def json_document(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield _header(catalog).removesuffix("}") + ',"diagrams":['
     count = 0
-    for entry in entries:
-        yield (",\n" if count else "\n") + entry_json(entry, merged=catalog.merged)
+    for entry, share in catalog._with_shares(entries):
+        yield (",\n" if count else "\n") + entry_json(entry, share, merged=catalog.merged)
         count += 1
     yield f'\n],"count":{count}}}\n'
 
@@ -53,6 +54,8 @@ def _header(catalog: Catalog) -> str:
             "format_version": FORMAT_VERSION,
             "merged": catalog.merged,
             "physics": physics_document(catalog),
+            "left_out": catalog.left_out,
+            "ranking": ranking_document(catalog),
             "products": [_product(product) for product in catalog.products],
         }
     )
@@ -60,6 +63,18 @@ def _header(catalog: Catalog) -> str:
 
 def physics_document(catalog: Catalog) -> dict[str, object] | None:
     return catalog.physics._asdict() | setup_document(catalog.setup) if catalog.physics else None
+
+
+def ranking_document(catalog: Catalog) -> dict[str, object] | None:
+    if not (ranking := catalog.ranking):
+        return None
+    rest = ranking.rest(catalog.shares())
+    sums = {"ranked": ranking.ranked, "total": ranking.total, "error": ranking.error}
+    return sums | {"rest": rest, "rest_share": ranking.over_total(rest)}
+
+
+def share_document(share: Share | None) -> dict[str, object]:
+    return {key: value for key, value in share._asdict().items() if key != "diagram"} if share else {}
 
 
 def _product(product: Product) -> dict[str, object]:
@@ -70,7 +85,7 @@ def _product(product: Product) -> dict[str, object]:
     return {"topology": product.topology.notation, "name": product.name, "blocks": blocks, "written": product.written}
 
 
-def entry_json(entry: Entry, *, merged: bool) -> str:
+def entry_json(entry: Entry, share: Share | None = None, *, merged: bool) -> str:
     diagram, value = entry
     topology = diagram.product.topology
     text = (
@@ -82,7 +97,7 @@ def entry_json(entry: Entry, *, merged: bool) -> str:
     if value is not None:
         pairs = [[z.real, z.imag] for z in (value.total, *value.values.tolist())]
         text += ',"value":' + compact({"values": pairs[1:], "total": pairs[0], "error": value.error})
-    return text + "}"
+    return text + ("," + compact(share_document(share))[1:] if share else "}")
 
 
 def _derived(diagram: Diagram) -> str:

@@ -6,11 +6,12 @@ from contextlib import nullcontext
 from typing import NamedTuple
 
 from diagramkit.combiner.filters import MAX_DIAGRAMS
-from diagramkit.errors import LimitError
+from diagramkit.errors import InputError, LimitError
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import json_document, json_lines
-from diagramkit.export.catalog.latex import latex_lines
+from diagramkit.export.catalog.latex import fragment_lines, latex_lines
 from diagramkit.export.catalog.page import page_lines
+from diagramkit.export.catalog.programs import python_lines, wolfram_lines
 from diagramkit.export.catalog.tables import csv_lines, graphml_lines
 from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike
 from diagramkit.files.writing import check_output, replacing
@@ -20,6 +21,8 @@ class Format(NamedTuple):
     lines: Callable[[Catalog, Iterable[Entry]], Iterator[str]]
     max_diagrams: int
     """The default limit, which is what the programs that read the format can take."""
+    is_program: bool = False
+    """It holds the integrands of two-level atoms, and no values."""
 
 
 FORMATS = {
@@ -31,18 +34,34 @@ FORMATS = {
     ".graphml": Format(graphml_lines, 50_000),
     ".tex": Format(latex_lines, 10_000),
     ".html": Format(page_lines, 50_000),
+    ".py": Format(python_lines, 50_000, is_program=True),
+    ".wl": Format(wolfram_lines, 50_000, is_program=True),
 }
 
 
-def write_catalog(catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None) -> None:
+def format_for(path: PathLike, transition: str | None) -> Format:
+    """That of an output which can be written, for atoms with this transition."""
     target, suffix = check_output(path, FORMATS)
-    lines = FORMATS[suffix].lines
+    if transition and FORMATS[suffix].is_program:
+        raise InputError(
+            f"output {target}: its integrands would be those of two-level atoms, and the catalog is for {transition}. "
+            "Make it without `transition`."
+        )
+    return FORMATS[suffix]
+
+
+def write_catalog(
+    catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None, *, fragment: bool = False
+) -> None:
+    (target, suffix), chosen = check_output(path, FORMATS), format_for(path, catalog.setup.transition)
+    lines = fragment_lines if fragment and chosen.lines is latex_lines else chosen.lines
     size = 0
 
     def entries() -> Iterator[Entry]:
-        for count, entry in enumerate(catalog.entries(), 1):
+        every = ((diagram, None) for diagram in catalog) if chosen.is_program else catalog.entries()
+        for count, entry in enumerate(every, 1):
             yield entry
-            if progress and count % 128 == 0:
+            if progress and (count % 128 == 0 or entry[1] is not None):
                 progress("catalog", count, catalog.at_most)
 
     with (

@@ -1,14 +1,16 @@
-"""A catalog as a LaTeX document, with each diagram in TikZ beside its formula."""
+"""A catalog as a LaTeX document or as a fragment for one, with each diagram in TikZ and its formula."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import FORMAT_VERSION
+from diagramkit.export.catalog.ranking import Share
 from diagramkit.export.drawing.layout import diagram_scene
+from diagramkit.export.drawing.scene import Scene
+from diagramkit.export.drawing.spectrum import spectrum_scene
 from diagramkit.export.drawing.tikz import to_tikz
 from diagramkit.export.escaping import latex_text
-from diagramkit.export.wording import facts, loop_sentence, value_lines
+from diagramkit.export.wording import facts, is_plotted, loop_sentence, share_line, value_lines
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[margin=2cm]{geometry}
@@ -18,20 +20,98 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \raggedbottom
 \begin{document}
 """
+_FRAGMENT = r"""% It needs only \usepackage{tikz}, and fits the column into which you \input it.
+\providecommand{\diagramkitfit}[1]{\par\nopagebreak{\sbox0{#1}\centering
+  \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par}\nopagebreak}
+"""
 # In centimetres.
-_PAGE_WIDTH, _PAGE_HEIGHT, _PICTURE_WIDTH = 16.9, 18.0, 8.6
-_SCALE, _LEAST_SCALE = 0.85, 0.6
+_PAGE_WIDTH, _PAGE_HEIGHT, _PICTURE_WIDTH, _COLUMN_HEIGHT = 16.9, 18.0, 8.6, 12.0
+_SCALE, _LEAST_SCALE, _SCALE_IN_A_COLUMN = 0.85, 0.6, 0.75
+_LONGEST_IN_ONE_PIECE = 1500
+"""A formula of more characters runs as a paragraph, which can go on to the next page."""
 
 
 def latex_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield f"% diagramkit catalog, format version {FORMAT_VERSION}\n{_PREAMBLE}"
-    yield f"{{\\Large\\bfseries {catalog.title}\\par}}\\medskip\n{latex_text(catalog.notes)}\n"
-    for product, group in groupby(entries, lambda entry: entry[0].product):
-        heading = ", ".join(filter(None, (product.topology.notation, product.name, product.formula)))
-        yield f"\n\\subsection*{{\\raggedright {_breakable(heading)}}}\n"
-        for entry in group:
-            yield _entry(entry, merged=catalog.merged)
+    yield f"{{\\Large\\bfseries {catalog.title}\\par}}\\medskip\n{_breakable(catalog.notes)}\\par\\medskip\n"
+    product = None
+    for entry, share in catalog._with_shares(entries):
+        if not share and entry[0].product != product:
+            product = entry[0].product
+            heading = ", ".join(filter(None, (product.topology.notation, product.name, product.formula)))
+            yield f"\n\\subsection*{{\\raggedright {_breakable(heading)}}}\n"
+        yield _on_a_page(entry, share, merged=catalog.merged)
     yield "\n\\end{document}\n"
+
+
+def fragment_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    yield f"% diagramkit catalog, format version {FORMAT_VERSION}\n{_FRAGMENT}"
+    yield f"\\par{{\\raggedright\\footnotesize {catalog.title}. {_breakable(catalog.notes)}\\par}}\n"
+    for entry, share in catalog._with_shares(entries):
+        yield _in_a_column(entry, share, merged=catalog.merged)
+
+
+def _on_a_page(entry: Entry, share: Share | None, *, merged: bool) -> str:
+    diagram = entry[0]
+    scene, integrand = diagram_scene(diagram), diagram.integrand
+    body = f"${integrand.latex_inline}$" if integrand else _breakable(loop_sentence(diagram))
+    beside = _PICTURE_WIDTH / _size(scene)[0] >= _LEAST_SCALE and len(body) <= _LONGEST_IN_ONE_PIECE
+    room = _PICTURE_WIDTH if beside else _PAGE_WIDTH
+    text = [*_heading(entry, merged=merged), body + r"\par", *_values(entry, share, "{}\\par")]
+    if beside:
+        text = [rf"\begin{{minipage}}{{{_PAGE_WIDTH - room - 0.3:g}cm}}\raggedright", *text, r"\end{minipage}"]
+    picture = _picture(scene, _SCALE, room, _PAGE_HEIGHT)
+    after = r"\hfill" if beside else r"\par\nopagebreak"
+    return "\n".join(
+        [rf"\par\begin{{minipage}}{{{room}cm}}", rf"{picture}\end{{minipage}}{after}", *text, "\\par\\bigskip\n"]
+    )
+
+
+def _in_a_column(entry: Entry, share: Share | None, *, merged: bool) -> str:
+    """An equation has the label dk:CODE. There a comma is written as a full stop, since some packages split at it."""
+    diagram = entry[0]
+    if not (integrand := diagram.integrand):
+        body = rf"{{\footnotesize {_breakable(loop_sentence(diagram))}\par}}"
+    elif len(integrand.latex) > _LONGEST_IN_ONE_PIECE:
+        body = rf"${integrand.latex_inline}$\par"
+    else:
+        label = rf"\label{{dk:{diagram.code.replace(',', '.')}}}"
+        body = r"\nointerlineskip" + integrand.latex_display.replace(r"\end{equation}", label + r"\end{equation}\par")
+    picture = _picture(diagram_scene(diagram), _SCALE_IN_A_COLUMN, _PAGE_WIDTH, _COLUMN_HEIGHT)
+    return "\n".join(
+        [
+            "\n\\par\\medskip\\begingroup\\raggedright",
+            *_heading(entry, merged=merged),
+            rf"\diagramkitfit{{{picture.rstrip()}}}",
+            body,
+            *_values(entry, share, "\\diagramkitfit{{{}}}"),
+            "\\endgroup\n",
+        ]
+    )
+
+
+def _heading(entry: Entry, *, merged: bool) -> list[str]:
+    return [
+        rf"{{\bfseries {_breakable(entry[0].label)}\par}}\nopagebreak",
+        rf"{{\footnotesize {_breakable(facts(entry[0], merged=merged))}\par}}\nopagebreak\smallskip",
+    ]
+
+
+def _values(entry: Entry, share: Share | None, around_the_plot: str) -> Iterator[str]:
+    for line in (*([share_line(share)] if share else ()), *value_lines(*entry)):
+        yield rf"{{\footnotesize {_breakable(line)}\par}}"
+    if (value := entry[1]) is not None and is_plotted(value):
+        yield around_the_plot.format(to_tikz(spectrum_scene(value), _SCALE).rstrip())
+
+
+def _size(scene: Scene) -> tuple[float, float]:
+    bounds = scene.bounds
+    return bounds.right - bounds.left, bounds.top - bounds.bottom
+
+
+def _picture(scene: Scene, scale: float, most_width: float, most_height: float) -> str:
+    width, height = _size(scene)
+    return to_tikz(scene, min(scale, most_width / width, most_height / height))
 
 
 def _breakable(text: str) -> str:
@@ -40,27 +120,3 @@ def _breakable(text: str) -> str:
         r"\allowbreak{}".join(latex_text(word[k : k + 24]) for k in range(0, len(word), 24)) for word in text.split()
     )
     return " ".join(words)
-
-
-def _entry(entry: Entry, *, merged: bool) -> str:
-    diagram, value = entry
-    scene = diagram_scene(diagram)
-    bounds = scene.bounds
-    width, height = bounds.right - bounds.left, bounds.top - bounds.bottom
-    beside = _PICTURE_WIDTH / width >= _LEAST_SCALE
-    room, rest = (_PICTURE_WIDTH, _PAGE_WIDTH - _PICTURE_WIDTH - 0.3) if beside else (_PAGE_WIDTH, _PAGE_WIDTH)
-    integrand = diagram.integrand
-    body = f"${integrand.latex_inline}$" if integrand else _breakable(loop_sentence(diagram))
-    small = (rf"{{\footnotesize {_breakable(line)}\par}}" for line in value_lines(diagram, value))
-    return "\n".join(
-        [
-            rf"\par\begin{{minipage}}{{{room}cm}}",
-            to_tikz(scene, min(_SCALE, room / width, _PAGE_HEIGHT / height)) + r"\end{minipage}\hfill",
-            rf"\begin{{minipage}}{{{rest:g}cm}}\raggedright",
-            rf"{{\bfseries {_breakable(diagram.label)}\par}}",
-            rf"{{\footnotesize {_breakable(facts(diagram, merged=merged))}\par}}\smallskip",
-            body + r"\par",
-            *small,
-            "\\end{minipage}\\par\\bigskip\n",
-        ]
-    )

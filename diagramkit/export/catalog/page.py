@@ -1,39 +1,114 @@
-"""A catalog as one web page that needs no network. The cards wait as data, and a few are shown at a time."""
+"""A catalog as one web page that needs no network.
 
-from collections.abc import Iterable, Iterator
+The cards wait as data, and a few are shown at a time. Diagrams share most of their shapes and factors, so the page
+holds each of these once, in a table, and a card holds their numbers. page.js puts them together.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from html import escape
 from importlib.resources import files
 from string import Template
+from typing import Any, Generic, TypeVar
 
-from diagramkit.export.cards import card
+from diagramkit.combiner.counting import count_product
+from diagramkit.export import cards
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact
-from diagramkit.export.wording import verdict
+from diagramkit.export.catalog.ranking import contribution, total_error
+from diagramkit.export.drawing import svg, tikz
+from diagramkit.export.drawing.layout import diagram_scene
+from diagramkit.export.drawing.legend import legend
+from diagramkit.export.wording import facts, loop_sentence, value_lines, verdict
+
+K = TypeVar("K", bound=Hashable)
+
+_COUNTS = ("weight", "products", "forbidden", "allowed")
+
+
+class _Table(Generic[K]):
+    """It numbers the distinct rows that `describe` makes of the keys."""
+
+    def __init__(self, describe: Callable[[Any], Hashable]) -> None:
+        self.rows: dict[Hashable, int] = {}
+        self._describe, self._numbers = describe, dict[K, int]()
+
+    def __call__(self, key: K) -> int:
+        if (number := self._numbers.get(key)) is None:
+            number = self._numbers[key] = self.rows.setdefault(self._describe(key), len(self.rows))
+        return number
 
 
 def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     template, style, script = (
         files(__package__).joinpath(f"page.{suffix}").read_text(encoding="utf-8") for suffix in ("html", "css", "js")
     )
-    options = "".join(
-        f'<option value="{p.topology}">{escape(" ".join(filter(None, (p.topology.notation, p.name))))}</option>'
-        for p in catalog.products
-    )
-    before, after = template.split("$entries")
+    before, between, after = template.split("$data")
     texts = {"title": catalog.title, "notes": escape(catalog.notes), "version": FORMAT_VERSION}
-    yield Template(before).substitute(texts, style=style, topologies=options)
-    for number, entry in enumerate(entries):
-        diagram = entry[0]
-        row = {
-            **{key: getattr(diagram, key) for key in ("code", "label", "boxes")},
-            "topology": diagram.topology.notation,
-            "kind": diagram.topology.kind,
-            "verdict": verdict(diagram),
-            "text": f"{diagram.product.name or ''} {diagram.integrand or ''}",
-            "card": card(entry, merged=catalog.merged, linked=True),
-        }
-        # Only these two sequences can end a script element or change how it is parsed.
-        yield ",\n" * bool(number) + compact(row).replace("</s", "<\\/s").replace("</S", "<\\/S").replace(
-            "<!", "\\u003c!"
-        )
+    yield Template(before).substitute(texts, style=style, counts=_counts(catalog), legend=_legend())
+
+    numbers = {product: number for number, product in enumerate(catalog.products)}
+    words, factors = _Table[str](str), _Table[tuple[str, str, str]](tuple)
+    frames = _Table[Any](lambda bounds: (svg.opening(bounds, ""), tikz.opening(bounds)))
+    shapes = _Table[Any](lambda shape: (svg.painted(shape), tikz.painted(shape)))
+    error = 0.0
+    for count, entry in enumerate(entries):
+        diagram, value = entry
+        scene, integrand, formula = diagram_scene(diagram), diagram.integrand, []
+        if integrand:
+            plain = [f"∫d{name}" for name in integrand.variables] + [factor.text for factor in integrand.factors]
+            formula = list(map(factors, zip(plain, integrand.latex_parts, cards.mathml(integrand), strict=True)))
+        row: list[object] = [
+            *(numbers[diagram.product], diagram.label if diagram.product.blocks else "", diagram.code.split(":")[1]),
+            *(words(verdict(diagram)), diagram.boxes, diagram.leading_power),
+            *(words(facts(diagram, merged=catalog.merged)), words("" if integrand else loop_sentence(diagram))),
+            *(formula, frames(scene.bounds), list(map(shapes, scene.shapes))),
+        ]
+        if value is not None:
+            part = contribution(diagram, value.total.real, merged=catalog.merged)
+            row += [part, " ".join(value_lines(*entry)), cards.values(entry)]
+            error += total_error(diagram, value, merged=catalog.merged)
+        yield ",\n" * bool(count) + _in_a_script(row)
+
+    tables: dict[str, _Table[Any]] = {"words": words, "factors": factors, "frames": frames, "shapes": shapes}
+    products = [
+        {"topology": p.topology.notation, "kind": p.topology.kind, "name": p.name, "formula": p.formula}
+        | {"blocks": [block.name for block in p.blocks], "size": str(count_product(p).products)}
+        for p in catalog.products
+    ]
+    ranking = catalog.ranking
+    yield between + _in_a_script(
+        {name: list(table.rows) for name, table in tables.items()}
+        | {"products": products, "closings": [svg.CLOSING, tikz.CLOSING]}
+        | {"total": ranking and ranking.total, "error": ranking.error if ranking else error}
+    )
     yield Template(after).substitute(script=script)
+
+
+def _in_a_script(data: object) -> str:
+    """Only these two sequences can end a script element or change how it is parsed."""
+    return compact(data).replace("</s", "<\\/s").replace("</S", "<\\/S").replace("<!", "\\u003c!")
+
+
+def _counts(catalog: Catalog) -> str:
+    """The table's rows. The script adds how many diagrams of each the page has."""
+    counts = list(map(count_product, catalog.products))
+    named = any(count.name for count in counts)
+    texts = ("name", "blocks") if named else ("kind",)
+    head = "".join(f'<th scope="col" class="{key}">{key}</th>' for key in ("topology", *texts, *_COUNTS, "here"))
+    rows = [
+        f'<tr><th scope="row"><a href="#topology={count.topology}">{count.topology}</a></th>'
+        + "".join(f'<td class="{key}">{escape(getattr(count, key) or "")}</td>' for key in texts)
+        + "".join(f'<td class="{key}">{getattr(count, key):,}</td>' for key in _COUNTS)
+        + '<td class="here"></td></tr>'
+        for count in counts
+    ]
+    sums = "".join(f'<td class="{key}">{sum(getattr(count, key) for count in counts):,}</td>' for key in _COUNTS)
+    empty = "".join(f'<td class="{key}"></td>' for key in texts)
+    foot = f'<tr><th scope="row">all</th>{empty}{sums}<td class="here"></td></tr>'
+    return f"<thead><tr>{head}</tr></thead>\n<tbody>\n" + "\n".join(rows) + f"\n</tbody>\n<tfoot>{foot}</tfoot>"
+
+
+def _legend() -> str:
+    return "\n".join(
+        f"<li><span>{svg.to_svg(scene)}</span><span>{escape(meaning)}</span></li>" for scene, meaning in legend()
+    )

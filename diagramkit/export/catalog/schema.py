@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StrictBool, StrictFloat
+from pydantic import BeforeValidator, Field, StrictBool, StrictFloat, StrictStr
 
 from diagramkit.combiner.rule_file import KindWord, Name
 from diagramkit.export.setups import Complex, SetupRecord
@@ -97,15 +97,31 @@ class EntryRecord(Record):
     loop: list[ArrowRecord] | None
     symmetry_factor: Whole | None = None
     value: ValueRecord | None = None
+    contribution: StrictFloat | None = None
+    share: StrictFloat | None = None
+    running_sum: StrictFloat | None = None
+    running_share: StrictFloat | None = None
+
+
+class RankingRecord(Record):
+    """The sum of the contributions of all diagrams that were ranked, and the `rest` that is not in the catalog."""
+
+    ranked: Whole
+    total: StrictFloat
+    error: StrictFloat
+    rest: StrictFloat
+    rest_share: StrictFloat | None
 
 
 class CatalogHeaderRecord(Record):
     """The first line of a .jsonl catalog. Each further line is a diagram, and the last holds `count` alone."""
 
     format: Literal["diagramkit-catalog"]
-    format_version: Literal[1, 2]
+    format_version: Literal[1, 2, 3]
     merged: StrictBool
     physics: PhysicsRecord | None
+    left_out: tuple[StrictStr, ...] | None = None
+    ranking: RankingRecord | None = None
     products: Annotated[list[ProductRecord], Field(min_length=1)]
 
 

@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from diagramkit.errors import from_extra
 from diagramkit.export.catalog.contents import Catalog, Entry
-from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact, physics_document
+from diagramkit.export.catalog.encoding import (
+    FORMAT_VERSION,
+    compact,
+    physics_document,
+    ranking_document,
+    share_document,
+)
 from diagramkit.export.escaping import csv_cell
 from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Arrow
@@ -24,6 +30,7 @@ _FIELDS = {
     **dict.fromkeys(("integrand", "latex", "loop"), "string"),
 }
 _VALUE_FIELDS = {"total_re": "double", "total_im": "double", "error": "double", "values": "string"}
+_SHARE_FIELDS = dict.fromkeys(("contribution", "share", "running_sum", "running_share"), "double")
 _MAX_LONG_ORDER = 20
 """A weight or a symmetry factor of more atoms may be past the 64 bits of a GraphML `long`."""
 
@@ -62,11 +69,17 @@ def _settings(catalog: Catalog) -> dict[str, Any]:
     setup = {key: compact(value) if isinstance(value, list) else value for key, value in setup.items()}
     if catalog.setup.transition:
         setup["transition"] = catalog.setup.transition.replace("-", "->")  # A spreadsheet takes 3-4 for a date.
-    return physics | {"merged": catalog.merged, "format_version": FORMAT_VERSION} | setup
+    return physics | {"merged": catalog.merged, "format_version": FORMAT_VERSION} | setup | _omissions(catalog)
+
+
+def _omissions(catalog: Catalog) -> dict[str, Any]:
+    ranking = {f"ranking_{key}": value for key, value in (ranking_document(catalog) or {}).items()}
+    return {"left_out": "; ".join(catalog.left_out)} | ranking
 
 
 def _columns(catalog: Catalog) -> list[str]:
-    return [*_FIELDS, "nodes", "arrows", *(_VALUE_FIELDS if catalog.physics else ())]
+    numbers = *(_VALUE_FIELDS if catalog.physics else ()), *(_SHARE_FIELDS if catalog.ranking else ())
+    return [*_FIELDS, "nodes", "arrows", *numbers]
 
 
 def _row(entry: Entry) -> dict[str, Any]:
@@ -77,21 +90,25 @@ def _row(entry: Entry) -> dict[str, Any]:
 def to_pandas(catalog: Catalog) -> "pd.DataFrame":
     with from_extra("pandas", "to_pandas()"):
         import pandas as pd
-    rows = [_row(entry) | {"values": entry[1] and entry[1].values} for entry in catalog.entries()]
+    rows = [
+        _row(entry) | {"values": entry[1] and entry[1].values} | share_document(share)
+        for entry, share in catalog._with_shares(catalog.entries())
+    ]
     frame = pd.DataFrame(rows, columns=_columns(catalog))
     frame = frame.astype({"allowed": bool, "elastic": "boolean", "leading_power": "Int64"})
-    frame.attrs = {"merged": catalog.merged, **(physics_document(catalog) or {})}
+    frame.attrs = {"merged": catalog.merged, **(physics_document(catalog) or {}), **_omissions(catalog)}
     return frame
 
 
 def csv_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     settings = _settings(catalog)
+    settings["left_out"] = csv_cell(str(settings["left_out"]))
     out = io.StringIO()
     out.write("\ufeff")  # Without this mark Excel reads the file in a code page, which has no σ.
     writer = csv.DictWriter(out, [*_columns(catalog), *settings], lineterminator="\n")
     writer.writeheader()
-    for entry in entries:
-        fields = _row(entry)
+    for entry, share in catalog._with_shares(entries):
+        fields = _row(entry) | share_document(share)
         fields["name"] = csv_cell(fields["name"] or "")
         writer.writerow(fields | settings)
         yield out.getvalue()
@@ -105,7 +122,7 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     settings = {key: str(value) for key, value in _settings(catalog).items() if value is not None}
     keys = {
         "graph": dict.fromkeys(settings, "string"),
-        "node": {"diagram": "string", "shape": "string", "atom": "long", **_FIELDS, **_VALUE_FIELDS},
+        "node": {"diagram": "string", "shape": "string", "atom": "long", **_FIELDS, **_VALUE_FIELDS, **_SHARE_FIELDS},
         "edge": {"kind": "string", "frequency": "string", "in_loop": "boolean"},
     }
     if any(product.topology.order > _MAX_LONG_ORDER for product in catalog.products):
@@ -122,10 +139,12 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         for key, kind in types.items():
             yield f'<key id="{owner}_{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n'
     yield f'<graph edgedefault="directed">{data("graph", settings)}\n'
-    for number, entry in enumerate(entries, 1):
+    for number, (entry, share) in enumerate(catalog._with_shares(entries), 1):
         diagram = entry[0]
         nodes = {n.name: {"shape": "box" if isinstance(n, Box) else "circle", "atom": n.atom} for n in diagram.nodes}
-        for name, values in (nodes | {DETECTOR: {"shape": DETECTOR, **_fields(entry)}}).items():
+        for name, values in (
+            nodes | {DETECTOR: {"shape": DETECTOR, **_fields(entry), **share_document(share)}}
+        ).items():
             yield f'<node id="{number}:{name}">{data("node", {"diagram": diagram.label} | values)}</node>\n'
         loop = () if diagram.allowed else diagram.loop
         for arrow in diagram.arrows:

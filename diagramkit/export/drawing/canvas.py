@@ -16,6 +16,7 @@ from diagramkit.export.drawing.scene import FONT_SIZE, LINE_WIDTH, RED, THIN_LIN
 from diagramkit.export.figures import FONT, literal, users_axes
 
 _INCH = 2.54
+_DASHES = (0, (4, 2.5))
 
 
 class _Ruler(Artist):
@@ -75,12 +76,15 @@ def _paint(axes: Axes, scene: Scene, **font: Any) -> _Ruler:
         outline(patches.Circle((d.x, d.y), d.radius), d.red, "0.8" if d.grey else "none")
     for r in scene.rectangles:
         outline(patches.Rectangle((r.left, r.bottom), r.right - r.left, r.top - r.bottom), r.red)
-    axes.add_artist(strokes := LineCollection(scene.strokes, colors=[ink(False)]))
+    segments = [segment for strokes in scene.strokes for segment in strokes.segments]
+    axes.add_artist(strokes := LineCollection(segments, colors=[ink(False)]))
     ruler.sizes.append((strokes.set_linewidth, THIN_LINE_WIDTH))
+    for curve in scene.curves:
+        outline(patches.PathPatch(Path(curve.points), linestyle=_DASHES if curve.dashed else "-"), red=False)
     for line in scene.lines:
         points = [line.start, *(point for step in line.steps for point in step)]
         codes = [Path.MOVETO, *(Path.LINETO if len(step) == 1 else Path.CURVE4 for step in line.steps for _ in step)]
-        outline(patches.PathPatch(Path(points, codes), linestyle=(0, (4, 2.5)) if line.dashed else "-"), line.red)
+        outline(patches.PathPatch(Path(points, codes), linestyle=_DASHES if line.dashed else "-"), line.red)
         axes.add_artist(patches.Polygon(line.head, facecolor=ink(line.red), linewidth=0))
     for text in scene.texts:
         content = literal(text.text) if text.latex is None else f"${text.latex}$"

@@ -1,6 +1,7 @@
-"""The picture of a block as the sum of its terms."""
+"""The pictures of blocks as the sums of their terms."""
 
 import math
+from collections.abc import Sequence
 
 from diagramkit.combiner.enumeration import natural_order
 from diagramkit.errors import LimitError
@@ -14,9 +15,21 @@ MAX_TERMS = 257
 
 _STUB = 0.6
 _SIGN = 0.9
+_BETWEEN = 0.6
+_ROW, _TERMS_ON_A_PAGE = 23, 60
+"""More terms get longer rows, so that the picture keeps the shape of a page."""
 
 
-def block_scene(block: Block) -> Scene:
+def blocks_scene(blocks: Sequence[Block]) -> Scene:
+    """One below the other, in rows of one width."""
+    scene = Scene(", ".join(block.name for block in blocks))
+    width = _ROW * math.sqrt(max(1, sum(len(block.terms) for block in blocks) / _TERMS_ON_A_PAGE))
+    for block in blocks:
+        _add_block(scene, block, scene.bounds.bottom - _BETWEEN if scene.lines else 0, width if blocks[1:] else None)
+    return scene
+
+
+def _add_block(scene: Scene, block: Block, top: float, row: float | None) -> None:
     """A term has no frequencies yet, so a circle is hatched if any arrow enters it."""
     if len(block.terms) > MAX_TERMS:
         raise LimitError(f"block {block.name}: its {len(block.terms):,} terms are past the limit of {MAX_TERMS}.")
@@ -35,9 +48,9 @@ def block_scene(block: Block) -> Scene:
     lead = half + (_STUB + names) * bool(block.inputs)
     width, height = lead + half + _STUB + _SIGN, max(glyph.height for glyph, _ in glyphs) + 0.2
     per_row = len(glyphs) if len(glyphs) <= 6 else math.ceil(math.sqrt(1.4 * len(glyphs) * height / width))
-    scene = Scene(block.name)
+    per_row = per_row if row is None else max(2, int(row / width))
     for place, (glyph, term) in enumerate(glyphs):
-        glyph.x, glyph.y = place % per_row * width, -(place // per_row) * height
+        glyph.x, glyph.y = lead + place % per_row * width, top - (place // per_row + 0.5) * height
         glyph.draw(scene, [circle for circle, taken in shared_out(term, len(block.inputs)) if circle and taken])
         if place:
             sign = "=" if place == 1 else "+"
@@ -49,4 +62,3 @@ def block_scene(block: Block) -> Scene:
         for kind in Kind:
             start = glyph.end(kind, RIGHT)
             scene.arrow(start, ((glyph.x + half + _STUB, start[1]),), dashed=kind is Kind.DASHED)
-    return scene

@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 FONT_SIZE = 0.32
@@ -45,6 +46,17 @@ class Line(NamedTuple):
     red: bool
 
 
+class Strokes(NamedTuple):
+    """Thin lines: the hatching of one node, the cross between two circles, or axes."""
+
+    segments: tuple[tuple[Point, Point], ...]
+
+
+class Curve(NamedTuple):
+    points: tuple[Point, ...]
+    dashed: bool
+
+
 class Text(NamedTuple):
     """Centred on (x, y). With `latex` it is a formula, and otherwise a user's text."""
 
@@ -58,6 +70,10 @@ class Text(NamedTuple):
         return text_width(self.text, formula=self.latex is not None)
 
 
+Shape = Disc | Rectangle | Strokes | Curve | Line | Text
+
+
+@lru_cache(maxsize=4096)
 def text_width(text: str, *, formula: bool = False) -> float:
     """A width that the text exceeds in no back end. Rare characters may be printed as their code points."""
 
@@ -80,29 +96,27 @@ class Scene:
     title: str
     discs: list[Disc] = field(default_factory=list)
     rectangles: list[Rectangle] = field(default_factory=list)
-    strokes: list[tuple[Point, Point]] = field(default_factory=list)
-    """Thin lines: hatching, and the cross between two circles."""
+    strokes: list[Strokes] = field(default_factory=list)
+    curves: list[Curve] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
 
+    @property
+    def shapes(self) -> list[Shape]:
+        """In the order in which they are painted."""
+        return [*self.discs, *self.rectangles, *self.strokes, *self.curves, *self.lines, *self.texts]
+
     def circle(self, disc: Disc, *, hatched: bool) -> None:
         self.discs.append(disc)
-        unit = math.sqrt(0.5)
-        for offset in _hatch_offsets(disc.radius) if hatched else ():
-            x, y, half = (disc.x - unit * offset, disc.y + unit * offset, unit * math.sqrt(disc.radius**2 - offset**2))
-            self.strokes.append(((x - half, y - half), (x + half, y + half)))
+        if hatched:
+            self.strokes.append(_hatched_circle(disc.x, disc.y, disc.radius))
 
     def box(self, box: Rectangle) -> None:
         self.rectangles.append(box)
-        x, y = (box.left + box.right) / 2, (box.bottom + box.top) / 2
-        wide, high = box.right - x, box.top - y
-        for offset in _hatch_offsets((wide + high) * math.sqrt(0.5)):
-            rise = offset * math.sqrt(2)
-            start, end = max(-wide, -high - rise), min(wide, high - rise)
-            self.strokes.append(((x + start, y + start + rise), (x + end, y + end + rise)))
+        self.strokes.append(_hatched_box(box))
 
     def cross(self, x: float, y: float, arm: float = 0.07) -> None:
-        self.strokes += [((x - arm, y - sign * arm), (x + arm, y + sign * arm)) for sign in (1, -1)]
+        self.strokes.append(Strokes(tuple(((x - arm, y - sign * arm), (x + arm, y + sign * arm)) for sign in (1, -1))))
 
     def arrow(self, start: Point, *steps: tuple[Point, ...], dashed: bool, red: bool = False) -> None:
         """An arrow whose last step is straight and longer than its head."""
@@ -120,8 +134,29 @@ class Scene:
             points += [(d.x + sign * d.radius, d.y + sign * d.radius) for d in self.discs]
             points += [(t.x + sign * t.width / 2, t.y + sign * TEXT_HEIGHT / 2) for t in self.texts]
         points += [corner for r in self.rectangles for corner in ((r.left, r.bottom), (r.right, r.top))]
+        points += [point for curve in self.curves for point in curve.points]
         xs, ys = zip(*points, strict=True)
         return Rectangle(min(xs) - _MARGIN, min(ys) - _MARGIN, max(xs) + _MARGIN, max(ys) + _MARGIN)
+
+
+@lru_cache(maxsize=4096)
+def _hatched_circle(x: float, y: float, radius: float) -> Strokes:
+    unit, segments = math.sqrt(0.5), []
+    for offset in _hatch_offsets(radius):
+        across, up, half = x - unit * offset, y + unit * offset, unit * math.sqrt(radius**2 - offset**2)
+        segments.append(((across - half, up - half), (across + half, up + half)))
+    return Strokes(tuple(segments))
+
+
+@lru_cache(maxsize=4096)
+def _hatched_box(box: Rectangle) -> Strokes:
+    x, y = (box.left + box.right) / 2, (box.bottom + box.top) / 2
+    wide, high, segments = box.right - x, box.top - y, []
+    for offset in _hatch_offsets((wide + high) * math.sqrt(0.5)):
+        rise = offset * math.sqrt(2)
+        start, end = max(-wide, -high - rise), min(wide, high - rise)
+        segments.append(((x + start, y + start + rise), (x + end, y + end + rise)))
+    return Strokes(tuple(segments))
 
 
 def _hatch_offsets(reach: float) -> list[float]:

@@ -1,9 +1,61 @@
 """A scene as a TikZ picture that needs no library and no style file."""
 
-from diagramkit.export.drawing.scene import LINE_WIDTH, THIN_LINE_WIDTH, Point, Scene
+from diagramkit.export.drawing.scene import (
+    LINE_WIDTH,
+    THIN_LINE_WIDTH,
+    Curve,
+    Disc,
+    Line,
+    Point,
+    Rectangle,
+    Scene,
+    Shape,
+    Strokes,
+    Text,
+)
 from diagramkit.export.escaping import latex_text
 
+CLOSING = "\\end{tikzpicture}\n"
+
 _MAX_SIZE = 500  # cm; TeX cannot hold a length above 575 cm
+
+
+def to_tikz(scene: Scene, scale: float = 1) -> str:
+    return opening(scene.bounds, scale) + "".join(map(painted, scene.shapes)) + CLOSING
+
+
+def opening(bounds: Rectangle, scale: float = 1) -> str:
+    # Coordinates are scaled before TeX sees them, and text and lines along with them.
+    scale = min(scale, _MAX_SIZE / max(bounds.right - bounds.left, bounds.top - bounds.bottom))
+    style = f"x={scale:.4g}cm, y={scale:.4g}cm, line width={scale * LINE_WIDTH:.4f}cm"
+    thin = f"thin/.style={{line width={scale * THIN_LINE_WIDTH:.4f}cm}}"
+    font = rf"font=\fontsize{{9}}{{11}}\selectfont, inner sep=0pt, scale={scale:.4g}"
+    return rf"\begin{{tikzpicture}}[{style}, {thin}, every node/.style={{{font}}}]" + "\n"
+
+
+def painted(shape: Shape) -> str:
+    match shape:
+        case Disc(x, y, radius, grey, red):
+            lines = [rf"\draw{_options(red=red, grey=grey)} {_at((x, y))} circle[radius={radius:.2f}];"]
+        case Rectangle(left, bottom, right, top, red):
+            lines = [rf"\draw{_options(red=red)} {_at((left, bottom))} rectangle {_at((right, top))};"]
+        case Strokes(segments):
+            thin = [f"{_at(a)}--{_at(b)}" for a, b in segments]
+            lines = [rf"\draw[thin] {' '.join(thin[start : start + 40])};" for start in range(0, len(thin), 40)]
+        case Curve(points, dashed):
+            lines = [rf"\draw{_options(dashed=dashed, round=True)} {'--'.join(map(_at, points))};"]
+        case Line(start, steps, head, dashed, red):
+            path = "".join(
+                f" -- {_at(step[0])}" if len(step) == 1 else " .. controls {} and {} .. {}".format(*map(_at, step))
+                for step in steps
+            )
+            lines = [
+                rf"\draw{_options(red=red, dashed=dashed)} {_at(start)}{path};",
+                rf"\fill{_options(red=red)} {' -- '.join(map(_at, head))} -- cycle;",
+            ]
+        case Text(x, y, text, latex):
+            lines = [rf"\node at {_at((x, y))} {{{latex_text(text) if latex is None else f'${latex}$'}}};"]
+    return "\n".join([*lines, ""])
 
 
 def _at(point: Point) -> str:
@@ -11,37 +63,6 @@ def _at(point: Point) -> str:
 
 
 def _options(**chosen: bool) -> str:
-    names = {"red": "red", "grey": "fill=black!20", "dashed": "dash pattern=on 1.1mm off 0.7mm"}
-    options = ", ".join(names[key] for key, on in chosen.items() if on)
+    names = {"grey": "fill=black!20", "dashed": "dash pattern=on 1.1mm off 0.7mm", "round": "line join=round"}
+    options = ", ".join(names.get(key, key) for key, on in chosen.items() if on)
     return f"[{options}]" if options else ""
-
-
-def to_tikz(scene: Scene, scale: float = 1) -> str:
-    bounds = scene.bounds
-    # Coordinates are scaled before TeX sees them, and text and lines along with them.
-    scale = min(scale, _MAX_SIZE / max(bounds.right - bounds.left, bounds.top - bounds.bottom))
-    style = f"x={scale:.3f}cm, y={scale:.3f}cm, line width={scale * LINE_WIDTH:.4f}cm"
-    font = rf"font=\fontsize{{9}}{{11}}\selectfont, inner sep=0pt, scale={scale:.3f}"
-    lines = [rf"\begin{{tikzpicture}}[{style}, every node/.style={{{font}}}]"]
-    lines += [
-        rf"\draw{_options(red=d.red, grey=d.grey)} {_at((d.x, d.y))} circle[radius={d.radius:.2f}];"
-        for d in scene.discs
-    ]
-    lines += [
-        rf"\draw{_options(red=r.red)} {_at((r.left, r.bottom))} rectangle {_at((r.right, r.top))};"
-        for r in scene.rectangles
-    ]
-    for start in range(0, len(scene.strokes), 40):
-        thin = " ".join(f"{_at(a)}--{_at(b)}" for a, b in scene.strokes[start : start + 40])
-        lines.append(rf"\draw[line width={scale * THIN_LINE_WIDTH:.4f}cm] {thin};")
-    for line in scene.lines:
-        path = "".join(
-            f" -- {_at(step[0])}" if len(step) == 1 else " .. controls {} and {} .. {}".format(*map(_at, step))
-            for step in line.steps
-        )
-        lines.append(rf"\draw{_options(red=line.red, dashed=line.dashed)} {_at(line.start)}{path};")
-        lines.append(rf"\fill{_options(red=line.red)} {' -- '.join(map(_at, line.head))} -- cycle;")
-    for text in scene.texts:
-        content = latex_text(text.text) if text.latex is None else f"${text.latex}$"
-        lines.append(rf"\node at {_at((text.x, text.y))} {{{content}}};")
-    return "\n".join([*lines, r"\end{tikzpicture}", ""])

@@ -10,34 +10,56 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import ToleranceError, rtol_can_help
 from diagramkit.evaluate.methods.diagrams.method import POLARISED_ENTRIES, signals_of
 from diagramkit.evaluate.methods.limits import enforce
-from diagramkit.evaluate.methods.problem import Problem
-from diagramkit.parallel.workers import one_core
+from diagramkit.evaluate.methods.problem import Problem, Signal
+from diagramkit.parallel.workers import Workers
+from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import Value
 
-_BATCH = 256
+_BATCH, _POLARISED_BATCH = 128, 16
+"""The diagrams of one task, which share their Green's matrices. Values do not depend on the number of workers."""
+_NUMBERS_AT_ONCE = 20_000_000
+"""Tasks are handed out in rounds, so that the values which wait for their turn fit in memory."""
+_MOST_TASKS = 256
 
 
 def values_of(
-    diagrams: Iterable[Diagram], experiment: Experiment, rtol: float
+    diagrams: Iterable[Diagram], experiment: Experiment, rtol: float, jobs: int | None = 1
 ) -> Iterator[tuple[Diagram, Value | None]]:
-    """Each diagram with its value, or with None if it is forbidden. Neighbours share their Green's matrices."""
-    nu = experiment.nu
+    """Each diagram in turn with its value, or with None if it is forbidden."""
+    nu, batches = experiment.nu, _batches(diagrams, experiment)
+    at_once = min(_MOST_TASKS, max(2, _NUMBERS_AT_ONCE // (_BATCH * (1 + len(nu)))))
+    with Workers(jobs) as workers:
+        while tasks := list(islice(batches, at_once)):
+            finished, turn = {}, 0
+            for index, signals in workers.as_finished(_signals, [(*task, nu) for task in tasks], "values"):
+                finished[index] = signals
+                while turn in finished:
+                    batch, problem = tasks[turn]
+                    for diagram, signal in zip(batch, finished.pop(turn), strict=True):
+                        yield diagram, None if signal is None else _value(diagram, signal, problem, nu, rtol)
+                    turn += 1
+
+
+def _batches(diagrams: Iterable[Diagram], experiment: Experiment) -> Iterator[tuple[list[Diagram], Problem]]:
     for topology, group in groupby(diagrams, lambda diagram: diagram.topology):
         problem = replace(Problem.of(topology, experiment), real=False)
         enforce("diagrams", [POLARISED_ENTRIES], problem, "`spectrum` sums the topology with `method='contraction'`.")
-        while batch := list(islice(group, _BATCH)):
-            allowed = [diagram for diagram in batch if diagram.allowed]
-            with one_core():
-                found = dict(zip(allowed, signals_of(allowed, problem, nu) if allowed else (), strict=True))
-            for diagram in batch:
-                if (signal := found.get(diagram)) is None:
-                    yield diagram, None
-                    continue
-                at, values = (np.zeros(1), np.array([signal.elastic])) if diagram.elastic else (nu, signal.spectrum)
-                value = Value(nu=at, values=values, total=signal.elastic + signal.inelastic, error=signal.error)
-                if not value.error <= rtol:
-                    problem.refuse_if_dark(value.error, rtol)
-                    message = f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
-                    raise ToleranceError(message + " Raise `rtol`." * rtol_can_help(value.error), value)
-                yield diagram, value
+        while batch := list(islice(group, _POLARISED_BATCH if problem.polarised else _BATCH)):
+            yield batch, problem
+
+
+def _signals(batch: list[Diagram], problem: Problem, nu: Array) -> list[Signal | None]:
+    allowed = [diagram for diagram in batch if diagram.allowed]
+    signals = iter(signals_of(allowed, problem, nu) if allowed else ())
+    return [next(signals) if diagram.allowed else None for diagram in batch]
+
+
+def _value(diagram: Diagram, signal: Signal, problem: Problem, nu: Array, rtol: float) -> Value:
+    at, values = (np.zeros(1), np.array([signal.elastic])) if diagram.elastic else (nu, signal.spectrum)
+    value = Value(nu=at, values=values, total=signal.elastic + signal.inelastic, error=signal.error)
+    if not value.error <= rtol:
+        problem.refuse_if_dark(value.error, rtol)
+        message = f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
+        raise ToleranceError(message + " Raise `rtol`." * rtol_can_help(value.error), value)
+    return value

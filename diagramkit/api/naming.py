@@ -1,0 +1,107 @@
+"""The blocks of a new order, and its rule file."""
+
+from pathlib import Path
+
+from diagramkit.api.arguments import Outputs, optional_paths, warn
+from diagramkit.api.docstrings import with_shared_arguments
+from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_up_to
+from diagramkit.combiner.blocks import build_block
+from diagramkit.combiner.naming import Names, NeededBlock
+from diagramkit.combiner.rule_file import MAX_BYTES, MAX_INPUTS, MAX_PRODUCT, parse_rule_file
+from diagramkit.combiner.rule_set import joined, load_rules
+from diagramkit.errors import LimitError, quoted
+from diagramkit.export.rule_text import rule_text
+from diagramkit.files.reading import PathLike
+from diagramkit.files.writing import check_output, write_text
+
+
+@with_shared_arguments
+def blocks(
+    order: Orders = None,
+    *,
+    topology: Topologies = None,
+    rules: PathLike | None = None,
+    new: bool = False,
+    output: Outputs | None = None,
+    max_order: int | str = MAX_ORDER,
+) -> list[NeededBlock]:
+    """The blocks that the orders up to one need. Those that have no name get the one that `rules` would write.
+
+    Args:
+        order: The highest order. The default is 3.
+        new: Only the blocks that no lower order has.
+        output: A path or a list of paths for a picture of their expansions: .svg, .png, .pdf, .tikz or .tex.
+            A block of more than 257 terms is left out of it, with a warning.
+
+    Returns:
+        A NeededBlock for each, with `name`, `inputs`, the number of `terms`, `first_order`, `new` and `role`.
+
+    Example:
+        >>> [(block.name, block.terms) for block in dk.blocks(4) if block.new]
+        [('H', 65), ('I', 17), ('J', 9), ('K', 33)]
+    """
+    known = load_rules(rules)
+    names = Names(select_up_to(order, topology, known, max_order, whole_file=rules is not None), known)
+    needed = [block for block in names.needed_blocks() if block.new or not new]
+    if outputs := optional_paths(output):
+        _draw(needed, names, outputs)
+    return needed
+
+
+def _draw(needed: list[NeededBlock], names: Names, outputs: list[Path]) -> None:
+    from diagramkit.export.drawing.expansion import MAX_TERMS, blocks_scene
+    from diagramkit.export.drawing.files import SUFFIXES, write_picture
+
+    targets = [check_output(path, SUFFIXES)[0] for path in outputs]
+    small = [build_block(b.name, names.block_rules[b.name], b.name) for b in needed if b.terms <= MAX_TERMS]
+    if not small:
+        raise LimitError(f"output: none of these blocks is within the limit of {MAX_TERMS} terms for a picture.")
+    if large := [block.name for block in needed if block.terms > MAX_TERMS]:
+        warn(f"the picture leaves out the blocks of more than {MAX_TERMS} terms: {', '.join(large)}.")
+    scene = blocks_scene(small)
+    for path in targets:
+        write_picture(scene, path)
+
+
+@with_shared_arguments
+def rules(
+    order: Orders = None,
+    *,
+    topology: Topologies = None,
+    rules: PathLike | None = None,
+    output: Outputs | None = None,
+) -> str:
+    """A commented rule file that names every block and product up to an order, and keeps the names that exist.
+
+    Args:
+        order: The highest order, at most 10. The default is 3.
+        rules: The path of a rule file to extend, in place of the built-in names. All that it names is kept.
+        output: A path or a list of paths to write: .toml.
+
+    Returns:
+        The text of the file.
+
+    Example:
+        >>> text = dk.rules(5, output="quintuple.toml")
+        >>> dk.diagram("a2 a2 a2 a2 l257", rules="quintuple.toml").code
+        'o(o,o,o,o):b.b.b.b.b'
+    """
+    targets = [check_output(path, (".toml",))[0] for path in optional_paths(output)]
+    known = load_rules(rules)
+    products = select_up_to(order, topology, known, None, whole_file=rules is not None)
+    for product in products:
+        if product.topology.order > MAX_PRODUCT or max(map(len, product.topology.inputs)) > MAX_INPUTS:
+            raise LimitError(
+                f"topology {quoted(product.topology.notation)}: a rule file has a limit of {MAX_PRODUCT} atoms in a "
+                f"product and {MAX_INPUTS} inputs for a block. Its diagrams have codes, which need no names."
+            )
+    names = Names(list(dict.fromkeys([*(known.products if rules is not None else ()), *products])), known)
+    kept = [name for name in names.block_rules if name in names.first_orders or rules is not None]
+    text = rule_text(names, known, kept)
+    # A user's names could clash with the new ones. A file that would be refused is not written.
+    if len(text.encode()) > MAX_BYTES:
+        raise LimitError(f"the rule file would be past the limit of {MAX_BYTES:,} bytes. Name fewer topologies.")
+    joined({"the new rule file": parse_rule_file(text, "the new rule file")}, judged=False)
+    for path in targets:
+        write_text(path, text)
+    return text

@@ -1,0 +1,89 @@
+"""Integrands of diagrams for two-level atoms, written by diagramkit. This module needs only numpy.
+
+    INTEGRANDS[label](rabi, detuning, nu, *omegas)
+
+is a diagram's integrand, without its weight. The frequencies may be arrays that broadcast. They are counted from the
+laser's, in units of gamma, which is HALF the decay rate. Integrate over all real values of each of the omegas, with the
+plain measure. That gives the diagram's part of the inelastic spectrum at nu, or the weight of its elastic peak, in
+which case nu is ignored. DIAGRAMS[label] has the weight, and the other facts. An intensity is the sum of weight times
+symmetry_factor times the real part. NOTES says how the diagrams were chosen.
+
+The blocks are those of V. Shatokhin and T. Wellens, arXiv:1208.2172.
+A probe is a solid arrow, "-", or a dashed one, "+".
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import combinations
+from math import prod  # noqa: F401
+from typing import Any
+
+import numpy as np
+
+Subset = frozenset[int]
+Vectors = Callable[[Subset], Any]
+"""For each subset of the probes, a vector with the components (σ-, σ+, σ+σ-) on its last axis."""
+
+SIGN = {"-": -1, "+": 1}
+COMPONENT = {"-": 0, "+": 1}
+# A field of each sign adds DRIVE x + SOURCE to the Bloch equations for x.
+DRIVE = {
+    "-": 0.5j * np.array([[0, 0, -2], [0, 0, 0], [0, 1, 0]]),
+    "+": 0.5j * np.array([[0, 0, 0], [0, 0, 2], [-1, 0, 0]]),
+}
+SOURCE = {"-": np.array([0.5j, 0, 0]), "+": np.array([0, -0.5j, 0])}
+
+
+def circle(rabi: float, detuning: float, emits: str, signs: str, omegas: Sequence[Any]) -> Any:
+    """<σ-(omegas)>^(signs) if it emits "-", and <σ+(omegas)>^(signs) if it emits "+"."""
+    return means(rabi, detuning, signs, omegas)(frozenset(range(len(signs))))[..., COMPONENT[emits]]
+
+
+def box(rabi: float, detuning: float, signs: str, omegas: Sequence[Any], nu: Any) -> Any:
+    """P^(signs)(omegas; nu), by the quantum regression theorem. Without probes it is Mollow's inelastic spectrum."""
+    mean, every = means(rabi, detuning, signs, omegas), frozenset(range(len(signs)))
+
+    def fluctuation(first: str) -> Vectors:
+        """<x σ-> - <x><σ-> if the first emission is "-", and <σ+ x> - <σ+><x> if it is "+"."""
+
+        def of(subset: Subset) -> Any:
+            pairs = [(mean(part), mean(subset - part)) for part in subsets(subset)]
+            vector = -sum(a[..., COMPONENT[first], None] * b for a, b in pairs)
+            # This is <σ+σ-> - <σ+><σ->, in a form that does not cancel at weak drive.
+            z = 1j * frequency(signs, omegas, subset)
+            covariance = (z + 4) / (z + 2) * sum(a[..., 2] * b[..., 2] for a, b in pairs)
+            return np.where(np.arange(3) == 1 - COMPONENT[first], np.asarray(covariance)[..., None], vector)
+
+        return of
+
+    nu = np.asarray(nu)
+    solid_first = response(rabi, detuning, signs, omegas, fluctuation("-"), nu - frequency(signs, omegas, every))
+    dashed_first = response(rabi, detuning, signs, omegas, fluctuation("+"), -nu)
+    return (solid_first(every)[..., COMPONENT["+"]] + dashed_first(every)[..., COMPONENT["-"]]) / (2 * np.pi)
+
+
+def means(rabi: float, detuning: float, signs: str, omegas: Sequence[Any]) -> Vectors:
+    """The steady state, and its response to each subset of the probes."""
+    sources = {Subset(): rabi * (SOURCE["-"] + SOURCE["+"])} | {Subset([k]): SOURCE[s] for k, s in enumerate(signs)}
+    return response(rabi, detuning, signs, omegas, lambda subset: sources.get(subset, np.zeros(3)), 0)
+
+
+def response(rabi: float, detuning: float, signs: str, omegas: Sequence[Any], source: Vectors, offset: Any) -> Vectors:
+    """x[S] = G(i offset + i Σ s ω) (source[S] + Σ DRIVE[s] x[S - probe]), with the Green's matrix G(z) = 1/(z - M)."""
+    bloch = np.diag([1j * detuning - 1, -1j * detuning - 1, -2]) + rabi * (DRIVE["-"] + DRIVE["+"])
+
+    @cache
+    def x(subset: Subset) -> Any:
+        z = 1j * np.asarray(offset + frequency(signs, omegas, subset))
+        driven = source(subset) + sum(x(subset - {k}) @ DRIVE[signs[k]].T for k in subset)
+        return (np.linalg.inv(z[..., None, None] * np.eye(3) - bloch) @ driven[..., None])[..., 0]
+
+    return x
+
+
+def frequency(signs: str, omegas: Sequence[Any], subset: Subset) -> Any:
+    return sum(SIGN[signs[k]] * np.asarray(omegas[k]) for k in subset)
+
+
+def subsets(subset: Subset) -> Iterator[Subset]:
+    return (Subset(part) for size in range(len(subset) + 1) for part in combinations(subset, size))

@@ -1,0 +1,97 @@
+"""A catalog as a Python module or a Mathematica package: the blocks from a template, and then each integrand."""
+
+from collections.abc import Iterable, Iterator
+from importlib.resources import files
+from typing import Any
+
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.integrand import Factor, Integrand
+from diagramkit.export.catalog.contents import Catalog, Entry
+from diagramkit.export.catalog.encoding import FORMAT_VERSION
+from diagramkit.graph.arrows import NU, Frequency
+
+
+def python_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    yield _template("py")
+    yield f"\n\nFORMAT_VERSION = {FORMAT_VERSION}\nNOTES = {catalog.title + '. ' + catalog.notes!r}\n"
+    yield "INTEGRANDS, DIAGRAMS, FORBIDDEN = {}, {}, []\n"
+    for diagram, _ in entries:
+        label = repr(diagram.label)
+        if integrand := diagram.integrand:
+            factors = "".join(f"    {_python_factor(factor)},\n" for factor in integrand.factors)
+            yield (
+                f"\nDIAGRAMS[{label}] = {_facts(diagram, integrand, catalog)!r}\n"
+                f"INTEGRANDS[{label}] = lambda {_arguments(integrand)}: prod([\n{factors}])\n"
+            )
+        else:
+            yield f"\nFORBIDDEN.append({label})\n"
+
+
+def wolfram_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    yield _template("wl")
+    yield f"\n(* Format version {FORMAT_VERSION} *)\nNOTES = {_wolfram(catalog.title + '. ' + catalog.notes)};\n"
+    labels: dict[bool, list[str]] = {True: [], False: []}
+    for diagram, _ in entries:
+        labels[diagram.allowed].append(label := _wolfram(diagram.label))
+        if integrand := diagram.integrand:
+            facts = ", ".join(
+                f'"{key}" -> {_wolfram(fact)}' for key, fact in _facts(diagram, integrand, catalog).items()
+            )
+            factors = " *\n  ".join(map(_wolfram_factor, integrand.factors))
+            yield (
+                f"\nDIAGRAMS[{label}] = {{{facts}}};\n"
+                f"INTEGRANDS[{label}] = Function[{{{_arguments(integrand)}}},\n  {factors}];\n"
+            )
+    for name, allowed in (("LABELS", True), ("FORBIDDEN", False)):
+        yield f"\n{name} = {{" + ",\n  ".join(labels[allowed]) + "};\n"
+    yield "\nEnd[];\nEndPackage[];\n"
+
+
+def _template(suffix: str) -> str:
+    return files(__package__).joinpath(f"blocks_template.{suffix}").read_text(encoding="utf-8")
+
+
+def _facts(diagram: Diagram, integrand: Integrand, catalog: Catalog) -> dict[str, Any]:
+    return {
+        "topology": diagram.topology.notation,
+        "kind": diagram.topology.kind,
+        "weight": diagram.topology.weight,
+        "symmetry_factor": diagram.symmetry_factor if catalog.merged else 1,
+        "elastic": integrand.elastic,
+        "omegas": len(integrand.variables),
+    }
+
+
+def _arguments(integrand: Integrand) -> str:
+    return ", ".join(["rabi", "detuning", *map(_spelled, (NU, *integrand.variables))])
+
+
+def _spelled(frequency: Frequency | str | None) -> str:
+    """Every coefficient of a variable is 1 or -1, so both languages read this text."""
+    return str(frequency).replace(NU, "nu").replace("ω", "omega")
+
+
+def _python_factor(factor: Factor) -> str:
+    probes = f'"{factor.signs}", [{", ".join(map(_spelled, factor.frequencies))}]'
+    if factor.emits:
+        return f'circle(rabi, detuning, "{factor.emits.symbol}", {probes})'
+    return f"box(rabi, detuning, {probes}, {_spelled(factor.dashed)})"
+
+
+def _wolfram_factor(factor: Factor) -> str:
+    signs = ", ".join(f"{sign}1".removeprefix("+") for sign in factor.signs)
+    probes = f"{{{signs}}}, {{{', '.join(map(_spelled, factor.frequencies))}}}"
+    if factor.emits:
+        return f"AtomCircle[rabi, detuning, {factor.emits.sign}, {probes}]"
+    return f"AtomBox[rabi, detuning, {probes}, {_spelled(factor.dashed)}]"
+
+
+def _wolfram(value: object) -> str:
+    """A number, a truth value or a string, in ASCII, since Get reads a file in the encoding of the system."""
+
+    def character(c: str) -> str:
+        if c in '\\"':
+            return "\\" + c
+        return c if " " <= c <= "~" else f"\\:{ord(c):04x}" if ord(c) < 0x10000 else f"\\|{ord(c):06x}"
+
+    return '"' + "".join(map(character, value)) + '"' if isinstance(value, str) else str(value)

@@ -1,0 +1,79 @@
+"""Counts of diagrams as a table for a paper or a spreadsheet."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import astuple, fields
+from decimal import Decimal
+from pathlib import Path
+
+from diagramkit.combiner.counting import Count
+from diagramkit.combiner.totals import Total, add_up
+from diagramkit.export.escaping import csv_cell, latex_text
+from diagramkit.files.writing import write_text
+
+SUFFIXES = (".tex", ".csv")
+
+_NUMBERS = ("weight", "forbidden", "allowed")
+_MOST_ROWS = 45
+"""So many fit a page. A longer table goes on in another, since a tabular cannot break."""
+_MOST_DIGITS = 15
+
+
+def write_counts(rows: Sequence[Count] | Sequence[Total], totals: bool, target: Path, suffix: str) -> None:
+    write_text(target, _latex(rows, totals) if suffix == ".tex" else _csv(rows, totals))
+
+
+def _csv(rows: Sequence[Count] | Sequence[Total], totals: bool) -> str:
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(field.name for field in fields(Total if totals else Count))
+    writer.writerows([csv_cell(cell) if isinstance(cell, str) else cell for cell in astuple(row)] for row in rows)
+    text = out.getvalue()
+    return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to read other letters.
+
+
+def _latex(rows: Sequence[Count] | Sequence[Total], totals: bool) -> str:
+    """It needs no package. With graphicx, a table that is wider than its column shrinks to fit."""
+    counts = [row for row in rows if isinstance(row, Count)]
+    if totals:
+        texts = ["order", "kind", "topologies"]
+        body = [_row([str(t.order), t.kind, _number(t.topologies)], t) for t in rows if isinstance(t, Total)]
+    else:
+        texts = ["topology", *["blocks"] * any(count.blocks for count in counts)]
+        body = [_row([_notation(c.topology), latex_text(c.blocks or "")][: len(texts)], c) for c in counts]
+        sums = add_up(counts)
+        several = len({total.order for total in sums}) > 1
+        for total in sums:
+            title = f"all {total.kind}" + f", order {total.order}" * several
+            body.append(
+                r"\hline " * (total is sums[0]) + _row([rf"\multicolumn{{{len(texts)}}}{{l}}{{{title}}}"], total)
+            )
+    columns = "llr"[: len(texts)] + "r" * len(_NUMBERS)
+    lines = [r"% Counts of diagrams, written by diagramkit. Use it with \input."]
+    for start in range(0, max(len(body), 1), _MOST_ROWS):
+        lines += [
+            r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}%",
+            rf"\sbox0{{\begin{{tabular}}{{{columns}}}\hline",
+            " & ".join((*texts, *_NUMBERS)) + r" \\ \hline",
+            *body[start : start + _MOST_ROWS],
+            r"\hline\end{tabular}}%",
+            r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi",
+            r"\noindent\usebox0\par\endgroup\smallskip",
+        ]
+    return "\n".join([*lines, ""])
+
+
+def _row(texts: list[str], numbers: Count | Total) -> str:
+    return " & ".join([*texts, *(_number(getattr(numbers, key)) for key in _NUMBERS)]) + r" \\"
+
+
+def _notation(topology: str) -> str:
+    return rf"\texttt{{{topology}}}"
+
+
+def _number(number: int) -> str:
+    if number < 10**_MOST_DIGITS:
+        return f"{number:,}".replace(",", r"\,") if number >= 10_000 else str(number)
+    digits, power = f"{Decimal(number):.5e}".split("e+")
+    return rf"${digits}\times10^{{{power}}}$"

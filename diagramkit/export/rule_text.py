@@ -1,0 +1,88 @@
+"""Writing a rule file that is fit to edit."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+
+from diagramkit.combiner.counting import count_product
+from diagramkit.combiner.naming import Names
+from diagramkit.combiner.rule_file import FORMAT_VERSION, BlockRule, ProductRule
+from diagramkit.combiner.rule_set import RuleSet
+from diagramkit.combiner.wiring import build_product
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.terms import box_term
+
+_HEAD = """\
+# Names for the blocks and products of diagrams. To use them, give this file to any command with --rules.
+#
+# A block is an atom with its incoming arrows, which `inputs` names. Its terms are derived: one box, and a pair of
+# circles for each way to share the inputs. They are numbered after the block, with the box last. To name a pair
+# yourself, list the inputs on its solid circle, as in
+#
+#   terms = { linear = ["1-"] }
+#   box = "mixing"
+#
+# A product has a `topology`, in which o is an atom, brackets hold the trees that feed it, and - is a link of the spine.
+# Its `blocks` stand in the order in which labels are written, from the laser to the detector.
+#
+# Any name can be changed, if it is changed everywhere. The counts in the comments are derived, and are not read.
+"""
+_WIDTH = 120
+
+
+def rule_text(names: Names, known: RuleSet, blocks: Iterable[str]) -> str:
+    """The file with these `blocks`, and with the products that have been named."""
+    parts = [_HEAD, f"format_version = {FORMAT_VERSION}\n"]
+    parts += [_lines(_block(name, names)) for name in blocks]
+    order = 0
+    for name, product in names.named_products():
+        if product.topology.order != order:
+            order = product.topology.order
+            parts.append(f"# ---- Products of order {order} ----\n")
+        parts.append(_lines(_product(name, product, names, known)))
+    return "\n".join(parts)
+
+
+def _block(name: str, names: Names) -> Iterator[str]:
+    rule: BlockRule = names.block_rules[name]
+    role = f"{str(names.roles[name]).capitalize()}. " if name in names.roles else ""
+    first = f", and first appears at order {names.first_orders[name]}" if name in names.first_orders else ""
+    yield f"# {role}It has {box_term(len(rule.inputs)) + 1:,} terms{first}."
+    yield f"[blocks.{_key(name)}]"
+    tables: dict[str, Iterable[tuple[str, object]]] = {"inputs": rule.inputs.items(), "terms": rule.terms.items()}
+    for key, table in tables.items():
+        pairs = [f"{_key(item)} = {_value(value)}" for item, value in table]
+        if len(inline := f"{key} = {{ {', '.join(pairs)} }}") > _WIDTH:
+            yield from (f"{key}.{pair}" for pair in pairs)
+        elif pairs:
+            yield inline
+    if rule.box:
+        yield f"box = {_value(rule.box)}"
+
+
+def _product(name: str, product: Product, names: Names, known: RuleSet) -> Iterator[str]:
+    """A product keeps its arrows if its topology alone would put a block or a port elsewhere."""
+    count = count_product(product)
+    rule = ProductRule(topology=product.topology.notation, blocks=names.blocks_of(product))
+    if product.name:
+        blocks = {block.name: block for block in known.blocks}
+        rule = rule if build_product(name, rule, blocks, name, judged=False) == product else known.product_rules[name]
+    forbidden = f", and {count.forbidden:,} forbidden" * bool(count.forbidden)
+    yield f"# Weight {count.weight:,}, {count.allowed:,} allowed{forbidden}"
+    yield f"[products.{_key(name)}]"
+    for key in ("topology", "blocks", "solid", "dashed"):
+        if (value := getattr(rule, key)) is not None:
+            yield f"{key} = {_value(value)}"
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*[A-Za-z0-9]|[A-Za-z]", name) else _value(name)
+
+
+def _value(value: object) -> str:
+    """TOML spells printable text and lists of it as JSON does."""
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _lines(lines: Iterable[str]) -> str:
+    return "".join(f"{line}\n" for line in lines)
