@@ -61,7 +61,7 @@ pictures: .venv/with-base
 	cd out/examples && ../../$(BIN)/python ../../docs/examples/simulate.py && cp simulated-cone.csv ../../docs/examples/
 	cd out/examples && for name in article new_order cones fit; do ../../$(BIN)/python ../../docs/examples/$$name.py || exit 1; done
 	cd out/examples && pdflatex -interaction=batchmode article.tex && \
-		pdftoppm -png -singlefile -r 110 -x 180 -y 160 -W 580 -H 760 article.pdf article
+		pdftoppm -png -singlefile -r 120 article.pdf article
 	cp out/examples/*.png docs/pictures/
 
 # About a quarter of an hour on one core. After an interrupt it goes on where it stopped.

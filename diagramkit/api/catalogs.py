@@ -1,6 +1,5 @@
 """Catalogs of a selection, or of a stored catalog."""
 
-import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -29,6 +28,7 @@ from diagramkit.parallel.workers import Progress
 from diagramkit.physics.setup import Setup
 
 MAX_WITH_VALUES, MAX_RANKED = 10_000, 100_000
+_ALL = 10**12
 _MAX_HELD = 20_000_000
 """Values of up to so many numbers in all are computed once for several outputs."""
 
@@ -137,7 +137,7 @@ def ranked_list(
     allowed: bool | None = True, top: int | str | None = None, order: Orders = None, **options: Any
 ) -> Catalog:
     """The ranking behind a list. Without `top` it keeps all."""
-    return catalog(order, top=sys.maxsize if top is None else top, forbidden=not allowed, **options)
+    return catalog(order, top=_ALL if top is None else top, forbidden=not allowed, **options)
 
 
 def _checked_top(top: int | str, wanted: Filter, has_values: bool) -> int:

@@ -1,15 +1,18 @@
 """Giving the diagrams of a catalog their values, and ranking them by these."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
 from diagramkit.api.arguments import warn
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.packed.symmetry import orbit
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics, listed
-from diagramkit.export.catalog.ranking import rank
+from diagramkit.export.catalog.ranking import rank, total_error
 from diagramkit.parallel.workers import Progress
 from diagramkit.physics.experiment import Experiment
+from diagramkit.results import Value
 
 
 def with_values(plain: Catalog, experiment: Experiment, rtol: float, jobs: int | None) -> Catalog:
@@ -26,9 +29,15 @@ def ranked(
         warn(
             "contributions of different orders leave out different factors of the coupling, so their sum means little."
         )
-    entries = evaluated(whole.diagrams, replace(experiment, nu=experiment.nu[:0]), rtol, jobs) if experiment else None
-    known = dict(reported(entries or whole.entries(), whole.at_most, "ranking", progress))
-    ranking = rank(known.items(), top, merged=whole.merged)
+    if experiment:
+        known = _totals(list(whole), replace(experiment, nu=experiment.nu[:0]), jobs, progress)
+    else:
+        known = {diagram: value for diagram, value in whole.entries() if value is not None}
+    ranking = rank(known, top, merged=whole.merged)
+    if experiment:  # A diagram that is left out may miss rtol, as long as the total does not feel it.
+        felt = [d for d, v in known.items() if total_error(d, v, merged=whole.merged) > rtol * abs(ranking.total)]
+        missed = [diagram for diagram in (*ranking.real_parts, *felt) if not known[diagram].error <= rtol]
+        list(evaluated(missed[:1].__iter__, replace(experiment, nu=experiment.nu[:0]), rtol))  # It says why.
     kept = replace(whole, **listed([(d, known[d]) for d in ranking.real_parts]), at_most=len(ranking.real_parts))
     if experiment:
         kept = replace(kept, entries=partial(_evaluated_by_topology, kept.diagrams, experiment, rtol, jobs))
@@ -39,6 +48,17 @@ def ranked(
         laser = f"rabi {whole.physics.rabi} and detuning {whole.physics.detuning}"
         kept = replace(kept, left_out=(*kept.left_out, f"all but the {top:,} greatest contributions at {laser}"))
     return replace(kept, ranking=ranking)
+
+
+def _totals(
+    diagrams: list[Diagram], experiment: Experiment, jobs: int | None, progress: Progress | None
+) -> dict[Diagram, Value]:
+    """Whatever their errors. Where the atoms are alike, one diagram gives the value of all that it stands for."""
+    keys = {diagram: diagram if experiment.per_atom else orbit(diagram) for diagram in diagrams}
+    distinct = list({key: diagram for diagram, key in keys.items()}.values())
+    entries = reported(evaluated(distinct.__iter__, experiment, math.inf, jobs), len(distinct), "ranking", progress)
+    values = {keys[diagram]: value for diagram, value in entries if value is not None}
+    return {diagram: values[key] for diagram, key in keys.items()}
 
 
 def reported(entries: Iterable[Entry], total: int, what: str, progress: Progress | None) -> Iterator[Entry]:

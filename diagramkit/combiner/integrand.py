@@ -19,13 +19,12 @@ _SIGNS_IN_A_PIECE = 8
 
 def _with_breaks(factor: str) -> str:
     """After each comma, and within the superscript of many signs, which is set in pieces."""
-    soft = _BREAK.format(500)
 
     def in_pieces(signs: re.Match[str]) -> str:
         pieces = [signs[0][k : k + _SIGNS_IN_A_PIECE] for k in range(0, len(signs[0]), _SIGNS_IN_A_PIECE)]
-        return f"}}{soft}{{}}^{{".join(pieces)
+        return f"}}{_BREAK.format(3000)}{{}}^{{".join(pieces)
 
-    return re.sub(r"(?<=\^\{\()[-+]+", in_pieces, re.sub("[,;]", lambda mark: mark[0] + soft, factor))
+    return re.sub(r"(?<=\^\{\()[-+]+", in_pieces, re.sub("[,;]", lambda mark: mark[0] + _BREAK.format(500), factor))
 
 
 class Responses(Protocol):

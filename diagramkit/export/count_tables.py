@@ -53,7 +53,7 @@ def _latex(rows: Sequence[Count] | Sequence[Total], totals: bool) -> str:
     lines = [r"% Counts of diagrams, written by diagramkit. Use it with \input."]
     for start in range(0, max(len(body), 1), _MOST_ROWS):
         lines += [
-            r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}%",
+            r"\par\smallskip\begingroup\footnotesize\setlength{\tabcolsep}{3pt}%",
             rf"\sbox0{{\begin{{tabular}}{{{columns}}}\hline",
             " & ".join((*texts, *_NUMBERS)) + r" \\ \hline",
             *body[start : start + _MOST_ROWS],

@@ -10,6 +10,7 @@ from drives import drives, order8
 from honesty import honesty
 from in_process import in_process, slabs_in_process
 from measuring import measure
+from page import time_the_page
 from slabs import corners, slabs
 
 ROOT = Path(__file__).parents[2]
@@ -69,6 +70,23 @@ def files():
         command("catalog --order 6, .jsonl", "catalog", "--order", "6", "-o", f"{folder}/c.jsonl")
         command("catalog --order 4, .html", "catalog", "--order", "4", "-o", f"{folder}/c.html")
         command("reproduce", "reproduce", "-o", folder)
+
+
+def new_orders():
+    command("list --order 20 --max-power 4", "list", "--order", "20", "--max-power", "4")
+    command("list --order 12 --max-power 6", "list", "--order", "12", "--max-power", "6")
+    command("list the merged star of ten", "list", "--topology", f"o({','.join('o' * 9)})", "--merge")
+    command("count --order 10 with all filters", "count", "--order=10", "--merge", "--inelastic", "--max-power=10")
+    for physics in (["--rabi", "1.3"], ["--rabi", "10", "--detuning", "3"]):
+        command(f"list --order 4 --top 20 {' '.join(physics)}", "list", "--order", "4", "--top", "20", *physics)
+    with tempfile.TemporaryDirectory() as folder:
+        command("catalog --order 4 --top 20", "catalog", "--order", "4", "--top", "20", *GRID, "-o", f"{folder}/t.html")
+        for order in ("8", "10"):
+            command(f"rules --order {order}", "rules", "--order", order, "-o", f"{folder}/r.toml")
+            command("count from that file", "count", "--rules", f"{folder}/r.toml")
+        five = ["--order", "5", "--rules", f"{folder}/r.toml", "--forbidden"]
+        command("catalog --order 5 --forbidden, .html", "catalog", *five, "-o", f"{folder}/five.html")
+        time_the_page(Path(folder) / "five.html")
 
 
 def orders():
@@ -150,7 +168,7 @@ def plot(times):
 
 
 if __name__ == "__main__":
-    every = listing, files, orders, order8, chains, drives, in_process, atoms, pair
+    every = listing, files, new_orders, orders, order8, chains, drives, in_process, atoms, pair
     of_media = slabs, corners, slabs_in_process, weak, clouds, strontium, honesty
     groups = {group.__name__: group for group in every + of_media}
     for name in sys.argv[1:] or groups:

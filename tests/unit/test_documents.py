@@ -1,10 +1,9 @@
-"""The LaTeX and HTML catalogs, in the programs that read them."""
+"""Catalogs and tables in LaTeX, as pdflatex sets them."""
 
 import subprocess
 
 import pytest
-from playwright.sync_api import sync_playwright
-from support import program
+from support import chain, program
 
 import diagramkit as dk
 
@@ -16,7 +15,7 @@ def compile_latex(path):
     log = path.with_suffix(".log").read_text(errors="replace")
     assert "Overfull" not in log
     assert "Missing character" not in log
-    command = [program("pdftotext"), "-enc", "UTF-8", path.with_suffix(".pdf"), "-"]
+    command = [program("pdftotext"), "-raw", "-enc", "UTF-8", path.with_suffix(".pdf"), "-"]
     return subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
 
 
@@ -54,60 +53,42 @@ def test_a_bare_picture_needs_only_tikz(tmp_path, awkward_rules):
     assert "f1" in compile_latex(tmp_path / "d.tex")
 
 
-@pytest.fixture
-def page():
-    """A browser page that must end with no console error, no dialog and no request beyond its own file."""
-    executable = program("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable)
-        page, trouble = browser.new_page(), []
-        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda request: ".html" in request.url or trouble.append(request.url))
-        yield page
-        browser.close()
-    assert not trouble
+def article(path, body, packages=r"\usepackage{tikz}"):
+    path.write_text(rf"\documentclass[twocolumn]{{article}}{packages}\begin{{document}}{body}\end{{document}}")
+    return "".join(compile_latex(path).split())
 
 
-def labels(page):
-    return page.locator("article b").all_text_contents()
+def test_a_fragment_fits_a_column_and_its_equations_can_be_cited(tmp_path, awkward_rules, cli):
+    assert cli("catalog", "--rabi", 1.3, "--nu", "-4:4:9", "--top", 6, "--fragment", "-o", "top.tex").code == 0
+    dk.catalog(topology="o-o", forbidden=True, fragment=True, output=tmp_path / "pair.tex")
+    dk.catalog(rules=awkward_rules, fragment=True, output=tmp_path / "names.tex")
+    text = article(tmp_path / "a.tex", r"\input{top}\input{pair}\input{names}")
+    assert all(share.diagram.label in text for share in dk.catalog(rabi=1.3, top=6).shares())
+    for words in ("runningsum", "The6hereleaveout", "closedloop", "1&<b>", "at9frequencies"):
+        assert words in text
+    assert r"\newlabel{dk:o-o:b.b}" in (tmp_path / "a.aux").read_text()
+    assert cli("catalog", "--fragment", "-o", "c.html").code == 2
 
 
-def test_search_filters_and_links(tmp_path, page):
-    dk.catalog(3, forbidden=True, output=tmp_path / "c.html")
-    page.goto((tmp_path / "c.html").as_uri())
-    assert page.inner_text("#count") == "217 of 217 diagrams"
-    page.fill("#search", "A2 G9 D1")
-    assert labels(page) == ["(a2)(g9)(d1)"]
-    assert page.locator("article math").count() == 5
-    link = page.locator("article a").evaluate("a => a.href")
-    page.fill("#search", "")
-    page.select_option("#topology", "o-o-o")
-    page.select_option("#verdict", "forbidden")
-    assert labels(page) == [d.label for d in dk.diagrams(topology="o-o-o", allowed=False)]
-    page.goto(link)
-    assert page.locator("article.linked b").inner_text() == "(a2)(g9)(d1)"
-    page.select_option("#boxes", "3")
-    page.select_option("#kind", "ladder")
-    assert labels(page) == ["(a2)(b5)(b5)", "(a2)(e17)(a2)"]
+@pytest.mark.parametrize("atoms", [9, pytest.param(30, marks=pytest.mark.slow)])
+def test_no_formula_overflows(tmp_path, atoms):
+    star = f"o({','.join('o' * (atoms - 1))})"
+    for name, fragment in (("whole.tex", False), ("part.tex", True)):
+        every = {"topology": [star, chain("crossed", atoms)], "max_diagrams": 10**6}
+        for boxes in (0, atoms - 1, atoms):
+            limit = 2 if boxes < atoms else None
+            dk.catalog(**every, boxes=boxes, limit=limit, fragment=fragment, output=tmp_path / f"{boxes}{name}")
+            if not fragment:
+                assert "o(o,o," in compile_latex(tmp_path / f"{boxes}{name}")
+    assert "o(o,o," in article(tmp_path / "a.tex", "".join(rf"\input{{{n}part}}" for n in (0, atoms - 1, atoms)))
 
 
-@pytest.mark.slow
-def test_order_four_shows_a_page_at_a_time(tmp_path, page):
-    catalog = dk.catalog(4, output=tmp_path / "c.html")
-    page.goto((tmp_path / "c.html").as_uri())
-    page.click("#next")
-    assert page.inner_text("#count") == "2778 of 2778 diagrams"
-    assert labels(page) == [d.label for d in catalog][50:100]
-    page.set_viewport_size({"width": 400, "height": 800})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 400
-
-
-def test_names_stay_text_in_the_page(tmp_path, page, awkward_rules):
-    catalog = dk.catalog(rules=awkward_rules, output=tmp_path / "c.html")
-    page.goto((tmp_path / "c.html").as_uri())
-    assert labels(page) == [d.label for d in catalog]
-    assert page.locator("img").count() == 0
-    page.fill("#search", "a_1 & <b>")
-    assert len(labels(page)) == 5
+def test_tables_of_counts_fit_a_column(tmp_path, awkward_rules):
+    dk.count(3, output=tmp_path / "three.tex")
+    assert "(C)(F)(D)61332" in article(tmp_path / "a.tex", r"Some text.\input{three}", packages="")
+    dk.count("4:6", output=tmp_path / "many.tex")
+    dk.count([3, 30], totals=True, output=tmp_path / "totals.tex")
+    dk.count(rules=awkward_rules, output=tmp_path / "names.tex")
+    dk.count(3, boxes=9, output=tmp_path / "none.tex")
+    text = article(tmp_path / "a.tex", "".join(rf"\input{{{name}}}" for name in ("many", "totals", "names", "none")))
+    assert all(words in text for words in ("o(o,o,o,o,o)", "264770", "×10", "</script>"))

@@ -1,5 +1,6 @@
 import copy
 import pickle
+import re
 
 import networkx as nx
 import pytest
@@ -22,6 +23,8 @@ def test_networkx_writes_every_graph(tmp_path, awkward_rules, kind):
         getattr(nx, f"write_{kind}")(graph, tmp_path / "graph")
         again = getattr(nx, f"read_{kind}")(tmp_path / "graph")
         assert edges(again) == edges(graph)
+        ids = re.findall(r'<edge [^>]*id="([^"]*)"', (tmp_path / "graph").read_text("utf-8"))
+        assert len(set(ids)) == (0 if kind == "gml" else graph.number_of_edges())
         for node, data in graph.nodes(data=True):
             assert data.items() <= again.nodes[str(node)].items()
 
@@ -44,6 +47,15 @@ def test_an_edge_has_the_frequency_of_its_arrow(label, clone):
             assert (found.terms, found.latex) == (expected.terms, expected.latex)
         else:
             assert found is None
+
+
+def test_parallel_edges_can_be_asked_for_by_their_places():
+    graph = dk.diagram("a2 b5").to_networkx().copy()
+    assert [graph["2b"]["1b"][place]["kind"] for place in (0, 1)] == ["solid", "dashed"]
+    assert graph.has_edge("2b", "1b", 1) and not graph.has_edge("2b", "1b", 2)
+    assert graph.add_edge("2b", "1b") == 2
+    graph.remove_edge("1b", "detector", 0)
+    assert [kind for *_, kind in graph.edges("1b", data="kind")] == ["dashed"]
 
 
 def test_an_edge_holds_plain_text():

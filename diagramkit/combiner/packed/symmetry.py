@@ -4,7 +4,8 @@ Branches of one shape at one atom are *twins*. The diagram in which all twins as
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
 from math import factorial, prod
 
 from diagramkit.graph.diagram import BareDiagram
@@ -15,6 +16,13 @@ def symmetry(diagram: BareDiagram) -> tuple[int, bool]:
     """How many diagrams a tree automorphism makes of this one, and whether this one stands for them."""
     factor, representative, _ = _sort_twins(diagram.topology, diagram.terms, range(diagram.topology.order))
     return factor, representative
+
+
+def orbit(diagram: BareDiagram) -> Hashable:
+    """What the diagrams that differ by a tree automorphism have in common, and no other."""
+    topology = diagram.topology
+    trees = (range(root, end) for root, end in pairwise((*topology.spine, topology.order)))
+    return topology, *(filling(topology, diagram.terms, tree) for tree in trees)
 
 
 def filling(topology: Topology, terms: Sequence[int], branch: range) -> tuple[int, ...]:

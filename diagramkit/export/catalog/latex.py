@@ -46,7 +46,7 @@ def latex_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 
 def fragment_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield f"% diagramkit catalog, format version {FORMAT_VERSION}\n{_FRAGMENT}"
-    yield f"\\par{{\\raggedright\\footnotesize {catalog.title}. {_breakable(catalog.notes)}\\par}}\n"
+    yield f"\\par\\medskip{{\\raggedright\\footnotesize {catalog.title}. {_breakable(catalog.notes)}\\par}}\n"
     for entry, share in catalog._with_shares(entries):
         yield _in_a_column(entry, share, merged=catalog.merged)
 
@@ -85,7 +85,7 @@ def _in_a_column(entry: Entry, share: Share | None, *, merged: bool) -> str:
             rf"\diagramkitfit{{{picture.rstrip()}}}",
             body,
             *_values(entry, share, "\\diagramkitfit{{{}}}"),
-            "\\endgroup\n",
+            "\\endgroup\\medskip\n",
         ]
     )
 

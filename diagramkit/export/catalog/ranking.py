@@ -59,9 +59,8 @@ def total_error(diagram: Diagram, value: "Value", *, merged: bool) -> float:
     return contribution(diagram, abs(value.total), merged=merged) * max(value.error, 10 * sys.float_info.epsilon)
 
 
-def rank(entries: Iterable[tuple[Diagram, "Value | None"]], top: int, *, merged: bool) -> Ranking:
+def rank(values: Mapping[Diagram, "Value"], top: int, *, merged: bool) -> Ranking:
     """Its `real_parts` come greatest contribution first. Diagrams that differ by rounding alone keep their order."""
-    values = {diagram: value for diagram, value in entries if value is not None}
     parts = {diagram: contribution(diagram, value.total.real, merged=merged) for diagram, value in values.items()}
     error = math.fsum(total_error(diagram, value, merged=merged) for diagram, value in values.items())
     kept = sorted(parts, key=lambda diagram: -float(f"{abs(parts[diagram]):.9e}"))[:top]

@@ -16,49 +16,57 @@ MAX_TERMS = 257
 _STUB = 0.6
 _SIGN = 0.9
 _BETWEEN = 0.6
-_ROW, _TERMS_ON_A_PAGE = 23, 60
-"""More terms get longer rows, so that the picture keeps the shape of a page."""
+_IN_ONE_ROW = 6
+"""A block with up to so many cells is not broken."""
 
 
 def blocks_scene(blocks: Sequence[Block]) -> Scene:
-    """One below the other, in rows of one width."""
-    scene = Scene(", ".join(block.name for block in blocks))
-    width = _ROW * math.sqrt(max(1, sum(len(block.terms) for block in blocks) / _TERMS_ON_A_PAGE))
-    for block in blocks:
-        _add_block(scene, block, scene.bounds.bottom - _BETWEEN if scene.lines else 0, width if blocks[1:] else None)
+    """One below the other, in rows of one length. One block is a landscape, and several are an upright page."""
+    expansions = list(map(_Expansion, blocks))
+    area = sum(len(one.glyphs) * one.width * one.height for one in expansions)
+    unbroken = [len(one.glyphs) * one.width for one in expansions if len(one.glyphs) <= _IN_ONE_ROW]
+    row = max([math.sqrt((0.8 if blocks[1:] else 1.4) * area), *unbroken])
+    scene, top = Scene(", ".join(block.name for block in blocks)), 0.0
+    for one in expansions:
+        top = one.draw(scene, top, math.ceil(row / one.width - 1e-9)) - _BETWEEN
     return scene
 
 
-def _add_block(scene: Scene, block: Block, top: float, row: float | None) -> None:
-    """A term has no frequencies yet, so a circle is hatched if any arrow enters it."""
-    if len(block.terms) > MAX_TERMS:
-        raise LimitError(f"block {block.name}: its {len(block.terms):,} terms are past the limit of {MAX_TERMS}.")
-    box = len(block.terms) - 1
-    terms = sorted(range(box + 1), key=lambda term: natural_order(block.terms[term]))
-    glyphs = [(Glyph("atom", block.name, TEXT_HEIGHT), 0)]
-    glyphs += [(Glyph("box" if t == box else "circles", block.terms[t], TEXT_HEIGHT), t) for t in terms]
-    for glyph, term in glyphs:
-        for k, node in receivers(term, len(block.inputs)).items():
-            glyph.attach(k, LEFT, node)
-        for kind in Kind:
-            glyph.attach(kind, RIGHT, kind)
+class _Expansion:
+    """The whole atom and then its terms, each in a cell of this `width` and `height`."""
 
-    names = max((text_width(port.name or "") + 0.1 for port in block.inputs), default=0)
-    half = max(glyph.half_width for glyph, _ in glyphs)
-    lead = half + (_STUB + names) * bool(block.inputs)
-    width, height = lead + half + _STUB + _SIGN, max(glyph.height for glyph, _ in glyphs) + 0.2
-    per_row = len(glyphs) if len(glyphs) <= 6 else math.ceil(math.sqrt(1.4 * len(glyphs) * height / width))
-    per_row = per_row if row is None else max(2, int(row / width))
-    for place, (glyph, term) in enumerate(glyphs):
-        glyph.x, glyph.y = lead + place % per_row * width, top - (place // per_row + 0.5) * height
-        glyph.draw(scene, [circle for circle, taken in shared_out(term, len(block.inputs)) if circle and taken])
-        if place:
-            sign = "=" if place == 1 else "+"
-            scene.texts.append(Text(glyph.x - lead - _SIGN / 2, glyph.y, sign, sign))
-        for k, port in enumerate(block.inputs):
-            end, x = glyph.end(k, LEFT), glyph.x - half - _STUB
-            scene.arrow((x, end[1]), (end,), dashed=port.kind is Kind.DASHED)
-            scene.texts.append(Text(x - names / 2, end[1], port.name or ""))
-        for kind in Kind:
-            start = glyph.end(kind, RIGHT)
-            scene.arrow(start, ((glyph.x + half + _STUB, start[1]),), dashed=kind is Kind.DASHED)
+    def __init__(self, block: Block) -> None:
+        if len(block.terms) > MAX_TERMS:
+            raise LimitError(f"block {block.name}: its {len(block.terms):,} terms are past the limit of {MAX_TERMS}.")
+        self._inputs, box = block.inputs, len(block.terms) - 1
+        terms = sorted(range(box + 1), key=lambda term: natural_order(block.terms[term]))
+        self.glyphs = [(Glyph("atom", block.name, TEXT_HEIGHT), 0)]
+        self.glyphs += [(Glyph("box" if t == box else "circles", block.terms[t], TEXT_HEIGHT), t) for t in terms]
+        for glyph, term in self.glyphs:
+            for k, node in receivers(term, len(block.inputs)).items():
+                glyph.attach(k, LEFT, node)
+            for kind in Kind:
+                glyph.attach(kind, RIGHT, kind)
+        self._names = max((text_width(port.name or "") + 0.1 for port in block.inputs), default=0)
+        self._half = max(glyph.half_width for glyph, _ in self.glyphs)
+        self._lead = self._half + (_STUB + self._names) * bool(block.inputs)
+        self.width = self._lead + self._half + _STUB + _SIGN
+        self.height = max(glyph.height for glyph, _ in self.glyphs) + 0.2
+
+    def draw(self, scene: Scene, top: float, per_row: int) -> float:
+        """Returns its bottom. A term has no frequencies yet, so a circle is hatched if any arrow enters it."""
+        for place, (glyph, term) in enumerate(self.glyphs):
+            row, column = divmod(place, per_row)
+            glyph.x, glyph.y = self._lead + column * self.width, top - (row + 0.5) * self.height
+            glyph.draw(scene, [circle for circle, taken in shared_out(term, len(self._inputs)) if circle and taken])
+            if place:
+                sign = "=" if place == 1 else "+"
+                scene.texts.append(Text(glyph.x - self._lead - _SIGN / 2, glyph.y, sign, sign))
+            for k, port in enumerate(self._inputs):
+                end, x = glyph.end(k, LEFT), glyph.x - self._half - _STUB
+                scene.arrow((x, end[1]), (end,), dashed=port.kind is Kind.DASHED)
+                scene.texts.append(Text(x - self._names / 2, end[1], port.name or ""))
+            for kind in Kind:
+                start = glyph.end(kind, RIGHT)
+                scene.arrow(start, ((glyph.x + self._half + _STUB, start[1]),), dashed=kind is Kind.DASHED)
+        return glyph.y - self.height / 2

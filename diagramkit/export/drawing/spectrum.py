@@ -39,7 +39,7 @@ def spectrum_scene(value: "Value") -> Scene:
     scene.texts += [_number(f"{nu[0]:g}", 0, below), _number(f"{nu[-1]:g}", _WIDTH, below)]
     scene.texts.append(Text(_WIDTH / 2, below, "ν", r"\nu"))
     for y, end in ((0.05, low), (_HEIGHT, high)):
-        label = _number(f"{end:.1e}" if end else "0", 0, y)
+        label = _number(f"{end:.1e}" if abs(end) > 1e-4 * (high - low) else "0", 0, y)
         scene.texts.append(label._replace(x=-2 * _TICK - label.width / 2))
     return scene
 

@@ -75,10 +75,13 @@ class Schedule:
         self.undetected = self.all - sum(1 << k for k, _ in self._detected)
         self.states: dict[int, State] = {0: State(0, [])}
         self._crowds: set[tuple[Stage, ...]] = set()
+        self._stages: dict[int, list[Stage]] = {}
+        self._steps: dict[tuple[int, ...], Step] = {}
         # An elastic diagram is a product of two means, which may be taken at equal times.
         self._explore(self.undetected if elastic else self.all, diagram.label)
         first, second = (k for k, _ in self._detected)
         self.at_equal_times = self._step(self.undetected, first), self._step(self.undetected | 1 << first, second)
+        self._stages.clear()
 
     def largest(self, sizes: Sequence[int]) -> int:
         """The most entries that a state has, if a node has `sizes[stage]`."""
@@ -93,9 +96,9 @@ class Schedule:
                 if after == done or not usable >> k & 1 or finishes_early:
                     continue
                 if after not in self.states:
-                    stages = sorted(self._stage(node, after) for node in range(len(self.atoms)))
-                    self._crowds.add(tuple(stages))
-                    largest = max(largest, prod(_LEAST_SIZES[stage] for stage in stages))
+                    if (stages := tuple(sorted(self._stages_at(after)))) not in self._crowds:
+                        self._crowds.add(stages)
+                        largest = max(largest, prod(_LEAST_SIZES[stage] for stage in stages))
                     self.states[after] = State(sum(s for j, s in self._detected if after >> j & 1), [])
                     queue.append(after)
                 self.states[after].ways.append((done, self._step(done, k)))
@@ -104,6 +107,11 @@ class Schedule:
                     f"diagram {quoted(label)}: its value needs more than the limit of {MAX_STATES:,} sets of "
                     f"arrows or {MAX_ENTRIES:,} entries in one state. `spectrum` sums its topology by contraction."
                 )
+
+    def _stages_at(self, done: int) -> list[Stage]:
+        if done not in self._stages:
+            self._stages[done] = [self._stage(node, done) for node in range(len(self.atoms))]
+        return self._stages[done]
 
     def _stage(self, node: int, done: int) -> Stage:
         outputs = self._outputs[node]
@@ -115,9 +123,10 @@ class Schedule:
 
     def _step(self, done: int, arrow: int) -> Step:
         source, target, sign = self._arrows[arrow]
-        ends = tuple(
-            (n, Act(self.atoms[n], n == source, sign, self._stage(n, done), self._stage(n, done | 1 << arrow)))
-            for n in ((source,) if target is None else (source, target))
-        )
-        # A link is known by the later of its two atoms in the notation.
-        return Step(None if target is None else max(self.atoms[source], self.atoms[target]), sign, ends)
+        before, after, other = self._stages_at(done), self._stages_at(done | 1 << arrow), target or 0
+        if (key := (arrow, before[source], after[source], before[other], after[other])) not in self._steps:
+            nodes = (source,) if target is None else (source, target)
+            ends = tuple((n, Act(self.atoms[n], n == source, sign, before[n], after[n])) for n in nodes)
+            # A link is known by the later of its two atoms in the notation.
+            self._steps[key] = Step(None if target is None else max(self.atoms[source], self.atoms[target]), sign, ends)
+        return self._steps[key]

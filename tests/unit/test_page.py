@@ -1,0 +1,208 @@
+"""The HTML catalog, in Chromium."""
+
+import subprocess
+
+import pytest
+from playwright.sync_api import sync_playwright
+from support import program
+
+import diagramkit as dk
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = program("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield (browser := playwright.chromium.launch(executable_path=executable))
+        browser.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A browser page that must end with no console error, no dialog and no request beyond its own file."""
+    page, trouble = browser.new_page(), []
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: ".html" in request.url or trouble.append(request.url))
+    yield page
+    page.close()
+    assert not trouble
+
+
+@pytest.fixture(scope="module")
+def triple(tmp_path_factory):
+    dk.catalog(3, forbidden=True, output=(path := tmp_path_factory.mktemp("page") / "triple.html"))
+    return path.as_uri()
+
+
+def opened(page, path, **options):
+    catalog = dk.catalog(**options, output=path / "c.html")
+    page.goto((path / "c.html").as_uri())
+    return catalog
+
+
+def labels(page):
+    return page.locator("article b").all_text_contents()
+
+
+def shown(page):
+    controls = [
+        page.input_value(f"#{key}") for key in ("search", "topology", "kind", "verdict", "boxes", "sort", "page")
+    ]
+    return controls, labels(page), page.locator("article.linked b").all_text_contents()
+
+
+def test_it_opens_with_the_counts_and_a_legend(page, triple):
+    page.goto(triple)
+    assert page.locator("tbody .allowed").all_text_contents() == ["50", "68", "32", "46"]
+    assert page.locator("tbody .here").all_text_contents() == ["50", "68", "45", "54"]
+    assert page.locator("#legend svg").count() == 6
+    assert page.inner_text("#count") == "217 of 217 diagrams"
+    page.click("#counts >> text=o-o-o")
+    page.wait_for_function("document.getElementById('topology').value === 'o-o-o'")
+    page.select_option("#verdict", "forbidden")
+    assert labels(page) == [d.label for d in dk.diagrams(topology="o-o-o", allowed=False)]
+
+
+def test_it_says_what_was_left_out(page, tmp_path):
+    opened(page, tmp_path, max_power=4)
+    assert page.inner_text("#count") == "26 of 26 diagrams; 191 more are not in this catalog"
+    assert "Left out: the 21 forbidden diagrams; all but the diagrams with a leading power" in page.inner_text("header")
+    assert "forbidden" not in page.inner_text("#verdict")
+
+
+def test_search(page, triple):
+    page.goto(triple)
+    every = list(dk.diagrams(allowed=None))
+    wanted = {
+        "(e1)": lambda d: "(e1)" in d.label,
+        "a2 d1": lambda d: "(a2)" in d.label and "(d1)" in d.label,
+        "D1, A2": lambda d: "(a2)" in d.label and "(d1)" in d.label,
+        "A2G9D1": lambda d: d.label == "(a2)(g9)(d1)",
+        "(a1)(b3)(b1)": lambda d: d.label == "(a1)(b3)(b1)",
+        "o(o)-o:b.b.1": lambda d: d.label == "(a2)(g9)(d1)",
+        "b3 b3": lambda d: d.label.count("b3") == 2,
+        "(A)(G)(D)": lambda d: d.product.name == "crossed-2",
+        "elastic": lambda d: d.elastic,
+        "inelastic o-o-o": lambda d: d.elastic is False and d.product.name == "crossed-1",
+        "crossed-1 leading power 4": lambda d: d.leading_power == 4 and d.product.name == "crossed-1",
+        "closed loop": lambda d: not d.allowed,
+        "P^(-+)(ω,ω;ν)": lambda d: d.allowed and "P^(-+)(ω,ω;ν)" in d.integrand.text,
+    }
+    for query, holds in wanted.items():
+        page.fill("#search", query)
+        expected = [diagram.label for diagram in every if holds(diagram)]
+        assert expected and labels(page) == expected[:50], query
+        assert page.inner_text("#count") == f"{len(expected)} of 217 diagrams", query
+    page.fill("#search", "e99")
+    assert labels(page) == []
+
+
+@pytest.mark.slow
+def test_a_link_a_reload_and_the_back_button_show_the_same(page, triple):
+    page.goto(triple)
+    steps = [(page.url, shown(page))]
+    for act in (
+        lambda: page.select_option("#kind", "ladder"),
+        lambda: page.select_option("#sort", "power"),
+        lambda: page.select_option("#page", "3"),
+        lambda: (page.locator("article b a").nth(3).click(), page.wait_for_selector("article.linked")),
+        lambda: page.select_option("#topology", "o(o,o)"),
+        lambda: page.locator("#search").press_sequentially("a2 e17"),
+    ):
+        act()
+        steps.append((page.url, shown(page)))
+    assert len({str(state) for _, state in steps}) == len(steps)
+    assert steps[4][1][2] == [steps[3][1][1][3]] and steps[5][1][2] == []
+    page.reload()
+    assert shown(page) == steps[-1][1]
+    page.goto("about:blank")
+    for _, state in reversed(steps):
+        page.go_back()
+        assert shown(page) == state
+    for address, state in steps:
+        page.goto("about:blank")
+        page.goto(address)
+        assert shown(page) == state
+
+
+@pytest.mark.parametrize("address", ["o(o)-o:b.b.1", "(a2)(g9)(d1)", "kind=ladder&page=x&diagram=o(o)-o:b.b.1"])
+def test_a_linked_diagram_is_in_view_on_a_phone(page, triple, address):
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.goto(f"{triple}#{address}")
+    assert page.inner_text("article.linked b") == "(a2)(g9)(d1)"
+    picture = page.locator("article.linked figure svg").bounding_box()
+    assert 0 <= picture["y"] < 640 - picture["height"]
+    assert page.evaluate("y => !!document.elementFromPoint(30, y).closest('.linked')", picture["y"] + 2)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_card_gives_its_sources_by_keyboard(page, triple, tmp_path):
+    page.goto(triple)
+    for key in ("Tab", "Enter", *"a2g9d1"):
+        page.keyboard.press(key)
+    page.focus("article b a")
+    dk.draw("a2 g9 d1", [tmp_path / "d.tikz", tmp_path / "d.svg"])
+    files = [(tmp_path / name).read_text("utf-8").strip() for name in ("d.tikz", "d.svg")]
+    for expected in (latex := dk.diagram("a2 g9 d1").integrand.latex, *files):
+        page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+        assert page.input_value("article textarea").strip() == expected
+    copied = """selector => {
+        getSelection().selectAllChildren(document.querySelector(selector));
+        const event = new ClipboardEvent("copy", { clipboardData: new DataTransfer() });
+        document.dispatchEvent(event);
+        return event.clipboardData.getData("text/plain");
+    }"""
+    assert page.evaluate(copied, ".formula") == latex
+    assert page.evaluate(copied, "article").startswith("(a2)(g9)(d1)\n") and latex in page.evaluate(copied, "article")
+
+
+def test_it_prints_the_whole_selection_in_whole_cards(page, triple, tmp_path):
+    page.goto(f"{triple}#topology=o(o,o)")
+    page.pdf(path=tmp_path / "c.pdf")
+    command = [program("pdftotext"), "-enc", "UTF-8", tmp_path / "c.pdf", "-"]
+    sheets = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout.split("\f")
+    for diagram in dk.diagrams(topology="o(o,o)"):
+        (sheet,) = (sheet for sheet in sheets if diagram.label in sheet)
+        assert diagram.label[5:].partition(")")[0] in sheet.split()  # The caption in its picture
+    assert all(sheet.count("(a1)(") + sheet.count("(a2)(") == sheet.count("ladder-2, weight") for sheet in sheets)
+    assert "68 of 217 diagrams" in sheets[0] and "Previous" not in "".join(sheets)
+    assert len(labels(page)) == 50
+
+
+def test_values_are_sorted_by_contribution_and_plotted(page, tmp_path):
+    physics = {"order": 2, "rabi": 1.3, "detuning": 0.4, "nu": "-2:2:9"}
+    opened(page, tmp_path, **physics, forbidden=True)
+    shares = dk.catalog(**physics, top=99).shares()
+    assert labels(page) == [*(share.diagram.label for share in shares), "(c2)(d2)"]
+    assert page.locator(".share").all_text_contents() == [
+        f"contribution {s.contribution:.4e} ({s.share:.1%}), running sum {s.running_sum:.4e} ({s.running_share:.1%})"
+        for s in shares
+    ]
+    assert page.locator("article > div svg").count() == sum(not share.diagram.elastic for share in shares)
+    ranking = opened(page, tmp_path, **physics, top=3).ranking
+    assert f"leave out {ranking.total - shares[2].running_sum:.4e}" in page.inner_text("#sum")
+
+
+@pytest.mark.slow
+def test_order_four_shows_a_page_at_a_time(page, tmp_path):
+    every = [diagram.label for diagram in opened(page, tmp_path, order=4)]
+    page.click("#next")
+    assert labels(page) == every[50:100]
+    page.select_option("#below select", "56")
+    assert labels(page) == every[2750:]
+    page.set_viewport_size({"width": 400, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400
+
+
+def test_names_stay_text_in_the_page(page, tmp_path, awkward_rules):
+    catalog = opened(page, tmp_path, rules=awkward_rules)
+    assert labels(page) == [d.label for d in catalog]
+    page.locator("article button").last.click()
+    assert page.locator("img").count() == 0
+    page.fill("#search", "a_1 & <b>")
+    assert len(labels(page)) == 5
+    page.reload()
+    assert len(labels(page)) == 5
