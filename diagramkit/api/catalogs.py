@@ -200,14 +200,13 @@ def _settings(physics: dict[str, Any], stored: Catalog | None) -> Settings | Non
 
 def _filtered(stored: Catalog, wanted: Filter, most: int) -> Catalog:
     wanted.check_size(stored.at_most, most)
-    dropped = ["the forbidden diagrams"] if wanted.allowed and not all(diagram.allowed for diagram in stored) else []
     return replace(
         stored,
         entries=partial(_passing, stored.entries, wanted),
         diagrams=partial(_passing_diagrams, stored.diagrams, wanted),
         at_most=wanted.at_most(stored.at_most),
         merged=stored.merged or wanted.merge,
-        left_out=tuple(dict.fromkeys((*stored.left_out, *dropped, *by_a_filter(wanted, stored.at_most)))),
+        left_out=tuple(dict.fromkeys((*stored.left_out, *by_a_filter(wanted, stored.at_most)))),
     )
 
 

@@ -30,7 +30,7 @@ def ranked(
             "contributions of different orders leave out different factors of the coupling, so their sum means little."
         )
     if experiment:
-        known = _totals(list(whole), replace(experiment, nu=experiment.nu[:0]), jobs, progress)
+        known = _totals([d for d in whole if d.allowed], replace(experiment, nu=experiment.nu[:0]), jobs, progress)
     else:
         known = {diagram: value for diagram, value in whole.entries() if value is not None}
     ranking = rank(known, top, merged=whole.merged)
@@ -43,6 +43,8 @@ def ranked(
         kept = replace(kept, entries=partial(_evaluated_by_topology, kept.diagrams, experiment, rtol, jobs))
     if whole.ranking:  # The shares stay those of all that were ranked at first.
         ranking = whole.ranking
+    if len(known) < len(whole):
+        kept = replace(kept, left_out=(*kept.left_out, "the forbidden diagrams"))
     if kept.at_most < len(known):
         assert whole.physics
         laser = f"rabi {whole.physics.rabi} and detuning {whole.physics.detuning}"

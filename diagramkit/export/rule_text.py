@@ -13,7 +13,7 @@ from diagramkit.graph.diagram import Product
 from diagramkit.graph.terms import box_term
 
 _HEAD = """\
-# Names for the blocks and products of diagrams. To use them, give this file to any command with --rules.
+# Names for the blocks and products of diagrams. To use them, give this file to any command as its rules.
 #
 # A block is an atom with its incoming arrows, which `inputs` names. Its terms are derived: one box, and a pair of
 # circles for each way to share the inputs. They are numbered after the block, with the box last. To name a pair

@@ -91,7 +91,7 @@ class Block:
 
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The block as a star: an edge from each input port, and one to each output."""
-        from diagramkit.graph.networks import ArrowGraph
+        from diagramkit.graph.arrow_graph import ArrowGraph
 
         graph = ArrowGraph(name=self.name)
         for port in self.inputs:

@@ -145,7 +145,7 @@ class Topology:
             >>> list(pair.to_networkx().edges(0, data="kind"))
             [(0, 1, 'solid'), (0, 'detector', 'dashed')]
         """
-        from diagramkit.graph.networks import ArrowGraph
+        from diagramkit.graph.arrow_graph import ArrowGraph
 
         graph = ArrowGraph(name=self.notation)
         for atom, arrows in enumerate(self.inputs):

@@ -30,6 +30,5 @@ def time_the_page(path):
         assert page.locator("article").count() == 50
         seconds = {change: page.evaluate(CHANGE, change) for change in CHANGES}
     slowest = max(seconds, key=seconds.get)
-    print(
-        f"{path.name}, {path.stat().st_size / 1e6:.0f} MB: first screen {first:.2f} s, {slowest} {seconds[slowest]:.2f} s"
-    )
+    size = path.stat().st_size / 1e6
+    print(f"{path.name}, {size:.0f} MB: first screen {first:.2f} s, {slowest} {seconds[slowest]:.2f} s")

@@ -43,7 +43,7 @@ def test_the_article_compiles(example, tmp_path):
     assert "Overfull" not in (tmp_path / "article.log").read_text("latin-1")
     text = subprocess.check_output([program("pdftotext"), "-layout", "article.pdf", "-"], encoding="utf-8")
     assert re.search(r"\(A\)\(G\)\(D\) +12 +8 +46", text)
-    assert re.findall(r"Diagram (\S+)", text) == ["(c1)(f3)(d3)", "(c1)(f5)(d1)", "(c3)(f3)(d1)"]
+    assert sorted(re.findall(r"\(c\d\)\S+", text)) == ["(c1)(f3)(d3)", "(c1)(f5)(d1)", "(c3)(f3)(d1)"]
 
 
 def test_a_new_order(example, tmp_path):

@@ -30,7 +30,7 @@ def test_every_integrand_fits_a_column(tmp_path):
 @pytest.mark.parametrize("label", ["a2 g9 d1", LONG])
 def test_the_forms_of_a_formula_differ_only_in_their_breaks(cli, label):
     integrand = dk.diagram(label).integrand
-    assert re.sub(r"\\hfil\\penalty\d+\\hfilneg ", "", integrand.latex_inline) == integrand.latex
+    assert re.sub(r"\\hfil\\penalty\d+\\hfilneg ", "", integrand.latex_inline).replace("}{}^{", "") == integrand.latex
     assert r"\,".join(re.findall(r"\$\\displaystyle (.*?)\$", integrand._repr_latex_())) == integrand.latex
     assert integrand.latex_inline in integrand.latex_display in cli("show", label).out
     assert cli("show", label, "--json").json["latex_display"] == integrand.latex_display

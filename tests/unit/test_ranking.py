@@ -106,6 +106,9 @@ def test_a_ranking_is_stored_and_can_be_cut_further(tmp_path):
         [s.share for s in top.shares()[:2]]
     )
     assert dk.catalog(source=top, rabi=2).ranking is None
+    for stored in (dk.catalog(2, forbidden=True), dk.catalog(2, forbidden=True, **PHYSICS, nu=0)):
+        again = dk.catalog(source=stored, top=6, **({} if stored.physics else PHYSICS))
+        assert list(again) == list(top) and again.left_out[0] == "the forbidden diagrams"
     assert list(top.to_pandas()["contribution"]) == [share.contribution for share in top.shares()]
 
 

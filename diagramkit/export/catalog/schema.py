@@ -2,15 +2,22 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StrictBool, StrictFloat, StrictStr
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictFloat, StrictStr
 
 from diagramkit.combiner.rule_file import KindWord, Name
+from diagramkit.errors import quoted
 from diagramkit.export.setups import Complex, SetupRecord
 from diagramkit.files.records import Record, Whole, keyword
 
 
 def _word(*valid: str) -> BeforeValidator:
     return BeforeValidator(lambda given: keyword(given, valid))
+
+
+def _printable(phrase: str) -> str:
+    if not phrase.isprintable():
+        raise ValueError(f"printable text on one line is needed, got {quoted(phrase)}.")
+    return phrase
 
 
 class BlockPort(Record):
@@ -120,7 +127,7 @@ class CatalogHeaderRecord(Record):
     format_version: Literal[1, 2, 3]
     merged: StrictBool
     physics: PhysicsRecord | None
-    left_out: tuple[StrictStr, ...] | None = None
+    left_out: tuple[Annotated[StrictStr, AfterValidator(_printable)], ...] | None = None
     ranking: RankingRecord | None = None
     products: Annotated[list[ProductRecord], Field(min_length=1)]
 

@@ -102,14 +102,14 @@ def to_pandas(catalog: Catalog) -> "pd.DataFrame":
 
 def csv_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     settings = _settings(catalog)
-    settings["left_out"] = csv_cell(str(settings["left_out"]))
+    settings |= {"left_out": csv_cell(settings["left_out"])}
     out = io.StringIO()
     out.write("\ufeff")  # Without this mark Excel reads the file in a code page, which has no σ.
     writer = csv.DictWriter(out, [*_columns(catalog), *settings], lineterminator="\n")
     writer.writeheader()
     for entry, share in catalog._with_shares(entries):
         fields = _row(entry) | share_document(share)
-        fields["name"] = csv_cell(fields["name"] or "")
+        fields["name"] = csv_cell(entry[0].product.name or "")
         writer.writerow(fields | settings)
         yield out.getvalue()
         out.seek(0)
