@@ -111,10 +111,9 @@ def ranking(ranked: "Catalog", as_json: bool) -> None:
         for diagram, contribution, share, running_sum, running_share in shares
     ]
     print_table(["diagram", "topology", "light", "contribution", "share", "running sum", "share"], rows, 3)
-    print(f"\nAll {sums.ranked:,} diagrams add up to {sums.total:.4e}.", end=" " if len(shares) < sums.ranked else "\n")
-    if len(shares) < sums.ranked:
-        rest = sums.rest(shares)
-        print(f"These {len(shares):,} leave out {with_share(rest, sums.over_total(rest))}.")
+    rest = sums.rest(shares)
+    left_out = f" Of that, {with_share(rest, sums.over_total(rest))} is left out." * (len(shares) < sums.ranked)
+    print(f"\nAll {sums.ranked:,} diagrams add up to {sums.total:.4e}.{left_out}")
 
 
 def single(diagram: "Diagram", value: "Value | None", as_json: bool, *, real_atom: bool) -> None:

@@ -14,7 +14,7 @@ from diagramkit.files.records import Record, check_version, keyword, validated
 from diagramkit.graph.arrows import Kind
 
 FORMAT_VERSION = 2
-MAX_BYTES = 1_000_000
+MAX_BYTES = 4_000_000
 MAX_NAME = 60
 MAX_INPUTS = 18
 """Those of the star of ten atoms."""

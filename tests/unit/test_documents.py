@@ -64,7 +64,7 @@ def test_a_fragment_fits_a_column_and_its_equations_can_be_cited(tmp_path, awkwa
     dk.catalog(rules=awkward_rules, fragment=True, output=tmp_path / "names.tex")
     text = article(tmp_path / "a.tex", r"\input{top}\input{pair}\input{names}")
     assert all(share.diagram.label in text for share in dk.catalog(rabi=1.3, top=6).shares())
-    for words in ("runningsum", "The6hereleaveout", "closedloop", "1&<b>", "at9frequencies"):
+    for words in ("runningsum", "isleftout", "closedloop", "1&<b>", "at9frequencies"):
         assert words in text
     assert r"\newlabel{dk:o-o:b.b}" in (tmp_path / "a.aux").read_text()
     assert cli("catalog", "--fragment", "-o", "c.html").code == 2

@@ -39,7 +39,7 @@ def test_list_ranks(cli):
     assert top["total"] == pytest.approx(intensity(order=2, saturation=0.4, transition="0-1"), rel=1e-9)
     assert top["rest"] == pytest.approx(sum(row["contribution"] for row in every["diagrams"][3:]), rel=1e-9)
     assert (every["rest"], every["diagrams"][-1]["running_share"]) == (0, pytest.approx(1))
-    assert f"These 3 leave out {top['rest']:.4e}" in cli(*asked, "--top", 3).out
+    assert f"Of that, {top['rest']:.4e}" in cli(*asked, "--top", 3).out
     found = dk.diagrams(2, saturation=0.4, transition="0-1", top=3)
     assert [diagram.label for diagram in found] == [row["label"] for row in top["diagrams"]]
 

@@ -146,7 +146,7 @@ def test_files_as_people_save_them(rules, content):
         (product("BBA", "3>2 2>1 1>det", "3>2 2>1 1>det"), "share the topology"),
         ("a = " + "[" * 100_000, "nests too deeply"),
         ("a" + ".a" * 100_000 + " = 1", "limit of 50 parts"),
-        ("#" * 1_000_001, "limit of 1,000,000 bytes"),
+        ("#" * 4_000_001, "limit of 4,000,000 bytes"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 70 else "",
 )

@@ -145,5 +145,5 @@ class Catalog(Displayable):
             notes.append(f"Shares are of {ranking.total:.4e}, the sum of all {ranking.ranked:,} that were ranked.")
             if len(shares := self.shares()) < ranking.ranked:
                 rest = ranking.rest(shares)
-                notes.append(f"The {len(shares):,} here leave out {with_share(rest, ranking.over_total(rest))}.")
+                notes.append(f"Of that, {with_share(rest, ranking.over_total(rest))} is left out.")
         return " ".join(notes)

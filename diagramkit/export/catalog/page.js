@@ -15,6 +15,7 @@ const entries = JSON.parse(element("entries").textContent).map((row) => {
   return {
     product, code, label: label || code, topology: product.topology, kind: product.kind, verdict: tables.words[verdict],
     boxes, power, facts, loop, factors, frame, shapes, contribution, valueText, values,
+    size: contribution === undefined ? -1 : Number(Math.abs(contribution).toPrecision(10)), running: 0, terms: null, bareLabel: null,
   };
 });
 const valued = entries.filter((entry) => entry.contribution !== undefined);
@@ -30,9 +31,8 @@ const SOURCES = {
 };
 
 // Contributions that differ by rounding alone keep their order, and forbidden diagrams come last.
-for (const entry of valued) entry.size = Number(Math.abs(entry.contribution).toPrecision(10));
 const SORTS = {
-  ...(valued.length && { contribution: ["by contribution", (entry) => -(entry.size ?? -1)] }),
+  ...(valued.length && { contribution: ["by contribution", (entry) => -entry.size] }),
   catalog: ["in the catalog's order", () => 0],
   power: ["by leading power", (entry) => entry.power ?? Number.MAX_SAFE_INTEGER],
   boxes: ["by number of boxes", (entry) => entry.boxes],
@@ -46,19 +46,24 @@ const bare = (text) => folded(text).replace(/[\s()]/g, "");
 const wordTexts = tables.words.map(folded);
 const factorTexts = tables.factors.map(([text, latex]) => folded(`${text} ${latex}`));
 const vocabulary = new Set(["ladder", "crossed", "elastic", "inelastic", "allowed", "forbidden"]);
-const termNames = new Set();
 const factWords = wordTexts.map((facts) => facts.split(", "));
-for (const product of tables.products) {
-  product.words = [product.topology, product.kind, product.name, product.formula, ...product.blocks].filter(Boolean).map(folded);
-  product.words.forEach((word) => vocabulary.add(word));
+let isIndexed = false;
+
+// The first screen does not wait for this.
+function index() {
+  if (isIndexed) return;
+  isIndexed = true;
+  for (const product of tables.products) {
+    product.words = [product.topology, product.kind, product.name, product.formula, ...product.blocks].filter(Boolean).map(folded);
+    product.words.forEach((word) => vocabulary.add(word));
+  }
+  for (const entry of entries) {
+    const label = entry.product.formula ? folded(entry.label) : "";
+    entry.terms = label ? label.slice(1, -1).split(")(") : [];
+    entry.bareLabel = label ? label.replace(/[\s()]/g, "") : null;
+    for (const term of entry.terms) vocabulary.add(term);
+  }
 }
-for (const entry of entries) {
-  const label = folded(entry.label);
-  entry.terms = entry.product.formula ? label.slice(1, -1).split(")(") : [];
-  entry.bareLabel = entry.product.formula ? bare(label) : null;
-  for (const term of entry.terms) termNames.add(term);
-}
-termNames.forEach((term) => vocabulary.add(term));
 
 function wordsOf(query) {
   if (vocabulary.has(query)) return [query];
@@ -70,7 +75,7 @@ function wordsOf(query) {
 }
 
 function testFor(word, times) {
-  const among = (words) => words.filter((other) => other === word).length >= times;
+  const among = (words) => words.includes(word) && words.filter((other) => other === word).length >= times;
   if (vocabulary.has(word)) {
     const verdicts = word === "allowed" ? ["elastic", "inelastic"] : [word];
     return (entry) => among(entry.terms) || among(entry.product.words) || verdicts.includes(entry.verdict);
@@ -87,6 +92,7 @@ function testFor(word, times) {
 function searched(some, text) {
   const query = folded(text).trim().replace(/\s+/g, " ");
   if (!query) return some;
+  index();
   const [label, code] = [bare(query), query.replaceAll(" ", "")];
   const exact = some.filter((entry) => entry.bareLabel === label || entry.code === code);
   if (exact.length) return exact;
@@ -271,6 +277,7 @@ for (const key of CONTROLS) {
     typing = key === "search";
   });
 }
+element("search").addEventListener("focus", () => setTimeout(index));
 element("search").addEventListener("blur", () => (typing = false));
 for (const pager of document.querySelectorAll("nav")) {
   const turn = (page) => {
@@ -295,5 +302,8 @@ addEventListener("popstate", () => {
   if (state.diagram) element(state.diagram).querySelector("a").focus({ preventScroll: true });
 });
 // A browser may restore its own idea of the controls and of the scrolling after the script has run.
-addEventListener("pageshow", readAddress);
+addEventListener("pageshow", (event) => {
+  if (event.persisted || CONTROLS.some((key) => element(key).value !== state[key])) readAddress();
+  else if (state.diagram) element(state.diagram).scrollIntoView();
+});
 readAddress();
