@@ -75,6 +75,7 @@ def catalog(
         output: A path or a list of paths to stream to: .json, .jsonl (both also .gz), .csv, .graphml, .tex or .html,
             or the integrands as a program, .py or .wl.
         fragment: Write .tex without a preamble, to fit a column of your own article.
+        max_order: The limit on `order`, in atoms. The default is 10, and 100 with `max_power`.
         max_diagrams: The limit on the number of diagrams, in place of the one that the format of the output sets.
 
     Returns:

@@ -14,7 +14,7 @@ _SHARED = {
     '"(A)(G)(D)", a Topology, or a list of these.',
     "rules": "The path of a rule file, whose names replace the built-in ones. Where topologies are selected and "
     "neither `order` nor `topology` is given, its products are the selection.",
-    "max_order": "The limit on `order`, in atoms. It is 10 by default, and 100 where a `max_power` is given.",
+    "max_order": "The limit on `order`, in atoms.",
     "kind": 'Only "ladder" or only "crossed" diagrams.',
     "elastic": "True for only the elastic diagrams, False for only the inelastic ones.",
     "boxes": "Only diagrams with this number of boxes.",

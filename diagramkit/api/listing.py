@@ -155,6 +155,7 @@ def diagrams(
         allowed: True for the allowed diagrams, False for the forbidden ones, None for both.
         max_diagrams: A search through more diagrams than this is refused. The default is no limit, and 100,000
             for a ranking.
+        max_order: The limit on `order`, in atoms. The default is 10, and 100 with `max_power`.
         nu: It is checked, and changes no contribution.
 
     Returns:

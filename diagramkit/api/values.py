@@ -37,7 +37,7 @@ def ranked(
     if experiment:  # A diagram that is left out may miss rtol, as long as the total does not feel it.
         felt = [d for d, v in known.items() if total_error(d, v, merged=whole.merged) > rtol * abs(ranking.total)]
         missed = [diagram for diagram in (*ranking.real_parts, *felt) if not known[diagram].error <= rtol]
-        list(evaluated(missed[:1].__iter__, replace(experiment, nu=experiment.nu[:0]), rtol))  # It says why.
+        list(evaluated(missed.__iter__, replace(experiment, nu=experiment.nu[:0]), rtol))  # This raises the error.
     kept = replace(whole, **listed([(d, known[d]) for d in ranking.real_parts]), at_most=len(ranking.real_parts))
     if experiment:
         kept = replace(kept, entries=partial(_evaluated_by_topology, kept.diagrams, experiment, rtol, jobs))

@@ -9,7 +9,7 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.diagram import unchecked_diagram
 from diagramkit.combiner.packed.loops import Fate, spine_steps
 from diagramkit.combiner.packed.pruning import Pruner
-from diagramkit.combiner.packed.tallies import Conditions, passing
+from diagramkit.combiner.packed.tallies import Conditions
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.topology import Topology
 
@@ -21,11 +21,9 @@ EVERY = Conditions()
 def diagrams_of(product: Product, conditions: Conditions = EVERY, *, forbidden: bool = False) -> Iterator[Diagram]:
     """The allowed diagrams, or the forbidden ones. Those of a small named product come sorted by label.
 
-    Of the conditions, `elastic` is left to the caller, unless no diagram meets it.
+    Of the conditions, `elastic` is left to the caller.
     """
     topology = product.topology
-    if conditions != EVERY and not passing(topology, conditions)[forbidden]:
-        return iter(())
     terms = _terms(topology, conditions._replace(elastic=None), forbidden)
     found = map(unchecked_diagram, itertools.repeat(product), terms)
     if product.blocks and prod(box + 1 for box in topology.box_terms) <= _MAX_SORTED:

@@ -17,6 +17,8 @@ from diagramkit.graph.diagram import Product
 MAX_DIAGRAMS = 1_000_000
 _TRIED_FOR_EACH = 20
 """Elasticity is counted beforehand, but tried on each diagram. So many may be tried for each one within the limit."""
+_MOST_ATOMS_TALLIED = 30
+"""In a larger topology the first few diagrams that pass are found sooner than all of them are counted."""
 
 T = TypeVar("T")
 
@@ -63,14 +65,14 @@ class Filter:
         return [product for product in products if self.kind in (None, product.topology.kind)]
 
     def numbers(self, product: Product) -> tuple[int, int]:
-        """The allowed and the forbidden diagrams that meet the countable conditions."""
-        if self.countable != EVERY:
+        """The allowed and the forbidden diagrams that meet the countable conditions. With a limit, at most these."""
+        if self.countable != EVERY and (self.limit is None or product.topology.order <= _MOST_ATOMS_TALLIED):
             return passing(product.topology, self.countable)
         count = count_product(product)
-        return count.allowed, count.forbidden
+        return count.allowed, count.forbidden * (self.max_power is None and self.elastic is None)
 
     def size(self, products: Sequence[Product]) -> int:
-        """How many diagrams pass, but for `where` and the limit."""
+        """How many diagrams pass at most. Without `where` and a limit it is exact."""
         numbers = map(self.numbers, self.products(products))
         return sum({True: allowed, False: others, None: allowed + others}[self.allowed] for allowed, others in numbers)
 
@@ -89,6 +91,7 @@ def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None
         diagrams_of(product, wanted.countable, forbidden=not allowed)
         for product in wanted.products(products)
         for allowed in verdicts
+        if wanted.countable == EVERY or wanted.numbers(product)[not allowed]
     )
 
     def bounded(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram]:
@@ -128,7 +131,8 @@ def count_passing(products: Sequence[Product], wanted: Filter, max_diagrams: int
 
 def _cut_off(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram]:
     yield from islice(found, most)
-    raise _too_many(size, most)
+    if next(found, None) is not None:
+        raise _too_many(size, most)
 
 
 def _too_many(size: int, most: int) -> LimitError:

@@ -126,6 +126,8 @@ def test_merged_diagrams_of_a_large_star_are_made_directly():
 @pytest.mark.parametrize("kind", ["ladder", "crossed"])
 def test_long_chains_are_counted_with_filters(kind):
     assert dk.count(topology=chain(kind, 400), max_power=2)[0].allowed == 1
+    assert len(list(dk.diagrams(topology=chain(kind, 400), max_power=2, limit=5, max_diagrams=9))) == 1
+    assert len(dk.catalog(topology=chain(kind, 400), max_power=900, boxes=200, merge=True, limit=2)) == 2
 
 
 @settings(max_examples=25)
