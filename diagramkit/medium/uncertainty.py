@@ -31,6 +31,9 @@ _OF_INELASTIC = {"ladder": 0.2, "profile": 0.2, "crossed": 0.5}
 """The least error of an elastic part, over that of the inelastic part. In strong light little is elastic. It comes from
 the dimmest places, which the grids resolve last, and its own moves can be smaller than what remains."""
 
+_AT_A_POINT = 1.5
+"""The margin of a profile. It has the light at single points, which converges later than the integrals over them."""
+
 
 class Measured(NamedTuple):
     """Readings with their errors, and the imaginary parts that were left out of them."""
@@ -132,13 +135,14 @@ class Uncertainty:
 
 
 def _widened(errors: Readings) -> dict[str, float]:
-    """Errors that their own moves understate. None gets past the greatest on its scale, which is held against rtol."""
+    """Errors that their own moves understate. None gets past the greatest that is held against rtol on its scale."""
     # Grids are compared at a few frequencies of the crossed spectrum, and its greatest move may lie between them.
     crossed, ladder = errors["crossed.spectrum"], errors["ladder.spectrum"]
-    return {"crossed.spectrum": max(crossed, min(2 * crossed, ladder))} | {
-        f"{kind}.elastic": max(errors[f"{kind}.elastic"], share * errors[f"{kind}.inelastic"])
-        for kind, share in _OF_INELASTIC.items()
-    }
+    widened = {"crossed.spectrum": max(crossed, min(2 * crossed, ladder))}
+    for kind, share in _OF_INELASTIC.items():
+        widened[f"{kind}.elastic"] = max(errors[f"{kind}.elastic"], share * errors[f"{kind}.inelastic"])
+    profiles = ("profile.laser", "profile.elastic", "profile.inelastic")
+    return widened | {key: _AT_A_POINT * widened.get(key, errors[key]) for key in profiles}
 
 
 def _cone_over_tip(readings: Readings) -> Any:
