@@ -181,7 +181,8 @@ def _with_whole_spectrum(
     observation, (least, most) = problem.observation, _FOR_SAMPLING
     left = 1 - uncertainty.relative(grids.base, total(grids.budget.values())) / problem.rtol
     rough, onto = detector.roughly(problem.entries), observation.cone(grids.levels)[1]
-    crossed, unsampled = detector.finely(np.clip(0.9 * left, least, most) * problem.rtol, onto, workers)
+    wings = observation.geometry.is_endless and len(observation.nu) > 0
+    crossed, unsampled = detector.finely(np.clip(0.9 * left, least, most) * problem.rtol, onto, workers, wings=wings)
     gained = Readings({key: crossed[key] - rough[key] for key in crossed})
     gained["cone"] = onto @ gained["cone"]
     values = Readings((grids.base + grids.move + gained) | detector.spectra(observation.nu, grids.move))

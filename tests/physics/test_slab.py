@@ -220,8 +220,8 @@ def test_the_noise_of_a_thick_slab_does_not_jump_with_the_frequencies(physics):
 
 
 @slow
-@pytest.mark.parametrize("physics", [(0.5, 0.22, 5), (1.6, 0.28, 3.5)])
-def test_the_error_holds_at_a_sideband_that_nearly_amplifies(physics):
+@pytest.mark.parametrize("physics", [(0.5, 0.22, 5), (1.6, 0.28, 3.5), (1, 1.4, 1)])
+def test_the_error_holds_at_a_sideband_that_nearly_amplifies_and_in_the_wings(physics):
     nu = np.linspace(-8, 8, 321)
     rough, fine = (slab(*physics, nu=nu, rtol=rtol) for rtol in (1e-2, 1e-3))
     assert abs(rough["crossed.spectrum"] - fine["crossed.spectrum"]).max() < rough["crossed.spectrum_error"]

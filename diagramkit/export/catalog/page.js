@@ -277,7 +277,6 @@ for (const key of CONTROLS) {
     typing = key === "search";
   });
 }
-element("search").addEventListener("focus", () => setTimeout(index));
 element("search").addEventListener("blur", () => (typing = false));
 for (const pager of document.querySelectorAll("nav")) {
   const turn = (page) => {
@@ -307,3 +306,4 @@ addEventListener("pageshow", (event) => {
   else if (state.diagram) element(state.diagram).scrollIntoView();
 });
 readAddress();
+requestAnimationFrame(() => setTimeout(index));

@@ -66,15 +66,18 @@ class Detector:
         readings |= shape.laser_readings(2 * background.laser_rate.real)
         return readings + self._crossed(self.grid.weights[compared] * ladder, ratios)
 
-    def finely(self, rtol: float, onto: Array, workers: Workers) -> tuple[Readings, Readings]:
+    def finely(self, rtol: float, onto: Array, workers: Workers, *, wings: bool = False) -> tuple[Readings, Readings]:
         """The crossed light from as many more entries as `rtol` needs, and the errors of interpolating between them.
 
-        The matrix `onto` takes the cone to the angles that were asked for.
+        The matrix `onto` takes the cone to the angles that were asked for. With `wings` the two outermost gaps
+        are sampled twice. They are the widest, and no sample beyond them shows a hump that they hide.
         """
         ladder, entries = self.background.ladder_spectrum(self.grid.w), np.arange(len(self.grid.w))
         total = self._inelastic + self.background.on_grid.ladder[ELASTIC] / self.background.species.rabi**2
         self._sample(entries[[0, -1]], workers)
         self._sample(in_every_gap(ladder, self._ratios), workers)
+        if wings and len(further := in_every_gap(ladder, self._ratios)):
+            self._sample(further[[0, -1]], workers)
         while True:
             seen = {entry: np.append(ratio[0], onto @ ratio) for entry, ratio in self._ratios.items()}
             errors = abs(ladder)[:, None] * spline_errors(seen, entries)
