@@ -1,5 +1,6 @@
 from .api.catalogs import catalog as catalog
 from .api.clouds import cloud as cloud
+from .api.formulas import formula as formula
 from .api.listing import count as count
 from .api.listing import diagram as diagram
 from .api.listing import diagrams as diagrams
@@ -29,6 +30,10 @@ from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import ToleranceError as ToleranceError
 from .export.catalog.contents import Catalog as Catalog
+from .formulas.expression import Expression as Expression
+from .formulas.records import BlockFormula as BlockFormula
+from .formulas.records import Formula as Formula
+from .formulas.records import Formulas as Formulas
 from .graph.nodes import Box as Box
 from .graph.nodes import Circle as Circle
 from .graph.topology import Topology as Topology

@@ -1,10 +1,11 @@
-"""The paper's tables and plots."""
+"""The paper's tables, formulas and plots."""
 
 from pathlib import Path
 
 import numpy as np
 
 from diagramkit.api.docstrings import with_shared_arguments
+from diagramkit.api.formulas import formula
 from diagramkit.api.listing import count, diagrams
 from diagramkit.api.spectra import spectrum
 from diagramkit.api.sweeps import sweep
@@ -19,16 +20,16 @@ _PANEL_RABIS = (0.1, 0.5, 1.0, 3.0, 5.0, 10.0)
 
 @with_shared_arguments
 def reproduce(output: PathLike, *, jobs: int | str | None = None, progress: Progress | None = None) -> list[Path]:
-    """Write the counts, the forbidden diagrams and the three plots of arXiv:1208.2172 into a folder.
+    """Write the counts, the forbidden diagrams, the formulas and the three plots of arXiv:1208.2172 into a folder.
 
     The spectra are sums of the diagrams. The elastic curves have many points, and come from the master
-    equation, which is the fastest method at three atoms.
+    equation, which is the fastest method at three atoms. The formulas for weak drive are derived anew.
 
     Args:
         output: The folder, which is made if it is missing.
 
     Returns:
-        The paths of the files: tables as .csv, and each plot as .png and .pdf.
+        The paths of the files: tables as .csv, each plot as .png and .pdf, and the formulas as .txt and .tex.
 
     Example:
         >>> [path.name for path in dk.reproduce("paper") if path.suffix == ".pdf"]
@@ -44,4 +45,6 @@ def reproduce(output: PathLike, *, jobs: int | str | None = None, progress: Prog
         if progress:
             progress("spectra", done, 1 + len(_PANEL_RABIS))
     forbidden = list(diagrams([2, 3], allowed=False))
-    return write_paper(folder, count([2, 3]), forbidden, spectra[0], elastic, spectra[1:])
+    formulas = [folder / "weak-field-formulas.txt", folder / "weak-field-formulas.tex"]
+    formula(3, power=4, output=formulas, jobs=1)
+    return write_paper(folder, count([2, 3]), forbidden, spectra[0], elastic, spectra[1:]) + formulas

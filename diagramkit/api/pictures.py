@@ -1,13 +1,10 @@
 """Drawing a diagram, a topology or a block."""
 
-import re
-
 from diagramkit.api.arguments import Outputs, paths, text
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.labels import find_block, find_diagram, find_product
+from diagramkit.combiner.labels import find_block, find_diagram_or_product
 from diagramkit.combiner.rule_set import RuleSet, load_rules
-from diagramkit.errors import InputError, LimitError
 from diagramkit.export.drawing.expansion import blocks_scene
 from diagramkit.export.drawing.files import SUFFIXES, write_picture
 from diagramkit.export.drawing.layout import diagram_scene, topology_scene
@@ -46,15 +43,5 @@ def draw(subject: str | Diagram | Topology, output: Outputs, *, rules: PathLike 
 def _named_scene(name: str, rules: RuleSet) -> Scene:
     if block := find_block(name, rules):
         return blocks_scene([block])
-    try:
-        return diagram_scene(find_diagram(name, rules))
-    except LimitError:
-        raise
-    except InputError as error:
-        as_label = error
-    try:
-        return topology_scene(find_product(name, rules, as_written=True))
-    except InputError:
-        if re.search(r"[^\W\d_][0-9]|:", name):  # It was meant as a label.
-            raise as_label from None
-        raise
+    found = find_diagram_or_product(name, rules, as_written=True)
+    return diagram_scene(found) if isinstance(found, Diagram) else topology_scene(found)

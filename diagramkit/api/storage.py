@@ -1,4 +1,4 @@
-"""Saving and loading catalogs and results."""
+"""Saving and loading catalogs, formulas and results."""
 
 from diagramkit.api.arguments import Outputs, paths
 from diagramkit.errors import InputError, did_you_mean, quoted
@@ -6,22 +6,26 @@ from diagramkit.export.catalog.contents import Catalog
 from diagramkit.export.catalog.decoding import catalog_from_document, catalog_from_lines
 from diagramkit.export.catalog.encoding import FORMAT
 from diagramkit.export.catalog.files import write_catalog
+from diagramkit.export.formulas import documents as formulas
+from diagramkit.export.formulas.files import write_formulas
 from diagramkit.export.results.datasets import read_netcdf
 from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.files import write_result
 from diagramkit.export.results.tables import from_csv
 from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike, as_path, read_lines, read_text
 from diagramkit.files.records import parse_json
+from diagramkit.formulas.records import Derived
 from diagramkit.results import FORMATS, Result
 
 
-def save(item: Catalog | Result, output: Outputs) -> None:
-    """Write a catalog or a result in the format that the suffix picks. A failure leaves an earlier file whole.
+def save(item: Catalog | Result | Derived, output: Outputs) -> None:
+    """Write a catalog, formulas or a result in the format of the suffix. A failure leaves an earlier file whole.
 
     Args:
-        item: A Catalog, a Spectrum, a Slab, a Cloud or a sweep of these.
+        item: A Catalog, formulas, a Spectrum, a Slab, a Cloud or a sweep of these three.
         output: A path or a list of paths. A catalog takes .json, .jsonl (both also .gz), .csv, .graphml, .tex,
             .html, .py and .wl. A result takes .json, .csv, .nc, and for a plot .png, .svg and .pdf.
+            Formulas take .txt, .tex and .json.
 
     Returns:
         None.
@@ -35,18 +39,23 @@ def save(item: Catalog | Result, output: Outputs) -> None:
     elif isinstance(item, Result):
         for path in paths(output):
             write_result(item, path)
+    elif isinstance(item, Derived):
+        for path in paths(output):
+            write_formulas(item, path)
     else:
-        raise InputError(f"item: a Catalog, a Spectrum, a Slab, a Cloud or a sweep is needed, got {quoted(item)}.")
+        raise InputError(
+            f"item: a Catalog, formulas, a Spectrum, a Slab, a Cloud or a sweep is needed, got {quoted(item)}."
+        )
 
 
-def load(path: PathLike) -> Catalog | Result:
-    """Read a stored catalog or result.
+def load(path: PathLike) -> Catalog | Result | Derived:
+    """Read a stored catalog, formulas or a result.
 
     Args:
-        path: A catalog as .json or .jsonl, also gzipped, or a result as .json, .csv or .nc.
+        path: A catalog as .json or .jsonl, also gzipped, a result as .json, .csv or .nc, or formulas as .json.
 
     Returns:
-        The Catalog, Spectrum, Slab, Cloud or sweep that the file holds.
+        The Catalog, formulas, Spectrum, Slab, Cloud or sweep that the file holds.
 
     Example:
         >>> light = dk.spectrum(1, rabi=5, output="mollow.csv")
@@ -63,11 +72,14 @@ def load(path: PathLike) -> Catalog | Result:
         return from_csv(read_text(path, MAX_DOCUMENT_BYTES), source)
     if not name.endswith(".json"):
         raise InputError(
-            f"{path}: catalogs load from .json and .jsonl, also gzipped, and results from .json, .csv and .nc."
+            f"{path}: catalogs load from .json and .jsonl, also gzipped, formulas from .json, "
+            "and results from .json, .csv and .nc."
         )
     document = parse_json(read_text(path, MAX_DOCUMENT_BYTES), source)
     kind = document.get("format") if isinstance(document, dict) else None
-    if kind not in (kinds := (FORMAT, *FORMATS)):
+    if kind not in (kinds := (FORMAT, *FORMATS, formulas.FORMAT)):
         hint = did_you_mean(str(kind), kinds)
         raise InputError(f"{path}: format: one of {', '.join(kinds)} is needed, got {quoted(kind)}.{hint}")
+    if kind == formulas.FORMAT:
+        return formulas.from_document(document, source)
     return catalog_from_document(document, source) if kind == FORMAT else from_document(document, source)

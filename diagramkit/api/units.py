@@ -10,7 +10,7 @@ from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.graph.notation import as_typed
 from diagramkit.quantities import si_unit, split_quantity
 
-_OF_GAMMA = {"": 1.0, "gamma": 1.0, "γ": 1.0, "Gamma": 2.0, "Γ": 2.0}
+OF_GAMMA = {"": 1.0, "gamma": 1.0, "γ": 1.0, "Gamma": 2.0, "Γ": 2.0}
 _HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12, "rad/s": 1 / math.tau}
 _SI = {"m": "m", "rad": "rad", "rad/s": "rad/s", "1/s": "Hz"}
 _WITH_UNIT = re.compile(r"(.*[0-9.])\s*\*?\s*([^\W\d_][^\d]*)", re.DOTALL)
@@ -22,9 +22,9 @@ def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
     """A grid over gamma, in which each value may have a unit."""
 
     def over_gamma(value: float, unit: str) -> float:
-        if unit in _OF_GAMMA:
-            return value * _OF_GAMMA[unit]
-        hertz = value * _hertz(name, unit, [*filter(str.isascii, _OF_GAMMA), *_HERTZ])
+        if unit in OF_GAMMA:
+            return value * OF_GAMMA[unit]
+        hertz = value * _hertz(name, unit, [*filter(str.isascii, OF_GAMMA), *_HERTZ])
         if linewidth is None:
             raise InputError(f"{name}: {unit} needs `linewidth`, the full width Gamma/2π, such as 32MHz.")
         return 2 * hertz / linewidth
@@ -63,7 +63,7 @@ def line_width(given: Any) -> float:
         if 0 < value < 1000:
             warn(f"linewidth: {value:g} is taken as {value:g} Hz. For MHz write '{value:g}MHz'.")
         return value
-    if unit in _OF_GAMMA:
+    if unit in OF_GAMMA:
         raise InputError(f"linewidth: the full width with a unit is needed, such as 32MHz, got {quoted(given)}.")
     return value * _hertz("linewidth", unit, list(_HERTZ))
 

@@ -8,7 +8,7 @@ import typer
 import diagramkit
 from diagramkit.cli import diagram_reports
 from diagramkit.cli import options as o
-from diagramkit.cli.console import progress_bar
+from diagramkit.cli.console import print_json, progress_bar
 from diagramkit.errors import ToleranceError
 
 app = typer.Typer(
@@ -123,6 +123,32 @@ def show(
 
 
 @app.command()
+@o.taking(o.SELECTION, o.FORMULAS, jobs=o.Jobs)
+def formula(
+    context: typer.Context,
+    label: Annotated[
+        o.Texts, typer.Argument(help="In place of a selection: a diagram, or a circle or a box such as 'P^(-+)'.")
+    ] = None,
+    output: Annotated[o.Texts, o.output(".txt, .tex or .json. Without it the formulas are printed.")] = None,
+    fragment: o.Fragment = False,
+    as_json: o.Json = False,
+    **_: Any,
+) -> None:
+    """Derive closed forms: a series in the drive, or exact in the saturation."""
+    from diagramkit.export.formulas.documents import to_document
+
+    with progress_bar() as progress:
+        arguments: dict[str, Any] = o.given(context) | ({"label": " ".join(label)} if label else {})
+        derived = diagramkit.formula(**arguments, progress=progress)
+    if as_json:
+        print_json(to_document(derived))
+    elif output:
+        diagram_reports.written(output, as_json)
+    else:
+        print(derived)
+
+
+@app.command()
 @o.taking(o.SELECTION, o.PHYSICS, o.RUNNING)
 def spectrum(context: typer.Context, output: o.ResultFiles = None, as_json: o.Json = False, **_: Any) -> None:
     """Compute elastic weights, inelastic spectra and their integrals."""
@@ -200,7 +226,7 @@ def catalog(
     output: Annotated[list[str], o.output(".json, .jsonl (both also .gz), .csv, .graphml, .tex, .html, .py or .wl.")],
     source: Annotated[o.Text, typer.Argument(help="A stored catalog to convert, in place of a selection.")] = None,
     forbidden: Annotated[bool, typer.Option("--forbidden", help="Include the forbidden diagrams.")] = False,
-    fragment: Annotated[bool, typer.Option("--fragment", help="Write .tex for a column of your own article.")] = False,
+    fragment: o.Fragment = False,
     as_json: o.Json = False,
     **_: Any,
 ) -> None:
@@ -227,7 +253,7 @@ def reproduce(
     jobs: o.Jobs = None,
     as_json: o.Json = False,
 ) -> None:
-    """Write the tables and plots of Shatokhin and Wellens, arXiv:1208.2172."""
+    """Write the tables, formulas and plots of Shatokhin and Wellens, arXiv:1208.2172."""
     _report(diagramkit.reproduce, context, lambda files: diagram_reports.written(files, as_json), keep_missed=False)
 
 

@@ -49,6 +49,8 @@ FILTERS: Group = {
 
 Top = _text("Filters", "K", "Only the K diagrams that contribute most. It needs --rabi or --saturation.")
 
+_Refused = Annotated[Text, typer.Option(hidden=True)]
+"""The API says why it does not apply."""
 _PER_ATOM = " A comma list gives each atom its own."
 _SWEPT = " A number, a comma list, start:stop:count or start:stop:count:log."
 _RABI = "The Rabi frequency over gamma, half the decay rate, or with a unit: 0.5Gamma, 6MHz."
@@ -70,12 +72,22 @@ MEDIUM_PHYSICS = PHYSICS | {
     "rabi": _text("Physics", "X", _RABI),
     "detuning": _text("Physics", "X", _DETUNING),
     "transition": _text("Real atoms", "JG-JE", _TRANSITION + _UNPUMPED),
-    "link": Annotated[Text, typer.Option(hidden=True)],  # The API says why it does not apply.
+    "link": _Refused,
 }
 SWEPT_PHYSICS = PHYSICS | {
     "rabi": _text("Physics", "GRID", _RABI + _SWEPT),
     "detuning": _text("Physics", "GRID", _DETUNING + _SWEPT),
     "transition": MEDIUM_PHYSICS["transition"],
+}
+
+_SPECTRUM = "By default a series has the spectrum, and an exact formula has it for up to two atoms."
+FORMULAS: Group = {
+    "power": _text("Physics", "P", "The series up to rabi^P. Without it the formulas are exact in the saturation s."),
+    "detuning": _text(
+        "Physics", "X", "A rational number over gamma, such as 3/2. Without it the detuning is a symbol."
+    ),
+    "spectrum": Annotated[bool | None, _option("Physics", None, _SPECTRUM, "--spectrum/--no-spectrum")],
+    "transition": _Refused,
 }
 
 _THICKNESS = "In mean free paths l0 of weak resonant light. That of a cloud is through its centre."
@@ -106,6 +118,7 @@ Jobs = Annotated[Text, _option("Evaluation", "N", "Local processes (default: one
 Scheduler = _text("Evaluation", "ADDRESS", "Run on this Dask scheduler.")
 RUNNING: Group = {"max_order": MaxOrder, "method": Method, "rtol": Rtol, "jobs": Jobs}
 
+Fragment = Annotated[bool, typer.Option("--fragment", help="Write .tex for a column of your own article.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 
@@ -151,7 +164,7 @@ def with_bare_flags(command: Any, parent: typer.Context | None = None) -> Any:
 
 def refuse_repeats(arguments: list[str]) -> None:
     """The parser would keep the last of two values in silence."""
-    same = {"-o": "--output", "--inelastic": "--elastic"}
+    same = {"-o": "--output", "--inelastic": "--elastic", "--no-spectrum": "--spectrum"}
     repeatable = ("--topology",) if "reproduce" in arguments[:1] else ("--topology", "--output")
     seen: dict[str, str] = {}
     for name in (argument.partition("=")[0] for argument in arguments):

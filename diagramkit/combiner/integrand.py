@@ -139,12 +139,16 @@ class Integrand:
         """For notebooks, which wrap the line between formulas."""
         return " ".join(rf"$\displaystyle {part}$" for part in self.latex_parts)
 
-    def to_sympy(self) -> Any:
+    def to_sympy(self, *, explicit: bool = False) -> Any:
         """The integral as a sympy expression, which `sympy.latex` prints in the paper's notation.
 
-        It needs the sympy extra. The symbols are `nu`, and `omega` or `omega1`, `omega2`, ... Each factor is an
-        undefined function, with m and p for the signs in its name: `sigma_m_mp(a, b)` is <σ-(a,b)>^(-+), and
-        `P_0(nu)` is P^(0)(ν). The functions do not tell the atoms apart.
+        The symbols are `nu`, and `omega` or `omega1`, `omega2`, ... Each factor is an undefined function, with m and p
+        for the signs in its name: `sigma_m_mp(a, b)` is <σ-(a,b)>^(-+), and `P_0(nu)` is P^(0)(ν). The functions do not
+        tell the atoms apart.
+
+        Args:
+            explicit: Write each factor out for a two-level atom, as a rational function of its frequencies and of the
+                symbols `rabi` and `detuning`.
 
         Returns:
             A `sympy.Integral` over the `variables`, or the bare product if there are none.
@@ -152,10 +156,12 @@ class Integrand:
         Example:
             >>> dk.diagram("(a2)(b5)").integrand.to_sympy()
             Integral(P_0(omega)*P_mp(omega, omega, nu), (omega, -oo, oo))
+            >>> dk.diagram("(a1)").integrand.to_sympy(explicit=True).subs("detuning", 0)
+            rabi**2/(rabi**2 + 2)**2
         """
         from diagramkit.export.symbolic import to_sympy
 
-        return to_sympy(self)
+        return to_sympy(self, explicit=explicit)
 
     def __call__(self, atom: Responses | Sequence[Responses], *omegas: Any, nu: Any = None) -> Any:
         """The value of the integrand, before any integral.

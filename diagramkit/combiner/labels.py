@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.rule_set import RuleSet
-from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
 from diagramkit.graph.notation import as_typed, parse_topology
@@ -55,6 +55,21 @@ def find_product(text: str, rules: RuleSet, *, as_written: bool = False) -> Prod
         f"topology {quoted(text)} is unknown. Notation such as 'o(o)-o', a name such as {spellings[0]!r} or "
         f"a product such as {spellings[1]!r} is needed.{did_you_mean(text, spellings)}"
     )
+
+
+def find_diagram_or_product(text: str, rules: RuleSet, *, as_written: bool) -> Diagram | Product:
+    try:
+        return find_diagram(text, rules)
+    except LimitError:
+        raise
+    except InputError as error:
+        as_label = error
+    try:
+        return find_product(text, rules, as_written=as_written)
+    except InputError:
+        if re.search(r"[^\W\d_][0-9]|:", text):  # It was meant as a label.
+            raise as_label from None
+        raise
 
 
 def find_block(text: str, rules: RuleSet) -> Block | None:

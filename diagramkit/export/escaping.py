@@ -25,6 +25,14 @@ def latex_text(text: str) -> str:
     return "".join(map(_latex_character, text))
 
 
+def breakable_latex_text(text: str) -> str:
+    """Text in which a long label or notation can break."""
+    words = (
+        r"\allowbreak{}".join(latex_text(word[k : k + 24]) for k in range(0, len(word), 24)) for word in text.split()
+    )
+    return " ".join(words)
+
+
 def _latex_character(character: str) -> str:
     if character in _LATEX or character.isascii():
         return _LATEX.get(character, character)

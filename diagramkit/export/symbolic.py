@@ -1,25 +1,26 @@
-"""An integrand as a sympy expression that prints in the paper's notation."""
+"""An integrand as a sympy expression that prints in the paper's notation, or has its blocks written out."""
 
 from typing import Any
 
+import sympy
+
 from diagramkit.combiner.integrand import Factor, Integrand
-from diagramkit.errors import from_extra
-from diagramkit.graph.arrows import NU, Frequency
+from diagramkit.formulas import blocks
+from diagramkit.graph.arrows import Frequency, variable_word
 
 _SIGN_LETTERS, _LETTER_SIGNS = str.maketrans("-+", "mp"), str.maketrans("mp", "-+")
 
 
-def to_sympy(integrand: Integrand) -> Any:
-    with from_extra("sympy", "to_sympy"):
-        import sympy
-
+def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
     def symbol(variable: str) -> Any:
-        return sympy.Symbol("nu" if variable == NU else variable.replace("ω", "omega"))
+        return sympy.Symbol(variable_word(variable))
 
     def argument(frequency: Frequency) -> Any:
         return sympy.Add(*(factor * symbol(name) for name, factor in frequency.terms))
 
     def response(factor: Factor) -> Any:
+        if explicit:
+            return blocks.explicit(factor).to_sympy()
         kind = f"sigma_{factor.emits.symbol}" if factor.emits else "P"
         function = sympy.Function(f"{kind}_{factor.signs or 0}".translate(_SIGN_LETTERS), _latex=_latex)
         frequencies = factor.frequencies if factor.dashed is None else (*factor.frequencies, factor.dashed)

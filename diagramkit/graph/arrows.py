@@ -39,6 +39,11 @@ def variable_names(number: int) -> tuple[str, ...]:
     return ("ω",) if number == 1 else tuple(f"ω{k + 1}" for k in range(number))
 
 
+def variable_word(variable: str) -> str:
+    """nu, omega, omega1, omega2, ..."""
+    return "nu" if variable == NU else variable.replace("ω", "omega")
+
+
 def variable_latex(variable: str) -> str:
     """LaTeX for ν, ω, ω1, ω2, ..."""
     if variable == NU:

@@ -131,8 +131,13 @@ class Topology:
             if len(children) > 1
             for twins in Counter(trees[child] for child in children).values()
         )
-        spine = [trees[atom] for atom in self.spine]
-        return factorial(self.order) // automorphisms * (1 if spine == spine[::-1] else 2)
+        return factorial(self.order) // automorphisms * (1 if self.is_own_mirror_image else 2)
+
+    @cached_property
+    def is_own_mirror_image(self) -> bool:
+        """Whether the reversed spine is the same topology, whose value is then real."""
+        trees = self.sorted_trees()
+        return all(trees[left][0] == trees[right][0] for left, right in zip(self.spine, self.spine[::-1], strict=True))
 
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The graph of the atoms. networkx can write it as GraphML, GEXF or GML.

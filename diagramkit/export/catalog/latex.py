@@ -9,7 +9,7 @@ from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.scene import Scene
 from diagramkit.export.drawing.spectrum import spectrum_scene
 from diagramkit.export.drawing.tikz import to_tikz
-from diagramkit.export.escaping import latex_text
+from diagramkit.export.escaping import breakable_latex_text
 from diagramkit.export.wording import facts, is_plotted, loop_sentence, share_line, value_lines
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
@@ -33,20 +33,20 @@ _LONGEST_IN_ONE_PIECE = 1500
 
 def latex_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield f"% diagramkit catalog, format version {FORMAT_VERSION}\n{_PREAMBLE}"
-    yield f"{{\\Large\\bfseries {catalog.title}\\par}}\\medskip\n{_breakable(catalog.notes)}\\par\\medskip\n"
+    yield f"{{\\Large\\bfseries {catalog.title}\\par}}\\medskip\n{breakable_latex_text(catalog.notes)}\\par\\medskip\n"
     product = None
     for entry, share in catalog._with_shares(entries):
         if not share and entry[0].product != product:
             product = entry[0].product
             heading = ", ".join(filter(None, (product.topology.notation, product.name, product.formula)))
-            yield f"\n\\subsection*{{\\raggedright {_breakable(heading)}}}\n"
+            yield f"\n\\subsection*{{\\raggedright {breakable_latex_text(heading)}}}\n"
         yield _on_a_page(entry, share, merged=catalog.merged)
     yield "\n\\end{document}\n"
 
 
 def fragment_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield f"% diagramkit catalog, format version {FORMAT_VERSION}\n{_FRAGMENT}"
-    yield f"\\par\\medskip{{\\raggedright\\footnotesize {catalog.title}. {_breakable(catalog.notes)}\\par}}\n"
+    yield f"\\par\\medskip{{\\raggedright\\footnotesize {catalog.title}. {breakable_latex_text(catalog.notes)}\\par}}\n"
     for entry, share in catalog._with_shares(entries):
         yield _in_a_column(entry, share, merged=catalog.merged)
 
@@ -54,7 +54,7 @@ def fragment_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 def _on_a_page(entry: Entry, share: Share | None, *, merged: bool) -> str:
     diagram = entry[0]
     scene, integrand = diagram_scene(diagram), diagram.integrand
-    body = f"${integrand.latex_inline}$" if integrand else _breakable(loop_sentence(diagram))
+    body = f"${integrand.latex_inline}$" if integrand else breakable_latex_text(loop_sentence(diagram))
     beside = _PICTURE_WIDTH / _size(scene)[0] >= _LEAST_SCALE and len(body) <= _LONGEST_IN_ONE_PIECE
     room = _PICTURE_WIDTH if beside else _PAGE_WIDTH
     text = [*_heading(entry, merged=merged), body + r"\par", *_values(entry, share, "{}\\par")]
@@ -71,7 +71,7 @@ def _in_a_column(entry: Entry, share: Share | None, *, merged: bool) -> str:
     """An equation has the label dk:CODE. There a comma is written as a full stop, since some packages split at it."""
     diagram = entry[0]
     if not (integrand := diagram.integrand):
-        body = rf"{{\footnotesize {_breakable(loop_sentence(diagram))}\par}}"
+        body = rf"{{\footnotesize {breakable_latex_text(loop_sentence(diagram))}\par}}"
     elif len(integrand.latex) > _LONGEST_IN_ONE_PIECE:
         body = rf"${integrand.latex_inline}$\par"
     else:
@@ -92,14 +92,14 @@ def _in_a_column(entry: Entry, share: Share | None, *, merged: bool) -> str:
 
 def _heading(entry: Entry, *, merged: bool) -> list[str]:
     return [
-        rf"{{\bfseries {_breakable(entry[0].label)}\par}}\nopagebreak",
-        rf"{{\footnotesize {_breakable(facts(entry[0], merged=merged))}\par}}\nopagebreak\smallskip",
+        rf"{{\bfseries {breakable_latex_text(entry[0].label)}\par}}\nopagebreak",
+        rf"{{\footnotesize {breakable_latex_text(facts(entry[0], merged=merged))}\par}}\nopagebreak\smallskip",
     ]
 
 
 def _values(entry: Entry, share: Share | None, around_the_plot: str) -> Iterator[str]:
     for line in (*([share_line(share)] if share else ()), *value_lines(*entry)):
-        yield rf"{{\footnotesize {_breakable(line)}\par}}"
+        yield rf"{{\footnotesize {breakable_latex_text(line)}\par}}"
     if (value := entry[1]) is not None and is_plotted(value):
         yield around_the_plot.format(to_tikz(spectrum_scene(value), _SCALE).rstrip())
 
@@ -112,11 +112,3 @@ def _size(scene: Scene) -> tuple[float, float]:
 def _picture(scene: Scene, scale: float, most_width: float, most_height: float) -> str:
     width, height = _size(scene)
     return to_tikz(scene, min(scale, most_width / width, most_height / height))
-
-
-def _breakable(text: str) -> str:
-    """Text in which a long label or notation can break."""
-    words = (
-        r"\allowbreak{}".join(latex_text(word[k : k + 24]) for k in range(0, len(word), 24)) for word in text.split()
-    )
-    return " ".join(words)

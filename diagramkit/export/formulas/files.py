@@ -1,0 +1,37 @@
+"""Formulas as text, as JSON, and as a LaTeX document or a fragment for one."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from diagramkit.export.escaping import breakable_latex_text
+from diagramkit.export.formulas.documents import to_document
+from diagramkit.files.writing import check_output, write_text
+from diagramkit.formulas.latex import display
+from diagramkit.formulas.records import Derived
+
+SUFFIXES = (".txt", ".tex", ".json")
+_PREAMBLE = r"""\documentclass[10pt,a4paper,twocolumn]{article}
+\usepackage[margin=2cm]{geometry}
+\setlength{\parindent}{0pt}
+\raggedbottom
+\begin{document}
+"""
+
+
+def write_formulas(derived: Derived, path: Path, *, fragment: bool = False) -> None:
+    target, suffix = check_output(path, SUFFIXES)
+    if suffix == ".tex":
+        body = "\n".join(_latex_lines(derived))
+        text = body if fragment else f"{_PREAMBLE}{body}\n\\end{{document}}"
+    else:
+        text = str(derived) if suffix == ".txt" else json.dumps(to_document(derived), indent=1, ensure_ascii=False)
+    write_text(target, text + "\n")
+
+
+def _latex_lines(derived: Derived) -> Iterator[str]:
+    yield "% Derived by diagramkit. It needs no package, and fits the column that it stands in."
+    yield rf"\par{{\raggedright {derived._conditions()}\par}}"
+    for heading, equations in derived._sections():
+        yield rf"\par\medskip{{\raggedright\bfseries {breakable_latex_text(heading)}\par}}\nopagebreak"
+        yield from (display(symbol + right.latex_inline) for _, symbol, right in equations)

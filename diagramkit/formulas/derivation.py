@@ -1,0 +1,167 @@
+"""From a request to its formulas: each topology or diagram is one task, and sums and ratios follow."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import dropwhile
+from typing import Any
+
+from flint import fmpq
+
+from diagramkit.formulas import cost
+from diagramkit.formulas.expression import Expression
+from diagramkit.formulas.hierarchy import light_of
+from diagramkit.formulas.networks import arrows_of
+from diagramkit.formulas.ratios import ONE, SATURATION, Polynomial, Ratio, at_detuning, total
+from diagramkit.formulas.records import INTENSITIES, Formula, Formulas, order_of
+from diagramkit.formulas.request import Request, Subject, halves_are_conjugate
+from diagramkit.formulas.saturation import Saturation
+from diagramkit.formulas.series import Series
+from diagramkit.formulas.writing import added, written
+from diagramkit.graph.diagram import BareDiagram, Product
+from diagramkit.parallel.workers import Progress, Workers
+
+Terms = list[Ratio]
+"""The terms of a series in Ω², from the first on, or one function that is exact in s."""
+Light = dict[str, Terms]
+"""The elastic and the inelastic light, and π times the spectrum if it is wanted."""
+
+
+def diagram_formula(diagram: BareDiagram, request: Request, workers: Workers) -> Formula:
+    return _derived(diagram, request, workers.report)[1]
+
+
+def topology_formulas(products: Sequence[Product], request: Request, workers: Workers) -> Formulas:
+    if len(products) == 1:
+        parts = [_derived(products[0], request, workers.report)]
+    else:
+        seconds = {product: cost.predicted(product, request).seconds for product in products}
+        longest_first = sorted(products, key=seconds.__getitem__, reverse=True)
+        if sum(seconds.values()) > 1:
+            workers.expect_long_tasks()
+        derived = workers.map(_derived, [(product, request) for product in longest_first], "topologies")
+        parts = list(map(dict(zip(longest_first, derived, strict=True)).__getitem__, products))
+    orders = sorted({product.topology.order for product in products})
+    each = [[part for part in parts if order_of(part[1]) == order] for order in orders] if orders[1:] else []
+    return replace(_summed(parts, request, workers), _orders=tuple(_summed(part, request, workers) for part in each))
+
+
+def _derived(subject: Subject, request: Request, progress: Progress | None = None) -> tuple[Light, Formula]:
+    product = subject.product if isinstance(subject, BareDiagram) else subject
+    topology = product.topology
+    with _deep_recursion(topology.order):
+        light = _light(subject, request, progress or (lambda *_: None))
+    if isinstance(subject, Product):
+        light = {name: [term.real_part() * topology.weight for term in terms] for name, terms in light.items()}
+    label = subject.label if isinstance(subject, BareDiagram) else None
+    formula = _formula(light, topology.kind, request)
+    return light, replace(formula, topology=topology.notation, name=product.name, weight=topology.weight, label=label)
+
+
+def _light(subject: Subject, request: Request, progress: Progress) -> Light:
+    """It is complex and has no weight. Of a topology's spectrum only the real part holds."""
+    means = light_of(arrows_of(subject if isinstance(subject, BareDiagram) else subject.topology))
+    wanted = {
+        "elastic": means.elastic,
+        "inelastic": means.whole + [t._replace(weight=-t.weight) for t in means.elastic],
+    }
+    if request.spectrum and halves_are_conjugate(subject):
+        wanted["spectrum"] = means.solid_first
+    elif request.spectrum:
+        wanted["spectrum"] = [t._replace(weight=t.weight * fmpq(1, 2)) for t in means.solid_first + means.dashed_first]
+
+    levels = 1 if request.power is None else request.power // 2
+    light, sign = Light({name: [] for name in wanted}), (-1) ** (subject.topology.order - 1)  # i² for each link
+
+    def tick() -> None:
+        progress("equations", sum(map(len, light.values())), levels * len(wanted))
+
+    series, saturation = Series(request.detuning, tick), Saturation(request.detuning, tick)
+    for level in range(levels):
+        for name, terms in wanted.items():
+            light[name].append((series.light(terms, level) if request.power else saturation.light(terms)) * sign)
+    return light
+
+
+@contextmanager
+def _deep_recursion(atoms: int) -> Iterator[None]:
+    """The hierarchy is solved by recursion, a few calls for each arrow and each power of the drive."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + 5000 + 100 * atoms)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+def _formula(light: Light, kind: str, request: Request) -> Formula:
+    texts = {name: _expression(terms, request, over="pi" * (name == "spectrum")) for name, terms in light.items()}
+    return Formula(
+        kind=kind,
+        elastic=texts["elastic"],
+        inelastic=texts["inelastic"],
+        spectrum=texts.get("spectrum"),
+        strong_drive=_at_strong_drive({name: light[name] for name in INTENSITIES}, request),
+        power=request.power,
+        detuning=request.detuning,
+    )
+
+
+def _expression(terms: Terms, request: Request, over: str = "") -> Expression:
+    return Expression(added(written(term, request.detuning, over=over) for term in terms))
+
+
+def _at_strong_drive(exact: Light, request: Request) -> dict[str, Expression]:
+    def leading(polynomial: Polynomial) -> Polynomial:
+        highest = SATURATION ** max(polynomial.degrees()[2], 0)
+        return polynomial // highest * highest
+
+    if request.power is not None:
+        return {}
+    return {name: _expression([total((1, t) for t in terms).mapped(leading)], request) for name, terms in exact.items()}
+
+
+def _summed(parts: list[tuple[Light, Formula]], request: Request, workers: Workers) -> Formulas:
+    nothing = {name: [term * 0 for term in terms] for name, terms in parts[0][0].items()}
+    kinds = {kind: [light for light, part in parts if part.kind == kind] or [nothing] for kind in ("ladder", "crossed")}
+    sums = workers.map(_sum_of_a_kind, [(lights, kind, request) for kind, lights in kinds.items()], "sums")
+    (ladder, of_ladder), (crossed, of_crossed) = sums
+    for light in (ladder, crossed):
+        light["all"] = [first + second for first, second in zip(light["elastic"], light["inelastic"], strict=True)]
+    names = {"enhancement": "all", "elastic_enhancement": "elastic", "inelastic_enhancement": "inelastic"}
+    factors = {key: _enhancement(ladder[name], crossed[name], request) for key, name in names.items()}
+    texts: dict[str, Any] = {key: _expression(terms, request) if terms else None for key, terms in factors.items()}
+    return Formulas(
+        topologies=tuple(formula for _, formula in parts),
+        ladder=of_ladder,
+        crossed=of_crossed,
+        **texts,
+        strong_drive=_at_strong_drive({key: terms for key, terms in factors.items() if terms}, request),
+        power=request.power,
+        detuning=request.detuning,
+    )
+
+
+def _sum_of_a_kind(lights: list[Light], kind: str, request: Request) -> tuple[Light, Formula]:
+    by_term = {name: zip(*(light[name] for light in lights), strict=True) for name in lights[0]}
+    light = {name: [total((1, part) for part in term) for term in terms] for name, terms in by_term.items()}
+    return {name: light[name] for name in INTENSITIES}, _formula(light, kind, request)
+
+
+def _enhancement(ladder: Terms, crossed: Terms, request: Request) -> Terms:
+    """1 + C/L, with as many terms as the two series fix. It has none if L is zero, or starts later than C."""
+
+    def vanishes(term: Ratio) -> bool:
+        return at_detuning(term.top, request.detuning).is_zero()
+
+    divisor = list(dropwhile(vanishes, ladder))
+    skipped = len(ladder) - len(divisor)
+    if not divisor or not all(map(vanishes, crossed[:skipped])):
+        return []
+    quotient: Terms = []
+    for term in crossed[skipped:]:
+        known = [(-1, earlier * later) for earlier, later in zip(quotient[::-1], divisor[1:], strict=False)]
+        quotient.append(total([(1, term), *known]) / divisor[0])
+    is_number = written(quotient[0], request.detuning).strip("-0123456789/") == ""
+    return [ONE + quotient[0], *quotient[1:]] if is_number else [ONE, *quotient]

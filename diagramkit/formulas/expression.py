@@ -1,0 +1,97 @@
+"""A closed form, which is held as its text. Its sympy and LaTeX forms are read from that."""
+
+import ast
+from dataclasses import dataclass
+from typing import Any
+
+from diagramkit.errors import LimitError
+from diagramkit.formulas import latex
+from diagramkit.formulas.syntax import Sum, parsed
+
+MAX_SYMBOLS = 3_000_000
+"""In an expression whose steps are written out. sympy walks through each of them."""
+
+
+@dataclass(frozen=True, repr=False)
+class Expression:
+    """A rational function, factored.
+
+    Its `text` is what Python and `sympy.sympify` read, in `rabi` or `s`, `detuning` and `nu`, with `I` and `pi`. A
+    large circle or box also has `steps`: names with their texts, each of which may use those before it.
+    """
+
+    text: str
+    steps: tuple[tuple[str, str], ...] = ()
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"<Expression {self.text if len(self.text) < 200 else self.text[:180] + '...'}>"
+
+    def __bool__(self) -> bool:
+        return self.text != "0"
+
+    @property
+    def latex(self) -> str:
+        """The formula for math mode, with one fraction for each term, however wide that is."""
+        return latex.unbroken(parsed(self.text))
+
+    @property
+    def latex_inline(self) -> str:
+        """The formula for `$...$`, in pieces between which TeX can break a line as narrow as a column."""
+        return latex.breakable(parsed(self.text))
+
+    @property
+    def latex_display(self) -> str:
+        """A numbered equation that breaks to fit its column, and goes on to the next. It needs no package."""
+        return latex.display(self.latex_inline)
+
+    def _repr_latex_(self) -> str:
+        return latex.for_a_notebook("", parsed(self.text))
+
+    def to_sympy(self) -> Any:
+        """The formula for sympy, which keeps its factors. Any `steps` are written out.
+
+        Returns:
+            An expression in plain symbols, such as `sympy.Symbol("detuning")`.
+
+        Example:
+            >>> dk.formula(1).ladder.inelastic.to_sympy()
+            s**2/(2*(s + 1)**2)
+        """
+        import sympy
+
+        known, sizes = {"I": sympy.I, "pi": sympy.pi}, dict[str, int]()
+        for name, text in (*self.steps, ("", self.text)):
+            words = (node.id for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Name)) if self.steps else ()
+            sizes[name] = sum(sizes.get(word, 1) for word in words)
+            if sizes[name] > MAX_SYMBOLS:
+                raise LimitError(
+                    f"written out, this block has more than the limit of {MAX_SYMBOLS:,} symbols. "
+                    "Take it from `formula()`, and go through its `steps` one by one."
+                )
+            known[name] = _to_sympy(parsed(text), known)
+        return known[""]
+
+    def _sympy_(self) -> Any:
+        return self.to_sympy()
+
+
+def _to_sympy(terms: Sum, known: dict[str, Any]) -> Any:
+    import sympy
+
+    def base(factor: Sum | str) -> Any:
+        if not isinstance(factor, str):
+            return _to_sympy(factor, known)
+        if factor.isdigit():
+            return sympy.Integer(factor)
+        return known[factor] if factor in known else sympy.Symbol(factor)
+
+    def term(sign: int, factors: list[Any]) -> Any:
+        """sympy would multiply a number into a bracket that stands alone beside it."""
+        number = sympy.Mul(sign, *(factor for factor in factors if factor.is_Rational))
+        rest = sympy.Mul(*(factor for factor in factors if not factor.is_Rational))
+        return sympy.Mul(number, rest, evaluate=False) if rest.is_Add and abs(number) != 1 else number * rest
+
+    return sympy.Add(*(term(sign, [base(factor) ** power for factor, power in factors]) for sign, factors in terms))

@@ -1,0 +1,115 @@
+"""Formulas in LaTeX that needs no package.
+
+TeX cannot break a fraction. So a term that is wider than a column becomes a product of narrow fractions, and a sum that
+is too wide for any of them stands on the line, where TeX can break it at its signs.
+"""
+
+import re
+from itertools import zip_longest
+from math import inf
+
+from diagramkit.formulas.syntax import Power, Product, Sum
+
+_SYMBOLS = {"rabi": r"\Omega", "detuning": r"\delta", "nu": r"\nu", "omega": r"\omega", "pi": r"\pi", "I": "i"}
+_WIDEST = 35
+"""Of a fraction, in digits. With its sign and the equation's number, that fills a column of 8 cm."""
+_DIGITS_IN_A_PIECE = 12
+_BREAK = "\\allowbreak\n"
+_BETWEEN_FACTORS = "\\discretionary{}{\\hbox{$\\times$}}{}\n"
+"""A line that breaks here goes on with a times sign."""
+_ANY_BREAK = re.compile(f"{re.escape(_BREAK)}|{re.escape(_BETWEEN_FACTORS)}")
+_MOST_IN_A_NOTEBOOK = 200
+_LONGEST_IN_ONE_PIECE = 900
+"""A formula of more characters runs as a paragraph, which can go on to the next column."""
+
+
+def unbroken(terms: Sum) -> str:
+    return _ANY_BREAK.sub("", _sum(terms, inf))
+
+
+def breakable(terms: Sum) -> str:
+    return _sum(terms, _WIDEST)
+
+
+def display(inline: str) -> str:
+    formula = rf"\raggedright\hangindent=1.5em\lineskip=1ex\lineskiplimit=1ex\noindent$\displaystyle {inline}$"
+    if len(inline) <= _LONGEST_IN_ONE_PIECE:
+        return rf"\begin{{equation}}\parbox{{0.88\linewidth}}{{{formula}}}\end{{equation}}"
+    number = r"\hspace{0pt plus 1filll}\mbox{\quad(\theequation)}"
+    return rf"\par\medskip\refstepcounter{{equation}}{{{formula}{number}\par}}\medskip"
+
+
+def for_a_notebook(start: str, terms: Sum) -> str:
+    """A notebook wraps the line between formulas, and stalls on very many."""
+    pieces = _ANY_BREAK.split(start + _sum(terms, 2 * _WIDEST))
+    shown = " ".join(rf"$\displaystyle {{}}{piece.strip()}$" for piece in pieces[:_MOST_IN_A_NOTEBOOK])
+    return shown + r" $\dots$" * (len(pieces) > _MOST_IN_A_NOTEBOOK)
+
+
+def symbol(name: str) -> str:
+    """`omega2` is ω with the index 2."""
+    word = name.rstrip("0123456789")
+    return _SYMBOLS.get(word, word.replace("_", r"\_")) + f"_{{{name[len(word) :]}}}" * (word != name)
+
+
+def _sum(terms: Sum, widest: float) -> str:
+    return _BREAK.join(("-" if term.sign < 0 else "+") + _term(term, widest) for term in terms).removeprefix("+")
+
+
+def _term(term: Product, widest: float) -> str:
+    """If one fraction is not enough, the factors with ν start a second, as in the paper. Wide factors come last."""
+    narrow = [factor for factor in term.factors if _width(factor) <= widest]
+    wide = [_power(factor, widest) for factor in term.factors if factor not in narrow]
+    if len(fractions := _fractions(narrow, widest)) > 1:
+        of_nu = [factor for factor in narrow if r"\nu" in _power(factor, inf)]
+        fractions = _fractions([factor for factor in narrow if factor not in of_nu], widest) + _fractions(of_nu, widest)
+    between = _BREAK + r"\times " if any(power < 0 for _, power in narrow) else _BETWEEN_FACTORS
+    return _BETWEEN_FACTORS.join(filter(None, [between.join(fractions), *wide]))
+
+
+def _fractions(factors: list[Power], widest: float) -> list[str]:
+    """The factors fill one fraction after another."""
+    sides: dict[bool, list[list[Power]]] = {True: [], False: []}
+    for base, power in factors:
+        rows, factor = sides[power > 0], Power(base, abs(power))
+        if not rows or sum(map(_width, [*rows[-1], factor])) > widest:
+            rows.append([])
+        rows[-1].append(factor)
+    pairs = zip_longest(sides[True], sides[False], fillvalue=[Power("1", 1)])
+    return [
+        rf"\frac{{{_beside_a_bar(above)}}}{{{_beside_a_bar(below)}}}" if k < len(sides[False]) else _row(above)
+        for k, (above, below) in enumerate(pairs)
+    ]
+
+
+def _beside_a_bar(row: list[Power]) -> str:
+    """A sum that stands alone there needs no brackets."""
+    (base, power), *others = row
+    return unbroken(base) if not isinstance(base, str) and power == 1 and not others else _row(row)
+
+
+def _row(row: list[Power]) -> str:
+    return _ANY_BREAK.sub("", " ".join(_power(factor, inf) for factor in row))
+
+
+def _power(factor: Power, widest: float) -> str:
+    base, power = factor
+    if not isinstance(base, str):
+        inner = _sum(base, widest)
+        text = rf"\bigl[{inner}\bigr]" if "(" in inner else f"({inner})"
+    elif base.isdigit():
+        size = _DIGITS_IN_A_PIECE if len(base) > widest else len(base)
+        text = _BREAK.join(base[k : k + size] for k in range(0, len(base), size))
+    else:
+        text = symbol(base)
+    return text + f"^{{{power}}}" * (power != 1)
+
+
+def _width(factor: Power) -> float:
+    """In digits."""
+    base, power = factor
+    if isinstance(base, str):
+        width = len(base) if base.isdigit() else 1.5 + 0.9 * sum(map(str.isdigit, base))
+    else:
+        width = 1.8 + 2.5 * (len(base) - 1) + sum(_width(inner) for term in base for inner in term.factors)
+    return width + 0.9 * len(str(abs(power))) * (abs(power) != 1)

@@ -1,0 +1,34 @@
+"""The names of circles and boxes, as people type them."""
+
+import re
+
+from diagramkit.combiner.integrand import Factor
+from diagramkit.errors import InputError, quoted
+from diagramkit.graph.arrows import NU, Frequency, Kind, variable_names
+from diagramkit.graph.notation import as_typed
+
+_NAME = re.compile(
+    r"<?(?:P|σ_?(?P<emits>[-+mp]))(?:\((?P<before>[^()]*[ων0][^()]*)\)(?=>?\^))?>?"
+    r"(?:\^?\((?P<signs>[-+]+|0)\)|_(?P<letters>[mp]+|0))(?:\((?P<after>[^()]*)\))?"
+)
+_SIGNS = str.maketrans("mp", "-+", "0")
+
+
+def block_named(text: str) -> Factor | None:
+    """`P^(-+)` or `<σ->^(+)`, with or without frequencies as integrands have them, or `P_mp` or `sigma_m_p`."""
+    typed = "".join(as_typed(text).split())
+    for word, letter in (("sigma", "σ"), ("omega", "ω"), ("nu", NU)):
+        typed = typed.replace(word, letter)
+    if not (match := _NAME.fullmatch(typed)):
+        return None
+    signs = (match["signs"] or match["letters"]).translate(_SIGNS)
+    emits = match["emits"] and (Kind.SOLID if match["emits"] in "-m" else Kind.DASHED)
+    generic = [*variable_names(len(signs)), *[NU] * (not emits)]
+    given = re.split("[,;]", arguments) if (arguments := match["before"] or match["after"]) else generic
+    frequencies = list(map(Frequency.parse, given))
+    if len(given) != len(generic) or list(map(str, frequencies)) != given:
+        raise InputError(
+            f"block {quoted(text)}: {len(generic)} frequencies are needed, such as ω1, ν-ω2 or 0, or none."
+        )
+    dashed = None if emits else frequencies.pop()
+    return Factor(0, emits or None, signs, tuple(frequencies), dashed)

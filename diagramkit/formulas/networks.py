@@ -1,0 +1,116 @@
+"""Topologies and diagrams as one kind of thing: arrows between copies of the atom.
+
+In a topology each atom is one copy, which emits both its arrows. A circle is a copy that emits one. A box is a
+correlation less the product of its means, so it stands for the whole atom less each of its pairs of circles.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+from diagramkit.formulas.atom import DASHED, SOLID
+from diagramkit.graph.arrows import Kind
+from diagramkit.graph.diagram import BareDiagram
+from diagramkit.graph.terms import receivers
+from diagramkit.graph.topology import Topology
+
+WHOLE, BOX = 0, 2
+Node = tuple[int, int]
+"""An atom, and what stands for it: WHOLE, BOX, or the circle that emits SOLID or DASHED."""
+
+DETECTOR: Node = (-1, WHOLE)
+LONG_AGO: Node = (-2, WHOLE)
+"""The detector at a time so early that the atoms have forgotten it. That leaves the elastic light."""
+
+
+class Arrow(NamedTuple):
+    source: Node
+    target: Node
+    sign: int
+
+
+def arrows_of(subject: Topology | BareDiagram) -> frozenset[Arrow]:
+    topology = subject if isinstance(subject, Topology) else subject.topology
+    emitters: dict[tuple[int, Kind], Node] = {}
+    targets: dict[tuple[int, Kind], Node] = {}
+    for atom, inputs in enumerate(topology.inputs):
+        term = topology.box_terms[atom] if isinstance(subject, Topology) else subject.terms[atom]
+        undivided = WHOLE if isinstance(subject, Topology) else BOX
+        emitters |= {
+            (atom, kind): (atom, undivided if term == topology.box_terms[atom] else kind.sign) for kind in Kind
+        }
+        for k, circle in receivers(term, len(inputs)).items():
+            targets[inputs[k]] = atom, circle.sign if circle else undivided
+    return frozenset(Arrow(node, targets.get(key, DETECTOR), key[1].sign) for key, node in emitters.items())
+
+
+def unboxed(arrows: frozenset[Arrow], box: Node) -> Iterator[tuple[int, frozenset[Arrow]]]:
+    """The arrows with the whole atom in the box's place, and with the sign -1 those with each pair of circles."""
+    inputs = [arrow for arrow in arrows if arrow.target == box]
+    outputs = [arrow for arrow in arrows if arrow.source == box]
+    others = arrows.difference(inputs, outputs)
+
+    def rewired(takers: Iterable[int], whole: bool) -> frozenset[Arrow]:
+        taken = (arrow._replace(target=(box[0], taker)) for arrow, taker in zip(inputs, takers, strict=True))
+        return others.union(taken, (a._replace(source=(box[0], WHOLE if whole else a.sign)) for a in outputs))
+
+    yield 1, rewired([WHOLE] * len(inputs), whole=True)
+    for takers in product((SOLID, DASHED), repeat=len(inputs)):
+        yield -1, rewired(takers, whole=False)
+
+
+class Network:
+    """A set of arrows, with what the equations keep asking of it. Those of one `family` are made only once."""
+
+    def __init__(self, arrows: frozenset[Arrow], family: dict[frozenset[Arrow], "Network"]) -> None:
+        self.arrows, self._family = arrows, family
+        self.into: dict[Node, list[Arrow]] = {}
+        for arrow in arrows:
+            self.into.setdefault(arrow.target, []).append(arrow)
+        self._without: dict[Arrow, Network] = {}
+
+    def relative(self, arrows: frozenset[Arrow]) -> "Network":
+        if arrows not in self._family:
+            self._family[arrows] = Network(arrows, self._family)
+        return self._family[arrows]
+
+    def without(self, arrow: Arrow) -> "Network":
+        if arrow not in self._without:
+            self._without[arrow] = self.relative(self.arrows - {arrow})
+        return self._without[arrow]
+
+    @cached_property
+    def surplus(self) -> dict[Node, tuple[int, int]]:
+        """How many more solid and dashed arrows a node takes than it emits, where either is positive."""
+        balance: dict[Node, dict[int, int]] = defaultdict(lambda: {SOLID: 0, DASHED: 0})
+        for source, target, sign in self.arrows:
+            balance[source][sign] -= 1
+            balance[target][sign] += 1
+        atoms = ((node, (net[SOLID], net[DASHED])) for node, net in balance.items() if node[0] >= 0)
+        return {node: net for node, net in atoms if max(net) > 0}
+
+    @cached_property
+    def dead_ends(self) -> set[Node]:
+        """The nodes that take an arrow and emit none."""
+        return self.into.keys() - {arrow.source for arrow in self.arrows} - {DETECTOR, LONG_AGO}
+
+    @cached_property
+    def parts(self) -> dict[Node, "Network"]:
+        """For each node that has an arrow, all the arrows that are connected to it."""
+        touching = defaultdict(list)
+        for arrow in self.arrows:
+            touching[arrow.source].append(arrow)
+            touching[arrow.target].append(arrow)
+        parts: dict[Node, Network] = {}
+        while touching:
+            node, arrows = touching.popitem()
+            nodes = [node]
+            for source, target, _ in arrows:
+                for end in (source, target):
+                    if end in touching:
+                        nodes.append(end)
+                        arrows += touching.pop(end)
+            parts |= dict.fromkeys(nodes, self.relative(frozenset(arrows)))
+        return parts

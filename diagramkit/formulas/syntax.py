@@ -1,0 +1,57 @@
+"""The text of a formula as sums of products. Nothing in it is ever run."""
+
+import ast
+from typing import NamedTuple
+
+from diagramkit.errors import InputError, quoted
+
+
+class Power(NamedTuple):
+    """The base is a name, a whole number or a sum."""
+
+    base: "Sum | str"
+    power: int
+
+
+class Product(NamedTuple):
+    sign: int
+    factors: list[Power]
+
+
+Sum = list[Product]
+
+
+def parsed(text: str) -> Sum:
+    try:
+        return _sum(ast.parse(text.strip(), mode="eval").body)
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise InputError(f"a formula of names, whole numbers and + - * / ** is needed, got {quoted(text)}.") from None
+
+
+def _sum(node: ast.expr) -> Sum:
+    terms = []
+    while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        terms.append(_product(node.right, 1 if isinstance(node.op, ast.Add) else -1))
+        node = node.left
+    return [_product(node, 1), *reversed(terms)]
+
+
+def _product(node: ast.expr, sign: int) -> Product:
+    factors: list[Power] = []
+    waiting = [(node, 1)]
+    while waiting:
+        match waiting.pop():
+            case ast.BinOp(left, ast.Mult() | ast.Div() as operation, right), power:
+                waiting += [(right, power if isinstance(operation, ast.Mult) else -power), (left, power)]
+            case ast.BinOp(left, ast.Pow(), ast.Constant(int(exponent))), power:
+                waiting.append((left, power * exponent))
+            case ast.UnaryOp(ast.USub(), operand), power:
+                sign *= -1 if power % 2 else 1
+                waiting.append((operand, power))
+            case ((ast.Name(leaf) | ast.Constant(int(leaf))), power):
+                factors.append(Power(str(leaf), power))
+            case ast.BinOp(_, ast.Add() | ast.Sub(), _) as bracket, power:
+                factors.append(Power(_sum(bracket), power))
+            case _:
+                raise ValueError
+    return Product(sign, factors)

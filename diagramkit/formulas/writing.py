@@ -1,0 +1,193 @@
+"""A rational function as text that Python and sympy read, factored and ordered as in the paper.
+
+The factors are found while each frequency still has its i. A line then shows as two conjugate factors, whose product is
+written as a sum of squares, such as 1 + (δ + ν)².
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import gcd, lcm
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from diagramkit.formulas.ratios import Polynomial, Ratio, factored, rational
+
+
+class _Complex(NamedTuple):
+    """A polynomial in the real frequencies."""
+
+    real: Polynomial
+    imaginary: Polynomial
+
+    def times(self, other: "_Complex", power: int = 1) -> "_Complex":
+        """A negative power needs `other` to be a number."""
+        (a, b), (c, d) = self, other
+        if power < 0:
+            c, d = c / (c * c + d * d), -d / (c * c + d * d)
+        for _ in range(abs(power)):
+            a, b = a * c - b * d, a * d + b * c
+        return _Complex(a, b)
+
+
+class _Product:
+    """A complex number times powers of real and of complex polynomials, each under its text."""
+
+    def __init__(self, number: _Complex) -> None:
+        self._number = number
+        self._powers: Counter[str] = Counter()
+        self._degrees: dict[str, int] = {}
+        self._complex: dict[str, _Complex] = {}
+
+    def multiply(self, factor: _Complex, power: int) -> None:
+        real, imaginary = factor
+        if real.is_constant() and imaginary.is_constant():
+            self._number = self._number.times(factor, power)
+        elif real.is_zero():
+            self._number = self._number.times(_Complex(real, real + 1), power)
+            self._multiply_real(imaginary, power)
+        elif imaginary.is_zero():
+            self._multiply_real(real, power)
+        else:
+            common = real.gcd(imaginary)
+            common *= _content(real / common, imaginary / common)
+            self._multiply_real(common, power)
+            self._multiply_complex(_Complex(real / common, imaginary / common), power)
+
+    def text(self, times: Sequence[str] = (), over: str = "") -> str:
+        self._pair_conjugates()
+        size = _content(*(part for part in self._number if not part.is_zero()))
+        unit = _complex_text(_Complex(*(part / size for part in self._number)))
+        above, below = ([str(number)] * (number != 1) for number in (abs(size.p), size.q))
+        above += [unit] * (unit != "1")
+        below += [over] * bool(over)
+        for text in sorted(self._powers, key=lambda text: (text[0] == "(", self._degrees[text], len(text), text)):
+            if power := self._powers[text]:
+                (above if power > 0 else below).append(text + f"**{abs(power)}" * (abs(power) > 1))
+        above += times
+        denominator = f"/({'*'.join(below)})" if len(below) > 1 else "".join(f"/{text}" for text in below)
+        return "-" * (size < 0) + ("*".join(above) or "1") + denominator
+
+    def _multiply_real(self, polynomial: Polynomial, power: int, squares: _Complex | None = None) -> None:
+        constant, factors = polynomial.factor()
+        for factor, times in factors:
+            sign = 1 if factor.coeffs()[-1] > 0 else -1
+            constant *= sign ** int(times)
+            if squares and factor == polynomial * sign:
+                text = "(" + " + ".join(sorted(map(_square_text, squares), key=len)) + ")"
+            else:
+                text = _sum_text(factor * sign) if len(factor) == 1 else f"({_sum_text(factor * sign)})"
+            self._add(text, factor, power * int(times))
+        self._number = _Complex(*(part * constant**power for part in self._number))
+
+    def _multiply_complex(self, factor: _Complex, power: int) -> None:
+        if all(part.is_constant() for part in factor):
+            self._number = self._number.times(factor, power)
+        else:
+            text = _complex_text(factor)
+            self._complex[text] = factor
+            self._add(text, factor.real + factor.imaginary, power)
+
+    def _pair_conjugates(self) -> None:
+        for text, (real, imaginary) in self._complex.items():
+            partner = _complex_text(_Complex(real, -imaginary))
+            if self._powers[text] * self._powers[partner] > 0:
+                shared = min(self._powers[text], self._powers[partner], key=abs)
+                self._powers.subtract({text: shared, partner: shared})
+                self._degrees.setdefault(partner, 0)
+                self._multiply_real(real**2 + imaginary**2, shared, _Complex(real, imaginary))
+
+    def _add(self, text: str, polynomial: Polynomial, power: int) -> None:
+        """Factors in the detuning alone come first, as in the paper."""
+        self._powers[text] += power
+        self._degrees[text] = sum(degree > 0 for degree in polynomial.degrees()[:-1])
+
+
+def written(
+    ratio: Ratio, detuning: Fraction | None, *, turns: int = 0, times: Sequence[str] = (), over: str = ""
+) -> str:
+    """The ratio at a detuning, if that is fixed. It gets `turns` factors of i, and names above and below the bar."""
+    if not ratio:
+        return "0"
+    one = ratio.top**0
+    constant, above = factored(ratio.top)
+    product = _Product(_Complex(one * constant, one * 0).times(_Complex(one * 0, one), turns))
+    for factor, power in (*above.items(), *((factor, -power) for factor, power in ratio.below.items())):
+        parts = _with_real_frequencies(factor.polynomial, detuning)
+        if all(part.is_zero() for part in parts):
+            return "0"
+        product.multiply(parts, power)
+    return product.text(times, over)
+
+
+def added(terms: Iterable[str]) -> str:
+    """The sum of some texts."""
+    first, *others = [term for term in terms if term != "0"] or ["0"]
+    return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others)
+
+
+def _with_real_frequencies(polynomial: Polynomial, detuning: Fraction | None) -> _Complex:
+    variables, parts = polynomial.context(), list[dict[Any, fmpq]]([{}, {}])
+    saturation = variables.names().index("s")
+    for powers, coefficient in polynomial.terms():
+        turns = int(sum(powers) - powers[saturation])
+        parts[turns % 2][powers] = coefficient if turns % 4 < 2 else -coefficient
+    fixed: Any = {} if detuning is None else {"detuning": rational(detuning)}
+    return _Complex(*(variables.from_dict(terms).subs(fixed) for terms in parts))
+
+
+def _content(*polynomials: Polynomial) -> fmpq:
+    """What leaves them with coprime whole coefficients, and the first with a positive lowest term."""
+    coefficients = [coefficient for polynomial in polynomials for coefficient in polynomial.coeffs()]
+    size = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
+    return size if polynomials[0].coeffs()[-1] > 0 else -size
+
+
+def _sum_text(polynomial: Polynomial) -> str:
+    """In rising powers of its first variable, each with a factored coefficient."""
+    if polynomial.is_constant():
+        return str(polynomial)
+    variables = polynomial.context()
+    first = next(k for k, degree in enumerate(polynomial.degrees()) if degree > 0)
+    by_power: dict[int, dict[Any, fmpq]] = defaultdict(dict)
+    for powers, coefficient in polynomial.terms():
+        by_power[int(powers[first])][*powers[:first], 0, *powers[first + 1 :]] = coefficient
+    texts = []
+    for power, terms in sorted(by_power.items()):
+        text, name = _product_text(variables.from_dict(terms)), variables.names()[first] + f"**{power}" * (power > 1)
+        if power:
+            text = text.removesuffix("1") + name if text in ("1", "-1") else f"{text}*{name}"
+        texts.append(text if power or not _is_bracket(text) else _sum_text(variables.from_dict(terms)))
+    return added(texts)
+
+
+def _product_text(polynomial: Polynomial) -> str:
+    product = _Product(_Complex(polynomial**0, polynomial * 0))
+    product.multiply(_Complex(polynomial, polynomial * 0), 1)
+    return product.text()
+
+
+def _square_text(polynomial: Polynomial) -> str:
+    return _product_text(polynomial**2)
+
+
+def _complex_text(number: _Complex) -> str:
+    """In brackets, if it has both parts."""
+    real, imaginary = number
+    if imaginary.is_zero():
+        return _sum_text(real)
+    sign, whole, rest = re.split(r"^(-?)(\d*)\*?", _product_text(imaginary))[1:]
+    turned = sign + "*".join(filter(None, (whole * (whole != "1"), "I", rest)))
+    return turned if real.is_zero() else f"({added([_sum_text(real), turned])})"
+
+
+def _is_bracket(text: str) -> bool:
+    """Whether it is one sum, with no factor beside it but a sign."""
+    depth = 0
+    for place, character in enumerate(text := text.removeprefix("-")):
+        depth += (character == "(") - (character == ")")
+        if not depth:
+            return 0 < place == len(text) - 1
+    return False
