@@ -20,7 +20,7 @@ from diagramkit.export.formulas.files import SUFFIXES, write_formulas
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
 from diagramkit.formulas.blocks import explicit
-from diagramkit.formulas.cost import admit
+from diagramkit.formulas.cost import TOO_LONG
 from diagramkit.formulas.derivation import diagram_formula, topology_formulas
 from diagramkit.formulas.names import block_named
 from diagramkit.formulas.records import BlockFormula, Derived
@@ -109,7 +109,6 @@ def _derived(
     parts = [subject] if isinstance(subject, Diagram) else subject
     few = all(part.topology.order <= _ATOMS_WITH_A_SPECTRUM for part in parts)
     request = Request(power, detuning, bool(power or few) if spectrum is None else bool(spectrum))
-    admit(parts, request)
     if isinstance(subject, Diagram):
         return diagram_formula(subject, request, workers)
     return topology_formulas(subject, request, workers)
@@ -121,7 +120,13 @@ def _subject(
     if label is None and isinstance(order, Label) and not re.fullmatch(r"[\d\s,:.+-]*", as_typed(str(order))):
         order, label = None, order
     if label is None:
-        return select_products(order, topology, rules, None, max_power=power)
+        try:
+            return select_products(order, topology, rules, None, max_power=power)
+        except LimitError as error:
+            if not str(error).startswith("order"):
+                raise
+            advice = "a lower `power`" if power else "a series, such as `power='4'`"
+            raise LimitError(f"{TOO_LONG} Ask for {advice}, for a lower `order`, or for one `topology`.") from None
     if order is not None or topology is not None:
         raise InputError("a label stands in place of `order` and `topology`. Give one of the three.")
     if isinstance(label, Diagram | Factor):

@@ -46,7 +46,7 @@ class Diagram(BareDiagram):
             return None
         place = {atom: k for k, atom in enumerate(self.product.written)}
         nodes = sorted(self.nodes, key=lambda node: place.get(node.atom, node.atom))
-        return Integrand(derived.variables, tuple(map(Factor.of, nodes)), bool(derived.elastic))
+        return Integrand(derived.variables, tuple(map(Factor.of, nodes)), bool(derived.elastic), self)
 
     @property
     def leading_power(self) -> int | None:

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import NU, Frequency, Kind, variable_latex
 from diagramkit.graph.checks import freeze, require
+from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.nodes import Box, Node
 from diagramkit.quantities import as_array
 
@@ -90,6 +91,7 @@ class Integrand:
     variables: tuple[str, ...]
     factors: tuple[Factor, ...]
     elastic: bool
+    _diagram: BareDiagram | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         freeze(self, "variables", str)
@@ -148,7 +150,7 @@ class Integrand:
 
         Args:
             explicit: Write each factor out for a two-level atom, as a rational function of its frequencies and of the
-                symbols `rabi` and `detuning`.
+                symbols `rabi` and `detuning`. Then `lambdify` and `evalf` give numbers, and `doit` the exact value.
 
         Returns:
             A `sympy.Integral` over the `variables`, or the bare product if there are none.

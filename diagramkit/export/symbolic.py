@@ -1,13 +1,19 @@
 """An integrand as a sympy expression that prints in the paper's notation, or has its blocks written out."""
 
+from fractions import Fraction
 from typing import Any
 
 import sympy
 
+from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.integrand import Factor, Integrand
 from diagramkit.formulas import blocks
+from diagramkit.formulas.derivation import diagram_formula
+from diagramkit.formulas.request import Request
 from diagramkit.graph.arrows import Frequency, variable_word
+from diagramkit.parallel.workers import Workers
 
+_RABI, _DETUNING, _NU = sympy.symbols("rabi detuning nu")
 _SIGN_LETTERS, _LETTER_SIGNS = str.maketrans("-+", "mp"), str.maketrans("mp", "-+")
 
 
@@ -28,7 +34,52 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
 
     product = sympy.Mul(*map(response, integrand.factors))
     limits = [(symbol(variable), -sympy.oo, sympy.oo) for variable in integrand.variables]
-    return sympy.Integral(product, *limits) if limits else product
+    if not limits:
+        return product
+    if not explicit:
+        return sympy.Integral(product, *limits)
+    integral = ExplicitIntegral(product, *limits)
+    integral.diagram = getattr(integrand, "_diagram", None)  # An old pickle has none.
+    return integral
+
+
+class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
+    """An integral of blocks that are written out.
+
+    sympy's own algorithm stalls on their complex cubics. So `doit` derives the value of the `diagram`, and `subs`
+    notes what has become of its `parameters`. After any other change it is an integral like any other.
+    """
+
+    diagram: Diagram | None = None
+    parameters = _RABI, _DETUNING, _NU
+
+    def doit(self, **hints: Any) -> Any:
+        if self.diagram is None:
+            return super().doit(**hints)
+        rabi, detuning, nu = self.parameters
+        fixed = Fraction(detuning.p, detuning.q) if detuning.is_Rational else None
+        derived = diagram_formula(self.diagram, Request(None, fixed, spectrum=not self.diagram.elastic), Workers())
+        saturation = rabi**2 / (2 * (1 + detuning**2))
+        value = derived.spectrum if derived.spectrum is not None else derived.elastic
+        return value.to_sympy().xreplace({sympy.Symbol("s"): saturation, _DETUNING: detuning, _NU: nu})
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        changed = super()._eval_subs(old, new)
+        if old.is_Symbol and isinstance(changed, ExplicitIntegral):
+            changed.diagram = self.diagram
+            changed.parameters = tuple(parameter.subs(old, new) for parameter in self.parameters)
+        return changed
+
+    def _eval_evalf(self, precision: int) -> Any:
+        is_known = self.diagram is not None and not self.free_symbols
+        return (self.doit() if is_known else sympy.Integral(*self.args))._evalf(precision)
+
+    def _numpycode(self, printer: Any) -> str:
+        """For `lambdify`, whose own choice of quadrature takes neither complex values nor arrays."""
+        code, quadrature = printer._print(self.function), printer._module_format("scipy.integrate.quad_vec")
+        for variable, *ends in self.limits:
+            code = f"{quadrature}(lambda {printer._print(variable)}: {code}, {', '.join(map(printer._print, ends))})[0]"
+        return str(code)
 
 
 def _latex(response: Any, printer: Any, exp: str | None = None) -> str:

@@ -7,19 +7,16 @@ from dataclasses import replace
 from itertools import dropwhile
 from typing import Any
 
-from flint import fmpq
-
-from diagramkit.formulas import cost
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.formulas.cost import admitted
 from diagramkit.formulas.expression import Expression
-from diagramkit.formulas.hierarchy import light_of
-from diagramkit.formulas.networks import arrows_of
 from diagramkit.formulas.ratios import ONE, SATURATION, Polynomial, Ratio, at_detuning, total
 from diagramkit.formulas.records import INTENSITIES, Formula, Formulas, order_of
-from diagramkit.formulas.request import Request, Subject, halves_are_conjugate
+from diagramkit.formulas.request import Request, Subject, wanted_means
 from diagramkit.formulas.saturation import Saturation
 from diagramkit.formulas.series import Series
 from diagramkit.formulas.writing import added, written
-from diagramkit.graph.diagram import BareDiagram, Product
+from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Progress, Workers
 
 Terms = list[Ratio]
@@ -28,15 +25,16 @@ Light = dict[str, Terms]
 """The elastic and the inelastic light, and π times the spectrum if it is wanted."""
 
 
-def diagram_formula(diagram: BareDiagram, request: Request, workers: Workers) -> Formula:
+def diagram_formula(diagram: Diagram, request: Request, workers: Workers) -> Formula:
+    admitted([diagram], request)
     return _derived(diagram, request, workers.report)[1]
 
 
 def topology_formulas(products: Sequence[Product], request: Request, workers: Workers) -> Formulas:
+    seconds = dict(zip(products, admitted(products, request), strict=True))
     if len(products) == 1:
         parts = [_derived(products[0], request, workers.report)]
     else:
-        seconds = {product: cost.predicted(product, request).seconds for product in products}
         longest_first = sorted(products, key=seconds.__getitem__, reverse=True)
         if sum(seconds.values()) > 1:
             workers.expect_long_tasks()
@@ -48,29 +46,19 @@ def topology_formulas(products: Sequence[Product], request: Request, workers: Wo
 
 
 def _derived(subject: Subject, request: Request, progress: Progress | None = None) -> tuple[Light, Formula]:
-    product = subject.product if isinstance(subject, BareDiagram) else subject
+    product = subject.product if isinstance(subject, Diagram) else subject
     topology = product.topology
     with _deep_recursion(topology.order):
         light = _light(subject, request, progress or (lambda *_: None))
     if isinstance(subject, Product):
         light = {name: [term.real_part() * topology.weight for term in terms] for name, terms in light.items()}
-    label = subject.label if isinstance(subject, BareDiagram) else None
+    label = subject.label if isinstance(subject, Diagram) else None
     formula = _formula(light, topology.kind, request)
     return light, replace(formula, topology=topology.notation, name=product.name, weight=topology.weight, label=label)
 
 
 def _light(subject: Subject, request: Request, progress: Progress) -> Light:
-    """It is complex and has no weight. Of a topology's spectrum only the real part holds."""
-    means = light_of(arrows_of(subject if isinstance(subject, BareDiagram) else subject.topology))
-    wanted = {
-        "elastic": means.elastic,
-        "inelastic": means.whole + [t._replace(weight=-t.weight) for t in means.elastic],
-    }
-    if request.spectrum and halves_are_conjugate(subject):
-        wanted["spectrum"] = means.solid_first
-    elif request.spectrum:
-        wanted["spectrum"] = [t._replace(weight=t.weight * fmpq(1, 2)) for t in means.solid_first + means.dashed_first]
-
+    wanted = wanted_means(subject, request)
     levels = 1 if request.power is None else request.power // 2
     light, sign = Light({name: [] for name in wanted}), (-1) ** (subject.topology.order - 1)  # i² for each link
 

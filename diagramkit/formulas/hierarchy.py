@@ -96,9 +96,9 @@ def independent(mean: Mean) -> list[Mean]:
 def opened(mean: Mean) -> list[Term]:
     """If a box is about to emit, the means with atoms and circles in its place. Else nothing."""
     network, operators = mean
-    for node, _ in operators:
+    for node, _ in operators if network.boxes else ():
         for arrow in network.into.get(node, ()):
-            if arrow.source[1] == BOX:
+            if arrow.source in network.boxes:
                 ways = unboxed(network.arrows, arrow.source)
                 return [Term(sign, Mean(network.relative(arrows), operators)) for sign, arrows in ways]
     return []

@@ -92,6 +92,10 @@ class Network:
         return {node: net for node, net in atoms if max(net) > 0}
 
     @cached_property
+    def boxes(self) -> set[Node]:
+        return {arrow.source for arrow in self.arrows if arrow.source[1] == BOX}
+
+    @cached_property
     def dead_ends(self) -> set[Node]:
         """The nodes that take an arrow and emit none."""
         return self.into.keys() - {arrow.source for arrow in self.arrows} - {DETECTOR, LONG_AGO}

@@ -3,9 +3,15 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from diagramkit.graph.diagram import BareDiagram, Product
+from flint import fmpq
 
-Subject = Product | BareDiagram
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.formulas.hierarchy import Term, light_of
+from diagramkit.formulas.networks import arrows_of
+from diagramkit.formulas.ratios import Number
+from diagramkit.graph.diagram import Product
+
+Subject = Product | Diagram
 
 
 @dataclass(frozen=True)
@@ -17,6 +23,17 @@ class Request:
     spectrum: bool
 
 
-def halves_are_conjugate(subject: Subject) -> bool:
-    """Whether the two orders of detection give conjugate parts of the spectrum, so that one of them is enough."""
-    return isinstance(subject, Product) and subject.topology.is_own_mirror_image
+def wanted_means(subject: Subject, request: Request) -> dict[str, list[Term]]:
+    """The elastic and the inelastic light, and π times the spectrum. They are complex, and have no weight."""
+
+    def times(terms: list[Term], factor: Number) -> list[Term]:
+        return [term._replace(weight=term.weight * factor) for term in terms]
+
+    means = light_of(arrows_of(subject if isinstance(subject, Diagram) else subject.topology))
+    wanted = {"elastic": means.elastic, "inelastic": means.whole + times(means.elastic, -1)}
+    if not request.spectrum:
+        return wanted
+    if isinstance(subject, Product) and subject.topology.is_own_mirror_image:
+        # The two halves are conjugates, and only the real part of a topology will be taken.
+        return wanted | {"spectrum": means.solid_first}
+    return wanted | {"spectrum": times(means.solid_first + means.dashed_first, fmpq(1, 2))}

@@ -31,7 +31,7 @@ class Series:
 
     def _mean(self, mean: Mean, level: int) -> Ratio:
         if (known := self._known.get((mean, level))) is None:
-            if level < _least_level(mean) or hierarchy.vanishes(mean):
+            if level < least_level(mean) or hierarchy.vanishes(mean):
                 return ZERO
             known = self._known[mean, level] = self._solved(mean, level)
         return known
@@ -55,7 +55,7 @@ class Series:
         first, *others = means
         if not others:
             return self._mean(first, level)
-        shares = range(_least_level(first), level - sum(map(_least_level, others)) + 1)
+        shares = range(least_level(first), level - sum(map(least_level, others)) + 1)
         factors = [(self._mean(first, share), level - share) for share in shares]
         return total([(1, factor * self._product(others, rest)) for factor, rest in factors if factor])
 
@@ -68,9 +68,12 @@ class Series:
         return self._over_rates[key]
 
 
-def _least_level(mean: Mean) -> int:
-    """An atom saturates once for each arrow that it takes and does not pass on, in the sign of which it has more."""
-    operators, level = dict(mean.operators), 0
+def least_level(mean: Mean) -> int:
+    """An atom saturates once for each arrow that it takes and does not pass on, in the sign of which it has more.
+
+    A box saturates at least once, since the light of a linear scatterer does not fluctuate.
+    """
+    operators, level = dict(mean.operators), len(mean.network.boxes - mean.network.surplus.keys())
     for node, (solid, dashed) in mean.network.surplus.items():
         operator = operators.get(node, 0)
         level += max(0, solid - bool(operator & LOWERING), dashed - bool(operator & RAISING))

@@ -28,7 +28,11 @@ def to_document(derived: Derived) -> Document:
         expression = derived.expression
         return head | {"block": derived.name, "steps": dict(expression.steps), "formula": expression.text}
     if isinstance(derived, Formula):
-        return head | {"label": derived.label} | _part(derived)
+        # It is also listed as a selection would be, so that a program can read both in one way.
+        light = _texts(derived, QUANTITIES)
+        dark: Document = {name: text and "0" for name, text in light.items()} | {"strong_drive": {}}
+        sums = {kind: light if kind == derived.kind else dark for kind in _KINDS}
+        return head | {"label": derived.label} | _part(derived) | {"topologies": [_part(derived)]} | sums
     assert isinstance(derived, Formulas)
     orders = [{"order": order} | _sums(part) for order, part in derived.by_order.items()] if derived._orders else []
     return head | {"topologies": list(map(_part, derived.topologies))} | _sums(derived) | {"orders": orders}
@@ -104,6 +108,9 @@ class _OfTopologies(_Head, _Sums):
 
 class _OfOne(_Head, _Part):
     label: str | None
+    topologies: list[_Part]
+    ladder: _Light
+    crossed: _Light
 
 
 class _OfBlock(_Head):
@@ -114,7 +121,7 @@ class _OfBlock(_Head):
 
 def from_document(document: Document, source: str) -> Derived:
     check_version(document.get("format_version"), FORMAT_VERSION, source)
-    model = _OfBlock if "block" in document else _OfTopologies if "topologies" in document else _OfOne
+    model = _OfBlock if "block" in document else _OfOne if "label" in document else _OfTopologies
     record: Any = validated(model, document, source)
     head = {"power": record.power, "detuning": record.detuning and Fraction(record.detuning)}
 
