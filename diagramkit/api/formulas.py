@@ -136,7 +136,13 @@ def _subject(
             raise InputError("label: this node has no frequencies. Name it, as in 'P^(-+)' or '<σ->^(+)'.")
         return Factor.of(label)
     name = str(label) if isinstance(label, Topology) else text("label", label)
-    found = block_named(name) or find_diagram_or_product(name, load_rules(rules), as_written=False)
+    if block := block_named(name):
+        return block
+    known = load_rules(rules)
+    try:
+        found = find_diagram_or_product(name, known, as_written=False)
+    except InputError as error:
+        raise type(error)(f"{error} A circle or a box is named like '<σ->^(+)' or 'P^(-+)'.") from None
     return [found] if isinstance(found, Product) else found
 
 

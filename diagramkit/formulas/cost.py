@@ -4,16 +4,17 @@ The constants were fitted to runs of up to a few minutes on one core. A predicti
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import comb, inf
+from itertools import islice
+from math import comb, inf, prod
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import LimitError, quoted
-from diagramkit.formulas.hierarchy import Term
 from diagramkit.formulas.outline import System, systems
 from diagramkit.formulas.request import Request, Subject, wanted_means
 from diagramkit.formulas.series import least_level
+from diagramkit.graph.topology import Topology
 
 MAX_SECONDS, _CORES = 1800, 2
 TOO_LONG = "this formula would take over half an hour, or over 5 GB of memory."
@@ -21,8 +22,8 @@ MAX_POWER = 1000
 """Python does not read a sum of many more terms."""
 _LONGEST_SERIES = 500
 """Seconds of solving for one topology or diagram. Each adds about 10 MB of means that must be kept."""
-_MOST_ARROWS = 1_000_000
-"""In all systems of an outline, which then takes a few seconds."""
+_MOST_STEPS, _MOST_PAIRS = 1_500_000, 1 << 10
+"""Of an outline, and the pairs of circles in the two largest boxes. Past these the prediction itself would be slow."""
 
 
 def admitted(subjects: Sequence[Subject], request: Request) -> list[float]:
@@ -44,14 +45,13 @@ def _within_the_limit(subjects: Sequence[Subject], request: Request) -> list[flo
 
 
 def _advice(subjects: Sequence[Subject], request: Request) -> str:
-    """The nearest request that fits. Only series of topologies are quick enough to predict to be tried one by one."""
+    """The nearest request that fits. Only the series of topologies are predicted quickly enough to search."""
     numbers = "`show()`" if isinstance(subjects[0], Diagram) else "`spectrum()`"
     fewer = "fewer topologies with `topology`" if subjects[1:] else "fewer atoms"
     if request.power is None:
-        smaller = ["`detuning='0'`"] * (request.detuning != 0) + ["no spectrum"] * request.spectrum
-        return (
-            f"Ask for a series, such as `power='4'`, or for {' or '.join([*smaller, fewer])}. {numbers} gives numbers."
-        )
+        reach = "The spectrum reaches three atoms" if request.spectrum else "Exact intensities reach order 4"
+        further = "" if request.spectrum else ", and order 5 at a fixed `detuning`"
+        return f"{reach}{further}. Ask for a series, such as `power='4'`, or for {fewer}. {numbers} gives numbers."
     reach = ""
     if not isinstance(subjects[0], Diagram):
         fits, fails = 0, request.power // 2
@@ -64,25 +64,51 @@ def _advice(subjects: Sequence[Subject], request: Request) -> str:
 
 
 def predicted(subject: Subject, request: Request) -> float:
-    """Seconds on one core."""
+    """Seconds on one core. A series of a topology has a formula, and all else needs an outline of its equations."""
+    if request.power and not isinstance(subject, Diagram):
+        return _topology_series_seconds(subject.topology, request.power // 2, request)
+    if isinstance(subject, Diagram):
+        of_boxes = (term for term, box in zip(subject.terms, subject.topology.box_terms, strict=True) if term == box)
+        if prod(sorted(of_boxes)[-2:]) > _MOST_PAIRS:
+            return inf
     terms = [term for terms in wanted_means(subject, request).values() for term in terms]
-    if request.power is None:
-        return _exact_seconds(terms, request)
-    skipped = min(least_level(term.mean) for term in terms)
-    if (levels := request.power // 2 - skipped) <= 0:
+    if request.power and (levels := request.power // 2 - min(least_level(term.mean) for term in terms)) <= 0:
         return 0.0
-    atoms = subject.topology.order
-    if not isinstance(subject, Diagram):
-        # Each level lets one more atom saturate, and each further leaf multiplies the orders of the arrows.
-        free = max(atoms - skipped, 1)
-        ways = sum((levels - k) * comb(free, k) * 2.3**k for k in range(min(levels, free + 1, 50)))
-        return _series_seconds(2.3 * atoms**1.7 * 4.7 ** min(skipped, 50) * ways, levels, atoms, atoms, request)
-    if (outline := _outline(terms)) is None:
-        return inf
+    outline, steps = Counter[System](), 0
+    for batch in _batches(systems(terms)):
+        outline.update(batch)
+        steps += sum(20 + system.arrows for system in batch)
+        if isinstance(subject, Diagram) and request.power:
+            seconds = _diagram_series_seconds(subject, outline, levels, request)
+        else:
+            seconds = _exact_seconds(outline, request)
+        if seconds > MAX_SECONDS or steps > _MOST_STEPS:
+            return inf
+    return seconds
+
+
+def _batches(found: Iterator[System]) -> Iterator[list[System]]:
+    while batch := list(islice(found, 200)):
+        yield batch
+
+
+def _topology_series_seconds(topology: Topology, levels: int, request: Request) -> float:
+    """A level lets one more atom saturate. Each further leaf uses up one, and multiplies the orders of the arrows."""
+    atoms, depths = topology.order, topology.depths
+    leaves = sum(after <= depth > 0 for depth, after in zip(depths, (*depths[1:], 0), strict=True))
+    skipped = max(leaves - (topology.kind == "ladder"), 0)
+    if (levels := levels - skipped) <= 0:
+        return 0.0
+    free = atoms - skipped
+    ways = sum((levels - k) * comb(free, k) * 2.3**k for k in range(min(levels, free + 1, 50)))
+    return _series_seconds(2.3 * atoms**1.7 * 4.7 ** min(skipped, 50) * ways, levels, atoms, atoms, request)
+
+
+def _diagram_series_seconds(diagram: Diagram, outline: Counter[System], levels: int, request: Request) -> float:
     equations = levels * sum(2.6**system.nodes * times for system, times in outline.items())
-    correlated = min(atoms, max(system.nodes for system in outline))
-    inelastic = request.spectrum and not subject.elastic
-    return _series_seconds(equations, levels, atoms, correlated, replace(request, spectrum=inelastic))
+    atoms, nodes = diagram.topology.order, max(system.nodes for system in outline)
+    request = replace(request, spectrum=request.spectrum and not diagram.elastic)
+    return _series_seconds(equations, levels, atoms, min(atoms, nodes), request)
 
 
 def _series_seconds(equations: float, levels: int, atoms: int, correlated: int, request: Request) -> float:
@@ -94,9 +120,7 @@ def _series_seconds(equations: float, levels: int, atoms: int, correlated: int, 
     return solving + 1.5e-5 * levels * (of_intensities + of_spectrum) if solving < _LONGEST_SERIES else inf
 
 
-def _exact_seconds(terms: list[Term], request: Request) -> float:
-    if (outline := _outline(terms, most_nodes=7)) is None:
-        return inf
+def _exact_seconds(outline: Counter[System], request: Request) -> float:
     largest, seconds = max(system.nodes for system in outline), 0.0
     digits = len(str(abs(request.detuning)).replace("/", "")) if request.detuning else 0
     for (nodes, arrows, has_nu), times in outline.items():
@@ -105,13 +129,3 @@ def _exact_seconds(terms: list[Term], request: Request) -> float:
         size = degree ** (2.6 + 1.2 * (request.detuning is None) + 1.6 * has_nu) * (1 + 1.4 * digits)
         seconds += times * operations * (3.7e-6 + 6.8e-10 * size * (1 + 1.5 * has_nu))
     return seconds
-
-
-def _outline(terms: list[Term], most_nodes: int = 20) -> Counter[System] | None:
-    """None if it shows at once that there is no hope."""
-    outline, arrows = Counter[System](), 0
-    for system in systems(terms):
-        outline[system] += 1
-        if (arrows := arrows + system.arrows) > _MOST_ARROWS or system.nodes > most_nodes:
-            return None
-    return outline
