@@ -9,10 +9,12 @@ run: .venv/with-base
 	@mkdir -p out
 	@printf '\n%s\n' "1. Diagrams: the paper's counts for three atoms."
 	$(DIAGRAMKIT) count
-	@printf '\n%s\n%s\n' "2. Orders: the paper's spectrum of triple scattering." \
+	@printf '\n%s\n' "2. Formulas: the paper's closed forms for crossed light of type 1 at weak drive, derived anew."
+	$(DIAGRAMKIT) formula --topology crossed-1 --power 4
+	@printf '\n%s\n%s\n' "3. Orders: the paper's spectrum of triple scattering." \
 		"One order alone can be negative: it corrects the lower orders, and only the sum of all is an intensity."
 	$(DIAGRAMKIT) spectrum --rabi 0.1 -o out/triple.csv -o out/triple.png
-	@printf '\n%s\n' "3. Media: all orders summed, for the cone of a strontium cloud in weak light."
+	@printf '\n%s\n' "4. Media: all orders summed, for the cone of a strontium cloud in weak light."
 	$(DIAGRAMKIT) cloud --thickness 2 --saturation 0 --transition 0-1 --radius 0.65mm --wavelength 461nm -o out/cone.png
 	@printf '\n%s\n' "The spectrum is in out/triple.csv and out/triple.png, and the cone in out/cone.png."
 
@@ -59,9 +61,9 @@ pictures: .venv/with-base
 	cp out/paper/inelastic-spectra.png docs/pictures/
 	mkdir -p out/examples
 	cd out/examples && ../../$(BIN)/python ../../docs/examples/simulate.py && cp simulated-cone.csv ../../docs/examples/
-	cd out/examples && for name in article new_order cones fit; do ../../$(BIN)/python ../../docs/examples/$$name.py || exit 1; done
-	cd out/examples && pdflatex -interaction=batchmode article.tex && \
-		pdftoppm -png -singlefile -r 120 article.pdf article
+	cd out/examples && for name in article new_order four_atoms cones fit; do ../../$(BIN)/python ../../docs/examples/$$name.py || exit 1; done
+	cd out/examples && for name in article four-atoms; do pdflatex -interaction=batchmode $$name.tex && \
+		pdftoppm -png -singlefile -r 120 $$name.pdf $$name || exit 1; done
 	cp out/examples/*.png docs/pictures/
 
 # About a quarter of an hour on one core. After an interrupt it goes on where it stopped.

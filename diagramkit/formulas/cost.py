@@ -101,7 +101,8 @@ def _topology_series_seconds(topology: Topology, levels: int, request: Request) 
         return 0.0
     free = atoms - skipped
     ways = sum((levels - k) * comb(free, k) * 2.3**k for k in range(min(levels, free + 1, 50)))
-    return _series_seconds(2.3 * atoms**1.7 * 4.7 ** min(skipped, 50) * ways, levels, atoms, atoms, request)
+    for_each_leaf = 2.5 + 1.7 * atoms / (leaves + 1)
+    return _series_seconds(2.3 * atoms**1.7 * for_each_leaf ** min(skipped, 50) * ways, levels, atoms, atoms, request)
 
 
 def _diagram_series_seconds(diagram: Diagram, outline: Counter[System], levels: int, request: Request) -> float:

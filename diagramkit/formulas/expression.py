@@ -47,6 +47,21 @@ class Expression:
         """A numbered equation that breaks to fit its column, and goes on to the next. It needs no package."""
         return latex.display(self.latex_inline)
 
+    def latex_equation(self, left: str) -> str:
+        r"""`latex_display` with a left side.
+
+        Args:
+            left: LaTeX for it, such as `L_\mathrm{el}`.
+
+        Returns:
+            The equation.
+
+        Example:
+            >>> r"L=\frac{s}{2 (1+s)^{2}}" in dk.formula(1).ladder.elastic.latex_equation("L")
+            True
+        """
+        return latex.display(f"{left}={self.latex_inline}")
+
     def _repr_latex_(self) -> str:
         return latex.for_a_notebook("", parsed(self.text))
 

@@ -5,11 +5,13 @@ the complex conjugate changes the sign of these variables. `writing` takes the f
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 
 Polynomial = fmpq_mpoly
 Number = fmpq | int
@@ -59,8 +61,25 @@ _FACTORS: dict[tuple[fmpq_mpoly_ctx, str], Factor] = {}
 
 
 def factored(polynomial: Polynomial) -> tuple[fmpq, Powers]:
-    constant, factors = polynomial.factor()
-    return constant, {_FACTORS.setdefault((f.context(), str(f)), Factor(f)): int(power) for f, power in factors}
+    constant, factors = irreducible_factors(polynomial)
+    return constant, {_FACTORS.setdefault((f.context(), str(f)), Factor(f)): power for f, power in factors}
+
+
+def irreducible_factors(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """flint can take minutes to find that a long polynomial is irreducible. In one variable that shows at once."""
+    (constant, parts), factors = polynomial.factor_squarefree(), []
+    for part, power in parts:
+        unit, pieces = (fmpq(1), [(part, 1)]) if len(part) > 100 and _stays_irreducible(part) else part.factor()
+        constant *= unit**power
+        factors += [(piece, int(power * times)) for piece, times in pieces]
+    return constant, factors
+
+
+def _stays_irreducible(polynomial: Polynomial) -> bool:
+    """With numbers for all its variables but the first."""
+    _, *others = (k for k, degree in enumerate(polynomial.degrees()) if degree > 0)
+    numbers: Any = {k: 1009 + 404 * k for k in others}
+    return [power for _, power in polynomial.subs(numbers).factor()[1]] == [1]
 
 
 @dataclass(slots=True)
@@ -110,10 +129,11 @@ class Ratio:
             return Ratio(self.top, {})
         top, below = self.top, dict(self.below)
         for factor in self.below if suspects is None else suspects:
-            while factor in below and (division := divmod(top, factor.polynomial))[1].is_zero():
-                top, below[factor] = division[0], below[factor] - 1
-                if not below[factor]:
-                    del below[factor]
+            with suppress(DomainError):  # The division has left a remainder.
+                while factor in below:
+                    top, below[factor] = top / factor.polynomial, below[factor] - 1
+                    if not below[factor]:
+                        del below[factor]
         return Ratio(top, below)
 
     def mapped(self, substitution: Callable[[Polynomial], Polynomial]) -> "Ratio":

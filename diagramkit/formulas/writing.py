@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from diagramkit.formulas.ratios import Polynomial, Ratio, factored, rational
+from diagramkit.formulas.ratios import Polynomial, Ratio, factored, irreducible_factors, rational
 
 
 class _Complex(NamedTuple):
@@ -71,15 +71,15 @@ class _Product:
         return "-" * (size < 0) + ("*".join(above) or "1") + denominator
 
     def _multiply_real(self, polynomial: Polynomial, power: int, squares: _Complex | None = None) -> None:
-        constant, factors = polynomial.factor()
+        constant, factors = irreducible_factors(polynomial)
         for factor, times in factors:
             sign = 1 if factor.coeffs()[-1] > 0 else -1
-            constant *= sign ** int(times)
+            constant *= sign**times
             if squares and factor == polynomial * sign:
                 text = "(" + " + ".join(sorted(map(_square_text, squares), key=len)) + ")"
             else:
                 text = _sum_text(factor * sign) if len(factor) == 1 else f"({_sum_text(factor * sign)})"
-            self._add(text, factor, power * int(times))
+            self._add(text, factor, power * times)
         self._number = _Complex(*(part * constant**power for part in self._number))
 
     def _multiply_complex(self, factor: _Complex, power: int) -> None:

@@ -89,6 +89,13 @@ def new_orders():
         time_the_page(Path(folder) / "five.html")
 
 
+def formulas():
+    series = [(3, 4), (8, 4), (20, 4), (4, 6), (6, 8), (3, 16)]
+    exact = ["2", "3", "3 --detuning 0 --spectrum", "4 --detuning 0", "4 --detuning 3/2", "4", "5 --detuning 0"]
+    for arguments in [*(f"{order} --power {power}" for order, power in series), *exact]:
+        command(f"formula --order {arguments}", "formula", "--order", *arguments.split())
+
+
 def orders():
     strong = ["--rabi", "10", "--nu", "-20:20:201"]
     for order in "34567":
@@ -168,7 +175,7 @@ def plot(times):
 
 
 if __name__ == "__main__":
-    every = listing, files, new_orders, orders, order8, chains, drives, in_process, atoms, pair
+    every = listing, files, new_orders, formulas, orders, order8, chains, drives, in_process, atoms, pair
     of_media = slabs, corners, slabs_in_process, weak, clouds, strontium, honesty
     groups = {group.__name__: group for group in every + of_media}
     for name in sys.argv[1:] or groups:

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from support import ROOT, program
 
+import diagramkit as dk
+
 pytestmark = pytest.mark.slow
 
 EXAMPLES = ROOT / "docs" / "examples"
@@ -50,6 +52,16 @@ def test_a_new_order(example, tmp_path):
     _, printed = example("new_order.py")
     assert_as_on_the_page("new_order.py", printed, rel=1e-3)
     assert (tmp_path / "new-order.png").exists()
+
+
+def test_the_page_of_four_atoms(example, tmp_path):
+    script, printed = example("four_atoms.py")
+    assert_as_on_the_page("four_atoms.py", printed, rel=1e-3)
+    at_the_edge = dk.spectrum(4, rabi=1e-4, detuning=float(script["edge"]), nu=0, jobs=1)
+    assert at_the_edge.inelastic_enhancement == pytest.approx(2, rel=1e-5)
+    subprocess.run([program("pdflatex"), "-interaction=batchmode", "four-atoms.tex"], check=True, timeout=120)
+    log = (tmp_path / "four-atoms.log").read_text("latin-1")
+    assert "Overfull" not in log and "(1 page" in log
 
 
 def test_cones_in_four_channels(example, tmp_path):

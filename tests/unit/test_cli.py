@@ -152,7 +152,7 @@ def test_counting_imports_nothing_heavy():
     code = "import sys, diagramkit.cli.main, diagramkit; diagramkit.count(); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "diagramkit.combiner.counting" in modules
-    assert not {"numpy", "scipy", "networkx", "matplotlib"} & set(modules)
+    assert not {"numpy", "scipy", "networkx", "matplotlib", "flint", "sympy"} & set(modules)
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])

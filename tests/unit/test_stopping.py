@@ -106,6 +106,15 @@ def test_an_interrupt_leaves_no_draft(tmp_path, stop):
     assert (process.returncode, list(tmp_path.iterdir())) == (130, [])
 
 
+@pytest.mark.parametrize("selection", [["--order", "4"], ["--topology", "o(o,o,o,o)", "--detuning", "0"]])
+def test_a_derivation_can_be_interrupted(selection):
+    with started(*COMMAND, "formula", *selection, "--jobs", "2") as process:
+        command = psutil.Process(process.pid)
+        wait_for(lambda: command.children() or command.cpu_times().user > 2.5)
+        assert stopped(process, signal.SIGINT) == ""
+    assert process.returncode == 130
+
+
 def test_nohup_is_respected():
     with started(*COMMAND, "list", "--order", "4", prepare=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)) as p:
         p.stdout.readline()

@@ -1,7 +1,6 @@
 import pickle
 import re
 import subprocess
-import sys
 
 import pytest
 import sympy
@@ -60,9 +59,3 @@ def test_sympy_prints_as_the_paper():
     assert all(factor.latex in text for factor in dk.diagram("a2 g9 d1").integrand.factors)
     assert text.endswith(r"d\omega")
     assert r"\left[\langle\sigma^+\rangle^{(0)}\right]^{2}" in sympy.latex(dk.diagram("a1 b1").integrand.to_sympy())
-
-
-def test_sympy_is_optional(monkeypatch):
-    monkeypatch.setitem(sys.modules, "sympy", None)
-    with pytest.raises(dk.MissingExtraError, match=r"\[sympy\]"):
-        dk.diagram("a1 b1").integrand.to_sympy()
