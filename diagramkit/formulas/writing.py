@@ -38,7 +38,7 @@ class _Product:
     def __init__(self, number: _Complex) -> None:
         self._number = number
         self._powers: Counter[str] = Counter()
-        self._degrees: dict[str, int] = {}
+        self._variables: dict[str, list[bool]] = {}
         self._complex: dict[str, _Complex] = {}
 
     def multiply(self, factor: _Complex, power: int) -> None:
@@ -63,7 +63,7 @@ class _Product:
         above, below = ([str(number)] * (number != 1) for number in (abs(size.p), size.q))
         above += [unit] * (unit != "1")
         below += [over] * bool(over)
-        for text in sorted(self._powers, key=lambda text: (text[0] == "(", self._degrees[text], len(text), text)):
+        for text in sorted(self._powers, key=lambda text: (text[0] == "(", self._variables[text], len(text), text)):
             if power := self._powers[text]:
                 (above if power > 0 else below).append(text + f"**{abs(power)}" * (abs(power) > 1))
         above += times
@@ -96,13 +96,12 @@ class _Product:
             if self._powers[text] * self._powers[partner] > 0:
                 shared = min(self._powers[text], self._powers[partner], key=abs)
                 self._powers.subtract({text: shared, partner: shared})
-                self._degrees.setdefault(partner, 0)
                 self._multiply_real(real**2 + imaginary**2, shared, _Complex(real, imaginary))
 
     def _add(self, text: str, polynomial: Polynomial, power: int) -> None:
-        """Factors in the detuning alone come first, as in the paper."""
+        """Factors in the detuning alone will come first, and those with ν last, as in the paper."""
         self._powers[text] += power
-        self._degrees[text] = sum(degree > 0 for degree in polynomial.degrees()[:-1])
+        self._variables[text] = [degree > 0 for degree in polynomial.degrees()]
 
 
 def written(
