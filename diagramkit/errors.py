@@ -11,6 +11,7 @@ from difflib import get_close_matches
 from typing import Any
 
 _ARGUMENT = re.compile(r"`(\w+)(?:='([^'`]*)')?`")
+_NEGATION = re.compile(r"`(\w+)=False`")
 _CALL = re.compile(r"`(\w+)\((?:(\w+)=(?:True|\.\.\.))?\)`")
 _COMMANDS = {"diagrams": "list"}
 
@@ -66,7 +67,8 @@ def rtol_can_help(error: float) -> bool:
 def with_flags(message: str, flags: Container[str]) -> str:
     """A message as it reads on a command line that has these flags.
 
-    `max_order` becomes --max-order, `method='master'` --method master, and `count(totals=True)` `count --totals`.
+    `max_order` becomes --max-order, `method='master'` --method master, `spectrum=False` --no-spectrum, and
+    `count(totals=True)` `count --totals`.
     """
 
     def flag(keyword: str) -> str:
@@ -81,7 +83,10 @@ def with_flags(message: str, flags: Container[str]) -> str:
         command = _COMMANDS.get(function, function)
         return f"`{command} {flag(keyword)}`" if keyword else f"`{command}`"
 
-    return _CALL.sub(call, _ARGUMENT.sub(argument, message))
+    def negation(match: re.Match[str]) -> str:
+        return flag(f"no_{match[1]}") if flag(match[1]) in flags else match[0]
+
+    return _CALL.sub(call, _ARGUMENT.sub(argument, _NEGATION.sub(negation, message)))
 
 
 def quoted(given: object) -> str:

@@ -1,5 +1,6 @@
 """Closed forms."""
 
+import math
 import re
 from contextlib import suppress
 from fractions import Fraction
@@ -9,7 +10,7 @@ from typing import Any
 from diagramkit.api.arguments import Outputs, integer, optional_paths, text
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.running import workers_for
-from diagramkit.api.selection import Orders, Topologies, select_products
+from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.units import OF_GAMMA
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.integrand import Factor
@@ -20,7 +21,7 @@ from diagramkit.export.formulas.files import SUFFIXES, write_formulas
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
 from diagramkit.formulas.blocks import explicit
-from diagramkit.formulas.cost import TOO_LONG
+from diagramkit.formulas.cost import TOO_LONG, admitted
 from diagramkit.formulas.derivation import diagram_formula, topology_formulas
 from diagramkit.formulas.names import block_named
 from diagramkit.formulas.records import BlockFormula, Derived
@@ -79,7 +80,7 @@ def formula(
         s/(8*(1 + s)**6)
     """
     if transition is not None:
-        raise InputError("transition: formulas are for two-level atoms. `spectrum()` gives the numbers for a real one.")
+        raise InputError("transition: formulas are for two-level atoms. For a real one, use `spectrum()`.")
     require(spectrum in (True, False, None), "spectrum", "True, False or None", spectrum)
     last = None if power is None else integer("power", power, least=2)
     fixed = None if detuning is None else _exact_detuning(detuning)
@@ -102,7 +103,7 @@ def _derived(
 ) -> Derived:
     if isinstance(subject, Factor):
         if power is not None:
-            raise InputError("power: a circle or a box is given exact in the drive. sympy's series expands it.")
+            raise InputError("power: a circle or a box is given exact in the drive. Diagrams have series.")
         return BlockFormula(name=subject.text, expression=explicit(subject, detuning), detuning=detuning)
     if isinstance(subject, Diagram) and not subject.allowed:
         raise InputError(f"diagram {subject}: it has a closed loop, so it is forbidden and has no formula.")
@@ -121,9 +122,12 @@ def _subject(
         order, label = None, order
     if label is None:
         try:
+            if power and topology is None:  # The chains of a high order show at once if listing the rest is in vain.
+                chains = select_products(order, None, rules, None, max_power=2)
+                admitted([p for p in chains if p.topology.order > MAX_ORDER], Request(power, Fraction(0), False))
             return select_products(order, topology, rules, None, max_power=power)
         except LimitError as error:
-            if not str(error).startswith("order"):
+            if not str(error).startswith(("order", TOO_LONG)):
                 raise
             advice = "a lower `power`" if power else "a series, such as `power='4'`"
             raise LimitError(f"{TOO_LONG} Ask for {advice}, for a lower `order`, or for one `topology`.") from None
@@ -147,8 +151,10 @@ def _subject(
 
 
 def _exact_detuning(given: Any) -> Fraction:
-    """A float counts as the decimal that it prints as, so 0.1 is 1/10."""
+    """A float is the simple fraction that rounds to it, such as 1/3, or else the decimal that it prints as."""
     value = None
+    if isinstance(given, float) and math.isfinite(given) and float(Fraction(given).limit_denominator()) == given:
+        given = Fraction(given).limit_denominator()
     if isinstance(given, Rational) and not isinstance(given, bool):
         value = Fraction(int(given.numerator), int(given.denominator))
     elif match := _NUMBER.fullmatch(as_typed(str(given)).replace("γ", "gamma").replace("Γ", "Gamma")):

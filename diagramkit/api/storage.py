@@ -18,7 +18,7 @@ from diagramkit.formulas.records import Derived
 from diagramkit.results import FORMATS, Result
 
 
-def save(item: Catalog | Result | Derived, output: Outputs) -> None:
+def save(item: Catalog | Result | Derived, output: Outputs, *, fragment: bool = False) -> None:
     """Write a catalog, formulas or a result in the format of the suffix. A failure leaves an earlier file whole.
 
     Args:
@@ -26,6 +26,7 @@ def save(item: Catalog | Result | Derived, output: Outputs) -> None:
         output: A path or a list of paths. A catalog takes .json, .jsonl (both also .gz), .csv, .graphml, .tex,
             .html, .py and .wl. A result takes .json, .csv, .nc, and for a plot .png, .svg and .pdf.
             Formulas take .txt, .tex and .json.
+        fragment: Write the .tex of a catalog or of formulas for a column of your own article, and not as a document.
 
     Returns:
         None.
@@ -35,13 +36,13 @@ def save(item: Catalog | Result | Derived, output: Outputs) -> None:
     """
     if isinstance(item, Catalog):
         for path in paths(output):
-            write_catalog(item, path)
+            write_catalog(item, path, fragment=fragment)
     elif isinstance(item, Result):
         for path in paths(output):
             write_result(item, path)
     elif isinstance(item, Derived):
         for path in paths(output):
-            write_formulas(item, path)
+            write_formulas(item, path, fragment=fragment)
     else:
         raise InputError(
             f"item: a Catalog, formulas, a Spectrum, a Slab, a Cloud or a sweep is needed, got {quoted(item)}."

@@ -1,5 +1,6 @@
 """An integrand as a sympy expression that prints in the paper's notation, or has its blocks written out."""
 
+import warnings
 from fractions import Fraction
 from typing import Any
 
@@ -7,6 +8,7 @@ import sympy
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.integrand import Factor, Integrand
+from diagramkit.errors import DiagramkitWarning
 from diagramkit.formulas import blocks
 from diagramkit.formulas.derivation import diagram_formula
 from diagramkit.formulas.request import Request
@@ -46,16 +48,18 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
 class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
     """An integral of blocks that are written out.
 
-    sympy's own algorithm stalls on their complex cubics. So `doit` derives the value of the `diagram`, and `subs`
-    notes what has become of its `parameters`. After any other change it is an integral like any other.
+    sympy's own algorithm stalls on their complex cubics. So `doit` derives the value of the `diagram`, and each
+    substitution for a symbol notes what has become of the `parameters`. Any other change loses the diagram.
     """
 
     diagram: Diagram | None = None
     parameters = _RABI, _DETUNING, _NU
 
-    def doit(self, **hints: Any) -> Any:
+    def doit(self, **_: Any) -> Any:
         if self.diagram is None:
-            return super().doit(**hints)
+            message = "this integral has been changed by more than its symbols, so it stays undone. Call doit first."
+            warnings.warn(message, DiagramkitWarning, stacklevel=2)
+            return self
         rabi, detuning, nu = self.parameters
         fixed = Fraction(detuning.p, detuning.q) if detuning.is_Rational else None
         derived = diagram_formula(self.diagram, Request(None, fixed, spectrum=not self.diagram.elastic), Workers())
@@ -63,16 +67,28 @@ class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
         value = derived.spectrum if derived.spectrum is not None else derived.elastic
         return value.to_sympy().xreplace({sympy.Symbol("s"): saturation, _DETUNING: detuning, _NU: nu})
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"diagram": self.diagram, "parameters": self.parameters}
+
     def _eval_subs(self, old: Any, new: Any) -> Any:
-        changed = super()._eval_subs(old, new)
-        if old.is_Symbol and isinstance(changed, ExplicitIntegral):
+        return self._handed_on(super()._eval_subs(old, new), {old: new})
+
+    def _xreplace(self, rule: dict[Any, Any]) -> tuple[Any, bool]:
+        changed, is_new = super()._xreplace(rule)
+        return (self._handed_on(changed, rule) if is_new else changed), is_new
+
+    def _handed_on(self, changed: Any, rule: dict[Any, Any]) -> Any:
+        if isinstance(changed, ExplicitIntegral) and all(isinstance(old, sympy.Symbol) for old in rule):
             changed.diagram = self.diagram
-            changed.parameters = tuple(parameter.subs(old, new) for parameter in self.parameters)
+            changed.parameters = tuple(sympy.sympify(parameter.xreplace(rule)) for parameter in self.parameters)
         return changed
 
     def _eval_evalf(self, precision: int) -> Any:
         is_known = self.diagram is not None and not self.free_symbols
         return (self.doit() if is_known else sympy.Integral(*self.args))._evalf(precision)
+
+    def _eval_nseries(self, *arguments: Any, **options: Any) -> Any:
+        return (self.doit() if self.diagram else sympy.Integral(*self.args))._eval_nseries(*arguments, **options)
 
     def _numpycode(self, printer: Any) -> str:
         """For `lambdify`, whose own choice of quadrature takes neither complex values nor arrays."""

@@ -46,12 +46,12 @@ def _within_the_limit(subjects: Sequence[Subject], request: Request) -> list[flo
 
 def _advice(subjects: Sequence[Subject], request: Request) -> str:
     """The nearest request that fits. Only the series of topologies are predicted quickly enough to search."""
-    numbers = "`show()`" if isinstance(subjects[0], Diagram) else "`spectrum()`"
+    numbers = "For numbers, use " + ("`show()`." if isinstance(subjects[0], Diagram) else "`spectrum()`.")
     fewer = "fewer topologies with `topology`" if subjects[1:] else "fewer atoms"
     if request.power is None:
         reach = "The spectrum reaches three atoms" if request.spectrum else "Exact intensities reach order 4"
         further = "" if request.spectrum else ", and order 5 at a fixed `detuning`"
-        return f"{reach}{further}. Ask for a series, such as `power='4'`, or for {fewer}. {numbers} gives numbers."
+        return f"{reach}{further}. Ask for a series, such as `power='4'`, or for {fewer}. {numbers}"
     reach = ""
     if not isinstance(subjects[0], Diagram):
         fits, fails = 0, request.power // 2
@@ -60,7 +60,8 @@ def _advice(subjects: Sequence[Subject], request: Request) -> str:
             lower = replace(request, power=2 * middle)
             fits, fails = (fits, middle) if _within_the_limit(subjects, lower) is None else (middle, fails)
         reach = f" of at most {2 * fits}" * bool(fits)
-    return f"Ask for a lower `power`{reach}, or for {fewer}. {numbers} gives numbers."
+    further = " The intensities reach further with `spectrum=False`." * request.spectrum
+    return f"Ask for a lower `power`{reach}, or for {fewer}.{further} {numbers}"
 
 
 def predicted(subject: Subject, request: Request) -> float:
@@ -106,7 +107,8 @@ def _topology_series_seconds(topology: Topology, levels: int, request: Request) 
 
 
 def _diagram_series_seconds(diagram: Diagram, outline: Counter[System], levels: int, request: Request) -> float:
-    equations = levels * sum(2.6**system.nodes * times for system, times in outline.items())
+    """The low levels of an atom and of its pairs of circles cancel, but are computed. That adds up over many boxes."""
+    equations = levels * max(diagram.boxes - 2, 1) * sum(2.6**system.nodes * times for system, times in outline.items())
     atoms, nodes = diagram.topology.order, max(system.nodes for system in outline)
     request = replace(request, spectrum=request.spectrum and not diagram.elastic)
     return _series_seconds(equations, levels, atoms, min(atoms, nodes), request)

@@ -151,5 +151,6 @@ def _enhancement(ladder: Terms, crossed: Terms, request: Request) -> Terms:
     for term in crossed[skipped:]:
         known = [(-1, earlier * later) for earlier, later in zip(quotient[::-1], divisor[1:], strict=False)]
         quotient.append(total([(1, term), *known]) / divisor[0])
-    is_number = written(quotient[0], request.detuning).strip("-0123456789/") == ""
-    return [ONE + quotient[0], *quotient[1:]] if is_number else [ONE, *quotient]
+    first, *others = quotient
+    is_number = (request.power and request.detuning is not None) or (first.top.is_constant() and not first.below)
+    return [ONE + first, *others] if is_number else [ONE, *quotient]

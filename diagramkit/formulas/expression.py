@@ -18,13 +18,14 @@ class Expression:
 
     Its `text` is what Python and `sympy.sympify` read, in `rabi` or `s`, `detuning` and `nu`, with `I` and `pi`. A
     large circle or box also has `steps`: names with their texts, each of which may use those before it.
+    Its `text` and its LaTeX are then the last line, and `to_sympy` has the whole.
     """
 
     text: str
     steps: tuple[tuple[str, str], ...] = ()
 
     def __str__(self) -> str:
-        return self.text
+        return "".join(f"{name} = {text}\n" for name, text in self.steps) + self.text
 
     def __repr__(self) -> str:
         return f"<Expression {self.text if len(self.text) < 200 else self.text[:180] + '...'}>"
@@ -88,6 +89,10 @@ class Expression:
                 )
             known[name] = _to_sympy(parsed(text), known)
         return known[""]
+
+    def _latex(self, _: object) -> str:
+        """For `sympy.latex`."""
+        return self.latex
 
     def _sympy_(self) -> Any:
         return self.to_sympy()

@@ -17,6 +17,7 @@ _DIGITS_IN_A_PIECE = 12
 _BREAK = "\\allowbreak\n"
 _BETWEEN_FACTORS = "\\discretionary{}{\\hbox{$\\times$}}{}\n"
 """A line that breaks here goes on with a times sign."""
+_NEW_LINE = "\\hfil\\break\n"
 _ANY_BREAK = re.compile(f"{re.escape(_BREAK)}|{re.escape(_BETWEEN_FACTORS)}")
 _MOST_IN_A_NOTEBOOK = 200
 _LONGEST_IN_ONE_PIECE = 900
@@ -28,7 +29,12 @@ def unbroken(terms: Sum) -> str:
 
 
 def breakable(terms: Sum) -> str:
-    return _sum(terms, _WIDEST)
+    """A term that can break has lines of its own, so that the factors on a line belong to one power of the drive."""
+    first, *others = texts = [_sum([term], _WIDEST) for term in terms]
+    for before, text in zip(texts, others, strict=False):
+        apart = _ANY_BREAK.search(before + text) and not before.isdigit()
+        first += (_NEW_LINE if apart else _BREAK) + "+" * (text[0] != "-") + text
+    return first
 
 
 def display(inline: str) -> str:

@@ -26,9 +26,12 @@ def block_named(text: str) -> Factor | None:
     generic = [*variable_names(len(signs)), *[NU] * (not emits)]
     given = re.split("[,;]", arguments) if (arguments := match["before"] or match["after"]) else generic
     frequencies = list(map(Frequency.parse, given))
-    if len(given) != len(generic) or list(map(str, frequencies)) != given:
-        raise InputError(
-            f"block {quoted(text)}: {len(generic)} frequencies are needed, such as ω1, ν-ω2 or 0, or none."
-        )
+    if len(given) != len(generic):
+        raise InputError(f"block {quoted(text)}: {len(generic)} frequencies are needed, or none, got {len(given)}.")
+    for word, frequency in zip(given, frequencies, strict=True):
+        if str(frequency) != word:
+            raise InputError(
+                f"block {quoted(text)}: a frequency such as omega1, nu-omega2 or 0 is needed, got {quoted(word)}."
+            )
     dashed = None if emits else frequencies.pop()
     return Factor(0, emits or None, signs, tuple(frequencies), dashed)

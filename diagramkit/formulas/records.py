@@ -50,7 +50,7 @@ class Derived(ABC):
         return "\n".join(lines)
 
     def _repr_markdown_(self) -> str:
-        paragraphs = [self._conditions()]
+        paragraphs = [self._conditions(in_latex=True)]
         for heading, equations in self._sections():
             paragraphs.append("**" + "".join(c if c.isalnum() or c == " " else f"&#{ord(c)};" for c in heading) + "**")
             paragraphs += [latex.for_a_notebook(symbol, parsed(right.text)) for _, symbol, right in equations[:_SHOWN]]
@@ -58,8 +58,10 @@ class Derived(ABC):
                 return "\n\n".join([*paragraphs[:_SHOWN], "The rest is left out here. Print it, or save it as .tex."])
         return "\n\n".join(paragraphs)
 
-    def _conditions(self) -> str:
-        drive = "Exact in the drive" if self.power is None else f"Up to the power {self.power} of the Rabi frequency"
+    def _conditions(self, *, in_latex: bool = False) -> str:
+        saturation = r"$s = \Omega^2/(2 + 2\delta^2)$" if in_latex else "s = rabi**2/(2*(1 + detuning**2))"
+        exact = "Exact in the drive" if isinstance(self, BlockFormula) else f"Exact in the saturation {saturation}"
+        drive = exact if self.power is None else f"Up to the power {self.power} of the Rabi frequency"
         detuning = "" if self.detuning is None else f", at the detuning {self.detuning}"
         return f"{drive}{detuning}. Frequencies are in units of gamma, half the decay rate."
 
@@ -70,9 +72,8 @@ class Derived(ABC):
             Equation(f"{name} =", symbol + relation, right) for name, symbol, right in found if right is not None
         ]
         limit = r"\mathrel{\mathop{\longrightarrow}\limits_{s\to\infty}}"
-        return equations + [
-            Equation(f"{name} at strong drive =", symbols[name] + limit, right) for name, right in strong_drive.items()
-        ]
+        leading = (name for name in symbols if name in strong_drive)
+        return equations + [Equation(f"{n} at strong drive =", symbols[n] + limit, strong_drive[n]) for n in leading]
 
     @abstractmethod
     def _sections(self) -> Iterator[Section]: ...
@@ -172,7 +173,9 @@ class BlockFormula(Derived):
         factor = block_named(self.name)
         assert factor
         last = Equation(f"{self.name} =", factor.latex + "=", Expression(self.expression.text))
-        yield Section(("Circle" if factor.emits else "Box") + ", in steps" * bool(steps), [*steps, last])
+        yield Section(
+            f"The {'circle' if factor.emits else 'box'} {self.name}" + ", in steps" * bool(steps), [*steps, last]
+        )
 
 
 def order_of(formula: Formula) -> int:

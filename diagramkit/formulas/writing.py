@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from diagramkit.formulas.ratios import Polynomial, Ratio, factored, irreducible_factors, rational
+from diagramkit.formulas.ratios import Polynomial, Ratio, irreducible_factors, rational
 
 
 class _Complex(NamedTuple):
@@ -111,10 +111,10 @@ def written(
     if not ratio:
         return "0"
     one = ratio.top**0
-    constant, above = factored(ratio.top)
+    constant, above = irreducible_factors(ratio.top)
     product = _Product(_Complex(one * constant, one * 0).times(_Complex(one * 0, one), turns))
-    for factor, power in (*above.items(), *((factor, -power) for factor, power in ratio.below.items())):
-        parts = _with_real_frequencies(factor.polynomial, detuning)
+    for factor, power in (*above, *((factor.polynomial, -power) for factor, power in ratio.below.items())):
+        parts = _with_real_frequencies(factor, detuning)
         if all(part.is_zero() for part in parts):
             return "0"
         product.multiply(parts, power)

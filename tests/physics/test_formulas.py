@@ -1,6 +1,7 @@
 """Closed forms against the paper, a separate program, the numerical methods and each other."""
 
 import math
+import pickle
 import random
 import re
 from fractions import Fraction
@@ -275,7 +276,16 @@ def test_sympy_integrates(label):
     assert [complex(at.doit()), complex(at.evalf())] == pytest.approx([expected[0]] * 2, rel=1e-9)
     found = sympy.lambdify([RABI, DELTA, NU], integral)(2, 0.5, np.array([0.25, 1]))
     assert np.ravel(found) == pytest.approx(expected, rel=1e-7, abs=0)
-    assert integral.subs(RABI**2, 4).diagram is None  # Its parameters would no longer say what it is.
+    values = {RABI: 2, DELTA: sympy.Rational(1, 2), NU: sympy.Rational(1, 4)}
+    others = integral.subs(values, simultaneous=True), integral.xreplace(values), pickle.loads(pickle.dumps(at))
+    assert [other.doit() for other in others] == [at.doit()] * 3
+    with pytest.warns(dk.DiagramkitWarning, match="stays undone"):
+        assert isinstance(integral.subs(RABI**2, 4).doit(), sympy.Integral)
+
+
+def test_sympy_expands_an_integral():
+    integral = dk.diagram("c3 d2").integrand.to_sympy(explicit=True).subs(DELTA, 0)
+    assert integral.series(RABI, 0, 9).removeO() == dk.formula("c3 d2", power=8, detuning=0).elastic.to_sympy() != 0
 
 
 @slow

@@ -16,6 +16,7 @@ from diagramkit.errors import with_flags
     [
         ("Raise `rtol` or `max_order`.", "Raise --rtol or --max-order."),
         ("Use `method='master'`.", "Use --method master."),
+        ("`rtol=False`, `allowed=False`", "--no-rtol, `allowed=False`"),
         ("`count(totals=True)` and `diagrams()`", "`count --totals` and `list`"),
         ("`diagrams(topology=...)`", "`list --topology`"),
         ("`sweep` has no `flattest`, and rtol is a word", "`sweep` has no `flattest`, and rtol is a word"),

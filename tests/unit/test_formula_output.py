@@ -57,6 +57,7 @@ def test_a_long_polynomial_gets_the_factors_that_flint_finds():
 
 def from_latex(latex):
     """Reads the little LaTeX that formulas have."""
+    latex = latex.replace("\\hfil\\break\n", "")
     text = re.sub(
         r"\\allowbreak\n|\\discretionary\{\}\{\\hbox\{\$\\times\$\}\}\{\}\n", lambda m: " " * ("$" in m[0]), latex
     )
@@ -120,6 +121,8 @@ def test_formulas_come_back_whole(derived, tmp_path):
     assert dk.load(tmp_path / "a.json") == derived == pickle.loads(pickle.dumps(derived))
     assert hash(dk.load(tmp_path / "a.json")) == hash(derived)
     assert (tmp_path / "a.txt").read_text("utf-8") == f"{derived}\n"
+    dk.save(dk.load(tmp_path / "a.json"), tmp_path / "a.tex", fragment=True)
+    assert "documentclass" not in (tmp_path / "a.tex").read_text()
 
 
 @pytest.mark.parametrize(
@@ -143,6 +146,7 @@ def test_the_first_format_loads(name, asked):
     [
         ({"enhancement": "__import__('os').getcwd()"}, "a formula of names"),
         ({"enhancement": "0.5*s"}, "a formula of names"),
+        ({"enhancement": "2*rabbi"}, "no symbol"),
         ({"format_version": 2}, "Upgrade"),
         ({"orders": []}, "not the orders"),
         ({"detuning": "1/0"}, "detuning"),
@@ -183,8 +187,9 @@ def test_ways_to_fix_the_detuning(given):
     assert dk.formula(1, detuning=given).detuning == Fraction(3, 2)
 
 
-def test_a_float_is_the_decimal_that_it_prints_as():
-    assert [dk.formula(1, detuning=x).detuning for x in (np.float64(-0.1), np.int64(2))] == [Fraction(-1, 10), 2]
+def test_a_float_is_the_fraction_that_was_meant():
+    found = [str(dk.formula(1, detuning=x).detuning) for x in (np.float64(-0.1), 1 / 3, 0.123456789, np.int64(2))]
+    assert found == ["-1/10", "1/3", "123456789/1000000000", "2"]
 
 
 def test_ways_to_name_a_subject():
@@ -223,10 +228,12 @@ def test_workers_change_nothing_and_progress_is_shown():
         ("--order 4 --spectrum", "reaches three atoms"),
         ("--order 14", "--power 4"),
         ("--order 14 --power 14", "a lower --power"),
-        ("--order 6 --power 40", "--power of at most 12"),
+        ("--order 6 --power 40", "--power of at most 10"),
+        ("--order 3 --power 200", "further with --no-spectrum"),
+        ("--order 100 --power 4", "a lower --order"),
         ("--order 1 --power 5000", "limit of 1,000"),
         (f"--topology {chain('crossed', 300)} --power 6", "half an hour"),
-        ("o(o,o,o,o,o,o,o,o):b.b.b.b.b.b.b.b.b", "`show` gives numbers"),
+        ("o(o,o,o,o,o,o,o,o):b.b.b.b.b.b.b.b.b", "use `show`"),
         ("--transition 0-1", "two-level"),
         ("c2 d2", "closed loop"),
         ("b5", "A circle or a box is named"),
@@ -234,6 +241,7 @@ def test_workers_change_nothing_and_progress_is_shown():
         ("--power 1", "at least 2"),
         ("P_mp --power 4", "exact in the drive"),
         ("P^(-+)(ω;ν)", "3 frequencies"),
+        ("P^(+)(1/2;ν)", "got '1/2'"),
         ("P^(-+-+-+-+-+-+)", "limit of 10"),
         ("--detuning 1/0", "rational number"),
         ("--detuning 0,1", "rational number"),
@@ -254,7 +262,7 @@ def test_refusals(cli, tmp_path, arguments, message):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("order", "asked"),
-    [(3, (None, None, True)), (4, (None, None, False)), (5, (None, Fraction(3, 2), False)), (6, (12, None, True))],
+    [(3, (None, None, True)), (4, (None, None, False)), (5, (None, Fraction(3, 2), False)), (6, (10, None, True))],
 )
 def test_what_the_refusals_advise_is_admitted(order, asked):
     assert max(admitted(select_products(order, None, None), Request(*asked))) > 1

@@ -79,8 +79,6 @@ def _paint(axes: Axes, scene: Scene, **font: Any) -> _Ruler:
     segments = [segment for strokes in scene.strokes for segment in strokes.segments]
     axes.add_artist(strokes := LineCollection(segments, colors=[ink(False)]))
     ruler.sizes.append((strokes.set_linewidth, THIN_LINE_WIDTH))
-    for curve in scene.curves:
-        outline(patches.PathPatch(Path(curve.points), linestyle=_DASHES if curve.dashed else "-"), red=False)
     for line in scene.lines:
         points = [line.start, *(point for step in line.steps for point in step)]
         codes = [Path.MOVETO, *(Path.LINETO if len(step) == 1 else Path.CURVE4 for step in line.steps for _ in step)]

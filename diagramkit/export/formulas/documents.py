@@ -1,5 +1,6 @@
 """Formulas as a JSON document, and back. Each is text that sympy reads."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 from typing import Annotated, Any, Literal
@@ -55,6 +56,17 @@ def _sums(formulas: Formulas) -> Document:
 def _readable(text: str) -> str:
     parsed(text)
     return text.strip()
+
+
+def _checked(expression: Expression) -> Expression:
+    """A name that is no symbol and no earlier step would silently become a symbol of its own."""
+    known = {"rabi", "s", "detuning", "nu", "I", "pi"}
+    for step, text in (*expression.steps, ("", expression.text)):
+        for name in set(re.findall(r"[^\W\d]\w*", text)) - known:
+            if not re.fullmatch("omega[0-9]*", name):
+                raise InputError(f"a formula has the name {quoted(name)}, which is no symbol and no earlier step.")
+        known.add(step)
+    return expression
 
 
 def _block_name(text: str) -> str:
@@ -126,8 +138,12 @@ def from_document(document: Document, source: str) -> Derived:
     head = {"power": record.power, "detuning": record.detuning and Fraction(record.detuning)}
 
     def expressions(stored: Any, names: dict[str, str]) -> Document:
-        found = {name: (text := getattr(stored, name)) and Expression(text) for name in names}
-        return head | found | {"strong_drive": {name: Expression(text) for name, text in stored.strong_drive.items()}}
+        found = {name: (text := getattr(stored, name)) and _checked(Expression(text)) for name in names}
+        return (
+            head
+            | found
+            | {"strong_drive": {name: _checked(Expression(text)) for name, text in stored.strong_drive.items()}}
+        )
 
     def part(stored: _Part) -> Formula:
         return Formula(**{key: getattr(stored, key) for key in _IDENTITY}, **expressions(stored, QUANTITIES))
@@ -143,7 +159,7 @@ def from_document(document: Document, source: str) -> Derived:
             expression = Expression(
                 record.formula, tuple(sorted(record.steps.items(), key=lambda step: int(step[0][1:])))
             )
-            return BlockFormula(name=record.block, expression=expression, **head)
+            return BlockFormula(name=record.block, expression=_checked(expression), **head)
         if model is _OfOne:
             return replace(part(record), label=record.label)
         parts = list(map(part, record.topologies))
