@@ -102,9 +102,6 @@ class Ratio:
     def __add__(self, other: "Ratio") -> "Ratio":
         return total([(1, self), (1, other)]) if other else self
 
-    def __sub__(self, other: "Ratio") -> "Ratio":
-        return self + other * -1
-
     def __mul__(self, other: "Ratio | Polynomial | Number") -> "Ratio":
         if not isinstance(other, Ratio):
             return Ratio(self.top * other, self.below)

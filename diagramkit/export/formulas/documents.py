@@ -139,11 +139,8 @@ def from_document(document: Document, source: str) -> Derived:
 
     def expressions(stored: Any, names: dict[str, str]) -> Document:
         found = {name: (text := getattr(stored, name)) and _checked(Expression(text)) for name in names}
-        return (
-            head
-            | found
-            | {"strong_drive": {name: _checked(Expression(text)) for name, text in stored.strong_drive.items()}}
-        )
+        leading = {name: _checked(Expression(text)) for name, text in stored.strong_drive.items()}
+        return head | found | {"strong_drive": leading}
 
     def part(stored: _Part) -> Formula:
         return Formula(**{key: getattr(stored, key) for key in _IDENTITY}, **expressions(stored, QUANTITIES))
@@ -156,10 +153,8 @@ def from_document(document: Document, source: str) -> Derived:
 
     with named(source):
         if model is _OfBlock:
-            expression = Expression(
-                record.formula, tuple(sorted(record.steps.items(), key=lambda step: int(step[0][1:])))
-            )
-            return BlockFormula(name=record.block, expression=_checked(expression), **head)
+            steps = tuple(sorted(record.steps.items(), key=lambda step: int(step[0][1:])))
+            return BlockFormula(name=record.block, expression=_checked(Expression(record.formula, steps)), **head)
         if model is _OfOne:
             return replace(part(record), label=record.label)
         parts = list(map(part, record.topologies))
