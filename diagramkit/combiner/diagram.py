@@ -46,7 +46,9 @@ class Diagram(BareDiagram):
             return None
         place = {atom: k for k, atom in enumerate(self.product.written)}
         nodes = sorted(self.nodes, key=lambda node: place.get(node.atom, node.atom))
-        return Integrand(derived.variables, tuple(map(Factor.of, nodes)), bool(derived.elastic), self)
+        integrand = Integrand(derived.variables, tuple(map(Factor.of, nodes)), bool(derived.elastic))
+        object.__setattr__(integrand, "_diagram", self)
+        return integrand
 
     @property
     def leading_power(self) -> int | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Protocol
 
 from diagramkit.errors import InputError, quoted
@@ -91,7 +91,8 @@ class Integrand:
     variables: tuple[str, ...]
     factors: tuple[Factor, ...]
     elastic: bool
-    _diagram: BareDiagram | None = field(default=None, compare=False, repr=False)
+    _diagram: BareDiagram | None = field(default=None, init=False, compare=False, repr=False)
+    """The one that it was derived from, whose formula is the value of the integral."""
 
     def __post_init__(self) -> None:
         freeze(self, "variables", str)
@@ -102,6 +103,11 @@ class Integrand:
         require(not (self.elastic and NU in used), "elastic", "False, as the factors depend on ν,", self.elastic)
         listed = len({NU, *self.variables}) > len(self.variables) and used <= {NU, *self.variables}
         require(listed, "variables", "each variable of the factors but ν, once,", self.variables)
+
+    def __setstate__(self, state: list[Any]) -> None:
+        """A pickle of version 1.2 or earlier has no diagram."""
+        for each, value in zip(fields(self), (*state, None), strict=False):
+            object.__setattr__(self, each.name, value)
 
     def __str__(self) -> str:
         return self.text

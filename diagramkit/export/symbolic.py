@@ -2,7 +2,7 @@
 
 import warnings
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import sympy
 
@@ -41,7 +41,7 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
     if not explicit:
         return sympy.Integral(product, *limits)
     integral = ExplicitIntegral(product, *limits)
-    integral.diagram = getattr(integrand, "_diagram", None)  # An old pickle has none.
+    integral.diagram = cast(Diagram | None, integrand._diagram)
     return integral
 
 
@@ -57,7 +57,7 @@ class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
 
     def doit(self, **_: Any) -> Any:
         if self.diagram is None:
-            message = "this integral has been changed by more than its symbols, so it stays undone. Call doit first."
+            message = "this integral is no longer known as that of a diagram, so it stays undone. Call doit first."
             warnings.warn(message, DiagramkitWarning, stacklevel=2)
             return self
         rabi, detuning, nu = self.parameters

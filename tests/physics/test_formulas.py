@@ -4,6 +4,7 @@ import math
 import pickle
 import random
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
@@ -281,6 +282,13 @@ def test_sympy_integrates(label):
     assert [other.doit() for other in others] == [at.doit()] * 3
     with pytest.warns(dk.DiagramkitWarning, match="stays undone"):
         assert isinstance(integral.subs(RABI**2, 4).doit(), sympy.Integral)
+
+
+def test_an_integrand_that_was_changed_does_not_keep_the_value_of_its_diagram():
+    integrand = dk.diagram("c3 d2").integrand
+    assert pickle.loads(pickle.dumps(integrand)).to_sympy(explicit=True).doit().free_symbols == {RABI, DELTA}
+    with pytest.warns(dk.DiagramkitWarning, match="stays undone"):
+        replace(integrand, factors=integrand.factors[:2]).to_sympy(explicit=True).doit()
 
 
 def test_sympy_expands_an_integral():

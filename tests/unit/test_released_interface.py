@@ -119,6 +119,7 @@ def test_results_of_the_third_release_can_be_stored(third, tmp_path, suffix):
 def test_other_objects_of_the_third_release_still_work(third):
     diagram, atom = dk.diagram("a2g9d1"), dk.Atom(1.3, 0.6)
     assert (third["diagram"], third["topology"], third["integrand"]) == (diagram, diagram.topology, diagram.integrand)
+    assert pickle.loads(pickle.dumps(third["integrand"])) == diagram.integrand
     assert third["forbidden"].loop == dk.diagram("c1f1d2").loop != ()
     assert third["circle"] in diagram.nodes and third["box"] in dk.diagram("a2b5").nodes
     assert (third["count"], third["count-total"]) == (dk.count(3)[0], dk.count(3, totals=True)[0])
