@@ -51,7 +51,7 @@ class Saturation:
         return self._known[mean]
 
     def _solved(self, mean: Mean) -> dict[Mean, Ratio]:
-        if len(means := hierarchy.independent(mean)) != 1 or means[0] != mean:
+        if (means := hierarchy.independent(mean)) != [mean]:
             return {mean: prod([self._mean(factor) for factor in means], start=ONE)}
         if terms := hierarchy.opened(mean):
             return {mean: self._sum(terms)}

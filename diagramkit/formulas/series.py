@@ -37,7 +37,7 @@ class Series:
         return known
 
     def _solved(self, mean: Mean, level: int) -> Ratio:
-        if len(means := hierarchy.independent(mean)) != 1 or means[0] != mean:
+        if (means := hierarchy.independent(mean)) != [mean]:
             return self._product(means, level)
         if terms := hierarchy.opened(mean):
             return self._sum(terms, level)

@@ -131,13 +131,16 @@ class Topology:
             if len(children) > 1
             for twins in Counter(trees[child] for child in children).values()
         )
-        return factorial(self.order) // automorphisms * (1 if self.is_own_mirror_image else 2)
+        return factorial(self.order) // automorphisms * (1 if self._reads_both_ways(trees) else 2)
 
     @cached_property
     def is_own_mirror_image(self) -> bool:
         """Whether the reversed spine is the same topology, whose value is then real."""
-        trees = self.sorted_trees()
-        return all(trees[left][0] == trees[right][0] for left, right in zip(self.spine, self.spine[::-1], strict=True))
+        return self._reads_both_ways([tree for tree, _ in self.sorted_trees()])
+
+    def _reads_both_ways(self, trees: list[Tree]) -> bool:
+        spine = [trees[atom] for atom in self.spine]
+        return spine == spine[::-1]
 
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The graph of the atoms. networkx can write it as GraphML, GEXF or GML.
