@@ -1,7 +1,6 @@
 """The entry point: it turns errors into messages and exit codes."""
 
 import os
-import signal
 import sys
 import warnings
 from contextlib import suppress
@@ -11,6 +10,7 @@ from typer.main import get_command
 
 from diagramkit.cli.commands import app
 from diagramkit.cli.console import prepare_streams
+from diagramkit.cli.interrupts import handling, interruptible
 from diagramkit.cli.options import refuse_repeats, with_bare_flags
 from diagramkit.errors import DiagramkitError, InputError, MissingExtraError, OutputError, with_flags
 
@@ -20,12 +20,9 @@ def main() -> None:
     warnings.formatwarning = lambda message, *_, **__: f"diagramkit: warning: {_respelled(str(message))}\n"
     if sys.platform == "darwin":
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"  # Accelerate can be limited only before numpy loads it.
-    # A batch system sends SIGTERM, and a closed terminal SIGHUP. As interrupts they stop workers and remove drafts.
-    for stop in (getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)):
-        if signal.getsignal(stop) != signal.SIG_IGN:  # as under nohup
-            signal.signal(stop, _interrupt)
     try:
-        _run()
+        with interruptible():
+            _run()
     except (InputError, OutputError, MissingExtraError) as error:
         _fail(str(error), 2)
     except DiagramkitError as error:
@@ -49,23 +46,9 @@ def _run() -> None:
     finally:
         # typer and rich turn these two into exits with codes of their own.
         for kind in (KeyboardInterrupt, BrokenPipeError):
-            if _within(kind):
+            if handling(kind):
                 raise kind
         sys.stdout.flush()
-
-
-def _interrupt(*_: object) -> None:
-    """A second signal must not cut short the tidying up after the first."""
-    if not _within(KeyboardInterrupt):
-        raise KeyboardInterrupt
-
-
-def _within(kind: type[BaseException]) -> bool:
-    """Whether the exception that is being handled is of this kind, or followed from one that is."""
-    error = sys.exception()
-    while error is not None and not isinstance(error, kind):
-        error = error.__context__
-    return error is not None
 
 
 def _drop_output() -> None:

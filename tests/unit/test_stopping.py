@@ -115,6 +115,53 @@ def test_a_derivation_can_be_interrupted(selection):
     assert process.returncode == 130
 
 
+DROPPING = """
+import ctypes, signal, sys, time, diagramkit
+from contextlib import suppress
+from diagramkit.cli.main import main
+
+def interrupt(*_):
+    signal.raise_signal(stop)
+
+def callback():
+    ctypes.CFUNCTYPE(None)(interrupt)()
+
+def finaliser():
+    type("Doomed", (), {"__del__": interrupt})()
+
+def bare_except():
+    with suppress(BaseException):
+        interrupt()
+
+def repeatedly():
+    for _ in range(2):
+        with suppress(BaseException):
+            bare_except()
+            time.sleep(600)
+
+def count(**_):
+    try:
+        drop()
+        time.sleep(600)
+    finally:
+        time.sleep(0.7 * (drop is repeatedly))  # The interrupt comes once more meanwhile.
+        print("tidied up", file=sys.stderr)
+
+drop, stop, diagramkit.count = globals()[sys.argv[1]], int(sys.argv[2]), count
+sys.argv[1:] = ["count"]
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("drop", "stop"),
+    [*zip(["callback", "finaliser", "bare_except"], INTERRUPTS, strict=True), ("repeatedly", signal.SIGINT)],
+)
+def test_an_interrupt_that_a_library_drops_comes_again(drop, stop):
+    with started(sys.executable, "-c", DROPPING, drop, str(int(stop))) as process:
+        assert (process.communicate(timeout=PATIENCE)[1], process.returncode) == ("tidied up\n", 130)
+
+
 def test_nohup_is_respected():
     with started(*COMMAND, "list", "--order", "4", prepare=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)) as p:
         p.stdout.readline()

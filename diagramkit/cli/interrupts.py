@@ -1,0 +1,48 @@
+"""Signals that end a command. They arrive as KeyboardInterrupt, which stops workers and removes drafts on its way."""
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+"""Of Ctrl-C, a batch system and a closed terminal."""
+_REPEATED_AFTER = 0.5  # seconds
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Once a signal has come, an alarm repeats the interrupt until it has left this block.
+
+    Python drops an exception that is raised in a finaliser or in a callback from C, and so does a library's bare
+    `except`. The work would then go on to its end. Windows has no such alarm, and there Ctrl-C must be pressed again.
+    """
+    report = sys.unraisablehook
+    alarmed = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal alarmed
+        if sys.platform != "win32" and not alarmed:
+            alarmed = True
+            sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else report(lost)
+            signal.signal(signal.SIGALRM, interrupt)
+            signal.setitimer(signal.ITIMER_REAL, _REPEATED_AFTER, _REPEATED_AFTER)
+        if not handling(KeyboardInterrupt):  # A second signal must not cut short the tidying up after the first.
+            raise KeyboardInterrupt
+
+    for stop in (getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)):
+        if signal.getsignal(stop) != signal.SIG_IGN:  # as under nohup
+            signal.signal(stop, interrupt)
+    try:
+        yield
+    finally:
+        if sys.platform != "win32" and alarmed:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def handling(kind: type[BaseException]) -> bool:
+    """Whether the exception that is being handled is of this kind, or followed from one that is."""
+    error = sys.exception()
+    while error is not None and not isinstance(error, kind):
+        error = error.__context__
+    return error is not None
