@@ -112,9 +112,13 @@ def _at_strong_drive(exact: Light, request: Request) -> dict[str, Expression]:
 
 def _summed(parts: list[tuple[Light, Formula]], request: Request, workers: Workers) -> Formulas:
     nothing = {name: [term * 0 for term in terms] for name, terms in parts[0][0].items()}
-    kinds = {kind: [light for light, part in parts if part.kind == kind] or [nothing] for kind in ("ladder", "crossed")}
-    sums = workers.map(_sum_of_a_kind, [(lights, kind, request) for kind, lights in kinds.items()], "sums")
-    (ladder, of_ladder), (crossed, of_crossed) = sums
+    kinds = {kind: [light for light, part in parts if part.kind == kind] for kind in ("ladder", "crossed")}
+    tasks = {kind: (lights or [nothing], kind, request) for kind, lights in kinds.items() if len(lights) != 1}
+    sums = dict(zip(tasks, workers.map(_sum_of_a_kind, list(tasks.values()), "sums"), strict=True))
+    for light, part in parts:
+        if part.kind not in sums:  # It is the only one of its kind, and factoring it again would take as long.
+            sums[part.kind] = dict(light), replace(part, topology=None, name=None, weight=None)
+    (ladder, of_ladder), (crossed, of_crossed) = sums["ladder"], sums["crossed"]
     for light in (ladder, crossed):
         light["all"] = [first + second for first, second in zip(light["elastic"], light["inelastic"], strict=True)]
     names = {"enhancement": "all", "elastic_enhancement": "elastic", "inelastic_enhancement": "inelastic"}
