@@ -29,9 +29,8 @@ def lower_schur(matrix: Array) -> tuple[Array, Array]:
     rotation, done = np.zeros(matrix.shape, complex), 0
     for first in dict.fromkeys(group[np.argsort(fed_by.sum(axis=1), kind="stable")]):
         members = np.flatnonzero(group == first)
-        rotation[members, done : done + len(members)] = schur(matrix[np.ix_(members, members)], output="complex")[1][
-            :, ::-1
-        ]
+        _, vectors = schur(matrix[np.ix_(members, members)], output="complex")
+        rotation[members, done : done + len(members)] = vectors[:, ::-1]
         done += len(members)
     return np.tril(rotation.conj().T @ matrix @ rotation), rotation
 
