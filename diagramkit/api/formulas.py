@@ -21,7 +21,7 @@ from diagramkit.export.formulas.files import SUFFIXES, write_formulas
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
 from diagramkit.formulas.blocks import explicit
-from diagramkit.formulas.cost import TOO_LONG, admitted
+from diagramkit.formulas.cost import TOO_LONG, within_the_limit
 from diagramkit.formulas.derivation import diagram_formula, topology_formulas
 from diagramkit.formulas.names import block_named
 from diagramkit.formulas.records import BlockFormula, Derived
@@ -121,16 +121,7 @@ def _subject(
     if label is None and isinstance(order, Label) and not re.fullmatch(r"[\d\s,:.+-]*", as_typed(str(order))):
         order, label = None, order
     if label is None:
-        try:
-            if power and topology is None:  # The chains of a high order show at once if listing the rest is in vain.
-                chains = select_products(order, None, rules, None, max_power=2)
-                admitted([p for p in chains if p.topology.order > MAX_ORDER], Request(power, Fraction(0), False))
-            return select_products(order, topology, rules, None, max_power=power)
-        except LimitError as error:
-            if not str(error).startswith(("order", TOO_LONG)):
-                raise
-            advice = "a lower `power`" if power else "a series, such as `power='4'`"
-            raise LimitError(f"{TOO_LONG} Ask for {advice}, for a lower `order`, or for one `topology`.") from None
+        return _products(order, topology, rules, power)
     if order is not None or topology is not None:
         raise InputError("a label stands in place of `order` and `topology`. Give one of the three.")
     if isinstance(label, Diagram | Factor):
@@ -148,6 +139,17 @@ def _subject(
     except InputError as error:
         raise type(error)(f"{error} A circle or a box is named like '<σ->^(+)' or 'P^(-+)'.") from None
     return [found] if isinstance(found, Product) else found
+
+
+def _products(order: Orders, topology: Topologies, rules: PathLike | None, power: int | None) -> list[Product]:
+    advice = "a lower `power`" if power else "a series, such as `power='4'`"
+    refusal = f"{TOO_LONG} Ask for {advice}, for a lower `order`, or for one `topology`."
+    if power and order is not None:  # The chains of a high order show at once if listing the rest is in vain.
+        chains = select_products(order, topology, None, None, max_power=2, refusal=refusal)
+        long_ones = [chain for chain in chains if chain.topology.order > MAX_ORDER]
+        if within_the_limit(long_ones, Request(power, Fraction(0), False)) is None:
+            raise LimitError(refusal)
+    return select_products(order, topology, rules, None, max_power=power, refusal=refusal)
 
 
 def _exact_detuning(given: Any) -> Fraction:

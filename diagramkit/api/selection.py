@@ -37,24 +37,27 @@ def select_products(
     *,
     as_written: bool = False,
     max_power: int | None = None,
+    refusal: str = "",
 ) -> list[Product]:
     """The chosen topologies, each once. With no choice: the products of a user's rules, or else order 3.
 
     With `max_power` the orders reach further, since only the topologies with diagrams of that power are made.
+    A caller that has no `max_order` words its own `refusal` of an order that is too high.
     """
     known = load_rules(rules)
     if (chosen := _chosen(order, topology, known, whole_file=rules is not None, as_written=as_written)) is not None:
         return chosen
     bounded = max_order is None and max_power is not None
     if bounded:
-        orders = _orders(order, MAX_ORDER_OF_TOTALS, lambda _: "Raise `max_order`.")
+        orders = _orders(order, MAX_ORDER_OF_TOTALS, lambda _: "Raise `max_order`.", refusal)
     else:
-        orders = _orders(order, MAX_ORDER if max_order is None else max_order, _too_many_topologies)
+        orders = _orders(order, MAX_ORDER if max_order is None else max_order, _too_many_topologies, refusal)
     power = None if max_power is None else max(max_power, 2)  # The chains stay, so that no order is left empty.
     for atoms in range(MAX_ORDER + 1, max(orders) + 1) if bounded else ():
         if next(islice(topologies_of(atoms, power), MAX_PRUNED, None), None):
             raise LimitError(
-                f"order: from {atoms} on, more than the limit of {MAX_PRUNED:,} topologies have diagrams of power "
+                refusal
+                or f"order: from {atoms} on, more than the limit of {MAX_PRUNED:,} topologies have diagrams of power "
                 f"{max_power}. Lower `max_power`, choose some with `topology`, or raise `max_order`."
             )
     return [known.product_of(found) for n in orders for found in topologies_of(n, power if n > MAX_ORDER else None)]
@@ -94,7 +97,7 @@ def _chosen(
     return list(known.products) if order is None and whole_file else None
 
 
-def _orders(order: Orders, max_order: int | str, advice: Callable[[int], str]) -> list[int]:
+def _orders(order: Orders, max_order: int | str, advice: Callable[[int], str], refusal: str = "") -> list[int]:
     given: Any = DEFAULT_ORDER if order is None else order
     most = integer("max_order", max_order, least=1)
     orders: list[int] = []
@@ -104,7 +107,7 @@ def _orders(order: Orders, max_order: int | str, advice: Callable[[int], str]) -
         if first > last:
             raise InputError(f"order: a range has to ascend, got {quoted(item)}.")
         if last > most:
-            raise LimitError(f"order: {last} is past the limit of {most}. {advice(last)}")
+            raise LimitError(refusal or f"order: {last} is past the limit of {most}. {advice(last)}")
         orders += range(first, last + 1)
     return list(dict.fromkeys(orders))
 

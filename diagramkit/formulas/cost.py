@@ -30,12 +30,12 @@ def admitted(subjects: Sequence[Subject], request: Request) -> list[float]:
     """The seconds that each will take, if together they take at most half an hour."""
     if (request.power or 0) > MAX_POWER:
         raise LimitError(f"power: {quoted(request.power)} is past the limit of {MAX_POWER:,}.")
-    if (seconds := _within_the_limit(subjects, request)) is None:
+    if (seconds := within_the_limit(subjects, request)) is None:
         raise LimitError(f"{TOO_LONG} {_advice(subjects, request)}")
     return seconds
 
 
-def _within_the_limit(subjects: Sequence[Subject], request: Request) -> list[float] | None:
+def within_the_limit(subjects: Sequence[Subject], request: Request) -> list[float] | None:
     seconds, in_all = [], 0.0
     for subject in subjects:
         seconds.append(predicted(subject, request))
@@ -58,7 +58,7 @@ def _advice(subjects: Sequence[Subject], request: Request) -> str:
         while fails - fits > 1:
             middle = (fits + fails) // 2
             lower = replace(request, power=2 * middle)
-            fits, fails = (fits, middle) if _within_the_limit(subjects, lower) is None else (middle, fails)
+            fits, fails = (fits, middle) if within_the_limit(subjects, lower) is None else (middle, fails)
         reach = f" of at most {2 * fits}" * bool(fits)
     further = " The intensities reach further with `spectrum=False`." * request.spectrum
     return f"Ask for a lower `power`{reach}, or for {fewer}.{further} {numbers}"

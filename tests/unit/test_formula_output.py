@@ -13,6 +13,7 @@ from support import ROOT, chain, program
 
 import diagramkit as dk
 from diagramkit.api.selection import select_products
+from diagramkit.combiner import rule_file
 from diagramkit.formulas.cost import admitted
 from diagramkit.formulas.ratios import DETUNING, NU, SATURATION, irreducible_factors
 from diagramkit.formulas.request import Request
@@ -257,6 +258,12 @@ def test_refusals(cli, tmp_path, arguments, message):
     done = cli("formula", *arguments.split())
     assert (done.code, done.out, list(tmp_path.iterdir())) == (2, "", [])
     assert message in done.err
+
+
+def test_a_rule_file_that_is_past_a_limit_is_not_taken_for_a_high_order(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(rule_file, "MAX_BYTES", 10)
+    (tmp_path / "order-5.toml").write_text("format_version = 2\n")
+    assert cli("formula", "--rules", "order-5.toml", "--power", 4).err.startswith("diagramkit: order-5.toml: ")
 
 
 @pytest.mark.slow
