@@ -119,7 +119,9 @@ def _series_seconds(equations: float, levels: int, atoms: int, correlated: int, 
     kinds, symbolic = (correlated - 1) * min(correlated - 1, levels / 2) + 0.02, request.detuning != 0
     of_intensities = kinds * (1.5 * levels**2 if symbolic else 10 * levels)
     of_spectrum = kinds * (54 * levels**3 if symbolic else 4 * levels**2) * request.spectrum
-    solving = equations * (1e-4 * (1 + atoms / 40) + 5e-8 * of_intensities + 5e-9 * of_spectrum)
+    # With both ν and the detuning the solving grows by one more power of the level, and outgrows the writing.
+    steeper = max(levels - 3, 1) if symbolic else 1
+    solving = equations * (1e-4 * (1 + atoms / 40) + 5e-8 * of_intensities + 5e-9 * steeper * of_spectrum)
     return solving + 1.5e-5 * levels * (of_intensities + of_spectrum) if solving < _LONGEST_SERIES else inf
 
 

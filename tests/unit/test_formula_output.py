@@ -231,6 +231,8 @@ def test_workers_change_nothing_and_progress_is_shown():
         ("--order 14 --power 14", "a lower --power"),
         ("--order 6 --power 40", "--power of at most 10"),
         ("--order 3 --power 200", "further with --no-spectrum"),
+        ("--topology o(o)-o --power 40", "5 GB"),
+        ("--topology o(o,o) --power 40 --detuning 3/2", "5 GB"),
         ("--order 100 --power 4", "a lower --order"),
         ("--order 1 --power 5000", "limit of 1,000"),
         (f"--topology {chain('crossed', 300)} --power 6", "half an hour"),
@@ -269,7 +271,13 @@ def test_a_rule_file_that_is_past_a_limit_is_not_taken_for_a_high_order(cli, tmp
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("order", "asked"),
-    [(3, (None, None, True)), (4, (None, None, False)), (5, (None, Fraction(3, 2), False)), (6, (10, None, True))],
+    [
+        (3, (None, None, True)),
+        (4, (None, None, False)),
+        (5, (None, Fraction(3, 2), False)),
+        (6, (10, None, True)),
+        (3, (30, None, True)),
+    ],
 )
 def test_what_the_refusals_advise_is_admitted(order, asked):
     assert max(admitted(select_products(order, None, None), Request(*asked))) > 1
