@@ -96,6 +96,12 @@ def formulas():
         command(f"formula --order {arguments}", "formula", "--order", *arguments.split())
 
 
+def longest_series():
+    """Near the limit of half an hour."""
+    for order, power in (("3", "30"), ("6", "10")):
+        command(f"formula --order {order} --power {power}", "formula", "--order", order, "--power", power)
+
+
 def orders():
     strong = ["--rabi", "10", "--nu", "-20:20:201"]
     for order in "34567":
@@ -175,7 +181,20 @@ def plot(times):
 
 
 if __name__ == "__main__":
-    every = listing, files, new_orders, formulas, orders, order8, chains, drives, in_process, atoms, pair
+    every = (
+        listing,
+        files,
+        new_orders,
+        formulas,
+        longest_series,
+        orders,
+        order8,
+        chains,
+        drives,
+        in_process,
+        atoms,
+        pair,
+    )
     of_media = slabs, corners, slabs_in_process, weak, clouds, strontium, honesty
     groups = {group.__name__: group for group in every + of_media}
     for name in sys.argv[1:] or groups:
