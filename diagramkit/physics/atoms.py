@@ -17,6 +17,7 @@ from diagramkit.quantities import split_quantity
 if TYPE_CHECKING:
     from diagramkit.physics.equations import AtomEquations
     from diagramkit.physics.levels import Levels
+    from diagramkit.physics.schemes import Scheme
     from diagramkit.physics.setup import Setup
 
 MAX_MOMENTUM = 6
@@ -36,6 +37,11 @@ class AtomModel(ABC):
     def zeeman_shift(self, larmor: tuple[float, float]) -> float:
         """A bound on how far a field moves a component of the line."""
         return 0.0
+
+    @property
+    def shines_unlit(self) -> bool:
+        """Whether it can send out light without the laser."""
+        return False
 
     @abstractmethod
     def equations(self, rabi: float, detuning: float, setup: "Setup", *, along_z: bool = False) -> "AtomEquations":
@@ -81,6 +87,26 @@ class Transition(AtomModel):
         from diagramkit.physics.zeeman import zeeman_equations
 
         equations = zeeman_equations(rabi, detuning, 0.0, setup, along_z)
+        equations.check()
+        return equations
+
+
+@dataclass(frozen=True)
+class OwnAtom(AtomModel):
+    """An atom with the user's level scheme, for light without polarisation."""
+
+    scheme: "Scheme"
+
+    @property
+    def shines_unlit(self) -> bool:
+        from diagramkit.physics.lindblad import scheme_equations
+
+        return scheme_equations(0.0, 0.0, 0.0, self.scheme).can_shine
+
+    def equations(self, rabi: float, detuning: float, setup: "Setup", *, along_z: bool = False) -> "AtomEquations":
+        from diagramkit.physics.lindblad import scheme_equations
+
+        equations = scheme_equations(rabi, detuning, 0.0, self.scheme)
         equations.check()
         return equations
 

@@ -49,7 +49,35 @@ def _eliminate(g: Any, z: Any, state: Array) -> None:
 
 
 @dataclass(frozen=True)
-class BlochEquations(AtomEquations):
+class TwoLevelEquations(AtomEquations):
+    """The Green's matrix for any generator of two levels in which σ- and σ+ are coupled through the population."""
+
+    def relax(self, z: Any, state: Array) -> None:
+        g = self._entries[0]
+        for entry in self._fed:
+            state[entry] += g[entry][0] * state[0]
+        _eliminate(g, z, state)
+
+    def relax_transposed(self, z: Any, state: Array) -> None:
+        g = self._entries[1]
+        _eliminate(g, z, state)
+        for entry in self._fed:
+            state[0] += g[0][entry] * state[entry]
+
+    @cached_property
+    def _entries(self) -> Any:
+        """Those of the generator and of its transpose as arrays without axes, which numpy is quickest with."""
+        entries = [list(map(np.array, row)) for row in self.generator]
+        return entries, list(zip(*entries, strict=True))
+
+    @cached_property
+    def _fed(self) -> list[int]:
+        """The entries for which the trace is a source."""
+        return list(np.flatnonzero(self.generator[:, 0]).tolist())
+
+
+@dataclass(frozen=True)
+class BlochEquations(TwoLevelEquations):
     @cached_property
     def generator(self) -> Array:
         field = self.rabi * cmath.exp(1j * self.phase)
@@ -75,24 +103,6 @@ class BlochEquations(AtomEquations):
     @cached_property
     def eigenvalues(self) -> Array:
         return np.linalg.eigvals(self.generator[1:, 1:])
-
-    def relax(self, z: Any, state: Array) -> None:
-        g = self._entries[0]
-        trace, lowered, raised, _ = state
-        lowered += g[1][0] * trace
-        raised += g[2][0] * trace
-        _eliminate(g, z, state)
-
-    def relax_transposed(self, z: Any, state: Array) -> None:
-        g = self._entries[1]
-        _eliminate(g, z, state)
-        state[0] += g[0][1] * state[1] + g[0][2] * state[2]
-
-    @cached_property
-    def _entries(self) -> Any:
-        """Those of the generator and of its transpose as arrays without axes, which numpy is quickest with."""
-        entries = [list(map(np.array, row)) for row in self.generator]
-        return entries, list(zip(*entries, strict=True))
 
     def density_matrix(self, state: Array) -> Array:
         trace, lowered, raised, excited = state

@@ -4,6 +4,7 @@ Entry 0 of a state is the trace, and the rest is its Bloch part. No other entry 
 small terms keep their digits. An arrow has a sign and a polarisation, and a two-level atom has one polarisation.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -128,6 +129,16 @@ class AtomEquations(ABC):
         """The relative rounding of a fluctuation, which without `covariance` cancels at weak drive."""
         saturation = self.rabi**2 / (2 * (1 + self.detuning**2))
         return 2e-16 if self.covariance or not saturation else 2e-16 * (1 + 1 / saturation)
+
+    @property
+    def sideband(self) -> float:
+        """How far the outermost lines lie from the laser frequency, without a field."""
+        return math.hypot(self.rabi, self.detuning)
+
+    @property
+    def linewidths(self) -> tuple[float, float]:
+        """The half widths of the narrowest and of the broadest line that matter, where these pass beyond 1 and 2."""
+        return 1.0, 2.0
 
     @property
     def size(self) -> int:

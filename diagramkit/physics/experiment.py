@@ -36,15 +36,18 @@ class Experiment:
     @property
     def sideband(self) -> float:
         """How far the outermost lines of one atom lie from the laser frequency."""
+        if self.setup.scheme:
+            return max(atom.sideband for atom in self.atoms(np.size(self.rabi)))
         return float(np.max(np.hypot(self.rabi, np.abs(self.detuning) + self.setup.zeeman_shift)))
 
     def atoms(self, number: int) -> tuple[AtomEquations, ...]:
         """The equations of each atom. Atoms that are alike share them.
 
-        Without a laser there is no light, whatever the atoms, and a degenerate ground level has no steady state.
-        Two-level atoms then stand in.
+        Without a laser there is no light unless the atoms are pumped, and a degenerate ground level has no steady
+        state. Two-level atoms then stand in.
         """
-        setup = self.setup if np.any(self.rabi) else Setup()
+        is_lit = np.any(self.rabi) or self.setup.atom.shines_unlit
+        setup = self.setup if is_lit else Setup()
         settings = list(zip(*(np.broadcast_to(x, number).tolist() for x in (self.rabi, self.detuning)), strict=True))
         distinct = {(rabi, detuning): equations_of(rabi, detuning, setup) for rabi, detuning in set(settings)}
         return tuple(distinct[laser] for laser in settings)

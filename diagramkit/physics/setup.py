@@ -4,10 +4,13 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.physics.atoms import AtomModel, atom_of, parse_transition
+from diagramkit.physics.atoms import AtomModel, OwnAtom, atom_of, parse_transition
+
+if TYPE_CHECKING:
+    from diagramkit.physics.schemes import Scheme
 
 Jones = tuple[complex, complex]
 """The x and y components of a polarisation. The laser runs along z."""
@@ -27,11 +30,11 @@ _CHANNEL = re.compile(r"(h|lin)[-_]?(?:(par(?:allel)?|\|\||//|∥|‖)|perp(?:en
 
 @dataclass(frozen=True)
 class Setup:
-    """Without a `transition` the atoms have two levels, and only `linewidth` applies.
+    """The atoms have the Zeeman levels of a `transition`, the levels of a `scheme`, or else two levels.
 
-    `larmor` is the shift per unit of m in the ground and in the excited level, over gamma. `link` is the
-    direction of all links, or None for the average over each. `linewidth` is Gamma/2π in Hz. It changes no
-    number, and is kept for plots.
+    Only a transition has a `channel`, `larmor` and `link`. `larmor` is the shift per unit of m in the ground and in
+    the excited level, over gamma. `link` is the direction of all links, or None for the average over each.
+    `linewidth` is Gamma/2π in Hz. It changes no number, and is kept for plots.
     """
 
     transition: str | None = None
@@ -39,6 +42,7 @@ class Setup:
     larmor: tuple[float, float] | None = None
     link: tuple[float, float, float] | None = None
     linewidth: float | None = None
+    scheme: "Scheme | None" = None
 
     @classmethod
     def checked(
@@ -48,10 +52,14 @@ class Setup:
         larmor: Iterable[float] | None = None,
         link: Iterable[float] | None = None,
         linewidth: float | None = None,
+        scheme: "Scheme | None" = None,
     ) -> "Setup":
         """A setup in its one spelling, with the defaults of real atoms filled in."""
         if linewidth is not None and not 0 < linewidth < math.inf:
             raise InputError(f"linewidth: a width above 0 is needed, got {quoted(linewidth)}.")
+        if scheme is not None:
+            _check_scheme(scheme, transition=transition, channel=channel, larmor=larmor, link=link)
+            return cls(linewidth=linewidth, scheme=scheme)
         if transition is None:
             for name, given in (("channel", channel), ("larmor", larmor), ("link", link)):
                 if given is not None:
@@ -73,8 +81,8 @@ class Setup:
 
     @property
     def atom(self) -> AtomModel:
-        """The levels that `transition` stands for. They are built once, and are not stored with the setup."""
-        return atom_of(self.transition)
+        """The kind of atom. The levels of a `transition` are built once, and are not stored with the setup."""
+        return atom_of(self.transition) if self.scheme is None else OwnAtom(self.scheme)
 
     @property
     def polarisations(self) -> tuple[Jones, Jones]:
@@ -89,13 +97,23 @@ class Setup:
     def __str__(self) -> str:
         """Nothing for two-level atoms."""
         if self.transition is None:
-            return ""
+            return str(self.scheme or "")
         jones = " to ".join("(" + ", ".join(f"{c:.3g}" for c in vector) + ")" for vector in self.polarisations)
         words = [f"transition {self.transition}", f"channel {self.channel if self.channel in CHANNELS else jones}"]
         for name, values in (("larmor", self.larmor), ("link", self.link)):
             if values and any(values):
                 words.append(f"{name} ({', '.join(f'{value:g}' for value in values)})" + " gamma" * (name == "larmor"))
         return ", ".join(words)
+
+
+def _check_scheme(scheme: object, **of_a_transition: Any) -> None:
+    from diagramkit.physics.schemes import Scheme
+
+    if not isinstance(scheme, Scheme):
+        raise InputError(f"scheme: a Scheme is needed, got {quoted(scheme)}. `scheme()` reads one from a file.")
+    for name, given in of_a_transition.items():
+        if given is not None:
+            raise InputError(f"{name}: a scheme has levels of its own, and its light has no polarisation. Leave it out.")
 
 
 def parse_channel(given: Any) -> Channel:

@@ -12,18 +12,15 @@ from functools import cached_property, lru_cache
 from typing import Any, Self, cast
 
 import numpy as np
-from scipy import sparse
 
 from diagramkit.errors import InputError, LimitError
 from diagramkit.physics.atoms import Transition
-from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Matrix, Operators, dense
+from diagramkit.physics.equations import DASHED, SOLID, Array, Operators, dense
 from diagramkit.physics.levels import SPHERICAL
-from diagramkit.physics.polarisation import cleaned, components, link_weights, spherical_basis
+from diagramkit.physics.multilevel import SLOWEST_RATE, MultilevelEquations, OperatorBasis
+from diagramkit.physics.polarisation import components, link_weights, spherical_basis
 from diagramkit.physics.setup import Setup
-from diagramkit.physics.triangular import Resolvent, sectors_of
 
-SLOWEST_RATE = 1e-9
-"""A mode that is damped less than this would leave no digits."""
 DARKEST = 1e-15
 """The light of a state that is excited this much less than a two-level atom is lost in the rounding."""
 
@@ -35,23 +32,9 @@ class _Matrices:
         self.levels = levels = cast(Transition, setup.atom).levels
         self.laser, detector = (components(np.array(vector), basis) for vector in setup.polarisations)
         self.link = link_weights(setup.link, basis)
-        number, one = len(levels.m), np.eye(len(levels.m))
-
         driven = int(np.linalg.norm(np.tensordot(self.laser, levels.raising, 1), axis=0).round(9).argmax())
-        others = np.delete(np.arange(number**2), driven * (number + 1))
-        into = np.vstack([one.ravel(), np.eye(number**2)[others]])
-        self.to_levels = np.linalg.inv(into)
-        into, out_of = sparse.csr_array(into), sparse.csr_array(self.to_levels)
-
-        def matrix(*terms: tuple[Array, Array]) -> Matrix:
-            """The matrix that takes <Q> to Σ <left Q right>."""
-            total = sum(
-                sparse.kron(sparse.csr_array(left.T), sparse.csr_array(right), format="csr") for left, right in terms
-            )
-            return sparse.csr_array(cleaned(dense(into @ total @ out_of)))
-
-        def commutator(operator: Array) -> Matrix:
-            return matrix((operator, one), (one, -operator))
+        self.operators = OperatorBasis(len(levels.m), driven)
+        one, matrix, commutator = np.eye(len(levels.m)), self.operators.matrix, self.operators.commutator
 
         excited = np.diag(levels.excited * 1.0)
         emitting = [*levels.raising, np.tensordot(detector, levels.raising, 1)]
@@ -74,23 +57,8 @@ def _matrices(setup: Setup, along_z: bool) -> _Matrices:
     return _Matrices(setup, SPHERICAL if along_z else spherical_basis(setup))
 
 
-def _relax_sectors(sectors: list[tuple[Array, Resolvent]], z: Any, state: Array) -> None:
-    """Where m is conserved a column fills few sectors, and only those are solved."""
-    flat = state.reshape(len(state), -1)
-    filled, z = flat != 0, np.broadcast_to(z, state.shape[1:]).ravel()
-    for entries, resolvent in sectors:
-        columns = np.flatnonzero(filled[entries].any(axis=0))
-        if len(columns) == len(z):
-            flat[entries] = resolvent(z, flat[entries])
-        elif len(columns):
-            at = entries[:, None], columns
-            flat[at] = resolvent(z[columns], flat[at])
-    if not state.flags.c_contiguous:
-        state[...] = flat.reshape(state.shape)
-
-
 @dataclass(frozen=True)
-class ZeemanEquations(AtomEquations):
+class ZeemanEquations(MultilevelEquations):
     """The polarisations are e_q for q = -1, 0, 1. With `along_z` their axis is the laser's, whatever that costs."""
 
     setup: Setup = field(kw_only=True)
@@ -123,32 +91,8 @@ class ZeemanEquations(AtomEquations):
     def link(self) -> Array:
         return self._fixed.link
 
-    @cached_property
-    def _sectors(self) -> list[tuple[Array, Resolvent]]:
-        sectors = (1 + entries for entries in sectors_of(self.generator[1:, 1:]))
-        return [(entries, Resolvent(self.generator[np.ix_(entries, entries)])) for entries in sectors]
-
-    @cached_property
-    def _transposed_sectors(self) -> list[tuple[Array, Resolvent]]:
-        return [(entries, resolvent.transposed()) for entries, resolvent in self._sectors]
-
-    @cached_property
-    def eigenvalues(self) -> Array:
-        return np.concatenate([resolvent.eigenvalues for _, resolvent in self._sectors])
-
-    def relax(self, z: Any, state: Array) -> None:
-        for entry in np.flatnonzero(self.generator[:, 0]):
-            state[entry] += self.generator[entry, 0] * state[0]
-        _relax_sectors(self._sectors, z, state)
-
-    def relax_transposed(self, z: Any, state: Array) -> None:
-        _relax_sectors(self._transposed_sectors, z, state)
-        for entry in np.flatnonzero(self.generator[:, 0]):
-            state[0] += self.generator[entry, 0] * state[entry]
-
     def density_matrix(self, state: Array) -> Array:
-        number = len(self._fixed.levels.m)
-        return np.tensordot(self._fixed.to_levels, state, 1).reshape(number, number, *state.shape[1:]).swapaxes(0, 1)
+        return self._fixed.operators.density_matrix(state)
 
     def nearby(self) -> Self:
         """A signal can also vanish by a symmetry of the detector or of the links."""
@@ -177,7 +121,7 @@ class ZeemanEquations(AtomEquations):
     def check(self) -> None:
         """Refuse an atom that has no unique steady state, or a dark one."""
         self.refuse_if_dark(DARKEST)
-        if (rate := max(0, -self.eigenvalues.real.max())) < SLOWEST_RATE:
+        if (rate := self.slowest_rate) < SLOWEST_RATE:
             raise LimitError(
                 f"{self.setup}: at rabi {self.rabi:g} and detuning {self.detuning:g} the ground level is pumped at a "
                 f"rate of {rate:.0e}, below the limit of {SLOWEST_RATE:g}, so it has no unique steady state. "
