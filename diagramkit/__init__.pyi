@@ -10,6 +10,7 @@ from .api.naming import rules as rules
 from .api.paper import reproduce as reproduce
 from .api.pictures import draw as draw
 from .api.positions import intensity as intensity
+from .api.schemes import scheme as scheme
 from .api.slabs import slab as slab
 from .api.spectra import spectrum as spectrum
 from .api.spectra import value as value
@@ -38,6 +39,7 @@ from .graph.nodes import Box as Box
 from .graph.nodes import Circle as Circle
 from .graph.topology import Topology as Topology
 from .physics.responses import Atom as Atom
+from .physics.schemes import Scheme as Scheme
 from .physics.setup import Setup as Setup
 from .results import Cloud as Cloud
 from .results import CloudSweep as CloudSweep

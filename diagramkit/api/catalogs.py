@@ -12,6 +12,7 @@ from diagramkit.api.arguments import Numbers, Outputs, function, integer, option
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.listing import checked_filter
 from diagramkit.api.running import checked_jobs
+from diagramkit.api.schemes import Schemes
 from diagramkit.api.selection import Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.api.storage import load
@@ -25,6 +26,7 @@ from diagramkit.export.catalog.omissions import by_a_filter, of_a_selection
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Progress
+from diagramkit.physics.schemes import two_levels
 from diagramkit.physics.setup import Setup
 
 MAX_WITH_VALUES, MAX_RANKED = 10_000, 100_000
@@ -58,6 +60,9 @@ def catalog(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    scheme: Schemes = None,
+    dephasing: float | str | None = None,
+    pump: float | str | None = None,
     rtol: float | str = 1e-6,
     output: Outputs | None = None,
     fragment: bool = False,
@@ -93,16 +98,21 @@ def catalog(
             "source: a stored catalog has its own topologies and names. Leave out order, topology and rules."
         )
     stored = None if source is None else _stored(source, forbidden)
-    physics = {"rabi": rabi, "saturation": saturation, "detuning": detuning, "nu": nu, "transition": transition}
-    settings = _settings(physics | {"channel": channel, "larmor": larmor, "link": link, "linewidth": linewidth}, stored)
-    if settings and max_power is not None and (settings.setup.transition or "0-1") != "0-1":
+    physics: dict[str, Any] = {"rabi": rabi, "saturation": saturation, "detuning": detuning, "nu": nu}
+    physics |= {"transition": transition, "channel": channel, "larmor": larmor, "link": link, "linewidth": linewidth}
+    settings = _settings(physics | {"scheme": scheme, "dephasing": dephasing, "pump": pump}, stored)
+    setup = settings.setup if settings else Setup() if stored is None else stored.setup
+    if setup.scheme and max_power is not None:
+        raise InputError(
+            "max_power: leading powers are those of the paper's atom. With a scheme, leave this filter out."
+        )
+    if settings and max_power is not None and (setup.transition or "0-1") != "0-1":
         raise InputError(
             "max_power: leading powers are those of two-level atoms. With a degenerate ground level other diagrams "
             "lead at weak drive, so leave this filter out."
         )
     outputs, processes = optional_paths(output), checked_jobs(jobs)
-    setup = settings.setup if settings else Setup() if stored is None else stored.setup
-    most = min((format_for(path, setup.transition).max_diagrams for path in outputs), default=MAX_DIAGRAMS)
+    most = min((format_for(path, setup).max_diagrams for path in outputs), default=MAX_DIAGRAMS)
     most = min(most, MAX_WITH_VALUES) if settings and (outputs or top is None) else most
     most = most if max_diagrams is None else integer("max_diagrams", max_diagrams)
     if fragment and not any(path.suffix.lower() == ".tex" for path in outputs):
@@ -172,7 +182,7 @@ def _selected(products: list[Product], wanted: Filter, most: int) -> Catalog:
 
 
 def _write(result: Catalog, outputs: list[Path], progress: Progress | None, *, fragment: bool) -> None:
-    valued = [path for path in outputs if not format_for(path, None).is_program]
+    valued = [path for path in outputs if not format_for(path, Setup()).is_program]
     if result.physics and len(valued) > 1 and result.at_most * len(result.physics.nu) <= _MAX_HELD:
         result = replace(result, **listed(list(reported(result.entries(), result.at_most, "values", progress))))
     for path in outputs:
@@ -196,6 +206,13 @@ def _settings(physics: dict[str, Any], stored: Catalog | None) -> Settings | Non
     kept = stored.physics._asdict() | vars(stored.setup) if stored is not None and stored.physics else {}
     if "saturation" in given:
         kept.pop("rabi", None)
+    if given.keys() & {"transition", "scheme", "dephasing", "pump"}:
+        earlier = kept.pop("scheme", None)
+        if "transition" not in given:
+            kept = {key: value for key, value in kept.items() if key not in ("transition", "channel", "larmor", "link")}
+        if earlier and not given.keys() & {"transition", "scheme"}:
+            rates = {key: earlier.parameters.get(key) for key in ("dephasing", "pump")}
+            kept |= rates if earlier == two_levels(**rates) else {"scheme": earlier}
     return Settings.parse(**kept | given)
 
 

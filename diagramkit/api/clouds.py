@@ -8,7 +8,8 @@ import numpy as np
 from diagramkit.api.arguments import Numbers, Outputs, tolerance
 from diagramkit.api.docstrings import with_medium_arguments
 from diagramkit.api.geometry import CloudGrids, angles_in_q
-from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium, thicknesses_of
+from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium, refuse_schemes, thicknesses_of
+from diagramkit.api.schemes import Schemes
 from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.parallel.workers import Progress, Workers
 from diagramkit.results.clouds import CLOUD, Cloud
@@ -63,6 +64,9 @@ def cloud(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    scheme: Schemes = None,
+    dephasing: float | str | None = None,
+    pump: float | str | None = None,
     rtol: float | str = MEDIUM_RTOL,
     output: Outputs | None = None,
     jobs: int | str | None = None,
@@ -91,6 +95,7 @@ def cloud(
         >>> round(light.enhancement, 2), (light.cone.angle * light.mrad).round(6).tolist()
         (2.0, [0.0, 1.0])
     """
+    refuse_schemes(scheme, dephasing, pump)
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
     geometry = CloudGrids.parse(aspect, waist, resolution, radius, wavelength)
     medium = one_medium(CLOUD, settings, {"thickness": thicknesses_of(thickness)} | geometry._asdict())

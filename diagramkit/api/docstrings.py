@@ -29,7 +29,7 @@ _SHARED = {
     "saturation": "In place of `rabi`: s = rabi² / (2 (1 + detuning²)), which has no unit.",
     "detuning": "The laser's frequency minus the atom's, over gamma or with a unit. A list gives each atom its own.",
     "nu": "The detected frequency minus the laser's, over gamma or with a unit: a number, a list, or text such as "
-    '"-5:5:101" (start:stop:count). The default grid covers the sidebands.',
+    '"-5:5:101" (start:stop:count). The default grid covers the sidebands, and resolves the lines of a scheme.',
     "transition": 'The angular momenta of the ground and the excited level, such as "0-1", "1/2-3/2" or (3, 4). '
     "Without it atoms have two levels.",
     "channel": 'The polarisations, for a `transition`: "h-par" (the default), "h-perp", "lin-par", "lin-perp", or the '
@@ -40,6 +40,11 @@ _SHARED = {
     "runs along z.",
     "linewidth": 'The FULL width Gamma/2π, as text with a unit such as "32MHz" or as a number in Hz. Frequencies in Hz '
     "need it, and plots then use them. Results stay in units of gamma.",
+    "scheme": 'An atom of your own: a Scheme, the path of a scheme file, or one of the shipped "dephased", "pumped", '
+    '"lambda" and "cascade".',
+    "dephasing": "For two levels: a further damping of the coherence, over gamma or with a unit. It adds to the half "
+    "width of the line.",
+    "pump": "For two levels: the rate of an incoherent pump, over gamma or with a unit. Above 2 it inverts the atom.",
     "method": '"contraction", "diagrams" (the sum of all diagrams) or "master" (the master equation).',
     "rtol": "The relative tolerance, between 0 and 1.",
     "aspect": "The cloud's rms length along the laser over its rms radius σ across it. The default is 1.",
@@ -59,6 +64,7 @@ _OF_MEDIA = {
     "transition": _SHARED["transition"] + " In weak light the ground levels have equal populations, unlike in "
     "`spectrum`, whose atoms are pumped to their steady state.",
     "link": "Refused: a medium has links in every direction.",
+    **dict.fromkeys(("scheme", "dephasing", "pump"), "Refused: a medium has the paper's atoms or a `transition`."),
     "rtol": "The tolerance: relative to the ladder total for intensities, and to the ladder's peak for spectra.",
     "output": "A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf.",
 }

@@ -51,6 +51,9 @@ def formula(
     detuning: Fraction | float | str | None = None,
     spectrum: bool | None = None,
     transition: Any = None,
+    scheme: Any = None,
+    dephasing: Any = None,
+    pump: Any = None,
     output: Outputs | None = None,
     fragment: bool = False,
     jobs: int | str | None = None,
@@ -66,7 +69,10 @@ def formula(
         detuning: A rational number over gamma, such as "3/2", 0.6 or 0. Without it the detuning stays a symbol.
         spectrum: Whether to derive the inelastic spectrum. By default a series has it, and an exact formula has it for
             up to two atoms.
-        transition: Refused: formulas are for two-level atoms.
+        transition: Refused: formulas are for the paper's two-level atoms.
+        scheme: Refused too.
+        dephasing: Refused too.
+        pump: Refused too.
         output: A path or a list of paths to write: .txt, .tex, or .json, which `load` reads.
         fragment: Write .tex for a column of your own article, and not as a document.
 
@@ -81,6 +87,9 @@ def formula(
     """
     if transition is not None:
         raise InputError("transition: formulas are for two-level atoms. For a real one, use `spectrum()`.")
+    for name, given in (("scheme", scheme), ("dephasing", dephasing), ("pump", pump)):
+        if given is not None:
+            raise InputError(f"{name}: formulas are for the paper's two-level atoms. For your own, use `spectrum()`.")
     require(spectrum in (True, False, None), "spectrum", "True, False or None", spectrum)
     last = None if power is None else integer("power", power, least=2)
     fixed = None if detuning is None else _exact_detuning(detuning)

@@ -19,6 +19,7 @@ from diagramkit.graph.checks import require
 from diagramkit.graph.topology import Topology
 
 if TYPE_CHECKING:
+    from diagramkit.api.schemes import Schemes
     from diagramkit.api.settings import Channels, Transitions
     from diagramkit.parallel.workers import Progress
 
@@ -143,6 +144,9 @@ def diagrams(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    scheme: "Schemes" = None,
+    dephasing: float | str | None = None,
+    pump: float | str | None = None,
     rtol: float | str = 1e-6,
     jobs: int | str | None = None,
     progress: "Progress | None" = None,
@@ -171,6 +175,7 @@ def diagrams(
     most = None if max_diagrams is None else integer("max_diagrams", max_diagrams)
     ranking: dict[str, Any] = {"top": top, "rabi": rabi, "saturation": saturation, "detuning": detuning, "nu": nu}
     ranking |= {"transition": transition, "channel": channel, "larmor": larmor, "link": link, "linewidth": linewidth}
+    ranking |= {"scheme": scheme, "dephasing": dephasing, "pump": pump}
     if any(given is not None for given in ranking.values()):
         from diagramkit.api.catalogs import ranked_list  # Late, because counting does without numpy.
 

@@ -65,6 +65,15 @@ class Request(ABC):
         return self.kind.point_of(readings | {curve.error.path: 0.0 for curve in empty} | vars(self.experiment) | asked)
 
 
+def refuse_schemes(scheme: object, dephasing: object, pump: object, vary: object = None) -> None:
+    for name, given in (("scheme", scheme), ("dephasing", dephasing), ("pump", pump), ("vary", vary)):
+        if given is not None:
+            raise InputError(
+                f"{name}: a medium is solved for the paper's two levels or for a `transition`, which neither dephase "
+                "nor gain or lose light. `spectrum()` gives single orders for any atom."
+            )
+
+
 def thicknesses_of(given: Numbers) -> tuple[float, ...]:
     return not_negative("thickness", numbers("thickness", given))
 

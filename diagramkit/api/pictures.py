@@ -1,10 +1,13 @@
-"""Drawing a diagram, a topology or a block."""
+"""Drawing a diagram, a topology, a block or a level scheme."""
+
+from typing import TYPE_CHECKING, Any, cast
 
 from diagramkit.api.arguments import Outputs, paths, text
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.labels import find_block, find_diagram_or_product
 from diagramkit.combiner.rule_set import RuleSet, load_rules
+from diagramkit.errors import InputError
 from diagramkit.export.drawing.expansion import blocks_scene
 from diagramkit.export.drawing.files import SUFFIXES, write_picture
 from diagramkit.export.drawing.layout import diagram_scene, topology_scene
@@ -13,14 +16,31 @@ from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
 from diagramkit.graph.topology import Topology
 
+if TYPE_CHECKING:
+    from diagramkit.api.schemes import Schemes
+    from diagramkit.physics.schemes import Scheme
+
 
 @with_shared_arguments
-def draw(subject: str | Diagram | Topology, output: Outputs, *, rules: PathLike | None = None) -> None:
-    """Draw a diagram, a topology or the expansion of a block into a file. `Diagram.plot` draws on your own axes.
+def draw(
+    subject: "str | Diagram | Topology | Scheme | None" = None,
+    output: Outputs | None = None,
+    *,
+    rules: PathLike | None = None,
+    scheme: "Schemes" = None,
+    dephasing: float | str | None = None,
+    pump: float | str | None = None,
+    linewidth: float | str | None = None,
+) -> None:
+    """Draw a diagram, a topology, the expansion of a block or the levels of a scheme into a file.
+
+    `Diagram.plot` draws on your own axes.
 
     Args:
-        subject: A Diagram, a Topology, or text. Text is read as the name of a block, then as a diagram's label, then
-            as a topology.
+        subject: A Diagram, a Topology, a Scheme, or text. Text is read as the name of a block, then as a diagram's
+            label, then as a topology.
+        scheme: In place of `subject`: a Scheme, the path of a scheme file, or the name of a shipped one.
+        linewidth: The FULL width Gamma/2π, such as "32MHz", for a scheme with frequencies in Hz.
         output: A path or a list of paths: .svg, .png, .pdf, or a bare TikZ picture as .tikz or .tex.
 
     Returns:
@@ -29,8 +49,16 @@ def draw(subject: str | Diagram | Topology, output: Outputs, *, rules: PathLike 
     Example:
         >>> dk.draw("(a2)(g9)(d1)", ["diagram.svg", "diagram.tikz"])
         >>> dk.draw("G", "block.svg")
+        >>> dk.draw(scheme="lambda", output="levels.svg")
     """
-    if isinstance(subject, Diagram):
+    atom = {"scheme": scheme, "dephasing": dephasing, "pump": pump}
+    if (subject is None) == all(given is None for given in atom.values()):
+        raise InputError(f"draw: a label or a `scheme` is needed, got {'none' if subject is None else 'both'}.")
+    if output is None:
+        raise InputError("output: a file to draw into is needed.")
+    if subject is None or hasattr(subject, "levels"):
+        scene = _levels_scene(atom if subject is None else {"scheme": subject}, linewidth)
+    elif isinstance(subject, Diagram):
         scene = diagram_scene(subject)
     else:
         scene = _named_scene(
@@ -38,6 +66,16 @@ def draw(subject: str | Diagram | Topology, output: Outputs, *, rules: PathLike 
         )
     for path in [check_output(path, SUFFIXES)[0] for path in paths(output)]:
         write_picture(scene, path)
+
+
+def _levels_scene(atom: dict[str, Any], linewidth: float | str | None) -> Scene:
+    # Late, because other drawings do without numpy.
+    from diagramkit.api.settings import Settings
+    from diagramkit.export.drawing.levels import levels_scene
+
+    settings = Settings.parse(rabi=0, linewidth=linewidth, **atom)
+    settings.for_atoms(1)  # It refuses a grid.
+    return levels_scene(cast("Scheme", settings.setup.scheme))
 
 
 def _named_scene(name: str, rules: RuleSet) -> Scene:

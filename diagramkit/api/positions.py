@@ -1,5 +1,6 @@
 """Atoms at given positions."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from diagramkit.api.arguments import Numbers, integer
 from diagramkit.api.docstrings import with_shared_arguments
+from diagramkit.api.schemes import Schemes
 from diagramkit.api.settings import Settings
 from diagramkit.errors import InputError, LimitError, quoted
-from diagramkit.evaluate.methods.master.positions import MAX_ATOMS, CoupledAtoms, dipole_couplings
-from diagramkit.physics.bloch import BlochEquations
+from diagramkit.evaluate.methods.master.positions import MAX_ATOMS, MAX_ENTRIES, CoupledAtoms, dipole_couplings
 from diagramkit.physics.equations import Array
+from diagramkit.physics.experiment import Experiment
 from diagramkit.quantities import as_array
 from diagramkit.results.positions import CloudIntensity
 
@@ -26,6 +28,9 @@ def intensity(
     saturation: Numbers | None = None,
     detuning: Numbers = 0.0,
     linewidth: float | str | None = None,
+    scheme: Schemes = None,
+    dephasing: float | str | None = None,
+    pump: float | str | None = None,
     k: ArrayLike | None = None,
     laser: ArrayLike = (0, 0, 1),
     dipole: ArrayLike = (1, 0, 0),
@@ -74,9 +79,16 @@ def intensity(
         matrix = _array("couplings", couplings, complex, "a symmetric matrix")
         if matrix.shape != (atoms, atoms) or not np.allclose(matrix, matrix.T, atol=0) or matrix.diagonal().any():
             raise InputError(f"couplings: a symmetric {atoms} x {atoms} matrix with zeros on its diagonal is needed.")
-    lasers = Settings.parse(rabi, saturation, detuning, linewidth=linewidth).for_atoms(atoms)
-    settings = zip(*lasers, places @ forward, strict=True)
-    coupled = CoupledAtoms([BlochEquations(drive, shift, phase=phase) for drive, shift, phase in settings], matrix)
+    settings = Settings.parse(
+        rabi, saturation, detuning, linewidth=linewidth, scheme=scheme, dephasing=dephasing, pump=pump
+    )
+    alone = Experiment(*settings.for_atoms(atoms), setup=settings.setup).atoms(atoms)
+    if (entries := alone[0].size ** atoms) > MAX_ENTRIES:
+        raise LimitError(
+            f"positions: these atoms have {entries:,} entries in their state, past the limit of {MAX_ENTRIES:,}. "
+            f"Each has {alone[0].size}, and they multiply."
+        )
+    coupled = CoupledAtoms([replace(a, phase=phase) for a, phase in zip(alone, places @ forward, strict=True)], matrix)
     with np.errstate(all="ignore"):
         result = coupled.intensity(places @ outward, highest)
     if not np.isfinite([result.total, *result.orders]).all():

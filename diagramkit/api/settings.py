@@ -1,21 +1,22 @@
 """The physics arguments, read once."""
 
-import math
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import product, repeat
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from diagramkit.api.arguments import ROUNDING, Numbers, numbers
-from diagramkit.api.units import frequencies, line_width
+from diagramkit.api.default_grid import default_grid
+from diagramkit.api.schemes import Schemes, Varied, chosen_scheme, with_numbers
+from diagramkit.api.units import frequencies, line_width, same_line_width
 from diagramkit.errors import InputError, LimitError
 from diagramkit.graph.topology import Topology
-from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment, PerAtom, rabi_of
 from diagramkit.physics.setup import Setup
+from diagramkit.results.grids import Swept
 
 MIN_RABI = 1e-12
 MAX_RABI = 1e4
@@ -33,7 +34,8 @@ Channels = str | Iterable[Iterable[complex]] | None
 class Settings:
     """The physics as it was given. A list is an axis in a sweep, and otherwise has a value for each atom.
 
-    `values` are those of the `drive`, which is "rabi" or "saturation".
+    `values` are those of the `drive`, which is "rabi" or "saturation". `swept` has the numbers of a scheme for which
+    several values were given.
     """
 
     drive: str
@@ -41,6 +43,7 @@ class Settings:
     detuning: tuple[float, ...]
     nu: tuple[float, ...] | None
     setup: Setup
+    swept: Swept = ()
 
     @classmethod
     def parse(
@@ -54,8 +57,22 @@ class Settings:
         larmor: Numbers | None = None,
         link: Numbers | None = None,
         linewidth: float | str | None = None,
+        scheme: Schemes = None,
+        dephasing: Numbers | None = None,
+        pump: Numbers | None = None,
+        vary: Varied = None,
     ) -> "Settings":
-        width = None if linewidth is None else Setup.checked(linewidth=line_width(linewidth)).linewidth
+        width = line_width(linewidth)
+        atom = chosen_scheme(scheme, dephasing, pump, width)
+        width = same_line_width(width, atom.linewidth if atom else None)
+        atom, swept = with_numbers(atom, {"dephasing": dephasing, "pump": pump}, vary, width)
+        if atom and saturation is not None:
+            raise InputError(
+                "saturation: it is defined by the two rates of the paper's atom, and so not for a scheme, a dephasing "
+                "or a pump. Give `rabi`."
+            )
+        if atom and rabi is None:
+            raise InputError("rabi: the Rabi frequency is needed. It is 0 for an atom that is only pumped.")
 
         def bounded(name: str, given: Any, most: float) -> tuple[float, ...]:
             values = frequencies(name, given, width)
@@ -75,7 +92,8 @@ class Settings:
             not_negative(drive, values),
             bounded("detuning", detuning, MAX_DETUNING),
             None if nu is None else bounded("nu", nu, MAX_NU),
-            Setup.checked(transition, channel, shifts, None if link is None else numbers("link", link), width),
+            Setup.checked(transition, channel, shifts, None if link is None else numbers("link", link), width, atom),
+            swept,
         )
 
     @property
@@ -89,13 +107,18 @@ class Settings:
                 f"got {len(topologies)}. `sweep` goes through a list of settings."
             )
         rabi, detuning = self.for_atoms(topologies[0].order if self.per_atom else 1)
-        grid = self._grid(rabi, detuning)
         if self.per_atom:
-            return self._experiment(rabi, detuning, grid, self.values * (len(rabi) // len(self.values)))
-        return self._experiment(rabi[0], detuning[0], grid, self.values[0])
+            alone = self._experiment(rabi, detuning, self.setup, self.values * (len(rabi) // len(self.values)))
+        else:
+            alone = self._experiment(rabi[0], detuning[0], self.setup, self.values[0])
+        return self._on_one_grid([alone])[0]
 
     def for_atoms(self, atoms: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """The Rabi frequency and the detuning of each atom, from one value for all or one for each."""
+        for name, values in self.swept:
+            raise InputError(
+                f"{name}: one value is needed, got {len(values)}. `sweep` goes through a list of settings."
+            )
         for key, values in ((self.drive, self.values), ("detuning", self.detuning)):
             if len(values) not in (1, atoms):
                 raise InputError(
@@ -107,13 +130,21 @@ class Settings:
 
     def points(self, *, spectra: bool) -> list[Experiment]:
         """Those of a sweep, on one grid, with the detuning running fastest."""
-        values, detunings = zip(*product(self.values, self.detuning), strict=True)
-        rabis = tuple(map(self._rabi, values, detunings))
-        grid = self._grid(rabis, detunings) if spectra or self.nu is not None else np.zeros(0)
-        return list(map(self._experiment, rabis, detunings, repeat(grid), values))
+        found = [
+            self._experiment(self._rabi(value, detuning), detuning, setup, value)
+            for setup, value, detuning in product(self._setups(), self.values, self.detuning)
+        ]
+        return self._on_one_grid(found) if spectra or self.nu is not None else found
 
-    def _experiment(self, rabi: PerAtom, detuning: PerAtom, nu: Array, typed: PerAtom) -> Experiment:
-        return Experiment(rabi, detuning, nu, self.setup, typed if self.drive == "saturation" else None)
+    def _setups(self) -> list[Setup]:
+        if not (scheme := self.setup.scheme):
+            return [self.setup]
+        grids = dict(self.swept)
+        nodes = (dict(zip(grids, node, strict=True)) for node in product(*grids.values()))
+        return [replace(self.setup, scheme=scheme.at(node)) for node in nodes]
+
+    def _experiment(self, rabi: PerAtom, detuning: PerAtom, setup: Setup, typed: PerAtom) -> Experiment:
+        return Experiment(rabi, detuning, setup=setup, given_saturation=typed if self.drive == "saturation" else None)
 
     def _rabi(self, value: float, detuning: float) -> float:
         rabi = value if self.drive == "rabi" else rabi_of(value, detuning)
@@ -123,13 +154,9 @@ class Settings:
             )
         return rabi
 
-    def _grid(self, rabi: tuple[float, ...], detuning: tuple[float, ...]) -> Array:
-        """Without `nu`: a grid that covers the sidebands and resolves their lines."""
-        if self.nu is not None:
-            return np.array(self.nu)
-        reach = math.ceil(1.5 * Experiment(rabi, detuning, setup=self.setup).sideband + 4)
-        half = min(max(100, 4 * reach), 1000)
-        return np.arange(-half, half + 1) * reach / half
+    def _on_one_grid(self, experiments: list[Experiment]) -> list[Experiment]:
+        nu = default_grid(experiments) if self.nu is None else np.array(self.nu)
+        return [replace(experiment, nu=nu) for experiment in experiments]
 
 
 def not_negative(name: str, values: list[float]) -> tuple[float, ...]:

@@ -7,7 +7,8 @@ import numpy as np
 from diagramkit.api.arguments import Numbers, Outputs, tolerance
 from diagramkit.api.docstrings import with_medium_arguments
 from diagramkit.api.geometry import angles_in_q
-from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium, thicknesses_of
+from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium, refuse_schemes, thicknesses_of
+from diagramkit.api.schemes import Schemes
 from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.parallel.workers import Progress, Workers
 from diagramkit.results.slabs import SLAB, Slab
@@ -41,6 +42,9 @@ def slab(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    scheme: Schemes = None,
+    dephasing: float | str | None = None,
+    pump: float | str | None = None,
     rtol: float | str = MEDIUM_RTOL,
     output: Outputs | None = None,
     jobs: int | str | None = None,
@@ -68,6 +72,7 @@ def slab(
         >>> round(light.enhancement, 3), round(light.reflected, 3), light.cone.crossed.shape
         (1.733, 0.518, (2,))
     """
+    refuse_schemes(scheme, dephasing, pump)
     settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
     medium = one_medium(SLAB, settings, {"thickness": thicknesses_of(thickness)})
     # A cone is as wide as one over the free path, or over a thinner slab.

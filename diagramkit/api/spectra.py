@@ -8,6 +8,7 @@ from diagramkit.api import listing
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, tolerance, word
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.running import workers_for
+from diagramkit.api.schemes import Schemes
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.combiner.diagram import Diagram
@@ -17,6 +18,7 @@ from diagramkit.evaluate.methods.comparison import compare
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
 from diagramkit.parallel.workers import Progress
+from diagramkit.physics.experiment import Experiment
 from diagramkit.results import Spectrum, Value
 from diagramkit.results.spectra import missed
 from diagramkit.results.verification import Verification
@@ -37,6 +39,9 @@ def spectrum(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    scheme: Schemes = None,
+    dephasing: float | str | None = None,
+    pump: float | str | None = None,
     method: str = "contraction",
     rtol: float | str = 1e-6,
     output: Outputs | None = None,
@@ -70,7 +75,9 @@ def spectrum(
         >>> dk.spectrum(2, rabi="6 MHz", linewidth="6 MHz", output=["light.csv", "light.json"]).rabi
         2.0
     """
-    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    settings = Settings.parse(
+        rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth, scheme, dephasing, pump
+    )
     products = select_products(order, topology, rules, max_order, as_written=settings.per_atom)
     experiment = settings.experiment([product.topology for product in products])
     method, rtol, outputs = word("method", method, METHODS), tolerance(rtol), optional_paths(output)
@@ -100,6 +107,9 @@ def value(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    scheme: Schemes = None,
+    dephasing: float | str | None = None,
+    pump: float | str | None = None,
     rtol: float | str = 1e-6,
 ) -> Value:
     """The integral of one allowed diagram. It is complex and has no weight.
@@ -119,7 +129,9 @@ def value(
     from diagramkit.evaluate.methods.diagrams.values import values_of
 
     found = diagram if isinstance(diagram, Diagram) else listing.diagram(diagram, rules=rules)
-    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    settings = Settings.parse(
+        rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth, scheme, dephasing, pump
+    )
     ((_, result),) = values_of([found], settings.experiment([found.topology]), tolerance(rtol))
     if result is None:
         raise InputError(f"diagram {found}: it has a closed loop, so it is forbidden and has no value.")
@@ -141,6 +153,9 @@ def verify(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    scheme: Schemes = None,
+    dephasing: float | str | None = None,
+    pump: float | str | None = None,
     method: str | None = None,
     rtol: float | str = 1e-6,
     jobs: int | str | None = None,
@@ -150,7 +165,7 @@ def verify(
 
     Args:
         nu: The detected frequencies minus the laser's, over gamma or with a unit. The default is the three Mollow
-            lines and two frequencies off them.
+            lines and two frequencies off them, and for a scheme also its narrowest line.
         method: Compare only "contraction" or only "diagrams". The default is the contraction and, up to order 4, the
             diagrams.
 
@@ -161,11 +176,23 @@ def verify(
         >>> dk.verify(2, rabi=1.3, detuning=0.6).ok
         True
     """
-    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    settings = Settings.parse(
+        rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth, scheme, dephasing, pump
+    )
     products = select_products(order, topology, rules, as_written=settings.per_atom)
     experiment = settings.experiment([product.topology for product in products])
     if nu is None:
-        experiment = replace(experiment, nu=experiment.sideband * np.array([-1, 0, 0.5, 1, 2]) + [0, 0, 0.3, 0, 1])
+        lines = experiment.sideband * np.array([-1, 0, 0.5, 1, 2]) + [0, 0, 0.3, 0, 1]
+        experiment = replace(experiment, nu=np.append(lines, _on_the_narrowest_line(experiment)))
     method = None if method is None else word("method", method, ("contraction", "diagrams"))
     with workers_for(jobs, progress) as workers:
         return compare(products, experiment, method, tolerance(rtol), workers)
+
+
+def _on_the_narrowest_line(experiment: Experiment) -> list[float]:
+    """Half a width from its centre, on both sides of the laser."""
+    if not experiment.setup.scheme:
+        return []
+    lines = np.concatenate([atom.eigenvalues for atom in experiment.atoms(np.size(experiment.rabi))])
+    narrowest = lines[lines.real.argmax()]
+    return [sign * (abs(narrowest.imag) - narrowest.real / 2) for sign in (-1, 1)]

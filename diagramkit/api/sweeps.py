@@ -1,4 +1,4 @@
-"""Sweeps over the laser's strength and detuning, and over the thickness and the shape of a medium."""
+"""Sweeps over the laser's strength and detuning, the numbers of a scheme, and the thickness and shape of a medium."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,8 +14,9 @@ from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tol
 from diagramkit.api.clouds import CloudRequest
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.geometry import CloudGrids, angles_in_q
-from diagramkit.api.media import MEDIUM_RTOL, Request, judge, thicknesses_of
+from diagramkit.api.media import MEDIUM_RTOL, Request, judge, refuse_schemes, thicknesses_of
 from diagramkit.api.running import workers_for
+from diagramkit.api.schemes import Schemes, Varied
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.api.slabs import SlabRequest
@@ -25,6 +26,7 @@ from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.evaluate.sweeps import spectra_plan
 from diagramkit.export.results.checkpoint import Checkpoint
 from diagramkit.export.results.files import check_result_output, write_result
+from diagramkit.export.results.spectra.arrays import check_axis_name
 from diagramkit.export.setups import setup_document
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
@@ -70,6 +72,10 @@ def sweep(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    scheme: Schemes = None,
+    dephasing: Numbers | None = None,
+    pump: Numbers | None = None,
+    vary: Varied = None,
     spectra: bool = False,
     method: str | None = None,
     rtol: float | str | None = None,
@@ -100,6 +106,9 @@ def sweep(
         saturation: In place of `rabi`: a grid of s = rabi² / (2 (1 + detuning²)), which has no unit.
         detuning: A grid of the laser's frequency minus the atom's, over gamma or with a unit.
         nu: A grid of the detected frequency minus the laser's, over gamma or with a unit. With it spectra are kept.
+        dephasing: For two levels: a grid of the further damping of their coherence, over gamma or with a unit.
+        pump: For two levels: a grid of the rate of an incoherent pump, over gamma or with a unit.
+        vary: A grid for each of some `parameters` of the scheme, such as {"control.rabi": "0:2:21"}.
         spectra: Keep spectra without `nu`, on a grid that covers the sidebands.
         output: A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf. Finished points
             are kept beside the first, and the same call resumes from them.
@@ -109,7 +118,7 @@ def sweep(
     Returns:
         A Sweep. Its `points` hold a Spectrum for each pair, with the detuning running fastest. With `thickness` it is a
         SlabSweep or a CloudSweep, whose points have no profiles. An `aspect` or a `waist` with several values adds an
-        axis before that of the thickness.
+        axis before that of the thickness, and so does a number of a scheme before that of `rabi`.
 
     Raises:
         ToleranceError: Points missed `rtol`. The sweep is written with them marked, and is the error's `result`.
@@ -119,7 +128,11 @@ def sweep(
         >>> [round(point.enhancement, 2) for point in scan.points]
         [2.0, 2.0]
     """
-    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
+    if thickness is not None:
+        refuse_schemes(scheme, dephasing, pump, vary)
+    settings = Settings.parse(
+        rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth, scheme, dephasing, pump, vary
+    )
     run = partial(_run, settings, output, jobs, scheduler, executor, progress)
     of_cloud = {"aspect": aspect, "waist": waist, "resolution": resolution, "radius": radius, "wavelength": wavelength}
     if thickness is not None:
@@ -153,10 +166,10 @@ def _refuse(arguments: dict[str, Any], reason: str) -> None:
             raise InputError(f"{name}: {reason}")
 
 
-def _experiments(settings: Settings, medium: Mapping[str, Sequence[Any]], *, spectra: bool) -> list[Experiment]:
-    """`medium` has the further axes."""
-    if (points := math.prod(map(len, (*medium.values(), settings.values, settings.detuning)))) > MAX_POINTS:
-        axes = "".join(f"{name}, " for name in medium if len(medium[name]) > 1) + f"{settings.drive} and detuning"
+def _experiments(settings: Settings, further: Mapping[str, Sequence[Any]], *, spectra: bool) -> list[Experiment]:
+    """The `further` axes are those of the medium or of the scheme."""
+    if (points := math.prod(map(len, (*further.values(), settings.values, settings.detuning)))) > MAX_POINTS:
+        axes = "".join(f"{name}, " for name in further if len(further[name]) > 1) + f"{settings.drive} and detuning"
         raise LimitError(f"{axes}: {points:,} points are past the limit of {MAX_POINTS:,}. Split the sweep.")
     return settings.points(spectra=spectra)
 
@@ -197,14 +210,18 @@ def _media_plan(
 
 
 def _spectra_plan(settings: Settings, products: Sequence[Product], method: str, rtol: Any, *, spectra: bool) -> Plan:
-    experiments = _experiments(settings, {}, spectra=spectra)
+    for name, _ in settings.swept:
+        check_axis_name(name)
+    experiments = _experiments(settings, dict(settings.swept), spectra=spectra)
     _check_size(len(experiments) * (len(products) + 4) * (len(experiments[0].nu) + 8))
     method, rtol = word("method", method, METHODS), tolerance(rtol)
     # The weakest laser pumps a real atom most slowly.
     lit = [experiment for experiment in experiments if experiment.rabi] or experiments
     weakest = min(lit, key=lambda experiment: np.max(experiment.rabi) / np.hypot(1, experiment.detuning))
     checked_method(method, [Problem.of(product.topology, weakest) for product in products])
-    return spectra_plan(products, experiments, method, rtol)
+    for experiment in experiments if settings.setup.scheme else ():  # Any point may be dark, and none is run before.
+        experiment.atoms(1)
+    return spectra_plan(products, experiments, settings.swept, method, rtol)
 
 
 def _run(

@@ -8,6 +8,7 @@ from typing import Any
 from diagramkit.api.arguments import number, numbers, warn
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.graph.notation import as_typed
+from diagramkit.physics.setup import Setup
 from diagramkit.quantities import si_unit, split_quantity
 
 OF_GAMMA = {"": 1.0, "gamma": 1.0, "γ": 1.0, "Gamma": 2.0, "Γ": 2.0}
@@ -30,6 +31,14 @@ def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
         return 2 * hertz / linewidth
 
     return grid_with_units(name, given, "gamma", over_gamma)
+
+
+def frequency(name: str, given: Any, linewidth: float | None) -> float:
+    """One value over gamma."""
+    value, *others = frequencies(name, given, linewidth)
+    if others:
+        raise InputError(f"{name}: one number is needed, got {quoted(given)}. The decimal mark is a point.")
+    return value
 
 
 def grid_with_units(
@@ -56,8 +65,13 @@ def grid_with_units(
     return values
 
 
-def line_width(given: Any) -> float:
-    """Gamma/2π in Hz. Text needs its unit, since 32 would be meant as MHz."""
+def line_width(given: Any) -> float | None:
+    """Gamma/2π in Hz, if it is given."""
+    return None if given is None else Setup.checked(linewidth=_in_hertz(given)).linewidth
+
+
+def _in_hertz(given: Any) -> float:
+    """Text needs its unit, since 32 would be meant as MHz."""
     value, unit = value_and_unit("linewidth", given)
     if not unit and not isinstance(given, str):
         if 0 < value < 1000:
@@ -66,6 +80,13 @@ def line_width(given: Any) -> float:
     if unit in OF_GAMMA:
         raise InputError(f"linewidth: the full width with a unit is needed, such as 32MHz, got {quoted(given)}.")
     return value * _hertz("linewidth", unit, list(_HERTZ))
+
+
+def same_line_width(given: float | None, of_scheme: float | None) -> float | None:
+    """The one that is known, if any."""
+    if given is not None and of_scheme is not None and not math.isclose(given, of_scheme):
+        raise InputError(f"linewidth: {given / 1e6:g} MHz is given, and the scheme has {of_scheme / 1e6:g} MHz.")
+    return of_scheme if given is None else given
 
 
 def value_and_unit(name: str, given: Any) -> tuple[float, str]:

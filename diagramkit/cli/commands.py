@@ -119,7 +119,9 @@ def show(
             tolerance(physics.pop("rtol"))
         Settings.parse(**physics).experiment([diagram.topology])
     value = diagramkit.value(diagram, **physics) if physics and diagram.allowed else None
-    diagram_reports.single(diagram, value, as_json, real_atom="transition" in physics)
+    diagram_reports.single(
+        diagram, value, as_json, real_atom="transition" in physics, scheme=bool(physics.keys() & o.SCHEME)
+    )
 
 
 @app.command()
@@ -235,14 +237,19 @@ def catalog(
 
 
 @app.command()
+@o.taking(o.SCHEME, linewidth=o.Linewidth)
 def draw(
-    subject: Annotated[list[str], typer.Argument(help="A diagram's label, a topology or a block.", metavar="LABEL")],
+    context: typer.Context,
     output: Annotated[list[str], o.output(".svg, .png, .pdf, or a bare TikZ picture as .tikz or .tex.")],
+    subject: Annotated[
+        o.Texts, typer.Argument(help="A diagram's label, a topology or a block.", metavar="LABEL")
+    ] = None,
     rules: o.Rules = None,
     as_json: o.Json = False,
+    **_: Any,
 ) -> None:
-    """Draw a diagram, a topology, or the expansion of a block into its terms."""
-    diagramkit.draw(" ".join(subject), output, rules=rules)
+    """Draw a diagram, a topology, the expansion of a block into its terms, or the levels of a scheme."""
+    diagramkit.draw(" ".join(subject) if subject else None, **o.given(context, "subject"))
     diagram_reports.written(output, as_json)
 
 

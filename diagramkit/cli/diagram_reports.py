@@ -63,10 +63,11 @@ def rule_file(text: str, files: list[str], as_json: bool) -> None:
         print(text, end="")
 
 
-def _summary(diagram: "Diagram", merged: bool) -> dict[str, Any]:
+def _summary(diagram: "Diagram", merged: bool, scheme: bool = False) -> dict[str, Any]:
+    """With a `scheme` the leading power is unknown."""
     summary = {"label": diagram.label, "topology": diagram.topology.notation}
     keys = ("allowed", "elastic", "boxes", "leading_power", *(("symmetry_factor",) if merged else ()))
-    return summary | {key: getattr(diagram, key) for key in keys}
+    return summary | {key: getattr(diagram, key) for key in keys} | ({"leading_power": None} if scheme else {})
 
 
 def listing(diagrams: Iterable["Diagram"], merged: bool, as_json: bool) -> None:
@@ -98,7 +99,10 @@ def ranking(ranked: "Catalog", as_json: bool) -> None:
     shares, sums = ranked.shares(), ranked.ranking
     assert sums
     if as_json:
-        diagrams = [_summary(share.diagram, ranked.merged) | share_document(share) for share in shares]
+        diagrams = [
+            _summary(share.diagram, ranked.merged, bool(ranked.setup.scheme)) | share_document(share)
+            for share in shares
+        ]
         print_json({"diagrams": diagrams, **(ranking_document(ranked) or {})})
         return
     rows = [
@@ -116,12 +120,12 @@ def ranking(ranked: "Catalog", as_json: bool) -> None:
     print(f"\nAll {sums.ranked:,} diagrams add up to {sums.total:.4e}.{left_out}")
 
 
-def single(diagram: "Diagram", value: "Value | None", as_json: bool, *, real_atom: bool) -> None:
+def single(diagram: "Diagram", value: "Value | None", as_json: bool, *, real_atom: bool, scheme: bool) -> None:
     from diagramkit.export.wording import complex_text, facts, loop_sentence
 
     integrand = diagram.integrand
     if as_json:
-        document = _summary(diagram, merged=True) | {
+        document = _summary(diagram, merged=True, scheme=scheme) | {
             "code": diagram.code,
             "weight": diagram.topology.weight,
             "integrand": integrand and integrand.text,
@@ -140,6 +144,8 @@ def single(diagram: "Diagram", value: "Value | None", as_json: bool, *, real_ato
     print(f"{diagram.label}\n{facts(diagram)}\n")
     if integrand and real_atom:
         print("The leading power is that for two-level atoms. The value is summed over polarisations.\n")
+    if integrand and scheme:
+        print("The leading power is that for the paper's atom, and does not hold for this one.\n")
     if integrand:
         print(f"{integrand.text}\n\nLaTeX: {integrand.latex}\n\nLaTeX that fits a column: {integrand.latex_display}")
     else:

@@ -57,27 +57,44 @@ _RABI = "The Rabi frequency over gamma, half the decay rate, or with a unit: 0.5
 _DETUNING = "Laser minus atomic frequency, over gamma (default 0)."
 _TRANSITION = "Such as 0-1, 1/2-3/2 or 3-4. The default is two levels."
 _UNPUMPED = " In weak light the ground levels of a medium have equal populations, unlike in spectrum."
+_DEPHASING = "For two levels: a further damping of the coherence, over gamma."
+_PUMP = "For two levels: the rate of an incoherent pump, over gamma."
+SCHEME: Group = {
+    "scheme": _text("Your own atom", "FILE", "A level scheme in TOML, or dephased, pumped, lambda or cascade."),
+    "dephasing": _text("Your own atom", "X", _DEPHASING),
+    "pump": _text("Your own atom", "X", _PUMP),
+}
+_NO_SCHEME = dict.fromkeys(SCHEME, _Refused)
+Linewidth = _text("Physics", "F", "The full width Gamma/2pi, such as 32MHz. Units in Hz need it.")
 PHYSICS: Group = {
     "rabi": _text("Physics", "X", _RABI + _PER_ATOM),
     "saturation": _text("Physics", "X", "The saturation, in place of --rabi."),
     "detuning": _text("Physics", "X", _DETUNING + _PER_ATOM),
     "nu": _text("Physics", "GRID", "Detected minus laser frequency, over gamma." + _SWEPT),
-    "linewidth": _text("Physics", "F", "The full width Gamma/2pi, such as 32MHz. Units in Hz need it."),
+    "linewidth": Linewidth,
     "transition": _text("Real atoms", "JG-JE", _TRANSITION),
     "channel": _text("Real atoms", "C", "h-par (default), h-perp, lin-par or lin-perp."),
     "larmor": _text("Real atoms", "G,E", "A field along the laser: the ground and excited shift per unit of m."),
     "link": _text("Real atoms", "X,Y,Z", "One direction for all links, in place of the average."),
+    **SCHEME,
 }
 MEDIUM_PHYSICS = PHYSICS | {
     "rabi": _text("Physics", "X", _RABI),
     "detuning": _text("Physics", "X", _DETUNING),
     "transition": _text("Real atoms", "JG-JE", _TRANSITION + _UNPUMPED),
     "link": _Refused,
+    **_NO_SCHEME,
 }
 SWEPT_PHYSICS = PHYSICS | {
     "rabi": _text("Physics", "GRID", _RABI + _SWEPT),
     "detuning": _text("Physics", "GRID", _DETUNING + _SWEPT),
     "transition": MEDIUM_PHYSICS["transition"],
+    "dephasing": _text("Your own atom", "GRID", _DEPHASING + _SWEPT),
+    "pump": _text("Your own atom", "GRID", _PUMP + _SWEPT),
+    "vary": Annotated[
+        Texts,
+        _option("Your own atom", "NAME=GRID", "A number of the scheme, such as control.rabi=0:2:21. May be repeated."),
+    ],
 }
 
 _SPECTRUM = "By default a series has the spectrum, and an exact formula has it for up to two atoms."
@@ -88,6 +105,7 @@ FORMULAS: Group = {
     ),
     "spectrum": Annotated[bool | None, _option("Physics", None, _SPECTRUM, "--spectrum/--no-spectrum")],
     "transition": _Refused,
+    **_NO_SCHEME,
 }
 
 _THICKNESS = "In mean free paths l0 of weak resonant light. That of a cloud is through its centre."
@@ -165,7 +183,7 @@ def with_bare_flags(command: Any, parent: typer.Context | None = None) -> Any:
 def refuse_repeats(arguments: list[str]) -> None:
     """The parser would keep the last of two values in silence."""
     same = {"-o": "--output", "--inelastic": "--elastic", "--no-spectrum": "--spectrum"}
-    repeatable = ("--topology",) if "reproduce" in arguments[:1] else ("--topology", "--output")
+    repeatable = ("--topology",) if "reproduce" in arguments[:1] else ("--topology", "--output", "--vary")
     seen: dict[str, str] = {}
     for name in (argument.partition("=")[0] for argument in arguments):
         option = same.get(name, name)

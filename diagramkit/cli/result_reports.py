@@ -6,6 +6,7 @@ from diagramkit.cli.console import print_json, print_table
 from diagramkit.cli.digits import MISSED, factor, scientific
 from diagramkit.errors import rtol_can_help
 from diagramkit.export.results.documents import to_document
+from diagramkit.export.results.header import coordinate
 from diagramkit.results import Intensity, Spectrum, Sweep
 from diagramkit.results.verification import Verification
 
@@ -60,12 +61,13 @@ def spectrum(result: Spectrum, as_json: bool, *, brief: bool) -> None:
         print("enhancement 1 + C/L: {} for all light, {} for inelastic light".format(*_factors(light)))
 
 
-def _grid(result: Spectrum) -> None:
+def _grid(result: Spectrum, varied: str = "") -> None:
     for order, light in result.by_order.items():
         columns: dict[str, Intensity] = {} if light.per_atom else {"ladder": light.ladder, "crossed": light.crossed}
         if light.per_atom or 2 < len(light.topologies) <= _MAX_COLUMNS:
             columns |= {part.topology: part for part in light.topologies}
-        print(f"Inelastic spectrum of order {order} at {_laser(light)}{'' if light.converged else f', {MISSED}'}")
+        missed = "" if light.converged else f", {MISSED}"
+        print(f"Inelastic spectrum of order {order} at {varied}{_laser(light)}{missed}")
         rows = [
             [f"{nu:g}", *(scientific(c.spectrum[k], c.spectrum_error, c.exponent) for c in columns.values())]
             for k, nu in enumerate(light.nu)
@@ -78,11 +80,14 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
     if as_json:
         print_json(to_document(result))
         return
+    varied = list(dict(result.swept))
     for point in result.points if len(result.points[0].nu) and not brief else ():
-        _grid(point)
+        _grid(point, "".join(f"{name} {coordinate(point, name):g}, " for name in varied))
+    settings = [*varied, "rabi", *["saturation"] * (not result.scheme), "detuning"]
     rows = [
         [
-            *map(_setting, (light.rabi, light.saturation, light.detuning, order)),
+            *(_setting(coordinate(light, name)) for name in settings),
+            str(order),
             *_intensities(light.ladder),
             *_intensities(light.crossed),
             *_factors(light),
@@ -91,10 +96,10 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
         for point in result.points
         for order, light in point.by_order.items()
     ]
-    if result.transition:
-        print(f"{result.setup}\n")
+    if result.description:
+        print(f"{result.description}\n")
     intensities = [f"{kind} {part}" for kind in "LC" for part in ("elastic", "inelastic")]
-    print_table(["rabi", "saturation", "detuning", "order", *intensities, "1+C/L", "inel. only", "error"], rows)
+    print_table([*settings, "order", *intensities, "1+C/L", "inel. only", "error"], rows)
 
 
 def verification(result: Verification, as_json: bool) -> None:

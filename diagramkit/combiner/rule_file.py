@@ -1,16 +1,15 @@
 """The TOML format of rule files."""
 
-import re
-import tomllib
 import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictStr, model_validator
 
-from diagramkit.errors import InputError, LimitError, quoted
+from diagramkit.errors import quoted
 from diagramkit.files.reading import read_text
 from diagramkit.files.records import Record, check_version, keyword, validated
+from diagramkit.files.toml import parse_toml
 from diagramkit.graph.arrows import Kind
 
 FORMAT_VERSION = 2
@@ -22,7 +21,6 @@ MAX_TERMS = 2_000_000
 MAX_FILES = 100
 MAX_BLOCKS = 200
 MAX_PRODUCT = 100
-MAX_DOTS = 50
 
 
 def clean_name(name: str) -> str:
@@ -88,26 +86,6 @@ def read_rule_file(path: Path) -> RuleFile:
 
 
 def parse_rule_file(text: str, path: str) -> RuleFile:
-    # The TOML parser takes quadratic time in the parts of a dotted key.
-    if re.search(rf"(?m)^(?:[^.=#\n]*+\.){{{MAX_DOTS}}}", text):
-        raise LimitError(f"{path}: a key has more than the limit of {MAX_DOTS} parts.")
-    try:
-        data = tomllib.loads(text)
-    except RecursionError:
-        raise LimitError(f"{path}: the TOML nests too deeply.") from None
-    except ValueError as error:
-        raise InputError(f"{path}: not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
+    data = parse_toml(text, path, '[blocks."Ω"]')
     check_version(data.get("format_version"), FORMAT_VERSION, path)
     return validated(RuleFile, data, path)
-
-
-def _toml_hint(text: str, error: str) -> str:
-    """The offending line, in which invisible characters show, and the usual cause."""
-    place = re.search(r"at line ([0-9]+)", error)
-    line = text.split("\n")[int(place[1]) - 1] if place else ""
-    hint = f" The line is {quoted(line)}." if line else ""
-    if re.search("[“”„‘’]", line):
-        return f"{hint} Use straight quotes."
-    if any(character.isalpha() and not character.isascii() for character in line):
-        return f'{hint} A name with other than ASCII letters needs quotes, as in [blocks."Ω"].'
-    return hint

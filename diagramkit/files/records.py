@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, StrictInt, ValidationError, model_validator
@@ -20,12 +21,17 @@ class Record(BaseModel):
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, dict):
-            keys = cls.model_fields
+            keys = _keys_of(cls)
             for key in data:
                 if key not in keys:
                     hint = did_you_mean(str(key), keys) or f" The keys are {', '.join(keys)}."
                     raise ValueError(f"unknown key {quoted(key)}.{hint}")
         return data
+
+
+@cache
+def _keys_of(model: type[BaseModel]) -> dict[str, None]:
+    return dict.fromkeys(field.alias or name for name, field in model.model_fields.items())
 
 
 R = TypeVar("R", bound=BaseModel)

@@ -4,7 +4,6 @@ Entry 0 of a state is the trace, and the rest is its Bloch part. No other entry 
 small terms keep their digits. An arrow has a sign and a polarisation, and a two-level atom has one polarisation.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -133,7 +132,7 @@ class AtomEquations(ABC):
     @property
     def sideband(self) -> float:
         """How far the outermost lines lie from the laser frequency, without a field."""
-        return math.hypot(self.rabi, self.detuning)
+        return float(np.hypot(self.rabi, self.detuning))
 
     @property
     def linewidths(self) -> tuple[float, float]:

@@ -35,9 +35,12 @@ class _Matrices:
         number = len(scheme.levels)
         self._order = np.roll(np.arange(number), -fullest)
         self._operators = operators = OperatorBasis(number, 0)
-        one, (hamiltonian, photons, lower, *jumps) = np.eye(number), (
-            matrix[np.ix_(self._order, self._order)]
-            for matrix in (scheme.hamiltonian, np.diag(scheme.photons), scheme.dipole, *scheme.jumps)
+        one, (hamiltonian, photons, lower, *jumps) = (
+            np.eye(number),
+            (
+                matrix[np.ix_(self._order, self._order)]
+                for matrix in (scheme.hamiltonian, np.diag(scheme.photons), scheme.dipole, *scheme.jumps)
+            ),
         )
         # H0 with the loss from each level, which is not Hermitian.
         lossy, upper = hamiltonian - 0.5j * sum(c.conj().T @ c for c in jumps), lower.conj().T
@@ -150,10 +153,12 @@ class SchemeEquations(MultilevelEquations):
     def refuse_if_dark(self, below: float) -> None:
         if self.rabi and self._brightness < below:
             populations = self.density_matrix(self.steady_state).diagonal().real
-            trap = " and ".join(quoted(name) for name, p in zip(self.scheme.levels, populations, strict=True) if p > 1e-9)
+            trap = " and ".join(
+                quoted(name) for name, p in zip(self.scheme.levels, populations, strict=True) if p > 1e-9
+            )
             raise InputError(
-                f"{self._setting} the steady state is dark: the atom is trapped in {trap}, and scatters no light beyond "
-                "the rounding. A decay out of that state, or a dephasing within it, makes it bright."
+                f"{self._setting} the steady state is dark: the atom is trapped in {trap}, and scatters no light "
+                "beyond the rounding. A decay out of that state, or a dephasing within it, makes it bright."
             )
 
     def check(self) -> None:

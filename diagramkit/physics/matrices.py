@@ -30,7 +30,7 @@ class _OfTwoLevels(Generic[T]):
 
 def _check_two_levels(equations: AtomEquations) -> None:
     if not isinstance(equations, BlochEquations):
-        raise AttributeError("only a two-level atom has this attribute. Leave out `transition`.")
+        raise AttributeError("only a two-level atom has this attribute. Leave out `transition` and `scheme`.")
 
 
 def _unpolarised(operators: Operators) -> dict[int, Any]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from diagramkit.physics.levels import SPHERICAL
 from diagramkit.physics.matrices import AtomMatrices
 from diagramkit.physics.polarisation import components
 from diagramkit.physics.probes import Probe, Probed
+from diagramkit.physics.schemes import Scheme
 from diagramkit.physics.setup import Channel, Setup
 from diagramkit.quantities import as_array, as_float, split_quantity
 
@@ -35,6 +36,8 @@ class Atom(AtomMatrices):
         transition: Such as "1-2". Without it the atom has two levels.
         channel: The polarisations of the laser and the detector, "h-par" by default.
         larmor: The shift per unit of m in the ground and the excited level.
+        scheme: In place of a transition: a Scheme. Then σ- is its dipole D, σz is 2 D†D - 1, and its levels keep
+            their order.
 
     The methods share these arguments:
         signs: The probes, such as "-++", with "-" for a solid arrow and "+" for a dashed one.
@@ -61,6 +64,7 @@ class Atom(AtomMatrices):
     transition: str | None = None
     channel: Channel | None = None
     larmor: tuple[float, float] | None = None
+    scheme: Scheme | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("rabi", "detuning", "phase"):
@@ -68,7 +72,7 @@ class Atom(AtomMatrices):
         if self.rabi < 0:
             raise InputError(f"rabi: a number of at least 0 is needed, got {self.rabi}.")
         shifts = None if self.larmor is None else [_finite("larmor", shift) for shift in _entries(self.larmor)]
-        setup = Setup.checked(self.transition, self.channel, shifts)
+        setup = Setup.checked(self.transition, self.channel, shifts, scheme=self.scheme)
         for name in ("transition", "channel", "larmor"):
             object.__setattr__(self, name, getattr(setup, name))
         equations_of(self.rabi, self.detuning, setup, along_z=True)
@@ -219,7 +223,7 @@ class Atom(AtomMatrices):
 
     @property
     def _setup(self) -> Setup:
-        return Setup(self.transition, self.channel, self.larmor)
+        return Setup(self.transition, self.channel, self.larmor, scheme=self.scheme)
 
     def _probed(
         self, signs: str, frequencies: Sequence[ArrayLike], polarisations: Any, emitted: Any, *extra: ArrayLike

@@ -21,9 +21,9 @@ _NEGLIGIBLE = 1e-14
 
 
 class Laser(NamedTuple):
-    """A further laser. It adds -detuning N - (rabi/2) (D + D†) to H0, with its own `lowering` operator D and its N."""
+    """A further laser. It adds -detuning N - (rabi/2) (D + D†) to H0, with its own lowering `operator` D and its N."""
 
-    lowering: Array
+    operator: Array
     rabi: float
     detuning: float = 0.0
 
@@ -156,7 +156,7 @@ def _lowering(name: str, given: Any, size: int | None) -> Array:
 def _hermitian(name: str, given: Any, size: int) -> Array:
     matrix = _matrix(name, given, size)
     if (gaps := abs(matrix - matrix.conj().T)).max() > 1e-10 * abs(matrix).max():
-        row, column = np.unravel_index(gaps.argmax(), gaps.shape)
+        row, column = np.argwhere(gaps == gaps.max())[0].tolist()
         cause = "is not real. A decay belongs among the jumps"
         cause = cause if row == column else f"is not the complex conjugate of [{column}, {row}]"
         raise InputError(f"{name}: it is not Hermitian. Its entry [{row}, {column}] {cause}.")

@@ -88,7 +88,7 @@ class Scheme:
         for laser, photons in zip(self._parts.lasers.values(), self._photons_of_lasers, strict=True):
             # The first level stays where it is.
             total -= laser.detuning * np.diag(photons - photons[0])
-            total -= laser.rabi / 2 * (laser.lowering + laser.lowering.conj().T)
+            total -= laser.rabi / 2 * (laser.operator + laser.operator.conj().T)
         return read_only(total)
 
     @property
@@ -135,7 +135,9 @@ class Scheme:
         changed = copy.copy(self)
         vars(changed).pop("_identity", None)
         changed._parts = parts._replace(
-            lasers={k: Laser(v.lowering, values[f"{k}.rabi"], values[f"{k}.detuning"]) for k, v in parts.lasers.items()},
+            lasers={
+                k: Laser(v.operator, values[f"{k}.rabi"], values[f"{k}.detuning"]) for k, v in parts.lasers.items()
+            },
             shifts={name: Term(term.operator, values[name]) for name, term in parts.shifts.items()},
             rates={name: Term(term.operator, values[name]) for name, term in parts.rates.items()},
         )
@@ -143,9 +145,10 @@ class Scheme:
 
     @cached_property
     def _identity(self) -> tuple[Any, ...]:
-        hamiltonian, jumps, dipole, *named = self._parts
-        matrices = [hamiltonian, *jumps, dipole, *(entry[0] for group in named for entry in group.values())]
-        numbers = tuple(self.parameters.items()), tuple(map(len, named))
+        hamiltonian, jumps, dipole, lasers, shifts, rates = self._parts
+        named: list[Laser | Term] = [*lasers.values(), *shifts.values(), *rates.values()]
+        matrices = [hamiltonian, *jumps, dipole, *(entry.operator for entry in named)]
+        numbers = tuple(self.parameters.items()), len(lasers), len(shifts)
         return b"".join(matrix.tobytes() for matrix in matrices), numbers, self._levels, self._name, self._linewidth
 
     def __eq__(self, other: object) -> bool:
@@ -191,8 +194,10 @@ def _numbers(parts: Parts) -> Iterable[tuple[str, float]]:
 def _photons_of_each_laser(parts: Parts, levels: tuple[str, ...]) -> list[Array]:
     """The probe comes first."""
     lowering = {"the probe's dipole": parts.dipole}
-    lowering |= {f"the laser {quoted(name)}": laser.lowering for name, laser in parts.lasers.items()}
-    fixed = {"the hamiltonian": parts.hamiltonian} | {quoted(name): term.operator for name, term in parts.shifts.items()}
+    lowering |= {f"the laser {quoted(name)}": laser.operator for name, laser in parts.lasers.items()}
+    fixed = {"the hamiltonian": parts.hamiltonian} | {
+        quoted(name): term.operator for name, term in parts.shifts.items()
+    }
     jumps = {f"jumps[{k}]": jump for k, jump in enumerate(parts.jumps)}
     jumps |= {quoted(name): term.operator for name, term in parts.rates.items()}
     return [

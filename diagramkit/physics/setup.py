@@ -113,7 +113,9 @@ def _check_scheme(scheme: object, **of_a_transition: Any) -> None:
         raise InputError(f"scheme: a Scheme is needed, got {quoted(scheme)}. `scheme()` reads one from a file.")
     for name, given in of_a_transition.items():
         if given is not None:
-            raise InputError(f"{name}: a scheme has levels of its own, and its light has no polarisation. Leave it out.")
+            raise InputError(
+                f"{name}: a scheme has levels of its own, and its light has no polarisation. Leave it out."
+            )
 
 
 def parse_channel(given: Any) -> Channel:

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from diagramkit.results.media import MediumResult
     from diagramkit.results.spectra import Spectrum
 
+Swept = tuple[tuple[str, tuple[float, ...]], ...]
+"""The name and the values of each parameter that is an axis too."""
 AnyPoint = TypeVar("AnyPoint", bound="Spectrum | MediumResult")
 
 
@@ -46,8 +48,9 @@ class Grid(Views, Generic[AnyPoint]):
 
     @property
     def description(self) -> str:
-        """That of its points."""
-        return self.points[0].description
+        """What its points share."""
+        first, *others = (text.split(", ") for text in dict.fromkeys(point.description for point in self.points))
+        return ", ".join(fact for fact in first if all(fact in facts for facts in others))
 
     @property
     def converged(self) -> bool:

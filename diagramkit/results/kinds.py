@@ -38,6 +38,7 @@ class ResultKind:
     Attributes:
         family: "spectra", whose readings come by topology, or "media", which declare theirs.
         formats: The names under which a `point` and a `sweep` are stored, in format `version`.
+        scheme_version: The format version of a result with a scheme, if it can have one.
         parameters: What was asked of a point, apart from its laser, its thickness, `rtol`, `nu` and the setup. The
             points of a sweep share each, unless it is one of their axes.
         axes: The axes within a point, by their names.
@@ -52,12 +53,17 @@ class ResultKind:
     sweep: Any
     formats: tuple[str, str]
     version: int
+    scheme_version: int | None = None
     conventions: dict[str, str]
     parameters: tuple[str, ...] = ()
     axes: dict[str, Reading] = field(default_factory=dict)
     measured: tuple[Reading, ...] = ()
     estimates: tuple[Reading, ...] = ()
     power: tuple[str, tuple[str, ...], str | None] = ("", (), None)
+
+    @property
+    def latest_version(self) -> int:
+        return self.scheme_version or self.version
 
     @cached_property
     def readings(self) -> tuple[Reading, ...]:

@@ -7,7 +7,7 @@ from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import saturation_of
 from diagramkit.physics.setup import Setup
 from diagramkit.results import spectra
-from diagramkit.results.grids import Grid
+from diagramkit.results.grids import Grid, Swept
 from diagramkit.results.intensities import TOTALS, Comparable, Intensity
 from diagramkit.results.kinds import Reading
 from diagramkit.results.views import Point
@@ -114,17 +114,11 @@ class MediumSweep(Grid[Shaped]):
     """`swept` has the name and the values of each parameter that is an axis too."""
 
     thickness: tuple[float, ...]
-    swept: tuple[tuple[str, tuple[float, ...]], ...] = ()
+    swept: Swept = ()
 
     @property
     def axes(self) -> dict[str, tuple[float, ...]]:
         return {**dict(self.swept), "thickness": self.thickness, **super().axes}
-
-    @property
-    def description(self) -> str:
-        """What its points share."""
-        first, *others = (text.split(", ") for text in dict.fromkeys(point.description for point in self.points))
-        return ", ".join(fact for fact in first if all(fact in facts for facts in others))
 
 
 def setting_in(result: MediumResult | MediumSweep[Any], point: MediumResult) -> str:

@@ -50,7 +50,10 @@ class Spectrum(Point):
         return isinstance(self.rabi, tuple)
 
     @property
-    def saturation(self) -> PerAtom:
+    def saturation(self) -> PerAtom | None:
+        """None with a scheme, for which it is not defined."""
+        if self.scheme:
+            return None
         return cast(PerAtom, saturation_of(self.rabi, self.detuning, self.given_saturation))
 
     @property

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from diagramkit.physics.equations import Array
-from diagramkit.results.grids import Grid
+from diagramkit.results.grids import Grid, Swept
 from diagramkit.results.kinds import ResultKind
 from diagramkit.results.spectra import CONVENTIONS, Spectrum
 
@@ -13,6 +13,7 @@ class Sweep(Grid[Spectrum]):
     """A spectrum for each value of the `drive`, "rabi" or "saturation", and of the detuning.
 
     In `points` the detuning runs fastest. The totals and factors are arrays of the shape (values, detuning).
+    `swept` has the numbers of a scheme that were varied, whose `axes` come before these two.
     Each order lacks another power of the coupling, so they mean most within one: see `by_order`.
 
     Example:
@@ -22,6 +23,12 @@ class Sweep(Grid[Spectrum]):
         >>> sweep.ladder.elastic.shape, sweep.ladder.spectrum.shape
         ((3, 2), (3, 2, 5))
     """
+
+    swept: Swept = ()
+
+    @property
+    def axes(self) -> dict[str, tuple[float, ...]]:
+        return {**dict(self.swept), **super().axes}
 
     @property
     def inelastic_enhancement(self) -> Array:
@@ -46,6 +53,7 @@ SPECTRUM = ResultKind(
     sweep=Sweep,
     formats=("diagramkit-spectrum", "diagramkit-sweep"),
     version=2,
+    scheme_version=3,
     conventions=CONVENTIONS,
     parameters=("method",),
 )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from diagramkit.graph.display import Displayable
 from diagramkit.physics.experiment import PerAtom
+from diagramkit.physics.schemes import Scheme
 from diagramkit.physics.setup import Channel, Setup
 from diagramkit.results.intensities import Comparable
 
@@ -35,6 +36,11 @@ class Views(Displayable):
     @property
     def link(self) -> tuple[float, float, float] | None:
         return self.setup.link
+
+    @property
+    def scheme(self) -> Scheme | None:
+        """The user's own atom. In a sweep it has the numbers of the first point."""
+        return self.setup.scheme
 
     @property
     def linewidth(self) -> float | None:

@@ -51,8 +51,8 @@ def signals(name: str, problems: Sequence[Problem], nu: Array, rtol: float, work
     method = checked_method(name, problems)
     with one_core():
         found = method.solve(problems, nu, rtol, workers)
-        # Polarised light can vanish by a symmetry that leaves rounding in place of exact zeros.
-        noisy = [k for k, signal in enumerate(found) if signal.error > _NOISE and problems[k].polarised]
+        # The light of all but the paper's atom can vanish by a symmetry that leaves rounding in place of exact zeros.
+        noisy = [k for k, signal in enumerate(found) if signal.error > _NOISE and not problems[k].atoms[0].covariance]
         nearby = method.solve([problems[k].nearby() for k in noisy], nu, rtol, workers) if noisy else []
     for k, usual in zip(noisy, nearby, strict=True):
         zero = Signal(0, 0, 0j * nu, found[k].exponent, errors=found[k].errors + found[k].sizes(problems[k]))

@@ -64,7 +64,12 @@ class Problem:
     @property
     def width(self) -> float:
         """How far the sidebands lie from the laser frequency, plus a line width."""
-        return 1 + max(float(np.hypot(atom.rabi, atom.detuning)) for atom in self.atoms)
+        return max(atom.sideband + atom.linewidths[1] / 2 for atom in self.atoms)
+
+    @property
+    def narrowest(self) -> float:
+        """The half width of a line. Times a peak it is an intensity."""
+        return min(atom.linewidths[0] for atom in self.atoms)
 
 
 @dataclass(frozen=True)
@@ -89,7 +94,9 @@ class Signal:
     def scales(self, problem: Problem) -> Array:
         """What the tolerance of each part is relative to. The floors let a value pass through zero."""
         _, inelastic, peak = sizes = self.sizes(problem)
-        return np.asarray(np.maximum(sizes, FLOOR * np.array([inelastic, peak, inelastic / problem.width])))
+        return np.asarray(
+            np.maximum(sizes, FLOOR * np.array([inelastic, peak * problem.narrowest, inelastic / problem.width]))
+        )
 
     def unit_of(self, other: "Signal") -> float:
         return float(2.0 ** min(other.exponent - self.exponent, 1000))

@@ -132,8 +132,9 @@ class Catalog(Displayable):
         if self.physics:
             laser = f"rabi {self.physics.rabi} and detuning {self.physics.detuning}"
             notes.append(f"Values are complex and carry no weight, at {laser}.")
-        if self.setup.transition:
-            notes.append(f"They are for {self.setup}. Leading powers are those for two-level atoms.")
+        if self.setup.transition or self.setup.scheme:
+            atoms = "the paper's atom, and do not hold for this one" if self.setup.scheme else "two-level atoms"
+            notes.append(f"They are for {self.setup}. Leading powers are those for {atoms}.")
         if self.setup.linewidth:
             notes.append(f"The full line width is {self.setup.linewidth / 1e6:.10g} MHz.")
         if self.left_out:

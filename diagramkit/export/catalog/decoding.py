@@ -10,7 +10,7 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.catalog.contents import Catalog, Entry, Physics, listed
-from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
+from diagramkit.export.catalog.encoding import SCHEME_VERSION, entry_json
 from diagramkit.export.catalog.omissions import by_comparison
 from diagramkit.export.catalog.ranking import Ranking
 from diagramkit.export.catalog.schema import CatalogHeaderRecord, CountRecord, EntryRecord, ProductRecord, ValueRecord
@@ -47,7 +47,7 @@ def catalog_from_lines(lines: Iterable[str], source: str) -> Catalog:
 
 
 def _header(data: Any, source: str) -> CatalogHeaderRecord:
-    check_version(data.get("format_version") if isinstance(data, dict) else None, FORMAT_VERSION, source)
+    check_version(data.get("format_version") if isinstance(data, dict) else None, SCHEME_VERSION, source)
     return validated(CatalogHeaderRecord, data, source)
 
 
@@ -58,7 +58,7 @@ def _catalog(header: CatalogHeaderRecord, records: Iterable[tuple[str, Any]], so
     stored = header.physics
     physics = Physics(stored.rabi, stored.detuning, stored.nu) if stored else None
     with named(f"{source}: physics"):
-        setup = stored.setup(header.format_version) if stored else Setup()
+        setup = stored.setup(header.format_version, SCHEME_VERSION) if stored else Setup()
     nu = np.array(physics.nu) if physics else None
     entries: list[Entry] = []
     count = None
@@ -68,7 +68,7 @@ def _catalog(header: CatalogHeaderRecord, records: Iterable[tuple[str, Any]], so
         if isinstance(record, dict) and "count" in record:
             count = validated(CountRecord, record, place).count
         else:
-            entries.append(_entry(record, products, nu, place, merged=header.merged))
+            entries.append(_entry(record, products, nu, place, merged=header.merged, power=not setup.scheme))
     if count != len(entries):
         found = "has no closing `count`" if count is None else f"should have {quoted(count)}"
         raise InputError(f"{source}: the catalog has {len(entries):,} diagrams and {found}. It is cut short or edited.")
@@ -108,13 +108,13 @@ def _product(record: ProductRecord, place: str) -> Product:
         return Product(parse_topology(record.topology), record.name, blocks, tuple(record.written))
 
 
-def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merged: bool) -> Entry:
+def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merged: bool, power: bool) -> Entry:
     record = validated(EntryRecord, data, place)
     if record.topology not in products:
         raise InputError(f"{place}: topology: {quoted(record.topology)} is not among the products.")
     with named(place):
         diagram = PackedDiagram(products[record.topology], tuple(record.terms))
-    derived = json.loads(entry_json((diagram, None), merged=merged))
+    derived = json.loads(entry_json((diagram, None), merged=merged, power=power))
     if any(data.get(key) != value for key, value in derived.items()):
         stored = record.model_dump(mode="json")  # With one spelling for words such as `Solid`.
         for key, value in derived.items():

@@ -20,6 +20,8 @@ from diagramkit.graph.topology import Topology
 
 FORMAT = "diagramkit-catalog"
 FORMAT_VERSION = 3
+SCHEME_VERSION = 4
+"""That of a catalog whose values are for a scheme."""
 
 compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _string = json.encoder.encode_basestring
@@ -33,7 +35,7 @@ def json_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield _header(catalog) + "\n"
     count = 0
     for entry, share in catalog._with_shares(entries):
-        yield entry_json(entry, share, merged=catalog.merged) + "\n"
+        yield entry_json(entry, share, merged=catalog.merged, power=not catalog.setup.scheme) + "\n"
         count += 1
     yield compact({"count": count}) + "\n"
 
@@ -42,7 +44,9 @@ def json_document(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield _header(catalog).removesuffix("}") + ',"diagrams":['
     count = 0
     for entry, share in catalog._with_shares(entries):
-        yield (",\n" if count else "\n") + entry_json(entry, share, merged=catalog.merged)
+        yield (",\n" if count else "\n") + entry_json(
+            entry, share, merged=catalog.merged, power=not catalog.setup.scheme
+        )
         count += 1
     yield f'\n],"count":{count}}}\n'
 
@@ -51,7 +55,7 @@ def _header(catalog: Catalog) -> str:
     return compact(
         {
             "format": FORMAT,
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version(catalog),
             "merged": catalog.merged,
             "physics": physics_document(catalog),
             "left_out": catalog.left_out,
@@ -59,6 +63,10 @@ def _header(catalog: Catalog) -> str:
             "products": [_product(product) for product in catalog.products],
         }
     )
+
+
+def format_version(catalog: Catalog) -> int:
+    return SCHEME_VERSION if catalog.setup.scheme else FORMAT_VERSION
 
 
 def physics_document(catalog: Catalog) -> dict[str, object] | None:
@@ -85,12 +93,13 @@ def _product(product: Product) -> dict[str, object]:
     return {"topology": product.topology.notation, "name": product.name, "blocks": blocks, "written": product.written}
 
 
-def entry_json(entry: Entry, share: Share | None = None, *, merged: bool) -> str:
+def entry_json(entry: Entry, share: Share | None = None, *, merged: bool, power: bool = True) -> str:
+    """Without `power` the leading power is null, since it holds for the paper's atom."""
     diagram, value = entry
     topology = diagram.product.topology
     text = (
         f'{{"label":{_string(diagram.label)},"topology":"{topology.notation}",'
-        f'"terms":[{",".join(map(str, diagram.terms))}],"weight":{topology.weight},{_derived(diagram)}'
+        f'"terms":[{",".join(map(str, diagram.terms))}],"weight":{topology.weight},{_derived(diagram, power)}'
     )
     if merged:
         text += f',"symmetry_factor":{diagram.symmetry_factor}'
@@ -100,7 +109,7 @@ def entry_json(entry: Entry, share: Share | None = None, *, merged: bool) -> str
     return text + ("," + compact(share_document(share))[1:] if share else "}")
 
 
-def _derived(diagram: Diagram) -> str:
+def _derived(diagram: Diagram, power: bool) -> str:
     topology, terms = diagram.product.topology, diagram.terms
     solid: Sequence[int | None]
     dashed: Sequence[int | None]
@@ -111,7 +120,7 @@ def _derived(diagram: Diagram) -> str:
         names = ",".join(map(_string, integrand.variables))
         verdict = (
             f'"allowed":true,"elastic":{"true" if labels.elastic else "false"},'
-            f'"leading_power":{leading_power(diagram)},"variables":[{names}],'
+            f'"leading_power":{leading_power(diagram) if power else "null"},"variables":[{names}],'
             f'"integrand":"{integrand.text}","latex":{_string(integrand.latex)}'
         )
     else:

@@ -15,6 +15,7 @@ from diagramkit.export.catalog.programs import python_lines, wolfram_lines
 from diagramkit.export.catalog.tables import csv_lines, graphml_lines
 from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike
 from diagramkit.files.writing import check_output, replacing
+from diagramkit.physics.setup import Setup
 
 
 class Format(NamedTuple):
@@ -39,13 +40,13 @@ FORMATS = {
 }
 
 
-def format_for(path: PathLike, transition: str | None) -> Format:
-    """That of an output which can be written, for atoms with this transition."""
+def format_for(path: PathLike, setup: Setup) -> Format:
+    """That of an output which can be written, for the atoms of this setup."""
     target, suffix = check_output(path, FORMATS)
-    if transition and FORMATS[suffix].is_program:
+    if (setup.transition or setup.scheme) and FORMATS[suffix].is_program:
         raise InputError(
-            f"output {target}: its integrands would be those of two-level atoms, and the catalog is for {transition}. "
-            "Make it without `transition`."
+            f"output {target}: its integrands would be those of two-level atoms, and the catalog is for "
+            f"{setup.transition or setup.scheme}. Make it without `{'scheme' if setup.scheme else 'transition'}`."
         )
     return FORMATS[suffix]
 
@@ -53,7 +54,7 @@ def format_for(path: PathLike, transition: str | None) -> Format:
 def write_catalog(
     catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None, *, fragment: bool = False
 ) -> None:
-    (target, suffix), chosen = check_output(path, FORMATS), format_for(path, catalog.setup.transition)
+    (target, suffix), chosen = check_output(path, FORMATS), format_for(path, catalog.setup)
     lines = fragment_lines if fragment and chosen.lines is latex_lines else chosen.lines
     size = 0
 

@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 from diagramkit.combiner.counting import count_product
 from diagramkit.export import cards
 from diagramkit.export.catalog.contents import Catalog, Entry
-from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact
+from diagramkit.export.catalog.encoding import compact, format_version
 from diagramkit.export.catalog.ranking import contribution, total_error
 from diagramkit.export.drawing import svg, tikz
 from diagramkit.export.drawing.layout import diagram_scene
@@ -43,7 +43,7 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         files(__package__).joinpath(f"page.{suffix}").read_text(encoding="utf-8") for suffix in ("html", "css", "js")
     )
     before, between, after = template.split("$data")
-    texts = {"title": catalog.title, "notes": escape(catalog.notes), "version": FORMAT_VERSION}
+    texts = {"title": catalog.title, "notes": escape(catalog.notes), "version": format_version(catalog)}
     yield Template(before).substitute(texts, style=style, counts=_counts(catalog), legend=_legend())
 
     numbers = {product: number for number, product in enumerate(catalog.products)}

@@ -46,7 +46,7 @@ class PhysicsRecord(SetupRecord):
     """In units of half the decay rate. `rabi` and `detuning` are lists if each atom has its own.
 
     `transition` is null for two-level atoms. `channel` is a name, or the Jones vectors of the laser and of the
-    detector with components [re, im]. `linewidth` is the full width in Hz.
+    detector with components [re, im]. `linewidth` is the full width in Hz. Only format version 4 has a `scheme`.
     """
 
     rabi: StrictFloat | tuple[StrictFloat, ...]
@@ -124,7 +124,7 @@ class CatalogHeaderRecord(Record):
     """The first line of a .jsonl catalog. Each further line is a diagram, and the last holds `count` alone."""
 
     format: Literal["diagramkit-catalog"]
-    format_version: Literal[1, 2, 3]
+    format_version: Literal[1, 2, 3, 4]
     merged: StrictBool
     physics: PhysicsRecord | None
     left_out: tuple[Annotated[StrictStr, AfterValidator(_printable)], ...] | None = None

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from diagramkit.errors import from_extra
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import (
-    FORMAT_VERSION,
     compact,
+    format_version,
     physics_document,
     ranking_document,
     share_document,
@@ -41,7 +41,7 @@ def _arrows(arrows: Iterable[Arrow]) -> str:
     )
 
 
-def _fields(entry: Entry) -> dict[str, Any]:
+def _fields(catalog: Catalog, entry: Entry) -> dict[str, Any]:
     diagram, value = entry
     topology, integrand = diagram.topology, diagram.integrand
     fields = {
@@ -57,6 +57,8 @@ def _fields(entry: Entry) -> dict[str, Any]:
         "latex": integrand and integrand.latex,
         "loop": None if integrand else _arrows(diagram.loop),
     }
+    if catalog.setup.scheme:  # It holds for the paper's atom.
+        fields["leading_power"] = None
     if value is not None:
         values = compact([[z.real, z.imag] for z in value.values.tolist()])
         fields |= {"total_re": value.total.real, "total_im": value.total.imag, "error": value.error, "values": values}
@@ -66,10 +68,10 @@ def _fields(entry: Entry) -> dict[str, Any]:
 def _settings(catalog: Catalog) -> dict[str, Any]:
     physics = {key: compact(value) for key, value in catalog.physics._asdict().items()} if catalog.physics else {}
     setup = setup_document(catalog.setup) if catalog.physics else {}
-    setup = {key: compact(value) if isinstance(value, list) else value for key, value in setup.items()}
+    setup = {key: compact(value) if isinstance(value, list | dict) else value for key, value in setup.items()}
     if catalog.setup.transition:
         setup["transition"] = catalog.setup.transition.replace("-", "->")  # A spreadsheet takes 3-4 for a date.
-    return physics | {"merged": catalog.merged, "format_version": FORMAT_VERSION} | setup | _omissions(catalog)
+    return physics | {"merged": catalog.merged, "format_version": format_version(catalog)} | setup | _omissions(catalog)
 
 
 def _omissions(catalog: Catalog) -> dict[str, Any]:
@@ -82,16 +84,19 @@ def _columns(catalog: Catalog) -> list[str]:
     return [*_FIELDS, "nodes", "arrows", *numbers]
 
 
-def _row(entry: Entry) -> dict[str, Any]:
+def _row(catalog: Catalog, entry: Entry) -> dict[str, Any]:
     diagram = entry[0]
-    return _fields(entry) | {"nodes": " ".join(node.name for node in diagram.nodes), "arrows": _arrows(diagram.arrows)}
+    return _fields(catalog, entry) | {
+        "nodes": " ".join(node.name for node in diagram.nodes),
+        "arrows": _arrows(diagram.arrows),
+    }
 
 
 def to_pandas(catalog: Catalog) -> "pd.DataFrame":
     with from_extra("pandas", "to_pandas()"):
         import pandas as pd
     rows = [
-        _row(entry) | {"values": entry[1] and entry[1].values} | share_document(share)
+        _row(catalog, entry) | {"values": entry[1] and entry[1].values} | share_document(share)
         for entry, share in catalog._with_shares(catalog.entries())
     ]
     frame = pd.DataFrame(rows, columns=_columns(catalog))
@@ -108,7 +113,7 @@ def csv_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     writer = csv.DictWriter(out, [*_columns(catalog), *settings], lineterminator="\n")
     writer.writeheader()
     for entry, share in catalog._with_shares(entries):
-        fields = _row(entry) | share_document(share)
+        fields = _row(catalog, entry) | share_document(share)
         fields["name"] = csv_cell(entry[0].product.name or "")
         writer.writerow(fields | settings)
         yield out.getvalue()
@@ -143,7 +148,7 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         diagram = entry[0]
         nodes = {n.name: {"shape": "box" if isinstance(n, Box) else "circle", "atom": n.atom} for n in diagram.nodes}
         for name, values in (
-            nodes | {DETECTOR: {"shape": DETECTOR, **_fields(entry), **share_document(share)}}
+            nodes | {DETECTOR: {"shape": DETECTOR, **_fields(catalog, entry), **share_document(share)}}
         ).items():
             yield f'<node id="{number}:{name}">{data("node", {"diagram": diagram.label} | values)}</node>\n'
         loop = () if diagram.allowed else diagram.loop

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from diagramkit.results import Intensity, Spectrum
+from diagramkit.export.figures import literal
+from diagramkit.results import Intensity, Spectrum, Sweep
 from diagramkit.results.grids import Grid
 from diagramkit.results.media import MediumResult
 from diagramkit.results.views import Views
@@ -29,29 +30,37 @@ class Unit(NamedTuple):
 
     name: str = ""
     gamma: float = 1.0
+    varied: tuple[str, ...] = ()
+    """The numbers of a scheme that are axes. They are frequencies too."""
 
     @classmethod
     def of(cls, result: Views) -> "Unit":
         """It depends on the line width alone, so that all results for one atom can share their axes."""
+        varied = tuple(dict(result.swept)) if isinstance(result, Sweep) else ()
         if (width := result.linewidth) is None:
-            return cls()
+            return cls(varied=varied)
         thousands = sum(width >= step for step in (1e3, 1e6, 1e9))
-        return cls(("Hz", "kHz", "MHz", "GHz")[thousands], width / 2 / 1000**thousands)
+        return cls(("Hz", "kHz", "MHz", "GHz")[thousands], width / 2 / 1000**thousands, varied)
 
     def values(self, quantity: str, given: Any) -> Any:
-        """A `quantity` is "nu", "rabi" or "detuning", or any other axis, which keeps its values."""
-        return np.atleast_1d(given) * (self.gamma if quantity in _SYMBOLS else 1)
+        """A `quantity` is a frequency such as "nu" or "rabi", or any other axis, which keeps its values."""
+        return np.atleast_1d(given) * (self.gamma if self._is_frequency(quantity) else 1)
 
     def label(self, quantity: str) -> str:
-        return self._symbol(quantity) + (f" ({self.name})" if self.name and quantity in _SYMBOLS else "")
+        return self._symbol(quantity) + (f" ({self.name})" if self.name and self._is_frequency(quantity) else "")
 
     def equation(self, quantity: str, given: Any) -> str:
         values = self.values(quantity, given)
         written = [f"{value:.4g}" for value in values[:_MAX_WRITTEN]] + [r"$\ldots$"] * (len(values) > _MAX_WRITTEN)
-        return f"{self._symbol(quantity)} = {', '.join(written)} {self.name * (quantity in _SYMBOLS)}".rstrip()
+        return f"{self._symbol(quantity)} = {', '.join(written)} {self.name * self._is_frequency(quantity)}".rstrip()
+
+    def _is_frequency(self, quantity: str) -> bool:
+        return quantity in _SYMBOLS or quantity in self.varied
 
     def _symbol(self, quantity: str) -> str:
         over = r"2\pi" if self.name else r"\gamma"
+        if quantity in self.varied:
+            return f"{literal(quantity)}$/{over}$"
         return f"${_SYMBOLS[quantity]}/{over}$" if quantity in _SYMBOLS else _UNITLESS.get(quantity, quantity)
 
 
@@ -102,7 +111,7 @@ def heading(result: Spectrum | MediumResult | Grid[Any], *facts: str) -> str:
     """A line of facts, and below it the description and a missed tolerance, if there are any."""
     lines = (
         BETWEEN_FACTS.join(filter(None, facts)),
-        result.description,
+        literal(result.description) if result.scheme else result.description,
         "" if result.converged else "not converged everywhere",
     )
     return "\n".join(filter(None, lines))

@@ -1,6 +1,7 @@
-"""The plot of a sweep, against its longer axis. Points that have missed their tolerance are left as gaps."""
+"""The plot of a sweep, against its longest axis. Points that have missed their tolerance are left as gaps."""
 
 from collections.abc import Callable
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ _ENHANCEMENT_RANGE = (-3, 6)
 
 
 class _Cut(NamedTuple):
-    """The points of one order at one `setting` of the shorter axis, with `x` ascending."""
+    """The points of one order at one `setting` of the shorter axes, with `x` ascending."""
 
     order: str
     setting: str
@@ -82,16 +83,18 @@ def figure(result: Sweep) -> "Figure":
 
 
 def _cuts(result: Sweep) -> list[_Cut]:
-    """Those at every value of the shorter axis, or at a few of them."""
+    """Those at every setting of the shorter axes, or at a few of them."""
     unit, grids = Unit.of(result), result.axes
-    along, across = sorted(grids, key=lambda name: -len(grids[name]))
-    table = np.array(result.points, object).reshape(len(result.values), -1)
-    lines = (table.T if along == result.drive else table)[:, np.argsort(grids[along])]
+    along = max(grids, key=lambda name: len(grids[name]))
+    across = {name: values for name, values in grids.items() if name != along}
+    table = np.array(result.points, object).reshape(*map(len, grids.values()))
+    lines = np.moveaxis(table, list(grids).index(along), -1).reshape(-1, len(grids[along]))[:, np.argsort(grids[along])]
+    settings = list(product(*across.values()))
     x = np.sort(unit.values(along, grids[along]))
     return [
         _Cut(
             f"order {order}",
-            unit.equation(across, grids[across][k]),
+            ", ".join(map(unit.equation, across, settings[k])),
             x,
             unit.label(along),
             [point.by_order[order] for point in lines[k]],

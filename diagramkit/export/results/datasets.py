@@ -9,7 +9,7 @@ import numpy as np
 
 from diagramkit.errors import InputError, from_extra
 from diagramkit.export.results.documents import from_document
-from diagramkit.export.results.families import family_of
+from diagramkit.export.results.families import family_of, labels_in
 from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble, swept_in
 from diagramkit.export.setups import SETUP_KEYS
 from diagramkit.files.reading import read_bytes
@@ -31,13 +31,13 @@ def to_xarray(result: Result) -> Any:
 
     No attribute can be null, so `null` lists those that are left out for that reason.
     """
-    family = family_of(kind := kind_of(result))
+    family = family_of(kind_of(result))
     data, coordinates, notes = family.variables(result)
     if isinstance(result, Grid):
         coordinates |= {key: ((key,), np.array(axis)) for key, axis in result.axes.items()}
 
     def labels(name: str) -> Document:
-        return dict(zip(("long_name", "units"), family.labels(kind, name), strict=True))
+        return dict(zip(("long_name", "units"), labels_in(result, name), strict=True))
 
     def labelled(group: Document) -> Document:
         return {name: (*variable, labels(name)) for name, variable in group.items()}
@@ -93,6 +93,8 @@ def _document(data: Any) -> Document:
     kind = kind_in(notes, "attributes")
     if notes.get("channel", "").startswith("["):
         notes["channel"] = json.loads(notes["channel"])
+    if "scheme" in notes:
+        notes["scheme"] = json.loads(notes["scheme"])
     if "complex" in data.dims:
         data = data.sel(complex=["re", "im"]).sortby("atom")
     body = family_of(kind).read_dataset(kind, data, notes)

@@ -10,9 +10,18 @@ import numpy as np
 from diagramkit.errors import DiagramkitWarning
 from diagramkit.export.results.coordinates import places
 from diagramkit.export.results.families import family_of
-from diagramkit.export.results.header import GRID_KEYS, Document, grid_keys, kind_in, plain, preamble, swept_in
+from diagramkit.export.results.header import (
+    GRID_KEYS,
+    Document,
+    coordinate,
+    grid_keys,
+    kind_in,
+    plain,
+    preamble,
+    swept_in,
+)
 from diagramkit.files.records import named, validated
-from diagramkit.results import Result, kind_of, points_of
+from diagramkit.results import Result, Sweep, kind_of, points_of
 from diagramkit.results.grids import Grid
 from diagramkit.results.media import MediumResult
 
@@ -20,6 +29,9 @@ from diagramkit.results.media import MediumResult
 def to_document(result: Result | MediumResult | Grid[Any]) -> Document:
     family, swept = family_of(kind_of(result)), swept_in(result)
     points = [{key: getattr(point, key) for key in swept} | family.point_document(point) for point in points_of(result)]
+    if isinstance(result, Sweep) and result.swept:
+        for document, point in zip(points, result.points, strict=True):
+            document["parameters"] = {name: coordinate(point, name) for name, _ in result.swept}
     body = grid_keys(result) | {"points": points} if isinstance(result, Grid) else points[0]
     return preamble(result) | {"nu": plain(result.nu)} | body
 
@@ -31,15 +43,15 @@ def from_document(document: Document, source: str, rounding: float | None = None
     record: Any = validated(family.models(kind)[is_sweep], document, source)
     with named(source):
         shared = {key: getattr(record, key) for key in (*kind.parameters, "rtol")}
-        shared |= {"nu": np.array(record.nu, float), "setup": record.setup(record.format_version)}
+        shared |= {"nu": np.array(record.nu, float), "setup": record.setup(record.format_version, kind.scheme_version)}
         records = getattr(record, "points", [record])
         found = [family.restored(kind, stored, record, shared, rounding) for stored in records]
         points = [point for point, _, _ in found]
         if is_sweep:
             grid = {key: axis for key, axis in record if key in GRID_KEYS}
-            if swept := tuple((key, axis) for key, axis in shared.items() if isinstance(axis, tuple)):
-                grid["swept"] = swept
-            result = _placed(kind.sweep(**grid, points=points))
+            swept = [(key, axis) for key, axis in shared.items() if isinstance(axis, tuple)]
+            swept += [(axis.name, axis.values) for axis in getattr(record, "vary", ())]
+            result = _placed(kind.sweep(**grid, swept=tuple(swept), points=points))
             result = replace(result, points=tuple(family.aligned(result.points)))
     if loss := max(loss for _, loss, _ in found):
         _warn(f"{source} has lost digits. Its values hold to about {loss:.0e}, whatever their errors say.")
@@ -52,7 +64,7 @@ def from_document(document: Document, source: str, rounding: float | None = None
 def _placed(sweep: Grid[Any]) -> Grid[Any]:
     """With its points in the order of its axes. Files before version 1.2 have the typed saturation only there."""
     axes, found = sweep.axes, sweep.points
-    coordinates = {name: [getattr(point, name) for point in found] for name in axes}
+    coordinates = {name: [coordinate(point, name) for point in found] for name in axes}
     points = [found[k] for k in places(axes, coordinates, lambda a, b: found[a] == found[b])]
     if sweep.drive == "saturation":
         nodes = product(*axes.values())

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from diagramkit.export.results.header import Document
 from diagramkit.files.records import Record
 from diagramkit.files.sheets import Row, Sheet
+from diagramkit.results import Sweep, kind_of
 from diagramkit.results.kinds import ResultKind
 
 
@@ -25,6 +26,13 @@ class Family(NamedTuple):
 
 def family_of(kind: ResultKind) -> Family:
     return _media() if kind.family == "media" else _spectra()
+
+
+def labels_in(result: object, name: str) -> tuple[str, str]:
+    """The words and the units of a variable or a column."""
+    if isinstance(result, Sweep) and name in dict(result.swept):
+        return f"{name} of the scheme", "gamma"
+    return family_of(kind := kind_of(result)).labels(kind, name)
 
 
 def _media() -> Family:

@@ -11,7 +11,7 @@ from diagramkit.export.results.coordinates import NEAR
 from diagramkit.export.setups import SetupRecord, setup_document
 from diagramkit.files.records import Record, check_version, keyword, named
 from diagramkit.physics.experiment import saturation_of
-from diagramkit.results import FORMATS, kind_of, points_of
+from diagramkit.results import FORMATS, Sweep, kind_of, points_of
 from diagramkit.results.grids import Grid
 from diagramkit.results.kinds import ResultKind
 from diagramkit.version import VERSION
@@ -64,7 +64,7 @@ def preamble(result: object) -> Document:
     kind, first = kind_of(result), points_of(result)[0]
     return {
         "format": kind.formats[isinstance(result, Grid)],
-        "format_version": kind.version,
+        "format_version": kind.scheme_version if first.scheme else kind.version,
         "diagramkit": VERSION,
         "conventions": kind.conventions,
         **{key: getattr(first, key) for key in (*kind.parameters, "rtol")},
@@ -80,15 +80,24 @@ def swept_in(result: object) -> dict[str, list[float]]:
 
 
 def grid_keys(result: object) -> Document:
-    return {key: plain(getattr(result, key)) for key in GRID_KEYS if isinstance(result, Grid) and hasattr(result, key)}
+    keys = {key: plain(getattr(result, key)) for key in GRID_KEYS if isinstance(result, Grid) and hasattr(result, key)}
+    if isinstance(result, Sweep) and result.swept:
+        keys["vary"] = [{"name": name, "values": list(values)} for name, values in result.swept]
+    return keys
+
+
+def coordinate(point: Any, axis: str) -> Any:
+    """Where a point lies along an axis of its sweep."""
+    numbers = point.scheme.parameters if point.scheme else {}
+    return numbers[axis] if axis in numbers and axis not in LABELS else getattr(point, axis)
 
 
 def kind_in(notes: Document, place: str) -> ResultKind:
     """That of a stored result, whose format is given its one spelling."""
-    check_version(notes.get("format_version"), max(kind.version for kind in FORMATS.values()), place)
+    check_version(notes.get("format_version"), max(kind.latest_version for kind in FORMATS.values()), place)
     with named(f"{place}: format"):
         notes["format"] = keyword(notes.get("format"), FORMATS)
-    check_version(notes.get("format_version"), (kind := FORMATS[notes["format"]]).version, place)
+    check_version(notes.get("format_version"), (kind := FORMATS[notes["format"]]).latest_version, place)
     return kind
 
 

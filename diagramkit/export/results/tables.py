@@ -9,7 +9,7 @@ from typing import Any
 
 from diagramkit.errors import InputError, from_extra
 from diagramkit.export.results.documents import from_document
-from diagramkit.export.results.families import family_of
+from diagramkit.export.results.families import family_of, labels_in
 from diagramkit.export.results.header import NOTES, Document, kind_in, preamble
 from diagramkit.export.results.spectra.table import columns_of
 from diagramkit.files.records import named
@@ -37,14 +37,14 @@ def to_csv(result: Result) -> str:
 
 
 def to_pandas(result: Result) -> Any:
-    family = family_of(kind := kind_of(result))
+    family = family_of(kind_of(result))
     rows = family.table_rows(result)
     without_rows = columns_of(result, "") if isinstance(result, Spectrum) else None
     with from_extra("pandas", "to_pandas()"):
         import pandas as pd
     frame = pd.DataFrame(rows or without_rows)
     frame = frame.astype({name: float for name in frame if frame[name].isna().all()})
-    labels = {name: family.labels(kind, name) for name in frame}
+    labels = {name: labels_in(result, name) for name in frame}
     described = {key: {name: pair[k] for name, pair in labels.items()} for k, key in enumerate(("long_name", "units"))}
     frame.attrs = preamble(result) | family.table_notes(result) | described
     return frame

@@ -7,10 +7,12 @@ import numpy as np
 from scipy import linalg
 
 from diagramkit.evaluate.methods.kronecker import kronecker_product, kronecker_sum
-from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations
+from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, dense
 from diagramkit.results.positions import CloudIntensity
 
 MAX_ATOMS = 5
+MAX_ENTRIES = 4096
+"""Of the state of all atoms: three of four levels, or two of eight. Its generator takes 270 MB."""
 
 
 def dipole_couplings(positions: Array, dipole: Array) -> Array:
@@ -35,7 +37,7 @@ class CoupledAtoms:
                 self.coupling += strength * kronecker_product(self._factors(maps))
 
     def _factors(self, maps: dict[int, Array]) -> list[Array]:
-        return [maps.get(k, np.eye(len(atom.generator))) for k, atom in enumerate(self.atoms)]
+        return [dense(maps.get(k, np.eye(atom.size))) for k, atom in enumerate(self.atoms)]
 
     def steady_state(self) -> Array:
         generator = self.free + self.coupling

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from diagramkit.errors import InputError
 from diagramkit.export.results.coordinates import arranged, by_point, on_grid
 from diagramkit.export.results.header import LABELS, Document, grid_keys, plain
-from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity
+from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity, laser_keys
 from diagramkit.results import Spectrum, Sweep, points_of
 from diagramkit.results.intensities import ERRORS, TOTALS
 from diagramkit.results.kinds import ResultKind
@@ -39,11 +40,18 @@ def labels(_: ResultKind, name: str) -> tuple[str, str]:
     return f"{words}, {owner}" if owner else words, units
 
 
+def check_axis_name(name: str) -> None:
+    """A number of a scheme that is swept becomes a column and a variable, beside those of the results."""
+    owner = name.lower().partition("_")[0]
+    if name.lower().removesuffix("_error") in (*_QUANTITIES, "complex") or owner in TOTALS or not owner.strip("o-"):
+        raise InputError(f"vary: {name} is also the name of a result. Give that number of the scheme another name.")
+
+
 def variables(result: Spectrum | Sweep) -> tuple[Document, Document, Document]:
     """The data and the coordinates, each with its dimensions, and the attributes that say how to read them."""
     points, variable = points_of(result), on_grid(result)
     first = points[0]
-    laser = ("rabi", "detuning", "saturation")
+    laser = laser_keys(first)
     coordinates = {key: variable([getattr(p, key) for p in points], *["atom"] * first.per_atom) for key in laser}
     data = {key: variable(np.array([getattr(point, key) for point in points], float)) for key in FACTORS}
     data["converged"] = variable([point.converged for point in points])
@@ -67,7 +75,8 @@ def read(kind: ResultKind, data: Any, notes: Document) -> Document:
     # Without `axes`, as in version 1, the order in the file is the only one that is known.
     listed, parts = json.loads(notes.get("axes", "{}")), json.loads(notes["topologies"])
     swept = notes["format"] == kind.formats[1]
-    grid = {notes["drive"]: listed.get("values"), "detuning": listed.get("detuning")} if swept else {}
+    varied = {axis["name"]: axis["values"] for axis in listed.get("vary", ())}
+    grid = varied | {notes["drive"]: listed.get("values"), "detuning": listed.get("detuning")} if swept else {}
     axes = grid | {"topology": [part["topology"] for part in parts]}
     if listed.get("nu") or "spectrum" in data.variables or "nu" in data.variables:
         axes["nu"] = listed.get("nu")
@@ -98,4 +107,8 @@ def read(kind: ResultKind, data: Any, notes: Document) -> Document:
     if not swept:
         return {"nu": axes.get("nu", [])} | points[0]
     keys = {"drive": notes["drive"], "values": axes[notes["drive"]], "detuning": axes["detuning"]}
+    if varied:
+        keys["vary"] = listed["vary"]
+        for point, *node in zip(points, *map(values, varied), strict=True):
+            point["parameters"] = dict(zip(varied, node, strict=True))
     return keys | {"nu": axes.get("nu", []), "points": points}

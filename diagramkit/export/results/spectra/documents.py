@@ -18,6 +18,11 @@ def identity(part: Contribution) -> Document:
     return {key: getattr(part, key) for key in ("topology", "name", "kind", "weight")}
 
 
+def laser_keys(point: Spectrum) -> tuple[str, ...]:
+    """Those that a table or a dataset has. A scheme has no saturation."""
+    return ("rabi", "detuning") if point.scheme else ("rabi", "detuning", "saturation")
+
+
 def _totals(point: Spectrum) -> Document:
     return {kind: _intensity(getattr(point, kind)) for kind in TOTALS} | {key: getattr(point, key) for key in FACTORS}
 

@@ -1,13 +1,14 @@
 """The stored form of spectra. Every format is read into these records."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field, StrictBool, StrictFloat
+from pydantic import BeforeValidator, Field, StrictBool, StrictFloat, StrictStr
 
 from diagramkit.combiner.rule_file import Name
 from diagramkit.evaluate.methods.choice import METHODS
-from diagramkit.export.results.header import Error, GridRecord, PreambleRecord
+from diagramkit.export.results.header import Axis, Error, GridRecord, PreambleRecord
 from diagramkit.export.setups import Complex
 from diagramkit.files.records import Record, Whole, keyword
 from diagramkit.results import Contribution
@@ -94,5 +95,24 @@ class SpectrumRecord(PointRecord, SpectrumHeaderRecord):
     pass
 
 
-class SweepRecord(GridRecord, SpectrumHeaderRecord):
-    points: list[PointRecord]
+class VariedRecord(Record):
+    """A number of the scheme that is an axis."""
+
+    name: StrictStr
+    values: Axis
+
+
+class SpectraGridRecord(GridRecord):
+    vary: tuple[VariedRecord, ...] = ()
+
+    @property
+    def axes(self) -> dict[str, Sequence[float]]:
+        return {**{axis.name: axis.values for axis in self.vary}, self.drive: self.values, "detuning": self.detuning}
+
+
+class SweptPointRecord(PointRecord):
+    parameters: dict[str, StrictFloat] = Field(default_factory=dict)
+
+
+class SweepRecord(SpectraGridRecord, SpectrumHeaderRecord):
+    points: list[SweptPointRecord]

@@ -8,6 +8,7 @@ import numpy as np
 
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.results.header import Document, check_laser
+from diagramkit.export.results.spectra.arrays import check_axis_name
 from diagramkit.export.results.spectra.documents import identity
 from diagramkit.export.results.spectra.records import (
     ContributionRecord,
@@ -19,6 +20,7 @@ from diagramkit.export.results.spectra.records import (
 )
 from diagramkit.files.records import Record, named
 from diagramkit.graph.notation import parse_topology
+from diagramkit.physics.setup import Setup
 from diagramkit.results import Contribution, Spectrum
 from diagramkit.results.intensities import ERRORS, TOTALS, total
 from diagramkit.results.kinds import ResultKind
@@ -40,6 +42,7 @@ def restored(
     """The point, the relative misfit of its totals if that exceeds their errors, and no other doubt."""
     _, first, inverse = np.unique(shared["nu"], return_index=True, return_inverse=True)
     with named(f"at {_at(record)}"):
+        shared = shared | {"setup": _setup(record, header, shared["setup"])}
         parts = tuple(_contribution(part, record, header) for part in record.topologies)
         point = Spectrum(**check_laser(record), topologies=parts, **shared)
         if point.per_atom and isinstance(header, SweepRecord):
@@ -52,12 +55,24 @@ def restored(
         return point, max(_check_total(name, record, point, rounding) for name in TOTALS), ""
 
 
+def _setup(record: PointRecord, header: SpectrumHeaderRecord, shared: Setup) -> Setup:
+    """With the numbers that the scheme has at this point."""
+    numbers, varied = getattr(record, "parameters", {}), [axis.name for axis in getattr(header, "vary", ())]
+    if sorted(numbers) != sorted(varied) or (numbers and not shared.scheme):
+        raise InputError(f"parameters: {quoted(list(numbers))} are not the numbers of a scheme that vary lists.")
+    if shared.scheme and (record.saturation is not None or getattr(header, "drive", "rabi") != "rabi"):
+        raise InputError("saturation: a result with a scheme has none.")
+    for name in varied:
+        check_axis_name(name)
+    return replace(shared, scheme=shared.scheme.at(numbers)) if shared.scheme else shared
+
+
 def aligned(points: Sequence[Spectrum]) -> Iterator[Spectrum]:
     """Those of a sweep, with their topologies in one order."""
-    seen: dict[str, Spectrum] = {}
+    seen: dict[tuple[str, Setup], Spectrum] = {}
     for stored in points:
         point = _ordered_as(points[0], stored)
-        twin = seen.setdefault(_at(point), point)
+        twin = seen.setdefault((_at(point), point.setup), point)
         if twin is not point and not all(map(_agree, twin.topologies, point.topologies)):
             raise InputError(f"the values at {_at(point)} stand twice, and differ.")
         yield point

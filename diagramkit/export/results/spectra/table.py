@@ -10,8 +10,9 @@ from pydantic import Field, StrictFloat
 
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.results.coordinates import in_order, order_of, places
-from diagramkit.export.results.header import Document, GridRecord, grid_keys, plain
-from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity
+from diagramkit.export.results.header import Document, coordinate, grid_keys, plain
+from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity, laser_keys
+from diagramkit.export.results.spectra.records import SpectraGridRecord
 from diagramkit.export.results.spectra.restoring import ROUNDING
 from diagramkit.files.records import Record, Whole, validated
 from diagramkit.files.sheets import CUT_NUMBER, Row, Sheet
@@ -33,7 +34,7 @@ def table_notes(result: Spectrum | Sweep) -> Document:
     if isinstance(result, Sweep):
         return grid_keys(result) | {"topologies": [identity(part) for part in result.points[0].topologies]}
     notes = {key: plain(getattr(result, key)) for key in ("rabi", "detuning", "saturation", "converged")}
-    if result.saturation == saturation_of(result.rabi, result.detuning):
+    if result.scheme or result.saturation == saturation_of(result.rabi, result.detuning):
         del notes["saturation"]
     notes |= {key: getattr(result, key) for key in FACTORS}
     parts = [identity(p) | {key: plain(getattr(p, key)) for key in PER_POINT + ERRORS} for p in result.topologies]
@@ -47,6 +48,7 @@ def table_rows(result: Spectrum | Sweep) -> list[Row]:
     rows = []
     for point in result.points:
         before, after = _point_cells(point)
+        before = {name: coordinate(point, name) for name, _ in result.swept} | before
         rows += [before | row | after for row in _spectrum_rows(point, "_spectrum") or [{}]]
     return rows
 
@@ -78,7 +80,7 @@ def _point_cells(point: Spectrum) -> tuple[Row, Row]:
     def of(intensities: dict[str, Any], *keys: str) -> Row:
         return {f"{name}_{key}": getattr(part, key) for name, part in intensities.items() for key in keys}
 
-    before = overall("rabi", "detuning", "saturation") | of(totals, "elastic", "inelastic")
+    before = overall(*laser_keys(point)) | of(totals, "elastic", "inelastic")
     before |= overall(*FACTORS[:2], "error", "converged") | of(totals, "exponent") | of(parts, *PER_POINT)
     return before, overall(*FACTORS[2:]) | of(totals | parts, *ERRORS)
 
@@ -129,7 +131,7 @@ def _frequencies(found: list[float], layout: _SpectrumLayout, points: int, *, as
 
 def _placed(sheet: Sheet, axes: dict[str, Sequence[float]], layout: _SpectrumLayout) -> list[int]:
     """The row at each node of a grid, with nu running fastest. The axis of nu is added to `axes`."""
-    found = {name: sheet.numbers(name) for name in axes}
+    found = {name: sheet.numbers(name.lower()) for name in axes}
     if layout.frequencies:
         found["nu"] = sheet.numbers("nu")
         nodes = zip(
@@ -159,8 +161,8 @@ def _spectrum(sheet: Sheet, layout: _SpectrumLayout) -> Document:
 
 
 def _sweep(sheet: Sheet, layout: _SpectrumLayout) -> Document:
-    grid = validated(GridRecord, sheet.notes(GridRecord.model_fields), "comments")
-    axes: dict[str, Sequence[float]] = {grid.drive: grid.values, "detuning": grid.detuning}
+    grid = validated(SpectraGridRecord, sheet.notes(SpectraGridRecord.model_fields), "comments")
+    axes = grid.axes
     rows, parts = _placed(sheet, axes, layout), layout.parts
     numbers, texts, present = cache(sheet.numbers), cache(sheet.texts), set(sheet.names)
     step = len(axes.get("nu", ())) or 1
@@ -187,6 +189,7 @@ def _sweep(sheet: Sheet, layout: _SpectrumLayout) -> Document:
         laser = ("rabi", "detuning", *present.intersection(["saturation"]))
         return {
             **{name: common(name, its_rows, numbers(name)) for name in laser},
+            "parameters": {axis.name: common(axis.name, its_rows, numbers(axis.name.lower())) for axis in grid.vary},
             **{kind: intensity(kind, its_rows, ()) for kind in TOTALS},
             "topologies": [part | intensity(name, its_rows, PER_POINT) for name, part in parts.items()],
         }

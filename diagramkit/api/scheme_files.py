@@ -1,0 +1,172 @@
+"""The TOML format of level schemes, and the operators that it stands for."""
+
+import math
+import re
+import unicodedata
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import AfterValidator, Field, StrictFloat, StrictStr, model_validator
+
+from diagramkit.api.units import frequency, line_width, same_line_width
+from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.files.reading import read_text
+from diagramkit.files.records import Record, check_version, named, validated
+from diagramkit.files.toml import parse_toml
+from diagramkit.physics.equations import Array
+from diagramkit.physics.scheme_parts import check_size, checked_levels
+from diagramkit.physics.schemes import Scheme
+
+FORMAT_VERSION = 1
+MAX_BYTES = 1_000_000
+
+
+def _clean(name: str) -> str:
+    return unicodedata.normalize("NFC", name).strip()
+
+
+Name = Annotated[StrictStr, AfterValidator(_clean)]
+Frequency = StrictFloat | StrictStr
+"""A number in units of gamma, or text with a unit."""
+
+
+class Transition(Record):
+    """`strength` is its element of the lowering operator."""
+
+    lower: Name
+    upper: Name
+    strength: StrictFloat = 1.0
+
+
+class Driven(Record):
+    """What one laser drives. The keys of a single transition may stand in place of the list."""
+
+    lower: Name | None = None
+    upper: Name | None = None
+    strength: StrictFloat | None = None
+    transitions: Annotated[list[Transition], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> "Driven":
+        given = [key for key in Driven.model_fields if getattr(self, key) is not None]
+        if given not in (["lower", "upper"], ["lower", "upper", "strength"], ["transitions"]):
+            raise ValueError(f"either lower and upper, or transitions, is needed, got {', '.join(given) or 'neither'}.")
+        return self
+
+    @property
+    def listed(self) -> list[Transition]:
+        return self.transitions or [
+            Transition(**self.model_dump(include={*Transition.model_fields}, exclude_none=True))
+        ]
+
+
+class OtherLaser(Driven):
+    rabi: Frequency
+    detuning: Frequency = 0.0
+
+
+class Transfer(Record):
+    start: Name = Field(alias="from")
+    to: Name
+    rate: Frequency
+
+
+class SchemeFile(Record):
+    format_version: Literal[1]
+    name: Name | None = None
+    linewidth: Frequency | None = None
+    levels: Annotated[list[Name], Field(min_length=2)]
+    shifts: dict[str, Frequency] = Field(default_factory=dict)
+    probe: Driven
+    lasers: dict[str, OtherLaser] = Field(default_factory=dict)
+    decays: list[Transfer] = Field(default_factory=list)
+    pumps: list[Transfer] = Field(default_factory=list)
+    dephasing: dict[str, Frequency] = Field(default_factory=dict)
+
+
+def read_scheme(path: Path, linewidth: float | None) -> Scheme:
+    """`linewidth` serves the frequencies in Hz of a file that has none."""
+    data = parse_toml(read_text(path, MAX_BYTES), str(path), '"5P₁" = 0.1')
+    check_version(data.get("format_version"), FORMAT_VERSION, str(path))
+    record = validated(SchemeFile, data, str(path))
+    with named(str(path)):
+        return _Builder(record, linewidth).scheme()
+
+
+class _Builder:
+    def __init__(self, record: SchemeFile, linewidth: float | None) -> None:
+        check_size(len(record.levels))
+        self._record, self._levels = record, checked_levels(record.levels, len(record.levels))
+        self._own_width = line_width(record.linewidth)
+        self._width = same_line_width(linewidth, self._own_width)
+
+    def scheme(self) -> Scheme:
+        record = self._record
+        lasers = {
+            name: (
+                self._lowering(f"lasers.{name}", laser),
+                *(frequency(f"lasers.{name}.{key}", getattr(laser, key), self._width) for key in ("rabi", "detuning")),
+            )
+            for name, laser in record.lasers.items()
+        }
+        rates = self._transfers("decay", record.decays) | self._transfers("pump", record.pumps)
+        # The jump √(2r) |k><k| damps each coherence of the level k at the rate r.
+        rates |= self._of_levels("dephasing", "dephasing", math.sqrt(2))
+        return Scheme(
+            np.zeros((len(self._levels),) * 2),
+            [],
+            self._lowering("probe", record.probe),
+            lasers=lasers,
+            shifts=self._of_levels("shifts", "shift", 1),
+            rates=rates,
+            levels=self._levels,
+            name=record.name,
+            linewidth=self._own_width,
+        )
+
+    def _lowering(self, place: str, driven: Driven) -> Array:
+        total, seen = np.zeros((len(self._levels),) * 2), set()
+        for step in driven.listed:
+            total += step.strength * self._transition(place, step.upper, step.lower)
+            if (step.lower, step.upper) in seen:
+                raise InputError(f"{place}: the transition from {step.lower!r} to {step.upper!r} stands twice.")
+            seen.add((step.lower, step.upper))
+        return total
+
+    def _transfers(self, word: str, transfers: list[Transfer]) -> dict[str, Any]:
+        found = {}
+        for number, step in enumerate(transfers, 1):
+            operator = self._transition(place := f"{word}s.{number}", step.start, step.to)
+            if (name := f"{word}.{self._tag(step.start)}.{self._tag(step.to)}") in found:
+                raise InputError(f"{place}: the {word} from {step.start!r} to {step.to!r} stands twice. Add the rates.")
+            found[name] = operator, frequency(f"{place}.rate", step.rate, self._width)
+        return found
+
+    def _of_levels(self, key: str, word: str, factor: float) -> dict[str, Any]:
+        found = {}
+        for typed, given in getattr(self._record, key).items():
+            state = self._state(key, level := _clean(typed))
+            if (name := f"{word}.{self._tag(level)}") in found:
+                raise InputError(f"{key}: the level {level!r} stands twice.")
+            found[name] = factor * np.diag(state), frequency(f"{key}.{level}", given, self._width)
+        return found
+
+    def _transition(self, place: str, start: str, end: str) -> Array:
+        operator = np.outer(self._state(place, end), self._state(place, start))
+        if start == end:
+            raise InputError(f"{place}: two different levels are needed, got {start!r} twice.")
+        return operator
+
+    def _state(self, place: str, level: str) -> Array:
+        if level not in self._levels:
+            raise InputError(
+                f"{place}: the level {quoted(level)} is unknown. The levels are {', '.join(map(repr, self._levels))}."
+                + did_you_mean(level, self._levels)
+            )
+        return np.array([float(name == level) for name in self._levels])
+
+    def _tag(self, level: str) -> str:
+        """A level within the name of a number: itself if all levels have plain names, and else its place from 1."""
+        plain = {name.lower() for name in self._levels if re.fullmatch("[A-Za-z0-9_]+", name)}
+        return level if len(plain) == len(self._levels) else str(1 + self._levels.index(level))

@@ -1,0 +1,129 @@
+"""The level diagram of a scheme. Each level has a row and each arrow a lane, so that no label can cover another."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from diagramkit.export.drawing.scene import TEXT_HEIGHT, Rectangle, Scene, Text, text_width
+from diagramkit.export.drawing.svg import to_svg
+from diagramkit.physics.equations import Array
+from diagramkit.physics.schemes import Scheme, parts_of
+
+_ROW = 1.9
+_GAP = 0.12
+_THICKNESS = 0.014
+
+
+class _Arrow(NamedTuple):
+    """A laser goes both ways. Its `start` is the upper level, as is that of a decay."""
+
+    start: int
+    end: int
+    words: tuple[str, ...]
+    coherent: bool
+    probe: bool = False
+    directed: bool = True
+    """An element of a bare Hamiltonian does not say which level is the upper one."""
+
+    @property
+    def is_pump(self) -> bool:
+        return not self.coherent and self.words[0] == "pump"
+
+
+def levels_svg(scheme: Scheme) -> str:
+    return to_svg(levels_scene(scheme))
+
+
+def levels_scene(scheme: Scheme) -> Scene:
+    """The probe is red, other lasers are black, and decays and pumps are dashed. The heights are not to scale."""
+    scene, marks = Scene(str(scheme)), _Marks(scheme)
+    arrows = list(marks.arrows())
+    rows = _rows(len(scheme.levels), arrows)
+    notes = list(marks.notes())
+    step = max(_ROW, TEXT_HEIGHT * (2 + max(sum(level == at for at, _ in notes) for level in rows)))
+    height = {level: step * row for row, level in enumerate(rows)}
+    # Arrows between the same levels stand side by side.
+    pairs = list(dict.fromkeys(frozenset(arrow[:2]) for arrow in arrows))
+    ends, x = dict.fromkeys(rows, 0.8), 0.3
+    for arrow in sorted(arrows, key=lambda arrow: pairs.index(frozenset(arrow[:2]))):
+        start, end = (x, height[arrow.start]), (x, height[arrow.end])
+        if arrow.coherent:
+            middle = x, (start[1] + end[1]) / 2
+            for tip in (start, end):
+                scene.arrow(middle, (tip,), dashed=False, red=arrow.probe)
+        else:
+            scene.arrow(start, (end,), dashed=True)
+        width = _lines(scene, arrow.words, x + _GAP, max(start[1], end[1]) - step / 2)
+        x += width + 3 * _GAP
+        ends[arrow.start] = ends[arrow.end] = max(x - _GAP, 0.8)
+    for level, y in height.items():
+        scene.rectangles.append(Rectangle(0, y - _THICKNESS / 2, ends[level], y + _THICKNESS / 2))
+        lines = [scheme.levels[level], *(words for at, words in notes if at == level)]
+        scene.texts += [Text(-_GAP - text_width(t) / 2, y - k * TEXT_HEIGHT, t) for k, t in enumerate(lines)]
+    unit = f" = {scheme.linewidth / 2e6:g} MHz" if scheme.linewidth else ""
+    caption = f"{scheme.name + ', in' if scheme.name else 'In'} units of gamma{unit}"
+    scene.texts.append(Text((scene.bounds.left + scene.bounds.right) / 2, scene.bounds.bottom - 0.25, caption))
+    return scene
+
+
+def _lines(scene: Scene, lines: tuple[str, ...], left: float, y: float) -> float:
+    """Write lines of text around the height y. Returns their width."""
+    width = max(map(text_width, lines))
+    top = y + TEXT_HEIGHT * (len(lines) - 1) / 2
+    scene.texts += [Text(left + width / 2, top - k * TEXT_HEIGHT, line) for k, line in enumerate(lines)]
+    return width
+
+
+def _rows(number: int, arrows: list[_Arrow]) -> list[int]:
+    """The levels from the bottom up. Each arrow points down if the earlier ones allow it."""
+    below = nx.DiGraph()
+    below.add_nodes_from(range(number))
+    for arrow in sorted(arrows, key=lambda arrow: not arrow.directed):
+        lower, upper = (arrow.start, arrow.end) if arrow.is_pump else (arrow.end, arrow.start)
+        if not nx.has_path(below, upper, lower):
+            below.add_edge(lower, upper)
+    return list(nx.lexicographical_topological_sort(below))
+
+
+class _Marks:
+    """What the operators of a scheme do: arrows between levels, and notes at single ones."""
+
+    def __init__(self, scheme: Scheme) -> None:
+        self._parts = parts = parts_of(scheme)
+        self._hamiltonian = parts.hamiltonian + sum(value * operator for operator, value in parts.shifts.values())
+        # The fastest jump comes first, and decides which of two levels is drawn higher.
+        jumps = [("", jump, 1.0) for jump in parts.jumps] + [(name, *term) for name, term in parts.rates.items()]
+        self._jumps = sorted(jumps, key=lambda jump: -jump[2] * abs(jump[1]).max() ** 2)
+
+    def arrows(self) -> Iterator[_Arrow]:
+        for lower, upper, strength in _off_diagonal(self._parts.dipole):
+            yield _Arrow(upper, lower, ("probe", *_strength(strength)), coherent=True, probe=True)
+        for name, (operator, rabi, detuning) in self._parts.lasers.items():
+            for lower, upper, strength in _off_diagonal(operator):
+                words = name, f"rabi {rabi:.4g}", f"detuning {detuning:.4g}", *_strength(strength)
+                yield _Arrow(upper, lower, words, coherent=True)
+        for lower, upper, element in _off_diagonal(np.triu(self._hamiltonian)):
+            yield _Arrow(upper, lower, ("coupling", f"rabi {2 * abs(element):.4g}"), coherent=True, directed=False)
+        for name, operator, rate in self._jumps:
+            for end, start, element in _off_diagonal(operator):
+                word = name.partition(".")[0] or "rate"
+                yield _Arrow(start, end, (word, f"{rate * abs(element) ** 2:.4g}"), coherent=False)
+
+    def notes(self) -> Iterator[tuple[int, str]]:
+        for level, shift in enumerate(self._hamiltonian.diagonal().real):
+            if shift:
+                yield level, f"shift {shift:.4g}"
+        dephasing = [rate * abs(operator.diagonal()) ** 2 / 2 for _, operator, rate in self._jumps]
+        for level, rate in enumerate(map(sum, zip(*dephasing, strict=True))):
+            if rate:
+                yield level, f"dephasing {rate:.4g}"
+
+
+def _off_diagonal(matrix: Array) -> list[tuple[int, int, complex]]:
+    return [(row, column, matrix[row, column]) for row, column in np.argwhere(matrix).tolist() if row != column]
+
+
+def _strength(element: complex) -> list[str]:
+    return [] if element == 1 else [f"strength {element if element.imag else element.real:.3g}"]
