@@ -6,39 +6,52 @@ from collections.abc import Sequence
 import numpy as np
 
 from diagramkit.evaluate.methods.contraction.grids import distance, grid, possible_poles
-from diagramkit.physics.equations import Array
+from diagramkit.physics.equations import Array, AtomEquations
 from diagramkit.physics.experiment import Experiment
+from diagramkit.physics.probes import Probed
 
 _DENSITY = 4
 """The points within a half width of a line."""
 _MOST_ADDED = 1500
+_COVERED = 0.85
+"""The grid holds at least this share of one atom's inelastic light. A Lorentzian has it within four half widths."""
 
 
 def default_grid(experiments: Sequence[Experiment]) -> Array:
     """An even grid that covers the sidebands of all. With a scheme it is finer around the lines that are narrow."""
-    sideband = max(experiment.sideband for experiment in experiments)
+    reach = 1.5 * max(experiment.sideband for experiment in experiments) + 4
     if not experiments[0].setup.scheme:
-        return _even(1.5 * sideband + 4)
-    poles, broadest = np.zeros(0, complex), 0.0
+        return _even(reach, 1000)
+    poles = np.zeros(0, complex)
     for experiment in experiments:
         atoms = dict.fromkeys(experiment.atoms(np.size(experiment.rabi)))
-        broadest = max(broadest, *(atom.linewidths[1] for atom in atoms))
+        reach = max(reach, *map(_extent, atoms))
         # A second scattering adds the frequencies and the widths of two lines.
         lines = np.concatenate([atom.eigenvalues for atom in atoms])
         poles = possible_poles([np.append(poles, possible_poles([lines, lines]))])
-    return _refined(_even(1.5 * sideband + 2 * broadest), poles)
+    return _refined(_even(reach, 100), poles)
 
 
-def _even(least_reach: float) -> Array:
+def _even(least_reach: float, most: int) -> Array:
+    """With at `most` so many points on each side of the laser."""
     reach = math.ceil(least_reach)
-    half = min(max(100, _DENSITY * reach), 1000)
+    half = min(max(100, _DENSITY * reach), most)
     return np.arange(-half, half + 1) * reach / half
+
+
+def _extent(atom: AtomEquations) -> float:
+    """How far one atom's spectrum reaches. A fast rate widens the grid only if its line carries light."""
+    nu = grid(possible_poles([atom.eigenvalues]), _DENSITY, atom.linewidths[1])
+    emit = {sign: matrices[0] for sign, matrices in atom.emit.items()}
+    light = abs(Probed(atom, [], emit, 1).box(nu)) * np.gradient(nu)
+    outward = np.argsort(abs(nu))
+    return float(abs(nu[outward][np.searchsorted(np.cumsum(light[outward]), _COVERED * light.sum())]))
 
 
 def _refined(even: Array, poles: Array) -> Array:
     """Where a pole is too near for the even steps, points whose spacing follows its distance take their place."""
     near = 0.99 * _DENSITY * (even[1] - even[0])
-    fine = grid(poles, _DENSITY)
+    fine = grid(poles, _DENSITY, even[-1])
     fine = fine[(fine > 0) & (fine < even[-1]) & (distance(fine, poles) < near)]
     fine = fine[:: 1 + 2 * len(fine) // _MOST_ADDED]
     digits = np.ceil(-np.log10(distance(fine, poles) / _DENSITY / 10)).astype(int)

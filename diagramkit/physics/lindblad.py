@@ -18,7 +18,7 @@ from diagramkit.physics.bloch import TwoLevelEquations
 from diagramkit.physics.equations import DASHED, SOLID, Array, Matrix, Operators, dense
 from diagramkit.physics.multilevel import SLOWEST_RATE, MultilevelEquations, OperatorBasis
 from diagramkit.physics.schemes import Scheme
-from diagramkit.physics.triangular import sectors_of
+from diagramkit.physics.triangular import ModalResolvent, sectors_of
 
 DARKEST = 1e-14
 """Light that is this much weaker than the terms which cancel to give it is their rounding."""
@@ -79,6 +79,7 @@ _matrices = lru_cache(maxsize=16)(_Matrices)
 @dataclass(frozen=True)
 class SchemeEquations(MultilevelEquations):
     scheme: Scheme = field(kw_only=True)
+    _resolvent = ModalResolvent
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker builds the matrices itself, and keeps them from one task to the next."""

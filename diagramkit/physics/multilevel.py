@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -43,10 +43,12 @@ class OperatorBasis:
 class MultilevelEquations(AtomEquations):
     """Any generator, solved in each of the sectors that it does not mix."""
 
+    _resolvent: ClassVar[type[Resolvent]] = Resolvent
+
     @cached_property
     def _sectors(self) -> list[tuple[Array, Resolvent]]:
         sectors = (1 + entries for entries in sectors_of(self.generator[1:, 1:]))
-        return [(entries, Resolvent(self.generator[np.ix_(entries, entries)])) for entries in sectors]
+        return [(entries, self._resolvent(self.generator[np.ix_(entries, entries)])) for entries in sectors]
 
     @cached_property
     def _transposed_sectors(self) -> list[tuple[Array, Resolvent]]:

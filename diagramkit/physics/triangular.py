@@ -1,10 +1,13 @@
 """Triangular forms of generators. They exist at degenerate eigenvalues too, and keep the zeros of a symmetry."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from diagramkit.physics.equations import Array, Matrix
+
+_MAX_CONDITION = 1e4
+"""Eigenvectors that are worse lose more digits than one step of refinement brings back."""
 
 
 def sectors_of(matrix: Matrix) -> list[Array]:
@@ -52,8 +55,8 @@ class Resolvent:
         x += self._substitute(over, f + self._matrix @ x - z * x)
         return x
 
-    def transposed(self) -> "Resolvent":
-        return Resolvent(self._matrix.T.copy())
+    def transposed(self) -> Self:
+        return type(self)(self._matrix.T.copy())
 
     def _substitute(self, over: Array, f: Array) -> Array:
         x = self._back @ f
@@ -62,3 +65,29 @@ class Resolvent:
             x[row] += self._triangle[row, :row] @ x[:row]
             x[row] *= over[row]
         return np.asarray(self._rotation @ x)
+
+
+class ModalResolvent(Resolvent):
+    """Quicker for a large dense matrix: it works in the eigenvectors, unless these are nearly parallel."""
+
+    def __init__(self, matrix: Array) -> None:
+        from scipy.linalg import solve_triangular
+
+        super().__init__(matrix)
+        # Those of the triangle keep its zeros.
+        vectors = np.eye(len(matrix), dtype=complex)
+        with np.errstate(all="ignore"):
+            for row in range(1, len(matrix)):
+                fed = self._triangle[row, :row] @ vectors[:row, :row]
+                np.divide(fed, self.eigenvalues[:row] - self.eigenvalues[row], out=vectors[row, :row], where=fed != 0)
+            vectors /= np.linalg.norm(vectors, axis=0)
+        self._modes: tuple[Array, Array] | None = None
+        if np.isfinite(vectors).all() and np.linalg.cond(vectors) <= _MAX_CONDITION:
+            self._modes = self._rotation @ vectors, solve_triangular(vectors, self._back, lower=True)
+
+    def _substitute(self, over: Array, f: Array) -> Array:
+        if self._modes is None:
+            return super()._substitute(over, f)
+        x = self._modes[1] @ f
+        x *= over
+        return np.asarray(self._modes[0] @ x)

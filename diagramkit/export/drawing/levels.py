@@ -62,8 +62,8 @@ def levels_scene(scheme: Scheme) -> Scene:
         scene.rectangles.append(Rectangle(0, y - _THICKNESS / 2, ends[level], y + _THICKNESS / 2))
         lines = [scheme.levels[level], *(words for at, words in notes if at == level)]
         scene.texts += [Text(-_GAP - text_width(t) / 2, y - k * TEXT_HEIGHT, t) for k, t in enumerate(lines)]
-    unit = f" = {scheme.linewidth / 2e6:g} MHz" if scheme.linewidth else ""
-    caption = f"{scheme.name + ', in' if scheme.name else 'In'} units of gamma{unit}"
+    unit = "frequencies and rates over 2π, in MHz" if scheme.linewidth else "in units of gamma"
+    caption = f"{scheme.name}: {unit}" if scheme.name else unit
     scene.texts.append(Text((scene.bounds.left + scene.bounds.right) / 2, scene.bounds.bottom - 0.25, caption))
     return scene
 
@@ -92,6 +92,7 @@ class _Marks:
 
     def __init__(self, scheme: Scheme) -> None:
         self._parts = parts = parts_of(scheme)
+        self._gamma = scheme.linewidth / 2e6 if scheme.linewidth else 1
         self._hamiltonian = parts.hamiltonian + sum(value * operator for operator, value in parts.shifts.values())
         # The fastest jump comes first, and decides which of two levels is drawn higher.
         jumps = [("", jump, 1.0) for jump in parts.jumps] + [(name, *term) for name, term in parts.rates.items()]
@@ -102,23 +103,26 @@ class _Marks:
             yield _Arrow(upper, lower, ("probe", *_strength(strength)), coherent=True, probe=True)
         for name, (operator, rabi, detuning) in self._parts.lasers.items():
             for lower, upper, strength in _off_diagonal(operator):
-                words = name, f"rabi {rabi:.4g}", f"detuning {detuning:.4g}", *_strength(strength)
+                words = name, f"rabi {self._text(rabi)}", f"detuning {self._text(detuning)}", *_strength(strength)
                 yield _Arrow(upper, lower, words, coherent=True)
         for lower, upper, element in _off_diagonal(np.triu(self._hamiltonian)):
-            yield _Arrow(upper, lower, ("coupling", f"rabi {2 * abs(element):.4g}"), coherent=True, directed=False)
+            yield _Arrow(upper, lower, ("coupling", f"rabi {self._text(2 * abs(element))}"), coherent=True, directed=False)
         for name, operator, rate in self._jumps:
             for end, start, element in _off_diagonal(operator):
                 word = name.partition(".")[0] or "rate"
-                yield _Arrow(start, end, (word, f"{rate * abs(element) ** 2:.4g}"), coherent=False)
+                yield _Arrow(start, end, (word, self._text(rate * abs(element) ** 2)), coherent=False)
 
     def notes(self) -> Iterator[tuple[int, str]]:
         for level, shift in enumerate(self._hamiltonian.diagonal().real):
             if shift:
-                yield level, f"shift {shift:.4g}"
+                yield level, f"shift {self._text(shift)}"
         dephasing = [rate * abs(operator.diagonal()) ** 2 / 2 for _, operator, rate in self._jumps]
         for level, rate in enumerate(map(sum, zip(*dephasing, strict=True))):
             if rate:
-                yield level, f"dephasing {rate:.4g}"
+                yield level, f"dephasing {self._text(rate)}"
+
+    def _text(self, frequency: float) -> str:
+        return f"{frequency * self._gamma:.5g}"
 
 
 def _off_diagonal(matrix: Array) -> list[tuple[int, int, complex]]:

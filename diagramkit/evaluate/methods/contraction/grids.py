@@ -32,14 +32,15 @@ def distance(omega: Array, poles: Array) -> Array:
     return np.asarray(abs(1j * omega[..., None] - poles[poles.real < 0]).min(axis=-1, initial=np.inf))
 
 
-def grid(poles: Array, density: float, least: int = 0) -> Array:
+def grid(poles: Array, density: float, broadest: float, least: int = 0) -> Array:
     """Ascending ω whose spacing is the distance from iω to the nearest damped pole, over `density`.
 
-    It is finer if that is needed for the `least` number of points.
+    It reaches far past the `broadest` half width of the atoms, whose line may have been thinned from the poles. It is
+    finer if that is needed for the `least` number of points.
     """
     poles = poles[poles.real < 0]
-    narrow = -poles.real <= 4 * max(1, -poles.real.max())
-    end = _REACH * (2 + abs(poles.imag[narrow]).max())
+    narrow = -poles.real <= max(2 * broadest, -4 * poles.real.max())
+    end = _REACH * (broadest + abs(poles.imag[narrow]).max())
     steps = np.ceil(np.arcsinh(2 * end / -poles.real.max()) / _STEP)
     table = poles.imag[:, None] + poles.real[:, None] * np.sinh(_STEP * np.arange(-steps, steps + 1))
     omega = np.unique(table.clip(-end, end))

@@ -18,6 +18,8 @@ from diagramkit.physics.equations import Array
 from diagramkit.results.intensities import FLOOR
 
 _FRESH = 24
+_USUAL_MODES = 200
+"""A fit first tries this many at most. Narrow lines take many samples, but few modes."""
 _RESOLVED = 1e-3
 """Below this miss the samples resolve all strong lines."""
 _ROUNDS_BEFORE_NOISE = 3
@@ -33,7 +35,7 @@ class Interpolant:
 
     def __init__(self, nu: Array, values: Array, tolerance: float) -> None:
         spacing = spacing_of(nu)
-        poles = find_poles(nu, values, spacing, tolerance / 1000, len(nu) // 4)
+        poles = find_poles(nu, values, spacing, tolerance / 1000, min(len(nu) // 4, _USUAL_MODES))
         poles = poles[abs(poles) < abs(nu).max()]
         upper, lower = (
             resolved(poles[poles.real < 0], nu, spacing / 2),

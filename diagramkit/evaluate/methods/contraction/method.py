@@ -35,6 +35,8 @@ from diagramkit.physics.equations import Array
 LIMITS = (TIME, MEMORY)
 
 _PASSES = 4
+_MANY_ROWS, _SPARSEST = 500, 0.2
+"""The first grid of a scheme is thinned to so many rows, but to no less than this share of its density."""
 T = TypeVar("T")
 
 
@@ -166,8 +168,13 @@ class _Pass:
     def _grid(self) -> Array:
         """The first samples of the crossed spectra."""
         atoms = dict.fromkeys(site.atom for spine in self._crossed for site in spine)
-        lines = np.concatenate([atom.eigenvalues for atom in atoms])
-        return grid(possible_poles([lines] * self._harmonics), self._density)
+        narrowest, broadest = zip(*(atom.linewidths for atom in atoms), strict=True)
+        poles = possible_poles([np.concatenate([atom.eigenvalues for atom in atoms])] * self._harmonics)
+        found = grid(poles, self._density, max(broadest))
+        if min(narrowest) < 1 and len(found) > _MANY_ROWS:
+            # Each of many narrow lines holds few poles, and the interpolant asks for what else it needs.
+            return grid(poles, self._density * max(_MANY_ROWS / len(found), _SPARSEST), max(broadest))
+        return found
 
     def _groups(self) -> list[list[Spine]]:
         return spine_tasks(self._crossed, len(self._grid)) if self._crossed else []

@@ -107,7 +107,8 @@ class Relay:
 
     def _sample(self, readout: Array, shares: Array, points: int) -> _Samples:
         """r(ν) · Δ G(iω - shift) q at no fewer than so many `points`. The peak of each row is scaled to its share."""
-        omega = grid(self._possible_poles, self._accuracy.density * (1 + self._site.links / 12), points)
+        density = self._accuracy.density * (1 + self._site.links / 12)
+        omega = grid(self._possible_poles, density, self._site.broadest, points)
         values = np.concatenate([[readout @ pair for pair in batch] for batch in self._before_readout(omega)], axis=-1)
         peaks = abs(values).max(axis=(0, 2))
         allowed = [

@@ -62,6 +62,11 @@ class Site:
         return np.concatenate([self.atom.eigenvalues, *(message.poles for message, _ in self.trees)])
 
     @property
+    def broadest(self) -> float:
+        """The half width of the atom's broadest line."""
+        return self.atom.linewidths[1]
+
+    @property
     def atoms(self) -> int:
         return 1 + sum(links * message.atoms for message, links in self.trees)
 

@@ -38,7 +38,7 @@ def sample_points(site: Site, accuracy: Accuracy) -> Array:
     if site.is_simple:
         return nodes(site.atom.eigenvalues)
     # Each link raises the order of the poles.
-    return grid(site.poles(accuracy), accuracy.density * (1 + site.links / 12))
+    return grid(site.poles(accuracy), accuracy.density * (1 + site.links / 12), site.broadest)
 
 
 def emitted_light(site: Site, omega: Array, detected: bool) -> Array:
