@@ -54,6 +54,7 @@ catalogs: .venv/with-base
 
 pictures: .venv/with-base
 	for name in a2g9d1 c1f1d2 G; do $(DIAGRAMKIT) draw $$name -o docs/pictures/$$name.svg || exit 1; done
+	$(DIAGRAMKIT) draw --scheme lambda -o docs/pictures/lambda.svg
 	$(DIAGRAMKIT) reproduce -o out/paper
 	$(BIN)/python docs/pictures/real_atoms.py
 	$(BIN)/python docs/pictures/passing.py
@@ -61,7 +62,7 @@ pictures: .venv/with-base
 	cp out/paper/inelastic-spectra.png docs/pictures/
 	mkdir -p out/examples
 	cd out/examples && ../../$(BIN)/python ../../docs/examples/simulate.py && cp simulated-cone.csv ../../docs/examples/
-	cd out/examples && for name in article new_order four_atoms cones fit; do ../../$(BIN)/python ../../docs/examples/$$name.py || exit 1; done
+	cd out/examples && for name in article new_order four_atoms transparency cones fit; do ../../$(BIN)/python ../../docs/examples/$$name.py || exit 1; done
 	cd out/examples && for name in article four-atoms; do pdflatex -interaction=batchmode $$name.tex && \
 		pdftoppm -png -singlefile -r 120 $$name.pdf $$name || exit 1; done
 	cp out/examples/*.png docs/pictures/

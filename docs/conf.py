@@ -39,7 +39,7 @@ html_copy_source = html_show_copyright = html_use_index = False
 
 PAGES = {
     "Start": "installing tutorial examples conventions glossary",
-    "Diagrams and orders": "theory higher-orders formulas rule-files real-atoms methods",
+    "Diagrams and orders": "theory higher-orders formulas rule-files real-atoms schemes methods",
     "Media": "media slab cloud",
     "Reference": "commands api reference sweeps formats performance architecture",
 }

@@ -124,10 +124,14 @@ class AtomEquations(ABC):
         return None
 
     @property
-    def rounding(self) -> float:
-        """The relative rounding of a fluctuation, which without `covariance` cancels at weak drive."""
-        saturation = self.rabi**2 / (2 * (1 + self.detuning**2))
-        return 2e-16 if self.covariance or not saturation else 2e-16 * (1 + 1 / saturation)
+    def finest_fit(self) -> float:
+        """The least relative error that a fit to its light aims at."""
+        return 2e-15
+
+    @property
+    def lost_share(self) -> float:
+        """The share of its inelastic light that is known to be lost in the rounding of the elastic light."""
+        return 0.0
 
     @property
     def sideband(self) -> float:

@@ -121,10 +121,10 @@ class SchemeEquations(MultilevelEquations):
         return min(1.0, self.slowest_rate), max(2.0, -float(self.eigenvalues.real.min()))
 
     @cached_property
-    def rounding(self) -> float:
+    def lost_share(self) -> float:
         """<D†D> - |<D>|² cancels where most of the light is elastic."""
         light, mean = self._excitation, (self.emit[SOLID][0] @ self.steady_state)[0]
-        return float(2e-16 * light / max(light - abs(mean) ** 2, 1e-16 * light)) if light > 0 else 2e-16
+        return float(2e-16 * light / max(light - abs(mean) ** 2, 1e-16 * light)) if light > 0 else 0.0
 
     def nearby(self) -> Self:
         """A signal can also vanish by a balance of the rates, as that of an atom which is pumped to transparency."""

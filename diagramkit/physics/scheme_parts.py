@@ -127,13 +127,11 @@ def _entries(what: str, given: Any, form: str, lengths: tuple[int, ...]) -> Iter
 
 def _matrix(name: str, given: Any, size: int | None, most: float = MAX_FREQUENCY) -> Array:
     """From an array, nested lists, a sparse matrix or a Qobj of QuTiP."""
+    if len(shape := list(getattr(given, "shape", ()))) == 2 and shape[0] == shape[1] and size is None:
+        check_size(shape[0])  # Before a sparse one is made dense.
     try:
-        if len(shape := getattr(given, "shape", ())) == 2 and shape[0] == shape[1] and size is None:
-            check_size(shape[0])
         plain = given.full() if hasattr(given, "full") else given.toarray() if hasattr(given, "toarray") else given
         matrix = as_array(plain).astype(complex, casting="same_kind")
-    except LimitError:
-        raise
     except (TypeError, ValueError):
         matrix = np.array(np.nan)
     if not np.isfinite(matrix).all():

@@ -94,6 +94,12 @@ class ZeemanEquations(MultilevelEquations):
     def density_matrix(self, state: Array) -> Array:
         return self._fixed.operators.density_matrix(state)
 
+    @property
+    def finest_fit(self) -> float:
+        """At weak drive the fluctuation cancels, and no modes are spent on its rounding."""
+        saturation = self.rabi**2 / (2 * (1 + self.detuning**2))
+        return 10 * (2e-16 * (1 + 1 / saturation) if saturation else 2e-16)
+
     def nearby(self) -> Self:
         """A signal can also vanish by a symmetry of the detector or of the links."""
         laser, (x, y) = self.setup.polarisations

@@ -64,6 +64,14 @@ def test_the_page_of_four_atoms(example, tmp_path):
     assert "Overfull" not in log and "(1 page" in log
 
 
+def test_across_the_window_of_transparency(example, tmp_path):
+    script, printed = example("transparency.py")
+    assert_as_on_the_page("transparency.py", printed, abs=1e-3)
+    assert (tmp_path / "transparency.png").exists()
+    exact = dk.spectrum(3, scheme="lambda", rabi=0.05, nu=0, method="master", jobs=1)
+    assert script["triple"].enhancement[1, 0, 20] - 1 == pytest.approx(exact.enhancement - 1, rel=1e-5)
+
+
 def test_cones_in_four_channels(example, tmp_path):
     _, printed = example("cones.py")
     assert_as_on_the_page("cones.py", printed, abs=0.015)

@@ -7,6 +7,7 @@ from typing import Protocol, cast
 
 from diagramkit.evaluate.methods.limits import Limit, enforce
 from diagramkit.evaluate.methods.problem import Problem, Signal
+from diagramkit.evaluate.methods.rounding import with_cancellation
 from diagramkit.evaluate.methods.weighting import contribution
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Workers, one_core
@@ -50,7 +51,7 @@ def checked_method(name: str, problems: Sequence[Problem]) -> Method:
 def signals(name: str, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
     method = checked_method(name, problems)
     with one_core():
-        found = method.solve(problems, nu, rtol, workers)
+        found = list(map(with_cancellation, method.solve(problems, nu, rtol, workers), problems))
         # The light of all but the paper's atom can vanish by a symmetry that leaves rounding in place of exact zeros.
         noisy = [k for k, signal in enumerate(found) if signal.error > _NOISE and not problems[k].atoms[0].covariance]
         nearby = method.solve([problems[k].nearby() for k in noisy], nu, rtol, workers) if noisy else []

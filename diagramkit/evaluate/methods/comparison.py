@@ -14,13 +14,15 @@ from diagramkit.results.verification import Comparison, Verification
 
 MAX_DIAGRAMS_ORDER = 4
 """Above this order the diagrams take minutes for each topology, and are compared only on request."""
+MAX_DIAGRAMS_ENTRIES = 1300
+"""Likewise for a scheme with more entries than two atoms of six levels have."""
 
 
 def compare(
     products: Sequence[Product], experiment: Experiment, method: str | None, rtol: float, workers: Workers
 ) -> Verification:
     problems = [Problem.of(product.topology, experiment) for product in products]
-    small = [p for p in problems if p.topology.order <= MAX_DIAGRAMS_ORDER and can_do("diagrams", p)]
+    small = [p for p in problems if _is_quick(p) and can_do("diagrams", p)]
     chosen = {"master": problems} | ({method: problems} if method else {"diagrams": small, "contraction": problems})
     for name, given in chosen.items():
         try:
@@ -37,6 +39,12 @@ def compare(
         for product, p in zip(products, problems, strict=True)
     ]
     return Verification(rtol, tuple(comparisons))
+
+
+def _is_quick(problem: Problem) -> bool:
+    return problem.topology.order <= MAX_DIAGRAMS_ORDER and (
+        problem.polarised or problem.entries <= MAX_DIAGRAMS_ENTRIES
+    )
 
 
 def _comparison(product: Product, problem: Problem, exact: Signal, found: dict[str, Signal], rtol: float) -> Comparison:

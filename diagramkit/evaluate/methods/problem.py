@@ -57,6 +57,11 @@ class Problem:
         return len(self.atoms[0].polarisations) > 1
 
     @property
+    def multilevel(self) -> bool:
+        """Whether an atom has more entries than two levels do."""
+        return self.atoms[0].size > 4
+
+    @property
     def entries(self) -> int:
         """Those of a state of all atoms at once."""
         return int(self.atoms[0].size ** len(self.atoms))

@@ -1,4 +1,4 @@
-"""The errors of a method that is exact but for its rounding, from evaluations at other phases of the laser."""
+"""Rounding errors: from evaluations at other phases of the laser, and from what cancels at weak drive."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 from diagramkit.evaluate.methods.problem import CHANCE, ROUNDING, Problem, Signal
 from diagramkit.physics.equations import Array
 
+_LAST_DIGIT = 3e-16
 _LEAST = 1e-12
 """No absolute error is claimed below this share of a value."""
 
@@ -25,3 +26,18 @@ def with_rounding_errors(
         errors = signal.checked(evaluate(problem.turned(2), nu[at]), problem, at).errors
     error = max(signal.error, signal.with_errors(errors / CHANCE, problem).error)
     return replace(signal, error=error, errors=np.maximum(CHANCE * errors, _LEAST * sizes))
+
+
+def with_cancellation(signal: Signal, problem: Problem) -> Signal:
+    """Without a `covariance`, inelastic light is all the light less the elastic, and has the rounding of the latter.
+
+    Where few digits are left, two evaluations often round alike and do not show that.
+    """
+    if problem.atoms[0].covariance:
+        return signal
+    lost = _LAST_DIGIT * abs(signal.elastic)
+    inelastic, peak = signal.sizes(problem)[1:]
+    # If the integral has lost a share of itself, so has the spectrum.
+    floor = np.array([0, lost, lost * peak / max(inelastic, peak) if peak else lost * bool(len(signal.spectrum))])
+    error = max(signal.error, signal.with_errors(floor, problem).error)
+    return replace(signal, error=error, errors=np.maximum(signal.errors, CHANCE * floor))

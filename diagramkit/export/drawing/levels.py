@@ -106,7 +106,9 @@ class _Marks:
                 words = name, f"rabi {self._text(rabi)}", f"detuning {self._text(detuning)}", *_strength(strength)
                 yield _Arrow(upper, lower, words, coherent=True)
         for lower, upper, element in _off_diagonal(np.triu(self._hamiltonian)):
-            yield _Arrow(upper, lower, ("coupling", f"rabi {self._text(2 * abs(element))}"), coherent=True, directed=False)
+            yield _Arrow(
+                upper, lower, ("coupling", f"rabi {self._text(2 * abs(element))}"), coherent=True, directed=False
+            )
         for name, operator, rate in self._jumps:
             for end, start, element in _off_diagonal(operator):
                 word = name.partition(".")[0] or "rate"

@@ -148,7 +148,7 @@ def _is_past_limits(cost: Cost) -> bool:
 
 def _refusal(what: str, cost: Cost, trees: int, samples: int) -> LimitError:
     limit, needed = (TIME, cost.seconds / 60) if cost.seconds / 60 > TIME.most else (MEMORY, cost.entries)
-    cause = f"The drive makes the messages long, and their spectra take {samples:,} frequencies."
+    cause = f"The drive or the levels make the messages long, and their spectra take {samples:,} frequencies."
     cause += f" The cost grows steeply with the trees at one atom, and here {trees} meet." * (trees > 1)
     return LimitError(limit.excess(f"method contraction: at these parameters {what}", needed, cause))
 

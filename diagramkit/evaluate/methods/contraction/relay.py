@@ -72,7 +72,7 @@ class Relay:
 
     def __init__(self, site: Site, joint: Joint, accuracy: Accuracy) -> None:
         self._site, self._left, self._joint = site, (left := joint.left), joint
-        self._accuracy, self._tolerance = accuracy, max(accuracy.tolerance, 10 * site.atom.rounding)
+        self._accuracy, self._tolerance = accuracy, max(accuracy.tolerance, site.atom.finest_fit)
         # The fit is made along Re z = -shift. That weights late times by exp(shift t), for the sake of slow modes.
         self._shift = min(-accuracy.shift * site.single_poles.real.max(), left.shift if left.strands else np.inf)
         self._fluctuations, self._means = zip(*map(self._joint.emission, site.atom.polarisations), strict=True)

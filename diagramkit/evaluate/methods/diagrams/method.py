@@ -14,10 +14,10 @@ import numpy as np
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.enumeration import diagrams_of
-from diagramkit.errors import rounded
+from diagramkit.errors import LimitError, quoted, rounded
 from diagramkit.evaluate.methods.diagrams.residues import Residues, nodes_of
 from diagramkit.evaluate.methods.diagrams.schedules import Schedule, Stage
-from diagramkit.evaluate.methods.limits import Limit
+from diagramkit.evaluate.methods.limits import Limit, enforce
 from diagramkit.evaluate.methods.problem import ROUNDING, Problem, Signal
 from diagramkit.evaluate.methods.rounding import with_rounding_errors
 from diagramkit.graph.diagram import Product
@@ -30,14 +30,16 @@ ATOMS = Limit(
     lambda problem: problem.topology.order,
     lambda problem: f"It has {rounded(count_product(Product(problem.topology)).allowed)} diagrams.",
 )
-POLARISED_ENTRIES = Limit(
+MULTILEVEL_ENTRIES = Limit(
     4096,
     "has {} entries in a state of all atoms",
-    lambda problem: problem.entries if problem.polarised else 0,
+    lambda problem: problem.entries if problem.multilevel else 0,
     lambda problem: f"Each of these atoms has {problem.atoms[0].size}, and they multiply.",
 )
-"""That is three atoms of 0-1, or two of 1-2. It holds for a single diagram too."""
-LIMITS = (ATOMS, POLARISED_ENTRIES)
+"""That is three atoms of four levels, or two of eight. With polarised light it holds for a single diagram too."""
+LIMITS = (ATOMS, MULTILEVEL_ENTRIES)
+MAX_STATE = 150_000
+"""The entries of the nodes that evolve side by side in a single diagram of a scheme. Four Λ atoms have no more."""
 
 _BATCH_ENTRIES = 1 << 17
 _BLOCK = 1024
@@ -78,7 +80,23 @@ def signals_of(diagrams: Sequence[Diagram], problem: Problem, nu: Array) -> list
     if suspects := [k for k, signal in enumerate(signals) if signal.error > _SUSPICIOUS]:
         for k, near in zip(suspects, _signals([schedules[k] for k in suspects], problem.nearby(), nu[at]), strict=True):
             signals[k] = replace(signals[k], error=min(signals[k].error, signals[k].error_beside(near, problem)))
-    return signals
+    # Two evaluations of a box that has few digits left can round alike.
+    lost = max(atom.lost_share for atom in problem.atoms)
+    return [replace(s, error=max(s.error, lost)) if d.boxes else s for d, s in zip(diagrams, signals, strict=True)]
+
+
+def check_single(diagram: Diagram, problem: Problem) -> None:
+    """Refuse a diagram whose atoms have too many levels for its order."""
+    advice = "`spectrum` sums the topology with `method='contraction'`."
+    if problem.polarised:
+        enforce("diagrams", [MULTILEVEL_ENTRIES], problem, advice)
+    elif problem.multilevel and diagram.allowed:
+        size = problem.atoms[0].size
+        if (entries := _schedule(diagram).largest([1, size - 1, size * (size + 1) // 2 - 1])) > MAX_STATE:
+            raise LimitError(
+                f"diagram {quoted(diagram.label)}: with so many levels it has {rounded(entries)} entries in one state, "
+                f"past the limit of {MAX_STATE:,}. {advice}"
+            )
 
 
 def _schedule(diagram: Diagram) -> Schedule:

@@ -8,15 +8,14 @@ import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import ToleranceError, rtol_can_help
-from diagramkit.evaluate.methods.diagrams.method import POLARISED_ENTRIES, signals_of
-from diagramkit.evaluate.methods.limits import enforce
+from diagramkit.evaluate.methods.diagrams.method import check_single, signals_of
 from diagramkit.evaluate.methods.problem import Problem, Signal
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import Value
 
-_BATCH, _POLARISED_BATCH = 128, 16
+_BATCH, _MULTILEVEL_BATCH = 128, 16
 """The diagrams of one task, which share their Green's matrices. Values do not depend on the number of workers."""
 _NUMBERS_AT_ONCE = 20_000_000
 """Tasks are handed out in rounds, so that the values which wait for their turn fit in memory."""
@@ -44,8 +43,9 @@ def values_of(
 def _batches(diagrams: Iterable[Diagram], experiment: Experiment) -> Iterator[tuple[list[Diagram], Problem]]:
     for topology, group in groupby(diagrams, lambda diagram: diagram.topology):
         problem = replace(Problem.of(topology, experiment), real=False)
-        enforce("diagrams", [POLARISED_ENTRIES], problem, "`spectrum` sums the topology with `method='contraction'`.")
-        while batch := list(islice(group, _POLARISED_BATCH if problem.polarised else _BATCH)):
+        while batch := list(islice(group, _MULTILEVEL_BATCH if problem.multilevel else _BATCH)):
+            for diagram in batch:
+                check_single(diagram, problem)
             yield batch, problem
 
 

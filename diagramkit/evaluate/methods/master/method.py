@@ -26,6 +26,13 @@ LIMITS = (
         lambda problem: _entries(problem),
         lambda problem: f"They grow exponentially with its {problem.topology.order} atoms.",
     ),
+    # Without the sectors of polarised light, its Green's matrices are dense.
+    Limit(
+        120_000,
+        "has {} entries in a state of all atoms",
+        lambda problem: problem.entries if problem.multilevel and not problem.polarised else 0,
+        lambda problem: f"Each of these atoms has {problem.atoms[0].size}, and they multiply.",
+    ),
 )
 
 _BATCH_ENTRIES = 1 << 18
