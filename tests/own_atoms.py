@@ -50,3 +50,11 @@ def random_scheme(random, levels, slowest=1e-3, fastest=30):
     for _ in range(random.integers(levels < 3, 3)):
         jumps.append(np.sqrt(between(slowest, fastest)) * step(levels, *random.integers(levels, size=2)))
     return dk.Scheme(hamiltonian, jumps, dipole)
+
+
+def scanned(seed):
+    """A scheme of two to four levels with rates from 1e-3 to 1e3, under a random laser."""
+    random = np.random.default_rng(seed)
+    atom = random_scheme(random, random.choice([2, 3, 3, 3, 4]), fastest=1000)
+    rabi = 10 ** random.uniform(-2.5, 1.5)
+    return {"scheme": atom, "rabi": rabi, "detuning": random.choice([0, 1, -1]) * 10 ** random.uniform(-2, 1.3)}

@@ -9,6 +9,7 @@ from clouds import clouds, strontium, weak
 from drives import drives, order8
 from honesty import honesty
 from in_process import in_process, slabs_in_process
+from level_schemes import random_schemes, schemes
 from measuring import measure
 from page import time_the_page
 from slabs import corners, slabs
@@ -194,6 +195,8 @@ if __name__ == "__main__":
         in_process,
         atoms,
         pair,
+        schemes,
+        random_schemes,
     )
     of_media = slabs, corners, slabs_in_process, weak, clouds, strontium, honesty
     groups = {group.__name__: group for group in every + of_media}

@@ -99,9 +99,10 @@ class Signal:
     def scales(self, problem: Problem) -> Array:
         """What the tolerance of each part is relative to. The floors let a value pass through zero."""
         _, inelastic, peak = sizes = self.sizes(problem)
-        return np.asarray(
-            np.maximum(sizes, FLOOR * np.array([inelastic, peak * problem.narrowest, inelastic / problem.width]))
-        )
+        line = peak * problem.narrowest
+        # Both intensities vanish for an atom that is pumped to transparency, whose spectrum does not.
+        others = max(inelastic, ROUNDING * line), line, inelastic / problem.width
+        return np.asarray(np.maximum(sizes, FLOOR * np.array(others)))
 
     def unit_of(self, other: "Signal") -> float:
         return float(2.0 ** min(other.exponent - self.exponent, 1000))
