@@ -37,8 +37,8 @@ def draw(
     `Diagram.plot` draws on your own axes.
 
     Args:
-        subject: A Diagram, a Topology, a Scheme, or text. Text is read as the name of a block, then as a diagram's
-            label, then as a topology.
+        subject: A Diagram, a Topology, a Scheme or its .toml file, or other text. That is read as the name of a block,
+            then as a diagram's label, then as a topology.
         scheme: In place of `subject`: a Scheme, the path of a scheme file, or the name of a shipped one.
         linewidth: The FULL width Gamma/2π, such as "32MHz", for a scheme with frequencies in Hz.
         output: A path or a list of paths: .svg, .png, .pdf, or a bare TikZ picture as .tikz or .tex.
@@ -56,7 +56,7 @@ def draw(
         raise InputError(f"draw: a label or a `scheme` is needed, got {'none' if subject is None else 'both'}.")
     if output is None:
         raise InputError("output: a file to draw into is needed.")
-    if subject is None or hasattr(subject, "levels"):
+    if subject is None or hasattr(subject, "levels") or str(subject).endswith(".toml"):
         scene = _levels_scene(atom if subject is None else {"scheme": subject}, linewidth)
     elif isinstance(subject, Diagram):
         scene = diagram_scene(subject)

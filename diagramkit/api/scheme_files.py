@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field, StrictFloat, StrictStr, model_validator
+from pydantic import AfterValidator, Field, StrictFloat, StrictStr, field_validator, model_validator
 
-from diagramkit.api.units import frequency, line_width, same_line_width
+from diagramkit.api.arguments import warn
+from diagramkit.api.units import OF_GAMMA, frequency, line_width, same_line_width, value_and_unit
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.files.reading import read_text
 from diagramkit.files.records import Record, check_version, named, validated
@@ -84,6 +85,20 @@ class SchemeFile(Record):
     pumps: list[Transfer] = Field(default_factory=list)
     dephasing: dict[str, Frequency] = Field(default_factory=dict)
 
+    @field_validator("lasers", mode="before")
+    @classmethod
+    def _by_name(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not all(isinstance(laser, dict) for laser in given.values()):
+            raise ValueError("each laser needs a heading with its name, such as [lasers.control].")
+        return given
+
+    @field_validator("shifts", "dephasing", mode="before")
+    @classmethod
+    def _by_level(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise ValueError(f"a number for each of some levels is needed, as in {{ e = 0.5 }}, got {quoted(given)}.")
+        return given
+
 
 def read_scheme(path: Path, linewidth: float | None) -> Scheme:
     """`linewidth` serves the frequencies in Hz of a file that has none."""
@@ -91,7 +106,10 @@ def read_scheme(path: Path, linewidth: float | None) -> Scheme:
     check_version(data.get("format_version"), FORMAT_VERSION, str(path))
     record = validated(SchemeFile, data, str(path))
     with named(str(path)):
-        return _Builder(record, linewidth).scheme()
+        scheme = (builder := _Builder(record, linewidth)).scheme()
+    if builder.slip:
+        warn(f"{path}: {builder.slip}")
+    return scheme
 
 
 class _Builder:
@@ -100,13 +118,22 @@ class _Builder:
         self._record, self._levels = record, checked_levels(record.levels, len(record.levels))
         self._own_width = line_width(record.linewidth)
         self._width = same_line_width(linewidth, self._own_width)
+        self._units: dict[str, str] = {}
+        """That of each number which is not zero, by its place."""
+
+    @property
+    def slip(self) -> str | None:
+        """A bare number among frequencies in Hz has probably lost its unit."""
+        bare = [place for place, unit in self._units.items() if not unit]
+        in_hertz = [place for place, unit in self._units.items() if unit not in OF_GAMMA]
+        return f"{bare[0]} has no unit, so it is in gamma, unlike {in_hertz[0]}." if bare and in_hertz else None
 
     def scheme(self) -> Scheme:
         record = self._record
         lasers = {
             name: (
                 self._lowering(f"lasers.{name}", laser),
-                *(frequency(f"lasers.{name}.{key}", getattr(laser, key), self._width) for key in ("rabi", "detuning")),
+                *(self._frequency(f"lasers.{name}.{key}", getattr(laser, key)) for key in ("rabi", "detuning")),
             )
             for name, laser in record.lasers.items()
         }
@@ -125,6 +152,13 @@ class _Builder:
             linewidth=self._own_width,
         )
 
+    def _frequency(self, place: str, given: float | str) -> float:
+        if re.match(r"\W*2\W*(pi|π)", str(given), re.IGNORECASE):
+            raise InputError(f'{place}: leave out the 2π of {quoted(given)}. "6 MHz" stands for 2π × 6 MHz.')
+        if value := frequency(place, given, self._width):
+            self._units[place] = value_and_unit(place, given)[1]
+        return value
+
     def _lowering(self, place: str, driven: Driven) -> Array:
         total, seen = np.zeros((len(self._levels),) * 2), set()
         for step in driven.listed:
@@ -140,7 +174,7 @@ class _Builder:
             operator = self._transition(place := f"{word}s.{number}", step.start, step.to)
             if (name := f"{word}.{self._tag(step.start)}.{self._tag(step.to)}") in found:
                 raise InputError(f"{place}: the {word} from {step.start!r} to {step.to!r} stands twice. Add the rates.")
-            found[name] = operator, frequency(f"{place}.rate", step.rate, self._width)
+            found[name] = operator, self._frequency(f"{place}.rate", step.rate)
         return found
 
     def _of_levels(self, key: str, word: str, factor: float) -> dict[str, Any]:
@@ -149,7 +183,7 @@ class _Builder:
             state = self._state(key, level := _clean(typed))
             if (name := f"{word}.{self._tag(level)}") in found:
                 raise InputError(f"{key}: the level {level!r} stands twice.")
-            found[name] = factor * np.diag(state), frequency(f"{key}.{level}", given, self._width)
+            found[name] = factor * np.diag(state), self._frequency(f"{key}.{level}", given)
         return found
 
     def _transition(self, place: str, start: str, end: str) -> Array:
@@ -167,6 +201,6 @@ class _Builder:
         return np.array([float(name == level) for name in self._levels])
 
     def _tag(self, level: str) -> str:
-        """A level within the name of a number: itself if all levels have plain names, and else its place from 1."""
-        plain = {name.lower() for name in self._levels if re.fullmatch("[A-Za-z0-9_]+", name)}
-        return level if len(plain) == len(self._levels) else str(1 + self._levels.index(level))
+        """A level within the name of a number: in plain characters, or if two are then alike, its place from 1."""
+        plain, place = [re.sub("[^A-Za-z0-9]", "_", name) for name in self._levels], self._levels.index(level)
+        return plain[place] if len({name.lower() for name in plain}) == len(plain) else str(1 + place)

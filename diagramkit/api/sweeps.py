@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from functools import partial
 from itertools import product
-from typing import Any, Literal, overload
+from typing import Any, Literal, cast, overload
 
 import numpy as np
 
@@ -29,11 +29,13 @@ from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.export.results.spectra.arrays import check_axis_name
 from diagramkit.export.setups import setup_document
 from diagramkit.files.reading import PathLike
+from diagramkit.files.records import named
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.cluster import as_executor, connect
 from diagramkit.parallel.sweeps import Plan, run_sweep
 from diagramkit.parallel.workers import Progress
 from diagramkit.physics.experiment import Experiment
+from diagramkit.physics.schemes import Scheme
 from diagramkit.results import CloudSweep, SlabSweep, Sweep
 from diagramkit.results.spectra import missed
 
@@ -220,7 +222,10 @@ def _spectra_plan(settings: Settings, products: Sequence[Product], method: str, 
     weakest = min(lit, key=lambda experiment: np.max(experiment.rabi) / np.hypot(1, experiment.detuning))
     checked_method(method, [Problem.of(product.topology, weakest) for product in products])
     for experiment in experiments if settings.setup.scheme else ():  # Any point may be dark, and none is run before.
-        experiment.atoms(1)
+        numbers = cast(Scheme, experiment.setup.scheme).parameters
+        point = ", ".join(f"{name} {numbers[name]:g}" for name, _ in settings.swept)
+        with named(f"at {point}") if point else nullcontext():
+            experiment.atoms(1)
     return spectra_plan(products, experiments, settings.swept, method, rtol)
 
 

@@ -33,6 +33,7 @@ def _hint(text: str, error: str, quoted_name: str) -> str:
         return f'{hint} A number with a unit needs quotes, as in "6 MHz".'
     if re.search(r"=\s*[-+]?[0-9]+,[0-9]", line):
         return f"{hint} Use a decimal point."
-    if any(character.isalpha() and not character.isascii() for character in line):
+    foreign = any(character.isalpha() and not character.isascii() for character in line)
+    if foreign or ("after a key" in error and "=" in line):
         return f"{hint} A name with other than ASCII letters needs quotes, as in {quoted_name}."
     return hint

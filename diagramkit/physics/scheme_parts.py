@@ -118,8 +118,11 @@ def _entries(what: str, given: Any, form: str, lengths: tuple[int, ...]) -> Iter
     if given is not None and not isinstance(given, Mapping):
         raise InputError(f"{what}: a dict of names and {form} is needed, got {quoted(given)}.")
     for name, entry in (given or {}).items():
-        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_.-]{0,149}", name):
-            raise InputError(f"{what}: a name of ASCII letters, digits and _ . - is needed, got {quoted(name)}.")
+        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,149}", name):
+            raise InputError(
+                f"{what}: a name of ASCII letters and digits, and after the first also _ . -, is needed, "
+                f"got {quoted(name)}."
+            )
         if not isinstance(entry, list | tuple) or len(entry) not in lengths:
             raise InputError(f"{what}: {name}: {form} is needed, got {quoted(entry)}.")
         yield name, entry

@@ -14,7 +14,7 @@ from diagramkit.physics.photons import photon_numbers
 from diagramkit.physics.scheme_parts import Laser, Parts, Term, checked_levels, checked_parts, frequency, label, rate
 from diagramkit.quantities import as_float
 
-_MAX_STATED = 2
+MAX_STATED = 2
 """A scheme with no more numbers than this has them in its description."""
 
 
@@ -130,7 +130,8 @@ class Scheme:
         for name, given in parameters.items():
             if name not in values:
                 known = f"Its numbers are {', '.join(values)}." if values else "None of its numbers has a name."
-                raise InputError(f"the scheme has no number {quoted(name)}. {known}{did_you_mean(str(name), values)}")
+                hint = did_you_mean(str(name), values) + " A new one needs an entry in the scheme, if only of 0."
+                raise InputError(f"the scheme has no number {quoted(name)}. {known}{hint}")
             values[name] = (rate if name in parts.rates else frequency)(name, given)
         changed = copy.copy(self)
         vars(changed).pop("_identity", None)
@@ -165,7 +166,7 @@ class Scheme:
 
     def __str__(self) -> str:
         words = [f"scheme {self._name}" if self._name else f"a scheme of {len(self._levels)} levels"]
-        stated = self.parameters if len(self.parameters) <= _MAX_STATED else {}
+        stated = self.parameters if len(self.parameters) <= MAX_STATED else {}
         return ", ".join(words + [f"{name} {value:g} gamma" for name, value in stated.items()])
 
     def __repr__(self) -> str:

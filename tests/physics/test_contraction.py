@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import axis_rule, chain, deviation, reference, topologies
 
 import diagramkit as dk
-from diagramkit.evaluate.methods.contraction import interpolation, method, relay
+from diagramkit.evaluate.methods.contraction import interpolation, method, rational, relay
 from diagramkit.evaluate.methods.contraction.joint import Joint, columns
 from diagramkit.evaluate.methods.contraction.links import Link, Strand
 from diagramkit.evaluate.methods.contraction.rational import fit
@@ -269,6 +269,19 @@ def test_sampling_ends_at_the_noise_and_goes_on_for_lines(noise):
             measured += 1
     assert measured == 1
     assert len(sampler.nu) < 150 if noise else sampler.error < 1e-7
+
+
+def test_the_search_for_modes_ends_when_many_lie_just_above_the_tolerance(monkeypatch):
+    tried, mixing = [], rational._mixing
+
+    def ever_more(rows, columns):
+        assert columns > max(tried, default=0)
+        tried.append(columns)
+        return mixing(rows, columns)
+
+    monkeypatch.setattr(rational, "_mixing", ever_more)
+    sizes = np.concatenate([[1], np.full(259, 0.008), np.zeros(140)])
+    assert rational._leading_span(np.diag(sizes), 1e-3, 200).shape[1] > 200 and len(tried) > 1
 
 
 def test_a_pole_of_high_order_is_fitted_without_cancellation():

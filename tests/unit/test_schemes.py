@@ -44,7 +44,10 @@ def test_the_options_for_two_levels_are_the_shipped_files():
 
 
 def test_units(tmp_path):
-    text = LAMBDA.replace("rabi = 1.0", 'rabi = "3 MHz"').replace('"1 Gamma"', '"6MHz"').replace("0.02", '"60 kHz"')
+    text = LAMBDA.replace("rabi = 1.0", 'rabi = "3 MHz"').replace('"1 Gamma"', '"6MHz"')
+    with pytest.warns(dk.DiagramkitWarning, match="decays.3.rate has no unit"):
+        read(tmp_path, text, linewidth="6 MHz")
+    text = text.replace("0.02", '"60 kHz"')
     wanted = pytest.approx(dk.scheme("lambda").parameters)
     assert read(tmp_path, text, linewidth="6 MHz").parameters == wanted
     with pytest.raises(dk.InputError, match="linewidth"):
@@ -66,7 +69,7 @@ def test_several_transitions_and_shifts(tmp_path):
         probe.transitions = [{ lower = "5S½", upper = "F=2" }, { lower = "5S½", upper = "F=3", strength = -0.5 }]
         decays = [{ from = "F=2", to = "5S½", rate = 2 }, { from = "F=3", to = "5S½", rate = 0.5 }]""",
     )
-    assert atom.parameters == {"shift.3": 4, "decay.2.1": 2, "decay.3.1": 0.5}
+    assert atom.parameters == {"shift.F_3": 4, "decay.F_2.5S_": 2, "decay.F_3.5S_": 0.5}
     assert list(atom.hamiltonian.diagonal()) == [0, 0, 4] and list(atom.dipole[0]) == [0, 1, -0.5]
 
 
@@ -97,6 +100,10 @@ def test_files_as_editors_save_them(tmp_path, saved):
         ("rabi = 1.0", "rabi = 1,5", "decimal point"),
         ("rabi = 1.0", 'rabi = "1,5"', "one number is needed"),
         ("rabi = 1.0", "rabi = nan", "rabi"),
+        ("rabi = 1.0", 'rabi = "2pi*1 MHz"', "leave out the 2π"),
+        ("[lasers.control]", "[lasers]", "a heading with its name"),
+        ("[probe]", "dephasing = 0.5\n[probe]", "a number for each of some levels"),
+        ("[probe]", "[shifts]\n5P3/2 = 1\n[probe]", "needs quotes"),
         ("rabi = 1.0", "rabbi = 1.0", "rabi"),
         ('lower = "g"', "", "either lower and upper, or transitions"),
         ("format_version = 1", "format_version = 2", "Upgrade"),
@@ -153,6 +160,24 @@ def test_bad_operators(change, message):
         dk.Scheme(**{"hamiltonian": NOTHING, "jumps": [LOWER], "dipole": LOWER} | change)
 
 
+def test_a_dipole_that_points_against_the_decay():
+    with pytest.warns(dk.DiagramkitWarning, match="none leads down"):
+        light(scheme=dk.Scheme(NOTHING, [qutip.sigmam()], qutip.destroy(2)))
+
+
+def test_levels_that_would_look_alike_stand_by_their_places(tmp_path):
+    assert "decay.2.3" in read(tmp_path, LAMBDA.replace('"s"', '"G"')).parameters
+
+
+def test_the_default_grid_covers_the_far_lines_that_have_light():
+    def reach(pump):
+        jumps = [2**0.5 * step(3, 0, 1), step(3, 0, 2), pump**0.5 * step(3, 2, 0)]
+        atom = dk.Scheme(np.diag([0, 0, 90]), jumps, step(3, 0, 1) + step(3, 0, 2))
+        return dk.spectrum(1, scheme=atom, rabi=1).nu.max()
+
+    assert reach(0) < 10 and reach(0.01) > 100
+
+
 def test_several_steady_states():
     idle = dk.Scheme(np.zeros((3, 3)), [step(3, 0, 1)], step(3, 0, 1), levels=["g", "e", "idle"])
     with pytest.raises(dk.LimitError, match=r"several steady states.*out of 'g' and 'e', nor of 'idle'"):
@@ -170,6 +195,8 @@ def test_a_dark_steady_state(tmp_path):
     with pytest.raises(dk.InputError, match="detuning 0 the steady state is dark"):
         dk.sweep(1, scheme=lambda_atom(1, 0, 0), rabi=1, detuning=[1, 0], output=tmp_path / "a.json", jobs=1)
     assert not list(tmp_path.iterdir())
+    with pytest.raises(dk.InputError, match=r"^at decay.s.g 0: .* dark"):
+        dk.sweep(1, scheme="lambda", rabi=1, vary={"decay.s.g": [1, 0]})
 
 
 def test_without_a_laser_or_a_pump_there_is_no_light():

@@ -28,7 +28,7 @@ def scan():
 def awkward():
     atom = random_scheme(np.random.default_rng(0), 3, slowest=0.3)
     assert atom.hamiltonian.imag.any() or atom.dipole.imag.any()
-    rates = {"Pump": (step(3, 1, 0), 0.25)}
+    rates = {"Pump": (step(3, 1, 0), 0.25), "776": (step(3, 0, 2), 0.1)}
     return dk.Scheme(atom.hamiltonian, atom.jumps, atom.dipole, rates=rates, levels=LEVELS, name='$, "a" <b> \\x$')
 
 
@@ -86,7 +86,7 @@ def test_a_result_holds_its_scheme(tmp_path, awkward, suffix):
     for call in (
         partial(dk.spectrum, scheme=awkward, rabi=1, nu=[0, 1]),
         partial(dk.sweep, scheme="lambda", vary=VARY, **SWEPT),
-        partial(dk.sweep, scheme=awkward, vary={"Pump": [1, 0]}, **SWEPT),
+        partial(dk.sweep, scheme=awkward, vary={"Pump": [1, 0], "776": [0, 0.1]}, **SWEPT),
     ):
         result = call(1, output=path)
         assert dk.load(path) == result == pickle.loads(pickle.dumps(result))
@@ -130,11 +130,25 @@ def test_a_catalog(tmp_path):
 
 
 def test_the_level_diagram_says_what_was_typed(cli):
-    assert cli("draw", "--scheme", "cascade", "-o", "a.svg").code == 0
+    assert cli("draw", ROOT / "schemes" / "cascade.toml", "-o", "a.svg").code == 0
     words = set(ElementTree.parse("a.svg").getroot().itertext())
     assert {"g", "e", "r", "probe", "coupling", "rabi 5", "6.07", "0.01", "dephasing 0.1"} <= words
     assert cli("draw", "G", "--pump", 1, "-o", "a.svg").code == cli("draw", "-o", "a.svg").code == 2
     assert "upper" in six_levels()._repr_svg_()
+
+
+@pytest.mark.parametrize(
+    ("diagonal", "notes"),
+    [
+        ([1, -1], {"dephasing 2"}),
+        ([0, 3, 3], {"dephasing 4.5"}),
+        ([1, 0, -1], {"dephasing against 0: 0.5", "dephasing against 0: 2", "dephasing against 1: 0.5"}),
+    ],
+)
+def test_the_dephasing_that_is_drawn_is_that_of_the_coherences(diagonal, notes):
+    lower = sum(step(len(diagonal), 0, level) for level in range(1, len(diagonal)))
+    picture = ElementTree.fromstring(dk.Scheme(0 * lower, [lower, np.diag(diagonal)], lower)._repr_svg_())
+    assert {words for words in picture.itertext() if "dephasing" in words} == notes
 
 
 def test_names_stay_text(tmp_path, awkward):

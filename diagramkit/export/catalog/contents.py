@@ -13,6 +13,7 @@ from diagramkit.export.wording import with_share
 from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.display import Displayable
+from diagramkit.physics.schemes import MAX_STATED
 from diagramkit.physics.setup import Setup
 
 if TYPE_CHECKING:
@@ -135,6 +136,8 @@ class Catalog(Displayable):
         if self.setup.transition or self.setup.scheme:
             atoms = "the paper's atom, and do not hold for this one" if self.setup.scheme else "two-level atoms"
             notes.append(f"They are for {self.setup}. Leading powers are those for {atoms}.")
+        if (scheme := self.setup.scheme) and len(scheme.parameters) > MAX_STATED:
+            notes.append(f"The scheme has {', '.join(f'{k} {v:.6g}' for k, v in scheme.parameters.items())}.")
         if self.setup.linewidth:
             notes.append(f"The full line width is {self.setup.linewidth / 1e6:.10g} MHz.")
         if self.left_out:

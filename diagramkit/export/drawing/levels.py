@@ -1,6 +1,8 @@
 """The level diagram of a scheme. Each level has a row and each arrow a lane, so that no label can cover another."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import networkx as nx
@@ -92,6 +94,7 @@ class _Marks:
 
     def __init__(self, scheme: Scheme) -> None:
         self._parts = parts = parts_of(scheme)
+        self._levels, self._photons = scheme.levels, scheme.photons
         self._gamma = scheme.linewidth / 2e6 if scheme.linewidth else 1
         self._hamiltonian = parts.hamiltonian + sum(value * operator for operator, value in parts.shifts.values())
         # The fastest jump comes first, and decides which of two levels is drawn higher.
@@ -118,10 +121,23 @@ class _Marks:
         for level, shift in enumerate(self._hamiltonian.diagonal().real):
             if shift:
                 yield level, f"shift {self._text(shift)}"
-        dephasing = [rate * abs(operator.diagonal()) ** 2 / 2 for _, operator, rate in self._jumps]
-        for level, rate in enumerate(map(sum, zip(*dephasing, strict=True))):
+        for (level, words), rate in self._dephasing().items():
             if rate:
-                yield level, f"dephasing {self._text(rate)}"
+                yield level, f"{words} {self._text(rate)}"
+
+    def _dephasing(self) -> dict[tuple[int, str], float]:
+        """A jump damps a coherence at |c_ii - c_jj|²/2. If one level differs from all others, the rate is its own."""
+        rates: dict[tuple[int, str], float] = defaultdict(float)
+        downward = np.argsort(self._photons, kind="stable")[::-1].tolist()
+        for _, operator, rate in self._jumps:
+            gaps = abs(operator.diagonal()[:, None] - operator.diagonal())
+            pairs = [(a, b) for a, b in combinations(downward, 2) if gaps[a, b]]
+            if odd := [level for level in downward if all(level in pair for pair in pairs)]:
+                rates[odd[0], "dephasing"] += rate * gaps.max() ** 2 / 2
+            else:
+                for a, b in pairs:
+                    rates[a, f"dephasing against {self._levels[b]}:"] += rate * gaps[a, b] ** 2 / 2
+        return rates
 
     def _text(self, frequency: float) -> str:
         return f"{frequency * self._gamma:.5g}"
@@ -132,4 +148,5 @@ def _off_diagonal(matrix: Array) -> list[tuple[int, int, complex]]:
 
 
 def _strength(element: complex) -> list[str]:
-    return [] if element == 1 else [f"strength {element if element.imag else element.real:.3g}"]
+    written = f"{element:.3g}".replace("j", "i").removeprefix("0+").removesuffix("+0i")
+    return [] if element == 1 else [f"strength {written}"]

@@ -68,7 +68,7 @@ def figure(result: Sweep) -> "Figure":
     """A row for each cut: the elastic and the inelastic intensities, and the enhancement factors."""
     cuts = _cuts(result)
     page = new_figure(11, 0.2 + 3 * len(cuts))
-    for cut, row in zip(cuts, page.subplots(len(cuts), 3, squeeze=False), strict=True):
+    for cut, row in zip(cuts, page.subplots(len(cuts), 3, sharex="row", squeeze=False), strict=True):
         for axes, key, title in zip(row, ("elastic", "inelastic"), ("", f"{cut.order}, {cut.setting}"), strict=False):
             for kind in cut.kinds:
                 _intensity(axes, cut, kind, key, kind, LINES[kind])

@@ -156,7 +156,8 @@ def _leading_span(matrix: Array, tolerance: float, expected: int) -> Array:
         if whole or rank <= tried - 3:
             return np.asarray(vectors[:, :rank])
         # The sizes fall about geometrically.
-        tried = min(3 * tried, int(tried * np.log(tolerance) / np.log(sizes[-3] / sizes[0] / 2)) + 6)
+        needed = int(tried * np.log(tolerance) / np.log(sizes[-3] / sizes[0] / 2)) + 6
+        tried = min(3 * tried, max(needed, tried + 3))
 
 
 @lru_cache(maxsize=64)
