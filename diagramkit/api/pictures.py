@@ -56,7 +56,7 @@ def draw(
         raise InputError(f"draw: a label or a `scheme` is needed, got {'none' if subject is None else 'both'}.")
     if output is None:
         raise InputError("output: a file to draw into is needed.")
-    if subject is None or hasattr(subject, "levels") or str(subject).endswith(".toml"):
+    if subject is None or hasattr(subject, "levels") or str(subject).lower().endswith(".toml"):
         scene = _levels_scene(atom if subject is None else {"scheme": subject}, linewidth)
     elif isinstance(subject, Diagram):
         scene = diagram_scene(subject)

@@ -24,7 +24,7 @@ MAX_BYTES = 1_000_000
 
 
 def _clean(name: str) -> str:
-    return unicodedata.normalize("NFC", name).strip()
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 Name = Annotated[StrictStr, AfterValidator(_clean)]
@@ -148,7 +148,7 @@ class _Builder:
             shifts=self._of_levels("shifts", "shift", 1),
             rates=rates,
             levels=self._levels,
-            name=record.name,
+            name=record.name or None,
             linewidth=self._own_width,
         )
 

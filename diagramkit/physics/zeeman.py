@@ -96,9 +96,12 @@ class ZeemanEquations(MultilevelEquations):
 
     @property
     def finest_fit(self) -> float:
-        """At weak drive the fluctuation cancels, and no modes are spent on its rounding."""
+        """At weak drive the fluctuation cancels, and few modes are spent on its rounding.
+
+        The limit lies well below that rounding, since two passes that stop at it leave out the same.
+        """
         saturation = self.rabi**2 / (2 * (1 + self.detuning**2))
-        return 10 * (2e-16 * (1 + 1 / saturation) if saturation else 2e-16)
+        return max(super().finest_fit, 2e-17 / saturation if saturation else 0)
 
     def nearby(self) -> Self:
         """A signal can also vanish by a symmetry of the detector or of the links."""

@@ -196,6 +196,15 @@ def test_a_catalog_sums_to_its_topologies_and_keeps_its_atom(tmp_path):
     assert deviation(total, light.ladder.spectrum + light.crossed.spectrum) < 1e-7
 
 
+@pytest.mark.parametrize(("rabi", "detuning"), [(3e-3, 3), (1e-3, 5)])
+def test_a_fit_at_weak_drive_stays_well_within_its_errors(rabi, detuning):
+    options = {"topology": "o-o-o", "rabi": rabi, "detuning": detuning, "nu": [-detuning, 0, 0.4], "jobs": 1}
+    (exact,) = dk.spectrum(**options, method="diagrams").topologies
+    (found,) = dk.spectrum(**options, transition="0-1", channel="lin-par", link=(0, 3, 4)).topologies
+    for key in KEYS:
+        assert np.max(abs(getattr(found, key) - getattr(exact, key))) < getattr(found, f"{key}_error") / 2, key
+
+
 def test_no_modes_are_spent_on_rounding_at_weak_drive(monkeypatch):
     from diagramkit.evaluate.methods.contraction import relay
 

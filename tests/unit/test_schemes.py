@@ -165,6 +165,11 @@ def test_a_dipole_that_points_against_the_decay():
         light(scheme=dk.Scheme(NOTHING, [qutip.sigmam()], qutip.destroy(2)))
 
 
+def test_a_pasted_or_an_empty_name(tmp_path):
+    for typed, name in (("Rb\u00a087", "Rb 87"), ("", None)):
+        assert read(tmp_path, LAMBDA.replace('"lambda"', f'"{typed}"')).name == name
+
+
 def test_levels_that_would_look_alike_stand_by_their_places(tmp_path):
     assert "decay.2.3" in read(tmp_path, LAMBDA.replace('"s"', '"G"')).parameters
 
