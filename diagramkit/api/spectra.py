@@ -167,7 +167,7 @@ def verify(
         nu: The detected frequencies minus the laser's, over gamma or with a unit. The default is the three Mollow
             lines and two frequencies off them, and for a scheme also its narrowest line.
         method: Compare only "contraction" or only "diagrams". The default is the contraction and, up to order 4, the
-            diagrams.
+            diagrams, unless a scheme has so many levels that they would take minutes.
 
     Returns:
         A Verification, which is true if all agree. Each of its `topologies` has the relative `deviation`.

@@ -137,7 +137,7 @@ class Catalog(Displayable):
             atoms = "the paper's atom, and do not hold for this one" if self.setup.scheme else "two-level atoms"
             notes.append(f"They are for {self.setup}. Leading powers are those for {atoms}.")
         if (scheme := self.setup.scheme) and len(scheme.parameters) > MAX_STATED:
-            notes.append(f"The scheme has {', '.join(f'{k} {v:.6g}' for k, v in scheme.parameters.items())}.")
+            notes.append(f"The scheme has {', '.join(f'{k} = {v:.6g}' for k, v in scheme.parameters.items())}.")
         if self.setup.linewidth:
             notes.append(f"The full line width is {self.setup.linewidth / 1e6:.10g} MHz.")
         if self.left_out:
