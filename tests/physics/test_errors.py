@@ -107,8 +107,10 @@ def test_verify_sees_a_small_intensity_that_is_wrong(cli, monkeypatch):
     assert (done.code, done.json["topologies"][0]["verdict"]) == (1, "mismatch")
 
 
-def test_tables_print_no_digit_beyond_the_error(cli):
-    arguments = ("spectrum", "--topology", "o-o-o", "--rabi", "1e4", "--nu", "0")
+@pytest.mark.parametrize("rabi", [1e3, 3e3])
+def test_tables_print_no_digit_beyond_the_error(cli, rabi):
+    """At 1e4 the error reaches the first digit, which is always printed."""
+    arguments = ("spectrum", "--topology", "o-o-o", "--rabi", rabi, "--nu", "0")
     (part,) = cli(*arguments, "--json").json["topologies"]
     (row,) = (line.split() for line in cli(*arguments).out.splitlines() if line.startswith("o-o-o"))
     mantissa, power = row[4].split("e")
