@@ -58,7 +58,7 @@ def test_strontium_with_links_across_a_linear_laser_has_two_levels(method, order
         assert all(deviation(getattr(part, key), getattr(plain, key)) < 1e-7 for key in KEYS)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [METHODS[0], *(pytest.param(m, marks=pytest.mark.slow) for m in METHODS[1:])])
 def test_strontium_at_weak_drive(method):
     results = [
         dk.spectrum("1:2", transition="0-1", channel=c, rabi=1e-3, nu=0, method=method).by_order for c in CHANNELS

@@ -19,6 +19,7 @@ def compile_latex(path):
     return subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
 
 
+@pytest.mark.slow
 def test_the_order_three_document_compiles(tmp_path):
     catalog = dk.catalog(3, forbidden=True, output=tmp_path / "c.tex")
     text = compile_latex(tmp_path / "c.tex")

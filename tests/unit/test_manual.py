@@ -13,9 +13,14 @@ from diagramkit.cli.commands import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"(?:Save this as `([^`]+)`:\n\n)?```(python|console|toml)\n(.*?)```", re.DOTALL)
+WITH_EXAMPLES = [
+    pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in ("tutorial", "sweeps")))
+    for page in PAGES
+    if EXAMPLE.search(page.read_text("utf-8"))
+]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if EXAMPLE.search(p.read_text("utf-8"))], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", WITH_EXAMPLES)
 def test_examples(page, cli, tmp_path):
     namespace = {}
     for name, language, body in EXAMPLE.findall(page.read_text("utf-8")):
