@@ -16,6 +16,7 @@ import numpy as np
 from diagramkit.errors import InputError, LimitError
 from diagramkit.physics.atoms import Transition
 from diagramkit.physics.equations import DASHED, SOLID, Array, Operators, dense
+from diagramkit.physics.experiment import saturation_of
 from diagramkit.physics.levels import SPHERICAL
 from diagramkit.physics.multilevel import SLOWEST_RATE, MultilevelEquations, OperatorBasis
 from diagramkit.physics.polarisation import components, link_weights, spherical_basis
@@ -100,7 +101,7 @@ class ZeemanEquations(MultilevelEquations):
 
         The limit lies well below that rounding, since two passes that stop at it leave out the same.
         """
-        saturation = self.rabi**2 / (2 * (1 + self.detuning**2))
+        saturation = saturation_of(self.rabi, self.detuning)
         return max(super().finest_fit, 2e-17 / saturation if saturation else 0)
 
     def nearby(self) -> Self:
