@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 from guide import COSINES, MU
 
-from diagramkit.medium import solver
-from diagramkit.medium.atom.dressing import Detail, Species
-from diagramkit.medium.equations import crossed
-from diagramkit.medium.equations.background import GriddedMedium
-from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
-from diagramkit.medium.frequencies import ELASTIC, Frequencies
-from diagramkit.medium.polarisation import Polarisation
-from diagramkit.medium.shapes.depths import Depths
-from diagramkit.medium.shapes.ordinates import Ordinates
-from diagramkit.medium.shapes.slab import SlabShape
+from diagramkit.medium.transport import solver
+from diagramkit.medium.transport.atom.dressing import Detail, Emitter
+from diagramkit.medium.transport.equations import crossed
+from diagramkit.medium.transport.equations.background import GriddedMedium
+from diagramkit.medium.transport.equations.settling import dressed_in, first_guess, self_consistent
+from diagramkit.medium.transport.frequencies import ELASTIC, Frequencies
+from diagramkit.medium.transport.polarisation import Polarisation
+from diagramkit.medium.transport.shapes.depths import Depths
+from diagramkit.medium.transport.shapes.ordinates import Ordinates
+from diagramkit.medium.transport.shapes.slab import SlabShape
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.experiment import Experiment, equations_of, rabi_of
 from diagramkit.physics.setup import Setup
@@ -29,11 +29,11 @@ def experiment(saturation, detuning, nu=(), transition=None, channel=None, larmo
     return Experiment(rabi_of(saturation, detuning), detuning, np.array(nu, float), setup)
 
 
-def species(saturation, detuning, channel=None, larmor=None):
+def emitter(saturation, detuning, channel=None, larmor=None):
     """Two-level atoms, or with a channel those of the transition 0-1."""
     setup = Setup.checked(channel and "0-1", channel, larmor)
     atom = equations_of(rabi_of(saturation, detuning), detuning, setup, along_z=True)
-    return Species(atom, Polarisation.of(setup, saturating=True))
+    return Emitter(atom, Polarisation.of(setup, saturating=True))
 
 
 def attempt(shape, thickness, saturation=0.0, detuning=0.0, *, nu=(), angles=(), rtol=1e-2, jobs=1, **others):
@@ -97,7 +97,7 @@ class SolvedGuide:
         tolerance=1e-10,
         along=None,
     ):
-        atoms = species(saturation, detuning, channel)
+        atoms = emitter(saturation, detuning, channel)
         if channel and not along:
             ordinates = Icosahedron(atoms.polarisation, MU, np.array([1, 5]) / 12, COSINES)
         else:
@@ -115,7 +115,7 @@ class SolvedGuide:
         """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu."""
         background = self._background
         lines = {w: crossed.crossed_light(background, w, np.zeros(1), 0.5) for w in {0, *nu}}
-        elastic = background.on_grid.ladder[ELASTIC] / background.species.rabi**2, lines[0].elastic[0]
+        elastic = background.on_grid.ladder[ELASTIC] / background.emitter.rabi**2, lines[0].elastic[0]
         return np.real([elastic, *((lines[w].ladder, lines[w].inelastic[0]) for w in nu)])
 
     def ladder_spectrum(self, nu):

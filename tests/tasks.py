@@ -42,7 +42,7 @@ def running(processes):
 
 
 def report_failure(cause):
-    from diagramkit.medium import failures
+    from diagramkit.medium.transport import failures
 
     failures.report(cause)
     return cause.upper()

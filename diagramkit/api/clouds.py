@@ -25,7 +25,7 @@ class CloudRequest(Request):
     wavelength: float | None
 
     def check(self) -> None:
-        from diagramkit.medium import solver  # It needs scipy.
+        from diagramkit.medium.transport import solver  # It needs scipy.
 
         solver.check_cloud(
             self.thickness, self.experiment, self.rtol, aspect=self.aspect, waist=self.waist, resolution=self.resolution
@@ -33,7 +33,7 @@ class CloudRequest(Request):
 
     def solve(self, workers: Workers) -> dict[str, Any]:
         """The peak of a blurred cone is read at the angle 0, which is solved for even if it was not asked for."""
-        from diagramkit.medium import solver
+        from diagramkit.medium.transport import solver
 
         angles = np.append(self.angles, [0.0] * bool(self.resolution and self.angles.all()))
         asked = self.thickness, self.experiment, angles, self.rtol, workers

@@ -18,12 +18,12 @@ class SlabRequest(Request):
     kind = SLAB
 
     def check(self) -> None:
-        from diagramkit.medium import solver  # It needs scipy.
+        from diagramkit.medium.transport import solver  # It needs scipy.
 
         solver.check_slab(self.thickness, self.experiment, self.rtol)
 
     def solve(self, workers: Workers) -> dict[str, Any]:
-        from diagramkit.medium import solver
+        from diagramkit.medium.transport import solver
 
         return solver.solve_slab(self.thickness, self.experiment, self.angles, self.rtol, workers)
 

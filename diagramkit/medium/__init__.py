@@ -1,1 +1,1 @@
-"""All orders of scattering in a medium. Atoms, shapes, equations and refinement are apart, and `solver` joins them."""
+"""All orders of scattering in a medium, by two methods that share no physics: `transport` and `paths`."""

@@ -16,8 +16,8 @@ sys.path.append(str(Path(__file__).parents[1]))
 import closed_forms
 from media import attempt, measured
 
-from diagramkit.medium import limits
-from diagramkit.medium.equations.background import Background
+from diagramkit.medium.transport import limits
+from diagramkit.medium.transport.equations.background import Background
 
 CHANNELS = ("h-par", "h-perp", "lin-par", "lin-perp")
 ANGLES = [0, 0.3, 1, 3]

@@ -4,13 +4,13 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from media import species
+from media import emitter
 from support import axis_rule, deviation
 
-from diagramkit.medium.atom.blocks import blocks, elastic_blocks
-from diagramkit.medium.atom.dressing import Detail, Dressing
-from diagramkit.medium.atom.speckle import speckle
-from diagramkit.medium.frequencies import Frequencies
+from diagramkit.medium.transport.atom.blocks import blocks, elastic_blocks
+from diagramkit.medium.transport.atom.dressing import Detail, Dressing
+from diagramkit.medium.transport.atom.speckle import speckle
+from diagramkit.medium.transport.frequencies import Frequencies
 from diagramkit.physics.multisets import Multisets
 from diagramkit.physics.responses import Atom
 
@@ -32,9 +32,9 @@ class Bare:
     """The engine's blocks, in the components of a medium. A probe is (sign, frequency, component)."""
 
     def __init__(self, rabi=1.3, detuning=0.6, channel=None, larmor=None):
-        self.species = species(rabi**2 / (2 + 2 * detuning**2), detuning, channel, larmor)
+        self.emitter = emitter(rabi**2 / (2 + 2 * detuning**2), detuning, channel, larmor)
         self.atom = Atom(rabi, detuning, transition=channel and "0-1", channel=channel, larmor=larmor)
-        self.polarisation = self.species.polarisation
+        self.polarisation = self.emitter.polarisation
         self.shares = SHARES[-self.polarisation.size :]
 
     def circle(self, emits, component, *probes):
@@ -46,7 +46,7 @@ class Bare:
     def dressed(self, strength, depth=2, multisets=1000, states=1000):
         diffuse = np.outer(np.append(strength * tree(GRID.w), 0), self.shares)
         laser = self.atom.rabi * self.polarisation.laser[self.polarisation.driven]
-        return Dressing(self.species, Detail(GRID, (1, 1), (3, 3), depth, multisets, states), laser, diffuse)(
+        return Dressing(self.emitter, Detail(GRID, (1, 1), (3, 3), depth, multisets, states), laser, diffuse)(
             laser, diffuse
         )[0]
 

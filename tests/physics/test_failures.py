@@ -8,11 +8,11 @@ from media import attempt
 from tasks import report_failure
 
 import diagramkit as dk
-from diagramkit.medium import failures, numerics, saturated, uncertainty
-from diagramkit.medium.atom.dressed import DressedAtom
-from diagramkit.medium.equations import crossed, settling
-from diagramkit.medium.equations.background import Background
-from diagramkit.medium.equations.detector import Detector
+from diagramkit.medium.transport import failures, numerics, saturated, uncertainty
+from diagramkit.medium.transport.atom.dressed import DressedAtom
+from diagramkit.medium.transport.equations import crossed, settling
+from diagramkit.medium.transport.equations.background import Background
+from diagramkit.medium.transport.equations.detector import Detector
 from diagramkit.parallel.workers import Workers
 
 slow = pytest.mark.slow

@@ -7,7 +7,7 @@ from media import KINDS, PASSING, SolvedGuide, drop
 from support import reference
 
 import diagramkit as dk
-from diagramkit.medium.atom.dressed import DressedAtom
+from diagramkit.medium.transport.atom.dressed import DressedAtom
 from diagramkit.parallel.workers import one_core
 from diagramkit.physics.experiment import rabi_of
 

@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from media import KINDS, experiment, misses, solved, species, total
+from media import KINDS, emitter, experiment, misses, solved, total
 from support import deviation, reference, two_atoms
 
 import diagramkit as dk
-from diagramkit.medium import saturated
-from diagramkit.medium.atom.dressing import Detail
-from diagramkit.medium.detail import FINEST
-from diagramkit.medium.equations import settling
-from diagramkit.medium.equations.background import GriddedMedium
-from diagramkit.medium.equations.crossed import crossed_light
-from diagramkit.medium.equations.settling import dressed_in, first_guess, self_consistent
-from diagramkit.medium.frequencies import ELASTIC, Frequencies
-from diagramkit.medium.shapes.cloud import CloudGeometry
-from diagramkit.medium.shapes.slab import SlabGeometry
-from diagramkit.medium.solver import check_cloud, check_slab
+from diagramkit.medium.transport import saturated
+from diagramkit.medium.transport.atom.dressing import Detail
+from diagramkit.medium.transport.detail import FINEST
+from diagramkit.medium.transport.equations import settling
+from diagramkit.medium.transport.equations.background import GriddedMedium
+from diagramkit.medium.transport.equations.crossed import crossed_light
+from diagramkit.medium.transport.equations.settling import dressed_in, first_guess, self_consistent
+from diagramkit.medium.transport.frequencies import ELASTIC, Frequencies
+from diagramkit.medium.transport.shapes.cloud import CloudGeometry
+from diagramkit.medium.transport.shapes.slab import SlabGeometry
+from diagramkit.medium.transport.solver import check_cloud, check_slab
 from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.experiment import rabi_of
 
@@ -42,7 +42,7 @@ def backward(background, nu, angle=0.0):
     """Rows (ladder, crossed): the elastic light, and then the spectrum at each nu."""
     with one_core():
         each = [crossed_light(background, w, np.array([angle]), 0.0) for w in nu]
-    elastic = background.on_grid.ladder[-1] / background.species.rabi**2, each[nu.index(0)].elastic[0]
+    elastic = background.on_grid.ladder[-1] / background.emitter.rabi**2, each[nu.index(0)].elastic[0]
     return np.array([elastic, *((own.ladder, own.inelastic[0]) for own in each)])
 
 
@@ -70,7 +70,7 @@ def test_first_order_in_the_saturation(row):
     )
     low, high = (
         backward(
-            on_fixed_grids(row["shape"], row["thickness"], species(s, row["detuning"], row["channel"]), detail, level),
+            on_fixed_grids(row["shape"], row["thickness"], emitter(s, row["detuning"], row["channel"]), detail, level),
             NU,
         ).real
         for s in (1e-5, 2e-5)
@@ -86,7 +86,7 @@ def test_a_thin_cloud_is_the_double_scattering_of_the_engine(saturation, detunin
     """The mean of 1/r² between two points of a round Gaussian is 1/2."""
     thickness, rabi = 1e-5, rabi_of(saturation, detuning)
     detail = Detail(Frequencies(0.4, 25), (2, 2), (3, 3), 1, 100, 100)
-    found = backward(on_fixed_grids("cloud", thickness, species(saturation, detuning), detail, 1), NU).real[:, 1]
+    found = backward(on_fixed_grids("cloud", thickness, emitter(saturation, detuning), detail, 1), NU).real[:, 1]
     pair = dk.spectrum(2, rabi=rabi, detuning=detuning, nu=NU, jobs=1).crossed
     assert found == pytest.approx(2 * thickness**2 / rabi**2 * np.append(pair.elastic, pair.spectrum), rel=1e-3, abs=0)
 
@@ -103,9 +103,9 @@ def test_a_thin_cloud_of_strontium_has_the_enhancement_of_two_atoms(saturation):
 @pytest.mark.parametrize(("shape", "channel", "larmor"), [("slab", "lin-perp", None), ("cloud", "h-par", (0, 0.7))])
 def test_noisy_real_atoms_conserve_flux_and_send_real_light_back(shape, channel, larmor):
     detail = Detail(Frequencies(0.7, 7), (2, 1), (3, 2), 2, 30, 60)
-    background = on_fixed_grids(shape, 1.5, species(0.6, 0.4, channel, larmor), detail, -1)
+    background = on_fixed_grids(shape, 1.5, emitter(0.6, 0.4, channel, larmor), detail, -1)
     transport, weights = background.on_grid, background.frequencies.weights_with_elastic
-    diffuse = weights @ sum(transport.flights.escaping(transport.emission).values()) / background.species.rabi**2
+    diffuse = weights @ sum(transport.flights.escaping(transport.emission).values()) / background.emitter.rabi**2
     laser = background.shape.laser_readings(2 * background.laser_rate.real)
     assert diffuse == pytest.approx(laser["extinction"] if shape == "cloud" else 1 - laser["coherent"], rel=2e-3)
     crossed = backward(background, [0.0, 1.1], 0.8)[:, 1]
@@ -149,7 +149,7 @@ def test_refusals_name_the_cause_and_the_way_out(thickness, saturation, atoms, c
 @pytest.mark.slow
 def test_strontium_settles_where_the_fit_of_its_noise_invents_a_line(monkeypatch):
     monkeypatch.setattr(settling, "_MOST_STEPS", 5)
-    atoms = species(0.25, 0, "h-par")
+    atoms = emitter(0.25, 0, "h-par")
     with one_core():
         geometry, rough = saturated.survey(atoms, CloudGeometry(3.5, atoms.polarisation, 1), Workers())
         medium = saturated.medium_at(atoms, geometry, dict.fromkeys(geometry.finest | FINEST, 0), 1e-2)
@@ -160,7 +160,7 @@ def test_strontium_settles_where_the_fit_of_its_noise_invents_a_line(monkeypatch
 @pytest.mark.slow
 def test_the_noise_beside_a_narrow_laser():
     """It must not make a gain of the faint laser there, and its move must be measured on sites that see it."""
-    atoms = species(3.2, -2.7)
+    atoms = emitter(3.2, -2.7)
     with one_core():
         geometry = CloudGeometry(6.5, atoms.polarisation, 1 + 2.7**2, aspect=0.34, waist=1.2)
         geometry, rough = saturated.survey(atoms, replace(geometry, saturation=3.2), Workers())

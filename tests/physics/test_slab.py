@@ -6,20 +6,20 @@ from functools import partial
 
 import numpy as np
 import pytest
-from media import KINDS, attempt, experiment, measured, misses, solved, species, total
+from media import KINDS, attempt, emitter, experiment, measured, misses, solved, total
 from scipy.integrate import quad
 from scipy.optimize import least_squares
 from support import deviation, reference
 
 import diagramkit as dk
 from diagramkit.errors import LimitError
-from diagramkit.medium import numerics, saturated
-from diagramkit.medium.equations import settling
-from diagramkit.medium.equations.crossed import crossed_light
-from diagramkit.medium.frequencies import Frequencies
-from diagramkit.medium.shapes import ordinates
-from diagramkit.medium.shapes.slab import SlabGeometry
-from diagramkit.medium.solver import check_slab
+from diagramkit.medium.transport import numerics, saturated
+from diagramkit.medium.transport.equations import settling
+from diagramkit.medium.transport.equations.crossed import crossed_light
+from diagramkit.medium.transport.frequencies import Frequencies
+from diagramkit.medium.transport.shapes import ordinates
+from diagramkit.medium.transport.shapes.slab import SlabGeometry
+from diagramkit.medium.transport.solver import check_slab
 from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.experiment import rabi_of
 from diagramkit.physics.responses import Atom
@@ -37,7 +37,7 @@ def power(light):
 
 
 def surveyed(thickness, saturation, detuning):
-    atoms = species(saturation, detuning)
+    atoms = emitter(saturation, detuning)
     return atoms, *saturated.survey(atoms, SlabGeometry(thickness, atoms.polarisation, 1 + detuning**2), Workers())
 
 
@@ -207,7 +207,7 @@ def ladders(physics, grids):
 @slow
 @pytest.mark.parametrize("physics", [(10, 20, 0), (10, 7, 0), (1, 2, 5), (3, 20, 2)])
 def test_a_move_of_the_frequencies_reaches_the_light_at_twice_the_sideband(physics):
-    base, finer, right = ladders(physics, [0, 1, Frequencies(0.5, 25 + 4 * species(*physics[1:]).sideband)])
+    base, finer, right = ladders(physics, [0, 1, Frequencies(0.5, 25 + 4 * emitter(*physics[1:]).sideband)])
     assert abs(finer - right) < 0.7 * abs(finer - base)
 
 

@@ -15,7 +15,7 @@ from support import ROOT
 
 import diagramkit as dk
 from diagramkit.export.plots import plot
-from diagramkit.medium import solver
+from diagramkit.medium.transport import solver
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.experiment import Experiment
 

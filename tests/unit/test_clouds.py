@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 import diagramkit as dk
 from diagramkit.export.plots import plot
-from diagramkit.medium import solver
+from diagramkit.medium.transport import solver
 
 WEAK = ("--thickness", 1, "--saturation", 0)
 LAB = {"radius": "0.65mm", "wavelength": "461nm"}

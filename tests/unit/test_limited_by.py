@@ -6,7 +6,7 @@ import pytest
 
 import diagramkit as dk
 from diagramkit.cli.digits import factor, scientific, width
-from diagramkit.medium import solver
+from diagramkit.medium.transport import solver
 from diagramkit.results.spectra import missed
 
 WEAK = ("--saturation", 0, "--angle", 0, "--jobs", 1)

@@ -8,20 +8,26 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from media import experiment, species
+from media import emitter, experiment
 
-from diagramkit.medium import failures
-from diagramkit.medium.detail import FINEST, detail_at
-from diagramkit.medium.observation import Observation
-from diagramkit.medium.polarisation import Polarisation
-from diagramkit.medium.refinement.combination import Refinement
-from diagramkit.medium.refinement.readings import Readings, total
-from diagramkit.medium.refinement.sampling import in_every_gap, interpolated, least_known, probes, spline_errors
-from diagramkit.medium.shapes.cloud import CloudGeometry
-from diagramkit.medium.shapes.grazing import Grazing
-from diagramkit.medium.shapes.slab import SlabGeometry
-from diagramkit.medium.solver import check_cloud, check_slab
-from diagramkit.medium.uncertainty import Uncertainty
+from diagramkit.medium.transport import failures
+from diagramkit.medium.transport.detail import FINEST, detail_at
+from diagramkit.medium.transport.observation import Observation
+from diagramkit.medium.transport.polarisation import Polarisation
+from diagramkit.medium.transport.refinement.combination import Refinement
+from diagramkit.medium.transport.refinement.readings import Readings, total
+from diagramkit.medium.transport.refinement.sampling import (
+    in_every_gap,
+    interpolated,
+    least_known,
+    probes,
+    spline_errors,
+)
+from diagramkit.medium.transport.shapes.cloud import CloudGeometry
+from diagramkit.medium.transport.shapes.grazing import Grazing
+from diagramkit.medium.transport.shapes.slab import SlabGeometry
+from diagramkit.medium.transport.solver import check_cloud, check_slab
+from diagramkit.medium.transport.uncertainty import Uncertainty
 
 
 class Toy:
@@ -161,7 +167,7 @@ def test_the_grids_of_the_atoms(channel, thickness, saturation, detuning):
             "speckle": detail.speckle,
         }
 
-    atoms = species(saturation, detuning, channel)
+    atoms = emitter(saturation, detuning, channel)
     assert_each_level_refines_every_axis(axes, FINEST)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import diagramkit as dk
 from diagramkit.cli import medium_reports
-from diagramkit.medium import solver
+from diagramkit.medium.transport import solver
 
 WEAK = ("--thickness", 2, "--saturation", 0)
 GRID = {"thickness": [2, 0.5], "saturation": 0, "detuning": [0, 1, -3], "angle": [0, 1]}

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import diagramkit as dk
-from diagramkit.medium import solver
+from diagramkit.medium.transport import solver
 
 TYPED = [0.1, 0.3, 1 / 3, 0.30000000000000004]
 LASER = {"detuning": [0, 1], "jobs": 1}

@@ -1,0 +1,1 @@
+"""Fitting a cloud to a measured cone. The model comes in as a function, so this knows no medium."""

@@ -1,0 +1,69 @@
+"""The few states of an atom and its noise that matter to the blocks, by proper orthogonal decomposition.
+
+A block is a chain read G V G V G V x, with a Green's matrix G at any frequency. Galerkin's method gets it right on a
+space that holds G V x, read G and G V G V x. The Cayley transform of the generator gives snapshots of these, which are
+weighted as an integral over frequency would weigh them (Smith's iteration).
+"""
+
+import numpy as np
+from scipy.linalg import eigh
+
+from diagramkit.medium.transport.atom.vertices import Vertices, steady_states
+from diagramkit.physics.equations import Array
+
+_SECOND_KICK = 1.2
+"""The weight of what follows two kicks."""
+
+
+def visited_states(generator: Array, atom: Vertices, shift: float, most: int) -> Array:
+    """An orthonormal basis for `generator` on (open links) ⊗ (atom): the bare atom, and the `most` states beyond it.
+
+    `shift` is a typical rate of the atom.
+    """
+    size, bare = len(generator), atom.size
+    if size <= bare + most:
+        return np.eye(size)
+    steady = steady_states(generator)
+    resolvent = np.zeros_like(generator)
+    resolvent[1:, 1:] = np.linalg.inv(shift * np.eye(size - 1) - generator[1:, 1:])
+    kicks = np.concatenate([atom.drive.real, atom.drive.imag, atom.emit.real, atom.emit.imag])
+
+    def kicked(states: Array) -> Array:
+        after = on_atom(kicks, states)
+        return np.hstack([*after - steady * after[:, :1]])
+
+    def history(resolvent: Array, start: Array) -> Array:
+        """With the axes (snapshot, entry, column)."""
+        snapshots = [resolvent @ start]
+        for _ in range(3 + 2 * most // (3 * len(kicks))):
+            snapshots.append(2 * shift * (resolvent @ snapshots[-1]) - snapshots[-1])
+        return np.array(snapshots)
+
+    readings = np.pad(kicks[len(kicks) // 2 :, 0].T, ((0, size - bare), (0, 0)))
+    first, last = history(resolvent, kicked(steady)), history(resolvent.T, readings)
+    twice = kicked(principal(np.hstack([*_each_unit(first)]), len(kicks) + most // 8, weighted=True))
+    second = history(resolvent, principal(twice, bare + most // 8, weighted=True))[:, bare:]
+    second *= _SECOND_KICK * np.sqrt(len(kicks)) / np.linalg.norm(second)
+    parts = (*_each_unit(steady[None, bare:]), *_each_unit(first[:, bare:]), *_each_unit(last[:, bare:]), *second)
+    basis = np.eye(size, bare + most)
+    basis[bare:, bare:] = principal(np.hstack(parts), most)
+    return basis
+
+
+def on_atom(matrices: Array, columns: Array) -> Array:
+    """(1 ⊗ matrix) @ columns, for each matrix."""
+    return (matrices[:, None] @ columns.reshape(-1, matrices.shape[-1], columns.shape[-1])).reshape(-1, *columns.shape)
+
+
+def principal(columns: Array, number: int, *, weighted: bool = False) -> Array:
+    """An orthonormal basis of the directions in which the columns are largest, or those times their sizes."""
+    tall = len(columns) > columns.shape[1] >= number
+    gram = columns.T @ columns if tall else columns @ columns.T
+    weights, vectors = (part[..., -number:] for part in eigh(gram, driver="evd", check_finite=False))
+    if weighted:
+        return np.asarray(columns @ vectors if tall else vectors * np.sqrt(abs(weights)))
+    return np.asarray(np.linalg.qr(columns @ vectors[:, ::-1]).Q if tall else vectors)
+
+
+def _each_unit(snapshots: Array) -> Array:
+    return np.asarray(snapshots / np.maximum(np.linalg.norm(snapshots, axis=(0, 1)), np.finfo(float).tiny))

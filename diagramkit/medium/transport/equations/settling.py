@@ -1,0 +1,95 @@
+"""The background as a fixed point, by Anderson's mixing: the atoms make the light that they are dressed in.
+
+light = Background(light).light()
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from diagramkit.medium.transport import failures
+from diagramkit.medium.transport.atom.dressing import Dressing
+from diagramkit.medium.transport.equations.background import Background, GriddedMedium, LocalLight
+from diagramkit.medium.transport.frequencies import ELASTIC
+from diagramkit.physics.equations import Array
+
+_MOST_STEPS, _HISTORY = 60, 20
+"""The steps after which the mixing gives up, and how many of the last it combines."""
+
+
+def first_guess(medium: GriddedMedium) -> LocalLight:
+    """A laser that is absorbed as at the entrance, and no diffuse light."""
+    emitter, shape = medium.emitter, medium.shape
+    entering = emitter.rabi * shape.envelope
+    laser = entering * np.exp(-shape.integration.sum(axis=1) / (emitter.saturating + entering**2) + 0j)
+    return LocalLight(laser, np.zeros((len(laser), len(medium.detail.frequencies.w) + 1, emitter.polarisation.size)))
+
+
+def dressed_in(medium: GriddedMedium, light: LocalLight) -> Background:
+    """One step, with dressings that are made for `light`. Such steps are safe far from the solution."""
+    return Background(medium, _dressings(medium, light), light)
+
+
+def self_consistent(medium: GriddedMedium, light: LocalLight, tolerance: float) -> Background:
+    """The background near `light`. If the dressings of that light do not suit it, they are made anew once."""
+    for _ in range(2):
+        background, settled = _mixed(medium, light, tolerance)
+        if settled or failures.any_reported():
+            break
+        light = background.given
+    if not settled:
+        failures.report("a background that did not settle")
+    return background
+
+
+def _mixed(medium: GriddedMedium, light: LocalLight, tolerance: float) -> tuple[Background, bool]:
+    """The best of the steps, and whether it has settled. All keep the dressings of `light`, and so are smooth."""
+    dressings, (pack, unpack) = _dressings(medium, light), _packing(medium, light)
+    point, images, residuals = pack(light), list[Array](), list[Array]()
+    best, least = Background(medium, dressings, light), np.inf
+    for step in range(_MOST_STEPS):
+        background = Background(medium, dressings, unpack(point)) if step else best
+        image = pack(background.light())
+        failures.require_finite(image)
+        images, residuals = [*images[-_HISTORY:], image], [*residuals[-_HISTORY:], image - point]
+        if (residual := abs(residuals[-1]).max()) < least:
+            best, least = background, residual
+        if least <= tolerance or failures.any_reported():
+            break
+        # The combination of the last steps that has the smallest residual.
+        mix = np.linalg.lstsq(np.diff(residuals, axis=0).T, residuals[-1], rcond=1e-10)[0]
+        point = image - mix @ np.diff(images, axis=0)
+    return best, least <= tolerance
+
+
+def _dressings(medium: GriddedMedium, light: LocalLight) -> list[Dressing]:
+    return [Dressing(medium.emitter, medium.detail, *local) for local in zip(*light, strict=True)]
+
+
+def _packing(
+    medium: GriddedMedium, typical: LocalLight
+) -> tuple[Callable[[LocalLight], Array], Callable[[Array], LocalLight]]:
+    """To and from one real vector. Each kind of light is measured against its typical size, and under the density."""
+    shape, sites = medium.shape, len(typical.laser)
+    entering, weights = medium.emitter.rabi * shape.envelope, np.sqrt(shape.weights / shape.weights.max())
+    weighted = typical.diffuse * weights[:, None, None]
+    size = np.tile(
+        np.maximum(weighted[:, :ELASTIC].max(axis=(0, 1)), np.finfo(float).tiny ** 0.5), (weighted.shape[1], 1)
+    )
+    size /= min(medium.emitter.saturation, 1)  # So small is the part that the inelastic light plays.
+    size[ELASTIC] = weighted[:, ELASTIC].max(axis=0)
+    size = np.maximum(size, 1e-4 * size.max(axis=1, keepdims=True))  # A component may have no light at all.
+    sizes = size / weights[:, None, None]
+
+    def pack(light: LocalLight) -> Array:
+        logarithm = np.log(light.laser / typical.laser) * weights
+        return np.concatenate([logarithm.real, logarithm.imag, (light.diffuse / sizes).ravel()])
+
+    def unpack(vector: Array) -> LocalLight:
+        modulus, phase, diffuse = np.split(vector, [sites, 2 * sites])
+        laser = typical.laser * np.exp(
+            np.minimum(modulus / weights, np.log(2 * entering / abs(typical.laser))) + 1j * phase / weights
+        )
+        return LocalLight(laser, np.maximum(diffuse.reshape(sizes.shape), 0) * sizes)
+
+    return pack, unpack

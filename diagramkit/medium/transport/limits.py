@@ -1,0 +1,127 @@
+"""What the solver supports, and the range in which it is known to finish."""
+
+import math
+
+import numpy as np
+
+from diagramkit.errors import InputError, LimitError
+from diagramkit.medium.transport.polarisation import Polarisation, is_linear
+from diagramkit.physics.experiment import Experiment
+
+THINNEST = 1e-9
+"""In mean free paths. Below it rounding would spoil a direct solution."""
+
+_WEAK = {"slab": 1000, "cloud": 40}
+"""The greatest thickness at saturation 0, in mean free paths at the laser's frequency."""
+_TWO_LEVELS = {"thickness": 10, "saturation": 20, "detuning": 5}
+_POLARISED = {"thickness": 5, "saturation": 3, "detuning": 2, "larmor": 2}
+_ASPECT, _NARROWEST = 3, 0.5
+_LEAST_IN_A_WEAK_CLOUD = 1e-5
+"""The least rtol for each mean free path, up to three."""
+_LEAST_RTOL = 1e-4
+"""At a saturation above 0, for thin slabs of two-level atoms with narrow spectra."""
+
+
+def free_path(experiment: Experiment) -> float:
+    """The least mean free path of weak light at the laser's frequency, in any polarisation."""
+    shift = (experiment.setup.larmor or (0, 0))[1]
+    return float(1 + np.min((experiment.detuning - shift * np.array([-1, 0, 1])) ** 2))
+
+
+def check_slab(thickness: float, experiment: Experiment, rtol: float) -> None:
+    """Raise an InputError if the slab is not supported, and a LimitError if it is past the range."""
+    _check("slab", thickness, experiment, rtol)
+
+
+def check_cloud(
+    thickness: float, experiment: Experiment, rtol: float, *, aspect: float, waist: float | None, resolution: float
+) -> None:
+    """The same for a cloud."""
+    _check("cloud", thickness, experiment, rtol)
+    if _is_past(aspect, _ASPECT) or _is_past(0.99 / _ASPECT, aspect):  # 0.33 is meant as 1/3.
+        instead = " A flatter cloud is close to a `slab`." * (aspect < 1)
+        raise LimitError(f"aspect: {aspect:g} is past the limits of 1/{_ASPECT} and {_ASPECT}.{instead}")
+    if waist is not None and _is_past(_NARROWEST, waist):
+        raise LimitError(
+            f"waist: {waist:g} of the cloud's rms radius is past the limit of {_NARROWEST}. Use a wider laser."
+        )
+
+
+def check_dressing(error: float, rtol: float) -> None:
+    """Raise a LimitError if the `error` of the diagonal dressing leaves the grids nothing of `rtol`."""
+    if error > rtol:
+        raise LimitError(
+            f"rtol: {rtol:g} is past the limit for this cloud, in which the diagonal dressing alone costs {error:.1e}. "
+            f"No grid removes that. Raise `rtol` to about {1.6 * error:.0e}."
+        )
+
+
+def _is_past(value: float, limit: float) -> bool:
+    """Rounding crosses no limit."""
+    return value > limit * (1 + 1e-9)
+
+
+def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) -> None:
+    _check_atoms(shape, experiment)
+    setup, path = experiment.setup, free_path(experiment)
+    if setup.transition and thickness and _is_past(THINNEST * path, thickness):
+        raise LimitError(
+            f"thickness: {thickness:g} is below the limit of {THINNEST:g} mean free paths for real atoms. "
+            "`spectrum` gives their single and double scattering."
+        )
+    if not experiment.rabi:
+        if _is_past(thickness, _WEAK[shape] * path):
+            instead = " A `slab` may be thicker." * (shape == "cloud")
+            raise LimitError(f"thickness: {thickness:g} is past the limit of {_WEAK[shape]} mean free paths.{instead}")
+        _check_rtol(shape, rtol, _LEAST_IN_A_WEAK_CLOUD * min(thickness / path, 3) * (shape == "cloud"))
+        return
+    detuning, shift = abs(float(np.max(experiment.detuning))), abs((setup.larmor or (0, 0))[1])
+    values = {"thickness": thickness, "saturation": experiment.saturation, "detuning": detuning, "larmor": shift}
+    for name, limit in (_POLARISED if setup.transition else _TWO_LEVELS).items():
+        if _is_past(values[name], limit):
+            atoms = "0-1" if setup.transition else "two-level"
+            raise LimitError(
+                f"{name}: {values[name]:g} is past the limit of {limit} for a saturated {shape} of {atoms} atoms. "
+                f"`spectrum` goes further order by order{', and so does `saturation=0`' * (name != 'saturation')}."
+            )
+    # Wide spectra and thick media need more frequencies and a deeper hierarchy for the same accuracy.
+    size = max(math.hypot(float(np.max(experiment.rabi)), detuning), thickness, 3)
+    _check_rtol(
+        shape, rtol, max(_LEAST_RTOL * (size / 3) ** 2, 3e-3 if setup.transition else 1e-3 * (shape == "cloud"))
+    )
+
+
+def _check_rtol(shape: str, rtol: float, least: float) -> None:
+    if _is_past(least := float(f"{least:.0e}"), rtol):
+        raise LimitError(f"rtol: {rtol:g} is past the limit of {least:g} for this {shape}. Raise `rtol`.")
+
+
+def _check_atoms(shape: str, experiment: Experiment) -> None:
+    setup = experiment.setup
+    if setup.link is not None:
+        raise InputError(f"link: light in a {shape} takes every direction. Leave it out, or use `spectrum`.")
+    if setup.transition is None:
+        return
+    in_a_field = any(setup.larmor or ())
+    if setup.atom.degenerate:
+        if experiment.rabi:
+            raise InputError(
+                f"transition: a laser of any strength pumps the ground level of {setup.transition}, and a {shape} "
+                "has no model of that. Use `saturation=0` for equal populations, the transition 0-1, or `spectrum`."
+            )
+        if in_a_field:
+            raise InputError(
+                f"larmor: in a field the ground level of {setup.transition} shifts the frequency of scattered light, "
+                f"and a {shape} has no model of that. Use the transition 0-1, or `spectrum`."
+            )
+    if not experiment.rabi or Polarisation.of(setup, saturating=False).is_circular:
+        return
+    if shape == "cloud":
+        cause = "channel: a saturated cloud must be symmetric about the laser, and only a `slab` takes linear light"
+    elif is_linear(setup) and in_a_field:
+        cause = "larmor: a field turns linear light, and a saturating laser has to keep its polarisation"
+    elif not is_linear(setup) and np.count_nonzero(Polarisation.of(setup, saturating=False).laser) > 1:
+        cause = "channel: the atoms change elliptical light, and a saturating laser has to keep its polarisation"
+    else:
+        return
+    raise InputError(f"{cause}. Use h-par or h-perp, or `saturation=0`.")

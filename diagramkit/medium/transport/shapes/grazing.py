@@ -1,0 +1,37 @@
+"""How far light gets along a slab, and so which directions are needed.
+
+A flight with cosine mu has the optical depth tau(w)/mu, where tau = ∫dz kappa, and kappa is absorption less stimulated
+emission. Strongly driven atoms amplify at some frequencies. In an endless slab the flattest flights then grow without
+bound, and the crossed light diverges already as tau goes to 0. Such a slab is solved with no flight flatter than
+`flattest`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from diagramkit.medium.transport.shapes.shape import Absorption
+
+TRANSPARENT = 0.949
+"""Stimulated emission over absorption, at any frequency and depth, past which the slab cannot be taken as endless."""
+FLATTEST = 0.02
+"""The least cosine in such a slab: a flight runs for at most fifty thicknesses."""
+STEEPEST = 0.1
+"""How far that cosine is raised, if need be, so that no flight gains more than a factor e."""
+
+
+class Grazing(NamedTuple):
+    depth: float
+    """The optical depth that is typical of the light which gets farthest."""
+    flattest: float
+    """0 for an endless slab."""
+
+
+def grazing(light: Absorption) -> Grazing:
+    weights, kappa, stimulated, power = light
+    margin = (1 / TRANSPARENT - 1) * stimulated
+    depth = float(power.sum() / (power / (weights @ np.maximum(kappa, margin))).sum())
+    if np.all(kappa > margin):
+        return Grazing(depth, 0.0)
+    gain = np.max(weights @ np.maximum(-kappa, 0))
+    return Grazing(depth, round(float(np.clip(gain, FLATTEST, STEEPEST)), 3))

@@ -1,0 +1,197 @@
+"""An endless slab. Its sites are depths, and its rays are discrete ordinates."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+from scipy.interpolate import BarycentricInterpolator
+
+from diagramkit.medium.transport.numerics import gauss, grown
+from diagramkit.medium.transport.polarisation import Polarisation
+from diagramkit.medium.transport.refinement.combination import GridLevels
+from diagramkit.medium.transport.shapes.depths import Depths
+from diagramkit.medium.transport.shapes.grazing import STEEPEST, Grazing, grazing
+from diagramkit.medium.transport.shapes.ordinates import Ordinates
+from diagramkit.medium.transport.shapes.shape import Absorption, Angles, Geometry, Rates, Shape, conserving
+from diagramkit.medium.transport.shapes.slab_flights import SlabFlights, profile_depths, slab_flights
+from diagramkit.physics.equations import Array
+
+
+@dataclass(frozen=True, eq=False)
+class SlabShape:
+    depths: Depths
+    ordinates: Ordinates
+
+    @property
+    def polarisation(self) -> Polarisation:
+        return self.ordinates.polarisation
+
+    @property
+    def weights(self) -> Array:
+        return self.depths.weights
+
+    @property
+    def envelope(self) -> Array:
+        return np.ones(self.depths.number)
+
+    @cached_property
+    def integration(self) -> Array:
+        return self.depths.integration(self.depths.z)
+
+    def inward(self, rate: Array) -> Array:
+        return np.linalg.inv(self.depths.derivative - np.diag(rate))
+
+    def flights(self, rates: Rates, angles: Array, pairs: Array) -> Iterator[SlabFlights]:
+        return slab_flights(self.depths, self.ordinates, rates, angles)
+
+    def interpolated(self, values: Array, other: Shape) -> Array:
+        return np.tensordot(self.depths.interpolation(cast(SlabShape, other).depths.z), values, 1)
+
+    def laser_readings(self, rate: Array) -> dict[str, Array]:
+        laser = np.exp(self.depths.integration(profile_depths(self.depths.thickness)) @ rate)
+        return {"coherent": laser[-1], "profile.laser": laser}
+
+
+@dataclass(frozen=True)
+class SlabGridSizes:
+    """The sizes at level 0, for a slab of the optical thickness τ."""
+
+    depths: tuple[float, float]
+    """a + b ln(1 + τ), since the light changes on every scale between a free path and the thickness."""
+    cosines: tuple[float, float]
+    """a + b ln(1/τ) in a thin slab, whose double scattering comes from flights as flat as it is thin."""
+    angles: float
+    """Those of the cone for each factor e in the angle."""
+    wing: float = 1e3
+    """So many of its widths from the tip a cone is continued as 1/q."""
+
+
+_WEAK = SlabGridSizes(depths=(8, 3), cosines=(10, 0.5), angles=3)
+"""Scalar weak light costs so little that it starts with four digits."""
+_WEAK_POLARISED = SlabGridSizes(depths=(4, 3.3), cosines=(7, 1), angles=2)
+"""Fewer depths leave the flights' eigenvectors more digits."""
+_SATURATED = SlabGridSizes(depths=(3, 1), cosines=(5, 0.7), angles=1.2, wing=100)
+"""Every depth has an atom to dress, so these just meet the default tolerance. GMRES would not see a fainter wing."""
+_CUT_COSINES = 4
+"""Without the flattest flights, so many are enough."""
+_WING_STEP = 2.5
+"""Each level solves for the wing so many times farther out."""
+
+
+@dataclass(frozen=True, eq=False)
+class SlabGeometry:
+    """`path` is the laser's mean free path in weak light. `along` is None for weak light, which gets finer grids."""
+
+    thickness: float
+    polarisation: Polarisation
+    path: float
+    along: Grazing | None = None
+
+    is_endless = True
+    escapes = ("reflected", "transmitted")
+
+    @property
+    def finest(self) -> GridLevels:
+        if self.polarisation.basis is not None:
+            return {"directions": 4, "depths": 4}
+        return {"directions": 6, "depths": 5 if self.along else 6}
+
+    @property
+    def widest(self) -> float:
+        return 5 * self._wing
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return {"profile.depth": profile_depths(self.thickness), "flattest_error": 0.0} | self.cut
+
+    @property
+    def together(self) -> tuple[str, ...]:
+        """The model of the noise is fitted on the frequencies, and in a slab there is much noise.
+
+        The many angles of weak light follow the ripples that too few depths leave in the cone.
+        """
+        return ("frequencies", "noise") if self.along else ("directions", "depths")
+
+    @property
+    def cut(self) -> dict[str, float]:
+        return {"flattest": self.along.flattest if self.along else 0.0}
+
+    def for_strong_light(self, light: Absorption | None) -> "SlabGeometry":
+        """Until it is known how far the light gets, flights are cut."""
+        return replace(self, along=grazing(light) if light else Grazing(1.0, STEEPEST))
+
+    def deeper_cuts(self) -> dict[str, Geometry]:
+        if not (self.along and self.along.flattest):
+            return {}
+        return {"flattest_error": replace(self, along=self.along._replace(flattest=2 * self.along.flattest))}
+
+    def coarser(self, levels: GridLevels, refined: str) -> GridLevels:
+        return levels
+
+    def shape(self, levels: GridLevels) -> SlabShape:
+        return SlabShape(self._depths(levels["depths"]), self._ordinates(levels["directions"]))
+
+    def angles(self, levels: GridLevels, widest: float) -> Angles:
+        """Chebyshev points in asinh(q/width), in which the cone is even.
+
+        What is interpolated is the cone over its wing 1/q, so that the wing has as many digits as the tip.
+        """
+        level, width = levels["directions"], min(self._optical, 2) / self.thickness
+        end = math.asinh(min(widest, self._wing * self._grids.wing * _WING_STEP**level) / width)
+        points = np.sin(np.linspace(0, np.pi / 2, grown(self._grids.angles * (1.5 + end), level)))
+        nodes = width * np.sinh(end * points)
+        through = BarycentricInterpolator(points**2, np.diag(np.hypot(self._wing, nodes)), rng=0)
+
+        def interpolation(q: Array) -> Array:
+            among_points = np.minimum(np.arcsinh(q / width) / end, 1)
+            return np.asarray(through(among_points**2) / np.hypot(self._wing, q)[:, None])
+
+        return Angles(nodes, interpolation)
+
+    @property
+    def _grids(self) -> SlabGridSizes:
+        return _SATURATED if self.along else _WEAK if self.polarisation.basis is None else _WEAK_POLARISED
+
+    @property
+    def _optical(self) -> float:
+        """The thickness in free paths of the light that gets farthest."""
+        return self.along.depth if self.along else self.thickness / self.path
+
+    @property
+    def _wing(self) -> float:
+        """The angle from which the cone falls as 1/q."""
+        return 1 / min(self.path, self.thickness)
+
+    def _depths(self, level: int) -> Depths:
+        """They crowd within a skin at each face, of about the length over which the light changes there."""
+        first, more = self._grids.depths
+        if self.along:  # An opaque slab needs more, since its atoms differ from depth to depth.
+            number, skin = first + more * math.log1p(self.thickness) + max(self._optical - 3, 0) / 2, 1.0
+        else:
+            number = first + more * math.log1p(self._optical)
+            skin = 0.3 * self.path if self._grids is _WEAK else min(0.45 * self.path, self.thickness / 4)
+        return Depths(self.thickness, grown(number, level), skin)
+
+    def _ordinates(self, level: int) -> Ordinates:
+        (first, more), typical, flattest = self._grids.cosines, min(self._optical, 1), self.cut["flattest"]
+        number = _CUT_COSINES if flattest else first - more * math.log(typical)
+        mu, shares = _directions(grown(number, level), typical / 10, flattest)
+        shares = shares if self.polarisation.basis is None else conserving(mu, shares)
+        return Ordinates(self.polarisation, mu, shares, mu, 0 if self.polarisation.is_axial else max(level, 0))
+
+
+def _directions(number: int, typical: float, flattest: float) -> tuple[Array, Array]:
+    """`number` Gauss points in ln(mu + `typical`), which are also crowded at mu = 1 for the wings of the cone.
+
+    With `flattest`, the band next to mu = 0 gets two Gauss points instead. The lower one is `flattest`.
+    """
+    nodes, weights = gauss(number)
+    pair = (gauss(2)[0] + 1) / 2
+    band, t = flattest / pair[0], (nodes + 1) / 2
+    shifted = (band + typical) * ((1 + typical) / (band + typical)) ** (t + t**2 - t**3)
+    shares = weights * shifted * (1 - t) * (1 + 3 * t)
+    mu, shares = shifted - typical, (1 - band) / 2 * shares / shares.sum()
+    return (np.append(band * pair, mu), np.append([band / 4] * 2, shares)) if band else (mu, shares)

@@ -1,0 +1,145 @@
+"""The way in: a slab or a cloud, solved to a tolerance.
+
+The results are flat, each under its path in the record and with its error. If `rtol` cannot be met, or a step
+fails, `error` says so and `limited_by` says why. Either grid, of frequencies or of angles, may be empty.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from diagramkit.medium.transport import failures
+from diagramkit.medium.transport.atom.dressing import Emitter
+from diagramkit.medium.transport.atom.scatterer import scatterer
+from diagramkit.medium.transport.limits import THINNEST, check_cloud, check_slab, free_path
+from diagramkit.medium.transport.observation import Observation, intensity
+from diagramkit.medium.transport.polarisation import Polarisation
+from diagramkit.medium.transport.refinement.readings import Readings
+from diagramkit.medium.transport.saturated import FAINT, WeakLimit, in_strong_light
+from diagramkit.medium.transport.shapes.cloud import CloudGeometry
+from diagramkit.medium.transport.shapes.shape import Geometry
+from diagramkit.medium.transport.shapes.slab import SlabGeometry
+from diagramkit.medium.transport.uncertainty import Measured, Uncertainty, added
+from diagramkit.medium.transport.unsaturated import in_weak_light
+from diagramkit.parallel.workers import Workers, one_core
+from diagramkit.physics.equations import Array
+from diagramkit.physics.experiment import Experiment, equations_of, rabi_of
+from diagramkit.physics.setup import Setup
+
+__all__ = ["check_cloud", "check_slab", "solve_cloud", "solve_slab"]
+
+_WEAKEST = 1e-6
+"""Below this saturation the results are linear in it, and rounding would spoil a direct solution."""
+
+_CROSSED = ("crossed", "cone")
+_GRAZING = (*_CROSSED, "profile.elastic", "profile.inelastic")
+"""The readings that have at least two scatterings, and those that flights along a slab add to."""
+
+_Geometries = Callable[[float, Polarisation, float], Geometry]
+"""From the thickness, the polarisation and the mean free path."""
+
+
+def solve_slab(
+    thickness: float, experiment: Experiment, angles: Array, rtol: float, workers: Workers
+) -> dict[str, Any]:
+    """`thickness` is in mean free paths l0 of weak resonant light, and `angles` are q = k l0 theta."""
+    check_slab(thickness, experiment, rtol)
+    return _solve(SlabGeometry, thickness, experiment, angles, 0.0, rtol, workers)
+
+
+def solve_cloud(
+    thickness: float,
+    experiment: Experiment,
+    angles: Array,
+    rtol: float,
+    workers: Workers,
+    *,
+    aspect: float = 1.0,
+    waist: float | None = None,
+    resolution: float = 0.0,
+) -> dict[str, Any]:
+    """`waist` is in the rms radius sigma, and `angles` and `resolution` are q = k sigma theta."""
+    check_cloud(thickness, experiment, rtol, aspect=aspect, waist=waist, resolution=resolution)
+    waist, saturation = waist or math.inf, float(experiment.saturation)
+    in_a_field = any(experiment.setup.larmor or ())
+    cloud = partial(CloudGeometry, aspect=aspect, waist=waist, saturation=saturation, in_a_field=in_a_field)
+    return _solve(cloud, thickness, experiment, angles, resolution, rtol, workers)
+
+
+def _solve(
+    geometries: _Geometries,
+    thickness: float,
+    experiment: Experiment,
+    angles: Array,
+    resolution: float,
+    rtol: float,
+    workers: Workers,
+) -> dict[str, Any]:
+    if not thickness:  # Then the kind of atom does not matter, and two levels cost the least.
+        experiment = replace(experiment, setup=Setup())
+    path, angles = free_path(experiment), np.asarray(angles, float)
+    saturation, solved = float(experiment.saturation) * bool(thickness), max(thickness, THINNEST * path)
+    polarisation = Polarisation.of(experiment.setup, saturating=saturation > 0)
+    whole_cone = bool(len(angles) and (angles.any() or resolution or not saturation))
+    observation = Observation(geometries(solved, polarisation, path), experiment.nu, angles, resolution, whole_cone)
+    with one_core(), failures.collected() as causes:
+        try:
+            measured, facts = _measure(observation, experiment, saturation, rtol, workers)
+        except (failures.Breakdown, np.linalg.LinAlgError) as breakdown:
+            causes.append(str(breakdown) if isinstance(breakdown, failures.Breakdown) else "a singular matrix")
+            measured, facts = Measured(observation.without_atoms(), {}, Readings()), {}
+    facts = geometries(thickness, polarisation, path).facts | facts
+    if solved > thickness:  # So thin a medium has no cone to speak of.
+        measured = _thinner(observation, measured, thickness / solved, is_cut=bool(facts.get("flattest")))
+        facts |= {"cone.width": None, "cone.width_error": None}
+        facts |= {key: facts[key] * thickness / solved for key in facts.keys() & {"flattest_error"}}
+    return Uncertainty(observation).results(measured, causes[0] if causes else "") | facts
+
+
+def _measure(
+    observation: Observation, experiment: Experiment, saturation: float, rtol: float, workers: Workers
+) -> tuple[Measured, dict[str, Any]]:
+    """With it comes the cut of the flights, if there is one."""
+    detuning, polarisation, weak = float(np.max(experiment.detuning)), observation.geometry.polarisation, None
+    if saturation < FAINT:
+        atom = scatterer(detuning, experiment.setup, polarisation)
+        weak = WeakLimit(atom, in_weak_light(atom, observation, rtol, workers), (1 - (saturation / FAINT) ** 2) ** 2)
+        if not saturation:
+            return weak.measured, {}
+    rabi = rabi_of(max(saturation, _WEAKEST), detuning)
+    emitter = Emitter(equations_of(rabi, detuning, experiment.setup, along_z=True), polarisation)
+    measured, cut = in_strong_light(emitter, observation, weak, rtol, workers)
+    if weak and saturation < _WEAKEST:
+        measured = _between(weak.measured, measured, saturation / _WEAKEST)
+    return measured, cut
+
+
+def _between(start: Measured, end: Measured, share: float) -> Measured:
+    values = start.values * (1 - share) + end.values * share
+    return Measured(values, added(start.budget, end.budget, 1 - share, share), end.imaginary * share)
+
+
+def _thinner(observation: Observation, measured: Measured, share: float, *, is_cut: bool) -> Measured:
+    """The same medium with a `share` of its thickness b. Single scattering goes as b, and double scattering as b².
+
+    Flights along an endless slab add a factor ln(1/b) to the diffuse light and to the tip of the cone, but not to its
+    wings. All that this factor adds is counted as an error.
+    """
+
+    def twice(readings: Readings) -> Readings:
+        return Readings({key: part * share if key.startswith(_CROSSED) else part for key, part in readings.items()})
+
+    values, budget, imaginary = _between(Measured(observation.without_atoms(), {}, Readings()), measured, share)
+    values, budget = twice(values), {source: twice(errors) for source, errors in budget.items()}
+    if observation.geometry.is_endless and share and not is_cut:
+        grown = Readings({key: part for key, part in values.items() if key.startswith(_GRAZING)})
+        grown *= math.log(share) / math.log(THINNEST)
+        values, sizes = values + grown, grown.greatest()
+        budget["thinness"] = Readings(sizes | {"cone.crossed": sizes["cone"]})
+        of_factors = sizes["cone"] / (intensity(values, "ladder") or math.inf)
+        budget["thinness"] |= dict.fromkeys(("enhancement", "cone.enhancement"), of_factors)
+    return Measured(values, budget, twice(imaginary))

@@ -1,0 +1,149 @@
+"""The errors of a medium: how far two solutions are apart, what is held against rtol, and what limits a result."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from diagramkit.medium.transport.observation import Observation, intensity, power_taken
+from diagramkit.medium.transport.refinement.readings import Budget, Readings, total
+
+SOURCES = {
+    "depths": "the grid of depths",
+    "directions": "the grid of directions",
+    "sites": "the grid of sites",
+    "rays": "the grid of rays",
+    "harmonics": "the grid of angles",
+    "frequencies": "the grid of frequencies",
+    "noise": "the model of the noise",
+    "speckle": "the average over the speckle",
+    "interpolation": "the interpolation in nu",
+    "dressing": "the diagonal dressing",
+    "thinness": "the scaling to a thinner slab",
+    "power": "the balance of power",
+    "reality": "the imaginary part of the backward light",
+}
+"""What can limit a result, in the words of its `limited_by`."""
+
+_AT_LEAST = 0.3
+"""A grid that moves one result a lot may move another little by chance, so each gets this share of the worst move."""
+_OF_INELASTIC = {"ladder": 0.2, "profile": 0.2, "crossed": 0.5}
+"""The least error of an elastic part, over that of the inelastic part. In strong light little is elastic. It comes from
+the dimmest places, which the grids resolve last, and its own moves can be smaller than what remains."""
+
+_AT_A_POINT = 1.5
+"""The margin of a profile. It has the light at single points, which converges later than the integrals over them."""
+
+
+class Measured(NamedTuple):
+    """Readings with their errors, and the imaginary parts that were left out of them."""
+
+    values: Readings
+    budget: Budget
+    imaginary: Readings
+
+
+def added(first: Budget, second: Budget, of_first: float, of_second: float) -> Budget:
+    """The errors of a weighted sum."""
+    none = Readings()
+    return {key: first.get(key, none) * of_first + second.get(key, none) * of_second for key in first | second}
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    observation: Observation
+    undressed: float = 0.0
+    """The share by which the blocks are wrong, since the atoms are dressed in the diagonal of the light alone."""
+
+    def completed(self, base: Readings, move: Readings) -> Readings:
+        """A move of the tip alone moves the rest of the cone in proportion."""
+        return Readings({"cone": intensity(move, "crossed") * _cone_over_tip(base)} | move)
+
+    def errors(self, base: Readings, move: Readings, share: float = _AT_LEAST) -> Readings:
+        """The size of a move in each result, but at least this `share` of the worst."""
+        observation, sizes = self.observation, self._sizes(base)
+        moved = (observation.derived(base + move) - observation.derived(base) + move).greatest()
+        if (nearby := observation.greatest_nearby(move["cone"])) > moved["cone.crossed"]:
+            moved["cone.enhancement"] += (nearby - moved["cone.crossed"]) / abs(intensity(base, "ladder"))
+            moved["cone.crossed"] = nearby
+        least = share * self.relative(base, moved)
+        # A move of the tip need not reach the flank, so the width gets all that the crossed light might be off there.
+        shift = max(intensity(moved, "crossed") * abs(_cone_over_tip(base)).max(), moved["cone"], least * sizes["cone"])
+        moved["cone.width"] += abs(observation.width(base, shift) - sizes["cone.width"])
+        return Readings({key: max(error, least * sizes[key]) for key, error in moved.items()})
+
+    def of_the_model(self, base: Readings) -> Budget:
+        """A reading may be off by the share that is `undressed`, the crossed light by twice that, and C/L by both."""
+        sizes = self._sizes(base)
+        times = {key: 2 for key in sizes if key.startswith(("crossed", "cone"))}
+        times |= {"enhancement": 3, "cone.enhancement": 3}
+        return {"dressing": Readings({key: self.undressed * size * times.get(key, 1) for key, size in sizes.items()})}
+
+    def relative(self, base: Readings, errors: Readings) -> float:
+        """The greatest error: of intensities over the ladder total, and of spectra over the peak.
+
+        A power is held to the power that the atoms take instead, if that is greater.
+        """
+        if not (ladder := abs(intensity(base, "ladder"))):
+            return 0.0
+        of_intensities = [intensity(errors, "ladder"), intensity(errors, "crossed")]
+        shares = [error / ladder for error in (*of_intensities, errors.get("single", 0), errors.get("cone.crossed", 0))]
+        powers = ("coherent", "extinction", *self.observation.geometry.escapes)
+        shares += [errors.get(key, 0) / max(ladder, power_taken(base)) for key in powers]
+        if len(self.observation.nu) and base.get("peak"):
+            shares += [errors.get(f"{kind}.spectrum", 0) / base["peak"] for kind in ("ladder", "crossed")]
+        return float(np.max(shares))
+
+    def results(self, measured: Measured, failure: str) -> dict[str, Any]:
+        """Each under its path in the record, with its error. After a `failure` errors are as large as values."""
+        observation = self.observation
+        values = Readings(observation.without_atoms() | measured.values | observation.derived(measured.values))
+        # Polynomials overshoot where there is next to no light.
+        values |= {key: np.maximum(values[key], 0) for key in ("profile.elastic", "profile.inelastic")}
+        budget = measured.budget | self._unexplained(measured)
+        errors = Readings(dict.fromkeys(values, 0.0)) + total(budget.values())
+        error = self.relative(values, errors)
+        shares = {source: self.relative(values, part) for source, part in budget.items()}
+        limited_by = SOURCES[max(shares, key=shares.__getitem__)] if error else ""
+        errors |= _widened(errors)
+        if failure:
+            errors, error, limited_by = values.greatest(), 1.0, failure
+        results: dict[str, Any] = {"error": error, "limited_by": limited_by, "cone.angle": observation.angles}
+        for key in values.keys() - {"cone", "peak"}:
+            results[key] = values[key] if np.ndim(values[key]) else float(values[key])
+            results[f"{key}_error"] = float(errors[key]) if np.size(values[key]) else 0.0
+        return results if results["cone.width"] else results | {"cone.width": None, "cone.width_error": None}
+
+    def _unexplained(self, measured: Measured) -> Budget:
+        """Two checks that compare no grids: no power is lost, and the backward light is real.
+
+        What they miss by is an error in any case. It is added wherever the other errors do not cover it.
+        """
+        values, errors, escapes = measured.values, total(measured.budget.values()), self.observation.geometry.escapes
+        lost = abs(sum(values[key] for key in escapes) - power_taken(values)) - np.finfo(float).eps
+        lost -= sum(errors.get(key, 0) for key in ("coherent", "extinction", *escapes))
+        return {
+            "power": Readings(dict.fromkeys(escapes, max(lost, 0))),
+            "reality": Readings({key: max(part - errors.get(key, 0), 0) for key, part in measured.imaginary.items()}),
+        }
+
+    def _sizes(self, readings: Readings) -> Readings:
+        """The magnitude of what the atoms do to each result. Without them some are 1."""
+        results = readings + self.observation.derived(readings)
+        ones = Readings({key: 1 for key in ("enhancement", "cone.enhancement", "coherent") if key in results})
+        return (results - ones).greatest()
+
+
+def _widened(errors: Readings) -> dict[str, float]:
+    """Errors that their own moves understate. None gets past the greatest that is held against rtol on its scale."""
+    # Grids are compared at a few frequencies of the crossed spectrum, and its greatest move may lie between them.
+    crossed, ladder = errors["crossed.spectrum"], errors["ladder.spectrum"]
+    widened = {"crossed.spectrum": max(crossed, min(2 * crossed, ladder))}
+    for kind, share in _OF_INELASTIC.items():
+        widened[f"{kind}.elastic"] = max(errors[f"{kind}.elastic"], share * errors[f"{kind}.inelastic"])
+    profiles = ("profile.laser", "profile.elastic", "profile.inelastic")
+    return widened | {key: _AT_A_POINT * widened.get(key, errors[key]) for key in profiles}
+
+
+def _cone_over_tip(readings: Readings) -> Any:
+    return np.clip(readings["cone"] / (intensity(readings, "crossed") or np.inf), -1, 1)
