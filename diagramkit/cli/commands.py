@@ -151,7 +151,7 @@ def formula(
 
 
 @app.command()
-@o.taking(o.SELECTION, o.PHYSICS, o.RUNNING)
+@o.taking(o.SELECTION, o.PHYSICS, o.SPECIES, o.RUNNING)
 def spectrum(context: typer.Context, output: o.ResultFiles = None, as_json: o.Json = False, **_: Any) -> None:
     """Compute elastic weights, inelastic spectra and their integrals."""
     from diagramkit.cli import result_reports
@@ -160,7 +160,7 @@ def spectrum(context: typer.Context, output: o.ResultFiles = None, as_json: o.Js
 
 
 @app.command()
-@o.taking(o.MEDIUM_PHYSICS, angle=o.Angle, rtol=o.MediumRtol, jobs=o.Jobs)
+@o.taking(o.MEDIUM_PHYSICS, o.LABORATORY, o.MEDIUM_RUNNING, angle=o.Angle)
 def slab(
     context: typer.Context, thickness: o.Thickness, output: o.ResultFiles = None, as_json: o.Json = False, **_: Any
 ) -> None:
@@ -171,7 +171,7 @@ def slab(
 
 
 @app.command()
-@o.taking(o.CLOUD, o.MEDIUM_PHYSICS, angle=o.Angle, rtol=o.MediumRtol, jobs=o.Jobs)
+@o.taking(o.CLOUD, o.MEDIUM_PHYSICS, o.LABORATORY, o.MEDIUM_RUNNING, angle=o.Angle)
 def cloud(
     context: typer.Context, thickness: o.Thickness, output: o.ResultFiles = None, as_json: o.Json = False, **_: Any
 ) -> None:
@@ -182,7 +182,7 @@ def cloud(
 
 
 @app.command()
-@o.taking(o.SELECTION, o.SWEPT_MEDIA, o.SWEPT_PHYSICS, o.RUNNING, scheduler=o.Scheduler)
+@o.taking(o.SELECTION, o.SWEPT_MEDIA, o.SWEPT_PHYSICS, o.SWEPT_LABORATORY, o.SWEPT_RUNNING, scheduler=o.Scheduler)
 def sweep(
     context: typer.Context,
     spectra: Annotated[
@@ -207,7 +207,7 @@ def sweep(
 
 
 @app.command()
-@o.taking(o.SELECTION, o.PHYSICS, rtol=o.Rtol, jobs=o.Jobs)
+@o.taking(o.SELECTION, o.PHYSICS, o.SPECIES, rtol=o.Rtol, jobs=o.Jobs)
 def verify(
     context: typer.Context,
     method: Annotated[o.Text, typer.Option(metavar="NAME", help="Compare only contraction or diagrams.")] = None,

@@ -97,6 +97,28 @@ SWEPT_PHYSICS = PHYSICS | {
     ],
 }
 
+_ATOM = "Rb85, Rb87, Cs133, Sr88, or a TOML file. It gives the levels, the linewidth, the wavelength and the mass."
+_FIELD = "With --atom, in place of --larmor: the magnetic field, such as 43G."
+_DOPPLER = "The rms of k v along one axis, over gamma or with a unit."
+_TEMPERATURE = "With --atom, in place of --doppler: such as 100uK."
+_AZIMUTH = "A cut through the cone, from x towards y: in radians, or as 90deg. The default is the mean."
+SPECIES: Group = {
+    "atom": _text("Laboratory", "NAME", f"{_ATOM} Here it stands for its closed line."),
+    "field": _text("Laboratory", "B", _FIELD),
+}
+LABORATORY = SPECIES | {
+    "atom": _text("Laboratory", "NAME", _ATOM),
+    "field_direction": _text("Laboratory", "X,Y,Z", "That of --field or --larmor. The default is z, along the laser."),
+    "populations": _text("Laboratory", "P,P,...", "Of the ground level, by ascending m along the field."),
+    "doppler": _text("Laboratory", "X", _DOPPLER),
+    "temperature": _text("Laboratory", "T", _TEMPERATURE),
+    "azimuth": _text("Laboratory", "A", _AZIMUTH),
+}
+SWEPT_LABORATORY = LABORATORY | {
+    name: _text("Laboratory", "GRID", f"{words} Media take a grid.")
+    for name, words in (("field", _FIELD), ("doppler", _DOPPLER), ("temperature", _TEMPERATURE), ("azimuth", _AZIMUTH))
+}
+
 _SPECTRUM = "By default a series has the spectrum, and an exact formula has it for up to two atoms."
 FORMULAS: Group = {
     "power": _text("Physics", "P", "The series up to rabi^P. Without it the formulas are exact in the saturation s."),
@@ -131,10 +153,21 @@ SWEPT_MEDIA: Group = {
 
 Method = _text("Evaluation", "NAME", "contraction (default), diagrams or master.")
 Rtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-6).")]
-MediumRtol = _text("Evaluation", "X", "The relative tolerance (default 1e-2).")
 Jobs = Annotated[Text, _option("Evaluation", "N", "Local processes (default: one for each core).")]
 Scheduler = _text("Evaluation", "ADDRESS", "Run on this Dask scheduler.")
 RUNNING: Group = {"max_order": MaxOrder, "method": Method, "rtol": Rtol, "jobs": Jobs}
+MEDIUM_RUNNING: Group = {
+    "method": _text(
+        "Evaluation", "NAME", "transport, or paths (Monte Carlo). The default is transport where it serves."
+    ),
+    "seed": _text("Evaluation", "N", "The seed of the random numbers of photon paths (default 0)."),
+    "rtol": _text("Evaluation", "X", "The relative tolerance (default 1e-2)."),
+    "jobs": Jobs,
+}
+SWEPT_RUNNING = RUNNING | {
+    "method": _text("Evaluation", "NAME", "contraction (default), diagrams or master. For media: transport or paths."),
+    "seed": MEDIUM_RUNNING["seed"],
+}
 
 Fragment = Annotated[bool, typer.Option("--fragment", help="Write .tex for a column of your own article.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
