@@ -158,7 +158,7 @@ Scheduler = _text("Evaluation", "ADDRESS", "Run on this Dask scheduler.")
 RUNNING: Group = {"max_order": MaxOrder, "method": Method, "rtol": Rtol, "jobs": Jobs}
 MEDIUM_RUNNING: Group = {
     "method": _text(
-        "Evaluation", "NAME", "transport, or paths (Monte Carlo). The default is transport where it serves."
+        "Evaluation", "NAME", "transport (the default where it serves) or paths, a Monte Carlo."
     ),
     "seed": _text("Evaluation", "N", "The seed of the random numbers of photon paths (default 0)."),
     "rtol": _text("Evaluation", "X", "The relative tolerance (default 1e-2)."),
