@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from guide import COSINES, MU
 
+from diagramkit.medium.problem import MediumProblem
 from diagramkit.medium.transport import solver
 from diagramkit.medium.transport.atom.dressing import Detail, Emitter
 from diagramkit.medium.transport.equations import crossed
@@ -40,9 +41,8 @@ def attempt(shape, thickness, saturation=0.0, detuning=0.0, *, nu=(), angles=(),
     """The results by their paths, whatever their error."""
     atoms = {key: others.pop(key) for key in ("transition", "channel", "larmor") if key in others}
     with Workers(jobs) as workers:
-        return getattr(solver, f"solve_{shape}")(
-            thickness, experiment(saturation, detuning, nu, **atoms), np.array(angles, float), rtol, workers, **others
-        )
+        asked = {"experiment": experiment(saturation, detuning, nu, **atoms), "angles": np.array(angles, float)}
+        return solver.solve(MediumProblem(shape=shape, thickness=thickness, rtol=rtol, **asked, **others), workers)
 
 
 def solved(*arguments, rtol=1e-2, **options):

@@ -31,14 +31,14 @@ Outputs = PathLike | Iterable[PathLike]
 """A file, or several."""
 
 
-def integer(name: str, given: Any, least: int = 0) -> int:
+def integer(name: str, given: Any, least: int = 0, digits: int = 18) -> int:
     value: int | None = None
     if isinstance(given, str):
-        value = int(digits) if re.fullmatch(r"[+-]?[0-9]{1,18}", digits := as_typed(given)) else None
+        value = int(typed) if re.fullmatch(rf"[+-]?[0-9]{{1,{digits}}}", typed := as_typed(given)) else None
     elif not isinstance(given, bool):
         with suppress(TypeError):
             value = operator.index(given)
-    if value is None or not least <= value < 10**18:
+    if value is None or not least <= value < 10**digits:
         raise InputError(f"{name}: a whole number of at least {least} is needed, got {quoted(given)}.")
     return value
 

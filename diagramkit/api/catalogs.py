@@ -23,6 +23,7 @@ from diagramkit.errors import InputError, LimitError
 from diagramkit.export.catalog.contents import Catalog, Entry, listed
 from diagramkit.export.catalog.files import format_for, write_catalog
 from diagramkit.export.catalog.omissions import by_a_filter, of_a_selection
+from diagramkit.export.setups import SETUP_KEYS
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Progress
@@ -203,7 +204,7 @@ def _settings(physics: dict[str, Any], stored: Catalog | None) -> Settings | Non
     given = {key: value for key, value in physics.items() if value is not None}
     if not given:
         return None
-    kept = stored.physics._asdict() | vars(stored.setup) if stored is not None and stored.physics else {}
+    kept = stored.physics._asdict() | _arguments_of(stored.setup) if stored is not None and stored.physics else {}
     if "saturation" in given:
         kept.pop("rabi", None)
     if given.keys() & {"transition", "scheme", "dephasing", "pump"}:
@@ -214,6 +215,10 @@ def _settings(physics: dict[str, Any], stored: Catalog | None) -> Settings | Non
             rates = {key: earlier.parameters.get(key) for key in ("dephasing", "pump")}
             kept |= rates if earlier == two_levels(**rates) else {"scheme": earlier}
     return Settings.parse(**kept | given)
+
+
+def _arguments_of(setup: Setup) -> dict[str, Any]:
+    return {key: getattr(setup, key) for key in (*SETUP_KEYS, "scheme")}
 
 
 def _filtered(stored: Catalog, wanted: Filter, most: int) -> Catalog:

@@ -1,48 +1,14 @@
 """All orders of scattering in a Gaussian cloud."""
 
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
-
-from diagramkit.api.arguments import Numbers, Outputs, tolerance
+from diagramkit.api.arguments import Numbers, Outputs
 from diagramkit.api.docstrings import with_medium_arguments
 from diagramkit.api.geometry import CloudGrids, angles_in_q
-from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium, refuse_schemes, thicknesses_of
+from diagramkit.api.laboratory import Atoms, conditions
+from diagramkit.api.media import MEDIUM_RTOL, crowded, in_a_medium, one_medium, refuse_schemes, thicknesses_of
 from diagramkit.api.schemes import Schemes
 from diagramkit.api.settings import Channels, Settings, Transitions
-from diagramkit.parallel.workers import Progress, Workers
+from diagramkit.parallel.workers import Progress
 from diagramkit.results.clouds import CLOUD, Cloud
-
-
-@dataclass(frozen=True, kw_only=True)
-class CloudRequest(Request):
-    kind = CLOUD
-    aspect: float
-    waist: float | None
-    resolution: float
-    radius: float | None
-    wavelength: float | None
-
-    def check(self) -> None:
-        from diagramkit.medium.transport import solver  # It needs scipy.
-
-        solver.check_cloud(
-            self.thickness, self.experiment, self.rtol, aspect=self.aspect, waist=self.waist, resolution=self.resolution
-        )
-
-    def solve(self, workers: Workers) -> dict[str, Any]:
-        """The peak of a blurred cone is read at the angle 0, which is solved for even if it was not asked for."""
-        from diagramkit.medium.transport import solver
-
-        angles = np.append(self.angles, [0.0] * bool(self.resolution and self.angles.all()))
-        asked = self.thickness, self.experiment, angles, self.rtol, workers
-        readings = solver.solve_cloud(*asked, aspect=self.aspect, waist=self.waist, resolution=self.resolution)
-        if self.resolution:
-            readings["blurred_enhancement"] = float(readings["cone.enhancement"][abs(angles).argmin()])
-            readings["blurred_enhancement_error"] = readings["cone.enhancement_error"]
-        curves = ("cone.angle", "cone.crossed", "cone.enhancement")
-        return readings | {path: readings[path][: len(self.angles)] for path in curves}
 
 
 @with_medium_arguments
@@ -64,9 +30,18 @@ def cloud(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    atom: Atoms = None,
+    doppler: float | str | None = None,
+    temperature: float | str | None = None,
+    field: float | str | None = None,
+    field_direction: Numbers | None = None,
+    populations: Numbers | None = None,
+    azimuth: float | str | None = None,
     scheme: Schemes = None,
     dephasing: float | str | None = None,
     pump: float | str | None = None,
+    method: str | None = None,
+    seed: int | str | None = None,
     rtol: float | str = MEDIUM_RTOL,
     output: Outputs | None = None,
     jobs: int | str | None = None,
@@ -75,7 +50,8 @@ def cloud(
     """The light that a dilute Gaussian cloud of atoms sends back, summed over all orders.
 
     The density goes as exp(-(x² + y²)/2σ² - z²/2(aspect σ)²), and the laser runs along z. At the angle q = kσθ from the
-    backward direction a detector sees L + C(q), averaged over the azimuth of q. The enhancement is 1 + C(q)/L.
+    backward direction a detector sees L + C(q), along a cut or in the mean over the azimuth of q. The
+    enhancement is 1 + C(q)/L.
 
     Args:
         thickness: Through the centre and along the laser, in mean free paths of weak resonant light.
@@ -84,7 +60,8 @@ def cloud(
 
     Returns:
         A Cloud. `ladder.spectrum` and `crossed.spectrum` have an entry for each `nu`, `cone` for each angle, and
-        `profile` for each of its places. Its angles are q, whatever unit they were given in.
+        `profile` for each of its places. Photon paths give `orders` in place of a profile. Its angles are q,
+        whatever unit they were given in.
 
     Raises:
         LimitError: The cloud is past the range of the solver.
@@ -96,15 +73,22 @@ def cloud(
         (2.0, [0.0, 1.0])
     """
     refuse_schemes(scheme, dephasing, pump)
-    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
-    geometry = CloudGrids.parse(aspect, waist, resolution, radius, wavelength)
-    medium = one_medium(CLOUD, settings, {"thickness": thicknesses_of(thickness)} | geometry._asdict())
-    angles = _default_angles(geometry) if angle is None else angles_in_q("angle", angle, geometry.mrad)
-    result: Cloud = CloudRequest(**medium, angles=np.array(angles), rtol=tolerance(rtol)).run(output, jobs, progress)
+    settings = Settings.parse(
+        rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth, atom=atom, closed_line=False
+    )
+    settings = in_a_medium(settings, field_direction, populations)
+    grids = {"thickness": thicknesses_of(thickness)} | conditions(settings.setup, doppler, temperature, field, azimuth)
+    geometry = CloudGrids.parse(aspect, waist, resolution, radius, wavelength, settings.setup.species)
+    angles = (
+        _default_angles(geometry, azimuth is not None) if angle is None else angles_in_q("angle", angle, geometry.mrad)
+    )
+    request = one_medium(CLOUD, settings, grids | geometry._asdict(), angles, rtol=rtol, method=method, seed=seed)
+    result: Cloud = request.run(output, jobs, progress)
     return result
 
 
-def _default_angles(geometry: CloudGrids) -> list[float]:
-    """They are round in the unit that tables show. Paths in a flat cloud are short, so its cone is wide."""
-    widest, unit = max(10 / min(*geometry.aspect, 1) ** 0.5, 2 * geometry.resolution[0]), geometry.mrad or 1
-    return [angle / unit for angle in crowded(widest * unit, 25)]
+def _default_angles(geometry: CloudGrids, is_cut: bool) -> list[float]:
+    """They are round in the unit that tables show. A flat cloud and a narrow laser have a wide cone."""
+    widest = max(10 / min(*geometry.aspect, 1) ** 0.5, 5 / (geometry.waist[0] or 1), 2 * geometry.resolution[0])
+    unit = geometry.mrad or 1
+    return [angle / unit for angle in crowded(widest * unit, 25, both_sides=is_cut)]

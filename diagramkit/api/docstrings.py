@@ -40,6 +40,12 @@ _SHARED = {
     "runs along z.",
     "linewidth": 'The FULL width Gamma/2π, as text with a unit such as "32MHz" or as a number in Hz. Frequencies in Hz '
     "need it, and plots then use them. Results stay in units of gamma.",
+    "atom": '"Rb85", "Rb87", "Cs133", "Sr88", or the path of a file. It stands for its closed line, and gives the '
+    "`transition` and the `linewidth`.",
+    "field": 'With an `atom`, in place of `larmor`: the magnetic field, such as "43G" or "4.3mT", or in gauss.',
+    "field_direction": "In a medium: the direction (x, y, z) of the field. The default is z, along the laser.",
+    "populations": "In a medium: those of the ground level, by ascending m along the field. They need not sum to 1.",
+    "seed": "That of the random numbers of photon paths. The default is 0.",
     "scheme": 'An atom of your own: a Scheme, the path of a scheme file, or one of the shipped "dephased", "pumped", '
     '"lambda" and "cascade".',
     "dephasing": "For two levels: a further damping of the coherence, over gamma or with a unit. It adds to the half "
@@ -61,8 +67,18 @@ _OF_MEDIA = {
     'text, every frequency may have a unit: "2gamma", "1Gamma", or with `linewidth` "6 MHz".',
     "saturation": "In place of `rabi`: s = rabi² / (2 (1 + detuning²)). 0 is the exact limit of weak light.",
     "detuning": "The laser's frequency minus the atom's, over gamma or with a unit.",
-    "transition": _SHARED["transition"] + " In weak light the ground levels have equal populations, unlike in "
-    "`spectrum`, whose atoms are pumped to their steady state.",
+    "transition": _SHARED["transition"] + " In weak light the ground levels have equal or given `populations`, unlike "
+    "in `spectrum`, whose atoms are pumped to their steady state.",
+    "larmor": "A magnetic field, for a `transition`: the shift per unit of m in the ground and in the excited level, "
+    "each over gamma or with a unit.",
+    "atom": '"Rb85", "Rb87", "Cs133", "Sr88", or the path of a file. It gives the levels, the linewidth, the '
+    "wavelength and the mass. Above saturation 0 it stands for its closed line.",
+    "doppler": "The atoms move: the rms of k·v along one axis, over gamma or with a unit.",
+    "temperature": 'With an `atom`, in place of `doppler`: text such as "100uK", a quantity, or a number in kelvin.',
+    "azimuth": 'A cut through the cone, from x towards y, in radians or as "90deg". Angles may then be negative. A '
+    "linear laser is polarised along x. The default is the mean over all cuts.",
+    "method": '"transport" (the transport equations) or "paths" (Monte Carlo, for weak light). The default is '
+    "transport wherever it serves.",
     "link": "Refused: a medium has links in every direction.",
     **dict.fromkeys(("scheme", "dephasing", "pump"), "Refused: a medium has the paper's atoms or a `transition`."),
     "rtol": "The tolerance: relative to the ladder total for intensities, and to the ladder's peak for spectra.",

@@ -4,13 +4,13 @@ import math
 from typing import Any, NamedTuple
 
 from diagramkit.api.arguments import ROUNDING, number, numbers, warn
-from diagramkit.api.units import grid_with_units, value_and_unit
-from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.api.laboratory import the_atoms_own
+from diagramkit.api.units import METRES, MRAD, grid_with_units, unit_size, value_and_unit
+from diagramkit.errors import InputError, quoted
+from diagramkit.physics.species import Species
 from diagramkit.quantities import unit_symbol
 from diagramkit.results.clouds import mrad_of
 
-_METRES = {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "micron": 1e-6, "nm": 1e-9}
-_MRAD = {"rad": 1e3, "mrad": 1, "urad": 1e-3, "μrad": 1e-3, "deg": 1e3 * math.pi / 180}
 _LARGEST = 0.05
 """In metres. A bare number above it was probably meant in mm or nm."""
 _WIDEST_MRAD = 100
@@ -29,9 +29,13 @@ class CloudGrids(NamedTuple):
     wavelength: tuple[float | None]
 
     @classmethod
-    def parse(cls, aspect: Any, waist: Any, resolution: Any, radius: Any, wavelength: Any) -> "CloudGrids":
-        """Each may be None for its default."""
+    def parse(
+        cls, aspect: Any, waist: Any, resolution: Any, radius: Any, wavelength: Any, species: Species | None = None
+    ) -> "CloudGrids":
+        """Each may be None for its default. A `species` gives the wavelength."""
         radius, wavelength = _length("radius", radius, "0.65mm"), _length("wavelength", wavelength, "461nm")
+        if species and radius:
+            wavelength = the_atoms_own("wavelength", wavelength, species, (1e-9, "nm"))
         if wavelength and not radius:
             raise InputError("wavelength: it gives angles in mrad only together with the cloud's `radius`.")
         if (mrad := mrad_of(radius, wavelength)) and mrad * _WIDEST_Q > _WIDEST_MRAD:
@@ -54,7 +58,7 @@ def angles_in_q(name: str, given: Any, mrad: float | None) -> list[float]:
     """A grid in which each value may have a unit. `mrad` is the angle at which q is 1."""
 
     def in_q(value: float, unit: str) -> float:
-        size = _size(name, unit, _MRAD)
+        size = unit_size(name, unit, MRAD)
         if mrad is None:
             raise InputError(
                 f"{name}: {unit} needs a cloud with its `radius` and the `wavelength`. A plain number is q."
@@ -113,15 +117,7 @@ def _length(name: str, given: Any, example: str) -> float | None:
 
 def _metres(name: str, value: float, unit: str) -> float:
     """Rounded, so that 0.65 mm are 0.00065."""
-    return _positive(name, f"{_positive(name, value) * _size(name, unit, _METRES):.15g}")
-
-
-def _size(name: str, unit: str, sizes: dict[str, float]) -> float:
-    if (size := sizes.get(unit.replace("\N{MICRO SIGN}", "μ"))) is None:
-        valid = [*filter(str.isascii, sizes)]
-        hint = did_you_mean(unit, valid, cutoff=0.7)
-        raise InputError(f"{name}: the unit {quoted(unit)} is unknown. The units are {', '.join(valid)}.{hint}")
-    return size
+    return _positive(name, f"{_positive(name, value) * unit_size(name, unit, METRES):.15g}")
 
 
 def _positive(name: str, given: Any) -> float:

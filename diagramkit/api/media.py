@@ -1,68 +1,130 @@
-"""What media of every shape share: the call of the solver, and the verdict on its results."""
+"""What media of every shape share: the requests for their points, the call of a method, and the verdict."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, Outputs, numbers, optional_paths, warn
+from diagramkit.api.arguments import Numbers, Outputs, integer, numbers, optional_paths, tolerance, warn, word
 from diagramkit.api.running import workers_for
 from diagramkit.api.settings import Settings, not_negative
 from diagramkit.errors import InputError, ToleranceError, rtol_can_help
 from diagramkit.export.results.files import check_result_output, write_result
+from diagramkit.medium.problem import MediumProblem
 from diagramkit.parallel.workers import Progress, Workers
-from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
+from diagramkit.physics.setup import as_closed_line, oriented
 from diagramkit.results import points_of
+from diagramkit.results.clouds import CLOUD
 from diagramkit.results.kinds import ResultKind
 from diagramkit.results.media import MediumResult, setting_in
-from diagramkit.results.slabs import amplifies
+from diagramkit.results.slabs import SLAB, amplifies
 
 MEDIUM_RTOL = 1e-2
+SHAPES = {kind.name: kind for kind in (SLAB, CLOUD)}
+_ORDERS, _ORDERS_IN_A_SWEEP = 1000, 20
+"""So many orders of scattering are told apart. The last has all higher ones too."""
+_FOR_SHOW = ("temperature", "radius", "wavelength")
+"""Parameters that a result keeps, and that the solver gets in its own units."""
+
+Grids = Mapping[str, Sequence[Any]]
+"""The values of the thickness and of each parameter of a medium."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request(ABC):
-    """All that is asked of one medium. A shape adds the parameters of its `kind`, and its two calls of the solver."""
+@dataclass(frozen=True)
+class Request:
+    """One medium, with the method that solves it. `parameters` are as its result will have them."""
 
-    kind: ClassVar[ResultKind]
-    thickness: float
-    experiment: Experiment
-    angles: Array
-    rtol: float
-
-    @abstractmethod
-    def check(self) -> None:
-        """Refuse what the solver does not support."""
-
-    @abstractmethod
-    def solve(self, workers: Workers) -> dict[str, Any]:
-        """The readings, by their paths in the result."""
+    problem: MediumProblem
+    method: str
+    seed: int | None
+    parameters: dict[str, Any]
 
     def run(self, output: Outputs | None, jobs: Any, progress: Progress | None) -> Any:
         """The medium, which is written if it has converged."""
         outputs = [check_result_output(path)[0] for path in optional_paths(output)]
-        self.check()
         with workers_for(jobs, progress) as workers:
-            result = self._result(self.solve(workers))
+            readings = self._solve(_ORDERS, workers)
+        reached = len(np.trim_zeros(readings["orders.ladder"], "b"))
+        curves = ("orders.order", "orders.ladder", "orders.crossed")
+        result = self._result(readings | {path: readings[path][: max(reached, 1)] for path in curves})
         for path in outputs if result.converged else ():
             write_result(result, path)
         judge(result, "".join(f" {path} was not written." for path in outputs))
         return result
 
+    def prepare(self, workers: Workers) -> None:
+        """Do what the points of a sweep would each have to do first."""
+        from diagramkit.medium.paths.solver import compile_ahead
+
+        if self.method == "paths":
+            compile_ahead(workers)
+
     def point_of_a_sweep(self) -> Any:
         """It has no profile, since the places in different media share no axis."""
-        readings = self.solve(Workers())
+        readings = self._solve(_ORDERS_IN_A_SWEEP, Workers())
         ranks = {path: np.ndim(reading) for path, reading in readings.items() if path.startswith("profile.")}
         return self._result(readings | {path: np.zeros([0] * n) if n else 0.0 for path, n in ranks.items()})
 
+    def _solve(self, orders: int, workers: Workers) -> dict[str, Any]:
+        from diagramkit.medium import choice
+
+        return choice.solve(self.problem, self.method, self.seed or 0, orders, workers)
+
     def _result(self, readings: dict[str, Any]) -> Any:
+        problem, kind = self.problem, SHAPES[self.problem.shape]
         # Files leave out a curve without points, and so its error.
-        empty = [curve for curve in self.kind.measured if curve.along and not readings[curve.path].size]
-        asked = {name: getattr(self, name) for name in ("thickness", "rtol", *self.kind.parameters)}
-        return self.kind.point_of(readings | {curve.error.path: 0.0 for curve in empty} | vars(self.experiment) | asked)
+        empty = {curve.error.path: 0.0 for curve in kind.measured if curve.along and not readings[curve.path].size}
+        asked = self.parameters | {"rtol": problem.rtol, "method": self.method, "seed": self.seed}
+        return kind.point_of(readings | empty | vars(problem.experiment) | asked)
+
+
+def in_a_medium(settings: Settings, field_direction: Numbers | None, populations: Numbers | None) -> Settings:
+    """With the two arguments that only the atoms of a medium have."""
+    lists = {"field_direction": field_direction, "populations": populations}
+    read = (None if given is None else numbers(name, given) for name, given in lists.items())
+    return replace(settings, setup=oriented(settings.setup, *read))
+
+
+def requests_for(
+    kind: ResultKind,
+    grids: Grids,
+    experiments: Sequence[Experiment],
+    angles: Sequence[float],
+    *,
+    choose_nu: bool,
+    rtol: Any,
+    method: Any,
+    seed: Any,
+) -> list[Request]:
+    """One for each node of the `grids` and each experiment, which runs fastest. All are checked, and share a method.
+
+    With `choose_nu`, photon paths get frequencies that suit them in place of those of the experiments.
+    """
+    from diagramkit.medium import choice  # It needs scipy.
+    from diagramkit.medium.paths.spectrum import default_grid
+
+    shared: dict[str, Any] = {"shape": kind.name, "angles": np.array(angles, float), "rtol": tolerance(rtol)}
+    method = None if method is None else word("method", method, choice.METHODS)
+    seed, species = integer("seed", 0 if seed is None else seed, digits=39), experiments[0].setup.species
+    nodes, problems = [], []
+    for values, experiment in product(product(*grids.values()), experiments):
+        nodes.append(node := dict(zip(grids, values, strict=True)))
+        if species and node["temperature"] is not None:
+            node["doppler"] = species.doppler(node["temperature"])
+        physics = {name: value for name, value in node.items() if name not in _FOR_SHOW}
+        problems.append(MediumProblem(**shared, **physics, experiment=experiment))
+    changes: dict[str, Any] = {}
+    if (method := choice.chosen_method(problems, method)) == "transport":
+        changes, seed = {"setup": as_closed_line(experiments[0].setup)}, None
+    elif choose_nu:
+        changes = {"nu": default_grid(problems)}
+    return [
+        Request(replace(problem, experiment=replace(problem.experiment, **changes)), method, seed, node)
+        for problem, node in zip(problems, nodes, strict=True)
+    ]
 
 
 def refuse_schemes(scheme: object, dephasing: object, pump: object, vary: object = None) -> None:
@@ -78,17 +140,18 @@ def thicknesses_of(given: Numbers) -> tuple[float, ...]:
     return not_negative("thickness", numbers("thickness", given))
 
 
-def one_medium(kind: ResultKind, settings: Settings, grids: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
-    """The experiment and the one value of each of the `grids`, as arguments of a Request."""
+def one_medium(kind: ResultKind, settings: Settings, grids: Grids, angles: Sequence[float], **how: Any) -> Request:
+    """The request for the one value of each of the `grids`. `how` has `rtol`, `method` and `seed`."""
     for name, values in {**grids, settings.drive: settings.values, "detuning": settings.detuning}.items():
         if len(values) > 1:
             raise InputError(f"{name}: a {kind.name} has one value, got {len(values)}. `sweep` goes through a list.")
-    return {name: value for name, (value,) in grids.items()} | {"experiment": settings.points(spectra=True)[0]}
+    return requests_for(kind, grids, settings.points(spectra=True), angles, choose_nu=settings.nu is None, **how)[0]
 
 
-def crowded(widest: float, count: int) -> list[float]:
+def crowded(widest: float, count: int, *, both_sides: bool = False) -> list[float]:
     """Round angles that crowd at the tip of a cone."""
-    return [float(f"{float(f'{widest:.0e}') * step**2:.1e}") for step in np.linspace(0, 1, count)]
+    angles = [float(f"{float(f'{widest:.0e}') * step**2:.1e}") for step in np.linspace(0, 1, count)]
+    return [-angle for angle in angles[:0:-1]] * both_sides + angles
 
 
 def judge(result: Any, consequence: str) -> None:

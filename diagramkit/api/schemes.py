@@ -1,13 +1,12 @@
 """Level schemes as users give them: an object, a file, a shipped name, or two levels with dephasing and a pump."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from diagramkit.api.arguments import Numbers, several, warn
 from diagramkit.api.units import frequencies, line_width
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.files.reading import PathLike, as_path
+from diagramkit.files.reading import PathLike, as_path, shipped_folder
 from diagramkit.files.records import named
 from diagramkit.physics.schemes import Scheme, two_levels
 from diagramkit.results.grids import Swept
@@ -17,8 +16,7 @@ Schemes = Scheme | PathLike | None
 Varied = Mapping[str, Numbers] | str | list[str] | tuple[str, ...] | None
 """A grid for each of some numbers of a scheme, by their names or as text such as `control.rabi=0:2:5`."""
 
-_PACKAGE = Path(__file__).parent.parent
-_SHIPPED = _PACKAGE / "schemes" if (_PACKAGE / "schemes").is_dir() else _PACKAGE.parent / "schemes"
+_SHIPPED = shipped_folder("schemes")
 
 
 def scheme(source: PathLike, *, linewidth: float | str | None = None) -> Scheme:

@@ -4,18 +4,20 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from diagramkit.api.arguments import ROUNDING, Numbers, numbers
 from diagramkit.api.default_grid import default_grid
+from diagramkit.api.laboratory import Atoms, fields, species_of, the_atoms_own
 from diagramkit.api.schemes import Schemes, Varied, chosen_scheme, with_numbers
 from diagramkit.api.units import frequencies, line_width, same_line_width
 from diagramkit.errors import InputError, LimitError
 from diagramkit.graph.topology import Topology
 from diagramkit.physics.experiment import Experiment, PerAtom, rabi_of
-from diagramkit.physics.setup import Setup
+from diagramkit.physics.setup import Setup, as_closed_line
+from diagramkit.physics.species import Species
 from diagramkit.results.grids import Swept
 
 MIN_RABI = 1e-12
@@ -61,17 +63,30 @@ class Settings:
         dephasing: Numbers | None = None,
         pump: Numbers | None = None,
         vary: Varied = None,
+        *,
+        atom: Atoms = None,
+        field: Numbers | None = None,
+        closed_line: bool = True,
     ) -> "Settings":
-        width = line_width(linewidth)
-        atom = chosen_scheme(scheme, dephasing, pump, width)
-        width = same_line_width(width, atom.linewidth if atom else None)
-        atom, swept = with_numbers(atom, {"dephasing": dephasing, "pump": pump}, vary, width)
-        if atom and saturation is not None:
+        """An `atom` stands for its closed line, unless a medium takes it whole, together with its field."""
+        width, species = line_width(linewidth), species_of(atom)
+        if species:
+            _refuse_beside(species, transition=transition, larmor=larmor, scheme=scheme, dephasing=dephasing, pump=pump)
+            transition, width = species.line, the_atoms_own("linewidth", width, species, (1e6, "MHz"))
+        if field is not None:
+            gauss, *others = fields(field, species)
+            if others:
+                raise InputError("field: one value is needed. Only a sweep of media goes through a list.")
+            larmor = cast(Species, species).larmor(gauss)
+        own = chosen_scheme(scheme, dephasing, pump, width)
+        width = same_line_width(width, own.linewidth if own else None)
+        own, swept = with_numbers(own, {"dephasing": dephasing, "pump": pump}, vary, width)
+        if own and saturation is not None:
             raise InputError(
                 "saturation: it is defined by the two rates of the paper's atom, and so not for a scheme, a dephasing "
                 "or a pump. Give `rabi`."
             )
-        if atom and rabi is None:
+        if own and rabi is None:
             raise InputError("rabi: the Rabi frequency is needed. It is 0 for an atom that is only pumped.")
 
         def bounded(name: str, given: Any, most: float) -> tuple[float, ...]:
@@ -87,12 +102,14 @@ class Settings:
         if isinstance(larmor, str) and ":" in larmor:
             raise InputError("larmor: two shifts G,E are needed. The field takes no grid, so run once for each.")
         shifts = None if larmor is None else bounded("larmor", larmor, MAX_DETUNING)
+        setup = Setup.checked(transition, channel, shifts, None if link is None else numbers("link", link), width, own)
+        setup = replace(setup, species=species)
         return cls(
             drive,
             not_negative(drive, values),
             bounded("detuning", detuning, MAX_DETUNING),
             None if nu is None else bounded("nu", nu, MAX_NU),
-            Setup.checked(transition, channel, shifts, None if link is None else numbers("link", link), width, atom),
+            as_closed_line(setup) if closed_line else setup,
             swept,
         )
 
@@ -157,6 +174,13 @@ class Settings:
     def _on_one_grid(self, experiments: list[Experiment]) -> list[Experiment]:
         nu = default_grid(experiments) if self.nu is None else np.array(self.nu)
         return [replace(experiment, nu=nu) for experiment in experiments]
+
+
+def _refuse_beside(species: Species, **others: Any) -> None:
+    for name, given in others.items():
+        if given is not None:
+            instead = "Give the `field`" if name == "larmor" else "Leave out this or the `atom`"
+            raise InputError(f"{name}: {species} has its own levels. {instead}.")
 
 
 def not_negative(name: str, values: list[float]) -> tuple[float, ...]:

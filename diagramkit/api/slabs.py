@@ -1,31 +1,14 @@
 """All orders of scattering in a slab."""
 
-from typing import Any
-
-import numpy as np
-
-from diagramkit.api.arguments import Numbers, Outputs, tolerance
+from diagramkit.api.arguments import Numbers, Outputs
 from diagramkit.api.docstrings import with_medium_arguments
 from diagramkit.api.geometry import angles_in_q
-from diagramkit.api.media import MEDIUM_RTOL, Request, crowded, one_medium, refuse_schemes, thicknesses_of
+from diagramkit.api.laboratory import Atoms, conditions
+from diagramkit.api.media import MEDIUM_RTOL, crowded, in_a_medium, one_medium, refuse_schemes, thicknesses_of
 from diagramkit.api.schemes import Schemes
 from diagramkit.api.settings import Channels, Settings, Transitions
-from diagramkit.parallel.workers import Progress, Workers
+from diagramkit.parallel.workers import Progress
 from diagramkit.results.slabs import SLAB, Slab
-
-
-class SlabRequest(Request):
-    kind = SLAB
-
-    def check(self) -> None:
-        from diagramkit.medium.transport import solver  # It needs scipy.
-
-        solver.check_slab(self.thickness, self.experiment, self.rtol)
-
-    def solve(self, workers: Workers) -> dict[str, Any]:
-        from diagramkit.medium.transport import solver
-
-        return solver.solve_slab(self.thickness, self.experiment, self.angles, self.rtol, workers)
 
 
 @with_medium_arguments
@@ -42,9 +25,18 @@ def slab(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    atom: Atoms = None,
+    doppler: float | str | None = None,
+    temperature: float | str | None = None,
+    field: float | str | None = None,
+    field_direction: Numbers | None = None,
+    populations: Numbers | None = None,
+    azimuth: float | str | None = None,
     scheme: Schemes = None,
     dephasing: float | str | None = None,
     pump: float | str | None = None,
+    method: str | None = None,
+    seed: int | str | None = None,
     rtol: float | str = MEDIUM_RTOL,
     output: Outputs | None = None,
     jobs: int | str | None = None,
@@ -61,7 +53,7 @@ def slab(
 
     Returns:
         A Slab. `ladder.spectrum` and `crossed.spectrum` have an entry for each `nu`, `cone` for each angle, and
-        `profile` for each of its depths.
+        `profile` for each of its depths. Photon paths give `orders` in place of a profile.
 
     Raises:
         LimitError: The slab is past the range of the solver.
@@ -73,10 +65,16 @@ def slab(
         (1.733, 0.518, (2,))
     """
     refuse_schemes(scheme, dephasing, pump)
-    settings = Settings.parse(rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth)
-    medium = one_medium(SLAB, settings, {"thickness": thicknesses_of(thickness)})
+    settings = Settings.parse(
+        rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth, atom=atom, closed_line=False
+    )
+    settings = in_a_medium(settings, field_direction, populations)
+    grids = {"thickness": thicknesses_of(thickness)} | conditions(settings.setup, doppler, temperature, field, azimuth)
     # A cone is as wide as one over the free path, or over a thinner slab.
-    path = min(1 + settings.detuning[0] ** 2, max(medium["thickness"] or 1, 1e-9))
-    angles = crowded(5 / path, 26) if angle is None else angles_in_q("angle", angle, None)
-    result: Slab = SlabRequest(**medium, angles=np.array(angles), rtol=tolerance(rtol)).run(output, jobs, progress)
+    path = min(1 + settings.detuning[0] ** 2, max(grids["thickness"][0] or 1, 1e-9))
+    angles = (
+        crowded(5 / path, 26, both_sides=azimuth is not None) if angle is None else angles_in_q("angle", angle, None)
+    )
+    request = one_medium(SLAB, settings, grids, angles, rtol=rtol, method=method, seed=seed)
+    result: Slab = request.run(output, jobs, progress)
     return result

@@ -7,6 +7,7 @@ import numpy as np
 from diagramkit.api import listing
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, tolerance, word
 from diagramkit.api.docstrings import with_shared_arguments
+from diagramkit.api.laboratory import Atoms
 from diagramkit.api.running import workers_for
 from diagramkit.api.schemes import Schemes
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
@@ -39,6 +40,8 @@ def spectrum(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    atom: Atoms = None,
+    field: float | str | None = None,
     scheme: Schemes = None,
     dephasing: float | str | None = None,
     pump: float | str | None = None,
@@ -76,7 +79,20 @@ def spectrum(
         2.0
     """
     settings = Settings.parse(
-        rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth, scheme, dephasing, pump
+        rabi,
+        saturation,
+        detuning,
+        nu,
+        transition,
+        channel,
+        larmor,
+        link,
+        linewidth,
+        scheme,
+        dephasing,
+        pump,
+        atom=atom,
+        field=field,
     )
     products = select_products(order, topology, rules, max_order, as_written=settings.per_atom)
     experiment = settings.experiment([product.topology for product in products])
@@ -153,6 +169,8 @@ def verify(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    atom: Atoms = None,
+    field: float | str | None = None,
     scheme: Schemes = None,
     dephasing: float | str | None = None,
     pump: float | str | None = None,
@@ -177,7 +195,20 @@ def verify(
         True
     """
     settings = Settings.parse(
-        rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth, scheme, dephasing, pump
+        rabi,
+        saturation,
+        detuning,
+        nu,
+        transition,
+        channel,
+        larmor,
+        link,
+        linewidth,
+        scheme,
+        dephasing,
+        pump,
+        atom=atom,
+        field=field,
     )
     products = select_products(order, topology, rules, as_written=settings.per_atom)
     experiment = settings.experiment([product.topology for product in products])

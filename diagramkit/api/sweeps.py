@@ -5,21 +5,28 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, nullcontext
 from functools import partial
-from itertools import product
 from typing import Any, Literal, cast, overload
 
 import numpy as np
 
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
-from diagramkit.api.clouds import CloudRequest
 from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.geometry import CloudGrids, angles_in_q
-from diagramkit.api.media import MEDIUM_RTOL, Request, judge, refuse_schemes, thicknesses_of
+from diagramkit.api.laboratory import Atoms, conditions
+from diagramkit.api.media import (
+    MEDIUM_RTOL,
+    SHAPES,
+    Grids,
+    in_a_medium,
+    judge,
+    refuse_schemes,
+    requests_for,
+    thicknesses_of,
+)
 from diagramkit.api.running import workers_for
 from diagramkit.api.schemes import Schemes, Varied
 from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
-from diagramkit.api.slabs import SlabRequest
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
 from diagramkit.evaluate.methods.choice import METHODS, checked_method
 from diagramkit.evaluate.methods.problem import Problem
@@ -27,7 +34,7 @@ from diagramkit.evaluate.sweeps import spectra_plan
 from diagramkit.export.results.checkpoint import Checkpoint
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.export.results.spectra.arrays import check_axis_name
-from diagramkit.export.setups import setup_document
+from diagramkit.export.setups import laboratory_document, setup_document
 from diagramkit.files.reading import PathLike
 from diagramkit.files.records import named
 from diagramkit.graph.diagram import Product
@@ -37,6 +44,7 @@ from diagramkit.parallel.workers import Progress
 from diagramkit.physics.experiment import Experiment
 from diagramkit.physics.schemes import Scheme
 from diagramkit.results import CloudSweep, SlabSweep, Sweep
+from diagramkit.results.kinds import ResultKind
 from diagramkit.results.spectra import missed
 
 MAX_POINTS = 100_000
@@ -74,12 +82,20 @@ def sweep(
     larmor: Numbers | None = None,
     link: Numbers | None = None,
     linewidth: float | str | None = None,
+    atom: Atoms = None,
+    doppler: Numbers | None = None,
+    temperature: Numbers | None = None,
+    field: Numbers | None = None,
+    field_direction: Numbers | None = None,
+    populations: Numbers | None = None,
+    azimuth: Numbers | None = None,
     scheme: Schemes = None,
     dephasing: Numbers | None = None,
     pump: Numbers | None = None,
     vary: Varied = None,
     spectra: bool = False,
     method: str | None = None,
+    seed: int | str | None = None,
     rtol: float | str | None = None,
     output: Outputs | None = None,
     jobs: int | str | None = None,
@@ -102,6 +118,13 @@ def sweep(
             is a plane wave.
         angle: With `thickness`: a grid of angles, as in `slab` or `cloud`. With it the cones are kept.
         method: "contraction" (the default), "diagrams" (the sum of all diagrams) or "master" (the master equation).
+            With `thickness`: "transport" or "paths". The default is transport if it serves every point.
+        atom: "Rb85", "Rb87", "Cs133", "Sr88", or the path of a file. It gives the levels, the linewidth, the
+            wavelength and the mass. Without `thickness`, and above saturation 0, it stands for its closed line.
+        doppler: With `thickness`: a grid of the rms of k·v along one axis, over gamma or with a unit.
+        temperature: With `thickness` and an `atom`, in place of `doppler`: a grid such as "0:200uK:5".
+        field: With an `atom`, in place of `larmor`: the magnetic field, such as "43G". Media take a grid.
+        azimuth: With `thickness`: a grid of cuts through the cone, from x towards y, in radians or as "90deg".
         rtol: The relative tolerance, between 0 and 1. The default is 1e-6, and with `thickness` 1e-2.
         rabi: A grid of Rabi frequencies over gamma, which is HALF the decay rate Gamma. As text, every frequency may
             have a unit: "2gamma", "1Gamma", or with `linewidth` "0MHz:20MHz:11" (Hz to THz, ordinary and not angular).
@@ -119,8 +142,9 @@ def sweep(
 
     Returns:
         A Sweep. Its `points` hold a Spectrum for each pair, with the detuning running fastest. With `thickness` it is a
-        SlabSweep or a CloudSweep, whose points have no profiles. An `aspect` or a `waist` with several values adds an
-        axis before that of the thickness, and so does a number of a scheme before that of `rabi`.
+        SlabSweep or a CloudSweep, whose points have no profiles. A `doppler`, `temperature`, `field`, `azimuth`,
+        `aspect` or `waist` with several values adds an axis before that of the thickness, in that order. So does a
+        number of a scheme before that of `rabi`.
 
     Raises:
         ToleranceError: Points missed `rtol`. The sweep is written with them marked, and is the error's `result`.
@@ -132,30 +156,31 @@ def sweep(
     """
     if thickness is not None:
         refuse_schemes(scheme, dephasing, pump, vary)
-    settings = Settings.parse(
-        rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth, scheme, dephasing, pump, vary
-    )
-    run = partial(_run, settings, output, jobs, scheduler, executor, progress)
+    physics = rabi, saturation, detuning, nu, transition, channel, larmor, link, linewidth
+    run = partial(_run, output, jobs, scheduler, executor, progress)
     of_cloud = {"aspect": aspect, "waist": waist, "resolution": resolution, "radius": radius, "wavelength": wavelength}
     if thickness is not None:
-        others: dict[str, Any] = {"order": order, "topology": topology, "rules": rules, "method": method}
+        settings = in_a_medium(Settings.parse(*physics, atom=atom, closed_line=False), field_direction, populations)
+        others: dict[str, Any] = {"order": order, "topology": topology, "rules": rules}
         others["max_order"] = None if max_order == MAX_ORDER else max_order
-        shape = word("shape", "slab" if shape is None else shape, ("slab", "cloud"))
-        _refuse(others, f"a {shape} sums all orders by one method. Leave out this or the thickness.")
+        shape = word("shape", "slab" if shape is None else shape, SHAPES)
+        _refuse(others, f"a {shape} sums all orders. Leave out this or the thickness.")
         _refuse(of_cloud if shape == "slab" else {}, "only a cloud has it. Give `shape='cloud'`.")
-        geometry = CloudGrids.parse(**of_cloud)
-        request = SlabRequest if shape == "slab" else CloudRequest
-        grids = {name: getattr(geometry, name) for name in request.kind.parameters}
+        geometry = CloudGrids.parse(**of_cloud, species=settings.setup.species)
+        grids = conditions(settings.setup, doppler, temperature, field, azimuth)
+        grids |= (geometry._asdict() if shape == "cloud" else {}) | {"thickness": thicknesses_of(thickness)}
         angles = [] if angle is None else angles_in_q("angle", angle, geometry.mrad)
-        rtol = tolerance(MEDIUM_RTOL if rtol is None else rtol)
-        plan = _media_plan(request, settings, grids, thicknesses_of(thickness), angles, rtol, spectra=spectra)
-        media: SlabSweep | CloudSweep = run(plan)
+        how = {"rtol": MEDIUM_RTOL if rtol is None else rtol, "method": method, "seed": seed}
+        media: SlabSweep | CloudSweep = run(settings, _media_plan(SHAPES[shape], settings, grids, angles, spectra, how))
         judge(media, _MARKED)
         return media
-    _refuse({"shape": shape, "angle": angle} | of_cloud, "it belongs to a slab or a cloud. Give a `thickness`.")
+    settings = Settings.parse(*physics, scheme, dephasing, pump, vary, atom=atom, field=field)
+    of_media = {"shape": shape, "angle": angle, "doppler": doppler, "temperature": temperature, "azimuth": azimuth}
+    of_media |= {"field_direction": field_direction, "populations": populations, "seed": seed}
+    _refuse(of_media | of_cloud, "it belongs to a slab or a cloud. Give a `thickness`.")
     products = select_products(order, topology, rules, max_order)
     method, rtol = "contraction" if method is None else method, 1e-6 if rtol is None else rtol
-    result: Sweep = run(_spectra_plan(settings, products, method, rtol, spectra=spectra))
+    result: Sweep = run(settings, _spectra_plan(settings, products, method, rtol, spectra=spectra))
     if not result.converged:
         parts = [part for point in result.points for part in point.topologies]
         raise ToleranceError(missed(parts, result.points[0].rtol) + _MARKED, result)
@@ -182,32 +207,23 @@ def _check_size(size: int) -> None:
 
 
 def _media_plan(
-    request: type[Request],
-    settings: Settings,
-    parameters: dict[str, tuple[Any, ...]],
-    thickness: tuple[float, ...],
-    angles: list[float],
-    rtol: float,
-    *,
-    spectra: bool,
+    kind: ResultKind, settings: Settings, grids: Grids, angles: list[float], spectra: bool, how: dict[str, Any]
 ) -> Plan:
-    """Each of the `parameters` that has several values is an axis."""
-    medium = parameters | {"thickness": thickness}
-    experiments = _experiments(settings, medium, spectra=spectra)
-    grids: dict[str, Sequence[Any]] = {**medium, "experiment": experiments}
-    nu = experiments[0].nu.tolist()
-    _check_size(math.prod(map(len, grids.values())) * 2 * (len(nu) + len(angles) + 16))
-    ask = partial(request, angles=np.array(angles), rtol=rtol)
-    requests = [ask(**dict(zip(grids, node, strict=True))) for node in product(*grids.values())]
-    for point in requests:
-        point.check()
-    swept = tuple((name, values) for name, values in parameters.items() if len(values) > 1)
-    identity = {"shape": request.kind.name} | {name: list(values) for name, values in medium.items()}
+    """The thickness is an axis, and so is each of the other `grids` that has several values."""
+    experiments = _experiments(settings, grids, spectra=spectra)
+    size = 2 * len(experiments) * math.prod(map(len, grids.values()))
+    _check_size(size * (len(experiments[0].nu) + len(angles) + 16))
+    requests = requests_for(kind, grids, experiments, angles, choose_nu=spectra and settings.nu is None, **how)
+    first, thickness = requests[0], tuple(grids["thickness"])
+    swept = tuple((name, tuple(values)) for name, values in grids.items() if len(values) > 1 and name != "thickness")
+    identity: dict[str, Any] = {"shape": kind.name} | {name: list(values) for name, values in grids.items()}
+    identity |= {"angle": angles, "nu": first.problem.experiment.nu.tolist(), "rtol": first.problem.rtol}
     return Plan(
-        identity | {"angle": angles, "nu": nu, "rtol": rtol},
+        identity | {"method": first.method, "seed": first.seed},
         [point.point_of_a_sweep for point in requests],
-        lambda points, **laser: request.kind.sweep(swept=swept, thickness=thickness, **laser, points=tuple(points)),
-        is_long=request is CloudRequest or any(experiment.rabi for experiment in experiments),
+        lambda points, **laser: kind.sweep(swept=swept, thickness=thickness, **laser, points=tuple(points)),
+        is_long=kind.name == "cloud" or first.method == "paths" or any(experiment.rabi for experiment in experiments),
+        prepare=first.prepare,
     )
 
 
@@ -230,12 +246,12 @@ def _spectra_plan(settings: Settings, products: Sequence[Product], method: str, 
 
 
 def _run(
-    settings: Settings,
     output: Outputs | None,
     jobs: int | str | None,
     scheduler: str | None,
     executor: Executor | Any | None,
     progress: Progress | None,
+    settings: Settings,
     plan: Plan,
 ) -> Any:
     """Resume a plan or start it, and write its result."""
@@ -245,7 +261,8 @@ def _run(
         raise InputError(f"executor: a concurrent.futures.Executor or a Dask Client is needed, got {quoted(executor)}.")
     outputs = [check_result_output(path)[0] for path in optional_paths(output)]
     laser = {settings.drive: list(settings.values), "detuning": list(settings.detuning)}
-    checkpoint = Checkpoint(outputs[0], plan.identity | laser | setup_document(settings.setup)) if outputs else None
+    atoms = setup_document(settings.setup) | laboratory_document(settings.setup)
+    checkpoint = Checkpoint(outputs[0], plan.identity | laser | atoms) if outputs else None
     finished = checkpoint.finished() if checkpoint else {}
 
     with ExitStack() as stack:

@@ -1,4 +1,4 @@
-"""Frequencies with units. Everything below the API is in units of gamma, half the decay rate."""
+"""Numbers with units. Below the API every frequency is in units of gamma, half the decay rate."""
 
 import math
 import re
@@ -12,7 +12,9 @@ from diagramkit.physics.setup import Setup
 from diagramkit.quantities import si_unit, split_quantity
 
 OF_GAMMA = {"": 1.0, "gamma": 1.0, "γ": 1.0, "Gamma": 2.0, "Γ": 2.0}
-_HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12, "rad/s": 1 / math.tau}
+HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12, "rad/s": 1 / math.tau}
+METRES = {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "micron": 1e-6, "nm": 1e-9}
+MRAD = {"rad": 1e3, "mrad": 1, "urad": 1e-3, "μrad": 1e-3, "deg": 1e3 * math.pi / 180}
 _SI = {"m": "m", "rad": "rad", "rad/s": "rad/s", "1/s": "Hz"}
 _WITH_UNIT = re.compile(r"(.*[0-9.])\s*\*?\s*([^\W\d_][^\d]*)", re.DOTALL)
 
@@ -25,7 +27,7 @@ def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
     def over_gamma(value: float, unit: str) -> float:
         if unit in OF_GAMMA:
             return value * OF_GAMMA[unit]
-        hertz = value * _hertz(name, unit, [*filter(str.isascii, OF_GAMMA), *_HERTZ])
+        hertz = value * _hertz(name, unit, [*filter(str.isascii, OF_GAMMA), *HERTZ])
         if linewidth is None:
             raise InputError(f"{name}: {unit} needs `linewidth`, the full width Gamma/2π, such as 32MHz.")
         return 2 * hertz / linewidth
@@ -79,7 +81,7 @@ def _in_hertz(given: Any) -> float:
         return value
     if unit in OF_GAMMA:
         raise InputError(f"linewidth: the full width with a unit is needed, such as 32MHz, got {quoted(given)}.")
-    return value * _hertz("linewidth", unit, list(_HERTZ))
+    return value * _hertz("linewidth", unit, list(HERTZ))
 
 
 def same_line_width(given: float | None, of_scheme: float | None) -> float | None:
@@ -103,11 +105,30 @@ def value_and_unit(name: str, given: Any) -> tuple[float, str]:
     return number(name, value), unit
 
 
+def unit_size(name: str, unit: str, sizes: dict[str, float]) -> float:
+    if (size := sizes.get(unit.replace("\N{MICRO SIGN}", "μ"))) is None:
+        valid = [*filter(str.isascii, sizes)]
+        hint = did_you_mean(unit, valid, cutoff=0.7)
+        raise InputError(f"{name}: the unit {quoted(unit)} is unknown. The units are {', '.join(valid)}.{hint}")
+    return size
+
+
+def in_units(name: str, given: Any, sizes: dict[str, float], example: str | None) -> float:
+    """One value in the unit of size 1, which a bare number has. With an `example`, text other than 0 needs its unit.
+
+    It is rounded, so that 0.65 mm are 0.00065.
+    """
+    value, unit = value_and_unit(name, given)
+    if value and not unit and example and isinstance(given, str):
+        raise InputError(f"{name}: a number with a unit is needed, such as {example}, got {quoted(given)}.")
+    return number(name, f"{value * unit_size(name, unit, sizes):.15g}") if unit else value
+
+
 def _hertz(name: str, unit: str, valid: list[str]) -> float:
-    factors = {key.lower(): factor for key, factor in _HERTZ.items()}
+    factors = {key.lower(): factor for key, factor in HERTZ.items()}
     if unit.lower() not in factors or unit == "mHz":
         raise InputError(
             f"{name}: the unit {quoted(unit)} is unknown. The units are {', '.join(filter(None, valid))}, "
-            f"and frequencies in Hz are ordinary, not angular.{did_you_mean(unit, _HERTZ, cutoff=0.7)}"
+            f"and frequencies in Hz are ordinary, not angular.{did_you_mean(unit, HERTZ, cutoff=0.7)}"
         )
     return factors[unit.lower()]

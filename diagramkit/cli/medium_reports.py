@@ -7,7 +7,7 @@ from diagramkit.cli.digits import MISSED, column, factor, scientific, told_apart
 from diagramkit.export.results.documents import to_document
 from diagramkit.physics.atoms import atom_of
 from diagramkit.results import kind_of
-from diagramkit.results.clouds import is_blurred
+from diagramkit.results.clouds import Cloud, is_blurred
 from diagramkit.results.media import MediumResult, MediumSweep, setting_in
 from diagramkit.results.slabs import amplifies
 
@@ -15,16 +15,18 @@ _AMPLIFY = (
     "The atoms amplify, so flights with a cosine below `flattest` are made steeper. `flattest_error` is how far the\n"
     "results move if that cut is doubled. It is not a part of `error`. `cloud` needs no such cut."
 )
+_ORDERS = 10
 _UNPUMPED = "The ground levels have equal populations, unlike in `spectrum`, whose atoms are pumped."
 
 
 def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
-    """`brief` leaves out the spectra. The cone and the totals come last, where a terminal shows them."""
+    """`brief` leaves out the spectra and the orders. The cone and the totals come last, where a terminal shows them."""
     if as_json:
         print_json(to_document(result))
         return
     if not brief:
         _spectra(result, result.setting)
+        _orders(result)
     _cone(result, result.setting)
     _describe(result)
     totals = [[kind, *_intensities(result, kind)] for kind in ("ladder", "crossed")]
@@ -32,6 +34,10 @@ def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
     print(f"\nsingle scattering, a part of the ladder: {_number(result, 'single')}")
     words, parts, whole = kind_of(result).power
     print(f"{words}: " + ", ".join(f"{name} {_number(result, name)}" for name in (whole, *parts) if name))
+    if isinstance(result, Cloud):
+        print(
+            f"on the axis: transmission {_number(result, 'transmission')}, -ln of it {_number(result, 'optical_depth')}"
+        )
     sharp, *blurred = _enhancements(result)
     print(f"enhancement 1 + C/L: {sharp}" + "".join(f" for a sharp detector, {peak} blurred" for peak in blurred))
     if result.cone.width is not None:
@@ -85,9 +91,10 @@ def _enhancements(point: MediumResult) -> list[str]:
 
 
 def _describe(result: MediumResult | MediumSweep[Any]) -> None:
-    degenerate = atom_of(result.transition).degenerate
-    if result.description:
-        print(result.description, *[_UNPUMPED] * degenerate, "", sep="\n")
+    degenerate = atom_of(result.transition).degenerate and not result.populations
+    sampled = [f"Sampled by photon paths, with the seed {result.seed}. Errors are three standard errors."]
+    if lines := [*filter(None, [result.description]), *[_UNPUMPED] * degenerate, *sampled * (result.method == "paths")]:
+        print(*lines, "", sep="\n")
 
 
 def _number(owner: object, name: str) -> str:
@@ -113,8 +120,8 @@ def _curves(title: str, point: MediumResult, header: list[str], rows: list[list[
 
 
 def _spectra(point: MediumResult, setting: str) -> None:
-    if not point.saturation:
-        print("At saturation 0 all light is elastic.\n")
+    if not (point.saturation or point.ladder.inelastic):
+        print("At saturation 0 all light is elastic.\n" if point.method == "transport" else "All light is elastic.\n")
         return
     totals = point.ladder, point.crossed
     rows = [
@@ -122,6 +129,20 @@ def _spectra(point: MediumResult, setting: str) -> None:
         for k, nu in enumerate(point.nu)
     ]
     _curves(f"Inelastic spectrum at {setting}", point, ["nu", "ladder", "crossed"], rows)
+
+
+def _orders(point: MediumResult) -> None:
+    """The first few, and the sum of the others."""
+    orders, rows = point.orders, []
+    curves = (orders.ladder, orders.ladder_error), (orders.crossed, orders.crossed_error)
+    for k, order in enumerate(orders.order[:_ORDERS]):
+        rows.append([str(order), *(scientific(light[k], error) for light, error in curves)])
+    if len(orders.order) > _ORDERS:
+        totals = ((total.elastic_error + total.inelastic_error) for total in (point.ladder, point.crossed))
+        rest = (scientific(light[_ORDERS:].sum(), error) for (light, _), error in zip(curves, totals, strict=True))
+        rows.append([f"above {_ORDERS}", *rest])
+    if rows:
+        _curves(f"Orders of scattering at {point.setting}", point, ["order", "ladder", "crossed"], rows)
 
 
 def _cone(point: MediumResult, setting: str) -> None:

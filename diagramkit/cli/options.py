@@ -157,9 +157,7 @@ Jobs = Annotated[Text, _option("Evaluation", "N", "Local processes (default: one
 Scheduler = _text("Evaluation", "ADDRESS", "Run on this Dask scheduler.")
 RUNNING: Group = {"max_order": MaxOrder, "method": Method, "rtol": Rtol, "jobs": Jobs}
 MEDIUM_RUNNING: Group = {
-    "method": _text(
-        "Evaluation", "NAME", "transport (the default where it serves) or paths, a Monte Carlo."
-    ),
+    "method": _text("Evaluation", "NAME", "transport (the default where it serves) or paths, a Monte Carlo."),
     "seed": _text("Evaluation", "N", "The seed of the random numbers of photon paths (default 0)."),
     "rtol": _text("Evaluation", "X", "The relative tolerance (default 1e-2)."),
     "jobs": Jobs,

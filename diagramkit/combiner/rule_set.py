@@ -12,7 +12,7 @@ from diagramkit.combiner.blocks import build_block
 from diagramkit.combiner.rule_file import MAX_FILES, MAX_TERMS, BlockRule, ProductRule, RuleFile, read_rule_file
 from diagramkit.combiner.wiring import build_product
 from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
-from diagramkit.files.reading import PathLike, as_path
+from diagramkit.files.reading import PathLike, as_path, shipped_folder
 from diagramkit.files.records import named
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
@@ -20,9 +20,7 @@ from diagramkit.graph.topology import Topology
 
 T = TypeVar("T")
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# The wheel holds the files inside the package, and a checkout beside it.
-_SHIPPED = _PACKAGE / "rules" if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent / "rules"
+_SHIPPED = shipped_folder("rules")
 
 
 @dataclass(frozen=True)

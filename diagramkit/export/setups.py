@@ -1,13 +1,16 @@
 """A setup as the flat keys that results, checkpoints and catalogs share."""
 
+from dataclasses import asdict, replace
 from typing import Any
 
-from pydantic import StrictFloat
+from pydantic import StrictBool, StrictFloat, StrictStr
 
 from diagramkit.errors import InputError
 from diagramkit.export.schemes import SchemeRecord, scheme_document
 from diagramkit.files.records import Record, named
-from diagramkit.physics.setup import Setup
+from diagramkit.physics.setup import Setup, oriented
+from diagramkit.physics.species import FineLevel, Species
+from diagramkit.results.kinds import ResultKind
 
 Complex = tuple[StrictFloat, StrictFloat]
 """[re, im]."""
@@ -42,6 +45,68 @@ class SetupRecord(Record):
 
 
 SETUP_KEYS = tuple(key for key in SetupRecord.model_fields if key != "scheme")
+
+
+class _LevelRecord(Record):
+    j: StrictFloat
+    g: StrictFloat
+    a: StrictFloat
+    b: StrictFloat
+
+
+class _SpeciesRecord(Record):
+    """In Hz, metres and atomic mass units."""
+
+    name: StrictStr
+    source: StrictStr
+    linewidth: StrictFloat
+    wavelength: StrictFloat
+    mass: StrictFloat
+    nuclear_spin: StrictFloat
+    nuclear_g: StrictFloat
+    ground: _LevelRecord
+    excited: _LevelRecord
+    line: StrictStr
+
+    def restored(self) -> Species:
+        return Species(**{key: FineLevel(**dict(value)) if isinstance(value, Record) else value for key, value in self})  # type: ignore[arg-type]
+
+
+class LaboratoryRecord(SetupRecord):
+    """The further keys of results. A medium has them all, and a spectrum all or none."""
+
+    atom: _SpeciesRecord | None = None
+    closed_line: StrictBool | None = None
+    field_direction: tuple[StrictFloat, StrictFloat, StrictFloat] | None = None
+    populations: tuple[StrictFloat, ...] | None = None
+
+    def setup_of(self, kind: ResultKind, version: int) -> Setup:
+        stated = self.model_fields_set & {*LABORATORY_KEYS}
+        if stated and version < kind.laboratory_version:
+            raise InputError(f"{min(stated)}: a file of format version {version} has none.")
+        if (stated or version == kind.laboratory_version == kind.version) and (lost := {*LABORATORY_KEYS} - stated):
+            raise InputError(f"{min(lost)}: this key is needed, if only as null.")
+        setup = self.setup(version, None if self.atom else kind.scheme_version)
+        with named("atom"):
+            species = self.atom.restored() if self.atom else None
+            if species and (species.line, species.linewidth) != (setup.transition, setup.linewidth):
+                raise InputError("its line and linewidth are not those of the result.")
+        if (self.closed_line is None) != (species is None):
+            raise InputError("atom and closed_line are both given, or both null.")
+        setup = replace(setup, species=species, closed_line=bool(self.closed_line))
+        return oriented(setup, self.field_direction, self.populations)
+
+
+LABORATORY_KEYS = tuple(key for key in LaboratoryRecord.model_fields if key not in SetupRecord.model_fields)
+
+
+def laboratory_document(setup: Setup) -> dict[str, Any]:
+    return {
+        "atom": setup.species and asdict(setup.species),
+        "closed_line": setup.species and setup.closed_line,
+        "field_direction": setup.field_direction and list(setup.field_direction),
+        "populations": setup.populations and list(setup.populations),
+    }
 
 
 def setup_document(setup: Setup) -> dict[str, Any]:

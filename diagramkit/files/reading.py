@@ -37,6 +37,12 @@ def as_path(path: PathLike) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
 
 
+def shipped_folder(name: str) -> Path:
+    """A folder of the package's own files. A checkout has it beside the package."""
+    package = Path(__file__).resolve().parents[1]
+    return package / name if (package / name).is_dir() else package.parent / name
+
+
 def marked_encoding(head: bytes) -> str | None:
     """The encoding that the first bytes of a file show, or None for UTF-8 and code pages."""
     for mark, encoding in _MARKS:

@@ -17,6 +17,8 @@ class Plan(NamedTuple):
     """Makes the sweep from those results, and from its `drive`, `values` and `detuning`."""
     is_long: bool
     """Whether a task is sure to pay for the start of a process."""
+    prepare: Callable[[Workers], None] = lambda _: None
+    """What is better done once, before any worker starts."""
 
 
 def run_sweep(plan: Plan, workers: Workers, finished: Mapping[int, Any], keep: Callable[[int, Any], None]) -> list[Any]:
@@ -24,6 +26,7 @@ def run_sweep(plan: Plan, workers: Workers, finished: Mapping[int, Any], keep: C
     tasks, outcomes = plan.tasks, dict(finished)
     open_tasks = [number for number in range(len(tasks)) if number not in outcomes]
     what = f"sweep, resumed after {len(finished)} of {len(tasks)}" if finished else "sweep"
+    plan.prepare(workers)
     if plan.is_long:
         workers.expect_long_tasks()
     # Closed at once, so that an executor drops its queue even while a notebook holds on to the traceback.

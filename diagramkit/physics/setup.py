@@ -3,14 +3,15 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, cast
 
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.physics.atoms import AtomModel, OwnAtom, atom_of, parse_transition
+from diagramkit.physics.atoms import AtomModel, OwnAtom, Transition, atom_of, parse_transition
 
 if TYPE_CHECKING:
     from diagramkit.physics.schemes import Scheme
+    from diagramkit.physics.species import Species
 
 Jones = tuple[complex, complex]
 """The x and y components of a polarisation. The laser runs along z."""
@@ -35,6 +36,10 @@ class Setup:
     Only a transition has a `channel`, `larmor` and `link`. `larmor` is the shift per unit of m in the ground and in
     the excited level, over gamma. `link` is the direction of all links, or None for the average over each.
     `linewidth` is Gamma/2π in Hz. It changes no number, and is kept for plots.
+
+    A `species` gives the transition and the line width. With `closed_line` it stands for that transition alone, and
+    not for all its hyperfine levels. Only a medium has a `field_direction` other than z, and `populations` of its
+    ground level that are not equal. They are by ascending m along the field.
     """
 
     transition: str | None = None
@@ -43,6 +48,10 @@ class Setup:
     link: tuple[float, float, float] | None = None
     linewidth: float | None = None
     scheme: "Scheme | None" = None
+    species: "Species | None" = None
+    closed_line: bool = False
+    field_direction: tuple[float, float, float] | None = None
+    populations: tuple[float, ...] | None = None
 
     @classmethod
     def checked(
@@ -61,21 +70,16 @@ class Setup:
             _check_scheme(scheme, transition=transition, channel=channel, larmor=larmor, link=link)
             return cls(linewidth=linewidth, scheme=scheme)
         if transition is None:
-            for name, given in (("channel", channel), ("larmor", larmor), ("link", link)):
-                if given is not None:
-                    raise InputError(f"{name}: two-level atoms have none. Give a `transition`, such as 0-1.")
+            _refuse_for_two_levels(channel=channel, larmor=larmor, link=link)
             return cls(linewidth=linewidth)
         shifts = (0.0, 0.0) if larmor is None else tuple(larmor)
         if len(shifts) != 2:
             raise InputError(f"larmor: two shifts are needed, of the ground and the excited level, got {len(shifts)}.")
-        direction = None if link is None else tuple(link)
-        if direction is not None and (len(direction) != 3 or not any(direction)):
-            raise InputError(f"link: three numbers that are not all zero are needed, got {quoted(direction)}.")
         return cls(
             str(parse_transition(transition)),
             parse_channel("h-par" if channel is None else channel),
             shifts,
-            direction,
+            _direction("link", link),
             linewidth,
         )
 
@@ -100,10 +104,53 @@ class Setup:
             return str(self.scheme or "")
         jones = " to ".join("(" + ", ".join(f"{c:.3g}" for c in vector) + ")" for vector in self.polarisations)
         words = [f"transition {self.transition}", f"channel {self.channel if self.channel in CHANNELS else jones}"]
-        for name, values in (("larmor", self.larmor), ("link", self.link)):
+        if self.species:
+            words[0] = f"{self.species} {'as its closed line' if self.closed_line else 'on the line'} {self.transition}"
+        lists = {"larmor": self.larmor, "link": self.link}
+        for name, values in (lists | {"field along": self.field_direction, "populations": self.populations}).items():
             if values and any(values):
                 words.append(f"{name} ({', '.join(f'{value:g}' for value in values)})" + " gamma" * (name == "larmor"))
         return ", ".join(words)
+
+
+def as_closed_line(setup: Setup) -> Setup:
+    """With its species, if it has one, standing for the transition alone."""
+    if setup.species and not setup.species.is_closed:
+        raise InputError(
+            f"atom: the line {setup.transition} of {setup.species} is not closed, so a laser would empty its ground "
+            "level. Only a medium at `saturation=0` takes it."
+        )
+    return replace(setup, closed_line=setup.species is not None)
+
+
+def oriented(setup: Setup, field_direction: Iterable[float] | None, populations: Iterable[float] | None) -> Setup:
+    """The setup of a medium with these two, which are None where they equal their defaults."""
+    if not isinstance(line := setup.atom, Transition):
+        _refuse_for_two_levels(field_direction=field_direction, populations=populations)
+        return setup
+    direction, count = _direction("field_direction", field_direction), int(2 * line.ground + 1)
+    shares = (1.0,) * count if populations is None else tuple(populations)
+    if len(shares) != count:
+        raise InputError(f"populations: the ground level of {line} needs {count}, by ascending m, got {len(shares)}.")
+    if min(shares) < 0 or not any(shares):
+        raise InputError(f"populations: numbers of at least 0 that are not all zero are needed, got {quoted(shares)}.")
+    is_along_z = direction is None or (not any(direction[:2]) and direction[2] > 0)
+    return replace(
+        setup, field_direction=None if is_along_z else direction, populations=shares if len({*shares}) > 1 else None
+    )
+
+
+def _refuse_for_two_levels(**of_a_transition: Any) -> None:
+    for name, given in of_a_transition.items():
+        if given is not None:
+            raise InputError(f"{name}: two-level atoms have none. Give a `transition`, such as 0-1.")
+
+
+def _direction(name: str, given: Iterable[float] | None) -> tuple[float, float, float] | None:
+    direction = None if given is None else tuple(given)
+    if direction is not None and (len(direction) != 3 or not any(direction)):
+        raise InputError(f"{name}: three numbers that are not all zero are needed, got {quoted(direction)}.")
+    return direction
 
 
 def _check_scheme(scheme: object, **of_a_transition: Any) -> None:

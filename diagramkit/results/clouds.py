@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, TypeGuard
+from typing import TypeGuard
 
 from diagramkit.physics.equations import Array
 from diagramkit.results import media
@@ -35,7 +35,14 @@ class Cloud(media.MediumResult):
         single: The part of `ladder` that was scattered once.
         extinction: The power that is taken from the laser, over its peak intensity times 2πσ².
         scattered: The power that leaves as diffuse light, in that unit. It is computed apart, and must be the same.
-        profile: The light inside, in arrays of the shape (z, rho).
+        transmission: The share of the laser that is left on the axis, behind the cloud. Older files have None.
+        optical_depth: -ln of that, which is the thickness that a laboratory measures.
+        profile: The light inside, in arrays of the shape (z, rho). Photon paths leave them empty.
+        orders: The ladder and the crossed light of each order of scattering, if photon paths were sampled.
+        doppler: The rms of k·v along one axis, over gamma. `temperature` is in kelvin, if it was given.
+        field: In gauss, if it was given. `larmor` is then (0, 0).
+        azimuth: That of the cut through the cone in radians, or None for the mean over all cuts.
+        method: "transport", or "paths" with their `seed`. An error of those is three standard errors.
         error: The greatest error of an intensity over the ladder total, or of a spectrum over the ladder's peak.
         limited_by: The grid or the approximation that adds most to `error`, or "" if that is 0 or the cause is not
             known. If the calculation failed, `error` is 1 and this is the cause.
@@ -53,6 +60,10 @@ class Cloud(media.MediumResult):
     scattered_error: float
     blurred_enhancement: float | None = None
     blurred_enhancement_error: float | None = None
+    transmission: float | None = None
+    transmission_error: float | None = None
+    optical_depth: float | None = None
+    optical_depth_error: float | None = None
 
     @property
     def mrad(self) -> float | None:
@@ -82,19 +93,13 @@ def mrad_of(radius: float | None, wavelength: float | None) -> float | None:
     return 1e3 * wavelength / (2 * math.pi * radius) if radius and wavelength else None
 
 
-def _parameter(name: str) -> Any:
-    return property(
-        lambda sweep: sweep.axes.get(name, getattr(sweep.points[0], name)),
-        doc="That of all the clouds, or the values along its axis if it is swept.",
-    )
-
-
 class CloudSweep(media.MediumSweep[Cloud]):
     """A cloud for each `thickness`, each value of the `drive`, "rabi" or "saturation", and each detuning.
 
     In `points` the detuning runs fastest and the thickness slowest. Their profiles are empty. The totals and factors
     are arrays of the shape (thickness, values, detuning), and `array` gives any other result in that shape.
-    An `aspect` and a `waist` that are swept add their `axes` in front, in that order.
+    A `doppler`, `temperature`, `field`, `azimuth`, `aspect` or `waist` that is swept adds one of the `axes` in front,
+    in that order.
 
     Example:
         >>> scan = dk.sweep(shape="cloud", thickness=[0.5, 2], saturation=0, angle=0, jobs=1)
@@ -102,8 +107,8 @@ class CloudSweep(media.MediumSweep[Cloud]):
         True
     """
 
-    aspect, waist, resolution = map(_parameter, ("aspect", "waist", "resolution"))
-    radius, wavelength, mrad = map(_parameter, ("radius", "wavelength", "mrad"))
+    aspect, waist, resolution = map(media.shared_parameter, ("aspect", "waist", "resolution"))
+    radius, wavelength, mrad = map(media.shared_parameter, ("radius", "wavelength", "mrad"))
 
 
 CLOUD = ResultKind(
@@ -112,7 +117,8 @@ CLOUD = ResultKind(
     point=Cloud,
     sweep=CloudSweep,
     formats=("diagramkit-cloud", "diagramkit-cloud-sweep"),
-    version=4,
+    version=5,
+    laboratory_version=5,
     conventions={
         **media.CONVENTIONS,
         "thickness": "through the centre and along the laser, in mean free paths of weak resonant light",
@@ -120,12 +126,14 @@ CLOUD = ResultKind(
         "angle": "q = k sigma theta, also for the width and the resolution",
         "values": "bistatic coefficients, integrated over the face of the cloud and divided by 2 pi sigma^2",
     },
-    parameters=("aspect", "waist", "resolution", "radius", "wavelength"),
+    defaults=media.CONDITIONS,
+    parameters=(*media.CONDITIONS, "aspect", "waist", "resolution", "radius", "wavelength"),
     axes={
         "angle": Reading("cone.angle", "angle k sigma theta"),
         "nu": media.NU,
         "z": Reading("profile.z", "place along the laser", units="sigma"),
         "rho": Reading("profile.rho", "distance from the axis", units="sigma"),
+        "order": media.ORDER,
     },
     measured=(
         *media.BACKWARD,
@@ -134,6 +142,9 @@ CLOUD = ResultKind(
         *media.CURVES,
         Reading("blurred_enhancement", "enhancement factor at the detector's resolution", optional=True, since=4),
         *media.profiles("z", "rho"),
+        Reading("transmission", "share of the laser that is left on the axis", optional=True, since=5),
+        Reading("optical_depth", "-ln of the transmission", optional=True, since=5),
+        *media.ORDERS,
     ),
     estimates=media.ESTIMATES,
     power=("power, over the laser's peak intensity times 2 pi sigma^2", ("scattered",), "extinction"),

@@ -39,8 +39,10 @@ class ResultKind:
         family: "spectra", whose readings come by topology, or "media", which declare theirs.
         formats: The names under which a `point` and a `sweep` are stored, in format `version`.
         scheme_version: The format version of a result with a scheme, if it can have one.
+        laboratory_version: The first in which it can have a species.
         parameters: What was asked of a point, apart from its laser, its thickness, `rtol`, `nu` and the setup. The
             points of a sweep share each, unless it is one of their axes.
+        defaults: The values of those parameters that files before the `laboratory_version` lack.
         axes: The axes within a point, by their names.
         measured: The readings that have an absolute error.
         estimates: Those that say how far to trust them.
@@ -54,8 +56,10 @@ class ResultKind:
     formats: tuple[str, str]
     version: int
     scheme_version: int | None = None
+    laboratory_version: int
     conventions: dict[str, str]
     parameters: tuple[str, ...] = ()
+    defaults: dict[str, Any] = field(default_factory=dict)
     axes: dict[str, Reading] = field(default_factory=dict)
     measured: tuple[Reading, ...] = ()
     estimates: tuple[Reading, ...] = ()
@@ -64,6 +68,10 @@ class ResultKind:
     @property
     def latest_version(self) -> int:
         return self.scheme_version or self.version
+
+    def implied(self, version: object) -> dict[str, Any]:
+        """The parameters that a file of this format version does not state."""
+        return self.defaults if isinstance(version, int | float) and version < self.laboratory_version else {}
 
     @cached_property
     def readings(self) -> tuple[Reading, ...]:

@@ -31,6 +31,11 @@ class Slab(media.MediumResult):
         reflected: The share of the incident power that returns.
         transmitted: The share that leaves the far face as diffuse light.
         coherent: The share that is left in the laser.
+        orders: The ladder and the crossed light of each order of scattering, if photon paths were sampled.
+        doppler: The rms of k·v along one axis, over gamma. `temperature` is in kelvin, if it was given.
+        field: In gauss, if it was given. `larmor` is then (0, 0).
+        azimuth: That of the cut through the cone in radians, or None for the mean over all cuts.
+        method: "transport", or "paths" with their `seed`. An error of those is three standard errors.
         error: The greatest error of an intensity over the ladder total, or of a spectrum over the ladder's peak.
         limited_by: The grid or the approximation that adds most to `error`, or "" if that is 0 or the cause is not
             known. If the calculation failed, `error` is 1 and this is the cause.
@@ -56,6 +61,7 @@ class SlabSweep(media.MediumSweep[Slab]):
 
     In `points` the detuning runs fastest and the thickness slowest. Their profiles are empty. The totals and factors
     are arrays of the shape (thickness, values, detuning), and `array` gives any other result in that shape.
+    A `doppler`, `temperature`, `field` or `azimuth` that is swept adds one of the `axes` in front, in that order.
 
     Example:
         >>> scan = dk.sweep(thickness=[0.5, 2], saturation=0, jobs=1)
@@ -80,19 +86,23 @@ SLAB = ResultKind(
     point=Slab,
     sweep=SlabSweep,
     formats=("diagramkit-slab", "diagramkit-slab-sweep"),
-    version=4,
+    version=5,
+    laboratory_version=5,
     conventions={
         **media.CONVENTIONS,
         "thickness": "in mean free paths l0 of weak resonant light",
         "angle": "q = k l0 theta",
         "values": "bistatic coefficients: the specific intensity in the backward direction over rabi^2",
     },
+    parameters=tuple(media.CONDITIONS),
+    defaults=media.CONDITIONS,
     axes={
         "angle": Reading("cone.angle", "angle k l0 theta"),
         "nu": media.NU,
         "depth": Reading("profile.depth", "depth", units="l0"),
+        "order": media.ORDER,
     },
-    measured=(*media.BACKWARD, *_SHARES, *media.CURVES, *media.profiles("depth")),
+    measured=(*media.BACKWARD, *_SHARES, *media.CURVES, *media.profiles("depth"), *media.ORDERS),
     estimates=(
         *media.ESTIMATES,
         Reading("flattest", "least cosine of a flight"),

@@ -54,6 +54,7 @@ SPECTRUM = ResultKind(
     formats=("diagramkit-spectrum", "diagramkit-sweep"),
     version=2,
     scheme_version=3,
+    laboratory_version=3,
     conventions=CONVENTIONS,
     parameters=("method",),
 )

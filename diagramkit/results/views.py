@@ -7,6 +7,7 @@ from diagramkit.graph.display import Displayable
 from diagramkit.physics.experiment import PerAtom
 from diagramkit.physics.schemes import Scheme
 from diagramkit.physics.setup import Channel, Setup
+from diagramkit.physics.species import Species
 from diagramkit.results.intensities import Comparable
 
 if TYPE_CHECKING:
@@ -36,6 +37,11 @@ class Views(Displayable):
     @property
     def link(self) -> tuple[float, float, float] | None:
         return self.setup.link
+
+    @property
+    def atom(self) -> Species | None:
+        """The constants of the species, if one was given. It may be passed as the `atom` of another call."""
+        return self.setup.species
 
     @property
     def scheme(self) -> Scheme | None:

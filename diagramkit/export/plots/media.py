@@ -1,4 +1,4 @@
-"""The plot of a medium: its cone, the spectra in the backward direction, and the light inside a cloud."""
+"""The plot of a medium: its cone, the spectra in the backward direction, and its orders or the light inside it."""
 
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_GAP, _OF_THE_LADDER, _LINEAR_UP_TO = 10, 0.99, 30
+
 
 def draw(axes: "Axes", result: MediumResult) -> None:
     """The cone."""
@@ -23,11 +25,12 @@ def draw(axes: "Axes", result: MediumResult) -> None:
 
 
 def figure(result: MediumResult) -> "Figure":
-    """A cloud also shows the light inside it, and in weak light that takes the place of the spectra."""
+    """Beside the cone come any spectra, and the light inside a cloud or the orders of photon paths."""
     inside = result if isinstance(result, Cloud) and len(result.profile.z) else None
-    spectra = bool(result.rabi or not inside)
-    page = new_figure(5 * (1 + spectra + bool(inside)), 4.3)
-    panels = page.subplots(1, 1 + spectra + bool(inside))
+    last = bool(inside or len(result.orders.order))
+    spectra = bool(result.rabi or (result.ladder.inelastic and len(result.nu)) or not last)
+    page = new_figure(5 * (1 + spectra + last), 4.3)
+    panels = page.subplots(1, 1 + spectra + last)
     width = result.cone.width and f"{result.cone.width * (result.mrad or 1):.3g}" + " mrad" * bool(result.mrad)
     _cone(panels[0], result, "blurred " * is_blurred(result) + "cone" + f", full width {width}" * bool(width))
     panels[0].locator_params(axis="x", nbins=5)  # Angles in mrad have long labels.
@@ -39,6 +42,8 @@ def figure(result: MediumResult) -> "Figure":
         _spectra(panels[1], result)
     if inside:
         _inside(panels[-1], inside)
+    elif last:
+        _orders(panels[-1], result)
     page.suptitle(_title(result), wrap=True)
     return page
 
@@ -46,16 +51,51 @@ def figure(result: MediumResult) -> "Figure":
 def _spectra(axes: "Axes", result: MediumResult) -> None:
     for kind, line in LINES.items():
         draw_total(axes, result, getattr(result, kind), kind, line)
-    label_spectrum(axes, result, "backward direction" if result.rabi else "backward direction: weak light is elastic")
+    title = (
+        "backward direction" if result.rabi or result.ladder.inelastic else "backward direction: weak light is elastic"
+    )
+    if result.method == "paths":
+        title += _brightest_stretch(axes, result)
+    label_spectrum(axes, result, title)
+    axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+
+
+def _brightest_stretch(axes: "Axes", result: MediumResult) -> str:
+    """Raman lines of another hyperfine level lie so far away that they would leave the others no room on the axis."""
+    order = np.argsort(result.nu)
+    nu, steps = result.nu[order], np.diff(result.nu[order])
+    if len(nu) < 3 or not len(gaps := np.flatnonzero(steps > _GAP * np.median(steps) + np.ptp(nu) / 2)):
+        return ""
+    stretches = zip(np.split(nu, gaps + 1), np.split(result.ladder.spectrum[order], gaps + 1), strict=True)
+    (shown, _), (other, _) = sorted(stretches, key=lambda stretch: -stretch[1].max())
+    if shown[0] == shown[-1]:
+        return ""
+    unit = Unit.of(result)
+    axes.set_xlim(*unit.values("nu", shown[[0, -1]]))
+    return f"; weaker lines near {unit.equation('nu', other.mean())}"
+
+
+def _orders(axes: "Axes", result: MediumResult) -> None:
+    """Those that make most of the light. The last entry is no single order."""
+    orders = result.orders
+    count = max(np.searchsorted(np.cumsum(orders.ladder), _OF_THE_LADDER * orders.ladder.sum()) + 1, 5)
+    shown = slice(min(count, max(len(orders.order) - 1, 1)))
+    for kind, line in LINES.items():
+        curve(axes, orders.order[shown], getattr(orders, kind)[shown], linestyle=line, label=kind)
+    dress(axes, "number of scatterings", "intensity", "orders of scattering")
+    if count > _LINEAR_UP_TO:
+        axes.set_xscale("log")
+    else:
+        axes.locator_params(axis="x", integer=True)
     axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
 
 
 def _cone(axes: "Axes", result: MediumResult, title: str) -> None:
-    """On both sides of 0. A point of a sweep may have only the tip."""
+    """On both sides of 0, unless it is a cut, whose sides may differ. A point of a sweep may have only the tip."""
     cone = result.cone
     tip = result.blurred_enhancement if is_blurred(result) else result.enhancement
     angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], np.array([tip], float))
-    sides, chosen = np.unique([np.negative(angles), angles], return_index=True)
+    sides, chosen = np.unique([angles, np.negative(angles) if result.azimuth is None else angles], return_index=True)
     curve(
         axes,
         sides * (result.mrad or 1),

@@ -19,8 +19,10 @@ ENHANCEMENT = "enhancement $1 + C/L$"
 MAX_CURVES = 10
 BETWEEN_FACTS = ";  "
 
-_SYMBOLS = {"nu": r"\nu", "rabi": r"\Omega", "detuning": r"\delta"}
+_SYMBOLS = {"nu": r"\nu", "rabi": r"\Omega", "detuning": r"\delta", "doppler": r"kv_\mathrm{rms}"}
 _UNITLESS = {"saturation": "saturation $s$", "thickness": "thickness $b$", "waist": r"waist $w/\sigma$"}
+_WITH_UNITS = {"temperature": (1e6, "µK"), "field": (1, "G"), "azimuth": (180 / np.pi, "deg")}
+"""What the stored value is multiplied by to be in the unit that is shown."""
 _MAX_MARKED = 11
 _MAX_WRITTEN = 6
 
@@ -43,19 +45,20 @@ class Unit(NamedTuple):
         return cls(("Hz", "kHz", "MHz", "GHz")[thousands], width / 2 / 1000**thousands, varied)
 
     def values(self, quantity: str, given: Any) -> Any:
-        """A `quantity` is a frequency such as "nu" or "rabi", or any other axis, which keeps its values."""
-        return np.atleast_1d(given) * (self.gamma if self._is_frequency(quantity) else 1)
+        """A `quantity` is a frequency such as "nu" or "rabi", or any other axis."""
+        return np.atleast_1d(given) * self._unit(quantity)[0]
 
     def label(self, quantity: str) -> str:
-        return self._symbol(quantity) + (f" ({self.name})" if self.name and self._is_frequency(quantity) else "")
+        return self._symbol(quantity) + (f" ({name})" if (name := self._unit(quantity)[1]) else "")
 
     def equation(self, quantity: str, given: Any) -> str:
         values = self.values(quantity, given)
         written = [f"{value:.4g}" for value in values[:_MAX_WRITTEN]] + [r"$\ldots$"] * (len(values) > _MAX_WRITTEN)
-        return f"{self._symbol(quantity)} = {', '.join(written)} {self.name * self._is_frequency(quantity)}".rstrip()
+        return f"{self._symbol(quantity)} = {', '.join(written)} {self._unit(quantity)[1]}".rstrip()
 
-    def _is_frequency(self, quantity: str) -> bool:
-        return quantity in _SYMBOLS or quantity in self.varied
+    def _unit(self, quantity: str) -> tuple[float, str]:
+        is_frequency = quantity in _SYMBOLS or quantity in self.varied
+        return (self.gamma, self.name) if is_frequency else _WITH_UNITS.get(quantity, (1, ""))
 
     def _symbol(self, quantity: str) -> str:
         over = r"2\pi" if self.name else r"\gamma"
@@ -111,7 +114,7 @@ def heading(result: Spectrum | MediumResult | Grid[Any], *facts: str) -> str:
     """A line of facts, and below it the description and a missed tolerance, if there are any."""
     lines = (
         BETWEEN_FACTS.join(filter(None, facts)),
-        literal(result.description) if result.scheme else result.description,
+        literal(result.description) if result.scheme or result.atom else result.description,
         "" if result.converged else "not converged everywhere",
     )
     return "\n".join(filter(None, lines))

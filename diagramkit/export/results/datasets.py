@@ -11,7 +11,7 @@ from diagramkit.errors import InputError, from_extra
 from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.families import family_of, labels_in
 from diagramkit.export.results.header import NOTES, Document, kind_in, plain, preamble, swept_in
-from diagramkit.export.setups import SETUP_KEYS
+from diagramkit.export.setups import LABORATORY_KEYS, SETUP_KEYS
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import named
 from diagramkit.results import Result, kind_of
@@ -51,7 +51,9 @@ def to_xarray(result: Result) -> Any:
 
 
 def _attribute(value: Any) -> Any:
-    """As NetCDF can hold it. A plain float would be stored in single precision."""
+    """As NetCDF can hold it. A plain float would be stored in single precision, and an integer in 32 bits."""
+    if isinstance(value, int) and (isinstance(value, bool) or value >= 2**31):
+        return json.dumps(value)
     if isinstance(value, float) or (isinstance(value, list) and isinstance(value[0], int | float)):
         return np.array(value, float)[()]
     return json.dumps(value) if isinstance(value, dict | list) else value
@@ -93,8 +95,9 @@ def _document(data: Any) -> Document:
     kind = kind_in(notes, "attributes")
     if notes.get("channel", "").startswith("["):
         notes["channel"] = json.loads(notes["channel"])
-    if "scheme" in notes:
-        notes["scheme"] = json.loads(notes["scheme"])
+    for key in ("scheme", "atom", "closed_line", "seed"):
+        if isinstance(notes.get(key), str):
+            notes[key] = json.loads(notes[key])
     if "complex" in data.dims:
         data = data.sel(complex=["re", "im"]).sortby("atom")
     body = family_of(kind).read_dataset(kind, data, notes)
@@ -104,7 +107,7 @@ def _document(data: Any) -> Document:
 
 def _null_keys(kind: ResultKind, notes: Document) -> set[str]:
     """Files before version 1.3 do not list them. There, only the keys that every real atom has can be missed."""
-    keys = {*SETUP_KEYS, *kind.parameters}
+    keys = {*SETUP_KEYS, *kind.parameters} - kind.implied(notes["format_version"]).keys()
     if "null" in notes:
-        return keys.intersection(json.loads(notes["null"]))
+        return keys.union(LABORATORY_KEYS).intersection(json.loads(notes["null"]))
     return keys - ({"channel", "larmor"} if "transition" in notes else set())

@@ -40,10 +40,11 @@ def from_document(document: Document, source: str, rounding: float | None = None
     """What the document says twice must agree within the tolerance, or within `rounding` if that is given."""
     kind = kind_in(document, source)
     family, is_sweep = family_of(kind), document["format"] == kind.formats[1]
+    document = kind.implied(document.get("format_version")) | document
     record: Any = validated(family.models(kind)[is_sweep], document, source)
     with named(source):
         shared = {key: getattr(record, key) for key in (*kind.parameters, "rtol")}
-        shared |= {"nu": np.array(record.nu, float), "setup": record.setup(record.format_version, kind.scheme_version)}
+        shared |= {"nu": np.array(record.nu, float), "setup": record.setup_of(kind, record.format_version)}
         records = getattr(record, "points", [record])
         found = [family.restored(kind, stored, record, shared, rounding) for stored in records]
         points = [point for point, _, _ in found]

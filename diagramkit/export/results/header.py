@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, StrictFloat
 
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.results.coordinates import NEAR
-from diagramkit.export.setups import SetupRecord, setup_document
+from diagramkit.export.setups import LaboratoryRecord, laboratory_document, setup_document
 from diagramkit.files.records import Record, check_version, keyword, named
 from diagramkit.physics.experiment import saturation_of
 from diagramkit.results import FORMATS, Sweep, kind_of, points_of
@@ -34,9 +34,9 @@ LABELS = {
 }
 
 
-class PreambleRecord(SetupRecord):
+class PreambleRecord(LaboratoryRecord):
     format: str
-    format_version: Literal[1, 2, 3, 4]
+    format_version: Literal[1, 2, 3, 4, 5]
     diagramkit: str
     conventions: dict[str, str] = Field(default_factory=dict)
     rtol: Annotated[StrictFloat, Field(gt=0)]
@@ -62,14 +62,17 @@ def plain(values: ArrayLike) -> Any:
 def preamble(result: object) -> Document:
     """What every stored result begins with."""
     kind, first = kind_of(result), points_of(result)[0]
+    swept, has_laboratory = swept_in(result), kind.family == "media" or first.atom is not None
     return {
         "format": kind.formats[isinstance(result, Grid)],
-        "format_version": kind.scheme_version if first.scheme else kind.version,
+        "format_version": kind.latest_version if first.scheme or first.atom else kind.version,
         "diagramkit": VERSION,
         "conventions": kind.conventions,
         **{key: getattr(first, key) for key in (*kind.parameters, "rtol")},
         **setup_document(first.setup),
-        **swept_in(result),
+        **(laboratory_document(first.setup) if has_laboratory else {}),
+        **swept,
+        **({"doppler": None} if "temperature" in swept else {}),
     }
 
 

@@ -5,11 +5,9 @@ import math
 import numpy as np
 
 from diagramkit.errors import InputError, LimitError
+from diagramkit.medium.problem import THINNEST, MediumProblem, is_past
 from diagramkit.medium.transport.polarisation import Polarisation, is_linear
 from diagramkit.physics.experiment import Experiment
-
-THINNEST = 1e-9
-"""In mean free paths. Below it rounding would spoil a direct solution."""
 
 _WEAK = {"slab": 1000, "cloud": 40}
 """The greatest thickness at saturation 0, in mean free paths at the laser's frequency."""
@@ -28,23 +26,27 @@ def free_path(experiment: Experiment) -> float:
     return float(1 + np.min((experiment.detuning - shift * np.array([-1, 0, 1])) ** 2))
 
 
-def check_slab(thickness: float, experiment: Experiment, rtol: float) -> None:
-    """Raise an InputError if the slab is not supported, and a LimitError if it is past the range."""
-    _check("slab", thickness, experiment, rtol)
+def check(problem: MediumProblem) -> None:
+    """Raise an InputError if the medium is not supported, and a LimitError if it is past the range."""
+    experiment = problem.in_an_axial_field
+    _check_atoms(problem.shape, experiment)
+    if cause := needs_paths(problem):
+        instead = "At `saturation=0`, photon paths go" if experiment.rabi else "`method='paths'` goes"
+        raise LimitError(f"{cause} {instead} further.")
+    _check(problem.shape, problem.thickness, experiment, problem.rtol)
 
 
-def check_cloud(
-    thickness: float, experiment: Experiment, rtol: float, *, aspect: float, waist: float | None, resolution: float
-) -> None:
-    """The same for a cloud."""
-    _check("cloud", thickness, experiment, rtol)
-    if _is_past(aspect, _ASPECT) or _is_past(0.99 / _ASPECT, aspect):  # 0.33 is meant as 1/3.
-        instead = " A flatter cloud is close to a `slab`." * (aspect < 1)
-        raise LimitError(f"aspect: {aspect:g} is past the limits of 1/{_ASPECT} and {_ASPECT}.{instead}")
-    if waist is not None and _is_past(_NARROWEST, waist):
-        raise LimitError(
-            f"waist: {waist:g} of the cloud's rms radius is past the limit of {_NARROWEST}. Use a wider laser."
-        )
+def needs_paths(problem: MediumProblem) -> str:
+    """How a cloud is past a limit that photon paths do not have, if it is."""
+    if is_past(problem.aspect, _ASPECT) or is_past(0.99 / _ASPECT, problem.aspect):  # 0.33 is meant as 1/3.
+        instead = " A flatter cloud is close to a `slab`." * (problem.aspect < 1)
+        return f"aspect: {problem.aspect:g} is past the limits of 1/{_ASPECT} and {_ASPECT}.{instead}"
+    if is_past(_NARROWEST, problem.waist or 1):
+        return f"waist: {problem.waist:g} of the cloud's rms radius is past the limit of {_NARROWEST}."
+    is_weak_cloud = problem.shape == "cloud" and not problem.experiment.rabi
+    if is_weak_cloud and is_past(problem.thickness, _WEAK["cloud"] * free_path(problem.in_an_axial_field)):
+        return f"thickness: {problem.thickness:g} is past the limit of {_WEAK['cloud']} mean free paths."
+    return ""
 
 
 def check_dressing(error: float, rtol: float) -> None:
@@ -56,29 +58,22 @@ def check_dressing(error: float, rtol: float) -> None:
         )
 
 
-def _is_past(value: float, limit: float) -> bool:
-    """Rounding crosses no limit."""
-    return value > limit * (1 + 1e-9)
-
-
 def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) -> None:
-    _check_atoms(shape, experiment)
     setup, path = experiment.setup, free_path(experiment)
-    if setup.transition and thickness and _is_past(THINNEST * path, thickness):
+    if setup.transition and thickness and is_past(THINNEST * path, thickness):
         raise LimitError(
             f"thickness: {thickness:g} is below the limit of {THINNEST:g} mean free paths for real atoms. "
             "`spectrum` gives their single and double scattering."
         )
     if not experiment.rabi:
-        if _is_past(thickness, _WEAK[shape] * path):
-            instead = " A `slab` may be thicker." * (shape == "cloud")
-            raise LimitError(f"thickness: {thickness:g} is past the limit of {_WEAK[shape]} mean free paths.{instead}")
+        if is_past(thickness, _WEAK[shape] * path):
+            raise LimitError(f"thickness: {thickness:g} is past the limit of {_WEAK[shape]} mean free paths.")
         _check_rtol(shape, rtol, _LEAST_IN_A_WEAK_CLOUD * min(thickness / path, 3) * (shape == "cloud"))
         return
     detuning, shift = abs(float(np.max(experiment.detuning))), abs((setup.larmor or (0, 0))[1])
     values = {"thickness": thickness, "saturation": experiment.saturation, "detuning": detuning, "larmor": shift}
     for name, limit in (_POLARISED if setup.transition else _TWO_LEVELS).items():
-        if _is_past(values[name], limit):
+        if is_past(values[name], limit):
             atoms = "0-1" if setup.transition else "two-level"
             raise LimitError(
                 f"{name}: {values[name]:g} is past the limit of {limit} for a saturated {shape} of {atoms} atoms. "
@@ -92,28 +87,21 @@ def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) ->
 
 
 def _check_rtol(shape: str, rtol: float, least: float) -> None:
-    if _is_past(least := float(f"{least:.0e}"), rtol):
+    if is_past(least := float(f"{least:.0e}"), rtol):
         raise LimitError(f"rtol: {rtol:g} is past the limit of {least:g} for this {shape}. Raise `rtol`.")
 
 
 def _check_atoms(shape: str, experiment: Experiment) -> None:
     setup = experiment.setup
-    if setup.link is not None:
-        raise InputError(f"link: light in a {shape} takes every direction. Leave it out, or use `spectrum`.")
     if setup.transition is None:
         return
     in_a_field = any(setup.larmor or ())
-    if setup.atom.degenerate:
-        if experiment.rabi:
-            raise InputError(
-                f"transition: a laser of any strength pumps the ground level of {setup.transition}, and a {shape} "
-                "has no model of that. Use `saturation=0` for equal populations, the transition 0-1, or `spectrum`."
-            )
-        if in_a_field:
-            raise InputError(
-                f"larmor: in a field the ground level of {setup.transition} shifts the frequency of scattered light, "
-                f"and a {shape} has no model of that. Use the transition 0-1, or `spectrum`."
-            )
+    if setup.atom.degenerate and experiment.rabi:
+        name, line = ("atom", f"{setup.species}'s closed line ") if setup.species else ("transition", "")
+        raise InputError(
+            f"{name}: a laser of any strength pumps the ground level of {line}{setup.transition}, and a {shape} "
+            "has no model of that. Use `saturation=0` for equal populations, the transition 0-1, or `spectrum`."
+        )
     if not experiment.rabi or Polarisation.of(setup, saturating=False).is_circular:
         return
     if shape == "cloud":

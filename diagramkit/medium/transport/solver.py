@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from diagramkit.medium.problem import THINNEST, MediumProblem
 from diagramkit.medium.transport import failures
 from diagramkit.medium.transport.atom.dressing import Emitter
 from diagramkit.medium.transport.atom.scatterer import scatterer
-from diagramkit.medium.transport.limits import THINNEST, check_cloud, check_slab, free_path
+from diagramkit.medium.transport.limits import check, free_path
 from diagramkit.medium.transport.observation import Observation, intensity
 from diagramkit.medium.transport.polarisation import Polarisation
 from diagramkit.medium.transport.refinement.readings import Readings
@@ -30,8 +31,6 @@ from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment, equations_of, rabi_of
 from diagramkit.physics.setup import Setup
 
-__all__ = ["check_cloud", "check_slab", "solve_cloud", "solve_slab"]
-
 _WEAKEST = 1e-6
 """Below this saturation the results are linear in it, and rounding would spoil a direct solution."""
 
@@ -43,31 +42,22 @@ _Geometries = Callable[[float, Polarisation, float], Geometry]
 """From the thickness, the polarisation and the mean free path."""
 
 
-def solve_slab(
-    thickness: float, experiment: Experiment, angles: Array, rtol: float, workers: Workers
-) -> dict[str, Any]:
-    """`thickness` is in mean free paths l0 of weak resonant light, and `angles` are q = k l0 theta."""
-    check_slab(thickness, experiment, rtol)
-    return _solve(SlabGeometry, thickness, experiment, angles, 0.0, rtol, workers)
-
-
-def solve_cloud(
-    thickness: float,
-    experiment: Experiment,
-    angles: Array,
-    rtol: float,
-    workers: Workers,
-    *,
-    aspect: float = 1.0,
-    waist: float | None = None,
-    resolution: float = 0.0,
-) -> dict[str, Any]:
-    """`waist` is in the rms radius sigma, and `angles` and `resolution` are q = k sigma theta."""
-    check_cloud(thickness, experiment, rtol, aspect=aspect, waist=waist, resolution=resolution)
-    waist, saturation = waist or math.inf, float(experiment.saturation)
-    in_a_field = any(experiment.setup.larmor or ())
-    cloud = partial(CloudGeometry, aspect=aspect, waist=waist, saturation=saturation, in_a_field=in_a_field)
-    return _solve(cloud, thickness, experiment, angles, resolution, rtol, workers)
+def solve(problem: MediumProblem, workers: Workers) -> dict[str, Any]:
+    check(problem)
+    experiment, asked = problem.in_an_axial_field, problem.angles
+    if problem.shape == "slab":
+        return _solve(SlabGeometry, problem.thickness, experiment, asked, 0.0, problem.rtol, workers)
+    shape: dict[str, Any] = {"aspect": problem.aspect, "waist": problem.waist or math.inf}
+    cloud = partial(CloudGeometry, **shape, saturation=float(experiment.saturation), in_a_field=any(problem.larmor))
+    # The peak of a blurred cone is read at the angle 0, which is solved for even if it was not asked for.
+    angles = np.append(asked, [0.0] * bool(problem.resolution and asked.all()))
+    results = _solve(cloud, problem.thickness, experiment, angles, problem.resolution, problem.rtol, workers)
+    if problem.resolution:
+        results["blurred_enhancement"] = float(results["cone.enhancement"][abs(angles).argmin()])
+        results["blurred_enhancement_error"] = results["cone.enhancement_error"]
+    if (left := results["transmission"]) > 0:
+        results |= {"optical_depth": 0.0 - math.log(left), "optical_depth_error": results["transmission_error"] / left}
+    return results | {path: results[path][: len(asked)] for path in ("cone.angle", "cone.crossed", "cone.enhancement")}
 
 
 def _solve(

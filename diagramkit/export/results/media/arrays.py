@@ -20,11 +20,18 @@ from diagramkit.export.results.media.documents import (
 from diagramkit.results import kind_of, points_of
 from diagramkit.results.kinds import ResultKind
 
+_LABELS = LABELS | {
+    "doppler": ("rms Doppler shift", "gamma"),
+    "temperature": ("temperature", "K"),
+    "field": ("magnetic field", "G"),
+    "azimuth": ("azimuth of the cut through the cone", "rad"),
+}
+
 
 def labels(kind: ResultKind, name: str) -> tuple[str, str]:
     """The words and the units of a variable or a column."""
     reading = (kind.axes | {reading.name: reading for reading in kind.readings}).get(name)
-    return (reading.words, reading.units) if reading else LABELS[name]
+    return (reading.words, reading.units) if reading else _LABELS[name]
 
 
 def variables(result: Any) -> tuple[Document, Document, Document]:

@@ -1,5 +1,6 @@
 """From the record of a document to media. What it says twice must agree, so that damage is reported."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 from operator import attrgetter
@@ -9,18 +10,20 @@ import numpy as np
 from pydantic import Field, StrictBool, StrictFloat, StrictStr, create_model
 
 from diagramkit.errors import InputError
+from diagramkit.export.results.coordinates import NEAR
 from diagramkit.export.results.header import Axis, Document, Error, GridRecord, PreambleRecord, check_laser
 from diagramkit.export.results.media.documents import curves_of, stored_axes
-from diagramkit.files.records import Record, named
+from diagramkit.files.records import Record, Whole, named
 from diagramkit.results.clouds import is_blurred
 from diagramkit.results.kinds import Reading, ResultKind, nested
-from diagramkit.results.media import MediumResult
+from diagramkit.results.media import MediumResult, Orders
 
 _ROUNDING = 1e-7
 """Of a ratio or a sum of readings. The thinnest media take each reading as linear, on its own."""
 
 _Size = Annotated[StrictFloat, Field(ge=0, le=1e100)]
-_Sizes = Annotated[tuple[_Size, ...], Field(min_length=1)]
+_SIGNED = dict.fromkeys(("field", "azimuth"), Annotated[StrictFloat, Field(ge=-1e100, le=1e100)])
+_HOW = {"method": (Literal["transport", "paths"], ...), "seed": (Annotated[Whole, Field(ge=0)] | None, ...)}
 _Phrase = Annotated[StrictStr, Field(pattern=r"^(\w[^\r\n]*)?$")]
 """One line that starts with a word, so that no spreadsheet takes it for a formula."""
 
@@ -49,24 +52,39 @@ def models(kind: ResultKind) -> tuple[type[Record], type[Record]]:
         return (value | None, None) if reading.optional else (value, ...)
 
     axes = {axis.path: (list[StrictFloat], ...) for axis in stored_axes(kind).values()}
-    point = model(nested(axes | {reading.path: entry(reading) for reading in kind.readings}), _Setting)
+    entries = nested(axes | {reading.path: entry(reading) for reading in kind.readings})
+    point = model(entries | {"orders": (model(entries["orders"]) | None, None)}, _Setting)
     types = get_type_hints(kind.point)
-    parameters: Document = {key: _Size if types[key] is float else _Size | None for key in kind.parameters}
-    header = model({"format_version": (Literal[2, 3, 4], ...)}, PreambleRecord)
+    numbers: Document = {key: _SIGNED.get(key, _Size) for key in kind.parameters if key not in _HOW}
+    parameters = {
+        key: value if types[key] is float and key != "doppler" else value | None for key, value in numbers.items()
+    }
+    header = model({"format_version": (Literal[2, 3, 4, 5], ...), **_HOW}, PreambleRecord)
     single = {key: (value, ...) for key, value in parameters.items()}
     # A parameter that is swept is a list, and each point has its value.
-    among_others = model(dict.fromkeys(parameters, (_Size | None, None)), point)
-    sweep = {key: (value | _Sizes, ...) for key, value in parameters.items()}
+    among_others = model({key: (value | None, None) for key, value in numbers.items()}, point)
+    sweep = {key: (value | _listed(numbers[key]), ...) for key, value in parameters.items()}
     sweep |= {"thickness": (Axis, ...), "points": (list[among_others], ...)}  # type: ignore[valid-type]
     return model(single, point, header), model(sweep, GridRecord, header)
 
 
-def restored(kind: ResultKind, record: Any, _: object, shared: Document, __: object) -> tuple[MediumResult, float, str]:
+def _listed(number: Any) -> Any:
+    return Annotated[tuple[number, ...], Field(min_length=1)]
+
+
+def restored(
+    kind: ResultKind, record: Any, header: Any, shared: Document, __: object
+) -> tuple[MediumResult, float, str]:
     """The point, the misfit of its enhancement if that exceeds its error, and any other doubt about it."""
+    if record.orders is None:
+        if header.format_version >= kind.laboratory_version:
+            raise InputError("orders: this key is needed.")
+        record = record.model_copy(update={"orders": Orders.none()})
     values = shared | {axis.path: np.array(attrgetter(axis.path)(record), float) for axis in stored_axes(kind).values()}
     with named(place := f"at thickness {record.thickness:g}, rabi {record.rabi:g}, detuning {record.detuning:g}"):
         for key in kind.parameters:
-            values[key] = _parameter(key, shared[key], getattr(record, key))
+            values[key] = _parameter(key, shared[key], getattr(record, key, None))
+        values |= {"doppler": _doppler(values), "orders.order": _whole_orders(values)}
         for reading in kind.readings:
             stored = attrgetter(reading.path)(record)
             shape = [len(values[kind.axes[name].path]) for name in reading.along]
@@ -83,7 +101,7 @@ def restored(kind: ResultKind, record: Any, _: object, shared: Document, __: obj
 
 def aligned(points: Sequence[MediumResult]) -> Sequence[MediumResult]:
     if any(curves_of(point) != curves_of(points[0]) for point in points):
-        raise InputError("cone and profile: the points of a sweep have the same angles and places.")
+        raise InputError("cone, profile and orders: the points of a sweep have the same angles, places and orders.")
     return points
 
 
@@ -95,6 +113,26 @@ def _parameter(key: str, of_all: float | tuple[float, ...] | None, of_point: flo
     if of_point not in (None, of_all):
         raise InputError(f"{key}: {of_point} does not fit the sweep, which has {of_all}.")
     return of_all
+
+
+def _doppler(values: Document) -> float:
+    """A temperature gives it, and a sweep over temperatures has it as null."""
+    stored, kelvin, species = values["doppler"], values["temperature"], values["setup"].species
+    if species is None and (kelvin is not None or values["field"] is not None):
+        raise InputError("temperature and field: they need an atom.")
+    doppler = stored if kelvin is None else species.doppler(kelvin)
+    if doppler is None or (stored is not None and not math.isclose(stored, doppler, rel_tol=5 * NEAR)):
+        raise InputError(f"doppler: {stored} does not fit the temperature.")
+    return float(doppler)
+
+
+def _whole_orders(values: Document) -> Any:
+    orders, is_sampled = np.arange(1, len(values["orders.order"]) + 1), values["method"] == "paths"
+    if not np.array_equal(orders, values["orders.order"]):
+        raise InputError("orders.order: they count from 1, without a gap.")
+    if is_sampled != bool(len(orders)) or is_sampled != (values["seed"] is not None):
+        raise InputError("method: photon paths have orders and a seed, and transport has neither.")
+    return orders
 
 
 def _array(path: str, stored: list[Any], shape: list[int]) -> Any:

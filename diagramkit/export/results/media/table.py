@@ -1,4 +1,5 @@
-"""Media as tables: a row of totals for each point, and then a row for each of its angles, frequencies and places.
+"""Media as tables: a row of totals for each point, and then a row for each of its angles, frequencies, places and
+orders.
 
 A cell that does not apply to its row is empty. Programs count on the position of each column, so new ones go to the
 end. `shape` comes last, so that no whole file ends in a number or in an empty cell.
@@ -55,13 +56,16 @@ def _cells(reading: Reading, point: Any) -> list[Any]:
 def table_rows(result: Any) -> list[Row]:
     kind, curves, rows = kind_of(result), curves_of(result), []
     blocks = _blocks(held(kind, curves))
-    of_curves = [name for along, block in blocks.items() if along for name in _columns(along, block)]
+    of_orders = _columns(("order",), blocks["order",]) if "order" in curves else []
+    of_curves = [
+        name for along, block in blocks.items() if along not in ((), ("order",)) for name in _columns(along, block)
+    ]
     mrad: dict[Any, float] = dict(zip(curves.get("angle", ()), in_mrad(result), strict=False))
     numbers_first = sorted(blocks[()], key=lambda reading: reading.phrase)
-    totals = {since: [reading.name for reading in numbers_first if reading.since == since] for since in (2, 3, 4)}
+    totals = {since: [reading.name for reading in numbers_first if reading.since == since] for since in (2, 3, 4, 5)}
     settings = settings_of(kind, swept := swept_in(result))
     of_version_3 = (*SETTINGS, *of_curves, *totals[2], "converged", *totals[3], *["angle_mrad"] * bool(mrad))
-    empty = dict.fromkeys((*of_version_3, *swept, *totals[4]))
+    empty = dict.fromkeys((*of_version_3, *swept, *totals[4], *totals[5], *of_orders))
     for point in points_of(result):
         common = empty | {key: getattr(point, key) for key in (*settings, "converged")} | {"shape": kind.name}
         for along, block in blocks.items():
@@ -93,7 +97,9 @@ def read(kind: ResultKind, sheet: Sheet, notes: Document) -> tuple[Document, Non
     grid = {name: axis for name, axis in layout if name in SETTINGS and axis is not None}
     if len(grid) != 3:
         raise InputError("comments: one of rabi and saturation is needed.")
-    if lost := [key for key in kind.parameters if key not in notes]:  # Without an axis, rows would seem to repeat.
+    if lost := [
+        key for key in kind.parameters if key not in kind.implied(notes.get("format_version")) | notes
+    ]:  # Without an axis, rows would seem to repeat.
         raise InputError(f"comments: {lost[0]}: this key is needed.")
     grid = layout.swept | grid
     readings = held(kind, layout.curves, notes.get("format_version"))

@@ -64,9 +64,11 @@ class CloudShape:
         sites, beam = self.sites, self.sites.beam
         rate, (rho, weights) = rate.reshape(len(sites.rho), -1), (sites.rho, sites.across)
         lost = -np.expm1(self._columns(rho) * (rate @ beam.weights))
+        on_the_axis = sites.radial_interpolation(np.zeros(1)) @ rate
         inside = beam.integration(PROFILE_Z) @ (sites.radial_interpolation(PROFILE_RHO) @ rate).T
         return {
             "extinction": weights * np.exp(rho**2 / 2 - 2 * (rho / self.waist) ** 2) @ lost,
+            "transmission": np.exp(self._columns(np.zeros(1)) * (on_the_axis @ beam.weights))[0],
             "profile.laser": np.exp(self._columns(PROFILE_RHO) * inside - 2 * (PROFILE_RHO / self.waist) ** 2),
         }
 

@@ -1,0 +1,100 @@
+"""The TOML format of a species, and those that are shipped in it."""
+
+import re
+from pathlib import Path
+from typing import Literal
+
+from pydantic import StrictFloat, StrictStr
+
+from diagramkit.api.units import HERTZ, METRES, in_units
+from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.files.reading import PathLike, as_path, read_text, shipped_folder
+from diagramkit.files.records import Record, check_version, named, validated
+from diagramkit.files.toml import parse_toml
+from diagramkit.physics.atoms import parse_transition
+from diagramkit.physics.species import FineLevel, Species
+
+FORMAT_VERSION = 1
+MAX_BYTES = 100_000
+
+Measure = StrictFloat | StrictStr
+"""Text with a unit. A bare number is refused, unless it is 0."""
+Momentum = StrictFloat | StrictStr
+"""A number, or text such as "5/2"."""
+
+
+class LevelRecord(Record):
+    j: Momentum
+    g: StrictFloat
+    a: Measure = 0.0
+    b: Measure = 0.0
+
+    def level(self) -> FineLevel:
+        a, b = (in_units(name, str(given), HERTZ, "25MHz") for name, given in (("a", self.a), ("b", self.b)))
+        return FineLevel(_momentum("j", self.j), self.g, a, b)
+
+
+class SpeciesFile(Record):
+    format_version: Literal[1]
+    name: StrictStr | None = None
+    source: StrictStr = ""
+    line: StrictStr | None = None
+    linewidth: Measure
+    wavelength: Measure
+    mass: StrictFloat
+    nuclear_spin: Momentum = 0.0
+    nuclear_g: StrictFloat = 0.0
+    ground: LevelRecord
+    excited: LevelRecord
+
+
+def read_species(source: PathLike) -> Species:
+    """From the name of a shipped one, in any usual spelling, or from the path of a file."""
+    path = _path_of(source)
+    data = parse_toml(read_text(path, MAX_BYTES), str(path), 'name = "⁸⁷Rb"')
+    check_version(data.get("format_version"), FORMAT_VERSION, str(path))
+    record = validated(SpeciesFile, data, str(path))
+    with named(str(path)):
+        with named("ground"):
+            ground = record.ground.level()
+        with named("excited"):
+            excited = record.excited.level()
+        spin = _momentum("nuclear_spin", record.nuclear_spin)
+        with named("line" if record.line else "j"):
+            line = parse_transition(record.line or (ground.j + spin, excited.j + spin))
+        return Species(
+            name=" ".join((record.name or path.stem).split()),
+            source=" ".join(record.source.split()),
+            linewidth=in_units("linewidth", str(record.linewidth), HERTZ, "6MHz"),
+            wavelength=in_units("wavelength", str(record.wavelength), METRES, "780nm"),
+            mass=record.mass,
+            nuclear_spin=spin,
+            nuclear_g=record.nuclear_g,
+            ground=ground,
+            excited=excited,
+            line=str(line),
+        )
+
+
+def _path_of(source: PathLike) -> Path:
+    shipped = {path.stem: path for path in sorted(shipped_folder("species").glob("*.toml"))}
+    if isinstance(source, str):
+        spelled = re.sub(r"^([0-9]+)([a-z]+)$", r"\2\1", re.sub(r"[-_ ]", "", source.lower()))
+        if found := [path for name, path in shipped.items() if name.lower() == spelled]:
+            return found[0]
+    with named("atom"):
+        path = as_path(source)
+    if not path.suffix and not path.exists():
+        raise InputError(
+            f"atom: one of {', '.join(shipped)}, or a file, is needed, got {quoted(str(source))}."
+            f"{did_you_mean(str(source), shipped)}"
+        )
+    return path
+
+
+def _momentum(name: str, given: Momentum) -> float:
+    if isinstance(given, str):
+        if not (match := re.fullmatch(r"\s*([0-9]{1,3}(?:\.[05])?)\s*(/\s*2\s*)?", given)):
+            raise InputError(f'{name}: a number such as 2.5 or "5/2" is needed, got {quoted(given)}.')
+        return float(match[1]) / (2 if match[2] else 1)
+    return given
