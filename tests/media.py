@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from guide import COSINES, MU
 
+from diagramkit.medium.choice import chosen_method
 from diagramkit.medium.problem import MediumProblem
 from diagramkit.medium.transport import solver
 from diagramkit.medium.transport.atom.dressing import Detail, Emitter
@@ -35,6 +36,12 @@ def emitter(saturation, detuning, channel=None, larmor=None):
     setup = Setup.checked(channel and "0-1", channel, larmor)
     atom = equations_of(rabi_of(saturation, detuning), detuning, setup, along_z=True)
     return Emitter(atom, Polarisation.of(setup, saturating=True))
+
+
+def check(shape, thickness, experiment, rtol, **cloud):
+    """Raises what the transport equations refuse."""
+    asked = {"thickness": thickness, "experiment": experiment, "angles": np.zeros(0), "rtol": rtol}
+    chosen_method([MediumProblem(shape=shape, **asked, **cloud)], "transport")
 
 
 def attempt(shape, thickness, saturation=0.0, detuning=0.0, *, nu=(), angles=(), rtol=1e-2, jobs=1, **others):

@@ -67,8 +67,8 @@ _OF_MEDIA = {
     'text, every frequency may have a unit: "2gamma", "1Gamma", or with `linewidth` "6 MHz".',
     "saturation": "In place of `rabi`: s = rabi² / (2 (1 + detuning²)). 0 is the exact limit of weak light.",
     "detuning": "The laser's frequency minus the atom's, over gamma or with a unit.",
-    "transition": _SHARED["transition"] + " In weak light the ground levels have equal or given `populations`, unlike "
-    "in `spectrum`, whose atoms are pumped to their steady state.",
+    "transition": _SHARED["transition"] + " In weak light the ground levels have equal populations unless others are "
+    "given, unlike in `spectrum`, whose atoms are pumped to their steady state.",
     "larmor": "A magnetic field, for a `transition`: the shift per unit of m in the ground and in the excited level, "
     "each over gamma or with a unit.",
     "atom": '"Rb85", "Rb87", "Cs133", "Sr88", or the path of a file. It gives the levels, the linewidth, the '

@@ -34,7 +34,7 @@ def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
     print(f"\nsingle scattering, a part of the ladder: {_number(result, 'single')}")
     words, parts, whole = kind_of(result).power
     print(f"{words}: " + ", ".join(f"{name} {_number(result, name)}" for name in (whole, *parts) if name))
-    if isinstance(result, Cloud):
+    if isinstance(result, Cloud) and result.optical_depth is not None:
         print(
             f"on the axis: transmission {_number(result, 'transmission')}, -ln of it {_number(result, 'optical_depth')}"
         )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from media import KINDS, emitter, experiment, misses, solved, total
+from media import KINDS, check, emitter, experiment, misses, solved, total
 from support import deviation, reference, two_atoms
 
 import diagramkit as dk
@@ -18,7 +18,6 @@ from diagramkit.medium.transport.equations.settling import dressed_in, first_gue
 from diagramkit.medium.transport.frequencies import ELASTIC, Frequencies
 from diagramkit.medium.transport.shapes.cloud import CloudGeometry
 from diagramkit.medium.transport.shapes.slab import SlabGeometry
-from diagramkit.medium.transport.solver import check_cloud, check_slab
 from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.experiment import rabi_of
 
@@ -141,9 +140,9 @@ def test_refusals_name_the_cause_and_the_way_out(thickness, saturation, atoms, c
     asked = thickness, experiment(saturation, 0, **atoms), 1e-2
     with pytest.raises(dk.InputError, match=cause):
         if cloud is None:
-            check_slab(*asked)
+            check("slab", *asked)
         else:
-            check_cloud(*asked, **{"aspect": 1, "waist": None, "resolution": 0} | cloud)
+            check("cloud", *asked, **{"aspect": 1, "waist": None, "resolution": 0} | cloud)
 
 
 @pytest.mark.slow

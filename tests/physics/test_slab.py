@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from media import KINDS, attempt, emitter, experiment, measured, misses, solved, total
+from media import KINDS, attempt, check, emitter, experiment, measured, misses, solved, total
 from scipy.integrate import quad
 from scipy.optimize import least_squares
 from support import deviation, reference
@@ -19,7 +19,6 @@ from diagramkit.medium.transport.equations.crossed import crossed_light
 from diagramkit.medium.transport.frequencies import Frequencies
 from diagramkit.medium.transport.shapes import ordinates
 from diagramkit.medium.transport.shapes.slab import SlabGeometry
-from diagramkit.medium.transport.solver import check_slab
 from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.experiment import rabi_of
 from diagramkit.physics.responses import Atom
@@ -299,6 +298,6 @@ def test_a_slab_that_does_not_settle_is_a_marked_point_of_its_sweep(monkeypatch,
     ],
 )
 def test_limits(thickness, saturation, detuning, name):
-    check_slab(10, experiment(20, -5), 1e-2)
+    check("slab", 10, experiment(20, -5), 1e-2)
     with pytest.raises(LimitError, match=f"^{name}"):
-        check_slab(thickness, experiment(saturation, detuning), 1e-3)
+        check("slab", thickness, experiment(saturation, detuning), 1e-3)

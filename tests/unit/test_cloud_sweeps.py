@@ -16,6 +16,7 @@ from support import ROOT
 import diagramkit as dk
 from diagramkit.export.plots import plot
 from diagramkit.medium.transport import solver
+from diagramkit.medium.transport.shapes.cloud import CloudGeometry
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.experiment import Experiment
 
@@ -30,8 +31,8 @@ def scan():
 
 
 @cache
-def _empty(angles, solve=solver.solve_cloud):
-    return solve(0.0, Experiment(0.0, 0.0), np.array(angles), 0.01, Workers())
+def _empty(angles, solve=solver._solve):
+    return solve(CloudGeometry, 0.0, Experiment(0.0, 0.0), np.array(angles), 0.0, 0.01, Workers())
 
 
 def empty_cloud(experiment, angles):
@@ -43,12 +44,14 @@ def empty_cloud(experiment, angles):
 def asked(monkeypatch):
     """The aspects and waists that the solver is asked for. It answers with an empty cloud."""
 
-    def solve(_, experiment, angles, *__, **shape):
-        calls.append((shape["aspect"], shape["waist"]))
-        return empty_cloud(experiment, angles) | {"single_error": shape["aspect"] + 10 * (shape["waist"] or 0)}
+    def solve(problem, _):
+        calls.append((problem.aspect, problem.waist))
+        return empty_cloud(problem.experiment, problem.angles) | {
+            "single_error": problem.aspect + 10 * (problem.waist or 0)
+        }
 
     calls = []
-    monkeypatch.setattr(solver, "solve_cloud", solve)
+    monkeypatch.setattr(solver, "solve", solve)
     return calls
 
 
@@ -83,8 +86,8 @@ def test_the_command_prints_the_axes_and_names_a_missed_point(cli, asked, monkey
     assert [line.split()[0] for line in lines[-4:]] == ["waist", "-----", "1", "2"]
     found = cli(*command, "--json").json
     assert (found["waist"], found["aspect"], [point["waist"] for point in found["points"]]) == ([1, 2], 2, [1, 2])
-    solve = solver.solve_cloud
-    monkeypatch.setattr(solver, "solve_cloud", lambda *a, **k: solve(*a, **k) | {"error": 0.5 * (k["waist"] == 2)})
+    solve = solver.solve
+    monkeypatch.setattr(solver, "solve", lambda problem, _: solve(problem, _) | {"error": 0.5 * (problem.waist == 2)})
     assert "not converged: at waist 2, thickness 0.2," in cli(*command).err
 
 
@@ -158,12 +161,12 @@ def test_the_blurred_enhancement_is_the_peak_of_the_cone_whatever_the_angles():
 
 @pytest.mark.parametrize("angle", ["0,1", "1"])
 def test_reports_have_both_enhancements_under_their_names(cli, monkeypatch, angle):
-    def solve(_, experiment, angles, *__, **___):
+    def solve(_, __, experiment, angles, *___):
         errors = {"enhancement_error": 0.005, "cone.enhancement_error": 0.005, "cone.width_error": 0.05}
         values = {"enhancement": 2.0, "cone.enhancement": 1.68 - angles / 2, "cone.width": 4.2}
         return empty_cloud(experiment, angles) | values | errors
 
-    monkeypatch.setattr(solver, "solve_cloud", solve)
+    monkeypatch.setattr(solver, "_solve", solve)
     blur = (*FLAGS, "--resolution", 2, "--angle", angle)
     out = cli("cloud", *blur).out
     assert "1 + C/L: 2.00 for a sharp detector, 1.68 blurred\n" in out and "of the blurred cone at half maximum" in out

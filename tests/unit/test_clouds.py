@@ -30,13 +30,15 @@ def weak():
 def asked(monkeypatch):
     """What the solver is asked for. It answers with a thin round cloud in weak light, which is quick."""
 
-    def solve(thickness, experiment, angles, rtol, workers, real=solver.solve_cloud, **shape):
-        calls.append(shape | {"thickness": thickness, "experiment": experiment, "angles": angles.tolist()})
-        unlit = replace(experiment, rabi=0.0, setup=dk.Setup(), given_saturation=None)
-        return real(0.1, unlit, angles, rtol, workers, aspect=1.0, waist=None, resolution=0.0)
+    def solve(problem, workers, real=solver.solve):
+        calls.append(vars(problem) | {"angles": problem.angles.tolist()})
+        unlit = replace(problem.experiment, rabi=0.0, setup=dk.Setup(), given_saturation=None)
+        light = real(replace(problem, thickness=0.1, experiment=unlit, aspect=1.0, waist=None, resolution=0.0), workers)
+        blurred = {"blurred_enhancement": light["enhancement"], "blurred_enhancement_error": light["enhancement_error"]}
+        return light | (blurred if problem.resolution else {})
 
     calls = []
-    monkeypatch.setattr(solver, "solve_cloud", solve)
+    monkeypatch.setattr(solver, "solve", solve)
     return calls
 
 

@@ -17,11 +17,11 @@ GRID, FAILURE = "the grid of sites", "a linear solver that did not converge"
 def readings(monkeypatch):
     """What the solver returns in place of its readings, by the thickness."""
 
-    def solve(thickness, *others, real=solver.solve_slab):
-        return real(thickness, *others) | {"limited_by": ""} | changes.get(thickness, {})
+    def solve(problem, workers, real=solver.solve):
+        return real(problem, workers) | {"limited_by": ""} | changes.get(problem.thickness, {})
 
     changes = {}
-    monkeypatch.setattr(solver, "solve_slab", solve)
+    monkeypatch.setattr(solver, "solve", solve)
     return changes
 
 

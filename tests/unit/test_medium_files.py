@@ -117,7 +117,7 @@ def test_a_cut_table_is_never_misread(results, reload, name):
         (".json", on_json(lambda d: d["points"][0]["cone"]["angle"].reverse()), "the same angles"),
         (".json", on_json(lambda d: d["points"][0]["ladder"].update(elastic=5)), r"not 1 \+ C/L"),
         (".json", on_json(lambda d: d["points"][0].update(saturation=5)), "does not fit"),
-        (".json", on_json(lambda d: d.update(format_version=5)), "Upgrade"),
+        (".json", on_json(lambda d: d.update(format_version=6)), "Upgrade"),
     ],
 )
 def test_damage_is_refused_with_its_cause(results, reload, suffix, change, cause):

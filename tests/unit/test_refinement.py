@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from media import emitter, experiment
+from media import check, emitter, experiment
 
 from diagramkit.medium.transport import failures
 from diagramkit.medium.transport.detail import FINEST, detail_at
@@ -26,7 +26,6 @@ from diagramkit.medium.transport.refinement.sampling import (
 from diagramkit.medium.transport.shapes.cloud import CloudGeometry
 from diagramkit.medium.transport.shapes.grazing import Grazing
 from diagramkit.medium.transport.shapes.slab import SlabGeometry
-from diagramkit.medium.transport.solver import check_cloud, check_slab
 from diagramkit.medium.transport.uncertainty import Uncertainty
 
 
@@ -202,8 +201,8 @@ def test_a_result_that_a_grid_leaves_alone_by_chance_gets_a_share_of_the_worst_m
 
 def test_rounding_crosses_no_limit():
     above, below, cloud = 1 + 4e-16, 1 - 4e-16, {"aspect": 1, "waist": None, "resolution": 0}
-    check_cloud(40 * above, experiment(0, 0), 3e-5 * below, **cloud | {"aspect": 2.1 / 0.7, "waist": 0.5 * below})
-    check_slab(1000 * 1.01 * above, experiment(0, 0.1), 1e-2)
-    check_slab(1e-9 * below, experiment(0, 0, transition="0-1"), 1e-2)
+    check("cloud", 40 * above, experiment(0, 0), 3e-5 * below, **cloud | {"aspect": 2.1 / 0.7, "waist": 0.5 * below})
+    check("slab", 1000 * 1.01 * above, experiment(0, 0.1), 1e-2)
+    check("slab", 1e-9 * below, experiment(0, 0, transition="0-1"), 1e-2)
     with pytest.raises(ValueError, match="aspect"):
-        check_cloud(1, experiment(0, 0), 1e-2, **cloud | {"aspect": 3.001})
+        check("cloud", 1, experiment(0, 0), 1e-2, **cloud | {"aspect": 3.001})

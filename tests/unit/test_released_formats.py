@@ -39,9 +39,25 @@ SLABS_SINCE_3 = {
 SLOW = {"real-sweep", "slab"}
 
 
+SINCE_5 = r"doppler|temperature|field|azimuth|seed|atom|closed_line|field_direction|populations"
+ON_THE_AXIS = ["transmission", "optical_depth", "transmission_error", "optical_depth_error"]
+
+
+def as_version_4(text):
+    """Without all that format version 5 has added to a medium, which is empty if it came from an earlier file."""
+    text = re.sub(r'(format_version"?): 5', r"\1: 4", text)
+    text = re.sub(r'(,|\\u002c) "(conditions|paths)": "[^"]*"', "", text)
+    text = re.sub(rf', "({SINCE_5}|{"|".join(ON_THE_AXIS)}|method)": (null|0\.0|"transport")', "", text)
+    text = re.sub(rf'# ({SINCE_5}|method): (null|0\.0|"transport")\n', "", text)
+    text = text.replace(
+        ', "orders": {"order": [], "ladder": [], "crossed": [], "ladder_error": 0.0, "crossed_error": 0.0}', ""
+    )
+    return text.replace(f",{','.join(ON_THE_AXIS)},shape\n", ",shape\n").replace(",,,,,cloud\n", ",cloud\n")
+
+
 def as_version_3(text):
-    """Without all that format version 4 has added to a medium, which is empty if it came from an earlier file."""
-    text = re.sub(r'(format_version"?): 4', r"\1: 3", text)
+    """The same without what version 4 has added."""
+    text = re.sub(r'(format_version"?): 4', r"\1: 3", as_version_4(text))
     text = re.sub(r', "(limited_by": ""|blurred_enhancement(_error)?": null)', "", text)
     text = re.sub(r"(,blurred_enhancement,blurred_enhancement_error)?,limited_by,shape\n", ",shape\n", text)
     return text.replace(",,slab\n", ",slab\n").replace(",,,,cloud\n", ",cloud\n")
@@ -100,6 +116,8 @@ def test_a_dataset_of_format_2_is_written_again_as_it_was(name, tmp_path):
     then, now = (xarray.load_dataset(path, engine="scipy") for path in (FORMAT_2 / f"{name}.nc", tmp_path / "again.nc"))
     if "slab" in name:
         now = now.drop_vars(["cone_width", "cone_width_error", "limited_by"]).assign_attrs(format_version=2)
+        now.attrs["conventions"] = as_version_4(now.attrs["conventions"])
+        assert (now.attrs.pop("method"), now.attrs.pop("doppler")) == ("transport", 0)
     del now.attrs["null"]
     xarray.testing.assert_identical(now.assign_attrs(diagramkit="1.1.0"), then.set_coords("rabi"))
 
@@ -134,7 +152,7 @@ def test_the_files_of_format_3_load_equal_and_are_written_again_byte_for_byte(na
 def test_results_of_format_3(name):
     then = dk.load(FORMAT_3 / f"{name}.json").to_xarray()
     assert set(then.limited_by.values.flat) == {""}
-    then = then.drop_vars(["blurred_enhancement", "blurred_enhancement_error"], errors="ignore")  # Version 3 has none.
+    then = then.drop_vars(["blurred_enhancement", "blurred_enhancement_error", *ON_THE_AXIS], errors="ignore")
     assert_agree(then, SAMPLES_3[name]().to_xarray())
 
 
@@ -144,7 +162,10 @@ def test_the_files_of_format_4_load_equal_and_are_written_again_byte_for_byte(na
     for suffix in (".json", ".csv"):
         dk.save(stored, again := tmp_path / f"again{suffix}")
         assert dk.load(sample := FORMAT_4 / f"{name}{suffix}") == stored
-        assert again.read_bytes().replace(f'"{dk.__version__}"'.encode(), b'"1.3.0"') == sample.read_bytes()
+        assert (
+            as_version_4(again.read_bytes().decode()).replace(f'"{dk.__version__}"', '"1.3.0"').encode()
+            == sample.read_bytes()
+        )
 
 
 def test_what_format_4_has_added():

@@ -22,12 +22,12 @@ def solved(monkeypatch):
     class Calls(list):
         change = {}  # noqa: RUF012
 
-    def solve(thickness, *others, real=solver.solve_slab):
-        calls.append(thickness)
-        return real(thickness, *others) | (calls.change if thickness == 2 else {})
+    def solve(problem, workers, real=solver.solve):
+        calls.append(problem.thickness)
+        return real(problem, workers) | (calls.change if problem.thickness == 2 else {})
 
     calls = Calls()
-    monkeypatch.setattr(solver, "solve_slab", solve)
+    monkeypatch.setattr(solver, "solve", solve)
     return calls
 
 

@@ -14,12 +14,12 @@ LASER = {"detuning": [0, 1], "jobs": 1}
 
 @pytest.fixture(scope="module")
 def sweeps():
-    def solve(thickness, experiment, *others, real=solver.solve_slab):
+    def solve(problem, workers, real=solver.solve):
         """In weak light, which is quick."""
-        return real(thickness, replace(experiment, rabi=0.0), *others)
+        return real(replace(problem, experiment=replace(problem.experiment, rabi=0.0)), workers)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solver, "solve_slab", solve)
+        patch.setattr(solver, "solve", solve)
         media = dk.sweep(thickness=1, saturation=TYPED, nu=0, **LASER)
     return {"spectra": dk.sweep(1, saturation=TYPED, nu=0, **LASER), "slabs": media}
 

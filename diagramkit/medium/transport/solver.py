@@ -56,7 +56,8 @@ def solve(problem: MediumProblem, workers: Workers) -> dict[str, Any]:
         results["blurred_enhancement"] = float(results["cone.enhancement"][abs(angles).argmin()])
         results["blurred_enhancement_error"] = results["cone.enhancement_error"]
     if (left := results["transmission"]) > 0:
-        results |= {"optical_depth": 0.0 - math.log(left), "optical_depth_error": results["transmission_error"] / left}
+        error = (results["transmission_error"] + math.ulp(left)) / left
+        results |= {"optical_depth": 0.0 - math.log(left), "optical_depth_error": error}
     return results | {path: results[path][: len(asked)] for path in ("cone.angle", "cone.crossed", "cone.enhancement")}
 
 
