@@ -122,13 +122,13 @@ def test_errors_hold_against_finer_grids(cloud):
 @pytest.mark.parametrize(
     ("thickness", "saturation", "atoms", "cloud", "cause"),
     [
-        (41, 0, {}, {}, "thickness.*`slab` may be thicker"),
+        (41, 0, {}, {}, "thickness.*`method='paths'` goes further"),
         (11, 1, {}, {}, "thickness.*saturation=0"),
         (1, 0, {}, {"aspect": 0.2}, "aspect.*`slab`"),
         (1, 0, {}, {"aspect": 4}, "aspect"),
         (1, 0, {}, {"waist": 0.1}, "waist"),
         (1, 0.1, {"transition": "3-4"}, {}, "transition.*pumps.*saturation=0"),
-        (1, 0, {"transition": "1-2", "larmor": (0.1, 0.2)}, {}, "larmor.*0-1"),
+        (1, 0, {"transition": "1-2", "larmor": (0.1, 0.2)}, {}, "larmor.*`method='paths'`"),
         (1, 1, {"transition": "0-1", "channel": "lin-par"}, {}, "channel.*`slab`.*h-par"),
         (1, 1, {"transition": "0-1", "channel": "lin-par", "larmor": (0, 1)}, None, "larmor.*h-par"),
         (1, 1, {"transition": "0-1", "channel": ((0.6, 0.8j), (1, 0))}, None, "channel.*elliptical"),

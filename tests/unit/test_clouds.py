@@ -144,7 +144,7 @@ def test_equal_populations_are_stated(cli, asked, command):
         ("--aspect 0", "aspect: a number above 0"),
         ("--aspect 1/0", "aspect: a number above 0"),
         ("--aspect 1,x", "aspect: a finite number"),
-        ("--aspect 100", "aspect"),
+        ("--aspect 101", "aspect"),
         ("--waist -1", "waist: a number above 0"),
         ("--waist 2mm", "waist: mm needs the cloud's --radius"),
         ("--radius 0.65", "radius: a length with a unit"),

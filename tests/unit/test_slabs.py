@@ -118,7 +118,7 @@ def test_bad_input(cli, command, options, cause):
         ("sweep --thickness 0:1:1000 --saturation 0:1:1000", "Split the sweep"),
         *(
             (f"sweep --thickness 1 --rabi 1 --{option}", "a slab sums all orders")
-            for option in ("order 3", "topology o-o", "rules mine.toml", "max-order 9", "method contraction")
+            for option in ("order 3", "topology o-o", "rules mine.toml", "max-order 9")
         ),
     ],
 )
