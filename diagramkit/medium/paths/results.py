@@ -33,7 +33,7 @@ def results_of(sampler: Sampler, moments: Moments) -> dict[str, Any]:
         put(path, 1 + ratio, error, unreversed and unreversed / ladder)
     results["cone.width"], results["cone.width_error"] = _width(sampler, moments)
     results["orders.order"] = np.arange(1, sampler.orders + 1)
-    shares = _relative_errors(sampler, results) if ladder else {"": 0.0}
+    shares = _relative_errors(sampler, moments, results) if ladder else {"": 0.0}
     return results | {"error": max(shares.values()), "limited_by": max(shares, key=shares.__getitem__)}
 
 
@@ -76,7 +76,7 @@ def _width(sampler: Sampler, moments: Moments) -> tuple[float, float] | tuple[No
     return width, error
 
 
-def _relative_errors(sampler: Sampler, results: dict[str, Any]) -> dict[str, float]:
+def _relative_errors(sampler: Sampler, moments: Moments, results: dict[str, Any]) -> dict[str, float]:
     """Those that are held against rtol, on the scales that the transport equations use too."""
 
     def total(kind: str, suffix: str = "") -> float:
@@ -88,7 +88,7 @@ def _relative_errors(sampler: Sampler, results: dict[str, Any]) -> dict[str, flo
     ]
     power = max(ladder, sum(results[path] for path in escapes))
     factors = results["enhancement_error"], results["cone.enhancement_error"]
-    peak = max(results["ladder.spectrum"].max(initial=0), results["ladder.inelastic"] / sampler.cells.span)
+    peak = max(moments.mean(path).max(initial=0) for path in ("ladder.spectrum", "whole spectrum"))
     return {
         "the number of photons": max(
             max(intensities) / ladder, *factors, *(results[f"{path}_error"] / power for path in escapes)

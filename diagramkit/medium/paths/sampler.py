@@ -45,7 +45,7 @@ class Sampler:
 
     @cached_property
     def cells(self) -> Cells:
-        return Cells.about(self.problem.experiment.nu, lattice_of(self.light))
+        return Cells(self.problem.experiment.nu, lattice_of(self.light))
 
     @cached_property
     def cone(self) -> ConeTransform:
@@ -69,6 +69,7 @@ class Sampler:
     def _readings(self, tally: Tally) -> dict[str, Array]:
         """By their paths in a result, if they have one."""
         readings = self.cone(tally.by_distance) | {
+            "whole spectrum": self.cells.whole_spectrum(tally.by_cell[:, LADDER]),
             "single": tally.by_order[:, LADDER, 0],
             "reflected": tally.escaped[:, 0],
             "transmitted": tally.escaped[:, 1],
@@ -81,7 +82,7 @@ class Sampler:
                 name: by_cell.sum(axis=1),
                 f"{name}.elastic": by_cell[:, ELASTIC],
                 f"{name}.inelastic": by_cell[:, ELASTIC + 1 :].sum(axis=1),
-                f"{name}.spectrum": self.cells.densities(by_cell),
+                f"{name}.spectrum": self.cells.spectrum(by_cell),
                 f"orders.{name}": tally.by_order[:, kind],
             }
         return readings

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from diagramkit.medium.paths.gas import raman_shifts
 from diagramkit.medium.paths.laser import Illumination
+from diagramkit.medium.paths.tables import ELASTIC
 from diagramkit.medium.problem import MediumProblem
 from diagramkit.physics.equations import Array
 
-_PER_WIDTH, _WIDTHS = 4, 8
+_PER_WIDTH, _WIDTHS = 3, 8
 """The default grid has so many cells in the rms Doppler shift, and reaches so many of those. The photons that a
 spectrum needs go as the number of its cells."""
 _PER_LINE = 4
@@ -58,28 +60,45 @@ def default_grid(problems: Sequence[MediumProblem]) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Each reaches halfway to the next frequency, and an outer one equally far on both sides.
+    """Those of the frequencies `nu`, and those of the default grid, which finds the peak wherever it lies."""
 
-    Attributes:
-        places: The cell of each frequency, as they were asked for.
-        span: No less than the width of the spectrum. The light over it is a lower bound on the peak, which the
-            frequencies may miss.
-    """
+    nu: Array
+    lattice: Lattice
 
-    edges: Array
-    places: Array
-    span: float
+    @cached_property
+    def edges(self) -> Array:
+        """Photons are tallied between the edges of both."""
+        return np.unique(np.concatenate([self._asked, self._default], axis=1))
 
-    @classmethod
-    def about(cls, nu: Array, lattice: Lattice) -> "Cells":
-        """A single frequency gets the cell of the default grid."""
+    def spectrum(self, by_cell: Array) -> Array:
+        """The mean density in the cell of each `nu`."""
+        return self._densities(by_cell, self._asked)
+
+    def whole_spectrum(self, by_cell: Array) -> Array:
+        """The same on the default grid. Where that is the finer one, the light is spread as if over a cell of `nu`."""
+        usual = float(np.median(np.diff(self._asked, axis=0))) if len(self.nu) else 0.0
+        return self._densities(by_cell, self._default) * (self.lattice.step / max(usual, self.lattice.step))
+
+    @cached_property
+    def _asked(self) -> Array:
+        return self._bounds(self.nu)
+
+    @cached_property
+    def _default(self) -> Array:
+        return self._bounds(self.lattice.points if len(self.nu) else self.nu)
+
+    def _bounds(self, nu: Array) -> Array:
+        """A cell reaches halfway to the next frequencies, and an outer one equally far on both sides.
+
+        A single frequency gets a cell of the default grid.
+        """
         centres, places = np.unique(nu, return_inverse=True)
-        steps = np.diff(centres) if len(centres) > 1 else np.array([lattice.step])
-        edges = np.concatenate(
-            [centres[:1] - steps[0] / 2, centres[:-1] + np.diff(centres) / 2, centres[-1:] + steps[-1] / 2]
-        )
-        return cls(edges, places, len(lattice.points) * max(lattice.step, float(np.median(steps))))
+        halves = np.diff(centres) / 2
+        outer = halves[[0, -1]] if len(halves) else [self.lattice.step / 2] * 2
+        edges = np.concatenate([centres[:1] - outer[0], centres[:-1] + halves, centres[-1:] + outer[1]])
+        return np.array([edges[places], edges[places + 1]])
 
-    def densities(self, by_cell: Array) -> Array:
-        """From the light in the cells of a tally, which begin with the elastic light and that below the first edge."""
-        return np.asarray(by_cell[..., 2 + self.places] / np.maximum(np.diff(self.edges), 1e-300)[self.places])
+    def _densities(self, by_cell: Array, bounds: Array) -> Array:
+        below = np.cumsum(by_cell[:, ELASTIC + 1 :], axis=1)
+        low, high = np.searchsorted(self.edges, bounds)
+        return np.asarray((below[:, high] - below[:, low]) / np.maximum(bounds[1] - bounds[0], 1e-300))

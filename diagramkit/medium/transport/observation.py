@@ -88,9 +88,11 @@ class Observation:
 
     @cached_property
     def _searched(self) -> Array:
-        """They crowd at the tip."""
-        widest = self.geometry.widest + 2 * self.resolution
-        return np.asarray(widest * np.sinh(np.linspace(0, 6, _SEARCHED if self.whole_cone else 1)) / math.sinh(6))
+        """They crowd at the tip. A slab of τ << 1 has its half height at about √τ of the angle where its wing begins."""
+        geometry = self.geometry
+        widest, thinness = geometry.widest + 2 * self.resolution, geometry.path / geometry.thickness
+        span = max(6, math.asinh(2 * math.sqrt(thinness)) * geometry.is_endless)
+        return np.asarray(widest * np.sinh(np.linspace(0, span, _SEARCHED if self.whole_cone else 1)) / math.sinh(span))
 
 
 def intensity(readings: Readings, kind: str) -> float:
