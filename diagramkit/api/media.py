@@ -174,6 +174,12 @@ def judge(result: Any, consequence: str) -> None:
 
 def _shortfall(point: MediumResult) -> str:
     """How far a point has missed its tolerance, why, and what to do."""
+    if point.method == "paths":
+        advice = "Use a coarser grid of `nu`, or raise" if "spectrum" in point.limited_by else "Raise"
+        return (
+            f"rtol {point.rtol:g} would take many hours, so the sampling stopped at an error of {point.error:.1e}. "
+            f"It is limited by {point.limited_by}. {advice} `rtol`."
+        )
     if rtol_can_help(point.error):
         cause = point.limited_by and f" It is limited by {point.limited_by}."
         return f"the error is above rtol {point.rtol:g}, and reaches {point.error:.1e}.{cause} Raise `rtol`."

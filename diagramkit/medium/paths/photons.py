@@ -32,8 +32,6 @@ from diagramkit.physics.equations import Array
 
 LONGEST = 30_000_000
 """A photon that is scattered so often is given up, and the whole calculation with it."""
-_FORCED = 2
-"""Every photon is scattered so often, and its weight is the chance of that. A thin medium then wastes none."""
 _ALWAYS_REVERSED, _OFTEN_REVERSED = 4, 4.0
 """Reversing a path costs as much as the path. So past that order only a sample is reversed, with a chance of
 `_OFTEN_REVERSED` times the share of the photon that is detected, over the root of the order."""
@@ -69,7 +67,7 @@ def _follow(
         chord, chi = chord_of(shape, place, heading), susceptibility(gas, frequency)
         modes = modes_of(gas, chi, ray)
         whole = optical_depth(gas, modes, light, chord.ahead)
-        if order <= _FORCED:
+        if order <= laser.forced:
             taken = max(-math.expm1(-whole), 0.0)
             depth, kept = -math.log1p(-taken * rng.random()), weight * taken
         else:

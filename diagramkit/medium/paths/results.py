@@ -8,6 +8,7 @@ import numpy as np
 from diagramkit.medium.paths.laser import Illumination
 from diagramkit.medium.paths.sampler import Sampler
 from diagramkit.medium.paths.statistics import Moments
+from diagramkit.results.intensities import FLOOR
 
 _TABLES = 2e-5
 """The least relative error, which is that of the tabulated susceptibility and of the bins of the cone."""
@@ -89,11 +90,12 @@ def _relative_errors(sampler: Sampler, moments: Moments, results: dict[str, Any]
     power = max(ladder, sum(results[path] for path in escapes))
     factors = results["enhancement_error"], results["cone.enhancement_error"]
     peak = max(moments.mean(path).max(initial=0) for path in ("ladder.spectrum", "whole spectrum"))
+    peak = max(peak, FLOOR * ladder / sampler.cells.width)
     return {
         "the number of photons": max(
             max(intensities) / ladder, *factors, *(results[f"{path}_error"] / power for path in escapes)
         ),
         "the number of photons in a cell of the spectrum": float(
-            peak and max(results[f"{kind}.spectrum_error"] for kind in _KINDS) / peak
+            max(results[f"{kind}.spectrum_error"] for kind in _KINDS) / peak
         ),
     }

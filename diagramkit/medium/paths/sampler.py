@@ -17,6 +17,8 @@ from diagramkit.medium.paths.tables import CROSSED, ELASTIC, LADDER, STEP, Detec
 from diagramkit.medium.problem import MediumProblem
 from diagramkit.physics.equations import Array
 
+_THIN = 0.1
+"""In free paths. Below it a third scattering would be too rare to be sampled unless it is forced."""
 KEPT_STEPS = 1 << 19
 """The longest path that can be reversed. The ladder of longer ones is added to the error of the crossed light."""
 
@@ -92,10 +94,11 @@ class Sampler:
         problem, light, is_cloud = self.problem, self.light, self.problem.shape == "cloud"
         (laser, detector), (x, y, z) = light.polarisations, map(tuple, light.frame.tolist())
         cut = (0.0, 0.0) if problem.azimuth is None else (math.cos(problem.azimuth), math.sin(problem.azimuth))
+        forced = 3 if light.free_paths < _THIN else 2
         blur = problem.resolution / math.sqrt(8 * math.log(2))
         return (
             gas_of(light.states, problem.doppler, light.detuning),
             Shape(is_cloud, float(problem.thickness), float(problem.aspect), (x, y, z), self.guide),
-            Laser(light.detuning, laser, light.narrowness, light.rings if is_cloud else np.zeros(0)),
+            Laser(light.detuning, laser, light.narrowness, light.rings if is_cloud else np.zeros(0), forced),
             Detector(detector, self.cells.edges, self.cone.closest, float(PER_BIN), cut, blur),
         )

@@ -19,7 +19,7 @@ _PER_WIDTH, _WIDTHS = 3, 8
 spectrum needs go as the number of its cells."""
 _PER_LINE = 4
 """Its cells from one Raman line of the field to the next."""
-_MOST_POINTS = 800
+_MOST_POINTS, _FINEST, _AT_REST = 800, 1e-9, 0.25
 
 
 class Lattice(NamedTuple):
@@ -35,7 +35,7 @@ class Lattice(NamedTuple):
         multiples = np.unique(np.add.outer(np.round(self.lines / self.step), np.arange(-count, count + 1)))
         if len(multiples) > _MOST_POINTS:
             return self._replace(step=2 * self.step).points
-        return np.array([float(f"{point:.12g}") for point in multiples * self.step + 0.0])
+        return np.array([float(f"{point:.14g}") for point in multiples * self.step + 0.0])
 
 
 def lattice_of(light: Illumination) -> Lattice:
@@ -47,7 +47,8 @@ def lattice_of(light: Illumination) -> Lattice:
     width = min(doppler * math.sqrt(4 + scatterings), 2 + 1.5 * doppler)
     # Fast atoms take the laser only at a velocity that makes up for its detuning.
     recoil = 2 * abs(light.detuning) * (abs(light.detuning) < 5 * doppler)
-    step = max(float(f"{width / _PER_WIDTH:.1e}"), float(f"{zeeman / _PER_LINE:.5e}")) or 0.25
+    step = max(float(f"{width / _PER_WIDTH:.1e}"), float(f"{zeeman / _PER_LINE:.5e}"))
+    step = max(step, _FINEST) if step else _AT_REST
     return Lattice(step, max(_WIDTHS * width + recoil + zeeman * (1 + 2 * math.sqrt(free_paths)), 4 * step), lines)
 
 
@@ -76,8 +77,12 @@ class Cells:
 
     def whole_spectrum(self, by_cell: Array) -> Array:
         """The same on the default grid. Where that is the finer one, the light is spread as if over a cell of `nu`."""
-        usual = float(np.median(np.diff(self._asked, axis=0))) if len(self.nu) else 0.0
-        return self._densities(by_cell, self._default) * (self.lattice.step / max(usual, self.lattice.step))
+        return self._densities(by_cell, self._default) * (self.lattice.step / self.width)
+
+    @cached_property
+    def width(self) -> float:
+        """That of a usual cell, of `nu` or of the default grid if that is coarser."""
+        return max(float(np.median(np.diff(self._asked, axis=0))) if len(self.nu) else 0.0, self.lattice.step)
 
     @cached_property
     def _asked(self) -> Array:
@@ -101,4 +106,4 @@ class Cells:
     def _densities(self, by_cell: Array, bounds: Array) -> Array:
         below = np.cumsum(by_cell[:, ELASTIC + 1 :], axis=1)
         low, high = np.searchsorted(self.edges, bounds)
-        return np.asarray((below[:, high] - below[:, low]) / np.maximum(bounds[1] - bounds[0], 1e-300))
+        return np.asarray((below[:, high] - below[:, low]) / np.maximum(bounds[1] - bounds[0], 1e-100))

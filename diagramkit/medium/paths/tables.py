@@ -46,12 +46,16 @@ class Shape(NamedTuple):
 
 
 class Laser(NamedTuple):
-    """Its field goes as exp(-narrowness ρ²). Equally many photons enter between each two `rings`, in ρ²/2."""
+    """Its field goes as exp(-narrowness ρ²). Equally many photons enter between each two `rings`, in ρ²/2.
+
+    Each is `forced` to scatter so often, and its weight is the chance of that. A thin medium then wastes none.
+    """
 
     detuning: float
     polarisation: Spherical
     narrowness: float
     rings: Array
+    forced: int
 
 
 class Detector(NamedTuple):
