@@ -1,5 +1,6 @@
 from .api.catalogs import catalog as catalog
 from .api.clouds import cloud as cloud
+from .api.fits import fit as fit
 from .api.formulas import formula as formula
 from .api.listing import count as count
 from .api.listing import diagram as diagram
@@ -50,6 +51,7 @@ from .results import SlabSweep as SlabSweep
 from .results import Spectrum as Spectrum
 from .results import Sweep as Sweep
 from .results import Value as Value
+from .results.fits import Fit as Fit
 from .results.positions import CloudIntensity as CloudIntensity
 from .results.verification import Verification as Verification
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import diagramkit
-from diagramkit.cli import diagram_reports
+from diagramkit.cli import diagram_reports, fit_options
 from diagramkit.cli import options as o
 from diagramkit.cli.console import print_json, progress_bar
 from diagramkit.errors import ToleranceError
@@ -179,6 +179,21 @@ def cloud(
     from diagramkit.cli import medium_reports
 
     _report(diagramkit.cloud, context, lambda found: medium_reports.medium(found, as_json, brief=bool(output)))
+
+
+@app.command()
+@o.taking(fit_options.FIT, fit_options.KNOWN)
+def fit(
+    context: typer.Context,
+    data: fit_options.Table,
+    output: Annotated[o.Texts, o.output(".json, .csv, or a plot as .png, .svg or .pdf.")] = None,
+    as_json: o.Json = False,
+    **_: Any,
+) -> None:
+    """Fit a cloud to a measured cone: its thickness, radius or temperature, and the scale, background or centre."""
+    from diagramkit.cli import fit_reports
+
+    _report(diagramkit.fit, context, lambda found: fit_reports.fit(found, as_json), keep_missed=False)
 
 
 @app.command()

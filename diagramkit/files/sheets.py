@@ -43,9 +43,9 @@ class Sheet:
             if cells == header:
                 below_header = True
             # A title may stand above the header, and so may rows that were sorted there.
-            elif any(cells) and (below_header or 2 * sum(map(_is_number, cells)) > len(header)):
+            elif any(cells) and (below_header or 2 * sum(map(is_number, cells)) > len(header)):
                 self._add(cells, table[reader.line_num - 1][0])
-        marks = {mark for row in self.rows for cell in row for mark in ".," if mark in cell and _is_number(cell)}
+        marks = {mark for row in self.rows for cell in row for mark in ".," if mark in cell and is_number(cell)}
         self._mixed_marks = len(marks) > 1
         self.open_end = cells[-1] if cells and table[-1] == lines[-1] and not text[-1].isspace() else ""
         """The last cell, if the file ends in it. It may be cut short."""
@@ -70,7 +70,7 @@ class Sheet:
         for line in self._comments:
             # A spreadsheet splits a comment at its commas, pads it, and quotes and reformats the pieces.
             cells = next(csv.reader([line], delimiter=self._separator))
-            joined = ",".join(_with_point(cell) if _is_number(cell) else cell for cell in cells)
+            joined = ",".join(with_point(cell) if is_number(cell) else cell for cell in cells)
             if (match := _NOTE.match(joined)) and (key := match[1].lower()) in keys:
                 value = parse_json(match[2].rstrip(",; \t\xa0"), f"the comment {key!r}")
                 if notes.setdefault(key, value) != value:
@@ -89,19 +89,19 @@ class Sheet:
         """An empty cell of an `optional` column is None."""
         texts = self.texts(name)
         for line, text in zip(self.lines, texts, strict=True):
-            if not _is_number(text) and (text or not optional):
+            if not is_number(text) and (text or not optional):
                 problem = f"a number is needed, got {quoted(text)}.{self._cause(line, text)}"
                 raise InputError(f"line {line}, column {quoted(name)}: {problem}")
             if self._mixed_marks and "," in text:
                 raise InputError(f"line {line}: {quoted(text)} has a comma, where other numbers have a decimal point.")
-        return [float(_with_point(text)) if text else None for text in texts]
+        return [float(with_point(text)) if text else None for text in texts]
 
     def _cause(self, line: int, text: str) -> str:
         """Why a cell may hold no number."""
         if line == self._last_line and text in ("", self.open_end):
             return " The file may be cut short."
         pairs = zip(*self.rows[:2], strict=True) if line == self.lines[0] and len(self.rows) > 1 else ()
-        words = sum(bool(cell) and not _is_number(cell) and _is_number(below) for cell, below in pairs)
+        words = sum(bool(cell) and not is_number(cell) and is_number(below) for cell, below in pairs)
         return " If this is a row of units, delete it or start it with #." * (words > 1)
 
     @property
@@ -133,9 +133,9 @@ def _name(cell: str) -> str:
     return re.sub("[;\t|]", ",", cell).replace(" ", "").lower()
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell.strip()) is not None
 
 
-def _with_point(number: str) -> str:
+def with_point(number: str) -> str:
     return number.replace(",", ".").replace("−", "-")

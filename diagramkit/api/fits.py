@@ -1,0 +1,148 @@
+"""Fitting a cloud to a measured cone."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from diagramkit.api.arguments import Numbers, Outputs, optional_paths, tolerance, warn
+from diagramkit.api.docstrings import with_medium_arguments
+from diagramkit.api.fit_data import Data, is_file, measurement_of
+from diagramkit.api.fit_problem import free_names, posed
+from diagramkit.api.settings import Channels, Transitions
+from diagramkit.errors import InputError
+from diagramkit.export.fits.documents import plain_setting
+from diagramkit.export.fits.files import check_fit_output, write_fit
+from diagramkit.files.measurements import Measurement
+from diagramkit.files.reading import as_path
+from diagramkit.fitting.diagnosis import doubts
+from diagramkit.fitting.refinement import solve
+from diagramkit.fitting.solution import Solution
+from diagramkit.parallel.blas import one_core
+from diagramkit.parallel.workers import Progress
+from diagramkit.results.fits import Estimate, Fit
+
+_CURVE_POINTS = 401
+_ESTIMATED = "The data have no errors, so their noise is estimated from the residuals, and chi squared tests nothing."
+
+
+@with_medium_arguments
+def fit(
+    data: Data,
+    *,
+    free: str | Iterable[str] = "thickness",
+    columns: str | Iterable[str | int] | None = None,
+    unit: str | None = None,
+    thickness: float | str | None = None,
+    scale: float | str | None = None,
+    background: float | str | None = None,
+    centre: float | str | None = None,
+    aspect: float | str | None = None,
+    waist: float | str | None = None,
+    radius: float | str | None = None,
+    wavelength: float | str | None = None,
+    resolution: float | str | None = None,
+    rabi: float | str | None = None,
+    saturation: float | str | None = None,
+    detuning: float | str | None = None,
+    transition: Transitions = None,
+    channel: Channels = None,
+    larmor: Numbers | None = None,
+    linewidth: float | str | None = None,
+    rtol: float | str | None = None,
+    output: Outputs | None = None,
+    jobs: int | str | None = None,
+    progress: Progress | None = None,
+) -> Fit:
+    """Fit background + scale × (1 + C/L)(angle - centre) to a measured cone, with 1 + C/L from `cloud`.
+
+    The other arguments say what is known. A value that is given for a free parameter is its start, and without one
+    the fit searches the whole range. A DiagramkitWarning comes if a parameter ends at a bound, if the data do not
+    determine one or cannot tell two apart, or if the fit is poor.
+
+    Args:
+        data: The path of a table with the angle, the value and optionally its error, which is one standard deviation.
+            Or these two or three arrays, or a DataFrame. The values are an enhancement or raw counts.
+        free: Any of "thickness", "radius", "temperature", "scale", "background" and "centre", as a list or as text
+            with commas.
+        columns: The numbers from 1, or the headings, of the angle, the value and any error, if the header does not
+            tell.
+        unit: That of the angles: "mrad", "urad", "rad", "deg", "arcmin", "arcsec", or "q" for kσθ. The default is the
+            header's, or else mrad if the cloud has a radius, and q if it has none.
+        thickness: Through the centre and along the laser, in mean free paths of weak resonant light.
+        scale: The signal of the cloud far from the cone. The default is 1, for an enhancement.
+        background: The signal that does not come from the cloud. The default is 0.
+        centre: The angle of exact backscattering, in the unit of the data or with a unit. The default is 0.
+        resolution: The full width at half maximum of the detector's blur, in q or with a unit such as "0.1mrad".
+        saturation: In place of `rabi`: s = rabi² / (2 (1 + detuning²)). The default is 0, the limit of weak light.
+        rtol: The tolerance of the clouds near the result. By default it follows from the noise of the data, as far
+            as that is quick.
+        output: A path or a list of paths to write: .json, .csv, or a plot as .png, .svg or .pdf.
+
+    Returns:
+        A Fit. Its `parameters` map each free name to a `value` and an `error`, which is one standard deviation.
+
+    Example:
+        >>> cone = dk.cloud(1, saturation=0, angle="0:8:17").cone
+        >>> counts = np.random.default_rng(0).normal(500 * cone.enhancement, 2)  # Simulated.
+        >>> found = dk.fit((cone.angle, counts), free="scale", thickness=1)
+        >>> round(found.parameters["scale"].value, -1)
+        500.0
+    """
+    asked = {name: value for name, value in locals().items() if value is not None}
+    names = free_names(free)
+    options = {name: asked[name] for name in asked if name not in ("data", "free", "columns", "unit", "rtol", "output")}
+    outputs = [check_fit_output(path)[0] for path in optional_paths(output)]
+    measured = measurement_of(data, columns, unit, has_size="radius" in (*names, *options))
+    source = as_path(asked["data"]) if is_file(data) else None
+    for path in outputs:
+        if source and path.exists() and path.samefile(source):
+            raise InputError(f"output {path}: that is the file of the data. Choose another name.")
+    problem, model = posed(measured, names, options)
+    with one_core():
+        solution = solve(problem, model, None if rtol is None else tolerance(rtol))
+        settings = {name: asked[name] for name in asked if name not in ("data", "output", "jobs", "progress")}
+        result = _record(solution, measured, source.name if source else "", settings | {"free": names})
+    for path in outputs:
+        write_fit(result, path)
+    for message in result.warnings:
+        warn(message)
+    return result
+
+
+def _record(solution: Solution, data: Measurement, source: str, settings: dict[str, Any]) -> Fit:
+    problem, surrogate, values = solution.problem, solution.surrogate, solution.values
+    units = {"radius": "m", "temperature": "K", "centre": str(data.unit)}
+    estimates = {
+        name: Estimate(
+            value=float(values[name]),
+            error=float(solution.errors[k]),
+            noise_error=float(solution.noise_errors[k]),
+            model_error=float(solution.model_errors[k]),
+            unit=units.get(name, ""),
+            at_bound=span.is_bound(values[name]),
+        )
+        for k, (name, span) in enumerate(problem.free.items())
+    }
+    rows = (dict(zip(estimates, row, strict=True)) for row in solution.correlations.tolist())
+    fine = np.linspace(data.angle[0], data.angle[-1], _CURVE_POINTS)
+    return Fit(
+        parameters=estimates,
+        correlations=dict(zip(estimates, rows, strict=True)),
+        noise_estimated=data.error is None,
+        warnings=tuple(doubts(solution, estimates)),
+        notes=(*data.notes, *[_ESTIMATED] * (data.error is None)),
+        source=source,
+        quantity=data.quantity,
+        unit=str(data.unit),
+        angle=data.angle,
+        measured=data.value,
+        noise=solution.noise,
+        model=problem.signal(surrogate, values, data.angle),
+        curve_angle=fine,
+        curve=problem.signal(surrogate, values, fine),
+        settings={name: plain_setting(value) for name, value in settings.items()},
+        method=surrogate.clouds[-1].method,
+        rtol=surrogate.clouds[-1].rtol,
+        clouds=len(surrogate.clouds),
+    )

@@ -1,0 +1,32 @@
+"""Printing a fit."""
+
+from diagramkit.cli.console import print_json, print_table
+from diagramkit.export.fits.documents import to_document
+from diagramkit.results.fits import Fit
+
+
+def fit(result: Fit, as_json: bool) -> None:
+    if as_json:
+        print_json(to_document(result))
+        return
+    print(f"{len(result.angle)} points, at angles from {result.angle[0]:g} to {result.angle[-1]:g} {result.unit}.")
+    print(*result.notes, "", sep="\n")
+    rows = []
+    for name, estimate in result.parameters.items():
+        *numbers, unit = estimate.written()
+        rows.append([f"{name} ({unit})" if unit else name, *numbers, "at a bound" * estimate.at_bound])
+    header = ["parameter", "value", "error", "from noise", "from model"]
+    bounds = any(row[-1] for row in rows)
+    print_table([*header, *["remark"] * bounds], [row if bounds else row[:-1] for row in rows], 1)
+    if len(result.parameters) > 1:
+        print()
+        rows = [[name, *(f"{value:.3f}" for value in row.values())] for name, row in result.correlations.items()]
+        print_table(["correlation", *result.parameters], rows, 1)
+    if result.noise_estimated:
+        print(f"\nnoise: {result.noise[0]:.2g}, estimated with {result.degrees_of_freedom} degrees of freedom")
+    else:
+        print(f"\nchi squared: {result.chi_squared:.1f} for {result.degrees_of_freedom} degrees of freedom")
+    print(f"model: {result.clouds} cloud{'s' * (result.clouds > 1)} by {result.method}, down to rtol {result.rtol:g}")
+    print("An error is one standard deviation, and its two parts add in quadrature.")
+    if any(estimate.model_error > estimate.noise_error for estimate in result.parameters.values()):
+        print("The model's error is the larger part. A smaller --rtol lowers it, and takes longer.")

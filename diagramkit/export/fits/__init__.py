@@ -1,0 +1,1 @@
+"""Fits as documents, tables and plots."""

@@ -1,0 +1,89 @@
+"""The reasons to distrust a fit, in words."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+from scipy.special import chdtrc
+
+from diagramkit.fitting.search import AS_GOOD, Minimum, held, variance
+from diagramkit.fitting.solution import Solution
+from diagramkit.results.fits import Estimate
+
+_UNLIKELY, _UNLIKELY_DEVIATIONS = 1e-3, 3.1
+"""A right model is called poor about so often by each test. That is so many standard deviations, on one side."""
+_INSEPARABLE, _ENTANGLED = 0.99, 0.9
+"""The correlations that are too strong: always, and if one of the two parameters is not determined."""
+_ADVICE = "Check the known settings and the unit of the angles, or free more parameters."
+
+
+def doubts(solution: Solution, estimates: dict[str, Estimate]) -> Iterator[str]:
+    yield from _poor_fit(solution)
+    for name, estimate in estimates.items():
+        if estimate.at_bound:
+            span = solution.problem.free[name]
+            side, bound = min(("lower", span.low), ("upper", span.high), key=lambda end: abs(end[1] - estimate.value))
+            yield (
+                f"{name}: the fit ends at its {side} bound, {f'{bound:.3g} {estimate.unit}'.rstrip()}. "
+                "So the value is only a limit, and the errors do not hold."
+            )
+    loose = [name for name, estimate in estimates.items() if estimate.error > _size(solution, name) / 2]
+    for name in loose:
+        yield f"{name}: the data do not determine it. The fit gives {estimates[name]}."
+    for (j, first), (k, second) in combinations(enumerate(estimates), 2):
+        correlation = solution.correlations[j, k]
+        if abs(correlation) > (_ENTANGLED if {first, second} & {*loose} else _INSEPARABLE):
+            yield (
+                f"{first} and {second}: the data cannot tell them apart, since their correlation is "
+                f"{correlation:.4f}. Give one of them as known, if you can."
+            )
+    yield from _other_minimum(solution, {name: estimates[name] for name in estimates if name not in loose})
+
+
+def _size(solution: Solution, name: str) -> float:
+    """What an error is held against. The centre and the background may well be 0."""
+    if name == "centre":
+        return float(np.ptp(solution.problem.angle))
+    return float(abs(solution.problem.measured).max()) if name == "background" else solution.values[name]
+
+
+def _poor_fit(solution: Solution) -> Iterator[str]:
+    """By χ², or by a trend in the residuals, which shows without errors too. Both allow for the model's error."""
+    problem, best = solution.problem, solution.minima[0]
+    misses = problem.residuals(solution.surrogate, best.values) * problem.sigma
+    residuals = misses / np.hypot(solution.noise, solution.deviation)
+    if problem.error is not None and chdtrc(problem.degrees_of_freedom, residuals @ residuals) < _UNLIKELY:
+        yield (
+            f"the fit is poor: chi squared is {best.squares:.1f} for {problem.degrees_of_freedom} degrees of freedom, "
+            f"so the errors do not hold. {_ADVICE} The errors of the data may also be too small."
+        )
+    elif misses.std() > 3 * solution.deviation:
+        neighbours = residuals[1:] @ residuals[:-1] / (residuals @ residuals)
+        if neighbours * len(residuals) ** 0.5 > _UNLIKELY_DEVIATIONS:
+            yield (
+                f"the fit is poor: neighbouring residuals have a correlation of {neighbours:.2f}, so the errors do "
+                f"not hold. {_ADVICE} Data that were smoothed do this too."
+            )
+
+
+def _other_minimum(solution: Solution, estimates: dict[str, Estimate]) -> Iterator[str]:
+    """Values far outside the errors that fit as well: another minimum, or a cone that has stopped changing."""
+    problem, surrogate, best = solution.problem, solution.surrogate, solution.minima[0]
+    ends = [held(problem, surrogate, best.values, name, axis.high) for name, axis in surrogate.axes.items()]
+    for other in sorted([*solution.minima[1:], *ends], key=lambda minimum: minimum.squares):
+        far = [name for name, found in estimates.items() if abs(other.values[name] - found.value) > 3 * found.error]
+        excess = (other.squares - best.squares) / variance(problem, best)
+        if far and excess < AS_GOOD + _leeway(solution, other):
+            name, found = far[0], estimates[far[0]]
+            yield (
+                f"{name}: the data cannot tell {found} from {f'{other.values[name]:.3g} {found.unit}'.rstrip()}, "
+                f"where chi squared differs by {excess:.1f}. The error holds near the first value only."
+            )
+            return
+
+
+def _leeway(solution: Solution, other: Minimum) -> float:
+    """How far the model's error can change the difference in χ² between the best minimum and another."""
+    problem, surrogate = solution.problem, solution.surrogate
+    here, there = (problem.signal(surrogate, values, problem.angle) for values in (solution.values, other.values))
+    return float(2 * solution.deviation * (abs(there - here) / solution.noise**2).sum())

@@ -1,0 +1,98 @@
+"""The best fit on one surrogate, and its errors from the noise and from the model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from diagramkit.fitting.problem import Problem
+from diagramkit.fitting.ranges import Values
+from diagramkit.fitting.search import Minimum, minima, variance
+from diagramkit.fitting.surrogate import Surrogate
+from diagramkit.physics.equations import Array
+
+_UNDETERMINED = 1e4
+"""The greatest error of a coordinate. It keeps that of a parameter without any effect finite."""
+_NEAR = 0.3
+"""At this distance from a cloud, in the coordinates of the ranges, the surrogate is no better for having it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`checked` has the values that the fit had before the last cloud, which was computed there.
+
+    Arrays have an entry for each free parameter. Errors are one standard deviation, in the parameter's own unit.
+    """
+
+    problem: Problem
+    surrogate: Surrogate
+    checked: Values | None = None
+
+    @cached_property
+    def minima(self) -> list[Minimum]:
+        return minima(self.problem, self.surrogate)
+
+    @property
+    def values(self) -> Values:
+        return self.minima[0].values
+
+    @property
+    def noise(self) -> Array:
+        """One standard deviation of each measured value."""
+        return np.asarray(self.problem.sigma * variance(self.problem, self.minima[0]) ** 0.5)
+
+    @property
+    def deviation(self) -> float:
+        """One standard deviation of the computed signal."""
+        return self.values["scale"] * self.surrogate.deviation(self.values)
+
+    @property
+    def noise_errors(self) -> Array:
+        return np.asarray(self._slopes * np.sqrt(np.diag(self._covariance)))
+
+    @property
+    def cloud_errors(self) -> Array:
+        """The most that a `deviation` at every angle can move the fit, however the angles are correlated."""
+        gain = self._covariance @ self._jacobian.T / self.noise
+        return np.asarray(self._slopes * abs(gain).sum(axis=1) * self.deviation)
+
+    @property
+    def surrogate_errors(self) -> Array:
+        """The last cloud has moved the fit by what the surrogate had wrong. Away from that cloud, a share remains."""
+        if self.checked is None:
+            return np.zeros(len(self.problem.free))
+        moves = np.array([abs(self.values[name] - self.checked[name]) for name in self.problem.free])
+        return moves * min(self.surrogate.distance(self.values, self.checked) / _NEAR, 1)
+
+    @property
+    def model_errors(self) -> Array:
+        return np.asarray(np.hypot(self.cloud_errors, self.surrogate_errors))
+
+    @property
+    def errors(self) -> Array:
+        return np.asarray(np.hypot(self.noise_errors, self.model_errors))
+
+    @property
+    def correlations(self) -> Array:
+        sizes = np.sqrt(np.diag(self._covariance))
+        matrix = (self._covariance / np.outer(sizes, sizes)).clip(-1, 1)
+        np.fill_diagonal(matrix, 1)
+        return np.asarray(matrix)
+
+    @cached_property
+    def _jacobian(self) -> Array:
+        return np.asarray(
+            self.problem.jacobian(self.surrogate, self.values) * (self.problem.sigma / self.noise)[:, None]
+        )
+
+    @cached_property
+    def _covariance(self) -> Array:
+        """That of the coordinates, (JᵀJ)⁻¹."""
+        _, sizes, directions = np.linalg.svd(self._jacobian, full_matrices=False)
+        scaled = directions / np.hypot(sizes, 1 / _UNDETERMINED)[:, None]
+        return np.asarray(scaled.T @ scaled)
+
+    @property
+    def _slopes(self) -> Array:
+        """The derivative of each parameter by its coordinate."""
+        return np.array([np.hypot(span.knee, self.values[name]) for name, span in self.problem.free.items()])

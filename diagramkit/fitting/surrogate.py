@@ -1,0 +1,76 @@
+"""A smooth stand-in for the costly model, regressed on the few clouds that have been computed.
+
+The regression is kriging: the mean of a Gaussian process. Any cone is a weighted sum of the computed ones. A precise
+cloud counts for more than a rough one, and sampling noise is smoothed, so that a minimiser does not stumble on it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from diagramkit.fitting.ranges import Range, Values
+from diagramkit.physics.equations import Array
+
+_SMOOTHNESS = 2.0
+"""The correlation length, in the coordinates of the ranges. A cone changes its trend over about a decade."""
+
+
+@dataclass(frozen=True, eq=False)
+class Computed:
+    """The `cone` C/L at the `ANGLES` for some `values`, with an `error` that counts as three standard deviations."""
+
+    values: Values
+    cone: Array
+    error: float
+    method: str
+    rtol: float
+
+
+@dataclass(frozen=True, eq=False)
+class Surrogate:
+    """The `axes` are the free parameters that change the cloud itself. There may be none."""
+
+    axes: dict[str, Range]
+    clouds: tuple[Computed, ...]
+
+    def cone(self, values: Values) -> Array:
+        return np.asarray(self._weights(values) @ self._cones)
+
+    def deviation(self, values: Values) -> float:
+        """One standard deviation of the cone. The clouds share their grids or their seed, so their errors add up."""
+        return float(abs(self._weights(values)) @ self._deviations)
+
+    def distance(self, first: Values, second: Values) -> float:
+        return float(np.linalg.norm(self._place(first) - self._place(second)))
+
+    def _place(self, values: Values) -> Array:
+        return np.array([axis.coordinate(values[name]) for name, axis in self.axes.items()])
+
+    def _weights(self, values: Values) -> Array:
+        return np.asarray(self._inverse @ np.append(self._covariance(self._place(values)), 1))
+
+    def _covariance(self, place: Array) -> Array:
+        """With each cloud, over the variance of the process."""
+        return np.asarray(np.exp(-((self._places - place) ** 2).sum(axis=1) / (2 * _SMOOTHNESS**2)))
+
+    @cached_property
+    def _inverse(self) -> Array:
+        """That of the kriging equations. Their last row makes the weights sum to 1."""
+        variation = max(2 * np.ptp(self._cones, axis=0).max(), self._deviations.max(), 1e-12)
+        matrix = np.pad([self._covariance(place) for place in self._places], (0, 1), constant_values=1)
+        matrix[-1, -1] = 0
+        noise = np.append((self._deviations / variation) ** 2 + 1e-10, 0)
+        return np.linalg.inv(matrix + np.diag(noise))[:-1]
+
+    @cached_property
+    def _places(self) -> Array:
+        return np.array([self._place(cloud.values) for cloud in self.clouds])
+
+    @cached_property
+    def _cones(self) -> Array:
+        return np.array([cloud.cone for cloud in self.clouds])
+
+    @cached_property
+    def _deviations(self) -> Array:
+        return np.array([cloud.error / 3 for cloud in self.clouds])
