@@ -56,11 +56,12 @@ class CloudModel:
 
     def _run(self, grids: dict[str, list[float]], rtol: float) -> Any:
         """A single cloud shares its own work among the processes, which a point of a sweep does not."""
-        options = self.options | {"angle": ANGLES if "azimuth" in self.options else ANGLES[ANGLES >= 0], "rtol": rtol}
+        angles = ANGLES if "azimuth" in self.options else ANGLES[ANGLES >= 0]
+        options: dict[str, Any] = {**self.options, **grids, "angle": angles, "rtol": rtol}
         try:
             if any(len(values) > 1 for values in grids.values()):
-                return sweep(shape="cloud", **options | grids)
-            return cloud(nu=0, **options | grids)
+                return sweep(shape="cloud", **options)
+            return cloud(nu=0, **options)
         except ToleranceError as missed:
             if max(point.error for point in points_of(missed.result)) > _USELESS:
                 raise

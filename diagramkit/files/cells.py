@@ -32,26 +32,39 @@ def table_in(text: str) -> Table:
     tried = list(plain.values())[-_TRIED:]
     separator = max(_SEPARATORS, key=lambda separator: _merit([_split(line, separator) for line in tried]))
     cells = {number: _split(line, separator) for number, line in plain.items()}
-    full = [number for number, row in cells.items() if _numbers_in(row) >= 2]
-    if not full:
-        raise InputError("no line has two numbers. A table with the angle and the measured value is needed.")
-    width = Counter(_length(cells[number]) for number in full).most_common(1)[0][0]
-    start = next((number for number in full if _length(cells[number]) == _numbers_in(cells[number]) == width), full[0])
-    header, headings = _header(lines, [number for number in lines if number < start], separator, width)
+    start, end, width = _body(cells)
+
+    header, headings = _header({number: lines[number] for number in lines if number < start}, separator, width)
+    first = header + 1 if header else next(n for n, row in cells.items() if n == start or _is_flawed_row(row, width))
+    rows = {number: row for number, row in cells.items() if number >= first and _numbers_in(row)}
+    words = {number: row for number, row in cells.items() if number > start and number not in rows}
     if not header:  # Sorting may have moved it down.
-        below = [number for number, row in cells.items() if number > start and not _numbers_in(row)]
-        headings = _header(lines, below[:1], separator, width)[1]
-        headings = headings if "angle" in map(role_of, headings) else []
-    first = header + 1 if header else next(n for n in cells if n == start or (cells[n] and is_number(cells[n][0])))
-    rows = {number: row for number, row in cells.items() if number >= min(first, start) and _numbers_in(row)}
-    for number, row in cells.items():
-        if start < number < full[-1] and number not in rows and row != headings and any(map(role_of, row)):
+        moved = (row for row in words.values() if _length(row) == width and {"angle", "value"} <= {*map(role_of, row)})
+        headings = next(moved, [])
+    for number, row in words.items():
+        if number < end and row != headings and any(map(role_of, row)):
             raise InputError(f"line {number}: {quoted(lines[number])} starts another table. Keep one in the file.")
-    width = len(headings) or max(width, *(_length(rows[number]) for number in rows if number in (start, full[-1])))
+
+    width = len(headings) or max(width, _length(cells[end]))
     for number, row in rows.items():
         _check_length(number, row, width, separator)
     padded = {number: (row + [""] * width)[:width] for number, row in rows.items()}
     return Table(headings or [""] * width, padded, "\n".join(lines[number] for number in lines if number not in rows))
+
+
+def _body(cells: dict[int, list[str]]) -> tuple[int, int, int]:
+    """The first and the last line that are surely data, and their usual number of cells."""
+    if not (full := {number: row for number, row in cells.items() if _numbers_in(row) >= 2}):
+        raise InputError("no line has two numbers. A table with the angle and the measured value is needed.")
+    ((width, count), _), *_ = Counter((_length(row), _numbers_in(row)) for row in full.values()).most_common(1)
+    start = next(number for number, row in full.items() if (_length(row), _numbers_in(row)) == (width, count))
+    return start, max(full), width
+
+
+def _is_flawed_row(row: list[str], width: int) -> bool:
+    """Whether a line above the first whole row is data too. A title, or a setting with its value, starts with a word."""
+    is_titled = re.fullmatch(r"(?i)(?!(?:nan?|inf|null|none)$)[^\W\d]{2}\D*", row[0] if row else "")
+    return len(row) >= width and _numbers_in(row) >= width - 1 and not is_titled
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -81,16 +94,16 @@ def _merit(rows: list[list[str]]) -> int:
     return sum(1 + (_numbers_in(row) == sum(map(bool, row))) for row in rows if _numbers_in(row) >= 2)
 
 
-def _header(lines: dict[int, str], candidates: list[int], separator: str, width: int) -> tuple[int, list[str]]:
+def _header(lines: dict[int, str], separator: str, width: int) -> tuple[int, list[str]]:
     """The last of these lines that has a heading for each column, or 0. A row of units is joined to the one above.
 
     A comment, or words between blanks, may be any text, and so have to name the angle and one more column.
     """
     found: list[tuple[int, list[str]]] = []
-    for number in candidates:
-        text = _COMMENT.sub("", lines[number], count=1) if _COMMENT.match(lines[number]) else lines[number]
-        is_loose = text != lines[number] or separator == " "
-        text = re.sub(r"(?i)^\s*columns?\s*:", "", text)
+    for number, line in lines.items():
+        comment = _COMMENT.match(line)
+        is_loose = comment or separator == " "
+        text = re.sub(r"(?i)^\s*columns?\s*:", "", line[comment.end() if comment else 0 :])
         splits = [_split(text, mark) for mark in (separator + _SEPARATORS).replace(" ", "")]
         splits += [re.split(r"\s{2,}", text.strip()), [cell.strip('"') for cell in _BLANK_HEADING.findall(text)]]
         for row in splits if is_loose else splits[:1]:

@@ -76,14 +76,14 @@ def measurement(
         raise InputError(f"{quoted(headings[2])} looks like a relative error. Give it in the unit of the values.")
     rows = np.transpose(columns)
     whole = ~np.isnan(rows).any(axis=1)
-    for k in np.flatnonzero(whole & (abs(rows) > 1e100).any(axis=1)):
+    for k in np.flatnonzero(whole & (abs(rows) > 1e100).any(axis=1)).tolist():
         raise InputError(f"{places[k]}: a number below 1e100 is needed, got {abs(rows[k]).max():g}.")
-    for k in np.flatnonzero(whole & (rows[:, 2:] < 1e-100).any(axis=1)):
+    for k in np.flatnonzero(whole & (rows[:, 2:] < 1e-100).any(axis=1)).tolist():
         raise InputError(
             f"{places[k]}: an error above 0 is needed, got {rows[k, 2]:g}. To fit without the errors, give "
             "`columns` with the angle and the value alone."
         )
-    if left_out := [places[k] for k in np.flatnonzero(~whole)]:
+    if left_out := [places[k] for k in np.flatnonzero(~whole).tolist()]:
         listed = ", ".join(left_out[:5]) + f" and {len(left_out) - 5} more" * (len(left_out) > 5)
         notes = [*notes, f"Rows with an empty cell are left out: {listed}."]
     angle, value, *error = rows[whole][np.lexsort(rows[whole].T[::-1])].T

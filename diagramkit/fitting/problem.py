@@ -47,7 +47,7 @@ class Problem:
         return values["background"] + values["scale"] * self.enhancement(surrogate, values, angle)
 
     def residuals(self, surrogate: Surrogate, values: Values) -> Array:
-        return (self.signal(surrogate, values, self.angle) - self.measured) / self.sigma
+        return np.asarray((self.signal(surrogate, values, self.angle) - self.measured) / self.sigma)
 
     def jacobian(self, surrogate: Surrogate, values: Values) -> Array:
         """The derivatives of the residuals, with a column for the coordinate of each free parameter."""

@@ -62,7 +62,7 @@ class Solution:
         if self.checked is None:
             return np.zeros(len(self.problem.free))
         moves = np.array([abs(self.values[name] - self.checked[name]) for name in self.problem.free])
-        return moves * min(self.surrogate.distance(self.values, self.checked) / _NEAR, 1)
+        return np.asarray(moves * min(self.surrogate.distance(self.values, self.checked) / _NEAR, 1))
 
     @property
     def model_errors(self) -> Array:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from diagramkit.physics.equations import Array
 from diagramkit.results.intensities import Comparable
 
@@ -93,7 +95,7 @@ class Fit(Comparable):
     @property
     def residuals(self) -> Array:
         """The data less the model, over the noise."""
-        return (self.measured - self.model) / self.noise
+        return np.asarray((self.measured - self.model) / self.noise)
 
     @property
     def chi_squared(self) -> float:

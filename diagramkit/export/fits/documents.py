@@ -70,7 +70,8 @@ class _Document(Record):
         for name, part in (("data", self.data), ("curve", self.curve)):
             if len({len(column) for _, column in part}) > 1:
                 raise ValueError(f"{name}: lists of one length are needed.")
-        if any(row.keys() != self.parameters.keys() for row in (self.correlations, *self.correlations.values())):
+        names = set(self.parameters)
+        if set(self.correlations) != names or any(set(row) != names for row in self.correlations.values()):
             raise ValueError("correlations: one for each pair of the parameters is needed.")
         return self
 

@@ -40,8 +40,8 @@ def plot_on(fit: Fit, ax: "Axes | None" = None, **style: Any) -> "Axes":
 
 
 def _panels(page: "Figure", fit: Fit, style: dict[str, Any]) -> "Axes":
-    top: Axes
-    top, bottom = page.subplots(2, sharex=True, height_ratios=(3, 1))
+    page.subplots(2, sharex=True, height_ratios=(3, 1))
+    top, bottom = page.axes
     bottom.plot(fit.angle, fit.residuals, **_points(fit))
     dress(bottom, _angle_label(fit), "residual / noise")
     reach = 1.15 * max(abs(fit.residuals).max(), 2)
