@@ -71,4 +71,4 @@ class CloudModel:
 def _computed(values: Values, point: Cloud) -> Computed:
     cone = point.cone.enhancement - 1
     both_sides = cone if len(cone) == len(ANGLES) else np.append(cone[:0:-1], cone)
-    return Computed(values, both_sides, point.cone.enhancement_error, getattr(point, "method", "transport"), point.rtol)
+    return Computed(values, both_sides, point.cone.enhancement_error, getattr(point, "method", "transport"), point.rtol, point.error)

@@ -73,7 +73,7 @@ def posed(data: Measurement, free: list[str], options: dict[str, Any]) -> tuple[
     free_path, is_saturated = 1 + settings.detuning[0] ** 2, bool(settings.values[0])
     thickest = (5 if settings.setup.transition else 10) if is_saturated else 40 * free_path
     ranges = _ranges(data, optics, waist) | {
-        "thickness": Range(_THINNEST * free_path, thickest, min(free_path, thickest / 5)),
+        "thickness": Range(_THINNEST * free_path, thickest, min(free_path / 2, thickest / 5)),
     }
     ranges = {name: ranges[name] for name in free}
     for name, span in ranges.items():

@@ -52,10 +52,12 @@ def solve(problem: Problem, model: Model, rtol: float | None) -> Solution:
 
 
 def _needed_rtol(solution: Solution, model: Model) -> float:
+    """The model's errors go as that of the cone, and that goes as the tolerance of its cloud."""
+    surrogate, values = solution.surrogate, solution.values
     excess = max(solution.cloud_errors / (_OF_NOISE * solution.noise_errors))
-    needed = 3 * solution.surrogate.deviation(solution.values) / max(excess, 1e-12)
-    least = model.affordable(solution.values, solution.surrogate.clouds[-1].method)
-    return float(f"{min(max(needed, least), _USUAL_RTOL):.1e}")
+    allowed, cloud = 3 * surrogate.deviation(values) / max(excess, 1e-12), surrogate.dominant(values)
+    needed = allowed * cloud.reached / max(cloud.error, 1e-12)
+    return float(f"{min(max(needed, model.affordable(values, cloud.method)), _USUAL_RTOL):.1e}")
 
 
 def _is_settled(solution: Solution, needed: float) -> bool:
@@ -64,7 +66,7 @@ def _is_settled(solution: Solution, needed: float) -> bool:
     if solution.surrogate.axes and solution.checked is None:
         return False
     is_near = all(solution.surrogate_errors <= _SETTLED * solution.errors)
-    return is_near and min(last.rtol, last.error) <= 1.5 * needed
+    return is_near and min(last.rtol, last.reached) <= 1.5 * needed
 
 
 def _flanks(axis: Range, value: float) -> list[float]:

@@ -18,13 +18,17 @@ _SMOOTHNESS = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Computed:
-    """The `cone` C/L at the `ANGLES` for some `values`, with an `error` that counts as three standard deviations."""
+    """The `cone` C/L at the `ANGLES` for some `values`, with an `error` that counts as three standard deviations.
+
+    `rtol` was asked for, and `reached` is the least rtol that the cloud meets.
+    """
 
     values: Values
     cone: Array
     error: float
     method: str
     rtol: float
+    reached: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,10 @@ class Surrogate:
     def deviation(self, values: Values) -> float:
         """One standard deviation of the cone. The clouds share their grids or their seed, so their errors add up."""
         return float(abs(self._weights(values)) @ self._deviations)
+
+    def dominant(self, values: Values) -> Computed:
+        """The cloud with the greatest weight."""
+        return self.clouds[int(self._weights(values).argmax())]
 
     def distance(self, first: Values, second: Values) -> float:
         return float(np.linalg.norm(self._place(first) - self._place(second)))

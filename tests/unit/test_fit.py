@@ -1,0 +1,222 @@
+"""Fits, their warnings and their files. A formula stands in for the clouds, so that the truth is known and quick."""
+
+import csv
+import inspect
+import json
+import math
+from itertools import product
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from scipy.optimize import curve_fit
+from typer.main import get_command
+
+import diagramkit as dk
+from diagramkit.api.fit_model import CloudModel
+from diagramkit.cli.commands import app
+from diagramkit.fitting.cones import ANGLES, cone_at
+from diagramkit.fitting.surrogate import Computed
+
+Q = np.linspace(-12, 12, 49)
+SIZE = {"radius": "0.65mm", "wavelength": "461nm"}
+MRAD = 461e-6 / (2 * math.pi * 0.65e-3)
+
+
+def rising(q, thickness):
+    return 0.8 * thickness / (thickness + 4) / np.hypot(1, q / 1.2)
+
+
+def humped(q, thickness):
+    """As for rubidium, two thicknesses have each height. Only the width tells them apart."""
+    return thickness / (1 + thickness) ** 2 / np.hypot(1, q / (1 + 0.02 * np.log1p(thickness)))
+
+
+@pytest.fixture(autouse=True)
+def model(monkeypatch):
+    """Sets the formula of the cone. With "paths" each cloud is off by a random third of its error."""
+
+    def use(cone, method="transport"):
+        random, asked = np.random.default_rng(1), []
+
+        def clouds(self, grids, rtol):
+            found = []
+            for node in product(*grids.values()):
+                values = dict(zip(grids, node, strict=True))
+                error = rtol if method == "paths" else 1e-5
+                off = random.normal(0, error / 3) * np.cos(random.uniform(0, 1) * ANGLES) / (1 + (ANGLES / 30) ** 2)
+                exact = cone(ANGLES, (self.options | values)["thickness"])
+                found.append(Computed(values, exact + off, error, method, rtol, error))
+            asked.extend(found)
+            return found
+
+        monkeypatch.setattr(CloudModel, "clouds", clouds)
+        return asked
+
+    use(rising)
+    return use
+
+
+def simulated(thickness=3, *, cone=rising, scale=1, background=0, centre=0, noise=0.003, q=Q):
+    signal = background + scale * (1 + cone(q - centre, thickness))
+    return q, np.random.default_rng(0).normal(signal, scale * noise), np.full(len(q), scale * noise)
+
+
+def doubted(words, *arguments, **options):
+    with pytest.warns(dk.DiagramkitWarning) as caught:
+        found = dk.fit(*arguments, **options)
+    assert [str(warning.message) for warning in caught] == list(found.warnings)
+    assert any(words in warning for warning in found.warnings), found.warnings
+    return found
+
+
+@pytest.mark.parametrize("with_errors", [True, False])
+def test_values_errors_and_correlations_are_those_of_a_direct_fit(with_errors):
+    q, counts, error = simulated(scale=4000, background=700, centre=0.8)
+    found = dk.fit((q, counts, error)[: 2 + with_errors], free="thickness, scale, center", background=700)
+    best, covariance = curve_fit(
+        lambda q, thickness, scale, centre: 700 + scale * (1 + rising(q - centre, thickness)),
+        *(q, counts, (3, 4000, 0.8), error, with_errors),
+    )
+    errors = np.sqrt(np.diag(covariance))
+    assert list(found.parameters) == ["thickness", "scale", "centre"]
+    assert (abs([p.value for p in found.parameters.values()] - best) < 0.05 * errors).all()
+    assert [p.noise_error for p in found.parameters.values()] == pytest.approx(errors, rel=0.02)
+    assert found.correlations["scale"]["thickness"] == pytest.approx(covariance[0, 1] / errors[:2].prod(), abs=1e-3)
+    assert found.degrees_of_freedom == 46
+    assert found.noise_estimated != with_errors
+    assert any("estimated" in note for note in found.notes) != with_errors
+
+
+@pytest.mark.parametrize("thickness", [0.05, 0.4, 3, 25])
+def test_the_right_one_of_two_minima_is_found_without_a_start(model, thickness):
+    model(humped)
+    found = dk.fit(simulated(thickness, cone=humped, noise=3e-5)).parameters["thickness"]
+    assert abs(found.value - thickness) < 3 * found.error < 0.02 * thickness
+
+
+def test_two_minima_that_fit_alike_are_named_and_a_start_picks_one(model):
+    model(humped)
+    for start, expected in ((0.2, 1 / 3), (5, 3)):
+        found = doubted("cannot tell", simulated(3, cone=humped, noise=0.005), thickness=start)
+        assert found.parameters["thickness"].value == pytest.approx(expected, rel=0.1)
+
+
+@pytest.mark.parametrize(("unit", "size"), [("mrad", 1), ("deg", 0.18 / math.pi)])
+def test_a_radius_and_a_centre_in_the_unit_of_the_data(unit, size):
+    q, *rest = simulated(centre=-1, q=np.linspace(-2, 20, 45), noise=1e-3)
+    data = q * MRAD * size, *rest
+    found = dk.fit(data, free=["radius", "centre"], thickness=3, wavelength="461nm", unit=unit).parameters
+    assert (found["radius"].value, found["radius"].unit) == (pytest.approx(0.65e-3, rel=0.01), "m")
+    assert (found["centre"].value, found["centre"].unit) == (pytest.approx(-MRAD * size, rel=0.01), unit)
+    known = dk.fit(data, **SIZE, unit=unit, centre=f"{-1e3 * MRAD}urad")
+    assert known.parameters["thickness"].value == pytest.approx(3, rel=0.01)
+
+
+@pytest.mark.parametrize("resolution", [1e-100, 0.01, 1, 30])
+def test_the_blur_of_a_gaussian_is_a_wider_gaussian(resolution):
+    variance = 4 + resolution**2 / (8 * math.log(2))
+    blurred = cone_at(np.exp(-(ANGLES**2) / 8), Q, resolution)
+    assert blurred == pytest.approx(4 / variance * np.exp(-(Q**2) / (2 * variance)), abs=1e-4)
+
+
+def test_sampling_noise_is_refined_away_or_shows_in_the_error(model):
+    exact = dk.fit(simulated(noise=0.01)).parameters["thickness"]
+    asked = model(rising, "paths")
+    refined = dk.fit(simulated(noise=0.01)).parameters["thickness"]
+    assert asked[-1].rtol < 1e-2 and asked[-1].values["thickness"] == pytest.approx(refined.value, rel=0.1)
+    rough = dk.fit(simulated(noise=0.01), rtol=0.03).parameters["thickness"]
+    assert exact.model_error < 0.3 * exact.noise_error
+    assert refined.model_error < refined.noise_error < rough.model_error
+    for found in (refined, rough):
+        assert abs(found.value - exact.value) < 3 * found.model_error
+        assert found.error == pytest.approx(math.hypot(found.noise_error, found.model_error))
+
+
+def test_a_bound_is_named():
+    found = doubted("thickness: the fit ends at its upper bound, 40", simulated(45, noise=1e-3))
+    assert found.parameters["thickness"].at_bound
+
+
+def test_parameters_that_the_data_cannot_tell_apart():
+    found = doubted("scale and background: the data cannot tell", simulated(), free="thickness,scale,background")
+    assert any("thickness: the data do not determine it" in warning for warning in found.warnings)
+
+
+def test_a_poor_fit_with_and_without_errors():
+    q, enhancement, error = simulated()
+    doubted("poor: chi squared", (2 * q, enhancement, error))
+    doubted("poor: neighbouring residuals", (2 * q, enhancement))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"free": "thikness"}, "Did you mean 'thickness'"),
+        ({"free": ""}, "free: any of"),
+        ({"free": "scale"}, "thickness: give it"),
+        ({"free": "thickness,radius"}, "`wavelength`"),
+        ({"free": "thickness,radius", "wavelength": "461nm", "unit": "q"}, "angles in q"),
+        ({"free": "thickness,temperature"}, "`atom`"),
+        ({"unit": "mrad"}, "angles in mrad need"),
+        ({"data": ([0, 1], [1.5, 1.2]), "free": "thickness,scale,centre"}, "got 2 for 3"),
+        ({"data": (Q, 0 * Q + 1)}, "no cone"),
+        ({"data": simulated(scale=900)}, "raw counts"),
+        ({"data": simulated(scale=900), "free": "thickness,background"}, "raw counts"),
+        ({"data": simulated(background=-1)}, "C/L alone"),
+        ({"scale": 0}, "above 0"),
+        ({"thickness": "1,2"}, "one value"),
+        ({"detuning": "0,1"}, "one value"),
+        ({"centre": "1mrad"}, "centre: mrad needs"),
+        ({"output": "fit.nc"}, "suffix"),
+    ],
+)
+def test_impossible_requests_are_refused_before_any_work(model, options, cause):
+    asked = model(rising)
+    with pytest.raises(dk.InputError, match=cause):
+        dk.fit(**{"data": simulated()} | options)
+    assert not asked
+
+
+def test_the_command_and_its_files(cli, tmp_path):
+    name = "=a,=$x^$.csv"
+    np.savetxt(name, np.transpose(simulated(scale=50)), delimiter=";", header=r"q;counts $\bad{$;error")
+    done = cli("fit", name, "--free", "thickness,scale", "--json", "-o", "a.json", "-o", "a.csv", "-o", "a.svg")
+    assert (done.json["format"], done.json["format_version"]) == ("diagramkit-fit", 1)
+    assert done.json == json.loads((tmp_path / "a.json").read_text())
+    assert done.json["parameters"]["scale"]["value"] == pytest.approx(50, rel=0.01)
+    assert done.json["chi_squared"] == pytest.approx(np.square(done.json["data"]["residual"]).sum())
+    assert dk.load("a.json") == dk.fit(name, free="thickness,scale")
+    assert r"counts \$\bad{\$" in (tmp_path / "a.svg").read_text("utf-8")
+    cells = [cell for row in csv.reader((tmp_path / "a.csv").read_text("utf-8").splitlines()) for cell in row]
+    assert not any(cell.startswith("=") for cell in cells)
+
+    again = cli("fit", "a.csv", "--free", "thickness,scale").out.splitlines()
+    assert f"chi squared: {done.json['chi_squared']:.1f} for 47 degrees of freedom" in again
+    assert ["thickness", *dk.load("a.json").parameters["thickness"].written()[:4]] in map(str.split, again)
+    refused = cli("fit", "a.csv", "--scale", "50", "-o", "a.csv")
+    assert refused.code == 2 and "the file of the data" in refused.err
+
+
+def test_the_command_has_the_options_of_the_function():
+    options = {option.name for option in get_command(app).commands["fit"].params}
+    assert options - {"as_json"} == set(inspect.signature(dk.fit).parameters) - {"progress"}
+
+
+def test_a_stored_fit_is_checked(tmp_path):
+    dk.save(dk.fit(simulated()), path := tmp_path / "fit.json")
+    document = json.loads(path.read_text())
+    for change, cause in (({"format_version": 2}, "Upgrade"), ({"data": document["data"] | {"model": [1]}}, "length")):
+        path.write_text(json.dumps(document | change))
+        with pytest.raises(dk.InputError, match=cause):
+            dk.load(path)
+
+
+def test_a_plot_has_the_data_the_cone_and_the_residuals():
+    found = dk.fit(simulated())
+    axes = found.plot(color="red")
+    cone, data = axes.lines
+    assert cone.get_color() == "red" and max(cone.get_ydata()) == pytest.approx(1 + rising(0, 3), abs=0.005)
+    assert list(data.get_ydata()) == list(found.measured)
+    assert list(axes.figure.axes[1].lines[0].get_ydata()) == list(found.residuals)
+    pyplot.close(axes.figure)
