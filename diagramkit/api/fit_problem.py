@@ -1,17 +1,18 @@
 """From the arguments of a fit to its problem and its model. What cannot be fitted is refused here, before any work."""
 
-import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from diagramkit.api import fit_ranges
 from diagramkit.api.arguments import number, several, warn
 from diagramkit.api.fit_data import MRAD
 from diagramkit.api.fit_model import CloudModel
 from diagramkit.api.geometry import CloudGrids
-from diagramkit.api.media import thicknesses_of
+from diagramkit.api.laboratory import conditions, temperatures
+from diagramkit.api.media import MEDIUM_RTOL, in_a_medium, thicknesses_of
 from diagramkit.api.settings import Settings
 from diagramkit.api.units import value_and_unit
 from diagramkit.errors import InputError, did_you_mean, quoted
@@ -19,17 +20,16 @@ from diagramkit.files.columns import unit_of
 from diagramkit.files.measurements import Measurement
 from diagramkit.fitting.problem import Problem
 from diagramkit.fitting.ranges import Range, Values
+from diagramkit.physics.species import Species
 
 PARAMETERS = ("thickness", "radius", "temperature", "scale", "background", "centre")
 
 _OF_SIGNAL = {"scale": 1.0, "background": 0.0, "centre": 0.0}
 _OF_GEOMETRY = ("aspect", "waist", "resolution", "radius", "wavelength")
-_OF_LASER = ("rabi", "saturation", "detuning", "transition", "channel", "larmor", "linewidth")
-_NOMINAL_RADIUS = 1.0
-"""In metres. It stands in for a free radius while the other lengths and angles are read."""
-_SPANS = 0.3, 2000
-"""A free radius lets the data span between so much and so much of q. A cone is about 4 wide."""
-_THINNEST = 0.01
+_OF_ATOMS = ("rabi", "saturation", "detuning", "transition", "channel", "larmor", "linewidth", "atom")
+_CONDITIONS = ("doppler", "temperature", "field", "azimuth")
+_NOMINAL = {"thickness": 1.0, "radius": 0.01, "temperature": 1e-5}
+"""They stand in for free parameters while the other arguments are read and checked."""
 
 
 def free_names(given: Any) -> list[str]:
@@ -62,37 +62,66 @@ def posed(data: Measurement, free: list[str], options: dict[str, Any]) -> tuple[
     """`options` has those that were given: of `cloud`, and the scale, the background and the centre."""
     _check_request(free, options)
     _check_data(data, free)
-    options = options if options.keys() & {"rabi", "saturation"} else options | {"saturation": 0}
-    settings = Settings.parse(**{name: options[name] for name in _OF_LASER if name in options})
-    geometry = _geometry(options | ({"radius": _NOMINAL_RADIUS} if "radius" in free else {}))
-    optics = _optics(data, free, options, geometry)
-    given = _given(data, free, options, geometry)
+    nominal = options | {name: _NOMINAL[name] for name in free if name in _NOMINAL}
+    settings = _settings(options)
+    species = settings.setup.species
+    geometry = _geometry(nominal, species)
+    optics, given = _optics(data, free, options, geometry), _given(data, free, options, settings, geometry.mrad)
     _check_level(data, free, options, given)
 
-    waist = (geometry.waist[0] or 0) * _NOMINAL_RADIUS if "radius" in free and _has_unit(options, "waist") else None
-    free_path, is_saturated = 1 + settings.detuning[0] ** 2, bool(settings.values[0])
-    thickest = (5 if settings.setup.transition else 10) if is_saturated else 40 * free_path
-    ranges = _ranges(data, optics, waist) | {
-        "thickness": Range(_THINNEST * free_path, thickest, min(free_path / 2, thickest / 5)),
-    }
+    model = _model(nominal, settings, geometry)
+    request = model.request({}, MEDIUM_RTOL)
+    ranges, waist = fit_ranges.of_signal(data), None
+    if "thickness" in free:
+        ranges["thickness"] = fit_ranges.of_thickness(request)
+    if species:
+        ranges["temperature"] = fit_ranges.of_temperature(species)
+    if optics.radius:
+        waist = optics.radius * (geometry.waist[0] or 0) if _has_unit(options, "waist") else None
+        ranges["radius"] = fit_ranges.of_radius(data, optics.q_per_unit / optics.radius, waist, request.method)
     ranges = {name: ranges[name] for name in free}
-    for name, span in ranges.items():
-        if name in given and span.clipped(given[name]) != given[name]:
-            warn(
-                f"{name}: the start {given[name]:g} is outside the range of the fit, {span.low:.3g} to {span.high:.3g}."
-            )
-            given[name] = span.clipped(given[name])
-
-    axes = {name: ranges[name] for name in free if name in ("thickness", "temperature") or (name == "radius" and waist)}
-    of_cloud = {name: value for name, value in options.items() if name not in (*_OF_SIGNAL, *_OF_GEOMETRY, *free)}
-    of_cloud |= {"aspect": geometry.aspect[0], "waist": geometry.waist[0]}
-    of_cloud |= {name: given[name] for name in ["thickness"] if name not in free}
-    if "azimuth" in options:
-        of_cloud["resolution"] = geometry.resolution[0]
+    axes = {name: ranges[name] for name in free if name in _NOMINAL and (name != "radius" or waist)}
+    starts = {name: _within(name, given[name], span) for name, span in ranges.items() if name in given}
     return (
-        Problem(angle=data.angle, measured=data.value, error=data.error, free=ranges, given=given, optics=optics),
-        CloudModel(options=of_cloud, axes=axes, waist=waist, free_path=free_path, is_saturated=is_saturated),
+        Problem(
+            angle=data.angle, measured=data.value, error=data.error, free=ranges, given=given | starts, optics=optics
+        ),
+        replace(model, method=request.method, axes=axes, waist=waist),
     )
+
+
+def _settings(options: dict[str, Any]) -> Settings:
+    weak: dict[str, Any] = {} if "rabi" in options else {"saturation": 0}
+    settings = Settings.parse(
+        **weak | {name: options[name] for name in _OF_ATOMS if name in options}, closed_line=False
+    )
+    _one(settings.drive, settings.values), _one("detuning", settings.detuning)
+    return in_a_medium(settings, options.get("field_direction"), options.get("populations"))
+
+
+def _geometry(options: dict[str, Any], species: Species | None) -> CloudGrids:
+    return CloudGrids.parse(**{name: options.get(name) for name in _OF_GEOMETRY}, species=species)
+
+
+def _model(options: dict[str, Any], settings: Settings, geometry: CloudGrids) -> CloudModel:
+    """The fit blurs a round cone itself. A cut is blurred across too, and only the cloud can do that."""
+    known = {"thickness": thicknesses_of(options["thickness"])} | geometry._asdict()
+    known |= conditions(settings.setup, *map(options.get, _CONDITIONS))
+    known |= {} if "azimuth" in options else {"resolution": (0.0,)}
+    return CloudModel(
+        experiment=settings.points(spectra=False)[0],
+        known={name: (_one(name, values),) for name, values in known.items()},
+        method=options.get("method"),
+        seed=options.get("seed"),
+        jobs=options.get("jobs"),
+        progress=options.get("progress"),
+    )
+
+
+def _within(name: str, start: float, span: Range) -> float:
+    if span.clipped(start) != start:
+        warn(f"{name}: the start {start:g} is outside the range of the fit, {span.low:.3g} to {span.high:.3g}.")
+    return span.clipped(start)
 
 
 def _check_request(free: Collection[str], options: dict[str, Any]) -> None:
@@ -117,12 +146,6 @@ def _check_data(data: Measurement, free: Collection[str]) -> None:
         raise InputError(f"data: every value is {data.value[0]:g}, so there is no cone. `columns` picks other columns.")
 
 
-def _geometry(options: dict[str, Any]) -> CloudGrids:
-    geometry = CloudGrids.parse(*map(options.get, _OF_GEOMETRY))
-    _one("aspect", geometry.aspect), _one("waist", geometry.waist)
-    return geometry
-
-
 def _optics(data: Measurement, free: Collection[str], options: dict[str, Any], geometry: CloudGrids) -> Optics:
     if data.unit == "q" and "radius" in free:
         raise InputError("radius: angles in q = k sigma theta do not show it. Give the angles in mrad or in degrees.")
@@ -138,22 +161,26 @@ def _optics(data: Measurement, free: Collection[str], options: dict[str, Any], g
             "`azimuth` or `resolution`."
         )
     q_per_unit = MRAD[data.unit] / geometry.mrad if data.unit in MRAD and geometry.mrad else 1.0
-    resolution = 0 if "azimuth" in options else geometry.resolution[0]  # A cut is blurred across too, by the cloud.
-    return Optics(q_per_unit, resolution, _NOMINAL_RADIUS if "radius" in free else None, is_angular)
+    resolution = 0 if "azimuth" in options else geometry.resolution[0]
+    return Optics(q_per_unit, resolution, geometry.radius[0] if "radius" in free else None, is_angular)
 
 
-def _given(data: Measurement, free: Collection[str], options: dict[str, Any], geometry: CloudGrids) -> Values:
+def _given(
+    data: Measurement, free: Collection[str], options: dict[str, Any], settings: Settings, mrad: float | None
+) -> Values:
     """The known parameters and the starts."""
     given = {name: default for name, default in _OF_SIGNAL.items() if name not in free}
     given |= {name: number(name, options[name]) for name in ("scale", "background") if name in options}
     if given.get("scale", 1) <= 0:
         raise InputError(f"scale: a number above 0 is needed, got {given['scale']:g}.")
     if "centre" in options:
-        given["centre"] = _centre(options["centre"], str(data.unit), geometry.mrad)
+        given["centre"] = _centre(options["centre"], str(data.unit), mrad)
     if "thickness" in options:
         given["thickness"] = _one("thickness", thicknesses_of(options["thickness"]))
     if "radius" in free and "radius" in options:
-        given["radius"] = _one("radius", _geometry(options).radius)
+        given["radius"] = _one("radius", _geometry(options, settings.setup.species).radius)
+    if "temperature" in options:
+        given["temperature"] = _one("temperature", temperatures(options["temperature"]))
     return given
 
 
@@ -180,18 +207,6 @@ def _check_level(data: Measurement, free: Collection[str], options: dict[str, An
             f"scale: the values lie near {np.median(data.value):.4g}, and an enhancement lies between 1 and 2. For raw "
             f"counts, name the scale in `free` or give `scale`.{of_crossed}"
         )
-
-
-def _ranges(data: Measurement, optics: Optics, waist: float | None) -> dict[str, Range]:
-    """Those that follow from the data. A `waist` in metres is at least half the radius."""
-    span, level = float(np.ptp(data.angle)), float(abs(data.value).max())
-    least, most = (_NOMINAL_RADIUS * q / (span * optics.q_per_unit) for q in _SPANS)
-    return {
-        "radius": Range(min(least, waist / 10), 2 * waist, waist / 4) if waist else Range(least, most, least),
-        "scale": Range(0, math.inf, level),
-        "background": Range(-math.inf, math.inf, level),
-        "centre": Range(data.angle[0] - span, data.angle[-1] + span, span),
-    }
 
 
 def _has_unit(options: dict[str, Any], name: str) -> bool:

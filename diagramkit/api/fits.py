@@ -9,6 +9,7 @@ from diagramkit.api.arguments import Numbers, Outputs, optional_paths, tolerance
 from diagramkit.api.docstrings import with_medium_arguments
 from diagramkit.api.fit_data import Data, is_file, measurement_of
 from diagramkit.api.fit_problem import free_names, posed
+from diagramkit.api.laboratory import Atoms
 from diagramkit.api.settings import Channels, Transitions
 from diagramkit.errors import InputError
 from diagramkit.export.fits.documents import plain_setting
@@ -49,6 +50,15 @@ def fit(
     channel: Channels = None,
     larmor: Numbers | None = None,
     linewidth: float | str | None = None,
+    atom: Atoms = None,
+    doppler: float | str | None = None,
+    temperature: float | str | None = None,
+    field: float | str | None = None,
+    field_direction: Numbers | None = None,
+    populations: Numbers | None = None,
+    azimuth: float | str | None = None,
+    method: str | None = None,
+    seed: int | str | None = None,
     rtol: float | str | None = None,
     output: Outputs | None = None,
     jobs: int | str | None = None,
@@ -102,7 +112,9 @@ def fit(
     with one_core():
         solution = solve(problem, model, None if rtol is None else tolerance(rtol))
         settings = {name: asked[name] for name in asked if name not in ("data", "output", "jobs", "progress")}
-        result = _record(solution, measured, source.name if source else "", settings | {"free": names})
+        result = _record(
+            solution, measured, str(model.method), source.name if source else "", settings | {"free": names}
+        )
     for path in outputs:
         write_fit(result, path)
     for message in result.warnings:
@@ -110,7 +122,7 @@ def fit(
     return result
 
 
-def _record(solution: Solution, data: Measurement, source: str, settings: dict[str, Any]) -> Fit:
+def _record(solution: Solution, data: Measurement, method: str, source: str, settings: dict[str, Any]) -> Fit:
     problem, surrogate, values = solution.problem, solution.surrogate, solution.values
     units = {"radius": "m", "temperature": "K", "centre": str(data.unit)}
     estimates = {
@@ -120,7 +132,7 @@ def _record(solution: Solution, data: Measurement, source: str, settings: dict[s
             noise_error=float(solution.noise_errors[k]),
             model_error=float(solution.model_errors[k]),
             unit=units.get(name, ""),
-            at_bound=span.is_bound(values[name]),
+            at_bound=values[name] in (span.low, span.high),
         )
         for k, (name, span) in enumerate(problem.free.items())
     }
@@ -142,7 +154,7 @@ def _record(solution: Solution, data: Measurement, source: str, settings: dict[s
         curve_angle=fine,
         curve=problem.signal(surrogate, values, fine),
         settings={name: plain_setting(value) for name, value in settings.items()},
-        method=surrogate.clouds[-1].method,
+        method=method,
         rtol=surrogate.clouds[-1].rtol,
         clouds=len(surrogate.clouds),
     )

@@ -62,7 +62,7 @@ def _body(cells: dict[int, list[str]]) -> tuple[int, int, int]:
 
 
 def _is_flawed_row(row: list[str], width: int) -> bool:
-    """Whether a line above the first whole row is data too. A title, or a setting with its value, starts with a word."""
+    """Whether a line above the first whole row is data too. A title, or a setting and its value, starts with a word."""
     is_titled = re.fullmatch(r"(?i)(?!(?:nan?|inf|null|none)$)[^\W\d]{2}\D*", row[0] if row else "")
     return len(row) >= width and _numbers_in(row) >= width - 1 and not is_titled
 
@@ -112,7 +112,8 @@ def _header(lines: dict[int, str], separator: str, width: int) -> tuple[int, lis
                 fits = len(row) == width and len(roles) > 1 and not _numbers_in(row)
             else:
                 is_wordy = _length(row) == width and not re.search("[0-9]", text)
-                fits = len(row) >= width and not _numbers_in(row) and (len(roles) > 1 or is_wordy or "angle" in roles)
+                is_named = len(roles) > 1 or ("angle" in roles and len(row) >= width)
+                fits = not _numbers_in(row) and (is_wordy or is_named)
             if fits:
                 found.append((number, row))
                 break

@@ -21,10 +21,9 @@ def doubts(solution: Solution, estimates: dict[str, Estimate]) -> Iterator[str]:
     yield from _poor_fit(solution)
     for name, estimate in estimates.items():
         if estimate.at_bound:
-            span = solution.problem.free[name]
-            side, bound = min(("lower", span.low), ("upper", span.high), key=lambda end: abs(end[1] - estimate.value))
+            side = "lower" if estimate.value == solution.problem.free[name].low else "upper"
             yield (
-                f"{name}: the fit ends at its {side} bound, {f'{bound:.3g} {estimate.unit}'.rstrip()}. "
+                f"{name}: the fit ends at its {side} bound, {f'{estimate.value:.3g} {estimate.unit}'.rstrip()}. "
                 "So the value is only a limit, and the errors do not hold."
             )
     loose = [name for name, estimate in estimates.items() if estimate.error > _size(solution, name) / 2]

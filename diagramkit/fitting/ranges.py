@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 Values = dict[str, float]
 """Parameters by their names."""
@@ -38,5 +39,12 @@ class Range:
         gaps = max(math.ceil((high - low) / step), 2)
         return [self.clipped(self.value(low + (high - low) * k / gaps)) for k in range(gaps + 1)]
 
-    def is_bound(self, value: float) -> bool:
-        return min(abs(self.coordinate(value) - end) for end in self.ends) < 1e-4
+    def bound_at(self, value: float) -> float | None:
+        """The bound that a value has reached, if any. A minimiser only comes near it."""
+        gaps = {bound: abs(self.coordinate(value) - self.coordinate(bound)) for bound in (self.low, self.high)}
+        return next((bound for bound, gap in gaps.items() if gap < 1e-4), None)
+
+
+def nodes(grids: dict[str, list[float]]) -> list[Values]:
+    """Each combination of the values."""
+    return [dict(zip(grids, node, strict=True)) for node in product(*grids.values())]

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from diagramkit.fitting.problem import Problem
-from diagramkit.fitting.ranges import Range, Values
+from diagramkit.fitting.ranges import Range, Values, nodes
 from diagramkit.fitting.solution import Solution
 from diagramkit.fitting.surrogate import Computed, Surrogate
 
@@ -23,41 +23,39 @@ class Model(Protocol):
     @property
     def axes(self) -> dict[str, Range]: ...
 
-    def clouds(self, grids: dict[str, list[float]], rtol: float) -> list[Computed]:
-        """One for each combination of the values along the axes."""
+    @property
+    def method(self) -> str | None: ...
 
-    def affordable(self, values: Values, method: str) -> float:
+    def clouds(self, places: list[Values], rtol: float) -> list[Computed]: ...
+
+    def affordable(self, values: Values) -> float:
         """The least rtol that is worth its time."""
 
 
 def solve(problem: Problem, model: Model, rtol: float | None) -> Solution:
     """`rtol` is that of the precise clouds. Without it, it follows from the noise of the data."""
-    survey = {name: axis.spread(_SURVEY_STEP) for name, axis in model.axes.items()}
+    survey = nodes({name: axis.spread(_SURVEY_STEP) for name, axis in model.axes.items()})
     clouds = model.clouds(survey, max(_SURVEY_RTOL, rtol or 0) if model.axes else rtol or _USUAL_RTOL)
     solution = Solution(problem, Surrogate(model.axes, tuple(clouds)))
     for _ in range(_ROUNDS):
-        needed = rtol or _needed_rtol(solution, model)
-        if _is_settled(solution, needed):
+        here = {name: solution.values[name] for name in model.axes}
+        needed = rtol or max(_needed_rtol(solution), model.affordable(here))
+        if _is_settled(solution, needed := float(f"{needed:.2g}")):
             break
-        here = {name: [axis.clipped(solution.values[name])] for name, axis in model.axes.items()}
-        if solution.checked is None and clouds[-1].method == "paths":
-            # Sampling noise in the rough clouds would spoil the slopes, and with them the errors.
-            for name, axis in model.axes.items():
-                clouds += model.clouds(
-                    here | {name: _flanks(axis, *here[name])}, max(2 * needed, rtol or _USUAL_RTOL / 2)
-                )
-        clouds += model.clouds(here, needed)
+        if model.method == "paths" and model.axes and solution.checked is None:
+            # The sampling noise of the rough clouds would spoil the slopes, and with them the errors.
+            clouds += model.clouds(_flanks(model.axes, here), max(2 * needed, _USUAL_RTOL / 2))
+        clouds += model.clouds([here], needed)
         solution = Solution(problem, Surrogate(model.axes, tuple(clouds)), solution.values)
     return solution
 
 
-def _needed_rtol(solution: Solution, model: Model) -> float:
+def _needed_rtol(solution: Solution) -> float:
     """The model's errors go as that of the cone, and that goes as the tolerance of its cloud."""
     surrogate, values = solution.surrogate, solution.values
     excess = max(solution.cloud_errors / (_OF_NOISE * solution.noise_errors))
     allowed, cloud = 3 * surrogate.deviation(values) / max(excess, 1e-12), surrogate.dominant(values)
-    needed = allowed * cloud.reached / max(cloud.error, 1e-12)
-    return float(f"{min(max(needed, model.affordable(values, cloud.method)), _USUAL_RTOL):.1e}")
+    return float(min(allowed * cloud.reached / max(cloud.error, 1e-12), _USUAL_RTOL))
 
 
 def _is_settled(solution: Solution, needed: float) -> bool:
@@ -69,5 +67,10 @@ def _is_settled(solution: Solution, needed: float) -> bool:
     return is_near and min(last.rtol, last.reached) <= 1.5 * needed
 
 
-def _flanks(axis: Range, value: float) -> list[float]:
-    return [axis.clipped(axis.value(axis.coordinate(value) + step)) for step in (-_FLANK, _FLANK)]
+def _flanks(axes: dict[str, Range], here: Values) -> list[Values]:
+    """The places a step to either side, along each axis."""
+    return [
+        here | {name: axis.clipped(axis.value(axis.coordinate(here[name]) + step))}
+        for name, axis in axes.items()
+        for step in (-_FLANK, _FLANK)
+    ]

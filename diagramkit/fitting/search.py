@@ -1,7 +1,6 @@
 """The minima of χ² on the surrogate. There may be several, so least squares starts from all over the range."""
 
 from dataclasses import replace
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.optimize import least_squares
 
 from diagramkit.fitting.problem import Problem
-from diagramkit.fitting.ranges import Values
+from diagramkit.fitting.ranges import Values, nodes
 from diagramkit.fitting.surrogate import Surrogate
 
 AS_GOOD = 6.0
@@ -28,8 +27,7 @@ class Minimum(NamedTuple):
 def minima(problem: Problem, surrogate: Surrogate) -> list[Minimum]:
     """The lowest comes first, unless the one that the user's start leads to is as good."""
     grids = {name: axis.spread(_BETWEEN_STARTS) for name, axis in surrogate.axes.items() if name != "radius"}
-    clouds = [dict(zip(grids, node, strict=True)) for node in product(*grids.values())]
-    found = [descend(problem, surrogate, _start(problem, surrogate, cloud)) for cloud in clouds]
+    found = [descend(problem, surrogate, _start(problem, surrogate, cloud)) for cloud in nodes(grids)]
     found.sort(key=lambda minimum: minimum.squares)
     if asked := {name: problem.given[name] for name in problem.free if name in problem.given}:
         cloud = {name: found[0].values[name] for name in grids}
@@ -48,7 +46,9 @@ def descend(problem: Problem, surrogate: Surrogate, start: Values) -> Minimum:
         bounds=(low, high),
         max_nfev=100,
     )
-    return Minimum(problem.values(result.x), 2 * result.cost)
+    values = problem.values(result.x)
+    bounds = {name: span.bound_at(values[name]) for name, span in problem.free.items()}
+    return Minimum(values | {name: bound for name, bound in bounds.items() if bound is not None}, 2 * result.cost)
 
 
 def held(problem: Problem, surrogate: Surrogate, start: Values, name: str, value: float) -> Minimum:
@@ -74,8 +74,7 @@ def _start(problem: Problem, surrogate: Surrogate, chosen: Values) -> Values:
         smoothed = uniform_filter1d(problem.measured, 1 + 2 * (len(problem.angle) // 30), mode="nearest")
         grids["centre"] = [float(problem.angle[smoothed.argmax()]), problem.free["centre"].clipped(0)]
     grids |= {name: [value] for name, value in chosen.items()}
-    trials = (problem.given | dict(zip(grids, node, strict=True)) for node in product(*grids.values()))
-    levelled = (_levelled(problem, surrogate, trial) for trial in trials)
+    levelled = (_levelled(problem, surrogate, problem.given | node) for node in nodes(grids))
     return min(levelled, key=lambda values: _squares(problem, surrogate, values))
 
 

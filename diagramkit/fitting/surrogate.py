@@ -26,7 +26,6 @@ class Computed:
     values: Values
     cone: Array
     error: float
-    method: str
     rtol: float
     reached: float
 
@@ -42,8 +41,13 @@ class Surrogate:
         return np.asarray(self._weights(values) @ self._cones)
 
     def deviation(self, values: Values) -> float:
-        """One standard deviation of the cone. The clouds share their grids or their seed, so their errors add up."""
-        return float(abs(self._weights(values)) @ self._deviations)
+        """One standard deviation of the cone. The clouds share their grids or their seed, so their errors add up.
+
+        Where the regression is too stiff to follow the nearest cloud, it is what that cloud is missed by.
+        """
+        nearest = self.dominant(values)
+        miss = abs(self.cone(nearest.values) - nearest.cone).max()
+        return float(max(abs(self._weights(values)) @ self._deviations, miss))
 
     def dominant(self, values: Values) -> Computed:
         """The cloud with the greatest weight."""

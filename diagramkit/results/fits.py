@@ -65,8 +65,8 @@ class Fit(Comparable):
         curve_angle: A fine grid across the data.
         curve: The fitted model on that grid.
         settings: The options that were given.
-        method: "transport" or "paths", which computed the last cloud.
-        rtol: The tolerance of that cloud.
+        method: "transport" or "paths", which computed the clouds.
+        rtol: The tolerance of the last cloud.
         clouds: How many clouds were computed.
     """
 

@@ -4,7 +4,6 @@ import csv
 import inspect
 import json
 import math
-from itertools import product
 
 import numpy as np
 import pytest
@@ -36,17 +35,16 @@ def humped(q, thickness):
 def model(monkeypatch):
     """Sets the formula of the cone. With "paths" each cloud is off by a random third of its error."""
 
-    def use(cone, method="transport"):
-        random, asked = np.random.default_rng(1), []
+    def use(cone):
+        asked = []
 
-        def clouds(self, grids, rtol):
-            found = []
-            for node in product(*grids.values()):
-                values = dict(zip(grids, node, strict=True))
-                error = rtol if method == "paths" else 1e-5
+        def clouds(self, places, rtol):
+            found, error = [], rtol if self.method == "paths" else 1e-5
+            random = np.random.default_rng(len(places))
+            for values in places:
                 off = random.normal(0, error / 3) * np.cos(random.uniform(0, 1) * ANGLES) / (1 + (ANGLES / 30) ** 2)
-                exact = cone(ANGLES, (self.options | values)["thickness"])
-                found.append(Computed(values, exact + off, error, method, rtol, error))
+                exact = cone(ANGLES, self.request(values, rtol).problem.thickness)
+                found.append(Computed(values, exact + off, error, rtol, error))
             asked.extend(found)
             return found
 
@@ -122,10 +120,10 @@ def test_the_blur_of_a_gaussian_is_a_wider_gaussian(resolution):
 
 def test_sampling_noise_is_refined_away_or_shows_in_the_error(model):
     exact = dk.fit(simulated(noise=0.01)).parameters["thickness"]
-    asked = model(rising, "paths")
-    refined = dk.fit(simulated(noise=0.01)).parameters["thickness"]
+    asked = model(rising)
+    refined = dk.fit(simulated(noise=0.01), method="paths").parameters["thickness"]
     assert asked[-1].rtol < 1e-2 and asked[-1].values["thickness"] == pytest.approx(refined.value, rel=0.1)
-    rough = dk.fit(simulated(noise=0.01), rtol=0.03).parameters["thickness"]
+    rough = dk.fit(simulated(noise=0.01), method="paths", rtol=0.03).parameters["thickness"]
     assert exact.model_error < 0.3 * exact.noise_error
     assert refined.model_error < refined.noise_error < rough.model_error
     for found in (refined, rough):

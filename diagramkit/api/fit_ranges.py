@@ -1,0 +1,54 @@
+"""The range over which each free parameter is searched."""
+
+import math
+
+import numpy as np
+
+from diagramkit.api.fit_model import free_path
+from diagramkit.api.media import Request
+from diagramkit.files.measurements import Measurement
+from diagramkit.fitting.ranges import Range
+from diagramkit.physics.species import Species
+
+_FREE_PATHS = 0.01, 40
+"""The thickness in weak light, at the laser's frequency. Transport goes no further."""
+_SATURATED = {"two levels": 10, "0-1": 5}
+"""The greatest thickness that transport takes in a saturating laser."""
+_SHIFTED = 300
+"""Far from resonance, photon paths stop at this thickness, since light that is shifted onto the line is trapped."""
+_DOPPLER = 0.07, 1
+"""The Doppler widths over gamma at which the cone of a thick cloud starts to fall, and at which little is left."""
+_SPANS = 0.3, 2000
+"""A free radius lets the data span between so much and so much of q. A cone is about 4 wide."""
+_NARROWEST = {"transport": 0.5, "paths": 0.1}
+"""The laser's waist over a free radius."""
+
+
+def of_thickness(request: Request) -> Range:
+    path, experiment = free_path(request), request.problem.experiment
+    low, high = (path * paths for paths in _FREE_PATHS)
+    if experiment.rabi:
+        high = _SATURATED["0-1" if experiment.setup.transition else "two levels"]
+    elif request.method == "paths":
+        high = min(high, max(_SHIFTED, 3 * path))
+    return Range(low, high, min(path / 2, high / 5))
+
+
+def of_temperature(species: Species) -> Range:
+    knee, high = ((width / species.doppler(1)) ** 2 for width in _DOPPLER)
+    return Range(0, high, knee)
+
+
+def of_radius(data: Measurement, q_per_unit_and_metre: float, waist: float | None, method: str) -> Range:
+    """A `waist` in metres bounds it, and the cloud changes once the radius comes near that."""
+    low, high = (q / (float(np.ptp(data.angle)) * q_per_unit_and_metre) for q in _SPANS)
+    return Range(min(low, waist / 10), waist / _NARROWEST[method], waist / 4) if waist else Range(low, high, low)
+
+
+def of_signal(data: Measurement) -> dict[str, Range]:
+    span, level = float(np.ptp(data.angle)), float(abs(data.value).max())
+    return {
+        "scale": Range(0, math.inf, level),
+        "background": Range(-math.inf, math.inf, level),
+        "centre": Range(data.angle[0] - span, data.angle[-1] + span, span),
+    }
