@@ -69,22 +69,29 @@ def posed(data: Measurement, free: list[str], options: dict[str, Any]) -> tuple[
     optics, given = _optics(data, free, options, geometry), _given(data, free, options, settings, geometry.mrad)
     _check_level(data, free, options, given)
 
+    # A waist in metres changes the cloud with its radius. The method is then chosen for a waist of 1 σ.
+    waist = optics.radius * (geometry.waist[0] or 0) if optics.radius and _has_unit(options, "waist") else None
     model = _model(nominal, settings, geometry)
-    request = model.request({}, MEDIUM_RTOL)
-    ranges, waist = fit_ranges.of_signal(data), None
+    request = model.request({"waist": 1} if waist else {}, MEDIUM_RTOL)
+    ranges = fit_ranges.of_signal(data)
     if "thickness" in free:
         ranges["thickness"] = fit_ranges.of_thickness(request)
     if species:
         ranges["temperature"] = fit_ranges.of_temperature(species)
     if optics.radius:
-        waist = optics.radius * (geometry.waist[0] or 0) if _has_unit(options, "waist") else None
         ranges["radius"] = fit_ranges.of_radius(data, optics.q_per_unit / optics.radius, waist, request.method)
     ranges = {name: ranges[name] for name in free}
     axes = {name: ranges[name] for name in free if name in _NOMINAL and (name != "radius" or waist)}
     starts = {name: _within(name, given[name], span) for name, span in ranges.items() if name in given}
     return (
         Problem(
-            angle=data.angle, measured=data.value, error=data.error, free=ranges, given=given | starts, optics=optics
+            angle=data.angle,
+            measured=data.value,
+            error=data.error,
+            free=ranges,
+            given=given | starts,
+            optics=optics,
+            is_cut="azimuth" in options,
         ),
         replace(model, method=request.method, axes=axes, waist=waist),
     )

@@ -20,7 +20,7 @@ class Problem:
     """The angles ascend. `error` has one standard deviation of each value, or is None if the noise is not known.
 
     `given` has the known parameters, and the starts of those `free` ones that have one. From the parameters, `optics`
-    gives the q of a unit of `angle`, and the detector's resolution in q.
+    gives the q of a unit of `angle`, and the detector's resolution in q. Only a cone that `is_cut` has sides that differ.
     """
 
     angle: Array
@@ -29,6 +29,7 @@ class Problem:
     free: dict[str, Range]
     given: Values
     optics: Callable[[Values], tuple[float, float]]
+    is_cut: bool
 
     @cached_property
     def sigma(self) -> Array:
@@ -39,9 +40,11 @@ class Problem:
     def degrees_of_freedom(self) -> int:
         return len(self.angle) - len(self.free)
 
+    def q(self, values: Values, angle: Array) -> Array:
+        return self.optics(values)[0] * (angle - values["centre"])
+
     def enhancement(self, surrogate: Surrogate, values: Values, angle: Array) -> Array:
-        q_per_unit, resolution = self.optics(values)
-        return 1 + cone_at(surrogate.cone(values), q_per_unit * (angle - values["centre"]), resolution)
+        return 1 + cone_at(surrogate.cone(values), self.q(values, angle), self.optics(values)[1])
 
     def signal(self, surrogate: Surrogate, values: Values, angle: Array) -> Array:
         return values["background"] + values["scale"] * self.enhancement(surrogate, values, angle)

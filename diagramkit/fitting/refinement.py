@@ -9,7 +9,8 @@ from diagramkit.fitting.surrogate import Computed, Surrogate
 
 _SURVEY_STEP, _FLANK = 0.9, 0.45
 """The gaps between the first clouds, and from the fit to the two that give its slope, in a range's coordinate."""
-_SURVEY_RTOL, _USUAL_RTOL = 2e-2, 1e-2
+_USUAL_RTOL = 1e-2
+"""That of the first clouds along one axis. With more axes there are far more of them, and each is rougher."""
 _OF_NOISE = 0.5
 """The share of the noise error that the model's error aims at. It then adds 12% to the whole."""
 _SETTLED = 0.25
@@ -35,7 +36,8 @@ class Model(Protocol):
 def solve(problem: Problem, model: Model, rtol: float | None) -> Solution:
     """`rtol` is that of the precise clouds. Without it, it follows from the noise of the data."""
     survey = nodes({name: axis.spread(_SURVEY_STEP) for name, axis in model.axes.items()})
-    clouds = model.clouds(survey, max(_SURVEY_RTOL, rtol or 0) if model.axes else rtol or _USUAL_RTOL)
+    rough = _USUAL_RTOL * max(len(model.axes), 1)
+    clouds = model.clouds(survey, max(rough, rtol or 0) if model.axes else rtol or rough)
     solution = Solution(problem, Surrogate(model.axes, tuple(clouds)))
     for _ in range(_ROUNDS):
         here = {name: solution.values[name] for name in model.axes}

@@ -13,6 +13,8 @@ from diagramkit.physics.equations import Array
 
 _UNDETERMINED = 1e4
 """The greatest error of a coordinate. It keeps that of a parameter without any effect finite."""
+_BUMPS = np.arange(-8, 8.1, 0.5)
+"""Their places in asinh q. They make the errors of a cone alike within about a factor e of the angle."""
 _NEAR = 0.3
 """At this distance from a cloud, in the coordinates of the ranges, the surrogate is no better for having it."""
 
@@ -52,9 +54,16 @@ class Solution:
 
     @property
     def cloud_errors(self) -> Array:
-        """The most that a `deviation` at every angle can move the fit, however the angles are correlated."""
-        gain = self._covariance @ self._jacobian.T / self.noise
-        return np.asarray(self._slopes * abs(gain).sum(axis=1) * self.deviation)
+        """How far the fit moves if the cone is off by a smooth random function of the size `deviation`.
+
+        That function is a sum of independent bumps along asinh q. Unlike noise, it does not average out over the data.
+        """
+        q = self.problem.q(self.values, self.problem.angle)
+        along = np.arcsinh(q if self.problem.is_cut else abs(q)).clip(_BUMPS[0], _BUMPS[-1])
+        bumps = np.exp(-((along[:, None] - _BUMPS) ** 2))
+        bumps *= self.deviation / np.linalg.norm(bumps, axis=1, keepdims=True)
+        moves = self._covariance @ self._jacobian.T / self.noise @ bumps
+        return np.asarray(self._slopes * np.linalg.norm(moves, axis=1))
 
     @property
     def surrogate_errors(self) -> Array:

@@ -12,12 +12,14 @@ import diagramkit as dk
 DETECTOR = {"radius": "0.65mm", "wavelength": "461nm", "resolution": "0.1mrad"}
 MRAD = np.linspace(-1, 1, 81)
 SCALE, CENTRE, NOISE = 5000, 0.03, 0.003
+RANDOM = np.random.default_rng(0)
 
 
 def fitted(truth, known, rtol):
     """A whole command on all cores, for counts on both sides of the peak. It is given no start."""
-    cloud = dk.cloud(**truth, **known, saturation=0, nu=0, angle=[f"{a}mrad" for a in abs(MRAD - CENTRE)], rtol=rtol)
-    counts = SCALE * np.random.default_rng(0).normal(cloud.cone.enhancement, NOISE)
+    angles = [f"{angle}mrad" for angle in abs(MRAD - CENTRE)]
+    cloud = dk.cloud(**truth, **known, saturation=0, nu=0, angle=angles, rtol=rtol, seed=1)
+    counts = SCALE * RANDOM.normal(cloud.cone.enhancement, NOISE)
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder) / "simulated.csv"
         np.savetxt(table, np.column_stack([MRAD, counts, np.full(len(MRAD), SCALE * NOISE)]))
@@ -39,3 +41,9 @@ def fits():
         for thickness in (0.3, 3, 10, 30):
             known = DETECTOR | {"transition": transition, "channel": channel}
             fitted({"thickness": thickness}, known, max(1e-3, 1e-4 * thickness))
+
+
+def fits_of_paths():
+    fitted({"thickness": 10}, DETECTOR | {"atom": "Rb85", "wavelength": "780nm", "channel": "lin-par"}, 2e-3)
+    fitted({"temperature": 0.008}, DETECTOR | {"atom": "Sr88", "thickness": 3.5}, 2e-3)
+    fitted({"thickness": 3.5, "temperature": 0.008}, DETECTOR | {"atom": "Sr88"}, 2e-3)

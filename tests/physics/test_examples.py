@@ -84,7 +84,8 @@ def test_the_fit_finds_the_simulated_thickness(example, tmp_path):
     assert np.loadtxt("simulated-cone.csv", delimiter=",") == pytest.approx(committed, abs=simulation["NOISE"] / 2)
 
     fit, printed = example("fit.py")
+    thickness = fit["fit"].parameters["thickness"]
     assert fit["KNOWN"] == simulation["KNOWN"]
-    assert abs(fit["thickness"] - simulation["THICKNESS"]) < 2 * fit["variance"] ** 0.5
+    assert abs(thickness.value - simulation["THICKNESS"]) < 2 * thickness.error
     assert_as_on_the_page("fit.py", printed, rel=0.04, abs=0.03)
     assert (tmp_path / "fit.png").exists()

@@ -12,9 +12,12 @@ from scipy.optimize import curve_fit
 from typer.main import get_command
 
 import diagramkit as dk
+from diagramkit.api.fit_data import measurement_of
 from diagramkit.api.fit_model import CloudModel
+from diagramkit.api.fit_problem import posed
 from diagramkit.cli.commands import app
 from diagramkit.fitting.cones import ANGLES, cone_at
+from diagramkit.fitting.ranges import nodes
 from diagramkit.fitting.surrogate import Computed
 
 Q = np.linspace(-12, 12, 49)
@@ -185,7 +188,7 @@ def test_the_command_and_its_files(cli, tmp_path):
     assert done.json["parameters"]["scale"]["value"] == pytest.approx(50, rel=0.01)
     assert done.json["chi_squared"] == pytest.approx(np.square(done.json["data"]["residual"]).sum())
     assert dk.load("a.json") == dk.fit(name, free="thickness,scale")
-    assert r"counts \$\bad{\$" in (tmp_path / "a.svg").read_text("utf-8")
+    assert r"counts $\bad{$" in (tmp_path / "a.svg").read_text("utf-8")
     cells = [cell for row in csv.reader((tmp_path / "a.csv").read_text("utf-8").splitlines()) for cell in row]
     assert not any(cell.startswith("=") for cell in cells)
 
@@ -199,6 +202,24 @@ def test_the_command_and_its_files(cli, tmp_path):
 def test_the_command_has_the_options_of_the_function():
     options = {option.name for option in get_command(app).commands["fit"].params}
     assert options - {"as_json"} == set(inspect.signature(dk.fit).parameters) - {"progress"}
+
+
+@pytest.mark.parametrize(
+    ("options", "method"),
+    [
+        ({"saturation": 1}, "transport"),
+        ({"saturation": 1, "transition": "0-1"}, "transport"),
+        ({"transition": "0-1", "larmor": "0,1", "detuning": 3}, "transport"),
+        ({"free": "thickness,radius", "atom": "Sr88", "waist": "1mm"}, "transport"),
+        ({"free": "thickness,temperature", "atom": "Rb85", "detuning": 8}, "paths"),
+    ],
+)
+def test_one_method_takes_the_whole_range(options, method):
+    options = dict(options)
+    names = options.pop("free", "thickness").split(",")
+    _, clouds = posed(measurement_of(simulated(), None, None, has_size="radius" in names), names, options)
+    for corner in nodes({name: [axis.low, axis.high] for name, axis in clouds.axes.items()}):
+        assert clouds.request(corner, 0.01).method == method
 
 
 def test_a_stored_fit_is_checked(tmp_path):
