@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from diagramkit.api import units
 from diagramkit.api.arguments import several, text
 from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
 from diagramkit.files.columns import UNITS, unit_of
@@ -17,7 +18,8 @@ from diagramkit.files.records import named
 from diagramkit.quantities import as_array, split_quantity
 
 MAX_POINTS = 100_000
-MRAD = {"mrad": 1, "urad": 1e-3, "rad": 1e3, "deg": math.pi / 0.18, "arcmin": math.pi / 10.8, "arcsec": math.pi / 648}
+MRAD = {unit: units.MRAD[unit] for unit in ("mrad", "urad", "rad", "deg")}
+MRAD |= {"arcmin": MRAD["deg"] / 60, "arcsec": MRAD["deg"] / 3600}
 """The size of each unit of an angle but q."""
 
 Data = PathLike | Mapping[str, Any] | Iterable[Any]

@@ -9,7 +9,7 @@ def fit(result: Fit, as_json: bool) -> None:
     if as_json:
         print_json(to_document(result))
         return
-    print(f"{len(result.angle)} points, at angles from {result.angle[0]:g} to {result.angle[-1]:g} {result.unit}.")
+    print(f"{len(result.angle)} points, at angles from {result.angle[0]:g} to {result.angle[-1]:g}, in {result.unit}.")
     print(*result.notes, "", sep="\n")
     rows = []
     for name, estimate in result.parameters.items():
@@ -23,7 +23,7 @@ def fit(result: Fit, as_json: bool) -> None:
         rows = [[name, *(f"{value:.3f}" for value in row.values())] for name, row in result.correlations.items()]
         print_table(["correlation", *result.parameters], rows, 1)
     if result.noise_estimated:
-        print(f"\nnoise: {result.noise[0]:.2g}, estimated with {result.degrees_of_freedom} degrees of freedom")
+        print(f"\nnoise: {result.noise[0]:.3g}, estimated with {result.degrees_of_freedom} degrees of freedom")
     else:
         print(f"\nchi squared: {result.chi_squared:.1f} for {result.degrees_of_freedom} degrees of freedom")
     print(f"model: {result.clouds} cloud{'s' * (result.clouds > 1)} by {result.method}, down to rtol {result.rtol:g}")

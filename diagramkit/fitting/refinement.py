@@ -53,11 +53,9 @@ def solve(problem: Problem, model: Model, rtol: float | None) -> Solution:
 
 
 def _needed_rtol(solution: Solution) -> float:
-    """The model's errors go as that of the cone, and that goes as the tolerance of its cloud."""
-    surrogate, values = solution.surrogate, solution.values
+    """The model's errors go as the tolerance of the cloud that counts most."""
     excess = max(solution.cloud_errors / (_OF_NOISE * solution.noise_errors))
-    allowed, cloud = 3 * surrogate.deviation(values) / max(excess, 1e-12), surrogate.dominant(values)
-    return float(min(allowed * cloud.reached / max(cloud.error, 1e-12), _USUAL_RTOL))
+    return float(min(solution.surrogate.dominant(solution.values).reached / max(excess, 1e-12), _USUAL_RTOL))
 
 
 def _is_settled(solution: Solution, needed: float) -> bool:
