@@ -40,6 +40,10 @@ def deviation(found, expected):
     return np.abs(np.asarray(found) - expected).max() / np.abs(expected).max()
 
 
+def total(intensity):
+    return intensity.elastic + intensity.inelastic
+
+
 def two_atoms(s):
     """The closed form of the enhancement for double scattering by 0-1 atoms, in h-par on resonance."""
     crossed = 6912 + 3168 * s + 264 * s**2 + 20 * s**3 + s**4

@@ -20,7 +20,7 @@ class Problem:
     """The angles ascend. `error` has one standard deviation of each value, or is None if the noise is not known.
 
     `given` has the known parameters, and the starts of those `free` ones that have one. From the parameters, `optics`
-    gives the q of a unit of `angle`, and the detector's resolution in q. Only a cone that `is_cut` has sides that differ.
+    gives the q of a unit of `angle`, and the detector's resolution in q. Only if it `is_cut` has a cone two sides.
     """
 
     angle: Array

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from clouds import clouds, strontium, weak
 from drives import drives, order8
+from fits import fits, fits_of_paths
 from honesty import honesty
 from in_process import in_process, slabs_in_process
 from level_schemes import random_schemes, schemes
 from measuring import measure
 from page import time_the_page
+from paths import paths
 from slabs import corners, slabs
 
 ROOT = Path(__file__).parents[2]
@@ -198,7 +200,7 @@ if __name__ == "__main__":
         schemes,
         random_schemes,
     )
-    of_media = slabs, corners, slabs_in_process, weak, clouds, strontium, honesty
+    of_media = slabs, corners, slabs_in_process, weak, clouds, strontium, honesty, paths, fits, fits_of_paths
     groups = {group.__name__: group for group in every + of_media}
     for name in sys.argv[1:] or groups:
         groups[name]()

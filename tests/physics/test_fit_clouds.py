@@ -41,7 +41,7 @@ def test_a_temperature():
     data = simulated(0.01, temperature="20mK", rtol=5e-3, **known)
     fit = dk.fit(data, free="temperature,scale", jobs=1, **known)
     assert_found(fit, temperature=(0.02, 0.003), scale=(1, 0.005))
-    assert fit.method == "paths" and 0 < fit.parameters["temperature"].model_error
+    assert fit.method == "paths" and fit.parameters["temperature"].model_error > 0
 
 
 @pytest.mark.slow

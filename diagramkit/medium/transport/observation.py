@@ -88,7 +88,7 @@ class Observation:
 
     @cached_property
     def _searched(self) -> Array:
-        """They crowd at the tip. A slab of τ << 1 has its half height at about √τ of the angle where its wing begins."""
+        """They crowd at the tip. A slab of τ << 1 has its half height near √τ of the angle where its wing begins."""
         geometry = self.geometry
         widest, thinness = geometry.widest + 2 * self.resolution, geometry.path / geometry.thickness
         span = max(6, math.asinh(2 * math.sqrt(thinness)) * geometry.is_endless)
