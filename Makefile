@@ -52,9 +52,11 @@ catalogs: .venv/with-base
 	$(BIN)/python -c "import json; from diagramkit.export.catalog.schema import json_schema; \
 		print(json.dumps(json_schema(), indent=1))" > catalogs/catalog.schema.json
 
-pictures: .venv/with-base
+pictures: .venv/with-paths
 	for name in a2g9d1 c1f1d2 G; do $(DIAGRAMKIT) draw $$name -o docs/pictures/$$name.svg || exit 1; done
 	$(DIAGRAMKIT) draw --scheme lambda -o docs/pictures/lambda.svg
+	$(DIAGRAMKIT) cloud --thickness 26 --saturation 0 --atom Rb85 --temperature 100uK --field 1G --radius 1mm \
+		-o docs/pictures/rubidium.png
 	$(DIAGRAMKIT) reproduce -o out/paper
 	$(BIN)/python docs/pictures/real_atoms.py
 	$(BIN)/python docs/pictures/passing.py

@@ -40,7 +40,7 @@ html_copy_source = html_show_copyright = html_use_index = False
 PAGES = {
     "Start": "installing tutorial examples conventions glossary",
     "Diagrams and orders": "theory higher-orders formulas rule-files real-atoms schemes methods",
-    "Media": "media slab cloud",
+    "Media": "media slab cloud laboratory species fitting",
     "Reference": "commands api reference sweeps formats performance architecture",
 }
 # A plus or a minus after an opening bracket, a comma or an equals sign, which browsers would space as a sum.

@@ -1,9 +1,9 @@
 """The reasons to distrust a fit, in words."""
 
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.special import chdtrc
 
 from diagramkit.fitting.search import AS_GOOD, Minimum, held, variance
@@ -29,14 +29,24 @@ def doubts(solution: Solution, estimates: dict[str, Estimate]) -> Iterator[str]:
     loose = [name for name, estimate in estimates.items() if estimate.error > _size(solution, name) / 2]
     for name in loose:
         yield f"{name}: the data do not determine it. The fit gives {estimates[name]}."
-    for (j, first), (k, second) in combinations(enumerate(estimates), 2):
-        correlation = solution.correlations[j, k]
-        if abs(correlation) > (_ENTANGLED if {first, second} & {*loose} else _INSEPARABLE):
-            yield (
-                f"{first} and {second}: the data cannot tell them apart, since their correlation is "
-                f"{correlation:.4f}. Give one of them as known, if you can."
-            )
+    yield from _inseparable(solution, loose)
     yield from _other_minimum(solution, {name: estimates[name] for name in estimates if name not in loose})
+
+
+def _inseparable(solution: Solution, loose: list[str]) -> Iterator[str]:
+    """One doubt for each set of parameters that strong correlations tie together."""
+    names = np.array([*solution.problem.free])
+    is_loose, correlations = np.isin(names, loose), np.triu(solution.correlations, 1)
+    count, groups = connected_components(
+        abs(correlations) > np.where(is_loose[:, None] | is_loose, _ENTANGLED, _INSEPARABLE), directed=False
+    )
+    for tied in (groups == group for group in range(count)):
+        *others, last = names[tied]
+        if others:
+            yield (
+                f"{', '.join(others)} and {last}: the data cannot tell them apart, since their correlation reaches "
+                f"{max(correlations[tied][:, tied].flat, key=abs):.4f}. Give one of them as known, if you can."
+            )
 
 
 def _size(solution: Solution, name: str) -> float:
