@@ -98,7 +98,7 @@ def misses(physics, light, sigma, **changes):
 def test_moving_atoms_that_are_followed_in_time(row):
     light, sigma = np.array(row["light"]), np.array(row["sigma"])
     assert misses(row["physics"], light, sigma).max() < 3
-    assert (sigma[:, 0] < 0.01 * light[:, 0]).all() and (sigma[:, 1] < 0.12 * light[:, 1]).all()
+    assert (sigma < [0.011, 0.09] * light).all()
     assert misses(row["physics"], light, sigma, doppler=0, rtol=1e-2).max() > 6
 
 
@@ -173,7 +173,6 @@ def test_the_two_sides_of_a_cut():
     options |= {"field_direction": (1.4, -0.7, 0.4), "angle": (-0.3, 0.3), "nu": 0}
     cut, turned = (medium("slab", 10, azimuth=azimuth, **options).cone for azimuth in (0, "180deg"))
     assert cut.crossed == pytest.approx(turned.crossed[::-1], rel=1e-9)
-    print(cut.crossed, cut.crossed_error)
     assert np.diff(cut.crossed)[0] > 2 * cut.crossed_error
 
 
@@ -186,7 +185,7 @@ def test_the_two_sides_of_a_cut():
     ],
 )
 def test_errors_cover_as_often_as_they_claim(shape, thickness, options):
-    """The truth is transport where that serves, and otherwise a run with 200 times the photons."""
+    """The truth is transport where that serves, and otherwise a run with over 200 times the photons."""
     common = {"angle": (0, 1), "nu": (-1, 0, 1), **options}
     truth = medium(shape, thickness, rtol=1e-4 if shape == "slab" else 3e-3, seed=10**6, **common)
     runs = [medium(shape, thickness, method="paths", rtol=0.05, seed=seed, **common) for seed in range(150)]
@@ -197,8 +196,7 @@ def test_errors_cover_as_often_as_they_claim(shape, thickness, options):
 
     values, errors = np.moveaxis([readings(run) for run in runs], 1, 0)
     pulls = 3 * (values - readings(truth)[0]) / errors
-    print(pulls.std(axis=0), pulls.mean(axis=0), np.mean(abs(pulls) > 3), np.mean(abs(pulls) < 1))
     # Each margin is three standard deviations of its statistic.
     assert pulls.std(axis=0) == pytest.approx(1, abs=0.18)
     assert pulls.mean(axis=0) == pytest.approx(0, abs=0.33)
-    assert np.mean(abs(pulls) > 3) < 0.015
+    assert np.mean(abs(pulls) < 1) == pytest.approx(0.683, abs=0.07) and np.mean(abs(pulls) > 3) < 0.015
