@@ -10,7 +10,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
 
-_ARGUMENT = re.compile(r"`(\w+)(?:='([^'`]*)')?`")
+_ARGUMENT = re.compile(r"`(\w+)(?:=(?='|0`)'?([^'`]*)'?)?`")
 _NEGATION = re.compile(r"`(\w+)=False`")
 _CALL = re.compile(r"`(\w+)\((?:(\w+)=(?:True|\.\.\.))?\)`")
 _COMMANDS = {"diagrams": "list"}

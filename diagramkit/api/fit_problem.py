@@ -16,6 +16,7 @@ from diagramkit.api.media import MEDIUM_RTOL, in_a_medium, thicknesses_of
 from diagramkit.api.settings import Settings
 from diagramkit.api.units import value_and_unit
 from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.export.fits.documents import plain_setting
 from diagramkit.files.columns import unit_of
 from diagramkit.files.measurements import Measurement
 from diagramkit.fitting.problem import Problem
@@ -95,6 +96,20 @@ def posed(data: Measurement, free: list[str], options: dict[str, Any]) -> tuple[
         ),
         replace(model, method=request.method, axes=axes, waist=waist),
     )
+
+
+def described(model: CloudModel, free: Collection[str], options: dict[str, Any]) -> str:
+    """All that the fit takes as known, in words. A forgotten option shows here, and may not show in χ²."""
+    experiment, moves = model.experiment, {"doppler", "temperature"} & {*free, *options}
+    known = [name for name in ("thickness", *_CONDITIONS, *_OF_GEOMETRY, *_OF_SIGNAL) if name not in free]
+    facts = [
+        str(experiment.setup) or "two-level atoms and scalar light",
+        *["at rest"] * (not moves),
+        f"saturation {experiment.saturation:g}",
+        f"detuning {experiment.detuning:g} gamma",
+        *(f"{name} {plain_setting(options[name])}" for name in known if name in options),
+    ]
+    return ", ".join(facts)
 
 
 def _settings(options: dict[str, Any]) -> Settings:

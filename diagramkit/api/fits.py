@@ -8,7 +8,7 @@ import numpy as np
 from diagramkit.api.arguments import Numbers, Outputs, optional_paths, tolerance, warn
 from diagramkit.api.docstrings import with_medium_arguments
 from diagramkit.api.fit_data import Data, is_file, measurement_of
-from diagramkit.api.fit_problem import free_names, posed
+from diagramkit.api.fit_problem import described, free_names, posed
 from diagramkit.api.laboratory import Atoms
 from diagramkit.api.settings import Channels, Transitions
 from diagramkit.errors import InputError
@@ -113,7 +113,12 @@ def fit(
         solution = solve(problem, model, None if rtol is None else tolerance(rtol))
         settings = {name: asked[name] for name in asked if name not in ("data", "output", "jobs", "progress")}
         result = _record(
-            solution, measured, str(model.method), source.name if source else "", settings | {"free": names}
+            solution,
+            measured,
+            method=str(model.method),
+            source=source.name if source else "",
+            description=described(model, names, options),
+            settings={name: plain_setting(value) for name, value in (settings | {"free": names}).items()},
         )
     for path in outputs:
         write_fit(result, path)
@@ -122,7 +127,7 @@ def fit(
     return result
 
 
-def _record(solution: Solution, data: Measurement, method: str, source: str, settings: dict[str, Any]) -> Fit:
+def _record(solution: Solution, data: Measurement, **asked: Any) -> Fit:
     problem, surrogate, values = solution.problem, solution.surrogate, solution.values
     units = {"radius": "m", "temperature": "K", "centre": str(data.unit)}
     estimates = {
@@ -144,7 +149,6 @@ def _record(solution: Solution, data: Measurement, method: str, source: str, set
         noise_estimated=data.error is None,
         warnings=tuple(doubts(solution, estimates)),
         notes=(*data.notes, *[_ESTIMATED] * (data.error is None)),
-        source=source,
         quantity=data.quantity,
         unit=str(data.unit),
         angle=data.angle,
@@ -153,8 +157,7 @@ def _record(solution: Solution, data: Measurement, method: str, source: str, set
         model=problem.signal(surrogate, values, data.angle),
         curve_angle=fine,
         curve=problem.signal(surrogate, values, fine),
-        settings={name: plain_setting(value) for name, value in settings.items()},
-        method=method,
         rtol=surrogate.clouds[-1].rtol,
         clouds=len(surrogate.clouds),
+        **asked,
     )

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from diagramkit.api.arguments import ROUNDING, numbers, warn
-from diagramkit.api.units import MRAD, frequencies, in_units
+from diagramkit.api.units import MRAD, frequencies, grid_with_units, in_units, unit_size
 from diagramkit.errors import InputError, LimitError
 from diagramkit.files.reading import PathLike
 from diagramkit.physics.setup import Setup
@@ -19,6 +19,8 @@ _RADIANS = {unit: size / 1e3 for unit, size in MRAD.items()}
 _DOPPLER, _MAX_SHIFT = (1e-8, 1e4), 1e4
 _WARMEST = 0.05
 """In kelvin. A bare number above it may have been meant in mK or µK."""
+_NEAR = 0.25
+"""Of the distance to the next hyperfine line."""
 _AGREEING = 1e-2
 """A line width or a wavelength that is this near to the atom's is taken for it, rounded."""
 
@@ -85,7 +87,7 @@ def conditions(setup: Setup, doppler: Any, temperature: Any, field: Any, azimuth
         "doppler": tuple(widths),
         "temperature": tuple(kelvin),
         "field": (None,) if field is None else tuple(fields(field, setup.species)),
-        "azimuth": (None,) if azimuth is None else tuple(numbers("azimuth", azimuth, _azimuth)),
+        "azimuth": (None,) if azimuth is None else _azimuths(azimuth),
     }
 
 
@@ -100,10 +102,21 @@ def _check_doppler(name: str, widths: list[float]) -> None:
             )
 
 
-def _azimuth(name: str, given: Any) -> float:
-    entry = given.replace("°", "deg") if isinstance(given, str) else given
-    if abs(value := in_units(name, entry, _RADIANS, None)) > 1e6:
-        raise LimitError(f"azimuth: {value:g} rad is past the limit of ±1e6.")
-    if abs(value) > math.tau * (1 + ROUNDING):
-        warn(f"azimuth: {value:g} rad is more than a full turn. For degrees write '{value:g}deg'.")
-    return value
+def _azimuths(given: Any) -> tuple[float, ...]:
+    grid = given.replace("°", "deg") if isinstance(given, str) else given
+    values = grid_with_units("azimuth", grid, "radians", lambda x, unit: x * unit_size("azimuth", unit, _RADIANS))
+    if abs(widest := max(values, key=abs)) > 1e6:
+        raise LimitError(f"azimuth: {widest:g} rad is past the limit of ±1e6.")
+    if abs(widest) > math.tau * (1 + ROUNDING):
+        warn(f"azimuth: {widest:g} rad is more than a full turn. For degrees write '{widest:g}deg'.")
+    return tuple(values)
+
+
+def warn_of_other_levels(species: Species, shifts: dict[str, float]) -> None:
+    """For an atom that stands for its closed line. `shifts` has the greatest frequency of each argument."""
+    name = max(shifts, key=shifts.__getitem__)
+    if shifts[name] > _NEAR * species.next_line:
+        warn(
+            f"{name}: it shifts the levels by {shifts[name]:.3g} gamma, and the next hyperfine line of {species} is "
+            f"{species.next_line:.3g} gamma away. The closed line leaves that out, and so is a poor model here."
+        )

@@ -10,11 +10,12 @@ import numpy as np
 
 from diagramkit.api.arguments import ROUNDING, Numbers, numbers
 from diagramkit.api.default_grid import default_grid
-from diagramkit.api.laboratory import Atoms, fields, species_of, the_atoms_own
+from diagramkit.api.laboratory import Atoms, fields, species_of, the_atoms_own, warn_of_other_levels
 from diagramkit.api.schemes import Schemes, Varied, chosen_scheme, with_numbers
 from diagramkit.api.units import frequencies, line_width, same_line_width
 from diagramkit.errors import InputError, LimitError
 from diagramkit.graph.topology import Topology
+from diagramkit.physics.atoms import Transition
 from diagramkit.physics.experiment import Experiment, PerAtom, rabi_of
 from diagramkit.physics.setup import Setup, as_closed_line
 from diagramkit.physics.species import Species
@@ -104,7 +105,7 @@ class Settings:
         shifts = None if larmor is None else bounded("larmor", larmor, MAX_DETUNING)
         setup = Setup.checked(transition, channel, shifts, None if link is None else numbers("link", link), width, own)
         setup = replace(setup, species=species)
-        return cls(
+        settings = cls(
             drive,
             not_negative(drive, values),
             bounded("detuning", detuning, MAX_DETUNING),
@@ -112,6 +113,12 @@ class Settings:
             as_closed_line(setup) if closed_line else setup,
             swept,
         )
+        if species and closed_line:
+            farthest, strongest = max(map(abs, settings.detuning)), max(settings.values)
+            rabi = strongest if drive == "rabi" else float(rabi_of(strongest, farthest))
+            zeeman = abs(shifts[1] * cast(Transition, setup.atom).excited) if shifts else 0.0
+            warn_of_other_levels(species, {drive: rabi, "detuning": farthest, "field": zeeman})
+        return settings
 
     @property
     def per_atom(self) -> bool:

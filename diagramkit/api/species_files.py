@@ -60,7 +60,9 @@ def read_species(source: PathLike) -> Species:
         with named("excited"):
             excited = record.excited.level()
         spin = _momentum("nuclear_spin", record.nuclear_spin)
-        with named("line" if record.line else "j"):
+        with named("j"):
+            parse_transition((ground.j, excited.j))
+        with named("line" if record.line else "nuclear_spin"):
             line = parse_transition(record.line or (ground.j + spin, excited.j + spin))
         return Species(
             name=" ".join((record.name or path.stem).split()),

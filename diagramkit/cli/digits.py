@@ -35,6 +35,14 @@ def factor(value: float | None, error: float | None) -> str:
     return f"{value:.{decimals}f}" if fixed else scientific(value, error)
 
 
+def plus_minus(value: float | None, error: float | None) -> str:
+    """A factor and its error, both to the digit in which that begins."""
+    if value is None or error is None or not 1e-6 <= error < 1:
+        return factor(value, error)
+    decimals = -math.floor(math.log10(float(f"{error:.0e}")))
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
+
+
 def width(value: float, error: float) -> str:
     """A width is never zero, so one that is known only roughly keeps two digits, with its error beside them."""
     return f"{value:.2g} ± {error:.1g}" if error > value / 10 else factor(value, error)

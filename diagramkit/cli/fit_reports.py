@@ -10,7 +10,7 @@ def fit(result: Fit, as_json: bool) -> None:
         print_json(to_document(result))
         return
     print(f"{len(result.angle)} points, at angles from {result.angle[0]:g} to {result.angle[-1]:g}, in {result.unit}.")
-    print(*result.notes, "", sep="\n")
+    print(*result.notes, f"Taken as known: {result.description}.", "", sep="\n")
     rows = []
     for name, estimate in result.parameters.items():
         *numbers, unit = estimate.written()

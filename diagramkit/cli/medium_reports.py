@@ -3,12 +3,12 @@
 from typing import Any
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.digits import MISSED, column, factor, scientific, told_apart, width
+from diagramkit.cli.digits import MISSED, column, factor, plus_minus, scientific, told_apart, width
 from diagramkit.export.results.documents import to_document
 from diagramkit.physics.atoms import atom_of
 from diagramkit.results import kind_of
 from diagramkit.results.clouds import Cloud, is_blurred
-from diagramkit.results.media import MediumResult, MediumSweep, setting_in
+from diagramkit.results.media import STORED_UNITS, MediumResult, MediumSweep, setting_in
 from diagramkit.results.slabs import amplifies
 
 _AMPLIFY = (
@@ -79,15 +79,17 @@ def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
     intensities = ["L elastic", "L inelastic", "C elastic", "C inelastic"]
     further = ["flattest", "flattest_error"] * amplify + ["blurred width" if blurred else "cone width"] * widths
     factors = ["sharp 1+C/L", "blurred 1+C/L"] if blurred else ["1+C/L"]
-    print_table([*settings, *intensities, *factors, "error", *further, *["limited by"] * limits], rows)
+    names = [f"{name} ({STORED_UNITS[name]})" if name in STORED_UNITS else name for name in settings]
+    print_table([*names, *intensities, *factors, "error", *further, *["limited by"] * limits], rows)
     if amplify:
         print(f"\n{_AMPLIFY}")
 
 
 def _enhancements(point: MediumResult) -> list[str]:
-    """The sharp one, and then any blurred one."""
-    blurred = [factor(point.blurred_enhancement, point.blurred_enhancement_error)] if is_blurred(point) else []
-    return [factor(point.enhancement, point.enhancement_error), *blurred]
+    """The sharp one, and then any blurred one. A sampled one has few digits, and so comes with its error."""
+    names = ["enhancement", *["blurred_enhancement"] * is_blurred(point)]
+    pairs = ((getattr(point, name), getattr(point, f"{name}_error")) for name in names)
+    return [(plus_minus if point.method == "paths" else factor)(*pair) for pair in pairs]
 
 
 def _describe(result: MediumResult | MediumSweep[Any]) -> None:
@@ -127,8 +129,10 @@ def _spectra(point: MediumResult, setting: str) -> None:
     rows = [
         [f"{nu:g}", *(scientific(total.spectrum[k], total.spectrum_error) for total in totals)]
         for k, nu in enumerate(point.nu)
+        if point.method != "paths" or point.ladder.spectrum[k] > point.ladder.spectrum_error
     ]
-    _curves(f"Inelastic spectrum at {setting}", point, ["nu", "ladder", "crossed"], rows)
+    remark = ", where it exceeds its error" * (len(rows) < len(point.nu))
+    _curves(f"Inelastic spectrum at {setting}{remark}", point, ["nu", "ladder", "crossed"], rows)
 
 
 def _orders(point: MediumResult) -> None:

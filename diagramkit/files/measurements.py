@@ -83,6 +83,8 @@ def measurement(
             f"{places[k]}: an error above 0 is needed, got {rows[k, 2]:g}. To fit without the errors, give "
             "`columns` with the angle and the value alone."
         )
+    if len(rows) and not whole.any():
+        raise InputError(f"every row has an empty cell in one of the columns that are used. {HOW_TO_CHOOSE}")
     if left_out := [places[k] for k in np.flatnonzero(~whole).tolist()]:
         listed = ", ".join(left_out[:5]) + f" and {len(left_out) - 5} more" * (len(left_out) > 5)
         notes = [*notes, f"Rows with an empty cell are left out: {listed}."]

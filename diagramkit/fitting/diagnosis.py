@@ -14,6 +14,7 @@ _UNLIKELY, _UNLIKELY_DEVIATIONS = 1e-3, 3.1
 """A right model is called poor about so often by each test. That is so many standard deviations, on one side."""
 _INSEPARABLE, _ENTANGLED = 0.99, 0.9
 """The correlations that are too strong: always, and if one of the two parameters is not determined."""
+_OF_THE_MODEL = " The error of the computed cones is to blame, and a smaller `rtol` lowers that."
 _ADVICE = "Check the known settings and the unit of the angles, or free more parameters."
 
 
@@ -28,7 +29,11 @@ def doubts(solution: Solution, estimates: dict[str, Estimate]) -> Iterator[str]:
             )
     loose = [name for name, estimate in estimates.items() if estimate.error > _size(solution, name) / 2]
     for name in loose:
-        yield f"{name}: the data do not determine it. The fit gives {estimates[name]}."
+        found = estimates[name]
+        if found.noise_error > _size(solution, name) / 2:
+            yield f"{name}: the data do not determine it. The fit gives {found}."
+        else:
+            yield f"{name}: it is not determined, since the fit gives {found}.{_OF_THE_MODEL}"
     yield from _inseparable(solution, loose)
     yield from _other_minimum(solution, {name: estimates[name] for name in estimates if name not in loose})
 
@@ -85,9 +90,9 @@ def _other_minimum(solution: Solution, estimates: dict[str, Estimate]) -> Iterat
         if far and excess < AS_GOOD + _leeway(solution, other):
             name, found = far[0], estimates[far[0]]
             yield (
-                f"{name}: the data cannot tell {found} from {f'{other.values[name]:.3g} {found.unit}'.rstrip()}, "
+                f"{name}: the fit cannot tell {found} from {f'{other.values[name]:.3g} {found.unit}'.rstrip()}, "
                 f"where chi squared differs by {excess:.1f}. The error holds near the first value only."
-            )
+            ) + _OF_THE_MODEL * bool(excess > AS_GOOD)
             return
 
 

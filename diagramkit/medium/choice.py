@@ -27,7 +27,7 @@ def chosen_method(problems: Sequence[MediumProblem], method: str | None) -> str:
     for problem in problems:
         if problem.experiment.setup.link is not None:
             raise InputError(
-                f"link: light in a {problem.shape} takes every direction. Leave it out, or use `spectrum`."
+                f"link: light in a {problem.shape} takes every direction. Leave it out, or use `spectrum()`."
             )
         if method == "paths":
             paths.check(problem)

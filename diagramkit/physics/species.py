@@ -71,7 +71,10 @@ class Species:
             if f not in (momenta := self.momenta(level)):
                 raise InputError(f"line: the {name} level has F = {', '.join(map(str, momenta))}, and not {f}.")
             if level.b and min(level.j, self.nuclear_spin) < 1:
-                raise InputError(f"{name}: b needs j and nuclear_spin of at least 1. Leave it out.")
+                raise InputError(
+                    f"{name}: b needs j and nuclear_spin of at least 1, and they are {level.j:g} and "
+                    f"{self.nuclear_spin:g}."
+                )
             if not max(abs(self.energy(level, other)) for other in momenta) <= _WIDEST_SPLITTING:
                 raise LimitError(f"{name}: a and b split the level past the limit of {_WIDEST_SPLITTING:g} gamma.")
 
@@ -88,6 +91,13 @@ class Species:
         """Whether the excited level of its `line` decays to that line's ground level alone."""
         line = parse_transition(self.line)
         return all(f == line.ground or abs(f - line.excited) > 1 for f in self.momenta(self.ground))
+
+    @property
+    def next_line(self) -> float:
+        """The distance from the excited level of its `line` to the nearest other one, over gamma."""
+        named = parse_transition(self.line).excited
+        others = (self.energy(self.excited, f) for f in self.momenta(self.excited) if f != named)
+        return min((abs(energy - self.energy(self.excited, named)) for energy in others), default=math.inf)
 
     def momenta(self, level: FineLevel) -> list[Fraction]:
         """The F of its hyperfine levels, in ascending order."""

@@ -64,6 +64,7 @@ class Fit(Comparable):
         model: The fitted model at these angles.
         curve_angle: A fine grid across the data.
         curve: The fitted model on that grid.
+        description: The atoms, and all else that was taken as known, in words.
         settings: The options that were given.
         method: "transport" or "paths", which computed the clouds.
         rtol: The tolerance of the last cloud.
@@ -84,6 +85,7 @@ class Fit(Comparable):
     model: Array
     curve_angle: Array
     curve: Array
+    description: str
     settings: dict[str, Any]
     method: str
     rtol: float

@@ -37,6 +37,7 @@ ORDER = Reading("orders.order", "order of scattering", since=5)
 ORDERS = tuple(Reading(f"orders.{kind}", f"intensity of the order, {kind}", ("order",), since=5) for kind in TOTALS)
 CONDITIONS = {"doppler": 0.0, "temperature": None, "field": None, "azimuth": None, "method": "transport", "seed": None}
 """The parameters of every shape, with their values for atoms at rest."""
+STORED_UNITS = {"temperature": "K", "field": "G", "azimuth": "rad"}
 ESTIMATES = (Reading("error", "relative error"), Reading("limited_by", "what limits the error", phrase=True, since=4))
 
 
@@ -212,4 +213,5 @@ class MediumSweep(Grid[Shaped]):
 def setting_in(result: MediumResult | MediumSweep[Any], point: MediumResult) -> str:
     """The words that tell a point from the others of a result."""
     swept = result.swept if isinstance(result, MediumSweep) else ()
-    return "".join(f"{name} {getattr(point, name):g}, " for name, _ in swept) + point.setting
+    facts = (f"{name} {getattr(point, name):g} {STORED_UNITS.get(name, '')}".rstrip() for name, _ in swept)
+    return ", ".join([*facts, point.setting])

@@ -134,6 +134,16 @@ def test_sampling_noise_is_refined_away_or_shows_in_the_error(model):
         assert found.error == pytest.approx(math.hypot(found.noise_error, found.model_error))
 
 
+def test_what_was_taken_as_known_is_said():
+    assert dk.fit(simulated()).description.startswith("two-level atoms and scalar light, at rest, saturation 0")
+    known = dk.fit(simulated(), atom="Sr88", channel="lin-par", field="2G", detuning=0.5, thickness=2).description
+    assert all(words in known for words in ("Sr88", "lin-par", "field 2G", "detuning 0.5")) and "thick" not in known
+
+
+def test_a_doubt_that_comes_from_the_model_says_so():
+    doubted("a smaller `rtol`", simulated(20, noise=1e-3), method="paths", rtol=0.3)
+
+
 def test_a_bound_is_named():
     found = doubted("thickness: the fit ends at its upper bound, 40", simulated(45, noise=1e-3))
     assert found.parameters["thickness"].at_bound

@@ -105,6 +105,7 @@ def test_columns_by_number_and_by_heading(read):
         (rows("{a}\t{v}\t{e}") + "2\t1,020\t0.01\n", {}, "line 9 has '1,020'.*thousands"),
         (PLAIN + "mean,1.1,0.01\n", {}, "line 9: a number is needed for the angle, got 'mean'"),
         ("#DIV/0!,1.1,0.01\n" + PLAIN, {}, "line 1: a number is needed for the angle"),
+        (rows("{a},{v},") + "2,,0.1\n", {"columns": "1,2,3"}, "every row has an empty cell"),
         (PLAIN + "2,1.0,0\n", {}, "line 9: an error above 0"),
         (PLAIN + "2,1e999,1\n", {}, "line 9: a number below"),
         (PLAIN + "2,1.01,0.0", {}, "line 9: .*cut short"),

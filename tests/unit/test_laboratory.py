@@ -1,11 +1,13 @@
 """The laboratory's options: which method they choose, what is refused, and how sampled media are stored and swept."""
 
 import json
+import re
 import sys
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from support import ROOT, run
 
 import diagramkit as dk
@@ -142,10 +144,31 @@ def test_in_a_spectrum_a_species_is_its_closed_line_and_says_so(cli):
     assert "Sr88 as its closed line 0-1" in cli("spectrum", "--order", 1, "--atom", "Sr88", "--rabi", 1, "--nu", 0).out
 
 
+@pytest.mark.parametrize("options", [{"field": "15G"}, {"detuning": -15}, {"rabi": "40MHz"}])
+def test_a_closed_line_near_the_next_one_warns(options):
+    with pytest.warns(dk.DiagramkitWarning, match=f"{next(iter(options))}: .* Rb85 is 39.8 gamma away"):
+        dk.spectrum(1, atom="Rb85", nu=0, **{"rabi": 1} | options)
+
+
+def test_advice_is_spelled_for_the_command_line(cli):
+    err = cli("slab", "--thickness=1", "--atom=Rb87", "--saturation=0.01").err
+    assert "--saturation 0 " in err and "or `spectrum`" in err
+
+
+def test_a_sweep_over_the_azimuth_shows_the_widths_with_their_errors():
+    with pytest.warns(dk.DiagramkitWarning, match="no unit, so it is in radians"):
+        scan = dk.sweep(thickness=1, channel="lin-par", azimuth="0.1,90deg", **STRONTIUM, **ROUGH | {"rtol": 0.05})
+    axes = scan.plot(Figure().subplots())
+    widths, errors = (scan.array(name).ravel() for name in ("cone.width", "cone.width_error"))
+    assert list(axes.lines[0].get_ydata()) == list(widths) and widths[0] > widths[1]
+    assert [np.ptp(bar[:, 1]) for bar in axes.collections[0].get_segments()] == pytest.approx(2 * errors)
+
+
 def test_the_report(cli):
     out = cli("cloud", "--thickness=1", "--saturation=0", "--atom=Rb87", "--temperature=50uK", "--rtol=0.2").out
     for words in ("Rb87 on the line 2-3", "temperature 50 µK", "seed 0", "Orders of scattering", "transmission 3.6"):
         assert words in out
+    assert "0e+00" not in out and re.search(r"enhancement 1 \+ C/L: 1\.\d+ ± 0\.0", out)
 
 
 def test_a_sweep_holds_the_single_media_and_resumes(tmp_path, monkeypatch):
@@ -221,7 +244,7 @@ def test_a_species_file_of_format_1_is_the_shipped_atom(species_file):
         ("mass =", "mas =", "mass"),
         ('"2-3"', '"3-4"', "the ground level has F = 1, 2"),
         ("nuclear_spin = 1.5", "nuclear_spin = 1.4", "nuclear_spin|line"),
-        ("j = 1.5", "j = 2.5", "1/2"),
+        ("j = 1.5", "j = 2.5", "j: .*1/2-5/2"),
         ('"84.7185 MHz"', '"84.7185 THz"', "past the limit"),
     ],
 )

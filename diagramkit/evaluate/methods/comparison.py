@@ -28,7 +28,7 @@ def compare(
         try:
             checked_method(name, given)
         except LimitError as error:
-            raise LimitError(f"{error} Another method helps only `spectrum`: `verify` needs fewer atoms.") from None
+            raise LimitError(f"{error} Another method helps only `spectrum()`: `verify` needs fewer atoms.") from None
     found = {
         name: dict(zip(given, signals(name, given, experiment.nu, rtol, workers), strict=True))
         for name, given in chosen.items()

@@ -55,6 +55,7 @@ class _Document(Record):
     noise_estimated: bool
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    description: str
     settings: dict[str, Any]
     method: str
     rtol: PositiveFloat
@@ -77,7 +78,7 @@ class _Document(Record):
 
 
 _AS_THEY_ARE = (
-    *("correlations", "noise_estimated", "warnings", "notes", "settings"),
+    *("correlations", "noise_estimated", "warnings", "notes", "description", "settings"),
     *("method", "rtol", "clouds", "source", "quantity", "unit"),
 )
 

@@ -30,6 +30,7 @@ def _table(fit: Fit) -> str:
     """The data, the model and the residuals, below the results as comments. It can be fitted again."""
     comments = [
         *[f"source: {fit.source}"] * bool(fit.source),
+        f"known: {fit.description}",
         *(f"{name}: {estimate}" for name, estimate in fit.parameters.items()),
         f"chi squared: {fit.chi_squared:.1f} for {fit.degrees_of_freedom} degrees of freedom",
         *(f"note: {note}" for note in fit.notes),

@@ -20,12 +20,13 @@ _PER_LINE = 3
 
 @house_style()
 def plot(fit: Fit) -> "Figure":
-    """The figure for a file. It also shows the warnings."""
-    lines = [line for warning in fit.warnings for line in textwrap.wrap(f"Warning: {warning}", 105)]
+    """The figure for a file. It also says what was taken as known, and shows the warnings."""
+    remarks = [f"Taken as known: {fit.description}.", *(f"Warning: {warning}" for warning in fit.warnings)]
+    lines = [line for remark in remarks for line in textwrap.wrap(remark, 105)]
     page = new_figure(7, 5 + 0.15 * len(lines))
     _panels(page, fit, {})
-    if lines:
-        page.supxlabel("\n".join(map(literal, lines)), x=0.01, ha="left", fontsize="small", color="C1")
+    colour = "C1" if fit.warnings else "0.3"
+    page.supxlabel("\n".join(map(literal, lines)), x=0.01, ha="left", fontsize="small", color=colour)
     return page
 
 

@@ -19,7 +19,10 @@ _RING: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 7, "fills
 
 
 def draw(axes: "Axes", result: MediumSweep[Any]) -> None:
-    """A curve for each setting of the other axes. If the drive has one value, the longest axis takes its place."""
+    """A curve for each setting of the other axes. If the drive has one value, the longest axis takes its place.
+
+    The azimuth does not change the tip of a cone, so along that the width is drawn. Sampled points get error bars.
+    """
     unit, grids = Unit.of(result), result.axes
     along = result.drive if len(result.values) > 1 else max(grids, key=lambda name: len(grids[name]))
     x, across = unit.values(along, grids[along]), [name for name in grids if name != along]
@@ -30,23 +33,32 @@ def draw(axes: "Axes", result: MediumSweep[Any]) -> None:
     def converged(name: str) -> Any:
         return lines(np.where(result.array("converged"), result.array(name), np.nan))
 
-    factors = converged("enhancement")
-    blurred = converged("blurred_enhancement") if is_blurred(result.points[0]) else None
+    def drawn(name: str, k: int, **style: Any) -> None:
+        curve(axes, x, size * converged(name)[k], **style)
+        if result.method == "paths":
+            ends = size * (converged(name)[k] + np.outer([-1, 1], converged(f"{name}_error")[k]))
+            axes.vlines(x, *ends, color=axes.lines[-1].get_color(), linewidth=0.8)
+
+    quantity, y_label, size, level = "enhancement", ENHANCEMENT, 1.0, 1
+    if along == "azimuth" and np.isfinite(converged("cone.width")).any():
+        mrad = result.points[0].mrad
+        quantity, y_label, size, level = "cone.width", "full width of the cone" + " (mrad)" * bool(mrad), mrad or 1, 0
+    factors, blurred = size * converged(quantity), quantity == "enhancement" and is_blurred(result.points[0])
     amplify = lines(np.reshape([*map(amplifies, result.points)], result.enhancement.shape))
     names = list(product(*([unit.equation(name, value) for value in grids[name]] for name in across)))
     shared = [fact for fact in names[0] if all(fact in facts for facts in names)]
     shown = few(len(names), MAX_CURVES)
     for k in shown:
         facts = [fact for fact in names[k] if fact not in shared]
-        curve(axes, x, factors[k], label=", ".join(facts + ["sharp"] * (blurred is not None)))
-        if blurred is not None and np.isfinite(blurred).any():  # Files of format version 3 lack it.
+        drawn(quantity, k, label=", ".join(facts + ["sharp"] * blurred))
+        if blurred and np.isfinite(converged("blurred_enhancement")).any():  # Files of format version 3 lack it.
             colour = axes.lines[-1].get_color()
-            curve(axes, x, blurred[k], label=", ".join([*facts, "blurred"]), color=colour, linestyle="--")
+            drawn("blurred_enhancement", k, label=", ".join([*facts, "blurred"]), color=colour, linestyle="--")
         if amplify[k].any():
             axes.plot(x[amplify[k]], factors[k][amplify[k]], **_RING)
     if amplify[shown].any():
         axes.plot([], [], label="atoms amplify: depends on the cloud's width", **_RING)
-    dress(axes, unit.label(along), ENHANCEMENT, heading(result, *shared), level=1)
+    dress(axes, unit.label(along), y_label, heading(result, *shared), level=level)
     if is_logarithmic(np.sort(x)):
         axes.set_xscale("log")
     elif x.min() == 0 and is_logarithmic(np.sort(x)[1:]):

@@ -23,6 +23,8 @@ _SYMBOLS = {"nu": r"\nu", "rabi": r"\Omega", "detuning": r"\delta", "doppler": r
 _UNITLESS = {"saturation": "saturation $s$", "thickness": "thickness $b$", "waist": r"waist $w/\sigma$"}
 _WITH_UNITS = {"temperature": (1e6, "µK"), "field": (1, "G"), "azimuth": (180 / np.pi, "deg")}
 """What the stored value is multiplied by to be in the unit that is shown."""
+_BROAD = 10
+"""In MHz. A line with a greater gamma cools atoms to millikelvins."""
 _MAX_MARKED = 11
 _MAX_WRITTEN = 6
 
@@ -57,6 +59,8 @@ class Unit(NamedTuple):
         return f"{self._symbol(quantity)} = {', '.join(written)} {self._unit(quantity)[1]}".rstrip()
 
     def _unit(self, quantity: str) -> tuple[float, str]:
+        if quantity == "temperature" and self.name == "MHz" and self.gamma > _BROAD:
+            return 1e3, "mK"
         is_frequency = quantity in _SYMBOLS or quantity in self.varied
         return (self.gamma, self.name) if is_frequency else _WITH_UNITS.get(quantity, (1, ""))
 

@@ -55,7 +55,7 @@ def from_csv(text: str, source: str) -> Result:
         try:
             sheet = Sheet(text, ("nu", "rabi", "saturation", "detuning"))
             if "format" not in (notes := sheet.notes(NOTES)):
-                raise InputError("the comment lines of a diagramkit result are missing. Catalogs load from JSON.")
+                raise InputError("the comment lines of a diagramkit result are missing. Catalogs and fits need JSON.")
             kind = kind_in(notes, "comments")
             if not sheet.rows:
                 raise InputError("the table or its header is missing. The file may be cut short.")

@@ -63,7 +63,7 @@ def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) ->
     if setup.transition and thickness and is_past(THINNEST * path, thickness):
         raise LimitError(
             f"thickness: {thickness:g} is below the limit of {THINNEST:g} mean free paths for real atoms. "
-            "`spectrum` gives their single and double scattering."
+            "`spectrum()` gives their single and double scattering."
         )
     if not experiment.rabi:
         if is_past(thickness, _WEAK[shape] * path):
@@ -77,7 +77,7 @@ def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) ->
             atoms = "0-1" if setup.transition else "two-level"
             raise LimitError(
                 f"{name}: {values[name]:g} is past the limit of {limit} for a saturated {shape} of {atoms} atoms. "
-                f"`spectrum` goes further order by order{', and so does `saturation=0`' * (name != 'saturation')}."
+                f"`spectrum()` goes further order by order{', and so does `saturation=0`' * (name != 'saturation')}."
             )
     # Wide spectra and thick media need more frequencies and a deeper hierarchy for the same accuracy.
     size = max(math.hypot(float(np.max(experiment.rabi)), detuning), thickness, 3)
@@ -100,7 +100,7 @@ def _check_atoms(shape: str, experiment: Experiment) -> None:
         name, line = ("atom", f"{setup.species}'s closed line ") if setup.species else ("transition", "")
         raise InputError(
             f"{name}: a laser of any strength pumps the ground level of {line}{setup.transition}, and a {shape} "
-            "has no model of that. Use `saturation=0` for equal populations, the transition 0-1, or `spectrum`."
+            "has no model of that. Use `saturation=0` for equal populations, the transition 0-1, or `spectrum()`."
         )
     if not experiment.rabi or Polarisation.of(setup, saturating=False).is_circular:
         return

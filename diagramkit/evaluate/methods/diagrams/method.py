@@ -87,7 +87,7 @@ def signals_of(diagrams: Sequence[Diagram], problem: Problem, nu: Array) -> list
 
 def check_single(diagram: Diagram, problem: Problem) -> None:
     """Refuse a diagram whose atoms have too many levels for its order."""
-    advice = "`spectrum` sums the topology with `method='contraction'`."
+    advice = "`spectrum()` sums the topology with `method='contraction'`."
     if problem.polarised:
         enforce("diagrams", [MULTILEVEL_ENTRIES], problem, advice)
     elif problem.multilevel and diagram.allowed:
