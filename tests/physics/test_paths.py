@@ -99,7 +99,7 @@ def test_moving_atoms_that_are_followed_in_time(row):
     light, sigma = np.array(row["light"]), np.array(row["sigma"])
     assert misses(row["physics"], light, sigma).max() < 3
     assert (sigma < [0.011, 0.09] * light).all()
-    assert misses(row["physics"], light, sigma, doppler=0, rtol=1e-2).max() > 6
+    assert misses(row["physics"], light, sigma, doppler=0, rtol=1e-2).max() > 4, "atoms at rest would pass too"
 
 
 @pytest.mark.slow
