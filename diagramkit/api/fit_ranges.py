@@ -8,19 +8,18 @@ from diagramkit.api.fit_model import free_path
 from diagramkit.api.media import Request
 from diagramkit.files.measurements import Measurement
 from diagramkit.fitting.ranges import Range
+from diagramkit.medium.transport import limits
 from diagramkit.physics.species import Species
 
-_FREE_PATHS = 0.01, 40
+_FREE_PATHS = 0.01, limits.THICKEST["cloud"]
 """The thickness in weak light, at the laser's frequency. Transport goes no further."""
-_SATURATED = {"two levels": 10, "0-1": 5}
-"""The greatest thickness that transport takes in a saturating laser."""
 _SHIFTED = 300
 """Far from resonance, photon paths stop at this thickness, since light that is shifted onto the line is trapped."""
 _DOPPLER = 0.07, 1
 """The Doppler widths over gamma at which the cone of a thick cloud starts to fall, and at which little is left."""
 _SPANS = 0.3, 2000
 """A free radius lets the data span between so much and so much of q. A cone is about 4 wide."""
-_NARROWEST = {"transport": 0.5, "paths": 0.1}
+_NARROWEST = {"transport": limits.NARROWEST, "paths": 0.1}
 """The laser's waist over a free radius."""
 
 
@@ -28,7 +27,7 @@ def of_thickness(request: Request) -> Range:
     path, experiment = free_path(request), request.problem.experiment
     low, high = (path * paths for paths in _FREE_PATHS)
     if experiment.rabi:
-        high = _SATURATED["0-1" if experiment.setup.transition else "two levels"]
+        high = limits.saturated(experiment)["thickness"]
     elif request.method == "paths":
         high = min(high, max(_SHIFTED, 3 * path))
     return Range(low, high, min(path / 2, high / 5))

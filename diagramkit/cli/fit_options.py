@@ -1,16 +1,10 @@
 """The options of `fit`. Those of the cloud say what is known, and so each takes one value."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from diagramkit.cli import options as o
-
-
-def _text(panel: str, metavar: str, text: str, *names: str) -> Any:
-    option = typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
-    return Annotated[o.Text, option]
-
 
 Table = Annotated[
     str, typer.Argument(metavar="FILE", help="A table of the angle, the enhancement or the counts, and any error.")
@@ -21,20 +15,20 @@ _FREE = (
 )
 _UNIT = "mrad, urad, rad, deg, arcmin, arcsec or q. The default is the header's, or mrad with a radius, or q."
 FIT: o.Group = {
-    "free": _text("Fit", "NAMES", _FREE),
-    "thickness": _text("Fit", "B", "Through the cloud's centre, in mean free paths l0 of weak resonant light."),
-    "scale": _text("Fit", "X", "The cloud's signal far from the cone (default 1, for an enhancement)."),
-    "background": _text("Fit", "X", "The signal that does not come from the cloud (default 0)."),
-    "centre": _text("Fit", "A", "The angle of the peak, in the table's unit (default 0).", "--centre", "--center"),
-    "columns": _text("Table", "A,V,E", "The numbers or the headings of the angle, the value and any error."),
-    "unit": _text("Table", "UNIT", f"That of the angles: {_UNIT}"),
+    "free": o.text("Fit", "NAMES", _FREE),
+    "thickness": o.text("Fit", "B", "Through the cloud's centre, in mean free paths l0 of weak resonant light."),
+    "scale": o.text("Fit", "X", "The cloud's signal far from the cone (default 1, for an enhancement)."),
+    "background": o.text("Fit", "X", "The signal that does not come from the cloud (default 0)."),
+    "centre": o.text("Fit", "A", "The angle of the peak, in the table's unit (default 0).", "--centre", "--center"),
+    "columns": o.text("Table", "A,V,E", "The numbers or the headings of the angle, the value and any error."),
+    "unit": o.text("Table", "UNIT", f"That of the angles: {_UNIT}"),
 }
 KNOWN: o.Group = {
     **o.CLOUD,
-    "wavelength": _text("Cloud", "L", "Such as 461nm. With the radius it turns angles into q."),
+    "wavelength": o.text("Cloud", "L", "Such as 461nm. With the radius it turns angles into q."),
     **{name: o.MEDIUM_PHYSICS[name] for name in ("rabi", "detuning", "linewidth", "transition", "channel", "larmor")},
-    "saturation": _text("Physics", "X", "The saturation, in place of --rabi (default 0)."),
+    "saturation": o.text("Physics", "X", "The saturation, in place of --rabi (default 0)."),
     **o.LABORATORY,
     **o.MEDIUM_RUNNING,
-    "rtol": _text("Evaluation", "X", "The tolerance of the clouds near the result. The default follows the noise."),
+    "rtol": o.text("Evaluation", "X", "The tolerance of the clouds near the result. The default follows the noise."),
 }

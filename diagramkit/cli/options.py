@@ -18,36 +18,37 @@ def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
 
 
-def _text(panel: str, metavar: str, text: str) -> Any:
-    return Annotated[Text, _option(panel, metavar, text)]
+def text(panel: str, metavar: str, words: str, *names: str) -> Any:
+    """The type of an option that takes text."""
+    return Annotated[Text, _option(panel, metavar, words, *names)]
 
 
 Rules = Annotated[Text, _option("Selection", "FILE", "Take names and products from this rule file.")]
-MaxOrder = _text("Selection", "N", "Raise the limit on --order.")
+MaxOrder = text("Selection", "N", "Raise the limit on --order.")
 SELECTION: Group = {
-    "order": _text("Selection", "N", "The number of atoms (default 3), or a range such as 2:5."),
+    "order": text("Selection", "N", "The number of atoms (default 3), or a range such as 2:5."),
     "topology": Annotated[
         Texts, _option("Selection", "T", "Notation such as 'o(o)-o', a name, or a product. May be repeated.")
     ],
     "rules": Rules,
 }
 
-UP_TO = SELECTION | {"order": _text("Selection", "N", "The highest order (default 3).")}
+UP_TO = SELECTION | {"order": text("Selection", "N", "The highest order (default 3).")}
 
 Merge = Annotated[bool, _option("Filters", None, "Merge diagrams that differ by a tree automorphism.", "--merge")]
 FILTERS: Group = {
-    "kind": _text("Filters", "WORD", "ladder or crossed."),
+    "kind": text("Filters", "WORD", "ladder or crossed."),
     "elastic": Annotated[
         bool | None, _option("Filters", None, "Only elastic or inelastic diagrams.", "--elastic/--inelastic")
     ],
-    "boxes": _text("Filters", "N", "Only diagrams with this number of boxes."),
-    "max_power": _text("Filters", "N", "Only diagrams that start with at most this power of rabi."),
+    "boxes": text("Filters", "N", "Only diagrams with this number of boxes."),
+    "max_power": text("Filters", "N", "Only diagrams that start with at most this power of rabi."),
     "merge": Merge,
-    "limit": _text("Filters", "N", "Stop after this many diagrams."),
-    "max_diagrams": _text("Filters", "N", "Raise the limit on diagrams to go through."),
+    "limit": text("Filters", "N", "Stop after this many diagrams."),
+    "max_diagrams": text("Filters", "N", "Raise the limit on diagrams to go through."),
 }
 
-Top = _text("Filters", "K", "Only the K diagrams that contribute most. It needs --rabi or --saturation.")
+Top = text("Filters", "K", "Only the K diagrams that contribute most. It needs --rabi or --saturation.")
 
 _Refused = Annotated[Text, typer.Option(hidden=True)]
 """The API says why it does not apply."""
@@ -60,37 +61,37 @@ _UNPUMPED = " In weak light the ground levels of a medium have equal populations
 _DEPHASING = "For two levels: a further damping of the coherence, over gamma."
 _PUMP = "For two levels: the rate of an incoherent pump, over gamma."
 SCHEME: Group = {
-    "scheme": _text("Your own atom", "FILE", "A level scheme in TOML, or dephased, pumped, lambda or cascade."),
-    "dephasing": _text("Your own atom", "X", _DEPHASING),
-    "pump": _text("Your own atom", "X", _PUMP),
+    "scheme": text("Your own atom", "FILE", "A level scheme in TOML, or dephased, pumped, lambda or cascade."),
+    "dephasing": text("Your own atom", "X", _DEPHASING),
+    "pump": text("Your own atom", "X", _PUMP),
 }
 _NO_SCHEME = dict.fromkeys(SCHEME, _Refused)
-Linewidth = _text("Physics", "F", "The full width Gamma/2pi, such as 32MHz. Units in Hz need it.")
+Linewidth = text("Physics", "F", "The full width Gamma/2pi, such as 32MHz. Units in Hz need it.")
 PHYSICS: Group = {
-    "rabi": _text("Physics", "X", _RABI + _PER_ATOM),
-    "saturation": _text("Physics", "X", "The saturation, in place of --rabi."),
-    "detuning": _text("Physics", "X", _DETUNING + _PER_ATOM),
-    "nu": _text("Physics", "GRID", "Detected minus laser frequency, over gamma." + _SWEPT),
+    "rabi": text("Physics", "X", _RABI + _PER_ATOM),
+    "saturation": text("Physics", "X", "The saturation, in place of --rabi."),
+    "detuning": text("Physics", "X", _DETUNING + _PER_ATOM),
+    "nu": text("Physics", "GRID", "Detected minus laser frequency, over gamma." + _SWEPT),
     "linewidth": Linewidth,
-    "transition": _text("Real atoms", "JG-JE", _TRANSITION),
-    "channel": _text("Real atoms", "C", "h-par (default), h-perp, lin-par or lin-perp."),
-    "larmor": _text("Real atoms", "G,E", "A field along the laser: the ground and excited shift per unit of m."),
-    "link": _text("Real atoms", "X,Y,Z", "One direction for all links, in place of the average."),
+    "transition": text("Real atoms", "JG-JE", _TRANSITION),
+    "channel": text("Real atoms", "C", "h-par (default), h-perp, lin-par or lin-perp."),
+    "larmor": text("Real atoms", "G,E", "A field along the laser: the ground and excited shift per unit of m."),
+    "link": text("Real atoms", "X,Y,Z", "One direction for all links, in place of the average."),
     **SCHEME,
 }
 MEDIUM_PHYSICS = PHYSICS | {
-    "rabi": _text("Physics", "X", _RABI),
-    "detuning": _text("Physics", "X", _DETUNING),
-    "transition": _text("Real atoms", "JG-JE", _TRANSITION + _UNPUMPED),
+    "rabi": text("Physics", "X", _RABI),
+    "detuning": text("Physics", "X", _DETUNING),
+    "transition": text("Real atoms", "JG-JE", _TRANSITION + _UNPUMPED),
     "link": _Refused,
     **_NO_SCHEME,
 }
 SWEPT_PHYSICS = PHYSICS | {
-    "rabi": _text("Physics", "GRID", _RABI + _SWEPT),
-    "detuning": _text("Physics", "GRID", _DETUNING + _SWEPT),
+    "rabi": text("Physics", "GRID", _RABI + _SWEPT),
+    "detuning": text("Physics", "GRID", _DETUNING + _SWEPT),
     "transition": MEDIUM_PHYSICS["transition"],
-    "dephasing": _text("Your own atom", "GRID", _DEPHASING + _SWEPT),
-    "pump": _text("Your own atom", "GRID", _PUMP + _SWEPT),
+    "dephasing": text("Your own atom", "GRID", _DEPHASING + _SWEPT),
+    "pump": text("Your own atom", "GRID", _PUMP + _SWEPT),
     "vary": Annotated[
         Texts,
         _option("Your own atom", "NAME=GRID", "A number of the scheme, such as control.rabi=0:2:21. May be repeated."),
@@ -103,28 +104,26 @@ _DOPPLER = "The rms of k v along one axis, over gamma or with a unit."
 _TEMPERATURE = "With --atom, in place of --doppler: such as 100uK."
 _AZIMUTH = "A cut through the cone, from x towards y: in radians, or as 90deg. The default is the mean."
 SPECIES: Group = {
-    "atom": _text("Laboratory", "NAME", f"{_ATOM} Here it stands for its closed line."),
-    "field": _text("Laboratory", "B", _FIELD),
+    "atom": text("Laboratory", "NAME", f"{_ATOM} Here it stands for its closed line."),
+    "field": text("Laboratory", "B", _FIELD),
 }
 LABORATORY = SPECIES | {
-    "atom": _text("Laboratory", "NAME", _ATOM),
-    "field_direction": _text("Laboratory", "X,Y,Z", "That of --field or --larmor. The default is z, along the laser."),
-    "populations": _text("Laboratory", "P,P,...", "Of the ground level, by ascending m along the field."),
-    "doppler": _text("Laboratory", "X", _DOPPLER),
-    "temperature": _text("Laboratory", "T", _TEMPERATURE),
-    "azimuth": _text("Laboratory", "A", _AZIMUTH),
+    "atom": text("Laboratory", "NAME", _ATOM),
+    "field_direction": text("Laboratory", "X,Y,Z", "That of --field or --larmor. The default is z, along the laser."),
+    "populations": text("Laboratory", "P,P,...", "Of the ground level, by ascending m along the field."),
+    "doppler": text("Laboratory", "X", _DOPPLER),
+    "temperature": text("Laboratory", "T", _TEMPERATURE),
+    "azimuth": text("Laboratory", "A", _AZIMUTH),
 }
 SWEPT_LABORATORY = LABORATORY | {
-    name: _text("Laboratory", "GRID", f"{words} Media take a grid.")
+    name: text("Laboratory", "GRID", f"{words} Media take a grid.")
     for name, words in (("field", _FIELD), ("doppler", _DOPPLER), ("temperature", _TEMPERATURE), ("azimuth", _AZIMUTH))
 }
 
 _SPECTRUM = "By default a series has the spectrum, and an exact formula has it for up to two atoms."
 FORMULAS: Group = {
-    "power": _text("Physics", "P", "The series up to rabi^P. Without it the formulas are exact in the saturation s."),
-    "detuning": _text(
-        "Physics", "X", "A rational number over gamma, such as 3/2. Without it the detuning is a symbol."
-    ),
+    "power": text("Physics", "P", "The series up to rabi^P. Without it the formulas are exact in the saturation s."),
+    "detuning": text("Physics", "X", "A rational number over gamma, such as 3/2. Without it the detuning is a symbol."),
     "spectrum": Annotated[bool | None, _option("Physics", None, _SPECTRUM, "--spectrum/--no-spectrum")],
     "transition": _Refused,
     **_NO_SCHEME,
@@ -134,36 +133,36 @@ _THICKNESS = "In mean free paths l0 of weak resonant light. That of a cloud is t
 _ASPECT = "Its rms length along the laser over sigma (default 1)."
 _WAIST = "The laser's 1/e^2 radius, in sigma or as a length (default: a plane wave)."
 Thickness = Annotated[str, _option("Medium", "B", _THICKNESS)]
-Angle = _text("Medium", "GRID", "Angles of the cone: k l0 theta, or k sigma theta for a cloud." + _SWEPT)
+Angle = text("Medium", "GRID", "Angles of the cone: k l0 theta, or k sigma theta for a cloud." + _SWEPT)
 CLOUD: Group = {
-    "aspect": _text("Cloud", "A", _ASPECT),
-    "waist": _text("Cloud", "W", _WAIST),
-    "radius": _text("Cloud", "L", "Its rms radius sigma across the laser, such as 0.65mm."),
-    "wavelength": _text("Cloud", "L", "Such as 461nm. With --radius, angles may be in mrad: 0:1mrad:21."),
-    "resolution": _text("Cloud", "Q", "The detector's blur: a full width at half maximum, as an angle."),
+    "aspect": text("Cloud", "A", _ASPECT),
+    "waist": text("Cloud", "W", _WAIST),
+    "radius": text("Cloud", "L", "Its rms radius sigma across the laser, such as 0.65mm."),
+    "wavelength": text("Cloud", "L", "Such as 461nm. With --radius, angles may be in mrad: 0:1mrad:21."),
+    "resolution": text("Cloud", "Q", "The detector's blur: a full width at half maximum, as an angle."),
 }
 SWEPT_MEDIA: Group = {
-    "thickness": _text("Medium", "GRID", f"Sweep media, with rtol 1e-2 by default. {_THICKNESS}"),
-    "shape": _text("Medium", "WORD", "slab (default) or cloud."),
+    "thickness": text("Medium", "GRID", f"Sweep media, with rtol 1e-2 by default. {_THICKNESS}"),
+    "shape": text("Medium", "WORD", "slab (default) or cloud."),
     "angle": Angle,
     **CLOUD,
-    "aspect": _text("Cloud", "GRID", _ASPECT + _SWEPT),
-    "waist": _text("Cloud", "GRID", _WAIST + _SWEPT),
+    "aspect": text("Cloud", "GRID", _ASPECT + _SWEPT),
+    "waist": text("Cloud", "GRID", _WAIST + _SWEPT),
 }
 
-Method = _text("Evaluation", "NAME", "contraction (default), diagrams or master.")
+Method = text("Evaluation", "NAME", "contraction (default), diagrams or master.")
 Rtol = Annotated[Text, _option("Evaluation", "X", "The relative tolerance (default 1e-6).")]
 Jobs = Annotated[Text, _option("Evaluation", "N", "Local processes (default: one for each core).")]
-Scheduler = _text("Evaluation", "ADDRESS", "Run on this Dask scheduler.")
+Scheduler = text("Evaluation", "ADDRESS", "Run on this Dask scheduler.")
 RUNNING: Group = {"max_order": MaxOrder, "method": Method, "rtol": Rtol, "jobs": Jobs}
 MEDIUM_RUNNING: Group = {
-    "method": _text("Evaluation", "NAME", "transport (the default where it serves) or paths, a Monte Carlo."),
-    "seed": _text("Evaluation", "N", "The seed of the random numbers of photon paths (default 0)."),
-    "rtol": _text("Evaluation", "X", "The relative tolerance (default 1e-2)."),
+    "method": text("Evaluation", "NAME", "transport (the default where it serves) or paths, a Monte Carlo."),
+    "seed": text("Evaluation", "N", "The seed of the random numbers of photon paths (default 0)."),
+    "rtol": text("Evaluation", "X", "The relative tolerance (default 1e-2)."),
     "jobs": Jobs,
 }
 SWEPT_RUNNING = RUNNING | {
-    "method": _text("Evaluation", "NAME", "contraction (default), diagrams or master. For media: transport or paths."),
+    "method": text("Evaluation", "NAME", "contraction (default), diagrams or master. For media: transport or paths."),
     "seed": MEDIUM_RUNNING["seed"],
 }
 

@@ -52,7 +52,7 @@ class Solution:
     def noise_errors(self) -> Array:
         return np.asarray(self._slopes * np.sqrt(np.diag(self._covariance)))
 
-    @property
+    @cached_property
     def cloud_errors(self) -> Array:
         """How far the fit moves if the cone is off by a smooth random function of the size `deviation`.
 

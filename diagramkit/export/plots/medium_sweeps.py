@@ -1,5 +1,6 @@
 """The plot of a sweep of media: the enhancement against the drive. Points that missed their tolerance are gaps."""
 
+from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +31,7 @@ def draw(axes: "Axes", result: MediumSweep[Any]) -> None:
     def lines(values: Any) -> Any:
         return np.moveaxis(values, list(grids).index(along), -1).reshape(-1, len(x))
 
+    @cache
     def converged(name: str) -> Any:
         return lines(np.where(result.array("converged"), result.array(name), np.nan))
 

@@ -9,11 +9,11 @@ from diagramkit.medium.problem import THINNEST, MediumProblem, is_past
 from diagramkit.medium.transport.polarisation import Polarisation, is_linear
 from diagramkit.physics.experiment import Experiment
 
-_WEAK = {"slab": 1000, "cloud": 40}
+THICKEST = {"slab": 1000, "cloud": 40}
 """The greatest thickness at saturation 0, in mean free paths at the laser's frequency."""
 _TWO_LEVELS = {"thickness": 10, "saturation": 20, "detuning": 5}
 _POLARISED = {"thickness": 5, "saturation": 3, "detuning": 2, "larmor": 2}
-_ASPECT, _NARROWEST = 3, 0.5
+_ASPECT, NARROWEST = 3, 0.5
 _LEAST_IN_A_WEAK_CLOUD = 1e-5
 """The least rtol for each mean free path, up to three."""
 _LEAST_RTOL = 1e-4
@@ -24,6 +24,11 @@ def free_path(experiment: Experiment) -> float:
     """The least mean free path of weak light at the laser's frequency, in any polarisation."""
     shift = (experiment.setup.larmor or (0, 0))[1]
     return float(1 + np.min((experiment.detuning - shift * np.array([-1, 0, 1])) ** 2))
+
+
+def saturated(experiment: Experiment) -> dict[str, int]:
+    """The greatest value of each parameter, for these atoms in a saturating laser."""
+    return _POLARISED if experiment.setup.transition else _TWO_LEVELS
 
 
 def check(problem: MediumProblem) -> None:
@@ -41,11 +46,11 @@ def needs_paths(problem: MediumProblem) -> str:
     if is_past(problem.aspect, _ASPECT) or is_past(0.99 / _ASPECT, problem.aspect):  # 0.33 is meant as 1/3.
         instead = " A flatter cloud is close to a `slab`." * (problem.aspect < 1)
         return f"aspect: {problem.aspect:g} is past the limits of 1/{_ASPECT} and {_ASPECT}.{instead}"
-    if is_past(_NARROWEST, problem.waist or 1):
-        return f"waist: {problem.waist:g} of the cloud's rms radius is past the limit of {_NARROWEST}."
+    if is_past(NARROWEST, problem.waist or 1):
+        return f"waist: {problem.waist:g} of the cloud's rms radius is past the limit of {NARROWEST}."
     is_weak_cloud = problem.shape == "cloud" and not problem.experiment.rabi
-    if is_weak_cloud and is_past(problem.thickness, _WEAK["cloud"] * free_path(problem.in_an_axial_field)):
-        return f"thickness: {problem.thickness:g} is past the limit of {_WEAK['cloud']} mean free paths."
+    if is_weak_cloud and is_past(problem.thickness, THICKEST["cloud"] * free_path(problem.in_an_axial_field)):
+        return f"thickness: {problem.thickness:g} is past the limit of {THICKEST['cloud']} mean free paths."
     return ""
 
 
@@ -66,13 +71,13 @@ def _check(shape: str, thickness: float, experiment: Experiment, rtol: float) ->
             "`spectrum()` gives their single and double scattering."
         )
     if not experiment.rabi:
-        if is_past(thickness, _WEAK[shape] * path):
-            raise LimitError(f"thickness: {thickness:g} is past the limit of {_WEAK[shape]} mean free paths.")
+        if is_past(thickness, THICKEST[shape] * path):
+            raise LimitError(f"thickness: {thickness:g} is past the limit of {THICKEST[shape]} mean free paths.")
         _check_rtol(shape, rtol, _LEAST_IN_A_WEAK_CLOUD * min(thickness / path, 3) * (shape == "cloud"))
         return
     detuning, shift = abs(float(np.max(experiment.detuning))), abs((setup.larmor or (0, 0))[1])
     values = {"thickness": thickness, "saturation": experiment.saturation, "detuning": detuning, "larmor": shift}
-    for name, limit in (_POLARISED if setup.transition else _TWO_LEVELS).items():
+    for name, limit in saturated(experiment).items():
         if is_past(values[name], limit):
             atoms = "0-1" if setup.transition else "two-level"
             raise LimitError(

@@ -19,12 +19,13 @@ from diagramkit.export.results.media.documents import (
 )
 from diagramkit.results import kind_of, points_of
 from diagramkit.results.kinds import ResultKind
+from diagramkit.results.media import STORED_UNITS
 
 _LABELS = LABELS | {
     "doppler": ("rms Doppler shift", "gamma"),
-    "temperature": ("temperature", "K"),
-    "field": ("magnetic field", "G"),
-    "azimuth": ("azimuth of the cut through the cone", "rad"),
+    "temperature": ("temperature", STORED_UNITS["temperature"]),
+    "field": ("magnetic field", STORED_UNITS["field"]),
+    "azimuth": ("azimuth of the cut through the cone", STORED_UNITS["azimuth"]),
 }
 
 
