@@ -46,6 +46,7 @@ from .results import Cloud as Cloud
 from .results import CloudSweep as CloudSweep
 from .results import Contribution as Contribution
 from .results import Intensity as Intensity
+from .results import OrderTotal as OrderTotal
 from .results import Slab as Slab
 from .results import SlabSweep as SlabSweep
 from .results import Spectrum as Spectrum

@@ -63,6 +63,13 @@ def select_products(
     return [known.product_of(found) for n in orders for found in topologies_of(n, power if n > MAX_ORDER else None)]
 
 
+def select_orders(order: Orders, topology: Topologies, rules: PathLike | None, max_order: int | str) -> list[int]:
+    """The whole orders that `select_products` would list. There are none if products are chosen one by one."""
+    if _chosen(order, topology, load_rules(rules), whole_file=rules is not None, as_written=False) is not None:
+        return []
+    return _orders(order, max_order, lambda _: "Each further order takes about four times as long. Raise `max_order`.")
+
+
 def select_up_to(
     order: Orders, topology: Topologies, known: RuleSet, max_order: int | str | None, *, whole_file: bool
 ) -> list[Product]:

@@ -10,12 +10,13 @@ from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.laboratory import Atoms
 from diagramkit.api.running import workers_for
 from diagramkit.api.schemes import Schemes
-from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
+from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_orders, select_products
 from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, ToleranceError
-from diagramkit.evaluate.methods.choice import METHODS, as_spectrum, contributions
+from diagramkit.evaluate.methods.choice import METHODS
 from diagramkit.evaluate.methods.comparison import compare
+from diagramkit.evaluate.requests import Request
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
 from diagramkit.parallel.workers import Progress
@@ -45,6 +46,7 @@ def spectrum(
     scheme: Schemes = None,
     dephasing: float | str | None = None,
     pump: float | str | None = None,
+    totals: bool = False,
     method: str = "contraction",
     rtol: float | str = 1e-6,
     output: Outputs | None = None,
@@ -62,11 +64,14 @@ def spectrum(
     shift, since a moving atom also shifts the light that it scatters, by an amount that depends on the direction.
 
     Args:
+        totals: Give only the ladder and the crossed light of each order, for which `rtol` then holds. The contraction
+            finds those of whole orders without their topologies, which is far quicker from order 7 on.
         output: A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf.
 
     Returns:
         A Spectrum with a Contribution in `topologies` for each topology, the totals `ladder` and `crossed`, and the
-        `enhancement` 1 + C/L. Each `spectrum` has the shape of `nu`, and is a density per gamma.
+        `enhancement` 1 + C/L. Each `spectrum` has the shape of `nu`, and is a density per gamma. With `totals` it has
+        no topologies, and an OrderTotal in `totals` for each order and kind.
 
     Raises:
         ToleranceError: The result missed `rtol`. It is not written, and is the error's `result`.
@@ -94,19 +99,37 @@ def spectrum(
         atom=atom,
         field=field,
     )
-    products = select_products(order, topology, rules, max_order, as_written=settings.per_atom)
-    experiment = settings.experiment([product.topology for product in products])
-    method, rtol, outputs = word("method", method, METHODS), tolerance(rtol), optional_paths(output)
+    if totals and settings.per_atom:
+        raise InputError("totals: they need the same laser on every atom. `sweep` goes through a list of settings.")
+    request = request_for(order, topology, rules, max_order, method, totals=totals, as_written=settings.per_atom)
+    experiment, rtol, outputs = settings.experiment(request.topologies), tolerance(rtol), optional_paths(output)
     for path in outputs:
         check_result_output(path)
     with workers_for(jobs, progress) as workers:
-        result = as_spectrum(contributions(products, experiment, method, rtol, workers), experiment, method, rtol)
+        result = request.spectrum(experiment, rtol, workers)
     if not result.converged:
         unwritten = "".join(f" {path} was not written." for path in outputs)
-        raise ToleranceError(missed(result.topologies, rtol) + unwritten, result)
+        raise ToleranceError(missed(result.parts, rtol) + unwritten, result)
     for path in outputs:
         write_result(result, path)
     return result
+
+
+def request_for(
+    order: Orders,
+    topology: Topologies,
+    rules: PathLike | None,
+    max_order: int | str,
+    method: str,
+    *,
+    totals: bool,
+    as_written: bool = False,
+) -> Request:
+    method = word("method", method, METHODS)
+    if totals and method == "contraction" and (orders := select_orders(order, topology, rules, max_order)):
+        return Request(method, orders=orders, only_totals=True)
+    products = select_products(order, topology, rules, max_order, as_written=as_written)
+    return Request(method, products, only_totals=bool(totals))
 
 
 @with_shared_arguments

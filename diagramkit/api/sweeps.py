@@ -25,11 +25,13 @@ from diagramkit.api.media import (
 )
 from diagramkit.api.running import workers_for
 from diagramkit.api.schemes import Schemes, Varied
-from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
+from diagramkit.api.selection import MAX_ORDER, Orders, Topologies
 from diagramkit.api.settings import Channels, Settings, Transitions
+from diagramkit.api.spectra import request_for
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
-from diagramkit.evaluate.methods.choice import METHODS, checked_method
+from diagramkit.evaluate.methods.choice import checked_method
 from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.evaluate.requests import Request
 from diagramkit.evaluate.sweeps import spectra_plan
 from diagramkit.export.results.checkpoint import Checkpoint
 from diagramkit.export.results.files import check_result_output, write_result
@@ -37,7 +39,6 @@ from diagramkit.export.results.spectra.arrays import check_axis_name
 from diagramkit.export.setups import laboratory_document, setup_document
 from diagramkit.files.reading import PathLike
 from diagramkit.files.records import named
-from diagramkit.graph.diagram import Product
 from diagramkit.parallel.cluster import as_executor, connect
 from diagramkit.parallel.sweeps import Plan, run_sweep
 from diagramkit.parallel.workers import Progress
@@ -94,6 +95,7 @@ def sweep(
     pump: Numbers | None = None,
     vary: Varied = None,
     spectra: bool = False,
+    totals: bool = False,
     method: str | None = None,
     seed: int | str | None = None,
     rtol: float | str | None = None,
@@ -135,6 +137,7 @@ def sweep(
         pump: For two levels: a grid of the rate of an incoherent pump, over gamma or with a unit.
         vary: A grid for each of some `parameters` of the scheme, such as {"control.rabi": "0:2:21"}.
         spectra: Keep spectra without `nu`, on a grid that covers the sidebands.
+        totals: Keep only the ladder and the crossed light of each order, as in `spectrum`.
         output: A path or a list of paths to write: .json, .csv, .nc, or a plot as .png, .svg or .pdf. Finished points
             are kept beside the first, and the same call resumes from them.
         scheduler: In place of `jobs`: the address of a Dask scheduler.
@@ -161,7 +164,7 @@ def sweep(
     of_cloud = {"aspect": aspect, "waist": waist, "resolution": resolution, "radius": radius, "wavelength": wavelength}
     if thickness is not None:
         settings = in_a_medium(Settings.parse(*physics, atom=atom, closed_line=False), field_direction, populations)
-        others: dict[str, Any] = {"order": order, "topology": topology, "rules": rules}
+        others: dict[str, Any] = {"order": order, "topology": topology, "rules": rules, "totals": totals or None}
         others["max_order"] = None if max_order == MAX_ORDER else max_order
         shape = word("shape", "slab" if shape is None else shape, SHAPES)
         _refuse(others, f"a {shape} sums all orders. Leave out this or the thickness.")
@@ -178,11 +181,10 @@ def sweep(
     of_media = {"shape": shape, "angle": angle, "doppler": doppler, "temperature": temperature, "azimuth": azimuth}
     of_media |= {"field_direction": field_direction, "populations": populations, "seed": seed}
     _refuse(of_media | of_cloud, "it belongs to a slab or a cloud. Give a `thickness`.")
-    products = select_products(order, topology, rules, max_order)
-    method, rtol = "contraction" if method is None else method, 1e-6 if rtol is None else rtol
-    result: Sweep = run(settings, _spectra_plan(settings, products, method, rtol, spectra=spectra))
+    request = request_for(order, topology, rules, max_order, "contraction" if method is None else method, totals=totals)
+    result: Sweep = run(settings, _spectra_plan(settings, request, 1e-6 if rtol is None else rtol, spectra=spectra))
     if not result.converged:
-        parts = [part for point in result.points for part in point.topologies]
+        parts = [part for point in result.points for part in point.parts]
         raise ToleranceError(missed(parts, result.points[0].rtol) + _MARKED, result)
     return result
 
@@ -227,22 +229,22 @@ def _media_plan(
     )
 
 
-def _spectra_plan(settings: Settings, products: Sequence[Product], method: str, rtol: Any, *, spectra: bool) -> Plan:
+def _spectra_plan(settings: Settings, request: Request, rtol: Any, *, spectra: bool) -> Plan:
     for name, _ in settings.swept:
-        check_axis_name(name)
+        check_axis_name(name, totals=request.only_totals)
     experiments = _experiments(settings, dict(settings.swept), spectra=spectra)
-    _check_size(len(experiments) * (len(products) + 4) * (len(experiments[0].nu) + 8))
-    method, rtol = word("method", method, METHODS), tolerance(rtol)
+    topologies, rtol = request.topologies, tolerance(rtol)
+    _check_size(len(experiments) * (len(topologies) + 4) * (len(experiments[0].nu) + 8))
     # The weakest laser pumps a real atom most slowly.
     lit = [experiment for experiment in experiments if experiment.rabi] or experiments
     weakest = min(lit, key=lambda experiment: np.max(experiment.rabi) / np.hypot(1, experiment.detuning))
-    checked_method(method, [Problem.of(product.topology, weakest) for product in products])
+    checked_method(request.method, [Problem.of(topology, weakest) for topology in topologies])
     for experiment in experiments if settings.setup.scheme else ():  # Any point may be dark, and none is run before.
         numbers = cast(Scheme, experiment.setup.scheme).parameters
         point = ", ".join(f"{name} {numbers[name]:g}" for name, _ in settings.swept)
         with named(f"at {point}") if point else nullcontext():
             experiment.atoms(1)
-    return spectra_plan(products, experiments, settings.swept, method, rtol)
+    return spectra_plan(request, experiments, settings.swept, rtol)
 
 
 def _run(

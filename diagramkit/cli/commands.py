@@ -152,7 +152,9 @@ def formula(
 
 @app.command()
 @o.taking(o.SELECTION, o.PHYSICS, o.SPECIES, o.RUNNING)
-def spectrum(context: typer.Context, output: o.ResultFiles = None, as_json: o.Json = False, **_: Any) -> None:
+def spectrum(
+    context: typer.Context, totals: o.Totals = False, output: o.ResultFiles = None, as_json: o.Json = False, **_: Any
+) -> None:
     """Compute elastic weights, inelastic spectra and their integrals."""
     from diagramkit.cli import result_reports
 
@@ -203,6 +205,7 @@ def sweep(
     spectra: Annotated[
         bool, typer.Option("--spectra", help="Keep spectra, as --nu does, on the default grid.")
     ] = False,
+    totals: o.Totals = False,
     output: Annotated[
         list[str] | None, o.output(".json, .csv, .nc, .png, .svg or .pdf. It lets a sweep resume.")
     ] = None,

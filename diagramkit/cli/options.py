@@ -167,6 +167,9 @@ SWEPT_RUNNING = RUNNING | {
 }
 
 Fragment = Annotated[bool, typer.Option("--fragment", help="Write .tex for a column of your own article.")]
+Totals = Annotated[
+    bool, typer.Option("--totals", help="Only the light of each order, which is far quicker past order 6.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 

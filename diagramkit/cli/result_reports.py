@@ -20,6 +20,10 @@ def _intensities(part: Intensity) -> list[str]:
     ]
 
 
+def _error(error: float, rtol: float) -> str:
+    return f"{error:.0e}" + f" {MISSED}" * (error > rtol)
+
+
 def _factors(result: Spectrum) -> list[str]:
     return [
         factor(result.enhancement, result.enhancement_error),
@@ -42,22 +46,21 @@ def spectrum(result: Spectrum, as_json: bool, *, brief: bool) -> None:
         return
     if not brief:
         _grid(result)
-    print(f"{_laser(result)}, method {result.method}\n")
-    rows = [
-        [
-            p.topology,
-            p.name or "",
-            str(p.weight),
-            *_intensities(p),
-            f"{p.error:.0e}" + f" {MISSED}" * (p.error > result.rtol),
+    print(f"{_laser(result)}, method {result.method}")
+    if result.topologies:
+        print()
+        rows = [
+            [p.topology, p.name or "", str(p.weight), *_intensities(p), _error(p.error, result.rtol)]
+            for p in result.topologies
         ]
-        for p in result.topologies
-    ]
-    print_table(["topology", "name", "weight", "elastic", "inelastic", "error"], rows, 2)
+        print_table(["topology", "name", "weight", "elastic", "inelastic", "error"], rows, 2)
     for order, light in () if result.per_atom else result.by_order.items():
         print(f"\nOrder {order}")
-        totals = [["ladder", *_intensities(light.ladder)], ["crossed", *_intensities(light.crossed)]]
-        print_table(["total", "elastic", "inelastic"], totals, 1)
+        if light.totals:
+            rows = [[part.kind, *_intensities(part), _error(part.error, result.rtol)] for part in light.totals]
+        else:
+            rows = [["ladder", *_intensities(light.ladder)], ["crossed", *_intensities(light.crossed)]]
+        print_table(["total", "elastic", "inelastic", *["error"] * bool(light.totals)], rows, 1)
         print("enhancement 1 + C/L: {} for all light, {} for inelastic light".format(*_factors(light)))
 
 
@@ -91,7 +94,7 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
             *_intensities(light.ladder),
             *_intensities(light.crossed),
             *_factors(light),
-            f"{light.error:.0e}" + f" {MISSED}" * (not light.converged),
+            _error(light.error, light.rtol),
         ]
         for point in result.points
         for order, light in point.by_order.items()

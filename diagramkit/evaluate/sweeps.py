@@ -1,11 +1,11 @@
 """A sweep of spectra, cut into independent tasks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from diagramkit.evaluate.methods.choice import as_spectrum, contributions
-from diagramkit.graph.diagram import Product
+from diagramkit.evaluate.requests import Request
 from diagramkit.parallel.sweeps import Plan
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import Spectrum, Sweep
@@ -15,28 +15,27 @@ _SHARED_ORDER = 4
 """Topologies up to this order share a task and their messages. Each larger one is a task of its own."""
 
 
-def spectra_plan(
-    products: Sequence[Product], experiments: Sequence[Experiment], swept: Swept, method: str, rtol: float
-) -> Plan:
+def spectra_plan(request: Request, experiments: Sequence[Experiment], swept: Swept, rtol: float) -> Plan:
+    """The totals of a point are one task."""
+    products = request.products
     small = [product for product in products if product.topology.order <= _SHARED_ORDER]
     groups = [small] * bool(small) + [[product] for product in products if product.topology.order > _SHARED_ORDER]
+    shares = [request] if request.only_totals else [replace(request, products=group) for group in groups]
+
+    def joined(outcomes: Sequence[Spectrum]) -> Spectrum:
+        found = {part.topology: part for outcome in outcomes for part in outcome.topologies}
+        return replace(outcomes[0], topologies=tuple(found[each.topology.notation] for each in products if found))
 
     def assemble(outcomes: Sequence[Spectrum], **grid: Any) -> Sweep:
-        points, size = [], len(groups)
-        for number, experiment in enumerate(experiments):
-            found = {part.topology: part for k in range(size) for part in outcomes[number * size + k].topologies}
-            points.append(as_spectrum([found[each.topology.notation] for each in products], experiment, method, rtol))
+        points = (joined(outcomes[start : start + len(shares)]) for start in range(0, len(outcomes), len(shares)))
         return Sweep(swept=swept, **grid, points=tuple(points))
 
     names = [[[product.topology.notation, product.name] for product in group] for group in groups]
-    varied = {"vary": [[name, *values] for name, values in swept] or None}
+    identity: dict[str, Any] = {"totals": request.only_totals or None, "order": sorted(request.orders) or None}
+    identity |= {"topologies": names, "method": request.method, "nu": experiments[0].nu.tolist(), "rtol": rtol}
     return Plan(
-        {"topologies": names, "method": method, "nu": experiments[0].nu.tolist(), "rtol": rtol} | varied,
-        [partial(_spectrum, group, experiment, method, rtol) for experiment in experiments for group in groups],
+        identity | {"vary": [[name, *values] for name, values in swept] or None},
+        [partial(share.spectrum, experiment, rtol) for experiment in experiments for share in shares],
         assemble,
-        is_long=any(product.topology.order >= _SHARED_ORDER for product in products),
+        is_long=any(topology.order >= _SHARED_ORDER for topology in request.topologies),
     )
-
-
-def _spectrum(products: Sequence[Product], experiment: Experiment, method: str, rtol: float) -> Spectrum:
-    return as_spectrum(contributions(products, experiment, method, rtol), experiment, method, rtol)

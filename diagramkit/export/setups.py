@@ -84,9 +84,13 @@ class LaboratoryRecord(SetupRecord):
         stated = self.model_fields_set & {*LABORATORY_KEYS}
         if stated and version < kind.laboratory_version:
             raise InputError(f"{min(stated)}: a file of format version {version} has none.")
-        if (stated or version == kind.laboratory_version == kind.version) and (lost := {*LABORATORY_KEYS} - stated):
+        needed, scheme_version = {*LABORATORY_KEYS}, None if self.atom else kind.scheme_version
+        if version == kind.totals_version:
+            needed, scheme_version = {*needed, "scheme"}, version if self.scheme and not self.atom else None
+        is_complete = version == kind.totals_version or version == kind.laboratory_version == kind.version
+        if (stated or is_complete) and (lost := needed - self.model_fields_set):
             raise InputError(f"{min(lost)}: this key is needed, if only as null.")
-        setup = self.setup(version, None if self.atom else kind.scheme_version)
+        setup = self.setup(version, scheme_version)
         with named("atom"):
             species = self.atom.restored() if self.atom else None
             if species and (species.line, species.linewidth) != (setup.transition, setup.linewidth):

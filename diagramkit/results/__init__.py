@@ -4,13 +4,24 @@ from typing import Any
 
 from diagramkit.results.clouds import CLOUD, Cloud, CloudSweep
 from diagramkit.results.grids import Grid
-from diagramkit.results.intensities import Contribution, Intensity, Value
+from diagramkit.results.intensities import Contribution, Intensity, OrderTotal, Value
 from diagramkit.results.kinds import ResultKind
 from diagramkit.results.slabs import SLAB, Slab, SlabSweep
 from diagramkit.results.spectra import Spectrum
 from diagramkit.results.sweeps import SPECTRUM, Sweep
 
-__all__ = ["Cloud", "CloudSweep", "Contribution", "Intensity", "Slab", "SlabSweep", "Spectrum", "Sweep", "Value"]
+__all__ = [
+    "Cloud",
+    "CloudSweep",
+    "Contribution",
+    "Intensity",
+    "OrderTotal",
+    "Slab",
+    "SlabSweep",
+    "Spectrum",
+    "Sweep",
+    "Value",
+]
 
 KINDS = (SPECTRUM, SLAB, CLOUD)
 FORMATS = {name: kind for kind in KINDS for name in kind.formats}

@@ -57,10 +57,37 @@ class Contribution(Intensity):
     def order(self) -> int:
         return self.topology.count("o")
 
+    @property
+    def label(self) -> str:
+        """Its name in tables and datasets."""
+        return self.topology
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of version 1.0 lack the absolute errors."""
         implied = implied_errors(*(state[key] for key in ("elastic", "inelastic", "spectrum", "error")))
         vars(self).update(implied | state)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OrderTotal(Intensity):
+    """The ladder or the crossed light of one order. `error` is the relative error that is held against rtol."""
+
+    order: int
+    kind: str
+    error: float
+
+    @property
+    def label(self) -> str:
+        """Its name in tables and datasets."""
+        return total_label(self.order, self.kind)
+
+
+Part = Contribution | OrderTotal
+"""What a spectrum is the sum of."""
+
+
+def total_label(order: int, kind: str) -> str:
+    return f"order{order}-{kind}"
 
 
 def implied_errors(elastic: complex, inelastic: complex, spectrum: Array, error: float) -> dict[str, float]:

@@ -40,6 +40,7 @@ class ResultKind:
         formats: The names under which a `point` and a `sweep` are stored, in format `version`.
         scheme_version: The format version of a result with a scheme, if it can have one.
         laboratory_version: The first in which it can have a species.
+        totals_version: That of a result with totals in place of topologies. It states every key of its setup.
         parameters: What was asked of a point, apart from its laser, its thickness, `rtol`, `nu` and the setup. The
             points of a sweep share each, unless it is one of their axes.
         defaults: The values of those parameters that files before the `laboratory_version` lack.
@@ -57,6 +58,7 @@ class ResultKind:
     version: int
     scheme_version: int | None = None
     laboratory_version: int
+    totals_version: int | None = None
     conventions: dict[str, str]
     parameters: tuple[str, ...] = ()
     defaults: dict[str, Any] = field(default_factory=dict)
@@ -67,7 +69,7 @@ class ResultKind:
 
     @property
     def latest_version(self) -> int:
-        return self.scheme_version or self.version
+        return self.totals_version or self.version
 
     def implied(self, version: object) -> dict[str, Any]:
         """The parameters that a file of this format version does not state."""

@@ -11,7 +11,7 @@ from diagramkit.errors import rtol_can_help
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import PerAtom, saturation_of
 from diagramkit.physics.setup import Setup
-from diagramkit.results.intensities import Contribution, Intensity, total
+from diagramkit.results.intensities import Contribution, Intensity, OrderTotal, Part, total
 from diagramkit.results.views import Point
 
 CONVENTIONS = {
@@ -29,7 +29,8 @@ CONVENTIONS = {
 class Spectrum(Point):
     """The light of some topologies at one setting of the laser.
 
-    Each order lacks another power of the coupling, so totals mean most within one: see `by_order`.
+    Each order lacks another power of the coupling, so totals mean most within one: see `by_order`. If only those
+    were asked for, there are no `topologies`, and `totals` has the light of each order and kind in their place.
     """
 
     rabi: PerAtom
@@ -39,10 +40,16 @@ class Spectrum(Point):
     rtol: float
     topologies: tuple[Contribution, ...]
     setup: Setup = Setup()  # noqa: RUF009 (it is frozen, and pickles of version 1.0 fall back on it)
+    totals: tuple[OrderTotal, ...] = ()
 
     def __repr__(self) -> str:
         laser = ", ".join(filter(None, (f"rabi {self.rabi}, detuning {self.detuning}", str(self.setup))))
-        return f"<Spectrum of {len(self.topologies)} topologies at {laser}>"
+        return f"<Spectrum of {len(self.parts)} {'totals' if self.totals else 'topologies'} at {laser}>"
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """The topologies or the totals, whichever it has."""
+        return self.topologies + self.totals
 
     @property
     def per_atom(self) -> bool:
@@ -85,8 +92,8 @@ class Spectrum(Point):
 
     @property
     def error(self) -> float:
-        """The largest relative error of a topology."""
-        return max(part.error for part in self.topologies)
+        """The largest relative error of a topology, or of a total if it has only those."""
+        return max(part.error for part in self.parts)
 
     @property
     def converged(self) -> bool:
@@ -96,13 +103,17 @@ class Spectrum(Point):
     def by_order(self) -> dict[int, "Spectrum"]:
         """The part of each order, with totals and enhancement factors of its own."""
         return {
-            order: replace(self, topologies=tuple(part for part in self.topologies if part.order == order))
-            for order in sorted({part.order for part in self.topologies})
+            order: replace(
+                self,
+                topologies=tuple(part for part in self.topologies if part.order == order),
+                totals=tuple(part for part in self.totals if part.order == order),
+            )
+            for order in sorted({part.order for part in self.parts})
         }
 
     def _total(self, kind: str) -> Intensity:
         nothing = np.zeros(len(self.nu), complex if self.per_atom else float)
-        return total([part for part in self.topologies if part.kind == kind], nothing)
+        return total([part for part in self.parts if part.kind == kind], nothing)
 
     def _enhancement(self, *, elastic: bool) -> tuple[float | None, float | None]:
         totals = self.ladder, self.crossed
@@ -120,10 +131,12 @@ def _finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def missed(parts: Sequence[Contribution], rtol: float) -> str:
-    """A message about the topologies that have missed the tolerance."""
+def missed(parts: Sequence[Part], rtol: float) -> str:
+    """A message about the topologies or totals that have missed the tolerance."""
     late = sorted((part for part in parts if not part.error <= rtol), key=lambda part: -part.error)
-    worst = late[0].topology if len(late[0].topology) < 40 else f"a topology of {late[0].order} atoms"
+    worst = late[0].label if len(late[0].label) < 40 else f"a topology of {late[0].order} atoms"
+    if isinstance(late[0], OrderTotal):
+        worst = f"the {late[0].kind} light of order {late[0].order}"
     others = f", and {len(late) - 1} more results miss it too" if late[1:] else ""
     advice = "Raise `rtol`, or try" if rtol_can_help(late[0].error) else "No digit of it holds. Try"
     return (

@@ -55,6 +55,7 @@ SPECTRUM = ResultKind(
     version=2,
     scheme_version=3,
     laboratory_version=3,
+    totals_version=4,
     conventions=CONVENTIONS,
     parameters=("method",),
 )

@@ -1,4 +1,4 @@
-"""Long chains and order 5 over a seeded scan of the drive, and all of order 8."""
+"""Long chains and whole orders over a seeded scan of the drive, and the highest orders at one drive."""
 
 import statistics
 
@@ -9,6 +9,7 @@ WORK = {
     "crossed chain of 30": ["--topology", "-".join("o" * 30)],
     "crossed chain of 100": ["--topology", "-".join("o" * 100)],
     "order 5": ["--order", "5"],
+    "totals of order 7": ["--order", "7", "--totals"],
 }
 
 
@@ -42,3 +43,10 @@ def drives():
 
 def order8():
     timed("order 8", ["--order", "8"], 1.3, 0)
+
+
+def totals():
+    for order in range(5, 11):
+        timed(f"totals of order {order}", ["--order", str(order), "--totals"], 1.3, 0)
+    for atoms in ("--transition 0-1 --order 5", "--transition 3-4 --order 3", "--scheme lambda --order 5"):
+        timed(f"totals, {atoms}", [*atoms.split(), "--totals"], 1.3, 0)

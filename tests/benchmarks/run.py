@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from clouds import clouds, strontium, weak
-from drives import drives, order8
+from drives import drives, order8, totals
 from fits import fits, fits_of_paths
 from honesty import honesty
 from in_process import in_process, slabs_in_process
@@ -192,6 +192,7 @@ if __name__ == "__main__":
         longest_series,
         orders,
         order8,
+        totals,
         chains,
         drives,
         in_process,

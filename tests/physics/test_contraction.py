@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import axis_rule, chain, deviation, reference, topologies
 
 import diagramkit as dk
-from diagramkit.evaluate.methods.contraction import interpolation, method, rational, relay
+from diagramkit.evaluate.methods.contraction import interpolation, passes, rational, relay
 from diagramkit.evaluate.methods.contraction.joint import Joint, columns
 from diagramkit.evaluate.methods.contraction.links import Link, Strand
 from diagramkit.evaluate.methods.contraction.rational import fit
@@ -99,7 +99,7 @@ def test_a_long_chain_does_not_underflow():
 
 
 def test_a_coarse_contraction_is_reported_and_not_returned(monkeypatch):
-    monkeypatch.setattr(method, "Accuracy", lambda tolerance, *rest: Accuracy(tolerance**0.2, *rest))
+    monkeypatch.setattr(passes, "Accuracy", lambda tolerance, *rest: Accuracy(tolerance**0.2, *rest))
     options = {"topology": "o(o(o(o)))", "rabi": 3, "nu": [0, 3]}
     with pytest.raises(dk.ToleranceError) as error:
         dk.spectrum(**options, jobs=1)

@@ -1,6 +1,6 @@
 """Choosing a method by name, and running it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
@@ -49,12 +49,18 @@ def checked_method(name: str, problems: Sequence[Problem]) -> Method:
 
 
 def signals(name: str, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
-    method = checked_method(name, problems)
+    return solved(checked_method(name, problems).solve, problems, nu, rtol, workers)
+
+
+def solved(
+    solve: Callable[..., list[Signal]], problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers
+) -> list[Signal]:
+    """What a method's `solve` gives, with the errors that no method sees by itself."""
     with one_core():
-        found = list(map(with_cancellation, method.solve(problems, nu, rtol, workers), problems))
+        found = list(map(with_cancellation, solve(problems, nu, rtol, workers), problems))
         # The light of all but the paper's atom can vanish by a symmetry that leaves rounding in place of exact zeros.
         noisy = [k for k, signal in enumerate(found) if signal.error > _NOISE and not problems[k].atoms[0].covariance]
-        nearby = method.solve([problems[k].nearby() for k in noisy], nu, rtol, workers) if noisy else []
+        nearby = solve([problems[k].nearby() for k in noisy], nu, rtol, workers) if noisy else []
     for k, usual in zip(noisy, nearby, strict=True):
         zero = Signal(0, 0, 0j * nu, found[k].exponent, errors=found[k].errors + found[k].sizes(problems[k]))
         if (error := zero.error_beside(usual, problems[k])) <= rtol and usual.error <= _NOISE:

@@ -1,12 +1,14 @@
 """From a method's signal to the contribution that users get."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from diagramkit.errors import DiagramkitError
 from diagramkit.evaluate.methods.problem import Signal
 from diagramkit.graph.diagram import Product
+from diagramkit.graph.topology import Topology
 from diagramkit.results.intensities import ERRORS, Contribution
 
 _FLOAT_RANGE = 250
@@ -14,8 +16,18 @@ _FLOAT_RANGE = 250
 
 
 def contribution(product: Product, signal: Signal, *, real: bool) -> Contribution:
-    """Weight times real part, or the complex values themselves."""
     topology = product.topology
+    return Contribution(
+        topology=topology.notation,
+        name=product.name,
+        kind=topology.kind,
+        weight=topology.weight if real else 1,
+        **weighted(topology, signal, real=real),
+    )
+
+
+def weighted(topology: Topology, signal: Signal, *, real: bool) -> dict[str, Any]:
+    """Weight times real part, or the complex values themselves, as the fields of an intensity and its `error`."""
     weight = topology.weight if real else 1
     values = np.concatenate([[signal.elastic, signal.inelastic], signal.spectrum]).astype(complex)
     if not np.isfinite([*values, *signal.errors]).all():
@@ -29,15 +41,11 @@ def contribution(product: Product, signal: Signal, *, real: bool) -> Contributio
         top = weight * 2 ** max(signal.exponent, 0) * 10 ** max(-exponent, 0)
         unit = top / (2 ** max(-signal.exponent, 0) * 10 ** max(exponent, 0))
     values = unit * values + 0.0  # No negative zero.
-    return Contribution(
-        topology=topology.notation,
-        name=product.name,
-        kind=topology.kind,
-        weight=weight,
-        elastic=values[0].item(),
-        inelastic=values[1].item(),
-        spectrum=values[2:],
-        exponent=exponent,
-        error=float(signal.error),
+    return {
+        "elastic": values[0].item(),
+        "inelastic": values[1].item(),
+        "spectrum": values[2:],
+        "exponent": exponent,
+        "error": float(signal.error),
         **{key: float(unit * error) for key, error in zip(ERRORS, signal.errors, strict=True)},
-    )
+    }

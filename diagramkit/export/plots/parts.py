@@ -107,7 +107,7 @@ def few(number: int, most: int) -> Any:
 
 
 def kinds_in(result: Spectrum) -> list[str]:
-    return [kind for kind in LINES if any(part.kind == kind for part in result.topologies)]
+    return [kind for kind in LINES if any(part.kind == kind for part in result.parts)]
 
 
 def scale(part: Intensity) -> str:

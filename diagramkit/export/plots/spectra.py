@@ -89,8 +89,7 @@ def _laser(result: Spectrum) -> list[str]:
 
 
 def _subject(result: Spectrum) -> str:
-    first, *others = result.topologies
-    return f"order {first.order}" if others else _name(first)
+    return _name(result.topologies[0]) if len(result.topologies) == 1 else f"order {result.parts[0].order}"
 
 
 def _name(part: Contribution) -> str:

@@ -50,7 +50,7 @@ def places(
 def arranged(data: Any, name: str, axis: list[Any] | None) -> tuple[Any, list[Any]]:
     """An xarray dataset in the order of an axis, and that axis."""
     coordinate = data.variables[name]
-    found = np.atleast_1d(coordinate.values).astype(str if name == "topology" else float).tolist()
+    found = np.atleast_1d(coordinate.values).astype(str if name in ("topology", "total") else float).tolist()
     axis = found if axis is None else axis
     if coordinate.dims != (name,):
         data = data.swap_dims({coordinate.dims[0]: name}) if coordinate.dims else data.expand_dims(name)

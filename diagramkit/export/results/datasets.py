@@ -109,5 +109,5 @@ def _null_keys(kind: ResultKind, notes: Document) -> set[str]:
     """Files before version 1.3 do not list them. There, only the keys that every real atom has can be missed."""
     keys = {*SETUP_KEYS, *kind.parameters} - kind.implied(notes["format_version"]).keys()
     if "null" in notes:
-        return keys.union(LABORATORY_KEYS).intersection(json.loads(notes["null"]))
+        return keys.union(LABORATORY_KEYS, ["scheme"]).intersection(json.loads(notes["null"]))
     return keys - ({"channel", "larmor"} if "transition" in notes else set())

@@ -62,13 +62,16 @@ def plain(values: ArrayLike) -> Any:
 def preamble(result: object) -> Document:
     """What every stored result begins with."""
     kind, first = kind_of(result), points_of(result)[0]
-    swept, has_laboratory = swept_in(result), kind.family == "media" or first.atom is not None
+    swept, has_totals = swept_in(result), kind.family == "spectra" and bool(first.totals)
+    has_laboratory = kind.family == "media" or first.atom is not None or has_totals
+    version = kind.scheme_version if first.scheme else kind.laboratory_version if first.atom else kind.version
     return {
         "format": kind.formats[isinstance(result, Grid)],
-        "format_version": kind.latest_version if first.scheme or first.atom else kind.version,
+        "format_version": kind.totals_version if has_totals else version,
         "diagramkit": VERSION,
         "conventions": kind.conventions,
         **{key: getattr(first, key) for key in (*kind.parameters, "rtol")},
+        **({"scheme": None} if has_totals else {}),
         **setup_document(first.setup),
         **(laboratory_document(first.setup) if has_laboratory else {}),
         **swept,

@@ -1,21 +1,29 @@
-"""The spectra of a group of spines on the whole axis. This is the work of one task."""
+"""Crossed spectra on the whole axis, from an object that gives them at any frequencies."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from diagramkit.evaluate.methods.contraction.interpolation import Sampler, common_spots, first_points, fresh_points
-from diagramkit.evaluate.methods.contraction.sites import Accuracy
-from diagramkit.evaluate.methods.contraction.spines import Report, Spine, Spines
 from diagramkit.physics.equations import Array
 
 SPOTS = 8
 """The frequencies at which a second evaluation checks the first."""
-_ROWS = np.s_[1::3]
-"""Those of the first grid that the poles are chosen for."""
 _FAINT = 3e-3
 """A share of the peak."""
+
+Key = TypeVar("Key", bound=Hashable)
+"""A spine, or an order that stands for the sum of its spines."""
+
+
+class Contracted(Protocol[Key]):
+    """Calling it gives spectra. They and the `elastic` weights are in units of 2 to the `exponents`."""
+
+    elastic: dict[Key, complex]
+    exponents: dict[Key, int]
+
+    def __call__(self, spines: Sequence[Key], nu: Array, /) -> dict[Key, Array]: ...
 
 
 class Values(NamedTuple):
@@ -41,20 +49,17 @@ class Followed(NamedTuple):
     faint: bool
 
 
-def values_at(
-    spines: Sequence[Spine], grid: Array, accuracy: Accuracy, nu: Array, report: Report | None = None
-) -> list[Values]:
-    contracted = Spines(spines, grid[_ROWS], accuracy, report)
+def values_at(contracted: Contracted[Key], spines: Sequence[Key], nu: Array) -> list[Values]:
     return [
         Values(contracted.elastic[s], found, contracted.exponents[s]) for s, found in contracted(spines, nu).items()
     ]
 
 
 def followed(
-    spines: Sequence[Spine], grid: Array, accuracy: Accuracy, nu: Array, tolerance: float, report: Report | None = None
+    contracted: Contracted[Key], spines: Sequence[Key], grid: Array, nu: Array, tolerance: float
 ) -> list[Followed]:
     """Sample each spectrum from the `grid` on, until it is known everywhere."""
-    contracted, (known, fresh) = Spines(spines, grid[_ROWS], accuracy, report), first_points(grid)
+    known, fresh = first_points(grid)
     samplers, values = {}, {}
     for spine, found in contracted(spines, np.concatenate([known, fresh, nu[asked_of(nu)]])).items():
         at_known, at_fresh, values[spine] = np.split(found, np.cumsum([len(known), len(fresh)]))

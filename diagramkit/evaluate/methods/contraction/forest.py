@@ -1,7 +1,7 @@
 """The trees of many topologies at once, with each distinct subtree contracted once."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -49,7 +49,10 @@ class Forest:
             for tree in (tree for tree in layer if tree in ladders):
                 wanted[tree, True] = nu if is_direct(sites[tree], nu) else sample_points(sites[tree], accuracy)
             tasks = [(sites[tree], omega, detected) for (tree, detected), omega in wanted.items()]
-            for ((tree, detected), omega), light in zip(wanted.items(), _sampled(tasks, workers, what), strict=True):
+            for site, omega, _ in tasks:
+                check_tree(site, len(omega))
+            lights = sampled_light(tasks, tree_tasks, workers, what)
+            for ((tree, detected), omega), light in zip(wanted.items(), lights, strict=True):
                 if detected:
                     self.light[sites[tree]] = detected_light(sites[tree], omega, light, accuracy, nu)
                 else:
@@ -68,11 +71,11 @@ class Forest:
         return tuple(numbers[atom] for atom in topology.spine)
 
 
-def _sampled(wanted: Sequence[tuple[Site, Array, bool]], workers: Workers, what: str) -> list[Array]:
+def sampled_light(
+    wanted: Sequence[tuple[Site, Array, bool]], tasks_for: Callable[[Site, int], int], workers: Workers, what: str
+) -> list[Array]:
     """`emitted_light` of each. A large tree is spread over several tasks, which show its progress too."""
-    for site, omega, _ in wanted:
-        check_tree(site, len(omega))
-    shares = [np.array_split(omega, tree_tasks(site, len(omega))) for site, omega, _ in wanted]
+    shares = [np.array_split(omega, tasks_for(site, len(omega))) for site, omega, _ in wanted]
     tasks = [
         (site, part, detected) for (site, _, detected), parts in zip(wanted, shares, strict=True) for part in parts
     ]

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.branches import Branches
+from diagramkit.evaluate.methods.contraction.levels import Triangular
 from diagramkit.evaluate.methods.contraction.links import NO_LINK, Link
 from diagramkit.physics.equations import DASHED, SOLID, Array, apply, dense
 
@@ -45,7 +45,7 @@ class _Cascades:
 class Joint:
     """States have the axes (entry of the atom, stage of the trees, of the left link, of the right link, sample)."""
 
-    def __init__(self, branches: Branches, left: Link = NO_LINK, right: Link = NO_LINK) -> None:
+    def __init__(self, branches: Triangular, left: Link = NO_LINK, right: Link = NO_LINK) -> None:
         self._branches, self._atom, self.left, self.right = branches, branches.atom, left, right
 
     @cached_property

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.rational import gains
+from diagramkit.evaluate.methods.contraction.rational import basis, gains, nodes
 from diagramkit.physics.equations import SOLID, Array
 
 
@@ -63,6 +63,17 @@ class Link:
     def gains(self) -> Array:
         """How strongly each stage is fed by what the earlier modes have let pass."""
         return np.where(self.rates, self.takes, np.arange(self.size) > 0)
+
+    @cached_property
+    def nodes(self) -> list[Array]:
+        """For each strand, the ω at which its message is interpolated."""
+        return [nodes(strand.poles + self.shift) for strand in self.strands]
+
+    def from_nodes(self, values: Array) -> None:
+        """Turn a message at the nodes into the weights of the modes, in place. The stages are the last axis."""
+        for strand, tone, omega in zip(self.strands, self.tones, self.nodes, strict=True):
+            modes = values[..., tone + 1 : tone + 1 + len(omega)]
+            modes[...] = modes @ np.linalg.inv(basis(strand.poles + self.shift, 1j * omega)).T
 
     @cached_property
     def closings(self) -> list[tuple[int, slice]]:

@@ -16,6 +16,9 @@ import numpy as np
 
 from diagramkit.physics.equations import Array
 
+NO_POLES = np.zeros(0, complex)
+SAMPLES_PER_MODE = 3.5
+"""With fewer, the grid and not the tolerance would end a fit."""
 _MIXTURES = 6
 
 
@@ -74,23 +77,28 @@ def through(poles: Array, omega: Array, values: Array) -> Cascade:
 
 
 def fit_together(
-    omega: Array, functions: Sequence[Array] | Array, tolerance: float, expected: Sequence[int]
+    omega: Array, functions: Sequence[Array] | Array, tolerance: float, expected: int, known: Sequence[Array]
 ) -> list[Cascade]:
     """`fit` for the parts of one message. No modes are spent on what is only the rounding of the largest."""
     sizes = [abs(values).max() for values in functions]
     return [
-        fit(omega, values, max(tolerance, 1e-15 * max(sizes) / (size or 1)), modes)
-        for values, size, modes in zip(functions, sizes, expected, strict=True)
+        fit(omega, values, max(tolerance, 1e-15 * max(sizes) / (size or 1)), expected, poles)
+        for values, size, poles in zip(functions, sizes, known, strict=True)
     ]
 
 
-def fit(omega: Array, values: Array, tolerance: float, expected: int) -> Cascade:
+def fit(omega: Array, values: Array, tolerance: float, expected: int, known: Array = NO_POLES) -> Cascade:
     """A short cascade for samples of F(iω) on an ascending grid, to a relative `tolerance`.
 
-    The `expected` number of modes only saves time.
+    It starts with the `known` poles. The `expected` number of further modes only saves time.
     """
-    poles = fitted_poles(omega, values, tolerance, expected)
-    return Cascade(poles, least_squares(basis(poles, 1j * omega), values, np.sqrt(spacing_of(omega))))
+    poles = np.append(known, fitted_poles(omega, values, tolerance, expected, known))
+    return Cascade(poles, weights_for(poles, omega, values))
+
+
+def weights_for(poles: Array, omega: Array, values: Array) -> Array:
+    """Those of the best cascade with these poles, for samples or for each column of them."""
+    return least_squares(basis(poles, 1j * omega), values, np.sqrt(spacing_of(omega)))
 
 
 def common_poles(omega: Array, values: Array, tolerance: float, expected: int) -> list[Array]:
@@ -113,9 +121,9 @@ def misfit(poles: Array, omega: Array, rows: Array) -> float:
     return float(abs(fitted - rows.T).max() / (abs(rows).max() or 1))
 
 
-def fitted_poles(omega: Array, values: Array, tolerance: float, expected: int) -> Array:
+def fitted_poles(omega: Array, values: Array, tolerance: float, expected: int, known: Array = NO_POLES) -> Array:
     spacing = spacing_of(omega)
-    return resolved(find_poles(omega, values, spacing, tolerance, expected), omega, 2 * spacing)
+    return resolved(find_poles(omega, values, spacing, tolerance, expected, known), omega, 2 * spacing)
 
 
 def spacing_of(omega: Array) -> Array:
@@ -124,12 +132,15 @@ def spacing_of(omega: Array) -> Array:
     return np.concatenate([steps[:1], (steps[1:] + steps[:-1]) / 2, steps[-1:]])
 
 
-def find_poles(omega: Array, values: Array, spacing: Array, tolerance: float, expected: int) -> Array:
+def find_poles(
+    omega: Array, values: Array, spacing: Array, tolerance: float, expected: int, known: Array = NO_POLES
+) -> Array:
     """The poles in z = iω of a short rational function that is near the samples, or near each row of them.
 
     With the weights of a quadrature, the Loewner matrix of the samples is the Hankel operator of the
     function. Its leading singular vectors span the best modes, as in balanced truncation. Multiplying by z
     takes that span into itself but for a constant, and the poles are the eigenvalues of this map.
+    If some are `known`, their span is taken off the matrix, and only the further ones are returned.
     """
     size = abs(values).max()
     if not 1e-290 < size < np.inf or tolerance >= 0.1:
@@ -137,11 +148,25 @@ def find_poles(omega: Array, values: Array, spacing: Array, tolerance: float, ex
     f, root = np.atleast_2d(values / size), np.sqrt(spacing)
     cauchy = root[::2, None] * root[1::2] / (omega[::2, None] - omega[1::2])
     loewner = ((f.T[::2, :, None] - f[:, 1::2]) * cauchy[:, None]).reshape(len(cauchy), -1)
-    modes = _leading_span(loewner, tolerance, expected)
+    if len(known):
+        span = _widened(root[::2, None] * basis(known, 1j * omega[::2]), loewner, tolerance, expected)
+    else:
+        span = _leading_span(loewner, tolerance, expected)
+    modes = span[:, len(known) :]
     constant, moved = root[::2], 1j * omega[::2, None] * modes
-    stray = constant - modes @ (constant @ modes).conj()
+    stray = constant - span @ (constant @ span).conj()
     moved -= np.outer(constant, stray.conj() @ moved / np.vdot(stray, stray))
     return np.linalg.eigvals(modes.conj().T @ moved)
+
+
+def _widened(given: Array, matrix: Array, tolerance: float, expected: int) -> Array:
+    """An orthonormal basis of the `given` columns, and after them of what else the `matrix` needs."""
+    span = np.linalg.qr(given).Q
+    rest = matrix - span @ (span.conj().T @ matrix)
+    allowed, left = tolerance * np.linalg.norm(matrix), np.linalg.norm(rest)
+    if left <= allowed:
+        return np.asarray(span)
+    return np.asarray(np.linalg.qr(np.hstack([span, _leading_span(rest, allowed / left, expected)])).Q)
 
 
 def _leading_span(matrix: Array, tolerance: float, expected: int) -> Array:

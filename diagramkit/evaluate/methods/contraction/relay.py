@@ -19,7 +19,7 @@ The vectors Δ m and s_j are the *sources* of the next link. They serve every ν
 With polarised light all this is done for each *strand* of the link, a pair of polarisations.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, reduce
 from itertools import compress
 from operator import iadd
@@ -30,16 +30,14 @@ import numpy as np
 from diagramkit.evaluate.methods.contraction.grids import grid
 from diagramkit.evaluate.methods.contraction.joint import Joint, columns
 from diagramkit.evaluate.methods.contraction.links import Link, Strand
-from diagramkit.evaluate.methods.contraction.rational import basis, common_poles, misfit, nodes
+from diagramkit.evaluate.methods.contraction.rational import SAMPLES_PER_MODE, common_poles, misfit
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
-from diagramkit.physics.equations import DASHED, Array, Matrix, apply
+from diagramkit.physics.equations import DASHED, Array, AtomEquations, Matrix, apply
 
 Pair = tuple[int, int]
 """The polarisations with which the next atom is driven and emits."""
 
-_SAMPLES_PER_MODE = 3.5
-"""With fewer, the grid and not the tolerance would end a fit."""
-_GRIDS = 3
+GRIDS = 3
 """At most this many are tried, each half as fine again as the last."""
 _SLACK = 30
 """Poles are kept for the next message if they hold it to this many times the tolerance for each mode."""
@@ -64,7 +62,7 @@ class _Samples(NamedTuple):
         return np.array([misfit(tried, self.omega, rows) for tried, rows in zip(poles, self.values, strict=True)])
 
     def resolve(self, poles: list[Array]) -> bool:
-        return _SAMPLES_PER_MODE * max(map(len, poles), default=0) <= len(self.omega)
+        return SAMPLES_PER_MODE * max(map(len, poles), default=0) <= len(self.omega)
 
 
 class Relay:
@@ -89,8 +87,8 @@ class Relay:
             return self._project(self._link(self._probes, [self._site.atom.eigenvalues] * len(self._probes)))
         left_poles = [strand.poles + self._shift for strand in self._left.strands]
         modes = max(map(len, left_poles), default=0)
-        points = _SAMPLES_PER_MODE * max(modes + 4, 16)
-        for _ in range(_GRIDS):
+        points = fewest_samples(modes)
+        for _ in range(GRIDS):
             samples = self._sample(readout, shares, int(points))
             keep = keep and samples.pairs == [(strand.drives, strand.emits) for strand in self._left.strands]
             if keep and ((left_misfits := samples.misfits(left_poles)) <= self._allowed_misfits).all():
@@ -106,17 +104,20 @@ class Relay:
         return self._project(self._link(samples.pairs, list(map(self._damped, poles))))
 
     def _sample(self, readout: Array, shares: Array, points: int) -> _Samples:
-        """r(ν) · Δ G(iω - shift) q at no fewer than so many `points`. The peak of each row is scaled to its share."""
+        """r(ν) · Δ G(iω - shift) q at no fewer than so many `points`."""
         density = self._accuracy.density * (1 + self._site.links / 12)
         omega = grid(self._possible_poles, density, self._site.broadest, points)
-        values = np.concatenate([[readout @ pair for pair in batch] for batch in self._before_readout(omega)], axis=-1)
-        peaks = abs(values).max(axis=(0, 2))
-        allowed = [
-            of_pair.any() or (readout @ self._probe(pair, self._means)).any()
-            for pair, of_pair in zip(self._probes, values, strict=True)
-        ]
-        scales = shares / np.where(peaks > 1e-290, peaks, np.inf)
-        return _Samples(omega, list(compress(self._probes, allowed)), values[allowed] * scales[:, None])
+        values = self.read(readout, omega)
+        allowed = np.asarray(values.any(axis=(1, 2)) | self.tones(readout).any(axis=1))
+        return _Samples(omega, list(compress(self._probes, allowed)), scaled(values[allowed], shares))
+
+    def read(self, readout: Array, omega: Array) -> Array:
+        """r(ν) · Δ G(iω - shift) q, on the axes (pair, row, ω)."""
+        return np.concatenate([[readout @ pair for pair in batch] for batch in self._before_readout(omega)], axis=-1)
+
+    def tones(self, readout: Array) -> Array:
+        """r(ν) · Δ m, on the axes (pair, row)."""
+        return np.array([readout @ self._probe(pair, self._means)[:, 0] for pair in self._probes])
 
     @cached_property
     def _possible_poles(self) -> Array:
@@ -155,14 +156,19 @@ class Relay:
         This is rational interpolation in the Takenaka-Malmquist basis, at the `nodes` z_k where it is best conditioned.
         """
         sources = np.zeros((self._means[0].size, link.size), complex)
-        for (drives, emits, poles), tone in zip(link.strands, link.tones, strict=True):
-            pair, omega = (drives, emits), nodes(poles + link.shift)
-            sources[:, tone] = self._probe(pair, self._means)[:, 0]
-            to_weights = np.linalg.inv(basis(poles + link.shift, 1j * omega)).T
-            for batch in self._site.batches(len(omega), self._left.size * len(self._means)):
-                values = self._probe(pair, self._propagate(omega[batch], [pair]))
-                sources[:, tone + 1 : tone + 1 + len(omega)] += values @ to_weights[batch]
+        for stages, values in self.at_nodes(link):
+            sources[:, stages] = values
+        link.from_nodes(sources)
         return Relayed(link, sources)
+
+    def at_nodes(self, link: Link) -> Iterator[tuple[slice, Array]]:
+        """Δ m and Δ G(z_k) q, a few columns at a time, with the stages of the next link that they stand for."""
+        for (drives, emits, _), tone, omega in zip(link.strands, link.tones, link.nodes, strict=True):
+            pair = drives, emits
+            yield slice(tone, tone + 1), self._probe(pair, self._means)
+            for batch in self._site.batches(len(omega), self._left.size * len(self._means)):
+                values, first = self._probe(pair, self._propagate(omega[batch], [pair])), tone + 1 + batch.start
+                yield slice(first, first + values.shape[1]), values
 
     def _propagate(self, omega: Array, pairs: Iterable[Pair]) -> dict[int, Array]:
         """G(iω - shift) q, for each polarisation of the solid arrow that these pairs need."""
@@ -174,6 +180,26 @@ class Relay:
         return columns(reduce(iadd, (apply(probe, states[solid]) for solid, probe in self._probes[pair])))
 
 
+def fewest_samples(modes: int) -> float:
+    """For the message that follows one with so many modes."""
+    return SAMPLES_PER_MODE * max(modes + 4, 16)
+
+
+def scaled(values: Array, shares: Array) -> Array:
+    """A message on the axes (pair, row, ω), with the peak of each row scaled to its share."""
+    peaks = abs(values).max(axis=(0, 2), initial=0)
+    return np.asarray(values * (shares / np.where(peaks > 1e-290, peaks, np.inf))[:, None])
+
+
+def shares_of(rows: Array, atom: AtomEquations) -> Array:
+    """Far in the tails a spectrum is small, and its messages are limited by rounding. They get fewer digits."""
+    return np.asarray(1 / np.clip(abs(rows) / (2 * abs(atom.eigenvalues).max()), 1, 100))
+
+
+def pairs_of(atom: AtomEquations) -> list[Pair]:
+    return [(a, d) for a, d in np.argwhere(atom.link.any(axis=(1, 2))).tolist()]
+
+
 def _probes(site: Site) -> dict[Pair, list[tuple[int, Matrix]]]:
     """For each strand (a, d): the solid polarisations b that feed it, each with its Δ = Σ_c link[a, b, c, d] Δ(+)_c."""
     link, drives = site.atom.link, site.atom.drive[DASHED]
@@ -183,5 +209,5 @@ def _probes(site: Site) -> dict[Pair, list[tuple[int, Matrix]]]:
             for solid, weights in enumerate(link[a, :, :, d])
             if weights.any()
         ]
-        for a, d in np.argwhere(link.any(axis=(1, 2))).tolist()
+        for a, d in pairs_of(site.atom)
     }

@@ -10,6 +10,7 @@ import numpy as np
 
 from diagramkit.evaluate.methods.contraction.branches import Branches
 from diagramkit.evaluate.methods.contraction.grids import distance, possible_poles
+from diagramkit.evaluate.methods.contraction.levels import Triangular
 from diagramkit.evaluate.methods.contraction.stages import TreeMessage, stages_of
 from diagramkit.physics.equations import Array, AtomEquations
 
@@ -38,10 +39,10 @@ class Site:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The branches are larger to send than to build."""
-        return Site, (self.atom, self.trees)
+        return type(self), (self.atom, self.trees)
 
     @cached_property
-    def branches(self) -> Branches:
+    def branches(self) -> Triangular:
         return Branches(self.atom, self.trees)
 
     @property
@@ -82,6 +83,11 @@ class Site:
     def is_simple(self) -> bool:
         """Whether a message from here alone has so few poles that it is kept whole, with no grid and no fit."""
         return not self.trees and len(self.atom.eigenvalues) <= _FEW_POLES
+
+    @property
+    def known_poles(self) -> dict[tuple[int, int], Array]:
+        """Those that its message has to start with, for each pair of polarisations."""
+        return {}
 
     def poles(self, accuracy: Accuracy, *incoming: Array) -> Array:
         """Where a message from here can have poles."""

@@ -18,7 +18,7 @@ import numpy as np
 
 from diagramkit.evaluate.methods.contraction.joint import Joint, columns
 from diagramkit.evaluate.methods.contraction.links import Link
-from diagramkit.evaluate.methods.contraction.relay import Relay, Relayed
+from diagramkit.evaluate.methods.contraction.relay import Relay, Relayed, shares_of
 from diagramkit.evaluate.methods.contraction.sites import BATCH_ENTRIES, Accuracy, Site, exponent_of
 from diagramkit.physics.equations import Array
 
@@ -59,10 +59,10 @@ class Spines:
     """All that does not depend on ν, for some spines. An end that several of them share is done once.
 
     `elastic` has their elastic weights and calling gives their spectra, both in units of 2 to the `exponents`.
-    The poles are chosen for the frequencies `rows`, which have to cover the axis.
+    The poles are chosen for some frequencies of the `grid`, which has to cover the axis.
     """
 
-    def __init__(self, spines: Sequence[Spine], rows: Array, accuracy: Accuracy, report: Report | None = None) -> None:
+    def __init__(self, spines: Sequence[Spine], grid: Array, accuracy: Accuracy, report: Report | None = None) -> None:
         self._report = report or (lambda *_: None)
         numbers: dict[tuple[int, Site], int] = {}
         self._paths: dict[Spine, list[int]] = {}
@@ -74,10 +74,12 @@ class Spines:
         """The end before its last atom, and that atom. End -1 is the detector."""
         self._senders = {before for before, _ in self._ends} - {-1}
         joints: Joints = cache(lambda site, left: Joint(site.branches, left))
-        self._messages = self._planned(self._thinned(rows), accuracy, joints)
-        meeting = cache(partial(_meeting, joints))
+        senders = (self._ends[end] for end in self._senders)
+        largest = max(site.entries * (_USUAL_STAGES if before >= 0 else 1) for before, site in senders)
+        self._messages = self._planned(rows_of(grid, largest), accuracy, joints)
+        met = cache(partial(meeting, joints))
         terms = {
-            spine: [self._term(*ends, meeting) for ends in zip(path[1:], self._paths[spine[::-1]][-2::-1], strict=True)]
+            spine: [self._term(*ends, met) for ends in zip(path[1:], self._paths[spine[::-1]][-2::-1], strict=True)]
             for spine, path in self._paths.items()
         }
         self.exponents = {spine: max(term.exponent for term in summands) for spine, summands in terms.items()}
@@ -119,13 +121,6 @@ class Spines:
             yield end
             self._report(done, len(ends))
 
-    def _thinned(self, rows: Array) -> Array:
-        """Zero for the elastic light, and as many of the rows as the largest site has room for."""
-        senders = (self._ends[end] for end in self._senders)
-        largest = max(site.entries * (_USUAL_STAGES if before >= 0 else 1) for before, site in senders)
-        room = max(_FEWEST_ROWS, BATCH_ENTRIES // largest)
-        return np.append(0, rows[:: -(-len(rows) // room)])
-
     def _planned(self, rows: Array, accuracy: Accuracy, joints: Joints) -> dict[int, _Message]:
         """The message of each end that goes on."""
         detector = Relayed(Link(detected=self._ends[0][1].atom.detected), np.zeros(0))
@@ -135,29 +130,33 @@ class Spines:
             before, site = self._ends[end]
             (left, _), _, exponent, weights = messages[before]
             readout = joints(site, left).readout(weights, rows)
-            # Far in the tails a spectrum is small, and its messages are limited by rounding.
-            shares = 1 / np.clip(abs(rows) / (2 * abs(site.atom.eigenvalues).max()), 1, 100)
             step = relay(site, joints(site, left)).step(
-                readout, shares, keep=before >= 0 and self._ends[before][1] is site
+                readout, shares_of(rows, site.atom), keep=before >= 0 and self._ends[before][1] is site
             )
             weights = (readout @ step.sources).T
             power = exponent_of(weights)
             messages[end] = _Message(step, 2.0**-power, exponent + site.exponent + power, 2.0**-power * weights)
         return messages
 
-    def _term(self, end: int, right: int, meeting: Callable[[Site, Link, Link], tuple[Array, Array]]) -> _Term:
+    def _term(self, end: int, right: int, met: Callable[[Site, Link, Link], tuple[Array, Array]]) -> _Term:
         before, site = self._ends[end]
         first, second = self._messages[before], self._messages[right]
-        sources, means = meeting(site, first.step.link, second.step.link)
+        sources, means = met(site, first.step.link, second.step.link)
         elastic = first.weights[:, 0] @ means @ second.weights[:, 0].conj()
         return _Term(end, right, sources, elastic, first.exponent + site.exponent + second.exponent)
+
+
+def rows_of(grid: Array, entries: int) -> Array:
+    """The ν that poles are chosen for: zero for the elastic light, and as many as a state of `entries` has room for."""
+    rows, room = grid[1::3], max(_FEWEST_ROWS, BATCH_ENTRIES // entries)
+    return np.append(0, rows[:: -(-len(rows) // room)])
 
 
 def _in_units(terms: list[_Term], exponent: int) -> list[_Term]:
     return [term._replace(exponent=term.exponent - exponent) for term in terms]
 
 
-def _meeting(joints: Joints, site: Site, left: Link, right: Link) -> tuple[Array, Array]:
+def meeting(joints: Joints, site: Site, left: Link, right: Link) -> tuple[Array, Array]:
     """The atom emits to the right. For each stage there: the fluctuation, and what the means emit to the left."""
     joint = Joint(site.branches, left, right.mirrored) if right.strands else joints(site, left)
     sources = np.zeros((left.size * site.entries, right.size), complex)

@@ -11,7 +11,14 @@ import numpy as np
 
 from diagramkit.evaluate.methods.contraction.grids import grid
 from diagramkit.evaluate.methods.contraction.joint import Joint
-from diagramkit.evaluate.methods.contraction.rational import Cascade, fit_together, nodes, through
+from diagramkit.evaluate.methods.contraction.rational import (
+    NO_POLES,
+    SAMPLES_PER_MODE,
+    Cascade,
+    fit_together,
+    nodes,
+    through,
+)
 from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site, exponent_of
 from diagramkit.evaluate.methods.contraction.stages import TreeMessage
 from diagramkit.physics.equations import Array
@@ -34,11 +41,13 @@ def is_direct(site: Site, nu: Array) -> bool:
     return len(nu) <= _FEW or len(nu) * site.stages <= _CHEAP
 
 
-def sample_points(site: Site, accuracy: Accuracy) -> Array:
+def sample_points(site: Site, accuracy: Accuracy, *, nested: bool = False) -> Array:
+    """A `nested` message has more modes than a free one, since it starts with the known poles."""
     if site.is_simple:
         return nodes(site.atom.eigenvalues)
+    least = int(SAMPLES_PER_MODE * (8 + max(map(len, site.known_poles.values()), default=0))) if nested else 0
     # Each link raises the order of the poles.
-    return grid(site.poles(accuracy), accuracy.density * (1 + site.links / 12), site.broadest)
+    return grid(site.poles(accuracy), accuracy.density * (1 + site.links / 12), site.broadest, least)
 
 
 def emitted_light(site: Site, omega: Array, detected: bool) -> Array:
@@ -61,7 +70,8 @@ def tree_message(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> 
     """The light, as it drives the next atom."""
     arriving = np.einsum("abcd,bds->acs", site.atom.link, light)
     pairs = [(a, c) for a, c in np.argwhere(arriving[..., 2:].any(axis=-1)).tolist()]
-    cascades = _shortened(site, omega, [arriving[pair][2:] for pair in pairs], accuracy)
+    known = [site.known_poles.get(pair, NO_POLES) for pair in pairs]
+    cascades = _shortened(site, omega, [arriving[pair][2:] for pair in pairs], accuracy, known)
     exponent = exponent_of(arriving[..., 0], *(cascade.weights for cascade in cascades))
     unit = 2.0**-exponent
     scaled = {pair: cascade.times(unit) for pair, cascade in zip(pairs, cascades, strict=True)}
@@ -70,11 +80,13 @@ def tree_message(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> 
 
 def detected_light(site: Site, omega: Array, light: Array, accuracy: Accuracy, nu: Array) -> DetectedLight:
     (elastic, inelastic), sampled = light[0, 0, :2].real, light[0, 0, 2:]
-    values = sampled if omega is nu else _shortened(site, omega, [sampled], accuracy)[0](1j * nu)
+    values = sampled if omega is nu else _shortened(site, omega, [sampled], accuracy, [NO_POLES])[0](1j * nu)
     return DetectedLight(elastic, inelastic, values.real / np.pi, site.exponent, abs(sampled).max(initial=0) / np.pi)
 
 
-def _shortened(site: Site, omega: Array, functions: list[Array], accuracy: Accuracy) -> list[Cascade]:
+def _shortened(
+    site: Site, omega: Array, functions: list[Array], accuracy: Accuracy, known: list[Array]
+) -> list[Cascade]:
     if site.is_simple:
         return [through(site.atom.eigenvalues, omega, values) for values in functions]
-    return fit_together(omega, functions, accuracy.tolerance, [24] * len(functions))
+    return fit_together(omega, functions, accuracy.tolerance, 24, known)

@@ -8,7 +8,15 @@ import numpy as np
 from diagramkit.errors import InputError
 from diagramkit.export.results.coordinates import arranged, by_point, on_grid
 from diagramkit.export.results.header import LABELS, Document, grid_keys, plain
-from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity, laser_keys
+from diagramkit.export.results.spectra.documents import (
+    AXES,
+    FACTORS,
+    PER_POINT,
+    identity,
+    label_of,
+    laser_keys,
+    listed_under,
+)
 from diagramkit.results import Spectrum, Sweep, points_of
 from diagramkit.results.intensities import ERRORS, TOTALS
 from diagramkit.results.kinds import ResultKind
@@ -18,6 +26,7 @@ _QUANTITIES = {
     "nu": ("detected minus laser frequency", "gamma"),
     "atom": ("atom along the notation", "1"),
     "topology": ("topology", "1"),
+    "total": ("order and kind", "1"),
     "kind": ("kind of topology", "1"),
     "order": ("number of atoms", "1"),
     "elastic": ("elastic intensity", "1"),
@@ -40,10 +49,11 @@ def labels(_: ResultKind, name: str) -> tuple[str, str]:
     return f"{words}, {owner}" if owner else words, units
 
 
-def check_axis_name(name: str) -> None:
+def check_axis_name(name: str, *, totals: bool) -> None:
     """A number of a scheme that is swept becomes a column and a variable, beside those of the results."""
     owner = name.lower().partition("_")[0]
-    if name.lower().removesuffix("_error") in (*_QUANTITIES, "complex") or owner in TOTALS or not owner.strip("o-"):
+    taken = {*_QUANTITIES, "complex"} - (set() if totals else {"total"})
+    if name.lower().removesuffix("_error") in taken or owner in TOTALS or not owner.strip("o-"):
         raise InputError(f"vary: {name} is also the name of a result. Give that number of the scheme another name.")
 
 
@@ -51,33 +61,34 @@ def variables(result: Spectrum | Sweep) -> tuple[Document, Document, Document]:
     """The data and the coordinates, each with its dimensions, and the attributes that say how to read them."""
     points, variable = points_of(result), on_grid(result)
     first = points[0]
-    laser = laser_keys(first)
+    laser, axis = laser_keys(first), AXES[listed_under(first)]
     coordinates = {key: variable([getattr(p, key) for p in points], *["atom"] * first.per_atom) for key in laser}
     data = {key: variable(np.array([getattr(point, key) for point in points], float)) for key in FACTORS}
     data["converged"] = variable([point.converged for point in points])
     totals = {kind: [getattr(point, kind) for point in points] for kind in TOTALS}
     for key in (*PER_POINT, *ERRORS, *["spectrum"] * bool(len(first.nu))):
         more = ("nu",) if key == "spectrum" else ()
-        data[key] = variable([[getattr(part, key) for part in p.topologies] for p in points], "topology", *more)
+        data[key] = variable([[getattr(part, key) for part in p.parts] for p in points], axis, *more)
         for kind in TOTALS if key != "error" else ():
             data[f"{kind}_{key}"] = variable([getattr(total, key) for total in totals[kind]], *more)
-    for key in ("topology", "kind", "order"):
-        coordinates[key] = (("topology",), np.array([getattr(part, key) for part in first.topologies]))
+    for name, key in ((axis, "label"), ("kind", "kind"), ("order", "order")):
+        coordinates[name] = ((axis,), np.array([getattr(part, key) for part in first.parts]))
     if len(first.nu):
         coordinates["nu"] = (("nu",), first.nu.copy())
     axes = grid_keys(result) | {"nu": plain(first.nu)}
-    notes = {"drive": axes.pop("drive", None), "axes": axes, "topologies": list(map(identity, first.topologies))}
+    notes = {"drive": axes.pop("drive", None), "axes": axes, listed_under(first): list(map(identity, first.parts))}
     return data, coordinates, notes
 
 
 def read(kind: ResultKind, data: Any, notes: Document) -> Document:
     """The rest of the document."""
     # Without `axes`, as in version 1, the order in the file is the only one that is known.
-    listed, parts = json.loads(notes.get("axes", "{}")), json.loads(notes["topologies"])
+    group = "totals" if notes["format_version"] == kind.totals_version else "topologies"
+    listed, parts = json.loads(notes.get("axes", "{}")), json.loads(notes[group])
     swept = notes["format"] == kind.formats[1]
     varied = {axis["name"]: axis["values"] for axis in listed.get("vary", ())}
     grid = varied | {notes["drive"]: listed.get("values"), "detuning": listed.get("detuning")} if swept else {}
-    axes = grid | {"topology": [part["topology"] for part in parts]}
+    axes = grid | {AXES[group]: [label_of(group, part) for part in parts]}
     if listed.get("nu") or "spectrum" in data.variables or "nu" in data.variables:
         axes["nu"] = listed.get("nu")
     for name in axes:
@@ -92,13 +103,13 @@ def read(kind: ResultKind, data: Any, notes: Document) -> Document:
         return {key: values(prefix + key, *along[key]) for key in along if key in needed or prefix + key in data}
 
     laser = {key: values(key) for key in ("rabi", "detuning", "saturation") if key in data.variables}
-    by_topology, totals = intensities("", "topology"), {name: intensities(f"{name}_") for name in TOTALS}
+    by_part, totals = intensities("", AXES[group]), {name: intensities(f"{name}_") for name in TOTALS}
     points = [
         {
             **{key: column[i] for key, column in laser.items()},
             **{name: {key: column[i] for key, column in total.items()} for name, total in totals.items()},
-            "topologies": [
-                {"spectrum": []} | part | {key: column[i][k] for key, column in by_topology.items()}
+            group: [
+                {"spectrum": []} | part | {key: column[i][k] for key, column in by_part.items()}
                 for k, part in enumerate(parts)
             ],
         }

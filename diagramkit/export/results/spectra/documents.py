@@ -1,10 +1,13 @@
 """A spectrum as a JSON document. Every other format is a view of that."""
 
 from diagramkit.export.results.header import Document, plain
-from diagramkit.results import Contribution, Intensity, Spectrum
-from diagramkit.results.intensities import ERRORS, TOTALS
+from diagramkit.graph.notation import parse_topology
+from diagramkit.results import Intensity, Spectrum
+from diagramkit.results.intensities import ERRORS, TOTALS, Contribution, Part, total_label
 
 FACTORS = ("enhancement", "inelastic_enhancement", "enhancement_error", "inelastic_enhancement_error")
+AXES = {"topologies": "topology", "totals": "total"}
+"""The keys under which parts are listed, and the word for one of them."""
 PER_POINT = ("elastic", "inelastic", "error", "exponent")
 
 
@@ -13,9 +16,22 @@ def _intensity(part: Intensity) -> Document:
     return {**values, "exponent": part.exponent} | {key: float(getattr(part, key)) for key in ERRORS}
 
 
-def identity(part: Contribution) -> Document:
+def identity(part: Part) -> Document:
     """What is the same at every point of a sweep."""
-    return {key: getattr(part, key) for key in ("topology", "name", "kind", "weight")}
+    keys = ("topology", "name", "kind", "weight") if isinstance(part, Contribution) else ("order", "kind")
+    return {key: getattr(part, key) for key in keys}
+
+
+def listed_under(point: Spectrum) -> str:
+    """The key of its parts."""
+    return "totals" if point.totals else "topologies"
+
+
+def label_of(key: str, stored: Document) -> str:
+    """That of a part, from its stored identity."""
+    if key == "totals":
+        return total_label(stored.get("order", 0), str(stored.get("kind")).strip().lower())
+    return parse_topology(str(stored.get("topology"))).notation
 
 
 def laser_keys(point: Spectrum) -> tuple[str, ...]:
@@ -30,7 +46,8 @@ def _totals(point: Spectrum) -> Document:
 def point_document(point: Spectrum) -> Document:
     return {
         **{key: plain(getattr(point, key)) for key in ("rabi", "detuning", "saturation", "error", "converged")},
-        "topologies": [identity(part) | {"error": part.error} | _intensity(part) for part in point.topologies],
+        "topologies": [],
+        listed_under(point): [identity(part) | {"error": part.error} | _intensity(part) for part in point.parts],
         **_totals(point),
         "orders": [{"order": order, **_totals(part)} for order, part in point.by_order.items()],
     }

@@ -11,11 +11,12 @@ from diagramkit.evaluate.methods.choice import METHODS
 from diagramkit.export.results.header import Axis, Error, GridRecord, PreambleRecord
 from diagramkit.export.setups import Complex
 from diagramkit.files.records import Record, Whole, keyword
-from diagramkit.results import Contribution
+from diagramkit.results import Contribution, OrderTotal
 from diagramkit.results.intensities import TOTALS, implied_errors
 
 Number = StrictFloat | Complex
 PerAtom = StrictFloat | tuple[StrictFloat, ...]
+Kind = Annotated[str, BeforeValidator(lambda given: keyword(given, TOTALS))]
 Exponent = Annotated[Whole, Field(ge=-100_000, le=100_000)]
 
 
@@ -33,24 +34,37 @@ class _Errors(Record):
     spectrum_error: Error | None = None
 
 
-class ContributionRecord(_Errors):
-    topology: str
-    name: Name | None
-    kind: Annotated[str, BeforeValidator(lambda given: keyword(given, TOTALS))]
-    weight: Whole
+class PartRecord(_Errors):
+    kind: Kind
     error: Error
     elastic: Number
     inelastic: Number
     spectrum: list[StrictFloat] | list[Complex]
     exponent: Exponent
 
-    def restored(self) -> Contribution:
+    def _fields(self) -> dict[str, Any]:
         elastic, inelastic = numbers(self.elastic).item(), numbers(self.inelastic).item()
         spectrum = numbers(self.spectrum)
         stored = {key: value for key, value in self if value is not None or key == "name"}
         values = {"elastic": elastic, "inelastic": inelastic, "spectrum": spectrum}
         implied: dict[str, Any] = implied_errors(elastic, inelastic, spectrum, self.error)
-        return Contribution(**implied | stored | values)
+        return implied | stored | values
+
+
+class ContributionRecord(PartRecord):
+    topology: str
+    name: Name | None
+    weight: Whole
+
+    def restored(self) -> Contribution:
+        return Contribution(**self._fields())
+
+
+class OrderTotalRecord(PartRecord):
+    order: Annotated[Whole, Field(ge=1)]
+
+    def restored(self) -> OrderTotal:
+        return OrderTotal(**self._fields())
 
 
 class TotalRecord(_Errors):
@@ -83,7 +97,8 @@ class PointRecord(_Totals):
     saturation: PerAtom | None = None
     error: Error | None = None
     converged: StrictBool | None = None
-    topologies: Annotated[list[ContributionRecord], Field(min_length=1)]
+    topologies: tuple[ContributionRecord, ...] = ()
+    totals: tuple[OrderTotalRecord, ...] = ()
     orders: tuple[_OrderRecord, ...] = ()
 
 

@@ -9,9 +9,11 @@ import numpy as np
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.results.header import Document, check_laser
 from diagramkit.export.results.spectra.arrays import check_axis_name
-from diagramkit.export.results.spectra.documents import identity
+from diagramkit.export.results.spectra.documents import identity, listed_under
 from diagramkit.export.results.spectra.records import (
     ContributionRecord,
+    OrderTotalRecord,
+    PartRecord,
     PointRecord,
     SpectrumHeaderRecord,
     SpectrumRecord,
@@ -21,8 +23,8 @@ from diagramkit.export.results.spectra.records import (
 from diagramkit.files.records import Record, named
 from diagramkit.graph.notation import parse_topology
 from diagramkit.physics.setup import Setup
-from diagramkit.results import Contribution, Spectrum
-from diagramkit.results.intensities import ERRORS, TOTALS, total
+from diagramkit.results import Contribution, OrderTotal, Spectrum
+from diagramkit.results.intensities import ERRORS, TOTALS, Part, total, total_label
 from diagramkit.results.kinds import ResultKind
 
 ROUNDING = 1e-13
@@ -43,15 +45,20 @@ def restored(
     _, first, inverse = np.unique(shared["nu"], return_index=True, return_inverse=True)
     with named(f"at {_at(record)}"):
         shared = shared | {"setup": _setup(record, header, shared["setup"])}
-        parts = tuple(_contribution(part, record, header) for part in record.topologies)
-        point = Spectrum(**check_laser(record), topologies=parts, **shared)
+        needed, other = ("totals", "topologies")[:: 1 if header.format_version == kind.totals_version else -1]
+        if not getattr(record, needed) or getattr(record, other):
+            raise InputError(f"{needed}: a file of format version {header.format_version} lists these, and no {other}.")
+        topologies = tuple(_contribution(part, record, header) for part in record.topologies)
+        totals = tuple(_order_total(part, record, header) for part in record.totals)
+        point = Spectrum(**check_laser(record), topologies=topologies, totals=totals, **shared)
+        parts = point.parts
         if point.per_atom and isinstance(header, SweepRecord):
             raise InputError("rabi and detuning: each point of a sweep has one number for each.")
-        if len({part.topology for part in parts}) < len(parts):
-            raise InputError("topologies: a topology stands twice.")
+        if len({part.label for part in parts}) < len(parts):
+            raise InputError(f"{needed}: a {'total' if totals else 'topology'} stands twice.")
         for part in parts if len(first) < len(inverse) else ():
             if not _agree(part, replace(part, spectrum=part.spectrum[first[inverse]])):
-                raise InputError(f"{part.topology}: the values at one nu stand twice, and differ.")
+                raise InputError(f"{part.label}: the values at one nu stand twice, and differ.")
         return point, max(_check_total(name, record, point, rounding) for name in TOTALS), ""
 
 
@@ -63,7 +70,7 @@ def _setup(record: PointRecord, header: SpectrumHeaderRecord, shared: Setup) -> 
     if shared.scheme and (record.saturation is not None or getattr(header, "drive", "rabi") != "rabi"):
         raise InputError("saturation: a result with a scheme has none.")
     for name in varied:
-        check_axis_name(name)
+        check_axis_name(name, totals=bool(record.totals))
     return replace(shared, scheme=shared.scheme.at(numbers)) if shared.scheme else shared
 
 
@@ -73,7 +80,7 @@ def aligned(points: Sequence[Spectrum]) -> Iterator[Spectrum]:
     for stored in points:
         point = _ordered_as(points[0], stored)
         twin = seen.setdefault((_at(point), point.setup), point)
-        if twin is not point and not all(map(_agree, twin.topologies, point.topologies)):
+        if twin is not point and not all(map(_agree, twin.parts, point.parts)):
             raise InputError(f"the values at {_at(point)} stand twice, and differ.")
         yield point
 
@@ -83,13 +90,14 @@ def _at(point: Spectrum | PointRecord) -> str:
 
 
 def _ordered_as(first: Spectrum, point: Spectrum) -> Spectrum:
-    parts = {part.topology: part for part in point.topologies}
-    if {key: identity(part) for key, part in parts.items()} != {p.topology: identity(p) for p in first.topologies}:
-        raise InputError(f"the points at {_at(first)} and at {_at(point)} have different topologies.")
-    return replace(point, topologies=tuple(parts[part.topology] for part in first.topologies))
+    parts, key = {part.label: part for part in point.parts}, listed_under(first)
+    if {label: identity(part) for label, part in parts.items()} != {p.label: identity(p) for p in first.parts}:
+        raise InputError(f"the points at {_at(first)} and at {_at(point)} have different {key}.")
+    ordered: Document = {key: tuple(parts[part.label] for part in first.parts)}
+    return replace(point, **ordered)
 
 
-def _agree(a: Contribution, b: Contribution) -> bool:
+def _agree(a: Part, b: Part) -> bool:
     return a.exponent == b.exponent and all(
         np.allclose(getattr(a, key), getattr(b, key), ROUNDING, 2 * getattr(a, f"{key}_error")) for key in _VALUES
     )
@@ -101,16 +109,27 @@ def _contribution(record: ContributionRecord, point: PointRecord, header: Spectr
         for key, needed in (("kind", topology.kind), ("weight", 1 if per_atom else topology.weight)):
             if (stored := getattr(record, key)) != needed:
                 raise InputError(f"{key}: {quoted(stored)} does not fit the topology, which has {quoted(needed)}.")
-        if len(record.spectrum) != len(header.nu):
-            raise InputError(f"spectrum: it has {len(record.spectrum)} of {len(header.nu)} values.")
-        values = record.elastic, record.inelastic, *record.spectrum[:1]
-        if any(isinstance(value, tuple) != per_atom for value in values):
-            raise InputError("values are [re, im] if, and only if, rabi is a list.")
+        _check_values(record, header, per_atom=per_atom)
         if {np.shape(point.rabi), np.shape(point.detuning)} != {(topology.order,) * per_atom}:
             raise InputError("rabi and detuning: two numbers, or two lists with one for each atom, are needed.")
-        if header.format_version > 1 and (missing := [key for key in ERRORS if getattr(record, key) is None]):
-            raise InputError(f"{missing[0]}: this key is needed.")
     return replace(record.restored(), topology=topology.notation)
+
+
+def _order_total(record: OrderTotalRecord, point: PointRecord, header: SpectrumHeaderRecord) -> OrderTotal:
+    if np.ndim(point.rabi) or np.ndim(point.detuning):
+        raise InputError("rabi and detuning: totals have one number for each.")
+    with named(total_label(record.order, record.kind)):
+        _check_values(record, header, per_atom=False)
+    return record.restored()
+
+
+def _check_values(record: PartRecord, header: SpectrumHeaderRecord, *, per_atom: bool) -> None:
+    if len(record.spectrum) != len(header.nu):
+        raise InputError(f"spectrum: it has {len(record.spectrum)} of {len(header.nu)} values.")
+    if any(isinstance(value, tuple) != per_atom for value in (record.elastic, record.inelastic, *record.spectrum[:1])):
+        raise InputError("values are [re, im] if, and only if, rabi is a list.")
+    if header.format_version > 1 and (missing := [key for key in ERRORS if getattr(record, key) is None]):
+        raise InputError(f"{missing[0]}: this key is needed.")
 
 
 def _check_total(kind: str, record: PointRecord, point: Spectrum, rounding: float | None) -> float:
@@ -118,7 +137,7 @@ def _check_total(kind: str, record: PointRecord, point: Spectrum, rounding: floa
     if (stored := getattr(record, kind)) is None:
         return 0.0
     derived, loss = getattr(point, kind), 0.0
-    parts = [part for part in point.topologies if part.kind == kind]
+    parts = [part for part in point.parts if part.kind == kind]
     for key, value in stored:
         if value is None:
             continue
@@ -136,6 +155,6 @@ def _check_total(kind: str, record: PointRecord, point: Spectrum, rounding: floa
             known = allowed = 0.1 * size
         if misfit > (allowed if rounding is None else rounding * size):
             cause = "was edited, or saved with too few digits" if rounding is None else "may be cut short"
-            raise InputError(f"{kind}: {key} is not the sum over the topologies. The file {cause}.")
+            raise InputError(f"{kind}: {key} is not the sum over the {listed_under(point)}. The file {cause}.")
         loss = max(loss, misfit / size if misfit > known else 0)
     return loss

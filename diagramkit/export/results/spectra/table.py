@@ -11,12 +11,19 @@ from pydantic import Field, StrictFloat
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.results.coordinates import in_order, order_of, places
 from diagramkit.export.results.header import Document, coordinate, grid_keys, plain
-from diagramkit.export.results.spectra.documents import FACTORS, PER_POINT, identity, laser_keys
+from diagramkit.export.results.spectra.documents import (
+    AXES,
+    FACTORS,
+    PER_POINT,
+    identity,
+    label_of,
+    laser_keys,
+    listed_under,
+)
 from diagramkit.export.results.spectra.records import SpectraGridRecord
 from diagramkit.export.results.spectra.restoring import ROUNDING
 from diagramkit.files.records import Record, Whole, validated
 from diagramkit.files.sheets import CUT_NUMBER, Row, Sheet
-from diagramkit.graph.notation import parse_topology
 from diagramkit.physics.experiment import saturation_of
 from diagramkit.results import Spectrum, Sweep
 from diagramkit.results.intensities import ERRORS, TOTALS
@@ -32,13 +39,13 @@ def table_layout(result: Spectrum | Sweep, rows: list[Row]) -> Document:
 def table_notes(result: Spectrum | Sweep) -> Document:
     """What does not stand in the rows."""
     if isinstance(result, Sweep):
-        return grid_keys(result) | {"topologies": [identity(part) for part in result.points[0].topologies]}
+        return grid_keys(result) | {listed_under(first := result.points[0]): [identity(part) for part in first.parts]}
     notes = {key: plain(getattr(result, key)) for key in ("rabi", "detuning", "saturation", "converged")}
     if result.scheme or result.saturation == saturation_of(result.rabi, result.detuning):
         del notes["saturation"]
     notes |= {key: getattr(result, key) for key in FACTORS}
-    parts = [identity(p) | {key: plain(getattr(p, key)) for key in PER_POINT + ERRORS} for p in result.topologies]
-    return notes | {"topologies": parts}
+    parts = [identity(p) | {key: plain(getattr(p, key)) for key in PER_POINT + ERRORS} for p in result.parts]
+    return notes | {listed_under(result): parts}
 
 
 def table_rows(result: Spectrum | Sweep) -> list[Row]:
@@ -56,7 +63,7 @@ def table_rows(result: Spectrum | Sweep) -> list[Row]:
 def columns_of(point: Spectrum, suffix: str) -> dict[str, Any]:
     columns = {"nu": point.nu}
     totals = [] if point.per_atom else [(kind, getattr(point, kind)) for kind in TOTALS]
-    for name, part in (*totals, *((part.topology, part) for part in point.topologies)):
+    for name, part in (*totals, *((part.label, part) for part in point.parts)):
         if point.per_atom:
             columns |= {f"{name}_re": part.spectrum.real, f"{name}_im": part.spectrum.imag}
         else:
@@ -72,7 +79,7 @@ def _spectrum_rows(point: Spectrum, suffix: str) -> list[Row]:
 def _point_cells(point: Spectrum) -> tuple[Row, Row]:
     """Those before and those after the spectra."""
     totals = {kind: getattr(point, kind) for kind in TOTALS}
-    parts = {part.topology: part for part in point.topologies}
+    parts = {part.label: part for part in point.parts}
 
     def overall(*keys: str) -> Row:
         return {key: getattr(point, key) for key in keys}
@@ -88,16 +95,23 @@ def _point_cells(point: Spectrum) -> tuple[Row, Row]:
 class _SpectrumLayout(Record):
     """The comments that say what the table holds. Format version 1 lacks the last two."""
 
-    topologies: Annotated[list[dict[str, Any]], Field(min_length=1)]
+    topologies: tuple[dict[str, Any], ...] = ()
+    totals: tuple[dict[str, Any], ...] = ()
     frequencies: Annotated[Whole, Field(ge=0)]
     nu_order: Literal["ascending", "descending"] | list[StrictFloat] | None = None
     last_number: StrictFloat | None = None
 
     @property
+    def key(self) -> str:
+        return "totals" if self.totals else "topologies"
+
+    @property
     def parts(self) -> dict[str, dict[str, Any]]:
-        parts = {parse_topology(str(part.get("topology"))).notation: part for part in self.topologies}
-        if len(parts) < len(self.topologies):
-            raise InputError("topologies: a topology stands twice.")
+        parts = {label_of(self.key, part): part for part in getattr(self, self.key)}
+        if not parts:
+            raise InputError("comments: topologies or totals: one of these keys is needed.")
+        if len(parts) < len(getattr(self, self.key)):
+            raise InputError(f"{self.key}: a {AXES[self.key]} stands twice.")
         return parts
 
 
@@ -157,7 +171,7 @@ def _spectrum(sheet: Sheet, layout: _SpectrumLayout) -> Document:
 
     parts = [part | {"spectrum": column(name)} for name, part in layout.parts.items()]
     totals = {kind: {"spectrum": column(kind)} for kind in TOTALS if kind in sheet.names}
-    return laser | totals | {"nu": axes["nu"], "topologies": parts}
+    return laser | totals | {"nu": axes["nu"], layout.key: parts}
 
 
 def _sweep(sheet: Sheet, layout: _SpectrumLayout) -> Document:
@@ -191,7 +205,7 @@ def _sweep(sheet: Sheet, layout: _SpectrumLayout) -> Document:
             **{name: common(name, its_rows, numbers(name)) for name in laser},
             "parameters": {axis.name: common(axis.name, its_rows, numbers(axis.name.lower())) for axis in grid.vary},
             **{kind: intensity(kind, its_rows, ()) for kind in TOTALS},
-            "topologies": [part | intensity(name, its_rows, PER_POINT) for name, part in parts.items()],
+            layout.key: [part | intensity(name, its_rows, PER_POINT) for name, part in parts.items()],
         }
 
     points = [point(rows[start : start + step]) for start in range(0, len(rows), step)]

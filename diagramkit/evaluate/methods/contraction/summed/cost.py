@@ -1,0 +1,66 @@
+"""How large the totals of an order are, and how their work is cut into tasks. No result depends on the workers."""
+
+import warnings
+
+from diagramkit.errors import DiagramkitWarning, LimitError, rounded
+from diagramkit.evaluate.methods.contraction.links import Link
+from diagramkit.evaluate.methods.contraction.sites import Site
+from diagramkit.evaluate.methods.contraction.summed.branches import stages_within
+from diagramkit.evaluate.methods.contraction.summed.sites import SummedSite
+
+MOST_ENTRIES = 100_000_000
+"""In one state. A request that has once run must never be refused, so this is never lowered."""
+
+_PER_ENTRY = 7e-8
+"""Seconds to solve for one number of a state."""
+_SOLUTIONS_PER_ROW, _BYTES_PER_ENTRY = 13, 120
+"""All the work of an order, in solutions of its largest state for each row of the grid, and the memory of a task."""
+_BUILDING = 12
+"""To set up a site takes as long as so many solutions."""
+_LONG, WORTH_SHARING = 3600, 1
+"""Seconds."""
+
+
+def largest_state(site: SummedSite, order: int) -> int:
+    """The numbers in it, if larger trees add no modes to those of this `site`. They soon add only few."""
+    stages = [stages_within(site.modes, budget) for budget in range(order)]
+    # An end of a spine has about the modes of a tree of its size, for one order of its two arrows.
+    ends = [1 + sum(mode.price <= atoms for mode in site.modes) // 2 for atoms in range(order)]
+    meetings = (stages[order - 1 - a - b] * ends[a] * ends[b] for a in range(order) for b in range(order - a))
+    return site.atom.size * max(meetings)
+
+
+def check_size(site: SummedSite, order: int) -> None:
+    if (entries := largest_state(site, order)) > MOST_ENTRIES:
+        raise LimitError(
+            f"order: at these parameters the totals of order {order} would need memory for at least {rounded(entries)} "
+            f"numbers in one state, past the limit of {MOST_ENTRIES:,}. Lower `order`, or choose some with `topology`."
+        )
+
+
+def warn_if_long(site: SummedSite, order: int, rows: int) -> None:
+    entries = largest_state(site, order)
+    if (seconds := _PER_ENTRY * _SOLUTIONS_PER_ROW * entries * rows) > _LONG:
+        hours, gigabytes = seconds / 3600, _BYTES_PER_ENTRY * entries / 1e9
+        text = f"will take about {hours:.0f} h on one core, and {gigabytes:.0f} GB for each of the `jobs`"
+        warnings.warn(f"the totals of order {order} {text}.", DiagramkitWarning, stacklevel=2)
+
+
+def step_seconds(site: Site, left: Link, samples: int) -> float:
+    return _PER_ENTRY * site.entries * left.size * samples
+
+
+def tree_tasks(site: Site, samples: int) -> int:
+    return _tasks(_PER_ENTRY * site.entries * len(site.atom.polarisations), _BUILDING, samples)
+
+
+def step_tasks(site: Site, left: Link, repeated: int, samples: int) -> int:
+    """Each task makes so many `repeated` solutions beside its share of the `samples`."""
+    return _tasks(step_seconds(site, left, 1), _BUILDING / left.size + repeated, samples)
+
+
+def _tasks(each: float, repeated: float, samples: int) -> int:
+    """A power of two. Past two tasks, what they repeat has to stay a small part."""
+    if each * samples < WORTH_SHARING or samples < 2 * repeated:
+        return 1
+    return 1 << max(1, int(samples / (8 * repeated)).bit_length() - 1)

@@ -1,0 +1,114 @@
+"""One step along all spines: the end of so many atoms, and after it an atom with so many in its trees.
+
+Its states are far too large to send or to keep, so a task makes them anew and returns only what is read from them.
+`weights` are those of the left link, on the axes (stage, ν).
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from diagramkit.evaluate.methods.contraction.joint import Joint
+from diagramkit.evaluate.methods.contraction.links import Link
+from diagramkit.evaluate.methods.contraction.relay import Relay
+from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
+from diagramkit.evaluate.methods.contraction.spines import meeting
+from diagramkit.evaluate.methods.contraction.summed.cost import WORTH_SHARING, step_seconds, step_tasks
+from diagramkit.parallel.workers import Workers
+from diagramkit.physics.equations import DASHED, Array, dense
+
+T = TypeVar("T")
+_USUAL_SAMPLES = 100
+
+
+class Step(NamedTuple):
+    """What it adds to the weights of the next link, and to the terms that each right link closes.
+
+    The axes are (stage, ν), and those of `means` are the stages on the left and on the right.
+    """
+
+    passed: Array
+    opened: list[Array]
+    means: list[Array]
+
+
+Steps = Sequence[tuple[Site, Link, Array]]
+"""The site, the left link and the weights of each."""
+
+
+@dataclass(frozen=True)
+class Stepper:
+    """Runs the steps that make one end. Large ones share their frequencies among some tasks."""
+
+    accuracy: Accuracy
+    workers: Workers
+    what: str
+
+    def sampled(self, steps: Steps, nu: Array, omega: Array) -> Array:
+        """The sum of their messages on the axes (pair, ν, sample): the tone, and then the rest at each ω."""
+        tasks = [
+            [(site, left, weights, nu, share) for share in np.array_split(omega, number)]
+            for site, left, weights in steps
+            for number in [step_tasks(site, left, len(nu), len(omega))]
+        ]
+        found = self._run(_sampled, tasks, f"poles of ends of {len(steps)}")
+        return np.asarray(sum(np.dstack([first, *(part[..., 1:] for part in rest)]) for first, *rest in found))
+
+    def evaluated(self, steps: Steps, nu: Array, onward: Link, rights: list[list[Link]], atoms: int) -> list[Step]:
+        tasks = []
+        for (site, left, weights), closing in zip(steps, rights, strict=True):
+            sources = sum(link.size for link in (onward, *closing))
+            shares = np.array_split(range(len(nu)), step_tasks(site, left, sources, len(nu)))
+            tasks.append([(site, left, weights[:, share], nu[share], onward, closing) for share in shares])
+        return [
+            Step(np.hstack(passed), [*map(np.hstack, zip(*opened, strict=True))], means[0])
+            for shares in self._run(_evaluated, tasks, f"ends of {atoms}")
+            for passed, opened, means in [zip(*shares, strict=True)]
+        ]
+
+    def _run(self, function: Callable[..., T], tasks: list[list[Any]], what: str) -> list[list[T]]:
+        """The results of each step's tasks. The longest start first."""
+        seconds = {
+            (step, share): step_seconds(task[0], task[1], _USUAL_SAMPLES) / len(shares)
+            for step, shares in enumerate(tasks)
+            for share, task in enumerate(shares)
+        }
+        order = sorted(seconds, key=seconds.__getitem__, reverse=True)
+        if sum(seconds.values()) > WORTH_SHARING:
+            self.workers.expect_long_tasks()
+        calls = [(*tasks[step][share], self.accuracy) for step, share in order]
+        found = dict(zip(order, self.workers.map(function, calls, f"{self.what}, {what}"), strict=True))
+        return [[found[step, share] for share in range(len(shares))] for step, shares in enumerate(tasks)]
+
+
+def _sampled(site: Site, left: Link, weights: Array, nu: Array, omega: Array, accuracy: Accuracy) -> Array:
+    joint = Joint(site.branches, left)
+    readout = np.empty((len(nu), left.size * site.entries), complex)
+    for batch in site.batches(len(nu), left.size):
+        readout[batch] = joint.readout(weights[:, batch], nu[batch])
+    relay = Relay(site, joint, accuracy)
+    return np.concatenate([relay.tones(readout)[..., None], relay.read(readout, omega)], axis=-1)
+
+
+def _evaluated(
+    site: Site, left: Link, weights: Array, nu: Array, onward: Link, rights: Sequence[Link], accuracy: Accuracy
+) -> Step:
+    joint = Joint(site.branches, left)
+    met = [meeting(lambda *_: joint, site, left, right) for right in rights]
+    # The sources take most of the memory, and are zero in the entries of the atom that no dashed arrow drives.
+    driven = np.any([dense(drive).any(axis=1) for drive in site.atom.drive[DASHED]], axis=0)
+    driven = np.flatnonzero(np.tile(driven, left.size * site.stages))
+    sources = np.zeros((onward.size, len(driven)), complex).T
+    for stages, values in Relay(site, joint, accuracy).at_nodes(onward) if onward.strands else ():
+        sources[:, stages] = values[driven]
+    passed, opened = np.zeros((len(nu), onward.size), complex), [np.zeros((len(nu), r.size), complex) for r in rights]
+    for batch in site.batches(len(nu), left.size):
+        readout = joint.readout(weights[:, batch], nu[batch])
+        if onward.strands:
+            passed[batch] = readout.T[driven].T @ sources
+        for of_right, (closing, _) in zip(opened, met, strict=True):
+            of_right[batch] = readout @ closing
+    onward.from_nodes(passed)
+    return Step(passed.T, [of_right.T for of_right in opened], [means for _, means in met])

@@ -1,0 +1,54 @@
+"""The ladder and the crossed light of orders, with errors of their own and without their topologies."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from diagramkit.evaluate.methods.choice import contributions, solved
+from diagramkit.evaluate.methods.problem import CHANCE, Problem, Signal
+from diagramkit.evaluate.methods.weighting import weighted
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.topology import Topology
+from diagramkit.parallel.workers import Workers
+from diagramkit.physics.experiment import Experiment
+from diagramkit.results import OrderTotal, Spectrum
+from diagramkit.results.intensities import ERRORS, TOTALS, total
+
+
+def chains_of(orders: Sequence[int]) -> list[Topology]:
+    """The ladder and the crossed chain of each order, in ascending order. One atom has no crossed light."""
+    return [*dict.fromkeys(Topology(depths) for n in sorted(orders) for depths in (tuple(range(n)), (0,) * n))]
+
+
+def of_whole_orders(orders: Sequence[int], experiment: Experiment, rtol: float, workers: Workers) -> Spectrum:
+    """By the contraction, which never makes their topologies."""
+    from diagramkit.evaluate.methods.contraction.summed.method import solve
+
+    chains = chains_of(orders)
+    found = solved(solve, [Problem.of(chain, experiment) for chain in chains], experiment.nu, rtol, workers)
+    totals = (
+        OrderTotal(order=chain.order, kind=chain.kind, **weighted(chain, signal, real=True))
+        for chain, signal in zip(chains, found, strict=True)
+    )
+    return Spectrum(**vars(experiment), method="contraction", rtol=rtol, topologies=(), totals=tuple(totals))
+
+
+def of_topologies(
+    products: Sequence[Product], experiment: Experiment, method: str, rtol: float, workers: Workers
+) -> Spectrum:
+    """By any method, as the sums of some topologies. Where these cancel, the relative error is greater than theirs."""
+    parts, totals = contributions(products, experiment, method, rtol, workers), []
+    examples = {(product.topology.order, product.topology.kind): product.topology for product in products}
+    for order, kind in sorted(examples, key=lambda group: (group[0], TOTALS.index(group[1]))):
+        light = total([part for part in parts if (part.order, part.kind) == (order, kind)], 0 * experiment.nu)
+        errors = np.array([getattr(light, key) for key in ERRORS]) / CHANCE
+        signal, problem = (
+            Signal(light.elastic, light.inelastic, light.spectrum),
+            Problem.of(examples[order, kind], experiment),
+        )
+        if signal.sizes(problem).any():
+            error = signal.with_errors(errors, problem).error
+        else:  # It vanishes by a symmetry, and its topologies were held against the light nearby.
+            error = max(part.error for part in parts if (part.order, part.kind) == (order, kind))
+        totals.append(OrderTotal(order=order, kind=kind, error=error, **vars(light)))
+    return Spectrum(**vars(experiment), method=method, rtol=rtol, topologies=(), totals=tuple(totals))

@@ -1,0 +1,36 @@
+"""What is asked of a spectrum: the light of some topologies, their totals, or the totals of whole orders."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from diagramkit.evaluate.methods import totals
+from diagramkit.evaluate.methods.choice import as_spectrum, contributions
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.topology import Topology
+from diagramkit.parallel.workers import Workers
+from diagramkit.physics.experiment import Experiment
+from diagramkit.results import Spectrum
+
+
+@dataclass(frozen=True)
+class Request:
+    """Whole `orders` stand in place of the `products`, and are always `only_totals`."""
+
+    method: str
+    products: Sequence[Product] = ()
+    orders: Sequence[int] = ()
+    only_totals: bool = False
+
+    @property
+    def topologies(self) -> list[Topology]:
+        """Chains stand for whole orders."""
+        return totals.chains_of(self.orders) + [product.topology for product in self.products]
+
+    def spectrum(self, experiment: Experiment, rtol: float, workers: Workers | None = None) -> Spectrum:
+        workers = workers or Workers()
+        if self.orders:
+            return totals.of_whole_orders(self.orders, experiment, rtol, workers)
+        if self.only_totals:
+            return totals.of_topologies(self.products, experiment, self.method, rtol, workers)
+        parts = contributions(self.products, experiment, self.method, rtol, workers)
+        return as_spectrum(parts, experiment, self.method, rtol)
