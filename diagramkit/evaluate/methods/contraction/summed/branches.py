@@ -25,6 +25,8 @@ from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Ma
 _CLOSED = 0
 """The atoms of closed links are counted as the occupation of one more mode, which comes first."""
 _FEW_ENTRIES = 4
+_MANY_STAGES = 100_000
+"""Past this the moves are kept for one direction only."""
 
 
 class _Move(NamedTuple):
@@ -84,6 +86,8 @@ class SummedBranches(Triangular):
 
     def _levels(self, *, backward: bool) -> list[Level]:
         """The moves take most of the memory. So they are made a few at a time, and are kept apart from the drives."""
+        if self.size > _MANY_STAGES:
+            vars(self).pop("_forward" if backward else "_backward", None)
         levels, moves = [Level(a, b, [], []) for a, b in self._bounds], _Moves(self._stages, self._modes)
         for cascade in moves.cascades():
             matrix = self._matrix(cascade, backward=backward)
