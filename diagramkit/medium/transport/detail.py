@@ -32,7 +32,7 @@ class AtomGridSizes:
 
 
 _TWO_LEVELS = AtomGridSizes()
-_POLARISED = AtomGridSizes(speckle=(2, 2), states=60)
+_POLARISED = AtomGridSizes(step=0.5, speckle=(2, 2), states=60)
 """The nodes of the speckle in three components multiply, and the atom has four times the entries."""
 _UNREDUCED = AtomGridSizes(multisets=14, states=14 * 4)
 """Few combinations of open links, with all their states. The second reduction misses far sidebands and strong noise."""

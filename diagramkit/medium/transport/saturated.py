@@ -68,8 +68,7 @@ def survey(emitter: Emitter, geometry: Geometry, workers: Workers) -> tuple[Geom
     medium = medium_at(emitter, geometry, levels, 0.1)
     light = first_guess(medium)
     for step in range(_SURVEY_STEPS):
-        workers.report("Surveying the medium", step, _SURVEY_STEPS)
-        background = dressed_in(medium, light)
+        background = dressed_in(medium, light, workers)
         made, geometry = background.light().diffuse, geometry.for_strong_light(background.absorption())
         light = background.light_for(medium := medium_at(emitter, geometry, levels, 0.1))
         change, size = (
@@ -78,7 +77,7 @@ def survey(emitter: Emitter, geometry: Geometry, workers: Workers) -> tuple[Geom
         )
         if step >= 2 and change < _STEADY * size:
             break
-    background = self_consistent(medium, light, 3e-3 * min(emitter.saturation, 1))
+    background = self_consistent(medium, light, 3e-3 * min(emitter.saturation, 1), workers)
     return geometry.for_strong_light(background.absorption()), background
 
 
@@ -119,14 +118,14 @@ class _Problem:
         return _coarser(self.observation.geometry, levels, refined)
 
     def solve(
-        self, levels: GridLevels, medium: GriddedMedium, start: LocalLight, cone: bool
+        self, levels: GridLevels, medium: GriddedMedium, start: LocalLight, cone: bool, workers: Workers | None = None
     ) -> tuple[Readings, Detector]:
         """The readings on one set of grids. Without the `cone` the crossed light is solved for at its tip alone."""
         observation = self.observation if cone else replace(self.observation, whole_cone=False)
         angles, onto = observation.cone(levels)
-        background = self_consistent(medium, start, 3 * medium.tolerance)
+        background = self_consistent(medium, start, 3 * medium.tolerance, workers)
         detector = Detector(background, self.grid, angles, CROWDING * observation.geometry.is_endless)
-        readings = detector.roughly(self.entries)
+        readings = detector.roughly(self.entries, workers)
         if weak := self.weak:
             readings -= weak_light(medium.shape, weak.atom, angles, medium.tolerance, uniform=False) * weak.share
         solved_cone = readings.pop("cone")
@@ -154,7 +153,10 @@ class _Solutions:
         keys = [(levels in cones, *levels.values()) for levels, _ in wanted]
         new = {key: levels for key, (levels, _) in zip(keys, wanted, strict=True) if key not in self._known}
         tasks = [self._task(levels, cone=levels in cones) for levels in new.values()]
-        solved = failures.mapped(self.workers, self.problem.solve, tasks, "Refining the grids")
+        if len(tasks) == 1:  # Then the workers share its sites and its frequencies.
+            solved = [self.problem.solve(*tasks[0], self.workers)]
+        else:
+            solved = failures.mapped(self.workers, self.problem.solve, tasks, "Refining the grids")
         self._known.update(zip(new, solved, strict=True))
         return [self._known[key][0] for key in keys]
 

@@ -175,7 +175,7 @@ def _leading_span(matrix: Array, tolerance: float, expected: int) -> Array:
     tried = min(expected + 4, *matrix.shape)
     while True:
         whole = 1.3 * tried >= min(matrix.shape)
-        vectors, sizes, _ = np.linalg.svd(matrix if whole else matrix @ _mixing(columns, tried), full_matrices=False)
+        vectors, sizes = _singular(matrix if whole else matrix @ _mixing(columns, tried))
         # If the samples resolve the function, the last few sizes hold only their noise.
         rank = np.count_nonzero(sizes > max(tolerance * sizes[0], 3 * whole * sizes[-1 - len(sizes) // 8]))
         if whole or rank <= tried - 3:
@@ -183,6 +183,17 @@ def _leading_span(matrix: Array, tolerance: float, expected: int) -> Array:
         # The sizes fall about geometrically.
         needed = int(tried * np.log(tolerance) / np.log(sizes[-3] / sizes[0] / 2)) + 6
         tried = min(3 * tried, max(needed, tried + 3))
+
+
+def _singular(matrix: Array) -> tuple[Array, Array]:
+    """The left singular vectors and their sizes. numpy's fast algorithm fails on a rare matrix of low rank."""
+    try:
+        vectors, sizes, _ = np.linalg.svd(matrix, full_matrices=False)
+    except np.linalg.LinAlgError:
+        from scipy.linalg import svd
+
+        vectors, sizes, _ = svd(matrix, full_matrices=False, lapack_driver="gesvd")
+    return vectors, sizes
 
 
 @lru_cache(maxsize=64)

@@ -20,7 +20,7 @@ import numpy as np
 from diagramkit.medium.transport.atom.dressed import DressedAtom
 from diagramkit.physics.equations import DASHED, SOLID, Array
 
-_CACHED = 30_000
+_CACHED = 15_000
 """So many complex numbers fit the processor's cache."""
 
 
@@ -158,13 +158,19 @@ def _before(readings: Array, matrices: Array) -> Array:
 
 
 def _joined(vectors: Array) -> Array:
-    """With the eigenvectors of all static fields side by side."""
-    return np.concatenate(vectors, axis=-1)
+    """On the axes (pair of components, frequency, eigenvector), with those of all static fields side by side."""
+    frequencies, size = vectors.shape[1:3]
+    return vectors.transpose(2, 3, 1, 0, 4).copy().reshape(size**2, frequencies, -1)
 
 
 def _pairs(weights: Array, leaving: Array, arriving: Array) -> Array:
-    """The mean of leaving[v, k, l] · arriving[w, i, j]."""
-    return np.tensordot(_joined(weights[:, None, None, None, None] * leaving), _joined(arriving), (-1, -1))
+    """The mean of leaving[v, k, l] · arriving[w, i, j], for the components that survive the speckle."""
+    size, rows, columns = leaving.shape[2], _joined(leaving), _joined(arriving).mT
+    rows *= np.repeat(weights, leaving.shape[-1])
+    block = np.zeros((rows.shape[1], size**2, columns.shape[2], size**2), complex)
+    for leaves, arrives in np.argwhere(_paired(size).reshape(size**2, -1)):
+        block[:, leaves, :, arrives] = rows[leaves] @ columns[arrives]
+    return block.reshape(-1, size, size, columns.shape[2], size, size)
 
 
 class _Order(NamedTuple):
@@ -185,23 +191,28 @@ class _Order(NamedTuple):
 def _two_frequency_blocks(atom: DressedAtom, w: Array, *orders: _Order) -> list[Array]:
     """The mean of each order over the speckle. Much of a medium's time goes here, so they share each G."""
     eigenvalues, size = atom.eigenvalues.ravel(), atom.dipole.shape[-1]
-    parts = [part for order in orders for part in _by_last_components(atom, order)]
-    sums = np.zeros((len(parts), len(w), len(w), size**2), dtype=complex)
+    parts = [part for order in orders for part in _by_first_components(atom, order)]
+    sums = np.zeros((len(parts), size**2, len(w), len(w)), complex)
     at_once = _CACHED // (len(w) * len(eigenvalues)) + 1
+    scratch = np.empty((at_once, len(w), len(eigenvalues)), complex)
+    survivors = [(part, partner) for part, (partners, *_) in enumerate(parts) for partner in partners]
     for m in (slice(start, start + at_once) for start in range(0, len(w), at_once)):
         green = np.reciprocal(1j * (w - w[m, None])[..., None] - eigenvalues)
-        for total, (partners, last, last_same, other) in zip(sums, parts, strict=True):
-            last_other = ((green * last[m, None]).swapaxes(0, 1) @ other).swapaxes(0, 1)
-            total[m, :, partners] = green @ last_same[m] + last_other
-    sums = np.moveaxis(sums.reshape(len(orders), size, size, len(w), len(w), size, size), (3, 4), (1, 2))
+        last_same = np.stack([last[p, m] * same[m] for partners, last, same, _ in parts for p in partners], axis=1)
+        sums[(*zip(*survivors, strict=True), m)] = (last_same @ green.mT).swapaxes(0, 1)
+        for total, (partners, last, _, other) in zip(sums, parts, strict=True):
+            propagated = np.multiply(green, other, out=scratch[: len(green)])
+            for partner in partners:
+                total[partner, m] += (propagated @ last[partner, m, :, None])[..., 0]
+    sums = sums.reshape(len(orders), *[size] * 4, len(w), len(w)).transpose(0, 5, 6, 3, 4, 1, 2)
     return [np.einsum(f"{order.letters}->vklwij", block) for order, block in zip(orders, sums, strict=True)]
 
 
-def _by_last_components(atom: DressedAtom, order: _Order) -> Iterator[tuple[Array, Array, Array, Array]]:
-    """For each pair of components of `last`: the pairs that survive the speckle with it, and their factors."""
+def _by_first_components(atom: DressedAtom, order: _Order) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """For each pair of components of the first two arrows: the last pairs that survive the speckle, and the factors."""
     size, weights = atom.dipole.shape[-1], np.repeat(atom.speckle.even, atom.eigenvalues.shape[1])
-    last, same, other = (_joined(vectors).reshape(-1, size**2, len(weights)) for vectors in order[1:])
+    last, same, other = map(_joined, order[1:])
+    last *= weights
     paired = np.einsum(f"klij->{order.letters[2:]}", _paired(size)[:, :, 0]).reshape(size**2, -1)
-    for pair, partners in enumerate(map(np.flatnonzero, paired)):
-        weighted = weights * last[:, pair]
-        yield partners, weighted, (weighted[:, None] * same[:, partners]).mT, other[:, partners].mT
+    for pair, partners in enumerate(map(np.flatnonzero, paired.T)):
+        yield partners, last, same[pair], other[pair]

@@ -5,8 +5,10 @@ space that holds G V x, read G and G V G V x. The Cayley transform of the genera
 weighted as an integral over frequency would weigh them (Smith's iteration).
 """
 
+from itertools import pairwise
+
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import eigh, lu_factor, lu_solve
 
 from diagramkit.medium.transport.atom.vertices import Vertices, steady_states
 from diagramkit.physics.equations import Array
@@ -24,25 +26,25 @@ def visited_states(generator: Array, atom: Vertices, shift: float, most: int) ->
     if size <= bare + most:
         return np.eye(size)
     steady = steady_states(generator)
-    resolvent = np.zeros_like(generator)
-    resolvent[1:, 1:] = np.linalg.inv(shift * np.eye(size - 1) - generator[1:, 1:])
+    factors = lu_factor(shift * np.eye(size - 1) - generator[1:, 1:], overwrite_a=True, check_finite=False)
     kicks = np.concatenate([atom.drive.real, atom.drive.imag, atom.emit.real, atom.emit.imag])
 
     def kicked(states: Array) -> Array:
         after = on_atom(kicks, states)
         return np.hstack([*after - steady * after[:, :1]])
 
-    def history(resolvent: Array, start: Array) -> Array:
-        """With the axes (snapshot, entry, column)."""
-        snapshots = [resolvent @ start]
-        for _ in range(3 + 2 * most // (3 * len(kicks))):
-            snapshots.append(2 * shift * (resolvent @ snapshots[-1]) - snapshots[-1])
-        return np.array(snapshots)
+    def history(start: Array, *, backward: bool = False) -> Array:
+        """With the axes (snapshot, entry, column). They have no trace."""
+        snapshots = np.zeros((4 + 2 * most // (3 * len(kicks)), *start.shape))
+        snapshots[0, 1:] = lu_solve(factors, start[1:], backward, check_finite=False)
+        for before, after in pairwise(snapshots[:, 1:]):
+            after[...] = 2 * shift * lu_solve(factors, before, backward, check_finite=False) - before
+        return snapshots
 
     readings = np.pad(kicks[len(kicks) // 2 :, 0].T, ((0, size - bare), (0, 0)))
-    first, last = history(resolvent, kicked(steady)), history(resolvent.T, readings)
+    first, last = history(kicked(steady)), history(readings, backward=True)
     twice = kicked(principal(np.hstack([*_each_unit(first)]), len(kicks) + most // 8, weighted=True))
-    second = history(resolvent, principal(twice, bare + most // 8, weighted=True))[:, bare:]
+    second = history(principal(twice, bare + most // 8, weighted=True))[:, bare:]
     second *= _SECOND_KICK * np.sqrt(len(kicks)) / np.linalg.norm(second)
     parts = (*_each_unit(steady[None, bare:]), *_each_unit(first[:, bare:]), *_each_unit(last[:, bare:]), *second)
     basis = np.eye(size, bare + most)

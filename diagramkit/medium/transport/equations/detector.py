@@ -41,9 +41,9 @@ class Detector:
     _elastic: Array | float = 0.0
     _imaginary: dict[int, tuple[float, float]] = field(default_factory=dict)
 
-    def roughly(self, entries: Array) -> Readings:
+    def roughly(self, entries: Array, workers: Workers | None = None) -> Readings:
         """From the crossed light at these entries of the grid, with the spectra on the `compared_entries`."""
-        self._sample(entries, Workers())
+        self._sample(entries, workers or Workers())
         compared, background, power = compared_entries(self.grid), self.background, self.background.emitter.rabi**2
         shape, transport, weights = background.shape, background.on_grid, background.frequencies.weights_with_elastic
         ratios, ladder = interpolated(self._ratios, compared, 1), self._compared_ladder

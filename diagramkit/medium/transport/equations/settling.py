@@ -11,6 +11,7 @@ from diagramkit.medium.transport import failures
 from diagramkit.medium.transport.atom.dressing import Dressing
 from diagramkit.medium.transport.equations.background import Background, GriddedMedium, LocalLight
 from diagramkit.medium.transport.frequencies import ELASTIC
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
 _MOST_STEPS, _HISTORY = 60, 20
@@ -25,15 +26,17 @@ def first_guess(medium: GriddedMedium) -> LocalLight:
     return LocalLight(laser, np.zeros((len(laser), len(medium.detail.frequencies.w) + 1, emitter.polarisation.size)))
 
 
-def dressed_in(medium: GriddedMedium, light: LocalLight) -> Background:
+def dressed_in(medium: GriddedMedium, light: LocalLight, workers: Workers | None = None) -> Background:
     """One step, with dressings that are made for `light`. Such steps are safe far from the solution."""
-    return Background(medium, _dressings(medium, light), light)
+    return Background(medium, _dressings(medium, light, workers), light)
 
 
-def self_consistent(medium: GriddedMedium, light: LocalLight, tolerance: float) -> Background:
+def self_consistent(
+    medium: GriddedMedium, light: LocalLight, tolerance: float, workers: Workers | None = None
+) -> Background:
     """The background near `light`. If the dressings of that light do not suit it, they are made anew once."""
     for _ in range(2):
-        background, settled = _mixed(medium, light, tolerance)
+        background, settled = _mixed(medium, _dressings(medium, light, workers), light, tolerance)
         if settled or failures.any_reported():
             break
         light = background.given
@@ -42,9 +45,11 @@ def self_consistent(medium: GriddedMedium, light: LocalLight, tolerance: float) 
     return background
 
 
-def _mixed(medium: GriddedMedium, light: LocalLight, tolerance: float) -> tuple[Background, bool]:
+def _mixed(
+    medium: GriddedMedium, dressings: list[Dressing], light: LocalLight, tolerance: float
+) -> tuple[Background, bool]:
     """The best of the steps, and whether it has settled. All keep the dressings of `light`, and so are smooth."""
-    dressings, (pack, unpack) = _dressings(medium, light), _packing(medium, light)
+    pack, unpack = _packing(medium, light)
     point, images, residuals = pack(light), list[Array](), list[Array]()
     best, least = Background(medium, dressings, light), np.inf
     for step in range(_MOST_STEPS):
@@ -62,8 +67,9 @@ def _mixed(medium: GriddedMedium, light: LocalLight, tolerance: float) -> tuple[
     return best, least <= tolerance
 
 
-def _dressings(medium: GriddedMedium, light: LocalLight) -> list[Dressing]:
-    return [Dressing(medium.emitter, medium.detail, *local) for local in zip(*light, strict=True)]
+def _dressings(medium: GriddedMedium, light: LocalLight, workers: Workers | None) -> list[Dressing]:
+    tasks = [(medium.emitter, medium.detail, *local) for local in zip(*light, strict=True)]
+    return failures.mapped(workers or Workers(), Dressing, tasks, "Dressing the atoms")
 
 
 def _packing(
