@@ -53,6 +53,11 @@ class Workers:
         """Start processes for the next tasks without first timing one of them here."""
         self._spent = inf
 
+    def dealt(self, items: Sequence[T]) -> list[Sequence[T]]:
+        """A share for each process, for tasks whose other arguments are costly to send."""
+        number = len(items) if self._executor is not None else min(len(items), self._cores)
+        return [items[first::number] for first in range(number)]
+
     def report(self, what: str, done: int, total: int) -> None:
         """Show the progress of work that is not done through `map`."""
         self._progress(what, done, total)

@@ -20,7 +20,7 @@ from diagramkit.medium.transport.refinement.combination import GridLevels, Refin
 from diagramkit.medium.transport.refinement.readings import Readings, total
 from diagramkit.medium.transport.refinement.sampling import probes
 from diagramkit.medium.transport.shapes.shape import TIP, Geometry
-from diagramkit.medium.transport.uncertainty import Measured, Uncertainty, added
+from diagramkit.medium.transport.uncertainty import CROSSED, Measured, Uncertainty, added
 from diagramkit.medium.transport.unsaturated import linear_tolerance
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
@@ -181,7 +181,8 @@ def _with_whole_spectrum(
 ) -> Measured:
     """The grids were compared at a few frequencies. The base now gets as many as its interpolation needs."""
     observation, (least, most) = problem.observation, _FOR_SAMPLING
-    left = 1 - uncertainty.relative(grids.base, total(grids.budget.values())) / problem.rtol
+    of_crossed = {key: error for key, error in total(grids.budget.values()).items() if key.startswith(CROSSED)}
+    left = 1 - uncertainty.relative(grids.base, Readings(of_crossed)) / problem.rtol
     rough, onto = detector.roughly(problem.entries), observation.cone(grids.levels)[1]
     wings = observation.geometry.is_endless and len(observation.nu) > 0
     crossed, unsampled = detector.finely(np.clip(0.9 * left, least, most) * problem.rtol, onto, workers, wings=wings)

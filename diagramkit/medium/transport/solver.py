@@ -24,7 +24,7 @@ from diagramkit.medium.transport.saturated import FAINT, WeakLimit, in_strong_li
 from diagramkit.medium.transport.shapes.cloud import CloudGeometry
 from diagramkit.medium.transport.shapes.shape import Geometry
 from diagramkit.medium.transport.shapes.slab import SlabGeometry
-from diagramkit.medium.transport.uncertainty import Measured, Uncertainty, added
+from diagramkit.medium.transport.uncertainty import CROSSED, Measured, Uncertainty, added
 from diagramkit.medium.transport.unsaturated import in_weak_light
 from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.equations import Array
@@ -34,9 +34,8 @@ from diagramkit.physics.setup import Setup
 _WEAKEST = 1e-6
 """Below this saturation the results are linear in it, and rounding would spoil a direct solution."""
 
-_CROSSED = ("crossed", "cone")
-_GRAZING = (*_CROSSED, "profile.elastic", "profile.inelastic")
-"""The readings that have at least two scatterings, and those that flights along a slab add to."""
+_GRAZING = (*CROSSED, "profile.elastic", "profile.inelastic")
+"""The readings that flights along a slab add to."""
 
 _Geometries = Callable[[float, Polarisation, float], Geometry]
 """From the thickness, the polarisation and the mean free path."""
@@ -122,7 +121,7 @@ def _thinner(observation: Observation, measured: Measured, share: float, *, is_c
     """
 
     def twice(readings: Readings) -> Readings:
-        return Readings({key: part * share if key.startswith(_CROSSED) else part for key, part in readings.items()})
+        return Readings({key: part * share if key.startswith(CROSSED) else part for key, part in readings.items()})
 
     values, budget, imaginary = _between(Measured(observation.without_atoms(), {}, Readings()), measured, share)
     values, budget = twice(values), {source: twice(errors) for source, errors in budget.items()}

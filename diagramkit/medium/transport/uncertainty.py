@@ -25,6 +25,9 @@ SOURCES = {
 }
 """What can limit a result, in the words of its `limited_by`."""
 
+CROSSED = ("crossed", "cone")
+"""How the names of the readings of crossed light begin."""
+
 _AT_LEAST = 0.3
 """A grid that moves one result a lot may move another little by chance, so each gets this share of the worst move."""
 _OF_INELASTIC = {"ladder": 0.2, "profile": 0.2, "crossed": 0.5}
@@ -75,7 +78,7 @@ class Uncertainty:
     def of_the_model(self, base: Readings) -> Budget:
         """A reading may be off by the share that is `undressed`, the crossed light by twice that, and C/L by both."""
         sizes = self._sizes(base)
-        times = {key: 2 for key in sizes if key.startswith(("crossed", "cone"))}
+        times = {key: 2 for key in sizes if key.startswith(CROSSED)}
         times |= {"enhancement": 3, "cone.enhancement": 3}
         return {"dressing": Readings({key: self.undressed * size * times.get(key, 1) for key, size in sizes.items()})}
 

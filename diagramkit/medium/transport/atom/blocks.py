@@ -69,18 +69,19 @@ def blocks(atom: DressedAtom, w: Array) -> Blocks:
     # A state after one probe, at w for a solid one and at nu - v for a dashed one, and then after a second arrow.
     solid, dashed = green[SOLID] * driven[SOLID], (green[DASHED] * driven[DASHED])[:, ::-1]
     solid_solid, solid_dashed = _after(solid, drive[SOLID]), _after(solid, drive[DASHED])
-    dashed_solid, dashed_dashed = _after(dashed, drive[SOLID]).swapaxes(2, 3), _after(dashed, drive[DASHED])
+    dashed_solid = atom.conjugate(solid_dashed[:, ::-1]).swapaxes(2, 3)
     # The reading of a solid arrow at v or of a dashed one at nu - w, and the state after a solid emission.
     read_solid, read_dashed = read[SOLID] * green[SOLID], (read[DASHED] * green[DASHED])[:, ::-1]
     kicked = green[DASHED] * atom.kicked[:, None]
     solid_kick, kick_solid = _after(solid, kick), _after(kicked, drive[SOLID]).swapaxes(2, 3)
     dashed_kick = _after(dashed, kick).swapaxes(2, 3) + _after(kicked, drive[DASHED])
     read_then = {sign: _before(read_dashed, matrices) for sign, matrices in drive.items()}
+    solid_then = {sign: atom.conjugate(read_then[-sign][:, ::-1]) for sign in drive}
 
     chi, chi_dashed = read[SOLID] @ solid.mT, read[DASHED] @ dashed.mT
     start_solid = einsum("fvke,fvile->fvkli", read_solid, dashed_solid + solid_dashed[:, :1])
-    both_dashed = dashed_dashed.swapaxes(2, 3) + dashed_dashed[:, ::-1]
-    start_dashed = einsum("fje,fvkle->fvklj", read_dashed[:, -1], both_dashed)
+    start_dashed = einsum("fjke,fvle->fvklj", read_then[DASHED][:, -1], dashed)
+    start_dashed += start_dashed[:, ::-1].swapaxes(2, 3)
     turned = einsum("fwje,fwile->fwlij", read_dashed, solid_dashed + dashed_solid[:, -1:])
     # The halves of the box with one probe. The one in which the dashed arrow leaves first is a mirror image.
     start_box = einsum("fje,fvkle->fvklj", read_dashed[:, -1], dashed_kick)
@@ -90,14 +91,14 @@ def blocks(atom: DressedAtom, w: Array) -> Blocks:
     solid_last, emission_last, dashed_last = _two_frequency_blocks(
         atom,
         w,
-        _Order("vwkijl", _before(read_solid, drive[SOLID]), dashed_solid, solid_dashed[:, ::-1]),
+        _Order("vwkijl", solid_then[SOLID], dashed_solid, solid_dashed[:, ::-1]),
         _Order("wvjkil", _before(read_dashed, kick), solid_dashed, dashed_solid[:, ::-1]),
         _Order("wvjlik", read_then[DASHED], solid_kick, kick_solid),
     )
 
     # The circle with three probes. Its two solid ones can trade places.
     both_solid = green[SOLID][:, :1, None] * solid_solid
-    circle = solid_last + _pairs(even, _before(read_solid, drive[DASHED]), both_solid)
+    circle = solid_last + _pairs(even, solid_then[DASHED], both_solid)
     circle += circle[:, :, :, ::-1].swapaxes(4, 5)
 
     # The half of the box in which the solid arrow leaves first, less the products of means.

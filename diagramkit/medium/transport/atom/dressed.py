@@ -9,6 +9,7 @@ Arrays have the static field on their first axis and the eigenvector on their la
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,15 @@ class DressedAtom:
         self.driven = {sign: self._diagonal(state)[..., 0] for sign, state in _both(driven)}
         """drive[sign] x"""
         self.read = {sign: (row @ self._vectors)[..., 0, :] for sign, row in _both(read)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """These matrices are quicker to make again than to send."""
+        return {key: value for key, value in vars(self).items() if key not in ("drive", "kick")}
+
+    def conjugate(self, vectors: Array) -> Array:
+        """That of states or readings. M is real, so each complex eigenvector is followed by its conjugate."""
+        partners = np.arange(self.eigenvalues.shape[1]) + np.sign(self.eigenvalues.imag).astype(int)
+        return np.stack([of_field[..., order] for of_field, order in zip(vectors, partners, strict=True)]).conj()
 
     def green(self, charge: Array) -> Array:
         """The diagonal of G, with the axes (field, charge, eigenvector)."""

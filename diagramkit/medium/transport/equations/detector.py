@@ -6,12 +6,13 @@ is what is interpolated.
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from diagramkit.medium.transport import failures
 from diagramkit.medium.transport.equations.background import Background
-from diagramkit.medium.transport.equations.crossed import crossed_light
+from diagramkit.medium.transport.equations.crossed import Crossed, crossed_light
 from diagramkit.medium.transport.equations.transport import backscattered
 from diagramkit.medium.transport.frequencies import ELASTIC, Frequencies
 from diagramkit.medium.transport.refinement.readings import Readings
@@ -74,8 +75,8 @@ class Detector:
         """
         ladder, entries = self.background.ladder_spectrum(self.grid.w), np.arange(len(self.grid.w))
         total = self._inelastic + self.background.on_grid.ladder[ELASTIC] / self.background.emitter.rabi**2
-        self._sample(entries[[0, -1]], workers)
-        self._sample(in_every_gap(ladder, self._ratios), workers)
+        ends = entries[[0, -1]]
+        self._sample(np.append(ends, in_every_gap(ladder, {*self._ratios, *ends})), workers)
         if wings and len(further := in_every_gap(ladder, self._ratios)):
             self._sample(further[[0, -1]], workers)
         while True:
@@ -124,11 +125,16 @@ class Detector:
         last = (len(self.grid.w) - 1) * self.background.emitter.is_resonant
         sources = {int(entry): max(int(entry), last - int(entry)) for entry in entries}
         new = sorted(set(sources.values()) - self._solved.keys())
-        tasks = [(self.background, self.grid.w[entry], self.angles, self.crowding) for entry in new]
-        lights = failures.mapped(workers, crossed_light, tasks, "Sampling the crossed spectrum")
-        for entry, light in zip(new, lights, strict=True):
+        shares = workers.dealt(new)
+        tasks = [(self.background, self.grid.w[list(share)], self.angles, self.crowding) for share in shares]
+        lights = failures.mapped(workers, _crossed_lights, tasks, "Sampling the crossed spectrum")
+        for entry, light in sorted(zip(chain(*shares), chain(*lights), strict=True)):
             failures.require_finite(light.inelastic / light.ladder, light.elastic)
             self._solved[entry] = light.inelastic.real / light.ladder
             self._elastic += light.elastic.real
             self._imaginary[entry] = light.inelastic[0].imag / light.ladder, light.elastic[0].imag
         self._ratios |= {entry: self._solved[source] for entry, source in sources.items()}
+
+
+def _crossed_lights(background: Background, nu: Array, angles: Array, crowding: float) -> list[Crossed]:
+    return [crossed_light(background, frequency, angles, crowding) for frequency in nu]
