@@ -107,6 +107,18 @@ def test_a_coarse_contraction_is_reported_and_not_returned(monkeypatch):
     assert 1e-6 < deviation(part.spectrum, exact.spectrum) <= part.error
 
 
+def test_a_fit_survives_a_matrix_that_numpy_cannot_decompose(monkeypatch):
+    """One such matrix arises in order 5 at rabi 2.6 and detuning 5, with some builds of LAPACK."""
+
+    def fails(*_, **__):
+        raise np.linalg.LinAlgError("SVD did not converge")
+
+    options = {"topology": "o(o(o))-o", "rabi": 2.6, "detuning": 5, "nu": [0, 3], "jobs": 1}
+    usual = dk.spectrum(**options).crossed
+    monkeypatch.setattr(np.linalg, "svd", fails)
+    assert deviation(dk.spectrum(**options).crossed.spectrum, usual.spectrum) < 1e-6
+
+
 def test_a_tighter_tolerance_is_met():
     options = {"topology": "o(o)-o-o", "rabi": 0.8, "detuning": 0.2, "nu": [0, 1], "rtol": 1e-9}
     assert (

@@ -269,7 +269,7 @@ def test_a_background_that_has_not_settled_is_dressed_anew(monkeypatch):
         medium = saturated.medium_at(atoms, geometry, dict.fromkeys(geometry.finest | saturated.FINEST, 0), 1e-2)
         light = rough.light_for(medium)
         poor, tolerance = light._replace(diffuse=light.diffuse / 2), 1e-3
-        assert not settling._mixed(medium, poor, tolerance)[1]
+        assert not settling._mixed(medium, settling._dressings(medium, poor, None), poor, tolerance)[1]
         background = settling.self_consistent(medium, poor, tolerance)
     assert deviation(background.light().diffuse, background.given.diffuse) < 2e-3
 

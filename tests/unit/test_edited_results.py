@@ -246,7 +246,7 @@ def test_whole_numbers_may_have_a_point(results, reload):
         (set_part(spectrum=[0]), "1 of 2 values"),
         (lambda document: document.update(method="guess"), "method: .* got 'guess'"),
         (lambda document: document.update(format_version=True), "format_version"),
-        (lambda document: document.update(format_version=4), "Upgrade"),
+        (lambda document: document.update(format_version=5), "Upgrade"),
         (lambda document: document.update(channel="h-par"), "channel: two-level atoms have none"),
         (lambda document: document["points"].pop(1), "rabi 1.0, detuning 1.0 are missing"),
     ],

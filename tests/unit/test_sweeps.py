@@ -11,7 +11,7 @@ import pytest
 from tasks import wait_for
 
 import diagramkit as dk
-from diagramkit.evaluate import sweeps
+from diagramkit.evaluate import requests
 from diagramkit.parallel import pool, workers
 
 GRID = {"order": 2, "rabi": "0.5:2:4", "detuning": [0, 1], "nu": [0, 1]}
@@ -91,8 +91,8 @@ def test_an_interrupted_sweep_resumes(tmp_path, serial, monkeypatch):
             dk.sweep(**GRID | {key: other}, output=output)
     assert partial.read_bytes() == kept
 
-    computed, compute = [], sweeps.contributions
-    monkeypatch.setattr(sweeps, "contributions", lambda *task: computed.append(task) or compute(*task))
+    computed, compute = [], requests.contributions
+    monkeypatch.setattr(requests, "contributions", lambda *task: computed.append(task) or compute(*task))
     with pytest.raises(KeyboardInterrupt):
         dk.sweep(**GRID, jobs=1, output=output, progress=interrupt_after(1))
     assert dk.sweep(**GRID, jobs=1, output=output) == serial == dk.load(output)
