@@ -64,9 +64,8 @@ def clouds():
 
 
 def strontium():
-    for command in (
-        "slab --thickness 2 --saturation 0.5",
-        "cloud --thickness 3.5 --saturation 0.8 --angle 0",
-        "cloud --thickness 3.5 --saturation 0.8",
-    ):
-        medium(f"{command} --transition 0-1")
+    medium("slab --transition 0-1 --thickness 2 --saturation 0.5")
+    scan = [f"--thickness 3.5 --saturation {saturation}" for saturation in (0.1, 0.25, 0.5, 1, 1.5, 2)]
+    for physics in (*scan, "--thickness 5 --saturation 3 --detuning 2"):
+        for angles in ("--angle 0", ""):
+            medium(f"cloud --transition 0-1 {physics} {angles}")

@@ -1,7 +1,7 @@
 """How finely the atoms of a saturated medium are described at each level of their three grids."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from diagramkit.medium.transport.atom.dressing import Detail, Emitter
 from diagramkit.medium.transport.frequencies import Frequencies
@@ -40,6 +40,8 @@ _TWO_LEVELS = AtomGridSizes()
 _POLARISED = AtomGridSizes(narrowing=0.3, sidebands=1, speckle=(2, 2), exponentials=(3, 3), states=70)
 """The nodes of the speckle in three components multiply, and the atom has four times the entries. A helicity channel
 can be faint, and then shows what the others hide: the light of the other components, and the far sidebands."""
+_POLARISED_LINES = replace(_POLARISED, multisets=56, states=90)
+"""Where the lines of the atom are apart, each needs states of its own."""
 _UNREDUCED = AtomGridSizes(multisets=14, states=14 * 4)
 """Few combinations of open links, with all their states. The second reduction misses far sidebands and strong noise."""
 _WIDE, _THICK = 4, 5
@@ -57,12 +59,12 @@ def detail_at(emitter: Emitter, geometry: Geometry, levels: GridLevels) -> Detai
     """At the level -1 of the noise, atoms feel none."""
     finer, noise, speckle = STEP ** levels["frequencies"], levels["noise"], levels["speckle"]
     slab_thickness = geometry.thickness * geometry.is_endless
-    if emitter.polarisation.basis is not None:
-        grids = _POLARISED
+    if is_polarised := emitter.polarisation.basis is not None:
+        grids = _POLARISED_LINES if emitter.sideband > _SPLIT else _POLARISED
     else:
         grids = _UNREDUCED if emitter.sideband > _WIDE or slab_thickness > _THICK or noise > 1 else _TWO_LEVELS
     # The noise in a cloud of 0-1 atoms is weak, and a further open link matters much less than the states do.
-    depth = grids.depth + (math.ceil(noise / 2) if grids is _POLARISED and not slab_thickness else noise)
+    depth = grids.depth + (math.ceil(noise / 2) if is_polarised and not slab_thickness else noise)
     harmonics = _PAST_SIDEBAND * (levels["frequencies"] + grids.sidebands) * emitter.sideband
     step = grids.step - grids.narrowing * min(geometry.thickness / _NOISY, 1) * max(1 - emitter.sideband / _SPLIT, 0)
     return Detail(

@@ -13,8 +13,8 @@ from scipy.linalg import eigh, lu_factor, lu_solve
 from diagramkit.medium.transport.atom.vertices import Vertices, steady_states
 from diagramkit.physics.equations import Array
 
-_SECOND_KICK = 1.2
-"""The weight of what follows two kicks."""
+_SECOND_KICK = 2.4
+"""The weight of all that follows two kicks. What follows each single kick has the weight 1."""
 
 
 def visited_states(generator: Array, atom: Vertices, shift: float, most: int) -> Array:
@@ -45,7 +45,7 @@ def visited_states(generator: Array, atom: Vertices, shift: float, most: int) ->
     first, last = history(kicked(steady)), history(readings, backward=True)
     twice = kicked(principal(np.hstack([*_each_unit(first)]), len(kicks) + most // 8, weighted=True))
     second = history(principal(twice, bare + most // 8, weighted=True))[:, bare:]
-    second *= _SECOND_KICK * np.sqrt(len(kicks)) / np.linalg.norm(second)
+    second *= _SECOND_KICK / np.linalg.norm(second)
     parts = (*_each_unit(steady[None, bare:]), *_each_unit(first[:, bare:]), *_each_unit(last[:, bare:]), *second)
     basis = np.eye(size, bare + most)
     basis[bare:, bare:] = principal(np.hstack(parts), most)
