@@ -61,6 +61,7 @@ pictures: .venv/with-paths
 	$(BIN)/python docs/pictures/real_atoms.py
 	$(BIN)/python docs/pictures/passing.py
 	$(BIN)/python docs/pictures/strontium.py
+	$(BIN)/python docs/pictures/totals.py
 	cp out/paper/inelastic-spectra.png docs/pictures/
 	mkdir -p out/examples
 	cd out/examples && ../../$(BIN)/python ../../docs/examples/simulate.py && cp simulated-cone.csv ../../docs/examples/
