@@ -5,12 +5,14 @@ killed while it writes there. A pipe between just two processes ends when either
 death at once, and so does an orphan.
 """
 
+import ctypes
 import multiprocessing
 import os
 import pickle
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
@@ -27,6 +29,8 @@ from diagramkit.parallel.blas import ONE_THREAD, threads_that_yield_to_fork
 
 T = TypeVar("T")
 
+_LONG_CALL = 1.0
+"""Seconds. A call that takes longer may have used much memory."""
 _MOST_HANDLES = 60 if sys.platform == "win32" else sys.maxsize
 """Windows waits for at most 64 handles at once, and Python needs some of them."""
 
@@ -166,7 +170,16 @@ def _serve(pipe: Connection, inherited: Sequence[Connection]) -> None:
     threading.Thread(target=listen, daemon=True).start()
     with suppress(OSError):
         while True:
-            _send(pipe, _outcome(calls.get()))
+            call, start = calls.get(), time.process_time()
+            _send(pipe, _outcome(call))
+            if time.process_time() - start > _LONG_CALL:
+                _give_back_memory()
+
+
+def _give_back_memory() -> None:
+    """glibc keeps freed memory of middling sizes, up to a gigabyte, and cannot use it for the largest arrays."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _outcome(call: bytes) -> tuple[Any, Exception | None]:

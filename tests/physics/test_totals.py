@@ -12,7 +12,7 @@ from support import deviation
 
 import diagramkit as dk
 from diagramkit.evaluate.methods.contraction import passes, sites
-from diagramkit.evaluate.methods.contraction.summed import branches, cost
+from diagramkit.evaluate.methods.contraction.summed import branches, cost, forest
 from diagramkit.evaluate.methods.contraction.summed.budgets import Affordable, how_many
 
 PARTS = ("elastic", "inelastic", "spectrum")
@@ -94,6 +94,17 @@ def test_coarse_totals_are_reported_and_not_returned(monkeypatch):
         right = getattr(exact, total.kind).spectrum
         assert deviation(total.spectrum, right) > 1e-6 and total.error > 1e-6
         assert abs(total.spectrum - right).max() < total.spectrum_error
+
+
+def test_the_few_checks_of_a_ladder_find_a_wrong_line(monkeypatch):
+    asked, right, calls = {"rabi": 3, "nu": "-30:30:601", "jobs": 1}, forest.detected_light, itertools.count()
+
+    def first_is_wrong(site, omega, light, accuracy, nu):
+        found = right(site, omega, light, accuracy, nu)
+        return found if next(calls) else found._replace(spectrum=found.spectrum * (1 + 1e-4 * (abs(nu - 3) < 0.7)))
+
+    monkeypatch.setattr(forest, "detected_light", first_is_wrong)
+    assert_agree(dk.spectrum(3, totals=True, **asked), dk.spectrum(3, **asked))
 
 
 @pytest.mark.parametrize("physics", [{"rabi": 0}, {"rabi": 1, "transition": "0-1", "link": (0, 0, 1)}], ids=str)

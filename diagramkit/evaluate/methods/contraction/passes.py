@@ -105,7 +105,7 @@ class Pass(ABC):
         checked = []
         for k, (signal, problem) in enumerate(zip(signals.values(), self._problems, strict=True)):
             if k not in twins:
-                checked.append(self._ladder(k).checked(signal, problem))
+                checked.append(self._ladder_again(k, signal))
                 continue
             spots, (elastic, values, _) = again[k][0], again[k][1].in_units_of(signal.exponent)
             at_spots, at_asked = np.split(values, [len(spots)])
@@ -115,6 +115,9 @@ class Pass(ABC):
             gaps = np.array([abs(elastic - signal.elastic), integral, 2 * spectrum * bool(len(self._nu))])
             checked.append(replace(signal, elastic=elastic).with_errors(signal.errors + SAFETY * gaps, problem))
         return checked
+
+    def _ladder_again(self, number: int, coarser: Signal) -> Signal:
+        return self._ladder(number).checked(coarser, self._problems[number])
 
     def _ladder(self, number: int) -> Signal:
         light, problem = self._light(number), self._problems[number]

@@ -17,8 +17,6 @@ _SOLUTIONS_PER_ROW, _BYTES_PER_ENTRY = 13, 120
 """All the work of an order, in solutions of its largest state for each row of the grid, and the memory of a task."""
 _BUILDING = 12
 """To set up a site takes as long as so many solutions."""
-_ONE_COPY = 1_000_000
-"""The moves of so many stages take over half a gigabyte, and no second task holds them too."""
 _LONG, WORTH_SHARING = 3600, 1
 """Seconds."""
 
@@ -53,8 +51,7 @@ def step_seconds(site: Site, left: Link, samples: int) -> float:
 
 
 def tree_tasks(site: Site, samples: int) -> int:
-    each = _PER_ENTRY * site.entries * len(site.atom.polarisations)
-    return _tasks(each, _BUILDING, samples) if site.stages < _ONE_COPY else 1
+    return _tasks(_PER_ENTRY * site.entries * len(site.atom.polarisations), _BUILDING, samples)
 
 
 def step_tasks(site: Site, left: Link, repeated: int, samples: int) -> int:

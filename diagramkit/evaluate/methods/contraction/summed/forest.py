@@ -1,6 +1,7 @@
 """The sum of all trees of each size, from one atom up."""
 
 from collections.abc import Collection
+from copy import copy
 
 from diagramkit.evaluate.methods.contraction.forest import sampled_light
 from diagramkit.evaluate.methods.contraction.sites import Accuracy
@@ -32,7 +33,8 @@ class SummedForest:
         self.sites.append(SummedSite(site.atom, [*site.trees, (tree_message(site, omega, light, self._accuracy), 1)]))
 
     def ladders(self, orders: Collection[int], nu: Array) -> dict[int, DetectedLight]:
-        sites = [self.sites[order - 1] for order in sorted(orders, reverse=True)]
+        # The branches of a copy are let go with it.
+        sites = [copy(self.sites[order - 1]) for order in sorted(orders, reverse=True)]
         wanted = [(site, nu if is_direct(site, nu) else sample_points(site, self._accuracy), True) for site in sites]
         found = sampled_light(wanted, tree_tasks, self._workers, f"{self._what} of the ladder")
         return {

@@ -23,6 +23,7 @@ from diagramkit.physics.equations import Array
 
 _DECISIVE = 4
 """The trees of up to so many atoms decide the cost, and are quickly known."""
+_LADDER_SPOTS = 16
 
 
 def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
@@ -33,9 +34,9 @@ class _OfOrders(Pass):
     def __init__(self, problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers) -> None:
         super().__init__(problems, nu, rtol, level, workers)
         self._orders = {k: problems[k].topology.order for k in self._crossed}
-        ladders = [problem.topology.order for problem in problems if problem.topology.kind == "ladder"]
+        self._ladder_orders = [problem.topology.order for problem in problems if problem.topology.kind == "ladder"]
         # An atom of a spine has at least one neighbour, which its trees lack.
-        most = max([*ladders, *(order - 1 for order in self._orders.values())])
+        most = max([*self._ladder_orders, *(order - 1 for order in self._orders.values())])
         self._forest = SummedForest(self._turned[0].atoms[0], self._accuracy, workers, f"{self._what}, trees")
         highest, decisive = max(problem.topology.order for problem in problems), min(_DECISIVE, most - 1)
         for atoms in range(1, most):
@@ -44,7 +45,19 @@ class _OfOrders(Pass):
                 check_size(self._forest.sites[-1], highest)
             if not level and atoms == decisive and self._crossed:
                 warn_if_long(self._forest.sites[-1], highest, len(self._grid))
-        self._ladders = self._forest.ladders(ladders, nu)
+
+    def signals(self) -> list[Signal]:
+        self._ladders = self._forest.ladders(self._ladder_orders, self._nu)
+        return super().signals()
+
+    def _ladder_again(self, number: int, coarser: Signal) -> Signal:
+        """It has the largest site of all, and so is only checked at some frequencies, most of them on its lines."""
+        problem, at = self._problems[number], np.arange(len(self._nu))
+        if len(at) > _LADDER_SPOTS:
+            spread = np.cumsum(np.sqrt(abs(coarser.spectrum)))
+            at = np.unique(np.searchsorted(spread, np.linspace(0, spread[-1], _LADDER_SPOTS)))
+        (light,) = self._forest.ladders([problem.topology.order], self._nu[at]).values()
+        return coarser.checked(Signal(light.elastic, light.inelastic, light.spectrum, light.exponent), problem, at)
 
     def _light(self, number: int) -> DetectedLight:
         return self._ladders[self._problems[number].topology.order]

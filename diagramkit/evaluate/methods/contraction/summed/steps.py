@@ -4,7 +4,7 @@ Its states are far too large to send or to keep, so a task makes them anew and r
 `weights` are those of the left link, on the axes (stage, ν).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,6 +20,8 @@ from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import DASHED, Array, dense
 
 T = TypeVar("T")
+_Pieces = Iterator[tuple[slice, Array]]
+"""A matrix, a few columns at a time."""
 _USUAL_SAMPLES = 100
 
 
@@ -100,15 +102,29 @@ def _evaluated(
     # The sources take most of the memory, and are zero in the entries of the atom that no dashed arrow drives.
     driven = np.any([dense(drive).any(axis=1) for drive in site.atom.drive[DASHED]], axis=0)
     driven = np.flatnonzero(np.tile(driven, left.size * site.stages))
-    sources = np.zeros((onward.size, len(driven)), complex).T
-    for stages, values in Relay(site, joint, accuracy).at_nodes(onward) if onward.strands else ():
-        sources[:, stages] = values[driven]
-    passed, opened = np.zeros((len(nu), onward.size), complex), [np.zeros((len(nu), r.size), complex) for r in rights]
-    for batch in site.batches(len(nu), left.size):
-        readout = joint.readout(weights[:, batch], nu[batch])
-        if onward.strands:
-            passed[batch] = readout.T[driven].T @ sources
-        for of_right, (closing, _) in zip(opened, met, strict=True):
-            of_right[batch] = readout @ closing
+    nodes = Relay(site, joint, accuracy).at_nodes(onward) if onward.strands else ()
+    sources = ((stages, values[driven]) for stages, values in nodes)
+    opened = [np.zeros((right.size, len(nu)), complex) for right in rights]
+
+    def readouts() -> _Pieces:
+        for batch in site.batches(len(nu), left.size):
+            readout = joint.readout(weights[:, batch], nu[batch])
+            for of_right, (closing, _) in zip(opened, met, strict=True):
+                of_right[:, batch] = (readout @ closing).T
+            yield batch, readout.T[driven]
+
+    passed = _product(readouts(), sources, (len(nu), onward.size), len(driven))
     onward.from_nodes(passed)
-    return Step(passed.T, [of_right.T for of_right in opened], [means for _, means in met])
+    return Step(passed.T, opened, [means for _, means in met])
+
+
+def _product(first: _Pieces, second: _Pieces, shape: tuple[int, int], rows: int) -> Array:
+    """firstᵀ @ second, of this `shape`. Only the narrower of the two is ever held whole."""
+    if shape[0] < shape[1]:
+        return _product(second, first, shape[::-1], rows).T
+    product, held = np.zeros(shape, complex), np.zeros((shape[1], rows), complex).T
+    for columns, piece in second:
+        held[:, columns] = piece
+    for columns, piece in first:
+        product[columns] = piece.T @ held
+    return product
