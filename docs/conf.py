@@ -38,10 +38,10 @@ html_math_renderer = "mathml"
 html_copy_source = html_show_copyright = html_use_index = False
 
 PAGES = {
-    "Start": "installing tutorial examples conventions glossary",
-    "Diagrams and orders": "theory higher-orders formulas rule-files real-atoms schemes methods",
+    "Start": "installing tutorial examples conventions",
+    "The diagram engine": "theory higher-orders rule-files formulas real-atoms schemes methods",
     "Media": "media slab cloud laboratory species fitting",
-    "Reference": "commands api reference sweeps formats performance architecture",
+    "Reference": "glossary commands api reference sweeps formats performance architecture",
 }
 # A plus or a minus after an opening bracket, a comma or an equals sign, which browsers would space as a sum.
 SIGN = re.compile(r"(&#x000(?:28|2C|3D);</mo>)<mo>(?=&#x0(?:002B|2212|2213);)")

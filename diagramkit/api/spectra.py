@@ -16,6 +16,7 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, ToleranceError
 from diagramkit.evaluate.methods.choice import METHODS
 from diagramkit.evaluate.methods.comparison import compare
+from diagramkit.evaluate.methods.totals import check_whole
 from diagramkit.evaluate.requests import Request
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.reading import PathLike
@@ -100,7 +101,7 @@ def spectrum(
         field=field,
     )
     if totals and settings.per_atom:
-        raise InputError("totals: they need the same laser on every atom. `sweep` goes through a list of settings.")
+        raise InputError("`totals` needs the same laser on every atom. `sweep` goes through a list of settings.")
     request = request_for(order, topology, rules, max_order, method, totals=totals, as_written=settings.per_atom)
     experiment, rtol, outputs = settings.experiment(request.topologies), tolerance(rtol), optional_paths(output)
     for path in outputs:
@@ -129,6 +130,8 @@ def request_for(
     if totals and method == "contraction" and (orders := select_orders(order, topology, rules, max_order)):
         return Request(method, orders=orders, only_totals=True)
     products = select_products(order, topology, rules, max_order, as_written=as_written)
+    if totals:
+        check_whole([product.topology for product in products])
     return Request(method, products, only_totals=bool(totals))
 
 

@@ -1,4 +1,4 @@
-"""What is asked of a spectrum: the light of some topologies, their totals, or the totals of whole orders."""
+"""What is asked of a spectrum: the light of some topologies, or the totals of whole orders, with or without those."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

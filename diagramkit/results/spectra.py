@@ -137,7 +137,7 @@ def missed(parts: Sequence[Part], rtol: float) -> str:
     worst = late[0].label if len(late[0].label) < 40 else f"a topology of {late[0].order} atoms"
     if isinstance(late[0], OrderTotal):
         worst = f"the {late[0].kind} light of order {late[0].order}"
-    others = f", and {len(late) - 1} more results miss it too" if late[1:] else ""
+    others = f", and {len(late) - 1} more {'results miss' if late[2:] else 'result misses'} it too" * bool(late[1:])
     advice = "Raise `rtol`, or try" if rtol_can_help(late[0].error) else "No digit of it holds. Try"
     return (
         f"not converged: the error of {worst} is {late[0].error:.1e}, above rtol {rtol:g}{others}. "

@@ -19,7 +19,7 @@ with house_style():
             orders, light = np.transpose([(total.order, total.elastic + total.inelastic) for total in totals])
             axes.semilogy(orders, abs(light), color=f"C{k}", label=rf"$\Omega = {point.rabi:g}\,\gamma$")
             axes.scatter(orders, abs(light), c=[f"C{k}" if x > 0 else "white" for x in light], ec=f"C{k}", zorder=3)
-        axes.set(title=kind, xlabel="order $N$", xticks=range(1, 9))
+        axes.set(title=kind, xlabel="order $N$", xticks=range(1, 9), xlim=(0.7, 8.3))
     panels[0].set_ylabel("size of the total, elastic plus inelastic")
     signs = {"positive": "black", "negative": "white"}
     dots = [Line2D([], [], color="black", ls="", marker="o", mfc=face, label=sign) for sign, face in signs.items()]

@@ -9,6 +9,7 @@ from support import ROOT, deviation
 
 import diagramkit as dk
 from diagramkit.evaluate.methods.contraction.summed import cost
+from diagramkit.export.plots import spectra as plots
 
 SAMPLES = ROOT / "tests" / "data" / "format-5"
 ASKED = {"totals": True, "nu": [-1, 0, 2], "jobs": 1}
@@ -28,7 +29,7 @@ def test_a_spectrum_has_totals_in_place_of_topologies(light):
     assert repr(light) == "<Spectrum of 5 totals at rabi 1.3, detuning 0.0>"
 
 
-@pytest.mark.parametrize("asked", [{"order": 3, "method": "master"}, {"topology": ["o-o-o", "o(o)-o", "o(o,o)"]}])
+@pytest.mark.parametrize("asked", [{"order": 3, "method": "master"}, {"topology": ["o-o-o", "o-o(o)", "ABB", "AEA"]}])
 def test_other_methods_and_selections_sum_their_topologies(asked):
     totals, summed = (dk.spectrum(**asked, rabi=1.3, **ASKED | {"totals": flag}) for flag in (True, False))
     assert [total.kind for total in totals.totals] == ["ladder", "crossed"] and not totals.topologies
@@ -70,6 +71,9 @@ def test_a_sweep_resumes_only_the_same_totals(tmp_path, light):
 def test_refusals(monkeypatch):
     with pytest.raises(dk.InputError, match="same laser on every atom"):
         dk.spectrum(topology="o-o", rabi=[1, 2], totals=True)
+    for call, some in ((dk.spectrum, ["o-o-o"]), (dk.sweep, ["o(o)-o", "o-o(o)", "o-o"])):
+        with pytest.raises(dk.InputError, match="all crossed topologies of order 3"):
+            call(topology=some, rabi=1, totals=True)
     with pytest.raises(dk.InputError, match="totals: a slab sums all orders"):
         dk.sweep(thickness=1, saturation=0, totals=True)
     with pytest.raises(dk.LimitError, match="11 is past the limit of 10"):
@@ -135,6 +139,12 @@ def test_damaged_totals_are_refused(edit, message, tmp_path):
     (tmp_path / "a.json").write_text(json.dumps(document))
     with pytest.raises(dk.InputError, match=message):
         dk.load(tmp_path / "a.json")
+
+
+def test_many_orders_are_plotted_side_by_side():
+    page = plots.figure(dk.spectrum("1:4", rabi=1.3, **ASKED))
+    assert [axes.get_title() for axes in page.axes] == [f"order {n}" for n in (1, 2, 3, 4)]
+    assert page.axes[-1].get_subplotspec().get_geometry() == (2, 2, 3, 3)
 
 
 def test_plots_of_totals(light):

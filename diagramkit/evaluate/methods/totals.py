@@ -1,9 +1,11 @@
 """The ladder and the crossed light of orders, with errors of their own and without their topologies."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
+from diagramkit.errors import InputError
 from diagramkit.evaluate.methods.choice import contributions, solved
 from diagramkit.evaluate.methods.problem import CHANCE, Problem, Signal
 from diagramkit.evaluate.methods.weighting import weighted
@@ -18,6 +20,19 @@ from diagramkit.results.intensities import ERRORS, TOTALS, total
 def chains_of(orders: Sequence[int]) -> list[Topology]:
     """The ladder and the crossed chain of each order, in ascending order. One atom has no crossed light."""
     return [*dict.fromkeys(Topology(depths) for n in sorted(orders) for depths in (tuple(range(n)), (0,) * n))]
+
+
+def check_whole(topologies: Sequence[Topology]) -> None:
+    """A total does not record its topologies, so it must have all of its order and kind. Their weights show that."""
+    weights: Counter[tuple[int, str]] = Counter()
+    for topology in {topology.canonical() for topology in topologies}:
+        weights[topology.order, topology.kind] += topology.weight
+    for (order, kind), weight in weights.items():
+        if weight != order ** (order - 1) * (1 if kind == "ladder" else order - 1):
+            raise InputError(
+                f"`totals` needs all {kind} topologies of order {order}, and only some are chosen. Give `order`, or "
+                "leave out `totals`: the ladder and the crossed light are then the sums of your choice."
+            )
 
 
 def of_whole_orders(orders: Sequence[int], experiment: Experiment, rtol: float, workers: Workers) -> Spectrum:
@@ -36,7 +51,7 @@ def of_whole_orders(orders: Sequence[int], experiment: Experiment, rtol: float, 
 def of_topologies(
     products: Sequence[Product], experiment: Experiment, method: str, rtol: float, workers: Workers
 ) -> Spectrum:
-    """By any method, as the sums of some topologies. Where these cancel, the relative error is greater than theirs."""
+    """By any method, as the sums of their topologies. Where these cancel, the relative error is greater than theirs."""
     parts, totals = contributions(products, experiment, method, rtol, workers), []
     examples = {(product.topology.order, product.topology.kind): product.topology for product in products}
     for order, kind in sorted(examples, key=lambda group: (group[0], TOTALS.index(group[1]))):

@@ -1,5 +1,7 @@
 """The plot of a spectrum. The elastic peak has no width to draw, so the legend states its weight."""
 
+import math
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,16 +26,22 @@ def draw(axes: "Axes", result: Spectrum) -> None:
 
 
 def figure(result: Spectrum) -> "Figure":
-    """A row for each order: its totals, and beside them its topologies if they are not too many."""
+    """A row for each order: its totals, and beside them its topologies if they are not too many.
+
+    Without topologies, many orders share their rows.
+    """
     orders = result.by_order
     detailed = any(2 < len(light.topologies) <= MAX_CURVES for light in orders.values())
-    page = new_figure(10 if detailed else 6, 0.4 + 3.9 * len(orders))
-    for light, row in zip(orders.values(), page.subplots(len(orders), 1 + detailed, squeeze=False), strict=True):
-        _totals(row[0], light)
-        label_spectrum(row[0], light, _subject(light))
-        row[0].legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+    columns = 2 if detailed else min(math.ceil(len(orders) / 3), 3)
+    rows = len(orders) if detailed else math.ceil(len(orders) / columns)
+    page = new_figure(max(6, 5 * columns), 0.4 + 3.9 * rows)
+    panels = (page.add_subplot(rows, columns, number) for number in count(1))
+    for light, axes in zip(orders.values(), panels, strict=False):
+        _totals(axes, light)
+        label_spectrum(axes, light, _subject(light))
+        axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
         if detailed:
-            _topologies(row[1], light)
+            _topologies(next(panels), light)
     page.suptitle(heading(result, *_laser(result)), wrap=True)
     return page
 

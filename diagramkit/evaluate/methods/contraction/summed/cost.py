@@ -34,7 +34,7 @@ def check_size(site: SummedSite, order: int) -> None:
     if (entries := largest_state(site, order)) > MOST_ENTRIES:
         raise LimitError(
             f"order: at these parameters the totals of order {order} would need memory for at least {rounded(entries)} "
-            f"numbers in one state, past the limit of {MOST_ENTRIES:,}. Lower `order`, or choose some with `topology`."
+            f"numbers in one state, past the limit of {MOST_ENTRIES:,}. Lower `order`, or ask for a `topology` alone."
         )
 
 

@@ -29,14 +29,15 @@ class SummedForest:
         """Add the next site, which needs the message of the last."""
         site = self.sites[-1]
         omega = sample_points(site, self._accuracy, nested=True)
-        (light,) = sampled_light([(site, omega, False)], tree_tasks, self._workers, f"{self._what} of {site.atoms}")
+        what = f"{self._what}, trees of size {site.atoms}"
+        (light,) = sampled_light([(site, omega, False)], tree_tasks, self._workers, what)
         self.sites.append(SummedSite(site.atom, [*site.trees, (tree_message(site, omega, light, self._accuracy), 1)]))
 
     def ladders(self, orders: Collection[int], nu: Array) -> dict[int, DetectedLight]:
         # The branches of a copy are let go with it.
         sites = [copy(self.sites[order - 1]) for order in sorted(orders, reverse=True)]
         wanted = [(site, nu if is_direct(site, nu) else sample_points(site, self._accuracy), True) for site in sites]
-        found = sampled_light(wanted, tree_tasks, self._workers, f"{self._what} of the ladder")
+        found = sampled_light(wanted, tree_tasks, self._workers, f"{self._what}, ladder")
         return {
             site.atoms: detected_light(site, omega, light, self._accuracy, nu)
             for (site, omega, _), light in zip(wanted, found, strict=True)

@@ -37,7 +37,7 @@ class _OfOrders(Pass):
         self._ladder_orders = [problem.topology.order for problem in problems if problem.topology.kind == "ladder"]
         # An atom of a spine has at least one neighbour, which its trees lack.
         most = max([*self._ladder_orders, *(order - 1 for order in self._orders.values())])
-        self._forest = SummedForest(self._turned[0].atoms[0], self._accuracy, workers, f"{self._what}, trees")
+        self._forest = SummedForest(self._turned[0].atoms[0], self._accuracy, workers, self._what)
         highest, decisive = max(problem.topology.order for problem in problems), min(_DECISIVE, most - 1)
         for atoms in range(1, most):
             self._forest.grow()

@@ -55,7 +55,7 @@ class Stepper:
             for site, left, weights in steps
             for number in [step_tasks(site, left, len(nu), len(omega))]
         ]
-        found = self._run(_sampled, tasks, f"poles of ends of {len(steps)}")
+        found = self._run(_sampled, tasks, f"preparing spines up to atom {len(steps)}")
         return np.asarray(sum(np.dstack([first, *(part[..., 1:] for part in rest)]) for first, *rest in found))
 
     def evaluated(self, steps: Steps, nu: Array, onward: Link, rights: list[list[Link]], atoms: int) -> list[Step]:
@@ -66,7 +66,7 @@ class Stepper:
             tasks.append([(site, left, weights[:, share], nu[share], onward, closing) for share in shares])
         return [
             Step(np.hstack(passed), [*map(np.hstack, zip(*opened, strict=True))], means[0])
-            for shares in self._run(_evaluated, tasks, f"ends of {atoms}")
+            for shares in self._run(_evaluated, tasks, f"spines up to atom {atoms}")
             for passed, opened, means in [zip(*shares, strict=True)]
         ]
 
