@@ -35,7 +35,7 @@ _OF_INELASTIC = {"ladder": 0.2, "profile": 0.2, "crossed": 0.5}
 the dimmest places, which the grids resolve last, and its own moves can be smaller than what remains."""
 
 _AT_A_POINT = 1.5
-"""The margin of a profile. It has the light at single points, which converges later than the integrals over them."""
+"""The margin of a profile and of the transmission. The light at single points converges later than its integrals."""
 
 
 class Measured(NamedTuple):
@@ -131,10 +131,16 @@ class Uncertainty:
         }
 
     def _sizes(self, readings: Readings) -> Readings:
-        """The magnitude of what the atoms do to each result. Without them some are 1."""
+        """The magnitude of what the atoms do to each result. Without them some are 1.
+
+        They set the logarithm of the transmission, so an error of that grows with the optical depth.
+        """
         results = readings + self.observation.derived(readings)
         ones = Readings({key: 1 for key in ("enhancement", "cone.enhancement", "coherent") if key in results})
-        return (results - ones).greatest()
+        sizes = (results - ones).greatest()
+        if left := sizes.get("transmission"):
+            sizes["transmission"] = left * max(1, -np.log(left))
+        return sizes
 
 
 def _widened(errors: Readings) -> dict[str, float]:
@@ -144,8 +150,8 @@ def _widened(errors: Readings) -> dict[str, float]:
     widened = {"crossed.spectrum": max(crossed, min(2 * crossed, ladder))}
     for kind, share in _OF_INELASTIC.items():
         widened[f"{kind}.elastic"] = max(errors[f"{kind}.elastic"], share * errors[f"{kind}.inelastic"])
-    profiles = ("profile.laser", "profile.elastic", "profile.inelastic")
-    return widened | {key: _AT_A_POINT * widened.get(key, errors[key]) for key in profiles}
+    at_points = errors.keys() & {"profile.laser", "profile.elastic", "profile.inelastic", "transmission"}
+    return widened | {key: _AT_A_POINT * widened.get(key, errors[key]) for key in at_points}
 
 
 def _cone_over_tip(readings: Readings) -> Any:
