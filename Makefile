@@ -70,7 +70,7 @@ pictures: .venv/with-paths
 		pdftoppm -png -singlefile -r 120 $$name.pdf $$name || exit 1; done
 	cp out/examples/*.png docs/pictures/
 
-# About a quarter of an hour on one core. After an interrupt it goes on where it stopped.
+# Under ten minutes on two cores. After an interrupt it goes on where it stopped.
 prediction: .venv/with-base
 	$(DIAGRAMKIT) sweep --shape cloud --thickness 3.5 --transition 0-1 --channel h-par \
 		--saturation 0,0.1,0.25,0.5,1,2 --detuning 0,1 -o docs/pictures/strontium.json

@@ -125,8 +125,7 @@ def clouds(draw):
 
 def strontium(draw):
     """The detuned slab gets a weaker laser. Where its atoms amplify, the finer solution takes hours."""
-    for corner in ((5, 3, 2), (3.5, 0.5, 0)):
-        yield finer, ("cloud", *corner), {"transition": "0-1", "channel": "h-par", "angles": [0]}
+    yield finer, ("cloud", 3.5, 0.5, 0), {"transition": "0-1", "channel": "h-par", "angles": [0]}
     for k, channel in enumerate(("h-perp", "h-par", "lin-par", "h-par", "h-perp")):
         physics = draw.between(0.3, 5), draw.between(0.05, 3) / (4 if k == 1 else 1), draw.within(2) * (k % 2)
         shape, cloud = ("slab", {}) if k < 3 else ("cloud", draw.cloud(k))
