@@ -7,6 +7,7 @@ symmetries, so the weight of the chain, which is N!, turns it into the total.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -46,9 +47,10 @@ class _OfOrders(Pass):
             if not level and atoms == decisive and self._crossed:
                 warn_if_long(self._forest.sites[-1], highest, len(self._grid))
 
-    def signals(self) -> list[Signal]:
-        self._ladders = self._forest.ladders(self._ladder_orders, self._nu)
-        return super().signals()
+    @cached_property
+    def _ladders(self) -> dict[int, DetectedLight]:
+        """A pass that only checks another never needs them."""
+        return self._forest.ladders(self._ladder_orders, self._nu)
 
     def _ladder_again(self, number: int, coarser: Signal) -> Signal:
         """It has the largest site of all, and so is only checked at some frequencies, most of them on its lines."""
