@@ -231,6 +231,13 @@ def test_a_spine_that_is_one_task_shows_its_progress():
 
 
 @pytest.mark.slow
+def test_the_integral_of_a_long_chain_converges_at_strong_drive():
+    """The spectrum has 160 modes, and they cancel in the integral to eight digits. The value is that of version 1.2."""
+    light = dk.spectrum(topology=chain("crossed", 100), rabi=10, nu="-6:6:201", jobs=1).crossed
+    assert light.inelastic == pytest.approx(-1.9547018e-20, rel=1e-6, abs=0)
+
+
+@pytest.mark.slow
 def test_a_very_long_crossed_chain_is_symmetric_on_resonance():
     spectrum = dk.spectrum(topology=chain("crossed", 150), rabi=1.3, nu="-3:3:101", jobs=1).crossed.spectrum
     assert abs(spectrum).max() > 0

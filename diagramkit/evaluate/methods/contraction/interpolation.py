@@ -18,8 +18,9 @@ from diagramkit.physics.equations import Array
 from diagramkit.results.intensities import FLOOR
 
 _FRESH = 24
-_USUAL_MODES = 200
-"""A fit first tries this many at most. Narrow lines take many samples, but few modes."""
+_USUAL_MODES, _SPARE = 200, 4
+"""Narrow lines take many samples but few modes, so a fit first tries at most so many, or so many times those of the
+fit before. Poles that are found with few to spare cost an integral that nearly cancels one or two digits."""
 _RESOLVED = 1e-3
 """Below this miss the samples resolve all strong lines."""
 _ROUNDS_BEFORE_NOISE = 3
@@ -33,9 +34,9 @@ are allowed while lines may still be unresolved."""
 class Interpolant:
     """S(ν) = A(iν) + B(-iν) for two cascades. It has no pole near the axis, and its integral is known."""
 
-    def __init__(self, nu: Array, values: Array, tolerance: float) -> None:
-        spacing = spacing_of(nu)
-        poles = find_poles(nu, values, spacing, tolerance / 1000, min(len(nu) // 4, _USUAL_MODES))
+    def __init__(self, nu: Array, values: Array, tolerance: float, earlier_modes: int = 0) -> None:
+        spacing, tried = spacing_of(nu), min(len(nu) // 4, max(_USUAL_MODES, _SPARE * earlier_modes))
+        poles = find_poles(nu, values, spacing, tolerance / 1000, tried)
         poles = poles[abs(poles) < abs(nu).max()]
         upper, lower = (
             resolved(poles[poles.real < 0], nu, spacing / 2),
@@ -45,6 +46,7 @@ class Interpolant:
         # The tails are wide, so the integral needs them to more digits.
         weights = least_squares(functions, values, np.sqrt(spacing) * (1 + 300 * abs(nu) / abs(nu).max()))
         self._sides = Cascade(upper, weights[: len(upper)]), Cascade(lower, weights[len(upper) :])
+        self.modes = len(weights)
 
     def __call__(self, nu: Array) -> Array:
         return np.asarray(self._sides[0](1j * nu) + self._sides[1](-1j * nu))
@@ -103,7 +105,7 @@ class Sampler:
     def add(self, nu: Array, values: Array) -> None:
         order, earlier = np.argsort(np.append(self.nu, nu)), self.interpolants[0]
         self.nu, self.values = np.append(self.nu, nu)[order], np.append(self.values, values)[order]
-        self.interpolants = latest, _ = Interpolant(self.nu, self.values, self._tolerance), earlier
+        self.interpolants = latest, _ = Interpolant(self.nu, self.values, self._tolerance, earlier.modes), earlier
         peak = abs(self.values).max()
         moved = relative(abs(latest.integral - earlier.integral), max(abs(latest.integral), FLOOR * peak))
         self._errors.append(max(relative(abs(earlier(nu) - values).max(), peak), moved / 3))
