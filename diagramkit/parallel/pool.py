@@ -23,7 +23,7 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from diagramkit.parallel.blas import ONE_THREAD, threads_that_yield_to_fork
 
@@ -31,6 +31,8 @@ T = TypeVar("T")
 
 _LONG_CALL = 1.0
 """Seconds. A call that takes longer may have used much memory."""
+_LARGE_ARRAY = 1 << 16
+"""Bytes."""
 _MOST_HANDLES = 60 if sys.platform == "win32" else sys.maxsize
 """Windows waits for at most 64 handles at once, and Python needs some of them."""
 
@@ -77,7 +79,7 @@ class Pool:
         while busy:
             pipe = _first_ready(list(busy))
             with _while_alive():
-                result, error = pipe.recv()
+                result, error = _received(pipe).opened()
             key = busy.pop(pipe)
             self._idle.append(pipe)
             if error is not None:
@@ -117,8 +119,35 @@ class Pool:
 
 
 def _send(pipe: Connection, message: object) -> None:
-    """`pipe.send` lends out a buffer, which Python 3.13.0 complains about if an error keeps it alive."""
-    pipe.send_bytes(pickle.dumps(message))
+    """Large arrays follow the pickle one by one, which is several times quicker than to copy them into it.
+
+    `pipe.send` lends out a buffer, which Python 3.13.0 complains about if an error keeps it alive.
+    """
+    arrays: list[memoryview] = []
+
+    def stays_inside(array: pickle.PickleBuffer) -> bool:
+        if is_large := array.raw().nbytes >= _LARGE_ARRAY:
+            arrays.append(array.raw())
+        return not is_large
+
+    pickled = pickle.dumps(message, 5, buffer_callback=stays_inside)
+    pipe.send_bytes(len(arrays).to_bytes(8))
+    pipe.send_bytes(pickled)
+    for array in arrays:
+        pipe.send_bytes(array)
+
+
+class _Message(NamedTuple):
+    pickled: bytes
+    arrays: list[bytearray]
+
+    def opened(self) -> Any:
+        return pickle.loads(self.pickled, buffers=self.arrays)
+
+
+def _received(pipe: Connection) -> _Message:
+    number = int.from_bytes(pipe.recv_bytes())
+    return _Message(pipe.recv_bytes(), [bytearray(pipe.recv_bytes()) for _ in range(number)])
 
 
 def _first_ready(pipes: Sequence[Connection]) -> Connection:
@@ -158,20 +187,20 @@ def _serve(pipe: Connection, inherited: Sequence[Connection]) -> None:
         signal.pthread_sigmask(signal.SIG_SETMASK, [])
     for end in inherited:
         end.close()
-    calls: SimpleQueue[bytes] = SimpleQueue()
+    calls: SimpleQueue[_Message] = SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                calls.put(pipe.recv_bytes())
+                calls.put(_received(pipe))
         finally:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
     with suppress(OSError):
         while True:
-            call, start = calls.get(), time.process_time()
-            _send(pipe, _outcome(call))
+            start = time.process_time()
+            _send(pipe, _outcome(calls.get()))
             if time.process_time() - start > _LONG_CALL:
                 _give_back_memory()
 
@@ -182,9 +211,9 @@ def _give_back_memory() -> None:
         trim(0)
 
 
-def _outcome(call: bytes) -> tuple[Any, Exception | None]:
+def _outcome(call: _Message) -> tuple[Any, Exception | None]:
     try:
-        return pickle.loads(call)(), None
+        return call.opened()(), None
     except Exception as error:
         error.add_note(f"In a worker:\n{''.join(traceback.format_tb(error.__traceback__))}")
         return None, error

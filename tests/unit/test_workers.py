@@ -7,6 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import tasks
 import threadpoolctl
@@ -43,6 +44,13 @@ def test_the_same_processes_serve_every_stage(workers):
     assert workers.map(pow, [(2, k) for k in range(5)], "") == [1, 2, 4, 8, 16]
     assert len(first) == 2
     assert set(workers.map(os.getpid, [()] * 2, "")) == first
+
+
+def test_arrays_of_any_size_and_layout_travel_whole(workers):
+    large = np.random.default_rng(0).random((300, 400)).view(complex)
+    arrays = [large, large.T, large[::2], large[:2], large[:0]]
+    for found in workers.map(list, [(arrays,)] * 2, ""):
+        assert all(np.array_equal(*pair) and pair[0].flags.writeable for pair in zip(found, arrays, strict=True))
 
 
 def test_an_error_arrives_as_it_is_and_spoils_no_later_stage(workers):

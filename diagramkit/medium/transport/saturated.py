@@ -118,8 +118,14 @@ class _Problem:
         return _coarser(self.observation.geometry, levels, refined)
 
     def solve(
-        self, levels: GridLevels, medium: GriddedMedium, start: LocalLight, cone: bool, workers: Workers | None = None
-    ) -> tuple[Readings, Detector]:
+        self,
+        levels: GridLevels,
+        medium: GriddedMedium,
+        start: LocalLight,
+        cone: bool,
+        is_base: bool,
+        workers: Workers | None = None,
+    ) -> tuple[Readings, Detector | None]:
         """The readings on one set of grids. Without the `cone` the crossed light is solved for at its tip alone."""
         observation = self.observation if cone else replace(self.observation, whole_cone=False)
         angles, onto = observation.cone(levels)
@@ -137,7 +143,7 @@ class _Problem:
                 * weak.share
             )
         failures.require_finite(*readings.values())
-        return readings, detector
+        return readings, detector if is_base else None
 
 
 class _Solutions:
@@ -145,23 +151,29 @@ class _Solutions:
 
     def __init__(self, problem: _Problem, surveyed: Background, workers: Workers) -> None:
         self.problem, self.surveyed, self.workers = problem, surveyed, workers
-        self._known: dict[tuple[int, ...], tuple[Readings, Detector]] = {}
+        self._known: dict[tuple[int, ...], Readings] = {}
+        self._detectors: dict[tuple[int, ...], Detector] = {}
+        """Only a base keeps its detector, which is large."""
 
     def __call__(self, wanted: Sequence[tuple[GridLevels, str]]) -> list[Readings]:
         # What changes the atoms changes the whole cone nearly in proportion, so its tip is enough.
         cones = [levels for levels, grid in wanted if grid not in FINEST or not self.problem.observation.whole_cone]
         keys = [(levels in cones, *levels.values()) for levels, _ in wanted]
-        new = {key: levels for key, (levels, _) in zip(keys, wanted, strict=True) if key not in self._known}
-        tasks = [self._task(levels, cone=levels in cones) for levels in new.values()]
+        bases = {key for key, (_, grid) in zip(keys, wanted, strict=True) if not grid} - self._detectors.keys()
+        new = {k: levels for k, (levels, _) in zip(keys, wanted, strict=True) if k in bases or k not in self._known}
+        tasks = [(*self._task(levels, cone=levels in cones), key in bases) for key, levels in new.items()]
         if len(tasks) == 1:  # Then the workers share its sites and its frequencies.
             solved = [self.problem.solve(*tasks[0], self.workers)]
         else:
             solved = failures.mapped(self.workers, self.problem.solve, tasks, "Refining the grids")
-        self._known.update(zip(new, solved, strict=True))
-        return [self._known[key][0] for key in keys]
+        for key, (readings, detector) in zip(new, solved, strict=True):
+            self._known[key] = readings
+            if detector:
+                self._detectors[key] = detector
+        return [self._known[key] for key in keys]
 
     def detector(self, levels: GridLevels) -> Detector:
-        return self._known[True, *levels.values()][1]
+        return self._detectors[True, *levels.values()]
 
     def _task(self, levels: GridLevels, *, cone: bool) -> tuple[GridLevels, GriddedMedium, LocalLight, bool]:
         medium = medium_at(self.problem.emitter, self.problem.observation.geometry, levels, self.problem.rtol)
