@@ -208,7 +208,7 @@ def _with_whole_spectrum(
 def _changes_by_deeper_cuts(solutions: _Solutions, uncertainty: Uncertainty) -> dict[str, float]:
     """How far the results move if flights are cut twice as early. Coarse grids are enough for that."""
     problem, changes = solutions.problem, {}
-    coarsest = [(problem.coarser(dict.fromkeys(problem.finest, 0), ""), "")]
+    coarsest = [(problem.coarser(dict.fromkeys(problem.finest, 0), ""), "cut")]  # A move, and so no base.
     for name, geometry in problem.observation.geometry.deeper_cuts().items():
         cut = replace(problem, observation=replace(problem.observation, geometry=geometry))
         (plain,), (deeper,) = solutions(coarsest), _Solutions(cut, solutions.surveyed, solutions.workers)(coarsest)
