@@ -8,26 +8,26 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from diagramkit.api.arguments import Numbers, Outputs, function, integer, optional_paths, tolerance
-from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.listing import checked_filter
-from diagramkit.api.running import checked_jobs
 from diagramkit.api.schemes import Schemes
-from diagramkit.api.selection import Orders, Topologies, select_products
-from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.api.storage import load
-from diagramkit.api.values import evaluated, ranked, reported, with_values
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
 from diagramkit.errors import InputError, LimitError
 from diagramkit.export.catalog.contents import Catalog, Entry, listed
 from diagramkit.export.catalog.files import format_for, write_catalog
 from diagramkit.export.catalog.omissions import by_a_filter, of_a_selection
+from diagramkit.export.catalog.values import evaluated, ranked, reported, with_values
 from diagramkit.export.setups import SETUP_KEYS
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
+from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.options.running import checked_jobs
+from diagramkit.options.selection import Orders, Topologies, select_products
+from diagramkit.options.settings import Channels, Settings, Transitions
 from diagramkit.parallel.workers import Progress
+from diagramkit.parsing.arguments import Numbers, Outputs, function, integer, optional_paths, tolerance
 from diagramkit.physics.schemes import two_levels
 from diagramkit.physics.setup import Setup
 

@@ -5,24 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, Outputs, optional_paths, tolerance, warn
-from diagramkit.api.docstrings import with_medium_arguments
-from diagramkit.api.fit_data import Data, is_file, measurement_of
-from diagramkit.api.fit_description import described
-from diagramkit.api.fit_problem import free_names, has_length, posed
-from diagramkit.api.fit_theory import check_fitted_cloud
-from diagramkit.api.laboratory import Atoms
-from diagramkit.api.settings import Channels, Transitions
 from diagramkit.export.fits.documents import plain_setting
 from diagramkit.export.fits.files import check_fit_output, write_fit
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.measurements import Measurement
 from diagramkit.files.reading import as_path
+from diagramkit.fitting.cloud.data import Data, is_file, measurement_of
+from diagramkit.fitting.cloud.description import described
+from diagramkit.fitting.cloud.problem import free_names, has_length, posed
+from diagramkit.fitting.cloud.theory import check_fitted_cloud
 from diagramkit.fitting.diagnosis import doubts
 from diagramkit.fitting.refinement import solve
 from diagramkit.fitting.solution import Solution
+from diagramkit.options.docstrings import with_medium_arguments
+from diagramkit.options.laboratory import Atoms
+from diagramkit.options.settings import Channels, Transitions
 from diagramkit.parallel.blas import one_core
 from diagramkit.parallel.workers import Progress
+from diagramkit.parsing.arguments import Numbers, Outputs, optional_paths, tolerance, warn
 from diagramkit.results.fits import Estimate, Fit
 
 _CURVE_POINTS = 401

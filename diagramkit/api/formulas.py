@@ -7,11 +7,6 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from diagramkit.api.arguments import Outputs, integer, optional_paths, text
-from diagramkit.api.docstrings import with_shared_arguments
-from diagramkit.api.running import workers_for
-from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_products
-from diagramkit.api.units import OF_GAMMA
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.integrand import Factor
 from diagramkit.combiner.labels import find_diagram_or_product
@@ -32,7 +27,12 @@ from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Box, Circle
 from diagramkit.graph.notation import as_typed
 from diagramkit.graph.topology import Topology
+from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.options.running import workers_for
+from diagramkit.options.selection import MAX_ORDER, Orders, Topologies, select_products
 from diagramkit.parallel.workers import Progress, Workers
+from diagramkit.parsing.arguments import Outputs, integer, optional_paths, text
+from diagramkit.parsing.units import OF_GAMMA
 
 Label = str | Diagram | Topology | Circle | Box | Factor
 _NUMBER = re.compile(r"([+-]?(?:\d{1,40}\s*/\s*\d{1,40}|[\d.]{1,40}(?:[eE][+-]?\d{1,2})?))\s*\*?\s*(\w*)", re.ASCII)

@@ -3,9 +3,6 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
-from diagramkit.api.arguments import Numbers, Outputs, function, integer, optional_paths, text, word
-from diagramkit.api.docstrings import with_shared_arguments
-from diagramkit.api.selection import MAX_ORDER, MAX_ORDER_OF_TOTALS, Orders, Topologies, select_products, select_totals
 from diagramkit.combiner.counting import Count
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, count_passing, select
@@ -20,10 +17,20 @@ from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
 from diagramkit.graph.checks import require
 from diagramkit.graph.topology import Topology
+from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.options.selection import (
+    MAX_ORDER,
+    MAX_ORDER_OF_TOTALS,
+    Orders,
+    Topologies,
+    select_products,
+    select_totals,
+)
+from diagramkit.parsing.arguments import Numbers, Outputs, function, integer, optional_paths, text, word
 
 if TYPE_CHECKING:
     from diagramkit.api.schemes import Schemes
-    from diagramkit.api.settings import Channels, Transitions
+    from diagramkit.options.settings import Channels, Transitions
     from diagramkit.parallel.workers import Progress
 
 

@@ -2,9 +2,6 @@
 
 from pathlib import Path
 
-from diagramkit.api.arguments import Outputs, optional_paths, warn
-from diagramkit.api.docstrings import with_shared_arguments
-from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_up_to
 from diagramkit.combiner.blocks import build_block
 from diagramkit.combiner.naming import Names, NeededBlock
 from diagramkit.combiner.rule_file import MAX_BYTES, MAX_INPUTS, MAX_PRODUCT, parse_rule_file
@@ -14,6 +11,9 @@ from diagramkit.export.rule_text import rule_text
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, write_text
+from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.options.selection import MAX_ORDER, Orders, Topologies, select_up_to
+from diagramkit.parsing.arguments import Outputs, optional_paths, warn
 
 
 @with_shared_arguments

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.api.formulas import formula
 from diagramkit.api.listing import count, diagrams
 from diagramkit.api.spectra import spectrum
@@ -13,6 +12,7 @@ from diagramkit.export.paper import write_paper
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, make_folder
+from diagramkit.options.docstrings import with_shared_arguments
 from diagramkit.parallel.workers import Progress
 
 _WEAK_RABI = 0.01

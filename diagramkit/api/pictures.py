@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Any, cast
 
-from diagramkit.api.arguments import Outputs, paths, text
-from diagramkit.api.docstrings import with_shared_arguments
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.labels import find_block, find_diagram_or_product
 from diagramkit.combiner.rule_set import RuleSet, load_rules
@@ -16,6 +14,8 @@ from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
 from diagramkit.graph.topology import Topology
+from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.parsing.arguments import Outputs, paths, text
 
 if TYPE_CHECKING:
     from diagramkit.api.schemes import Schemes
@@ -72,8 +72,8 @@ def draw(
 
 def _levels_scene(atom: dict[str, Any], linewidth: float | str | None) -> Scene:
     # Late, because other drawings do without numpy.
-    from diagramkit.api.settings import Settings
     from diagramkit.export.drawing.levels import levels_scene
+    from diagramkit.options.settings import Settings
 
     settings = Settings.parse(rabi=0, linewidth=linewidth, **atom)
     settings.for_atoms(1)  # It refuses a grid.

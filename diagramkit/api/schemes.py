@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from diagramkit.api.arguments import Numbers, several
-from diagramkit.api.units import frequencies, line_width
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.files.reading import PathLike, as_path, shipped_folder
 from diagramkit.files.records import named
+from diagramkit.parsing.arguments import Numbers, several
+from diagramkit.parsing.units import frequencies, line_width
 from diagramkit.physics.schemes import Scheme, check_orientation, two_levels
 from diagramkit.results.grids import Swept
 
@@ -83,7 +83,7 @@ def _pairs(vary: Varied) -> list[tuple[str, Any]]:
 
 
 def _read(source: PathLike, linewidth: float | None) -> Scheme:
-    from diagramkit.api.scheme_files import read_scheme
+    from diagramkit.physics.scheme_files import read_scheme
 
     shipped = {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}
     if isinstance(source, str) and (word := source.strip().lower().replace("λ", "lambda")) in shipped:

@@ -5,13 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from diagramkit.api import listing
-from diagramkit.api.arguments import Numbers, Outputs, optional_paths, tolerance, word
-from diagramkit.api.docstrings import with_shared_arguments
-from diagramkit.api.laboratory import Atoms
-from diagramkit.api.running import workers_for
 from diagramkit.api.schemes import Schemes
-from diagramkit.api.selection import MAX_ORDER, Orders, Topologies, select_orders, select_products
-from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, ToleranceError
 from diagramkit.evaluate.methods.choice import METHODS
@@ -22,7 +16,13 @@ from diagramkit.export.model import model_of_atoms
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
+from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.options.laboratory import Atoms
+from diagramkit.options.running import workers_for
+from diagramkit.options.selection import MAX_ORDER, Orders, Topologies, select_orders, select_products
+from diagramkit.options.settings import Channels, Settings, Transitions
 from diagramkit.parallel.workers import Progress
+from diagramkit.parsing.arguments import Numbers, Outputs, optional_paths, tolerance, word
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import Spectrum, Value
 from diagramkit.results.spectra import missed

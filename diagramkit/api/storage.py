@@ -1,6 +1,5 @@
 """Saving and loading catalogs, formulas and results."""
 
-from diagramkit.api.arguments import Outputs, paths
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.export.catalog.contents import Catalog
 from diagramkit.export.catalog.decoding import catalog_from_document, catalog_from_lines
@@ -18,6 +17,7 @@ from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike, as_path, read_lines, read_text
 from diagramkit.files.records import parse_json
 from diagramkit.formulas.records import Derived
+from diagramkit.parsing.arguments import Outputs, paths
 from diagramkit.results import FORMATS, Result
 from diagramkit.results.fits import Fit
 

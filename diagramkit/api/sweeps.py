@@ -9,26 +9,8 @@ from typing import Any, Literal, cast, overload
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
-from diagramkit.api.docstrings import with_shared_arguments
-from diagramkit.api.geometry import CloudGrids, angles_in_q
-from diagramkit.api.laboratory import Atoms, conditions
-from diagramkit.api.media import (
-    MEDIUM_RTOL,
-    SHAPES,
-    Grids,
-    in_a_medium,
-    judge,
-    refuse_schemes,
-    requests_for,
-    thicknesses_of,
-)
-from diagramkit.api.running import workers_for
 from diagramkit.api.schemes import Schemes, Varied
-from diagramkit.api.selection import MAX_ORDER, Orders, Topologies
-from diagramkit.api.settings import Channels, Settings, Transitions
 from diagramkit.api.spectra import request_for
-from diagramkit.api.theory import check_theory
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
 from diagramkit.evaluate.methods.choice import checked_method
 from diagramkit.evaluate.methods.problem import Problem
@@ -41,9 +23,27 @@ from diagramkit.export.setups import laboratory_document, setup_document
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.files.records import named
+from diagramkit.medium.validity import check_theory
+from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.options.geometry import CloudGrids, angles_in_q
+from diagramkit.options.laboratory import Atoms, conditions
+from diagramkit.options.media import (
+    MEDIUM_RTOL,
+    SHAPES,
+    Grids,
+    in_a_medium,
+    judge,
+    refuse_schemes,
+    requests_for,
+    thicknesses_of,
+)
+from diagramkit.options.running import workers_for
+from diagramkit.options.selection import MAX_ORDER, Orders, Topologies
+from diagramkit.options.settings import Channels, Settings, Transitions
 from diagramkit.parallel.cluster import as_executor, connect
 from diagramkit.parallel.sweeps import Plan, run_sweep
 from diagramkit.parallel.workers import Progress
+from diagramkit.parsing.arguments import Numbers, Outputs, optional_paths, text, tolerance, word
 from diagramkit.physics.experiment import Experiment
 from diagramkit.physics.schemes import Scheme
 from diagramkit.results import CloudSweep, SlabSweep, Sweep

@@ -116,9 +116,9 @@ def show(
     if not physics:
         diagram_reports.single(diagram, None, None, as_json)
         return
-    from diagramkit.api.arguments import tolerance
-    from diagramkit.api.settings import Settings
     from diagramkit.api.spectra import RTOL, value_in
+    from diagramkit.options.settings import Settings
+    from diagramkit.parsing.arguments import tolerance
 
     # A forbidden diagram has no value, but bad physics is still an error.
     wanted = tolerance(physics.pop("rtol", RTOL))

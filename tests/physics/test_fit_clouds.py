@@ -5,7 +5,7 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 import diagramkit as dk
-from diagramkit.api.fit_model import CloudModel
+from diagramkit.fitting.cloud.model import CloudModel
 from diagramkit.fitting.cones import ANGLES
 from diagramkit.fitting.surrogate import Computed
 

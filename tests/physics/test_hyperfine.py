@@ -7,9 +7,9 @@ import pytest
 from support import reference, total
 
 import diagramkit as dk
-from diagramkit.api.species_files import read_species
 from diagramkit.medium.paths.gas import susceptibility
 from diagramkit.physics.setup import Setup
+from diagramkit.physics.species_files import read_species
 from diagramkit.physics.states import states_of
 
 WEAK = {"saturation": 0, "angle": (0, 1.5), "jobs": 1}

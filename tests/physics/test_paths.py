@@ -15,13 +15,13 @@ from scipy.special import voigt_profile
 from support import reference, total
 
 import diagramkit as dk
-from diagramkit.api.species_files import read_species
 from diagramkit.medium.paths.sampler import Sampler
 from diagramkit.medium.paths.solver import sampled
 from diagramkit.medium.problem import MediumProblem
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.experiment import Experiment
 from diagramkit.physics.setup import Setup, oriented
+from diagramkit.physics.species_files import read_species
 
 FOUR = 4 / 3
 RESULTS = ("ladder", "single", "crossed")

@@ -7,8 +7,8 @@ import pytest
 import xarray
 
 import diagramkit as dk
-from diagramkit.api.arguments import warn
-from diagramkit.api.settings import Settings
+from diagramkit.options.settings import Settings
+from diagramkit.parsing.arguments import warn
 
 UNITS = pint.UnitRegistry()
 

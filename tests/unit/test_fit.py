@@ -12,10 +12,10 @@ from scipy.optimize import curve_fit
 from typer.main import get_command
 
 import diagramkit as dk
-from diagramkit.api.fit_data import measurement_of
-from diagramkit.api.fit_model import CloudModel
-from diagramkit.api.fit_problem import has_length, posed
 from diagramkit.cli.commands import app
+from diagramkit.fitting.cloud.data import measurement_of
+from diagramkit.fitting.cloud.model import CloudModel
+from diagramkit.fitting.cloud.problem import has_length, posed
 from diagramkit.fitting.cones import ANGLES, cone_at
 from diagramkit.fitting.ranges import nodes
 from diagramkit.fitting.surrogate import Computed

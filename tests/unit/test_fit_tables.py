@@ -6,7 +6,7 @@ import pint
 import pytest
 
 import diagramkit as dk
-from diagramkit.api.fit_data import measurement_of
+from diagramkit.fitting.cloud.data import measurement_of
 
 ANGLE = [-0.25, 0, 0.25, 0.5, 0.75, 1, 1.25, 1.5]
 VALUE = [1.11, 1.25, 1.12, 1.07, 1.05, 1.04, 1.03, 1.02]

@@ -8,7 +8,7 @@ import pint
 import pytest
 
 import diagramkit as dk
-from diagramkit.api.settings import Settings
+from diagramkit.options.settings import Settings
 
 UNITS = pint.UnitRegistry()
 

@@ -12,11 +12,11 @@ import sympy
 from support import ROOT, chain, program
 
 import diagramkit as dk
-from diagramkit.api.selection import select_products
 from diagramkit.combiner import rule_file
 from diagramkit.formulas.cost import admitted
 from diagramkit.formulas.ratios import DETUNING, NU, SATURATION, irreducible_factors
 from diagramkit.formulas.request import Request
+from diagramkit.options.selection import select_products
 
 MISSPELLED = {"topology": "o", "name": None, "kind": "ladder", "weight": 1, "strong_drive": {}}
 MISSPELLED |= {"elastic": "2*rabbi", "inelastic": "0", "spectrum": None}

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from support import ROOT, run
 
 import diagramkit as dk
-from diagramkit.api import media
-from diagramkit.api.species_files import read_species
 from diagramkit.medium.paths import solver
+from diagramkit.options import media
+from diagramkit.physics.species_files import read_species
 
 SAMPLES = ROOT / "tests" / "data" / "format-5"
 ROUGH = {"saturation": 0, "rtol": 0.2, "jobs": 1}

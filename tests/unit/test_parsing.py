@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from support import ROOT, chain, topologies
 
 import diagramkit as dk
-from diagramkit.api.arguments import numbers
 from diagramkit.graph.notation import parse_topology
+from diagramkit.parsing.arguments import numbers
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from scipy import constants
 
 import diagramkit as dk
-from diagramkit.api.species_files import read_species
+from diagramkit.physics.species_files import read_species
 
 ROUGH = {"saturation": 0, "rtol": 0.2, "angle": 0, "jobs": 1}
 

@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 import diagramkit as dk
-from diagramkit.api import media
+from diagramkit.options import media
 
 STRONTIUM = {"saturation": 0, "atom": "Sr88"}
 SCALAR = {"saturation": 0, "wavelength": "461nm"}

@@ -7,9 +7,9 @@ import pint
 import pytest
 
 import diagramkit as dk
-from diagramkit.api.geometry import CloudGrids, angles_in_q
-from diagramkit.api.media import thicknesses_of
-from diagramkit.api.settings import Settings
+from diagramkit.options.geometry import CloudGrids, angles_in_q
+from diagramkit.options.media import thicknesses_of
+from diagramkit.options.settings import Settings
 
 PINT = pint.UnitRegistry()
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Collection
 from typing import Any
 
-from diagramkit.api.fit_model import CloudModel
-from diagramkit.api.fit_physics import is_round
-from diagramkit.api.units import value_and_unit
 from diagramkit.export.fits.documents import plain_setting
+from diagramkit.fitting.cloud.model import CloudModel
+from diagramkit.fitting.cloud.physics import is_round
+from diagramkit.parsing.units import value_and_unit
 from diagramkit.results.clouds import mrad_of
 
 _BARE_UNITS = {

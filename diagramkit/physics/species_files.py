@@ -6,11 +6,11 @@ from typing import Literal
 
 from pydantic import StrictFloat, StrictStr
 
-from diagramkit.api.units import HERTZ, METRES, in_units
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.files.reading import PathLike, as_path, read_text, shipped_folder
 from diagramkit.files.records import Record, check_version, named, validated
 from diagramkit.files.toml import parse_toml
+from diagramkit.parsing.units import HERTZ, METRES, in_units
 from diagramkit.physics.atoms import parse_transition
 from diagramkit.physics.species import FineLevel, Species
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.api.arguments import Numbers, Outputs, integer, numbers, optional_paths, tolerance, word
-from diagramkit.api.running import workers_for
-from diagramkit.api.settings import Settings, not_negative
 from diagramkit.errors import InputError, ToleranceError, rtol_can_help
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.medium.problem import MediumProblem
+from diagramkit.options.running import workers_for
+from diagramkit.options.settings import Settings, not_negative
 from diagramkit.parallel.workers import Progress, Workers
+from diagramkit.parsing.arguments import Numbers, Outputs, integer, numbers, optional_paths, tolerance, word
 from diagramkit.physics.experiment import Experiment
 from diagramkit.physics.setup import as_closed_line, oriented
 from diagramkit.results import points_of

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from diagramkit.api.fit_data import MRAD
-from diagramkit.api.fit_model import CloudModel
-from diagramkit.api.media import MEDIUM_RTOL
-from diagramkit.api.theory import WIDEST_MRAD, check_theory
 from diagramkit.errors import InputError, LimitError
+from diagramkit.fitting.cloud.data import MRAD
+from diagramkit.fitting.cloud.model import CloudModel
 from diagramkit.fitting.problem import Problem
 from diagramkit.fitting.ranges import Values
 from diagramkit.medium.problem import is_past
+from diagramkit.medium.validity import WIDEST_MRAD, check_theory
+from diagramkit.options.media import MEDIUM_RTOL
 
 
 def check_angles(problem: Problem, unit: str, given: Collection[str]) -> None:

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from diagramkit.api.arguments import ROUNDING, numbers
-from diagramkit.api.units import MRAD, frequencies, grid_with_units, in_units, unit_size, value_and_unit
 from diagramkit.errors import InputError, LimitError
 from diagramkit.files.reading import PathLike
+from diagramkit.parsing.arguments import ROUNDING, numbers
+from diagramkit.parsing.units import MRAD, frequencies, grid_with_units, in_units, unit_size, value_and_unit
 from diagramkit.physics.setup import Setup
 from diagramkit.physics.species import Species
 
@@ -31,7 +31,7 @@ _OTHER_LINE = 1e-2
 def species_of(atom: Atoms) -> Species | None:
     if atom is None or isinstance(atom, Species):
         return atom
-    from diagramkit.api.species_files import read_species
+    from diagramkit.physics.species_files import read_species
 
     return read_species(atom)
 

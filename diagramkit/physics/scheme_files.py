@@ -9,11 +9,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, StrictFloat, StrictStr, field_validator, model_validator
 
-from diagramkit.api.units import OF_GAMMA, frequency, line_width, same_line_width, value_and_unit
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.files.reading import read_text
 from diagramkit.files.records import Record, check_version, named, validated
 from diagramkit.files.toml import parse_toml
+from diagramkit.parsing.units import OF_GAMMA, frequency, line_width, same_line_width, value_and_unit
 from diagramkit.physics.equations import Array
 from diagramkit.physics.scheme_parts import check_size, checked_levels
 from diagramkit.physics.schemes import Scheme

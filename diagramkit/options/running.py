@@ -3,9 +3,9 @@
 from concurrent.futures import Executor
 from typing import Any
 
-from diagramkit.api.arguments import function, integer
 from diagramkit.errors import LimitError
 from diagramkit.parallel.workers import Progress, Workers
+from diagramkit.parsing.arguments import function, integer
 
 MAX_JOBS = 1024
 

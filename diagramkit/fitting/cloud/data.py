@@ -6,8 +6,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from diagramkit.api import units
-from diagramkit.api.arguments import several, text, word
 from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
 from diagramkit.files.headings import UNITS, known_unit
 from diagramkit.files.measured_arrays import measurement_in
@@ -16,6 +14,8 @@ from diagramkit.files.measurements import Measurement
 from diagramkit.files.numerals import DECIMALS
 from diagramkit.files.reading import PathLike, as_path
 from diagramkit.files.records import named
+from diagramkit.parsing import units
+from diagramkit.parsing.arguments import several, text, word
 
 MAX_POINTS = 100_000
 MRAD = {unit: units.MRAD[unit] for unit in ("mrad", "urad", "rad", "deg")}

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from diagramkit.api.arguments import number, numbers, positive
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.graph.notation import as_typed
+from diagramkit.parsing.arguments import number, numbers, positive
 from diagramkit.physics.setup import Setup
 from diagramkit.quantities import si_unit, split_quantity
 

@@ -3,9 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
-from diagramkit.api.arguments import numbers, positive
-from diagramkit.api.units import MRAD, grid_with_units, length, metres, unit_size
 from diagramkit.errors import InputError, quoted
+from diagramkit.parsing.arguments import numbers, positive
+from diagramkit.parsing.units import MRAD, grid_with_units, length, metres, unit_size
 from diagramkit.physics.species import Species
 from diagramkit.quantities import is_quantity
 from diagramkit.results.clouds import mrad_of

@@ -8,13 +8,13 @@ from typing import Any, cast
 
 import numpy as np
 
-from diagramkit.api.arguments import ROUNDING, Numbers, numbers
-from diagramkit.api.default_grid import default_grid
-from diagramkit.api.laboratory import Atoms, check_closed_line, fields, species_of, with_given_constants
 from diagramkit.api.schemes import Schemes, Varied, chosen_scheme, with_numbers
-from diagramkit.api.units import frequencies, length, line_width, same_line_width
 from diagramkit.errors import InputError, LimitError
+from diagramkit.evaluate.default_grid import default_grid
 from diagramkit.graph.topology import Topology
+from diagramkit.options.laboratory import Atoms, check_closed_line, fields, species_of, with_given_constants
+from diagramkit.parsing.arguments import ROUNDING, Numbers, numbers
+from diagramkit.parsing.units import frequencies, length, line_width, same_line_width
 from diagramkit.physics.atoms import Transition
 from diagramkit.physics.experiment import Experiment, PerAtom, rabi_of
 from diagramkit.physics.setup import Setup, as_closed_line

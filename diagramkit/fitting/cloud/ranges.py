@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from diagramkit.api.fit_model import free_path
-from diagramkit.api.media import Request
+from diagramkit.fitting.cloud.model import free_path
 from diagramkit.fitting.ranges import Range
 from diagramkit.medium.transport import limits
+from diagramkit.options.media import Request
 from diagramkit.physics.equations import Array
 from diagramkit.physics.species import Species
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any
 
-from diagramkit.api.arguments import integer, several, text
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.labels import find_product
 from diagramkit.combiner.rule_set import RuleSet, load_rules
@@ -16,6 +15,7 @@ from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.notation import as_typed
 from diagramkit.graph.topology import Topology
+from diagramkit.parsing.arguments import integer, several, text
 
 DEFAULT_ORDER = 3
 MAX_ORDER = 10

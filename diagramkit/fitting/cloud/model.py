@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.api.media import Grids, Request, judge, requests_for
-from diagramkit.api.running import workers_for
 from diagramkit.errors import InputError, ToleranceError
 from diagramkit.fitting.cones import ANGLES
 from diagramkit.fitting.ranges import Range, Values
 from diagramkit.fitting.surrogate import Computed
 from diagramkit.medium.paths.laser import Illumination
 from diagramkit.medium.transport import limits
+from diagramkit.options.media import Grids, Request, judge, requests_for
+from diagramkit.options.running import workers_for
 from diagramkit.parallel.workers import Progress
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results.clouds import CLOUD, Cloud

@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.api import fit_ranges
-from diagramkit.api.arguments import number, several
-from diagramkit.api.fit_data import MRAD
-from diagramkit.api.fit_model import CloudModel
-from diagramkit.api.fit_physics import check_azimuth, cut_in, is_round, settings_of
-from diagramkit.api.fit_theory import check_angles, check_known_cloud
-from diagramkit.api.geometry import CloudGrids
-from diagramkit.api.laboratory import conditions, temperatures
-from diagramkit.api.media import MEDIUM_RTOL, thicknesses_of
-from diagramkit.api.settings import Settings
-from diagramkit.api.units import value_and_unit
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.files.headings import known_unit
 from diagramkit.files.measurements import Measurement
+from diagramkit.fitting.cloud import ranges as fit_ranges
+from diagramkit.fitting.cloud.data import MRAD
+from diagramkit.fitting.cloud.model import CloudModel
+from diagramkit.fitting.cloud.physics import check_azimuth, cut_in, is_round, settings_of
+from diagramkit.fitting.cloud.theory import check_angles, check_known_cloud
 from diagramkit.fitting.problem import Problem
 from diagramkit.fitting.ranges import Range, Values
+from diagramkit.options.geometry import CloudGrids
+from diagramkit.options.laboratory import conditions, temperatures
+from diagramkit.options.media import MEDIUM_RTOL, thicknesses_of
+from diagramkit.options.settings import Settings
+from diagramkit.parsing.arguments import number, several
+from diagramkit.parsing.units import value_and_unit
 from diagramkit.physics.species import Species
 
 PARAMETERS = ("thickness", "radius", "temperature", "scale", "background", "centre")

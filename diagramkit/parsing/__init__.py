@@ -1,0 +1,1 @@
+"""Numbers, grids and units as users type them."""
