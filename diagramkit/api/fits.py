@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.export.fits.documents import plain_setting
 from diagramkit.export.fits.files import check_fit_output, write_fit
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.measurements import Measurement
@@ -22,7 +21,7 @@ from diagramkit.options.laboratory import Atoms
 from diagramkit.options.settings import Channels, Transitions
 from diagramkit.parallel.blas import one_core
 from diagramkit.parallel.workers import Progress
-from diagramkit.parsing.arguments import Numbers, Outputs, optional_paths, tolerance, warn
+from diagramkit.parsing.arguments import Numbers, Outputs, optional_paths, plain_setting, tolerance, warn
 from diagramkit.results.fits import Estimate, Fit
 
 _CURVE_POINTS = 401

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import os
 import re
 import sys
 import traceback
@@ -127,6 +128,19 @@ def text(name: str, given: Any) -> str:
 def function(name: str, given: F | None) -> F | None:
     require(given is None or callable(given), name, "a function", given)
     return given
+
+
+def plain_setting(given: Any) -> Any:
+    """An argument as JSON can hold it. A quantity or a complex number becomes text."""
+    magnitude, unit = split_quantity(given)
+    if unit:
+        return f"{magnitude} {unit}"
+    given = magnitude.tolist() if hasattr(magnitude, "tolist") else magnitude
+    if isinstance(given, list | tuple):
+        return [plain_setting(entry) for entry in given]
+    if isinstance(given, os.PathLike):
+        return os.fspath(given)
+    return given if isinstance(given, str | int | float) else str(given)
 
 
 def _range(name: str, given: str, read: Callable[[str, Any], float]) -> list[float]:

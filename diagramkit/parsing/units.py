@@ -8,7 +8,6 @@ from typing import Any
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.graph.notation import as_typed
 from diagramkit.parsing.arguments import number, numbers, positive
-from diagramkit.physics.setup import Setup
 from diagramkit.quantities import si_unit, split_quantity
 
 OF_GAMMA = {"": 1.0, "gamma": 1.0, "γ": 1.0, "Gamma": 2.0, "Γ": 2.0}
@@ -77,7 +76,13 @@ def grid_with_units(
 
 def line_width(given: Any) -> float | None:
     """Gamma/2π in Hz, if it is given."""
-    return None if given is None else Setup.checked(linewidth=_in_hertz(given)).linewidth
+    return None if given is None else checked_line_width(_in_hertz(given))
+
+
+def checked_line_width(hertz: float) -> float:
+    if not 0 < hertz < math.inf:
+        raise InputError(f"linewidth: a width above 0 is needed, got {quoted(hertz)}.")
+    return hertz
 
 
 def _in_hertz(given: Any) -> float:

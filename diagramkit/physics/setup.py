@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, cast
 
 from diagramkit.errors import InputError, did_you_mean, quoted
+from diagramkit.parsing.units import checked_line_width
 from diagramkit.physics.atoms import AtomModel, OwnAtom, Transition, atom_of, parse_transition
 
 if TYPE_CHECKING:
@@ -64,8 +65,8 @@ class Setup:
         scheme: "Scheme | None" = None,
     ) -> "Setup":
         """A setup in its one spelling, with the defaults of real atoms filled in."""
-        if linewidth is not None and not 0 < linewidth < math.inf:
-            raise InputError(f"linewidth: a width above 0 is needed, got {quoted(linewidth)}.")
+        if linewidth is not None:
+            checked_line_width(linewidth)
         if scheme is not None:
             _check_scheme(scheme, transition=transition, channel=channel, larmor=larmor, link=link)
             return cls(linewidth=linewidth, scheme=scheme)

@@ -1,6 +1,5 @@
 """A fit as a JSON document, and back."""
 
-import os
 from dataclasses import asdict
 from typing import Any, Literal, Self
 
@@ -8,7 +7,6 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from diagramkit.files.records import Record, Whole, check_version, validated
-from diagramkit.quantities import split_quantity
 from diagramkit.results.fits import Estimate, Fit
 from diagramkit.version import VERSION
 
@@ -117,16 +115,3 @@ def from_document(document: dict[str, Any], source: str) -> Fit:
         curve_angle=np.array(stored.curve.angle),
         curve=np.array(stored.curve.model),
     )
-
-
-def plain_setting(given: Any) -> Any:
-    """An argument as JSON can hold it. A quantity or a complex number becomes text."""
-    magnitude, unit = split_quantity(given)
-    if unit:
-        return f"{magnitude} {unit}"
-    given = magnitude.tolist() if hasattr(magnitude, "tolist") else magnitude
-    if isinstance(given, list | tuple):
-        return [plain_setting(entry) for entry in given]
-    if isinstance(given, os.PathLike):
-        return os.fspath(given)
-    return given if isinstance(given, str | int | float) else str(given)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection
 from typing import Any
 
-from diagramkit.export.fits.documents import plain_setting
 from diagramkit.fitting.cloud.model import CloudModel
 from diagramkit.fitting.cloud.physics import is_round
+from diagramkit.parsing.arguments import plain_setting
 from diagramkit.parsing.units import value_and_unit
 from diagramkit.results.clouds import mrad_of
 
