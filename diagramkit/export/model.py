@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from diagramkit.export.catalog.omissions import other_topologies
+from diagramkit.phrases import SCHEME_ATOMS, TWO_LEVEL_ATOMS
 from diagramkit.physics.setup import Setup
 from diagramkit.results import Cloud, Spectrum, points_of
 from diagramkit.results.clouds import is_blurred
@@ -72,7 +73,7 @@ def _atoms(setup: Setup, description: str) -> str:
     """The description names a transition or a scheme, and is silent on the paper's atom."""
     if setup.transition:
         return description
-    kind = "scalar atoms in their steady state" if setup.scheme else "scalar two-level atoms"
+    kind = SCHEME_ATOMS if setup.scheme else TWO_LEVEL_ATOMS
     return f"{kind}, {description}" if description else kind
 
 
