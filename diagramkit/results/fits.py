@@ -121,6 +121,6 @@ class Fit(Comparable):
         Returns:
             The axes of the cone, for more curves or other labels.
         """
-        from diagramkit.export.fits.plots import plot_on
+        from diagramkit.export.plots.fits import plot_on
 
         return plot_on(self, ax, **style)

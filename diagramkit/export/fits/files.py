@@ -22,7 +22,7 @@ def write_fit(fit: Fit, path: PathLike) -> None:
         write_text(target, _table(fit))
     else:
         from diagramkit.export.figures import save_figure
-        from diagramkit.export.fits.plots import plot
+        from diagramkit.export.plots.fits import plot
 
         save_figure(plot(fit), target, suffix)
 
