@@ -9,26 +9,14 @@ import diagramkit as dk
 from diagramkit.cli.commands import app
 
 
-def python_names():
-    """Each public function and class, with its arguments in their order and its attributes."""
-    names = {}
-    for name in dk.__all__:
-        item = getattr(dk, name)
-        is_error = inspect.isclass(item) and issubclass(item, Exception)
-        parameters = [] if is_error else inspect.signature(item).parameters.values()
-        names[name] = {
-            "positional": [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD],
-            "arguments": [p.name for p in parameters],
-            "required": [p.name for p in parameters if p.default is p.empty],
-            "bases": [base.__name__ for base in item.__mro__] if is_error else [],
-            "attributes": attributes(item) if inspect.isclass(item) and not is_error else [],
-        }
-    return names
-
-
-def attributes(item):
-    """What the tab key offers on a class or on its objects."""
-    return sorted(name for name in {*dir(item), *getattr(item, "__dataclass_fields__", ())} if name[0] != "_")
+def arguments(function):
+    """Return the names of a function's arguments: those that have a position, all, and those without a default."""
+    parameters = inspect.signature(function).parameters.values()
+    return {
+        "positional": [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD],
+        "arguments": [p.name for p in parameters],
+        "required": [p.name for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD],
+    }
 
 
 def flags():

@@ -17,7 +17,7 @@ MEMBERS = {
     f"{owner}.{name}": member
     for owner, item in CLASSES.items()
     for name, member in inspect.getmembers(item, lambda m: inspect.isroutine(m) or isinstance(m, property))
-    if name == "__call__" or not name.startswith(("_", "exporter"))
+    if name == "__call__" or not name.startswith("_")
 }
 DESCRIBED = FUNCTIONS | {
     name: member

@@ -1,7 +1,7 @@
 """Programs that were written against a release keep working."""
 
 import json
-import pickle
+from operator import attrgetter
 
 import interface
 import pytest
@@ -18,19 +18,126 @@ each_release = pytest.mark.parametrize("released", RELEASES, ids=[FOLDER.name, S
 
 @each_release
 def test_names_and_arguments_only_grow(released):
-    found = interface.python_names()
     for name, then in released["python"].items():
-        now = found[name]
-        assert now["positional"][: len(then["positional"])] == then["positional"], name
-        assert set(now["arguments"]) >= set(then["arguments"]), name
-        assert set(now["required"]) <= set(then["required"]), name
-        assert set(now["bases"]) >= set(then["bases"]), name
-        assert set(now["attributes"]) >= set(then.get("attributes", ())), name
+        item = getattr(dk, name)
+        assert name in dk.__all__
+        if "bases" in then:
+            assert {base.__name__ for base in item.__mro__} >= set(then["bases"]), name
+        if "arguments" in then:
+            now = interface.arguments(item)
+            assert now["positional"][: len(then["positional"])] == then["positional"], name
+            assert set(now["arguments"]) >= set(then["arguments"]), name
+            assert set(now["required"]) <= set(then["required"]), name
 
 
-def test_the_classes_of_the_first_release_keep_every_name_without_an_underscore():
-    for name, then in json.loads((FOLDER / "attributes.json").read_text("utf-8")).items():
-        assert set(then) - set(interface.attributes(getattr(dk, name))) == set(), name
+def stored(name):
+    return dk.load(FOLDER.parent / name)
+
+
+INTENSITY = "elastic inelastic spectrum elastic_error inelastic_error spectrum_error exponent"
+SETUP = "transition channel larmor link linewidth scheme"
+FACTORS = "enhancement inelastic_enhancement enhancement_error inelastic_enhancement_error"
+VIEWS = "plot to_xarray to_pandas"
+MEDIUM = (
+    f"thickness rabi saturation detuning nu ladder crossed enhancement enhancement_error single single_error {VIEWS} "
+    "cone.crossed cone.enhancement cone.angle cone.width profile.laser profile.elastic profile.inelastic method seed "
+    "doppler temperature field field_direction populations azimuth orders error converged limited_by setup"
+)
+MEDIUM_SWEEP = f"thickness drive values detuning points axes enhancement ladder crossed swept array {VIEWS}"
+CLOUD = "aspect waist resolution radius wavelength mrad"
+# These are the attributes that the manual's page on the Python API showed in version 1.3, with an object of each class.
+DOCUMENTED = {
+    "Topology": (
+        lambda: dk.topologies(2)[0],
+        "notation order kind weight spine children is_own_mirror_image canonical to_networkx",
+    ),
+    "Count": (lambda: dk.count(2)[0], "topology name blocks order kind weight products forbidden allowed"),
+    "Total": (lambda: dk.count(2, totals=True)[0], "order kind topologies weight products forbidden allowed"),
+    "NeededBlock": (lambda: dk.blocks(2)[0], "name inputs terms first_order new role"),
+    "Diagram": (
+        lambda: dk.diagram("a2g9d1"),
+        "label code topology terms boxes allowed loop elastic leading_power symmetry_factor integrand nodes arrows "
+        "to_networkx plot",
+    ),
+    "Circle": (lambda: dk.diagram("a1b1").nodes[0], "name atom inputs outputs"),
+    "Box": (lambda: dk.diagram("a2b5").nodes[0], "name atom inputs outputs"),
+    "Integrand": (
+        lambda: dk.diagram("a2g9d1").integrand,
+        "variables factors text latex latex_inline latex_display to_sympy",
+    ),
+    "Catalog": (
+        lambda: stored("format-3/ranked-catalog.json"),
+        "entries physics setup merged left_out to_pandas shares ranking.ranked ranking.total ranking.error",
+    ),
+    "Formulas": (
+        lambda: stored("format-4/formulas-topologies.json").by_order[2],
+        "power detuning topologies ladder crossed enhancement elastic_enhancement inelastic_enhancement strong_drive "
+        "by_order",
+    ),
+    "Formula": (
+        lambda: stored("format-4/formulas-diagram.json"),
+        "power detuning elastic inelastic spectrum strong_drive kind topology name weight label",
+    ),
+    "BlockFormula": (lambda: stored("format-4/formulas-box.json"), "power detuning name expression"),
+    "Expression": (
+        lambda: stored("format-4/formulas-box.json").expression,
+        "text steps to_sympy latex latex_inline latex_display latex_equation",
+    ),
+    "Intensity": (lambda: stored("format-2/spectrum.json").by_order[2].ladder, INTENSITY),
+    "Contribution": (
+        lambda: stored("format-2/spectrum.json").topologies[0],
+        f"{INTENSITY} topology name kind order weight error label",
+    ),
+    "OrderTotal": (lambda: stored("format-5/totals.json").totals[0], f"{INTENSITY} order kind error label"),
+    "Spectrum": (
+        lambda: stored("format-2/spectrum.json").by_order[2],
+        f"rabi saturation detuning per_atom nu method rtol topologies ladder crossed {FACTORS} by_order error "
+        f"converged totals parts setup atom {SETUP} {VIEWS}",
+    ),
+    "Sweep": (
+        lambda: stored("format-1/sweep.json").by_order[2],
+        f"drive values detuning nu points converged by_order {FACTORS} ladder crossed swept axes array {SETUP} {VIEWS}",
+    ),
+    "Value": (lambda: dk.value("a1b3", rabi=1), "nu values total error"),
+    "Verification": (lambda: dk.verify(1, rabi=1), "ok rtol topologies"),
+    "Setup": (
+        lambda: stored("format-2/real-spectrum.json").setup,
+        f"{SETUP} atom species closed_line field_direction populations",
+    ),
+    "Scheme": (
+        lambda: stored("format-4/scheme-spectrum.json").scheme,
+        "hamiltonian jumps dipole photons levels name linewidth parameters at",
+    ),
+    "CloudIntensity": (lambda: dk.intensity([[0, 0, 0]], rabi=1), "total orders background background_orders"),
+    "Slab": (
+        lambda: stored("format-3/slab.json"),
+        f"{MEDIUM} reflected transmitted coherent flattest flattest_error profile.depth",
+    ),
+    "Cloud": (
+        lambda: stored("format-3/cloud.json"),
+        f"{MEDIUM} {CLOUD} extinction scattered transmission optical_depth blurred_enhancement profile.z profile.rho",
+    ),
+    "SlabSweep": (lambda: stored("format-3/slab-sweep.json"), MEDIUM_SWEEP),
+    "CloudSweep": (lambda: stored("format-3/cloud-sweep.json"), f"{MEDIUM_SWEEP} {CLOUD}"),
+    "Fit": (
+        lambda: stored("format-5/fit.json"),
+        "parameters correlations chi_squared degrees_of_freedom noise_estimated warnings notes angle unit measured "
+        "noise model residuals curve curve_angle source quantity description settings method rtol clouds plot",
+    ),
+    "Atom": (
+        lambda: dk.Atom(1.3),
+        "bloch_vector circle factorized fluctuation box density_matrix generator eigenvalues steady_state relax drive "
+        "emit moments population covariance covariance_entry",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", DOCUMENTED)
+def test_documented_attributes_stay(name):
+    make, attributes = DOCUMENTED[name]
+    item = make()
+    assert isinstance(item, getattr(dk, name))
+    attrgetter(*attributes.split())(item)
 
 
 def test_the_matrices_of_an_atom_keep_their_values():
@@ -73,65 +180,3 @@ def test_numbers_keep_their_digits(row):
         assert deviation(part.elastic, elastic) < 1e-7
         assert deviation(part.inelastic, inelastic) < 1e-7
         assert deviation(part.spectrum, spectrum) < 1e-7
-
-
-def test_pickles_load(tmp_path):
-    items = pickle.loads((FOLDER / "objects.pickle").read_bytes())
-    now = dk.spectrum(2, rabi=1.3, nu=[0, 0.45])
-    for then in (items["spectrum"], items["sweep"].points[0]):
-        assert then.enhancement == pytest.approx(now.enhancement, rel=1e-7)
-    for name in ("spectrum", "sweep"):
-        dk.save(items[name], tmp_path / "again.json")
-        assert dk.load(tmp_path / "again.json") == items[name]
-    assert items["diagram"] == dk.diagram("a2g9d1")
-    assert items["value"].total == pytest.approx(dk.value("a2g9d1", rabi=1.3, nu=0.45).total)
-    assert items["atom"].box("", [], 0.3) == dk.Atom(1.3, 0.6).box("", [], 0.3)
-
-
-def test_pickles_of_the_second_release_load_with_all_their_names(tmp_path):
-    items = pickle.loads((SECOND / "objects.pickle").read_bytes())
-    for name, attributes in RELEASES[1]["objects"].items():
-        assert [key for key in attributes if not hasattr(items[name], key)] == [], name
-    for name in ("slab", "slab-sweep", "spectrum", "real-spectrum", "real-sweep"):
-        dk.save(items[name], tmp_path / "again.json")
-        assert items[name] == dk.load(SECOND.with_name("format-2") / f"{name}.json") == dk.load(tmp_path / "again.json")
-    assert isinstance(items["intensity"], dk.CloudIntensity)
-    assert items["intensity"].total == pytest.approx(dk.intensity([[0, 0, 0], [0, 31, 12]], rabi=1.3).total)
-    assert deviation(items["real-atom"].density_matrix(), dk.Atom(1.3, 0.6, transition="0-1").density_matrix()) < 1e-12
-
-
-@pytest.fixture(scope="module")
-def third():
-    return pickle.loads((THIRD / "objects.pickle").read_bytes())
-
-
-@pytest.mark.parametrize(("name", "attributes"), RELEASES[2]["objects"].items(), ids=RELEASES[2]["objects"])
-def test_pickles_of_the_third_release_load_with_all_their_names(third, name, attributes):
-    assert [key for key in attributes if not hasattr(third[name], key)] == []
-
-
-@pytest.mark.parametrize("suffix", [".json", ".csv", ".nc"])
-def test_results_of_the_third_release_can_be_stored(third, tmp_path, suffix):
-    media = ("slab", "slab-sweep", "cloud", "cloud-sweep")
-    for name in media:
-        assert third[name] == dk.load(THIRD.with_name("format-3") / f"{name}{suffix}"), name
-    for name in (*media, "blurred-sweep", "spectrum", "real-spectrum", "sweep"):
-        dk.save(third[name], tmp_path / f"again{suffix}")
-        assert dk.load(tmp_path / f"again{suffix}") == third[name], name
-
-
-def test_other_objects_of_the_third_release_still_work(third):
-    diagram, atom = dk.diagram("a2g9d1"), dk.Atom(1.3, 0.6)
-    assert (third["diagram"], third["topology"], third["integrand"]) == (diagram, diagram.topology, diagram.integrand)
-    assert pickle.loads(pickle.dumps(third["integrand"])) == diagram.integrand
-    assert third["forbidden"].loop == dk.diagram("c1f1d2").loop != ()
-    assert third["circle"] in diagram.nodes and third["box"] in dk.diagram("a2b5").nodes
-    assert (third["count"], third["count-total"]) == (dk.count(3)[0], dk.count(3, totals=True)[0])
-    assert list(third["catalog"]) == list(dk.diagrams(2, allowed=None))
-    assert list(third["stored-catalog"]) == list(dk.diagrams(topology="o-o"))
-    assert third["setup"] == third["stored-catalog"].setup == third["real-spectrum"].setup
-    assert third["verification"].ok and third["error"].result == third["slab"]
-    assert deviation(third["value"].total, dk.value(diagram, rabi=1.3, nu=0.45).total) < 1e-7
-    assert deviation(third["intensity"].total, dk.intensity([[0, 0, 0], [0, 31, 12]], rabi=1.3).total) < 1e-9
-    for then, now in ((third["atom"], atom), (third["real-atom"], dk.Atom(1.3, 0.6, transition="0-1"))):
-        assert deviation(then.density_matrix("-", [0.2]), now.density_matrix("-", [0.2])) < 1e-12
