@@ -38,10 +38,10 @@ html_math_renderer = "mathml"
 html_copy_source = html_show_copyright = html_use_index = False
 
 PAGES = {
-    "Start": "installing tutorial examples conventions",
-    "The diagram engine": "theory higher-orders rule-files formulas real-atoms schemes methods",
-    "Media": "media slab cloud laboratory species fitting",
-    "Reference": "glossary commands api reference sweeps formats performance architecture",
+    "Guides": "guides/*",
+    "Theory": "theory/*",
+    "Reference": "reference/* formats",
+    "Internals": "architecture",
 }
 # A plus or a minus after an opening bracket, a comma or an equals sign, which browsers would space as a sum.
 SIGN = re.compile(r"(&#x000(?:28|2C|3D);</mo>)<mo>(?=&#x0(?:002B|2212|2213);)")
@@ -50,10 +50,12 @@ EXPONENT = re.compile(r"(\b[\d.]+e-\d+)")
 
 def complete_page(app, name, source):
     """The first page gets the navigation. A paragraph that only links to an example gets its code."""
-    script = r"(?m)^\[\w+\.py\]\((examples/\w+\.py)\)$"
+    script = r"(?m)^\[\w+\.py\]\((\.\./examples/\w+\.py)\)$"
     source[0] = re.sub(script, r"\g<0>\n```{literalinclude} \1\n:language: python\n```", source[0])
     for caption, pages in PAGES.items() if name == "index" else ():
-        source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages.split(), "```\n"])
+        source[0] += "\n".join(
+            ["\n```{toctree}", ":glob:", ":hidden:", f":caption: {caption}", *pages.split(), "```\n"]
+        )
 
 
 def keep_numbers_whole(app, tree, name):
@@ -65,7 +67,7 @@ def keep_numbers_whole(app, tree, name):
 
 
 def list_public_names(app, name, source):
-    if name == "reference":
+    if name == "reference/docstrings":
         public = {key: getattr(diagramkit, key) for key in sorted(diagramkit.__all__)}
         for title, kind, chosen in ("Functions", "function", inspect.isfunction), ("Classes", "class", inspect.isclass):
             entries = [f".. auto{kind}:: diagramkit.{key}\n" for key, item in public.items() if chosen(item)]

@@ -1,4 +1,4 @@
-"""The figures of clouds and of real atoms in media, in docs/performance.md."""
+"""The figures of clouds and of real atoms in media, in docs/reference/performance.md."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""The figures of fits, in docs/performance.md. All data are simulated."""
+"""The figures of fits, in docs/reference/performance.md. All data are simulated."""
 
 import json
 import tempfile

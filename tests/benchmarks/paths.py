@@ -1,4 +1,4 @@
-"""The figures of photon paths, in docs/performance.md."""
+"""The figures of photon paths, in docs/reference/performance.md."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""The figures of docs/performance.md: `make benchmark`, or `make benchmark ONLY="listing chains"`."""
+"""The figures of docs/reference/performance.md: `make benchmark`, or `make benchmark ONLY="listing chains"`."""
 
 import statistics
 import sys

@@ -1,4 +1,4 @@
-"""The slab's figures in docs/performance.md."""
+"""The slab's figures in docs/reference/performance.md."""
 
 from measuring import measure
 

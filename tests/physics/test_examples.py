@@ -32,7 +32,7 @@ def example(monkeypatch, capsys, tmp_path):
 
 
 def assert_as_on_the_page(name, printed, **tolerance):
-    page = (ROOT / "docs" / "examples.md").read_text("utf-8")
+    page = (ROOT / "docs" / "guides" / "examples.md").read_text("utf-8")
     shown = re.findall(r"(?s)```text\n(.*?)```", page.partition(f"[{name}]")[0])[-1]
     found, expected = NUMBER.split(printed), NUMBER.split(shown)
     assert found[::2] == expected[::2]

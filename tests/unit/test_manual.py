@@ -11,10 +11,15 @@ from typer.main import get_command
 import diagramkit as dk
 from diagramkit.cli.commands import app
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"(?:Save this as `([^`]+)`:\n\n)?```(python|console|toml)\n(.*?)```", re.DOTALL)
 WITH_EXAMPLES = [
-    pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in ("tutorial", "sweeps")))
+    pytest.param(page, id=name_of(page), marks=[pytest.mark.slow] * (page.stem in ("tutorial", "sweeps")))
     for page in PAGES
     if EXAMPLE.search(page.read_text("utf-8"))
 ]
@@ -35,7 +40,7 @@ def test_examples(page, cli, tmp_path):
             assert set(shown) <= set(done.out.splitlines()), done.out
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links(page):
     for path, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
         assert (page.parent / path).exists(), path
@@ -56,13 +61,13 @@ def test_the_commands_of_the_first_page_parse():
 
 def test_every_page_is_in_the_readme_and_every_picture_on_a_page():
     readme, *pages = (page.read_text("utf-8") for page in PAGES)
-    assert all(f"](docs/{page.name})" in readme for page in PAGES[1:])
+    assert all(f"]({name_of(page)})" in readme for page in PAGES[1:])
     shown = set(re.findall(r"pictures/([^)]+)\)", readme + "".join(pages)))
     assert {path.name for path in (ROOT / "docs" / "pictures").iterdir() if path.suffix in (".png", ".svg")} <= shown
 
 
 def test_every_public_name_is_in_the_manual():
-    manual = (ROOT / "docs" / "api.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "reference" / "api.md").read_text("utf-8")
     for name in dk.__all__:
         assert getattr(dk, name).__doc__
         assert re.search(rf"`{name}[`(]", manual), name
@@ -70,7 +75,7 @@ def test_every_public_name_is_in_the_manual():
 
 def test_the_page_on_installing_has_every_extra_and_the_least_python():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    page = (ROOT / "docs" / "installing.md").read_text("utf-8")
+    page = (ROOT / "docs" / "guides" / "installing.md").read_text("utf-8")
     first_cells = re.findall(r"(?m)^\| (.*?) \|", page)
     assert set(re.findall(r"`(\w+)`", " ".join(first_cells))) == set(project["optional-dependencies"])
     assert f"Python {project['requires-python'].removeprefix('>=')} or later" in page
@@ -78,4 +83,4 @@ def test_the_page_on_installing_has_every_extra_and_the_least_python():
 
 @pytest.mark.parametrize("abbreviation", ["CBS", "Rb", "Sr", "Cs"])
 def test_the_glossary_has_the_abbreviations_that_people_search_for(abbreviation):
-    assert f"({abbreviation})" in (ROOT / "docs" / "glossary.md").read_text("utf-8")
+    assert f"({abbreviation})" in (ROOT / "docs" / "reference" / "glossary.md").read_text("utf-8")

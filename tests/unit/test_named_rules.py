@@ -173,5 +173,5 @@ def test_show_goes_by_the_named_rules_and_list_does_not(with_rule, cli):
 
 
 def test_the_manual_has_the_table_of_rules():
-    rows = re.findall(r"(?m)^\| ([a-z ]+) \| `(\w+)` \|", (ROOT / "docs" / "theory.md").read_text("utf-8"))
+    rows = re.findall(r"(?m)^\| ([a-z ]+) \| `(\w+)` \|", (ROOT / "docs" / "theory" / "diagrams.md").read_text("utf-8"))
     assert rows == [(rule.name, rule.apply.__name__) for rule in rules.RULES]
