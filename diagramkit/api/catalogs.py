@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from diagramkit.api.listing import checked_filter
-from diagramkit.api.schemes import Schemes
 from diagramkit.api.storage import load
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
@@ -22,10 +21,11 @@ from diagramkit.export.setups import SETUP_KEYS
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.graph.diagram import Product
-from diagramkit.options.docstrings import with_shared_arguments
 from diagramkit.options.running import checked_jobs
+from diagramkit.options.schemes import Schemes
 from diagramkit.options.selection import Orders, Topologies, select_products
 from diagramkit.options.settings import Channels, Settings, Transitions
+from diagramkit.options.signatures import with_shared_arguments
 from diagramkit.parallel.workers import Progress
 from diagramkit.parsing.arguments import Numbers, Outputs, function, integer, optional_paths, tolerance
 from diagramkit.physics.schemes import two_levels

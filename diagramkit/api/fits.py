@@ -16,9 +16,9 @@ from diagramkit.fitting.cloud.theory import check_fitted_cloud
 from diagramkit.fitting.diagnosis import doubts
 from diagramkit.fitting.refinement import solve
 from diagramkit.fitting.solution import Solution
-from diagramkit.options.docstrings import with_medium_arguments
 from diagramkit.options.laboratory import Atoms
 from diagramkit.options.settings import Channels, Transitions
+from diagramkit.options.signatures import with_medium_arguments
 from diagramkit.parallel.blas import one_core
 from diagramkit.parallel.workers import Progress
 from diagramkit.parsing.arguments import Numbers, Outputs, optional_paths, plain_setting, tolerance, warn

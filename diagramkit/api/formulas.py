@@ -27,9 +27,9 @@ from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Box, Circle
 from diagramkit.graph.notation import as_typed
 from diagramkit.graph.topology import Topology
-from diagramkit.options.docstrings import with_shared_arguments
 from diagramkit.options.running import workers_for
 from diagramkit.options.selection import MAX_ORDER, Orders, Topologies, select_products
+from diagramkit.options.signatures import with_shared_arguments
 from diagramkit.parallel.workers import Progress, Workers
 from diagramkit.parsing.arguments import Outputs, integer, optional_paths, text
 from diagramkit.parsing.units import OF_GAMMA

@@ -17,7 +17,6 @@ from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
 from diagramkit.graph.checks import require
 from diagramkit.graph.topology import Topology
-from diagramkit.options.docstrings import with_shared_arguments
 from diagramkit.options.selection import (
     MAX_ORDER,
     MAX_ORDER_OF_TOTALS,
@@ -26,10 +25,11 @@ from diagramkit.options.selection import (
     select_products,
     select_totals,
 )
+from diagramkit.options.signatures import with_shared_arguments
 from diagramkit.parsing.arguments import Numbers, Outputs, function, integer, optional_paths, text, word
 
 if TYPE_CHECKING:
-    from diagramkit.api.schemes import Schemes
+    from diagramkit.options.schemes import Schemes
     from diagramkit.options.settings import Channels, Transitions
     from diagramkit.parallel.workers import Progress
 

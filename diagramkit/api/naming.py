@@ -11,8 +11,8 @@ from diagramkit.export.rule_text import rule_text
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, write_text
-from diagramkit.options.docstrings import with_shared_arguments
 from diagramkit.options.selection import MAX_ORDER, Orders, Topologies, select_up_to
+from diagramkit.options.signatures import with_shared_arguments
 from diagramkit.parsing.arguments import Outputs, optional_paths, warn
 
 

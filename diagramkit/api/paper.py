@@ -12,7 +12,7 @@ from diagramkit.export.paper import write_paper
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, make_folder
-from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.options.signatures import with_shared_arguments
 from diagramkit.parallel.workers import Progress
 
 _WEAK_RABI = 0.01

@@ -14,11 +14,11 @@ from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output
 from diagramkit.graph.topology import Topology
-from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.options.signatures import with_shared_arguments
 from diagramkit.parsing.arguments import Outputs, paths, text
 
 if TYPE_CHECKING:
-    from diagramkit.api.schemes import Schemes
+    from diagramkit.options.schemes import Schemes
     from diagramkit.physics.schemes import Scheme
 
 

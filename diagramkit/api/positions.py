@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diagramkit.api.schemes import Schemes
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.evaluate.methods.master.positions import MAX_ATOMS, MAX_ENTRIES, CoupledAtoms, dipole_couplings
-from diagramkit.options.docstrings import with_shared_arguments
+from diagramkit.options.schemes import Schemes
 from diagramkit.options.settings import Settings
+from diagramkit.options.signatures import with_shared_arguments
 from diagramkit.parsing.arguments import Numbers, integer
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment

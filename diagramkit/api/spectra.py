@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from diagramkit.api import listing
-from diagramkit.api.schemes import Schemes
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError, ToleranceError
 from diagramkit.evaluate.methods.choice import METHODS
@@ -16,11 +15,12 @@ from diagramkit.export.model import model_of_atoms
 from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
-from diagramkit.options.docstrings import with_shared_arguments
 from diagramkit.options.laboratory import Atoms
 from diagramkit.options.running import workers_for
+from diagramkit.options.schemes import Schemes
 from diagramkit.options.selection import MAX_ORDER, Orders, Topologies, select_orders, select_products
 from diagramkit.options.settings import Channels, Settings, Transitions
+from diagramkit.options.signatures import with_shared_arguments
 from diagramkit.parallel.workers import Progress
 from diagramkit.parsing.arguments import Numbers, Outputs, optional_paths, tolerance, word
 from diagramkit.physics.experiment import Experiment

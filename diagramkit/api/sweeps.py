@@ -9,7 +9,6 @@ from typing import Any, Literal, cast, overload
 
 import numpy as np
 
-from diagramkit.api.schemes import Schemes, Varied
 from diagramkit.api.spectra import request_for
 from diagramkit.errors import InputError, LimitError, ToleranceError, quoted
 from diagramkit.evaluate.methods.choice import checked_method
@@ -23,11 +22,7 @@ from diagramkit.export.setups import laboratory_document, setup_document
 from diagramkit.files.guard import guarding_files
 from diagramkit.files.reading import PathLike
 from diagramkit.files.records import named
-from diagramkit.medium.validity import check_theory
-from diagramkit.options.docstrings import with_shared_arguments
-from diagramkit.options.geometry import CloudGrids, angles_in_q
-from diagramkit.options.laboratory import Atoms, conditions
-from diagramkit.options.media import (
+from diagramkit.medium.requests import (
     MEDIUM_RTOL,
     SHAPES,
     Grids,
@@ -37,9 +32,14 @@ from diagramkit.options.media import (
     requests_for,
     thicknesses_of,
 )
+from diagramkit.medium.validity import check_theory
+from diagramkit.options.geometry import CloudGrids, angles_in_q
+from diagramkit.options.laboratory import Atoms, conditions
 from diagramkit.options.running import workers_for
+from diagramkit.options.schemes import Schemes, Varied
 from diagramkit.options.selection import MAX_ORDER, Orders, Topologies
 from diagramkit.options.settings import Channels, Settings, Transitions
+from diagramkit.options.signatures import with_shared_arguments
 from diagramkit.parallel.cluster import as_executor, connect
 from diagramkit.parallel.sweeps import Plan, run_sweep
 from diagramkit.parallel.workers import Progress

@@ -8,11 +8,11 @@ from typing import Any, cast
 
 import numpy as np
 
-from diagramkit.api.schemes import Schemes, Varied, chosen_scheme, with_numbers
 from diagramkit.errors import InputError, LimitError
 from diagramkit.evaluate.default_grid import default_grid
 from diagramkit.graph.topology import Topology
 from diagramkit.options.laboratory import Atoms, check_closed_line, fields, species_of, with_given_constants
+from diagramkit.options.schemes import Schemes, Varied, chosen_scheme, with_numbers
 from diagramkit.parsing.arguments import ROUNDING, Numbers, numbers
 from diagramkit.parsing.units import frequencies, length, line_width, same_line_width
 from diagramkit.physics.atoms import Transition

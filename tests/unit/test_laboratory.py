@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from support import ROOT, run
 
 import diagramkit as dk
+from diagramkit.medium import requests as media
 from diagramkit.medium.paths import solver
-from diagramkit.options import media
 from diagramkit.physics.species_files import read_species
 
 SAMPLES = ROOT / "tests" / "data" / "format-5"

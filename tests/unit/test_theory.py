@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 import diagramkit as dk
-from diagramkit.options import media
+from diagramkit.medium import requests as media
 
 STRONTIUM = {"saturation": 0, "atom": "Sr88"}
 SCALAR = {"saturation": 0, "wavelength": "461nm"}

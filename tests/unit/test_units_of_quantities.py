@@ -7,8 +7,8 @@ import pint
 import pytest
 
 import diagramkit as dk
+from diagramkit.medium.requests import thicknesses_of
 from diagramkit.options.geometry import CloudGrids, angles_in_q
-from diagramkit.options.media import thicknesses_of
 from diagramkit.options.settings import Settings
 
 PINT = pint.UnitRegistry()

@@ -10,8 +10,8 @@ from diagramkit.fitting.cones import ANGLES
 from diagramkit.fitting.ranges import Range, Values
 from diagramkit.fitting.surrogate import Computed
 from diagramkit.medium.paths.laser import Illumination
+from diagramkit.medium.requests import Grids, Request, judge, requests_for
 from diagramkit.medium.transport import limits
-from diagramkit.options.media import Grids, Request, judge, requests_for
 from diagramkit.options.running import workers_for
 from diagramkit.parallel.workers import Progress
 from diagramkit.physics.experiment import Experiment

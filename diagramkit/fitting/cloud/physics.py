@@ -6,8 +6,8 @@ A wrong choice of either can fit well and give a wrong cloud. So neither has a d
 from typing import Any
 
 from diagramkit.errors import InputError
+from diagramkit.medium.requests import in_a_medium
 from diagramkit.medium.transport.polarisation import Polarisation
-from diagramkit.options.media import in_a_medium
 from diagramkit.options.settings import Settings
 from diagramkit.physics.setup import Setup
 

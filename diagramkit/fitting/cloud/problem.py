@@ -16,9 +16,9 @@ from diagramkit.fitting.cloud.physics import check_azimuth, cut_in, is_round, se
 from diagramkit.fitting.cloud.theory import check_angles, check_known_cloud
 from diagramkit.fitting.problem import Problem
 from diagramkit.fitting.ranges import Range, Values
+from diagramkit.medium.requests import MEDIUM_RTOL, thicknesses_of
 from diagramkit.options.geometry import CloudGrids
 from diagramkit.options.laboratory import conditions, temperatures
-from diagramkit.options.media import MEDIUM_RTOL, thicknesses_of
 from diagramkit.options.settings import Settings
 from diagramkit.parsing.arguments import number, several
 from diagramkit.parsing.units import value_and_unit

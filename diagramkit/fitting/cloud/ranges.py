@@ -6,8 +6,8 @@ import numpy as np
 
 from diagramkit.fitting.cloud.model import free_path
 from diagramkit.fitting.ranges import Range
+from diagramkit.medium.requests import Request
 from diagramkit.medium.transport import limits
-from diagramkit.options.media import Request
 from diagramkit.physics.equations import Array
 from diagramkit.physics.species import Species
 

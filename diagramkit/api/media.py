@@ -1,13 +1,13 @@
 """All orders of scattering in a Gaussian cloud."""
 
-from diagramkit.api.schemes import Schemes
 from diagramkit.files.guard import guarding_files
+from diagramkit.medium.requests import MEDIUM_RTOL, crowded, in_a_medium, one_medium, refuse_schemes, thicknesses_of
 from diagramkit.medium.validity import WIDEST_MRAD, check_theory
-from diagramkit.options.docstrings import with_medium_arguments
 from diagramkit.options.geometry import CloudGrids, angles_in_q
 from diagramkit.options.laboratory import Atoms, conditions
-from diagramkit.options.media import MEDIUM_RTOL, crowded, in_a_medium, one_medium, refuse_schemes, thicknesses_of
+from diagramkit.options.schemes import Schemes
 from diagramkit.options.settings import Channels, Settings, Transitions
+from diagramkit.options.signatures import with_medium_arguments
 from diagramkit.parallel.workers import Progress
 from diagramkit.parsing.arguments import Numbers, Outputs
 from diagramkit.results.clouds import CLOUD, Cloud
