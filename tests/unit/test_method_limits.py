@@ -1,15 +1,19 @@
 """Which requests the methods admit, and what a refusal blames. Nearly all of it is decided without solving."""
 
 import re
-from functools import partial
+from dataclasses import replace
 
+import numpy as np
 import pytest
-from support import chain, deviation
+from support import chain
 
 import diagramkit as dk
 from diagramkit.evaluate.methods.choice import checked_method
-from diagramkit.evaluate.methods.contraction import allowance, cost, method
+from diagramkit.evaluate.methods.contraction import cost, method
+from diagramkit.evaluate.methods.limits import time_refusal
 from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.evaluate.requests import Request
+from diagramkit.graph.diagram import Product
 from diagramkit.graph.notation import parse_topology
 from diagramkit.physics.experiment import Experiment
 
@@ -22,6 +26,11 @@ def problem(notation, transition=None, rabi=1.0, detuning=0.0):
 
 def star(leaves):
     return f"o({','.join('o' * leaves)})"
+
+
+def advised_seconds(message):
+    number, unit = re.search(r"`max_time='(\d+)(s|min|h)'`", str(message)).groups()
+    return int(number) * {"s": 1, "min": 60, "h": 3600}[unit]
 
 
 def blamed(message):
@@ -50,8 +59,7 @@ def test_one_far_detuned_atom_does_not_set_the_price_of_all(where):
 
 
 def test_a_long_chain_with_one_strong_atom_runs(monkeypatch):
-    monkeypatch.setattr(allowance, "_SECONDS", 0)
-    monkeypatch.setattr(method, "LIMITS", (cost.TIME._replace(most=0.05),))
+    monkeypatch.setattr(method, "TIME", cost.TIME._replace(default=3))
     options = {"topology": chain("ladder", 30), "nu": 0, "jobs": 1}
     assert dk.spectrum(**options, rabi=[1000] + [1] * 29).converged
     with pytest.raises(dk.LimitError, match="would take about"):
@@ -67,9 +75,9 @@ def test_a_long_chain_with_one_strong_atom_runs(monkeypatch):
         (star(10) + "-o", None, 100),
     ],
 )
-def test_a_state_past_the_memory_limit_is_admitted_within_the_allowance(notation, transition, rabi):
+def test_an_atom_of_a_spine_may_hold_more_than_a_tree(notation, transition, rabi):
     request = problem(notation, transition, rabi)
-    assert cost.predicted(request).entries > cost.MEMORY.most
+    assert cost.predicted(request).spine_entries > cost.MEMORY.most
     assert checked_method("contraction", [request]) is method
 
 
@@ -78,38 +86,47 @@ def test_a_state_past_the_memory_limit_is_admitted_within_the_allowance(notation
     [
         (chain("ladder", 250), "0-1", 1e4, 0, {"length", "drive", "levels"}),
         (star(5), "1-2", 10, 1e3, {"links", "drive", "levels"}),
-        ("o-o(o(o(o)))-o-o-o", "3-4", 10, 0, {"links", "drive", "levels"}),
     ],
-    ids=["long", "detuned", "large"],
+    ids=["long", "detuned"],
 )
-def test_what_is_admitted_at_a_high_cost_gets_a_warning(notation, transition, rabi, detuning, causes):
-    with pytest.warns(dk.DiagramkitWarning, match="tried all the same") as caught:
-        checked_method("contraction", [problem(notation, transition, rabi, detuning)])
-    assert [blamed(warning.message) for warning in caught] == [causes]
+def test_a_refusal_for_time_advises_a_limit_that_admits_the_request(notation, transition, rabi, detuning, causes):
+    request = problem(notation, transition, rabi, detuning)
+    with pytest.raises(dk.LimitError, match="on one core, past the limit of 30 minutes") as refusal:
+        checked_method("contraction", [request])
+    assert blamed(refusal.value) == causes
+    assert checked_method("contraction", [request], max_time=advised_seconds(refusal.value)) is method
 
 
-@pytest.mark.parametrize(
-    ("shape", "transition", "largest"),
-    [
-        (star, None, 11),
-        (star, "0-1", 6),
-        (star, "3-4", 4),
-        (partial(chain, "crossed"), "1-2", 55),
-        (partial(chain, "crossed"), "3-4", 17),
-    ],
-)
-def test_the_allowance_stays_as_it_was_released(shape, transition, largest):
-    assert [allowance.admits(problem(shape(size), transition)) for size in (largest, largest + 1)] == [True, False]
+@pytest.mark.parametrize(("seconds", "advice"), [(0.01, "1s"), (39, "59s"), (41, "2min"), (2401, "2h"), (1e6, "417h")])
+def test_the_advised_time_has_a_unit_and_a_margin(seconds, advice):
+    assert str(time_refusal("it", seconds, 1e-3, "")).endswith(f"`max_time='{advice}'`.")
+
+
+@pytest.mark.parametrize(("transition", "leaves"), [(None, 11), ("0-1", 6), ("3-4", 4)])
+def test_the_largest_stars_are_admitted(transition, leaves):
+    assert checked_method("contraction", [problem(star(leaves), transition)]) is method
+
+
+@pytest.mark.parametrize(("transition", "atoms"), [("1-2", 55), ("3-4", 17)])
+def test_long_spines_of_real_atoms_are_admitted(transition, atoms):
+    assert checked_method("contraction", [problem(chain("crossed", atoms), transition)]) is method
+
+
+@pytest.mark.parametrize(("notation", "transition", "rabi"), [(star(13), None, 1), ("o-o(o(o(o)))-o-o-o", "3-4", 10)])
+def test_no_time_raises_a_limit_on_memory(notation, transition, rabi):
+    with pytest.raises(dk.LimitError, match="would need memory") as refusal:
+        checked_method("contraction", [problem(notation, transition, rabi)], max_time=1e9)
+    assert "max_time" not in str(refusal.value)
 
 
 @pytest.mark.parametrize(
     ("notation", "transition", "rabi", "needs", "causes"),
     [
-        (chain("crossed", 1000), "3-4", 1, "minutes", {"length", "levels"}),
-        (chain("crossed", 1000), "0-1", 10, "minutes", {"length", "drive", "levels"}),
+        (chain("crossed", 1000), "3-4", 1, "would take", {"length", "levels"}),
+        (chain("crossed", 1000), "0-1", 10, "would take", {"length", "drive", "levels"}),
         (star(13), None, 1, "memory", {"links"}),
-        (star(999), None, 1, "minutes", {"links"}),
-        ("o-o(o,o(o))-o-o", "1-2", 1, "memory", {"links", "levels"}),
+        (star(999), None, 1, "memory", {"links"}),
+        ("o-o(o,o(o))-o-o", "3-4", 1, "memory", {"links", "levels"}),
     ],
     ids=["levels", "drive", "star", "huge", "memory"],
 )
@@ -127,14 +144,13 @@ def test_a_refusal_names_the_atom_that_has_the_links():
 
 
 @pytest.mark.parametrize(("topology", "what"), [("o(o(o(o),o(o)))", "a tree of"), ("o-o-o-o", "a spine of 4 atoms")])
-def test_work_that_outgrows_its_estimate_is_refused_unless_it_is_within_the_allowance(monkeypatch, topology, what):
-    options = {"topology": topology, "rabi": 3, "nu": 0, "jobs": 1}
-    usual = dk.spectrum(**options).topologies[0]
-    monkeypatch.setattr(cost, "TIME", cost.TIME._replace(most=1e-4))
-    assert deviation(dk.spectrum(**options).topologies[0].inelastic, usual.inelastic) == 0
-    monkeypatch.setattr(allowance, "_SECONDS", 0)
-    with pytest.raises(dk.LimitError, match=f"at these parameters {what}"):
-        dk.spectrum(**options)
+def test_work_that_outgrows_its_estimate_is_held_to_the_same_limit(monkeypatch, topology, what):
+    monkeypatch.setattr(method, "TIME", None)
+    monkeypatch.setattr(cost, "TIME", cost.TIME._replace(default=0.006))
+    request, experiment = Request("contraction", [Product(parse_topology(topology))]), Experiment(3, 0, np.zeros(1))
+    with pytest.raises(dk.LimitError, match=f"at these parameters {what}.*`max_time='1s'`"):
+        request.spectrum(experiment, 1e-6)
+    assert replace(request, max_time=1).spectrum(experiment, 1e-6).converged
 
 
 @pytest.mark.parametrize("name", ["master", "diagrams"])

@@ -1,11 +1,11 @@
-"""Choosing a method by name, and running it."""
+"""This module chooses a method by its name, holds a request against the method's limits, and runs it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
 
-from diagramkit.evaluate.methods.limits import Limit, enforce
+from diagramkit.evaluate.methods.limits import Limit, TimeLimit, enforce, enforce_time
 from diagramkit.evaluate.methods.problem import Problem, Signal
 from diagramkit.evaluate.methods.rounding import with_cancellation
 from diagramkit.evaluate.methods.weighting import contribution
@@ -20,15 +20,25 @@ METHODS = ("contraction", "diagrams", "master")
 _NOISE = 1e-3
 """A signal with a larger relative error may be nothing but rounding."""
 
+Solver = Callable[[Sequence[Problem], Array, float, Workers, float | None], list[Signal]]
+"""A solver takes the arguments of `Method.solve`."""
+
 
 class Method(Protocol):
-    """The module `method` of a method's package, which is imported when it is chosen."""
+    """A method is the module `method` of its package, which is imported when it is chosen.
+
+    Attributes:
+        LIMITS: The limits on the size of a problem.
+        TIME: The limit on its predicted time, or None if the method predicts no time.
+    """
 
     LIMITS: Sequence[Limit]
-    """What it can do."""
+    TIME: TimeLimit | None
 
-    def solve(self, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
-        """A signal with its error for each problem, within `rtol` if the method can reach that."""
+    def solve(
+        self, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
+    ) -> list[Signal]:
+        """Return a signal with its error for each problem, within `rtol` if the method can reach that."""
 
 
 def method_named(name: str) -> Method:
@@ -36,34 +46,51 @@ def method_named(name: str) -> Method:
 
 
 def can_do(name: str, problem: Problem) -> bool:
-    return all(limit.needed(problem) <= limit.most or limit.waived(problem) for limit in method_named(name).LIMITS)
+    """Return whether the problem is within the method's limits on size."""
+    return all(limit.needed(problem) <= limit.most for limit in method_named(name).LIMITS)
 
 
-def checked_method(name: str, problems: Sequence[Problem]) -> Method:
-    """The method, if it can do every problem. A refusal says which other method can."""
-    method = method_named(name)
+def check_sizes(name: str, problems: Sequence[Problem]) -> None:
+    """Raise a LimitError if a problem is too large for the method, and name another method that can do it."""
     for problem in problems:
-        able = [] if can_do(name, problem) else [other for other in METHODS if can_do(other, problem)]
-        enforce(name, method.LIMITS, problem, f"Use `method='{able[0]}'`." if able else "")
+        if not can_do(name, problem):
+            able = [other for other in METHODS if can_do(other, problem)]
+            enforce(name, method_named(name).LIMITS, problem, f"Use `method='{able[0]}'`." if able else "")
+
+
+def checked_method(name: str, problems: Sequence[Problem], max_time: float | None = None) -> Method:
+    """Return the method, or raise a LimitError if a problem is past one of its limits.
+
+    Sizes are checked first, so that a longer `max_time` is advised only where it helps.
+    """
+    check_sizes(name, problems)
+    method = method_named(name)
+    if method.TIME is not None:
+        for problem in problems:
+            enforce_time(name, method.TIME, problem, max_time)
     return method
 
 
-def signals(name: str, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
-    return solved(checked_method(name, problems).solve, problems, nu, rtol, workers)
+def signals(
+    name: str, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None = None
+) -> list[Signal]:
+    """Solve the problems by the method of this name, if they are within its limits."""
+    return solved(checked_method(name, problems, max_time).solve, problems, nu, rtol, workers, max_time)
 
 
 def solved(
-    solve: Callable[..., list[Signal]], problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers
+    solve: Solver, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
 ) -> list[Signal]:
-    """What a method's `solve` gives, with the errors that no method sees by itself."""
+    """Return the signals that `solve` gives, with the errors that no method sees by itself."""
     with one_core():
-        found = list(map(with_cancellation, solve(problems, nu, rtol, workers), problems))
+        found = list(map(with_cancellation, solve(problems, nu, rtol, workers, max_time), problems))
         # The light of all but the paper's atom can vanish by a symmetry that leaves rounding in place of exact zeros.
         noisy = [k for k, signal in enumerate(found) if signal.error > _NOISE and not problems[k].atoms[0].covariance]
-        nearby = solve([problems[k].nearby() for k in noisy], nu, rtol, workers) if noisy else []
+        nearby = solve([problems[k].nearby() for k in noisy], nu, rtol, workers, max_time) if noisy else []
     for k, usual in zip(noisy, nearby, strict=True):
         zero = Signal(0, 0, 0j * nu, found[k].exponent, errors=found[k].errors + found[k].sizes(problems[k]))
-        if (error := zero.error_beside(usual, problems[k])) <= rtol and usual.error <= _NOISE:
+        error = zero.error_beside(usual, problems[k])
+        if error <= rtol and usual.error <= _NOISE:
             found[k] = replace(zero, error=error)
     for problem, signal in zip(problems, found, strict=True):
         problem.refuse_if_dark(signal.error, rtol)
@@ -71,10 +98,16 @@ def solved(
 
 
 def contributions(
-    products: Sequence[Product], experiment: Experiment, method: str, rtol: float, workers: Workers | None = None
+    products: Sequence[Product],
+    experiment: Experiment,
+    method: str,
+    rtol: float,
+    workers: Workers | None = None,
+    max_time: float | None = None,
 ) -> tuple[Contribution, ...]:
+    """Return the light of each product's topology, with its weight."""
     problems = [Problem.of(product.topology, experiment) for product in products]
-    found = signals(method, problems, experiment.nu, rtol, workers or Workers())
+    found = signals(method, problems, experiment.nu, rtol, workers or Workers(), max_time)
     return tuple(contribution(p, s, real=not experiment.per_atom) for p, s in zip(products, found, strict=True))
 
 

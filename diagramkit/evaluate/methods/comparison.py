@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from diagramkit.errors import LimitError
-from diagramkit.evaluate.methods.choice import can_do, checked_method, signals
+from diagramkit.evaluate.methods.choice import can_do, check_sizes, checked_method, signals
 from diagramkit.evaluate.methods.problem import Problem, Signal, relative
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Workers
@@ -19,18 +19,24 @@ MAX_DIAGRAMS_ENTRIES = 1300
 
 
 def compare(
-    products: Sequence[Product], experiment: Experiment, method: str | None, rtol: float, workers: Workers
+    products: Sequence[Product],
+    experiment: Experiment,
+    method: str | None,
+    rtol: float,
+    workers: Workers,
+    max_time: float | None = None,
 ) -> Verification:
     problems = [Problem.of(product.topology, experiment) for product in products]
     small = [p for p in problems if _is_quick(p) and can_do("diagrams", p)]
     chosen = {"master": problems} | ({method: problems} if method else {"diagrams": small, "contraction": problems})
     for name, given in chosen.items():
         try:
-            checked_method(name, given)
+            check_sizes(name, given)
         except LimitError as error:
             raise LimitError(f"{error} Another method helps only `spectrum()`: `verify` needs fewer atoms.") from None
+        checked_method(name, given, max_time)
     found = {
-        name: dict(zip(given, signals(name, given, experiment.nu, rtol, workers), strict=True))
+        name: dict(zip(given, signals(name, given, experiment.nu, rtol, workers, max_time), strict=True))
         for name, given in chosen.items()
     }
     exact = found.pop("master")

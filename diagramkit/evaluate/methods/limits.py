@@ -1,40 +1,94 @@
-"""What a method can do, as each declares it in its `LIMITS`, and the words in which a request past that is refused."""
+"""Each method declares its limits with the types of this module, which also words every refusal."""
 
-import warnings
 from collections.abc import Callable, Iterable
+from math import ceil
 from typing import NamedTuple
 
-from diagramkit.errors import DiagramkitWarning, LimitError, quoted, rounded
+from diagramkit.errors import LimitError, quoted, rounded
 from diagramkit.evaluate.methods.problem import Problem
+
+_MARGIN = 1.5
+"""The advised `max_time` is this much above the prediction, which is revised once the work has begun."""
 
 
 class Limit(NamedTuple):
-    """A problem may need at `most` so much of something, such as atoms or minutes."""
+    """A problem may need at most so much of something, such as atoms or memory. No option raises this limit.
 
-    most: float
+    Attributes:
+        most: The largest amount that is admitted.
+        words: The phrase that says what is needed, with {} for the amount.
+        needed: The amount that a problem needs.
+        cause: Sentences on what makes a problem need so much.
+    """
+
+    most: int
     words: str
-    """What is needed, with {} for the amount."""
+    needed: Callable[[Problem], int]
+    cause: Callable[[Problem], str]
+
+    def refusal(self, subject: str, needed: int, cause: str) -> LimitError:
+        return LimitError(f"{subject} {self.words.format(rounded(needed))}, past the limit of {self.most:,}. {cause}")
+
+
+class TimeLimit(NamedTuple):
+    """A problem may take so long on one core, unless the request has a `max_time` of its own.
+
+    Attributes:
+        default: The limit in seconds.
+        needed: The predicted seconds of a problem.
+        cause: Sentences on what makes a problem take so long.
+    """
+
+    default: float
     needed: Callable[[Problem], float]
     cause: Callable[[Problem], str]
-    """Sentences on what makes a problem need so much."""
-    waived: Callable[[Problem], bool] = lambda _: False
-    """Whether a problem runs although it is past the limit."""
-    quiet: float = 1
-    """Such a problem gets a warning if it needs more than this many times the limit."""
 
-    def excess(self, subject: str, needed: float, cause: str) -> str:
-        return f"{subject} {self.words.format(rounded(round(needed)))}, past the limit of {self.most:,}. {cause}"
+    def most(self, max_time: float | None) -> float:
+        """Return the limit in seconds for a request with this `max_time`."""
+        return self.default if max_time is None else max_time
 
 
 def enforce(method: str, limits: Iterable[Limit], problem: Problem, advice: str = "") -> None:
     """Raise a LimitError for the first limit that the problem is past."""
-    waived = []
     for limit in limits:
-        if (needed := limit.needed(problem)) > limit.most:
-            subject = f"method {method}: topology {quoted(problem.topology.notation)}"
-            if not limit.waived(problem):
-                raise LimitError(f"{limit.excess(subject, needed, limit.cause(problem))} {advice}".rstrip())
-            if needed > limit.quiet * limit.most:
-                waived.append(limit.excess(subject, needed, limit.cause(problem)))
-    if waived:
-        warnings.warn(f"{waived[0]} It is tried all the same.", DiagramkitWarning, stacklevel=2)
+        needed = limit.needed(problem)
+        if needed > limit.most:
+            raise limit.refusal(_subject(method, problem), needed, f"{limit.cause(problem)} {advice}".rstrip())
+
+
+def enforce_time(method: str, limit: TimeLimit, problem: Problem, max_time: float | None) -> None:
+    """Raise a LimitError if the problem is predicted to take too long."""
+    seconds, most = limit.needed(problem), limit.most(max_time)
+    if seconds > most:
+        raise time_refusal(_subject(method, problem), seconds, most, limit.cause(problem))
+
+
+def time_refusal(subject: str, seconds: float, most: float, cause: str) -> LimitError:
+    """Return the error that gives the predicted time, and advises a `max_time` that admits it."""
+    return LimitError(
+        f"{subject} would take about {_in_words(seconds)} on one core, past the limit of {_in_words(most)}. "
+        f"{cause} To wait for it, give `max_time='{_as_option(_MARGIN * seconds)}'`."
+    )
+
+
+def _subject(method: str, problem: Problem) -> str:
+    return f"method {method}: topology {quoted(problem.topology.notation)}"
+
+
+def _in_words(seconds: float) -> str:
+    if seconds < 10:
+        return f"{seconds:.2g} s"
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    if seconds < 3 * 3600:
+        return f"{seconds / 60:.0f} minutes"
+    return f"{rounded(round(seconds / 3600))} hours"
+
+
+def _as_option(seconds: float) -> str:
+    """Round a time up, and write it as a value of `max_time`."""
+    if seconds <= 60:
+        return f"{ceil(seconds)}s"
+    if seconds <= 3600:
+        return f"{ceil(seconds / 60)}min"
+    return f"{ceil(seconds / 3600)}h"

@@ -35,12 +35,14 @@ def check_whole(topologies: Sequence[Topology]) -> None:
             )
 
 
-def of_whole_orders(orders: Sequence[int], experiment: Experiment, rtol: float, workers: Workers) -> Spectrum:
+def of_whole_orders(
+    orders: Sequence[int], experiment: Experiment, rtol: float, workers: Workers, max_time: float | None
+) -> Spectrum:
     """By the contraction, which never makes their topologies."""
     from diagramkit.evaluate.methods.contraction.summed.method import solve
 
     chains = chains_of(orders)
-    found = solved(solve, [Problem.of(chain, experiment) for chain in chains], experiment.nu, rtol, workers)
+    found = solved(solve, [Problem.of(chain, experiment) for chain in chains], experiment.nu, rtol, workers, max_time)
     totals = (
         OrderTotal(order=chain.order, kind=chain.kind, **weighted(chain, signal, real=True))
         for chain, signal in zip(chains, found, strict=True)
@@ -49,10 +51,15 @@ def of_whole_orders(orders: Sequence[int], experiment: Experiment, rtol: float, 
 
 
 def of_topologies(
-    products: Sequence[Product], experiment: Experiment, method: str, rtol: float, workers: Workers
+    products: Sequence[Product],
+    experiment: Experiment,
+    method: str,
+    rtol: float,
+    workers: Workers,
+    max_time: float | None,
 ) -> Spectrum:
     """By any method, as the sums of their topologies. Where these cancel, the relative error is greater than theirs."""
-    parts, totals = contributions(products, experiment, method, rtol, workers), []
+    parts, totals = contributions(products, experiment, method, rtol, workers, max_time), []
     examples = {(product.topology.order, product.topology.kind): product.topology for product in products}
     for order, kind in sorted(examples, key=lambda group: (group[0], TOTALS.index(group[1]))):
         light = total([part for part in parts if (part.order, part.kind) == (order, kind)], 0 * experiment.nu)

@@ -14,8 +14,7 @@ from math import log
 from statistics import fmean
 from typing import NamedTuple
 
-from diagramkit.errors import LimitError, rounded
-from diagramkit.evaluate.methods.contraction import allowance
+from diagramkit.errors import rounded
 from diagramkit.evaluate.methods.contraction.places import (
     Detail,
     Groups,
@@ -29,7 +28,7 @@ from diagramkit.evaluate.methods.contraction.places import (
 from diagramkit.evaluate.methods.contraction.sites import Site
 from diagramkit.evaluate.methods.contraction.spines import Spine
 from diagramkit.evaluate.methods.contraction.stages import stages_of
-from diagramkit.evaluate.methods.limits import Limit
+from diagramkit.evaluate.methods.limits import Limit, TimeLimit, time_refusal
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.equations import AtomEquations
@@ -45,29 +44,39 @@ _NOTABLE = 2
 
 
 class Cost(NamedTuple):
-    """The time, and the numbers in the largest state."""
+    """A cost consists of a time and of the sizes of the two largest arrays.
+
+    Attributes:
+        seconds: The time on one core.
+        entries: The numbers in the largest state of an atom with its trees.
+        spine_entries: The same for an atom of a spine, with the links to its two neighbours as well.
+    """
 
     seconds: float
-    entries: int
+    entries: int = 0
+    spine_entries: int = 0
 
 
-TIME = Limit(
-    30,
-    "would take about {} minutes on one core",
-    lambda problem: predicted(problem).seconds / 60,
+TIME = TimeLimit(
+    30 * 60,
+    lambda problem: predicted(problem).seconds,
     lambda problem: _cause(problem, "seconds"),
-    waived=allowance.admits,
 )
-"""For one topology."""
+"""The limit holds for each topology by itself."""
 MEMORY = Limit(
     20_000_000,
     "would need memory for {} numbers in one state",
     lambda problem: predicted(problem).entries,
     lambda problem: _cause(problem, "entries"),
-    waived=allowance.admits,
-    quiet=5,
 )
 """A joint state of this size takes 320 MB for one frequency, and a step holds a few of them."""
+SPINE_MEMORY = Limit(
+    100_000_000,
+    "would need memory for {} numbers at one atom of its spine",
+    lambda problem: predicted(problem).spine_entries,
+    lambda problem: _cause(problem, "spine_entries"),
+)
+"""This array may be larger, since it is built once for each atom and serves all frequencies."""
 
 
 def predicted(problem: Problem) -> Cost:
@@ -88,12 +97,13 @@ def _by_atom(problem: Problem) -> list[Cost]:
         passes = 1 + min(fmean(_strong_mixing(problem.atoms[k]) for k in spine), strongest) * min(len(spine) / 50, 2)
         rows = max(place.detail.rows for place in places)
         for k, step in zip(spine, _spine_costs(atom, [places[k] for k in spine], rows), strict=True):
-            costs[k] = _total([costs[k], Cost(passes * step.seconds, step.entries)])
+            costs[k] = _total([costs[k], step._replace(seconds=passes * step.seconds)])
     return costs
 
 
 def _total(costs: Sequence[Cost]) -> Cost:
-    return Cost(sum(cost.seconds for cost in costs), max(cost.entries for cost in costs))
+    seconds, entries, spine_entries = zip(*costs, strict=True)
+    return Cost(sum(seconds), max(entries), max(spine_entries))
 
 
 def _cause(problem: Problem, measure: str) -> str:
@@ -103,7 +113,7 @@ def _cause(problem: Problem, measure: str) -> str:
     trees = len(topology.children[worst])
     links = len(topology.inputs[worst]) - trees
     # One tree at an atom is to blame only if that atom takes a good part of the whole.
-    if trees > 1 or (trees and links > 1 and (measure == "entries" or 5 * shares[worst] > sum(shares))):
+    if trees > 1 or (trees and links > 1 and (measure != "seconds" or 5 * shares[worst] > sum(shares))):
         words = [f"The cost grows steeply with the links that meet at one atom: atom {worst + 1} has {links} links."]
     else:
         words = [f"The cost comes from the length of its chains, with {topology.order} atoms in all."]
@@ -119,18 +129,28 @@ def _cause(problem: Problem, measure: str) -> str:
     return " ".join(words)
 
 
-def check_tree(site: Site, samples: int) -> None:
-    """Refuse a tree whose messages have come out longer than usual."""
+def check_tree(site: Site, samples: int, max_time: float | None) -> None:
+    """Refuse a tree whose messages have come out so much longer than usual that it is past a limit."""
     cost = Cost(_BOTH_PASSES * tree_seconds(site.atom, site.groups, samples), entries_of(site.atom, site.groups))
-    if _is_past_limits(cost) and not allowance.admits_tree(site.atom, _places([site])[0], samples):
-        raise _refusal(f"a tree of {site.atoms} atoms", cost, site.links, samples)
+    _check(f"a tree of {site.atoms} atoms", cost, site.links, samples, max_time)
 
 
-def check_spine(spine: Spine, rows: int) -> None:
-    """Refuse a spine whose grid, or the messages of whose trees, have come out longer than usual."""
-    cost = spine_cost(spine, rows)
-    if _is_past_limits(cost) and not allowance.admits_spine(spine[0].atom, _places(spine), rows):
-        raise _refusal(f"a spine of {len(spine)} atoms", cost, max(site.links for site in spine), rows)
+def check_spine(spine: Spine, rows: int, max_time: float | None) -> None:
+    """Refuse a spine that is past a limit with the true sizes of its grid and of the messages of its trees."""
+    trees = max(site.links for site in spine)
+    _check(f"a spine of {len(spine)} atoms", spine_cost(spine, rows), trees, rows, max_time)
+
+
+def _check(what: str, cost: Cost, trees: int, samples: int, max_time: float | None) -> None:
+    subject = f"method contraction: at these parameters {what}"
+    cause = f"The drive or the levels make the messages long, and their spectra take {samples:,} frequencies."
+    if trees > 1:
+        cause += f" The cost grows steeply with the trees at one atom, and here {trees} meet."
+    for limit, needed in (MEMORY, cost.entries), (SPINE_MEMORY, cost.spine_entries):
+        if needed > limit.most:
+            raise limit.refusal(subject, needed, cause)
+    if cost.seconds > TIME.most(max_time):
+        raise time_refusal(subject, cost.seconds, TIME.most(max_time), cause)
 
 
 def spine_cost(spine: Spine, rows: int) -> Cost:
@@ -140,17 +160,6 @@ def spine_cost(spine: Spine, rows: int) -> Cost:
 def _places(sites: Sequence[Site]) -> list[Place]:
     strongest = max((site.atom for site in sites), key=lambda atom: atom.rabi)
     return [Place(site, site.groups, site.atoms, Detail.of(site.atom, strongest)) for site in sites]
-
-
-def _is_past_limits(cost: Cost) -> bool:
-    return cost.seconds / 60 > TIME.most or cost.entries > MEMORY.most
-
-
-def _refusal(what: str, cost: Cost, trees: int, samples: int) -> LimitError:
-    limit, needed = (TIME, cost.seconds / 60) if cost.seconds / 60 > TIME.most else (MEMORY, cost.entries)
-    cause = f"The drive or the levels make the messages long, and their spectra take {samples:,} frequencies."
-    cause += f" The cost grows steeply with the trees at one atom, and here {trees} meet." * (trees > 1)
-    return LimitError(limit.excess(f"method contraction: at these parameters {what}", needed, cause))
 
 
 def _strong_mixing(atom: AtomEquations) -> float:
@@ -193,7 +202,7 @@ def _spine_costs(atom: AtomEquations, places: Sequence[Place], rows: float) -> l
     ways = [list(_steps(atom, places, rows))]
     if places != places[::-1]:
         ways.append(list(_steps(atom, places[::-1], rows))[::-1])
-    interpolant = Cost(_PER_SAMPLE_CUBED * rows**3 / len(places), 0)
+    interpolant = Cost(_PER_SAMPLE_CUBED * rows**3 / len(places))
     return [_total([interpolant, *steps]) for steps in zip(*ways, strict=True)]
 
 
@@ -227,5 +236,5 @@ def _steps(atom: AtomEquations, places: Sequence[Place], rows: float) -> Iterato
         readouts = left * _solve_seconds(atom, groups, rows * (1.5 + 0.7 * rounds), 4 + rounds)
         # An atom of a spine holds fewer copies of its sources than a tree does of its state.
         sources = max(right, stages(rightward, k + 1, atoms) // 2 * (atoms < total))
-        entries = max(entries_of(atom, groups), stages_of(groups) * atom.size * left * sources // 2)
-        yield Cost(readouts + _BOTH_PASSES * once, entries)
+        spine_entries = stages_of(groups) * atom.size * left * sources // 2
+        yield Cost(readouts + _BOTH_PASSES * once, entries_of(atom, groups), spine_entries)

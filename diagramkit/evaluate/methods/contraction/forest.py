@@ -26,7 +26,15 @@ from diagramkit.physics.equations import Array, AtomEquations
 class Forest:
     """`spines` has the sites along the spine of each problem, and `light` the signal of each ladder topology."""
 
-    def __init__(self, problems: Sequence[Problem], nu: Array, accuracy: Accuracy, workers: Workers, what: str) -> None:
+    def __init__(
+        self,
+        problems: Sequence[Problem],
+        nu: Array,
+        accuracy: Accuracy,
+        workers: Workers,
+        what: str,
+        max_time: float | None = None,
+    ) -> None:
         self._numbers: dict[tuple[AtomEquations, tuple[int, ...]], int] = {}
         self._heights: list[int] = []
         roots = [self._plant(problem) for problem in problems]
@@ -50,7 +58,7 @@ class Forest:
                 wanted[tree, True] = nu if is_direct(sites[tree], nu) else sample_points(sites[tree], accuracy)
             tasks = [(sites[tree], omega, detected) for (tree, detected), omega in wanted.items()]
             for site, omega, _ in tasks:
-                check_tree(site, len(omega))
+                check_tree(site, len(omega), max_time)
             lights = sampled_light(tasks, tree_tasks, workers, what)
             for ((tree, detected), omega), light in zip(wanted.items(), lights, strict=True):
                 if detected:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from diagramkit.evaluate.methods.contraction.cost import MEMORY, TIME, check_spine
+from diagramkit.evaluate.methods.contraction import cost
 from diagramkit.evaluate.methods.contraction.crossed import SPOTS, Followed, Values, followed, values_at
 from diagramkit.evaluate.methods.contraction.forest import Forest
 from diagramkit.evaluate.methods.contraction.interpolation import Sampler, common_spots
@@ -26,23 +26,29 @@ from diagramkit.evaluate.methods.problem import Problem, Signal
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
-LIMITS = (TIME, MEMORY)
+LIMITS = (cost.MEMORY, cost.SPINE_MEMORY)
+TIME = cost.TIME
 
 T = TypeVar("T")
 
 
-def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
-    return in_passes(_OfTopologies, problems, nu, rtol, workers)
+def solve(
+    problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
+) -> list[Signal]:
+    return in_passes(partial(_OfTopologies, max_time=max_time), problems, nu, rtol, workers)
 
 
 class _OfTopologies(Pass):
-    def __init__(self, problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers) -> None:
+    def __init__(
+        self, problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers, max_time: float | None
+    ) -> None:
         super().__init__(problems, nu, rtol, level, workers)
-        self._forest = Forest(self._turned, nu, self._accuracy, workers, f"{self._what}, trees")
+        self._forest = Forest(self._turned, nu, self._accuracy, workers, f"{self._what}, trees", max_time)
         self._spines = {k: self._forest.spines[k] for k in self._crossed}
         distinct = list(dict.fromkeys(self._spines.values()))
-        for spine in () if level else distinct:
-            check_spine(spine, len(self._grid))
+        if level == 0:
+            for spine in distinct:
+                cost.check_spine(spine, len(self._grid), max_time)
         self._groups = spine_tasks(distinct, len(self._grid)) if distinct else []
 
     def inexact(self) -> list[int]:

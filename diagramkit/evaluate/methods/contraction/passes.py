@@ -6,7 +6,7 @@ leaves a doubt it is done in full, and finer ones follow until two agree.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -27,7 +27,7 @@ _MANY_ROWS, _SPARSEST = 500, 0.2
 
 
 def in_passes(
-    kind: type["Pass"], problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers
+    kind: Callable[..., "Pass"], problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers
 ) -> list[Signal]:
     first = kind(problems, nu, rtol, 0, workers)
     latest = dict(enumerate(first.signals()))

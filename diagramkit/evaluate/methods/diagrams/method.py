@@ -38,13 +38,16 @@ MULTILEVEL_ENTRIES = Limit(
 )
 """That is three atoms of four levels, or two of eight. With polarised light it holds for a single diagram too."""
 LIMITS = (ATOMS, MULTILEVEL_ENTRIES)
+TIME = None
 MAX_STATE = 150_000
 """The entries of the nodes that evolve side by side in a single diagram of a scheme. Four Λ atoms have no more."""
 
 _BLOCK = 1024
 
 
-def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
+def solve(
+    problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
+) -> list[Signal]:
     if any(problem.entries > 64 for problem in problems):
         workers.expect_long_tasks()
     return workers.map(_sum_of_all, [(problem, nu) for problem in problems], "diagrams")

@@ -34,12 +34,15 @@ LIMITS = (
         lambda problem: f"Each of these atoms has {problem.atoms[0].size}, and they multiply.",
     ),
 )
+TIME = None
 
 _BATCH_ENTRIES = 1 << 18
 _TASK_ENTRIES = 1 << 25
 
 
-def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
+def solve(
+    problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
+) -> list[Signal]:
     if any(problem.entries > 64 for problem in problems):
         workers.expect_long_tasks()
     blocks = [_split(nu, _TASK_ENTRIES // _entries(problem)) for problem in problems]

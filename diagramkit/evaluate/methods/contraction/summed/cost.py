@@ -7,9 +7,10 @@ from diagramkit.evaluate.methods.contraction.links import Link
 from diagramkit.evaluate.methods.contraction.sites import Site
 from diagramkit.evaluate.methods.contraction.summed.branches import stages_within
 from diagramkit.evaluate.methods.contraction.summed.sites import SummedSite
+from diagramkit.evaluate.methods.limits import time_refusal
 
 MOST_ENTRIES = 100_000_000
-"""In one state. A request that has once run must never be refused, so this is never lowered."""
+"""One state may hold so many numbers."""
 
 _PER_ENTRY = 7e-8
 """Seconds to solve for one number of a state."""
@@ -38,9 +39,14 @@ def check_size(site: SummedSite, order: int) -> None:
         )
 
 
-def warn_if_long(site: SummedSite, order: int, rows: int) -> None:
+def check_time(site: SummedSite, order: int, rows: int, max_time: float | None) -> None:
+    """Refuse totals that are predicted to take longer than `max_time`. Without one, warn of a long wait."""
     entries = largest_state(site, order)
-    if (seconds := _PER_ENTRY * _SOLUTIONS_PER_ROW * entries * rows) > _LONG:
+    seconds = _PER_ENTRY * _SOLUTIONS_PER_ROW * entries * rows
+    if max_time is not None and seconds > max_time:
+        subject = f"order: at these parameters the totals of order {order}"
+        raise time_refusal(subject, seconds, max_time, "The cost grows severalfold with each order.")
+    if max_time is None and seconds > _LONG:
         hours, gigabytes = seconds / 3600, _BYTES_PER_ENTRY * entries / 1e9
         text = f"will take about {hours:.0f} h on one core, and {gigabytes:.0f} GB for each of the `jobs`"
         warnings.warn(f"the totals of order {order} {text}.", DiagramkitWarning, stacklevel=2)

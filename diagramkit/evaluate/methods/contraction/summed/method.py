@@ -7,14 +7,14 @@ symmetries, so the weight of the chain, which is N!, turns it into the total.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from diagramkit.evaluate.methods.contraction.crossed import SPOTS, Followed, Values, followed, values_at
 from diagramkit.evaluate.methods.contraction.interpolation import Sampler, common_spots
 from diagramkit.evaluate.methods.contraction.passes import Pass, in_passes
-from diagramkit.evaluate.methods.contraction.summed.cost import check_size, warn_if_long
+from diagramkit.evaluate.methods.contraction.summed.cost import check_size, check_time
 from diagramkit.evaluate.methods.contraction.summed.forest import SummedForest
 from diagramkit.evaluate.methods.contraction.summed.spines import SummedSpines
 from diagramkit.evaluate.methods.contraction.trees import DetectedLight
@@ -27,12 +27,16 @@ _DECISIVE = 4
 _LADDER_SPOTS = 16
 
 
-def solve(problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers) -> list[Signal]:
-    return in_passes(_OfOrders, problems, nu, rtol, workers)
+def solve(
+    problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
+) -> list[Signal]:
+    return in_passes(partial(_OfOrders, max_time=max_time), problems, nu, rtol, workers)
 
 
 class _OfOrders(Pass):
-    def __init__(self, problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers) -> None:
+    def __init__(
+        self, problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers, max_time: float | None
+    ) -> None:
         super().__init__(problems, nu, rtol, level, workers)
         self._orders = {k: problems[k].topology.order for k in self._crossed}
         self._ladder_orders = [problem.topology.order for problem in problems if problem.topology.kind == "ladder"]
@@ -45,7 +49,7 @@ class _OfOrders(Pass):
             if not level and atoms <= decisive:
                 check_size(self._forest.sites[-1], highest)
             if not level and atoms == decisive and self._crossed:
-                warn_if_long(self._forest.sites[-1], highest, len(self._grid))
+                check_time(self._forest.sites[-1], highest, len(self._grid), max_time)
 
     @cached_property
     def _ladders(self) -> dict[int, DetectedLight]:
