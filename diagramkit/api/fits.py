@@ -7,7 +7,7 @@ import numpy as np
 
 from diagramkit.export.fits.files import check_fit_output, write_fit
 from diagramkit.files.guard import guarding_files
-from diagramkit.files.measurements import Measurement
+from diagramkit.files.measured.measurements import Measurement
 from diagramkit.files.reading import as_path
 from diagramkit.fitting.cloud.data import Data, is_file, measurement_of
 from diagramkit.fitting.cloud.description import described

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
-from diagramkit.files.headings import UNITS, known_unit
-from diagramkit.files.measured_arrays import measurement_in
-from diagramkit.files.measured_files import read_measurement
-from diagramkit.files.measurements import Measurement
-from diagramkit.files.numerals import DECIMALS
+from diagramkit.files.measured.arrays import measurement_in
+from diagramkit.files.measured.headings import UNITS, known_unit
+from diagramkit.files.measured.measurements import Measurement
+from diagramkit.files.measured.numerals import DECIMALS
+from diagramkit.files.measured.tables import read_measurement
 from diagramkit.files.reading import PathLike, as_path
 from diagramkit.files.records import named
 from diagramkit.parsing import units

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.files.headings import known_unit
-from diagramkit.files.measurements import Measurement
+from diagramkit.files.measured.headings import known_unit
+from diagramkit.files.measured.measurements import Measurement
 from diagramkit.fitting.cloud import ranges as fit_ranges
 from diagramkit.fitting.cloud.data import MRAD
 from diagramkit.fitting.cloud.model import CloudModel

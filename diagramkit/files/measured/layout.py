@@ -10,9 +10,9 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.files.cells import SEPARATORS, Line, is_among, length, lines_in, split
-from diagramkit.files.headings import has_angle_word, is_designation, role_of
-from diagramkit.files.numerals import is_empty, is_numeral, is_text
+from diagramkit.files.measured.cells import SEPARATORS, Line, is_among, length, lines_in, split
+from diagramkit.files.measured.headings import has_angle_word, is_designation, role_of
+from diagramkit.files.measured.numerals import is_empty, is_numeral, is_text
 
 _WITH_ITS_UNIT = re.compile(r'"[^"]*"|\S+(?:\s*\([^)]*\)|\s*\[[^\]]*\]|\s+(?:in|/)\s+\S+)?')
 _LONGEST_HEADING = 200

@@ -4,7 +4,7 @@ import csv
 import re
 from typing import NamedTuple
 
-from diagramkit.files.numerals import is_numeral
+from diagramkit.files.measured.numerals import is_numeral
 
 SEPARATORS = ";\t|, "
 """In the order in which they are preferred. A comma may also be a decimal mark, and a blank a part of a heading."""

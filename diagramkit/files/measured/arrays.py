@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.files.columns import check_meanings, chosen_columns, note_on_columns
-from diagramkit.files.headings import role_of, unit_of
-from diagramkit.files.measurements import Column, Measurement, check_one_series, measurement
+from diagramkit.files.measured.columns import check_meanings, chosen_columns, note_on_columns
+from diagramkit.files.measured.headings import role_of, unit_of
+from diagramkit.files.measured.measurements import Column, Measurement, check_one_series, measurement
 from diagramkit.quantities import as_array, split_quantity
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.files.columns import HOW_TO_CHOOSE, listed
+from diagramkit.files.measured.columns import HOW_TO_CHOOSE, listed
 
 Column = NDArray[np.float64]
 

@@ -7,8 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.files.columns import HOW_TO_CHOOSE, ROLES, check_meanings, chosen_columns, listed, note_on_columns
-from diagramkit.files.headings import (
+from diagramkit.files.measured.columns import (
+    HOW_TO_CHOOSE,
+    ROLES,
+    check_meanings,
+    chosen_columns,
+    listed,
+    note_on_columns,
+)
+from diagramkit.files.measured.headings import (
     UNITS,
     has_angle_word,
     is_caption,
@@ -17,9 +24,9 @@ from diagramkit.files.headings import (
     unit_in_remark,
     unit_of,
 )
-from diagramkit.files.layout import Table, spans, table_in
-from diagramkit.files.measurements import Column, Measurement, check_one_series, measurement, overlapping
-from diagramkit.files.numerals import Cells, decimals_of, is_numeral, is_text, numbers_in
+from diagramkit.files.measured.layout import Table, spans, table_in
+from diagramkit.files.measured.measurements import Column, Measurement, check_one_series, measurement, overlapping
+from diagramkit.files.measured.numerals import Cells, decimals_of, is_numeral, is_text, numbers_in
 from diagramkit.files.reading import decode, marked_encoding, read_bytes
 from diagramkit.files.records import named
 from diagramkit.files.sheets import CUT_NUMBER

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.files.headings import (
+from diagramkit.files.measured.headings import (
     bare_name,
     flaw_of_error,
     has_angle_word,
