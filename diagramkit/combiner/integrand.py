@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from diagramkit.errors import InputError, quoted
@@ -103,11 +103,6 @@ class Integrand:
         require(not (self.elastic and NU in used), "elastic", "False, as the factors depend on ν,", self.elastic)
         listed = len({NU, *self.variables}) > len(self.variables) and used <= {NU, *self.variables}
         require(listed, "variables", "each variable of the factors but ν, once,", self.variables)
-
-    def __setstate__(self, state: list[Any]) -> None:
-        """A pickle of version 1.2 or earlier has no diagram."""
-        for each, value in zip(fields(self), (*state, None), strict=False):
-            object.__setattr__(self, each.name, value)
 
     def __str__(self) -> str:
         return self.text

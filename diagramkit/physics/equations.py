@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 Matrix = Any
@@ -37,6 +37,11 @@ def read_only(array: Array) -> Array:
     copy = np.array(array)
     copy.flags.writeable = False
     return copy
+
+
+def saturation_parameter(rabi: ArrayLike, detuning: ArrayLike) -> Any:
+    """Return s = Ω²/(2 (1 + δ²)), for frequencies in units of gamma."""
+    return np.square(rabi) / (2 * (1 + np.square(detuning)))
 
 
 class Covariance(NamedTuple):
@@ -133,6 +138,10 @@ class AtomEquations(ABC):
     def nearby(self) -> Self:
         """The atom at parameters about one percent away."""
         return replace(self, rabi=1.01 * self.rabi, detuning=self.detuning + 0.01)
+
+    def check(self) -> None:
+        """Raise an InputError unless the atom has one steady state, in which it scatters light. Two levels do."""
+        return
 
     def refuse_if_dark(self, below: float) -> None:
         """Raise an InputError if the atom is trapped in a state with less than this share of the usual excitation."""

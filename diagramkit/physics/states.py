@@ -7,6 +7,7 @@ import numpy as np
 
 from diagramkit.physics.atoms import Transition
 from diagramkit.physics.equations import Array
+from diagramkit.physics.levels import levels_of
 from diagramkit.physics.setup import Setup
 from diagramkit.physics.species import FineLevel, Species
 
@@ -86,7 +87,7 @@ def _diagonalised(species: Species, level: FineLevel, named: Fraction, gauss: fl
 
 
 def _raising(line: Transition) -> Array:
-    levels = line.levels
+    levels = levels_of(line)
     return np.asarray(levels.raising[:, levels.excited][..., ~levels.excited])
 
 

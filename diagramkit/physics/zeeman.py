@@ -15,9 +15,8 @@ import numpy as np
 
 from diagramkit.errors import InputError, LimitError
 from diagramkit.physics.atoms import Transition
-from diagramkit.physics.equations import DASHED, SOLID, Array, AtomOperators, Operators, dense
-from diagramkit.physics.experiment import saturation_of
-from diagramkit.physics.levels import SPHERICAL
+from diagramkit.physics.equations import DASHED, SOLID, Array, AtomOperators, Operators, dense, saturation_parameter
+from diagramkit.physics.levels import SPHERICAL, levels_of
 from diagramkit.physics.multilevel import SLOWEST_RATE, MultilevelEquations, OperatorBasis
 from diagramkit.physics.polarisation import components, link_weights, spherical_basis
 from diagramkit.physics.setup import Setup
@@ -30,7 +29,7 @@ class _Matrices:
     """What does not depend on the strength, the phase and the detuning of the laser."""
 
     def __init__(self, setup: Setup, basis: Array) -> None:
-        self.levels = levels = cast(Transition, setup.atom).levels
+        self.levels = levels = levels_of(cast(Transition, setup.atom))
         self.laser, detector = (components(np.array(vector), basis) for vector in setup.polarisations)
         self.link = link_weights(setup.link, basis)
         driven = int(np.linalg.norm(np.tensordot(self.laser, levels.raising, 1), axis=0).round(9).argmax())
@@ -109,7 +108,7 @@ class ZeemanEquations(MultilevelEquations):
 
         The limit lies well below that rounding, since two passes that stop at it leave out the same.
         """
-        saturation = saturation_of(self.rabi, self.detuning)
+        saturation = float(saturation_parameter(self.rabi, self.detuning))
         return max(super().finest_fit, 2e-17 / saturation if saturation else 0)
 
     def nearby(self) -> Self:

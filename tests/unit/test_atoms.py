@@ -8,6 +8,7 @@ import pytest
 
 import diagramkit as dk
 from diagramkit.physics.atoms import Transition, TwoLevels
+from diagramkit.physics.levels import levels_of
 
 ROUNDING = 0.1 + 0.2 - 0.3
 
@@ -64,7 +65,7 @@ def arrays_in(item):
     [
         (lambda: dk.Atom(1.3), 13),
         (lambda: dk.Atom(1.3, transition="1-2"), 3),
-        (lambda: dk.Setup.checked("1-2").atom.levels, 3),
+        (lambda: levels_of(dk.Setup.checked("1-2").atom), 3),
     ],
     ids=["two levels", "real", "levels"],
 )
@@ -84,8 +85,8 @@ def test_no_array_that_is_handed_out_can_be_written(make, number, pickled):
 def test_a_changed_dictionary_changes_no_atom():
     for name in ("drive", "emit", "covariance_entry"):
         getattr(dk.Atom(2), name).clear()
-        assert set(getattr(dk.Atom, name)) == {-1, 1}
-    assert dk.Atom(2).steady_state[dk.Atom.population] == pytest.approx(1 / 3)
+        assert set(getattr(dk.Atom(1), name)) == {-1, 1}
+    assert dk.Atom(2).steady_state[dk.Atom(2).population] == pytest.approx(1 / 3)
 
 
 @pytest.mark.parametrize("method", ["contraction", "diagrams", "master"])

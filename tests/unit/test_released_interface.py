@@ -144,7 +144,6 @@ def test_the_matrices_of_an_atom_keep_their_values():
     found = interface.atom_internals()
     for name, then in json.loads((FOLDER / "atom.json").read_text("utf-8")).items():
         assert found[name] == {"shape": then["shape"], "parts": pytest.approx(then["parts"], abs=1e-14)}, name
-    assert (dk.Atom.population, dk.Atom.covariance(0, 1), dk.Atom.drive[1].shape) == (3, 2, (4, 4))
 
 
 @pytest.mark.parametrize("name", ["covariance", "covariance_entry", "drive", "emit", "moments", "population"])

@@ -14,7 +14,7 @@ import numpy as np
 from diagramkit.medium.transport.polarisation import Polarisation
 from diagramkit.physics.atoms import Transition
 from diagramkit.physics.equations import Array
-from diagramkit.physics.levels import SPHERICAL
+from diagramkit.physics.levels import SPHERICAL, levels_of
 from diagramkit.physics.polarisation import cleaned
 from diagramkit.physics.setup import Setup
 
@@ -31,7 +31,7 @@ def scatterer(detuning: float, setup: Setup, polarisation: Polarisation) -> Scat
     """In a field the ground level must be single, since scattering would otherwise change the frequency."""
     raising, shifts = np.ones((1, 1, 1)), np.zeros(1)
     if polarisation.basis is not None:
-        levels = cast(Transition, setup.atom).levels
+        levels = levels_of(cast(Transition, setup.atom))
         raising = np.tensordot(cleaned(polarisation.basis @ SPHERICAL.conj().T), levels.raising, 1)
         raising = raising[:, levels.excited][..., ~levels.excited]
         shifts = (setup.larmor or (0, 0))[1] * levels.m[levels.excited]
