@@ -14,7 +14,7 @@ from diagramkit.export.results.documents import from_document
 from diagramkit.export.results.files import write_result
 from diagramkit.export.results.tables import from_csv
 from diagramkit.files.guard import guarding_files
-from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike, as_path, read_lines, read_text
+from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike, as_path, read_text
 from diagramkit.files.records import parse_json
 from diagramkit.formulas.records import Derived
 from diagramkit.parsing.arguments import Outputs, paths
@@ -75,7 +75,7 @@ def load(path: PathLike) -> Catalog | Result | Derived | Fit:
     path = as_path(path)
     name, source = path.name.lower().removesuffix(".gz"), str(path)
     if name.endswith(".jsonl"):
-        return catalog_from_lines(read_lines(path), source)
+        return catalog_from_lines(path)
     if name.endswith(".nc"):
         return read_netcdf(path)
     if name.endswith(".csv"):

@@ -1,4 +1,4 @@
-"""Printing counts and diagrams."""
+"""This module prints counts, blocks and diagrams. It imports late, so that `count` starts without numpy."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -20,6 +20,7 @@ _NUMBERS = ("weight", "products", "forbidden", "allowed")
 
 
 def counts(found: "Counts[Count]", as_json: bool) -> None:
+    """Print a row for each topology, and below them the totals of each order and kind."""
     from diagramkit.combiner.totals import add_up
 
     sums = add_up(found)
@@ -28,29 +29,31 @@ def counts(found: "Counts[Count]", as_json: bool) -> None:
         print_json(tables | {"left_out": found.left_out})
         return
     if found:
-        texts = ["topology", *(("name", "blocks") if any(count.name for count in found) else ()), "kind"]
+        are_named = any(count.name for count in found)
+        texts = ["topology", "name", "blocks", "kind"] if are_named else ["topology", "kind"]
         rows = [[getattr(c, key) or "" for key in texts] + [str(getattr(c, key)) for key in _NUMBERS] for c in found]
         print_table([*texts, *_NUMBERS], rows, len(texts))
         print("\nTotals")
-    _totals(sums, found.left_out)
+    _print_totals(sums, found.left_out)
 
 
 def totals(found: "Counts[Total]", as_json: bool) -> None:
+    """Print the totals of each order and kind."""
     if as_json:
         print_json({"totals": list(map(asdict, found)), "left_out": found.left_out})
     else:
-        _totals(found, found.left_out)
+        _print_totals(found, found.left_out)
 
 
-def _totals(found: Sequence["Total"], left_out: Sequence[str]) -> None:
+def _print_totals(found: Sequence["Total"], left_out: Sequence[str]) -> None:
     if rows := list(map(asdict, found)):
         print_table(list(rows[0]), [list(map(str, row.values())) for row in rows], 2)
     else:
         print("No diagram passes the filters.")
-    _say_what_is(left_out)
+    _print_omissions(left_out)
 
 
-def _say_what_is(left_out: Sequence[str]) -> None:
+def _print_omissions(left_out: Sequence[str]) -> None:
     from diagramkit.export.catalog.omissions import sentence
 
     if left_out:
@@ -58,18 +61,21 @@ def _say_what_is(left_out: Sequence[str]) -> None:
 
 
 def blocks(found: Sequence["NeededBlock"], as_json: bool) -> None:
+    """Print the single-atom blocks that some topologies need."""
     if as_json:
         ports = [[{"name": port.name, "kind": port.kind} for port in block.inputs] for block in found]
         print_json({"blocks": [asdict(block) | {"inputs": own} for block, own in zip(found, ports, strict=True)]})
         return
-    rows = [
-        [b.name, "new" * b.new, b.role, " ".join(str(port.name) for port in b.inputs), str(b.terms), str(b.first_order)]
-        for b in found
-    ]
+    rows = []
+    for block in found:
+        inputs = " ".join(str(port.name) for port in block.inputs)
+        mark = "new" if block.new else ""
+        rows.append([block.name, mark, block.role, inputs, str(block.terms), str(block.first_order)])
     print_table(["block", "", "role", "inputs", "terms", "first order"], rows, 4)
 
 
 def rule_file(text: str, files: list[str], as_json: bool) -> None:
+    """Print the text of a rule file, or the names of the files to which it was written."""
     if files:
         written(files, as_json)
     elif as_json:
@@ -79,14 +85,22 @@ def rule_file(text: str, files: list[str], as_json: bool) -> None:
 
 
 def _summary(diagram: "Diagram", merged: bool, power: bool = True) -> dict[str, Any]:
-    """Without `power` the leading power is null, since it holds for the paper's atom."""
-    summary = {"label": diagram.label, "topology": diagram.topology.notation}
-    keys = ("allowed", "elastic", "boxes", "leading_power", *(("symmetry_factor",) if merged else ()))
-    return summary | {key: getattr(diagram, key) for key in keys} | ({} if power else {"leading_power": None})
+    """Return a diagram's facts as JSON data. Its leading power holds for the paper's atom, and needs `power`."""
+    summary = {
+        "label": diagram.label,
+        "topology": diagram.topology.notation,
+        "allowed": diagram.allowed,
+        "elastic": diagram.elastic,
+        "boxes": diagram.boxes,
+        "leading_power": diagram.leading_power if power else None,
+    }
+    if merged:
+        summary["symmetry_factor"] = diagram.symmetry_factor
+    return summary
 
 
 def listing(diagrams: Iterable["Diagram"], wanted: "Filter", as_json: bool) -> None:
-    """Printed as they come, so that no list is too long."""
+    """Print diagrams as they come, so that no list is too long to hold."""
     from diagramkit.export.catalog.omissions import of_a_count
     from diagramkit.export.wording import verdict
 
@@ -106,68 +120,55 @@ def listing(diagrams: Iterable["Diagram"], wanted: "Filter", as_json: bool) -> N
             factor = f"x{diagram.symmetry_factor}  " if merged else ""
             print(f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{diagram.integrand or ''}".rstrip())
             total += 1
-    _say_what_is(list(of_a_count(wanted, total)))
-    print(f"{total} diagram{'s' * (total != 1)}")
+    _print_omissions(list(of_a_count(wanted, total)))
+    print("1 diagram" if total == 1 else f"{total} diagrams")
 
 
 def ranking(ranked: "Catalog", as_json: bool) -> None:
-    from diagramkit.export.catalog.encoding import ranking_document, share_document
+    """Print the diagrams of a ranked catalog with their shares, and what all of them add up to."""
+    from diagramkit.export.catalog.ranking import ranking_document, share_document
     from diagramkit.export.model import has_leading_powers, model_of_atoms
-    from diagramkit.export.wording import percent, verdict, with_share
+    from diagramkit.export.wording import percent, rest_sentence, verdict
 
     shares, sums = ranked.shares(), ranked.ranking
     assert sums and ranked.physics
     model = model_of_atoms(ranked.setup, ranked.physics.rabi, ranked.physics.detuning)
     if as_json:
-        diagrams = [
-            _summary(share.diagram, ranked.merged, has_leading_powers(ranked.setup)) | share_document(share)
-            for share in shares
-        ]
+        power = has_leading_powers(ranked.setup)
+        diagrams = [_summary(share.diagram, ranked.merged, power) | share_document(share) for share in shares]
         print_json(
-            {"diagrams": diagrams, **(ranking_document(ranked) or {}), "model": str(model), "left_out": ranked.left_out}
+            {"diagrams": diagrams, **ranking_document(sums, shares), "model": str(model), "left_out": ranked.left_out}
         )
         return
     rows = [
         [
-            diagram.label + f" x{diagram.symmetry_factor}" * ranked.merged,
+            f"{diagram.label} x{diagram.symmetry_factor}" if ranked.merged else diagram.label,
             diagram.product.name or diagram.topology.kind,
             verdict(diagram),
-            *(f"{contribution:.4e}", percent(share), f"{running_sum:.4e}", percent(running_share)),
+            f"{contribution:.4e}",
+            percent(share),
+            f"{running_sum:.4e}",
+            percent(running_share),
         ]
         for diagram, contribution, share, running_sum, running_share in shares
     ]
     print(*model.lines, "", sep="\n")
     print_table(["diagram", "topology", "light", "contribution", "share", "running sum", "share"], rows, 3)
-    _say_what_is(ranked.left_out)
-    rest = sums.rest(shares)
-    left_out = f" Of that, {with_share(rest, sums.over_total(rest))} is left out." * (len(shares) < sums.ranked)
-    print(f"\nAll {sums.ranked:,} diagrams add up to {sums.total:.4e}.{left_out}")
+    _print_omissions(ranked.left_out)
+    closing = f"All {sums.ranked:,} diagrams add up to {sums.total:.4e}."
+    if len(shares) < sums.ranked:
+        closing += " " + rest_sentence(sums, shares)
+    print(f"\n{closing}")
 
 
 def single(diagram: "Diagram", value: "Value | None", experiment: "Experiment | None", as_json: bool) -> None:
-    """The `experiment` is that of the value."""
+    """Print one diagram with its integrand or its closed loop, and with its value in the `experiment` if any."""
     from diagramkit.export.wording import complex_text, facts, loop_sentence
 
     integrand = diagram.integrand
     model, power = _model_and_power(experiment) if experiment else (None, True)
     if as_json:
-        document = _summary(diagram, merged=True, power=power) | {
-            "code": diagram.code,
-            "weight": diagram.topology.weight,
-            "integrand": integrand and integrand.text,
-            "latex": integrand and integrand.latex,
-            "latex_inline": integrand and integrand.latex_inline,
-            "latex_display": integrand and integrand.latex_display,
-            "variables": integrand and integrand.variables,
-            "loop": [{"kind": a.kind, "source": a.source, "target": a.target} for a in diagram.loop] or None,
-            "explanation": None if integrand else loop_sentence(diagram),
-        }
-        if value is not None:
-            pairs = [[z.real, z.imag] for z in (value.total, *value.values.tolist())]
-            document |= {"nu": value.nu.tolist(), "values": pairs[1:], "total": pairs[0], "error": value.error}
-        if model:
-            document["model"] = str(model)
-        print_json(document)
+        print_json(_single_document(diagram, value, model, power))
         return
     print(f"{diagram.label}\n{facts(diagram, power=power)}\n")
     if integrand:
@@ -184,8 +185,31 @@ def single(diagram: "Diagram", value: "Value | None", experiment: "Experiment | 
             print_table(["nu", "real", "imaginary"], rows)
 
 
+def _single_document(diagram: "Diagram", value: "Value | None", model: "Model | None", power: bool) -> dict[str, Any]:
+    """Return what `show` prints as JSON. A forbidden diagram has a loop in place of an integrand."""
+    from diagramkit.export.wording import loop_sentence
+
+    document = _summary(diagram, merged=True, power=power) | {"code": diagram.code, "weight": diagram.topology.weight}
+    integrand = diagram.integrand
+    document["integrand"] = integrand.text if integrand else None
+    for form in ("latex", "latex_inline", "latex_display", "variables"):
+        document[form] = getattr(integrand, form) if integrand else None
+    if integrand:
+        document |= {"loop": None, "explanation": None}
+    else:
+        loop = [{"kind": arrow.kind, "source": arrow.source, "target": arrow.target} for arrow in diagram.loop]
+        document |= {"loop": loop, "explanation": loop_sentence(diagram)}
+    if value is not None:
+        from diagramkit.export.catalog.encoding import value_document
+
+        document |= {"nu": value.nu.tolist(), **value_document(value)}
+    if model:
+        document["model"] = str(model)
+    return document
+
+
 def _model_and_power(experiment: "Experiment") -> tuple["Model", bool]:
-    """The model of a value, and whether its atoms have the leading powers of the paper's."""
+    """Return the model of a value, and whether the leading powers of the paper's atom hold for it."""
     from diagramkit.export.model import has_leading_powers, model_of_atoms
 
     model = model_of_atoms(experiment.setup, experiment.rabi, experiment.detuning, with_integrands=True)
@@ -193,5 +217,6 @@ def _model_and_power(experiment: "Experiment") -> tuple["Model", bool]:
 
 
 def written(files: Iterable[object], as_json: bool) -> None:
+    """Print the names of the files that were written."""
     names = list(map(str, files))
     print(json.dumps({"files": names}) if as_json else "\n".join(f"wrote {name}" for name in names))

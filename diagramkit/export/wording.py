@@ -1,23 +1,25 @@
-"""The words beside a diagram, for the formats that people read."""
+"""This module has the words that stand beside a diagram in the formats that people read."""
 
 from typing import TYPE_CHECKING
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.graph.arrows import Kind
 
 if TYPE_CHECKING:
-    from diagramkit.export.catalog.ranking import Share
+    from diagramkit.export.catalog.ranking import Ranking, Share
     from diagramkit.results import Value
 
 _MAX_VALUES = 5
+_SHAPES = {"b": "box", "s": "solid circle", "d": "dashed circle"}
+"""The last letter of a node's name tells its shape."""
 
 
 def verdict(diagram: Diagram) -> str:
+    """Return "forbidden", "elastic" or "inelastic"."""
     return {None: "forbidden", True: "elastic", False: "inelastic"}[diagram.elastic]
 
 
 def facts(diagram: Diagram, *, merged: bool = False, power: bool = True) -> str:
-    """Without `power` the leading power is left out, since it holds for the paper's atom."""
+    """Return the line below a diagram's label. Its leading power holds for the paper's atom, and needs `power`."""
     topology = diagram.topology
     words = [topology.notation, diagram.product.name, f"weight {topology.weight}", verdict(diagram)]
     if diagram.allowed and power:
@@ -28,31 +30,39 @@ def facts(diagram: Diagram, *, merged: bool = False, power: bool = True) -> str:
 
 
 def loop_sentence(diagram: Diagram) -> str:
-    """Atoms with the same term are told apart by their places in the label."""
+    """Say which closed loop makes a diagram forbidden, as in App. D of the paper.
+
+    Atoms with the same term are told apart by their places in the label.
+    """
     product = diagram.product
     names = {atom: product.blocks[atom].terms[diagram.terms[atom]] for atom in product.written}
 
     def node(name: str) -> str:
-        shape, atom = {"b": "box", **{kind[0]: f"{kind} circle" for kind in Kind}}[name[-1]], int(name[:-1]) - 1
+        shape, atom = _SHAPES[name[-1]], int(name[:-1]) - 1
         if not names:
             return f"the {shape} of atom {atom + 1}"
         alike = [other for other in names if names[other] == names[atom]]
-        return f"the {shape} of {f'the {_ordinal(alike.index(atom) + 1)} ' * (len(alike) > 1)}{names[atom]}"
+        if len(alike) == 1:
+            return f"the {shape} of {names[atom]}"
+        return f"the {shape} of the {_ordinal(alike.index(atom) + 1)} {names[atom]}"
 
     arrows = "; ".join(f"{arrow.kind} from {node(arrow.source)} to {node(arrow.target)}" for arrow in diagram.loop)
     return f"These arrows form a closed loop with no way out to the detector: {arrows}."
 
 
 def _ordinal(number: int) -> str:
-    return f"{number}{'th' if 10 < number % 100 < 14 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+    if number % 100 in (11, 12, 13):
+        return f"{number}th"
+    return str(number) + {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
 
 
 def is_plotted(value: "Value") -> bool:
+    """Return whether a value has too many frequencies to be printed."""
     return len(value.nu) > _MAX_VALUES
 
 
 def value_lines(diagram: Diagram, value: "Value | None") -> list[str]:
-    """The total, and the single values, or the caption of their plot if they are many."""
+    """Return a line with the total, and then the single values, or the caption of their plot if they are many."""
     if value is None:
         return []
     if diagram.elastic:
@@ -65,17 +75,28 @@ def value_lines(diagram: Diagram, value: "Value | None") -> list[str]:
 
 def share_line(share: "Share") -> str:
     return (
-        f"contribution {with_share(share.contribution, share.share)}, "
-        f"running sum {with_share(share.running_sum, share.running_share)}"
+        f"contribution {_with_share(share.contribution, share.share)}, "
+        f"running sum {_with_share(share.running_sum, share.running_share)}"
     )
 
 
-def with_share(part: float, share: float | None) -> str:
-    return f"{part:.4e}" + ("" if share is None else f" ({percent(share)})")
+def rest_sentence(ranking: "Ranking", shares: list["Share"]) -> str:
+    """Say what the ranked diagrams that are not among the `shares` add up to."""
+    rest = ranking.rest(shares)
+    return f"Of that, {_with_share(rest, ranking.over_total(rest))} is left out."
+
+
+def _with_share(part: float, share: float | None) -> str:
+    return f"{part:.4e}" if share is None else f"{part:.4e} ({percent(share)})"
 
 
 def percent(share: float | None) -> str:
-    return "" if share is None else f"{share:.1%}" if abs(share) >= 0.001 or not share else f"{100 * share:.1g}%"
+    """Write a share in percent. One below 0.1% keeps its first digit, and None gives no text."""
+    if share is None:
+        return ""
+    if 0 < abs(share) < 0.001:
+        return f"{100 * share:.1g}%"
+    return f"{share:.1%}"
 
 
 def complex_text(value: complex) -> str:

@@ -130,7 +130,9 @@ def test_catalogs_as_people_save_them(tmp_path, suffix, save):
     [
         ('"weight":2', '"weight":3', "line 2: weight: 3 does not fit"),
         ('"integrand"', '"integrnd"', "line 2: unknown key 'integrnd'. Did you mean 'integrand'"),
-        ('"format_version":3', '"format_version":6', "Upgrade"),
+        ('"format_version":6', '"format_version":7', "Upgrade"),
+        ('"format_version":6', '"format_version":0', "a whole number from 1 to 6"),
+        ('"ranking":null,', "", "ranking: this key is needed"),
         ('"left_out":["the forbidden diagram"],', "", "left_out: this key is needed"),
         ('"allowed":true', '"allowed":1', "line 2: allowed: .* got 1"),
         ('"count":18', '"count":17', "has 18 diagrams and should have 17"),

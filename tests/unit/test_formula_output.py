@@ -156,7 +156,8 @@ def test_the_first_format_loads(name, asked):
     ],
 )
 def test_a_damaged_file_is_refused(tmp_path, change, message):
-    document = json.loads((ROOT / "tests" / "data" / "format-4" / "formulas-topologies.json").read_text("utf-8"))
+    dk.save(dk.load(ROOT / "tests" / "data" / "format-4" / "formulas-topologies.json"), tmp_path / "a.json")
+    document = json.loads((tmp_path / "a.json").read_text("utf-8"))
     (tmp_path / "a.json").write_text(json.dumps(document | change), "utf-8")
     with pytest.raises(dk.InputError, match=message):
         dk.load(tmp_path / "a.json")

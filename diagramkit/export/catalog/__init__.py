@@ -1,1 +1,1 @@
-"""Catalogs of diagrams in files."""
+"""This package makes catalogs of diagrams, writes them in each format, and loads them."""

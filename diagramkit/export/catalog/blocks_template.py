@@ -1,4 +1,4 @@
-"""Integrands of diagrams for two-level atoms, written by diagramkit. This module needs only numpy.
+"""This module holds integrands of diagrams for two-level atoms. It was written by diagramkit, and needs only numpy.
 
     INTEGRANDS[label](rabi, detuning, nu, *omegas)
 
@@ -8,7 +8,7 @@ values of each of the omegas, with the plain measure. That gives the diagram's p
 the weight of its elastic peak, which does not depend on nu. DIAGRAMS[label] has the weight, and the other facts. An
 intensity is the sum of weight times symmetry_factor times the real part. NOTES says how the diagrams were chosen.
 
-The blocks are those of V. Shatokhin and T. Wellens, arXiv:1208.2172.
+The blocks are those of Sec. V of V. Shatokhin and T. Wellens, arXiv:1208.2172.
 A probe is a solid arrow, "-", or a dashed one, "+".
 """
 
@@ -22,7 +22,7 @@ import numpy as np
 
 Subset = frozenset[int]
 Vectors = Callable[[Subset], Any]
-"""For each subset of the probes, a vector with the components (σ-, σ+, σ+σ-) on its last axis."""
+"""Such a function gives each subset of the probes a vector, with the components (σ-, σ+, σ+σ-) on its last axis."""
 
 SIGN = {"-": -1, "+": 1}
 COMPONENT = {"-": 0, "+": 1}
@@ -35,7 +35,7 @@ SOURCE = {"-": np.array([0.5j, 0, 0]), "+": np.array([0, -0.5j, 0])}
 
 
 def on_arrays(integrand: Callable[..., Any]) -> Callable[..., Any]:
-    """The integrand for arrays or lists. Its value has the shape of all arguments, even of one that it does not use."""
+    """Let an integrand take arrays or lists. Its value has the shape of all arguments, even of an unused one."""
 
     @wraps(integrand)
     def call(*arguments: Any, **named: Any) -> Any:
@@ -47,16 +47,19 @@ def on_arrays(integrand: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def circle(rabi: Any, detuning: Any, emits: str, signs: str, omegas: Sequence[Any]) -> Any:
-    """<σ-(omegas)>^(signs) if it emits "-", and <σ+(omegas)>^(signs) if it emits "+"."""
+    """Return <σ-(omegas)>^(signs) if the circle emits "-", and <σ+(omegas)>^(signs) if it emits "+" (Eq. 27)."""
     return means(rabi, detuning, signs, omegas)(frozenset(range(len(signs))))[..., COMPONENT[emits]]
 
 
 def box(rabi: Any, detuning: Any, signs: str, omegas: Sequence[Any], nu: Any) -> Any:
-    """P^(signs)(omegas; nu), by the quantum regression theorem. Without probes it is Mollow's inelastic spectrum."""
+    """Return P^(signs)(omegas; nu), by the quantum regression theorem (Eqs. 37 and 38).
+
+    Without probes it is Mollow's inelastic spectrum.
+    """
     mean, every = means(rabi, detuning, signs, omegas), frozenset(range(len(signs)))
 
     def fluctuation(first: str) -> Vectors:
-        """<x σ-> - <x><σ-> if the first emission is "-", and <σ+ x> - <σ+><x> if it is "+"."""
+        """Return <x σ-> - <x><σ-> if the first emission is "-", and <σ+ x> - <σ+><x> if it is "+"."""
 
         def of(subset: Subset) -> Any:
             pairs = [(mean(part), mean(subset - part)) for part in subsets(subset)]
@@ -75,14 +78,17 @@ def box(rabi: Any, detuning: Any, signs: str, omegas: Sequence[Any], nu: Any) ->
 
 
 def means(rabi: Any, detuning: Any, signs: str, omegas: Sequence[Any]) -> Vectors:
-    """The steady state, and its response to each subset of the probes."""
+    """Return the steady state, and its response to each subset of the probes."""
     laser = np.multiply.outer(rabi, SOURCE["-"] + SOURCE["+"])
     sources = {Subset(): laser} | {Subset([k]): SOURCE[s] for k, s in enumerate(signs)}
     return response(rabi, detuning, signs, omegas, lambda subset: sources.get(subset, np.zeros(3)), 0)
 
 
 def response(rabi: Any, detuning: Any, signs: str, omegas: Sequence[Any], source: Vectors, offset: Any) -> Vectors:
-    """x[S] = G(i offset + i Σ s ω) (source[S] + Σ DRIVE[s] x[S - probe]), with the Green's matrix G(z) = 1/(z - M)."""
+    """Return x[S] = G(i offset + i Σ s ω) (source[S] + Σ DRIVE[s] x[S - probe]) for each subset S of the probes.
+
+    G(z) = 1/(z - M) is the Green's matrix of the Bloch equations.
+    """
     undriven = np.multiply.outer(detuning, np.diag([1j, -1j, 0])) - np.diag([1, 1, 2])
     bloch = undriven + np.multiply.outer(rabi, DRIVE["-"] + DRIVE["+"])
 
@@ -96,6 +102,7 @@ def response(rabi: Any, detuning: Any, signs: str, omegas: Sequence[Any], source
 
 
 def frequency(signs: str, omegas: Sequence[Any], subset: Subset) -> Any:
+    """Return Σ s ω over a subset of the probes."""
     return sum(SIGN[signs[k]] * np.asarray(omegas[k]) for k in subset)
 
 

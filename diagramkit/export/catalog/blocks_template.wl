@@ -1,4 +1,4 @@
-(* Integrands of diagrams for two-level atoms, written by diagramkit. Load this package with Get.
+(* This package holds integrands of diagrams for two-level atoms. It was written by diagramkit. Load it with Get.
 
        INTEGRANDS[label][rabi, detuning, nu, omega1, omega2, ...]
 
@@ -8,8 +8,8 @@
    the weight of its elastic peak, which does not depend on nu. An intensity is the sum of weight times symmetry_factor
    times the real part.
 
-   The blocks are those of V. Shatokhin and T. Wellens, arXiv:1208.2172. The sign of a probe is -1 for a solid arrow,
-   and 1 for a dashed one. Vectors have the components sigma-, sigma+ and sigma+ sigma-. *)
+   The blocks are those of Sec. V of V. Shatokhin and T. Wellens, arXiv:1208.2172. The sign of a probe is -1 for a solid
+   arrow, and 1 for a dashed one. Vectors have the components sigma-, sigma+ and sigma+ sigma-. *)
 
 BeginPackage["DiagramCatalog`"];
 
@@ -33,24 +33,24 @@ drive[1, {lowered_, raised_, excited_}] := {0, I excited, -I lowered/2};
 source[-1] = {I/2, 0, 0};
 source[1] = {0, -I/2, 0};
 
-(* The Green's matrix 1/(z - M) of the Bloch equations, applied to a vector. *)
+(* Apply the Green's matrix 1/(z - M) of the Bloch equations to a vector. *)
 green[rabi_, detuning_, z_, {a_, b_, c_}] := Module[{p = 1/(z + 1 - I detuning), q = 1/(z + 1 + I detuning), excited},
   excited = (c + I rabi (q b - p a)/2)/(z + 2 + rabi^2 (p + q)/2);
   {p (a - I rabi excited), q (b + I rabi excited), excited}];
 
 frequency[signs_, omegas_, subset_] := Plus @@ Map[signs[[#]] omegas[[#]] &, subset];
 
-(* Defines x[S] = G[I offset + I Sum s omega] (feed[S] + Sum drive[s, x[S - probe]]) for each subset S of the probes. *)
+(* Define x[S] = G[I offset + I Sum s omega] (feed[S] + Sum drive[s, x[S - probe]]) for each subset S of the probes. *)
 respond[x_, rabi_, detuning_, signs_, omegas_, feed_, offset_] := Do[
   x[subset] = green[rabi, detuning, I (offset + frequency[signs, omegas, subset]),
     feed[subset] + Plus @@ Map[drive[signs[[#]], x[Complement[subset, {#}]]] &, subset]],
   {subset, Subsets[Range[Length[signs]]]}];
 
-(* The steady state, and its response to the probes. *)
+(* Define the steady state, and its response to the probes. *)
 means[x_, rabi_, detuning_, signs_, omegas_] := respond[x, rabi, detuning, signs, omegas,
   Which[# === {}, rabi (source[-1] + source[1]), Length[#] == 1, source[signs[[First[#]]]], True, {0, 0, 0}] &, 0];
 
-(* <x sigma-> - <x><sigma-> if the first emission has the sign -1, and <sigma+ x> - <sigma+><x> if it has the sign 1.
+(* Return <x sigma-> - <x><sigma-> if the first emission has the sign -1, and <sigma+ x> - <sigma+><x> if it is 1.
    The covariance of sigma+ and sigma- is taken in a form that does not cancel at weak drive. *)
 fluctuation[mean_, first_, z_, subset_] := Module[{pairs, vector},
   pairs = Map[{mean[#], mean[Complement[subset, #]]} &, Subsets[subset]];
@@ -66,7 +66,7 @@ circle[rabi_, detuning_, emits_, probes[s___], w___] := Module[{mean, signs = {s
   means[mean, rabi, detuning, signs, omegas];
   mean[Range[Length[signs]]][[component[emits]]]];
 
-(* By the quantum regression theorem, with either arrow emitted first. *)
+(* The box follows from the quantum regression theorem, with either arrow emitted first. *)
 box[rabi_, detuning_, nu_, probes[s___], w___] := Module[
   {mean, solid, dashed, signs = {s}, omegas = {w}, every = Range[Length[{s}]]},
   means[mean, rabi, detuning, signs, omegas];

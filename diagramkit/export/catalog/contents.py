@@ -1,48 +1,41 @@
-"""What a catalog holds."""
+"""This module defines the catalog, which is a selection of diagrams that may have values."""
 
 import pickle
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import repeat, zip_longest
-from typing import TYPE_CHECKING, Any, NamedTuple, Optional
+from typing import TYPE_CHECKING, Any
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import InputError
 from diagramkit.export.catalog.omissions import sentence
-from diagramkit.export.catalog.ranking import Ranking, Share
-from diagramkit.export.model import has_leading_powers, model_of_atoms
-from diagramkit.export.wording import with_share
+from diagramkit.export.catalog.parameters import Physics, laser_in_words, model_in_words, physics_document
+from diagramkit.export.catalog.ranking import Ranking, Share, ranking_document
+from diagramkit.export.catalog.rows import column_names, data_frame, graph_cells, omission_cells, row_of
+from diagramkit.export.model import has_leading_powers
+from diagramkit.export.wording import rest_sentence
 from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.display import Displayable
 from diagramkit.graph.orders import APART
 from diagramkit.physics.schemes import MAX_STATED
 from diagramkit.physics.setup import Setup
+from diagramkit.results import Value
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from diagramkit.results import Value
-
-Entry = tuple[Diagram, Optional["Value"]]
+Entry = tuple[Diagram, Value | None]
 
 
 def listed(entries: list[Entry]) -> dict[str, Any]:
-    """The `entries` and `diagrams` of a catalog that is held in memory."""
+    """Return the fields `entries` and `diagrams` of a catalog that is held in memory."""
     return {"entries": entries.__iter__, "diagrams": [diagram for diagram, _ in entries].__iter__}
-
-
-class Physics(NamedTuple):
-    """The parameters of a catalog's values. `rabi` and `detuning` are tuples if each atom has its own."""
-
-    rabi: float | tuple[float, ...]
-    detuning: float | tuple[float, ...]
-    nu: tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Catalog(Displayable):
-    """Diagrams in a fixed order. They are made anew, one at a time, on each pass through the catalog.
+    """A catalog lists diagrams in a fixed order. They are made anew, one at a time, on each pass through it.
 
     `entries()` pairs each with its value, which is None without `physics` and for a forbidden diagram.
     In a `merged` catalog each diagram stands for `symmetry_factor` of them. `left_out` says in words what is missing
@@ -53,11 +46,11 @@ class Catalog(Displayable):
     entries: Callable[[], Iterator[Entry]] = field(repr=False)
     diagrams: Callable[[], Iterator[Diagram]] = field(repr=False)
     at_most: int
-    """A bound on the number of diagrams that is known without a pass."""
+    """This bound on the number of diagrams is known without a pass."""
     physics: Physics | None = None
     merged: bool = False
     setup: Setup = field(default_factory=Setup)
-    """The atom and the channel of the values."""
+    """The values hold for the atom and the channel of this setup."""
     left_out: tuple[str, ...] = field(default=(), repr=False)
     ranking: Ranking | None = field(default=None, repr=False)
 
@@ -80,7 +73,7 @@ class Catalog(Displayable):
         return alike and all(a == b for a, b in zip_longest(self.entries(), other.entries()))
 
     def __getstate__(self) -> dict[str, Any]:
-        """A catalog stays lazy, unless its `where` does not pickle. Then the entries that pass are stored."""
+        """Pickle a catalog as lazy as it is. If its `where` does not pickle, store the entries that pass."""
         try:
             pickle.dumps(self.entries)
         except (pickle.PicklingError, AttributeError, TypeError):
@@ -88,10 +81,10 @@ class Catalog(Displayable):
         return vars(self)
 
     def shares(self) -> list[Share]:
-        """What each diagram of a ranked catalog contributes to the `total` of its `ranking`.
+        """Return what each diagram of a ranked catalog contributes to the `total` of its `ranking`.
 
         Returns:
-            For each its `diagram`, `contribution`, `share`, `running_sum` and `running_share`.
+            A record for each diagram, with `diagram`, `contribution`, `share`, `running_sum` and `running_share`.
 
         Example:
             >>> first, second = dk.catalog(1, saturation=3, top=2).shares()
@@ -104,12 +97,8 @@ class Catalog(Displayable):
             raise InputError("this catalog is not ranked. Make it with `top`.")
         return list(self.ranking.shares(self, merged=self.merged))
 
-    def _with_shares(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, Share | None]]:
-        shares: Iterable[Share | None] = self.shares() if self.ranking else repeat(None)
-        return zip(entries, shares, strict=False)
-
     def to_pandas(self) -> "pd.DataFrame":
-        """The catalog as a table in memory. It needs the extra `pandas`.
+        """Return the catalog as a table in memory. It needs the extra `pandas`.
 
         Returns:
             A row for each diagram, with the columns of the CSV that describe it. With physics, `values` holds a
@@ -120,40 +109,45 @@ class Catalog(Displayable):
             >>> table.groupby("kind").size().to_dict()
             {'crossed': 8, 'ladder': 10}
         """
-        from diagramkit.export.catalog.tables import to_pandas
-
-        return to_pandas(self)
+        rows = (
+            row_of(diagram, value, share, self.setup) | graph_cells(diagram)
+            for (diagram, value), share in with_shares(self, self.entries())
+        )
+        columns = column_names(with_values=bool(self.physics), with_shares=bool(self.ranking))
+        physics = physics_document(self.physics, self.setup) if self.physics else {}
+        ranking = ranking_document(self.ranking, self.shares()) if self.ranking else None
+        return data_frame(rows, columns, {"merged": self.merged, **physics, **omission_cells(self.left_out, ranking)})
 
     @property
     def orders(self) -> tuple[int, ...]:
-        """The orders of scattering that it has, from the lowest up."""
+        """These are the orders of scattering of its topologies, from the lowest up."""
         return tuple(sorted({product.topology.order for product in self.products}))
 
     @property
     def title(self) -> str:
-        orders = self.orders
-        return f"Diagrams of order{'s' * (len(orders) > 1)} {', '.join(map(str, orders))}"
+        """This is the heading of its page and of its LaTeX document, which names its orders."""
+        noun = "orders" if len(self.orders) > 1 else "order"
+        return f"Diagrams of {noun} {', '.join(map(str, self.orders))}"
 
     @property
     def model(self) -> str | None:
-        """The atoms and the units of the values, in words. It is None without physics."""
-        if not self.physics:
-            return None
-        return str(model_of_atoms(self.setup, self.physics.rabi, self.physics.detuning, with_integrands=True))
+        """This text names the atoms and the units of the values. It is None without physics."""
+        return model_in_words(self.physics, self.setup) if self.physics else None
 
     @property
     def notes(self) -> str:
-        """What a reader has to know of the numbers beside the diagrams."""
+        """These sentences say what a reader has to know of the numbers beside the diagrams."""
         unit = "" if self.physics else ", in units of half the decay rate"
         notes = [f"Frequencies are counted from the laser's{unit}."]
         if self.merged:
             notes.append("Diagrams that differ by a tree automorphism are merged.")
         if self.physics:
-            laser = f"rabi {self.physics.rabi} and detuning {self.physics.detuning}"
+            laser = laser_in_words(self.physics)
             notes.append(f"Values are complex and carry no weight, at {laser}. Model: {self.model}.")
         if not has_leading_powers(self.setup):
             notes.append("Leading powers are not given, since those of the paper's atom do not hold for this one.")
-        if (scheme := self.setup.scheme) and len(scheme.parameters) > MAX_STATED:
+        scheme = self.setup.scheme
+        if scheme and len(scheme.parameters) > MAX_STATED:
             notes.append(f"The scheme has {', '.join(f'{k} = {v:.6g}' for k, v in scheme.parameters.items())}.")
         if self.left_out:
             notes.append(sentence(self.left_out))
@@ -163,6 +157,11 @@ class Catalog(Displayable):
             )
             notes.append(f"Shares are of {ranking.total:.4e}, the sum of all {ranking.ranked:,} that were ranked.")
             if len(shares := self.shares()) < ranking.ranked:
-                rest = ranking.rest(shares)
-                notes.append(f"Of that, {with_share(rest, ranking.over_total(rest))} is left out.")
+                notes.append(rest_sentence(ranking, shares))
         return " ".join(notes)
+
+
+def with_shares(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[tuple[Entry, Share | None]]:
+    """Pair each entry of a catalog with its share, which is None unless the catalog is ranked."""
+    shares: Iterable[Share | None] = catalog.shares() if catalog.ranking else repeat(None)
+    return zip(entries, shares, strict=False)

@@ -1,4 +1,7 @@
-"""Catalogs as JSON text. A high order has millions of entries, so they are joined from cached pieces."""
+"""This module writes a catalog as JSON.
+
+A high order has millions of entries, so their text is joined from cached pieces.
+"""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -9,84 +12,71 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
 from diagramkit.combiner.packed.integrands import build_integrand
 from diagramkit.combiner.packed.weak_field import leading_power
-from diagramkit.export.catalog.contents import Catalog, Entry
-from diagramkit.export.catalog.ranking import Share
+from diagramkit.export.catalog.contents import Catalog, Entry, with_shares
+from diagramkit.export.catalog.parameters import physics_document
+from diagramkit.export.catalog.ranking import Share, ranking_document, share_document
 from diagramkit.export.model import has_leading_powers
-from diagramkit.export.setups import setup_document
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import node_name
 from diagramkit.graph.terms import receivers, shared_out
 from diagramkit.graph.topology import Topology
+from diagramkit.results import Value
 
 FORMAT = "diagramkit-catalog"
-FORMAT_VERSION = 3
-SCHEME_VERSION = 4
-"""The first in which the values can be for a scheme. No other catalog has this version."""
-VALUES_VERSION = 5
-"""That of a catalog with values, whose physics names its `model`."""
+FORMAT_VERSION = 6
 
 compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _string = json.encoder.encode_basestring
 
 _Sent = tuple[bool, int | None, int | None]
-"""Whether an atom is a box, and the packed frequencies of its solid and its dashed arrow."""
+"""This says whether an atom is a box, and gives the packed frequencies of its solid and its dashed arrow."""
 _SOLID, _DASHED = Kind
 
 
 def json_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    """Yield the header, each diagram and the count as a JSON document on a line of its own."""
     yield _header(catalog) + "\n"
     count, power = 0, has_leading_powers(catalog.setup)
-    for entry, share in catalog._with_shares(entries):
+    for entry, share in with_shares(catalog, entries):
         yield entry_json(entry, share, merged=catalog.merged, power=power) + "\n"
         count += 1
     yield compact({"count": count}) + "\n"
 
 
 def json_document(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    """Yield the pieces of one JSON document, in which each diagram has a line."""
     yield _header(catalog).removesuffix("}") + ',"diagrams":['
     count, power = 0, has_leading_powers(catalog.setup)
-    for entry, share in catalog._with_shares(entries):
+    for entry, share in with_shares(catalog, entries):
         yield (",\n" if count else "\n") + entry_json(entry, share, merged=catalog.merged, power=power)
         count += 1
     yield f'\n],"count":{count}}}\n'
+
+
+def complex_pairs(numbers: Iterable[complex]) -> list[list[float]]:
+    """Return each number as [re, im], which JSON can hold."""
+    return [[number.real, number.imag] for number in numbers]
+
+
+def value_document(value: Value) -> dict[str, object]:
+    """Return a diagram's values at the detected frequencies, its total and its error as JSON data."""
+    total, *values = complex_pairs((value.total, *value.values.tolist()))
+    return {"values": values, "total": total, "error": value.error}
 
 
 def _header(catalog: Catalog) -> str:
     return compact(
         {
             "format": FORMAT,
-            "format_version": format_version(catalog),
+            "format_version": FORMAT_VERSION,
             "merged": catalog.merged,
-            "physics": physics_document(catalog),
+            "physics": physics_document(catalog.physics, catalog.setup) if catalog.physics else None,
             "left_out": catalog.left_out,
-            "ranking": ranking_document(catalog),
+            "ranking": ranking_document(catalog.ranking, catalog.shares()) if catalog.ranking else None,
             "products": [_product(product) for product in catalog.products],
         }
     )
-
-
-def format_version(catalog: Catalog) -> int:
-    return VALUES_VERSION if catalog.physics else FORMAT_VERSION
-
-
-def physics_document(catalog: Catalog) -> dict[str, object] | None:
-    if not catalog.physics:
-        return None
-    setup = setup_document(catalog.setup)
-    return catalog.physics._asdict() | setup | {"scheme": setup.get("scheme"), "model": catalog.model}
-
-
-def ranking_document(catalog: Catalog) -> dict[str, object] | None:
-    if not (ranking := catalog.ranking):
-        return None
-    rest = ranking.rest(catalog.shares())
-    sums = {"ranked": ranking.ranked, "total": ranking.total, "error": ranking.error}
-    return sums | {"rest": rest, "rest_share": ranking.over_total(rest)}
-
-
-def share_document(share: Share | None) -> dict[str, object]:
-    return {key: value for key, value in share._asdict().items() if key != "diagram"} if share else {}
 
 
 def _product(product: Product) -> dict[str, object]:
@@ -98,22 +88,24 @@ def _product(product: Product) -> dict[str, object]:
 
 
 def entry_json(entry: Entry, share: Share | None = None, *, merged: bool, power: bool = True) -> str:
-    """Without `power` the leading power is null, since it holds for the paper's atom."""
+    """Return one diagram as JSON. Without `power` its leading power, which holds for the paper's atom, is null."""
     diagram, value = entry
     topology = diagram.product.topology
     text = (
         f'{{"label":{_string(diagram.label)},"topology":"{topology.notation}",'
-        f'"terms":[{",".join(map(str, diagram.terms))}],"weight":{topology.weight},{_derived(diagram, power)}'
+        f'"terms":[{",".join(map(str, diagram.terms))}],"weight":{topology.weight},{_derived_keys(diagram, power)}'
     )
     if merged:
         text += f',"symmetry_factor":{diagram.symmetry_factor}'
     if value is not None:
-        pairs = [[z.real, z.imag] for z in (value.total, *value.values.tolist())]
-        text += ',"value":' + compact({"values": pairs[1:], "total": pairs[0], "error": value.error})
-    return text + ("," + compact(share_document(share))[1:] if share else "}")
+        text += ',"value":' + compact(value_document(value))
+    if share:
+        text += "," + compact(share_document(share))[1:-1]
+    return text + "}"
 
 
-def _derived(diagram: Diagram, power: bool) -> str:
+def _derived_keys(diagram: Diagram, power: bool) -> str:
+    """Return the keys from `allowed` to `loop`, which the rules derive from the diagram's terms."""
     topology, terms = diagram.product.topology, diagram.terms
     solid: Sequence[int | None]
     dashed: Sequence[int | None]
@@ -135,8 +127,8 @@ def _derived(diagram: Diagram, power: bool) -> str:
     # What an atom sends, as one value that its receivers can use as a key.
     sent = list(zip(boxed, solid, dashed, strict=True))
     nodes, arrows = [], []
-    for atom, pick in enumerate(_neighbours(topology)):
-        of_atom, entering = _atom(atom, terms[atom], topology.inputs[atom], variables, pick(sent))
+    for atom, pick in enumerate(_neighbour_pickers(topology)):
+        of_atom, entering = _nodes_and_arrows(atom, terms[atom], topology.inputs[atom], variables, pick(sent))
         nodes.append(of_atom)
         arrows += entering
     for kind, atom, packed in ((_SOLID, topology.spine[-1], solid), (_DASHED, topology.spine[0], dashed)):
@@ -146,16 +138,19 @@ def _derived(diagram: Diagram, power: bool) -> str:
 
 
 @lru_cache(maxsize=256)
-def _neighbours(topology: Topology) -> list[Callable[[list[_Sent]], tuple[_Sent, ...]]]:
-    """For each atom, what picks the emitter of each of its inputs, and then itself. Twice makes it a tuple."""
+def _neighbour_pickers(topology: Topology) -> list[Callable[[list[_Sent]], tuple[_Sent, ...]]]:
+    """Return a function for each atom that picks what the emitters of its inputs send, and then what it sends.
+
+    The atom itself is picked twice, so that `itemgetter` gives a tuple even for an atom without inputs.
+    """
     return [itemgetter(*(source for source, _ in arrows), atom, atom) for atom, arrows in enumerate(topology.inputs)]
 
 
 @lru_cache(maxsize=24576)
-def _atom(
+def _nodes_and_arrows(
     atom: int, term: int, sources: tuple[tuple[int, Kind], ...], variables: tuple[int, ...], sent: tuple[_Sent, ...]
 ) -> tuple[str, list[str]]:
-    """The nodes of an atom, and the arrows that enter them."""
+    """Return the JSON of an atom's nodes, and that of each arrow that enters them."""
     _, solid, dashed = sent[-1]
     incoming = [
         (source, boxed, kind, on_solid if kind is _SOLID else on_dashed)
@@ -169,9 +164,9 @@ def _atom(
     nodes = []
     for node, taken in shared_out(term, len(incoming)):
         ports = [_port(*incoming[k][2:], "in", variables) for k in taken]
-        ports += [
-            _port(kind, f, "out", variables) for kind, f in ((_SOLID, solid), (_DASHED, dashed)) if node in (kind, None)
-        ]
+        for kind, frequency in ((_SOLID, solid), (_DASHED, dashed)):
+            if node in (kind, None):  # A circle emits one arrow, and a box both.
+                ports.append(_port(kind, frequency, "out", variables))
         shape = "circle" if node else "box"
         nodes.append(
             f'{{"name":"{node_name(atom, node)}","shape":"{shape}","atom":{atom},"ports":[{",".join(ports)}]}}'

@@ -1,4 +1,4 @@
-"""Streaming a catalog to the format that a suffix picks."""
+"""This module streams a catalog to a file, in the format that its suffix picks."""
 
 import gzip
 from collections.abc import Callable, Iterable, Iterator
@@ -19,11 +19,13 @@ from diagramkit.physics.setup import Setup
 
 
 class Format(NamedTuple):
+    """A format yields the `lines` of a file from a catalog and its entries."""
+
     lines: Callable[[Catalog, Iterable[Entry]], Iterator[str]]
     max_diagrams: int
-    """The default limit, which is what the programs that read the format can take."""
+    """This default limit is what the programs that read the format can take."""
     is_program: bool = False
-    """It holds the integrands of two-level atoms, and no values."""
+    """A program holds the integrands of two-level atoms, and no values."""
 
 
 FORMATS = {
@@ -41,20 +43,24 @@ FORMATS = {
 
 
 def format_for(path: PathLike, setup: Setup) -> Format:
-    """That of an output which can be written, for the atoms of this setup."""
+    """Return the format of an output, or raise an error if it cannot be written or cannot hold these atoms."""
     target, suffix = check_output(path, FORMATS)
-    if (setup.transition or setup.scheme) and FORMATS[suffix].is_program:
-        raise InputError(
-            f"output {target}: its integrands would be those of two-level atoms, and the catalog is for "
-            f"{setup.transition or setup.scheme}. Make it without `{'scheme' if setup.scheme else 'transition'}`."
-        )
+    if FORMATS[suffix].is_program:
+        for option, atom in (("atom", setup.species), ("transition", setup.transition), ("scheme", setup.scheme)):
+            if atom:
+                raise InputError(
+                    f"output {target}: its integrands would be those of two-level atoms, and the catalog is for "
+                    f"{atom}. Make it without `{option}`."
+                )
     return FORMATS[suffix]
 
 
 def write_catalog(
     catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None, *, fragment: bool = False
 ) -> None:
-    (target, suffix), chosen = check_output(path, FORMATS), format_for(path, catalog.setup)
+    """Write a catalog diagram by diagram. With `fragment`, a .tex file has no preamble."""
+    target, suffix = check_output(path, FORMATS)
+    chosen = format_for(path, catalog.setup)
     lines = fragment_lines if fragment and chosen.lines is latex_lines else chosen.lines
     size = 0
 

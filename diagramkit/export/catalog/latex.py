@@ -1,9 +1,9 @@
-"""A catalog as a LaTeX document or as a fragment for one, with each diagram in TikZ and its formula."""
+"""This module writes a catalog in LaTeX, with each diagram as a TikZ picture beside its formula."""
 
 from collections.abc import Iterable, Iterator
 
-from diagramkit.export.catalog.contents import Catalog, Entry
-from diagramkit.export.catalog.encoding import format_version
+from diagramkit.export.catalog.contents import Catalog, Entry, with_shares
+from diagramkit.export.catalog.encoding import FORMAT_VERSION
 from diagramkit.export.catalog.ranking import Share
 from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.scene import Scene
@@ -25,7 +25,7 @@ _FRAGMENT = r"""% It needs only \usepackage{tikz}, and fits the column into whic
 \providecommand{\diagramkitfit}[1]{\par\nopagebreak{\sbox0{#1}\centering
   \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par}\nopagebreak}
 """
-# In centimetres.
+# These lengths are in centimetres.
 _PAGE_WIDTH, _PAGE_HEIGHT, _PICTURE_WIDTH, _COLUMN_HEIGHT = 16.9, 18.0, 8.6, 12.0
 _SCALE, _LEAST_SCALE, _SCALE_IN_A_COLUMN = 0.85, 0.6, 0.75
 _LONGEST_IN_ONE_PIECE = 1500
@@ -33,10 +33,11 @@ _LONGEST_IN_ONE_PIECE = 1500
 
 
 def latex_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
-    yield f"% diagramkit catalog, format version {format_version(catalog)}\n{_PREAMBLE}"
+    """Yield a whole document. Unless the catalog is ranked, each topology has a heading."""
+    yield f"% diagramkit catalog, format version {FORMAT_VERSION}\n{_PREAMBLE}"
     yield f"{{\\Large\\bfseries {catalog.title}\\par}}\\medskip\n{breakable_latex_text(catalog.notes)}\\par\\medskip\n"
     product = None
-    for entry, share in catalog._with_shares(entries):
+    for entry, share in with_shares(catalog, entries):
         if not share and entry[0].product != product:
             product = entry[0].product
             heading = ", ".join(filter(None, (product.topology.notation, product.name, product.formula)))
@@ -46,13 +47,15 @@ def latex_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 
 
 def fragment_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
-    yield f"% diagramkit catalog, format version {format_version(catalog)}\n{_FRAGMENT}"
+    """Yield a fragment without a preamble, which fits a column of the user's article."""
+    yield f"% diagramkit catalog, format version {FORMAT_VERSION}\n{_FRAGMENT}"
     yield f"\\par\\medskip{{\\raggedright\\footnotesize {catalog.title}. {breakable_latex_text(catalog.notes)}\\par}}\n"
-    for entry, share in catalog._with_shares(entries):
+    for entry, share in with_shares(catalog, entries):
         yield _in_a_column(catalog, entry, share)
 
 
 def _on_a_page(catalog: Catalog, entry: Entry, share: Share | None) -> str:
+    """Set a diagram for the width of a page, with its formula beside the picture if both fit."""
     diagram = entry[0]
     scene, integrand = diagram_scene(diagram), diagram.integrand
     body = f"${integrand.latex_inline}$" if integrand else breakable_latex_text(loop_sentence(diagram))
@@ -69,9 +72,13 @@ def _on_a_page(catalog: Catalog, entry: Entry, share: Share | None) -> str:
 
 
 def _in_a_column(catalog: Catalog, entry: Entry, share: Share | None) -> str:
-    """An equation has the label dk:CODE. There a comma is written as a full stop, since some packages split at it."""
+    """Set a diagram for a column, with its formula as an equation below the picture.
+
+    The equation has the label dk:CODE. There a comma is written as a full stop, since some packages split at it.
+    """
     diagram = entry[0]
-    if not (integrand := diagram.integrand):
+    integrand = diagram.integrand
+    if not integrand:
         body = rf"{{\footnotesize {breakable_latex_text(loop_sentence(diagram))}\par}}"
     elif len(integrand.latex) > _LONGEST_IN_ONE_PIECE:
         body = rf"${integrand.latex_inline}$\par"
@@ -100,9 +107,14 @@ def _heading(catalog: Catalog, entry: Entry) -> list[str]:
 
 
 def _values(entry: Entry, share: Share | None, around_the_plot: str) -> Iterator[str]:
-    for line in (*([share_line(share)] if share else ()), *value_lines(*entry)):
+    """Yield the lines with a diagram's share and values. A plot of them is put into the format `around_the_plot`."""
+    diagram, value = entry
+    lines = value_lines(diagram, value)
+    if share:
+        lines.insert(0, share_line(share))
+    for line in lines:
         yield rf"{{\footnotesize {breakable_latex_text(line)}\par}}"
-    if (value := entry[1]) is not None and is_plotted(value):
+    if value is not None and is_plotted(value):
         yield around_the_plot.format(to_tikz(spectrum_scene(value), _SCALE).rstrip())
 
 
@@ -112,5 +124,6 @@ def _size(scene: Scene) -> tuple[float, float]:
 
 
 def _picture(scene: Scene, scale: float, most_width: float, most_height: float) -> str:
+    """Return the TikZ picture at this scale, or smaller if it would not fit."""
     width, height = _size(scene)
     return to_tikz(scene, min(scale, most_width / width, most_height / height))

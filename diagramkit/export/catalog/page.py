@@ -1,4 +1,4 @@
-"""A catalog as one web page that needs no network.
+"""This module writes a catalog as one web page that needs no network.
 
 The cards wait as data, and a few are shown at a time. Diagrams share most of their shapes and factors, so the page
 holds each of these once, in a table, and a card holds their numbers. page.js puts them together.
@@ -13,13 +13,14 @@ from typing import Any, Generic, TypeVar
 from diagramkit.combiner.counting import count_product
 from diagramkit.export import cards
 from diagramkit.export.catalog.contents import Catalog, Entry
-from diagramkit.export.catalog.encoding import compact, format_version
+from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact
 from diagramkit.export.catalog.ranking import contribution, total_error
 from diagramkit.export.drawing import svg, tikz
 from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.legend import legend
 from diagramkit.export.model import has_leading_powers
 from diagramkit.export.wording import facts, loop_sentence, value_lines, verdict
+from diagramkit.graph.diagram import Product
 
 K = TypeVar("K", bound=Hashable)
 
@@ -27,24 +28,27 @@ _COUNTS = ("weight", "products", "forbidden", "allowed")
 
 
 class _Table(Generic[K]):
-    """It numbers the distinct rows that `describe` makes of the keys."""
+    """A table numbers the distinct rows that `describe` makes of its keys."""
 
     def __init__(self, describe: Callable[[Any], Hashable]) -> None:
         self.rows: dict[Hashable, int] = {}
         self._describe, self._numbers = describe, dict[K, int]()
 
     def __call__(self, key: K) -> int:
-        if (number := self._numbers.get(key)) is None:
+        """Return the number of the row that describes a key."""
+        number = self._numbers.get(key)
+        if number is None:
             number = self._numbers[key] = self.rows.setdefault(self._describe(key), len(self.rows))
         return number
 
 
 def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
+    """Yield the page: its head, a row of data for each diagram, the tables that the rows refer to, and the script."""
     template, style, script = (
         files(__package__).joinpath(f"page.{suffix}").read_text(encoding="utf-8") for suffix in ("html", "css", "js")
     )
     before, between, after = template.split("$data")
-    texts = {"title": catalog.title, "notes": escape(catalog.notes), "version": format_version(catalog)}
+    texts = {"title": catalog.title, "notes": escape(catalog.notes), "version": FORMAT_VERSION}
     yield Template(before).substitute(texts, style=style, counts=_counts(catalog), legend=_legend())
 
     numbers = {product: number for number, product in enumerate(catalog.products)}
@@ -58,42 +62,59 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         if integrand:
             plain = [f"∫d{name}" for name in integrand.variables] + [factor.text for factor in integrand.factors]
             formula = list(map(factors, zip(plain, integrand.latex_parts, cards.mathml(integrand), strict=True)))
-        row: list[object] = [
-            *(numbers[diagram.product], diagram.label if diagram.product.blocks else "", diagram.code.split(":")[1]),
-            *(words(verdict(diagram)), diagram.boxes, diagram.leading_power if power else None),
+        row: list[object] = [  # page.js unpacks a row in this order.
+            numbers[diagram.product],
+            diagram.label if diagram.product.blocks else "",
+            diagram.code.split(":")[1],
+            words(verdict(diagram)),
+            diagram.boxes,
+            diagram.leading_power if power else None,
             words(facts(diagram, merged=catalog.merged, power=power)),
             words("" if integrand else loop_sentence(diagram)),
-            *(formula, frames(scene.bounds), list(map(shapes, scene.shapes))),
+            formula,
+            frames(scene.bounds),
+            list(map(shapes, scene.shapes)),
         ]
         if value is not None:
             part = contribution(diagram, value.total.real, merged=catalog.merged)
             row += [part, " ".join(value_lines(*entry)), cards.values(entry)]
             errors[diagram.topology.order] += total_error(diagram, value, merged=catalog.merged)
-        yield ",\n" * bool(count) + _in_a_script(row)
+        yield (",\n" if count else "") + _in_a_script(row)
 
-    tables: dict[str, _Table[Any]] = {"words": words, "factors": factors, "frames": frames, "shapes": shapes}
-    products = [
-        {"topology": p.topology.notation, "kind": p.topology.kind, "name": p.name, "formula": p.formula}
-        | {"order": p.topology.order}
-        | {"blocks": [block.name for block in p.blocks], "size": str(count_product(p).products)}
-        for p in catalog.products
-    ]
-    ranking = catalog.ranking
-    yield between + _in_a_script(
-        {name: list(table.rows) for name, table in tables.items()}
-        | {"products": products, "closings": [svg.CLOSING, tikz.CLOSING]}
-        | {"total": ranking and ranking.total, "errors": dict.fromkeys(errors, ranking.error) if ranking else errors}
-    )
+    tables = {
+        "words": list(words.rows),
+        "factors": list(factors.rows),
+        "frames": list(frames.rows),
+        "shapes": list(shapes.rows),
+        "products": [_product(product) for product in catalog.products],
+        "closings": [svg.CLOSING, tikz.CLOSING],
+        "total": catalog.ranking.total if catalog.ranking else None,
+        "errors": dict.fromkeys(errors, catalog.ranking.error) if catalog.ranking else errors,
+    }
+    yield between + _in_a_script(tables)
     yield Template(after).substitute(script=script)
 
 
+def _product(product: Product) -> dict[str, object]:
+    """Return what the script knows of a topology. Its `size` is text, since it may be past a JavaScript number."""
+    return {
+        "topology": product.topology.notation,
+        "kind": product.topology.kind,
+        "name": product.name,
+        "formula": product.formula,
+        "order": product.topology.order,
+        "blocks": [block.name for block in product.blocks],
+        "size": str(count_product(product).products),
+    }
+
+
 def _in_a_script(data: object) -> str:
-    """Only these two sequences can end a script element or change how it is parsed."""
+    """Return JSON for a script element. Only `</s` and `<!` could end that element or change how it is parsed."""
     return compact(data).replace("</s", "<\\/s").replace("</S", "<\\/S").replace("<!", "\\u003c!")
 
 
 def _counts(catalog: Catalog) -> str:
-    """The table's rows. The script adds how many diagrams of each the page has."""
+    """Return the rows of the table of counts. The script adds how many diagrams of each topology the page has."""
     counts = list(map(count_product, catalog.products))
     named = any(count.name for count in counts)
     texts = ("name", "blocks") if named else ("kind",)

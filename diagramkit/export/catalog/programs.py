@@ -1,4 +1,7 @@
-"""A catalog as a Python module or a Mathematica package: the blocks from a template, and then each integrand."""
+"""This module writes a catalog as a Python module or as a Mathematica package.
+
+The circles and the box come from a template, and each integrand is a product of calls to them.
+"""
 
 from collections.abc import Iterable, Iterator
 from importlib.resources import files
@@ -32,7 +35,8 @@ def wolfram_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield f"\n(* Format version {FORMAT_VERSION} *)\nNOTES = {_wolfram(catalog.title + '. ' + catalog.notes)};\n"
     labels: dict[bool, list[str]] = {True: [], False: []}
     for diagram, _ in entries:
-        labels[diagram.allowed].append(label := _wolfram(diagram.label))
+        label = _wolfram(diagram.label)
+        labels[diagram.allowed].append(label)
         if integrand := diagram.integrand:
             facts = ", ".join(
                 f'"{key}" -> {_wolfram(fact)}' for key, fact in _facts(diagram, integrand, catalog).items()
@@ -52,6 +56,7 @@ def _template(suffix: str) -> str:
 
 
 def _facts(diagram: Diagram, integrand: Integrand, catalog: Catalog) -> dict[str, Any]:
+    """Return what a program lists for a diagram under `DIAGRAMS`."""
     return {
         "topology": diagram.topology.notation,
         "kind": diagram.topology.kind,
@@ -67,7 +72,7 @@ def _arguments(integrand: Integrand) -> str:
 
 
 def _spelled(frequency: Frequency | str | None) -> str:
-    """Every coefficient of a variable is 1 or -1, so both languages read this text."""
+    """Spell a frequency in ASCII. Every coefficient of a variable is 1 or -1, so both languages read this text."""
     return str(frequency).replace(NU, "nu").replace("ω", "omega")
 
 
@@ -87,11 +92,13 @@ def _wolfram_factor(factor: Factor) -> str:
 
 
 def _wolfram(value: object) -> str:
-    """A number, a truth value or a string, in ASCII, since Get reads a file in the encoding of the system."""
+    """Write a number, a truth value or a string in ASCII, since Get reads a file in the encoding of the system."""
 
     def character(c: str) -> str:
         if c in '\\"':
             return "\\" + c
-        return c if " " <= c <= "~" else f"\\:{ord(c):04x}" if ord(c) < 0x10000 else f"\\|{ord(c):06x}"
+        if " " <= c <= "~":
+            return c
+        return f"\\:{ord(c):04x}" if ord(c) < 0x10000 else f"\\|{ord(c):06x}"
 
     return '"' + "".join(map(character, value)) + '"' if isinstance(value, str) else str(value)

@@ -1,4 +1,4 @@
-"""Ranking diagrams by what they contribute to the intensity."""
+"""This module ranks diagrams by what they contribute to the intensity."""
 
 import math
 import sys
@@ -12,10 +12,11 @@ if TYPE_CHECKING:
 
 
 class Share(NamedTuple):
-    """A diagram's `contribution`, which is its weight times the real part of its total, and the sum down to it.
+    """This is a diagram's `contribution`, which is its weight times the real part of its total.
 
-    `share` and `running_share` are these over the total of all that were ranked. They are None if that is zero within
-    its error. Contributions cancel, so a share can be negative or above 1.
+    `running_sum` adds the contributions down to this one. `share` and `running_share` are the two over the total of all
+    that were ranked, or None if that is zero within its error. Contributions cancel, so a share can be negative or
+    above 1.
     """
 
     diagram: Diagram
@@ -26,15 +27,19 @@ class Share(NamedTuple):
 
 
 class Ranking(NamedTuple):
-    """The number of diagrams that were `ranked`, and the `total` of their contributions with its absolute `error`."""
+    """A ranking knows how many diagrams were `ranked`, and the `total` of their contributions.
+
+    `error` is the absolute error of that total.
+    """
 
     ranked: int
     total: float
     error: float
     real_parts: Mapping[Diagram, float]
-    """Those of the totals of the diagrams that were kept."""
+    """This maps each diagram that was kept to the real part of its total."""
 
     def over_total(self, part: float) -> float | None:
+        """Return `part` as a share of the total, or None if the total is zero within its error."""
         return part / self.total if abs(self.total) > self.error else None
 
     def shares(self, diagrams: Iterable[Diagram], *, merged: bool) -> Iterator[Share]:
@@ -45,23 +50,35 @@ class Ranking(NamedTuple):
             yield Share(diagram, part, self.over_total(part), running, self.over_total(running))
 
     def rest(self, shares: list[Share]) -> float:
-        """What the other diagrams add up to."""
+        """Return the sum of the contributions of the ranked diagrams that are not among the `shares`."""
         return self.total - math.fsum(share.contribution for share in shares) if len(shares) < self.ranked else 0.0
 
 
 def contribution(diagram: Diagram, real_part: float, *, merged: bool) -> float:
-    """A merged diagram contributes for all that it stands for."""
+    """Return the weight times the real part. A merged diagram contributes for all that it stands for."""
     return diagram.topology.weight * (diagram.symmetry_factor if merged else 1) * real_part
 
 
 def total_error(diagram: Diagram, value: "Value", *, merged: bool) -> float:
-    """The absolute error of a contribution."""
+    """Return the absolute error of a diagram's contribution."""
     return contribution(diagram, abs(value.total), merged=merged) * max(value.error, 10 * sys.float_info.epsilon)
 
 
 def rank(values: Mapping[Diagram, "Value"], top: int, *, merged: bool) -> Ranking:
-    """Its `real_parts` come greatest contribution first. Diagrams that differ by rounding alone keep their order."""
+    """Keep the `top` diagrams, greatest contribution first. Those that differ by rounding alone keep their order."""
     parts = {diagram: contribution(diagram, value.total.real, merged=merged) for diagram, value in values.items()}
     error = math.fsum(total_error(diagram, value, merged=merged) for diagram, value in values.items())
     kept = sorted(parts, key=lambda diagram: -float(f"{abs(parts[diagram]):.9e}"))[:top]
     return Ranking(len(parts), math.fsum(parts.values()), error, {d: float(values[d].total.real) for d in kept})
+
+
+def ranking_document(ranking: Ranking, shares: list[Share]) -> dict[str, object]:
+    """Return the sums of a ranking as JSON data. The `shares` are those of the diagrams that are listed."""
+    rest = ranking.rest(shares)
+    sums = {"ranked": ranking.ranked, "total": ranking.total, "error": ranking.error}
+    return sums | {"rest": rest, "rest_share": ranking.over_total(rest)}
+
+
+def share_document(share: Share) -> dict[str, object]:
+    """Return the four numbers of a share as JSON data."""
+    return {key: value for key, value in share._asdict().items() if key != "diagram"}

@@ -1,4 +1,4 @@
-"""The stored form of a catalog. `json_schema` publishes it."""
+"""These records declare the stored form of a catalog, in its newest version. `json_schema` publishes them."""
 
 from typing import Annotated, Any, Literal
 
@@ -6,11 +6,12 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictF
 
 from diagramkit.combiner.rule_file import KindWord, Name
 from diagramkit.errors import quoted
-from diagramkit.export.setups import Complex, SetupRecord
+from diagramkit.export.setups import Complex, StoredSetup
 from diagramkit.files.records import Record, Whole, keyword
 
 
 def _word(*valid: str) -> BeforeValidator:
+    """Return a validator that takes one of these words, in any case."""
     return BeforeValidator(lambda given: keyword(given, valid))
 
 
@@ -26,7 +27,7 @@ class BlockPort(Record):
 
 
 class BlockRecord(Record):
-    """The ports of an atom, and the name of each of its terms by number."""
+    """A block names the ports of an atom, and each of its terms in the order of their numbers."""
 
     name: Name
     inputs: list[BlockPort]
@@ -34,7 +35,7 @@ class BlockRecord(Record):
 
 
 class ProductRecord(Record):
-    """A topology. With names, it has a block for each atom, and `written` orders the atoms in a label."""
+    """A product is a topology. With names it has a block for each atom, and `written` orders the atoms in a label."""
 
     topology: str
     name: Name | None
@@ -42,12 +43,12 @@ class ProductRecord(Record):
     written: list[Whole]
 
 
-class PhysicsRecord(SetupRecord):
-    """In units of half the decay rate. `rabi` and `detuning` are lists if each atom has its own.
+class PhysicsRecord(StoredSetup):
+    """These are the parameters of the values, with frequencies in units of half the decay rate.
 
-    `transition` is null for two-level atoms. `channel` is a name, or the Jones vectors of the laser and of the
-    detector with components [re, im]. `linewidth` is the full width in Hz. A `scheme` needs format version 4 or 5.
-    From version 5 on, `model` says all that in words.
+    `rabi` and `detuning` are lists if each atom has its own. `transition` is null for two-level atoms. `channel` is a
+    name, or the Jones vectors of the laser and of the detector with components [re, im]. `linewidth` is the full width
+    in Hz. `model` says all that in words, and is not read back.
     """
 
     rabi: StrictFloat | tuple[StrictFloat, ...]
@@ -63,7 +64,7 @@ class PortRecord(Record):
 
 
 class NodeRecord(Record):
-    """A circle or a box. `atom` counts from 0 along the notation."""
+    """A node is a circle or a box. `atom` counts from 0 along the notation."""
 
     name: str
     shape: Annotated[Literal["circle", "box"], _word("circle", "box")]
@@ -72,7 +73,7 @@ class NodeRecord(Record):
 
 
 class ArrowRecord(Record):
-    """From one node to another or to "detector". A forbidden diagram has no frequencies."""
+    """An arrow leads from one node to another, or to "detector". A forbidden diagram has no frequencies."""
 
     kind: KindWord
     source: str
@@ -81,7 +82,7 @@ class ArrowRecord(Record):
 
 
 class ValueRecord(Record):
-    """[re, im] without weight: one of `values` for each nu, or a single one if the diagram is elastic."""
+    """Each number is [re, im], without weight. `values` has one for each nu, or just one for an elastic diagram."""
 
     values: list[Complex]
     total: Complex
@@ -89,7 +90,7 @@ class ValueRecord(Record):
 
 
 class EntryRecord(Record):
-    """One diagram. `topology` and `terms` determine all but its value."""
+    """An entry is one diagram. `topology` and `terms` determine all but its value."""
 
     label: str
     topology: str
@@ -113,7 +114,7 @@ class EntryRecord(Record):
 
 
 class RankingRecord(Record):
-    """The sum of the contributions of all diagrams that were ranked, and the `rest` that is not in the catalog."""
+    """`total` adds the contributions of all diagrams that were ranked, and `rest` those that the catalog lacks."""
 
     ranked: Whole
     total: StrictFloat
@@ -123,14 +124,14 @@ class RankingRecord(Record):
 
 
 class CatalogHeaderRecord(Record):
-    """The first line of a .jsonl catalog. Each further line is a diagram, and the last holds `count` alone."""
+    """This is the first line of a .jsonl catalog. Each further line is a diagram, and the last has `count` alone."""
 
     format: Literal["diagramkit-catalog"]
-    format_version: Literal[1, 2, 3, 4, 5]
+    format_version: Literal[6]
     merged: StrictBool
     physics: PhysicsRecord | None
-    left_out: tuple[Annotated[StrictStr, AfterValidator(_printable)], ...] | None = None
-    ranking: RankingRecord | None = None
+    left_out: tuple[Annotated[StrictStr, AfterValidator(_printable)], ...]
+    ranking: RankingRecord | None
     products: Annotated[list[ProductRecord], Field(min_length=1)]
 
 
@@ -139,7 +140,7 @@ class CountRecord(Record):
 
 
 class CatalogRecord(CountRecord, CatalogHeaderRecord):
-    """A .json catalog. `count` is the number of diagrams."""
+    """This is a whole .json catalog. `count` is the number of its diagrams."""
 
     diagrams: list[EntryRecord]
 

@@ -1,4 +1,4 @@
-"""Giving the diagrams of a catalog their values, and ranking them by these."""
+"""This module gives the diagrams of a catalog their values, and ranks them by these."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -8,7 +8,8 @@ from functools import partial
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.symmetry import orbit
 from diagramkit.errors import InputError
-from diagramkit.export.catalog.contents import Catalog, Entry, Physics, listed
+from diagramkit.export.catalog.contents import Catalog, Entry, listed
+from diagramkit.export.catalog.parameters import Physics, laser_in_words
 from diagramkit.export.catalog.ranking import contribution, rank, total_error
 from diagramkit.graph.orders import APART, order_names
 from diagramkit.parallel.workers import Progress
@@ -17,6 +18,7 @@ from diagramkit.results import Value
 
 
 def with_values(plain: Catalog, experiment: Experiment, rtol: float, jobs: int | None) -> Catalog:
+    """Return the catalog with the physics of an experiment. Its values are computed on each pass through it."""
     physics = Physics(experiment.rabi, experiment.detuning, tuple(experiment.nu.tolist()))
     entries = partial(evaluated, plain.diagrams, experiment, rtol, jobs)
     return replace(plain, entries=entries, physics=physics, setup=experiment.setup, ranking=None)
@@ -25,7 +27,10 @@ def with_values(plain: Catalog, experiment: Experiment, rtol: float, jobs: int |
 def ranked(
     whole: Catalog, top: int, experiment: Experiment | None, rtol: float, jobs: int | None, progress: Progress | None
 ) -> Catalog:
-    """Totals alone are much faster than spectra, so those are computed only for the diagrams that are kept."""
+    """Return the `top` diagrams by their contributions, in the `experiment` or else by their stored values.
+
+    Totals alone are much faster than spectra, so the spectra are computed only for the diagrams that are kept.
+    """
     if len(whole.orders) > 1:
         raise InputError(
             f"order: a ranking takes one order, and these diagrams have the {order_names(whole.orders)}. {APART} "
@@ -45,7 +50,7 @@ def ranked(
         kept = replace(kept, left_out=(*kept.left_out, "the forbidden diagrams"))
     if kept.at_most < len(known):
         assert whole.physics
-        laser = f"rabi {whole.physics.rabi} and detuning {whole.physics.detuning}"
+        laser = laser_in_words(whole.physics)
         kept = replace(kept, left_out=(*kept.left_out, f"all but the {top:,} greatest contributions at {laser}"))
     return replace(kept, ranking=ranking)
 
@@ -53,7 +58,10 @@ def ranked(
 def _totals_for_a_ranking(
     whole: Catalog, top: int, experiment: Experiment, rtol: float, jobs: int | None, progress: Progress | None
 ) -> dict[Diagram, Value]:
-    """More digits are spent only on the diagrams that could be among the `top`, or whose error the total would feel."""
+    """Return the totals of all allowed diagrams, as exactly as the ranking needs them.
+
+    More digits are spent only on the diagrams that could be among the `top`, or whose error the sum would feel.
+    """
     known = _totals([diagram for diagram in whole if diagram.allowed], experiment, math.inf, jobs, progress)
     while True:
         ranking = rank(known, top, merged=whole.merged)
@@ -69,7 +77,7 @@ def _totals_for_a_ranking(
 def _totals(
     diagrams: list[Diagram], experiment: Experiment, rtol: float, jobs: int | None, progress: Progress | None
 ) -> dict[Diagram, Value]:
-    """Where the atoms are alike, one diagram gives the value of all that it stands for."""
+    """Return the total of each diagram. Where the atoms are alike, one gives the value of all that it stands for."""
     keys = {diagram: diagram if experiment.per_atom else orbit(diagram) for diagram in diagrams}
     distinct = list({key: diagram for diagram, key in keys.items()}.values())
     entries = reported(evaluated(distinct.__iter__, experiment, rtol, jobs), len(distinct), "ranking", progress)
@@ -78,6 +86,7 @@ def _totals(
 
 
 def reported(entries: Iterable[Entry], total: int, what: str, progress: Progress | None) -> Iterator[Entry]:
+    """Yield the entries, and tell `progress` of each one."""
     for done, entry in enumerate(entries, 1):
         yield entry
         if progress:
@@ -87,6 +96,7 @@ def reported(entries: Iterable[Entry], total: int, what: str, progress: Progress
 def evaluated(
     diagrams: Callable[[], Iterator[Diagram]], experiment: Experiment, rtol: float, jobs: int | None = 1
 ) -> Iterator[Entry]:
+    """Pair each diagram with its value. The numerical method is imported only when values are asked for."""
     from diagramkit.evaluate.methods.diagrams.values import values_of
 
     return values_of(diagrams(), experiment, rtol, jobs)
@@ -95,7 +105,10 @@ def evaluated(
 def _evaluated_by_topology(
     diagrams: Callable[[], Iterator[Diagram]], experiment: Experiment, rtol: float, jobs: int | None
 ) -> Iterator[Entry]:
-    """A ranking mixes the topologies, and the diagrams of one share most of their work."""
+    """Evaluate the diagrams of a ranking topology by topology, since those of one share most of their work.
+
+    The entries come in the order of the ranking.
+    """
     grouped = sorted(diagrams(), key=lambda diagram: diagram.topology.depths)
     values = dict(evaluated(grouped.__iter__, experiment, rtol, jobs))
     return ((diagram, values[diagram]) for diagram in diagrams())

@@ -1,1 +1,1 @@
-"""Formulas as files."""
+"""This package writes formulas to files, and loads them."""

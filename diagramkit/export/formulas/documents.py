@@ -1,19 +1,25 @@
-"""Formulas as a JSON document, and back. Each is text that sympy reads."""
+"""This module turns formulas into a JSON document, and back. Each formula is text that sympy reads."""
 
 import re
 from dataclasses import replace
 from fractions import Fraction
-from typing import Annotated, Any, Literal
-
-from pydantic import AfterValidator, Field, StrictStr
+from typing import Any
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.files.records import Record, Whole, check_version, named, validated
+from diagramkit.export.formulas.schema import (
+    BlockRecord,
+    DiagramRecord,
+    HeadRecord,
+    SelectionRecord,
+    SumsRecord,
+    TopologyRecord,
+)
+from diagramkit.export.formulas.upgrades import STEPS
+from diagramkit.files.records import named, validated
+from diagramkit.files.upgrades import Document, upgraded
 from diagramkit.formulas.expression import Expression
-from diagramkit.formulas.names import block_named
 from diagramkit.formulas.records import (
     ENHANCEMENTS,
-    MODEL,
     QUANTITIES,
     BlockFormula,
     Derived,
@@ -22,57 +28,131 @@ from diagramkit.formulas.records import (
     Sums,
     order_of,
 )
-from diagramkit.formulas.syntax import parsed
+from diagramkit.phrases import TWO_LEVEL_ATOMS
 from diagramkit.version import VERSION
 
 FORMAT, FORMAT_VERSION = "diagramkit-formulas", 2
-_IDENTITY, _KINDS = ("topology", "name", "kind", "weight"), ("ladder", "crossed")
-
-Document = dict[str, Any]
+_TOPOLOGY_KEYS = ("topology", "name", "kind", "weight")
+_KINDS = ("ladder", "crossed")
 
 
 def to_document(derived: Derived) -> Document:
-    detuning = None if derived.detuning is None else str(derived.detuning)
-    head: Document = {"format": FORMAT, "format_version": FORMAT_VERSION, "diagramkit": VERSION}
-    head |= {"model": MODEL, "power": derived.power, "detuning": detuning}
+    """Return the formulas of a block, of a diagram or of some topologies as JSON data."""
+    head: Document = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "diagramkit": VERSION,
+        "model": TWO_LEVEL_ATOMS,
+        "power": derived.power,
+        "detuning": None if derived.detuning is None else str(derived.detuning),
+    }
     if isinstance(derived, BlockFormula):
         expression = derived.expression
         return head | {"block": derived.name, "steps": dict(expression.steps), "formula": expression.text}
     if isinstance(derived, Formula):
-        # It is also listed as a selection would be, so that a program can read both in one way.
-        light = _texts(derived, QUANTITIES)
-        dark: Document = {name: text and "0" for name, text in light.items()} | {"strong_drive": {}}
-        sums = {kind: light if kind == derived.kind else dark for kind in _KINDS}
-        return head | {"label": derived.label} | _part(derived) | {"topologies": [_part(derived)]} | sums
+        return head | _diagram_document(derived)
     assert isinstance(derived, Formulas)
-    head |= {"topologies": list(map(_part, derived.topologies))}
+    head["topologies"] = [_topology_document(formula) for formula in derived.topologies]
     if len(derived.by_order) == 1:
-        return head | _sums(derived) | {"orders": []}
-    orders = [{"order": order} | _sums(part) for order, part in derived.by_order.items()]
-    return head | dict.fromkeys(_Sums.model_fields) | {"orders": orders}
+        return head | _sums_document(derived) | {"orders": []}
+    orders = [{"order": order} | _sums_document(part) for order, part in derived.by_order.items()]
+    return head | dict.fromkeys(SumsRecord.model_fields) | {"orders": orders}
 
 
-def _texts(derived: Formula | Formulas, names: dict[str, str]) -> Document:
-    texts = {name: None if (found := getattr(derived, name)) is None else found.text for name in names}
-    return texts | {"strong_drive": {name: found.text for name, found in derived.strong_drive.items()}}
+def _diagram_document(formula: Formula) -> Document:
+    """List a diagram on its own, and again as a selection would be, so that one program can read both."""
+    light = _texts(formula, QUANTITIES)
+    dark: Document = {name: None if light[name] is None else "0" for name in QUANTITIES}
+    dark["strong_drive"] = {}
+    sums = {kind: light if kind == formula.kind else dark for kind in _KINDS}
+    own = _topology_document(formula)
+    return {"label": formula.label} | own | {"topologies": [own]} | sums
 
 
-def _part(formula: Formula) -> Document:
-    return {key: getattr(formula, key) for key in _IDENTITY} | _texts(formula, QUANTITIES)
+def _topology_document(formula: Formula) -> Document:
+    return {key: getattr(formula, key) for key in _TOPOLOGY_KEYS} | _texts(formula, QUANTITIES)
 
 
-def _sums(formulas: Formulas) -> Document:
+def _sums_document(formulas: Formulas) -> Document:
     sums = {light.kind: _texts(light, QUANTITIES) for light in (formulas.ladder, formulas.crossed)}
     return sums | _texts(formulas, ENHANCEMENTS)
 
 
-def _readable(text: str) -> str:
-    parsed(text)
-    return text.strip()
+def _texts(derived: Formula | Formulas, names: dict[str, str]) -> Document:
+    """Return the text of each expression with one of these names, and of the leading terms at strong drive."""
+    texts: Document = {}
+    for name in names:
+        expression = getattr(derived, name)
+        texts[name] = None if expression is None else expression.text
+    return texts | {"strong_drive": {name: leading.text for name, leading in derived.strong_drive.items()}}
+
+
+def from_document(document: Document, source: str) -> Derived:
+    """Return the formulas that a document of any format version holds. `source` names its file in messages."""
+    with named(source):
+        document = upgraded(document, STEPS, FORMAT_VERSION)
+    if "block" in document:
+        block = validated(BlockRecord, document, source)
+        with named(source):
+            return _block(block)
+    if "label" in document:
+        diagram = validated(DiagramRecord, document, source)
+        with named(source):
+            return replace(_formula(diagram, _conditions(diagram)), label=diagram.label)
+    selection = validated(SelectionRecord, document, source)
+    with named(source):
+        return _selection(selection, document)
+
+
+def _conditions(head: HeadRecord) -> Document:
+    """Return the fields that all formulas of a document share."""
+    return {"power": head.power, "detuning": None if head.detuning is None else Fraction(head.detuning)}
+
+
+def _block(record: BlockRecord) -> BlockFormula:
+    steps = tuple(sorted(record.steps.items(), key=lambda step: int(step[0][1:])))
+    expression = _checked(Expression(record.formula, steps))
+    return BlockFormula(name=record.block, expression=expression, **_conditions(record))
+
+
+def _formula(record: TopologyRecord, conditions: Document) -> Formula:
+    topology = {key: getattr(record, key) for key in _TOPOLOGY_KEYS}
+    return Formula(**topology, **conditions, **_expressions(record, QUANTITIES))
+
+
+def _selection(record: SelectionRecord, document: Document) -> Formulas:
+    """Restore topologies with the sums of each order. Those of a single order stand at the top of the document."""
+    conditions = _conditions(record)
+    formulas = tuple(_formula(topology, conditions) for topology in record.topologies)
+    orders = sorted(set(map(order_of, formulas)))
+    listed = sorted(record.orders, key=lambda stored: stored.order)
+    if [stored.order for stored in listed] != (orders if len(orders) > 1 else []):
+        raise InputError(f"orders: these are not the orders of the topologies, which are {orders}.")
+    if listed:
+        sums = tuple(_sums(stored, conditions) for stored in listed)
+    else:
+        only = validated(SumsRecord, {key: document[key] for key in SumsRecord.model_fields}, "sums")
+        sums = (_sums(only, conditions),)
+    return Formulas(topologies=formulas, _sums=sums, **conditions)
+
+
+def _sums(record: SumsRecord, conditions: Document) -> Sums:
+    ladder = Formula(kind="ladder", **conditions, **_expressions(record.ladder, QUANTITIES))
+    crossed = Formula(kind="crossed", **conditions, **_expressions(record.crossed, QUANTITIES))
+    return Sums(ladder=ladder, crossed=crossed, **_expressions(record, ENHANCEMENTS))
+
+
+def _expressions(record: Any, names: dict[str, str]) -> Document:
+    """Read what `_texts` has written."""
+    found: Document = {}
+    for name in names:
+        text = getattr(record, name)
+        found[name] = None if text is None else _checked(Expression(text))
+    return found | {"strong_drive": {name: _checked(Expression(text)) for name, text in record.strong_drive.items()}}
 
 
 def _checked(expression: Expression) -> Expression:
-    """A name that is no symbol and no earlier step would silently become a symbol of its own."""
+    """Raise an InputError for a name that is no symbol and no earlier step, which sympy would take for a symbol."""
     known = {"rabi", "s", "detuning", "nu", "I", "pi"}
     for step, text in (*expression.steps, ("", expression.text)):
         for name in set(re.findall(r"[^\W\d]\w*", text)) - known:
@@ -80,115 +160,3 @@ def _checked(expression: Expression) -> Expression:
                 raise InputError(f"a formula has the name {quoted(name)}, which is no symbol and no earlier step.")
         known.add(step)
     return expression
-
-
-def _without_controls(name: str) -> str:
-    if re.search(r"[\x00-\x1f\x7f-\x9f]", name):
-        raise InputError(f"a name without control characters is needed, got {quoted(name)}.")
-    return name
-
-
-def _block_name(text: str) -> str:
-    if not (factor := block_named(text)):
-        raise InputError(f"the name of a circle or a box is needed, such as P^(-+), got {quoted(text)}.")
-    return factor.text
-
-
-_Text = Annotated[StrictStr, AfterValidator(_readable)]
-_Name = Annotated[str, AfterValidator(_without_controls)]
-
-
-class _Head(Record):
-    format: str
-    format_version: Literal[1, 2]
-    diagramkit: str
-    model: str = ""
-    power: Annotated[Whole, Field(ge=2)] | None
-    detuning: Annotated[str, Field(pattern=r"^-?[0-9]{1,99}(/[1-9][0-9]{0,99})?$")] | None
-
-
-class _Light(Record):
-    elastic: _Text
-    inelastic: _Text
-    spectrum: _Text | None
-    strong_drive: dict[Literal["elastic", "inelastic"], _Text]
-
-
-class _Part(_Light):
-    topology: _Name | None
-    name: _Name | None
-    kind: Literal["ladder", "crossed"]
-    weight: Whole | None
-
-
-class _Sums(Record):
-    ladder: _Light
-    crossed: _Light
-    enhancement: _Text | None
-    elastic_enhancement: _Text | None
-    inelastic_enhancement: _Text | None
-    strong_drive: dict[Literal["enhancement", "elastic_enhancement", "inelastic_enhancement"], _Text]
-
-
-class _Order(_Sums):
-    order: Whole
-
-
-class _OfTopologies(_Head):
-    """With several orders the sums and factors are null. Format version 1 has sums across them, which are not read."""
-
-    ladder: _Light | None
-    crossed: _Light | None
-    enhancement: _Text | None
-    elastic_enhancement: _Text | None
-    inelastic_enhancement: _Text | None
-    strong_drive: dict[str, _Text] | None
-    topologies: Annotated[list[_Part], Field(min_length=1)]
-    orders: list[_Order]
-
-
-class _OfOne(_Head, _Part):
-    label: _Name | None
-    topologies: list[_Part]
-    ladder: _Light
-    crossed: _Light
-
-
-class _OfBlock(_Head):
-    block: Annotated[str, AfterValidator(_block_name)]
-    steps: dict[Annotated[str, Field(pattern=r"^[a-z][0-9]+$")], _Text]
-    formula: _Text
-
-
-def from_document(document: Document, source: str) -> Derived:
-    check_version(document.get("format_version"), FORMAT_VERSION, source)
-    model = _OfBlock if "block" in document else _OfOne if "label" in document else _OfTopologies
-    record: Any = validated(model, document, source)
-    head: Document = {"power": record.power, "detuning": record.detuning and Fraction(record.detuning)}
-
-    def expressions(stored: Any, names: dict[str, str]) -> Document:
-        found = {name: (text := getattr(stored, name)) and _checked(Expression(text)) for name in names}
-        leading = {name: _checked(Expression(text)) for name, text in stored.strong_drive.items()}
-        return found | {"strong_drive": leading}
-
-    def part(stored: _Part) -> Formula:
-        return Formula(**{key: getattr(stored, key) for key in _IDENTITY}, **head, **expressions(stored, QUANTITIES))
-
-    def sums(stored: _Sums) -> Sums:
-        lights: Document = {
-            kind: Formula(kind=kind, **head, **expressions(getattr(stored, kind), QUANTITIES)) for kind in _KINDS
-        }
-        return Sums(**lights, **expressions(stored, ENHANCEMENTS))
-
-    with named(source):
-        if model is _OfBlock:
-            steps = tuple(sorted(record.steps.items(), key=lambda step: int(step[0][1:])))
-            return BlockFormula(name=record.block, expression=_checked(Expression(record.formula, steps)), **head)
-        if model is _OfOne:
-            return replace(part(record), label=record.label)
-        parts = list(map(part, record.topologies))
-        found, listed = sorted(set(map(order_of, parts))), sorted(record.orders, key=lambda stored: stored.order)
-        if [stored.order for stored in listed] != (found if found[1:] else []):
-            raise InputError(f"orders: these are not the orders of the topologies, which are {found}.")
-        each = listed or [validated(_Sums, {key: document[key] for key in _Sums.model_fields}, "sums")]
-        return Formulas(topologies=tuple(parts), _sums=tuple(map(sums, each)), **head)

@@ -1,4 +1,4 @@
-"""Formulas as text, as JSON, and as a LaTeX document or a fragment for one."""
+"""This module writes formulas as text, as JSON, and as a LaTeX document or a fragment for one."""
 
 import json
 from collections.abc import Iterator
@@ -20,12 +20,15 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper,twocolumn]{article}
 
 
 def write_formulas(derived: Derived, path: Path, *, fragment: bool = False) -> None:
+    """Write formulas in the format that the suffix picks. With `fragment`, a .tex file has no preamble."""
     target, suffix = check_output(path, SUFFIXES)
     if suffix == ".tex":
         body = "\n".join(_latex_lines(derived))
         text = body if fragment else f"{_PREAMBLE}{body}\n\\end{{document}}"
+    elif suffix == ".txt":
+        text = str(derived)
     else:
-        text = str(derived) if suffix == ".txt" else json.dumps(to_document(derived), indent=1, ensure_ascii=False)
+        text = json.dumps(to_document(derived), indent=1, ensure_ascii=False)
     write_text(target, text + "\n")
 
 
