@@ -1,4 +1,4 @@
-"""Printing a fit."""
+"""This module prints a fit."""
 
 from diagramkit.cli.console import print_json, print_table
 from diagramkit.export.fits.documents import to_document
@@ -6,6 +6,7 @@ from diagramkit.results.fits import Fit
 
 
 def fit(result: Fit, as_json: bool) -> None:
+    """Print what was fitted, the parameters with their errors and correlations, and the quality of the fit."""
     if as_json:
         print_json(to_document(result))
         return

@@ -1,9 +1,10 @@
-"""Printing media and their sweeps."""
+"""This module prints slabs, clouds and their sweeps."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.digits import MISSED, column, factor, plus_minus, scientific, told_apart, width
+from diagramkit.cli.digits import column, factor, marked, plus_minus, relative_error, scientific, told_apart, width
 from diagramkit.export.model import model_of
 from diagramkit.export.results.documents import to_document
 from diagramkit.results import kind_of
@@ -19,7 +20,10 @@ _ORDERS = 10
 
 
 def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
-    """`brief` leaves out the spectra and the orders. The cone and the totals come last, where a terminal shows them."""
+    """Print a medium. The cone and the totals come last, where a terminal shows them.
+
+    `brief` leaves out the spectra and the orders.
+    """
     if as_json:
         print_json(to_document(result))
         return
@@ -37,58 +41,66 @@ def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
         print(
             f"on the axis: transmission {_number(result, 'transmission')}, -ln of it {_number(result, 'optical_depth')}"
         )
-    sharp, *blurred = _enhancements(result)
-    print(f"enhancement 1 + C/L: {sharp}" + "".join(f" for a sharp detector, {peak} blurred" for peak in blurred))
+    if is_blurred(result):
+        sharp, blurred = _enhancement(result, "enhancement"), _enhancement(result, "blurred_enhancement")
+        print(f"enhancement 1 + C/L: {sharp} for a sharp detector, {blurred} blurred")
+    else:
+        print(f"enhancement 1 + C/L: {_enhancement(result, 'enhancement')}")
     if result.cone.width is not None:
-        print(f"full width of the {'blurred ' * is_blurred(result)}cone at half maximum: {_width(result)}")
-    print(f"error: {_error(result)}" + (result.limited_by and f", limited by {result.limited_by}"))
+        cone = "blurred cone" if is_blurred(result) else "cone"
+        print(f"full width of the {cone} at half maximum: {_width(result)}")
+    cause = f", limited by {result.limited_by}" if result.limited_by else ""
+    print(f"error: {_error(result)}{cause}")
     if amplifies(result):
         print("\nflattest {}, flattest_error {}".format(*_cut(result)), _AMPLIFY, sep="\n")
 
 
 def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
-    """`brief` leaves out the spectra and the cones."""
+    """Print the spectra and the cones of the points unless `brief`, and then a row for each point."""
     if as_json:
         print_json(to_document(result))
         return
-    for point in () if brief else result.points:
-        if len(point.nu):
-            _spectra(point, setting_in(result, point))
-        if len(point.cone.angle):
-            _cone(point, setting_in(result, point))
+    if not brief:
+        for point in result.points:
+            if len(point.nu):
+                _spectra(point, setting_in(result, point))
+            if len(point.cone.angle):
+                _cone(point, setting_in(result, point))
     _describe(result)
-    amplify = any(map(amplifies, result.points))
-    widths = any(point.cone.width is not None for point in result.points)
-    limits = any(point.limited_by for point in result.points)
-    blurred = is_blurred(result.points[0])
-    settings = (*dict(result.swept), "thickness", "rabi", "saturation", "detuning")
-    rows = [
-        [
-            *(f"{getattr(point, name):g}" for name in settings),
-            *_intensities(point, "ladder"),
-            *_intensities(point, "crossed"),
-            *_enhancements(point),
-            _error(point),
-            *_cut(point) * amplify,
-            *[_width(point)] * widths,
-            *[point.limited_by or "-"] * limits,
-        ]
-        for point in result.points
-    ]
-    intensities = ["L elastic", "L inelastic", "C elastic", "C inelastic"]
-    further = ["flattest", "flattest_error"] * amplify + ["blurred width" if blurred else "cone width"] * widths
-    factors = ["sharp 1+C/L", "blurred 1+C/L"] if blurred else ["1+C/L"]
-    names = [f"{name} ({STORED_UNITS[name]})" if name in STORED_UNITS else name for name in settings]
-    print_table([*names, *intensities, *factors, "error", *further, *["limited by"] * limits], rows)
-    if amplify:
+    columns = _columns(result)
+    print_table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+    if any(map(amplifies, result.points)):
         print(f"\n{_AMPLIFY}")
 
 
-def _enhancements(point: MediumResult) -> list[str]:
-    """The sharp one, and then any blurred one. A sampled one has few digits, and so comes with its error."""
-    names = ["enhancement", *["blurred_enhancement"] * is_blurred(point)]
-    pairs = ((getattr(point, name), getattr(point, f"{name}_error")) for name in names)
-    return [(plus_minus if point.method == "paths" else factor)(*pair) for pair in pairs]
+def _columns(result: MediumSweep[Any]) -> dict[str, Sequence[str]]:
+    """Return the columns of a sweep's table by their headings. A column that no point needs is left out."""
+    points = result.points
+    columns: dict[str, Sequence[str]] = {}
+    for name in (*dict(result.swept), "thickness", "rabi", "saturation", "detuning"):
+        heading = f"{name} ({STORED_UNITS[name]})" if name in STORED_UNITS else name
+        columns[heading] = [f"{getattr(point, name):g}" for point in points]
+    for letter, kind in (("L", "ladder"), ("C", "crossed")):
+        for part in ("elastic", "inelastic"):
+            columns[f"{letter} {part}"] = [_number(getattr(point, kind), part) for point in points]
+    blurred = is_blurred(points[0])
+    columns["sharp 1+C/L" if blurred else "1+C/L"] = [_enhancement(point, "enhancement") for point in points]
+    if blurred:
+        columns["blurred 1+C/L"] = [_enhancement(point, "blurred_enhancement") for point in points]
+    columns["error"] = [_error(point) for point in points]
+    if any(map(amplifies, points)):
+        columns["flattest"], columns["flattest_error"] = zip(*map(_cut, points), strict=True)
+    if any(point.cone.width is not None for point in points):
+        columns["blurred width" if blurred else "cone width"] = [_width(point) for point in points]
+    if any(point.limited_by for point in points):
+        columns["limited by"] = [point.limited_by or "-" for point in points]
+    return columns
+
+
+def _enhancement(point: MediumResult, name: str) -> str:
+    """Write the sharp or the blurred factor. A sampled one has few digits, and so comes with its error."""
+    value, error = getattr(point, name), getattr(point, f"{name}_error")
+    return plus_minus(value, error) if point.method == "paths" else factor(value, error)
 
 
 def _describe(result: MediumResult | MediumSweep[Any]) -> None:
@@ -96,6 +108,7 @@ def _describe(result: MediumResult | MediumSweep[Any]) -> None:
 
 
 def _number(owner: object, name: str) -> str:
+    """Write a reading to the digits that its error allows."""
     return scientific(getattr(owner, name), getattr(owner, f"{name}_error"))
 
 
@@ -104,20 +117,23 @@ def _intensities(point: MediumResult, kind: str) -> list[str]:
 
 
 def _error(point: MediumResult) -> str:
-    return f"{point.error:.0e}" + f" {MISSED}" * (not point.converged)
+    return relative_error(point.error, missed=not point.converged)
 
 
 def _cut(point: MediumResult) -> list[str]:
+    """Write the cut of a slab's flat flights and its error, or dashes if the atoms do not amplify."""
     return [f"{point.flattest:.2g}", f"{point.flattest_error:.0e}"] if amplifies(point) else ["-", "-"]
 
 
 def _curves(title: str, point: MediumResult, header: list[str], rows: list[list[str]]) -> None:
-    print(title + f", {MISSED}" * (not point.converged))
+    """Print a table of curves below its title."""
+    print(marked(title, missed=not point.converged))
     print_table(header, rows)
     print()
 
 
 def _spectra(point: MediumResult, setting: str) -> None:
+    """Print the inelastic spectra. Of sampled ones, print the rows in which the ladder exceeds its error."""
     if not (point.saturation or point.ladder.inelastic):
         print("At saturation 0 all light is elastic.\n" if point.method == "transport" else "All light is elastic.\n")
         return
@@ -127,25 +143,27 @@ def _spectra(point: MediumResult, setting: str) -> None:
         for k, nu in enumerate(point.nu)
         if point.method != "paths" or point.ladder.spectrum[k] > point.ladder.spectrum_error
     ]
-    remark = ", where it exceeds its error" * (len(rows) < len(point.nu))
+    remark = ", where it exceeds its error" if len(rows) < len(point.nu) else ""
     _curves(f"Inelastic spectrum at {setting}{remark}", point, ["nu", "ladder", "crossed"], rows)
 
 
 def _orders(point: MediumResult) -> None:
-    """The first few, and the sum of the others."""
+    """Print the first few orders of scattering, and the sum of the others."""
     orders, rows = point.orders, []
-    curves = (orders.ladder, orders.ladder_error), (orders.crossed, orders.crossed_error)
     for k, order in enumerate(orders.order[:_ORDERS]):
-        rows.append([str(order), *(scientific(light[k], error) for light, error in curves)])
+        ladder = scientific(orders.ladder[k], orders.ladder_error)
+        rows.append([str(order), ladder, scientific(orders.crossed[k], orders.crossed_error)])
     if len(orders.order) > _ORDERS:
-        totals = ((total.elastic_error + total.inelastic_error) for total in (point.ladder, point.crossed))
-        rest = (scientific(light[_ORDERS:].sum(), error) for (light, _), error in zip(curves, totals, strict=True))
-        rows.append([f"above {_ORDERS}", *rest])
+        rest = [f"above {_ORDERS}"]
+        for light, total in ((orders.ladder, point.ladder), (orders.crossed, point.crossed)):
+            rest.append(scientific(light[_ORDERS:].sum(), total.elastic_error + total.inelastic_error))
+        rows.append(rest)
     if rows:
         _curves(f"Orders of scattering at {point.setting}", point, ["order", "ladder", "crossed"], rows)
 
 
 def _cone(point: MediumResult, setting: str) -> None:
+    """Print the crossed light and 1 + C/L at each angle."""
     cone, angles = point.cone, point.cone.angle * (point.mrad or 1)
     columns = (
         told_apart(angles, ([f"{angle:.{digits}g}" for angle in angles] for digits in range(6, 18))),
@@ -153,7 +171,7 @@ def _cone(point: MediumResult, setting: str) -> None:
         column(factor, cone.enhancement, cone.enhancement_error),
     )
     header = [
-        "angle" + " (mrad)" * bool(point.mrad),
+        "angle (mrad)" if point.mrad else "angle",
         f"crossed ± {cone.crossed_error:.0e}",
         f"1+C/L ± {cone.enhancement_error:.0e}",
     ]
@@ -162,5 +180,10 @@ def _cone(point: MediumResult, setting: str) -> None:
 
 
 def _width(point: MediumResult) -> str:
-    value, error, unit = point.cone.width, point.cone.width_error, point.mrad or 1
-    return "-" if value is None or error is None else width(value * unit, error * unit) + " mrad" * bool(point.mrad)
+    """Write the full width of the cone, in mrad if that unit is known."""
+    value, error = point.cone.width, point.cone.width_error
+    if value is None or error is None:
+        return "-"
+    if point.mrad:
+        return f"{width(value * point.mrad, error * point.mrad)} mrad"
+    return width(value, error)

@@ -1,9 +1,9 @@
-"""Printing spectra, sweeps and verifications."""
+"""This module prints spectra, their sweeps, and verifications."""
 
 from dataclasses import asdict
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.digits import MISSED, factor, scientific
+from diagramkit.cli.digits import factor, marked, relative_error, scientific
 from diagramkit.errors import rtol_can_help
 from diagramkit.export.model import model_of
 from diagramkit.export.results.documents import to_document
@@ -23,7 +23,7 @@ def _intensities(part: Intensity) -> list[str]:
 
 
 def _error(error: float, rtol: float) -> str:
-    return f"{error:.0e}" + f" {MISSED}" * (error > rtol)
+    return relative_error(error, missed=error > rtol)
 
 
 def _factors(result: Spectrum) -> list[str]:
@@ -34,6 +34,7 @@ def _factors(result: Spectrum) -> list[str]:
 
 
 def _setting(value: float | tuple[float, ...]) -> str:
+    """Write one number, or those of all atoms with commas between them."""
     return ",".join(f"{entry:g}" for entry in (value if isinstance(value, tuple) else (value,)))
 
 
@@ -48,7 +49,7 @@ def _describe(result: Spectrum | Sweep) -> None:
 
 
 def spectrum(result: Spectrum, as_json: bool, *, brief: bool) -> None:
-    """`brief` leaves out the values on the grid. The intensities come last, where a terminal shows them."""
+    """Print a spectrum. Its intensities come last, where a terminal shows them. `brief` leaves out the grid."""
     if as_json:
         print_json(to_document(result))
         return
@@ -63,23 +64,31 @@ def spectrum(result: Spectrum, as_json: bool, *, brief: bool) -> None:
             for p in result.topologies
         ]
         print_table(["topology", "name", "weight", "elastic", "inelastic", "error"], rows, 2)
-    for order, light in () if result.per_atom else result.by_order.items():
-        print(f"\nOrder {order}")
-        if light.totals:
-            rows = [[part.kind, *_intensities(part), _error(part.error, result.rtol)] for part in light.totals]
-        else:
-            rows = [["ladder", *_intensities(light.ladder)], ["crossed", *_intensities(light.crossed)]]
-        print_table(["total", "elastic", "inelastic", *["error"] * bool(light.totals)], rows, 1)
-        print("enhancement 1 + C/L: {} for all light, {} for inelastic light".format(*_factors(light)))
+    if not result.per_atom:
+        for order, light in result.by_order.items():
+            print(f"\nOrder {order}")
+            _totals(light)
+
+
+def _totals(light: Spectrum) -> None:
+    """Print the ladder and the crossed light of one order, and its enhancement factors."""
+    header = ["total", "elastic", "inelastic"]
+    if light.totals:
+        header.append("error")
+        rows = [[part.kind, *_intensities(part), _error(part.error, light.rtol)] for part in light.totals]
+    else:
+        rows = [["ladder", *_intensities(light.ladder)], ["crossed", *_intensities(light.crossed)]]
+    print_table(header, rows, 1)
+    print("enhancement 1 + C/L: {} for all light, {} for inelastic light".format(*_factors(light)))
 
 
 def _grid(result: Spectrum, varied: str = "") -> None:
+    """Print the inelastic spectrum of each order. `varied` names the point within its sweep."""
     for order, light in result.by_order.items():
         columns: dict[str, Intensity] = {} if light.per_atom else {"ladder": light.ladder, "crossed": light.crossed}
         if light.per_atom or 2 < len(light.topologies) <= _MAX_COLUMNS:
             columns |= {part.topology: part for part in light.topologies}
-        missed = "" if light.converged else f", {MISSED}"
-        print(f"Inelastic spectrum of order {order} at {varied}{_laser(light)}{missed}")
+        print(marked(f"Inelastic spectrum of order {order} at {varied}{_laser(light)}", missed=not light.converged))
         rows = [
             [f"{nu:g}", *(scientific(c.spectrum[k], c.spectrum_error, c.exponent) for c in columns.values())]
             for k, nu in enumerate(light.nu)
@@ -89,13 +98,16 @@ def _grid(result: Spectrum, varied: str = "") -> None:
 
 
 def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
+    """Print the spectra of the points unless `brief`, and then a row for each point and order."""
     if as_json:
         print_json(to_document(result))
         return
     varied = list(dict(result.swept))
-    for point in result.points if len(result.points[0].nu) and not brief else ():
-        _grid(point, "".join(f"{name} {coordinate(point, name):g}, " for name in varied))
-    settings = [*varied, "rabi", *["saturation"] * (not result.scheme), "detuning"]
+    if len(result.nu) and not brief:
+        for point in result.points:
+            _grid(point, "".join(f"{name} {coordinate(point, name):g}, " for name in varied))
+    laser = ["rabi", "detuning"] if result.scheme else ["rabi", "saturation", "detuning"]
+    settings = [*varied, *laser]
     rows = [
         [
             *(_setting(coordinate(light, name)) for name in settings),
@@ -110,11 +122,12 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
     ]
     _describe(result)
     print()
-    intensities = [f"{kind} {part}" for kind in "LC" for part in ("elastic", "inelastic")]
+    intensities = ["L elastic", "L inelastic", "C elastic", "C inelastic"]
     print_table([*settings, "order", *intensities, "1+C/L", "inel. only", "error"], rows)
 
 
 def verification(result: Verification, as_json: bool) -> None:
+    """Print how far each method deviates from the master equation, topology by topology."""
     if as_json:
         comparisons = [
             asdict(found) | {"deviation": found.deviation, "verdict": found.verdict(result.rtol)}
@@ -143,5 +156,6 @@ def verification(result: Verification, as_json: bool) -> None:
     else:
         print(f"\n{'All agree' if result.ok else 'Not all agree'} within {result.rtol:g}.")
     if "undecided" in verdicts:
-        advice = " Raise --rtol." * all(rtol_can_help(found.deviation) for found in result.topologies)
+        can_be_decided = all(rtol_can_help(found.deviation) for found in result.topologies)
+        advice = " Raise --rtol." if can_be_decided else ""
         print(f"Where it is undecided, the master equation has too few digits at these parameters.{advice}")

@@ -1,1 +1,1 @@
-"""Catalogs, drawings, plots and stored results."""
+"""This package turns diagrams, formulas and results into files, pictures and words, and loads stored ones."""

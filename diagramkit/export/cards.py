@@ -1,4 +1,4 @@
-"""A diagram in HTML: its picture beside its formula in MathML."""
+"""This module shows a diagram in HTML, with its picture beside its formula in MathML."""
 
 import re
 from functools import lru_cache
@@ -13,8 +13,10 @@ from diagramkit.export.wording import facts, is_plotted, loop_sentence, value_li
 
 
 def card(entry: Entry, *, merged: bool = False, power: bool = True) -> str:
+    """Return a diagram's picture, and beside it its label, its facts, its formula or its loop, and its values."""
     diagram = entry[0]
-    body = " ".join(mathml(integrand)) if (integrand := diagram.integrand) else escape(loop_sentence(diagram))
+    integrand = diagram.integrand
+    body = " ".join(mathml(integrand)) if integrand else escape(loop_sentence(diagram))
     return (
         f"<figure>{to_svg(diagram_scene(diagram))}</figure><div><b>{escape(diagram.label)}</b><br>"
         f"<small>{escape(facts(diagram, merged=merged, power=power))}</small><p>{body}</p>{values(entry)}</div>"
@@ -22,12 +24,16 @@ def card(entry: Entry, *, merged: bool = False, power: bool = True) -> str:
 
 
 def values(entry: Entry) -> str:
-    lines = "<br>".join(f"<small>{escape(line)}</small>" for line in value_lines(*entry))
-    return lines + (to_svg(spectrum_scene(value)) if (value := entry[1]) is not None and is_plotted(value) else "")
+    """Return the lines with a diagram's values, and their plot if they are many."""
+    diagram, value = entry
+    lines = "<br>".join(f"<small>{escape(line)}</small>" for line in value_lines(diagram, value))
+    if value is not None and is_plotted(value):
+        return lines + to_svg(spectrum_scene(value))
+    return lines
 
 
 def mathml(integrand: Integrand) -> list[str]:
-    """One element for each integral and each factor, so that a long formula wraps."""
+    """Return one element for each integral and each factor, so that a long formula wraps."""
     parts = [f"<mo>∫</mo><mi>d</mi>{_tokens(variable)}" for variable in integrand.variables]
     return [f"<math>{part}</math>" for part in (*parts, *map(_factor, integrand.factors))]
 
@@ -43,12 +49,19 @@ def _factor(factor: Factor) -> str:
 
 
 def _tokens(text: str) -> str:
+    """Return the MathML of a factor's arguments, such as (ω1,-ω2;ν)."""
+
     def element(match: re.Match[str]) -> str:
         token = match[0]
         if token[0] in "νω":
             return f"<msub><mi>{token[0]}</mi><mn>{token[1:]}</mn></msub>" if token[1:] else f"<mi>{token}</mi>"
         unary = token in "+-" and text[match.start() - 1] in "(,;"
-        tag = "mn" if token.isdigit() else "mtext" if unary or token in "()" else "mo"
+        if token.isdigit():
+            tag = "mn"
+        elif unary or token in "()":
+            tag = "mtext"
+        else:
+            tag = "mo"
         return f"<{tag}>{token.replace('-', '−')}</{tag}>"
 
     return re.sub(r"[νω]?[0-9]+|.", element, text)

@@ -1,8 +1,8 @@
-"""Counts of diagrams as a table for a paper or a spreadsheet."""
+"""This module writes counts of diagrams as a table for a paper or a spreadsheet."""
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, fields
 from decimal import Decimal
 from pathlib import Path
@@ -18,14 +18,14 @@ SUFFIXES = (".tex", ".csv")
 
 _NUMBERS = ("weight", "forbidden", "allowed")
 _MOST_ROWS = 45
-"""So many fit a page. A longer table goes on in another, since a tabular cannot break."""
+"""So many rows fit a page. A longer table goes on in another, since a tabular cannot break."""
 _MOST_DIGITS = 15
 
 Row = TypeVar("Row", bound=Count | Total)
 
 
 class Counts(list[Row]):
-    """The rows of a table of counts. `left_out` says in words what its selection and its filters drop."""
+    """This list holds the rows of a table of counts. `left_out` says in words what its selection and filters drop."""
 
     def __init__(self, rows: Iterable[Row] = (), left_out: Iterable[str] = ()) -> None:
         super().__init__(rows)
@@ -33,11 +33,12 @@ class Counts(list[Row]):
 
 
 def write_counts(rows: Counts[Any], totals: bool, target: Path, suffix: str) -> None:
+    """Write the rows as .tex or .csv. With `totals` they are those of whole orders, and not of topologies."""
     write_text(target, _latex(rows, totals) if suffix == ".tex" else _csv(rows, totals))
 
 
 def _csv(rows: Counts[Any], totals: bool) -> str:
-    """If anything is left out, a last column says so."""
+    """Return the table as CSV. If anything is left out, a last column says so."""
     remark = {"left_out": "; ".join(rows.left_out)} if rows.left_out else {}
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
@@ -49,21 +50,14 @@ def _csv(rows: Counts[Any], totals: bool) -> str:
 
 
 def _latex(rows: Counts[Any], totals: bool) -> str:
-    """It needs no package. With graphicx, a table that is wider than its column shrinks to fit."""
-    counts = [row for row in rows if isinstance(row, Count)]
+    """Return the table as LaTeX that needs no package. With graphicx, one that is too wide shrinks to its column."""
     if totals:
         texts = ["order", "kind", "topologies"]
-        body = [_row([str(t.order), t.kind, _number(t.topologies)], t) for t in rows if isinstance(t, Total)]
+        body = [_row([str(total.order), total.kind, _number(total.topologies)], total) for total in rows]
     else:
-        texts = ["topology", *["blocks"] * any(count.blocks for count in counts)]
-        body = [_row([_notation(c.topology), latex_text(c.blocks or "")][: len(texts)], c) for c in counts]
-        sums = add_up(counts)
-        several = len({total.order for total in sums}) > 1
-        for total in sums:
-            title = f"all {total.kind}" + f", order {total.order}" * several
-            body.append(
-                r"\hline " * (total is sums[0]) + _row([rf"\multicolumn{{{len(texts)}}}{{l}}{{{title}}}"], total)
-            )
+        texts = ["topology", "blocks"] if any(count.blocks for count in rows) else ["topology"]
+        body = [_row([_notation(c.topology), latex_text(c.blocks or "")][: len(texts)], c) for c in rows]
+        body += _rows_of_sums(add_up(rows), len(texts))
     columns = "llr"[: len(texts)] + "r" * len(_NUMBERS)
     lines = [r"% Counts of diagrams, written by diagramkit. Use it with \input."]
     for start in range(0, max(len(body), 1), _MOST_ROWS):
@@ -81,6 +75,18 @@ def _latex(rows: Counts[Any], totals: bool) -> str:
     return "\n".join([*lines, ""])
 
 
+def _rows_of_sums(sums: Sequence[Total], text_columns: int) -> list[str]:
+    """Return a row for the sum of each order and kind, with a rule above the first."""
+    has_several_orders = len({total.order for total in sums}) > 1
+    rows = []
+    for total in sums:
+        title = f"all {total.kind}, order {total.order}" if has_several_orders else f"all {total.kind}"
+        rows.append(_row([rf"\multicolumn{{{text_columns}}}{{l}}{{{title}}}"], total))
+    if rows:
+        rows[0] = r"\hline " + rows[0]
+    return rows
+
+
 def _row(texts: list[str], numbers: Count | Total) -> str:
     return " & ".join([*texts, *(_number(getattr(numbers, key)) for key in _NUMBERS)]) + r" \\"
 
@@ -90,6 +96,7 @@ def _notation(topology: str) -> str:
 
 
 def _number(number: int) -> str:
+    """Write a number with thin spaces between its thousands, or round it if it is very long."""
     if number < 10**_MOST_DIGITS:
         return f"{number:,}".replace(",", r"\,") if number >= 10_000 else str(number)
     digits, power = f"{Decimal(number):.5e}".split("e+")

@@ -1,4 +1,4 @@
-"""Keeping a user's text as text in LaTeX and CSV."""
+"""This module keeps a user's text as text in LaTeX and CSV."""
 
 import re
 import unicodedata
@@ -21,24 +21,26 @@ _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
 _FORMULA = re.compile(r"""(?:^|[,;|\t\r\n])[ "]*(?=[-=+@])| "*(?=[-=+@]\S)""")
-"""What stands before the sign that would start a formula: the start of the text, or a separator of cells.
+"""This matches what stands before a sign that would start a formula: the start of the text, or a separator of cells.
 
 A spreadsheet may split at any of these, whichever the file has, and then ignores the file's quotes. It may also drop
 spaces and quotes at the start of a cell. A sign between two spaces is harmless.
 """
+_LONGEST_UNBROKEN = 24
 _JSON_STRING = re.compile(r'"((?:[^"\\]|\\.)*)"')
 
 
 def latex_text(text: str) -> str:
-    """Text that pdflatex sets with no package. What its base fonts lack shows as the code point."""
+    """Return text that pdflatex sets with no package. A character that its base fonts lack shows as its code point."""
     return "".join(map(_latex_character, text))
 
 
 def breakable_latex_text(text: str) -> str:
-    """Text in which a long label or notation can break."""
-    words = (
-        r"\allowbreak{}".join(latex_text(word[k : k + 24]) for k in range(0, len(word), 24)) for word in text.split()
-    )
+    """Return `latex_text` in which a long label or notation can break."""
+    words = []
+    for word in text.split():
+        pieces = [word[start : start + _LONGEST_UNBROKEN] for start in range(0, len(word), _LONGEST_UNBROKEN)]
+        words.append(r"\allowbreak{}".join(map(latex_text, pieces)))
     return " ".join(words)
 
 
@@ -54,12 +56,12 @@ def _latex_character(character: str) -> str:
 
 
 def csv_cell(text: str) -> str:
-    """Text in which a spreadsheet finds no formula, wherever it splits it. An apostrophe stands before each sign."""
+    """Put an apostrophe before each sign at which a spreadsheet could find a formula, wherever it splits the text."""
     return _FORMULA.sub(r"\g<0>'", text)
 
 
 def csv_json(text: str) -> str:
-    """JSON of the same meaning, in whose strings a spreadsheet finds no formula. Each sign is written as its code."""
+    """Return JSON of the same meaning in which a spreadsheet finds no formula. Each such sign becomes its code."""
 
     def coded(sign: re.Match[str]) -> str:
         return f"{sign[0][:-1]}\\u{ord(sign[0][-1]):04x}"

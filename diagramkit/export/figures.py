@@ -1,6 +1,6 @@
-"""matplotlib in its two roles: on the user's axes in the user's style, and for files, which are the same everywhere.
+"""This module sets up matplotlib, for the user's axes in the user's style, and for files that look alike everywhere.
 
-It is imported late, so that `house_style` can do that first.
+matplotlib is imported late, so that `house_style` can be the first to import it.
 """
 
 import io
@@ -45,7 +45,7 @@ _SETTINGS = threading.RLock()
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Our settings in place of all the user's. A figure for a file is both built and saved under them."""
+    """Put our settings in place of all the user's. A figure for a file is both built and saved under them."""
     with _SETTINGS:  # They are global, and two threads would restore each other's.
         _import_matplotlib()
         import matplotlib.style
@@ -55,7 +55,7 @@ def house_style() -> Iterator[None]:
 
 
 def _import_matplotlib() -> None:
-    """Its import fails on an MPLBACKEND that it does not know, and files need no back end."""
+    """Import matplotlib, which would fail on an MPLBACKEND that it does not know. Files need no back end."""
     if "matplotlib" not in sys.modules and (backend := os.environ.pop("MPLBACKEND", None)):
         try:
             import matplotlib
@@ -66,14 +66,14 @@ def _import_matplotlib() -> None:
 
 
 def new_figure(width: float, height: float) -> "Figure":
-    """A figure of that size in inches, which pyplot does not know."""
+    """Return a figure of this size in inches, which pyplot does not know."""
     from matplotlib.figure import Figure
 
     return Figure((width, height), layout="constrained")
 
 
 def users_axes(ax: object) -> "Axes":
-    """The given axes, or those of a new pyplot figure."""
+    """Return the given axes, or those of a new pyplot figure."""
     from matplotlib.axes import Axes
 
     if ax is None:
@@ -87,6 +87,7 @@ def users_axes(ax: object) -> "Axes":
 
 @house_style()
 def figure_bytes(figure: "Figure", suffix: str) -> bytes:
+    """Return the figure as a .png, .svg or .pdf file without a date, so that equal figures are equal bytes."""
     out = io.BytesIO()
     dpi = min(200, _MAX_PIXELS / max(figure.get_size_inches()))
     figure.savefig(out, format=suffix[1:], dpi=dpi, metadata=_NO_DATE[suffix])
@@ -99,7 +100,7 @@ def save_figure(figure: "Figure", target: Path, suffix: str) -> None:
 
 
 def literal(text: str) -> str:
-    """A user's text as matplotlib prints it unchanged. What the font lacks shows as its code point."""
+    """Escape a user's text so that matplotlib prints it unchanged. What the font lacks shows as its code point."""
     from matplotlib import rcParams
     from matplotlib.font_manager import findfont, get_font
 

@@ -1,4 +1,4 @@
-"""The model that a result comes from, in words. Reports, plots and files all take theirs from here.
+"""This module words the model that a result comes from. Reports, plots and files all take their words from here.
 
 A scheme or a species may have any name, so whoever shows these words has to keep them text.
 """
@@ -18,7 +18,7 @@ from diagramkit.results.media import MediumResult
 
 
 class Model(NamedTuple):
-    """Phrases on what was computed.
+    """A model holds the phrases that say what was computed.
 
     The `subject` names the atoms and any medium. The `remarks` say what else is assumed or left out, and `units` are
     those of the numbers that are given or shown without one.
@@ -37,7 +37,7 @@ class Model(NamedTuple):
 
 
 def model_of(result: Spectrum | MediumResult | Grid[Any]) -> Model:
-    """That of a spectrum, of a medium, or of a sweep of either."""
+    """Describe the model of a spectrum, of a medium, or of a sweep of either."""
     points = points_of(result)
     first = points[0]
     names = ("rabi", "detuning") if isinstance(first, Spectrum) else ("rabi", "detuning", "doppler")
@@ -50,7 +50,7 @@ def model_of(result: Spectrum | MediumResult | Grid[Any]) -> Model:
 
 
 def model_of_atoms(setup: Setup, rabi: Any, detuning: Any, *, with_integrands: bool = False) -> Model:
-    """That of the values of single diagrams or topologies, which may be shown `with_integrands`."""
+    """Describe the model of the values of single diagrams or topologies, which may be shown `with_integrands`."""
     remarks = list(_pumping(setup))
     if with_integrands and setup.transition:
         remarks.append("the integrands are written without their polarisations, which the values include")
@@ -59,18 +59,23 @@ def model_of_atoms(setup: Setup, rabi: Any, detuning: Any, *, with_integrands: b
 
 
 def has_leading_powers(setup: Setup) -> bool:
-    """Whether the leading powers of the paper's atom hold. Pumping among ground states makes other diagrams lead."""
+    """Return whether the leading powers of the paper's atom hold for the atoms of this setup.
+
+    With pumping among ground states, other diagrams lead at weak drive.
+    """
     return not (setup.scheme or setup.atom.degenerate)
 
 
 def hertz_unit(linewidth: float) -> tuple[str, float]:
-    """The unit that suits a line width, and the size of gamma in it."""
-    thousands = sum(linewidth >= step for step in (1e3, 1e6, 1e9))
-    return ("Hz", "kHz", "MHz", "GHz")[thousands], linewidth / 2 / 1000**thousands
+    """Return the unit that suits a line width in Hz, and the size of gamma in that unit."""
+    for unit, hertz in (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3)):
+        if linewidth >= hertz:
+            return unit, linewidth / 2 / hertz
+    return "Hz", linewidth / 2
 
 
 def _atoms(setup: Setup, description: str) -> str:
-    """The description names a transition or a scheme, and is silent on the paper's atom."""
+    """Name the atoms. The `description` names a transition or a scheme, and is silent on the paper's atom."""
     if setup.transition:
         return description
     kind = SCHEME_ATOMS if setup.scheme else TWO_LEVEL_ATOMS
@@ -78,15 +83,15 @@ def _atoms(setup: Setup, description: str) -> str:
 
 
 def _pumping(setup: Setup) -> Iterator[str]:
-    """That of the atoms of a single order."""
+    """Yield the remark that the atoms of a single order are pumped, if their ground level is degenerate."""
     if setup.atom.degenerate:
         yield "the atoms are optically pumped into their steady state"
 
 
 def _selection(point: Spectrum) -> Iterator[str]:
-    """Totals have either all the topologies of a kind or none of them."""
+    """Yield the remark on what a spectrum leaves out. Totals have either all the topologies of a kind or none."""
     missing = list(other_topologies([part.order for part in point.topologies]))
-    for order in point.orders if point.totals else ():
+    for order in point.orders:
         kinds = {total.kind for total in point.totals if total.order == order}
         if order > 1 and len(kinds) == 1:
             missing.append(f"the {'crossed' if 'ladder' in kinds else 'ladder'} light of order {order}")
@@ -95,6 +100,7 @@ def _selection(point: Spectrum) -> Iterator[str]:
 
 
 def _medium(point: MediumResult) -> Iterator[str]:
+    """Yield the remarks on the populations of a medium, and on errors that come from sampling."""
     if point.setup.atom.degenerate:
         yield f"the ground levels have {'the given' if point.populations else 'equal'} populations, and are not pumped"
     if point.method == "paths":
@@ -102,7 +108,7 @@ def _medium(point: MediumResult) -> Iterator[str]:
 
 
 def _frequencies(setup: Setup, settings: Mapping[str, list[Any]]) -> str:
-    """`settings` has the values of some frequencies at every point."""
+    """State the unit of frequencies, and convert the `settings`, which list some frequencies at every point."""
     words = "frequencies without a unit are in gamma, half the"
     if setup.linewidth is None:
         return f"{words} decay rate"
@@ -111,6 +117,7 @@ def _frequencies(setup: Setup, settings: Mapping[str, list[Any]]) -> str:
 
 
 def _angles(points: tuple[Any, ...]) -> Iterator[str]:
+    """State the unit of angles, if the medium has a cone or a blur."""
     first, words = points[0], "angles without a unit are"
     if not (is_blurred(first) or any(len(point.cone.angle) or point.cone.width for point in points)):
         return
@@ -125,13 +132,15 @@ def _angles(points: tuple[Any, ...]) -> Iterator[str]:
 
 
 def _lengths(points: tuple[Any, ...]) -> Iterator[str]:
-    if isinstance(first := points[0], Cloud) and first.radius and first.waist:
+    """State the unit of the laser's waist, if the radius of the cloud is known."""
+    first = points[0]
+    if isinstance(first, Cloud) and first.radius and first.waist:
         waists = _conversions({"waist": [point.waist for point in points]}, 1e3 * first.radius, "mm")
         yield f"lengths without a unit are in the radius sigma{waists}"
 
 
 def _conversions(settings: Mapping[str, list[Any]], size: float, unit: str) -> str:
-    """Such as ": detuning 0 to 16 is 0 to 244 MHz", for the settings that are not zero throughout."""
+    """Return a phrase such as ": detuning 0 to 16 is 0 to 244 MHz", for the settings that are not all zero."""
 
     def span(values: Any) -> str:
         return " to ".join(dict.fromkeys(f"{end:.4g}" for end in (values.min(), values.max())))

@@ -1,4 +1,4 @@
-"""HTML for diagrams, catalogs and results in a notebook."""
+"""This module shows diagrams, catalogs and results in a notebook."""
 
 import base64
 from html import escape
@@ -17,14 +17,16 @@ MAX_DRAWN = 20
 
 
 def to_html(shown: object) -> str:
+    """Return the card of a diagram, the first cards of a catalog, or the plot of a result."""
     if isinstance(shown, Diagram):
         return _card((shown, None))
     if isinstance(shown, Catalog):
         first = list(islice(shown.entries(), MAX_DRAWN + 1))
-        more = f"<p>The first {MAX_DRAWN} diagrams are shown. Save the catalog as .html to see all.</p>"
         power = has_leading_powers(shown.setup)
         cards = "".join(_card(entry, merged=shown.merged, power=power) for entry in first[:MAX_DRAWN])
-        return f"<p><b>{shown.title}</b>. {escape(shown.notes)}</p>{cards}{more * (len(first) > MAX_DRAWN)}"
+        if len(first) > MAX_DRAWN:
+            cards += f"<p>The first {MAX_DRAWN} diagrams are shown. Save the catalog as .html to see all.</p>"
+        return f"<p><b>{shown.title}</b>. {escape(shown.notes)}</p>{cards}"
     if isinstance(shown, Result):
         picture = base64.b64encode(figure_bytes(plot(shown), ".svg")).decode()
         return f'<img alt="{escape(repr(shown))}" style="max-width:100%" src="data:image/svg+xml;base64,{picture}">'

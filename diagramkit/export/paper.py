@@ -1,4 +1,4 @@
-"""The tables and plots of Shatokhin and Wellens, arXiv:1208.2172, from computed results."""
+"""This module writes the tables and plots of Shatokhin and Wellens, arXiv:1208.2172, from computed results."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -35,6 +35,7 @@ def write_paper(
     elastic: Sweep,
     panels: Sequence[Spectrum],
 ) -> list[Path]:
+    """Write the counts, the forbidden diagrams, and Figs. 20 to 22 with their data. Return the paths of the files."""
     tables = {
         "counts.csv": [asdict(count) for count in counts],
         "forbidden.csv": [{"name": d.product.name, "topology": d.topology, "label": d.label} for d in forbidden],
@@ -65,6 +66,7 @@ def _spectra(axes: "Axes", result: Spectrum, title: str) -> None:
 
 
 def _weak_field(result: Spectrum) -> "Figure":
+    """Plot the inelastic spectra at weak drive, as in Fig. 20."""
     figure = new_figure(5.5, 3.8)
     axes = figure.subplots()
     _spectra(axes, result, f"{_RABI_LABEL} = {result.rabi:g}, on resonance")
@@ -74,6 +76,7 @@ def _weak_field(result: Spectrum) -> "Figure":
 
 
 def _elastic(result: Sweep) -> "Figure":
+    """Plot the elastic intensities against the Rabi frequency, as in Fig. 21."""
     figure = new_figure(9, 3.6)
     totals, parts = figure.subplots(1, 2)
     for kind, line in LINES.items():
@@ -88,17 +91,21 @@ def _elastic(result: Sweep) -> "Figure":
 
 
 def _six_panels(results: Sequence[Spectrum]) -> "Figure":
-    """Each panel has its two crossed parts in a strip below it, where an inset would hide the curves."""
+    """Plot the inelastic spectra at six Rabi frequencies, as in Fig. 22.
+
+    Each panel has its two crossed parts in a strip below it, where an inset would hide the curves.
+    """
     figure = new_figure(11, 7.6)
     grid = figure.subplots(4, 3, height_ratios=(2, 1, 2, 1))
     for k, result in enumerate(results):
-        main, strip = grid[2 * (k // 3) : 2 * (k // 3) + 2, k % 3]
+        row, column = divmod(k, 3)
+        main, strip = grid[2 * row : 2 * row + 2, column]
         _spectra(main, result, f"({'abcdef'[k]})  {_RABI_LABEL} = {result.rabi:g}")
         for part in result.topologies:
             if part.name in _CROSSED_PARTS:
                 strip.plot(result.nu, part.spectrum, **_CROSSED_PARTS[part.name])
-        dress(strip, _NU_LABEL, "crossed parts" if k % 3 == 0 else "")
-        main.set(xlabel="", ylabel="inelastic spectrum" if k % 3 == 0 else "")
+        dress(strip, _NU_LABEL, "crossed parts" if column == 0 else "")
+        main.set(xlabel="", ylabel="inelastic spectrum" if column == 0 else "")
         main.tick_params(labelbottom=False)
     curves = [line for axes in grid[:2, 0] for line in axes.get_legend_handles_labels()[0]]
     figure.legend(handles=curves, loc="outside upper center", ncols=4)

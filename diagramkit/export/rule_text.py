@@ -1,4 +1,4 @@
-"""Writing a rule file that is fit to edit."""
+"""This module writes a rule file that is fit to edit."""
 
 import json
 import re
@@ -31,7 +31,7 @@ _WIDTH = 120
 
 
 def rule_text(names: Names, known: RuleSet, blocks: Iterable[str]) -> str:
-    """The file with these `blocks`, and with the products that have been named."""
+    """Return the text of a file with these `blocks`, and with the products that have been named."""
     parts = [_HEAD, f"format_version = {FORMAT_VERSION}\n"]
     parts += [_lines(_block(name, names)) for name in blocks]
     order = 0
@@ -44,6 +44,7 @@ def rule_text(names: Names, known: RuleSet, blocks: Iterable[str]) -> str:
 
 
 def _block(name: str, names: Names) -> Iterator[str]:
+    """Yield the lines of a block's table, below a comment on its role and its number of terms."""
     rule: BlockRule = names.block_rules[name]
     role = f"{str(names.roles[name]).capitalize()}. " if name in names.roles else ""
     first = f", and first appears at order {names.first_orders[name]}" if name in names.first_orders else ""
@@ -52,7 +53,8 @@ def _block(name: str, names: Names) -> Iterator[str]:
     tables: dict[str, Iterable[tuple[str, object]]] = {"inputs": rule.inputs.items(), "terms": rule.terms.items()}
     for key, table in tables.items():
         pairs = [f"{_key(item)} = {_value(value)}" for item, value in table]
-        if len(inline := f"{key} = {{ {', '.join(pairs)} }}") > _WIDTH:
+        inline = f"{key} = {{ {', '.join(pairs)} }}"
+        if len(inline) > _WIDTH:
             yield from (f"{key}.{pair}" for pair in pairs)
         elif pairs:
             yield inline
@@ -61,13 +63,17 @@ def _block(name: str, names: Names) -> Iterator[str]:
 
 
 def _product(name: str, product: Product, names: Names, known: RuleSet) -> Iterator[str]:
-    """A product keeps its arrows if its topology alone would put a block or a port elsewhere."""
+    """Yield the lines of a product's table, below a comment with its counts.
+
+    A product keeps its arrows if its topology alone would put a block or a port elsewhere.
+    """
     count = count_product(product)
     rule = ProductRule(topology=product.topology.notation, blocks=names.blocks_of(product))
     if product.name:
         blocks = {block.name: block for block in known.blocks}
-        rule = rule if build_product(name, rule, blocks, name, judged=False) == product else known.product_rules[name]
-    forbidden = f", and {count.forbidden:,} forbidden" * bool(count.forbidden)
+        if build_product(name, rule, blocks, name, judged=False) != product:
+            rule = known.product_rules[name]
+    forbidden = f", and {count.forbidden:,} forbidden" if count.forbidden else ""
     yield f"# Weight {count.weight:,}, {count.allowed:,} allowed{forbidden}"
     yield f"[products.{_key(name)}]"
     for key in ("topology", "blocks", "solid", "dashed"):
@@ -76,11 +82,12 @@ def _product(name: str, product: Product, names: Names, known: RuleSet) -> Itera
 
 
 def _key(name: str) -> str:
+    """Write a name as a key, in quotes unless it is a plain word."""
     return name if re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*[A-Za-z0-9]|[A-Za-z]", name) else _value(name)
 
 
 def _value(value: object) -> str:
-    """TOML spells printable text and lists of it as JSON does."""
+    """Write printable text or a list of it, which TOML spells as JSON does."""
     return json.dumps(value, ensure_ascii=False)
 
 

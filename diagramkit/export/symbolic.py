@@ -1,4 +1,4 @@
-"""An integrand as a sympy expression that prints in the paper's notation, or has its blocks written out."""
+"""This module gives an integrand to sympy, in the paper's notation or with its blocks written out."""
 
 import warnings
 from fractions import Fraction
@@ -20,6 +20,8 @@ _SIGN_LETTERS, _LETTER_SIGNS = str.maketrans("-+", "mp"), str.maketrans("mp", "-
 
 
 def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
+    """Return the integral of the product of the factors. With `explicit` each factor is a rational function."""
+
     def symbol(variable: str) -> Any:
         return sympy.Symbol(variable_word(variable))
 
@@ -46,7 +48,7 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
 
 
 class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
-    """An integral of blocks that are written out.
+    """This is an integral of blocks that are written out.
 
     sympy's own algorithm stalls on their complex cubics. So `doit` derives the value of the `diagram`, and each
     substitution for a symbol notes what has become of the `parameters`. Any other change loses the diagram.
@@ -78,6 +80,7 @@ class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
         return (self._handed_on(changed, rule) if is_new else changed), is_new
 
     def _handed_on(self, changed: Any, rule: dict[Any, Any]) -> Any:
+        """Give the diagram and the new parameters to the result of a substitution for symbols."""
         if isinstance(changed, ExplicitIntegral) and all(isinstance(old, sympy.Symbol) for old in rule):
             changed.diagram = self.diagram
             changed.parameters = tuple(sympy.sympify(parameter.xreplace(rule)) for parameter in self.parameters)
@@ -91,7 +94,7 @@ class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
         return (self.doit() if self.diagram else sympy.Integral(*self.args))._eval_nseries(*arguments, **options)
 
     def _numpycode(self, printer: Any) -> str:
-        """For `lambdify`, whose own choice of quadrature takes neither complex values nor arrays."""
+        """Write code for `lambdify`, whose own choice of quadrature takes neither complex values nor arrays."""
         code, quadrature = printer._print(self.function), printer._module_format("scipy.integrate.quad_vec")
         for variable, *ends in self.limits:
             code = f"{quadrature}(lambda {printer._print(variable)}: {code}, {', '.join(map(printer._print, ends))})[0]"
@@ -99,7 +102,7 @@ class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
 
 
 def _latex(response: Any, printer: Any, exp: str | None = None) -> str:
-    """sympy's hook. All is read from the function's name, so that it holds after `subs` too."""
+    """Print a circle or a box for sympy. All is read from the function's name, so that it holds after `subs` too."""
     _, *emits, signs = (word.translate(_LETTER_SIGNS) for word in response.name.split("_"))
     arguments = [printer._print(argument) for argument in response.args]
     if emits:
@@ -107,5 +110,6 @@ def _latex(response: Any, printer: Any, exp: str | None = None) -> str:
         text = rf"\langle\sigma^{emits[0]}{probes}\rangle^{{({signs})}}"
     else:
         *before, dashed = arguments
-        text = f"P^{{({signs})}}({','.join(before)}{';' * bool(before)}{dashed})"
+        frequencies = f"{','.join(before)};{dashed}" if before else dashed
+        text = f"P^{{({signs})}}({frequencies})"
     return text if exp is None else rf"\left[{text}\right]^{{{exp}}}"

@@ -1,1 +1,1 @@
-"""Pictures of diagrams, topologies and blocks: one layout, and small back ends that only paint."""
+"""This package draws diagrams, topologies, blocks and levels. A layout makes a scene, which a back end paints."""

@@ -1,4 +1,4 @@
-"""A scene in matplotlib: as a figure for PNG and PDF, or on the user's axes."""
+"""This module paints a scene with matplotlib: as a figure for PNG and PDF, or on the user's axes."""
 
 from collections.abc import Callable
 from typing import Any
@@ -20,7 +20,10 @@ _DASHES = (0, (4, 2.5))
 
 
 class _Ruler(Artist):
-    """It is drawn first, and gives lines and text, whose sizes are in points, the scale that the axes have then."""
+    """A ruler scales lines and text, whose sizes are in points, to the size that the axes have.
+
+    It is drawn before all other artists, and shows nothing.
+    """
 
     zorder = -1
 
@@ -44,6 +47,7 @@ class _Ruler(Artist):
 
 
 def to_figure(scene: Scene) -> Figure:
+    """Return a figure that shows the scene at its true size."""
     bounds = scene.bounds
     figure = Figure(((bounds.right - bounds.left) / _INCH, (bounds.top - bounds.bottom) / _INCH))
     _paint(figure.add_axes((0, 0, 1, 1)), scene, family=FONT, math_fontfamily="cm")
@@ -51,7 +55,7 @@ def to_figure(scene: Scene) -> Figure:
 
 
 def plot_on(diagram: Diagram, ax: Axes | None) -> Axes:
-    """The picture fills the axes, in the colour and the font of the user's text."""
+    """Fill the axes with the picture of a diagram, in the colour and the font of the user's text."""
     scene, axes = diagram_scene(diagram), users_axes(ax)
     axes.set_aspect("equal")
     axes.add_artist(_paint(axes, scene))
@@ -59,7 +63,7 @@ def plot_on(diagram: Diagram, ax: Axes | None) -> Axes:
 
 
 def _paint(axes: Axes, scene: Scene, **font: Any) -> _Ruler:
-    """Lines and text get the sizes that suit the scene at its true size."""
+    """Add the shapes to the axes at the scene's true size, and return the ruler that can rescale them."""
     bounds, ruler = scene.bounds, _Ruler(axes)
     axes.set(xlim=(bounds.left, bounds.right), ylim=(bounds.bottom, bounds.top))
     axes.set_axis_off()
@@ -77,11 +81,14 @@ def _paint(axes: Axes, scene: Scene, **font: Any) -> _Ruler:
     for r in scene.rectangles:
         outline(patches.Rectangle((r.left, r.bottom), r.right - r.left, r.top - r.bottom), r.red)
     segments = [segment for strokes in scene.strokes for segment in strokes.segments]
-    axes.add_artist(strokes := LineCollection(segments, colors=[ink(False)]))
-    ruler.sizes.append((strokes.set_linewidth, THIN_LINE_WIDTH))
+    thin_lines = LineCollection(segments, colors=[ink(False)])
+    axes.add_artist(thin_lines)
+    ruler.sizes.append((thin_lines.set_linewidth, THIN_LINE_WIDTH))
     for line in scene.lines:
-        points = [line.start, *(point for step in line.steps for point in step)]
-        codes = [Path.MOVETO, *(Path.LINETO if len(step) == 1 else Path.CURVE4 for step in line.steps for _ in step)]
+        points, codes = [line.start], [Path.MOVETO]
+        for step in line.steps:
+            points += step
+            codes += [Path.LINETO] if len(step) == 1 else [Path.CURVE4] * 3
         outline(patches.PathPatch(Path(points, codes), linestyle=_DASHES if line.dashed else "-"), line.red)
         axes.add_artist(patches.Polygon(line.head, facecolor=ink(line.red), linewidth=0))
     for text in scene.texts:

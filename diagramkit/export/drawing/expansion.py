@@ -1,4 +1,4 @@
-"""The pictures of blocks as the sums of their terms."""
+"""This module draws blocks as the sums of their terms, as the paper does in Figs. 7, 8, 10 and 12."""
 
 import math
 from collections.abc import Sequence
@@ -21,11 +21,14 @@ _IN_ONE_ROW = 6
 
 
 def blocks_scene(blocks: Sequence[Block]) -> Scene:
-    """One below the other, in rows of one length. One block is a landscape, and several are an upright page."""
+    """Draw the blocks one below the other, in rows of one length.
+
+    One block makes a landscape, and several make an upright page.
+    """
     expansions = list(map(_Expansion, blocks))
     area = sum(len(one.glyphs) * one.width * one.height for one in expansions)
     unbroken = [len(one.glyphs) * one.width for one in expansions if len(one.glyphs) <= _IN_ONE_ROW]
-    row = max([math.sqrt((0.8 if blocks[1:] else 1.4) * area), *unbroken])
+    row = max([math.sqrt((0.8 if len(blocks) > 1 else 1.4) * area), *unbroken])
     scene, top = Scene(", ".join(block.name for block in blocks)), 0.0
     for one in expansions:
         top = one.draw(scene, top, math.ceil(row / one.width - 1e-9)) - _BETWEEN
@@ -33,7 +36,7 @@ def blocks_scene(blocks: Sequence[Block]) -> Scene:
 
 
 class _Expansion:
-    """The whole atom and then its terms, each in a cell of this `width` and `height`."""
+    """An expansion shows the whole atom and then its terms, each in a cell of this `width` and `height`."""
 
     def __init__(self, block: Block) -> None:
         if len(block.terms) > MAX_TERMS:
@@ -49,12 +52,17 @@ class _Expansion:
                 glyph.attach(kind, RIGHT, kind)
         self._names = max((text_width(port.name or "") + 0.1 for port in block.inputs), default=0)
         self._half = max(glyph.half_width for glyph, _ in self.glyphs)
-        self._lead = self._half + (_STUB + self._names) * bool(block.inputs)
+        self._lead = self._half
+        if block.inputs:
+            self._lead += _STUB + self._names
         self.width = self._lead + self._half + _STUB + _SIGN
         self.height = max(glyph.height for glyph, _ in self.glyphs) + 0.2
 
     def draw(self, scene: Scene, top: float, per_row: int) -> float:
-        """Returns its bottom. A term has no frequencies yet, so a circle is hatched if any arrow enters it."""
+        """Draw the cells below `top`, and return their bottom.
+
+        A term has no frequencies yet, so a circle is hatched if any arrow enters it.
+        """
         for place, (glyph, term) in enumerate(self.glyphs):
             row, column = divmod(place, per_row)
             glyph.x, glyph.y = self._lead + column * self.width, top - (row + 0.5) * self.height

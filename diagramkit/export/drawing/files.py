@@ -1,4 +1,4 @@
-"""Writing a picture in the format that a suffix picks."""
+"""This module writes a picture in the format that its suffix picks."""
 
 from diagramkit.export.drawing.scene import Scene
 from diagramkit.export.drawing.svg import to_svg

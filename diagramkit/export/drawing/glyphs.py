@@ -1,4 +1,7 @@
-"""One atom in a picture: two circles with a cross between them, a box, or a grey disc for the whole atom."""
+"""This module draws one atom as the paper does in Figs. 6 to 8.
+
+An atom is two circles with a cross between them, a box, or a grey disc for the sum of all its terms.
+"""
 
 import math
 from collections import defaultdict
@@ -18,7 +21,10 @@ _BOX_WIDTH = 0.6
 
 @dataclass
 class Glyph:
-    """The circle that emits the solid arrow is on top. Arrows end on the two sides, `pitch` apart or more."""
+    """A glyph is the picture of one atom. Its upper circle emits the solid arrow.
+
+    Arrows end on its two sides, at least `pitch` apart.
+    """
 
     shape: Literal["circles", "box", "atom"]
     caption: str = ""
@@ -33,10 +39,12 @@ class Glyph:
 
     @property
     def radius(self) -> float:
-        """Of each circle. For a box or a whole atom it is half the height."""
+        """This is the radius of each circle. For a box or a whole atom it is half the height."""
         most = max(map(len, self._ends.values()), default=1)
         least = {"circles": _RADIUS, "box": 2 * _RADIUS + _GAP, "atom": 0.45}[self.shape]
-        return max(least, self.pitch * (most + (self.shape == "atom")) / 2 + 0.06)
+        if self.shape == "atom":
+            most += 1
+        return max(least, self.pitch * most / 2 + 0.06)
 
     @property
     def half_height(self) -> float:
@@ -48,14 +56,15 @@ class Glyph:
 
     @property
     def height(self) -> float:
-        """With room for the caption above and for as much below."""
+        """This height includes room for the caption above, and as much below."""
         return 2 * self.half_height + 2 * TEXT_HEIGHT
 
     def centre(self, circle: Kind | None) -> float:
+        """Return the y of the circle that emits this kind of arrow, or else that of the whole glyph."""
         return self.y - circle.sign * (self.radius + _GAP) if circle and self.shape == "circles" else self.y
 
     def end(self, arrow: Hashable, side: int) -> Point:
-        """Where an attached arrow touches the outline."""
+        """Return the point at which an attached arrow touches the outline."""
         circle, arrows = next((c, ends) for (s, c), ends in self._ends.items() if s == side and arrow in ends)
         pitch = self.pitch
         if self.shape != "circles" and len(arrows) > 1:
@@ -66,11 +75,12 @@ class Glyph:
         return self.x + side * reach, self.centre(circle) + rise
 
     def underside(self, offset: float) -> Point:
-        """The point of the lower outline at `offset` from the middle."""
+        """Return the point of the lower outline at `offset` from the middle."""
         depth = self.radius if self.shape == "box" else math.sqrt(self.radius**2 - offset**2)
         return self.x + offset, self.centre(Kind.DASHED) - depth
 
     def draw(self, scene: Scene, hatched: Collection[Kind] = (), red: Collection[Kind] = ()) -> None:
+        """Add the glyph to a scene. `hatched` and `red` name circles by the arrows that they emit."""
         if self.shape == "circles":
             for circle in Kind:
                 disc = Disc(self.x, self.centre(circle), self.radius, red=circle in red)

@@ -1,5 +1,6 @@
-"""The layout of a diagram or a topology.
+"""This module lays out a diagram or a topology, with the symbols of Fig. 13 of the paper.
 
+The arrangement is our generalisation to any order.
 Seen from the atom whose solid arrow is detected, a topology is one tree. It is drawn in columns from left
 to right, with the spine as the bottom row, so that the detected arrows can point down. An arrow runs level
 beside its left atom, where its label stands, and bends only after the widest label of that column. Labels,
@@ -26,29 +27,37 @@ _LEVEL = 0.35
 _DROP = 0.75
 
 Emitted = tuple[int, Kind]
-"""An arrow, by the atom that emits it."""
+"""An arrow is identified by the atom that emits it and by its kind."""
 
 
 class _Ink(NamedTuple):
-    """How an arrow is drawn, and the circle at which it ends."""
+    """This says how an arrow is drawn, and at which circle it ends."""
 
     label: Frequency | None = None
     red: bool = False
     target: Kind | None = None
 
 
+class _Link(NamedTuple):
+    """Two atoms in neighbouring columns are joined by a solid and a dashed arrow."""
+
+    left: int
+    right: int
+    arrows: tuple[Emitted, Emitted]
+
+
 def diagram_scene(diagram: Diagram) -> Scene:
+    """Return the picture of a diagram, with its frequencies, or with its closed loop in red as in Fig. 23."""
     topology, blocks, terms = diagram.topology, diagram.product.blocks, diagram.terms
     _check_size(topology)
     glyphs = [
         Glyph("box" if term == box else "circles", blocks[atom].terms[term] if blocks else "")
         for atom, (term, box) in enumerate(zip(terms, topology.box_terms, strict=True))
     ]
-    targets = {
-        arrows[k]: node
-        for atom, arrows in enumerate(topology.inputs)
-        for k, node in receivers(terms[atom], len(arrows)).items()
-    }
+    targets = {}
+    for atom, arrows in enumerate(topology.inputs):
+        for k, node in receivers(terms[atom], len(arrows)).items():
+            targets[arrows[k]] = node
     loop = diagram.loop
     inks = {
         emitted: _Ink(arrow.frequency, arrow in loop, targets.get(emitted))
@@ -58,7 +67,7 @@ def diagram_scene(diagram: Diagram) -> Scene:
 
 
 def topology_scene(product: Product) -> Scene:
-    """Each atom is captioned with its block, or else with its number."""
+    """Return the picture of a topology. Each atom is captioned with its block, or else with its number."""
     topology = product.topology
     _check_size(topology)
     captions = [block.name for block in product.blocks] or [str(k + 1) for k in range(topology.order)]
@@ -72,14 +81,9 @@ def _check_size(topology: Topology) -> None:
 
 
 def _scene(title: str, topology: Topology, glyphs: list[Glyph], inks: dict[Emitted, _Ink]) -> Scene:
-    before = {right: left for left, right in pairwise(topology.spine)}
-    # Each link as (left atom, right atom, its solid arrow, its dashed arrow), from the top down at each atom.
-    links = [
-        (left, atom, (left, Kind.SOLID), (atom if left == before.get(atom) else left, Kind.DASHED))
-        for atom, children in enumerate(topology.children)
-        for left in (*children, *([before[atom]] if atom in before else []))
-    ]
-    for left, right, *arrows in links:
+    """Place the glyphs in rows and columns, and join them by the arrows."""
+    links = _links(topology)
+    for left, right, arrows in links:
         for arrow in arrows:
             for atom, side in ((left, RIGHT), (right, LEFT)):
                 glyphs[atom].attach(arrow, side, arrow[1] if arrow[0] == atom else inks[arrow].target)
@@ -88,10 +92,11 @@ def _scene(title: str, topology: Topology, glyphs: list[Glyph], inks: dict[Emitt
     columns = {atom: k for k, atom in enumerate(topology.spine)}
     for atom, children in enumerate(topology.children):
         columns |= dict.fromkeys(children, columns[atom] - 1)
+    # A column is as wide as its widest glyph. Then come a level strip for the labels, and a strip for the bends.
     half, level, bend = (defaultdict[int, float](float) for _ in range(3))
     for atom, column in columns.items():
         half[column] = max(half[column], glyphs[atom].half_width)
-    for left, right, *arrows in links:
+    for left, right, arrows in links:
         widths = [text_width(str(label), formula=True) + 0.2 for arrow in arrows if (label := inks[arrow].label)]
         level[columns[left]] = max(level[columns[left]], _LEVEL, *widths)
         bend[columns[left]] = max(bend[columns[left]], _BEND + 0.3 * abs(glyphs[left].y - glyphs[right].y))
@@ -104,7 +109,7 @@ def _scene(title: str, topology: Topology, glyphs: list[Glyph], inks: dict[Emitt
         glyph.x = xs[columns[atom]]
         emitted = {kind: inks[atom, kind] for kind in Kind}
         glyph.draw(scene, [k for k, ink in emitted.items() if ink.label], [k for k, ink in emitted.items() if ink.red])
-    for left, right, *arrows in links:
+    for left, right, arrows in links:
         column = columns[left]
         turn = xs[column] + half[column] + level[column]
         for arrow in arrows:
@@ -117,14 +122,26 @@ def _scene(title: str, topology: Topology, glyphs: list[Glyph], inks: dict[Emitt
     return scene
 
 
+def _links(topology: Topology) -> list[_Link]:
+    """Return the links that reach each atom from the left, from the top down."""
+    before = {right: left for left, right in pairwise(topology.spine)}
+    links = []
+    for atom, children in enumerate(topology.children):
+        links += [_Link(child, atom, ((child, Kind.SOLID), (child, Kind.DASHED))) for child in children]
+        if atom in before:  # Along the spine the two arrows run against each other.
+            links.append(_Link(before[atom], atom, ((before[atom], Kind.SOLID), (atom, Kind.DASHED))))
+    return links
+
+
 def _place_rows(topology: Topology, glyphs: list[Glyph]) -> None:
-    """Each tree gets a band of its own, with its root in the middle. Bands stack up above the spine."""
+    """Give each tree a band of its own, with its root in the middle. The bands stack up above the spine."""
     children = topology.children
     bands = [0.0] * topology.order
     for atom in reversed(range(topology.order)):
         bands[atom] = max(glyphs[atom].height, sum(bands[child] for child in children[atom]))
 
     def stack(atom: int, bottom: float) -> float:
+        """Place the trees that feed an atom from `bottom` upwards, and return their top."""
         for child in reversed(children[atom]):
             glyphs[child].y = bottom + bands[child] / 2
             stack(child, glyphs[child].y - sum(bands[below] for below in children[child]) / 2)
@@ -141,7 +158,11 @@ def _place_rows(topology: Topology, glyphs: list[Glyph]) -> None:
 def _link_arrow(
     scene: Scene, ends: tuple[Point, Point], bend: tuple[float, float], kind: Kind, ink: _Ink, *, rightward: bool
 ) -> None:
-    (start, end), (first, last) = (ends, bend) if rightward else (ends[::-1], bend[::-1])
+    """Add an arrow of a link. Its `ends` and the two x between which it may `bend` are given from the left."""
+    start, end = ends
+    first, last = bend
+    if not rightward:
+        start, end, first, last = end, start, last, first
     middle = (first + last) / 2
     curve = ((middle, start[1]), (middle, end[1]), (last, end[1]))
     steps = [((first, start[1]),), curve] if abs(start[1] - end[1]) > 1e-9 else []
@@ -149,18 +170,20 @@ def _link_arrow(
 
 
 def _detected_arrows(scene: Scene, topology: Topology, glyphs: list[Glyph], inks: dict[Emitted, _Ink]) -> None:
+    """Add the two arrows that point down to the detector, from the two ends of the spine."""
     ends = {Kind.DASHED: topology.spine[0], Kind.SOLID: topology.spine[-1]}
     tip = min(glyphs[atom].y - glyphs[atom].half_height for atom in ends.values()) - _DROP
     for kind, atom in ends.items():
         glyph = glyphs[atom]
         steps: list[tuple[Point, ...]] = []
         if glyph.shape == "circles" and kind is Kind.SOLID:  # It has to pass the lower circle.
-            start = (glyph.x + glyph.radius, y := glyph.centre(kind))
+            y = glyph.centre(kind)
+            start = (glyph.x + glyph.radius, y)
             x = start[0] + 0.4
             steps.append(((x - 0.15, y), (x, y - 0.15), (x, y - 0.4)))
         else:
             apart = topology.kind == "ladder" and glyph.shape != "circles"
-            start = glyph.underside(-kind.sign * 0.18 * apart)
+            start = glyph.underside(-kind.sign * 0.18 if apart else 0.0)
             x = start[0]
         scene.arrow(start, *steps, ((x, tip),), dashed=kind is Kind.DASHED)
         if label := inks[atom, kind].label:

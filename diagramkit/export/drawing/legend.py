@@ -1,4 +1,4 @@
-"""The parts of a picture, one by one, with what they mean."""
+"""This module draws the parts of a picture one by one, and says what they mean."""
 
 from diagramkit.export.drawing.glyphs import Glyph
 from diagramkit.export.drawing.scene import Disc, Rectangle, Scene

@@ -1,6 +1,6 @@
-"""The level diagram of a scheme. Each level has a row and each arrow a lane, so that no label can cover another."""
+"""This module draws the levels of a scheme. Each level has a row and each arrow a lane, so no label covers another."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
@@ -19,7 +19,7 @@ _THICKNESS = 0.014
 
 
 class _Arrow(NamedTuple):
-    """A laser goes both ways. Its `start` is the upper level, as is that of a decay."""
+    """An arrow joins two levels. That of a laser goes both ways, and starts at the upper level as a decay does."""
 
     start: int
     end: int
@@ -39,12 +39,16 @@ def levels_svg(scheme: Scheme) -> str:
 
 
 def levels_scene(scheme: Scheme) -> Scene:
-    """The probe is red, other lasers are black, and decays and pumps are dashed. The heights are not to scale."""
+    """Return the level diagram, whose heights are not to scale.
+
+    The probe is red, other lasers are black, and decays and pumps are dashed.
+    """
     scene, marks = Scene(str(scheme)), _Marks(scheme)
     arrows = list(marks.arrows())
     rows = _rows(len(scheme.levels), arrows)
     notes = list(marks.notes())
-    step = max(_ROW, TEXT_HEIGHT * (2 + max(sum(level == at for at, _ in notes) for level in rows)))
+    most_notes = max(Counter(level for level, _ in notes).values(), default=0)
+    step = max(_ROW, TEXT_HEIGHT * (2 + most_notes))
     height = {level: step * row for row, level in enumerate(rows)}
     # Arrows between the same levels stand side by side.
     pairs = list(dict.fromkeys(frozenset(arrow[:2]) for arrow in arrows))
@@ -71,7 +75,7 @@ def levels_scene(scheme: Scheme) -> Scene:
 
 
 def _lines(scene: Scene, lines: tuple[str, ...], left: float, y: float) -> float:
-    """Write lines of text around the height y. Returns their width."""
+    """Write lines of text around the height y, and return their width."""
     width = max(map(text_width, lines))
     top = y + TEXT_HEIGHT * (len(lines) - 1) / 2
     scene.texts += [Text(left + width / 2, top - k * TEXT_HEIGHT, line) for k, line in enumerate(lines)]
@@ -79,7 +83,7 @@ def _lines(scene: Scene, lines: tuple[str, ...], left: float, y: float) -> float
 
 
 def _rows(number: int, arrows: list[_Arrow]) -> list[int]:
-    """The levels from the bottom up. Each arrow points down if the earlier ones allow it."""
+    """Return the levels from the bottom up, so that each arrow points down if the earlier ones allow it."""
     below = nx.DiGraph()
     below.add_nodes_from(range(number))
     for arrow in sorted(arrows, key=lambda arrow: not arrow.directed):
@@ -90,10 +94,11 @@ def _rows(number: int, arrows: list[_Arrow]) -> list[int]:
 
 
 class _Marks:
-    """What the operators of a scheme do: arrows between levels, and notes at single ones."""
+    """This class reads the operators of a scheme as arrows between levels, and as notes at single ones."""
 
     def __init__(self, scheme: Scheme) -> None:
-        self._parts = parts = parts_of(scheme)
+        parts = parts_of(scheme)
+        self._parts = parts
         self._levels, self._photons = scheme.levels, scheme.photons
         self._gamma = scheme.linewidth / 2e6 if scheme.linewidth else 1
         self._hamiltonian = parts.hamiltonian + sum(value * operator for operator, value in parts.shifts.values())
@@ -118,6 +123,7 @@ class _Marks:
                 yield _Arrow(start, end, (word, self._text(rate * abs(element) ** 2)), coherent=False)
 
     def notes(self) -> Iterator[tuple[int, str]]:
+        """Yield each level that is shifted or dephased, with the words that say so."""
         for level, shift in enumerate(self._hamiltonian.diagonal().real):
             if shift:
                 yield level, f"shift {self._text(shift)}"
@@ -126,7 +132,10 @@ class _Marks:
                 yield level, f"{words} {self._text(rate)}"
 
     def _dephasing(self) -> dict[tuple[int, str], float]:
-        """A jump damps a coherence at |c_ii - c_jj|²/2. If one level differs from all others, the rate is its own."""
+        """Return the rates of dephasing, by the level and the words with which each is noted.
+
+        A jump damps a coherence at |c_ii - c_jj|²/2. If one level differs from all others, the rate is its own.
+        """
         rates: dict[tuple[int, str], float] = defaultdict(float)
         downward = np.argsort(self._photons, kind="stable")[::-1].tolist()
         for _, operator, rate in self._jumps:
@@ -148,5 +157,6 @@ def _off_diagonal(matrix: Array) -> list[tuple[int, int, complex]]:
 
 
 def _strength(element: complex) -> list[str]:
+    """Return the line that states a matrix element, unless that is 1."""
     written = f"{element:.3g}".replace("j", "i").removeprefix("0+").removesuffix("+0i")
     return [] if element == 1 else [f"strength {written}"]

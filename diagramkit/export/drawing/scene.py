@@ -1,9 +1,10 @@
-"""What a picture is made of. Lengths are in centimetres, and y points up."""
+"""This module defines the shapes of which a picture is made. Lengths are in centimetres, and y points up."""
 
 import math
 import unicodedata
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 FONT_SIZE = 0.32
@@ -37,7 +38,7 @@ class Rectangle(NamedTuple):
 
 
 class Line(NamedTuple):
-    """A path from `start`. A step of one point is straight, and one of three is a cubic Bézier curve."""
+    """A line is an arrow from `start`. A step of one point is straight, and one of three is a cubic Bézier curve."""
 
     start: Point
     steps: tuple[tuple[Point, ...], ...]
@@ -47,7 +48,7 @@ class Line(NamedTuple):
 
 
 class Strokes(NamedTuple):
-    """Thin lines: the hatching of one node, the cross between two circles, or axes."""
+    """Strokes are thin lines: the hatching of one node, the cross between two circles, or axes."""
 
     segments: tuple[tuple[Point, Point], ...]
 
@@ -58,7 +59,7 @@ class Curve(NamedTuple):
 
 
 class Text(NamedTuple):
-    """Centred on (x, y). With `latex` it is a formula, and otherwise a user's text."""
+    """A text is centred on (x, y). With `latex` it is a formula, and otherwise it may be a user's text."""
 
     x: float
     y: float
@@ -75,24 +76,25 @@ Shape = Disc | Rectangle | Strokes | Curve | Line | Text
 
 @lru_cache(maxsize=4096)
 def text_width(text: str, *, formula: bool = False) -> float:
-    """A width that the text exceeds in no back end. Rare characters may be printed as their code points."""
+    """Return a width that the text exceeds in no back end. Rare characters may be printed as their code points."""
 
     def ems(character: str) -> float:
         if formula:
-            return 0.5 if character.isdigit() else 1.25 if character in "+-" else 0.7
+            if character.isdigit():
+                return 0.5
+            return 1.25 if character in "+-" else 0.7
         if not character.isascii() and not unicodedata.name(character, "").startswith(("LATIN", "GREEK")):
             return 6
-        return (
-            0.68
-            if character.isascii() and character.isalnum() and character not in "mw" and not character.isupper()
-            else 1.05
-        )
+        is_narrow = character.isascii() and character.isalnum() and character not in "mw" and not character.isupper()
+        return 0.68 if is_narrow else 1.05
 
     return FONT_SIZE * sum(map(ems, text))
 
 
 @dataclass
 class Scene:
+    """A scene collects the shapes of one picture."""
+
     title: str
     discs: list[Disc] = field(default_factory=list)
     rectangles: list[Rectangle] = field(default_factory=list)
@@ -103,7 +105,7 @@ class Scene:
 
     @property
     def shapes(self) -> list[Shape]:
-        """In the order in which they are painted."""
+        """This list has all shapes in the order in which they are painted."""
         return [*self.discs, *self.rectangles, *self.strokes, *self.curves, *self.lines, *self.texts]
 
     def circle(self, disc: Disc, *, hatched: bool) -> None:
@@ -116,11 +118,13 @@ class Scene:
         self.strokes.append(_hatched_box(box))
 
     def cross(self, x: float, y: float, arm: float = 0.07) -> None:
+        """Add the multiplication sign that stands between the two circles of an atom."""
         self.strokes.append(Strokes(tuple(((x - arm, y - sign * arm), (x + arm, y + sign * arm)) for sign in (1, -1))))
 
     def arrow(self, start: Point, *steps: tuple[Point, ...], dashed: bool, red: bool = False) -> None:
-        """An arrow whose last step is straight and longer than its head."""
-        (x, y), (x0, y0) = steps[-1][0], steps[-2][-1] if len(steps) > 1 else start
+        """Add an arrow. Its last step must be straight, and longer than its head."""
+        x, y = steps[-1][0]
+        x0, y0 = steps[-2][-1] if len(steps) > 1 else start
         length = math.hypot(x - x0, y - y0)
         dx, dy = (x - x0) / length, (y - y0) / length
         neck = x - HEAD_LENGTH * dx, y - HEAD_LENGTH * dy
@@ -129,7 +133,10 @@ class Scene:
 
     @property
     def bounds(self) -> Rectangle:
-        points = [point for line in self.lines for part in (*line.steps, line.head, [line.start]) for point in part]
+        """This rectangle holds the picture with a margin."""
+        points: list[Point] = []
+        for line in self.lines:
+            points += chain(*line.steps, line.head, [line.start])
         for sign in (1, -1):
             points += [(d.x + sign * d.radius, d.y + sign * d.radius) for d in self.discs]
             points += [(t.x + sign * t.width / 2, t.y + sign * TEXT_HEIGHT / 2) for t in self.texts]
@@ -160,5 +167,6 @@ def _hatched_box(box: Rectangle) -> Strokes:
 
 
 def _hatch_offsets(reach: float) -> list[float]:
+    """Return the distances of the hatching lines from the middle of a shape, up to `reach` on either side."""
     number = int(reach / _HATCH_STEP - 0.1)
     return [k * _HATCH_STEP for k in range(-number, number + 1)]

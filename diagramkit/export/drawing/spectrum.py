@@ -1,4 +1,4 @@
-"""A small plot of one diagram's values, to stand beside its formula."""
+"""This module draws a small plot of one diagram's values, to stand beside its formula."""
 
 from typing import TYPE_CHECKING
 
@@ -15,23 +15,23 @@ _COLUMNS = 150
 
 
 def spectrum_scene(value: "Value") -> Scene:
-    """The real part is a solid curve, and the imaginary part a dashed one."""
+    """Plot the real part as a solid curve against ν, and the imaginary part as a dashed one."""
     order = np.argsort(value.nu)
     nu, values = value.nu[order], value.values[order]
     xs = _WIDTH * (nu - nu[0]) / (nu[-1] - nu[0] or 1)
-    parts = {False: values.real, True: values.imag}
-    low, high = (float(extreme([0, *values.real, *values.imag])) for extreme in (np.min, np.max))
+    heights = [0, *values.real, *values.imag]
+    low, high = float(np.min(heights)), float(np.max(heights))
 
     def height(y: float) -> float:
         return _HEIGHT * (y - low) / (high - low or 1)
 
     scene = Scene("The values against ν")
     columns = np.split(np.arange(len(nu)), 1 + np.flatnonzero(np.diff(np.floor(xs / _WIDTH * _COLUMNS))))
-    for dashed, part in parts.items():
-        kept = sorted({k for column in columns for k in column[[part[column].argmin(), part[column].argmax()]]})
-        scene.curves.append(
-            Curve(tuple((float(xs[k]), height(part[k])) for k in sorted({0, *kept, len(nu) - 1})), dashed)
-        )
+    for part, dashed in ((values.real, False), (values.imag, True)):
+        kept = {0, len(nu) - 1}
+        for column in columns:
+            kept |= {column[part[column].argmin()], column[part[column].argmax()]}
+        scene.curves.append(Curve(tuple((float(xs[k]), height(part[k])) for k in sorted(kept)), dashed))
     ticks = [((x, 0.0), (x, -_TICK)) for x in (0.0, _WIDTH)] + [((0.0, y), (-_TICK, y)) for y in (0.0, _HEIGHT)]
     axes = [((0.0, 0.0), (0.0, _HEIGHT)), *(((0.0, y), (_WIDTH, y)) for y in {0.0, height(0)})]
     scene.strokes.append(Strokes((*axes, *ticks)))
@@ -45,6 +45,7 @@ def spectrum_scene(value: "Value") -> Scene:
 
 
 def _number(text: str, x: float, y: float) -> Text:
+    """Return the label of a tick, in which an exponent is set as a power of ten."""
     digits, _, power = text.partition("e")
     if not power:
         return Text(x, y, text, text)

@@ -1,4 +1,4 @@
-"""A scene as a TikZ picture that needs no library and no style file."""
+"""This module paints a scene as a TikZ picture, which needs no library and no style file."""
 
 from diagramkit.export.drawing.scene import (
     LINE_WIDTH,
@@ -17,7 +17,8 @@ from diagramkit.export.escaping import latex_text
 
 CLOSING = "\\end{tikzpicture}\n"
 
-_MAX_SIZE = 500  # cm; TeX cannot hold a length above 575 cm
+_MAX_SIZE = 500
+"""This is in centimetres. TeX cannot hold a length above 575 cm."""
 
 
 def to_tikz(scene: Scene, scale: float = 1) -> str:
@@ -25,6 +26,7 @@ def to_tikz(scene: Scene, scale: float = 1) -> str:
 
 
 def opening(bounds: Rectangle, scale: float = 1) -> str:
+    """Return what stands before the shapes of a picture. `CLOSING` stands after them."""
     # Coordinates are scaled before TeX sees them, and text and lines along with them.
     scale = min(scale, _MAX_SIZE / max(bounds.right - bounds.left, bounds.top - bounds.bottom))
     style = f"x={scale:.4g}cm, y={scale:.4g}cm, line width={scale * LINE_WIDTH:.4f}cm"
@@ -34,6 +36,7 @@ def opening(bounds: Rectangle, scale: float = 1) -> str:
 
 
 def painted(shape: Shape) -> str:
+    """Return the TikZ commands of one shape."""
     match shape:
         case Disc(x, y, radius, grey, red):
             lines = [rf"\draw{_options(red=red, grey=grey)} {_at((x, y))} circle[radius={radius:.2f}];"]
@@ -63,6 +66,7 @@ def _at(point: Point) -> str:
 
 
 def _options(**chosen: bool) -> str:
+    """Return the brackets with the TikZ options that are chosen, if any are."""
     names = {"grey": "fill=black!20", "dashed": "dash pattern=on 1.1mm off 0.7mm", "round": "line join=round"}
     options = ", ".join(names.get(key, key) for key, on in chosen.items() if on)
     return f"[{options}]" if options else ""
