@@ -1,4 +1,4 @@
-"""Plots of results. Each has a module with `draw` for one pair of axes and `figure` for a whole page."""
+"""This package plots results. Each kind has a module with `draw` for one pair of axes, and `figure` for a page."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -18,17 +18,19 @@ if TYPE_CHECKING:
 
 
 def _painters(result: Result) -> tuple[Callable[["Axes", Any], None], Callable[[Any], "Figure"]]:
-    """The `draw` and the `figure` of a result."""
+    """Return the `draw` and the `figure` for a result."""
     if isinstance(result, MediumSweep):
         return medium_sweeps.draw, medium_sweeps.figure
     if isinstance(result, MediumResult):
         return media.draw, media.figure
-    return (sweeps.draw, sweeps.figure) if isinstance(result, Sweep) else (spectra.draw, spectra.figure)
+    if isinstance(result, Sweep):
+        return sweeps.draw, sweeps.figure
+    return spectra.draw, spectra.figure
 
 
 @house_style()
 def plot(result: Result) -> "Figure":
-    """The figure for a file or a notebook."""
+    """Return the figure for a file or a notebook, with the remarks on the model in a footnote."""
     _, figure = _painters(result)
     page = figure(result)
     model = model_of(result)
@@ -43,7 +45,8 @@ def plot_on(result: Result, ax: "Axes | None" = None, **style: Any) -> "Axes":
     The figure may be shared, so the remarks on the model go into the title, and not into a footnote.
     """
     draw, _ = _painters(result)
-    with overlay(axes := users_axes(ax), style):
+    axes = users_axes(ax)
+    with overlay(axes, style):
         draw(axes, result)
         axes.set_title("\n".join([axes.get_title(), *map(literal, model_of(result).remarks)]), wrap=True)
     clear_legends([axes])

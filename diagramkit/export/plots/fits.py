@@ -1,4 +1,4 @@
-"""The plot of a fit: the data with the fitted cone, and the residuals below them."""
+"""This module plots a fit: the data with the fitted cone, and the residuals below them."""
 
 import textwrap
 from typing import TYPE_CHECKING, Any
@@ -20,7 +20,7 @@ _PER_LINE = 2
 
 @house_style()
 def plot(fit: Fit) -> "Figure":
-    """The figure for a file."""
+    """Return the figure for a file."""
     page = new_figure(7, 5 + 0.15 * len(_remarks(fit)))
     _panels(page, fit, {})
     return page
@@ -33,12 +33,13 @@ def plot_on(fit: Fit, ax: "Axes | None" = None, **style: Any) -> "Axes":
 
         return _panels(pyplot.figure(layout="constrained"), fit, style)
     atoms, _, _ = fit.description.partition(", saturation")
-    _cone(axes := users_axes(ax), fit, style, f"{literal(atoms)}\n{_title(fit)}")
+    axes = users_axes(ax)
+    _cone(axes, fit, style, f"{literal(atoms)}\n{_title(fit)}")
     return axes
 
 
 def _panels(page: "Figure", fit: Fit, style: dict[str, Any]) -> "Axes":
-    """With the residuals below the cone, and the remarks below these."""
+    """Draw the cone, the residuals below it and the remarks below these. Return the axes of the cone."""
     colour = "C1" if fit.warnings else "0.4"
     page.supxlabel("\n".join(map(literal, _remarks(fit))), x=0.01, ha="left", fontsize="small", color=colour)
     page.subplots(2, sharex=True, height_ratios=(3, 1))
@@ -53,12 +54,13 @@ def _panels(page: "Figure", fit: Fit, style: dict[str, Any]) -> "Axes":
 
 
 def _remarks(fit: Fit) -> list[str]:
-    """The lines that say what was taken as known, and those of the warnings."""
+    """Return the lines that say what was taken as known, and those of the warnings."""
     remarks = [f"Taken as known: {fit.description}.", *(f"Warning: {warning}" for warning in fit.warnings)]
     return [line for remark in remarks for line in textwrap.wrap(remark, 100)]
 
 
 def _cone(axes: "Axes", fit: Fit, style: dict[str, Any], title: str) -> None:
+    """Draw the fitted curve in the user's style, and the data with their error bars."""
     with overlay(axes, style):
         axes.plot(fit.curve_angle, fit.curve, label="fit", zorder=3)
         axes.set_title(title)
@@ -73,6 +75,7 @@ def _cone(axes: "Axes", fit: Fit, style: dict[str, Any], title: str) -> None:
 
 
 def _points(fit: Fit) -> dict[str, Any]:
+    """Return the style of the data points, which are smaller if they are many."""
     from matplotlib import rcParams
 
     size = 3 if len(fit.angle) <= _MOST_BARS else 1
@@ -93,4 +96,5 @@ def _angle_label(fit: Fit) -> str:
 
 
 def _short(text: str) -> str:
+    """Escape a user's text, and leave out its middle if it is long."""
     return literal(text if len(text) <= 40 else f"{text[:25]}...{text[-12:]}")

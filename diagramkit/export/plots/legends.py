@@ -1,4 +1,4 @@
-"""Keeping legends off the curves. matplotlib picks the best place, which may still be a bad one."""
+"""This module keeps legends off the curves. matplotlib picks the best place, which may still be a bad one."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,8 @@ _HEADROOM = (1.15, 1.3, 1.5, 1.75, 2)
 
 def clear_legends(panels: Sequence["Axes"]) -> None:
     """Make room above the curves for each legend that covers one. If that does not help, it goes beside the axes."""
-    if not (panels := [axes for axes in panels if axes.get_legend()]):
+    panels = [axes for axes in panels if axes.get_legend()]
+    if not panels:
         return
     figure = panels[0].figure.canvas.figure
     if engine := figure.get_layout_engine():
@@ -31,6 +32,7 @@ def clear_legends(panels: Sequence["Axes"]) -> None:
 
 
 def covers_a_curve(axes: Any) -> bool:
+    """Return whether the legend of the axes lies on one of their curves."""
     from matplotlib.transforms import Bbox
 
     axes.get_ylim()  # It applies the limits that wait for the next drawing.

@@ -1,11 +1,12 @@
-"""The plot of a medium: its cone, the spectra in the backward direction, and its orders or the light inside it."""
+"""This module plots a medium: its cone, its spectra in the backward direction, and its orders or its inner light."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from diagramkit.export.figures import new_figure
-from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, Unit, curve, dress, heading
+from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, Unit, curve, dress, heading, legend_below
 from diagramkit.export.plots.spectra import draw_total, label_spectrum
 from diagramkit.results import Cloud
 from diagramkit.results.clouds import is_blurred
@@ -16,55 +17,76 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_GAP, _OF_THE_LADDER, _LINEAR_UP_TO = 10, 0.99, 30
+_GAP = 10
+"""A step of the frequencies is a gap if it exceeds half their range by so many usual steps."""
+_OF_THE_LADDER = 0.99
+"""The orders of scattering are drawn until they add up to this share of the ladder."""
+_LINEAR_UP_TO = 30
+"""More orders get a logarithmic axis."""
 
 
 def draw(axes: "Axes", result: MediumResult) -> None:
-    """The cone."""
-    _cone(axes, result, _title(result, "blurred" * is_blurred(result)))
+    """Draw the cone."""
+    _cone(axes, result, _title(result, "blurred" if is_blurred(result) else ""))
 
 
 def figure(result: MediumResult) -> "Figure":
-    """Beside the cone come any spectra, and the light inside a cloud or the orders of photon paths."""
-    inside = result if isinstance(result, Cloud) and len(result.profile.z) else None
-    last = bool(inside or len(result.orders.order))
-    spectra = bool(result.rabi or (result.ladder.inelastic and len(result.nu)) or not last)
-    page = new_figure(5 * (1 + spectra + last), 4.3)
-    panels = page.subplots(1, 1 + spectra + last)
-    width = result.cone.width and f"{result.cone.width * (result.mrad or 1):.3g}" + " mrad" * bool(result.mrad)
-    _cone(panels[0], result, "blurred " * is_blurred(result) + "cone" + f", full width {width}" * bool(width))
-    panels[0].locator_params(axis="x", nbins=5)  # Angles in mrad have long labels.
-    if is_blurred(result):
-        panels[0].lines[0].set_label("blurred")
-        panels[0].plot(0, result.enhancement, "D", markersize=5, label="peak for a sharp detector")
-        panels[0].legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
-    if spectra:
-        _spectra(panels[1], result)
-    if inside:
-        _inside(panels[-1], inside)
-    elif last:
-        _orders(panels[-1], result)
+    """Draw the cone, and beside it any spectra, and the light inside a cloud or the orders of photon paths."""
+    has_profile = isinstance(result, Cloud) and len(result.profile.z) > 0
+    has_orders = len(result.orders.order) > 0
+    has_spectra = result.rabi or (result.ladder.inelastic and len(result.nu))
+    painters: list[Callable[[Axes, Any], None]] = [_titled_cone]
+    if has_spectra or not (has_profile or has_orders):
+        painters.append(_spectra)
+    if has_profile:
+        painters.append(_inside)
+    elif has_orders:
+        painters.append(_orders)
+    page = new_figure(5 * len(painters), 4.3)
+    for paint, axes in zip(painters, page.subplots(1, len(painters)), strict=True):
+        paint(axes, result)
     page.suptitle(_title(result), wrap=True)
     return page
+
+
+def _titled_cone(axes: "Axes", result: MediumResult) -> None:
+    """Draw the cone with its width in the title. Above a blurred one, mark the peak that a sharp detector sees."""
+    title = "blurred cone" if is_blurred(result) else "cone"
+    if result.cone.width and result.mrad:
+        title += f", full width {result.cone.width * result.mrad:.3g} mrad"
+    elif result.cone.width:
+        title += f", full width {result.cone.width:.3g}"
+    _cone(axes, result, title)
+    axes.locator_params(axis="x", nbins=5)  # Angles in mrad have long labels.
+    if is_blurred(result):
+        axes.lines[0].set_label("blurred")
+        axes.plot(0, result.enhancement, "D", markersize=5, label="peak for a sharp detector")
+        legend_below(axes)
 
 
 def _spectra(axes: "Axes", result: MediumResult) -> None:
     for kind, line in LINES.items():
         draw_total(axes, result, getattr(result, kind), kind, line)
-    title = (
-        "backward direction" if result.rabi or result.ladder.inelastic else "backward direction: weak light is elastic"
-    )
+    title = "backward direction"
+    if not (result.rabi or result.ladder.inelastic):
+        title += ": weak light is elastic"
     if result.method == "paths":
         title += _brightest_stretch(axes, result)
     label_spectrum(axes, result, title)
-    axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+    legend_below(axes)
 
 
 def _brightest_stretch(axes: "Axes", result: MediumResult) -> str:
-    """Raman lines of another hyperfine level lie so far away that they would leave the others no room on the axis."""
+    """Limit the axis to the brighter side of a gap in the frequencies, and return the words for the other side.
+
+    Raman lines of another hyperfine level lie so far away that they would leave the others no room on the axis.
+    """
     order = np.argsort(result.nu)
     nu, steps = result.nu[order], np.diff(result.nu[order])
-    if len(nu) < 3 or not len(gaps := np.flatnonzero(steps > _GAP * np.median(steps) + np.ptp(nu) / 2)):
+    if len(nu) < 3:
+        return ""
+    gaps = np.flatnonzero(steps > _GAP * np.median(steps) + np.ptp(nu) / 2)
+    if not len(gaps):
         return ""
     stretches = zip(np.split(nu, gaps + 1), np.split(result.ladder.spectrum[order], gaps + 1), strict=True)
     (shown, _), (other, _) = sorted(stretches, key=lambda stretch: -stretch[1].max())
@@ -76,7 +98,7 @@ def _brightest_stretch(axes: "Axes", result: MediumResult) -> str:
 
 
 def _orders(axes: "Axes", result: MediumResult) -> None:
-    """Those that make most of the light. The last entry is no single order."""
+    """Draw the orders of scattering that make most of the light. The last entry is a sum, and is not drawn."""
     orders = result.orders
     count = max(np.searchsorted(np.cumsum(orders.ladder), _OF_THE_LADDER * orders.ladder.sum()) + 1, 5)
     shown = slice(min(count, max(len(orders.order) - 1, 1)))
@@ -87,27 +109,26 @@ def _orders(axes: "Axes", result: MediumResult) -> None:
         axes.set_xscale("log")
     else:
         axes.locator_params(axis="x", integer=True)
-    axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+    legend_below(axes)
 
 
 def _cone(axes: "Axes", result: MediumResult, title: str) -> None:
-    """On both sides of 0, unless it is a cut, whose sides may differ. A point of a sweep may have only the tip."""
+    """Draw the cone, and mirror it at 0 unless it is a cut, whose sides may differ.
+
+    A point of a sweep may have only the tip.
+    """
     cone = result.cone
     tip = result.blurred_enhancement if is_blurred(result) else result.enhancement
     angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], np.array([tip], float))
     sides, chosen = np.unique([angles, np.negative(angles) if result.azimuth is None else angles], return_index=True)
-    curve(
-        axes,
-        sides * (result.mrad or 1),
-        np.tile(factors, 2)[chosen],
-        label=_setting(result) + ", blurred" * is_blurred(result),
-    )
+    label = f"{_setting(result)}, blurred" if is_blurred(result) else _setting(result)
+    curve(axes, sides * (result.mrad or 1), np.tile(factors, 2)[chosen], label=label)
     in_q = r"$k\sigma\theta$" if isinstance(result, Cloud) else r"$k\,l_0\theta$"
     dress(axes, r"angle $\theta$ (mrad)" if result.mrad else f"angle {in_q}", ENHANCEMENT, title, level=1)
 
 
 def _inside(axes: "Axes", result: Cloud) -> None:
-    """The light on a cut through the axis: the laser above the axis, and the diffuse light below.
+    """Draw the light on a cut through the axis: the laser above the axis, and the diffuse light below.
 
     Each half has its own scale, since the diffuse light may be far weaker. Dotted lines are at 1σ and 2σ.
     """

@@ -1,4 +1,7 @@
-"""A result among others on one pair of axes: the user's line style, one legend, and a title that is true of all."""
+"""This module lets a result share its axes with others.
+
+Its curves get the user's line style, and all results have one legend and a title that is true of them all.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -15,7 +18,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def overlay(axes: "Axes", style: dict[str, Any]) -> Iterator[None]:
-    """Gives the properties in `style` to the curves that are drawn within."""
+    """Give the properties in `style` to the curves that are drawn within, and then renew the title and the legend."""
     from matplotlib.lines import Line2D
 
     style = {key: value for key, value in style.items() if value is not None}
@@ -33,7 +36,7 @@ def overlay(axes: "Axes", style: dict[str, Any]) -> Iterator[None]:
 
 
 def _restyle(curves: list["Line2D"], label: object, style: dict[str, Any]) -> None:
-    """Curves that the style would make alike get paler one by one."""
+    """Apply the style and the label to the curves. Curves that the style would make alike get paler one by one."""
     seen = Counter[str]()
     for line in curves:
         line.set(**style)
@@ -46,7 +49,11 @@ def _restyle(curves: list["Line2D"], label: object, style: dict[str, Any]) -> No
 
 
 def _shared(first: str, second: str) -> str:
-    """The facts that stand in both titles."""
+    """Return a title of the facts that stand in both titles."""
     known = first.replace("\n", BETWEEN_FACTS).split(BETWEEN_FACTS)
-    lines = ([fact for fact in line.split(BETWEEN_FACTS) if fact in known] for line in second.splitlines())
-    return "\n".join(BETWEEN_FACTS.join(facts) for facts in lines if facts)
+    lines = []
+    for line in second.splitlines():
+        facts = [fact for fact in line.split(BETWEEN_FACTS) if fact in known]
+        if facts:
+            lines.append(BETWEEN_FACTS.join(facts))
+    return "\n".join(lines)

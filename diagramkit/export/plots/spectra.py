@@ -1,4 +1,4 @@
-"""The plot of a spectrum. The elastic peak has no width to draw, so the legend states its weight."""
+"""This module plots a spectrum. The elastic peak has no width to draw, so the legend states its weight."""
 
 import math
 from itertools import count
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from diagramkit.export.figures import literal, new_figure
-from diagramkit.export.plots.parts import LINES, MAX_CURVES, Unit, curve, dress, heading, kinds_in, scale
+from diagramkit.export.plots.parts import LINES, MAX_CURVES, Unit, curve, dress, heading, kinds_in, legend_below, scale
 from diagramkit.results import Contribution, Intensity, Spectrum
 from diagramkit.results.media import MediumResult
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def draw(axes: "Axes", result: Spectrum) -> None:
-    """The totals of every order."""
+    """Draw the totals of every order."""
     orders = result.by_order
     for order, light in orders.items():
         _totals(axes, light, f"order {order}, " if len(orders) > 1 else "")
@@ -26,7 +26,7 @@ def draw(axes: "Axes", result: Spectrum) -> None:
 
 
 def figure(result: Spectrum) -> "Figure":
-    """A row for each order: its totals, and beside them its topologies if they are not too many.
+    """Give each order a row with its totals, and beside them its topologies if they are not too many.
 
     Without topologies, many orders share their rows.
     """
@@ -39,7 +39,7 @@ def figure(result: Spectrum) -> "Figure":
     for light, axes in zip(orders.values(), panels, strict=False):
         _totals(axes, light)
         label_spectrum(axes, light, _subject(light) + _enhancement(light))
-        axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+        legend_below(axes)
         if detailed:
             _topologies(next(panels), light)
     page.suptitle(heading(result, *_laser(result)), wrap=True)
@@ -47,6 +47,7 @@ def figure(result: Spectrum) -> "Figure":
 
 
 def _totals(axes: "Axes", result: Spectrum, prefix: str = "") -> None:
+    """Draw the ladder and the crossed spectrum, or the two parts of a complex one if each atom has its own laser."""
     if result.per_atom:
         (part,) = result.topologies
         draw_total(axes, result, part, f"{prefix}real part", "-")
@@ -59,18 +60,20 @@ def _totals(axes: "Axes", result: Spectrum, prefix: str = "") -> None:
 def draw_total(
     axes: "Axes", result: Spectrum | MediumResult, total: Intensity, name: str, line: str, taken: Any = np.real
 ) -> None:
+    """Draw the inelastic spectrum of a total, with its elastic weight in the label. `taken` picks the part to draw."""
     unit = Unit.of(result)
     label = f"{name}{scale(total)}\nelastic weight {_weight(float(taken(total.elastic)), total)}"
     curve(axes, unit.values("nu", result.nu), taken(total.spectrum) / unit.gamma, linestyle=line, label=label)
 
 
 def label_spectrum(axes: "Axes", result: Spectrum | MediumResult, title: str) -> None:
-    """The density is per unit of the axis, so that the area under a curve is the inelastic intensity."""
+    """Label the axes of a spectrum. It is per unit of the x axis, so the area under it is the inelastic intensity."""
     unit = Unit.of(result)
-    dress(axes, unit.label("nu"), "inelastic spectrum" + (unit.name and f" per {unit.name}"), title)
+    dress(axes, unit.label("nu"), f"inelastic spectrum per {unit.name}" if unit.name else "inelastic spectrum", title)
 
 
 def _topologies(axes: "Axes", result: Spectrum) -> None:
+    """Draw the spectrum of each topology, or of the largest ones if they are many."""
     parts, unit = result.topologies, Unit.of(result)
     largest = np.argsort([-abs(part.spectrum).max(initial=0) for part in parts], kind="stable")[:MAX_CURVES]
     for part in (parts[k] for k in sorted(largest)):
@@ -81,12 +84,14 @@ def _topologies(axes: "Axes", result: Spectrum) -> None:
 
 
 def _weight(value: float, total: Intensity) -> str:
-    """Three digits, with the error if it reaches them. A weight within its error is zero."""
+    """Write an elastic weight to three digits, with its error if that reaches them. Within its error it is zero."""
 
     def written(number: float, digits: int) -> str:
+        if number == 0:
+            return "0"
         mantissa, power = f"{number:.{digits - 1}e}".split("e")
         exponent = int(power) + total.exponent
-        return "0" if number == 0 else mantissa + (rf"\times10^{{{exponent}}}" if exponent else "")
+        return rf"{mantissa}\times10^{{{exponent}}}" if exponent else mantissa
 
     error = rf"\pm{written(total.elastic_error, 1)}" if total.elastic_error > 1e-3 * abs(value) else ""
     return f"${{{written(value if abs(value) > total.elastic_error else 0, 3)}}}{error}$"
@@ -101,7 +106,7 @@ def _subject(result: Spectrum) -> str:
 
 
 def _enhancement(result: Spectrum) -> str:
-    """That of one order, if it has both kinds of light and the factor is known to its three digits."""
+    """Return the words for an order's factor, if it has both kinds of light and the factor has three good digits."""
     factor, error = result.enhancement, result.enhancement_error
     if len(kinds_in(result)) < 2 or factor is None or error is None or error > 1e-3 * abs(factor):
         return ""

@@ -1,4 +1,4 @@
-"""The plot of a sweep, against its longest axis. Points that have missed their tolerance are left as gaps."""
+"""This module plots a sweep of spectra against its longest axis. Points that missed their tolerance are gaps."""
 
 from collections.abc import Callable
 from itertools import product
@@ -18,6 +18,7 @@ from diagramkit.export.plots.parts import (
     is_logarithmic,
     kinds_in,
     scale,
+    shared_facts,
 )
 from diagramkit.results import Intensity, Spectrum, Sweep
 
@@ -30,7 +31,7 @@ _ENHANCEMENT_RANGE = (-3, 6)
 
 
 class _Cut(NamedTuple):
-    """The points of one order at one `setting` of the shorter axes, with `x` ascending."""
+    """A cut holds the points of one order at one `setting` of the shorter axes, with `x` ascending."""
 
     order: str
     setting: str
@@ -43,15 +44,16 @@ class _Cut(NamedTuple):
         return kinds_in(self.points[0])
 
     def values(self, of: Callable[[Spectrum], float | None]) -> Any:
+        """Return a number of each point, or NaN where the point has missed its tolerance."""
         return np.array([of(point) if point.converged else None for point in self.points], float)
 
 
 def draw(axes: "Axes", result: Sweep) -> None:
-    """The enhancement factors, or the intensities if no order has both ladder and crossed light."""
+    """Draw the enhancement factors, or the intensities if no order has both ladder and crossed light."""
     cuts = _cuts(result)
     complete = [cut for cut in cuts if len(cut.kinds) == 2]
     shown = complete or cuts
-    shared = [fact for fact in (shown[0].order, shown[0].setting) if all(fact in (c.order, c.setting) for c in shown)]
+    shared = shared_facts([(cut.order, cut.setting) for cut in shown])
     for cut in shown:
         name = "".join(f"{fact}, " for fact in (cut.order, cut.setting) if fact not in shared)
         if complete:
@@ -65,7 +67,7 @@ def draw(axes: "Axes", result: Sweep) -> None:
 
 
 def figure(result: Sweep) -> "Figure":
-    """A row for each cut: the elastic and the inelastic intensities, and the enhancement factors."""
+    """Give each cut a row with the elastic intensities, the inelastic ones and the enhancement factors."""
     cuts = _cuts(result)
     page = new_figure(11, 0.4 + 3 * len(cuts))
     for cut, row in zip(cuts, page.subplots(len(cuts), 3, sharex="row", squeeze=False), strict=True):
@@ -82,7 +84,7 @@ def figure(result: Sweep) -> "Figure":
 
 
 def _cuts(result: Sweep) -> list[_Cut]:
-    """Those at every setting of the shorter axes, or at a few of them."""
+    """Return the cuts of each order at every setting of the shorter axes, or at a few if they are many."""
     unit, grids = Unit.of(result), result.axes
     along = max(grids, key=lambda name: len(grids[name]))
     across = {name: values for name, values in grids.items() if name != along}
@@ -90,20 +92,17 @@ def _cuts(result: Sweep) -> list[_Cut]:
     lines = np.moveaxis(table, list(grids).index(along), -1).reshape(-1, len(grids[along]))[:, np.argsort(grids[along])]
     settings = list(product(*across.values()))
     x = np.sort(unit.values(along, grids[along]))
-    return [
-        _Cut(
-            f"order {order}",
-            ", ".join(map(unit.equation, across, settings[k])),
-            x,
-            unit.label(along),
-            [point.by_order[order] for point in lines[k]],
-        )
-        for k in few(len(lines), _MAX_CUTS)
-        for order in result.points[0].by_order
-    ]
+    cuts = []
+    for k in few(len(lines), _MAX_CUTS):
+        setting = ", ".join(map(unit.equation, across, settings[k]))
+        for order in result.points[0].by_order:
+            points = [point.by_order[order] for point in lines[k]]
+            cuts.append(_Cut(f"order {order}", setting, x, unit.label(along), points))
+    return cuts
 
 
 def _intensity(axes: "Axes", cut: _Cut, kind: str, key: str, label: str, line: str) -> None:
+    """Draw an elastic or inelastic intensity, with all its points in units of one power of ten."""
     totals: list[Intensity] = [getattr(point, kind) for point in cut.points]
     top = max(totals, key=lambda total: (bool(total.elastic or total.inelastic), total.exponent))
     units = 10.0 ** np.minimum([total.exponent - top.exponent for total in totals], 0)
@@ -112,9 +111,12 @@ def _intensity(axes: "Axes", cut: _Cut, kind: str, key: str, label: str, line: s
 
 
 def _enhancement(axes: "Axes", cut: _Cut, label: str, *, elastic: bool) -> None:
-    """The factor has a pole where L changes sign, and its curve a gap there."""
+    """Draw 1 + C/L, with or without the `elastic` light. Where L changes sign it has a pole, and its curve a gap."""
     factors = cut.values(lambda point: point.enhancement if elastic else point.inelastic_enhancement)
-    signs = np.sign(cut.values(lambda point: point.ladder.inelastic + elastic * point.ladder.elastic))
+    ladder = cut.values(lambda point: point.ladder.inelastic)
+    if elastic:
+        ladder += cut.values(lambda point: point.ladder.elastic)
+    signs = np.sign(ladder)
     after = 1 + np.flatnonzero(signs[:-1] * signs[1:] < 0)
     x = np.insert(cut.x, after, (cut.x[after - 1] + cut.x[after]) / 2)
     curve(axes, x, np.insert(factors, after, np.nan), label=label, linestyle="-" if elastic else "-.")
