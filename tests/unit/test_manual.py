@@ -18,8 +18,10 @@ def name_of(page):
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"(?:Save this as `([^`]+)`:\n\n)?```(python|console|toml)\n(.*?)```", re.DOTALL)
+GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
+SLOW = [page for page in GUIDES if page.stem in ("tutorial", "diagrams", "real-atoms", "slab", "sweeps", "clusters")]
 WITH_EXAMPLES = [
-    pytest.param(page, id=name_of(page), marks=[pytest.mark.slow] * (page.stem in ("tutorial", "sweeps")))
+    pytest.param(page, id=name_of(page), marks=pytest.mark.slow if page in SLOW else ())
     for page in PAGES
     if EXAMPLE.search(page.read_text("utf-8"))
 ]
@@ -40,12 +42,20 @@ def test_examples(page, cli, tmp_path):
             assert set(shown) <= set(done.out.splitlines()), done.out
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name_of)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=name_of)
 def test_links(page):
-    for path, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (page.parent / path).exists(), path
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text("utf-8").lower(), anchor
+            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower(), anchor
+
+
+@pytest.mark.parametrize("page", GUIDES, ids=name_of)
+def test_a_guide_is_short_and_has_no_words_of_the_code(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`]*`|\]\([^)]*\)", "", page.read_text("utf-8"))
+    assert 100 < len(prose.split()) <= 800
+    assert not re.findall(r"\b(?:stage|site|relay|setup|flattest|packed|flight|dressing)s?\b", prose)
 
 
 def test_the_commands_of_the_first_page_parse():
@@ -84,3 +94,7 @@ def test_the_page_on_installing_has_every_extra_and_the_least_python():
 @pytest.mark.parametrize("abbreviation", ["CBS", "Rb", "Sr", "Cs"])
 def test_the_glossary_has_the_abbreviations_that_people_search_for(abbreviation):
     assert f"({abbreviation})" in (ROOT / "docs" / "reference" / "glossary.md").read_text("utf-8")
+
+
+def test_the_citation_has_the_version_of_the_package():
+    assert f"\nversion: {dk.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
