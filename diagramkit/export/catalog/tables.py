@@ -77,9 +77,9 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
             yield f'<node id="{number}:{name}">{_graphml_data("node", {"diagram": diagram.label} | values)}</node>\n'
         loop = () if diagram.allowed else diagram.loop
         for arrow in diagram.arrows:
-            values = {"kind": arrow.kind, "frequency": arrow.frequency, "in_loop": arrow in loop}
+            edge = {"kind": arrow.kind, "frequency": arrow.frequency, "in_loop": arrow in loop}
             ends = f'source="{number}:{arrow.source}" target="{number}:{arrow.target}"'
-            yield f"<edge {ends}>{_graphml_data('edge', values)}</edge>\n"
+            yield f"<edge {ends}>{_graphml_data('edge', edge)}</edge>\n"
     yield "</graph>\n</graphml>\n"
 
 
