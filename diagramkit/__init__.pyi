@@ -6,12 +6,13 @@ from .api.listing import diagram as diagram
 from .api.listing import diagrams as diagrams
 from .api.listing import topologies as topologies
 from .api.media import cloud as cloud
+from .api.media import slab as slab
 from .api.naming import blocks as blocks
 from .api.naming import rules as rules
 from .api.paper import reproduce as reproduce
 from .api.pictures import draw as draw
 from .api.positions import intensity as intensity
-from .api.slabs import slab as slab
+from .api.schemes import scheme as scheme
 from .api.spectra import spectrum as spectrum
 from .api.spectra import value as value
 from .api.spectra import verify as verify
@@ -38,7 +39,6 @@ from .formulas.records import Formulas as Formulas
 from .graph.nodes import Box as Box
 from .graph.nodes import Circle as Circle
 from .graph.topology import Topology as Topology
-from .options.schemes import scheme as scheme
 from .physics.responses import Atom as Atom
 from .physics.schemes import Scheme as Scheme
 from .physics.setup import Setup as Setup

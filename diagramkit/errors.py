@@ -73,6 +73,10 @@ def rtol_can_help(error: float) -> bool:
     return error < 1
 
 
+def flag_of(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
 def with_flags(message: str, flags: Container[str]) -> str:
     """A message as it reads on a command line that has these flags.
 
@@ -80,20 +84,17 @@ def with_flags(message: str, flags: Container[str]) -> str:
     `count(totals=True)` `count --totals`.
     """
 
-    def flag(keyword: str) -> str:
-        return "--" + keyword.replace("_", "-")
-
     def argument(match: re.Match[str]) -> str:
         keyword, value = match.groups("")
-        return f"{flag(keyword)} {value}".rstrip() if flag(keyword) in flags else match[0]
+        return f"{flag_of(keyword)} {value}".rstrip() if flag_of(keyword) in flags else match[0]
 
     def call(match: re.Match[str]) -> str:
         function, keyword = match.groups()
         command = _COMMANDS.get(function, function)
-        return f"`{command} {flag(keyword)}`" if keyword else f"`{command}`"
+        return f"`{command} {flag_of(keyword)}`" if keyword else f"`{command}`"
 
     def negation(match: re.Match[str]) -> str:
-        return flag(f"no_{match[1]}") if flag(match[1]) in flags else match[0]
+        return flag_of(f"no_{match[1]}") if flag_of(match[1]) in flags else match[0]
 
     return _CALL.sub(call, _ARGUMENT.sub(argument, _NEGATION.sub(negation, message)))
 

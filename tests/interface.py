@@ -6,7 +6,7 @@ import numpy as np
 import typer
 
 import diagramkit as dk
-from diagramkit.cli.commands import app
+from diagramkit.cli.commands import application
 
 
 def arguments(function):
@@ -20,7 +20,7 @@ def arguments(function):
 
 
 def flags():
-    commands = typer.main.get_command(app).commands
+    commands = typer.main.get_command(application()).commands
     return {name: [o for p in c.params for o in (*p.opts, *p.secondary_opts)] for name, c in commands.items()}
 
 

@@ -12,6 +12,8 @@ import pytest
 from hypothesis import strategies as st
 
 from diagramkit import Topology
+from diagramkit.options.groups import Physics
+from diagramkit.options.settings import read_physics
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "diagramkit"]
@@ -25,6 +27,10 @@ def run(*arguments, env=None, **options):
     """The command in a process of its own."""
     options = {"capture_output": True, "encoding": "utf-8", "timeout": 300} | options
     return subprocess.run([*COMMAND, *map(str, arguments)], env=os.environ | (env or {}), check=False, **options)
+
+
+def settings_of(**physics):
+    return read_physics(Physics(**physics))
 
 
 def program(*names):

@@ -1,1 +1,1 @@
-"""The public functions, one for each command. Import them from `diagramkit`."""
+"""The public functions. Each has its options read, and calls the packages that do the work."""

@@ -1,4 +1,4 @@
-"""The blocks of a new order, and its rule file."""
+"""These functions give the blocks of a new order, and its rule file."""
 
 from pathlib import Path
 
@@ -8,32 +8,16 @@ from diagramkit.combiner.rule_file import MAX_BYTES, MAX_INPUTS, MAX_PRODUCT, pa
 from diagramkit.combiner.rule_set import joined, load_rules
 from diagramkit.errors import LimitError, quoted
 from diagramkit.export.rule_text import rule_text
-from diagramkit.files.guard import guarding_files
-from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, write_text
-from diagramkit.options.selection import MAX_ORDER, Orders, Topologies, select_up_to
-from diagramkit.options.signatures import with_shared_arguments
-from diagramkit.parsing.arguments import Outputs, optional_paths, warn
+from diagramkit.options.commands import BlocksOptions, RulesOptions
+from diagramkit.options.selection import select_up_to
+from diagramkit.options.signatures import takes
+from diagramkit.parsing.arguments import optional_paths, warn
 
 
-@with_shared_arguments
-@guarding_files
-def blocks(
-    order: Orders = None,
-    *,
-    topology: Topologies = None,
-    rules: PathLike | None = None,
-    new: bool = False,
-    output: Outputs | None = None,
-    max_order: int | str = MAX_ORDER,
-) -> list[NeededBlock]:
-    """The blocks that the orders up to one need. Those that have no name get the one that `rules` would write.
-
-    Args:
-        order: The highest order. The default is 3.
-        new: Only the blocks that no lower order has.
-        output: A path or a list of paths for a picture of their expansions: .svg, .png, .pdf, .tikz or .tex.
-            A block of more than 257 terms is left out of it, with a warning.
+@takes(BlocksOptions)
+def blocks(options: BlocksOptions) -> list[NeededBlock]:
+    """List the blocks that the orders up to one need. Those without a name get the one that `rules` would write.
 
     Returns:
         A NeededBlock for each, with `name`, `inputs`, the number of `terms`, `first_order`, `new` and `role`.
@@ -42,10 +26,10 @@ def blocks(
         >>> [(block.name, block.terms) for block in dk.blocks(4) if block.new]
         [('H', 65), ('I', 17), ('J', 9), ('K', 33)]
     """
-    known = load_rules(rules)
-    names = Names(select_up_to(order, topology, known, max_order, whole_file=rules is not None), known)
-    needed = [block for block in names.needed_blocks() if block.new or not new]
-    if outputs := optional_paths(output):
+    known = load_rules(options.rules)
+    names = Names(select_up_to(options, known), known)
+    needed = [block for block in names.needed_blocks() if block.new or not options.new]
+    if outputs := optional_paths(options.output):
         _draw(needed, names, outputs)
     return needed
 
@@ -65,21 +49,9 @@ def _draw(needed: list[NeededBlock], names: Names, outputs: list[Path]) -> None:
         write_picture(scene, path)
 
 
-@with_shared_arguments
-@guarding_files
-def rules(
-    order: Orders = None,
-    *,
-    topology: Topologies = None,
-    rules: PathLike | None = None,
-    output: Outputs | None = None,
-) -> str:
-    """A commented rule file that names every block and product up to an order, and keeps the names that exist.
-
-    Args:
-        order: The highest order, at most 10. The default is 3.
-        rules: The path of a rule file to extend, in place of the built-in names. All that it names is kept.
-        output: A path or a list of paths to write: .toml.
+@takes(RulesOptions)
+def rules(options: RulesOptions) -> str:
+    """Write a commented rule file that names every block and product up to an order, and keeps existing names.
 
     Returns:
         The text of the file.
@@ -89,17 +61,21 @@ def rules(
         >>> dk.diagram("a2 a2 a2 a2 l257", rules="quintuple.toml").code
         'o(o,o,o,o):b.b.b.b.b'
     """
-    targets = [check_output(path, (".toml",))[0] for path in optional_paths(output)]
-    known = load_rules(rules)
-    products = select_up_to(order, topology, known, None, whole_file=rules is not None)
+    targets = [check_output(path, (".toml",))[0] for path in optional_paths(options.output)]
+    known = load_rules(options.rules)
+    products = select_up_to(options, known)
     for product in products:
         if product.topology.order > MAX_PRODUCT or max(map(len, product.topology.inputs)) > MAX_INPUTS:
             raise LimitError(
                 f"topology {quoted(product.topology.notation)}: a rule file has a limit of {MAX_PRODUCT} atoms in a "
                 f"product and {MAX_INPUTS} inputs for a block. Its diagrams have codes, which need no names."
             )
-    names = Names(list(dict.fromkeys([*(known.products if rules is not None else ()), *products])), known)
-    kept = [name for name in names.block_rules if name in names.first_orders or rules is not None]
+    if options.rules is None:
+        names = Names(products, known)
+        kept = [name for name in names.block_rules if name in names.first_orders]
+    else:  # The new file keeps all that the user's own names.
+        names = Names(list(dict.fromkeys([*known.products, *products])), known)
+        kept = list(names.block_rules)
     text = rule_text(names, known, kept)
     # A user's names could clash with the new ones. A file that would be refused is not written.
     if len(text.encode()) > MAX_BYTES:

@@ -1,4 +1,4 @@
-"""The paper's tables, formulas and plots."""
+"""This function writes the paper's tables, formulas and plots."""
 
 from pathlib import Path
 
@@ -9,26 +9,20 @@ from diagramkit.api.listing import count, diagrams
 from diagramkit.api.spectra import spectrum
 from diagramkit.api.sweeps import sweep
 from diagramkit.export.paper import write_paper
-from diagramkit.files.guard import guarding_files
-from diagramkit.files.reading import PathLike
 from diagramkit.files.writing import check_output, make_folder
-from diagramkit.options.signatures import with_shared_arguments
-from diagramkit.parallel.workers import Progress
+from diagramkit.options.commands import ReproduceOptions
+from diagramkit.options.signatures import takes
 
 _WEAK_RABI = 0.01
 _PANEL_RABIS = (0.1, 0.5, 1.0, 3.0, 5.0, 10.0)
 
 
-@with_shared_arguments
-@guarding_files
-def reproduce(output: PathLike, *, jobs: int | str | None = None, progress: Progress | None = None) -> list[Path]:
+@takes(ReproduceOptions)
+def reproduce(options: ReproduceOptions) -> list[Path]:
     """Write the counts, the forbidden diagrams, the formulas and the three plots of arXiv:1208.2172 into a folder.
 
     The spectra are sums of the diagrams. The elastic curves have many points, and come from the master
     equation, which is the fastest method at three atoms. The formulas for weak drive are derived anew.
-
-    Args:
-        output: The folder, which is made if it is missing.
 
     Returns:
         The paths of the files: tables as .csv, each plot as .png and .pdf, and the formulas as .txt and .tex.
@@ -37,7 +31,8 @@ def reproduce(output: PathLike, *, jobs: int | str | None = None, progress: Prog
         >>> [path.name for path in dk.reproduce("paper") if path.suffix == ".pdf"]
         ['weak-field-spectra.pdf', 'elastic-intensities.pdf', 'inelastic-spectra.pdf']
     """
-    folder = make_folder(output)
+    jobs, progress = options.jobs, options.progress
+    folder = make_folder(options.output)
     check_output(folder / "counts.csv", (".csv",))
     elastic = sweep(3, rabi="0:4:201", method="master", jobs=jobs, progress=progress)
     spectra = []

@@ -1,14 +1,14 @@
-"""The entry point: it turns errors into messages and exit codes."""
+"""The entry point turns errors into messages and exit codes."""
 
 import os
 import sys
 import warnings
 from contextlib import suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from typer.main import get_command
 
-from diagramkit.cli.commands import app
+from diagramkit.cli.commands import all_flags, application
 from diagramkit.cli.console import prepare_streams, with_plain_text
 from diagramkit.cli.interrupts import handling, interruptible
 from diagramkit.cli.options import refuse_repeats, with_bare_flags
@@ -41,8 +41,10 @@ def main() -> None:
 
 def _run() -> None:
     try:
-        refuse_repeats(sys.argv[1:])
-        with_plain_text(with_bare_flags(get_command(app)))(prog_name="diagramkit")
+        arguments = sys.argv[1:]
+        parser: Any = get_command(application(arguments[0] if arguments else None))
+        refuse_repeats(parser.commands, arguments)
+        with_plain_text(with_bare_flags(parser))(prog_name="diagramkit")
     finally:
         # typer and rich turn these two into exits with codes of their own.
         for kind in (KeyboardInterrupt, BrokenPipeError):
@@ -59,9 +61,8 @@ def _drop_output() -> None:
 
 
 def _respelled(message: str) -> str:
-    commands = getattr(get_command(app), "commands", {}).values()
-    flags = {flag for command in commands for option in command.params for flag in option.opts}
-    return with_flags(visible(message), flags)
+    """Return a message with the flags of the command line in place of the keywords of Python."""
+    return with_flags(visible(message), all_flags())
 
 
 def _fail(message: str, code: int) -> NoReturn:

@@ -1,10 +1,11 @@
-"""Whether the theory holds for a cloud of a given size: it must be large and dilute, and be seen from behind."""
+"""The theory holds for a cloud that is large and dilute, and is seen from behind. Any other is refused here."""
 
 import math
 
 import numpy as np
 
 from diagramkit.errors import LimitError
+from diagramkit.medium.paths.gas import susceptibility
 from diagramkit.medium.problem import MediumProblem, is_past
 from diagramkit.physics.equations import Array
 from diagramkit.physics.states import states_of
@@ -12,11 +13,11 @@ from diagramkit.physics.states import states_of
 WIDEST_MRAD = 100
 """The phase of a path is taken to first order in the angle θ. At this angle θ² is 1%."""
 _LEAST_SIZE = 100
-"""Of k times an rms size of the cloud. Light runs along rays, and the terms of the order 1/(kσ) are left out."""
+"""Each rms size of the cloud times k must reach this, since light runs along rays and terms in 1/(kσ) are left out."""
 _LEAST_FREE_PATH = 20
-"""Of k l. Light that returns to an atom is left out, and its share is of the order 1/(k l)."""
+"""The product k l must reach this, since light that returns to an atom is left out, and its share is about 1/(k l)."""
 _GREATEST_INDEX = 1 / (2 * _LEAST_FREE_PATH)
-"""Of |n - 1|. On resonance this is the limit on k l, since the index of refraction n is 1 + i/(2 k l) there."""
+"""The index of refraction n may differ from 1 by this. On resonance n is 1 + i/(2 k l), so it is the same limit."""
 
 
 def check_theory(problem: MediumProblem, radius: float | None, wavelength: float | None) -> None:
@@ -30,7 +31,8 @@ def check_theory(problem: MediumProblem, radius: float | None, wavelength: float
     _check_size(problem, k_sigma)
     _check_density(problem, k_sigma)
     for name, q in (("resolution", problem.resolution), ("angle", np.max(np.abs(problem.angles), initial=0))):
-        if is_past(mrad := 1e3 * q / k_sigma, WIDEST_MRAD):
+        mrad = 1e3 * q / k_sigma
+        if is_past(mrad, WIDEST_MRAD):
             raise LimitError(
                 f"{name}: {mrad:.4g} mrad is past the limit of {WIDEST_MRAD} mrad, since the theory holds only near "
                 f"the backward direction. A number without a unit is q, which is 1 at {1e3 / k_sigma:.3g} mrad."
@@ -61,12 +63,14 @@ def _check_size(problem: MediumProblem, k_sigma: float) -> None:
 def _check_density(problem: MediumProblem, k_sigma: float) -> None:
     index = _central_index(problem, k_sigma)
     advice = "Give a smaller `thickness` or a larger `radius`."
-    if is_past(inverse := 2 * max(index.imag), 1 / _LEAST_FREE_PATH):
+    inverse = 2 * max(index.imag)
+    if is_past(inverse, 1 / _LEAST_FREE_PATH):
         raise LimitError(
             f"thickness: at {problem.thickness:g}, k l is {1 / inverse:.3g} for the mean free path l at the cloud's "
             f"centre. The theory is that of a dilute gas, and needs at least {_LEAST_FREE_PATH}. {advice}"
         )
-    if is_past(excess := max(abs(index)), _GREATEST_INDEX):
+    excess = max(abs(index))
+    if is_past(excess, _GREATEST_INDEX):
         raise LimitError(
             f"thickness: at {problem.thickness:g}, the index of refraction at the cloud's centre differs from 1 by "
             f"{excess:.3g}. The theory is that of a dilute gas, and allows {_GREATEST_INDEX:g}. {advice}"
@@ -74,12 +78,10 @@ def _check_density(problem: MediumProblem, k_sigma: float) -> None:
 
 
 def _central_index(problem: MediumProblem, k_sigma: float) -> Array:
-    """n - 1 at the centre, for each polarisation of weak light at the laser's frequency.
+    """Return n - 1 at the centre, for each polarisation of weak light at the laser's frequency.
 
     Saturated atoms also emit at their own resonance, whatever the detuning, so that frequency is added for them.
     """
-    from diagramkit.medium.paths.gas import susceptibility  # It needs scipy.
-
     experiment = problem.experiment
     frequencies = np.append(experiment.detuning, [0.0] if experiment.rabi else [])
     chi = susceptibility(states_of(experiment.setup, problem.field or 0), problem.doppler, frequencies)

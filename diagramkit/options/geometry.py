@@ -1,9 +1,9 @@
-"""The shape and the size of a cloud, and lengths and angles with units. Below the API they are in σ and in q = kσθ."""
+"""The shape and the size of a cloud are read here. Lengths become multiples of σ, and angles become q = kσθ."""
 
-import math
 from typing import Any, NamedTuple
 
 from diagramkit.errors import InputError, quoted
+from diagramkit.options.groups import CloudShape
 from diagramkit.parsing.arguments import numbers, positive
 from diagramkit.parsing.units import MRAD, grid_with_units, length, metres, unit_size
 from diagramkit.physics.species import Species
@@ -12,7 +12,7 @@ from diagramkit.results.clouds import mrad_of
 
 
 class CloudGrids(NamedTuple):
-    """The values of each parameter of a Cloud. A sweep goes through those that have several."""
+    """It holds the values of each parameter of a Cloud. A sweep goes through those that have several."""
 
     aspect: tuple[float, ...]
     waist: tuple[float | None, ...]
@@ -20,32 +20,30 @@ class CloudGrids(NamedTuple):
     radius: tuple[float | None]
     wavelength: tuple[float | None]
 
-    @classmethod
-    def parse(
-        cls, aspect: Any, waist: Any, resolution: Any, radius: Any, wavelength: Any, species: Species | None = None
-    ) -> "CloudGrids":
-        """Each may be None for its default. That of the wavelength is the one of the `species`."""
-        radius, wavelength = length("radius", radius, "0.65mm"), length("wavelength", wavelength, "461nm")
-        if species:
-            wavelength = (wavelength or species.wavelength) if radius else None
-        if wavelength and not radius:
-            raise InputError("wavelength: it gives angles in mrad only together with the cloud's `radius`.")
-        mrad = mrad_of(radius, wavelength)
-        return cls(
-            (1.0,) if aspect is None else tuple(numbers("aspect", aspect, _fraction)),
-            (None,) if waist is None else _waists(waist, radius),
-            (0.0 if resolution is None else _resolution(resolution, mrad),),
-            (radius,),
-            (wavelength,),
-        )
-
     @property
     def mrad(self) -> float | None:
         return mrad_of(*self.radius, *self.wavelength)
 
 
+def read_geometry(shape: CloudShape, species: Species | None) -> CloudGrids:
+    """Read the shape and the size of a cloud. The default wavelength is that of the `species`."""
+    radius = length("radius", shape.radius, "0.65mm")
+    wavelength = length("wavelength", shape.wavelength, "461nm")
+    if species:
+        wavelength = (wavelength or species.wavelength) if radius else None
+    if wavelength and not radius:
+        raise InputError("wavelength: it gives angles in mrad only together with the cloud's `radius`.")
+    return CloudGrids(
+        aspect=(1.0,) if shape.aspect is None else tuple(numbers("aspect", shape.aspect, _fraction)),
+        waist=(None,) if shape.waist is None else _waists(shape.waist, radius),
+        resolution=(0.0 if shape.resolution is None else _resolution(shape.resolution, mrad_of(radius, wavelength)),),
+        radius=(radius,),
+        wavelength=(wavelength,),
+    )
+
+
 def angles_in_q(name: str, given: Any, mrad: float | None) -> list[float]:
-    """A grid in which each value may have a unit. `mrad` is the angle at which q is 1."""
+    """Read a grid of angles in which each value may have a unit. `mrad` is the angle at which q is 1."""
 
     def in_q(value: float, unit: str) -> float:
         if not unit:
@@ -75,13 +73,15 @@ def _resolution(given: Any, mrad: float | None) -> float:
     blur, *others = angles_in_q("resolution", given, mrad)
     if others or blur < 0:
         raise InputError(f"resolution: one full width of at least 0 is needed, got {quoted(given)}.")
-    return blur and positive("resolution", blur)
+    return positive("resolution", blur) if blur else 0.0
 
 
 def _fraction(name: str, given: Any) -> float:
-    """A number above 0, which may be written as 1/3."""
-    over, *under = (positive(name, part) for part in (given.split("/", 1) if isinstance(given, str) else [given]))
-    return positive(name, over / math.prod(under))
+    """Read a number above 0, which may be written as 1/3."""
+    if isinstance(given, str) and "/" in given:
+        over, under = given.split("/", 1)
+        return positive(name, positive(name, over) / positive(name, under))
+    return positive(name, given)
 
 
 def _waists(given: Any, radius: float | None) -> tuple[float, ...]:

@@ -1,34 +1,32 @@
-"""A laboratory's arguments: the species, the temperature of its atoms, the magnetic field, and the cut of the cone."""
+"""A laboratory's options are read here: the species, its temperature, the magnetic field, and the cut of the cone."""
 
 import math
 from dataclasses import replace
 from typing import Any
 
 from diagramkit.errors import InputError, LimitError
-from diagramkit.files.reading import PathLike
+from diagramkit.options.groups import Laboratory
+from diagramkit.options.types import Atoms, Numbers
 from diagramkit.parsing.arguments import ROUNDING, numbers
 from diagramkit.parsing.units import MRAD, frequencies, grid_with_units, in_units, unit_size, value_and_unit
 from diagramkit.physics.setup import Setup
 from diagramkit.physics.species import Species
-
-Atoms = Species | PathLike | None
-"""The name of a shipped species, the path of a file, or the `atom` of a result."""
 
 _KELVIN = {"K": 1, "mK": 1e-3, "uK": 1e-6, "μK": 1e-6, "nK": 1e-9}
 _GAUSS = {"G": 1, "mG": 1e-3, "uG": 1e-6, "kG": 1e3, "gauss": 1, "T": 1e4, "mT": 10, "uT": 1e-2, "μT": 1e-2, "nT": 1e-5}
 _RADIANS = {unit: size / 1e3 for unit, size in MRAD.items()}
 _DOPPLER, _MAX_SHIFT = (1e-8, 1e4), 1e4
 _WARMEST = 0.05
-"""In kelvin. A bare number above it may have been meant in mK or µK."""
+"""A bare temperature above so many kelvin may have been meant in mK or µK."""
 _NEAR = 0.25
-"""Of the distance to the next hyperfine line."""
+"""The closed line stands for an atom while no shift exceeds this share of the distance to the next hyperfine line."""
 _OTHER_WIDTH = 1.5
 """Measurements of one line's width differ by far less than this factor, and a slip makes a factor of 2 or 2π."""
 _OTHER_LINE = 1e-2
 """A wavelength that is farther than this share from the atom's is not that one, rounded or measured in air."""
 
 
-def species_of(atom: Atoms) -> Species | None:
+def species_of(atom: Atoms | None) -> Species | None:
     if atom is None or isinstance(atom, Species):
         return atom
     from diagramkit.physics.species_files import read_species
@@ -37,7 +35,7 @@ def species_of(atom: Atoms) -> Species | None:
 
 
 def with_given_constants(species: Species, linewidth: float | None, wavelength: float | None) -> Species:
-    """The species with the user's line width in Hz and wavelength in metres, where they are given."""
+    """Return the species with the user's line width in Hz and wavelength in metres, where they are given."""
     if linewidth and not 1 / _OTHER_WIDTH < linewidth / species.linewidth < _OTHER_WIDTH:
         raise InputError(
             f"linewidth: {linewidth / 1e6:g} MHz is given, and {species} has {species.linewidth / 1e6:.6g} MHz. The "
@@ -59,10 +57,11 @@ def with_given_constants(species: Species, linewidth: float | None, wavelength: 
 
 
 def temperatures(given: Any) -> list[float]:
-    """In kelvin."""
+    """Read a grid of temperatures into kelvin."""
 
     def kelvin(name: str, entry: Any) -> float:
-        if (value := in_units(name, entry, _KELVIN, "100uK")) < 0:
+        value = in_units(name, entry, _KELVIN, "100uK")
+        if value < 0:
             raise InputError(f"temperature: at least 0 K is needed, got {value:g} K.")
         if value > _WARMEST and not value_and_unit(name, entry)[1]:
             raise InputError(
@@ -75,36 +74,42 @@ def temperatures(given: Any) -> list[float]:
 
 
 def fields(given: Any, species: Species | None) -> list[float]:
-    """In gauss."""
+    """Read a grid of magnetic fields into gauss."""
     if species is None:
         raise InputError(
             "field: it needs an `atom`, whose magnetic moments give the shifts. Or give those as `larmor`."
         )
     values = numbers("field", given, lambda name, entry: in_units(name, entry, _GAUSS, "43G"))
-    if species.magneton(strongest := max(map(abs, values))) > _MAX_SHIFT * (1 + ROUNDING):
+    strongest = max(map(abs, values))
+    if species.magneton(strongest) > _MAX_SHIFT * (1 + ROUNDING):
         raise LimitError(f"field: {strongest:g} G is past the limit of {_MAX_SHIFT / species.magneton(1):.4g} G.")
     return values
 
 
-def conditions(setup: Setup, doppler: Any, temperature: Any, field: Any, azimuth: Any) -> dict[str, tuple[Any, ...]]:
-    """The values of each of these parameters of a medium. A sweep goes through those that have several."""
-    if doppler is not None and temperature is not None:
+def read_conditions(options: Laboratory, field: Numbers | None, setup: Setup) -> dict[str, tuple[Any, ...]]:
+    """Return the values of each of these parameters of a medium. A sweep goes through those that have several."""
+    if options.doppler is not None and options.temperature is not None:
         raise InputError("doppler and temperature: give one of them, since each follows from the other.")
-    widths = [0.0] if doppler is None else frequencies("doppler", doppler, setup.linewidth)
+    widths = [0.0] if options.doppler is None else frequencies("doppler", options.doppler, setup.linewidth)
     kelvin: list[Any] = [None]
-    if temperature is None:
+    if options.temperature is None:
         _check_doppler("doppler", widths)
     elif setup.species is None:
         raise InputError("temperature: it needs an `atom`, whose mass and line give the shifts. Or give `doppler`.")
     else:
-        kelvin = temperatures(temperature)
-        _check_doppler("temperature", [*map(setup.species.doppler, kelvin)])
+        kelvin = temperatures(options.temperature)
+        _check_doppler("temperature", [setup.species.doppler(temperature) for temperature in kelvin])
     return {
         "doppler": tuple(widths),
         "temperature": tuple(kelvin),
         "field": (None,) if field is None else tuple(fields(field, setup.species)),
-        "azimuth": (None,) if azimuth is None else _azimuths(azimuth),
+        "azimuth": _azimuths(options.azimuth) if is_cut(options) else (None,),
     }
+
+
+def is_cut(options: Laboratory) -> bool:
+    """Tell whether a cut through the cone is asked for, and not the mean over all cuts."""
+    return options.azimuth is not None
 
 
 def _check_doppler(name: str, widths: list[float]) -> None:
@@ -131,7 +136,8 @@ def _azimuths(given: Any) -> tuple[float, ...]:
 
     grid = given.replace("°", "deg") if isinstance(given, str) else given
     values = grid_with_units("azimuth", grid, "radians", radians)
-    if abs(widest := max(values, key=abs)) > 1e6:
+    widest = max(values, key=abs)
+    if abs(widest) > 1e6:
         raise LimitError(f"azimuth: {widest:g} rad is past the limit of ±1e6.")
     return tuple(values)
 
@@ -139,7 +145,7 @@ def _azimuths(given: Any) -> tuple[float, ...]:
 def check_closed_line(species: Species, shifts: dict[str, float]) -> None:
     """Refuse to let an atom stand for its closed line where its other levels matter.
 
-    `shifts` has the greatest frequency of each argument.
+    `shifts` has the greatest frequency of each option.
     """
     name = max(shifts, key=shifts.__getitem__)
     if shifts[name] > _NEAR * species.next_line:

@@ -1,4 +1,4 @@
-"""Level schemes as users give them: an object, a file, a shipped name, or two levels with dephasing and a pump."""
+"""A level scheme is read here, from an object, a file, a shipped name, or two levels with dephasing and a pump."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,56 +6,36 @@ from typing import Any
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.files.reading import PathLike, as_path, shipped_folder
 from diagramkit.files.records import named
-from diagramkit.parsing.arguments import Numbers, several
-from diagramkit.parsing.units import frequencies, line_width
+from diagramkit.options.groups import OwnAtom
+from diagramkit.options.types import Varied
+from diagramkit.parsing.arguments import several
+from diagramkit.parsing.units import frequencies
 from diagramkit.physics.schemes import Scheme, check_orientation, two_levels
 from diagramkit.results.grids import Swept
-
-Schemes = Scheme | PathLike | None
-"""A Scheme, the path of its file, or the name of a shipped one."""
-Varied = Mapping[str, Numbers] | str | list[str] | tuple[str, ...] | None
-"""A grid for each of some numbers of a scheme, by their names or as text such as `control.rabi=0:2:5`."""
 
 _SHIPPED = shipped_folder("schemes")
 
 
-def scheme(source: PathLike, *, linewidth: float | str | None = None) -> Scheme:
-    """Read a level scheme.
-
-    Args:
-        source: The path of a scheme file, or one of the shipped "dephased", "pumped", "lambda" and "cascade".
-        linewidth: The FULL width Gamma/2π, such as "32MHz", for a file that has frequencies in Hz and no width.
-
-    Returns:
-        The Scheme.
-
-    Example:
-        >>> atom = dk.scheme("lambda")
-        >>> atom.levels, atom.parameters["control.rabi"]
-        (('g', 'e', 's'), 1.0)
-    """
-    return _read(source, line_width(linewidth))
-
-
-def chosen_scheme(given: Schemes, dephasing: Any, pump: Any, linewidth: float | None) -> Scheme | None:
-    """With `dephasing` or `pump` it is two levels whose rates are still to be set."""
-    if dephasing is None and pump is None:
-        chosen = given if given is None or isinstance(given, Scheme) else _read(given, linewidth)
-        if chosen:
-            check_orientation(chosen)
-        return chosen
-    if given is not None:
-        name = "pump" if dephasing is None else "dephasing"
-        raise InputError(f"{name}: it serves two levels without a `scheme`. Put it into the scheme.")
-    return two_levels(None if dephasing is None else 0, None if pump is None else 0)
+def chosen_scheme(options: OwnAtom, linewidth: float | None) -> Scheme | None:
+    """Return the scheme, if any. With `dephasing` or `pump` it is two levels whose rates are still to be set."""
+    if options.dephasing is not None or options.pump is not None:
+        if options.scheme is not None:
+            name = "pump" if options.dephasing is None else "dephasing"
+            raise InputError(f"{name}: it serves two levels without a `scheme`. Put it into the scheme.")
+        return two_levels(None if options.dephasing is None else 0, None if options.pump is None else 0)
+    if options.scheme is None:
+        return None
+    chosen = options.scheme if isinstance(options.scheme, Scheme) else find_scheme(options.scheme, linewidth)
+    check_orientation(chosen)
+    return chosen
 
 
 def with_numbers(
-    chosen: Scheme | None, rates: dict[str, Any], vary: Varied, linewidth: float | None
+    chosen: Scheme | None, options: OwnAtom, vary: Varied | None, linewidth: float | None
 ) -> tuple[Scheme | None, Swept]:
-    """The scheme at the first value of each grid, and the grids that have several."""
+    """Return the scheme at the first value of each grid, and the grids that have several."""
     grids: dict[str, tuple[float, ...]] = {}
-    for name, given in [*rates.items(), *_pairs(vary)]:
+    for name, given in [("dephasing", options.dephasing), ("pump", options.pump), *_pairs(vary)]:
         if name in grids:
             raise InputError(f"vary: {name} is given twice.")
         if given is not None:
@@ -64,13 +44,13 @@ def with_numbers(
         return chosen, ()
     if chosen is None:
         raise InputError("vary: it varies the numbers of a `scheme`. Give one.")
-    for bound in (min, max):
+    for bound in (min, max):  # A scheme refuses numbers that are out of range.
         chosen.at({name: bound(values) for name, values in grids.items()})
     first = chosen.at({name: values[0] for name, values in grids.items()})
-    return first, tuple((name, values) for name, values in grids.items() if values[1:])
+    return first, tuple((name, values) for name, values in grids.items() if len(values) > 1)
 
 
-def _pairs(vary: Varied) -> list[tuple[str, Any]]:
+def _pairs(vary: Varied | None) -> list[tuple[str, Any]]:
     if vary is None or isinstance(vary, Mapping):
         return list((vary or {}).items())
     pairs = []
@@ -82,7 +62,8 @@ def _pairs(vary: Varied) -> list[tuple[str, Any]]:
     return pairs
 
 
-def _read(source: PathLike, linewidth: float | None) -> Scheme:
+def find_scheme(source: PathLike, linewidth: float | None) -> Scheme:
+    """Read the scheme that has this name among the shipped ones, or else the file at this path."""
     from diagramkit.physics.scheme_files import read_scheme
 
     shipped = {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}

@@ -1,118 +1,153 @@
-"""From `order`, `topology` and `rules` to products, or to their totals."""
+"""The options that choose topologies and diagrams are read here into products, totals and filters."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from diagramkit.combiner.counting import count_product
-from diagramkit.combiner.labels import find_product
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.filters import Filter
+from diagramkit.combiner.labels import find_diagram, find_product
 from diagramkit.combiner.rule_set import RuleSet, load_rules
 from diagramkit.combiner.topologies import topologies_of
 from diagramkit.combiner.totals import Total, add_up, totals_of
 from diagramkit.errors import InputError, LimitError, quoted
-from diagramkit.files.reading import PathLike
+from diagramkit.graph.checks import require
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.notation import as_typed
 from diagramkit.graph.topology import Topology
-from diagramkit.parsing.arguments import integer, several, text
+from diagramkit.options.groups import Filters, OrderLimit, RuleFile, Selection
+from diagramkit.parsing.arguments import function, integer, several, text, word
 
 DEFAULT_ORDER = 3
 MAX_ORDER = 10
 MAX_ORDER_OF_TOTALS = 100
 MAX_PRUNED = 10_000
-"""The topologies that `max_power` may leave of an order past MAX_ORDER."""
+"""`max_power` may leave so many topologies of an order past MAX_ORDER."""
 
-Orders = int | str | Iterable[int] | None
-"""A number of atoms, several, or text such as `2:5` or `2,4`."""
-Topologies = str | Topology | Iterable[str | Topology] | None
-"""Notation, a name or a product, or several of them."""
+Default = TypeVar("Default", int, None)
+
+_RANGE = re.compile(r"([0-9]+)\s*(?:-|:|\.\.)\s*([0-9]+)")
+
+
+def has_whole_orders(options: Selection) -> bool:
+    """Tell whether the selection is by order, and not by topologies or by the products of a rule file."""
+    return options.topology is None and (options.order is not None or options.rules is None)
 
 
 def select_products(
-    order: Orders,
-    topology: Topologies,
-    rules: PathLike | None,
-    max_order: int | str | None = MAX_ORDER,
-    *,
-    as_written: bool = False,
-    max_power: int | None = None,
-    refusal: str = "",
+    options: Selection, *, as_written: bool = False, max_power: int | None = None, refusal: str = ""
 ) -> list[Product]:
-    """The chosen topologies, each once. With no choice: the products of a user's rules, or else order 3.
+    """Return the chosen topologies, each once. With no choice they are the products of a user's rules, or order 3.
 
     With `max_power` the orders reach further, since only the topologies with diagrams of that power are made.
     A caller that has no `max_order` words its own `refusal` of an order that is too high.
     """
-    known = load_rules(rules)
-    if (chosen := _chosen(order, topology, known, whole_file=rules is not None, as_written=as_written)) is not None:
-        return chosen
-    bounded = max_order is None and max_power is not None
-    if bounded:
-        orders = _orders(order, MAX_ORDER_OF_TOTALS, lambda _: "Raise `max_order`.", refusal)
-    else:
-        orders = _orders(order, MAX_ORDER if max_order is None else max_order, _too_many_topologies, refusal)
+    known = load_rules(options.rules)
+    if not has_whole_orders(options):
+        return _one_by_one(options, known, as_written=as_written)
     power = None if max_power is None else max(max_power, 2)  # The chains stay, so that no order is left empty.
-    for atoms in range(MAX_ORDER + 1, max(orders) + 1) if bounded else ():
-        if next(islice(topologies_of(atoms, power), MAX_PRUNED, None), None):
-            raise LimitError(
-                refusal
-                or f"order: from {atoms} on, more than the limit of {MAX_PRUNED:,} topologies have diagrams of power "
-                f"{max_power}. Lower `max_power`, choose some with `topology`, or raise `max_order`."
-            )
-    return [known.product_of(found) for n in orders for found in topologies_of(n, power if n > MAX_ORDER else None)]
-
-
-def select_orders(order: Orders, topology: Topologies, rules: PathLike | None, max_order: int | str) -> list[int]:
-    """The whole orders that `select_products` would list. There are none if products are chosen one by one."""
-    if _chosen(order, topology, load_rules(rules), whole_file=rules is not None, as_written=False) is not None:
-        return []
-    return _orders(order, max_order, lambda _: "Each further order takes about four times as long. Raise `max_order`.")
-
-
-def select_up_to(
-    order: Orders, topology: Topologies, known: RuleSet, max_order: int | str | None, *, whole_file: bool
-) -> list[Product]:
-    """As `select_products`, but an order brings all below it. Without `max_order` its limit cannot be raised."""
-    if (chosen := _chosen(order, topology, known, whole_file=whole_file, as_written=False)) is not None:
-        return chosen
-    if max_order is None:
-        orders = _orders(order, MAX_ORDER, lambda _: "Name some of its topologies with `topology`.")
+    if power is None or _order_limit(options) is not None:
+        orders = _orders(options, MAX_ORDER, _too_many_topologies, refusal)
     else:
-        orders = _orders(order, max_order, _too_many_topologies)
-    return [known.product_of(found) for atoms in range(1, max(orders) + 1) for found in topologies_of(atoms)]
+        orders = _orders(options, MAX_ORDER_OF_TOTALS, lambda _: "Raise `max_order`.", refusal)
+        for atoms in range(MAX_ORDER + 1, max(orders) + 1):
+            if next(islice(topologies_of(atoms, power), MAX_PRUNED, None), None):
+                raise LimitError(
+                    refusal
+                    or f"order: from {atoms} on, more than the limit of {MAX_PRUNED:,} topologies have diagrams of "
+                    f"power {max_power}. Lower `max_power`, choose some with `topology`, or raise `max_order`."
+                )
+    return [
+        known.product_of(topology)
+        for atoms in orders
+        for topology in topologies_of(atoms, power if atoms > MAX_ORDER else None)
+    ]
 
 
-def select_totals(order: Orders, topology: Topologies, rules: PathLike | None, max_order: int | str) -> list[Total]:
-    """The totals of what `select_products` chooses. Whole orders are never listed."""
-    chosen = _chosen(order, topology, load_rules(rules), whole_file=rules is not None, as_written=False)
-    if chosen is not None:
-        return add_up(list(map(count_product, chosen)))
-    orders = _orders(order, max_order, lambda _: "The time grows as its fourth power. Raise `max_order`.")
+def select_orders(options: Selection) -> list[int]:
+    """Return the whole orders that `select_products` would list. There are none if products are chosen one by one."""
+    if not has_whole_orders(options):
+        return []
+    load_rules(options.rules)  # A bad rule file is an error, although no name is needed.
+    return _orders(
+        options, MAX_ORDER, lambda _: "Each further order takes about four times as long. Raise `max_order`."
+    )
+
+
+def select_up_to(options: Selection, known: RuleSet) -> list[Product]:
+    """Return what `select_products` does, but let an order bring all those below it."""
+    if not has_whole_orders(options):
+        return _one_by_one(options, known, as_written=False)
+    if isinstance(options, OrderLimit):
+        orders = _orders(options, MAX_ORDER, _too_many_topologies)
+    else:
+        orders = _orders(options, MAX_ORDER, lambda _: "Name some of its topologies with `topology`.")
+    return [known.product_of(topology) for atoms in range(1, max(orders) + 1) for topology in topologies_of(atoms)]
+
+
+def select_totals(options: Selection) -> list[Total]:
+    """Return the totals of what `select_products` chooses. Whole orders are never listed."""
+    known = load_rules(options.rules)
+    if not has_whole_orders(options):
+        return add_up([count_product(product) for product in _one_by_one(options, known, as_written=False)])
+    orders = _orders(options, MAX_ORDER_OF_TOTALS, lambda _: "The time grows as its fourth power. Raise `max_order`.")
     return [total for atoms in orders for total in totals_of(atoms)]
 
 
-def _chosen(
-    order: Orders, topology: Topologies, known: RuleSet, *, whole_file: bool, as_written: bool
-) -> list[Product] | None:
-    """The products that are chosen one by one, or None for whole orders."""
-    if order is not None and topology is not None:
+def read_diagram(given: str | Diagram, options: RuleFile) -> Diagram:
+    return given if isinstance(given, Diagram) else find_diagram(text("label", given), load_rules(options.rules))
+
+
+def read_filter(options: Filters, *, allowed: bool | None) -> Filter:
+    """Return the conditions on a diagram. With None for `allowed`, the forbidden ones pass too."""
+    for name, switch in (("allowed", allowed), ("elastic", options.elastic)):
+        require(switch in (True, False, None), name, "True, False or None", switch)
+    return Filter(
+        allowed=None if allowed is None else bool(allowed),
+        kind=None if options.kind is None else word("kind", options.kind, ("ladder", "crossed")),
+        elastic=None if options.elastic is None else bool(options.elastic),
+        boxes=None if options.boxes is None else integer("boxes", options.boxes),
+        max_power=None if options.max_power is None else integer("max_power", options.max_power),
+        merge=bool(options.merge),
+        where=function("where", options.where),
+        limit=None if options.limit is None else integer("limit", options.limit),
+    )
+
+
+def read_max_diagrams(options: Filters, default: Default) -> int | Default:
+    return default if options.max_diagrams is None else integer("max_diagrams", options.max_diagrams)
+
+
+def _one_by_one(options: Selection, known: RuleSet, *, as_written: bool) -> list[Product]:
+    """Return the products that `topology` names, or else all those of the rule file."""
+    if options.topology is None:
+        return list(known.products)
+    if options.order is not None:
         raise InputError("order and topology: give one of them, not both.")
-    if topology is not None:
-        names = [str(t) if isinstance(t, Topology) else text("topology", t) for t in several("topology", topology)]
-        return list(dict.fromkeys(find_product(name, known, as_written=as_written) for name in names))
-    return list(known.products) if order is None and whole_file else None
+    given = several("topology", options.topology)
+    names = [str(entry) if isinstance(entry, Topology) else text("topology", entry) for entry in given]
+    return list(dict.fromkeys(find_product(name, known, as_written=as_written) for name in names))
 
 
-def _orders(order: Orders, max_order: int | str, advice: Callable[[int], str], refusal: str = "") -> list[int]:
-    given: Any = DEFAULT_ORDER if order is None else order
-    most = integer("max_order", max_order, least=1)
+def _order_limit(options: Selection) -> int | None:
+    """Return the limit that the user has set, where the function lets one be set."""
+    if isinstance(options, OrderLimit) and options.max_order is not None:
+        return integer("max_order", options.max_order, least=1)
+    return None
+
+
+def _orders(options: Selection, default_limit: int, advice: Callable[[int], str], refusal: str = "") -> list[int]:
+    given: Any = DEFAULT_ORDER if options.order is None else options.order
+    most = _order_limit(options) or default_limit
     orders: list[int] = []
-    for item in given.split(",") if isinstance(given, str) else several("order", given):
-        span = re.fullmatch(r"([0-9]+)\s*(?:-|:|\.\.)\s*([0-9]+)", as_typed(item)) if isinstance(item, str) else None
-        first, last = (integer("order", end, least=1) for end in (span.groups() if span else (item, item)))
+    for entry in given.split(",") if isinstance(given, str) else several("order", given):
+        span = _RANGE.fullmatch(as_typed(entry)) if isinstance(entry, str) else None
+        ends = span.groups() if span else (entry, entry)
+        first, last = (integer("order", end, least=1) for end in ends)
         if first > last:
-            raise InputError(f"order: a range has to ascend, got {quoted(item)}.")
+            raise InputError(f"order: a range has to ascend, got {quoted(entry)}.")
         if last > most:
             raise LimitError(refusal or f"order: {last} is past the limit of {most}. {advice(last)}")
         orders += range(first, last + 1)

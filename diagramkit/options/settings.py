@@ -1,7 +1,7 @@
-"""The physics arguments, read once."""
+"""The options on the atoms and the laser are read here, once, into numbers over gamma."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, cast
@@ -11,9 +11,11 @@ import numpy as np
 from diagramkit.errors import InputError, LimitError
 from diagramkit.evaluate.default_grid import default_grid
 from diagramkit.graph.topology import Topology
-from diagramkit.options.laboratory import Atoms, check_closed_line, fields, species_of, with_given_constants
-from diagramkit.options.schemes import Schemes, Varied, chosen_scheme, with_numbers
-from diagramkit.parsing.arguments import ROUNDING, Numbers, numbers
+from diagramkit.options.groups import OwnAtom, Physics
+from diagramkit.options.laboratory import check_closed_line, fields, species_of, with_given_constants
+from diagramkit.options.schemes import chosen_scheme, with_numbers
+from diagramkit.options.types import Number, Varied
+from diagramkit.parsing.arguments import ROUNDING, numbers
 from diagramkit.parsing.units import frequencies, length, line_width, same_line_width
 from diagramkit.physics.atoms import Transition
 from diagramkit.physics.experiment import Experiment, PerAtom, rabi_of
@@ -26,16 +28,12 @@ MAX_RABI = 1e4
 MAX_DETUNING = 1e4
 MAX_NU = 1e9
 _LEAST_RABI = MIN_RABI * (1 - ROUNDING)
-
-Transitions = str | tuple[float, float] | None
-"""Text such as `3-4` or `1/2->3/2`, or the two angular momenta."""
-Channels = str | Iterable[Iterable[complex]] | None
-"""A name such as `h-par`, or the Jones vectors of the laser and of the detector."""
+_USE_A_SWEEP = "`sweep` goes through a list of settings."
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The physics as it was given. A list is an axis in a sweep, and otherwise has a value for each atom.
+    """The physics as it was given, in units of gamma. A list is an axis in a sweep, and otherwise is one for each atom.
 
     `values` are those of the `drive`, which is "rabi" or "saturation". `swept` has the numbers of a scheme for which
     several values were given.
@@ -48,117 +46,41 @@ class Settings:
     setup: Setup
     swept: Swept = ()
 
-    @classmethod
-    def parse(
-        cls,
-        rabi: Numbers | None = None,
-        saturation: Numbers | None = None,
-        detuning: Numbers = 0.0,
-        nu: Numbers | None = None,
-        transition: Transitions = None,
-        channel: Channels = None,
-        larmor: Numbers | None = None,
-        link: Numbers | None = None,
-        linewidth: float | str | None = None,
-        scheme: Schemes = None,
-        dephasing: Numbers | None = None,
-        pump: Numbers | None = None,
-        vary: Varied = None,
-        *,
-        atom: Atoms = None,
-        wavelength: float | str | None = None,
-        field: Numbers | None = None,
-        closed_line: bool = True,
-    ) -> "Settings":
-        """An `atom` stands for its closed line, unless a medium takes it whole, together with its field.
-
-        A `linewidth` or a `wavelength` that is given replaces that of the atom.
-        """
-        width, species = line_width(linewidth), species_of(atom)
-        if species:
-            _refuse_beside(species, transition=transition, larmor=larmor, scheme=scheme, dephasing=dephasing, pump=pump)
-            species = with_given_constants(species, width, length("wavelength", wavelength, "461nm"))
-            transition, width = species.line, species.linewidth
-        if field is not None:
-            gauss, *others = fields(field, species)
-            if others:
-                raise InputError("field: one value is needed. Only a sweep of media goes through a list.")
-            larmor = cast(Species, species).larmor(gauss)
-        own = chosen_scheme(scheme, dephasing, pump, width)
-        width = same_line_width(width, own.linewidth if own else None)
-        own, swept = with_numbers(own, {"dephasing": dephasing, "pump": pump}, vary, width)
-        if own and saturation is not None:
-            raise InputError(
-                "saturation: it is defined by the two rates of the paper's atom, and so not for a scheme, a dephasing "
-                "or a pump. Give `rabi`."
-            )
-        if own and rabi is None:
-            raise InputError("rabi: the Rabi frequency is needed. It is 0 for an atom that is only pumped.")
-
-        def bounded(name: str, given: Any, most: float) -> tuple[float, ...]:
-            values = frequencies(name, given, width)
-            if abs(worst := max(values, key=abs)) > most * (1 + ROUNDING):
-                raise LimitError(f"{name}: {worst:.13g} gamma is past the limit of ±{most:g}.")
-            return tuple(values)
-
-        if (rabi is None) == (saturation is None):
-            raise InputError(f"rabi and saturation: one of them is needed, got {'none' if rabi is None else 'both'}.")
-        drive = "rabi" if saturation is None else "saturation"
-        values = frequencies(drive, rabi, width) if saturation is None else numbers(drive, saturation)
-        if isinstance(larmor, str) and ":" in larmor:
-            raise InputError("larmor: two shifts G,E are needed. The field takes no grid, so run once for each.")
-        shifts = None if larmor is None else bounded("larmor", larmor, MAX_DETUNING)
-        setup = Setup.checked(transition, channel, shifts, None if link is None else numbers("link", link), width, own)
-        setup = replace(setup, species=species)
-        settings = cls(
-            drive,
-            not_negative(drive, values),
-            bounded("detuning", detuning, MAX_DETUNING),
-            None if nu is None else bounded("nu", nu, MAX_NU),
-            as_closed_line(setup) if closed_line else setup,
-            swept,
-        )
-        if species and closed_line:
-            farthest, strongest = max(map(abs, settings.detuning)), max(settings.values)
-            rabi = strongest if drive == "rabi" else float(rabi_of(strongest, farthest))
-            zeeman = abs(shifts[1] * cast(Transition, setup.atom).excited) if shifts else 0.0
-            check_closed_line(species, {drive: rabi, "detuning": farthest, "field": zeeman})
-        return settings
-
     @property
     def per_atom(self) -> bool:
         return len(self.values) > 1 or len(self.detuning) > 1
 
     def experiment(self, topologies: Sequence[Topology]) -> Experiment:
+        """Return the one experiment that these topologies share."""
         if self.per_atom and len(topologies) != 1:
             raise InputError(
                 f"rabi, saturation and detuning: a list gives each atom its own value and needs one `topology`, "
-                f"got {len(topologies)}. `sweep` goes through a list of settings."
+                f"got {len(topologies)}. {_USE_A_SWEEP}"
             )
-        rabi, detuning = self.for_atoms(topologies[0].order if self.per_atom else 1)
         if self.per_atom:
-            alone = self._experiment(rabi, detuning, self.setup, self.values * (len(rabi) // len(self.values)))
+            rabi, detuning = self.for_atoms(topologies[0].order)
+            alone = self._experiment(rabi, detuning, self.setup, _for_each(self.values, len(rabi)))
         else:
+            rabi, detuning = self.for_atoms(1)
             alone = self._experiment(rabi[0], detuning[0], self.setup, self.values[0])
         return self._on_one_grid([alone])[0]
 
     def for_atoms(self, atoms: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
-        """The Rabi frequency and the detuning of each atom, from one value for all or one for each."""
-        for name, values in self.swept:
-            raise InputError(
-                f"{name}: one value is needed, got {len(values)}. `sweep` goes through a list of settings."
-            )
-        for key, values in ((self.drive, self.values), ("detuning", self.detuning)):
+        """Return the Rabi frequency and the detuning of each atom, from one value for all or one for each."""
+        if self.swept:
+            name, values = self.swept[0]
+            raise InputError(f"{name}: one value is needed, got {len(values)}. {_USE_A_SWEEP}")
+        for name, values in ((self.drive, self.values), ("detuning", self.detuning)):
             if len(values) not in (1, atoms):
                 raise InputError(
-                    f"{key}: one value, or one for each of the {atoms} atoms, is needed, got {len(values)}. "
-                    "`sweep` goes through a list of settings."
+                    f"{name}: one value, or one for each of the {atoms} atoms, is needed, got {len(values)}. "
+                    f"{_USE_A_SWEEP}"
                 )
-        drives, detunings = (values * (atoms // len(values)) for values in (self.values, self.detuning))
-        return tuple(map(self._rabi, drives, detunings)), detunings
+        detunings = _for_each(self.detuning, atoms)
+        return tuple(map(self._rabi, _for_each(self.values, atoms), detunings)), detunings
 
     def points(self, *, spectra: bool) -> list[Experiment]:
-        """Those of a sweep, on one grid, with the detuning running fastest."""
+        """Return the experiments of a sweep, on one grid of frequencies and with the detuning running fastest."""
         found = [
             self._experiment(self._rabi(value, detuning), detuning, setup, value)
             for setup, value, detuning in product(self._setups(), self.values, self.detuning)
@@ -166,7 +88,8 @@ class Settings:
         return self._on_one_grid(found) if spectra or self.nu is not None else found
 
     def _setups(self) -> list[Setup]:
-        if not (scheme := self.setup.scheme):
+        scheme = self.setup.scheme
+        if not scheme:
             return [self.setup]
         grids = dict(self.swept)
         nodes = (dict(zip(grids, node, strict=True)) for node in product(*grids.values()))
@@ -188,15 +111,101 @@ class Settings:
         return [replace(experiment, nu=nu) for experiment in experiments]
 
 
-def _refuse_beside(species: Species, **others: Any) -> None:
-    for name, given in others.items():
-        if given is not None:
-            instead = "Give the `field`" if name == "larmor" else "Leave out this or the `atom`"
-            raise InputError(f"{name}: {species} has its own levels. {instead}.")
+def _for_each(values: tuple[float, ...], atoms: int) -> tuple[float, ...]:
+    return values * atoms if len(values) == 1 else values
+
+
+def read_physics(physics: Physics, vary: Varied | None = None) -> Settings:
+    """Read the physics of single orders, in which an `atom` stands for its closed line."""
+    settings = read_whole_atoms(physics, vary=vary)
+    setup = settings.setup
+    if physics.field is not None:
+        gauss, *others = fields(physics.field, setup.species)
+        if others:
+            raise InputError("field: one value is needed. Only a sweep of media goes through a list.")
+        ground, excited = _bounded("larmor", cast(Species, setup.species).larmor(gauss), MAX_DETUNING, None)
+        setup = replace(setup, larmor=(ground, excited))
+    settings = replace(settings, setup=as_closed_line(setup))
+    if setup.species:
+        check_closed_line(setup.species, _greatest_shifts(settings))
+    return settings
+
+
+def read_whole_atoms(physics: Physics, *, vary: Varied | None = None, wavelength: Number | None = None) -> Settings:
+    """Read all the physics but the `field`, and leave an `atom` all its hyperfine levels, as a medium needs."""
+    setup, swept = _read_setup(physics, vary, wavelength)
+    drive, values = _read_drive(physics, setup)
+    detuning = 0.0 if physics.detuning is None else physics.detuning
+    return Settings(
+        drive,
+        not_negative(drive, values),
+        _bounded("detuning", detuning, MAX_DETUNING, setup.linewidth),
+        None if physics.nu is None else _bounded("nu", physics.nu, MAX_NU, setup.linewidth),
+        setup,
+        swept,
+    )
+
+
+def _read_setup(physics: Physics, vary: Varied | None, wavelength: Number | None) -> tuple[Setup, Swept]:
+    """Return the atoms, and the numbers of their scheme that have several values."""
+    transition: Any = physics.transition
+    width = line_width(physics.linewidth)
+    species = species_of(physics.atom)
+    if species:
+        own_levels = f"{species} has its own levels."
+        reasons = dict.fromkeys(("transition", *OwnAtom.DECLARED), f"{own_levels} Leave out this or the `atom`.")
+        physics.refuse(reasons | {"larmor": f"{own_levels} Give the `field`."})
+        species = with_given_constants(species, width, length("wavelength", wavelength, "461nm"))
+        transition, width = species.line, species.linewidth
+
+    scheme = chosen_scheme(physics, width)
+    width = same_line_width(width, scheme.linewidth if scheme else None)
+    scheme, swept = with_numbers(scheme, physics, vary, width)
+
+    if isinstance(physics.larmor, str) and ":" in physics.larmor:
+        raise InputError("larmor: two shifts G,E are needed. The field takes no grid, so run once for each.")
+    larmor = None if physics.larmor is None else _bounded("larmor", physics.larmor, MAX_DETUNING, width)
+    link = None if physics.link is None else numbers("link", physics.link)
+    setup = Setup.checked(transition, physics.channel, larmor, link, width, scheme)
+    return replace(setup, species=species), swept
+
+
+def _read_drive(physics: Physics, setup: Setup) -> tuple[str, list[float]]:
+    """Return whether the laser's strength is given as "rabi" or as "saturation", and its values."""
+    if setup.scheme and physics.saturation is not None:
+        raise InputError(
+            "saturation: it is defined by the two rates of the paper's atom, and so not for a scheme, a dephasing "
+            "or a pump. Give `rabi`."
+        )
+    if setup.scheme and physics.rabi is None:
+        raise InputError("rabi: the Rabi frequency is needed. It is 0 for an atom that is only pumped.")
+    if (physics.rabi is None) == (physics.saturation is None):
+        given = "none" if physics.rabi is None else "both"
+        raise InputError(f"rabi and saturation: one of them is needed, got {given}.")
+    if physics.rabi is None:
+        return "saturation", numbers("saturation", physics.saturation)
+    return "rabi", frequencies("rabi", physics.rabi, setup.linewidth)
+
+
+def _bounded(name: str, given: Any, most: float, linewidth: float | None) -> tuple[float, ...]:
+    values = frequencies(name, given, linewidth)
+    greatest = max(values, key=abs)
+    if abs(greatest) > most * (1 + ROUNDING):
+        raise LimitError(f"{name}: {greatest:.13g} gamma is past the limit of ±{most:g}.")
+    return tuple(values)
+
+
+def _greatest_shifts(settings: Settings) -> dict[str, float]:
+    """Return how far the laser, its detuning and the field each move the levels at most."""
+    farthest, strongest = max(map(abs, settings.detuning)), max(settings.values)
+    rabi = strongest if settings.drive == "rabi" else rabi_of(strongest, farthest)
+    _, of_excited = settings.setup.larmor or (0.0, 0.0)
+    zeeman = abs(of_excited * cast(Transition, settings.setup.atom).excited)
+    return {settings.drive: rabi, "detuning": farthest, "field": zeeman}
 
 
 def not_negative(name: str, values: list[float]) -> tuple[float, ...]:
-    """A grid that was stepped down to zero misses it by its rounding, and that is a zero."""
+    """Refuse negative values. A grid that was stepped down to zero misses it by its rounding, and that is a zero."""
     rounding = 2 * len(values) * sys.float_info.epsilon * max(values)
     least = min(rounding, _LEAST_RABI) if name == "rabi" else 0
     values = [0.0 if -rounding <= value < least else value for value in values]

@@ -1,1 +1,1 @@
-"""Numbers, grids and units as users type them."""
+"""Numbers, grids and units are read here from the forms in which users type them."""

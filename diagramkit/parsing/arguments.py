@@ -26,8 +26,6 @@ ROUNDING = 1e-12
 
 F = TypeVar("F", bound=Callable[..., object])
 
-Numbers = float | str | Iterable[float]
-"""A number, several, or text: `0.5`, `0,1,2`, `start:stop:count` or `start:stop:count:log`."""
 Outputs = PathLike | Iterable[PathLike]
 """A file, or several."""
 
@@ -90,12 +88,6 @@ def several(name: str, given: Any) -> list[Any]:
     items = [item for item, _ in zip(given, range(MAX_GRID + 1), strict=False)]
     _check_size(name, len(items))
     return items
-
-
-def tolerance(rtol: Any) -> float:
-    value = number("rtol", rtol)
-    require(0 < value < 1, "rtol", "a number between 0 and 1", rtol)
-    return value
 
 
 def paths(given: Outputs) -> list[Path]:

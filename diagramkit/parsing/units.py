@@ -14,6 +14,7 @@ OF_GAMMA = {"": 1.0, "gamma": 1.0, "γ": 1.0, "Gamma": 2.0, "Γ": 2.0}
 HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12, "rad/s": 1 / math.tau}
 METRES = {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "micron": 1e-6, "nm": 1e-9}
 MRAD = {"rad": 1e3, "mrad": 1, "urad": 1e-3, "μrad": 1e-3, "deg": 1e3 * math.pi / 180}
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _SI = {"m": "m", "rad": "rad", "rad/s": "rad/s", "1/s": "Hz"}
 _NARROWEST_BARE = 1000
 """In Hz. A bare line width below it may have been meant in kHz or MHz."""

@@ -5,9 +5,9 @@ import pandas as pd
 import pint
 import pytest
 import xarray
+from support import settings_of
 
 import diagramkit as dk
-from diagramkit.options.settings import Settings
 from diagramkit.parsing.arguments import warn
 
 UNITS = pint.UnitRegistry()
@@ -17,18 +17,23 @@ UNITS = pint.UnitRegistry()
     "rabi", [1, "1gamma", "1 γ", "0.5Gamma", ".5 Γ", "0.5*Gamma", "16MHz", "16 mhz", "1.6e7Hz", "16000kHz", "0.016GHz"]
 )
 def test_one_frequency_in_many_units(rabi):
-    assert Settings.parse(rabi=rabi, linewidth="32MHz").values == (pytest.approx(1, rel=1e-15),)
+    assert settings_of(rabi=rabi, linewidth="32MHz").values == (pytest.approx(1, rel=1e-15),)
 
 
 def test_units_in_grids_and_lists():
-    found = Settings.parse(
-        ["6 MHz", "1Gamma"], None, "0,−3MHz", "-6MHz:6MHz:3", "0-1", larmor="0,1.5MHz", linewidth=6e6
+    found = settings_of(
+        rabi=["6 MHz", "1Gamma"],
+        detuning="0,−3MHz",
+        nu="-6MHz:6MHz:3",
+        transition="0-1",
+        larmor="0,1.5MHz",
+        linewidth=6e6,
     )
     assert (found.values, found.detuning, found.nu, found.setup.larmor) == ((2, 2), (0, -1), (-2, 0, 2), (0, 0.5))
 
 
 def test_quantities_of_pint():
-    found = Settings.parse(rabi=3 * UNITS.MHz, nu=np.array([0, 6]) * UNITS.MHz, linewidth=6000 * UNITS.kHz)
+    found = settings_of(rabi=3 * UNITS.MHz, nu=np.array([0, 6]) * UNITS.MHz, linewidth=6000 * UNITS.kHz)
     assert (found.values, found.nu) == ((1,), (0, 2))
 
 
@@ -67,13 +72,13 @@ def test_bad_physics_names_its_cause(arguments, message):
 
 @pytest.mark.parametrize("nu", [pd.Series([5.0, 6.0]), xarray.DataArray([5.0, 6.0], attrs={"units": "gamma"})])
 def test_a_column_gives_its_values(nu):
-    assert Settings.parse(rabi=1, nu=nu).nu == (5, 6)
+    assert settings_of(rabi=1, nu=nu).nu == (5, 6)
 
 
 @pytest.mark.parametrize("drive", ["rabi", "saturation"])
 @pytest.mark.parametrize("grid", [np.arange(1, -0.05, -0.1), np.arange(0.3, -0.05, -0.1), np.arange(7, -0.005, -0.01)])
 def test_a_grid_that_was_stepped_down_to_zero(drive, grid):
-    assert 0 <= Settings.parse(**{drive: grid}).points(spectra=False)[-1].rabi <= (drive == "saturation") * 1e-6
+    assert 0 <= settings_of(**{drive: grid}).points(spectra=False)[-1].rabi <= (drive == "saturation") * 1e-6
 
 
 @pytest.mark.parametrize(
@@ -87,8 +92,8 @@ def test_a_grid_that_was_stepped_down_to_zero(drive, grid):
 )
 def test_what_was_probably_meant_otherwise_is_refused(given, words, meant):
     with pytest.raises(dk.InputError, match=words):
-        Settings.parse(rabi=1, **{"linewidth": "6MHz"} | given)
-    assert Settings.parse(rabi=1, **{"linewidth": "6MHz"} | meant).values == (1,)
+        settings_of(rabi=1, **{"linewidth": "6MHz"} | given)
+    assert settings_of(rabi=1, **{"linewidth": "6MHz"} | meant).values == (1,)
 
 
 def test_a_warning_points_at_the_callers_line():

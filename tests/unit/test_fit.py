@@ -12,7 +12,7 @@ from scipy.optimize import curve_fit
 from typer.main import get_command
 
 import diagramkit as dk
-from diagramkit.cli.commands import app
+from diagramkit.cli.commands import application
 from diagramkit.fitting.cloud.data import measurement_of
 from diagramkit.fitting.cloud.model import CloudModel
 from diagramkit.fitting.cloud.problem import has_length, posed
@@ -20,6 +20,7 @@ from diagramkit.fitting.cones import ANGLES, cone_at
 from diagramkit.fitting.ranges import nodes
 from diagramkit.fitting.surrogate import Computed
 from diagramkit.fitting.trends import trend_in
+from diagramkit.options.commands import FitOptions
 
 Q = np.linspace(-12, 12, 49)
 LIGHT = {"wavelength": "461nm", "transition": "scalar"}
@@ -68,7 +69,8 @@ def simulated(thickness=3, *, cone=rising, scale=1, background=0, centre=0, nois
 
 def pose(free, options):
     unit = "mrad" if "radius" in free else "q"
-    return posed(*measurement_of(simulated(), unit=unit, has_length=has_length(free, options)), free, options)
+    asked = FitOptions(simulated(), unit=unit, **options)
+    return posed(*measurement_of(asked.data, asked, has_length=has_length(free, asked)), free, asked)
 
 
 def doubted(words, *arguments, **options):
@@ -143,7 +145,7 @@ def test_sampling_noise_is_refined_away_or_shows_in_the_error(model):
 
 
 def test_what_was_taken_as_known_is_said():
-    assert dk.fit(simulated()).description.startswith("two-level atoms and scalar light, at rest, saturation 0")
+    assert dk.fit(simulated()).description.startswith("scalar two-level atoms, at rest, saturation 0")
     known = dk.fit(simulated(), atom="Sr88", channel="lin-par", azimuth="mean", field="2G", thickness=2).description
     assert all(words in known for words in ("Sr88", "lin-par", "field 2G", "the mean over the azimuth"))
     assert "thick" not in known
@@ -355,7 +357,7 @@ def test_the_command_and_its_files(cli, tmp_path):
 
 
 def test_the_command_has_the_options_of_the_function():
-    options = {option.name for option in get_command(app).commands["fit"].params}
+    options = {option.name for option in get_command(application()).commands["fit"].params}
     assert options - {"as_json"} == set(inspect.signature(dk.fit).parameters) - {"progress"}
 
 

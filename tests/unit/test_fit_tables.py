@@ -7,6 +7,7 @@ import pytest
 
 import diagramkit as dk
 from diagramkit.fitting.cloud.data import measurement_of
+from diagramkit.options.commands import Table
 
 ANGLE = [-0.25, 0, 0.25, 0.5, 0.75, 1, 1.25, 1.5]
 VALUE = [1.11, 1.25, 1.12, 1.07, 1.05, 1.04, 1.03, 1.02]
@@ -32,7 +33,7 @@ LABVIEW = (
 def read(tmp_path):
     def call(text, encoding="utf-8", has_length=False, **options):
         (tmp_path / "cone.csv").write_text(text, encoding)
-        return measurement_of(tmp_path / "cone.csv", **options, has_length=has_length)
+        return measurement_of(tmp_path / "cone.csv", Table(**options), has_length=has_length)
 
     return call
 
@@ -261,7 +262,7 @@ def test_a_title_states_no_unit(read, title):
 def test_an_error_in_the_unit_of_the_values(read, value, error):
     assert_whole(read(f"angle (mrad),{value},{error}\n" + PLAIN), "mrad")
     frame = pd.DataFrame({"angle (mrad)": ANGLE, value: VALUE, error: ERROR})
-    assert_whole(measurement_of(frame, has_length=True), "mrad")
+    assert_whole(measurement_of(frame, Table(), has_length=True), "mrad")
 
 
 @pytest.mark.parametrize(
@@ -376,17 +377,17 @@ COUNTS = pd.DataFrame({"counts": VALUE, "error": ERROR}, index=ANGLE)
     ],
 )
 def test_arrays(data, unit):
-    assert_whole(measurement_of(data, has_length=False), unit)
+    assert_whole(measurement_of(data, Table(), has_length=False), unit)
 
 
 def test_a_table_of_astropy_keeps_its_unit():
     table = pytest.importorskip("astropy.table").Table
     data = table([ANGLE, VALUE, ERROR], names=["angle", "counts", "error"], units=["deg", None, None])
-    assert_whole(measurement_of(data, has_length=True), "deg")
+    assert_whole(measurement_of(data, Table(), has_length=True), "deg")
 
 
 def test_a_series_has_its_angles_as_its_index():
-    found, unit = measurement_of(pd.Series(VALUE, pd.Index(ANGLE, name="theta (deg)")), has_length=True)
+    found, unit = measurement_of(pd.Series(VALUE, pd.Index(ANGLE, name="theta (deg)")), Table(), has_length=True)
     assert (found.angle.tolist(), found.value.tolist(), unit) == (ANGLE, VALUE, "deg")
 
 
@@ -406,4 +407,4 @@ def test_a_series_has_its_angles_as_its_index():
 )
 def test_bad_arrays(data, cause):
     with pytest.raises(dk.InputError, match=cause):
-        measurement_of(data, has_length=True)
+        measurement_of(data, Table(), has_length=True)

@@ -6,9 +6,9 @@ from fractions import Fraction
 import numpy as np
 import pint
 import pytest
+from support import settings_of
 
 import diagramkit as dk
-from diagramkit.options.settings import Settings
 
 UNITS = pint.UnitRegistry()
 
@@ -39,7 +39,7 @@ KINDS = [Reading, Decimal, Fraction, np.array, parameter, pint_ratio, astropy_ra
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_arguments_take_it_alone_and_in_lists(kind):
-    found = Settings.parse(saturation=kind(0.5), detuning=[kind(2.0), 1], nu=(kind(0.25),), linewidth=kind(6e6))
+    found = settings_of(saturation=kind(0.5), detuning=[kind(2.0), 1], nu=(kind(0.25),), linewidth=kind(6e6))
     numbers = [*found.values, *found.detuning, *found.nu, found.setup.linewidth]
     assert numbers == pytest.approx([0.5, 2, 1, 0.25, 6e6], rel=1e-15)
     assert {type(number) for number in numbers} == {float}
@@ -60,7 +60,7 @@ def test_an_atom_takes_it(kind):
 
 @pytest.mark.parametrize("ratio", [pint_ratio, astropy_ratio])
 def test_an_array_of_ratios_keeps_its_scale(ratio):
-    assert Settings.parse(saturation=ratio([0.5, 2])).values == pytest.approx((0.5, 2))
+    assert settings_of(saturation=ratio([0.5, 2])).values == pytest.approx((0.5, 2))
     assert dk.Atom(1, transition="0-1", larmor=ratio([0.5, 2])).larmor == pytest.approx((0.5, 2))
     assert dk.Atom(1).box("", [], ratio([0.5, 2])) == pytest.approx(dk.Atom(1).box("", [], [0.5, 2]))
     scaled, plain = (dk.intensity([[0, 0, 0], own], rabi=1).total for own in (ratio([5, 20, 1]), [5, 20, 1]))
@@ -72,7 +72,7 @@ def test_an_array_of_ratios_keeps_its_scale(ratio):
 )
 def test_what_is_no_finite_real_number_is_refused(given):
     with pytest.raises(dk.InputError, match="saturation: a"):
-        Settings.parse(saturation=[given])
+        settings_of(saturation=[given])
     with pytest.raises(dk.InputError, match="rabi: a finite number"):
         dk.Atom(given)
 

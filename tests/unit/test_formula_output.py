@@ -16,6 +16,7 @@ from diagramkit.combiner import rule_file
 from diagramkit.formulas.cost import admitted
 from diagramkit.formulas.ratios import DETUNING, NU, SATURATION, irreducible_factors
 from diagramkit.formulas.request import Request
+from diagramkit.options.groups import Selection
 from diagramkit.options.selection import select_products
 
 MISSPELLED = {"topology": "o", "name": None, "kind": "ladder", "weight": 1, "strong_drive": {}}
@@ -283,7 +284,7 @@ def test_a_rule_file_that_is_past_a_limit_is_not_taken_for_a_high_order(cli, tmp
     ],
 )
 def test_what_the_refusals_advise_is_admitted(order, asked):
-    assert max(admitted(select_products(order, None, None), Request(*asked))) > 1
+    assert max(admitted(select_products(Selection(order)), Request(*asked))) > 1
 
 
 def test_a_block_that_is_too_large_for_sympy_points_to_its_steps():

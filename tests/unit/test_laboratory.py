@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from support import ROOT, run
 
 import diagramkit as dk
-from diagramkit.medium import requests as media
 from diagramkit.medium.paths import solver
+from diagramkit.options.media import read_one_request
 from diagramkit.physics.species_files import read_species
 
 SAMPLES = ROOT / "tests" / "data" / "format-5"
@@ -24,7 +24,7 @@ STRONTIUM = {"transition": "0-1"}
 @pytest.fixture
 def method_for(monkeypatch):
     """The method that a cloud would be solved by."""
-    monkeypatch.setattr(media.Request, "run", lambda request, *_: request.method)
+    monkeypatch.setattr("diagramkit.api.media._medium", lambda *asked: read_one_request(*asked).method)
     return lambda **options: dk.cloud(1, **{"saturation": 0} | options)
 
 

@@ -9,7 +9,7 @@ from support import ROOT
 from typer.main import get_command
 
 import diagramkit as dk
-from diagramkit.cli.commands import app
+from diagramkit.cli.commands import application
 
 
 def name_of(page):
@@ -61,7 +61,7 @@ def test_a_guide_is_short_and_has_no_words_of_the_code(page):
 def test_the_commands_of_the_first_page_parse():
     """Some take minutes, so they are not run."""
     lines = re.findall(r"\| `diagramkit ([^`]+)` \|", (ROOT / "docs" / "index.md").read_text("utf-8"))
-    commands = get_command(app).commands
+    commands = get_command(application()).commands
     asked = set()
     for name, *arguments in map(shlex.split, lines):
         commands[name].make_context(name, arguments)

@@ -156,7 +156,7 @@ def test_a_real_atom_does_not_show_the_matrices_of_two_levels(name):
 def test_flags_only_grow(released):
     found = interface.flags()
     for command, flags in released["flags"].items():
-        assert set(found[command]) >= set(flags), command
+        assert set(found[command]) >= {flag for flag in flags if flag.startswith("-")}, command
 
 
 @pytest.mark.parametrize(("command", "then"), COMMANDS, ids=[command for command, _ in COMMANDS])

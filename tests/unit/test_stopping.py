@@ -14,7 +14,7 @@ from tasks import running, wait_for
 from typer.main import get_command
 
 import diagramkit as dk
-from diagramkit.cli.commands import app
+from diagramkit.cli.commands import application
 
 if sys.platform == "win32":
     pytest.skip("these tests need the signals and process groups of POSIX", allow_module_level=True)
@@ -202,7 +202,7 @@ def test_a_required_option_is_enforced(cli):
 
 
 def test_flags_show_no_type(cli):
-    for command in [[], *([name] for name in get_command(app).commands)]:
+    for command in [[], *([name] for name in get_command(application()).commands)]:
         assert "bool" not in cli(*command, "--help").out
 
 

@@ -6,7 +6,8 @@ from functools import partial
 import pytest
 
 import diagramkit as dk
-from diagramkit.medium import requests as media
+from diagramkit.medium.requests import Request
+from diagramkit.options.media import read_one_request
 
 STRONTIUM = {"saturation": 0, "atom": "Sr88"}
 SCALAR = {"saturation": 0, "wavelength": "461nm"}
@@ -15,8 +16,8 @@ SCALAR = {"saturation": 0, "wavelength": "461nm"}
 @pytest.fixture(autouse=True)
 def no_work(monkeypatch):
     """A cloud that is admitted comes back as its problem."""
-    monkeypatch.setattr(media.Request, "run", lambda request, *_: request.problem)
-    monkeypatch.setattr(media.Request, "prepare", lambda *_: pytest.fail("The sweep has begun."))
+    monkeypatch.setattr("diagramkit.api.media._medium", lambda *asked: read_one_request(*asked).problem)
+    monkeypatch.setattr(Request, "prepare", lambda *_: pytest.fail("The sweep has begun."))
 
 
 @pytest.mark.parametrize("function", [dk.cloud, partial(dk.sweep, shape="cloud", jobs=1)], ids=["cloud", "sweep"])

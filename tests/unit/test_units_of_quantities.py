@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pint
 import pytest
+from support import settings_of
 
 import diagramkit as dk
-from diagramkit.medium.requests import thicknesses_of
-from diagramkit.options.geometry import CloudGrids, angles_in_q
-from diagramkit.options.settings import Settings
+from diagramkit.options.geometry import angles_in_q, read_geometry
+from diagramkit.options.groups import CloudShape
+from diagramkit.options.media import thicknesses_of
 
 PINT = pint.UnitRegistry()
 
@@ -24,7 +25,7 @@ def exactly(expected):
 
 
 def grids(**given):
-    return CloudGrids.parse(**dict.fromkeys(CloudGrids._fields) | given)
+    return read_geometry(CloudShape(**given), None)
 
 
 @pytest.mark.parametrize(
@@ -33,19 +34,19 @@ def grids(**given):
 )
 def test_any_frequency(unit, value, name):
     given = value * unit(name)
-    assert Settings.parse(rabi=given, linewidth="32MHz").values == exactly((1,))
-    assert Settings.parse(rabi=1, nu=np.array([1, -2]) * given, linewidth=2 * given).nu == exactly((1, -2))
+    assert settings_of(rabi=given, linewidth="32MHz").values == exactly((1,))
+    assert settings_of(rabi=1, nu=np.array([1, -2]) * given, linewidth=2 * given).nu == exactly((1, -2))
 
 
 def test_angular_frequencies_as_text():
-    assert Settings.parse(rabi="1e8rad/s", linewidth="2e8 rad/s").values == exactly((1,))
-    assert Settings.parse(rabi=1, linewidth="2e8 rad/s").setup.linewidth == exactly(2e8 / math.tau)
+    assert settings_of(rabi="1e8rad/s", linewidth="2e8 rad/s").values == exactly((1,))
+    assert settings_of(rabi=1, linewidth="2e8 rad/s").setup.linewidth == exactly(2e8 / math.tau)
 
 
 @pytest.mark.parametrize("name", ["linewidth", "rabi", "detuning", "nu"])
 def test_a_bare_rate_may_be_angular_and_is_refused(unit, name):
     with pytest.raises(dk.InputError, match=f"{name}: .* may be an ordinary or an angular frequency"):
-        Settings.parse(**{"rabi": 1, "linewidth": "32MHz", name: 32 / unit("us")})
+        settings_of(**{"rabi": 1, "linewidth": "32MHz", name: 32 / unit("us")})
 
 
 @pytest.mark.parametrize(("value", "name"), [(0.461, "micron"), (4610, "angstrom"), (461e3, "pm"), (461e-12, "km")])
@@ -63,7 +64,7 @@ def test_any_angle(unit, name, radians):
 @pytest.mark.parametrize("arguments", [{"rabi": "rad"}, {"rabi": "m/s"}, {"linewidth": "m"}, {"linewidth": "s"}])
 def test_a_unit_of_another_dimension_is_refused(unit, arguments):
     with pytest.raises(dk.InputError, match=r"the unit .* is unknown"):
-        Settings.parse(**{"rabi": 1, "linewidth": "1MHz"} | {key: 1 * unit(name) for key, name in arguments.items()})
+        settings_of(**{"rabi": 1, "linewidth": "1MHz"} | {key: 1 * unit(name) for key, name in arguments.items()})
 
 
 @pytest.mark.parametrize(("offset", "name"), [(65, "um"), (0.065, "mm")])
@@ -83,9 +84,9 @@ def test_a_ratio_is_not_silently_q_where_radians_have_no_scale(unit):
 
 def test_rounding_crosses_no_limit():
     above, below = math.nextafter(1e4, math.inf), math.nextafter(1e-12, 0)
-    points = Settings.parse(rabi=[below, above], detuning=-above, nu=above * 1e5).points(spectra=False)
+    points = settings_of(rabi=[below, above], detuning=-above, nu=above * 1e5).points(spectra=False)
     assert [point.rabi for point in points] == [below, above]
     assert thicknesses_of([0.3, 0.3 - 0.1 - 0.2]) == (0.3, 0)
     for name in ("rabi", "detuning"):
         with pytest.raises(dk.LimitError, match=r"10000\.001"):
-            Settings.parse(**{"rabi": 1, name: 10000.001}).points(spectra=False)
+            settings_of(**{"rabi": 1, name: 10000.001}).points(spectra=False)

@@ -1,1 +1,1 @@
-"""The fit of a Gaussian cloud: its data, what is known of it, and the clouds that are computed for it."""
+"""A Gaussian cloud is fitted from its data, from what is known of it, and from the clouds that are computed."""

@@ -1,10 +1,9 @@
-"""The data of a fit, from a file or from arrays, and the unit of their angles."""
+"""The data of a fit are read here, from a file or from arrays, with the unit of their angles."""
 
 import os
 import re
-from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeGuard
 
 from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
 from diagramkit.files.measured.arrays import measurement_in
@@ -14,44 +13,42 @@ from diagramkit.files.measured.numerals import DECIMALS
 from diagramkit.files.measured.tables import read_measurement
 from diagramkit.files.reading import PathLike, as_path
 from diagramkit.files.records import named
+from diagramkit.options.commands import Table
+from diagramkit.options.types import Data
 from diagramkit.parsing import units
 from diagramkit.parsing.arguments import several, text, word
 
 MAX_POINTS = 100_000
 MRAD = {unit: units.MRAD[unit] for unit in ("mrad", "urad", "rad", "deg")}
 MRAD |= {"arcmin": MRAD["deg"] / 60, "arcsec": MRAD["deg"] / 3600}
-"""The size of each unit of an angle but q."""
-
-Data = PathLike | Mapping[str, Any] | Iterable[Any]
-"""A file, named columns such as a DataFrame, or the arrays (angle, value) or (angle, value, error)."""
+"""It gives the size in mrad of each unit of an angle but q."""
 
 _SPAN = re.compile(r"([0-9]{1,9})(?:\s*(-)\s*([0-9]{1,9})?)?")
 _LAST_LINE = 10**9
 
 
-def is_file(data: Data) -> bool:
+def is_file(data: Data) -> TypeGuard[PathLike]:
     return isinstance(data, str | os.PathLike)
 
 
-def measurement_of(
-    data: Any, columns: Any = None, unit: Any = None, lines: Any = None, decimal: Any = None, *, has_length: bool
-) -> tuple[Measurement, str]:
-    """The data and the unit of their angles. Angles that state none are in q, unless the fit `has_length`."""
-    if columns is not None:
-        columns = _entries("columns", columns)
+def measurement_of(data: Data, table: Table, *, has_length: bool) -> tuple[Measurement, str]:
+    """Return the data and the unit of their angles. Angles that state none are in q, unless the fit `has_length`."""
+    columns = None if table.columns is None else _entries("columns", table.columns)
     if is_file(data):
-        source = str(path := as_path(data))
-        chosen = None if lines is None else [_span(entry) for entry in _entries("lines", lines)]
-        found = read_measurement(path, columns, chosen, None if decimal is None else _decimal(decimal))
-    elif lines is not None or decimal is not None:
+        source = str(as_path(data))
+        lines = None if table.lines is None else [_span(entry) for entry in _entries("lines", table.lines)]
+        decimal = None if table.decimal is None else _decimal(table.decimal)
+        found = read_measurement(as_path(data), columns, lines, decimal)
+    elif table.lines is not None or table.decimal is not None:
         raise InputError("`lines` and `decimal` say how to read a file, and the data are arrays. Leave them out.")
     else:
-        with named(source := "data"):
+        source = "data"
+        with named(source):
             found = measurement_in(data, columns)
     if len(found.angle) > MAX_POINTS:
         raise LimitError(f"data: {len(found.angle):,} points are past the limit of {MAX_POINTS:,}. Bin them.")
-    if unit is not None:
-        unit = _unit(unit)
+    if table.unit is not None:
+        unit = _unit(table.unit)
         others = (quoted(other) for other in found.units if other != unit)
         notes = [f"The angles are taken as {unit}, as `unit` says, and not as {other}." for other in others]
     else:
@@ -84,10 +81,14 @@ def _entries(name: str, given: Any) -> list[str]:
 
 
 def _span(entry: str) -> range:
-    if match := _SPAN.fullmatch(entry):
+    """Read one line number, a range such as 3-15, or an open one such as 18-."""
+    match = _SPAN.fullmatch(entry)
+    if match:
         first, dash, last = match.groups()
-        if span := range(int(first), int(last or (_LAST_LINE if dash else first)) + 1):
-            return span
+        if last is None:
+            last = _LAST_LINE if dash else first
+        if int(first) <= int(last):
+            return range(int(first), int(last) + 1)
     raise InputError(f"lines: numbers of lines in the file, such as 3-15 or 3-15,18-, are needed, got {quoted(entry)}.")
 
 

@@ -1,13 +1,13 @@
-"""All that a fit takes as known, in words. A forgotten option shows here, and may not show in χ²."""
+"""All that a fit takes as known is put into words here. A forgotten option shows there, and may not in χ²."""
 
-import math
 from collections.abc import Collection
 from typing import Any
 
 from diagramkit.fitting.cloud.model import CloudModel
-from diagramkit.fitting.cloud.physics import is_round
+from diagramkit.fitting.cloud.physics import cut_in_words
 from diagramkit.parsing.arguments import plain_setting
 from diagramkit.parsing.units import value_and_unit
+from diagramkit.phrases import TWO_LEVEL_ATOMS
 from diagramkit.results.clouds import mrad_of
 
 _BARE_UNITS = {
@@ -24,7 +24,7 @@ _BARE_UNITS = {
     "scale": "",
     "background": "",
 }
-"""Those in which a number without a unit is read."""
+"""A number without a unit is read in these units."""
 _DEFAULTS = {
     "aspect": "aspect 1",
     "waist": "a plane wave",
@@ -36,9 +36,9 @@ _DEFAULTS = {
 
 
 def described(model: CloudModel, free: Collection[str], options: dict[str, Any], unit: str) -> str:
-    """`options` has those that were given, and `unit` is that of the angles."""
+    """Describe the atoms and the cloud. `options` has those that were given, and `unit` is that of the angles."""
     experiment, setup = model.experiment, model.experiment.setup
-    facts = [str(setup) or "two-level atoms and scalar light"]
+    facts = [str(setup) or TWO_LEVEL_ATOMS]
     if not {"doppler", "temperature"} & {*free, *options}:
         facts.append("at rest")
     facts.append(f"saturation {experiment.saturation:g}")
@@ -47,7 +47,7 @@ def described(model: CloudModel, free: Collection[str], options: dict[str, Any],
     facts.append(f"detuning {_frequency(experiment.detuning, setup.linewidth)}")
     if setup.atom.degenerate and not setup.populations:
         facts.append("equal populations")
-    facts += [_cut(model), "a Gaussian cloud"]
+    facts += [cut_in_words(model.known, setup), "a Gaussian cloud"]
     for name, bare in (_BARE_UNITS | {"centre": unit}).items():
         if name in free:
             continue
@@ -64,16 +64,8 @@ def _frequency(over_gamma: Any, linewidth: float | None) -> str:
     return f"{over_gamma:g} gamma"
 
 
-def _cut(model: CloudModel) -> str:
-    if is_round(model.experiment.setup, model.known["field"][0]):
-        return "a round cone"
-    if (azimuth := model.known["azimuth"][0]) is None:
-        return "the mean over the azimuth"
-    return f"a cut at the azimuth {math.degrees(azimuth):.4g} deg"
-
-
 def _with_unit(name: str, given: Any, bare: str, model: CloudModel, free: Collection[str]) -> str:
-    """As it was given, or as a number with the `bare` unit in which it was read."""
+    """Return a value as it was given, or as a number with the `bare` unit in which it was read."""
     if not bare:
         return str(plain_setting(given))
     value, stated = value_and_unit(name, given)

@@ -1,4 +1,4 @@
-"""The range over which each free parameter is searched."""
+"""Each free parameter is searched over a range, which is chosen here."""
 
 import math
 
@@ -12,15 +12,15 @@ from diagramkit.physics.equations import Array
 from diagramkit.physics.species import Species
 
 _FREE_PATHS = 0.01, limits.THICKEST["cloud"]
-"""The thickness in weak light, at the laser's frequency. Transport goes no further."""
+"""In weak light the thickness lies between so many free paths at the laser's frequency. Transport goes no further."""
 _SHIFTED = 300
 """Far from resonance, photon paths stop at this thickness, since light that is shifted onto the line is trapped."""
 _DOPPLER = 0.07, 1
-"""The Doppler widths over gamma at which the cone of a thick cloud starts to fall, and at which little is left."""
+"""The cone of a thick cloud starts to fall at the first of these Doppler widths, and little is left at the second."""
 _SPANS = 0.3, 2000
 """A free radius lets the data span between so much and so much of q. A cone is about 4 wide."""
 _NARROWEST = {"transport": limits.NARROWEST, "paths": 0.1}
-"""The laser's waist over a free radius."""
+"""The laser's waist over a free radius is at least this, for each method."""
 
 
 def of_thickness(request: Request) -> Range:
@@ -39,13 +39,16 @@ def of_temperature(species: Species) -> Range:
 
 
 def of_radius(angle: Array, q_per_unit_and_metre: float, waist: float | None, method: str) -> Range:
-    """A `waist` in metres bounds it, and the cloud changes once the radius comes near that."""
+    """A `waist` in metres bounds the radius, and the cloud changes once the radius comes near that."""
     low, high = (q / (float(np.ptp(angle)) * q_per_unit_and_metre) for q in _SPANS)
     return Range(min(low, waist / 10), waist / _NARROWEST[method], waist / 4) if waist else Range(low, high, low)
 
 
 def of_signal(angle: Array, measured: Array, error: Array | None) -> dict[str, Range]:
-    """Their knees are the span of the angles and the spread of the values, which no offset changes."""
+    """Return the ranges of the scale, the background and the centre.
+
+    Their knees are the span of the angles and the spread of the values, which no offset changes.
+    """
     weights = None if error is None else (error.min() / error) ** 2
     spread = float(np.average((measured - np.average(measured, weights=weights)) ** 2, weights=weights)) ** 0.5
     span = float(np.ptp(angle))

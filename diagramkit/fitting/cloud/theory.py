@@ -11,8 +11,8 @@ from diagramkit.fitting.cloud.model import CloudModel
 from diagramkit.fitting.problem import Problem
 from diagramkit.fitting.ranges import Values
 from diagramkit.medium.problem import is_past
-from diagramkit.medium.requests import MEDIUM_RTOL
 from diagramkit.medium.validity import WIDEST_MRAD, check_theory
+from diagramkit.options.commands import MEDIUM_RTOL
 
 
 def check_angles(problem: Problem, unit: str, given: Collection[str]) -> None:

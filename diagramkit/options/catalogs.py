@@ -1,0 +1,77 @@
+"""The physics and the ranking of a catalog are read here. A stored catalog keeps what is not given anew."""
+
+from dataclasses import replace
+from typing import Any
+
+from diagramkit.combiner.filters import Filter
+from diagramkit.errors import InputError
+from diagramkit.options.groups import Filters, OwnAtom, Physics, Ranking
+from diagramkit.options.settings import Settings, read_physics
+from diagramkit.parsing.arguments import integer
+from diagramkit.physics.schemes import two_levels
+from diagramkit.physics.setup import Setup
+
+
+def read_catalog_physics(options: Physics, stored_laser: dict[str, Any] | None, stored: Setup) -> Settings | None:
+    """Return the settings of the values, if any physics is given. `stored_laser` is None if there were no values."""
+    given = options.given(Physics)
+    if not given:
+        return None
+    if stored_laser is None:
+        return read_physics(options)
+    kept = stored_laser | _kept_of_the_atoms(stored, given)
+    if "saturation" in given:
+        del kept["rabi"]
+    settings = read_physics(Physics(**kept | given))
+    if "atom" in kept and "field" not in given:  # A catalog stores the shifts of the field, and not its strength.
+        return replace(settings, setup=replace(settings.setup, larmor=stored.larmor))
+    return settings
+
+
+def _kept_of_the_atoms(stored: Setup, given: dict[str, Any]) -> dict[str, Any]:
+    """Return the options that stand for the stored atoms, less those that the `given` ones replace."""
+    polarisations = {"channel": stored.channel, "link": stored.link}
+    # The line width and the shifts of a species go with it.
+    width = {} if stored.species else {"linewidth": stored.linewidth}
+    shifts = {} if stored.species else {"larmor": stored.larmor}
+    if "atom" in given:
+        return polarisations
+    if "transition" in given:
+        return polarisations | width | shifts
+    if "scheme" in given:
+        return width
+    if given.keys() & OwnAtom.DECLARED:
+        if not stored.scheme:
+            return width
+        rates = {name: stored.scheme.parameters.get(name) for name in ("dephasing", "pump")}
+        return width | (rates if stored.scheme == two_levels(**rates) else {"scheme": stored.scheme})
+    if stored.species:
+        return polarisations | {"atom": stored.species}
+    return polarisations | width | shifts | {"transition": stored.transition, "scheme": stored.scheme}
+
+
+def check_leading_power(options: Filters, setup: Setup, *, has_new_values: bool) -> None:
+    """Refuse the filter on the leading power for atoms in which other diagrams lead."""
+    if options.max_power is None:
+        return
+    if setup.scheme:
+        raise InputError(
+            "max_power: leading powers are those of the paper's atom. With a scheme, leave this filter out."
+        )
+    if has_new_values and setup.transition not in (None, "0-1"):
+        raise InputError(
+            "max_power: leading powers are those of two-level atoms. With a degenerate ground level other diagrams "
+            "lead at weak drive, so leave this filter out."
+        )
+
+
+def read_top(options: Ranking, wanted: Filter, *, has_values: bool) -> int | None:
+    """Return how many diagrams a ranking keeps, or None if there is to be no ranking."""
+    if options.top is None:
+        return None
+    top = integer("top", options.top, least=1)
+    if not has_values:
+        raise InputError("top: diagrams are ranked by their values, so `rabi` or `saturation` is needed.")
+    if wanted.allowed is None:
+        raise InputError("forbidden diagrams have no value to be ranked by. Ask for the allowed ones alone.")
+    return wanted.at_most(top)
