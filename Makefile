@@ -3,7 +3,7 @@ BIN := .venv/bin
 DIAGRAMKIT := $(BIN)/diagramkit
 PYTEST := pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run docs test test-slow test-oldest test-newest lint catalogs pictures prediction benchmark
+.PHONY: run docs test test-site test-slow test-oldest test-newest lint catalogs pictures prediction benchmark
 
 run: .venv/with-base
 	@mkdir -p out
@@ -25,6 +25,9 @@ docs: .venv/with-docs
 
 test: .venv/with-test
 	$(BIN)/$(PYTEST) -m "not slow"
+
+test-site: docs .venv/with-test
+	$(BIN)/pytest tests/site/check.py
 
 test-slow: .venv/with-test
 	$(BIN)/$(PYTEST) -m slow

@@ -1,4 +1,4 @@
-"""Diagrams and spectra for coherent backscattering of intense laser light by cold atoms.
+"""diagramkit gives diagrams and spectra for coherent backscattering of intense laser light by cold atoms.
 
 The names in `__all__` are the public API. Each is imported on first use, so that counting never waits
 for numpy or matplotlib.

@@ -1,4 +1,4 @@
-"""`python -m diagramkit`."""
+"""This runs the command line as `python -m diagramkit`."""
 
 from diagramkit.cli.main import main
 

@@ -1,4 +1,4 @@
-"""The errors that diagramkit raises, and the phrases their messages share.
+"""These are the errors that diagramkit raises, and the phrases that their messages share.
 
 A message or a warning gives its advice as Python in backticks, which the command line respells with `with_flags`.
 """
@@ -15,11 +15,11 @@ _NEGATION = re.compile(r"`(\w+)=False`")
 _CALL = re.compile(r"`(\w+)\((?:(\w+)=(?:True|\.\.\.))?\)`")
 _COMMANDS = {"diagrams": "list"}
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-"""What a terminal obeys, but for tabs and line ends. The last two ranges change the direction of writing."""
+"""A terminal obeys these, as it does tabs and line ends. The last two ranges change the direction of writing."""
 
 
 class DiagramkitError(Exception):
-    """The base of every error that diagramkit raises on purpose."""
+    """Every error that diagramkit raises on purpose is one of these."""
 
     def __str__(self) -> str:
         return visible(super().__str__())
@@ -58,7 +58,7 @@ class DiagramkitWarning(UserWarning):
 
 @contextmanager
 def from_extra(extra: str, purpose: str) -> Iterator[None]:
-    """Around an import: if that fails, say which extra to install."""
+    """Say which extra to install if an import in this block fails."""
     try:
         yield
     except ImportError as error:
@@ -69,7 +69,7 @@ def from_extra(extra: str, purpose: str) -> Iterator[None]:
 
 
 def rtol_can_help(error: float) -> bool:
-    """Whether some tolerance would accept this relative error. Every `rtol` is below 1."""
+    """Tell whether some tolerance would accept this relative error. Every `rtol` is below 1."""
     return error < 1
 
 
@@ -78,7 +78,7 @@ def flag_of(keyword: str) -> str:
 
 
 def with_flags(message: str, flags: Container[str]) -> str:
-    """A message as it reads on a command line that has these flags.
+    """Return a message as it reads on a command line that has these flags.
 
     `max_order` becomes --max-order, `method='master'` --method master, `spectrum=False` --no-spectrum, and
     `count(totals=True)` `count --totals`.
@@ -100,23 +100,23 @@ def with_flags(message: str, flags: Container[str]) -> str:
 
 
 def visible(text: str) -> str:
-    """Text that a terminal only shows. An escape code, as in the name of a file, is spelled as Python spells it."""
+    """Return text that a terminal only shows. An escape code, as in a file's name, is spelled as Python spells it."""
     return _CONTROL.sub(lambda control: ascii(control[0])[1:-1], text)
 
 
 def quoted(given: object) -> str:
-    """What was given, cut to a length that suits a message."""
+    """Return what was given, cut to a length that suits a message."""
     text = rounded(given) if type(given) is int else repr(given)
     return text if len(text) <= 60 else f"{text[:45]}...{text[-10:]}"
 
 
 def rounded(size: int) -> str:
-    """A size for a message: exact while it is readable."""
+    """Write a size for a message, exactly as long as that is readable."""
     return f"{size:,}" if abs(size) < 10**15 else f"{Decimal(size):.2e}"
 
 
 def did_you_mean(word: str, valid: Iterable[str], *, cutoff: float = 0.5) -> str:
-    """A sentence with the nearest valid spelling, or nothing if none is near."""
+    """Return a sentence with the nearest valid spelling, or nothing if none is near."""
     spellings = {spelling.casefold(): spelling for spelling in valid}
     nearest = get_close_matches(word[:200].casefold(), spellings, n=1, cutoff=cutoff)
     return f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""

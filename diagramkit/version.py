@@ -1,3 +1,3 @@
-"""The version of the package."""
+"""The version of the package stands here alone."""
 
 VERSION = "2.0.0"

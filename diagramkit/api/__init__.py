@@ -1,1 +1,1 @@
-"""The public functions. Each has its options read, and calls the packages that do the work."""
+"""These are the public functions. Each has its options read, and calls the packages that do the work."""

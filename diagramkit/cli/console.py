@@ -1,4 +1,4 @@
-"""The terminal: encodings, tables, JSON and progress bars."""
+"""The terminal gets its encoding, its tables, its JSON and its progress bars here."""
 
 import codecs
 import io
@@ -17,7 +17,7 @@ _SPELLED = {"ω": "w", "ν": "nu", "σ": "s", "∫": "int ", "±": "+-", "−": 
 
 
 def prepare_streams() -> None:
-    """UTF-8 into files and pipes, LF line ends, and no failure on a console that lacks a character."""
+    """Write UTF-8 and LF line ends into files and pipes, and spell out a character that a console lacks."""
 
     def spell(error: UnicodeError) -> tuple[str, int]:
         assert isinstance(error, UnicodeEncodeError)
@@ -35,7 +35,7 @@ def prepare_streams() -> None:
 
 
 class _PlainText:
-    """A stream that spells out the escape codes in all that is written to it."""
+    """This stream spells out the escape codes in all that is written to it."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -48,7 +48,7 @@ class _PlainText:
 
 
 def with_plain_text(command: Any) -> Any:
-    """The command and its subcommands, through which no escape code of a user's text reaches the terminal.
+    """Keep every escape code in a user's text from reaching the terminal through a command or its subcommands.
 
     That holds for all that they print, and for the arguments that the parser quotes. The help keeps its colours.
     """
@@ -80,15 +80,16 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_colum
     """The first `text_columns` are set left and the others right. Nothing is ever cut or wrapped."""
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     for row in (header, ["-" * width for width in widths], *rows):
-        cells = (
-            c.ljust(w) if k < text_columns else c.rjust(w) for k, (c, w) in enumerate(zip(row, widths, strict=True))
-        )
+        cells = [
+            cell.ljust(width) if column < text_columns else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ]
         print("  ".join(cells).rstrip())
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
-    """A bar on stderr if that is a terminal."""
+    """Show a bar on stderr if that is a terminal, and yield the function that moves it."""
     if not sys.stderr.isatty():
         yield None
         return

@@ -1,4 +1,4 @@
-"""Signals that end a command. They arrive as KeyboardInterrupt, which stops workers and removes drafts on its way."""
+"""A signal that ends a command arrives as KeyboardInterrupt, which stops workers and removes drafts on its way."""
 
 import signal
 import sys
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
-"""Of Ctrl-C, a batch system and a closed terminal."""
+"""They come from Ctrl-C, from a batch system and from a closed terminal."""
 _REPEATED_AFTER = 0.5  # seconds
 
 
@@ -41,7 +41,7 @@ def interruptible() -> Iterator[None]:
 
 
 def handling(kind: type[BaseException]) -> bool:
-    """Whether the exception that is being handled is of this kind, or followed from one that is."""
+    """Tell whether the exception that is being handled is of this kind, or followed from one that is."""
     error = sys.exception()
     while error is not None and not isinstance(error, kind):
         error = error.__context__

@@ -1,4 +1,4 @@
-"""The options of each public function, and so of its command: the groups that it takes, and those that it alone has."""
+"""Each public function, and so its command, has a class here with the groups that it takes and its own options."""
 
 from collections.abc import Iterable
 from fractions import Fraction

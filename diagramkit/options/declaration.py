@@ -1,4 +1,4 @@
-"""How an option is declared: as a field of a frozen dataclass, which also holds its help.
+"""An option is declared as a field of a frozen dataclass, which also holds its help.
 
 The values are not checked when an instance is made. Most can be read only together, since a frequency in MHz needs
 the line width, and that may come from the atom's file.
@@ -29,7 +29,7 @@ _BARE_UNITS = {"length": "metres", "temperature": "kelvin", "field": "gauss", "t
 
 @dataclass(frozen=True, kw_only=True)
 class Option:
-    """All that is said of one option, apart from its name, its type and its default.
+    """It holds all that is said of one option, apart from its name, its type and its default.
 
     Attributes:
         help: What it means, for both `help()` and `--help`. Other options stand in backticks, and text that a user
@@ -91,7 +91,7 @@ def inherited(*, default: Any = MISSING, kw_only: bool = True) -> Any:
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(option, inherited))
 class Options:
-    """The base of a group of options, and of the options of a function, which inherit from its groups."""
+    """A group of options inherits from this, and the options of a function inherit from its groups."""
 
     NOTES: ClassVar[Mapping[str, str]] = {}
     """A function adds these sentences to the help of options that it shares."""

@@ -1,4 +1,4 @@
-"""Every option that several functions share, declared once and grouped by subject.
+"""Every option that several functions share is declared here, once, in the group of its subject.
 
 To add one, declare it in its group and read it where that group is read. Each function that takes the group then has
 it as a keyword and as a flag, with its help.

@@ -25,7 +25,7 @@ from diagramkit.results.kinds import ResultKind
 
 @dataclass(frozen=True)
 class MediumSettings:
-    """A slab or a cloud as it was given, of which each parameter may still have several values.
+    """It holds a slab or a cloud as it was given, in which each parameter may still have several values.
 
     The `grids` stand in the order of a sweep's axes, and have the names of the options and of the result's fields.
     A slab has the default `geometry`, and leaves it out of its grids.

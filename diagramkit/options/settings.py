@@ -33,8 +33,9 @@ _USE_A_SWEEP = "`sweep` goes through a list of settings."
 
 @dataclass(frozen=True)
 class Settings:
-    """The physics as it was given, in units of gamma. A list is an axis in a sweep, and otherwise is one for each atom.
+    """It holds the physics as it was given, in units of gamma.
 
+    A list is an axis in a sweep, and otherwise has a value for each atom.
     `values` are those of the `drive`, which is "rabi" or "saturation". `swept` has the numbers of a scheme for which
     several values were given.
     """

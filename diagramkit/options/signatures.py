@@ -1,4 +1,4 @@
-"""How a public function gets its signature and the Args of its docstring from its options."""
+"""A public function gets its signature and the Args of its docstring from its options."""
 
 import inspect
 import textwrap
@@ -85,7 +85,7 @@ def _with_arguments(docstring: str, options_class: type[Options], signature: Sig
 
 
 class Overloaded(Protocol[P, R, P1, R1, P2, R2]):
-    """A function whose kind of result follows from its arguments. The first case that fits a call holds."""
+    """The kind of this function's result follows from its arguments. The first case that fits a call holds."""
 
     @overload
     def __call__(self, *arguments: P.args, **keywords: P.kwargs) -> R: ...

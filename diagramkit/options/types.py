@@ -1,4 +1,4 @@
-"""The types of the options. Those of the physics are only named, so that the command line starts without numpy."""
+"""These are the types of the options. Those of the physics are only named, so that `count` needs no numpy."""
 
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Union

@@ -1,4 +1,4 @@
-"""Checking the arguments of the public functions, which take numbers as values or as typed text."""
+"""The plain arguments of the public functions are checked here. A number may be a value, or typed text."""
 
 import math
 import operator
@@ -9,7 +9,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from itertools import takewhile
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -27,13 +27,16 @@ ROUNDING = 1e-12
 F = TypeVar("F", bound=Callable[..., object])
 
 Outputs = PathLike | Iterable[PathLike]
-"""A file, or several."""
+"""A function writes one file or several."""
 
 
 def integer(name: str, given: Any, least: int = 0, digits: int = 18) -> int:
+    """Read a whole number of at most so many `digits`. `name` starts the message, here and in all that follow."""
     value: int | None = None
     if isinstance(given, str):
-        value = int(typed) if re.fullmatch(rf"[+-]?[0-9]{{1,{digits}}}", typed := as_typed(given)) else None
+        typed = as_typed(given)
+        if re.fullmatch(rf"[+-]?[0-9]{{1,{digits}}}", typed):
+            value = int(typed)
     elif not isinstance(given, bool):
         with suppress(TypeError):
             value = operator.index(given)
@@ -43,6 +46,7 @@ def integer(name: str, given: Any, least: int = 0, digits: int = 18) -> int:
 
 
 def number(name: str, given: Any) -> float:
+    """Read a finite real number without a unit."""
     given, unit = split_quantity(given)
     if unit:
         raise InputError(f"{name}: a number without a unit is needed, got one in {unit}.")
@@ -61,37 +65,44 @@ def number(name: str, given: Any) -> float:
 
 
 def positive(name: str, given: Any) -> float:
-    if not 1e-100 < (value := number(name, given)) < 1e100:
+    value = number(name, given)
+    if not 1e-100 < value < 1e100:
         bound = "above 0" if value <= 0 else "between 1e-100 and 1e100"
         raise InputError(f"{name}: a number {bound} is needed, got {value:g}.")
     return value
 
 
 def numbers(name: str, given: Any, read: Callable[[str, Any], float] = number) -> list[float]:
-    """A grid that is not empty. `read` makes a number of each entry."""
+    """Read a grid that is not empty. `read` makes a number of each entry."""
     if isinstance(given, str) and ":" in given:
         return _range(name, given, read)
-    items = (given.split(",") if given.strip() else []) if isinstance(given, str) else several(name, given)
+    if not isinstance(given, str):
+        items = several(name, given)
+    elif given.strip():
+        items = given.split(",")
+    else:
+        items = []
     _check_size(name, len(items))
     return [read(name, item) for item in items]
 
 
 def several(name: str, given: Any) -> list[Any]:
-    """The items of a list or an array, or a single value as a list of one."""
-    shape = getattr(split_quantity(given)[0], "shape", None)
-    if isinstance(given, str | bytes) or not isinstance(split_quantity(given)[0], Iterable) or shape == ():
+    """Return the items of a list or an array, or a single value as a list of one."""
+    magnitude, _ = split_quantity(given)
+    shape = getattr(magnitude, "shape", None)
+    if isinstance(given, str | bytes) or not isinstance(magnitude, Iterable) or shape == ():
         return [given]
     # Going through a table or a dict would give its labels.
     if isinstance(given, Mapping) or len(shape or ()) > 1:
         found = f"shape {shape}. Give one column" if shape else "a mapping. Give its values"
         raise InputError(f"{name}: a number or a flat list is needed, got {found}.")
-    items = [item for item, _ in zip(given, range(MAX_GRID + 1), strict=False)]
+    items = list(islice(given, MAX_GRID + 1))
     _check_size(name, len(items))
     return items
 
 
 def paths(given: Outputs) -> list[Path]:
-    """The files to write, each once."""
+    """Return the files to write, each once."""
     return list(dict.fromkeys(map(as_path, several("output", given))))
 
 
@@ -100,13 +111,14 @@ def optional_paths(given: Outputs | None) -> list[Path]:
 
 
 def warn(message: str) -> None:
-    """A warning that points at the user's own line."""
+    """Give a warning that points at the user's own line."""
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
     inside = takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("diagramkit."), frames)
     warnings.warn(message, DiagramkitWarning, stacklevel=1 + len(list(inside)))
 
 
 def word(name: str, given: Any, valid: Iterable[str]) -> str:
+    """Read one of the `valid` words, whatever its case."""
     with named(name):
         return keyword(given, valid)
 
@@ -123,7 +135,7 @@ def function(name: str, given: F | None) -> F | None:
 
 
 def plain_setting(given: Any) -> Any:
-    """An argument as JSON can hold it. A quantity or a complex number becomes text."""
+    """Return an argument as JSON can hold it. A quantity or a complex number becomes text."""
     magnitude, unit = split_quantity(given)
     if unit:
         return f"{magnitude} {unit}"
@@ -136,6 +148,7 @@ def plain_setting(given: Any) -> Any:
 
 
 def _range(name: str, given: str, read: Callable[[str, Any], float]) -> list[float]:
+    """Read start:stop:count, or start:stop:count:log."""
     parts = given.split(":")
     if len(parts) not in (3, 4):
         raise InputError(f"{name}: a range is start:stop:count or start:stop:count:log, got {quoted(given)}.")

@@ -1,4 +1,4 @@
-"""Numbers with units. Below the API every frequency is in units of gamma, half the decay rate."""
+"""Numbers with units are read here. Below the API every frequency is in units of gamma, half the decay rate."""
 
 import math
 import re
@@ -17,16 +17,16 @@ MRAD = {"rad": 1e3, "mrad": 1, "urad": 1e-3, "μrad": 1e-3, "deg": 1e3 * math.pi
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _SI = {"m": "m", "rad": "rad", "rad/s": "rad/s", "1/s": "Hz"}
 _NARROWEST_BARE = 1000
-"""In Hz. A bare line width below it may have been meant in kHz or MHz."""
+"""A bare line width below so many Hz may have been meant in kHz or MHz."""
 _LONGEST_BARE = 0.05
-"""In metres. A bare length above it may have been meant in mm or nm."""
+"""A bare length above so many metres may have been meant in mm or nm."""
 _WITH_UNIT = re.compile(r"(.*[0-9.])\s*\*?\s*([^\W\d_][^\d]*)", re.DOTALL)
 
 _RatioUnit = Callable[[Any], str]
 
 
 def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
-    """A grid over gamma, in which each value may have a unit."""
+    """Read a grid of frequencies into units of gamma, where each value may have a unit."""
 
     def over_gamma(value: float, unit: str) -> float:
         if unit in OF_GAMMA:
@@ -40,7 +40,7 @@ def frequencies(name: str, given: Any, linewidth: float | None) -> list[float]:
 
 
 def frequency(name: str, given: Any, linewidth: float | None) -> float:
-    """One value over gamma."""
+    """Read one frequency into units of gamma."""
     value, *others = frequencies(name, given, linewidth)
     if others:
         raise InputError(f"{name}: one number is needed, got {quoted(given)}. The decimal mark is a point.")
@@ -50,9 +50,9 @@ def frequency(name: str, given: Any, linewidth: float | None) -> float:
 def grid_with_units(
     name: str, given: Any, bare_unit: str, convert: Callable[[float, str], float], ratio_unit: _RatioUnit | None = None
 ) -> list[float]:
-    """A grid in the `bare_unit`, which bare numbers have. For these, `convert` gets the unit "".
+    """Read a grid into the `bare_unit`, which bare numbers have. For these, `convert` gets the unit "".
 
-    They may not stand beside values in other units, since "-20:20MHz:41" could mean either.
+    Bare numbers may not stand beside values in other units, since "-20:20MHz:41" could mean either.
     A quantity whose units cancel is a bare number, unless `ratio_unit` finds a unit for it.
     """
     bare: list[Any] = []
@@ -60,10 +60,13 @@ def grid_with_units(
 
     def read(name: str, entry: Any) -> float:
         value, unit = value_and_unit(name, entry)
-        unit = unit or (ratio_unit(entry) if ratio_unit and value else "")
+        if value and not unit and ratio_unit:
+            unit = ratio_unit(entry)
         converted = convert(value, unit)
-        if value and (not unit or converted != value):
-            (scaled if unit else bare).append(entry)
+        if value and not unit:
+            bare.append(entry)
+        elif value and converted != value:
+            scaled.append(entry)
         return number(name, converted)
 
     values = numbers(name, given, read)
@@ -76,7 +79,7 @@ def grid_with_units(
 
 
 def line_width(given: Any) -> float | None:
-    """Gamma/2π in Hz, if it is given."""
+    """Read Gamma/2π into Hz, if it is given."""
     return None if given is None else checked_line_width(_in_hertz(given))
 
 
@@ -102,14 +105,14 @@ def _in_hertz(given: Any) -> float:
 
 
 def same_line_width(given: float | None, of_scheme: float | None) -> float | None:
-    """The one that is known, if any."""
+    """Return the line width that is known, if any. Two that differ are an error."""
     if given is not None and of_scheme is not None and not math.isclose(given, of_scheme):
         raise InputError(f"linewidth: {given / 1e6:g} MHz is given, and the scheme has {of_scheme / 1e6:g} MHz.")
     return of_scheme if given is None else given
 
 
 def length(name: str, given: Any, example: str) -> float | None:
-    """In metres, if it is given. Text needs its unit, since 461 would be meant as nm."""
+    """Read a length into metres, if it is given. Text needs its unit, since 461 would be meant as nm."""
     if given is None:
         return None
     value, unit = value_and_unit(name, given)
@@ -124,12 +127,15 @@ def length(name: str, given: Any, example: str) -> float | None:
 
 
 def metres(name: str, value: float, unit: str) -> float:
-    """Rounded, so that 0.65 mm are 0.00065."""
+    """Convert a length and round it, so that 0.65 mm are 0.00065."""
     return positive(name, f"{positive(name, value) * unit_size(name, unit, METRES):.15g}")
 
 
 def value_and_unit(name: str, given: Any) -> tuple[float, str]:
-    """Of text or of a quantity. A length, a frequency or an angle of pint or astropy comes in m, Hz, rad/s or rad."""
+    """Split text or a quantity into its number and its unit.
+
+    A length, a frequency or an angle of pint or astropy comes in m, Hz, rad/s or rad.
+    """
     value, unit = split_quantity(given)
     if unit:
         size, base = si_unit(given)
@@ -146,7 +152,9 @@ def value_and_unit(name: str, given: Any) -> tuple[float, str]:
 
 
 def unit_size(name: str, unit: str, sizes: dict[str, float]) -> float:
-    if (size := sizes.get(unit.replace("\N{MICRO SIGN}", "μ"))) is None:
+    """Look a unit up, or raise an InputError that lists the known ones."""
+    size = sizes.get(unit.replace("\N{MICRO SIGN}", "μ"))
+    if size is None:
         valid = [*filter(str.isascii, sizes)]
         hint = did_you_mean(unit, valid, cutoff=0.7)
         raise InputError(f"{name}: the unit {quoted(unit)} is unknown. The units are {', '.join(valid)}.{hint}")
@@ -154,9 +162,9 @@ def unit_size(name: str, unit: str, sizes: dict[str, float]) -> float:
 
 
 def in_units(name: str, given: Any, sizes: dict[str, float], example: str | None) -> float:
-    """One value in the unit of size 1, which a bare number has. With an `example`, text other than 0 needs its unit.
+    """Read one value into the unit of size 1, which a bare number has.
 
-    It is rounded, so that 0.65 mm are 0.00065.
+    With an `example`, text other than 0 needs its unit. The value is rounded, so that 0.65 mm are 0.00065.
     """
     value, unit = value_and_unit(name, given)
     if value and not unit and example and isinstance(given, str):
