@@ -8,7 +8,7 @@ from latex2mathml.converter import convert
 from typer.main import get_command
 
 import diagramkit
-from diagramkit.cli.commands import app as command_line
+from diagramkit.cli.commands import application
 
 project = "diagramkit"
 release = diagramkit.__version__
@@ -17,7 +17,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
-smartquotes_action = "D"  # Quotes stay straight, so that an argument can be copied.
+smartquotes = False  # Quotes and dashes stay as typed, so that an argument can be copied.
 highlight_language = "text"
 
 default_role = "code"
@@ -45,7 +45,7 @@ PAGES = {
     "cloud rubidium-cloud slab fitting sweeps clusters examples",
     "theory": "diagrams atoms methods media photon-paths checks",
     "reference": "units conventions errors limits commands options api docstrings media formulas fits "
-    "rule-files scheme-files species ../formats performance glossary",
+    "rule-files scheme-files species ../formats catalogs performance glossary",
     "internals": "../architecture contraction single-diagrams transport fitting",
 }
 # A search for one of these phrases finds its page first. Sphinx ranks an entry of the index above any title or text.
@@ -100,18 +100,18 @@ def list_options(app, name, source):
     """Fill the page of options from the command line's own help."""
     if name != "reference/options":
         return
-    for title, command in get_command(command_line).commands.items():
+    for title, command in get_command(application()).commands.items():
         lines = ["", title, "-" * len(title), "", as_plain_text(command.help), ""]
         for option in command.params:
             if option.help and not option.hidden:
                 spellings = ", ".join(f"``{spelling}``" for spelling in [*option.opts, *option.secondary_opts])
-                lines += [spellings, f"   {as_plain_text(option.help)}", ""]
+                lines += [f"{spellings} {as_plain_text(option.metavar or '')}", f"   {as_plain_text(option.help)}", ""]
         source[0] += "\n".join(lines)
 
 
 def as_plain_text(text):
-    """Return the text on one line, with all that reStructuredText would take for markup escaped."""
-    return re.sub(r"[*`|_\\]", r"\\\g<0>", " ".join(text.split()))
+    """Return the text on one line, with no markup but its backticks."""
+    return re.sub(r"[*|_\\]", r"\\\g<0>", " ".join(text.split()))
 
 
 def escape_bars(app, what, name, item, options, lines):
