@@ -1,10 +1,8 @@
 """Opening text files in the encodings in which people save them."""
 
-import codecs
 import gzip
 import io
 import os
-import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from diagramkit.errors import InputError, LimitError, quoted
+from diagramkit.files.encodings import decode, is_wide, wide_encoding
 from diagramkit.files.guard import note_input
 
 PathLike = str | os.PathLike[str]
@@ -20,16 +19,8 @@ MAX_DOCUMENT_BYTES = 256_000_000
 MAX_LINE = 32_000_000
 
 _CHUNK = 1 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Western text has its accented letters among ASCII ones. Cyrillic, Greek and Asian code pages have
-# whole words of high bytes. A UTF-8 sequence beside a stray byte means a file of mixed encodings.
-_NOT_WESTERN = re.compile(rb"[\xc0-\xff]{3}|[\x80-\xff]{5}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+_HEAD = 1024
+"""So many bytes show whether a file that is read line by line is in UTF-16 or UTF-32."""
 
 
 def as_path(path: PathLike) -> Path:
@@ -42,32 +33,6 @@ def shipped_folder(name: str) -> Path:
     """A folder of the package's own files. A checkout has it beside the package."""
     package = Path(__file__).resolve().parents[1]
     return package / name if (package / name).is_dir() else package.parent / name
-
-
-def marked_encoding(head: bytes) -> str | None:
-    """The encoding that the first bytes of a file show, or None for UTF-8 and code pages."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if b"\0" in head[:2]:
-        return "utf-16-be" if head[0] == 0 else "utf-16-le"
-    return None
-
-
-def decode(data: bytes, source: str, first_line: int = 1) -> str:
-    """Text with LF line ends from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    encoding = marked_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding or _NOT_WESTERN.search(data):
-            line = data.count(b"\n", 0, error.start) + first_line
-            raise InputError(
-                f"{source}, line {line}: the bytes are not {encoding or 'UTF-8 or Western European'} text. "
-                "Save the file as UTF-8."
-            ) from None
-        text = data.decode("cp1252")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 @contextmanager
@@ -86,7 +51,8 @@ def _opened(path: Path) -> Iterator[io.BufferedReader | gzip.GzipFile]:
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     chunks: list[bytes] = []
     with _opened(path) as file:
-        size = 0 if (stored := path.stat().st_size) <= max_bytes else stored
+        stored = path.stat().st_size
+        size = stored if stored > max_bytes else 0
         while size <= max_bytes and (chunk := file.read(_CHUNK)):
             chunks.append(chunk)
             size += len(chunk)
@@ -102,7 +68,8 @@ def read_text(path: Path, max_bytes: int) -> str:
 def read_lines(path: Path) -> Iterator[str]:
     """The lines of a file of any length, decoded as by `decode`."""
     with _opened(path) as file:
-        encoding = marked_encoding(file.peek(4)[:4])
+        head = file.peek(_HEAD)[:_HEAD]
+        encoding = wide_encoding(head, str(path)) if is_wide(head) else None
         # Latin-1 passes every byte on, so that a line can be decoded once it is whole.
         with io.TextIOWrapper(file, encoding or "latin-1") as text:
             for number in count(1):
@@ -114,4 +81,7 @@ def read_lines(path: Path) -> Iterator[str]:
                     return
                 if len(line) > MAX_LINE:
                     raise LimitError(f"{path}, line {number}: it is longer than the limit of {MAX_LINE:,} characters.")
-                yield line.lstrip("\ufeff") if encoding else decode(line.encode("latin-1"), str(path), number)
+                if encoding:
+                    yield line.lstrip("\ufeff")
+                else:
+                    yield decode(line.encode("latin-1"), str(path), number)

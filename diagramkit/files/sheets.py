@@ -4,19 +4,19 @@ import copy
 import csv
 import re
 from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
 from typing import Any
 
 from diagramkit.errors import InputError, quoted
+from diagramkit.files.delimited import COMMENT_HASH, CUT_NUMBER, separator_of, split
 from diagramkit.files.records import parse_json
+
+__all__ = ["CUT_NUMBER", "Row", "Sheet", "is_number", "with_point"]
 
 Row = dict[str, Any]
 
-CUT_NUMBER = "the last number has no line end, and may be cut short. If it is whole, add a line end."
-
 _SEPARATORS = ",;\t|"
-_COMMENT = re.compile(r"""[\s"',;|]*#(?![A-Z/0]+[!?]|N/A)|```""")
-"""A spreadsheet's `#VALUE!` is a cell, and a code fence is a comment."""
+_COMMENT = re.compile(rf"""[\s"',;|]*{COMMENT_HASH}|```""")
+"""A code fence counts as a comment too."""
 _NOTE = re.compile(r"[\s'#,;|]*(\w+)\s*:(.*)", re.DOTALL)
 _NUMBER = re.compile(r"[-+−]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+−]?[0-9]+)?")
 
@@ -31,7 +31,8 @@ class Sheet:
     def __init__(self, text: str, landmarks: Collection[str]) -> None:
         lines = list(enumerate(text.split("\n"), 1))
         table = [(number, line) for number, line in lines if not _COMMENT.match(line)]
-        self._separator, header = _header((line for _, line in table), landmarks)
+        self._separator = separator_of([line for _, line in table], _SEPARATORS)
+        header = _header((line for _, line in table), self._separator, landmarks)
         self._comments = [line for _, line in lines if _COMMENT.match(line)]
         self.names = [_name(cell) for cell in header]
         self.rows: list[list[str]] = []
@@ -39,7 +40,9 @@ class Sheet:
         reader = csv.reader((line + "\n" for _, line in table), delimiter=self._separator, skipinitialspace=True)
         below_header, cells = False, list[str]()
         for row in reader if header else ():
-            cells = _cells(row[0], self._separator) if len(row) == 1 else [cell.strip() for cell in row]
+            cells = (
+                split(row[0].replace("\n", " "), self._separator) if len(row) == 1 else [cell.strip() for cell in row]
+            )
             if cells == header:
                 below_header = True
             # A title may stand above the header, and so may rows that were sorted there.
@@ -111,21 +114,13 @@ class Sheet:
         return max((len(re.sub("[.,]", "", match[1]).strip("0")) for match in found if match), default=0)
 
 
-def _header(lines: Iterable[str], landmarks: Collection[str]) -> tuple[str, list[str]]:
+def _header(lines: Iterable[str], separator: str, landmarks: Collection[str]) -> list[str]:
+    """Return the cells of the first line that has one of the `landmarks`, or none."""
     for line in lines:
-        for separator in _SEPARATORS:
-            with suppress(csv.Error):
-                cells = _cells(line, separator)
-                cells = _cells(cells[0], separator) if len(cells) == 1 else cells
-                if len(cells) > 1 and any(_name(cell) in landmarks for cell in cells):
-                    return separator, cells
-    return ",", []
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    """Also of a row that a spreadsheet has taken for one cell, since it expected another separator."""
-    row: Sequence[str] = next(csv.reader([line.replace("\n", " ")], delimiter=separator, skipinitialspace=True))
-    return [cell.strip() for cell in row]
+        cells = split(line, separator)
+        if len(cells) > 1 and any(_name(cell) in landmarks for cell in cells):
+            return cells
+    return []
 
 
 def _name(cell: str) -> str:

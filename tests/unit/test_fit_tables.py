@@ -97,6 +97,58 @@ def test_the_unicode_text_of_a_spreadsheet(read):
 
 
 @pytest.mark.parametrize(
+    ("header", "unit", "encodings"),
+    [
+        ("angle (µrad),counts,±", "urad", "cp1252 mac_roman utf-16-le"),
+        ("angle (°),Zählrate,error", "deg", "cp1252 utf-16-be"),
+        ("θ (°),counts,σ", "deg", "utf-8-sig utf-16 utf-16-le utf-16-be utf-32"),
+    ],
+)
+def test_the_signs_of_a_short_table_survive_its_encoding(read, header, unit, encodings):
+    for encoding in encodings.split():
+        found = read(f"{header}\n{PLAIN}", encoding)
+        assert_whole(found, unit)
+        assert found[0].quantity == header.split(",")[1]
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding", "cause"),
+    [
+        ("angle (°),counts,error", "mac_roman", "line 1: .*unknown. Give `unit`"),
+        ("angle (µrad),counts,error", "cp850", "line 1: .*unknown. Give `unit`"),
+        ("angle (mrad),Zählrate,error", "mac_roman", "line 1: .*Save the file as UTF-8"),
+        ("angle (mrad),intensité,error", "cp850", "line 1: .*Save the file as UTF-8"),
+        ("angle (mrad),сигнал,error", "cp1251", "line 1: .*Save the file as UTF-8"),
+    ],
+)
+def test_another_code_page_is_refused(read, header, encoding, cause):
+    with pytest.raises(dk.InputError, match=cause):
+        read(f"{header}\n{PLAIN}", encoding)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (f"angle (µrad),counts,error\n{PLAIN}".encode() + b"# \xb5\n", "line 10: .*Save the file as UTF-8"),
+        ((HEADER + PLAIN).encode("utf-16")[:-1], "no text.*cut short"),
+        ((HEADER + PLAIN).encode() + bytes(11), "no text"),
+        ((HEADER + PLAIN).encode() + bytes(12), "no text"),
+    ],
+    ids=["mixed", "cut", "odd zeros", "even zeros"],
+)
+def test_damaged_text_is_refused(tmp_path, content, cause):
+    (tmp_path / "cone.csv").write_bytes(content)
+    with pytest.raises(dk.InputError, match=cause):
+        measurement_of(tmp_path / "cone.csv", has_length=False)
+
+
+@pytest.mark.parametrize("separator", [";", "\t", "|", " ", "   ", " | "])
+def test_neither_decimal_commas_nor_a_long_title_hide_the_separator(read, separator):
+    title = "".join(f"Setting {name}: on, as usual\n" for name in "abcdefghijklmnopqrst")
+    assert_whole(read(title + rows("{a} {v} {e}", ",").replace(" ", separator)), "q")
+
+
+@pytest.mark.parametrize(
     ("heading", "unit"),
     [
         (r"$\theta$ ($\mu$rad)", "urad"),

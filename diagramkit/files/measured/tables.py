@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from diagramkit.errors import InputError, quoted
+from diagramkit.files.delimited import CUT_NUMBER
+from diagramkit.files.encodings import NoTextError
 from diagramkit.files.measured.columns import (
     HOW_TO_CHOOSE,
     ROLES,
@@ -27,9 +29,8 @@ from diagramkit.files.measured.headings import (
 from diagramkit.files.measured.layout import Table, spans, table_in
 from diagramkit.files.measured.measurements import Column, Measurement, check_one_series, measurement, overlapping
 from diagramkit.files.measured.numerals import Cells, decimals_of, is_numeral, is_text, numbers_in
-from diagramkit.files.reading import decode, marked_encoding, read_bytes
+from diagramkit.files.reading import read_text
 from diagramkit.files.records import named
-from diagramkit.files.sheets import CUT_NUMBER
 
 MAX_BYTES = 10_000_000
 
@@ -71,13 +72,12 @@ def read_measurement(
 
 
 def _text_of(path: Path) -> str:
-    data = read_bytes(path, MAX_BYTES)
-    if b"\0" in data and not marked_encoding(data):
+    try:
+        return read_text(path, MAX_BYTES)
+    except NoTextError as error:
         raise InputError(
-            f"{path}: this is no text, but perhaps an image or a workbook. A fit needs a table of the angles and the "
-            "measured values, saved as CSV or as plain text."
-        )
-    return decode(data, str(path))
+            f"{error} A fit needs a table of the angles and the measured values, saved as CSV or as plain text."
+        ) from None
 
 
 def _with_units(names: list[str], table: Table) -> list[str]:
