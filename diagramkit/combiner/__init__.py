@@ -1,4 +1,11 @@
-"""The combiner: from single-atom blocks to diagrams and their integrands, by the rules of the paper.
+"""The combiner joins single-atom blocks into diagrams, and derives their integrands, by the rules of the paper.
+
+Throughout the source, *the paper* is
+
+    V. Shatokhin and T. Wellens, "Rigorous derivation of the triple scattering signal from single-atom responses",
+    arXiv:1208.2172.
+
+It combines the blocks of three atoms in Sec. IV. Doing so for any number of atoms is our generalisation.
 
 Start with `rules`. It states each rule as a short function on a networkx graph, and lists them in the table `RULES`.
 

@@ -1,4 +1,4 @@
-"""From a block's ports to its terms and their names."""
+"""This module expands a block into its terms and names them, as Figs. 7, 8, 10 and 12 of the paper do."""
 
 from collections.abc import Sequence
 from itertools import count
@@ -11,7 +11,10 @@ from diagramkit.graph.terms import box_term, circles_term, renumbered
 
 
 def build_block(name: str, rule: BlockRule, place: str) -> Block:
-    """A term that the rule does not name gets the block's name in lower case and the next free number."""
+    """Build the block that a rule describes. Messages name the rule by its `place`.
+
+    A term that the rule does not name gets the block's name in lower case and the next free number.
+    """
     ports = list(rule.inputs)
     box = box_term(len(ports))
     names = {box: rule.box} if rule.box else {}
@@ -31,7 +34,8 @@ def build_block(name: str, rule: BlockRule, place: str) -> Block:
             raise InputError(f"{place}.box: {term_name!r} also names a pair of circles.")
         names[term] = term_name
     taken = set(names.values())
-    unused = (free for number in count(1) if (free := f"{name.lower()}{number}") not in taken)
+    numbered = (f"{name.lower()}{number}" for number in count(1))
+    unused = (free for free in numbered if free not in taken)
     return Block(
         name,
         tuple(Port(kind, Direction.IN, name=port) for port, kind in rule.inputs.items()),
@@ -40,7 +44,7 @@ def build_block(name: str, rule: BlockRule, place: str) -> Block:
 
 
 def reordered(block: Block, ports: Sequence[int]) -> Block:
-    """The same block with its inputs in the order `ports`."""
+    """Return the same block with its inputs in the order `ports`."""
     if list(ports) == sorted(ports):
         return block
     inputs = tuple(block.inputs[port] for port in ports)

@@ -1,4 +1,7 @@
-"""Applying the rules to one diagram: its verdict, its frequencies and its leading power."""
+"""This module applies the rules to one diagram, and so finds its verdict, its frequencies and its leading power.
+
+The steps are those of Sec. IV D of the paper.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +17,10 @@ from diagramkit.graph.networks import diagram_graph
 
 
 class Derivation(NamedTuple):
-    """A forbidden diagram has only its `loop`. The `frequencies` go by the atom that emits an arrow, and its kind."""
+    """A derivation holds what the rules give for a diagram. A forbidden one has only its `loop`.
+
+    The keys of `frequencies` are the atom that emits an arrow, and the arrow's kind.
+    """
 
     loop: tuple[Arrow, ...]
     frequencies: dict[tuple[int, Kind], Frequency]
@@ -25,8 +31,10 @@ class Derivation(NamedTuple):
 
 @lru_cache(maxsize=64)
 def derive(diagram: BareDiagram) -> Derivation:
+    """Put a diagram to the loop rule, and label its arrows if it is allowed."""
     graph = diagram_graph(diagram)
-    if not (verdict := rules.judge(graph, rules.Subject.TERMS)):
+    verdict = rules.judge(graph, rules.Subject.TERMS)
+    if not verdict:
         return Derivation(verdict.arrows, {})
     variables = label_arrows(graph, diagram.product.written or range(diagram.topology.order))
     verdict = rules.judge(graph, rules.Subject.LABELS)
@@ -36,25 +44,34 @@ def derive(diagram: BareDiagram) -> Derivation:
         for source, _, arrow in graph.edges(data=True)
     }
     integrated = tuple(name for name in variables if name != NU)
-    return Derivation((), frequencies, integrated, NU not in variables, rules.leading_power(graph))
+    return Derivation(
+        (), frequencies, integrated, elastic=NU not in variables, leading_power=rules.leading_power(graph)
+    )
 
 
 def label_arrows(graph: nx.MultiDiGraph, atoms: Sequence[int]) -> tuple[str, ...]:
-    """Give each arrow the `frequency` that conservation demands. Returns the free ones, in the order of `atoms`.
+    """Give each arrow the `frequency` that conservation demands, and return the free ones in the order of `atoms`.
 
-    This is Kirchhoff's solution of a network, with s ω as the current. The arrows outside a spanning tree are free,
-    and each arrow of the tree carries what its branch has in excess. If the tree needs both detected arrows, they
-    carry nothing, and the diagram is elastic.
+    The paper labels its diagrams by inspection. Our generalisation is Kirchhoff's solution of a network, with s ω as
+    the current. The arrows outside a spanning tree are free, and each arrow of the tree carries what its branch has in
+    excess. If the tree needs both detected arrows, they carry nothing, and the diagram is elastic.
 
     Any tree would do. The catalogs use the one that leaves ν free if it can, then the dashed arrows of the last atoms.
     """
+    # The tree takes the arrows with the least freedom first.
     network = nx.MultiGraph()
     for source, target, arrow in graph.edges(data=True):
-        atom = graph.nodes[source]["atom"]
-        freedom = -1 if arrow["kind"] == Kind.SOLID else math.inf if target == DETECTOR else atom
+        freedom: float
+        if arrow["kind"] == Kind.SOLID:
+            freedom = -1
+        elif target == DETECTOR:
+            freedom = math.inf
+        else:
+            freedom = graph.nodes[source]["atom"]
         network.add_edge(source, target, arrow=arrow, source=source, freedom=freedom)
     tree = nx.minimum_spanning_tree(network, weight="freedom")
 
+    # Each arrow outside the tree gets a variable of its own.
     network.remove_edges_from(tree.edges)
     free = {edge["freedom"]: edge["arrow"] for _, _, edge in network.edges(data=True)}
     integrated = [free[atom] for atom in atoms if atom in free]
@@ -63,6 +80,7 @@ def label_arrows(graph: nx.MultiDiGraph, atoms: Sequence[int]) -> tuple[str, ...
     for name, arrow in named.items():
         arrow["frequency"] = Frequency(((name, 1),))
 
+    # From the leaves of the tree to the detector, each node has one arrow left, which takes up its excess.
     place = {name: k for k, name in enumerate(named)}
     for parent, node in reversed(list(nx.bfs_edges(tree, DETECTOR))):
         (edge,) = tree[parent][node].values()

@@ -1,4 +1,4 @@
-"""A diagram with all that the named rules derive for it, on demand.
+"""This module has the public diagram, for which the named rules derive everything on demand.
 
 Enumeration makes the subclass in `packed.diagram`, which gives the same answers by the fast path.
 """
@@ -19,28 +19,31 @@ if TYPE_CHECKING:
 
 
 class Diagram(BareDiagram):
-    """One term of each atom of a topology. What only an allowed diagram has is None for a forbidden one."""
+    """A diagram takes one term of each atom of a topology, as (a2)(g9)(d1) does in Fig. 13 of the paper.
+
+    What only an allowed diagram has is None for a forbidden one.
+    """
 
     __slots__ = ()
 
     @property
     def allowed(self) -> bool:
-        """Whether every cycle of arrows has a way out to the detector."""
+        """A diagram is allowed if every cycle of arrows has a way out to the detector."""
         return not self._derived().loop
 
     @property
     def loop(self) -> tuple[Arrow, ...]:
-        """The arrows of the closed loop that forbids the diagram. Empty if it is allowed."""
+        """These arrows form the closed loop that forbids the diagram. An allowed diagram has none."""
         return self._derived().loop
 
     @property
     def elastic(self) -> bool | None:
-        """Whether conservation forces the detected frequency to be the laser's."""
+        """A diagram is elastic if conservation forces the detected frequency to be the laser's."""
         return self._derived().elastic
 
     @property
     def integrand(self) -> Integrand | None:
-        """The product of the single-atom responses, with its integration variables."""
+        """The integrand is the product of the single-atom responses, with its integration variables."""
         derived = self._derived()
         if derived.loop:
             return None
@@ -52,17 +55,17 @@ class Diagram(BareDiagram):
 
     @property
     def leading_power(self) -> int | None:
-        """The power of the Rabi frequency with which the value starts at weak drive, for two-level atoms."""
+        """At weak drive the value starts with this power of the Rabi frequency, for two-level atoms."""
         return self._derived().leading_power
 
     @property
     def symmetry_factor(self) -> int:
-        """The number of diagrams, this one included, that differ from it by a tree automorphism."""
+        """So many diagrams, this one included, differ from it by a tree automorphism."""
         return symmetry(self)[0]
 
     @property
     def arrows(self) -> tuple[Arrow, ...]:
-        """The solid and the dashed arrow of each atom in turn, with their frequencies."""
+        """These are the solid and the dashed arrow of each atom in turn, with their frequencies."""
         frequencies = self._frequencies()
         return tuple(
             Arrow(arrow.kind, arrow.source, arrow.target, frequencies.get(emitted))
@@ -71,7 +74,7 @@ class Diagram(BareDiagram):
 
     @property
     def nodes(self) -> tuple[Node, ...]:
-        """The circles and boxes, atom by atom, with the frequencies at their ports."""
+        """These are the circles and boxes, atom by atom, with the frequencies at their ports."""
         frequencies = self._frequencies()
         nodes: list[Node] = []
         for atom, arrows in enumerate(self.topology.inputs):
@@ -98,7 +101,7 @@ class Diagram(BareDiagram):
         return plot_on(self, ax)
 
     def to_networkx(self) -> "nx.MultiDiGraph":
-        """The graph of the diagram. networkx can write it as GraphML, GEXF or GML.
+        """Return the graph of the diagram. networkx can write it as GraphML, GEXF or GML.
 
         Returns:
             The circles and boxes by name with `shape` and `atom`, the node "detector", and an edge with `kind` and
@@ -112,15 +115,19 @@ class Diagram(BareDiagram):
         """
         from diagramkit.graph.networks import diagram_graph
 
-        graph, frequencies = diagram_graph(self), {(a.source, a.kind.value): a.frequency for a in self.arrows}
-        for source, _, arrow in graph.edges(data=True) if self.allowed else ():
-            arrow["frequency"] = str(frequencies[source, arrow["kind"]])
+        graph = diagram_graph(self)
+        if self.allowed:
+            frequencies = {(arrow.source, arrow.kind.value): arrow.frequency for arrow in self.arrows}
+            for source, _, edge in graph.edges(data=True):
+                edge["frequency"] = str(frequencies[source, edge["kind"]])
         return graph
 
     def _frequencies(self) -> dict[tuple[int, Kind], Frequency]:
+        """Return the frequency of each arrow, by the atom that emits it and its kind."""
         return self._derived().frequencies
 
     def _derived(self) -> "Derivation":
-        from diagramkit.combiner.derivation import derive  # Late, because counting does without networkx.
+        # This import is late, because counting does without networkx.
+        from diagramkit.combiner.derivation import derive
 
         return derive(self)

@@ -1,4 +1,4 @@
-"""Listing the diagrams of a product lazily, in constant memory."""
+"""This module lists the diagrams of a product lazily, in constant memory."""
 
 import itertools
 import re
@@ -16,12 +16,13 @@ from diagramkit.graph.topology import Topology
 _MAX_SORTED = 10_000
 _MAX_UNROLLED = 5_000
 EVERY = Conditions()
+"""Every diagram meets these conditions."""
 
 
 def diagrams_of(product: Product, conditions: Conditions = EVERY, *, forbidden: bool = False) -> Iterator[Diagram]:
-    """The allowed diagrams, or the forbidden ones. Those of a small named product come sorted by label.
+    """Return the allowed diagrams that meet the conditions, or the `forbidden` ones.
 
-    Of the conditions, `elastic` is left to the caller.
+    Those of a small named product come sorted by label. The condition `elastic` is left to the caller.
     """
     topology = product.topology
     terms = _terms(topology, conditions._replace(elastic=None), forbidden)
@@ -32,18 +33,25 @@ def diagrams_of(product: Product, conditions: Conditions = EVERY, *, forbidden: 
 
 
 def natural_order(name: str) -> str:
-    """A sort key that puts e2 before e10."""
+    """Return a sort key that puts e2 before e10."""
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(8), name)
 
 
 def _terms(topology: Topology, conditions: Conditions, forbidden: bool) -> Iterator[tuple[int, ...]]:
-    """A depth-first walk over the atoms that leaves out the branches which the loop rule or a condition has decided."""
+    """Yield the terms of each diagram, by a depth-first walk over the atoms.
+
+    The walk leaves out the branches that the loop rule or a condition has already decided.
+    """
     steps, boxes, last = spine_steps(topology), topology.box_terms, topology.spine[-1]
 
     def choices(atom: int, fate: Fate) -> Iterator[tuple[int, Fate]]:
-        for terms, after in steps[atom][fate] if atom in steps else [(range(boxes[atom] + 1), fate)]:
+        """Yield the terms of an atom that can still lead to a wanted diagram, each with the fate after it."""
+        ranges = steps[atom][fate] if atom in steps else ((range(boxes[atom] + 1), fate),)
+        for terms, after in ranges:
             trapped = after is Fate.TRAPPED
-            if (trapped or atom != last) if forbidden else not trapped:
+            # A loop can still close until the last atom of the spine, and it never opens again.
+            is_wanted = (trapped or atom != last) if forbidden else not trapped
+            if is_wanted:
                 yield from zip(pruner.among(atom, terms) if pruner else terms, itertools.repeat(after))
 
     # Past the spine every term goes with every other, and itertools is much faster than the walk.
@@ -57,7 +65,8 @@ def _terms(topology: Topology, conditions: Conditions, forbidden: bool) -> Itera
     stack = [choices(0, Fate.LEAVES)]
     while stack:
         atom = len(stack) - 1
-        for chosen[atom], fate in stack[-1]:
+        for term, fate in stack[-1]:
+            chosen[atom] = term
             if atom + 1 < depth:
                 stack.append(choices(atom + 1, fate))
                 break

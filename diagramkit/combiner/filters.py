@@ -1,8 +1,9 @@
-"""Choosing among the diagrams of a selection."""
+"""This module chooses among the diagrams of a selection, and refuses a search through too many."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -25,7 +26,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, kw_only=True)
 class Filter:
-    """Conditions that a diagram must all meet. None lets every diagram pass, also for `allowed`."""
+    """A filter holds conditions that a diagram must all meet. None lets every diagram pass, also for `allowed`."""
 
     allowed: bool | None = True
     kind: str | None = None
@@ -38,17 +39,18 @@ class Filter:
 
     @property
     def countable(self) -> Conditions:
+        """The diagrams that meet these conditions can be counted without a list."""
         return Conditions(self.max_power, self.boxes, self.elastic, self.merge)
 
     def conditions(self) -> list[Callable[[Diagram], object]]:
-        """The tests on single diagrams, the cheapest first."""
+        """Return the tests on single diagrams, with the cheapest first."""
         tests: list[Callable[[Diagram], object]] = []
         if self.kind is not None:
             tests.append(lambda diagram: diagram.topology.kind == self.kind)
         if self.boxes is not None:
             tests.append(lambda diagram: diagram.boxes == self.boxes)
-        if (most := self.max_power) is not None:
-            tests.append(lambda diagram: (power := diagram.leading_power) is not None and power <= most)
+        if self.max_power is not None:
+            tests.append(partial(_starts_by, self.max_power))
         if self.elastic is not None:
             tests.append(lambda diagram: diagram.elastic is self.elastic)
         if self.merge:
@@ -56,42 +58,53 @@ class Filter:
         return tests if self.where is None else [*tests, self.where]
 
     def apply(self, items: Iterator[T], diagram_of: Callable[[T], Diagram]) -> Iterator[T]:
-        """The items whose diagrams meet the conditions, up to the limit."""
+        """Return the items whose diagrams meet the conditions, up to the limit."""
         if tests := self.conditions():
             items = (item for item in items if all(test(diagram_of(item)) for test in tests))
         return items if self.limit is None else islice(items, self.limit)
 
     def products(self, products: Sequence[Product]) -> list[Product]:
+        """Return the products that are of the wanted kind."""
         return [product for product in products if self.kind in (None, product.topology.kind)]
 
     def numbers(self, product: Product) -> tuple[int, int]:
-        """The allowed and the forbidden diagrams that meet the countable conditions. With a limit, at most these."""
+        """Count the allowed and the forbidden diagrams that meet the countable conditions.
+
+        With a limit, the two numbers may be upper bounds.
+        """
         if self.countable != EVERY and (self.limit is None or product.topology.order <= _MOST_ATOMS_TALLIED):
             return passing(product.topology, self.countable)
         count = count_product(product)
-        return count.allowed, count.forbidden * (self.max_power is None and self.elastic is None)
+        return count.allowed, count.forbidden if self.countable.admits_forbidden else 0
 
     def size(self, products: Sequence[Product]) -> int:
-        """How many diagrams pass at most. Without `where` and a limit it is exact."""
-        numbers = map(self.numbers, self.products(products))
-        return sum({True: allowed, False: others, None: allowed + others}[self.allowed] for allowed, others in numbers)
+        """Return how many diagrams pass at most. Without `where` and a limit the number is exact."""
+        return sum(self._size_of(product) for product in self.products(products))
+
+    def _size_of(self, product: Product) -> int:
+        allowed, forbidden = self.numbers(product)
+        if self.allowed is None:
+            return allowed + forbidden
+        return allowed if self.allowed else forbidden
 
     def at_most(self, size: int) -> int:
+        """Return how many of `size` diagrams the limit lets through."""
         return size if self.limit is None else min(size, self.limit)
 
     def check_size(self, size: int, most: int) -> None:
+        """Raise a LimitError if the limit lets more than `most` of `size` diagrams through."""
         if self.at_most(size) > most:
             raise _too_many(size, most)
 
 
 def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None = None) -> Iterator[Diagram]:
-    """The diagrams that pass, lazily. A search through more than `max_diagrams` is refused."""
+    """Return the diagrams that pass, lazily. A search through more than `max_diagrams` is refused."""
     verdicts = (True, False) if wanted.allowed is None else (wanted.allowed,)
     found: Iterator[Diagram] = chain.from_iterable(
         diagrams_of(product, wanted.countable, forbidden=not allowed)
         for product in wanted.products(products)
         for allowed in verdicts
-        if wanted.countable == EVERY or wanted.numbers(product)[not allowed]
+        if wanted.countable == EVERY or replace(wanted, allowed=allowed).size([product])
     )
 
     def bounded(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram]:
@@ -110,7 +123,7 @@ def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None
 
 
 def count_passing(products: Sequence[Product], wanted: Filter, max_diagrams: int | None = None) -> list[Count]:
-    """The counts of the topologies in which a diagram passes. Only `where` and a limit need a list of them."""
+    """Return the counts of the topologies in which a diagram passes. Only `where` and a limit need a list."""
     products = wanted.products(products)
     if wanted.where is None and wanted.limit is None:
         if wanted.countable == EVERY:
@@ -129,7 +142,14 @@ def count_passing(products: Sequence[Product], wanted: Filter, max_diagrams: int
     ]
 
 
+def _starts_by(max_power: int, diagram: Diagram) -> bool:
+    """Tell whether a diagram is allowed and has at most this leading power."""
+    power = diagram.leading_power
+    return power is not None and power <= max_power
+
+
 def _cut_off(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram]:
+    """Yield the first `most` diagrams, and raise a LimitError if there is one more."""
     yield from islice(found, most)
     if next(found, None) is not None:
         raise _too_many(size, most)

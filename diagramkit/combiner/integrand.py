@@ -1,4 +1,4 @@
-"""Integrands: one single-atom response for each circle and box, in the paper's notation."""
+"""An integrand has one single-atom response for each circle and box, written as in Eq. (24) of the paper."""
 
 import re
 from collections.abc import Sequence
@@ -19,17 +19,18 @@ _SIGNS_IN_A_PIECE = 8
 
 
 def _with_breaks(factor: str) -> str:
-    """After each comma, and within the superscript of many signs, which is set in pieces."""
+    """Let TeX break a long factor after each comma, and within a superscript of many signs."""
 
     def in_pieces(signs: re.Match[str]) -> str:
         pieces = [signs[0][k : k + _SIGNS_IN_A_PIECE] for k in range(0, len(signs[0]), _SIGNS_IN_A_PIECE)]
         return f"}}{_BREAK.format(3000)}{{}}^{{".join(pieces)
 
-    return re.sub(r"(?<=\^\{\()[-+]+", in_pieces, re.sub("[,;]", lambda mark: mark[0] + _BREAK.format(500), factor))
+    after_commas = re.sub("[,;]", lambda mark: mark[0] + _BREAK.format(500), factor)
+    return re.sub(r"(?<=\^\{\()[-+]+", in_pieces, after_commas)
 
 
 class Responses(Protocol):
-    """What an integrand needs of an atom. `diagramkit.Atom` has it."""
+    """An integrand needs these two response functions of an atom. `diagramkit.Atom` has them."""
 
     def circle(self, emits: str, signs: str, frequencies: Sequence[Any]) -> Any: ...
 
@@ -38,10 +39,10 @@ class Responses(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class Factor:
-    """The response of one node to its probes, which have `signs` such as "-++" and `frequencies`.
+    """A factor is the response of one node to its probes, which have `signs` such as "-++" and `frequencies`.
 
-    A circle `emits` one kind of arrow. For a box that is None, and `dashed` is the frequency of its
-    outgoing dashed arrow.
+    A circle `emits` one kind of arrow, and stands for an entry of Eq. (27) of the paper. A box stands for Eq. (37). Its
+    `emits` is None, and `dashed` is the frequency of its outgoing dashed arrow.
     """
 
     atom: int
@@ -54,7 +55,7 @@ class Factor:
 
     @classmethod
     def of(cls, node: Node) -> "Factor":
-        """The response of a circle or a box of an allowed diagram."""
+        """Return the response of a circle or a box of an allowed diagram."""
         signs = "".join(port.kind.symbol for port in node.inputs)
         probes = tuple(port.frequency for port in node.inputs if port.frequency is not None)
         if isinstance(node, Box):
@@ -77,29 +78,32 @@ class Factor:
         return self.text
 
     def arguments(self, *, latex: bool) -> str:
-        """The frequencies in their brackets, or nothing if there are none."""
-        text = ",".join([f.latex if latex else str(f) for f in self.frequencies])
+        """Return the frequencies in their brackets, or an empty text if there are none."""
+        text = ",".join([probe.latex if latex else str(probe) for probe in self.frequencies])
         if self.dashed is not None:
-            text += ";" * bool(text) + (self.dashed.latex if latex else str(self.dashed))
+            if text:
+                text += ";"
+            text += self.dashed.latex if latex else str(self.dashed)
         return f"({text})" if text else ""
 
 
 @dataclass(frozen=True, slots=True)
 class Integrand:
-    """A product of `factors`, to be integrated over all real values of `variables` with measure dω."""
+    """An integrand is a product of `factors`, to be integrated over all real `variables` with the measure dω."""
 
     variables: tuple[str, ...]
     factors: tuple[Factor, ...]
     elastic: bool
     _diagram: BareDiagram | None = field(default=None, init=False, compare=False, repr=False)
-    """The one that it was derived from, whose formula is the value of the integral."""
+    """The integrand was derived from this diagram, whose formula is the value of the integral."""
 
     def __post_init__(self) -> None:
         freeze(self, "variables", str)
         freeze(self, "factors", Factor)
         require(self.factors, "factors", "at least one", self.factors)
         require(self.elastic in (True, False), "elastic", "True or False", self.elastic)
-        used = {name for f in self.factors for at in (*f.frequencies, f.dashed) if at for name, _ in at.terms}
+        frequencies = [frequency for factor in self.factors for frequency in (*factor.frequencies, factor.dashed)]
+        used = {name for frequency in frequencies if frequency for name, _ in frequency.terms}
         require(not (self.elastic and NU in used), "elastic", "False, as the factors depend on ν,", self.elastic)
         listed = len({NU, *self.variables}) > len(self.variables) and used <= {NU, *self.variables}
         require(listed, "variables", "each variable of the factors but ν, once,", self.variables)
@@ -109,23 +113,23 @@ class Integrand:
 
     @property
     def text(self) -> str:
-        """The formula as plain text."""
+        """This is the formula as plain text."""
         return " ".join([f"∫d{name}" for name in self.variables] + [factor.text for factor in self.factors])
 
     @property
     def latex_parts(self) -> list[str]:
-        """The integral signs and the factors, one by one: a long formula may break between them."""
+        """These are the integral signs and the factors, between which a long formula may break."""
         integrals = [rf"\int d{variable_latex(name)}" for name in self.variables]
         return integrals + [factor.latex for factor in self.factors]
 
     @property
     def latex(self) -> str:
-        """The formula on one line, for math mode."""
+        """This is the formula on one line, for math mode."""
         return r"\,".join(self.latex_parts)
 
     @property
     def latex_inline(self) -> str:
-        """The formula for `$...$`. TeX can break it between factors, and within the lists of a long factor."""
+        """This is the formula for `$...$`. TeX can break it between factors, and within a long factor."""
         parts = (
             _with_breaks(part) if len(part) > _LONGEST_UNBROKEN or part.count(",") > 5 else part
             for part in self.latex_parts
@@ -134,16 +138,16 @@ class Integrand:
 
     @property
     def latex_display(self) -> str:
-        """A numbered equation that breaks to fit the column it stands in. It needs no package."""
+        """This is a numbered equation that breaks to fit its column. It needs no package."""
         formula = rf"\raggedright\hangindent=2em\lineskip=1ex\lineskiplimit=1ex$\displaystyle {self.latex_inline}$"
         return rf"\begin{{equation}}\parbox{{0.85\linewidth}}{{{formula}}}\end{{equation}}"
 
     def _repr_latex_(self) -> str:
-        """For notebooks, which wrap the line between formulas."""
+        """Return each part as a formula of its own, since a notebook wraps the line between formulas."""
         return " ".join(rf"$\displaystyle {part}$" for part in self.latex_parts)
 
     def to_sympy(self, *, explicit: bool = False) -> Any:
-        """The integral as a sympy expression, which `sympy.latex` prints in the paper's notation.
+        """Return the integral as a sympy expression, which `sympy.latex` prints in the paper's notation.
 
         The symbols are `nu`, and `omega` or `omega1`, `omega2`, ... Each factor is an undefined function, with m and p
         for the signs in its name: `sigma_m_mp(a, b)` is <σ-(a,b)>^(-+), and `P_0(nu)` is P^(0)(ν). The functions do not
@@ -167,7 +171,7 @@ class Integrand:
         return to_sympy(self, explicit=explicit)
 
     def __call__(self, atom: Responses | Sequence[Responses], *omegas: Any, nu: Any = None) -> Any:
-        """The value of the integrand, before any integral.
+        """Return the value of the integrand, before any integral is taken.
 
         Args:
             atom: A two-level Atom, or a list with one for each atom of the topology.

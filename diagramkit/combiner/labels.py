@@ -1,4 +1,4 @@
-"""Reading labels, products and names as people type them."""
+"""This module finds diagrams, products and blocks by their names, as people type them."""
 
 import re
 from collections import Counter, defaultdict
@@ -19,15 +19,17 @@ _SEPARATORS = str.maketrans("", "", "()[],*×·")
 
 
 def _bare(text: str) -> str:
+    """Return a name without brackets, separators and spaces."""
     return "".join(as_typed(text).translate(_SEPARATORS).split())
 
 
 def _loosely(text: str) -> str:
+    """Return a name without brackets, separators, spaces and case."""
     return _bare(text).casefold()
 
 
 def _only(text: str, search: Callable[[Callable[[str], str]], list[T]], what: str) -> T | None:
-    """What `search` finds by the exact spelling, or else without brackets, or else in any case."""
+    """Return the one thing that `search` finds by the exact spelling, or else without brackets, or else in any case."""
     for spelling in (str.strip, as_typed, _bare, _loosely):
         found = search(spelling)
         if len(found) > 1:
@@ -38,15 +40,17 @@ def _only(text: str, search: Callable[[Callable[[str], str]], list[T]], what: st
 
 
 def find_product(text: str, rules: RuleSet, *, as_written: bool = False) -> Product:
-    """A product by name, by blocks or by notation. `as_written` keeps the notation's numbering of atoms."""
+    """Find a product by its name, its blocks or its notation. `as_written` keeps the notation's order of atoms."""
 
     def search(spelling: Callable[[str], str]) -> list[Product]:
         typed = spelling(text)
         return [p for p in rules.products if typed in (spelling(p.name or ""), spelling(p.formula or ""))]
 
     is_notation = _NOTATION.fullmatch(as_typed(text)[:5000])
-    if (not is_notation or search(str.strip)) and (product := _only(text, search, "topology")):
-        return product
+    if not is_notation or search(str.strip):  # A name that looks like notation has to be spelled exactly.
+        product = _only(text, search, "topology")
+        if product:
+            return product
     if is_notation or re.match(r"o[(-]", as_typed(text)):
         topology = parse_topology(text)
         return rules.product_as_written(topology) if as_written else rules.product_of(topology.canonical())
@@ -58,6 +62,7 @@ def find_product(text: str, rules: RuleSet, *, as_written: bool = False) -> Prod
 
 
 def find_diagram_or_product(text: str, rules: RuleSet, *, as_written: bool) -> Diagram | Product:
+    """Find a diagram by its label, or else a product. An error is about the one that was likely meant."""
     try:
         return find_diagram(text, rules)
     except LimitError:
@@ -73,27 +78,31 @@ def find_diagram_or_product(text: str, rules: RuleSet, *, as_written: bool) -> D
 
 
 def find_block(text: str, rules: RuleSet) -> Block | None:
+    """Find a block by its name, or return None."""
     return _only(text, lambda spell: [b for b in rules.blocks if spell(b.name) == spell(text)], "block")
 
 
 def find_diagram(label: str, rules: RuleSet) -> Diagram:
-    """A diagram by the names of its terms or by its code."""
+    """Find a diagram by the names of its terms, or by its code."""
 
     def search(spelling: Callable[[str], str]) -> list[Diagram]:
-        found, typed, spelled = [], spelling(label), dict[int, dict[str, list[int]]]()
+        found, typed = [], spelling(label)
+        spelled: dict[int, dict[str, list[int]]] = {}
 
         def terms_of(block: Block) -> dict[str, list[int]]:
-            """Those that stand in the label. Products share their blocks, which can have many terms."""
+            """Return the terms of a block that stand in the label. Products share blocks, so this is kept."""
             if id(block) not in spelled:
                 spelled[id(block)] = defaultdict(list)
                 for term, name in enumerate(block.terms):
-                    if (word := spelling(f"({name})")) in typed:
+                    word = spelling(f"({name})")
+                    if word in typed:
                         spelled[id(block)][word].append(term)
             return spelled[id(block)]
 
         for product in rules.products:
             for terms in _readings(typed, (terms_of(product.blocks[atom]) for atom in product.written)):
-                found.append(Diagram(product, tuple(t for _, t in sorted(zip(product.written, terms, strict=True)))))
+                by_atom = sorted(zip(product.written, terms, strict=True))
+                found.append(Diagram(product, tuple(term for _, term in by_atom)))
                 if len(found) > 1:
                     return found
         return found
@@ -107,7 +116,7 @@ def find_diagram(label: str, rules: RuleSet) -> Diagram:
 
 
 def diagram_from_code(product: Product, terms: str, label: str) -> Diagram:
-    """The diagram of a product with the terms that follow the colon of a code."""
+    """Return the diagram of a product that has the terms which follow the colon of a code."""
     boxes = product.topology.box_terms
     words = re.split(r"[.,\s]+", terms.strip().lower())
     if len(words) != len(boxes):
@@ -122,7 +131,7 @@ def diagram_from_code(product: Product, terms: str, label: str) -> Diagram:
 
 
 def _readings(text: str, names: Iterable[Mapping[str, list[int]]]) -> Iterator[tuple[int, ...]]:
-    """Up to two ways to spell `text` with the name of one term of each block in turn."""
+    """Return up to two ways to spell `text` with the name of one term of each block in turn."""
     reached: dict[int, list[tuple[int, ...]]] = {0: [()]}
     for options in names:
         before, reached = reached, {}
@@ -136,6 +145,7 @@ def _readings(text: str, names: Iterable[Mapping[str, list[int]]]) -> Iterator[t
 
 
 def _diagnosis(label: str, rules: RuleSet) -> str:
+    """Say why no diagram has this label, and what may have been meant."""
     owners = {term.casefold(): block for block in rules.blocks for term in block.terms}
     words = re.findall(r"[^\W\d_]+[0-9]+", as_typed(label[:1000]).casefold())
     for word in words:

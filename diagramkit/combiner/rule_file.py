@@ -1,4 +1,4 @@
-"""The TOML format of rule files."""
+"""This module declares the TOML format of rule files, and reads one file."""
 
 import unicodedata
 from pathlib import Path
@@ -8,15 +8,19 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictStr, model_va
 
 from diagramkit.errors import quoted
 from diagramkit.files.reading import read_text
-from diagramkit.files.records import Record, check_version, keyword, validated
+from diagramkit.files.records import Record, keyword, named, validated
 from diagramkit.files.toml import parse_toml
+from diagramkit.files.upgrades import Step, upgraded
 from diagramkit.graph.arrows import Kind
 
 FORMAT_VERSION = 2
+_UPGRADES: dict[int, Step] = {1: dict}
+"""Version 2 only added the keys `include` and `topology`, so the step from version 1 is a plain copy."""
+
 MAX_BYTES = 4_000_000
 MAX_NAME = 60
 MAX_INPUTS = 18
-"""Those of the star of ten atoms."""
+"""The centre of a star of ten atoms has this many inputs."""
 MAX_TERMS = 2_000_000
 MAX_FILES = 100
 MAX_BLOCKS = 200
@@ -24,7 +28,7 @@ MAX_PRODUCT = 100
 
 
 def clean_name(name: str) -> str:
-    """A name without outer spaces and with composed accents. It has to fit on one line of any format."""
+    """Return a name without outer spaces and with composed accents. It has to fit on one line of any format."""
     name = unicodedata.normalize("NFC", name).strip()
     unprintable = any(unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") for c in name)
     if not 0 < len(name) <= MAX_NAME or unprintable:
@@ -33,10 +37,12 @@ def clean_name(name: str) -> str:
 
 
 def _distinct_keys(table: Any) -> Any:
+    """Refuse a table with two keys that `clean_name` would make equal."""
     if isinstance(table, dict):
         seen: dict[str, str] = {}
         for key in table:
-            if (other := seen.setdefault(unicodedata.normalize("NFC", key).strip(), key)) != key:
+            other = seen.setdefault(unicodedata.normalize("NFC", key).strip(), key)
+            if other != key:
                 raise ValueError(f"{other!r} and {key!r} are the same name. Rename one.")
     return table
 
@@ -47,7 +53,7 @@ Distinct = BeforeValidator(_distinct_keys)
 
 
 class BlockRule(Record):
-    """The incoming ports of a block, and names for any of its terms, by the ports on the solid circle."""
+    """A block's rule lists its incoming ports, and names any of its terms by the ports on their solid circle."""
 
     inputs: Annotated[dict[Name, KindWord], Field(max_length=MAX_INPUTS), Distinct] = Field(default_factory=dict)
     terms: Annotated[dict[Name, list[Name]], Distinct] = Field(default_factory=dict)
@@ -55,7 +61,7 @@ class BlockRule(Record):
 
 
 class ProductRule(Record):
-    """The blocks of a product, with its topology, or with where the solid and the dashed arrow of each one goes."""
+    """A product's rule lists its blocks, and gives its topology or where each solid and dashed arrow goes."""
 
     blocks: Annotated[list[Name], Field(min_length=1, max_length=MAX_PRODUCT)]
     topology: StrictStr | None = None
@@ -73,7 +79,9 @@ class ProductRule(Record):
 
 
 class RuleFile(Record):
-    format_version: Literal[1, 2]
+    """A rule file names blocks and products, and may include other files."""
+
+    format_version: Literal[2]
     include: Annotated[list[StrictStr], BeforeValidator(lambda one: [one] if isinstance(one, str) else one)] = Field(
         default_factory=list
     )
@@ -86,6 +94,8 @@ def read_rule_file(path: Path) -> RuleFile:
 
 
 def parse_rule_file(text: str, path: str) -> RuleFile:
+    """Read the text of a rule file of any version. Messages name it by its `path`."""
     data = parse_toml(text, path, '[blocks."Ω"]')
-    check_version(data.get("format_version"), FORMAT_VERSION, path)
+    with named(path):
+        data = upgraded(data, _UPGRADES, FORMAT_VERSION)
     return validated(RuleFile, data, path)

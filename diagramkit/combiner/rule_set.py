@@ -1,4 +1,4 @@
-"""A set of rules: the blocks and products that a rule file names, with the files that it includes."""
+"""This module joins a rule file and those that it includes into one set of named blocks and products."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -25,7 +25,10 @@ _SHIPPED = shipped_folder("rules")
 
 @dataclass(frozen=True)
 class RuleSet:
-    """The `block_rules` and `product_rules` are what was written, by name."""
+    """A rule set holds the named blocks and products.
+
+    `block_rules` and `product_rules` keep by name what the files said of them.
+    """
 
     blocks: tuple[Block, ...]
     products: tuple[Product, ...]
@@ -37,28 +40,36 @@ class RuleSet:
         return {product.topology.canonical(): product for product in self.products}
 
     def product_of(self, canonical: Topology) -> Product:
-        """The named product of a topology in canonical form, or the bare topology if it has no name."""
+        """Return the named product of a topology in canonical form, or a product without names."""
         return self._by_topology.get(canonical) or Product(canonical)
 
     def product_as_written(self, topology: Topology) -> Product:
-        """As `product_of`, but with the atoms numbered as in `topology`."""
+        """Return the product of a topology, with the atoms numbered as they are in `topology`.
+
+        It has names only if the named product numbers its atoms in the same way.
+        """
         found = self.product_of(topology.canonical())
         return found if found.topology == topology else Product(topology)
 
 
 def load_rules(path: PathLike | None) -> RuleSet:
-    """The rules of a user's file, or those that ship with the package."""
-    return _shipped() if path is None else joined(dict(_with_includes(as_path(path), (), set())))
+    """Return the rules of a user's file, or without one those that ship with the package."""
+    if path is None:
+        return _shipped()
+    return joined(dict(_with_includes(as_path(path), within=(), seen=set())))
 
 
 @cache
 def _shipped() -> RuleSet:
-    """The tests put these files to the rules, so that a start need not wait for networkx."""
+    """Return the shipped rules. A test judges their wirings, so that a start need not wait for networkx."""
     return joined({str(path): read_rule_file(path) for path in sorted(_SHIPPED.glob("*.toml"))}, judged=False)
 
 
 def joined(files: Mapping[str, RuleFile], *, judged: bool = True) -> RuleSet:
-    """The rules of some files, by their paths. A name may stand in several if it means the same in each."""
+    """Join the rules of some files, which are given by their paths.
+
+    A name may stand in several files if it means the same in each. If `judged`, each wiring is put to the rules.
+    """
     blocks: dict[str, tuple[Block, str]] = {}
     products: dict[str, tuple[Product, str]] = {}
     block_rules = {name: rule for file in files.values() for name, rule in file.blocks.items()}
@@ -75,22 +86,29 @@ def joined(files: Mapping[str, RuleFile], *, judged: bool = True) -> RuleSet:
             _declare(products, "products", name, product, path)
     if not products:
         raise InputError(f"{last}: products: at least one is needed, here or in an included file.")
-    _check_distinct(blocks, "blocks", "the term name", ((t, name) for name, b in known.items() for t in b.terms))
-    notations = ((p.topology.canonical().notation, name) for name, (p, _) in products.items())
+    built = {name: product for name, (product, _) in products.items()}
+    term_names = ((term, name) for name, block in known.items() for term in block.terms)
+    _check_distinct(blocks, "blocks", "the term name", term_names)
+    notations = ((product.topology.canonical().notation, name) for name, product in built.items())
     _check_distinct(products, "products", "the topology", notations)
-    _check_distinct(products, "products", "the blocks", ((str(p.formula), name) for name, (p, _) in products.items()))
+    formulas = ((str(product.formula), name) for name, product in built.items())
+    _check_distinct(products, "products", "the blocks", formulas)
     product_rules = {name: rule for file in files.values() for name, rule in file.products.items()}
-    return RuleSet(tuple(known.values()), tuple(p for p, _ in products.values()), block_rules, product_rules)
+    return RuleSet(tuple(known.values()), tuple(built.values()), block_rules, product_rules)
 
 
 def _with_includes(path: Path, within: tuple[Path, ...], seen: set[Path]) -> Iterator[tuple[str, RuleFile]]:
-    """A file after those that it includes, each once. It is included `within` these."""
+    """Yield a file after those that it includes, and skip any that has been `seen`.
+
+    `within` is the chain of files through which this one is included.
+    """
     with named(f"{within[-1]}: include") if within else nullcontext():
         file = read_rule_file(path)
     seen.add(path.resolve())
     for name in file.include:
         other, chain = _included(name, path), (*within, path)
-        if other.resolve() in (resolved := [each.resolve() for each in chain]):
+        resolved = [each.resolve() for each in chain]
+        if other.resolve() in resolved:
             circle = " -> ".join(map(str, (*chain[resolved.index(other.resolve()) :], other)))
             raise InputError(f"{path}: include: {quoted(name)} is circular: {circle}. Remove one of these includes.")
         if other.resolve() not in seen:
@@ -101,7 +119,7 @@ def _with_includes(path: Path, within: tuple[Path, ...], seen: set[Path]) -> Ite
 
 
 def _included(name: str, including: Path) -> Path:
-    """A path counts from the including file. Where it finds no file, it may be the name of a shipped one."""
+    """Find an included file. Its path counts from the including file, or else it is the name of a shipped one."""
     shipped = {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}
     with named(f"{including}: include"):
         own = including.parent / as_path(name)
@@ -117,6 +135,7 @@ def _included(name: str, including: Path) -> Path:
 
 
 def _declare(table: dict[str, tuple[T, str]], key: str, name: str, item: T, path: str) -> None:
+    """Enter a block or a product with the path of its file, and refuse a name that already means another."""
     earlier, other = table.setdefault(name, (item, path))
     if earlier != item:
         raise InputError(f"{path}: {key}.{name}: the name clashes with {other}, where it means another. Rename one.")
@@ -125,11 +144,14 @@ def _declare(table: dict[str, tuple[T, str]], key: str, name: str, item: T, path
 def _check_distinct(
     declared: Mapping[str, tuple[object, str]], key: str, what: str, owned: Iterable[tuple[str, str]]
 ) -> None:
+    """Refuse two blocks or two products that share something. `owned` pairs each thing with its owner's name."""
     owners: dict[str, str] = {}
     for item, owner in owned:
-        if (other := owners.setdefault(item, owner)) != owner:
+        other = owners.setdefault(item, owner)
+        if other != owner:
             path, other_path = declared[owner][1], declared[other][1]
+            elsewhere = "" if other_path == path else f" of {other_path}"
             raise InputError(
-                f"{path}: {key}: {other!r}{f' of {other_path}' * (other_path != path)} and {owner!r} share {what} "
+                f"{path}: {key}: {other!r}{elsewhere} and {owner!r} share {what} "
                 f"{item!r}, so their diagrams could not be told apart. Change or remove one."
             )

@@ -1,7 +1,10 @@
-"""The rules of the paper, each as a function on a networkx graph. `RULES`, at the end, lists them.
+"""This module states each rule of the paper as a function on a networkx graph. `RULES`, at the end, lists them.
 
-An edge is an arrow, and has a `kind`. Its sign s is -1 if it is solid and +1 if it is dashed. The node "detector"
-takes the two arrows that leave. The other nodes are
+The paper is Shatokhin and Wellens, arXiv:1208.2172. It gives its rules for three atoms, mostly in Sec. IV D, and here
+they hold for any number.
+
+An edge is an arrow, and has a `kind`. Its sign s is -1 if it is solid and +1 if it is dashed, as in Eq. (26). The node
+"detector" takes the two arrows that leave. The other nodes are
 
 - in a *wiring*, the atoms 0, 1, ..., each with its `block`. An arrow into an atom has the `port` at which it ends.
 - in a *diagram*, the circles and boxes, each with its `shape` and `atom`, as `Diagram.to_networkx()` gives them.
@@ -21,7 +24,7 @@ from diagramkit.graph.arrows import DETECTOR, Arrow, Kind
 
 @dataclass(frozen=True)
 class Verdict:
-    """True if a rule holds. Otherwise it has the objection, and perhaps the kind or the arrows at fault."""
+    """A verdict is true if a rule holds. Else it has the objection, and perhaps the kind or the arrows at fault."""
 
     objection: str = ""
     kind: Kind | None = None
@@ -35,20 +38,24 @@ def ports_match(wiring: nx.MultiDiGraph) -> Verdict:
     """Each atom emits one arrow of each kind, each port takes one of its kind, and the detector takes one of each.
 
     Formula:  n_out(atom, kind) = n_in(port) = n_in(detector, kind) = 1
+
+    This is the first step in Sec. IV D of the paper, which joins outgoing arrows to incoming ones of the same kind.
     """
     blocks = nx.get_node_attributes(wiring, "block")
     for kind in Kind:
         arrows = _of_kind(wiring, kind)
         for atom in blocks:
-            if (emitted := arrows.out_degree(atom)) != 1:
+            emitted = arrows.out_degree(atom)
+            if emitted != 1:
                 number = f"{emitted} {kind} arrows" if emitted else f"no {kind} arrow"
                 return Verdict(f"atom {atom + 1} emits {number}, and one is needed.", kind)
         for atom, block in blocks.items():
             arriving = Counter(port for _, _, port in arrows.in_edges(atom, data="port"))
-            if not arriving.keys() <= set(block.inputs):
+            if any(port not in block.inputs for port in arriving):
                 return Verdict(f"a {kind} arrow reaches atom {atom + 1} at no port of block {block.name}.", kind)
             for port in block.inputs:
-                if (taken := arriving[port]) != (1 if port.kind is kind else 0):
+                taken, needed = arriving[port], 1 if port.kind is kind else 0
+                if taken != needed:
                     number = {0: "no arrow reaches", 1: f"a {kind} arrow reaches"}.get(taken, f"{taken} arrows reach")
                     where = f"the port {port.name!r} of atom {atom + 1} (block {block.name})"
                     return Verdict(f"{number} {where}, which takes one {port.kind} arrow.", kind)
@@ -63,6 +70,8 @@ def links_survive_average(wiring: nx.MultiDiGraph) -> Verdict:
     """An arrow between two atoms carries the random phase exp(-i s k r), which one of the other kind has to cancel.
 
     Formula:  Σ s = 0  over the arrows between any two atoms, in either direction
+
+    Sec. III C 1 of the paper selects its paths by this argument. The phase is that of the coupling in Eq. (2).
     """
     phases: Counter[tuple[int, int]] = Counter()
     for source, target, kind in wiring.edges(data="kind"):
@@ -82,9 +91,12 @@ def no_recurrence(wiring: nx.MultiDiGraph) -> Verdict:
     """No amplitude returns to an atom that it has left. In a dilute medium that is weaker by a power of 1/(k r).
 
     Formula:  no cycle  a → b → ... → a  of arrows of one kind
+
+    Sec. II B of the paper leaves out this recurrent scattering.
     """
     for kind in Kind:
-        if not nx.is_directed_acyclic_graph(arrows := _of_kind(wiring, kind)):
+        arrows = _of_kind(wiring, kind)
+        if not nx.is_directed_acyclic_graph(arrows):
             cycle = min(nx.simple_cycles(arrows), key=min)
             start = cycle.index(min(cycle))
             path = " -> ".join(str(atom + 1) for atom in cycle[start:] + cycle[: start + 1])
@@ -97,12 +109,16 @@ def no_closed_loop(diagram: nx.MultiDiGraph) -> Verdict:
 
     Formula:  a path  node → ... → detector  from every circle and box
 
+    Sec. IV D of the paper forbids such closed loops, and App. D lists the diagrams of three atoms that have one.
     The verdict has the arrows of the first loop, in the order of a walk that starts solid and prefers dashed arrows.
     """
+    # An attracting component is a set of nodes that no arrow leaves. The detector should be the only one.
     trapped = set().union(*nx.attracting_components(diagram)) - {DETECTOR}
     if not trapped:
         return Verdict()
-    arrows = [Arrow(Kind(kind), a, b) for a, b, kind in diagram.edges(data="kind") if a in trapped]
+    arrows = [
+        Arrow(Kind(kind), source, target) for source, target, kind in diagram.edges(data="kind") if source in trapped
+    ]
     loops = nx.DiGraph()
     loops.add_edges_from((arrow.source, arrow.target) for arrow in reversed(arrows))
     start = next(arrow.source for arrow in arrows if arrow.kind is Kind.SOLID)
@@ -115,6 +131,8 @@ def frequency_is_conserved(diagram: nx.MultiDiGraph) -> Verdict:
     """The atoms are in a steady state, so no node changes the signed sum of frequencies. Nor does the detector.
 
     Formula:  Σ_in s ω = Σ_out s ω
+
+    The paper says so for a circle after Eq. (30), for a box in Eq. (34), and for the detector in Sec. IV D.
     """
     for node in diagram:
         if excess := excess_frequency(diagram, node):
@@ -123,24 +141,27 @@ def frequency_is_conserved(diagram: nx.MultiDiGraph) -> Verdict:
 
 
 def excess_frequency(diagram: nx.MultiDiGraph, node: str) -> dict[str, int]:
-    """Σ_in s ω - Σ_out s ω over the arrows of a node that are labelled, as the coefficient of each variable."""
+    """Return Σ_in s ω - Σ_out s ω over the labelled arrows of a node, as the coefficient of each variable."""
     excess: Counter[str] = Counter()
     for side, edges in ((1, diagram.in_edges), (-1, diagram.out_edges)):
         for _, _, arrow in edges(node, data=True):
-            sign = side * Kind(arrow["kind"]).sign
-            for variable, factor in arrow["frequency"].terms if arrow.get("frequency") else ():
-                excess[variable] += sign * factor
+            if frequency := arrow.get("frequency"):
+                sign = side * Kind(arrow["kind"]).sign
+                for variable, factor in frequency.terms:
+                    excess[variable] += sign * factor
     return {variable: factor for variable, factor in excess.items() if factor}
 
 
 def leading_power(diagram: nx.MultiDiGraph) -> int:
-    """The power of the Rabi frequency with which the value starts at weak drive, for two-level atoms.
+    """Return the power of the Rabi frequency with which the value starts at weak drive, for two-level atoms.
 
     The laser supplies the amplitudes that the n₋ solid and n₊ dashed probes of a node do not, at one power each.
     A circle needs one more of the kind s that it emits than of the other. A box needs equally many of both, and
     at least two, because a linear scatterer has no fluctuations.
 
     Formula:  Σ_circles |n₊ - n₋ - s|  +  Σ_boxes (2 max(2, n₊, n₋) - n₊ - n₋)
+
+    The formula is our generalisation of Sec. VI A of the paper, which lists the diagrams up to the fourth power.
     """
     power = 0
     for node, shape in diagram.nodes(data="shape"):
@@ -155,19 +176,21 @@ def leading_power(diagram: nx.MultiDiGraph) -> int:
 
 
 class Subject(Enum):
-    """What a rule is about, in the order in which a diagram is made."""
+    """The subject says what a rule is about. The subjects stand in the order in which a diagram is made."""
 
     WIRING = auto()
     """A wiring that breaks the rule is refused."""
     TERMS = auto()
-    """A choice of terms that breaks it is a forbidden diagram."""
+    """A choice of terms that breaks the rule is a forbidden diagram."""
     LABELS = auto()
-    """It fixes the frequencies of an allowed diagram."""
+    """The rule fixes the frequencies of an allowed diagram."""
     WEAK_DRIVE = auto()
-    """It gives a number, by which `max_power` leaves diagrams out."""
+    """The rule gives a number, by which `max_power` leaves diagrams out."""
 
 
 class Rule(NamedTuple):
+    """A rule has the name by which messages call it, its subject, and the function that applies it to a graph."""
+
     name: str
     subject: Subject
     apply: Callable[[nx.MultiDiGraph], Verdict | int]
@@ -184,14 +207,18 @@ RULES = (
 
 
 def judge(graph: nx.MultiDiGraph, subject: Subject) -> Verdict:
-    """The verdict of the first rule about a subject that the graph breaks, under the name of that rule."""
+    """Apply the rules about a subject, and return the verdict of the first that the graph breaks, with its name."""
     for rule in RULES:
-        if rule.subject is subject and isinstance(verdict := rule.apply(graph), Verdict) and not verdict:
+        if rule.subject is not subject:
+            continue
+        verdict = rule.apply(graph)
+        if isinstance(verdict, Verdict) and not verdict:
             return replace(verdict, objection=f"the rule {rule.name!r} is broken: {verdict.objection}")
     return Verdict()
 
 
 def _of_kind(graph: nx.MultiDiGraph, kind: Kind) -> nx.MultiDiGraph:
+    """Return the graph with all its nodes, and with the arrows of one kind alone."""
     arrows = nx.create_empty_copy(graph)
     arrows.add_edges_from(edge for edge in graph.edges(data=True) if edge[2]["kind"] == kind)
     return arrows

@@ -1,4 +1,6 @@
-"""All topologies of an order, generated in canonical form.
+"""This module generates all topologies of an order, in canonical form.
+
+It is our generalisation of Secs. III C 2 and III C 3 of the paper, which find those of three atoms.
 
 At weak drive the laser has to feed each end of a topology. A *leaf*, which is an atom that takes no arrow, costs two
 powers of the Rabi frequency. The two ends of a spine cost one each, and no other atom need cost any.
@@ -13,7 +15,7 @@ from diagramkit.graph.topology import Topology, Tree
 
 
 def topologies_of(order: int, max_power: int | None = None) -> Iterator[Topology]:
-    """The ladder topologies from the chain to the star, then the crossed ones from the bare spine on.
+    """Yield the ladder topologies from the chain to the star, then the crossed ones from the bare spine on.
 
     With `max_power`, only those that have a diagram of at most that leading power are made.
     """
@@ -26,20 +28,20 @@ def topologies_of(order: int, max_power: int | None = None) -> Iterator[Topology
 
 @cache
 def _trees(size: int, leaves: int) -> list[Tree]:
-    """The rooted trees of `size` atoms with at most so many leaves, in ascending order."""
+    """Return the rooted trees of `size` atoms with at most so many leaves, in ascending order."""
     forests = _forests(size - 1, leaves, ()) if leaves else ()
     return [(0, *(depth + 1 for tree in forest for depth in tree)) for forest in forests]
 
 
 @cache
 def _trees_up_to(size: int, leaves: int) -> list[tuple[Tree, int]]:
-    """Each with the number of its leaves."""
+    """Return the trees of up to `size` atoms and so many leaves, each with the number of its leaves."""
     trees = sorted(tree for atoms in range(1, size + 1) for tree in _trees(atoms, min(leaves, atoms)))
     return [(tree, 1 + sum(after <= depth for depth, after in pairwise(tree))) for tree in trees]
 
 
 def _forests(size: int, leaves: int, least: Tree) -> Iterator[tuple[Tree, ...]]:
-    """Ascending sequences of trees with `size` atoms in all, none below `least`."""
+    """Yield the ascending sequences of trees with `size` atoms in all, of which none is below `least`."""
     if size == 0:
         yield ()
     for tree, used in _trees_up_to(size, min(leaves, size)):
@@ -49,10 +51,11 @@ def _forests(size: int, leaves: int, least: Tree) -> Iterator[tuple[Tree, ...]]:
 
 
 def _spines(size: int, leaves: int) -> Iterator[tuple[Tree, ...]]:
-    """All sequences of trees with `size` atoms in all. A bare atom of the spine is no leaf."""
+    """Yield all sequences of trees with `size` atoms in all. A bare atom of the spine is no leaf."""
     if leaves == 0 or (size == 0 and leaves > 0):
         yield ((0,),) * size
     elif leaves > 0:
         for tree, used in _trees_up_to(size, min(leaves, size)):
-            for rest in _spines(size - len(tree), leaves - used * (len(tree) > 1)):
+            leaves_left = leaves - used if len(tree) > 1 else leaves
+            for rest in _spines(size - len(tree), leaves_left):
                 yield (tree, *rest)

@@ -1,8 +1,10 @@
-"""The totals of a whole order from generating functions, with no visit to any topology.
+"""This module finds the totals of a whole order from generating functions, with no visit to any topology.
 
 Each function gives one coefficient of a series in the number of atoms, `size`. A topology counts with its number
 of products raised to a `power`. Power 0 so counts topologies and power 1 products, and the higher powers come in
 because equal branches, or the two halves of a mirrored spine, have equal factors.
+
+This way of counting is ours. The paper counts the diagrams of three atoms one by one.
 """
 
 from collections.abc import Iterable, Sequence
@@ -16,15 +18,16 @@ from diagramkit.combiner.packed.loops import Fate, atom_steps
 from diagramkit.graph.checks import require_integer
 
 Ways = tuple[tuple[int, ...], ...]
-"""For a stretch of the spine: the number of ways from each fate before it to each fate after it."""
+"""This matrix counts the ways in which a stretch of the spine leads from each fate before it to each after it."""
 
 _UNCHANGED: Ways = tuple(tuple(int(before == after) for after in Fate) for before in Fate)
 _FIRST, _INNER, _LAST = (False, True), (True, True), (True, False)
+"""The place of a spine atom says whether it has a neighbour on its left, and on its right."""
 
 
 @dataclass(frozen=True, slots=True)
 class Total:
-    """The sums over the ladder or the crossed topologies of one order, in exact integers."""
+    """A total holds the exact sums over the ladder or the crossed topologies of one order."""
 
     order: int
     kind: str
@@ -40,18 +43,27 @@ class Total:
 
 
 def add_up(counts: Sequence[Count]) -> list[Total]:
-    """The totals of some topologies."""
-    keys = ("weight", "products", "forbidden", "allowed")
-    return [
-        Total(order, kind, len(alike), *(sum(getattr(count, key) for count in alike) for key in keys))
-        for order in dict.fromkeys(count.order for count in counts)
-        for kind in ("ladder", "crossed")
-        if (alike := [count for count in counts if (count.order, count.kind) == (order, kind)])
-    ]
+    """Add the counts of some topologies, for each order and kind."""
+    totals = []
+    for order in dict.fromkeys(count.order for count in counts):
+        for kind in ("ladder", "crossed"):
+            alike = [count for count in counts if count.order == order and count.kind == kind]
+            if alike:
+                total = Total(
+                    order,
+                    kind,
+                    topologies=len(alike),
+                    weight=sum(count.weight for count in alike),
+                    products=sum(count.products for count in alike),
+                    forbidden=sum(count.forbidden for count in alike),
+                    allowed=sum(count.allowed for count in alike),
+                )
+                totals.append(total)
+    return totals
 
 
 def totals_of(order: int) -> list[Total]:
-    """The totals of all topologies of an order."""
+    """Return the totals of the ladder and of the crossed topologies of an order."""
     for size in range(1, order + 1):  # From below, so that no recursion gets deep.
         weight, topologies, products = _labelled(size), _crossed(size, 0), _crossed(size, 1)
     ladder = Total(order, "ladder", _trees(order, 0), weight[0], _trees(order, 1), 0, _trees(order, 1))
@@ -66,13 +78,14 @@ def totals_of(order: int) -> list[Total]:
 
 @cache
 def _labelled(size: int) -> tuple[int, int]:
-    """The ways to put given atoms into one tree, T = x exp(T), and into a row of two trees or more, T²/(1 - T)."""
+    """Count the ways to put given atoms into one tree, T = x exp(T), and into a row of two or more, T²/(1 - T)."""
     rows = sum(comb(size, first) * _labelled(first)[0] * sum(_labelled(size - first)) for first in range(1, size))
     return size * _labelled_forests(size - 1), rows
 
 
 @cache
 def _labelled_forests(size: int) -> int:
+    """Count the ways to put given atoms into any set of trees, exp(T)."""
     ways = (
         comb(size - 1, first - 1) * _labelled(first)[0] * _labelled_forests(size - first)
         for first in range(1, size + 1)
@@ -82,13 +95,13 @@ def _labelled_forests(size: int) -> int:
 
 @cache
 def _trees(size: int, power: int) -> int:
-    """The rooted trees. An atom with k children has 4^k + 1 terms."""
+    """Count the rooted trees. An atom with k children has 4^k + 1 terms."""
     return sum(int((4**k + 1) ** power) * ways for k, ways in enumerate(_forests(size - 1, power)))
 
 
 @cache
 def _forests(size: int, power: int) -> tuple[int, ...]:
-    """The multisets of 0, 1, 2, ... trees: Pólya's exp(Σ u^c T(x^c) / c), by its derivative in x."""
+    """Count the multisets of 0, 1, 2, ... trees, by the derivative in x of Pólya's exp(Σ u^c T(x^c) / c)."""
     if size == 0:
         return (1,)
     sums = [0] * (size + 1)
@@ -102,28 +115,34 @@ def _forests(size: int, power: int) -> tuple[int, ...]:
 
 @cache
 def _branches(size: int, power: int, pairs: int) -> int:
-    """The forests below a spine atom, whose arrows are shared out between `pairs` pairs of circles."""
+    """Count the forests below a spine atom, whose arrows are shared out between `pairs` pairs of circles."""
     return sum(ways * int(4 ** (k * pairs)) for k, ways in enumerate(_forests(size - 1, power)))
 
 
 @cache
 def _terms(place: tuple[bool, bool], power: int) -> list[Ways]:
-    """The box and the pair of circles of a spine atom without children. A topology has no choice of terms."""
-    circles = tuple(
-        tuple(sum(fate is after for _, fate in steps[:-1]) for after in Fate) for steps in atom_steps(0, *place)
-    )
-    return [_UNCHANGED, circles][: power + 1]
+    """Return the ways through the box and through the pairs of circles of a spine atom without children.
+
+    At the power 0 topologies are counted, which have no choice of terms.
+    """
+    if power == 0:
+        return [_UNCHANGED]
+    circles = []
+    for steps in atom_steps(0, *place):
+        fates = [fate for _, fate in steps[:-1]]
+        circles.append(tuple(fates.count(after) for after in Fate))
+    return [_UNCHANGED, tuple(circles)]
 
 
 @cache
 def _atom(size: int, power: int, place: tuple[bool, bool]) -> Ways:
-    """One spine atom with its branches."""
+    """Count the ways through one spine atom with its branches."""
     return _sum((_branches(size, power, pairs), term) for pairs, term in enumerate(_terms(place, power)))
 
 
 @cache
 def _spines(size: int, power: int, end: tuple[bool, bool]) -> Ways:
-    """Two atoms or more, from the first to one at the place `end`."""
+    """Count the ways through two atoms or more, from the first of the spine to one at the place `end`."""
     return _sum(
         (1, _joined(start, _atom(size - before, power, end)))
         for before in range(1, size)
@@ -133,29 +152,38 @@ def _spines(size: int, power: int, end: tuple[bool, bool]) -> Ways:
 
 @cache
 def _mirrored(size: int, power: int, start: tuple[bool, bool], end: tuple[bool, bool]) -> Ways:
-    """The stretches that are their own mirror image: two equal atoms around nothing, one atom, or such a stretch."""
-    return _sum(
-        (_branches(outer, 2 * power, i + j), _joined(_joined(left, middle), right))
-        for outer in range(1, size // 2 + 1)
-        for rest in [size - 2 * outer]
-        for middle in ((_atom(rest, power, _INNER), _mirrored(rest, power, _INNER, _INNER)) if rest else [_UNCHANGED])
-        for i, left in enumerate(_terms(start, power))
-        for j, right in enumerate(_terms(end, power))
-    )
+    """Count the ways through the stretches that are their own mirror image.
+
+    Such a stretch has two equal atoms around nothing, around one atom, or around another such stretch.
+    """
+    multiples = []
+    for outer in range(1, size // 2 + 1):
+        rest = size - 2 * outer
+        middles = [_atom(rest, power, _INNER), _mirrored(rest, power, _INNER, _INNER)] if rest else [_UNCHANGED]
+        for left_pairs, left in enumerate(_terms(start, power)):
+            for right_pairs, right in enumerate(_terms(end, power)):
+                branches = _branches(outer, 2 * power, left_pairs + right_pairs)
+                multiples += [(branches, _joined(_joined(left, middle), right)) for middle in middles]
+    return _sum(multiples)
 
 
 @cache
 def _crossed(size: int, power: int) -> tuple[int, ...]:
-    """By their fate. Every spine stands twice among all spines and the mirrored ones, once for each direction."""
+    """Count the crossed topologies or their products, by the fate at the end of the spine.
+
+    Each stands twice among all spines and the mirrored ones together, once for each direction.
+    """
     twice = _sum([(1, _spines(size, power, _LAST)), (1, _mirrored(size, power, _FIRST, _LAST))])
     return tuple(ways // 2 for ways in twice[Fate.LEAVES])
 
 
 def _joined(left: Ways, right: Ways) -> Ways:
+    """Return the ways through two stretches in a row, which is the product of their matrices."""
     columns = list(zip(*right, strict=True))
     return tuple(tuple(sum(map(mul, row, column)) for column in columns) for row in left)
 
 
 def _sum(multiples: Iterable[tuple[int, Ways]]) -> Ways:
+    """Add matrices of ways, each times a whole number."""
     terms = list(multiples)
     return tuple(tuple(sum(n * ways[before][after] for n, ways in terms) for after in Fate) for before in Fate)

@@ -1,4 +1,4 @@
-"""From the topology or the arrows in a rule file to a product, if they obey the rules of a wiring."""
+"""This module builds a product from the topology or the arrows in a rule file, if they obey the rules of a wiring."""
 
 import re
 from collections.abc import Mapping
@@ -18,11 +18,13 @@ from diagramkit.graph.topology import Topology
 if TYPE_CHECKING:
     import networkx as nx
 
-_ARROW = re.compile(r"([0-9]{1,4})\s*(?:->|→)\s*(?:([0-9]{1,4})\s*(?::(.*))?|([^\W\d]+))", re.DOTALL)
+_ARROW = re.compile(
+    r"(?P<source>[0-9]{1,4})\s*(?:->|→)\s*(?:(?P<target>[0-9]{1,4})\s*(?::(?P<port>.*))?|(?P<word>[^\W\d]+))", re.DOTALL
+)
 
 
 class Wire(NamedTuple):
-    """An arrow from an atom to a port of another. To the detector it has neither `target` nor `port`."""
+    """A wire is an arrow from an atom to a port of another. One to the detector has neither `target` nor `port`."""
 
     kind: Kind
     source: int
@@ -31,6 +33,10 @@ class Wire(NamedTuple):
 
 
 def build_product(name: str, rule: ProductRule, known: Mapping[str, Block], place: str, *, judged: bool) -> Product:
+    """Build the product that a rule describes, from the `known` blocks.
+
+    Messages name the rule by its `place`. If `judged`, its arrows are put to the rules of a wiring.
+    """
     for block in rule.blocks:
         if block not in known:
             raise InputError(f"{place}.blocks: {block!r} is not declared.{did_you_mean(block, known)}")
@@ -48,19 +54,22 @@ def build_product(name: str, rule: ProductRule, known: Mapping[str, Block], plac
     if judged and rule.topology is None:  # The notation can only spell wirings that obey them.
         from diagramkit.combiner.rules import Subject, judge
 
-        if not (verdict := judge(wiring_graph(blocks, wires), Subject.WIRING)):
-            raise InputError(f"{place}{f'.{verdict.kind}' if verdict.kind else ''}: {verdict.objection}")
+        verdict = judge(wiring_graph(blocks, wires), Subject.WIRING)
+        if not verdict:
+            key = f"{place}.{verdict.kind}" if verdict.kind else place
+            raise InputError(f"{key}: {verdict.objection}")
     topology, atoms = _arrange({(wire.source, wire.kind): wire.target for wire in wires})
     ports = {(wire.source, wire.kind): wire.port for wire in wires}
-    placed = tuple(
-        reordered(blocks[atom], [blocks[atom].inputs.index(ports[atoms[source], kind]) for source, kind in arrows])
-        for atom, arrows in zip(atoms, topology.inputs, strict=True)
-    )
-    return Product(topology, name, placed, tuple(atoms.index(atom) for atom in range(len(atoms))))
+    placed = []
+    for atom, arrows in zip(atoms, topology.inputs, strict=True):
+        reached = [ports[atoms[source], kind] for source, kind in arrows]
+        placed.append(reordered(blocks[atom], [blocks[atom].inputs.index(port) for port in reached]))
+    written = tuple(atoms.index(atom) for atom in range(len(atoms)))
+    return Product(topology, name, tuple(placed), written)
 
 
 def wiring_graph(blocks: list[Block], wires: list[Wire]) -> "nx.MultiDiGraph":
-    """The graph of the atoms, as `rules` reads it."""
+    """Return the graph of the atoms, as `rules` reads it."""
     import networkx as nx
 
     graph = nx.MultiDiGraph()
@@ -72,7 +81,7 @@ def wiring_graph(blocks: list[Block], wires: list[Wire]) -> "nx.MultiDiGraph":
 
 
 def along_the_light(topology: Topology) -> list[int]:
-    """The atoms as the paper writes its products: each after those that feed it, and the spine from left to right."""
+    """Order the atoms as the paper writes its products: each after those that feed it, and the spine from the left."""
     atoms: list[int] = []
     waiting: list[int] = []
     for atom, depth in enumerate(topology.depths):
@@ -83,7 +92,10 @@ def along_the_light(topology: Topology) -> list[int]:
 
 
 def _wires_of(topology: Topology, blocks: list[Block], place: str) -> list[Wire]:
-    """The arrows into an atom take the ports of their kind in turn: first those of its trees, then the spine's."""
+    """Return the wires of a topology, with each atom numbered by the place of its block in the rule.
+
+    The arrows into an atom take the ports of their kind in turn: first those of its trees, then the spine's.
+    """
     written = _places(topology, blocks, place)
     wires = [Wire(Kind.SOLID, written[topology.spine[-1]]), Wire(Kind.DASHED, written[topology.spine[0]])]
     for atom, arrows in enumerate(topology.inputs):
@@ -93,7 +105,7 @@ def _wires_of(topology: Topology, blocks: list[Block], place: str) -> list[Wire]
 
 
 def _places(topology: Topology, blocks: list[Block], place: str) -> dict[int, int]:
-    """Where each atom stands among the blocks: as in the notation if they fit so, or else along the light."""
+    """Return where each atom stands among the blocks: as in the notation if they fit so, or else along the light."""
     if len(blocks) != topology.order:
         raise InputError(
             f"{place}: one is needed for each of the {topology.order} atoms of {topology}, got {len(blocks)}."
@@ -117,20 +129,25 @@ def _places(topology: Topology, blocks: list[Block], place: str) -> dict[int, in
 
 
 def _read_arrow(text: str, kind: Kind, blocks: list[Block], place: str) -> Wire:
+    """Read an arrow such as "1 -> 2", "1 -> 2:port" or "1 -> detector"."""
     match = _ARROW.fullmatch(as_typed(text))
-    if not match or (match[4] or DETECTOR).lower() != DETECTOR:
-        hint = did_you_mean(match[4], [DETECTOR]) if match else ""
+    if not match or (match["word"] or DETECTOR).lower() != DETECTOR:
+        hint = did_you_mean(match["word"], [DETECTOR]) if match else ""
         raise InputError(f"{place}: an arrow is written '1 -> 2', '1 -> 2:port' or '1 -> detector'.{hint}")
-    for number in filter(None, match.group(1, 2)):
-        if not 1 <= int(number) <= len(blocks):
+    for number in (match["source"], match["target"]):
+        if number and not 1 <= int(number) <= len(blocks):
             raise InputError(f"{place}: the atoms are numbered 1 to {len(blocks)}, got {number}.")
-    source = int(match[1]) - 1
-    if match[4]:
+    source = int(match["source"]) - 1
+    if match["word"]:
         return Wire(kind, source)
-    atom = int(match[2]) - 1
+    atom = int(match["target"]) - 1
     block = blocks[atom]
     fitting = {as_typed(port.name or ""): port for port in block.inputs if port.kind is kind}
-    wanted = match[3].strip() if match[3] else next(iter(fitting)) if len(fitting) == 1 else None
+    wanted = None
+    if match["port"]:
+        wanted = match["port"].strip()
+    elif len(fitting) == 1:
+        (wanted,) = fitting
     if wanted not in fitting:
         problem = f"has no {kind} port {wanted!r}" if wanted else f"has {len(fitting)} {kind} ports"
         advice = f" Name one of {', '.join(map(repr, fitting))}." if fitting else ""
@@ -139,18 +156,20 @@ def _read_arrow(text: str, kind: Kind, blocks: list[Block], place: str) -> Wire:
 
 
 def _arrange(targets: dict[tuple[int, Kind], int | None]) -> tuple[Topology, list[int]]:
-    """The topology with sorted children, and the place in the rule's list of blocks of each of its atoms.
+    """Return the topology with sorted children, and the place of each of its atoms in the rule's list of blocks.
 
     Every start arranges the shipped products, so this does without networkx.
     """
 
     @cache
     def address(atom: int) -> tuple[int, ...]:
-        """A place along the spine, and then the atoms down to this one. Addresses sort as the notation runs."""
+        """Return a place on the spine, and then the atoms down to this one. Addresses sort as the notation runs."""
         solid, dashed = targets[atom, Kind.SOLID], targets[atom, Kind.DASHED]
         if dashed is None:
             return (0,)
-        return (*address(dashed), atom) if solid == dashed else (address(dashed)[0] + 1,)
+        if solid == dashed:  # The atom is a child of the one that takes both its arrows.
+            return (*address(dashed), atom)
+        return (address(dashed)[0] + 1,)
 
     atoms = sorted({atom for atom, _ in targets}, key=address)
     unsorted = Topology(tuple(len(address(atom)) - 1 for atom in atoms))

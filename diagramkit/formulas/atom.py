@@ -1,7 +1,8 @@
-"""The Bloch equations of a two-level atom, and the Green's function of several uncoupled atoms.
+"""This module has the Bloch equations of a two-level atom, and the Green's function of several uncoupled atoms.
 
-The operators are numbered by their excitations: bit 1 is a solid one, and bit 2 a dashed one. A field of either sign
-adds i DRIVE to the equations. That i is left out here: the laser has it in its variable iΩ, and each link gives -1.
+They are Eqs. (A2), (A8) and (14) of the paper, for the operators (1, σ-, σ+, σ+σ-). These are numbered by their
+excitations: bit 1 is a solid one, and bit 2 a dashed one. A field of either sign adds i DRIVE to the equations. That i
+is left out here: the laser has it in its variable iΩ, and each link gives -1.
 """
 
 from collections.abc import Sequence
@@ -29,16 +30,18 @@ EMIT = {SOLID: {IDENTITY: LOWERING, RAISING: POPULATION}, DASHED: {IDENTITY: RAI
 
 
 def decay_rate(operators: Sequence[int], detuning: Polynomial) -> Polynomial:
-    """That of a product of operators on different atoms, without a laser."""
-    solid, dashed = (sum(bool(operator & bit) for operator in operators) for bit in (LOWERING, RAISING))
+    """Return the complex rate at which a product of operators on different atoms decays without a laser."""
+    solid = sum(1 for operator in operators if operator & LOWERING)
+    dashed = sum(1 for operator in operators if operator & RAISING)
     return (1 - detuning) * solid + (1 + detuning) * dashed
 
 
 class Green:
-    """(z - M⊗1⊗… - 1⊗M⊗… - …)⁻¹ for several atoms with the Bloch matrix M, in a `laser` with an amplitude of each sign.
+    """This is the Green's matrix (z - M⊗1⊗… - 1⊗M⊗… - …)⁻¹ of several atoms with the Bloch matrix M.
 
-    With the minimal polynomial m of that Kronecker sum L, it is q(L)/m(z), where q(L) = (m(z) - m(L))/(z - L) is a
-    polynomial too. So nothing is diagonalised, and the denominator comes with its factors.
+    The `laser` has an amplitude of each sign. App. B of the paper writes this matrix as integrals over frequencies. We
+    use the minimal polynomial m of the Kronecker sum L instead. The matrix is q(L)/m(z), where q(L) = (m(z) - m(L))/(z
+    - L) is a polynomial too. So nothing is diagonalised, and the denominator comes with its factors.
     """
 
     def __init__(self, atoms: int, z: Polynomial, laser: dict[int, Polynomial], detuning: Fraction | None) -> None:
@@ -46,25 +49,27 @@ class Green:
         self.entries = list(product(BLOCH, repeat=atoms))
         self._detuning = detuning
         index = {entry: k for k, entry in enumerate(self.entries)}
-        self._rows = [
-            [(index[entry], -decay_rate(entry, variable))]
-            + [
-                (index[*entry[:atom], other, *entry[atom + 1 :]], amplitude * weight)
-                for atom, (sign, amplitude) in product(range(atoms), laser.items())
-                for other, weight in DRIVE[sign][entry[atom]].items()
-                if other != IDENTITY
-            ]
-            for entry in self.entries
-        ]
+        self._rows = []
+        """Each row of L is a list of its columns and their entries."""
+        for entry in self.entries:
+            row = [(index[entry], -decay_rate(entry, variable))]
+            for atom, (sign, amplitude) in product(range(atoms), laser.items()):
+                for other, weight in DRIVE[sign][entry[atom]].items():
+                    if other != IDENTITY:
+                        row.append((index[*entry[:atom], other, *entry[atom + 1 :]], amplitude * weight))
+            self._rows.append(row)
         factors = _minimal_polynomial(atoms, detuning)
         values = z * 0, z * 0, z, laser[SOLID] * laser[DASHED], variable
         self.over_denominator = Ratio.of(z**0, *(factor.compose(*values, ctx=z.context()) for factor in factors))
-        rest, self._horner = prod(factors[1:], start=factors[0]), list[Polynomial]()
-        while not (rest := rest // _Z).is_zero():
+        self._horner: list[Polynomial] = []
+        """These are the coefficients of q(L), from the highest power of L down."""
+        rest = prod(factors[1:], start=factors[0]) // _Z
+        while not rest.is_zero():
             self._horner.insert(0, rest.compose(*values, ctx=z.context()))
+            rest = rest // _Z
 
     def numerators(self, source: Sequence[Polynomial]) -> list[Polynomial]:
-        """Those of the solution, which `over_denominator` multiplies. This is Horner's rule for q(L)."""
+        """Return q(L) times a source, by Horner's rule. Times `over_denominator`, that is the solution."""
         vector = [entry * self._horner[0] for entry in source]
         for coefficient in self._horner[1:]:
             vector = [
@@ -77,14 +82,18 @@ class Green:
 
 
 _FIRST, _SECOND, _Z, _INTENSITY, _DETUNING = fmpq_mpoly_ctx.get(("a", "b", "z", "intensity", "detuning"), "lex").gens()
-"""Two eigenvalues of M, and the variables of its minimal polynomial. The intensity is (iΩ)²."""
+"""These are two eigenvalues of M, and the variables of its minimal polynomial. The intensity is (iΩ)²."""
 
 
 @cache
 def _minimal_polynomial(atoms: int, detuning: Fraction | None) -> list[Polynomial]:
-    """Its irreducible factors. Its roots are the sums of so many eigenvalues of M, which resultants eliminate."""
+    """Return the irreducible factors of the minimal polynomial of so many uncoupled atoms.
+
+    Its roots are the sums of so many eigenvalues of M, which resultants eliminate.
+    """
 
     def characteristic(z: Polynomial) -> Polynomial:
+        """Return the characteristic polynomial of M, Eq. (C3) of the paper."""
         return (z + 2) * ((z + 1) ** 2 - at_detuning(_DETUNING**2, detuning)) - _INTENSITY * (z + 1)
 
     first = characteristic(_FIRST)

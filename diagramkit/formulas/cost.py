@@ -1,4 +1,4 @@
-"""The time that a formula will take, so that a hopeless request is refused before any work.
+"""This module predicts the time that a formula will take, so that a hopeless request is refused before any work.
 
 The constants were fitted to runs of up to a few minutes on one core. A prediction is good to a factor of about three.
 """
@@ -21,31 +21,37 @@ TOO_LONG = "this formula would take over half an hour, or over 5 GB of memory."
 MAX_POWER = 1000
 """Python does not read a sum of many more terms."""
 _LONGEST_SERIES = 500
-"""Seconds of solving for one topology or diagram. Each adds about 10 MB of means that must be kept."""
+"""One topology or diagram may be solved for so many seconds. Each adds about 10 MB of means that must be kept."""
 _MOST_STEPS, _MOST_PAIRS = 1_500_000, 1 << 10
-"""Of an outline, and the pairs of circles in the two largest boxes. Past these the prediction itself would be slow."""
+"""An outline may have so many steps, and the two largest boxes so many pairs of circles.
+
+Past these the prediction itself would be slow.
+"""
 
 
 def admitted(subjects: Sequence[Subject], request: Request) -> list[float]:
-    """The seconds that each will take, if together they take at most half an hour."""
+    """Return the seconds that each subject will take, or raise a LimitError if all take over half an hour."""
     if (request.power or 0) > MAX_POWER:
         raise LimitError(f"power: {quoted(request.power)} is past the limit of {MAX_POWER:,}.")
-    if (seconds := within_the_limit(subjects, request)) is None:
+    seconds = within_the_limit(subjects, request)
+    if seconds is None:
         raise LimitError(f"{TOO_LONG} {_advice(subjects, request)}")
     return seconds
 
 
 def within_the_limit(subjects: Sequence[Subject], request: Request) -> list[float] | None:
+    """Return the seconds that each subject will take, or None if they are past the limit on two cores."""
     seconds, in_all = [], 0.0
     for subject in subjects:
         seconds.append(predicted(subject, request))
-        if (in_all := in_all + seconds[-1]) > _CORES * MAX_SECONDS or seconds[-1] > MAX_SECONDS:
+        in_all += seconds[-1]
+        if in_all > _CORES * MAX_SECONDS or seconds[-1] > MAX_SECONDS:
             return None
     return seconds
 
 
 def _advice(subjects: Sequence[Subject], request: Request) -> str:
-    """The nearest request that fits. Only the series of topologies are predicted quickly enough to search."""
+    """Name the nearest request that fits. Only the series of topologies are predicted quickly enough to search."""
     numbers = "For numbers, use " + ("`show()`." if isinstance(subjects[0], Diagram) else "`spectrum()`.")
     fewer = "fewer topologies with `topology`" if subjects[1:] else "fewer atoms"
     if request.power is None:
@@ -58,14 +64,18 @@ def _advice(subjects: Sequence[Subject], request: Request) -> str:
         while fails - fits > 1:
             middle = (fits + fails) // 2
             lower = replace(request, power=2 * middle)
-            fits, fails = (fits, middle) if within_the_limit(subjects, lower) is None else (middle, fails)
-        reach = f" of at most {2 * fits}" * bool(fits)
-    further = " The intensities reach further with `spectrum=False`." * request.spectrum
+            if within_the_limit(subjects, lower) is None:
+                fails = middle
+            else:
+                fits = middle
+        if fits:
+            reach = f" of at most {2 * fits}"
+    further = " The intensities reach further with `spectrum=False`." if request.spectrum else ""
     return f"Ask for a lower `power`{reach}, or for {fewer}.{further} {numbers}"
 
 
 def predicted(subject: Subject, request: Request) -> float:
-    """Seconds on one core. A series of a topology has a formula, and all else needs an outline of its equations."""
+    """Predict the seconds on one core. A series of a topology has a formula, and all else needs an outline."""
     if request.power and not isinstance(subject, Diagram):
         return _topology_series_seconds(subject.topology, request.power // 2, request)
     if isinstance(subject, Diagram):
@@ -73,8 +83,10 @@ def predicted(subject: Subject, request: Request) -> float:
         if prod(sorted(of_boxes)[-2:]) > _MOST_PAIRS:
             return inf
     terms = [term for terms in wanted_means(subject, request).values() for term in terms]
-    if request.power and (levels := request.power // 2 - min(least_level(term.mean) for term in terms)) <= 0:
-        return 0.0
+    if request.power:
+        levels = request.power // 2 - min(least_level(term.mean) for term in terms)
+        if levels <= 0:
+            return 0.0
     outline, steps = Counter[System](), 0
     for batch in _batches(systems(terms)):
         outline.update(batch)
@@ -94,11 +106,15 @@ def _batches(found: Iterator[System]) -> Iterator[list[System]]:
 
 
 def _topology_series_seconds(topology: Topology, levels: int, request: Request) -> float:
-    """A level lets one more atom saturate. Each further leaf uses up one, and multiplies the orders of the arrows."""
+    """Predict the seconds for the series of a topology.
+
+    A level lets one more atom saturate. Each further leaf uses up one, and multiplies the orders of the arrows.
+    """
     atoms, depths = topology.order, topology.depths
     leaves = sum(after <= depth > 0 for depth, after in zip(depths, (*depths[1:], 0), strict=True))
-    skipped = max(leaves - (topology.kind == "ladder"), 0)
-    if (levels := levels - skipped) <= 0:
+    skipped = max(leaves - 1, 0) if topology.kind == "ladder" else leaves
+    levels -= skipped
+    if levels <= 0:
         return 0.0
     free = atoms - skipped
     ways = sum((levels - k) * comb(free, k) * 2.3**k for k in range(min(levels, free + 1, 50)))
@@ -107,7 +123,10 @@ def _topology_series_seconds(topology: Topology, levels: int, request: Request) 
 
 
 def _diagram_series_seconds(diagram: Diagram, outline: Counter[System], levels: int, request: Request) -> float:
-    """The low levels of an atom and of its pairs of circles cancel, but are computed. That adds up over many boxes."""
+    """Predict the seconds for the series of a diagram.
+
+    The low levels of an atom and of its pairs of circles cancel, but are computed. That adds up over many boxes.
+    """
     equations = levels * max(diagram.boxes - 2, 1) * sum(2.6**system.nodes * times for system, times in outline.items())
     atoms, nodes = diagram.topology.order, max(system.nodes for system in outline)
     request = replace(request, spectrum=request.spectrum and not diagram.elastic)
@@ -115,10 +134,13 @@ def _diagram_series_seconds(diagram: Diagram, outline: Counter[System], levels: 
 
 
 def _series_seconds(equations: float, levels: int, atoms: int, correlated: int, request: Request) -> float:
-    """The sizes are the characters of the last term. It has more kinds of denominator the more atoms are correlated."""
+    """Predict the seconds to solve so many equations of a series, and to write the result.
+
+    The sizes count the characters of the last term. It has more kinds of denominator the more atoms are correlated.
+    """
     kinds, symbolic = (correlated - 1) * min(correlated - 1, levels / 2) + 0.02, request.detuning != 0
     of_intensities = kinds * (1.5 * levels**2 if symbolic else 10 * levels)
-    of_spectrum = kinds * (54 * levels**3 if symbolic else 4 * levels**2) * request.spectrum
+    of_spectrum = kinds * (54 * levels**3 if symbolic else 4 * levels**2) if request.spectrum else 0
     # With both ν and the detuning the solving grows by one more power of the level, and outgrows the writing.
     steeper = max(levels - 3, 1) if symbolic else 1
     solving = equations * (1e-4 * (1 + atoms / 40) + 5e-8 * of_intensities + 5e-9 * steeper * of_spectrum)
@@ -126,11 +148,17 @@ def _series_seconds(equations: float, levels: int, atoms: int, correlated: int, 
 
 
 def _exact_seconds(outline: Counter[System], request: Request) -> float:
+    """Predict the seconds for a formula that is exact in the saturation, from the outline of its systems."""
     largest, seconds = max(system.nodes for system in outline), 0.0
     digits = len(str(abs(request.detuning)).replace("/", "")) if request.detuning else 0
     for (nodes, arrows, has_nu), times in outline.items():
         operations = 3**nodes * (nodes + 1) * comb(nodes + 2, 2)  # entries × neighbours × steps of Horner's rule
         degree = (arrows + 2) * min(largest, arrows + 1)
-        size = degree ** (2.6 + 1.2 * (request.detuning is None) + 1.6 * has_nu) * (1 + 1.4 * digits)
-        seconds += times * operations * (3.7e-6 + 6.8e-10 * size * (1 + 1.5 * has_nu))
+        exponent = 2.6  # Each further symbol makes the polynomials grow faster with their degree.
+        if request.detuning is None:
+            exponent += 1.2
+        if has_nu:
+            exponent += 1.6
+        size = degree**exponent * (1 + 1.4 * digits)
+        seconds += times * operations * (3.7e-6 + 6.8e-10 * size * (2.5 if has_nu else 1))
     return seconds

@@ -1,4 +1,4 @@
-"""From a request to its formulas: each topology or diagram is one task, and sums and ratios follow."""
+"""This module leads from a request to its formulas. Each topology or diagram is a task, and sums follow."""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -20,17 +20,19 @@ from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Progress, Workers
 
 Terms = list[Ratio]
-"""The terms of a series in Ω², from the first on, or one function that is exact in s."""
+"""These are the terms of a series in Ω² from the first on, or one function that is exact in s."""
 Light = dict[str, Terms]
-"""The elastic and the inelastic light, and π times the spectrum if it is wanted."""
+"""This holds the elastic and the inelastic light, and π times the spectrum if it is wanted."""
 
 
 def diagram_formula(diagram: Diagram, request: Request, workers: Workers) -> Formula:
+    """Derive the formula of one diagram, unless that would take too long."""
     admitted([diagram], request)
     return _derived(diagram, request, workers.report)[1]
 
 
 def topology_formulas(products: Sequence[Product], request: Request, workers: Workers) -> Formulas:
+    """Derive the formulas of some topologies and the sums of each order, unless that would take too long."""
     seconds = dict(zip(products, admitted(products, request), strict=True))
     if len(products) == 1:
         parts = [_derived(products[0], request, workers.report)]
@@ -39,18 +41,26 @@ def topology_formulas(products: Sequence[Product], request: Request, workers: Wo
         if sum(seconds.values()) > 1:
             workers.expect_long_tasks()
         derived = workers.map(_derived, [(product, request) for product in longest_first], "topologies")
-        parts = list(map(dict(zip(longest_first, derived, strict=True)).__getitem__, products))
+        by_product = dict(zip(longest_first, derived, strict=True))
+        parts = [by_product[product] for product in products]
     orders = sorted({product.topology.order for product in products})
-    each = [[part for part in parts if order_of(part[1]) == order] for order in orders]
+    sums = []
+    for order in orders:
+        of_the_order = [(light, formula) for light, formula in parts if order_of(formula) == order]
+        sums.append(_summed(of_the_order, request, workers))
     return Formulas(
         topologies=tuple(formula for _, formula in parts),
-        _sums=tuple(_summed(of_an_order, request, workers) for of_an_order in each),
+        _sums=tuple(sums),
         power=request.power,
         detuning=request.detuning,
     )
 
 
 def _derived(subject: Subject, request: Request, progress: Progress | None = None) -> tuple[Light, Formula]:
+    """Return the light of a diagram or of a topology, and its formula.
+
+    A topology's light is its weight times the real part, as in Eqs. (17), (22) and (23) of the paper.
+    """
     product = subject.product if isinstance(subject, Diagram) else subject
     topology = product.topology
     with _deep_recursion(topology.order):
@@ -63,9 +73,11 @@ def _derived(subject: Subject, request: Request, progress: Progress | None = Non
 
 
 def _light(subject: Subject, request: Request, progress: Progress) -> Light:
+    """Solve the hierarchy for the complex light of a diagram or of a topology, without its weight."""
     wanted = wanted_means(subject, request)
     levels = 1 if request.power is None else request.power // 2
-    light, sign = Light({name: [] for name in wanted}), (-1) ** (subject.topology.order - 1)  # i² for each link
+    light: Light = {name: [] for name in wanted}
+    sign = (-1) ** (subject.topology.order - 1)  # Each link has the factor i² that DRIVE leaves out.
 
     def tick() -> None:
         progress("equations", sum(map(len, light.values())), levels * len(wanted))
@@ -79,7 +91,7 @@ def _light(subject: Subject, request: Request, progress: Progress) -> Light:
 
 @contextmanager
 def _deep_recursion(atoms: int) -> Iterator[None]:
-    """The hierarchy is solved by recursion, a few calls for each arrow and each power of the drive."""
+    """Raise Python's limit, since the hierarchy recurses a few calls deep for each arrow and each power."""
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(limit + 5000 + 100 * atoms)
     try:
@@ -89,7 +101,10 @@ def _deep_recursion(atoms: int) -> Iterator[None]:
 
 
 def _formula(light: Light, kind: str, request: Request) -> Formula:
-    texts = {name: _expression(terms, request, over="pi" * (name == "spectrum")) for name, terms in light.items()}
+    """Write the light as the record that users get."""
+    texts = {
+        name: _expression(terms, request, over="pi" if name == "spectrum" else "") for name, terms in light.items()
+    }
     return Formula(
         kind=kind,
         elastic=texts["elastic"],
@@ -102,10 +117,13 @@ def _formula(light: Light, kind: str, request: Request) -> Formula:
 
 
 def _expression(terms: Terms, request: Request, over: str = "") -> Expression:
+    """Write a sum of terms, each with the name `over` in its denominator."""
     return Expression(added(written(term, request.detuning, over=over) for term in terms))
 
 
 def _at_strong_drive(exact: Light, request: Request) -> dict[str, Expression]:
+    """Return the leading term of each exact quantity for s → ∞. A series has none."""
+
     def leading(polynomial: Polynomial) -> Polynomial:
         highest = SATURATION ** max(polynomial.degrees()[2], 0)
         return polynomial // highest * highest
@@ -116,6 +134,7 @@ def _at_strong_drive(exact: Light, request: Request) -> dict[str, Expression]:
 
 
 def _summed(parts: list[tuple[Light, Formula]], request: Request, workers: Workers) -> Sums:
+    """Add the topologies of one order into the ladder and the crossed light, and form the enhancement factors."""
     nothing = {name: [term * 0 for term in terms] for name, terms in parts[0][0].items()}
     kinds = {kind: [light for light, part in parts if part.kind == kind] for kind in ("ladder", "crossed")}
     tasks = {kind: (lights or [nothing], kind, request) for kind, lights in kinds.items() if len(lights) != 1}
@@ -138,13 +157,17 @@ def _summed(parts: list[tuple[Light, Formula]], request: Request, workers: Worke
 
 
 def _sum_of_a_kind(lights: list[Light], kind: str, request: Request) -> tuple[Light, Formula]:
+    """Add the light of some ladder or some crossed topologies, and return its intensities and its formula."""
     by_term = {name: zip(*(light[name] for light in lights), strict=True) for name in lights[0]}
     light = {name: [total((1, part) for part in term) for term in terms] for name, terms in by_term.items()}
     return {name: light[name] for name in INTENSITIES}, _formula(light, kind, request)
 
 
 def _enhancement(ladder: Terms, crossed: Terms, request: Request) -> Terms:
-    """1 + C/L, with as many terms as the two series fix. It has none if L is zero, or starts later than C."""
+    """Return 1 + C/L, as in Eq. (43) of the paper, with as many terms as the two series fix.
+
+    It has no term if L is zero, or starts later than C.
+    """
 
     def vanishes(term: Ratio) -> bool:
         return at_detuning(term.top, request.detuning).is_zero()

@@ -1,4 +1,4 @@
-"""A closed form, which is held as its text. Its sympy and LaTeX forms are read from that."""
+"""A closed form is held as its text, and its sympy and LaTeX forms are read from that."""
 
 import ast
 from dataclasses import dataclass
@@ -10,12 +10,12 @@ from diagramkit.formulas import latex
 from diagramkit.formulas.syntax import Sum, parsed, tree_of
 
 MAX_SYMBOLS = 3_000_000
-"""In an expression whose steps are written out. sympy walks through each of them."""
+"""An expression may have so many symbols once its steps are written out. sympy walks through each of them."""
 
 
 @dataclass(frozen=True, repr=False)
 class Expression:
-    """A rational function, factored.
+    """An expression is a rational function in factored form.
 
     Its `text` is what Python and `sympy.sympify` read, in `rabi` or `s`, `detuning` and `nu`, with `I` and `pi`. A
     large circle or box also has `steps`: names with their texts, each of which may use those before it.
@@ -36,21 +36,24 @@ class Expression:
 
     @property
     def latex(self) -> str:
-        """The formula for math mode, with one fraction for each term, however wide that is."""
+        """This is the formula for math mode, with one fraction for each term, however wide that is."""
         return latex.unbroken(parsed(self.text))
 
     @property
     def latex_inline(self) -> str:
-        """The formula for `$...$`, in pieces between which TeX can break a line as narrow as a column."""
+        """This is the formula for `$...$`, in pieces between which TeX can break a line in a column."""
         return latex.breakable(parsed(self.text))
 
     @property
     def latex_display(self) -> str:
-        """A numbered equation that breaks to fit its column, and goes on to the next. It needs no package."""
+        """This is a numbered equation that breaks to fit its column, and goes on to the next.
+
+        It needs no package.
+        """
         return latex.display(self.latex_inline)
 
     def latex_equation(self, left: str) -> str:
-        r"""`latex_display` with a left side.
+        r"""Return `latex_display` with a left side.
 
         Args:
             left: LaTeX for it, such as `L_\mathrm{el}`.
@@ -68,7 +71,7 @@ class Expression:
         return latex.for_a_notebook("", parsed(self.text))
 
     def to_sympy(self) -> Any:
-        """The formula for sympy, which keeps its factors. Any `steps` are written out.
+        """Return the formula for sympy, which keeps its factors. Any `steps` are written out.
 
         Returns:
             An expression in plain symbols, such as `sympy.Symbol("detuning")`.
@@ -79,7 +82,8 @@ class Expression:
         """
         import sympy
 
-        known, sizes = {"I": sympy.I, "pi": sympy.pi}, dict[str, int]()
+        known = {"I": sympy.I, "pi": sympy.pi}
+        sizes: dict[str, int] = {}
         for name, text in (*self.steps, ("", self.text)):
             words = (node.id for node in ast.walk(tree_of(text)) if isinstance(node, ast.Name)) if self.steps else ()
             sizes[name] = sum(sizes.get(word, 1) for word in words)
@@ -92,7 +96,7 @@ class Expression:
         return known[""]
 
     def _latex(self, _: object) -> str:
-        """For `sympy.latex`."""
+        """Give `sympy.latex` our own form."""
         return self.latex
 
     def _sympy_(self) -> Any:
@@ -100,6 +104,7 @@ class Expression:
 
 
 def _to_sympy(terms: Sum, known: dict[str, Any]) -> Any:
+    """Return a sum as a sympy expression. The names that are not `known` become symbols."""
     import sympy
 
     def base(factor: Sum | str) -> Any:
@@ -110,7 +115,7 @@ def _to_sympy(terms: Sum, known: dict[str, Any]) -> Any:
         return known[factor] if factor in known else sympy.Symbol(factor)
 
     def term(sign: int, factors: list[Any]) -> Any:
-        """sympy would multiply a number into a bracket that stands alone beside it."""
+        """Multiply the factors, but keep sympy from multiplying a number into a bracket that stands alone."""
         number = sympy.Mul(sign, *(factor for factor in factors if factor.is_Rational))
         rest = sympy.Mul(*(factor for factor in factors if not factor.is_Rational))
         return sympy.Mul(number, rest, evaluate=False) if rest.is_Add and abs(number) != 1 else number * rest

@@ -1,4 +1,7 @@
-"""The equations for the mean of a product of operators, to first order in each arrow of a network.
+"""This module has the equations for the mean of a product of operators, to first order in each arrow of a network.
+
+They are our generalisation of the recurrence relations for three atoms, Eq. (12) of the paper. The coupling V is split
+into its arrows as in Eq. (15).
 
 Write <Q>_S for the part of a steady mean that is of first order in each arrow of a set S. The master equation gives
 
@@ -22,16 +25,18 @@ from diagramkit.formulas.networks import BOX, DETECTOR, LONG_AGO, Arrow, Network
 from diagramkit.formulas.ratios import NU, Number, Polynomial
 
 Operators = tuple[tuple[Node, int], ...]
-"""A product of operators on different nodes, in the order of the nodes. The identity is left out."""
+"""This is a product of operators on different nodes, in the order of the nodes. The identity is left out."""
 
 
 class Mean(NamedTuple):
+    """A mean is <Q>_S, for the product Q of the `operators` and the arrows S of the `network`."""
+
     network: Network
     operators: Operators
 
 
 class Term(NamedTuple):
-    """A multiple of a mean. It `saturates` if a dipole has become a population, which costs Ω² at weak drive."""
+    """A term is a multiple of a mean. It `saturates` if a dipole has become a population, at the cost of Ω²."""
 
     weight: Number
     mean: Mean
@@ -39,7 +44,7 @@ class Term(NamedTuple):
 
 
 class Light(NamedTuple):
-    """Sums of means that give the elastic light, all the light, and the two halves of 2π times the spectrum.
+    """These sums of means give the elastic light, all the light, and the two halves of 2π times the spectrum.
 
     Each half has a pole at ν = 0, whose residue is the elastic light. The two poles cancel.
     """
@@ -51,6 +56,7 @@ class Light(NamedTuple):
 
 
 def light_of(arrows: frozenset[Arrow]) -> Light:
+    """Return the means that give the light of a network, of whose arrows two go to the detector."""
     signed = [(1, arrows)]
     for box in {arrow.source for arrow in arrows if arrow.target == DETECTOR and arrow.source[1] == BOX}:
         signed = [(sign * factor, opened) for sign, arrows in signed for factor, opened in unboxed(arrows, box)]
@@ -71,17 +77,17 @@ def light_of(arrows: frozenset[Arrow]) -> Light:
 
 
 def frequency(network: Network) -> Polynomial:
-    """The z of its equations."""
+    """Return the z in the equations of a network, which is ±iν while it has an earlier detection, and else 0."""
     return sum((NU * -arrow.sign for arrow in network.into.get(DETECTOR, ())), NU * 0)
 
 
 def vanishes(mean: Mean) -> bool:
-    """An atom that is driven, and then neither emits nor is looked at, leaves no trace."""
+    """Tell whether a mean is zero because some atom is driven, and then neither emits nor is looked at."""
     return not mean.network.dead_ends.issubset(node for node, _ in mean.operators)
 
 
 def independent(mean: Mean) -> list[Mean]:
-    """The means whose product this is: atoms that no arrow of the network connects are not correlated."""
+    """Return the means whose product this one is. Atoms that no arrow of the network connects are not correlated."""
     network, operators = mean
     groups: dict[Network, Operators] = dict.fromkeys(network.parts.values(), ())
     alone = []
@@ -94,9 +100,11 @@ def independent(mean: Mean) -> list[Mean]:
 
 
 def opened(mean: Mean) -> list[Term]:
-    """If a box is about to emit, the means with atoms and circles in its place. Else nothing."""
+    """Return the means with an atom or circles in place of a box that is about to emit. Without one there are none."""
     network, operators = mean
-    for node, _ in operators if network.boxes else ():
+    if not network.boxes:
+        return []
+    for node, _ in operators:
         for arrow in network.into.get(node, ()):
             if arrow.source in network.boxes:
                 ways = unboxed(network.arrows, arrow.source)
@@ -105,7 +113,7 @@ def opened(mean: Mean) -> list[Term]:
 
 
 def from_laser(mean: Mean, sign: int) -> Iterator[Term]:
-    """The terms of an equation that have the laser's amplitude of one sign, which is iΩ."""
+    """Yield the terms of a mean's equation that have the laser's amplitude of one sign, which is iΩ."""
     network, operators = mean
     for place in range(len(operators)):
         for weight, driven, saturates in _driven(operators, place, sign):
@@ -113,7 +121,7 @@ def from_laser(mean: Mean, sign: int) -> Iterator[Term]:
 
 
 def from_arrows(mean: Mean) -> Iterator[Term]:
-    """The terms of an equation that have one arrow fewer."""
+    """Yield the terms of a mean's equation that have one arrow fewer."""
     network, operators = mean
     for place, (node, _) in enumerate(operators):
         for arrow in network.into.get(node, ()):
@@ -127,6 +135,7 @@ def from_arrows(mean: Mean) -> Iterator[Term]:
 
 
 def _driven(operators: Operators, place: int, sign: int) -> Iterator[tuple[fmpq, Operators, bool]]:
+    """Yield what a field of one sign makes of the operator at a place: each weight, product and `saturates`."""
     node, operator = operators[place]
     for other, weight in DRIVE[sign][operator].items():
         changed = () if other == IDENTITY else ((node, other),)
@@ -134,7 +143,7 @@ def _driven(operators: Operators, place: int, sign: int) -> Iterator[tuple[fmpq,
 
 
 def _emitted(operators: Operators, arrow: Arrow) -> Operators:
-    """Nothing if the product vanishes."""
+    """Return the product after the source of an arrow has emitted it. It is empty if the product vanishes."""
     on_nodes = dict(operators)
     if operator := EMIT[arrow.sign].get(on_nodes.get(arrow.source, IDENTITY)):
         return tuple(sorted((on_nodes | {arrow.source: operator}).items()))

@@ -1,18 +1,18 @@
-"""Formulas in LaTeX that needs no package.
+"""This module typesets formulas in LaTeX that needs no package.
 
 TeX cannot break a fraction. So a term that is wider than a column becomes a product of narrow fractions, and a sum that
 is too wide for any of them stands on the line, where TeX can break it at its signs.
 """
 
 import re
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from math import inf
 
 from diagramkit.formulas.syntax import Power, Product, Sum
 
 _SYMBOLS = {"rabi": r"\Omega", "detuning": r"\delta", "nu": r"\nu", "omega": r"\omega", "pi": r"\pi", "I": "i"}
 _WIDEST = 35
-"""Of a fraction, in digits. With its sign and the equation's number, that fills a column of 8 cm."""
+"""A fraction may be as wide as so many digits. With its sign and the equation's number, that fills 8 cm."""
 _DIGITS_IN_A_PIECE = 12
 _BREAK = "\\allowbreak\n"
 _BETWEEN_FACTORS = "\\discretionary{}{\\hbox{$\\times$}}{}\n"
@@ -25,19 +25,26 @@ _LONGEST_IN_ONE_PIECE = 900
 
 
 def unbroken(terms: Sum) -> str:
+    """Typeset a sum with one fraction for each term, and with no place to break."""
     return _ANY_BREAK.sub("", _sum(terms, inf))
 
 
 def breakable(terms: Sum) -> str:
-    """A term that can break has lines of its own, so that the factors on a line belong to one power of the drive."""
-    first, *others = texts = [_sum([term], _WIDEST) for term in terms]
-    for before, text in zip(texts, others, strict=False):
+    """Typeset a sum in pieces between which TeX can break a line.
+
+    A term that can break has lines of its own, so that the factors on a line belong to one power of the drive.
+    """
+    texts = [_sum([term], _WIDEST) for term in terms]
+    whole = texts[0]
+    for before, text in pairwise(texts):
         apart = _ANY_BREAK.search(before + text) and not before.isdigit()
-        first += (_NEW_LINE if apart else _BREAK) + "+" * (text[0] != "-") + text
-    return first
+        whole += _NEW_LINE if apart else _BREAK
+        whole += text if text.startswith("-") else "+" + text
+    return whole
 
 
 def display(inline: str) -> str:
+    """Set a breakable formula as a numbered equation."""
     formula = rf"\raggedright\hangindent=1.5em\lineskip=1ex\lineskiplimit=1ex\noindent$\displaystyle {inline}$"
     if len(inline) <= _LONGEST_IN_ONE_PIECE:
         return rf"\begin{{equation}}\parbox{{0.88\linewidth}}{{{formula}}}\end{{equation}}"
@@ -46,27 +53,38 @@ def display(inline: str) -> str:
 
 
 def for_a_notebook(start: str, terms: Sum) -> str:
-    """A notebook wraps the line between formulas, and stalls on very many."""
+    """Typeset a sum after `start`, as many small formulas.
+
+    A notebook wraps the line between formulas. It stalls on very many, so the rest of a long sum is left out.
+    """
     pieces = _ANY_BREAK.split(start + _sum(terms, 2 * _WIDEST))
     shown = " ".join(rf"$\displaystyle {{}}{piece.strip()}$" for piece in pieces[:_MOST_IN_A_NOTEBOOK])
-    return shown + r" $\dots$" * (len(pieces) > _MOST_IN_A_NOTEBOOK)
+    if len(pieces) > _MOST_IN_A_NOTEBOOK:
+        shown += r" $\dots$"
+    return shown
 
 
 def symbol(name: str) -> str:
-    """`omega2` is ω with the index 2."""
+    """Typeset a name. Digits at its end are an index, so `omega2` is ω with the index 2."""
     word = name.rstrip("0123456789")
-    return _SYMBOLS.get(word, word.replace("_", r"\_")) + f"_{{{name[len(word) :]}}}" * (word != name)
+    letter, index = _SYMBOLS.get(word, word.replace("_", r"\_")), name[len(word) :]
+    return f"{letter}_{{{index}}}" if index else letter
 
 
 def _sum(terms: Sum, widest: float) -> str:
+    """Typeset a sum with no fraction wider than `widest` digits."""
     return _BREAK.join(("-" if term.sign < 0 else "+") + _term(term, widest) for term in terms).removeprefix("+")
 
 
 def _term(term: Product, widest: float) -> str:
-    """If one fraction is not enough, the factors with ν start a second, as in the paper. Wide factors come last."""
+    """Typeset a product without its sign. Wide factors come last.
+
+    If one fraction is not enough, the factors with ν start a second, as in Eq. (42) of the paper.
+    """
     narrow = [factor for factor in term.factors if _width(factor) <= widest]
     wide = [_power(factor, widest) for factor in term.factors if factor not in narrow]
-    if len(fractions := _fractions(narrow, widest)) > 1:
+    fractions = _fractions(narrow, widest)
+    if len(fractions) > 1:
         of_nu = [factor for factor in narrow if r"\nu" in _power(factor, inf)]
         fractions = _fractions([factor for factor in narrow if factor not in of_nu], widest) + _fractions(of_nu, widest)
     between = _BREAK + r"\times " if any(power < 0 for _, power in narrow) else _BETWEEN_FACTORS
@@ -74,31 +92,35 @@ def _term(term: Product, widest: float) -> str:
 
 
 def _fractions(factors: list[Power], widest: float) -> list[str]:
-    """The factors fill one fraction after another."""
-    sides: dict[bool, list[list[Power]]] = {True: [], False: []}
+    """Typeset the factors, with which one fraction after another is filled."""
+    numerators: list[list[Power]] = []
+    denominators: list[list[Power]] = []
     for base, power in factors:
-        rows, factor = sides[power > 0], Power(base, abs(power))
+        rows = numerators if power > 0 else denominators
+        factor = Power(base, abs(power))
         if not rows or sum(map(_width, [*rows[-1], factor])) > widest:
             rows.append([])
         rows[-1].append(factor)
-    pairs = zip_longest(sides[True], sides[False], fillvalue=[Power("1", 1)])
+    pairs = zip_longest(numerators, denominators, fillvalue=[Power("1", 1)])
     return [
-        rf"\frac{{{_beside_a_bar(above)}}}{{{_beside_a_bar(below)}}}" if k < len(sides[False]) else _row(above)
+        rf"\frac{{{_beside_a_bar(above)}}}{{{_beside_a_bar(below)}}}" if k < len(denominators) else _row(above)
         for k, (above, below) in enumerate(pairs)
     ]
 
 
 def _beside_a_bar(row: list[Power]) -> str:
-    """A sum that stands alone there needs no brackets."""
+    """Typeset a numerator or a denominator. A sum that stands alone there needs no brackets."""
     (base, power), *others = row
     return unbroken(base) if not isinstance(base, str) and power == 1 and not others else _row(row)
 
 
 def _row(row: list[Power]) -> str:
+    """Typeset some factors side by side, with no place to break."""
     return _ANY_BREAK.sub("", " ".join(_power(factor, inf) for factor in row))
 
 
 def _power(factor: Power, widest: float) -> str:
+    """Typeset one factor with its exponent."""
     base, power = factor
     if not isinstance(base, str):
         inner = _sum(base, widest)
@@ -108,14 +130,16 @@ def _power(factor: Power, widest: float) -> str:
         text = _BREAK.join(base[k : k + size] for k in range(0, len(base), size))
     else:
         text = symbol(base)
-    return text + f"^{{{power}}}" * (power != 1)
+    return text if power == 1 else f"{text}^{{{power}}}"
 
 
 def _width(factor: Power) -> float:
-    """In digits."""
+    """Estimate the width of a factor, in digits."""
     base, power = factor
     if isinstance(base, str):
         width = len(base) if base.isdigit() else 1.5 + 0.9 * sum(map(str.isdigit, base))
     else:
         width = 1.8 + 2.5 * (len(base) - 1) + sum(_width(inner) for term in base for inner in term.factors)
-    return width + 0.9 * len(str(abs(power))) * (abs(power) != 1)
+    if abs(power) != 1:
+        width += 0.9 * len(str(abs(power)))
+    return width

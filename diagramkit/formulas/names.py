@@ -1,4 +1,4 @@
-"""The names of circles and boxes, as people type them."""
+"""This module reads the names of circles and boxes, as people type them."""
 
 import re
 
@@ -15,16 +15,25 @@ _SIGNS = str.maketrans("mp", "-+", "0")
 
 
 def block_named(text: str) -> Factor | None:
-    """`P^(-+)` or `<σ->^(+)`, with or without frequencies as integrands have them, or `P_mp` or `sigma_m_p`."""
+    """Return the circle or the box that a text names, or None if it names neither.
+
+    It reads `P^(-+)` or `<σ->^(+)`, with or without frequencies as integrands have them, and `P_mp` or `sigma_m_p`.
+    """
     typed = "".join(as_typed(text).split())
     for word, letter in (("sigma", "σ"), ("omega", "ω"), ("nu", NU)):
         typed = typed.replace(word, letter)
-    if not (match := _NAME.fullmatch(typed)):
+    match = _NAME.fullmatch(typed)
+    if not match:
         return None
     signs = (match["signs"] or match["letters"]).translate(_SIGNS)
-    emits = match["emits"] and (Kind.SOLID if match["emits"] in "-m" else Kind.DASHED)
-    generic = [*variable_names(len(signs)), *[NU] * (not emits)]
-    given = re.split("[,;]", arguments) if (arguments := match["before"] or match["after"]) else generic
+    generic = list(variable_names(len(signs)))
+    if match["emits"]:
+        emits = Kind.SOLID if match["emits"] in "-m" else Kind.DASHED
+    else:
+        emits = None
+        generic.append(NU)
+    arguments = match["before"] or match["after"]
+    given = re.split("[,;]", arguments) if arguments else generic
     frequencies = list(map(Frequency.parse, given))
     if len(given) != len(generic):
         raise InputError(f"block {quoted(text)}: {len(generic)} frequencies are needed, or none, got {len(given)}.")
@@ -34,4 +43,4 @@ def block_named(text: str) -> Factor | None:
                 f"block {quoted(text)}: a frequency such as omega1, nu-omega2 or 0 is needed, got {quoted(word)}."
             )
     dashed = None if emits else frequencies.pop()
-    return Factor(0, emits or None, signs, tuple(frequencies), dashed)
+    return Factor(0, emits, signs, tuple(frequencies), dashed)

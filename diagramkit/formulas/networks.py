@@ -1,7 +1,8 @@
-"""Topologies and diagrams as one kind of thing: arrows between copies of the atom.
+"""This module treats topologies and diagrams as one kind of thing: a network of arrows between copies of the atom.
 
 In a topology each atom is one copy, which emits both its arrows. A circle is a copy that emits one. A box is a
-correlation less the product of its means, so it stands for the whole atom less each of its pairs of circles.
+correlation less the product of its means, so it stands for the whole atom less each of its pairs of circles, as in
+Eq. (36) of the paper.
 """
 
 from collections import defaultdict
@@ -18,11 +19,11 @@ from diagramkit.graph.topology import Topology
 
 WHOLE, BOX = 0, 2
 Node = tuple[int, int]
-"""An atom, and what stands for it: WHOLE, BOX, or the circle that emits SOLID or DASHED."""
+"""A node is an atom with what stands for it: WHOLE, BOX, or the circle that emits SOLID or DASHED."""
 
 DETECTOR: Node = (-1, WHOLE)
 LONG_AGO: Node = (-2, WHOLE)
-"""The detector at a time so early that the atoms have forgotten it. That leaves the elastic light."""
+"""This is the detector at a time so early that the atoms have forgotten it, which leaves the elastic light."""
 
 
 class Arrow(NamedTuple):
@@ -32,22 +33,25 @@ class Arrow(NamedTuple):
 
 
 def arrows_of(subject: Topology | BareDiagram) -> frozenset[Arrow]:
-    topology = subject if isinstance(subject, Topology) else subject.topology
+    """Return the arrows between the whole atoms of a topology, or between the circles and boxes of a diagram."""
+    if isinstance(subject, Topology):
+        topology, terms, undivided = subject, subject.box_terms, WHOLE
+    else:
+        topology, terms, undivided = subject.topology, subject.terms, BOX
     emitters: dict[tuple[int, Kind], Node] = {}
     targets: dict[tuple[int, Kind], Node] = {}
-    for atom, inputs in enumerate(topology.inputs):
-        term = topology.box_terms[atom] if isinstance(subject, Topology) else subject.terms[atom]
-        undivided = WHOLE if isinstance(subject, Topology) else BOX
-        emitters |= {
-            (atom, kind): (atom, undivided if term == topology.box_terms[atom] else kind.sign) for kind in Kind
-        }
+    for atom, (term, inputs) in enumerate(zip(terms, topology.inputs, strict=True)):
+        for kind in Kind:
+            emitters[atom, kind] = atom, undivided if term == topology.box_terms[atom] else kind.sign
         for k, circle in receivers(term, len(inputs)).items():
             targets[inputs[k]] = atom, circle.sign if circle else undivided
-    return frozenset(Arrow(node, targets.get(key, DETECTOR), key[1].sign) for key, node in emitters.items())
+    return frozenset(
+        Arrow(node, targets.get((atom, kind), DETECTOR), kind.sign) for (atom, kind), node in emitters.items()
+    )
 
 
 def unboxed(arrows: frozenset[Arrow], box: Node) -> Iterator[tuple[int, frozenset[Arrow]]]:
-    """The arrows with the whole atom in the box's place, and with the sign -1 those with each pair of circles."""
+    """Yield the arrows with the whole atom in a box's place, and with the sign -1 those with each pair of circles."""
     inputs = [arrow for arrow in arrows if arrow.target == box]
     outputs = [arrow for arrow in arrows if arrow.source == box]
     others = arrows.difference(inputs, outputs)
@@ -62,7 +66,10 @@ def unboxed(arrows: frozenset[Arrow], box: Node) -> Iterator[tuple[int, frozense
 
 
 class Network:
-    """A set of arrows, with what the equations keep asking of it. Those of one `family` are made only once."""
+    """A network is a set of arrows, with what the equations keep asking of it.
+
+    The networks of one `family` are made only once, so that they can be compared by identity.
+    """
 
     def __init__(self, arrows: frozenset[Arrow], family: dict[frozenset[Arrow], "Network"]) -> None:
         self.arrows, self._family = arrows, family
@@ -72,18 +79,20 @@ class Network:
         self._without: dict[Arrow, Network] = {}
 
     def relative(self, arrows: frozenset[Arrow]) -> "Network":
+        """Return the network of the same family that has these arrows."""
         if arrows not in self._family:
             self._family[arrows] = Network(arrows, self._family)
         return self._family[arrows]
 
     def without(self, arrow: Arrow) -> "Network":
+        """Return the network of the same family that lacks one arrow."""
         if arrow not in self._without:
             self._without[arrow] = self.relative(self.arrows - {arrow})
         return self._without[arrow]
 
     @cached_property
     def surplus(self) -> dict[Node, tuple[int, int]]:
-        """How many more solid and dashed arrows a node takes than it emits, where either is positive."""
+        """This says how many more solid and dashed arrows a node takes than it emits, where either is positive."""
         balance: dict[Node, dict[int, int]] = defaultdict(lambda: {SOLID: 0, DASHED: 0})
         for source, target, sign in self.arrows:
             balance[source][sign] -= 1
@@ -97,12 +106,12 @@ class Network:
 
     @cached_property
     def dead_ends(self) -> set[Node]:
-        """The nodes that take an arrow and emit none."""
+        """These nodes take an arrow and emit none."""
         return self.into.keys() - {arrow.source for arrow in self.arrows} - {DETECTOR, LONG_AGO}
 
     @cached_property
     def parts(self) -> dict[Node, "Network"]:
-        """For each node that has an arrow, all the arrows that are connected to it."""
+        """This gives for each node that has an arrow the network of all arrows that are connected to it."""
         touching = defaultdict(list)
         for arrow in self.arrows:
             touching[arrow.source].append(arrow)
@@ -111,7 +120,7 @@ class Network:
         while touching:
             node, arrows = touching.popitem()
             nodes = [node]
-            for source, target, _ in arrows:
+            for source, target, _ in arrows:  # The list grows as further nodes are reached.
                 for end in (source, target):
                     if end in touching:
                         nodes.append(end)

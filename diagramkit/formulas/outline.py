@@ -1,4 +1,4 @@
-"""Which systems of equations a formula needs, found without any arithmetic."""
+"""This module finds which systems of equations a formula needs, without any arithmetic."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from diagramkit.formulas.networks import DETECTOR, LONG_AGO, Network, Node
 
 
 class System(NamedTuple):
-    """The equations for all products of operators on so many nodes, which are of first order in so many arrows."""
+    """A system has the equations for all products of operators on so many nodes, to first order in so many arrows."""
 
     nodes: int
     arrows: int
@@ -18,14 +18,16 @@ class System(NamedTuple):
 
 
 def systems(terms: Iterable[Term]) -> Iterator[System]:
-    """The walk goes deep first, so a request that is too large soon shows a large system."""
+    """Yield each system that the terms need. The walk goes deep first, so a hopeless request soon shows a large one."""
     waiting = [_on(network, (node for node, _ in operators)) for _, (network, operators), _ in terms]
     seen = set()
     while waiting:
-        if (mean := waiting.pop()) in seen or hierarchy.vanishes(mean):
+        mean = waiting.pop()
+        if mean in seen or hierarchy.vanishes(mean):
             continue
         seen.add(mean)
-        if (factors := hierarchy.independent(mean)) != [mean]:
+        factors = hierarchy.independent(mean)
+        if factors != [mean]:
             waiting += factors
         elif opened := hierarchy.opened(mean):
             waiting += [term.mean for term in opened]
@@ -35,6 +37,7 @@ def systems(terms: Iterable[Term]) -> Iterator[System]:
 
 
 def _needed(mean: Mean) -> Iterator[Mean]:
+    """Yield a mean for each system that the equations of this one refer to."""
     network, nodes = mean.network, {node for node, _ in mean.operators}
     for node in sorted(nodes):
         yield _on(network, nodes - {node})
@@ -45,5 +48,5 @@ def _needed(mean: Mean) -> Iterator[Mean]:
 
 
 def _on(network: Network, nodes: Iterable[Node]) -> Mean:
-    """One mean stands for all on these nodes."""
+    """Return the one mean that stands for all on these nodes."""
     return Mean(network, tuple((node, POPULATION) for node in sorted(nodes)))

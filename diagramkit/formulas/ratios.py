@@ -1,4 +1,4 @@
-"""Rational functions with rational coefficients, whose denominators stay factored.
+"""This module has rational functions with rational coefficients, whose denominators stay factored.
 
 Each frequency is held times i: the variable `detuning` stands for iδ, and so on. All coefficients are then real, and
 the complex conjugate changes the sign of these variables. `writing` takes the factors of i out again.
@@ -18,7 +18,10 @@ Number = fmpq | int
 
 
 def ring(omegas: Sequence[str] = ()) -> fmpq_mpoly_ctx:
-    """A polynomial is written in powers of its first variable, and its coefficients in those of the next."""
+    """Return the ring of polynomials in ν, some further frequencies, the drive and the detuning.
+
+    A polynomial is written in powers of its first variable, and its coefficients in those of the next.
+    """
     return fmpq_mpoly_ctx.get(("nu", *omegas, "rabi", "s", "detuning"), "lex")
 
 
@@ -31,12 +34,13 @@ def rational(number: Fraction) -> fmpq:
 
 
 def conjugate(polynomial: Polynomial) -> Polynomial:
+    """Return the complex conjugate, in which every variable but s changes its sign."""
     variables = polynomial.context()
     return polynomial.compose(*(v if str(v) == "s" else -v for v in variables.gens()))
 
 
 def at_detuning(polynomial: Polynomial, detuning: Fraction | None) -> Polynomial:
-    """With (iδ)² replaced by its value, if the detuning is fixed. A single iδ stays, since it is not rational."""
+    """Replace (iδ)² by its value, if the detuning is fixed. A single iδ stays, since it is not rational."""
     if detuning is None:
         return polynomial
     variable = polynomial.context().gens()[-1]
@@ -44,7 +48,7 @@ def at_detuning(polynomial: Polynomial, detuning: Fraction | None) -> Polynomial
 
 
 class Factor:
-    """An irreducible polynomial. Equal ones are one object, which a dictionary finds quickly."""
+    """A factor is an irreducible polynomial. Equal ones are one object, which a dictionary finds quickly."""
 
     def __init__(self, polynomial: Polynomial) -> None:
         self.polynomial = polynomial
@@ -61,13 +65,18 @@ _FACTORS: dict[tuple[fmpq_mpoly_ctx, str], Factor] = {}
 
 
 def factored(polynomial: Polynomial) -> tuple[fmpq, Powers]:
+    """Return the constant of a polynomial, and the power of each of its factors."""
     constant, factors = irreducible_factors(polynomial)
     return constant, {_FACTORS.setdefault((f.context(), str(f)), Factor(f)): power for f, power in factors}
 
 
 def irreducible_factors(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
-    """flint can take minutes to find that a long polynomial is irreducible. In one variable that shows at once."""
-    (constant, parts), factors = polynomial.factor_squarefree(), []
+    """Return the constant of a polynomial, and its irreducible factors with their powers.
+
+    flint can take minutes to find that a long polynomial is irreducible. In one variable that shows at once.
+    """
+    constant, parts = polynomial.factor_squarefree()
+    factors = []
     for part, power in parts:
         unit, pieces = (fmpq(1), [(part, 1)]) if len(part) > 100 and _stays_irreducible(part) else part.factor()
         constant *= unit**power
@@ -76,7 +85,7 @@ def irreducible_factors(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polyno
 
 
 def _stays_irreducible(polynomial: Polynomial) -> bool:
-    """With numbers for all its variables but the first."""
+    """Tell whether a polynomial is irreducible with numbers in place of all its variables but the first."""
     _, *others = (k for k, degree in enumerate(polynomial.degrees()) if degree > 0)
     numbers: Any = {k: 1009 + 404 * k for k in others}
     return [power for _, power in polynomial.subs(numbers).factor()[1]] == [1]
@@ -84,13 +93,14 @@ def _stays_irreducible(polynomial: Polynomial) -> bool:
 
 @dataclass(slots=True)
 class Ratio:
-    """`top` over the product of the powers `below`. Neither is ever changed."""
+    """A ratio is `top` over the product of the powers `below`. Neither is ever changed."""
 
     top: Polynomial
     below: Powers
 
     @classmethod
     def of(cls, top: Polynomial, *divisors: Polynomial) -> "Ratio":
+        """Return `top` over the product of the divisors, which are factored here."""
         result = cls(top, {})
         for constant, powers in map(factored, divisors):
             result *= cls(top**0 / constant, powers)
@@ -117,11 +127,11 @@ class Ratio:
         return quotient.cancelled()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """For workers, since flint's polynomials do not pickle."""
+        """Send the polynomials to other processes as dictionaries, since flint's do not pickle."""
         return _restored, (self.top.to_dict(), [(f.polynomial.to_dict(), power) for f, power in self.below.items()])
 
     def cancelled(self, suspects: Iterable[Factor] | None = None) -> "Ratio":
-        """Without what the numerator has in common with these factors of the denominator, by default with all."""
+        """Cancel the `suspects` wherever they divide the numerator. By default all factors are tried."""
         if not self:
             return Ratio(self.top, {})
         top, below = self.top, dict(self.below)
@@ -134,7 +144,7 @@ class Ratio:
         return Ratio(top, below)
 
     def mapped(self, substitution: Callable[[Polynomial], Polynomial]) -> "Ratio":
-        """With a substitution made above and below."""
+        """Return the ratio with a substitution made in the numerator and in the denominator."""
         result = Ratio(substitution(self.top), {})
         for factor, power in self.below.items():
             constant, powers = factored(substitution(factor.polynomial))
@@ -149,6 +159,7 @@ ZERO, ONE = Ratio(RING.constant(0), {}), Ratio(RING.constant(1), {})
 
 
 def common_denominator(ratios: Iterable[Ratio]) -> Powers:
+    """Return the least common multiple of the denominators."""
     below: Powers = {}
     for ratio in ratios:
         for factor, power in ratio.below.items():
@@ -158,7 +169,7 @@ def common_denominator(ratios: Iterable[Ratio]) -> Powers:
 
 
 def numerator_over(ratio: Ratio, below: Powers) -> Polynomial:
-    """What the numerator becomes over a multiple of the denominator."""
+    """Return what the numerator becomes over a multiple of the denominator."""
     missing = None
     for factor, power in below.items():
         if more := power - ratio.below.get(factor, 0):
@@ -167,7 +178,7 @@ def numerator_over(ratio: Ratio, below: Powers) -> Polynomial:
 
 
 def total(terms: Iterable[tuple[Polynomial | Number, Ratio]]) -> Ratio:
-    """The sum of coefficient times ratio. A factor can cancel only if several terms have its highest power."""
+    """Return the sum of coefficient times ratio. A factor can cancel only if several terms have its highest power."""
     terms = [(coefficient, ratio) for coefficient, ratio in terms if ratio]
     if len(terms) < 2:
         return terms[0][1] * terms[0][0] if terms else ZERO
@@ -178,4 +189,9 @@ def total(terms: Iterable[tuple[Polynomial | Number, Ratio]]) -> Ratio:
 
 
 def _restored(top: Any, below: list[tuple[Any, int]]) -> Ratio:
-    return Ratio(RING.from_dict(top), {f: power for terms, power in below for f in factored(RING.from_dict(terms))[1]})
+    """Build a ratio from what `Ratio.__reduce__` has sent."""
+    powers: Powers = {}
+    for terms, power in below:
+        _, factors = factored(RING.from_dict(terms))
+        powers |= dict.fromkeys(factors, power)
+    return Ratio(RING.from_dict(top), powers)

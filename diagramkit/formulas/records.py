@@ -1,4 +1,4 @@
-"""The formulas that users get, and how they are listed."""
+"""This module has the formulas that users get, and lists them as text and for notebooks."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -11,23 +11,23 @@ from diagramkit.formulas.expression import Expression
 from diagramkit.formulas.names import block_named
 from diagramkit.formulas.syntax import parsed
 from diagramkit.graph.orders import require_one_order
+from diagramkit.phrases import TWO_LEVEL_ATOMS
 
-MODEL = "scalar two-level atoms"
-"""The only atoms that have formulas."""
 INTENSITIES = {"elastic": r"_\mathrm{el}", "inelastic": r"_\mathrm{inel}"}
+"""Each quantity has its subscript in LaTeX."""
 QUANTITIES = INTENSITIES | {"spectrum": r"_\mathrm{inel}(\nu)"}
 ENHANCEMENTS = {
     "enhancement": r"\eta",
     "elastic_enhancement": r"\eta_\mathrm{el}",
     "inelastic_enhancement": r"\eta_\mathrm{inel}",
 }
-"""Each with its symbol."""
+"""Each enhancement factor has its symbol in LaTeX."""
 _SHOWN = 100
-"""Paragraphs in a notebook."""
+"""A notebook shows at most so many paragraphs."""
 
 
 class Equation(NamedTuple):
-    """The left side as text and as LaTeX, each with its relation, and the right side."""
+    """An equation has its left side as text and as LaTeX, each with its relation, and its right side."""
 
     name: str
     symbol: str
@@ -35,13 +35,18 @@ class Equation(NamedTuple):
 
 
 class Section(NamedTuple):
+    """A section of a listing has a heading and its equations."""
+
     heading: str
     equations: list[Equation]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Derived(ABC):
-    """`power` is the last of the series in the drive, and `detuning` its fixed value. Either may be None."""
+    """Every derived formula has the last `power` of its series in the drive, and its fixed `detuning`.
+
+    Either may be None.
+    """
 
     power: int | None = None
     detuning: Fraction | None = None
@@ -62,21 +67,26 @@ class Derived(ABC):
         return "\n\n".join(paragraphs)
 
     def _conditions(self, *, in_latex: bool = False) -> str:
+        """Say in words for which drive, detuning and atoms the formulas hold."""
         saturation = r"$s = \Omega^2/(2 + 2\delta^2)$" if in_latex else "s = rabi**2/(2*(1 + detuning**2))"
         exact = "Exact in the drive" if isinstance(self, BlockFormula) else f"Exact in the saturation {saturation}"
         drive = exact if self.power is None else f"Up to the power {self.power} of the Rabi frequency"
         detuning = "" if self.detuning is None else f", at the detuning {self.detuning}"
-        return f"{drive}{detuning}, for {MODEL}. Frequencies are in units of gamma, half the decay rate."
+        return f"{drive}{detuning}, for {TWO_LEVEL_ATOMS}. Frequencies are in units of gamma, half the decay rate."
 
     def _equations(self, symbols: dict[str, str], strong_drive: dict[str, Expression]) -> list[Equation]:
+        """Return an equation for each attribute in `symbols` that is not None, and then those at strong drive."""
         relation = "=" if self.power is None else r"\simeq "
-        found = ((name, symbol, getattr(self, name)) for name, symbol in symbols.items())
-        equations = [
-            Equation(f"{name} =", symbol + relation, right) for name, symbol, right in found if right is not None
-        ]
         limit = r"\mathrel{\mathop{\longrightarrow}\limits_{s\to\infty}}"
-        leading = (name for name in symbols if name in strong_drive)
-        return equations + [Equation(f"{n} at strong drive =", symbols[n] + limit, strong_drive[n]) for n in leading]
+        equations = []
+        for name, symbol in symbols.items():
+            right = getattr(self, name)
+            if right is not None:
+                equations.append(Equation(f"{name} =", symbol + relation, right))
+        for name, symbol in symbols.items():
+            if name in strong_drive:
+                equations.append(Equation(f"{name} at strong drive =", symbol + limit, strong_drive[name]))
+        return equations
 
     @abstractmethod
     def _sections(self) -> Iterator[Section]: ...
@@ -84,7 +94,7 @@ class Derived(ABC):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Formula(Derived):
-    """The light of a diagram, of a topology, or of all ladder or crossed topologies of a selection.
+    """A formula gives the light of a diagram, of a topology, or of all ladder or crossed topologies of a selection.
 
     A diagram's is complex and has no weight. The others are weight times real part. `strong_drive` has the leading
     terms of "elastic" and "inelastic" for s → ∞, and is empty for a series.
@@ -118,7 +128,7 @@ class Formula(Derived):
 
 @dataclass(frozen=True, kw_only=True)
 class Sums:
-    """The sums and the enhancement factors of the topologies of one order."""
+    """These are the sums and the enhancement factors of the topologies of one order."""
 
     ladder: Formula
     crossed: Formula
@@ -130,7 +140,7 @@ class Sums:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Formulas(Derived):
-    """The formulas of some topologies, their sums, and the factors 1 + C/L, which are None where L is zero.
+    """This holds the formulas of some topologies, their sums, and the factors 1 + C/L, which are None where L is zero.
 
     Each order lacks another power of the coupling. With several orders the sums and factors therefore raise an
     InputError, and `by_order` has those of each.
@@ -138,44 +148,44 @@ class Formulas(Derived):
 
     topologies: tuple[Formula, ...]
     _sums: tuple[Sums, ...]
-    """Those of each order, from the lowest up."""
+    """Each order has its sums, from the lowest up."""
 
     def __repr__(self) -> str:
         return f"<Formulas of {len(self.topologies)} topologies>"
 
     @property
     def ladder(self) -> Formula:
-        """The sum of the ladder topologies."""
+        """This is the sum L of the ladder topologies."""
         return self._of_its_order("ladder").ladder
 
     @property
     def crossed(self) -> Formula:
-        """The sum of the crossed topologies."""
+        """This is the sum C of the crossed topologies."""
         return self._of_its_order("crossed").crossed
 
     @property
     def enhancement(self) -> Expression | None:
-        """1 + C/L for all the light."""
+        """This is 1 + C/L for all the light."""
         return self._of_its_order("enhancement").enhancement
 
     @property
     def elastic_enhancement(self) -> Expression | None:
-        """1 + C/L for the elastic light alone."""
+        """This is 1 + C/L for the elastic light alone."""
         return self._of_its_order("elastic_enhancement").elastic_enhancement
 
     @property
     def inelastic_enhancement(self) -> Expression | None:
-        """1 + C/L for the inelastic light alone."""
+        """This is 1 + C/L for the inelastic light alone, as in Eq. (43) of the paper."""
         return self._of_its_order("inelastic_enhancement").inelastic_enhancement
 
     @property
     def strong_drive(self) -> dict[str, Expression]:
-        """The leading term of each factor for s → ∞. It is empty for a series."""
+        """This holds the leading term of each factor for s → ∞. It is empty for a series."""
         return self._of_its_order("strong_drive").strong_drive
 
     @property
     def by_order(self) -> dict[int, "Formulas"]:
-        """The part of each order, with sums and enhancement factors of its own."""
+        """This holds the part of each order, with sums and enhancement factors of its own."""
         orders = sorted(set(map(order_of, self.topologies)))
         return {
             order: replace(self, topologies=tuple(f for f in self.topologies if order_of(f) == order), _sums=(sums,))
@@ -183,6 +193,7 @@ class Formulas(Derived):
         }
 
     def _of_its_order(self, attribute: str) -> Sums:
+        """Return the sums of the one order, or refuse the attribute if there are several orders."""
         require_one_order(attribute, set(map(order_of, self.topologies)))
         return self._sums[0]
 
@@ -192,7 +203,7 @@ class Formulas(Derived):
                 yield Section(f"Order {order}: {heading}" if len(self._sums) > 1 else heading, equations)
 
     def _sections_of_an_order(self) -> Iterator[Section]:
-        """Nothing is listed twice, and no formula of a topology that has no light."""
+        """Yield the sections of one order. They list nothing twice, and no topology that has no light."""
         lit = [part for part in self.topologies if part] or self.topologies[:1]
         for part in lit:
             yield from part._sections()
@@ -207,7 +218,7 @@ class Formulas(Derived):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class BlockFormula(Derived):
-    """A circle or a box as a rational function. Its `name` has the frequencies, such as `P^(-+)(ω1,ω2;ν)`."""
+    """This gives a circle or a box as a rational function. Its `name` has the frequencies, as in `P^(-+)(ω1,ω2;ν)`."""
 
     name: str
     expression: Expression
@@ -222,10 +233,12 @@ class BlockFormula(Derived):
         factor = block_named(self.name)
         assert factor
         last = Equation(f"{self.name} =", factor.latex + "=", Expression(self.expression.text))
-        yield Section(
-            f"The {'circle' if factor.emits else 'box'} {self.name}" + ", in steps" * bool(steps), [*steps, last]
-        )
+        heading = f"The {'circle' if factor.emits else 'box'} {self.name}"
+        if steps:
+            heading += ", in steps"
+        yield Section(heading, [*steps, last])
 
 
 def order_of(formula: Formula) -> int:
+    """Return the number of atoms in the topology of a formula."""
     return (formula.topology or "").count("o")

@@ -1,4 +1,4 @@
-"""What is to be derived."""
+"""This module says what is to be derived, and which means that needs."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,7 +16,10 @@ Subject = Product | Diagram
 
 @dataclass(frozen=True)
 class Request:
-    """Without a `power` the formulas are exact in the saturation, and without a `detuning` that stays a symbol."""
+    """A request says which formulas are wanted.
+
+    Without a `power` they are exact in the saturation, and without a `detuning` that stays a symbol.
+    """
 
     power: int | None
     detuning: Fraction | None
@@ -24,7 +27,10 @@ class Request:
 
 
 def wanted_means(subject: Subject, request: Request) -> dict[str, list[Term]]:
-    """The elastic and the inelastic light, and π times the spectrum. They are complex, and have no weight."""
+    """Return the means that give the elastic light, the inelastic light, and π times the spectrum.
+
+    Their sums are complex, and lack the weight of the topology.
+    """
 
     def times(terms: list[Term], factor: Number) -> list[Term]:
         return [term._replace(weight=term.weight * factor) for term in terms]

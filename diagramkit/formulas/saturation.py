@@ -1,4 +1,7 @@
-"""The hierarchy at any drive. The laser couples all products of operators on the same atoms into one system."""
+"""This module solves the hierarchy at any drive.
+
+The laser couples all products of operators on the same atoms into one system, which `atom.Green` solves.
+"""
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -28,7 +31,7 @@ _LASER = {SOLID: ONE.top, DASHED: SATURATION}
 
 
 class Saturation:
-    """`tick` is called for each system of equations that is solved."""
+    """This solver keeps each mean that it has found, and calls `tick` for each system of equations."""
 
     def __init__(self, detuning: Fraction | None, tick: Callable[[], None]) -> None:
         self._detuning, self._tick = detuning, tick
@@ -36,7 +39,7 @@ class Saturation:
         self._greens: dict[tuple[int, str], Green] = {}
 
     def light(self, terms: Iterable[Term]) -> Ratio:
-        """The sum of the terms, in the saturation s = Ω²/(2 (1 + δ²))."""
+        """Return the sum of the terms, as a function of the saturation s = Ω²/(2 (1 + δ²))."""
         values = NU, RABI, 2 * SATURATION * (DETUNING**2 - 1), DETUNING
         return self._sum(terms).mapped(lambda polynomial: at_detuning(polynomial.compose(*values), self._detuning))
 
@@ -51,7 +54,9 @@ class Saturation:
         return self._known[mean]
 
     def _solved(self, mean: Mean) -> dict[Mean, Ratio]:
-        if (means := hierarchy.independent(mean)) != [mean]:
+        """Find a mean, together with all others that the laser couples to it."""
+        means = hierarchy.independent(mean)
+        if means != [mean]:
             return {mean: prod([self._mean(factor) for factor in means], start=ONE)}
         if terms := hierarchy.opened(mean):
             return {mean: self._sum(terms)}
@@ -70,7 +75,7 @@ class Saturation:
         return dict(zip(coupled, solution, strict=True))
 
     def _inflow(self, mean: Mean) -> list[Ratio]:
-        """All that the Green's function does not hold: the arrows, and the laser's terms on fewer atoms."""
+        """Return the terms that the Green's function does not hold: the arrows, and the laser's on fewer atoms."""
         terms = [self._mean(term.mean) * term.weight for term in hierarchy.from_arrows(mean)]
         for sign, amplitude in _LASER.items():
             fewer = (
@@ -80,6 +85,7 @@ class Saturation:
         return [term for term in terms if term]
 
     def _green(self, atoms: int, z: Polynomial) -> Green:
-        if (key := (atoms, str(z))) not in self._greens:
+        key = atoms, str(z)
+        if key not in self._greens:
             self._greens[key] = Green(atoms, z, _LASER, self._detuning)
         return self._greens[key]

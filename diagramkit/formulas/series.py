@@ -1,4 +1,4 @@
-"""The hierarchy as a series in the drive. Without the laser each equation only divides by a rate.
+"""This module solves the hierarchy as a series in the drive. Without the laser each equation only divides by a rate.
 
 A mean starts with one power of iΩ for each excitation in its operators and for each earlier detection. Its *level*
 counts the further powers of (iΩ)², of which each step that saturates an atom uses one.
@@ -15,7 +15,7 @@ from diagramkit.formulas.ratios import DETUNING, ONE, RABI, ZERO, Ratio, at_detu
 
 
 class Series:
-    """`tick` is called for each equation that is solved."""
+    """This solver keeps each level of each mean that it has found, and calls `tick` for each equation."""
 
     def __init__(self, detuning: Fraction | None, tick: Callable[[], None]) -> None:
         self._detuning, self._tick = at_detuning(DETUNING, detuning), tick
@@ -23,21 +23,26 @@ class Series:
         self._over_rates: dict[tuple[int, ...], Ratio] = {}
 
     def light(self, terms: Iterable[Term], level: int) -> Ratio:
-        """One power of the sum of the terms, each of which has two detections."""
+        """Return one level of a sum of terms that each have two detections, with its power of the drive."""
         return self._sum(terms, level).cancelled() * RABI ** (2 + 2 * level)
 
     def _sum(self, terms: Iterable[Term], level: int) -> Ratio:
-        return total([(weight, self._mean(mean, level - saturates)) for weight, mean, saturates in terms])
+        return total(
+            [(weight, self._mean(mean, level - 1 if saturates else level)) for weight, mean, saturates in terms]
+        )
 
     def _mean(self, mean: Mean, level: int) -> Ratio:
-        if (known := self._known.get((mean, level))) is None:
+        known = self._known.get((mean, level))
+        if known is None:
             if level < least_level(mean) or hierarchy.vanishes(mean):
                 return ZERO
             known = self._known[mean, level] = self._solved(mean, level)
         return known
 
     def _solved(self, mean: Mean, level: int) -> Ratio:
-        if (means := hierarchy.independent(mean)) != [mean]:
+        """Find one level of a mean: as a product, by opening a box, or else from its equation."""
+        means = hierarchy.independent(mean)
+        if means != [mean]:
             return self._product(means, level)
         if terms := hierarchy.opened(mean):
             return self._sum(terms, level)
@@ -50,6 +55,7 @@ class Series:
         return (inflow * over_rate).cancelled(over_rate.below)
 
     def _product(self, means: list[Mean], level: int) -> Ratio:
+        """Return one level of a product of means, which is a sum over the ways to share that level among them."""
         if not means:
             return ZERO if level else ONE
         first, *others = means
@@ -60,6 +66,7 @@ class Series:
         return total([(1, factor * self._product(others, rest)) for factor, rest in factors if factor])
 
     def _over_rate(self, mean: Mean) -> Ratio:
+        """Return 1/(z + rate) for the equation of a mean, or 1 if that sum is zero."""
         operators = sorted(operator for _, operator in mean.operators)
         key = (sum(arrow.sign for arrow in mean.network.into.get(DETECTOR, ())), *operators)
         if key not in self._over_rates:
@@ -69,12 +76,18 @@ class Series:
 
 
 def least_level(mean: Mean) -> int:
-    """An atom saturates once for each arrow that it takes and does not pass on, in the sign of which it has more.
+    """Return a level below which a mean is zero.
+
+    An atom saturates once for each arrow that it takes and does not pass on, in the sign of which it has more.
 
     A box saturates at least once, since the light of a linear scatterer does not fluctuate.
     """
     operators, level = dict(mean.operators), len(mean.network.boxes - mean.network.surplus.keys())
     for node, (solid, dashed) in mean.network.surplus.items():
         operator = operators.get(node, 0)
-        level += max(0, solid - bool(operator & LOWERING), dashed - bool(operator & RAISING))
+        if operator & LOWERING:
+            solid -= 1
+        if operator & RAISING:
+            dashed -= 1
+        level += max(0, solid, dashed)
     return level

@@ -1,4 +1,4 @@
-"""The text of a formula as sums of products. Nothing in it is ever run."""
+"""This module reads the text of a formula as sums of products. Nothing in the text is ever run."""
 
 import ast
 import re
@@ -8,13 +8,15 @@ from diagramkit.errors import InputError, quoted
 
 
 class Power(NamedTuple):
-    """The base is a name, a whole number or a sum."""
+    """The base of a power is a name, a whole number or a sum."""
 
     base: "Sum | str"
     power: int
 
 
 class Product(NamedTuple):
+    """A product is one term of a sum. The factors of its denominator have negative powers."""
+
     sign: int
     factors: list[Power]
 
@@ -26,13 +28,14 @@ _LONG_NUMBER = re.compile(r"(?<![\w.])[1-9][0-9]{600,}")
 
 
 def tree_of(text: str) -> ast.expr:
-    """Python's syntax tree, in which a long number is a string of its digits."""
+    """Return Python's syntax tree of a formula, in which a long number is a string of its digits."""
     if re.search("['\"#]", text):  # Strings and comments could hold anything.
         raise ValueError
     return ast.parse(_LONG_NUMBER.sub(r"('\g<0>')", text.strip()), mode="eval").body
 
 
 def parsed(text: str) -> Sum:
+    """Read a formula, and raise an InputError if it holds anything but names, whole numbers and arithmetic."""
     try:
         return _sum(tree_of(text))
     except (SyntaxError, ValueError, RecursionError, MemoryError):

@@ -1,4 +1,4 @@
-"""A rational function as text that Python and sympy read, factored and ordered as in the paper.
+"""This module writes a rational function as text that Python and sympy read, factored as in Eq. (42) of the paper.
 
 The factors are found while each frequency still has its i. A line then shows as two conjugate factors, whose product is
 written as a sum of squares, such as 1 + (δ + ν)².
@@ -17,13 +17,13 @@ from diagramkit.formulas.ratios import Polynomial, Ratio, irreducible_factors, r
 
 
 class _Complex(NamedTuple):
-    """A polynomial in the real frequencies."""
+    """This is a complex polynomial in the real frequencies."""
 
     real: Polynomial
     imaginary: Polynomial
 
     def times(self, other: "_Complex", power: int = 1) -> "_Complex":
-        """A negative power needs `other` to be a number."""
+        """Multiply by a power of `other`, which has to be a number if the power is negative."""
         (a, b), (c, d) = self, other
         if power < 0:
             c, d = c / (c * c + d * d), -d / (c * c + d * d)
@@ -33,7 +33,7 @@ class _Complex(NamedTuple):
 
 
 class _Product:
-    """A complex number times powers of real and of complex polynomials, each under its text."""
+    """This collects a complex number times powers of real and of complex polynomials, each under its text."""
 
     def __init__(self, number: _Complex) -> None:
         self._number = number
@@ -42,6 +42,7 @@ class _Product:
         self._complex: dict[str, _Complex] = {}
 
     def multiply(self, factor: _Complex, power: int) -> None:
+        """Multiply by a power of a polynomial, whose numbers and real factors are split off."""
         real, imaginary = factor
         if real.is_constant() and imaginary.is_constant():
             self._number = self._number.times(factor, power)
@@ -57,20 +58,29 @@ class _Product:
             self._multiply_complex(_Complex(real / common, imaginary / common), power)
 
     def text(self, times: Sequence[str] = (), over: str = "") -> str:
+        """Write the product, with the names `times` in its numerator and the name `over` in its denominator."""
         self._pair_conjugates()
         size = _content(*(part for part in self._number if not part.is_zero()))
         unit = _complex_text(_Complex(*(part / size for part in self._number)))
-        above, below = ([str(number)] * (number != 1) for number in (abs(size.p), size.q))
-        above += [unit] * (unit != "1")
-        below += [over] * bool(over)
+        above = [text for text in (str(abs(size.p)), unit) if text != "1"]
+        below = [] if size.q == 1 else [str(size.q)]
+        if over:
+            below.append(over)
         for text in sorted(self._powers, key=lambda text: (text[0] == "(", self._variables[text], len(text), text)):
-            if power := self._powers[text]:
-                (above if power > 0 else below).append(text + f"**{abs(power)}" * (abs(power) > 1))
+            power = self._powers[text]
+            if power > 0:
+                above.append(_power_text(text, power))
+            elif power < 0:
+                below.append(_power_text(text, -power))
         above += times
-        denominator = f"/({'*'.join(below)})" if len(below) > 1 else "".join(f"/{text}" for text in below)
-        return "-" * (size < 0) + ("*".join(above) or "1") + denominator
+        sign, numerator = "-" if size < 0 else "", "*".join(above) or "1"
+        if not below:
+            return sign + numerator
+        denominator = below[0] if len(below) == 1 else f"({'*'.join(below)})"
+        return f"{sign}{numerator}/{denominator}"
 
     def _multiply_real(self, polynomial: Polynomial, power: int, squares: _Complex | None = None) -> None:
+        """Multiply by a power of a real polynomial, which may be the sum of the `squares` of two parts."""
         constant, factors = irreducible_factors(polynomial)
         for factor, times in factors:
             sign = 1 if factor.coeffs()[-1] > 0 else -1
@@ -91,6 +101,7 @@ class _Product:
             self._add(text, factor.real + factor.imaginary, power)
 
     def _pair_conjugates(self) -> None:
+        """Replace each pair of conjugate factors by its sum of squares."""
         for text, (real, imaginary) in self._complex.items():
             partner = _complex_text(_Complex(real, -imaginary))
             if self._powers[text] * self._powers[partner] > 0:
@@ -99,7 +110,7 @@ class _Product:
                 self._multiply_real(real**2 + imaginary**2, shared, _Complex(real, imaginary))
 
     def _add(self, text: str, polynomial: Polynomial, power: int) -> None:
-        """Factors in the detuning alone will come first, and those with ν last, as in the paper."""
+        """Enter a power of a factor with its variables, by which those with ν will come last, as in the paper."""
         self._powers[text] += power
         self._variables[text] = [degree > 0 for degree in polynomial.degrees()]
 
@@ -107,7 +118,10 @@ class _Product:
 def written(
     ratio: Ratio, detuning: Fraction | None, *, turns: int = 0, times: Sequence[str] = (), over: str = ""
 ) -> str:
-    """The ratio at a detuning, if that is fixed. It gets `turns` factors of i, and names above and below the bar."""
+    """Write a ratio, at the detuning if that is fixed.
+
+    It gets `turns` factors of i, the names `times` in its numerator, and the name `over` in its denominator.
+    """
     if not ratio:
         return "0"
     one = ratio.top**0
@@ -122,30 +136,34 @@ def written(
 
 
 def added(terms: Iterable[str]) -> str:
-    """The sum of some texts."""
+    """Write the sum of some texts."""
     first, *others = [term for term in terms if term != "0"] or ["0"]
     return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others)
 
 
 def _with_real_frequencies(polynomial: Polynomial, detuning: Fraction | None) -> _Complex:
-    variables, parts = polynomial.context(), list[dict[Any, fmpq]]([{}, {}])
+    """Take the factor i out of each variable but s, and put in the detuning if it is fixed."""
+    variables = polynomial.context()
+    real: dict[Any, fmpq] = {}
+    imaginary: dict[Any, fmpq] = {}
     saturation = variables.names().index("s")
     for powers, coefficient in polynomial.terms():
         turns = int(sum(powers) - powers[saturation])
-        parts[turns % 2][powers] = coefficient if turns % 4 < 2 else -coefficient
+        part = imaginary if turns % 2 else real
+        part[powers] = coefficient if turns % 4 < 2 else -coefficient
     fixed: Any = {} if detuning is None else {"detuning": rational(detuning)}
-    return _Complex(*(variables.from_dict(terms).subs(fixed) for terms in parts))
+    return _Complex(*(variables.from_dict(terms).subs(fixed) for terms in (real, imaginary)))
 
 
 def _content(*polynomials: Polynomial) -> fmpq:
-    """What leaves them with coprime whole coefficients, and the first with a positive lowest term."""
+    """Return the divisor that leaves coprime whole coefficients, and the first polynomial's lowest term positive."""
     coefficients = [coefficient for polynomial in polynomials for coefficient in polynomial.coeffs()]
     size = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
     return size if polynomials[0].coeffs()[-1] > 0 else -size
 
 
 def _sum_text(polynomial: Polynomial) -> str:
-    """In rising powers of its first variable, each with a factored coefficient."""
+    """Write a polynomial in rising powers of its first variable, each with a factored coefficient."""
     if polynomial.is_constant():
         return str(polynomial)
     variables = polynomial.context()
@@ -155,14 +173,22 @@ def _sum_text(polynomial: Polynomial) -> str:
         by_power[int(powers[first])][*powers[:first], 0, *powers[first + 1 :]] = coefficient
     texts = []
     for power, terms in sorted(by_power.items()):
-        text, name = _product_text(variables.from_dict(terms)), variables.names()[first] + f"**{power}" * (power > 1)
+        text = _product_text(variables.from_dict(terms))
         if power:
+            name = _power_text(variables.names()[first], power)
             text = text.removesuffix("1") + name if text in ("1", "-1") else f"{text}*{name}"
-        texts.append(text if power or not _is_bracket(text) else _sum_text(variables.from_dict(terms)))
+        elif _is_bracket(text):
+            text = _sum_text(variables.from_dict(terms))
+        texts.append(text)
     return added(texts)
 
 
+def _power_text(base: str, power: int) -> str:
+    return base if power == 1 else f"{base}**{power}"
+
+
 def _product_text(polynomial: Polynomial) -> str:
+    """Write a real polynomial as the product of its factors."""
     product = _Product(_Complex(polynomial**0, polynomial * 0))
     product.multiply(_Complex(polynomial, polynomial * 0), 1)
     return product.text()
@@ -173,20 +199,23 @@ def _square_text(polynomial: Polynomial) -> str:
 
 
 def _complex_text(number: _Complex) -> str:
-    """In brackets, if it has both parts."""
+    """Write a complex polynomial, in brackets if it has both parts."""
     real, imaginary = number
     if imaginary.is_zero():
         return _sum_text(real)
     sign, whole, rest = re.split(r"^(-?)(\d*)\*?", _product_text(imaginary))[1:]
-    turned = sign + "*".join(filter(None, (whole * (whole != "1"), "I", rest)))
+    turned = sign + "*".join(factor for factor in (whole, "I", rest) if factor not in ("", "1"))
     return turned if real.is_zero() else f"({added([_sum_text(real), turned])})"
 
 
 def _is_bracket(text: str) -> bool:
-    """Whether it is one sum, with no factor beside it but a sign."""
-    depth = 0
-    for place, character in enumerate(text := text.removeprefix("-")):
-        depth += (character == "(") - (character == ")")
+    """Tell whether a text is one sum in brackets, with no factor beside it but a sign."""
+    text, depth = text.removeprefix("-"), 0
+    for place, character in enumerate(text):
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
         if not depth:
             return 0 < place == len(text) - 1
     return False

@@ -1,18 +1,22 @@
-"""The networkx graph that diagrams, topologies and blocks share."""
+"""Diagrams, topologies and blocks share this kind of networkx graph."""
 
-from typing import Any, cast
+from typing import Any
 
 import networkx as nx
 
 from diagramkit.graph.arrows import Kind
 
 
-class _Parallel(dict[Any, Any]):
-    """The edges between two nodes, by their keys. They can also be asked for by their places, 0 and 1."""
+class _ParallelEdges(dict[Any, Any]):
+    """This holds the edges between two nodes by their keys, and also finds them by their places, 0 and 1."""
 
     def _key(self, key: object) -> object:
-        by_place = type(key) is int and 0 <= key < len(self) and not super().__contains__(key)
-        return list(self)[cast(int, key)] if by_place and all(isinstance(own, str) for own in self) else key
+        """Return the key of the edge at a place. Anything that is no place is returned as it is."""
+        if type(key) is not int or not 0 <= key < len(self):
+            return key
+        if all(isinstance(own, str) for own in self):
+            return list(self)[key]
+        return key
 
     def __getitem__(self, key: object) -> Any:
         return super().__getitem__(self._key(key))
@@ -28,9 +32,9 @@ class _Parallel(dict[Any, Any]):
 
 
 class ArrowGraph(nx.MultiDiGraph):  # type: ignore[misc]
-    """Each edge has a key of its own, since GraphML takes the key for its id."""
+    """In this graph each edge has a key of its own, since GraphML takes the key for the edge's id."""
 
-    edge_key_dict_factory = _Parallel
+    edge_key_dict_factory = _ParallelEdges
 
     def add_arrow(self, source: object, target: object, kind: Kind) -> None:
         self.add_edge(source, target, key=f"{source}:{kind}:{target}", kind=kind.value)

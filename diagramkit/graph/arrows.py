@@ -1,4 +1,4 @@
-"""Arrows, the ports at their ends, and the frequencies they carry."""
+"""This module has the arrows, the ports at their ends, and the frequencies that they carry."""
 
 import re
 from collections.abc import Callable
@@ -7,45 +7,49 @@ from enum import StrEnum
 from functools import lru_cache
 
 DETECTOR = "detector"
-"""The target of the two arrows that leave a diagram."""
+"""This name is the target of the two arrows that leave a diagram."""
 
 NU = "ν"
-"""The detected frequency, counted from the laser's."""
+"""This variable is the detected frequency, counted from the laser's."""
 
 
 class Kind(StrEnum):
-    """A solid arrow is a positive-frequency amplitude, a dashed one its conjugate."""
+    """A solid arrow is a positive-frequency amplitude, and a dashed one its conjugate (Sec. III C 1 of the paper)."""
 
     SOLID = "solid"
     DASHED = "dashed"
 
     @property
     def sign(self) -> int:
+        """The sign s is -1 for a solid arrow and +1 for a dashed one, as in Eq. (26) of the paper."""
         return -1 if self is Kind.SOLID else 1
 
     @property
     def symbol(self) -> str:
+        """This is the sign as it stands in the superscript of a response function."""
         return "-" if self is Kind.SOLID else "+"
 
 
 class Direction(StrEnum):
+    """An arrow goes into a node or out of it."""
+
     IN = "in"
     OUT = "out"
 
 
 @lru_cache(maxsize=4096)
 def variable_names(number: int) -> tuple[str, ...]:
-    """ω for a single integration variable, and ω1, ω2, ... for more."""
+    """Return the names of so many integration variables: ω for a single one, and ω1, ω2, ... for more."""
     return ("ω",) if number == 1 else tuple(f"ω{k + 1}" for k in range(number))
 
 
 def variable_word(variable: str) -> str:
-    """nu, omega, omega1, omega2, ..."""
+    """Spell a variable in ASCII, as nu, omega, omega1, omega2, ..."""
     return "nu" if variable == NU else variable.replace("ω", "omega")
 
 
 def variable_latex(variable: str) -> str:
-    """LaTeX for ν, ω, ω1, ω2, ..."""
+    """Spell one of the variables ν, ω, ω1, ω2, ... in LaTeX."""
     if variable == NU:
         return r"\nu"
     return rf"\omega_{{{variable[1:]}}}" if variable[1:] else r"\omega"
@@ -53,13 +57,13 @@ def variable_latex(variable: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Frequency:
-    """A sum of (variable, coefficient) terms, counted from the laser frequency. False if it is zero."""
+    """A frequency is a sum of (variable, coefficient) terms, counted from the laser's. It is false if it is zero."""
 
     terms: tuple[tuple[str, int], ...] = ()
 
     @classmethod
     def parse(cls, text: str) -> "Frequency":
-        """The inverse of `str`."""
+        """Read a frequency from the text that `str` gives."""
         found = re.findall(r"(-?)([0-9]*)([νω][0-9]*)", text)
         return cls(tuple((name, int(sign + (digits or "1"))) for sign, digits, name in found))
 
@@ -70,7 +74,7 @@ class Frequency:
         return _written(self.terms, str)
 
     def __hash__(self) -> int:
-        """That of its text, since it equals the `FrequencyText` on the edge of a graph."""
+        """Hash the text, since a frequency equals the `FrequencyText` on the edge of a graph."""
         return hash(str(self))
 
     @property
@@ -80,15 +84,19 @@ class Frequency:
 
 @lru_cache(maxsize=8192)
 def _written(terms: tuple[tuple[str, int], ...], spell: Callable[[str], str]) -> str:
-    text = "".join(
-        f"{'+' if factor > 0 else '-'}{abs(factor) if abs(factor) > 1 else ''}{spell(name)}" for name, factor in terms
-    )
+    """Write a sum such as ν-2ω1, in which `spell` gives each variable."""
+    text = ""
+    for name, coefficient in terms:
+        text += "+" if coefficient > 0 else "-"
+        if abs(coefficient) > 1:
+            text += str(abs(coefficient))
+        text += spell(name)
     return text.removeprefix("+") or "0"
 
 
 @dataclass(frozen=True, slots=True)
 class Port:
-    """Where an arrow meets a node or a block. The frequency is None in blocks and forbidden diagrams."""
+    """An arrow meets a node or a block at a port. The frequency is None in blocks and in forbidden diagrams."""
 
     kind: Kind
     direction: Direction
@@ -98,7 +106,7 @@ class Port:
 
 @dataclass(frozen=True, slots=True)
 class Arrow:
-    """An arrow from one named node to another, or to the detector."""
+    """An arrow leads from one named node to another, or to the detector."""
 
     kind: Kind
     source: str

@@ -1,4 +1,4 @@
-"""What the public types share to check themselves when they are built."""
+"""The public types check themselves with these functions when they are built, and enumeration skips the checks."""
 
 import operator
 from collections.abc import Callable
@@ -11,11 +11,13 @@ T = TypeVar("T")
 
 
 def require(holds: object, name: str, needed: str, given: object) -> None:
+    """Raise an InputError that says what is `needed` for the field `name`, unless the condition `holds`."""
     if not holds:
         raise InputError(f"{name}: {needed} is needed, got {quoted(given)}.")
 
 
 def require_integer(name: str, given: object, least: int = 0) -> None:
+    """Raise an InputError unless a whole number of at least `least` is given."""
     if not isinstance(given, int | Integral) or int(given) < least:
         raise InputError(f"{name}: a whole number of at least {least} is needed, got {quoted(given)}.")
 
@@ -33,7 +35,7 @@ def freeze(record: object, name: str, of: type) -> None:
 
 
 def unchecked(record_type: type[T], *values: object) -> T:
-    """A frozen record from values that are right by construction."""
+    """Build a frozen record without its checks, from values that are right by construction."""
     record = object.__new__(record_type)
     for name, value in zip(vars(record_type)["__match_args__"], values, strict=False):
         object.__setattr__(record, name, value)
@@ -41,5 +43,8 @@ def unchecked(record_type: type[T], *values: object) -> T:
 
 
 def setters(record_type: Any) -> list[Callable[[object, object], None]]:
-    """What sets each field of a record with slots. It is faster than `unchecked`, for records made by the million."""
+    """Return a function that sets each field of a frozen record with slots.
+
+    These are faster than `unchecked`, for records that are made by the million.
+    """
     return [getattr(record_type, name).__set__ for name in record_type.__slots__]

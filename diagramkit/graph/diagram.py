@@ -1,4 +1,4 @@
-"""A product of blocks, and the diagram that one choice of terms makes of it."""
+"""This module has the product of blocks, and the diagram that one choice of terms makes of it."""
 
 from dataclasses import dataclass, field
 
@@ -15,7 +15,7 @@ _KINDS = tuple(Kind)
 
 @dataclass(frozen=True, slots=True)
 class Product:
-    """A topology with the names that a rule file gives it, if any.
+    """A product is a topology with the names that a rule file gives it, such as (A)(G)(D) in Fig. 12 of the paper.
 
     `blocks` holds each atom's block, with its ports in the order of `Topology.inputs`.
     `written` lists the atoms in the order in which the rule file writes their blocks.
@@ -38,13 +38,16 @@ class Product:
 
     @property
     def formula(self) -> str | None:
-        """The blocks as the paper writes them, such as `(A)(G)(D)`."""
+        """This spells the blocks as the paper does, such as `(A)(G)(D)`. It is None if they have no names."""
         return "".join(f"({self.blocks[atom].name})" for atom in self.written) or None
 
 
 @dataclass(frozen=True, slots=True, repr=False, eq=False)
 class BareDiagram(Displayable):
-    """One term for each atom of a product, numbered as in `graph.terms`. It has no frequencies yet."""
+    """A bare diagram takes one term for each atom of a product, and has no frequencies yet.
+
+    The terms are numbered as in `graph.terms`. The paper's example is (a2)(g9)(d1), in Fig. 13.
+    """
 
     product: Product
     terms: tuple[int, ...]
@@ -78,25 +81,25 @@ class BareDiagram(Displayable):
 
     @property
     def label(self) -> str:
-        """The names of the terms, such as `(a2)(g9)(d1)`, or else the `code`."""
+        """The label joins the names of the terms, as in `(a2)(g9)(d1)`. Without names it is the `code`."""
         blocks, terms = self.product.blocks, self.terms
         return "".join([f"({blocks[atom].terms[terms[atom]]})" for atom in self.product.written]) or self.code
 
     @property
     def code(self) -> str:
-        """The label that needs no rule file: the notation, then each atom's term, with b for a box."""
+        """The code is a label that needs no rule file: the notation, then each atom's term, with b for a box."""
         topology = self.product.topology
         terms = zip(self.terms, topology.box_terms, strict=True)
         return f"{topology.notation}:" + ".".join(["b" if term == box else str(term) for term, box in terms])
 
     @property
     def boxes(self) -> int:
-        """The number of boxes."""
+        """This is the number of atoms whose term is a box."""
         return sum(map(int.__eq__, self.terms, self.product.topology.box_terms))
 
     @property
     def wiring(self) -> dict[tuple[int, Kind], Arrow]:
-        """The arrow of each kind that each atom emits, without its frequency."""
+        """This gives the arrow of each kind that each atom emits, without its frequency."""
         sources: dict[tuple[int, Kind], str] = {}
         targets: dict[tuple[int, Kind], str] = {}
         for atom, (term, arrows) in enumerate(zip(self.terms, self.topology.inputs, strict=True)):

@@ -1,11 +1,13 @@
-"""How objects show themselves in a notebook."""
+"""Objects show themselves in a notebook through the base class of this module."""
 
 
 class Displayable:
+    """An object of this class shows itself in a notebook as HTML."""
+
     __slots__ = ()
 
     def render(self) -> str:
-        """What a notebook shows.
+        """Return what a notebook shows.
 
         Returns:
             A piece of HTML.

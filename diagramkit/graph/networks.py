@@ -1,4 +1,4 @@
-"""The networkx graph of a diagram, which networkx can write to a file as it is.
+"""This module builds the networkx graph of a diagram, which networkx can write to a file as it is.
 
 The writers take only plain text and numbers, so an edge holds its frequency as plain text. A program that asks
 for it by its key gets that text with the attributes of a `Frequency`.
@@ -14,7 +14,10 @@ from diagramkit.graph.terms import shared_out
 
 
 def diagram_graph(diagram: BareDiagram) -> "DiagramGraph":
-    """The circles and boxes with their `shape` and `atom`, the detector, and the arrows with their `kind`."""
+    """Return the graph of a diagram, without frequencies.
+
+    Its nodes are the detector, and the circles and boxes with their `shape` and `atom`. Each edge has a `kind`.
+    """
     graph = DiagramGraph(name=diagram.label)
     for atom, (term, inputs) in enumerate(zip(diagram.terms, diagram.topology.inputs, strict=True)):
         for emits, _ in shared_out(term, len(inputs)):
@@ -26,7 +29,7 @@ def diagram_graph(diagram: BareDiagram) -> "DiagramGraph":
 
 
 class FrequencyText(str):
-    """The text of a frequency, with the attributes, the truth value and the equality of the frequency too."""
+    """This text of a frequency also has the attributes, the truth value and the equality of the frequency."""
 
     @property
     def terms(self) -> tuple[tuple[str, int], ...]:
@@ -47,6 +50,8 @@ class FrequencyText(str):
 
 
 class _EdgeData(dict[str, Any]):
+    """The attributes of an edge hold its frequency as plain text, and hand it out as a `FrequencyText`."""
+
     def __getitem__(self, key: str) -> Any:
         """The edges of a forbidden diagram hold no frequency, and give None for it."""
         if key != "frequency":
@@ -62,4 +67,6 @@ class _EdgeData(dict[str, Any]):
 
 
 class DiagramGraph(ArrowGraph):
+    """The edges of this graph can carry frequencies."""
+
     edge_attr_dict_factory = _EdgeData

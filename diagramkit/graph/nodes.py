@@ -1,4 +1,4 @@
-"""Circles, boxes, and the blocks that expand into them."""
+"""This module has the circles and boxes (Fig. 6 of the paper), and the blocks that expand into them."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -13,13 +13,16 @@ if TYPE_CHECKING:
 
 
 def node_name(atom: int, emits: Kind | None) -> str:
-    """`2s` and `2d` are the circles of the second atom that emit its solid and dashed arrow, `2b` its box."""
+    """Return the name of a circle that `emits` one kind of arrow, or of a box if that is None.
+
+    `2s` and `2d` are the circles of the second atom that emit its solid and its dashed arrow, and `2b` is its box.
+    """
     return f"{atom + 1}{emits[0] if emits else 'b'}"
 
 
 @dataclass(frozen=True, slots=True)
 class Circle:
-    """A mean dipole moment. It emits one arrow. `atom` is an index, from 0."""
+    """A circle is a mean dipole moment, and emits one arrow (Sec. V A of the paper). `atom` counts from 0."""
 
     atom: int
     inputs: tuple[Port, ...]
@@ -36,7 +39,10 @@ class Circle:
 
 @dataclass(frozen=True, slots=True)
 class Box:
-    """A dipole correlation function. It emits a solid and a dashed arrow, in that order."""
+    """A box is the correlation function of a dipole's fluctuations (Sec. V B 2 of the paper).
+
+    It emits a solid and a dashed arrow, in that order.
+    """
 
     atom: int
     inputs: tuple[Port, ...]
@@ -66,7 +72,7 @@ def _check_ports(node: Node) -> None:
 
 
 def expand(atom: int, term: int, inputs: tuple[Port, ...], solid: Port, dashed: Port) -> tuple[Node, ...]:
-    """The box, or the dashed and the solid circle, of one term of an atom."""
+    """Return the nodes of one term of an atom: its box, or its dashed and its solid circle."""
     nodes: list[Node] = []
     for emits, taken in shared_out(term, len(inputs)):
         ports = tuple([inputs[k] for k in taken])
@@ -79,18 +85,21 @@ def expand(atom: int, term: int, inputs: tuple[Port, ...], solid: Port, dashed: 
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """A named atom with its incoming ports. `terms` holds the name of each term, by its number."""
+    """A block is a named atom with its incoming ports, such as (A) to (G) in Figs. 4 and 5 of the paper.
+
+    `terms` holds the name of each term, by its number.
+    """
 
     name: str
     inputs: tuple[Port, ...]
     terms: tuple[str, ...]
 
     def nodes(self, term: int) -> tuple[Node, ...]:
-        """The two circles, or the box, of one term."""
+        """Return the two circles, or the box, of one term."""
         return expand(0, term, self.inputs, Port(Kind.SOLID, Direction.OUT), Port(Kind.DASHED, Direction.OUT))
 
     def to_networkx(self) -> "nx.MultiDiGraph":
-        """The block as a star: an edge from each input port, and one to each output."""
+        """Return the block as a star, with an edge from each input port and one to each output."""
         from diagramkit.graph.arrow_graph import ArrowGraph
 
         graph = ArrowGraph(name=self.name)

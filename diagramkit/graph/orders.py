@@ -1,4 +1,7 @@
-"""Why different orders of scattering are never added or compared."""
+"""Different orders of scattering are never added or compared, and this module words the refusal.
+
+Each order leaves out its own power of the coupling, as Eq. (24) of the paper does.
+"""
 
 from collections.abc import Collection
 
@@ -8,7 +11,7 @@ APART = "Each order lacks another power of the coupling between the atoms, so or
 
 
 def order_names(orders: Collection[int]) -> str:
-    """Such as "order 3", "orders 2 and 4" or "orders 1 to 5"."""
+    """Name some orders in words, such as "order 3", "orders 2 and 4" or "orders 1 to 5"."""
     *lower, highest = sorted(set(orders))
     if not lower:
         return f"order {highest}"

@@ -1,4 +1,8 @@
-"""A topology: a spine of atoms, each the root of a tree."""
+"""A topology is a spine of atoms, each of which is the root of a tree.
+
+Sec. III C of the paper finds the four topologies of three atoms (Fig. 3). The spine with its trees is our
+generalisation to any number.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -15,12 +19,12 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Tree = tuple[int, ...]
-"""The depth of each atom of a tree, in the order of the notation."""
+"""A tree is held as the depth of each of its atoms, in the order of the notation."""
 
 
 @dataclass(frozen=True)
 class Topology:
-    """The links that survive the disorder average.
+    """A topology is a pattern of links between atoms that survives the disorder average.
 
     Atoms are indexed from 0 as they stand in the notation. `depths` holds each atom's distance from the
     spine, so `o(o)-o` is (0, 1, 0). A flat tuple keeps long chains clear of the recursion limit.
@@ -41,28 +45,33 @@ class Topology:
 
     @cached_property
     def notation(self) -> str:
-        steps = (
-            "(o" if depth > before else ")" * (before - depth) + (",o" if depth else "-o")
-            for before, depth in pairwise(self.depths)
-        )
-        return "o" + "".join(steps) + ")" * self.depths[-1]
+        """In the notation `o` is an atom, brackets hold its children, and `-` is a link of the spine."""
+        text = "o"
+        for before, depth in pairwise(self.depths):
+            if depth > before:
+                text += "(o"
+            else:
+                text += ")" * (before - depth) + (",o" if depth else "-o")
+        return text + ")" * self.depths[-1]
 
     @property
     def order(self) -> int:
-        """The number of atoms."""
+        """The order is the number of atoms."""
         return len(self.depths)
 
     @property
     def kind(self) -> Literal["ladder", "crossed"]:
+        """In a ladder topology one atom emits both detected arrows, and in a crossed one two atoms do."""
         return "ladder" if len(self.spine) == 1 else "crossed"
 
     @cached_property
     def spine(self) -> tuple[int, ...]:
-        """From the atom whose dashed arrow is detected to the atom whose solid arrow is."""
+        """The spine runs from the atom whose dashed arrow is detected to the atom whose solid arrow is."""
         return tuple(atom for atom, depth in enumerate(self.depths) if depth == 0)
 
     @cached_property
     def children(self) -> tuple[tuple[int, ...], ...]:
+        """The children of an atom are the atoms that send both their arrows to it."""
         children: list[list[int]] = [[] for _ in self.depths]
         latest: dict[int, int] = {}
         for atom, depth in enumerate(self.depths):
@@ -73,7 +82,7 @@ class Topology:
 
     @cached_property
     def inputs(self) -> tuple[tuple[tuple[int, Kind], ...], ...]:
-        """Each atom's incoming arrows as (emitter, kind).
+        """This lists the incoming arrows of each atom, as (emitter, kind).
 
         First come the solid and dashed arrow of each child, then the spine's solid and dashed arrow.
         """
@@ -85,11 +94,11 @@ class Topology:
 
     @cached_property
     def box_terms(self) -> tuple[int, ...]:
-        """The number of each atom's box. The terms below it are its pairs of circles."""
+        """This gives the number of each atom's box. The terms below it are the atom's pairs of circles."""
         return tuple(box_term(len(arrows)) for arrows in self.inputs)
 
     def sorted_trees(self) -> list[tuple[Tree, tuple[int, ...]]]:
-        """The tree below each atom with its children in canonical order, and its atoms in that order.
+        """Return the tree below each atom with its children in canonical order, and its atoms in that order.
 
         Returns:
             For each atom, the depths and the indices of the atoms of its tree.
@@ -108,7 +117,7 @@ class Topology:
         return trees
 
     def canonical(self) -> "Topology":
-        """The one form that stands for every order of children and both directions of the spine.
+        """Return the one form that stands for every order of children and both directions of the spine.
 
         Returns:
             The topology as `topologies` lists it.
@@ -123,7 +132,11 @@ class Topology:
 
     @cached_property
     def weight(self) -> int:
-        """N! over the number of tree automorphisms, doubled if the reversed spine is another topology."""
+        """The weight counts the ways to put N given atoms into the topology.
+
+        It is N! over the number of tree automorphisms, doubled if the reversed spine is another topology. This
+        generalises the factors 6, 3, 6 and 12 in Eqs. (17), (22) and (23) of the paper.
+        """
         trees = [tree for tree, _ in self.sorted_trees()]
         automorphisms = prod(
             factorial(twins)
@@ -135,7 +148,7 @@ class Topology:
 
     @cached_property
     def is_own_mirror_image(self) -> bool:
-        """Whether the reversed spine is the same topology, whose value is then real."""
+        """This is true if the reversed spine is the same topology, whose value is then real."""
         return self._reads_both_ways([tree for tree, _ in self.sorted_trees()])
 
     def _reads_both_ways(self, trees: list[Tree]) -> bool:
@@ -143,7 +156,7 @@ class Topology:
         return spine == spine[::-1]
 
     def to_networkx(self) -> "nx.MultiDiGraph":
-        """The graph of the atoms. networkx can write it as GraphML, GEXF or GML.
+        """Return the graph of the atoms. networkx can write it as GraphML, GEXF or GML.
 
         Returns:
             Atom indices with `spine` and "detector" as nodes, and an edge with a `kind` for each arrow.

@@ -1,4 +1,9 @@
-"""The two-level atom, on the expectation values of (1, σ-, σ+, σ+σ-)."""
+"""These are the optical Bloch equations of the paper's two-level atom, Eqs. (A2) and (A3).
+
+The paper writes them for (σ-, σ+, σz), with a source L. Here they act on the means of (1, σ-, σ+, σ+σ-), since σz sits
+near -1 at weak drive and would lose the digits of the population. Each matrix is built from its term in the master
+equation, Eq. (1).
+"""
 
 import cmath
 from collections.abc import Callable
@@ -26,26 +31,33 @@ _EXCITED = _RAISE @ _LOWER
 
 
 def _matrix(action: Callable[[Array], Array]) -> Array:
-    """The matrix that takes <Q> to <action(Q)> for the operators Q of the basis."""
+    """Return the matrix that takes <Q> to <action(Q)> for the operators Q of the basis."""
     images = (action(operator) for operator in (np.eye(2), _LOWER, _RAISE, _EXCITED))
     return np.array([[q[0, 0], q[0, 1], q[1, 0], q[1, 1] - q[0, 0]] for q in images], dtype=complex)
 
 
 def _commutator(operator: Array) -> Array:
+    """Return the matrix that takes <Q> to <[operator, Q]>."""
     return _matrix(lambda q: operator @ q - q @ operator)
 
 
 _DECAY = _matrix(lambda q: 2 * _RAISE @ q @ _LOWER - _EXCITED @ q - q @ _EXCITED)
 _DETUNING = -1j * _commutator(_EXCITED)
 _DRIVE: Operators = {SOLID: [-0.5j * _commutator(_RAISE)], DASHED: [-0.5j * _commutator(_LOWER)]}
+"""These are Δ(-) and Δ(+) of Eq. (A8), in our basis."""
 _EMIT: Operators = {SOLID: [_matrix(lambda q: q @ _LOWER)], DASHED: [_matrix(lambda q: _RAISE @ q)]}
+"""A solid emission turns Q into Q σ-, and a dashed one into σ+ Q, as in the first term of Eq. (36)."""
 _LINK = np.ones((1, 1, 1, 1))
-# Under any classical field the Bloch equations give (d/dt + 2) C = (d/dt + 4) n².
+# Under any classical field the Bloch equations give (d/dt + 2) C = (d/dt + 4) n², where C is <σ+σ-> - <σ+><σ-> and n
+# the excited population. This form of C is ours.
 _COVARIANCE = Covariance(3, {SOLID: 2, DASHED: 1}, lambda z: (z + 4) / (z + 2))
 
 
 def _eliminate(g: Any, z: Any, state: Array) -> None:
-    """(z - g)^-1 on the Bloch part, in place. It needs no eigenvectors, so degenerate eigenvalues do no harm."""
+    """Apply 1/(z - g) to the Bloch part of a state, in place.
+
+    Gaussian elimination needs no eigenvectors, so degenerate eigenvalues do no harm.
+    """
     _, lowered, raised, excited = state
     over_lowered, over_raised = np.reciprocal(z - g[1][1]), np.reciprocal(z - g[2][2])
     lowered *= over_lowered
@@ -60,7 +72,7 @@ def _eliminate(g: Any, z: Any, state: Array) -> None:
 
 @dataclass(frozen=True)
 class TwoLevelEquations(AtomEquations):
-    """The Green's matrix for any generator of two levels in which σ- and σ+ are coupled through the population."""
+    """This has the Green's matrix for any two levels whose σ- and σ+ are coupled through the population."""
 
     def relax(self, z: Any, state: Array) -> None:
         g = self._entries[0]
@@ -76,18 +88,23 @@ class TwoLevelEquations(AtomEquations):
 
     @cached_property
     def _entries(self) -> Any:
-        """Those of the generator and of its transpose as arrays without axes, which numpy is quickest with."""
+        """These are the entries of the generator and of its transpose, as arrays without axes.
+
+        numpy multiplies by such arrays quicker than by numbers.
+        """
         entries = [list(map(np.array, row)) for row in self.generator]
         return entries, list(zip(*entries, strict=True))
 
     @cached_property
     def _fed(self) -> list[int]:
-        """The entries for which the trace is a source."""
+        """The trace is a source for these entries."""
         return list(np.flatnonzero(self.generator[:, 0]).tolist())
 
 
 @dataclass(frozen=True)
 class BlochEquations(TwoLevelEquations):
+    """These are the equations of the paper's atom."""
+
     @cached_property
     def generator(self) -> Array:
         field = self.rabi * cmath.exp(1j * self.phase)
@@ -124,7 +141,7 @@ class BlochEquations(TwoLevelEquations):
 
     @cached_property
     def moments(self) -> Moments:
-        """<σ-><σ+> is replaced by <σ+σ-> - <σ-><σ+>.
+        """In this system of two copies, <σ-><σ+> is replaced by <σ+σ-> - <σ-><σ+>.
 
         At weak drive that difference is far smaller than either term, and as a variable of its own it is never
         formed by subtraction.

@@ -1,7 +1,11 @@
-"""All that the methods know of an atom: d<Q>/dt = generator <Q>, and what arrows do to <Q>. gamma = 1.
+"""This module declares all that the methods know of an atom: d<Q>/dt = generator <Q>, and what arrows do to <Q>.
 
-Entry 0 of a state is the trace, and the rest is its Bloch part. No other entry sits near 1 at weak drive, so
-small terms keep their digits. An arrow has a sign and a polarisation, and a two-level atom has one polarisation.
+It is our generalisation of the three things that Sec. V of the paper builds every response from: the Green's matrix
+G(z), the matrices Δ(±), and the signs and frequencies of the probes. Frequencies are in units of gamma.
+
+Entry 0 of a state is the trace, and the rest is its Bloch part. The trace turns the paper's source L into a column of
+the generator. No other entry sits near 1 at weak drive, so small terms keep their digits. An arrow has a sign and a
+polarisation, and a two-level atom has one polarisation.
 """
 
 from abc import ABC, abstractmethod
@@ -15,16 +19,16 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 Matrix = Any
-"""A dense array, or a sparse one of scipy."""
+"""A matrix is a dense array, or a sparse one of scipy."""
 Operators = dict[int, Sequence[Matrix]]
-"""A matrix for each sign and each polarisation."""
+"""Operators have a matrix for each sign and each polarisation."""
 
 SOLID, DASHED = -1, 1
-"""The signs of the two kinds of arrow."""
+"""These are the signs of the two kinds of arrow, as in Eq. (26) of the paper."""
 
 
 def apply(matrix: Matrix, state: Array) -> Array:
-    """A matrix applied along the first axis of `state`."""
+    """Apply a matrix along the first axis of `state`."""
     return np.asarray(matrix @ state.reshape(len(state), -1)).reshape(matrix.shape[0], *state.shape[1:])
 
 
@@ -33,7 +37,7 @@ def dense(matrix: Matrix) -> Array:
 
 
 def read_only(array: Array) -> Array:
-    """A copy that cannot be written."""
+    """Return a copy that cannot be written."""
     copy = np.array(array)
     copy.flags.writeable = False
     return copy
@@ -45,7 +49,7 @@ def saturation_parameter(rabi: ArrayLike, detuning: ArrayLike) -> Any:
 
 
 class Covariance(NamedTuple):
-    """A form of <σ+σ-> - <σ+><σ-> that does not cancel at weak drive, under any classical field.
+    """This form of <σ+σ-> - <σ+><σ-> holds under any classical field, and does not cancel at weak drive.
 
     For the parts that turn as exp(zt) it is `factor(z)` times the square of the entry `population`.
     `entry[sign]` is where it stands just after an emission.
@@ -57,9 +61,10 @@ class Covariance(NamedTuple):
 
 
 class Moments(NamedTuple):
-    """A linear system for an atom's means and their products, with the trace first.
+    """This is a linear system for an atom's means and their products, with the trace first.
 
-    `fluctuation` reads the vector q of an emission from it: the correlation less the product of means.
+    `fluctuation` reads the vector q of an emission from it: the correlation less the product of means, as in
+    Eq. (36) of the paper.
     """
 
     generator: Matrix
@@ -69,7 +74,7 @@ class Moments(NamedTuple):
 
 
 class AtomOperators(NamedTuple):
-    """The operators on an atom's levels from which its master equation follows.
+    """An atom's master equation follows from these operators on its levels.
 
     With D† = Σ laser[q] raising[q], the Hamiltonian is `hamiltonian` - detuning `photons` - (rabi/2) (D† + D).
     `raising` has the dipole's raising part for each polarisation, in the order of `AtomEquations.emit`.
@@ -84,7 +89,10 @@ class AtomOperators(NamedTuple):
 
 @dataclass(frozen=True)
 class AtomEquations(ABC):
-    """An atom in a laser of Rabi frequency `rabi` and phase `phase`, at `detuning` above its resonance."""
+    """These equations describe an atom in a laser of Rabi frequency `rabi` and phase `phase`.
+
+    The laser lies `detuning` above the atom's resonance.
+    """
 
     rabi: float
     detuning: float = 0.0
@@ -93,50 +101,51 @@ class AtomEquations(ABC):
     @property
     @abstractmethod
     def generator(self) -> Array:
-        """The matrix of d<Q>/dt."""
+        """This matrix gives d<Q>/dt."""
 
     @property
     @abstractmethod
     def operators(self) -> AtomOperators:
-        """What the matrices are made of, for a method that needs them with more digits."""
+        """The matrices are made of these operators. A method can build them anew with more digits."""
 
     @property
     @abstractmethod
     def drive(self) -> Operators:
-        """What an incoming arrow does: the paper's Δ(-) and Δ(+)."""
+        """An incoming arrow acts by these matrices, which are Δ(-) and Δ(+) in Eq. (A8) of the paper."""
 
     @property
     @abstractmethod
     def emit(self) -> Operators:
-        """What an outgoing arrow does. The trace of the result is the emitted amplitude."""
+        """An outgoing arrow acts by these matrices. The trace of the result is the emitted amplitude."""
 
     @property
     @abstractmethod
     def link(self) -> Array:
-        """The weight of a link by its polarisations: (solid drive, solid emission, dashed drive, dashed emission)."""
+        """This weighs a link by its polarisations: (solid drive, solid emission, dashed drive, dashed emission)."""
 
     @property
     @abstractmethod
     def eigenvalues(self) -> Array:
-        """The damped eigenvalues of the generator."""
+        """These are the damped eigenvalues of the generator."""
 
     @abstractmethod
     def relax(self, z: Any, state: Array) -> None:
         """Apply the Green's matrix G(z) to the Bloch part of `state`, in place. The trace acts as a source.
 
-        `state` has the entries on its first axis, and `z` broadcasts against the rest.
+        G(z) = 1/(z - M) is Eq. (14) of the paper. `state` has the entries on its first axis, and `z` broadcasts against
+        the rest.
         """
 
     @abstractmethod
     def relax_transposed(self, z: Any, state: Array) -> None:
-        """The transpose of the linear map `relax`, also in place."""
+        """Apply the transpose of the linear map `relax`, also in place."""
 
     @abstractmethod
     def density_matrix(self, state: Array) -> Array:
-        """A state as <i|ρ|j> on its first two axes, with the ground states first."""
+        """Return a state as <i|ρ|j> on its first two axes, with the ground states first."""
 
     def nearby(self) -> Self:
-        """The atom at parameters about one percent away."""
+        """Return the atom at parameters about one percent away."""
         return replace(self, rabi=1.01 * self.rabi, detuning=self.detuning + 0.01)
 
     def check(self) -> None:
@@ -149,56 +158,62 @@ class AtomEquations(ABC):
 
     @property
     def covariance(self) -> Covariance | None:
+        """This is a form of the dipole's covariance that does not cancel, or None if the atom has none."""
         return None
 
     @property
     def finest_fit(self) -> float:
-        """The least relative error that a fit to its light aims at."""
+        """A fit to the atom's light aims at no smaller relative error than this."""
         return 2e-15
 
     @property
     def sideband(self) -> float:
-        """How far the outermost lines lie from the laser frequency, without a field."""
+        """Without a field, the outermost lines lie this far from the laser frequency."""
         return float(np.hypot(self.rabi, self.detuning))
 
     @property
     def linewidths(self) -> tuple[float, float]:
-        """The half widths of the narrowest and of the broadest line that matter, where these pass beyond 1 and 2."""
+        """These are the half widths of the narrowest and the broadest line, but at most 1 and at least 2."""
         return 1.0, 2.0
 
     @property
     def size(self) -> int:
-        """The number of entries of a state."""
+        """A state has this many entries."""
         return int(self.drive[SOLID][0].shape[0])
 
     @property
     def polarisations(self) -> range:
-        """Those of the arrows between atoms."""
+        """The arrows between atoms have these polarisations."""
         return range(len(self.link))
 
     @property
     def detected(self) -> int:
-        """The polarisation of the arrows that go to the detector, which is the last one in `emit`."""
+        """The arrows to the detector have this polarisation, which is the last one in `emit`."""
         return len(self.emit[SOLID]) - 1
 
     @cached_property
     def steady_state(self) -> Array:
+        """This is the state without probes, G L in Eq. (25) of the paper."""
         state = np.eye(self.size, 1, dtype=complex)
         self.relax(0, state)
         return state[:, 0]
 
     def with_steady_state(self, state: Array) -> Self:
-        """A copy that takes `state` for its steady state, also in its moments."""
+        """Return a copy that takes `state` for its steady state, also in its moments."""
         atom = replace(self)
         vars(atom)["steady_state"] = state
         return atom
 
     @cached_property
     def moments(self) -> Moments:
+        """This linear system gives the atom's means and their products."""
         return self._two_copies()
 
     def _two_copies(self) -> Moments:
-        """Two copies of the atom, on the symmetric products of their entries in the order of `np.triu_indices`."""
+        """Return the system of two copies of the atom.
+
+        It acts on the symmetric products of their entries, in the order of `np.triu_indices`.
+        """
         from scipy import sparse
 
         size, one = self.size, sparse.eye_array(self.size, format="csr")

@@ -1,4 +1,7 @@
-"""The Zeeman levels of a closed transition: |g, m> by ascending m, and then |e, m>."""
+"""This module builds the Zeeman levels of a closed transition, and the dipole between them.
+
+The states are |g, m> by ascending m, and then |e, m>. They are our generalisation of the paper's two levels.
+"""
 
 import math
 from fractions import Fraction
@@ -11,11 +14,11 @@ from diagramkit.physics.atoms import Transition
 from diagramkit.physics.equations import Array, read_only
 
 SPHERICAL = np.array([[1, -1j, 0], [0, 0, math.sqrt(2)], [-1, -1j, 0]]) / math.sqrt(2)
-"""The unit vectors e_q for q = -1, 0, 1, as rows."""
+"""The rows are the unit vectors e_q for q = -1, 0, 1."""
 
 
 def clebsch_gordan(ground: Fraction, m: Fraction, q: int, excited: Fraction) -> float:
-    """<ground m; 1 q | excited m+q>, by Racah's formula."""
+    """Return the coefficient <ground m; 1 q | excited m+q>, by Racah's formula."""
 
     def factorials(*numbers: Fraction | int) -> int:
         return math.prod(math.factorial(int(number)) for number in numbers)
@@ -35,27 +38,36 @@ def clebsch_gordan(ground: Fraction, m: Fraction, q: int, excited: Fraction) -> 
     )
 
 
+def _projections(momentum: Fraction) -> list[Fraction]:
+    """Return the m of a level, in ascending order."""
+    return [k - momentum for k in range(int(2 * momentum) + 1)]
+
+
 class Levels:
-    """`raising[1 + q]` is e_q·D†, which takes |g, m> to |e, m+q>. D†·D is the projector on the excited level."""
+    """These are the states of a transition, each with its `m` and with whether it is `excited`.
+
+    `raising[1 + q]` is e_q·D†, which takes |g, m> to |e, m+q>. D†·D is the projector on the excited level.
+    """
 
     def __init__(self, transition: Transition) -> None:
         self._transition = transition
-        ground, excited = ([k - j for k in range(int(2 * j) + 1)] for j in (transition.ground, transition.excited))
+        ground, excited = _projections(transition.ground), _projections(transition.excited)
         self.m = np.array(ground + excited, float)
         self.excited = np.arange(len(self.m)) >= len(ground)
         self.raising = np.zeros((3, len(self.m), len(self.m)))
         for start, m in enumerate(ground):
-            for q in (q for q in (-1, 0, 1) if m + q in excited):
-                end = len(ground) + excited.index(m + q)
-                self.raising[1 + q, end, start] = clebsch_gordan(transition.ground, m, q, transition.excited)
+            for q in (-1, 0, 1):
+                if m + q in excited:
+                    end = len(ground) + excited.index(m + q)
+                    self.raising[1 + q, end, start] = clebsch_gordan(transition.ground, m, q, transition.excited)
         self.m, self.excited, self.raising = map(read_only, (self.m, self.excited, self.raising))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Pickled arrays could be written again."""
+        """Build the levels anew in a copy, since arrays that were pickled could be written to."""
         return Levels, (self._transition,)
 
     def has_dark_state(self, polarisation: Array, *, precessing: bool) -> bool:
-        """Whether some ground state is never excited by light with these spherical components.
+        """Tell whether some ground state is never excited by light with these spherical components.
 
         If the ground level is `precessing` in a field, only a state of one m can stay dark.
         """
@@ -65,10 +77,10 @@ class Levels:
         return bool(np.linalg.matrix_rank(coupling) < coupling.shape[1])
 
     def least_excitation(self, field: Array, detuning: float, larmor: tuple[float, float]) -> float:
-        """The excited population of the darkest dressed state, in a laser whose Rabi frequencies are `field`.
+        """Return the excited population of the darkest dressed state, in a laser with the Rabi frequencies `field`.
 
-        These are the eigenstates of the effective Hamiltonian H - i Pe. Their amplitudes are good to the rounding,
-        so this resolves far smaller populations than a steady state does.
+        The dressed states are the eigenstates of the effective Hamiltonian H - i Pe. Their amplitudes are good to the
+        rounding, so this resolves far smaller populations than a steady state does.
         """
         coupling = np.tensordot(field, self.raising, 1) / 2
         energies = np.where(self.excited, larmor[1] * self.m - detuning - 1j, larmor[0] * self.m)
@@ -77,3 +89,4 @@ class Levels:
 
 
 levels_of = cache(Levels)
+"""This returns the levels of a transition, and builds them only once."""

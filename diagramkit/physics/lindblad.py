@@ -1,4 +1,4 @@
-"""An atom with the user's level scheme:
+"""An atom with the user's level scheme obeys our generalisation of Eq. (1) of the paper:
 
     dQ/dt = i [H, Q] + Σ (c† Q c - {c†c, Q}/2)        H = H0 - detuning N - (rabi/2) (exp(i phase) D† + h.c.)
 
@@ -29,20 +29,16 @@ _MAX_DENSE = 36
 
 
 class _Matrices:
-    """What does not depend on the laser. The levels are reordered so that the `fullest` comes first."""
+    """These matrices do not depend on the laser. The levels are reordered so that the `fullest` comes first."""
 
     def __init__(self, scheme: Scheme, fullest: int) -> None:
         number = len(scheme.levels)
         self._order = np.roll(np.arange(number), -fullest)
         self._operators = operators = OperatorBasis(number, 0)
-        one, (hamiltonian, photons, lower, *jumps) = (
-            np.eye(number),
-            (
-                matrix[np.ix_(self._order, self._order)]
-                for matrix in (scheme.hamiltonian, np.diag(scheme.photons), scheme.dipole, *scheme.jumps)
-            ),
-        )
-        # H0 with the loss from each level, which is not Hermitian.
+        one, reordered = np.eye(number), np.ix_(self._order, self._order)
+        hamiltonian, photons = scheme.hamiltonian[reordered], np.diag(scheme.photons)[reordered]
+        lower, jumps = scheme.dipole[reordered], [jump[reordered] for jump in scheme.jumps]
+        # With the loss from each level, H0 is not Hermitian.
         lossy, upper = hamiltonian - 0.5j * sum(c.conj().T @ c for c in jumps), lower.conj().T
         undriven = operators.matrix((1j * lossy.conj().T, one), (one, -1j * lossy), *((c.conj().T, c) for c in jumps))
         drives = -0.5j * operators.commutator(upper), -0.5j * operators.commutator(lower)
@@ -60,7 +56,7 @@ class _Matrices:
         self.drive: Operators = {SOLID: [cut(drives[0])], DASHED: [cut(drives[1])]}
         self.emit: Operators = {SOLID: [cut(emits[0])], DASHED: [cut(emits[1])]}
         self.excitation = dense(cut(emits[1] @ emits[0]))[0]
-        """Reads <D†D> from a state."""
+        """This row reads <D†D> from a state."""
 
     def generator(self, field: complex, detuning: float) -> Array:
         laser = field * self.drive[SOLID][0] + field.conjugate() * self.drive[DASHED][0]
@@ -78,6 +74,8 @@ _matrices = lru_cache(maxsize=16)(_Matrices)
 
 @dataclass(frozen=True)
 class SchemeEquations(MultilevelEquations):
+    """These are the equations of a scheme, whose light has one polarisation."""
+
     scheme: Scheme = field(kw_only=True)
     _resolvent = ModalResolvent
 
@@ -87,7 +85,10 @@ class SchemeEquations(MultilevelEquations):
 
     @cached_property
     def _fixed(self) -> _Matrices:
-        """All but the fullest level are small at weak drive, and keep their digits as entries of their own."""
+        """These are the matrices in the basis that leaves out the population of the fullest level.
+
+        The other populations are small at weak drive, and keep their digits as entries of their own.
+        """
         first = _matrices(self.scheme, 0)
         generator = first.generator(complex(self.rabi), self.detuning)
         state = np.append(1, np.linalg.lstsq(generator[1:, 1:], -generator[1:, 0])[0])
@@ -128,17 +129,21 @@ class SchemeEquations(MultilevelEquations):
         return min(1.0, self.slowest_rate), max(2.0, -float(self.eigenvalues.real.min()))
 
     def nearby(self) -> Self:
-        """A signal can also vanish by a balance of the rates, as that of an atom which is pumped to transparency."""
+        """Return an atom nearby, and also change its rates.
+
+        A balance of the rates can hide a signal, as in an atom that is pumped to transparency.
+        """
         jumps = [jump * (1 + 0.01 * np.cos(1 + k)) for k, jump in enumerate(self.scheme.jumps)]
         return replace(super().nearby(), scheme=Scheme(self.scheme.hamiltonian, jumps, self.scheme.dipole))
 
     @property
     def _excitation(self) -> float:
+        """This is <D†D> in the steady state."""
         return float((self._fixed.excitation @ self.steady_state).real)
 
     @cached_property
     def _brightness(self) -> float:
-        """The light over the sum of the sizes of all terms that add up to it. It is 0 in a dark state."""
+        """This is the light over the summed sizes of all terms that add up to it. It is 0 in a dark state."""
         reading, sizes = self._fixed.excitation, abs(self.steady_state)
         sensitivity = np.linalg.solve(self.generator[1:, 1:].T, reading[1:])
         terms = abs(reading) @ sizes + abs(sensitivity) @ abs(self.generator[1:]) @ sizes
@@ -146,7 +151,7 @@ class SchemeEquations(MultilevelEquations):
 
     @property
     def can_shine(self) -> bool:
-        """Whether there is light in its steady state, or in one of them if it has several."""
+        """This is true if there is light in the steady state, or in one of them if there are several."""
         if self.slowest_rate >= SLOWEST_RATE:
             return self._brightness >= DARKEST
         _, sizes, rows = np.linalg.svd(self.generator)
@@ -177,6 +182,7 @@ class SchemeEquations(MultilevelEquations):
         return f"{self.scheme}: at rabi {self.rabi:g} and detuning {self.detuning:g}"
 
     def _missing_decay(self) -> str:
+        """Advise which decay would give the atom one steady state."""
         import networkx as nx
 
         scheme, laser = self.scheme, self.rabi * abs(self.scheme.dipole)
@@ -190,11 +196,11 @@ class SchemeEquations(MultilevelEquations):
 
 @dataclass(frozen=True)
 class TwoLevelSchemeEquations(TwoLevelEquations, SchemeEquations):
-    """With the faster solver of two levels."""
+    """A scheme of two levels takes the faster solver of the paper's atom."""
 
 
 @lru_cache(maxsize=16)
 def scheme_equations(rabi: float, detuning: float, phase: float, scheme: Scheme) -> SchemeEquations:
-    """The same object for the same atom, so that its triangular forms are found once."""
+    """Return the same object for the same atom, so that its triangular forms are found once."""
     kind = TwoLevelSchemeEquations if len(scheme.levels) == 2 else SchemeEquations
     return kind(rabi, detuning, phase=phase, scheme=scheme)

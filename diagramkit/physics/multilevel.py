@@ -1,4 +1,4 @@
-"""What atoms with more than two levels share: their basis of operators, and a Green's matrix by sectors."""
+"""Atoms with more than two levels share this basis of operators, and this Green's matrix by sectors."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +16,7 @@ SLOWEST_RATE = 1e-9
 
 
 class OperatorBasis:
-    """A state holds the trace and the <|i><j|> of so many levels, but for the population of the `fullest` one."""
+    """In this basis a state holds the trace and the <|i><j|>, but for the population of the `fullest` level."""
 
     def __init__(self, levels: int, fullest: int) -> None:
         self._one = np.eye(levels)
@@ -26,22 +26,24 @@ class OperatorBasis:
         self._into, self._out_of = sparse.csr_array(into), sparse.csr_array(self._to_levels)
 
     def matrix(self, *terms: tuple[Array, Array]) -> Matrix:
-        """The matrix that takes <Q> to Σ <left Q right>."""
+        """Return the matrix that takes <Q> to Σ <left Q right>."""
         total = sum(
             sparse.kron(sparse.csr_array(left.T), sparse.csr_array(right), format="csr") for left, right in terms
         )
         return sparse.csr_array(cleaned(dense(self._into @ total @ self._out_of)))
 
     def commutator(self, operator: Array) -> Matrix:
+        """Return the matrix that takes <Q> to <[operator, Q]>."""
         return self.matrix((operator, self._one), (self._one, -operator))
 
     def density_matrix(self, state: Array) -> Array:
+        """Return a state as <i|ρ|j> on its first two axes."""
         return np.tensordot(self._to_levels, state, 1).reshape(*self._one.shape, *state.shape[1:]).swapaxes(0, 1)
 
 
 @dataclass(frozen=True)
 class MultilevelEquations(AtomEquations):
-    """Any generator, solved in each of the sectors that it does not mix."""
+    """These equations take any generator, and solve it in each of the sectors that it does not mix."""
 
     _resolvent: ClassVar[type[Resolvent]] = Resolvent
 
@@ -60,6 +62,7 @@ class MultilevelEquations(AtomEquations):
 
     @property
     def slowest_rate(self) -> float:
+        """The least damped mode decays at this rate."""
         return max(0.0, -float(self.eigenvalues.real.max()))
 
     def relax(self, z: Any, state: Array) -> None:
@@ -74,7 +77,10 @@ class MultilevelEquations(AtomEquations):
 
 
 def _relax_sectors(sectors: list[tuple[Array, Resolvent]], z: Any, state: Array) -> None:
-    """Under a symmetry, as where m is conserved, a column fills few sectors, and only those are solved."""
+    """Apply each sector's resolvent to its entries of `state`, in place.
+
+    Under a symmetry, as where m is conserved, a column fills few sectors, and only those are solved.
+    """
     flat = state.reshape(len(state), -1)
     filled, z = flat != 0, np.broadcast_to(z, state.shape[1:]).ravel()
     for entries, resolvent in sectors:

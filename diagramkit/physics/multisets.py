@@ -1,4 +1,4 @@
-"""Multisets as occupation numbers: all ways to put up to `most` identical things into `modes` modes."""
+"""This module numbers multisets, as occupation numbers: the ways to put up to `most` identical things into `modes`."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ Integers = NDArray[np.integer[Any]]
 
 @dataclass(frozen=True)
 class Multisets:
-    """The multisets in the order of their totals. Number 0 is the empty one, and 1 + j holds mode j once.
+    """The multisets stand in the order of their totals. Number 0 is the empty one, and 1 + j holds mode j once.
 
     A multiset's number does not depend on `most`.
     """
@@ -26,7 +26,7 @@ class Multisets:
 
     @cached_property
     def counts(self) -> Integers:
-        """How often each multiset holds each mode, with shape (multisets, modes)."""
+        """This says how often each multiset holds each mode, and has the shape (multisets, modes)."""
         if not self.modes:
             return np.zeros((1, 0), dtype=int)
         tails = np.arange(self.most + 1)[:, None]  # Column j is the number of things in the modes from j on.
@@ -37,7 +37,10 @@ class Multisets:
         return -np.diff(tails, axis=1, append=0)
 
     def number(self, counts: Integers) -> Integers:
-        """The inverse of `counts`, along the last axis. It is -1 for counts that are negative or too many."""
+        """Return the number of each multiset whose counts lie along the last axis.
+
+        It is -1 for counts that are negative or too many.
+        """
         tails = np.cumsum(counts[..., ::-1], axis=-1).clip(0, self.most)
         numbers = self._fewer[np.arange(self.modes), tails].sum(axis=-1)
         return np.where((counts >= 0).all(axis=-1) & (counts.sum(axis=-1) <= self.most), numbers, -1)

@@ -1,4 +1,4 @@
-"""The operator N that counts the photons which an atom has taken from one laser.
+"""This module finds the operator N that counts the photons which an atom has taken from one laser.
 
 The laser's phase differs from atom to atom, and exp(iφN) takes it out of each atom's equations. That works if the
 laser's lowering operator lowers N by one, all other couplings keep it, and each jump changes it by a definite amount.
@@ -13,13 +13,13 @@ from diagramkit.errors import InputError, quoted
 from diagramkit.physics.equations import Array
 
 _Step = tuple[int, int, str]
-"""A matrix element: the level that it leads to, the level that it comes from, and what its operator is called."""
+"""A step is a matrix element: the level that it leads to, the level that it comes from, and its operator's name."""
 
 
 def photon_numbers(
     lowering: tuple[str, Array], keeping: Mapping[str, Array], jumps: Mapping[str, Array], levels: Sequence[str]
 ) -> Array:
-    """The diagonal of N, whose least entry is 0. The operators come with the words that a message has for them."""
+    """Return the diagonal of N, whose least entry is 0. Each operator comes with its name for messages."""
     couplings = _steps(*lowering) + [step for words, matrix in keeping.items() for step in _steps(words, matrix)]
     steps = couplings + [step for words, matrix in jumps.items() for step in _steps(words, matrix)]
     amounts = {words: len(levels) + k for k, words in enumerate(jumps)}
@@ -27,6 +27,7 @@ def photon_numbers(
     found, free = np.zeros(len(levels) + len(jumps)), np.eye(len(levels) + len(jumps))
 
     def impose(row: Array, value: float) -> bool:
+        """Narrow the solutions to those with row · solution = value, and tell whether any is left."""
         nonlocal found, free
         along, missing = row @ free, value - row @ found
         if abs(along).max() < 1e-9:
@@ -37,20 +38,24 @@ def photon_numbers(
 
     unit = np.eye(len(found))
     for number, (end, start, words) in enumerate(steps):
-        row = unit[start] - unit[end] - (unit[amounts[words]] if number >= len(couplings) else 0)
-        if not impose(row, words == lowering[0]):
-            raise InputError(_loop(steps[: number + 1], levels) if number < len(couplings) else _indefinite(words))
+        is_jump = number >= len(couplings)
+        row = unit[start] - unit[end]
+        if is_jump:
+            row -= unit[amounts[words]]
+        if not impose(row, 1 if words == lowering[0] else 0):
+            raise InputError(_indefinite(words) if is_jump else _loop(steps[: number + 1], levels))
     for row in unit[: len(levels)]:  # What is still free changes no result.
         impose(row, 0)
     return np.asarray((found[: len(levels)] - found[: len(levels)].min()).round(9))
 
 
 def _steps(words: str, matrix: Array) -> list[_Step]:
+    """Return the elements of an operator that are not zero."""
     return [(end, start, words) for end, start in np.argwhere(matrix).tolist()]
 
 
 def _loop(steps: list[_Step], levels: Sequence[str]) -> str:
-    """The last step closes the loop."""
+    """Word the refusal of a closed loop of couplings, which the last of the steps closes."""
     import networkx as nx
 
     *earlier, (end, start, last) = steps
@@ -69,6 +74,7 @@ def _loop(steps: list[_Step], levels: Sequence[str]) -> str:
 
 
 def _indefinite(words: str) -> str:
+    """Word the refusal of a jump that changes N by no definite amount."""
     return (
         f"{words} changes the number of laser photons by no definite amount, so the atom would depend on the laser's "
         "phase at its place. Give each of its transitions a jump operator of its own."

@@ -1,4 +1,4 @@
-"""Polarisations and links in spherical components, about the axis that leaves the most symmetry."""
+"""This module gives polarisations and links in spherical components, about the axis that leaves the most symmetry."""
 
 import numpy as np
 
@@ -8,12 +8,12 @@ from diagramkit.physics.setup import Setup
 
 
 def cleaned(values: Array) -> Array:
-    """Numbers of order 1, with exact zeros where only rounding is left. The methods skip what is zero."""
+    """Return numbers of order 1 with exact zeros where only rounding is left. The methods skip what is zero."""
     return np.where(abs(values.real) < 1e-14, 0, values.real) + 1j * np.where(abs(values.imag) < 1e-14, 0, values.imag)
 
 
 def spherical_basis(setup: Setup) -> Array:
-    """The rows e_q. Their axis is the laser's, unless that is linearly polarised and there is no field.
+    """Return the e_q as rows. Their axis is the laser's, unless that is linearly polarised and there is no field.
 
     Then the light conserves m along its polarisation, and the generator falls into small sectors.
     """
@@ -26,12 +26,15 @@ def spherical_basis(setup: Setup) -> Array:
 
 
 def components(vector: Array, basis: Array) -> Array:
-    """The c_q with vector = Σ c_q e_q. A Jones vector lacks z."""
+    """Return the c_q with vector = Σ c_q e_q. The vector may be a Jones vector, which lacks z."""
     return cleaned(basis.conj()[:, : len(vector)] @ vector)
 
 
 def link_weights(direction: tuple[float, float, float] | None, basis: Array) -> Array:
-    """Δ_ab conj(Δ_cd) for the projector Δ = 1 - n n across a link, or its average over all directions n."""
+    """Return Δ_ab conj(Δ_cd) for the projector Δ = 1 - n n across a link, or its average over all directions n.
+
+    The projector is our generalisation of the factor 1 - (d·n)² in Eq. (2) of the paper.
+    """
     one = np.eye(3)
     if direction is None:
         pairs = np.einsum("ij,kl->ijkl", one, one)

@@ -1,6 +1,7 @@
-"""The response of one laser-driven atom to any number of weak probes.
+"""This module computes the response of one laser-driven atom to any number of weak probes, after Sec. V of the paper.
 
-The paper's sums over the n! orders of the probes are recursions over their 2**n subsets, indexed by bit masks.
+The paper's sums over the n! orders of the probes are recursions over their 2**n subsets here. A subset is a bit mask,
+in which bit j stands for probe j.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,15 +13,18 @@ from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Ma
 
 
 class Probe(NamedTuple):
+    """A probe is an incoming arrow, with its sign s, its frequency ω and its matrix Δ(s)."""
+
     sign: int
     frequency: Array
     drive: Matrix
 
 
 class Probed:
-    """An atom's means under every subset of the probes. `emit` has the matrix of an emission of each sign.
+    """This holds an atom's `means` under every subset of the probes, which are Eq. (27) of the paper.
 
-    States have the atom's entries, an axis of length 1 that keeps scalars as arrays, and then `rank` axes.
+    `emit` has the matrix of an emission of each sign, and `detunings` has Σ s ω for each subset. States have the atom's
+    entries, an axis of length 1 that keeps scalars as arrays, and then `rank` axes.
     """
 
     def __init__(self, atom: AtomEquations, probes: Sequence[Probe], emit: dict[int, Matrix], rank: int) -> None:
@@ -33,26 +37,40 @@ class Probed:
         self.means = self.evolve([trace] + [0 * trace] * self.all, 0)
 
     def evolve(self, sources: list[Array], offset: Array | int) -> list[Array]:
-        """x[S] = G(i offset + iΣsω) (sources[S] + the sum over j in S of Δ(sj) x[S - j])."""
+        """Return for each subset S of the probes the state
+
+            x[S] = G(i offset + iΣsω) (sources[S] + the sum over j in S of Δ(sj) x[S - j])
+
+        Written out, this is the sum over permutations in Eq. (27) or in Eq. (38) of the paper.
+        """
         states: list[Array] = []
         for subset, source in enumerate(sources):
             z = 1j * (offset + self.detunings[subset])
             state = source + np.zeros_like(z)
             for j, probe in enumerate(self.probes):
                 if subset >> j & 1:
-                    state = state + apply(probe.drive, states[subset ^ 1 << j])
+                    state = state + apply(probe.drive, states[subset ^ (1 << j)])
             self.atom.relax(z, state)
             states.append(state)
         return states
 
     def amplitude(self, sign: int, state: Array) -> Array:
+        """Return <σ-> of a state for a solid sign and <σ+> for a dashed one, as in Eqs. (29) and (30)."""
         return np.asarray(apply(self.emit[sign][:1], state)[0, 0])[()]
 
     def product_of_means(self, sign: int, subset: int) -> Array:
+        """Return the vector g of Eq. (35): an amplitude times the state, summed over the ways to share the probes.
+
+        The solid sign gives g+, and the dashed one g-.
+        """
         parts = (self.amplitude(sign, self.means[s]) * self.means[subset ^ s] for s in _subsets(subset))
         return np.asarray(sum(parts))
 
     def fluctuation(self, sign: int, subset: int) -> Array:
+        """Return the vector q of Eq. (36). The solid sign gives q+, and the dashed one q-.
+
+        If the atom has a `covariance`, that replaces the one entry which would cancel at weak drive.
+        """
         means = self.means
         q = apply(self.emit[sign], means[subset]) - self.product_of_means(sign, subset)
         if exact := self.atom.covariance:
@@ -61,14 +79,20 @@ class Probed:
         return np.asarray(q)
 
     def box(self, dashed: Array) -> Array:
+        """Return the box P = (P+ + P-)/2π of Eqs. (37) and (38), whose dashed arrow has the frequency `dashed`.
+
+        In P+ the solid arrow is emitted first, and in P- the dashed one.
+        """
+        solid = dashed - self.detunings[-1]  # This is ν' in Eq. (34).
         total = np.zeros(())
-        for first, offset in ((SOLID, dashed - self.detunings[-1]), (DASHED, -dashed)):
+        for first, offset in ((SOLID, solid), (DASHED, -dashed)):
             states = self.evolve([self.fluctuation(first, subset) for subset in range(self.all + 1)], offset)
             total = total + self.amplitude(-first, states[-1])
         return np.asarray(total / (2 * np.pi))[()]
 
 
 def _subsets(mask: int) -> Iterator[int]:
+    """Yield every subset of a bit mask, from the whole down to the empty one."""
     subset = mask
     while subset:
         yield subset

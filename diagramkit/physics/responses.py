@@ -1,4 +1,4 @@
-"""One atom and its response functions, as users call them."""
+"""This module has one atom and its response functions as users call them. `probes` computes them."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -27,7 +27,9 @@ _SIGNS = {"-": SOLID, "−": SOLID, "+": DASHED}
 
 @dataclass(frozen=True)
 class Atom(AtomMatrices):
-    """One laser-driven atom with the paper's response functions. Frequencies are over gamma, half the decay rate.
+    """This is one laser-driven atom, with the response functions of Sec. V of the paper, arXiv:1208.2172.
+
+    Frequencies are in units of gamma, which is half the decay rate.
 
     Args:
         rabi: The Rabi frequency.
@@ -87,7 +89,9 @@ class Atom(AtomMatrices):
         polarisations: ArrayLike | None = None,
         emitted: ArrayLike | None = None,
     ) -> Array:
-        """<σ(ω1..ωn)>^(s1..sn): the sum over all orders of G(iΣsω) Δ(sn) ... G(i s1 ω1) Δ(s1) G L.
+        """Return the Bloch vector <σ(ω1..ωn)>^(s1..sn) under the probes, Eq. (27) of the paper.
+
+        It is the sum of G(iΣsω) Δ(sn) ... G(i s1 ω1) Δ(s1) G L over all orders of the probes.
 
         Args:
             signs, frequencies, polarisations, emitted: See `Atom`.
@@ -105,7 +109,7 @@ class Atom(AtomMatrices):
     def density_matrix(
         self, signs: str = "", frequencies: Sequence[ArrayLike] = (), *, polarisations: ArrayLike | None = None
     ) -> Array:
-        """The steady state, or its response to the probes.
+        """Return the steady state, or its response to the probes. This generalises Eq. (27) of the paper.
 
         Args:
             signs, frequencies, polarisations: See `Atom`.
@@ -130,7 +134,7 @@ class Atom(AtomMatrices):
         polarisations: ArrayLike | None = None,
         emitted: ArrayLike | None = None,
     ) -> Array:
-        """A mean dipole under the probes.
+        """Return a mean dipole under the probes, which is the first or the second entry of Eq. (27) of the paper.
 
         Args:
             emits: "-" for <σ->, or "+" for <σ+>.
@@ -154,7 +158,7 @@ class Atom(AtomMatrices):
         polarisations: ArrayLike | None = None,
         emitted: ArrayLike | None = None,
     ) -> Array:
-        """g^(s1..sn): the sum of <σ+><σ-> over all ways to share the probes between the two.
+        """Return g^(s1..sn), the sum of <σ+><σ-> over all ways to share the probes, Eq. (32) of the paper.
 
         Args:
             signs, frequencies, polarisations, emitted: See `Atom`.
@@ -178,7 +182,7 @@ class Atom(AtomMatrices):
         polarisations: ArrayLike | None = None,
         emitted: ArrayLike | None = None,
     ) -> Array:
-        """The vector q+ = <σ σ-> - <σ><σ-> or q- = <σ+ σ> - <σ+><σ>.
+        """Return the vector q+ = <σ σ-> - <σ><σ-> or q- = <σ+ σ> - <σ+><σ>, Eq. (36) of the paper.
 
         Args:
             which: "+" or "-".
@@ -203,7 +207,9 @@ class Atom(AtomMatrices):
         polarisations: ArrayLike | None = None,
         emitted: ArrayLike | None = None,
     ) -> Array:
-        """P^(s1..sn)(ω1..ωn; ν). Without probes it is the inelastic part of the Mollow spectrum.
+        """Return the box P^(s1..sn)(ω1..ωn; ν), Eqs. (37) and (38) of the paper.
+
+        Without probes it is the inelastic part of the Mollow spectrum.
 
         Args:
             signs, frequencies, polarisations, emitted: See `Atom`.
@@ -230,6 +236,10 @@ class Atom(AtomMatrices):
     def _probed(
         self, signs: str, frequencies: Sequence[ArrayLike], polarisations: Any, emitted: Any, *extra: ArrayLike
     ) -> Probed:
+        """Check the arguments that the methods share, and return the atom under these probes.
+
+        The `extra` arrays have to broadcast with the frequencies.
+        """
         if not isinstance(signs, str):
             raise InputError(f"signs: a string such as '-+' is needed, got {quoted(signs)}.")
         if len(signs) > MAX_PROBES:
@@ -250,7 +260,10 @@ class Atom(AtomMatrices):
         return Probed(atom, probes, emit, max((array.ndim for array in arrays), default=0))
 
     def _components(self, name: str, given: Any, number: int, default: int) -> list[Array]:
-        """The share of each of the atom's polarisations in each of `number` vectors."""
+        """Return the share of each of the atom's polarisations in each of `number` vectors.
+
+        If none is given, `default` picks the laser's vector by 0, and the detector's by 1.
+        """
         if self.transition is None:
             if given is not None:
                 raise InputError(f"{name}: a two-level atom has no polarisation. Give it a transition.")
@@ -265,6 +278,7 @@ class Atom(AtomMatrices):
         return [abs(v).max() * components(v / (abs(v).max() or 1), SPHERICAL) for v in vectors]
 
     def _vector(self, probed: Probed, state: Array) -> Array:
+        """Return (σ-, σ+, σz) of a state, on a last axis."""
         atom = self._equations
         excited = sum(apply(atom.emit[DASHED][q][:1] @ atom.emit[SOLID][q], state)[0, 0] for q in atom.polarisations)
         return np.stack(
@@ -273,18 +287,20 @@ class Atom(AtomMatrices):
 
 
 def _combined(matrices: Sequence[Matrix], shares: Array) -> Matrix:
+    """Return the matrix for a polarisation that has these shares of the atom's own."""
     return sum(share * matrix for share, matrix in zip(shares, matrices, strict=False))
 
 
 def _entries(given: Any) -> list[Any]:
-    """Those of a list or an array however it is nested, each with its unit."""
+    """Return the entries of a list or an array however it is nested, each with its unit."""
     if isinstance(given, list | tuple) or np.ndim(split_quantity(given)[0]):
         return [entry for part in given for entry in _entries(part)]
     return [given]
 
 
 def _finite(name: str, value: Any) -> float:
-    if not math.isfinite(number := as_float(value)):
+    number = as_float(value)
+    if not math.isfinite(number):
         raise InputError(f"{name}: a finite number is needed, in units of gamma, got {quoted(value)}.")
     return number
 
@@ -296,6 +312,7 @@ def _sign(name: str, symbol: str) -> int:
 
 
 def _real_arrays(frequencies: Sequence[ArrayLike], extra: Sequence[ArrayLike], number: int) -> list[Array]:
+    """Return `number` frequencies and then the `extra` ones, as finite real arrays that broadcast."""
     if not isinstance(frequencies, Iterable):
         raise InputError(f"frequencies: a list with one entry for each sign is needed, got {quoted(frequencies)}.")
     try:

@@ -1,4 +1,4 @@
-"""The TOML format of level schemes, and the operators that it stands for."""
+"""This module declares the TOML format of level schemes, and builds the operators that a file stands for."""
 
 import math
 import re
@@ -11,8 +11,9 @@ from pydantic import AfterValidator, Field, StrictFloat, StrictStr, field_valida
 
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.files.reading import read_text
-from diagramkit.files.records import Record, check_version, named, validated
+from diagramkit.files.records import Record, named, validated
 from diagramkit.files.toml import parse_toml
+from diagramkit.files.upgrades import upgraded
 from diagramkit.parsing.units import OF_GAMMA, frequency, line_width, same_line_width, value_and_unit
 from diagramkit.physics.equations import Array
 from diagramkit.physics.scheme_parts import check_size, checked_levels
@@ -23,16 +24,17 @@ MAX_BYTES = 1_000_000
 
 
 def _clean(name: str) -> str:
+    """Return a name with composed accents and single spaces."""
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 Name = Annotated[StrictStr, AfterValidator(_clean)]
 Frequency = StrictFloat | StrictStr
-"""A number in units of gamma, or text with a unit."""
+"""A frequency is a number in units of gamma, or text with a unit."""
 
 
 class Transition(Record):
-    """`strength` is its element of the lowering operator."""
+    """A transition joins two levels, and its `strength` is its element of the lowering operator."""
 
     lower: Name
     upper: Name
@@ -40,7 +42,7 @@ class Transition(Record):
 
 
 class Driven(Record):
-    """What one laser drives. The keys of a single transition may stand in place of the list."""
+    """This says what one laser drives. The keys of a single transition may stand in place of the list."""
 
     lower: Name | None = None
     upper: Name | None = None
@@ -56,23 +58,30 @@ class Driven(Record):
 
     @property
     def listed(self) -> list[Transition]:
+        """These are the transitions, in whichever form they were given."""
         return self.transitions or [
             Transition(**self.model_dump(include={*Transition.model_fields}, exclude_none=True))
         ]
 
 
 class OtherLaser(Driven):
+    """A laser other than the probe has its Rabi frequency and its detuning in the file."""
+
     rabi: Frequency
     detuning: Frequency = 0.0
 
 
 class Transfer(Record):
+    """A transfer is a decay or a pump, which takes the atom from one level to another at a rate."""
+
     start: Name = Field(alias="from")
     to: Name
     rate: Frequency
 
 
 class SchemeFile(Record):
+    """A scheme file lists the levels, and the lasers and rates between them."""
+
     format_version: Literal[1]
     name: Name | None = None
     linewidth: Frequency | None = None
@@ -100,29 +109,33 @@ class SchemeFile(Record):
 
 
 def read_scheme(path: Path, linewidth: float | None) -> Scheme:
-    """`linewidth` serves the frequencies in Hz of a file that has none."""
+    """Read a scheme from a file. `linewidth` converts the frequencies in Hz of a file that has none of its own."""
     data = parse_toml(read_text(path, MAX_BYTES), str(path), '"5P₁" = 0.1')
-    check_version(data.get("format_version"), FORMAT_VERSION, str(path))
+    with named(str(path)):
+        data = upgraded(data, {}, FORMAT_VERSION)
     record = validated(SchemeFile, data, str(path))
     with named(str(path)):
         return _Builder(record, linewidth).scheme()
 
 
 class _Builder:
+    """The builder turns the names and numbers of a scheme file into operators."""
+
     def __init__(self, record: SchemeFile, linewidth: float | None) -> None:
         check_size(len(record.levels))
         self._record, self._levels = record, checked_levels(record.levels, len(record.levels))
         self._own_width = line_width(record.linewidth)
         self._width = same_line_width(linewidth, self._own_width)
         self._units: dict[str, str] = {}
-        """That of each number which is not zero, by its place."""
+        """This holds the unit of each number that is not zero, by its place in the file."""
 
     def scheme(self) -> Scheme:
         record = self._record
         lasers = {
             name: (
                 self._lowering(f"lasers.{name}", laser),
-                *(self._frequency(f"lasers.{name}.{key}", getattr(laser, key)) for key in ("rabi", "detuning")),
+                self._frequency(f"lasers.{name}.rabi", laser.rabi),
+                self._frequency(f"lasers.{name}.detuning", laser.detuning),
             )
             for name, laser in record.lasers.items()
         }
@@ -144,7 +157,7 @@ class _Builder:
         )
 
     def _check_units(self) -> None:
-        """A bare number among frequencies in Hz has probably lost its unit."""
+        """Refuse a bare number among frequencies in Hz, since it has probably lost its unit."""
         bare = [place for place, unit in self._units.items() if not unit]
         in_hertz = [place for place, unit in self._units.items() if unit not in OF_GAMMA]
         if bare and in_hertz:
@@ -154,13 +167,16 @@ class _Builder:
             )
 
     def _frequency(self, place: str, given: float | str) -> float:
+        """Return a frequency in units of gamma, and note the unit in which it was given."""
         if re.match(r"\W*2\W*(pi|π)", str(given), re.IGNORECASE):
             raise InputError(f'{place}: leave out the 2π of {quoted(given)}. "6 MHz" stands for 2π × 6 MHz.')
-        if value := frequency(place, given, self._width):
+        value = frequency(place, given, self._width)
+        if value:
             self._units[place] = value_and_unit(place, given)[1]
         return value
 
     def _lowering(self, place: str, driven: Driven) -> Array:
+        """Return the lowering operator of the transitions that one laser drives."""
         total, seen = np.zeros((len(self._levels),) * 2), set()
         for step in driven.listed:
             total += step.strength * self._transition(place, step.upper, step.lower)
@@ -170,30 +186,38 @@ class _Builder:
         return total
 
     def _transfers(self, word: str, transfers: list[Transfer]) -> dict[str, Any]:
+        """Return the jump operator and the rate of each decay or pump, by a name such as "decay.e.g"."""
         found = {}
         for number, step in enumerate(transfers, 1):
-            operator = self._transition(place := f"{word}s.{number}", step.start, step.to)
-            if (name := f"{word}.{self._tag(step.start)}.{self._tag(step.to)}") in found:
+            place = f"{word}s.{number}"
+            operator = self._transition(place, step.start, step.to)
+            name = f"{word}.{self._tag(step.start)}.{self._tag(step.to)}"
+            if name in found:
                 raise InputError(f"{place}: the {word} from {step.start!r} to {step.to!r} stands twice. Add the rates.")
             found[name] = operator, self._frequency(f"{place}.rate", step.rate)
         return found
 
     def _of_levels(self, key: str, word: str, factor: float) -> dict[str, Any]:
+        """Return `factor` times the projector, and the frequency, of each level in the table `key`."""
         found = {}
         for typed, given in getattr(self._record, key).items():
-            state = self._state(key, level := _clean(typed))
-            if (name := f"{word}.{self._tag(level)}") in found:
+            level = _clean(typed)
+            state = self._state(key, level)
+            name = f"{word}.{self._tag(level)}"
+            if name in found:
                 raise InputError(f"{key}: the level {level!r} stands twice.")
             found[name] = factor * np.diag(state), self._frequency(f"{key}.{level}", given)
         return found
 
     def _transition(self, place: str, start: str, end: str) -> Array:
+        """Return the operator |end><start|."""
         operator = np.outer(self._state(place, end), self._state(place, start))
         if start == end:
             raise InputError(f"{place}: two different levels are needed, got {start!r} twice.")
         return operator
 
     def _state(self, place: str, level: str) -> Array:
+        """Return the unit vector of a level."""
         if level not in self._levels:
             raise InputError(
                 f"{place}: the level {quoted(level)} is unknown. The levels are {', '.join(map(repr, self._levels))}."
@@ -202,6 +226,6 @@ class _Builder:
         return np.array([float(name == level) for name in self._levels])
 
     def _tag(self, level: str) -> str:
-        """A level within the name of a number: in plain characters, or if two are then alike, its place from 1."""
+        """Spell a level for the name of a number: in plain characters, or by its place from 1 if two are then alike."""
         plain, place = [re.sub("[^A-Za-z0-9]", "_", name) for name in self._levels], self._levels.index(level)
         return plain[place] if len({name.lower() for name in plain}) == len(plain) else str(1 + place)

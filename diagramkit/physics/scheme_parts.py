@@ -1,4 +1,4 @@
-"""The parts that a level scheme is made of, and the checks of each on its own."""
+"""This module has the parts that a level scheme is made of, and checks each on its own."""
 
 import math
 import re
@@ -21,7 +21,7 @@ _NEGLIGIBLE = 1e-14
 
 
 class Laser(NamedTuple):
-    """A further laser. It adds -detuning N - (rabi/2) (D + D†) to H0, with its own lowering `operator` D and its N."""
+    """A further laser adds -detuning N - (rabi/2) (D + D†) to H0, with its own lowering `operator` D and its N."""
 
     operator: Array
     rabi: float
@@ -29,14 +29,17 @@ class Laser(NamedTuple):
 
 
 class Term(NamedTuple):
-    """An operator with a number: a shift adds value × operator to H0, and a rate makes the jump √value × operator."""
+    """A term is an operator with a number.
+
+    A shift adds value × operator to H0, and a rate makes the jump √value × operator.
+    """
 
     operator: Array
     value: float
 
 
 class Parts(NamedTuple):
-    """The arguments of a Scheme, as they were checked."""
+    """The parts are the arguments of a Scheme, after they have been checked."""
 
     hamiltonian: Array
     jumps: tuple[Array, ...]
@@ -47,6 +50,7 @@ class Parts(NamedTuple):
 
 
 def checked_parts(hamiltonian: Any, jumps: Any, dipole: Any, lasers: Any, shifts: Any, rates: Any) -> Parts:
+    """Check the operators and numbers of a Scheme, and return them as arrays and floats."""
     lowering = _lowering("dipole", dipole, None)
     size = len(lowering)
     if not isinstance(jumps, list | tuple | Iterator) and not (isinstance(jumps, np.ndarray) and jumps.ndim == 3):
@@ -69,7 +73,8 @@ def checked_parts(hamiltonian: Any, jumps: Any, dipole: Any, lasers: Any, shifts
             for name, (given, value) in _entries("rates", rates, "(operator, rate)", (2,))
         },
     )
-    if (number := len(parts.jumps) + len(parts.rates)) > MAX_JUMPS:
+    number = len(parts.jumps) + len(parts.rates)
+    if number > MAX_JUMPS:
         raise LimitError(f"jumps: {number:,} are past the limit of {MAX_JUMPS}.")
     operators = [("dipole", dipole), ("hamiltonian", hamiltonian), *((f"jumps[{k}]", c) for k, c in enumerate(jumps))]
     operators += [(name, entry[0]) for group in (lasers, shifts, rates) for name, entry in (group or {}).items()]
@@ -78,7 +83,7 @@ def checked_parts(hamiltonian: Any, jumps: Any, dipole: Any, lasers: Any, shifts
 
 
 def _check_dims(dims: list[tuple[str, Any]]) -> None:
-    """Operators of QuTiP with the dims [2, 3] and [3, 2] have one size, but number their states differently."""
+    """Refuse operators of QuTiP on different spaces. The dims [2, 3] and [3, 2] number their states differently."""
     for name, (rows, columns) in dims:
         first, (shared, _) = dims[0]
         if rows != columns:
@@ -91,6 +96,7 @@ def _check_dims(dims: list[tuple[str, Any]]) -> None:
 
 
 def checked_levels(levels: Any, size: int) -> tuple[str, ...]:
+    """Return a different name for each of `size` levels. The default names are 0, 1, 2, ..."""
     if levels is None:
         return tuple(map(str, range(size)))
     if not isinstance(levels, list | tuple) or len(levels) != size:
@@ -102,13 +108,14 @@ def checked_levels(levels: Any, size: int) -> tuple[str, ...]:
 
 
 def label(what: str, given: Any) -> str:
-    """A name that has to fit on one line of any format."""
+    """Check a name, which has to fit on one line of any format, and return it without outer spaces."""
     if not isinstance(given, str) or not 0 < len(given.strip()) <= MAX_NAME or not given.isprintable():
         raise InputError(f"{what}: a name of 1 to {MAX_NAME} printable characters is needed, got {quoted(given)}.")
     return str(given).strip()
 
 
 def check_size(levels: int) -> None:
+    """Raise a LimitError if a scheme has too many levels."""
     if levels > MAX_LEVELS:
         raise LimitError(
             f"the scheme has too many levels: {levels:,} are past the limit of {MAX_LEVELS}. For the Zeeman levels of "
@@ -117,21 +124,28 @@ def check_size(levels: int) -> None:
 
 
 def frequency(name: str, given: Any) -> float:
-    if isinstance(given, bool) or not math.isfinite(value := as_float(given)):
+    """Check a frequency in units of gamma, and return it as a float."""
+    value = as_float(given)
+    if isinstance(given, bool) or not math.isfinite(value):
         raise InputError(f"{name}: a finite real number is needed, in units of gamma, got {quoted(given)}.")
     if abs(value) > MAX_FREQUENCY:
         raise LimitError(f"{name}: {value:g} gamma is past the limit of ±{MAX_FREQUENCY:g}.")
-    return value + 0.0
+    return value + 0.0  # This turns -0.0 into 0.0.
 
 
 def rate(name: str, given: Any) -> float:
-    if (value := frequency(name, given)) < 0:
+    """Check a rate in units of gamma, and return it as a float."""
+    value = frequency(name, given)
+    if value < 0:
         raise InputError(f"{name}: a rate cannot be negative, got {value:g} gamma.")
     return value
 
 
 def _entries(what: str, given: Any, form: str, lengths: tuple[int, ...]) -> Iterator[tuple[str, Any]]:
-    """Their names become those of columns and of NetCDF variables, so they are plain."""
+    """Yield the named entries of `lasers`, `shifts` or `rates`, each of which has one of the `lengths`.
+
+    The names must be plain, since they become those of columns and of NetCDF variables.
+    """
     if given is not None and not isinstance(given, Mapping):
         raise InputError(f"{what}: a dict of names and {form} is needed, got {quoted(given)}.")
     for name, entry in (given or {}).items():
@@ -146,12 +160,12 @@ def _entries(what: str, given: Any, form: str, lengths: tuple[int, ...]) -> Iter
 
 
 def _matrix(name: str, given: Any, size: int | None, most: float = MAX_FREQUENCY) -> Array:
-    """From an array, nested lists, a sparse matrix or a Qobj of QuTiP."""
-    if len(shape := list(getattr(given, "shape", ()))) == 2 and shape[0] == shape[1] and size is None:
-        check_size(shape[0])  # Before a sparse one is made dense.
+    """Return a checked matrix from an array, nested lists, a sparse matrix or a Qobj of QuTiP."""
+    shape = list(getattr(given, "shape", ()))
+    if size is None and len(shape) == 2 and shape[0] == shape[1]:
+        check_size(shape[0])  # A huge sparse matrix is refused before it is made dense.
     try:
-        plain = given.full() if hasattr(given, "full") else given.toarray() if hasattr(given, "toarray") else given
-        matrix = as_array(plain).astype(complex, casting="same_kind")
+        matrix = _as_dense(given).astype(complex, casting="same_kind")
     except (TypeError, ValueError):
         matrix = np.array(np.nan)
     if not np.isfinite(matrix).all():
@@ -160,22 +174,38 @@ def _matrix(name: str, given: Any, size: int | None, most: float = MAX_FREQUENCY
         needed = f"a {size} x {size} matrix like the dipole" if size else "a square matrix of at least two levels"
         raise InputError(f"{name}: {needed} is needed, got the shape {matrix.shape}.")
     check_size(len(matrix))
-    if (largest := abs(matrix).max()) > most:
+    largest = abs(matrix).max()
+    if largest > most:
         raise LimitError(f"{name}: an entry of {largest:g} is past the limit of {most:g}. The unit is gamma.")
     return read_only(np.where(abs(matrix) > _NEGLIGIBLE * largest, matrix + 0j, 0))
 
 
+def _as_dense(given: Any) -> Array:
+    if hasattr(given, "full"):  # It is a Qobj.
+        return as_array(given.full())
+    if hasattr(given, "toarray"):  # It is a sparse matrix.
+        return as_array(given.toarray())
+    return as_array(given)
+
+
 def _lowering(name: str, given: Any, size: int | None) -> Array:
-    if (largest := abs(matrix := _matrix(name, given, size, 100)).max()) < 1e-6:
+    """Return a checked lowering operator, whose entries have to be of about 1."""
+    matrix = _matrix(name, given, size, 100)
+    largest = abs(matrix).max()
+    if largest < 1e-6:
         raise InputError(f"{name}: a lowering operator with entries of about 1 is needed. Its largest is {largest:g}.")
     return matrix
 
 
 def _hermitian(name: str, given: Any, size: int) -> Array:
+    """Check that a matrix is Hermitian to rounding, and return it exactly so."""
     matrix = _matrix(name, given, size)
-    if (gaps := abs(matrix - matrix.conj().T)).max() > 1e-10 * abs(matrix).max():
+    gaps = abs(matrix - matrix.conj().T)
+    if gaps.max() > 1e-10 * abs(matrix).max():
         row, column = np.argwhere(gaps == gaps.max())[0].tolist()
-        cause = "is not real. A decay belongs among the jumps"
-        cause = cause if row == column else f"is not the complex conjugate of [{column}, {row}]"
+        if row == column:
+            cause = "is not real. A decay belongs among the jumps"
+        else:
+            cause = f"is not the complex conjugate of [{column}, {row}]"
         raise InputError(f"{name}: it is not Hermitian. Its entry [{row}, {column}] {cause}.")
     return _matrix(name, (matrix + matrix.conj().T) / 2, size)

@@ -1,4 +1,4 @@
-"""A level scheme of the user's own, as data."""
+"""This module holds a level scheme of the user's own as data. It is our generalisation of the paper's two levels."""
 
 import copy
 import math
@@ -19,7 +19,7 @@ MAX_STATED = 2
 
 
 class Scheme:
-    """An atom of your own. In units of gamma, which is half the decay rate of the paper's atom, it obeys
+    """A scheme is an atom of your own. In units of gamma, which is half the decay rate of the paper's atom, it obeys
 
         dρ/dt = -i [H, ρ] + Σ (c ρ c† - {c†c, ρ}/2)        H = H0 - detuning N - (rabi/2) (D + D†)
 
@@ -65,25 +65,29 @@ class Scheme:
         if self._linewidth is not None and not 0 < self._linewidth < math.inf:
             raise InputError(f"linewidth: a number of Hz above 0 is needed, got {quoted(linewidth)}.")
         names = [name.lower() for name, _ in _numbers(parts)]
-        if twice := [name for name in names if names.count(name) > 1]:
+        twice = [name for name in names if names.count(name) > 1]
+        if twice:
             raise InputError(f"two numbers of the scheme are called {quoted(twice[0])}, but for their case at most.")
         self._photons, *self._photons_of_lasers = _photons_of_each_laser(parts, self._levels)
 
     @property
     def levels(self) -> tuple[str, ...]:
+        """These are the names of the levels, in the order of the matrices."""
         return self._levels
 
     @property
     def name(self) -> str | None:
+        """Results and plots call the scheme by this name."""
         return self._name
 
     @property
     def linewidth(self) -> float | None:
+        """The line width is Gamma/2π in Hz, if the scheme has one."""
         return self._linewidth
 
     @property
     def hamiltonian(self) -> Array:
-        """H0, with the `lasers` and the `shifts`."""
+        """This is H0, with the `lasers` and the `shifts` added."""
         total = self._parts.hamiltonian + sum(value * operator for operator, value in self._parts.shifts.values())
         for laser, photons in zip(self._parts.lasers.values(), self._photons_of_lasers, strict=True):
             # The first level stays where it is.
@@ -93,26 +97,30 @@ class Scheme:
 
     @property
     def jumps(self) -> tuple[Array, ...]:
-        """All jump operators, with those of the `rates`."""
+        """These are all the jump operators, including those of the `rates`."""
         rated = (read_only(math.sqrt(value) * operator) for operator, value in self._parts.rates.values())
         return (*self._parts.jumps, *rated)
 
     @property
     def dipole(self) -> Array:
+        """This is the lowering operator D."""
         return read_only(self._parts.dipole)
 
     @property
     def photons(self) -> Array:
-        """The diagonal of N."""
+        """This is the diagonal of N, which counts the photons taken from the laser."""
         return read_only(self._photons)
 
     @property
     def parameters(self) -> dict[str, float]:
-        """The numbers that have a name, over gamma. A laser has two, such as "control.rabi" and "control.detuning"."""
+        """These are the numbers that have a name, in units of gamma.
+
+        A laser has two, such as "control.rabi" and "control.detuning".
+        """
         return dict(_numbers(self._parts))
 
     def at(self, parameters: Mapping[str, float]) -> "Scheme":
-        """The same scheme with other values for some of its `parameters`.
+        """Return the same scheme with other values for some of its `parameters`.
 
         Args:
             parameters: The new values over gamma, by their names.
@@ -132,7 +140,7 @@ class Scheme:
                 known = f"Its numbers are {', '.join(values)}." if values else "None of its numbers has a name."
                 hint = did_you_mean(str(name), values) + " A new one needs an entry in the scheme, if only of 0."
                 raise InputError(f"the scheme has no number {quoted(name)}. {known}{hint}")
-            values[name] = (rate if name in parts.rates else frequency)(name, given)
+            values[name] = rate(name, given) if name in parts.rates else frequency(name, given)
         changed = copy.copy(self)
         vars(changed).pop("_identity", None)
         changed._parts = parts._replace(
@@ -146,6 +154,7 @@ class Scheme:
 
     @cached_property
     def _identity(self) -> tuple[Any, ...]:
+        """Two schemes are equal if they agree in this."""
         hamiltonian, jumps, dipole, lasers, shifts, rates = self._parts
         named: list[Laser | Term] = [*lasers.values(), *shifts.values(), *rates.values()]
         matrices = [hamiltonian, *jumps, dipole, *(entry.operator for entry in named)]
@@ -170,11 +179,12 @@ class Scheme:
         return ", ".join(words + [f"{name} {value:g} gamma" for name, value in stated.items()])
 
     def __repr__(self) -> str:
-        return f"<Scheme{f' {self._name}' if self._name else ''} with the levels {', '.join(self._levels)}>"
+        name = f" {self._name}" if self._name else ""
+        return f"<Scheme{name} with the levels {', '.join(self._levels)}>"
 
 
 def parts_of(scheme: Scheme) -> Parts:
-    """What it was made of, for storing and drawing it."""
+    """Return the parts that a scheme was made of, for storing and drawing it."""
     return scheme._parts
 
 
@@ -191,7 +201,7 @@ def check_orientation(scheme: Scheme) -> None:
 
 
 def two_levels(dephasing: float | None, pump: float | None) -> Scheme:
-    """The paper's atom, whose coherence is damped by `dephasing` more, and which is excited at the rate `pump`."""
+    """Return the paper's atom as a scheme, with an extra `dephasing` of its coherence and an incoherent `pump`."""
     lower = np.array([[0, 1], [0, 0]])
     rates = {"dephasing": (math.sqrt(2) * lower.T @ lower, dephasing), "pump": (lower.T, pump)}
     given = {name: (operator, value) for name, (operator, value) in rates.items() if value is not None}
@@ -199,21 +209,22 @@ def two_levels(dephasing: float | None, pump: float | None) -> Scheme:
 
 
 def _numbers(parts: Parts) -> Iterable[tuple[str, float]]:
+    """Yield the name and the value of each number that has a name."""
     for name, laser in parts.lasers.items():
         yield from ((f"{name}.rabi", laser.rabi), (f"{name}.detuning", laser.detuning))
     yield from ((name, term.value) for group in (parts.shifts, parts.rates) for name, term in group.items())
 
 
 def _photons_of_each_laser(parts: Parts, levels: tuple[str, ...]) -> list[Array]:
-    """The probe comes first."""
+    """Return the diagonal of N for the probe, and then for each further laser."""
     lowering = {"the probe's dipole": parts.dipole}
     lowering |= {f"the laser {quoted(name)}": laser.operator for name, laser in parts.lasers.items()}
-    fixed = {"the hamiltonian": parts.hamiltonian} | {
-        quoted(name): term.operator for name, term in parts.shifts.items()
-    }
+    fixed = {"the hamiltonian": parts.hamiltonian}
+    fixed |= {quoted(name): term.operator for name, term in parts.shifts.items()}
     jumps = {f"jumps[{k}]": jump for k, jump in enumerate(parts.jumps)}
     jumps |= {quoted(name): term.operator for name, term in parts.rates.items()}
-    return [
-        photon_numbers(laser, {k: matrix for k, matrix in (lowering | fixed).items() if k != laser[0]}, jumps, levels)
-        for laser in lowering.items()
-    ]
+    photons = []
+    for laser, operator in lowering.items():
+        keeping = {words: matrix for words, matrix in (lowering | fixed).items() if words != laser}
+        photons.append(photon_numbers((laser, operator), keeping, jumps, levels))
+    return photons

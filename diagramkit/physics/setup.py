@@ -1,4 +1,4 @@
-"""What is the same for all atoms and all points of a sweep: the levels, the polarisations and the field."""
+"""A setup holds what is the same for all atoms and all points of a sweep: levels, polarisations and field."""
 
 import math
 import re
@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from diagramkit.physics.species import Species
 
 Jones = tuple[complex, complex]
-"""The x and y components of a polarisation. The laser runs along z."""
+"""A Jones vector has the x and y components of a polarisation. The laser runs along z."""
 Channel = str | tuple[Jones, Jones]
-"""The name of a channel, or the polarisations of the laser and of the detector."""
+"""A channel is given by its name, or by the polarisations of the laser and of the detector."""
 
 _ROOT = math.sqrt(0.5)
 CHANNELS: dict[str, tuple[Jones, Jones]] = {
@@ -64,7 +64,7 @@ class Setup:
         linewidth: float | None = None,
         scheme: "Scheme | None" = None,
     ) -> "Setup":
-        """A setup in its one spelling, with the defaults of real atoms filled in."""
+        """Check the arguments, and return the setup in its one spelling, with a real atom's defaults filled in."""
         if linewidth is not None:
             checked_line_width(linewidth)
         if scheme is not None:
@@ -86,36 +86,52 @@ class Setup:
 
     @property
     def atom(self) -> AtomModel:
-        """The kind of atom. The levels of a `transition` are built once, and are not stored with the setup."""
+        """This is the kind of atom that the `transition` or the `scheme` stands for."""
         return atom_of(self.transition) if self.scheme is None else OwnAtom(self.scheme)
 
     @property
     def polarisations(self) -> tuple[Jones, Jones]:
-        """Those of the laser and of the detector, for real atoms."""
+        """These are the Jones vectors of the laser and of the detector. Only real atoms have them."""
         return CHANNELS[self.channel] if isinstance(self.channel, str) else cast(tuple[Jones, Jones], self.channel)
 
     @property
     def zeeman_shift(self) -> float:
-        """A bound on how far the field moves a component of the line."""
+        """The magnetic field moves no component of the line further than this."""
         return self.atom.zeeman_shift(self.larmor) if self.larmor else 0.0
 
     def __str__(self) -> str:
-        """Nothing for two-level atoms."""
+        """Describe the setup in words. The text is empty for two-level atoms."""
         if self.transition is None:
             return str(self.scheme or "")
-        jones = " to ".join("(" + ", ".join(f"{c:.3g}" for c in vector) + ")" for vector in self.polarisations)
-        words = [f"transition {self.transition}", f"channel {self.channel if self.channel in CHANNELS else jones}"]
-        if self.species:
-            words[0] = f"{self.species} {'as its closed line' if self.closed_line else 'on the line'} {self.transition}"
-        lists = {"larmor": self.larmor, "link": self.link}
-        for name, values in (lists | {"field along": self.field_direction, "populations": self.populations}).items():
+        if self.species is None:
+            words = [f"transition {self.transition}"]
+        elif self.closed_line:
+            words = [f"{self.species} as its closed line {self.transition}"]
+        else:
+            words = [f"{self.species} on the line {self.transition}"]
+        if self.channel in CHANNELS:
+            words.append(f"channel {self.channel}")
+        else:
+            laser, detector = self.polarisations
+            words.append(f"channel {_listed(laser, '.3g')} to {_listed(detector, '.3g')}")
+        for name, values, unit in (
+            ("larmor", self.larmor, " gamma"),
+            ("link", self.link, ""),
+            ("field along", self.field_direction, ""),
+            ("populations", self.populations, ""),
+        ):
             if values and any(values):
-                words.append(f"{name} ({', '.join(f'{value:g}' for value in values)})" + " gamma" * (name == "larmor"))
+                words.append(f"{name} {_listed(values, 'g')}{unit}")
         return ", ".join(words)
 
 
+def _listed(values: Iterable[complex], style: str) -> str:
+    """Write some numbers in brackets, each in the format `style`."""
+    return "(" + ", ".join(format(value, style) for value in values) + ")"
+
+
 def as_closed_line(setup: Setup) -> Setup:
-    """With its species, if it has one, standing for the transition alone."""
+    """Return the setup in which its species, if it has one, stands for the transition alone."""
     if setup.species and not setup.species.is_closed:
         raise InputError(
             f"atom: the line {setup.transition} of {setup.species} is not closed, so a laser would empty its ground "
@@ -125,8 +141,12 @@ def as_closed_line(setup: Setup) -> Setup:
 
 
 def oriented(setup: Setup, field_direction: Iterable[float] | None, populations: Iterable[float] | None) -> Setup:
-    """The setup of a medium with these two, which are None where they equal their defaults."""
-    if not isinstance(line := setup.atom, Transition):
+    """Return the setup of a medium with a direction of the field, and with populations of the ground level.
+
+    Each of the two is stored as None where it equals its default.
+    """
+    line = setup.atom
+    if not isinstance(line, Transition):
         _refuse_for_two_levels(field_direction=field_direction, populations=populations)
         return setup
     direction, count = _direction("field_direction", field_direction), int(2 * line.ground + 1)
@@ -142,12 +162,14 @@ def oriented(setup: Setup, field_direction: Iterable[float] | None, populations:
 
 
 def _refuse_for_two_levels(**of_a_transition: Any) -> None:
+    """Raise an InputError if an argument is given that only a transition has."""
     for name, given in of_a_transition.items():
         if given is not None:
             raise InputError(f"{name}: two-level atoms have none. Give a `transition`, such as 0-1.")
 
 
 def _direction(name: str, given: Iterable[float] | None) -> tuple[float, float, float] | None:
+    """Check a direction of three numbers, which may be None. It is not normalised."""
     direction = None if given is None else tuple(given)
     if direction is not None and (len(direction) != 3 or not any(direction)):
         raise InputError(f"{name}: three numbers that are not all zero are needed, got {quoted(direction)}.")
@@ -155,6 +177,7 @@ def _direction(name: str, given: Iterable[float] | None) -> tuple[float, float, 
 
 
 def _check_scheme(scheme: object, **of_a_transition: Any) -> None:
+    """Raise an InputError unless this is a Scheme, and no argument of a transition is given beside it."""
     from diagramkit.physics.schemes import Scheme
 
     if not isinstance(scheme, Scheme):
@@ -167,7 +190,7 @@ def _check_scheme(scheme: object, **of_a_transition: Any) -> None:
 
 
 def parse_channel(given: Any) -> Channel:
-    """From a name, also as papers write it, or from two Jones vectors."""
+    """Read a channel from its name, also as papers write it, or from two Jones vectors."""
     if isinstance(given, str):
         if match := _CHANNEL.fullmatch("".join(given.lower().split())):
             return f"{match[1]}-{'par' if match[2] else 'perp'}"
@@ -184,7 +207,7 @@ def parse_channel(given: Any) -> Channel:
 
 
 def parse_jones(name: str, given: Any) -> Jones:
-    """A unit vector from two components, or from three of which the last is zero."""
+    """Return the unit vector along two components, or along three of which the last is zero."""
     try:
         vector = [] if isinstance(given, str) else [complex(component) for component in given]
     except (TypeError, ValueError, OverflowError):

@@ -1,4 +1,4 @@
-"""A real atom as a table of constants: one optical line, with the hyperfine structure of its two levels."""
+"""A species is a real atom as a table of constants: one optical line, with the hyperfine structure of its levels."""
 
 import math
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.physics.atoms import MAX_MOMENTUM, Transition, parse_transition
 
 BOHR_MAGNETON = 1.39962449171e6
-"""In Hz per gauss."""
+"""The Bohr magneton is given in Hz per gauss."""
 _BOLTZMANN = 1.380649e-23 / 1.66053906892e-27
-"""In m²/s² per kelvin, for one atomic mass unit."""
+"""Boltzmann's constant over one atomic mass unit is given in m²/s² per kelvin."""
 _LONGEST_NAME = 60
 _RANGES = {
     "linewidth": (1e-3, 1e12, " Hz"),
@@ -21,12 +21,12 @@ _RANGES = {
     **dict.fromkeys(("nuclear_g", "ground.g", "excited.g"), (-10, 10, "")),
 }
 _WIDEST_SPLITTING = 1e5
-"""In units of gamma. The susceptibility is tabulated across all the lines."""
+"""A level may be split by this many gamma, since the susceptibility is tabulated across all the lines."""
 
 
 @dataclass(frozen=True)
 class FineLevel:
-    """A level of the angular momentum `j`, with its Landé factor, and its hyperfine constants A and B in Hz."""
+    """A fine-structure level has the angular momentum `j`, a Landé factor, and the hyperfine A and B in Hz."""
 
     j: float
     g: float
@@ -36,13 +36,13 @@ class FineLevel:
 
 @dataclass(frozen=True)
 class Species:
-    """The constants of an atom, as its file gives them.
+    """A species holds the constants of an atom, as its file gives them.
 
     Attributes:
         linewidth: Gamma/2π in Hz.
-        wavelength: In metres.
-        mass: In atomic mass units.
-        nuclear_g: With the sign for which the Zeeman energy is μB B (g J_z + nuclear_g I_z).
+        wavelength: The wavelength of the line, in metres.
+        mass: The mass of the atom, in atomic mass units.
+        nuclear_g: The nuclear g, with the sign for which the Zeeman energy is μB B (g J_z + nuclear_g I_z).
         line: The F of the ground and of the excited level from which the detuning counts, such as "3-4". The atoms
             start in that ground level.
     """
@@ -62,13 +62,16 @@ class Species:
         if not (self.name.isprintable() and 0 < len(self.name) <= _LONGEST_NAME):
             raise InputError(f"name: 1 to {_LONGEST_NAME} printable characters are needed, got {quoted(self.name)}.")
         for name, (least, most, unit) in _RANGES.items():
-            if not least <= (value := attrgetter(name)(self)) <= most:
+            value = attrgetter(name)(self)
+            if not least <= value <= most:
                 raise InputError(f"{name}: {least:g} to {most:g}{unit} is needed, got {value:g}{unit}.")
         if 2 * self.nuclear_spin % 1:
             raise InputError(f"nuclear_spin: a multiple of 1/2 is needed, got {self.nuclear_spin:g}.")
-        line, _ = parse_transition(self.line), self.fine_line
+        line = parse_transition(self.line)
+        _ = self.fine_line  # This refuses two j between which there is no dipole transition.
         for name, level, f in (("ground", self.ground, line.ground), ("excited", self.excited, line.excited)):
-            if f not in (momenta := self.momenta(level)):
+            momenta = self.momenta(level)
+            if f not in momenta:
                 raise InputError(f"line: the {name} level has F = {', '.join(map(str, momenta))}, and not {f}.")
             if level.b and min(level.j, self.nuclear_spin) < 1:
                 raise InputError(
@@ -83,52 +86,57 @@ class Species:
 
     @property
     def fine_line(self) -> Transition:
-        """The line without the nucleus."""
+        """This is the transition between the two j, as it would be without the nucleus."""
         return parse_transition((Fraction(self.ground.j), Fraction(self.excited.j)))
 
     @property
     def is_closed(self) -> bool:
-        """Whether the excited level of its `line` decays to that line's ground level alone."""
+        """The `line` is closed if its excited level decays to its ground level alone."""
         line = parse_transition(self.line)
         return all(f == line.ground or abs(f - line.excited) > 1 for f in self.momenta(self.ground))
 
     @property
     def next_line(self) -> float:
-        """The distance from the excited level of its `line` to the nearest other one, over gamma."""
+        """The nearest other excited level lies this far from that of the `line`, in units of gamma."""
         named = parse_transition(self.line).excited
         others = (self.energy(self.excited, f) for f in self.momenta(self.excited) if f != named)
         return min((abs(energy - self.energy(self.excited, named)) for energy in others), default=math.inf)
 
     def momenta(self, level: FineLevel) -> list[Fraction]:
-        """The F of its hyperfine levels, in ascending order."""
+        """Return the F of the hyperfine levels into which a level splits, in ascending order."""
         least, most = Fraction(abs(level.j - self.nuclear_spin)), Fraction(level.j + self.nuclear_spin)
         return [least + k for k in range(int(most - least) + 1)]
 
     def energy(self, level: FineLevel, f: Fraction) -> float:
-        """That of a hyperfine level without a field, over gamma and from the centre of gravity."""
+        """Return the energy of a hyperfine level without a field, over gamma and from the centre of gravity."""
         i, j, coupling = self.nuclear_spin, level.j, self._coupling(level, f)
-        quadrupole = 3 * coupling**2 + 1.5 * coupling - i * (i + 1) * j * (j + 1)
-        hertz = level.a * coupling + (level.b and level.b * quadrupole / (2 * i * (2 * i - 1) * j * (2 * j - 1)))
-        return 2 * hertz / self.linewidth
+        quadrupole = 0.0
+        if level.b:
+            shape = 3 * coupling**2 + 1.5 * coupling - i * (i + 1) * j * (j + 1)
+            quadrupole = level.b * shape / (2 * i * (2 * i - 1) * j * (2 * j - 1))
+        return 2 * (level.a * coupling + quadrupole) / self.linewidth
 
     def magneton(self, gauss: float) -> float:
-        """μB B over gamma."""
+        """Return μB B in units of gamma."""
         return 2 * BOHR_MAGNETON * gauss / self.linewidth
 
     def larmor(self, gauss: float) -> tuple[float, float]:
-        """The shifts per unit of m in the two levels of its `line`, over gamma and to first order in the field."""
+        """Return the linear Zeeman shifts per unit of m in the two levels of the `line`, over gamma."""
 
         def shift(level: FineLevel, f: Fraction) -> float:
-            of_j = f and (level.j * (level.j + 1) + self._coupling(level, f)) / (f * (f + 1))
-            return float(f and level.g * of_j + self.nuclear_g * (1 - of_j)) * self.magneton(gauss) + 0.0
+            if f == 0:
+                return 0.0
+            share_of_j = (level.j * (level.j + 1) + self._coupling(level, f)) / (f * (f + 1))
+            lande = float(level.g * share_of_j + self.nuclear_g * (1 - share_of_j))
+            return lande * self.magneton(gauss) + 0.0  # This turns -0.0 into 0.0.
 
         line = parse_transition(self.line)
         return shift(self.ground, line.ground), shift(self.excited, line.excited)
 
     def doppler(self, kelvin: float) -> float:
-        """The rms of k·v along one axis at a temperature, over gamma."""
+        """Return the rms of k·v along one axis at a temperature, in units of gamma."""
         return 2 * math.sqrt(_BOLTZMANN * kelvin / self.mass) / self.wavelength / self.linewidth
 
     def _coupling(self, level: FineLevel, f: Fraction) -> float:
-        """I·J in a hyperfine level."""
+        """Return I·J in a hyperfine level."""
         return (float(f * (f + 1)) - level.j * (level.j + 1) - self.nuclear_spin * (self.nuclear_spin + 1)) / 2

@@ -1,4 +1,4 @@
-"""The states of an atom in a magnetic field, for light that is too weak to move it among them."""
+"""This module finds the states of an atom in a magnetic field, for light that is too weak to move it among them."""
 
 from fractions import Fraction
 from typing import NamedTuple, cast
@@ -13,12 +13,13 @@ from diagramkit.physics.species import FineLevel, Species
 
 
 class States(NamedTuple):
-    """They are quantised along the field, so each has one m.
+    """These are the ground and the excited states of an atom. They are quantised along the field, so each has one m.
 
     Attributes:
-        ground: Their energies over gamma. These and the `excited` ones count from the levels of the named line.
+        ground: The energies of the ground states over gamma, from the ground level of the named line.
+        excited: The energies of the excited states over gamma, from the excited level of the named line.
         raising: [1 + q, e, g] takes g to e with the polarisation e_q. Two-level atoms have q = 0 alone.
-        populations: Of the ground states. Their sum is 1.
+        populations: The populations of the ground states, whose sum is 1.
         strength: The mean of raising² over q and the ground states of the named line, summed over its excited states.
     """
 
@@ -30,7 +31,7 @@ class States(NamedTuple):
 
 
 def states_of(setup: Setup, gauss: float = 0.0) -> States:
-    """A species takes its field in `gauss`, and a transition from the setup's `larmor`."""
+    """Return the states of a setup's atom. A species takes its field in `gauss`, and a transition from `larmor`."""
     if setup.transition is None:
         return States(np.zeros(1), np.zeros(1), np.array([0.0, 1, 0]).reshape(3, 1, 1), np.ones(1), 1.0)
     line = cast(Transition, setup.atom)
@@ -45,7 +46,7 @@ def states_of(setup: Setup, gauss: float = 0.0) -> States:
 
 
 def _hyperfine(species: Species, line: Transition, gauss: float, shares: Array) -> States:
-    """The light acts on the electron, and leaves the nucleus as it is."""
+    """Return the states of all hyperfine levels. The light acts on the electron, and leaves the nucleus as it is."""
     dipole = np.kron(_raising(species.fine_line), np.eye(round(2 * species.nuclear_spin + 1)))
     levels = (species.ground, line.ground), (species.excited, line.excited)
     lower, upper = (_diagonalised(species, *level, gauss) for level in levels)
@@ -59,7 +60,10 @@ def _hyperfine(species: Species, line: Transition, gauss: float, shares: Array) 
 
 
 class _Eigenstates(NamedTuple):
-    """By ascending m, and then by the F that they have without a field. `vectors` are columns over |m_J, m_I>."""
+    """The eigenstates of a level go by ascending m, and then by the F that they have without a field.
+
+    `vectors` has them as columns over |m_J, m_I>, and `named` marks those that belong to the named line.
+    """
 
     energies: Array
     vectors: Array
@@ -67,7 +71,10 @@ class _Eigenstates(NamedTuple):
 
 
 def _diagonalised(species: Species, level: FineLevel, named: Fraction, gauss: float) -> _Eigenstates:
-    """H = A I·J + B (quadrupole) + μB B (g_J J_z + g_I I_z) keeps m. Levels of one m never cross as the field grows."""
+    """Diagonalise H = A I·J + B (quadrupole) + μB B (g_J J_z + g_I I_z) in one fine-structure level.
+
+    H keeps m, and states of one m never cross as the field grows, so each keeps the F from which it came.
+    """
     electron, nucleus = _projections(level.j), _projections(species.nuclear_spin)
     m_j, m_i = np.repeat(electron, len(nucleus)), np.tile(nucleus, len(electron))
     flips = np.kron(_step_up(electron), _step_up(nucleus).T)
@@ -87,14 +94,16 @@ def _diagonalised(species: Species, level: FineLevel, named: Fraction, gauss: fl
 
 
 def _raising(line: Transition) -> Array:
+    """Return the elements of the dipole from the ground to the excited states, as [1 + q, e, g]."""
     levels = levels_of(line)
     return np.asarray(levels.raising[:, levels.excited][..., ~levels.excited])
 
 
 def _projections(momentum: float | Fraction) -> Array:
+    """Return the m of an angular momentum as floats, in ascending order."""
     return np.arange(round(2 * momentum) + 1) - float(momentum)
 
 
 def _step_up(m: Array) -> Array:
-    """J+ among the states of these projections."""
+    """Return J+ among the states of these projections."""
     return np.diag(np.sqrt(m[-1] * (m[-1] + 1) - m[:-1] * (m[:-1] + 1)), -1)

@@ -1,4 +1,8 @@
-"""Triangular forms of generators. They exist at degenerate eigenvalues too, and keep the zeros of a symmetry."""
+"""This module applies Green's matrices through triangular forms of the generator.
+
+App. C of the paper uses eigenvectors. Triangular forms exist at degenerate eigenvalues too, and they keep the zeros of
+a symmetry.
+"""
 
 from typing import Any, Self
 
@@ -11,7 +15,7 @@ _MAX_CONDITION = 1e4
 
 
 def sectors_of(matrix: Matrix) -> list[Array]:
-    """The smallest sets of entries that a matrix does not mix, in the order of their first entries."""
+    """Return the smallest sets of entries that a matrix does not mix, in the order of their first entries."""
     from scipy.sparse.csgraph import connected_components
 
     labels = connected_components(matrix != 0, directed=False)[1]
@@ -19,7 +23,7 @@ def sectors_of(matrix: Matrix) -> list[Array]:
 
 
 def lower_schur(matrix: Array) -> tuple[Array, Array]:
-    """T and a unitary U with matrix = U T U†, where T is lower triangular.
+    """Return a lower triangular T and a unitary U with matrix = U T U†.
 
     U mixes only entries that feed each other. So a level that pumping has emptied stays exactly empty, and a
     conserved trace stays entry 0.
@@ -39,7 +43,7 @@ def lower_schur(matrix: Array) -> tuple[Array, Array]:
 
 
 class Resolvent:
-    """Solves (z - matrix) x = f, with a z for each column of f."""
+    """A resolvent solves (z - matrix) x = f, with a z for each column of f."""
 
     def __init__(self, matrix: Array) -> None:
         self._matrix = matrix
@@ -59,6 +63,7 @@ class Resolvent:
         return type(self)(self._matrix.T.copy())
 
     def _substitute(self, over: Array, f: Array) -> Array:
+        """Solve once, by forward substitution. `over` holds 1/(z - eigenvalue)."""
         x = self._back @ f
         x[0] *= over[0]
         for row in range(1, len(x)):
@@ -68,13 +73,13 @@ class Resolvent:
 
 
 class ModalResolvent(Resolvent):
-    """Quicker for a large dense matrix: it works in the eigenvectors, unless these are nearly parallel."""
+    """This resolvent works in the eigenvectors unless they are nearly parallel, which is quicker if it is large."""
 
     def __init__(self, matrix: Array) -> None:
         from scipy.linalg import solve_triangular
 
         super().__init__(matrix)
-        # Those of the triangle keep its zeros.
+        # The eigenvectors of the triangle keep its zeros.
         vectors = np.eye(len(matrix), dtype=complex)
         with np.errstate(all="ignore"):
             for row in range(1, len(matrix)):

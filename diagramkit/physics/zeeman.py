@@ -1,4 +1,4 @@
-"""An atom with Zeeman levels in polarised light:
+"""An atom with Zeeman levels in polarised light obeys our generalisation of Eq. (1) of the paper:
 
     dQ/dt = -(i rabi/2) [ε·D† + conj(ε)·D, Q] + i [H0, Q] + 2 Σ D†_q Q D_q - {Pe, Q}
     H0 = -detuning Pe + larmor_g Jz_g + larmor_e Jz_e
@@ -26,7 +26,7 @@ DARKEST = 1e-15
 
 
 class _Matrices:
-    """What does not depend on the strength, the phase and the detuning of the laser."""
+    """These matrices do not depend on the strength, the phase and the detuning of the laser."""
 
     def __init__(self, setup: Setup, basis: Array) -> None:
         self.levels = levels = levels_of(cast(Transition, setup.atom))
@@ -63,7 +63,10 @@ def _matrices(setup: Setup, along_z: bool) -> _Matrices:
 
 @dataclass(frozen=True)
 class ZeemanEquations(MultilevelEquations):
-    """The polarisations are e_q for q = -1, 0, 1. With `along_z` their axis is the laser's, whatever that costs."""
+    """These are the equations of a transition, whose polarisations are e_q for q = -1, 0, 1.
+
+    With `along_z` their axis is the laser's, whatever that costs.
+    """
 
     setup: Setup = field(kw_only=True)
     along_z: bool = field(default=False, kw_only=True)
@@ -112,16 +115,16 @@ class ZeemanEquations(MultilevelEquations):
         return max(super().finest_fit, 2e-17 / saturation if saturation else 0)
 
     def nearby(self) -> Self:
-        """A signal can also vanish by a symmetry of the detector or of the links."""
+        """Return an atom nearby, and also break any symmetry of the detector or the links that hides a signal."""
         laser, (x, y) = self.setup.polarisations
         tilted = (x + (0.08 + 0.06j) * y.conjugate(), y - (0.08 + 0.06j) * x.conjugate())
         return replace(super().nearby(), setup=replace(self.setup, channel=(laser, tilted), link=None))
 
     @cached_property
     def _brightness(self) -> float:
-        """The excitation of the darkest state over that of a two-level atom, or 1 if no state can be dark."""
+        """This is the excitation of the darkest state over that of two levels, or 1 if none can be dark."""
         levels, laser, larmor = self._fixed.levels, self._fixed.laser, self.setup.larmor or (0, 0)
-        if levels.excited.mean() > 0.5:  # J to J+1
+        if levels.excited.mean() > 0.5:  # The transition is J to J+1.
             return 1.0
         if levels.has_dark_state(laser, precessing=bool(larmor[0])):
             return 0.0
@@ -138,7 +141,8 @@ class ZeemanEquations(MultilevelEquations):
     def check(self) -> None:
         """Refuse an atom that has no unique steady state, or a dark one."""
         self.refuse_if_dark(DARKEST)
-        if (rate := self.slowest_rate) < SLOWEST_RATE:
+        rate = self.slowest_rate
+        if rate < SLOWEST_RATE:
             raise LimitError(
                 f"{self.setup}: at rabi {self.rabi:g} and detuning {self.detuning:g} the ground level is pumped at a "
                 f"rate of {rate:.0e}, below the limit of {SLOWEST_RATE:g}, so it has no unique steady state. "
@@ -148,5 +152,5 @@ class ZeemanEquations(MultilevelEquations):
 
 @lru_cache(maxsize=16)
 def zeeman_equations(rabi: float, detuning: float, phase: float, setup: Setup, along_z: bool) -> ZeemanEquations:
-    """The same object for the same atom, so that its triangular forms are found once."""
+    """Return the same object for the same atom, so that its triangular forms are found once."""
     return ZeemanEquations(rabi, detuning, phase=phase, setup=setup, along_z=along_z)

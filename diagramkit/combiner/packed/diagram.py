@@ -1,4 +1,4 @@
-"""The diagrams that enumeration makes, which answer by the fast path."""
+"""Enumeration makes the diagrams of this module, which answer by the fast path."""
 
 from functools import lru_cache
 
@@ -14,7 +14,7 @@ from diagramkit.graph.diagram import BareDiagram, Product
 
 
 class PackedDiagram(Diagram):
-    """It equals the Diagram with the same terms, and differs from it only in speed."""
+    """A packed diagram equals the Diagram with the same terms, and differs from it only in speed."""
 
     __slots__ = ()
 
@@ -53,7 +53,7 @@ _set_product, _set_terms = setters(BareDiagram)
 
 
 def unchecked_diagram(product: Product, terms: tuple[int, ...]) -> Diagram:
-    """For terms that are known to fit."""
+    """Build a diagram without any check, from terms that are known to fit the product."""
     diagram = object.__new__(PackedDiagram)
     _set_product(diagram, product)
     _set_terms(diagram, terms)

@@ -1,4 +1,4 @@
-"""Integrands from packed frequencies. Many diagrams share the factors of an atom, so those are cached."""
+"""This module builds integrands from packed frequencies. Many diagrams share an atom's factors, so those are cached."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -17,7 +17,7 @@ _set_variables, _set_factors, _set_elastic, _set_diagram = setters(Integrand)
 
 
 def build_integrand(diagram: BareDiagram, labels: Labels) -> Integrand:
-    """The integrand of an allowed diagram, with its factors in the order of the label."""
+    """Return the integrand of an allowed diagram, with its factors in the order of the label."""
     solid, dashed, variables, elastic = labels
     product, terms = diagram.product, diagram.terms
     probes, emitted = _probes(product.topology), solid + dashed
@@ -35,14 +35,14 @@ def build_integrand(diagram: BareDiagram, labels: Labels) -> Integrand:
 
 @lru_cache(maxsize=256)
 def _probes(topology: Topology) -> list[tuple[str, Callable[[list[int]], Any]]]:
-    """For each atom, the signs of its probes, and what picks their frequencies and then its own dashed one.
+    """Return for each atom the signs of its probes, and a function that picks their frequencies and its dashed one.
 
-    It picks from the frequencies of all solid arrows, followed by those of all dashed arrows.
+    The function picks from the frequencies of all solid arrows, followed by those of all dashed arrows.
     """
     order, probes = topology.order, []
     for atom, arrows in enumerate(topology.inputs):
-        places = [source + order * (kind is Kind.DASHED) for source, kind in (*arrows, (atom, Kind.DASHED))]
-        pick: Callable[[list[int]], Any] = itemgetter(*places)
+        places = [source if kind is Kind.SOLID else order + source for source, kind in arrows]
+        pick: Callable[[list[int]], Any] = itemgetter(*places, order + atom)
         probes.append(("".join(kind.symbol for _, kind in arrows), pick))
     return probes
 
@@ -51,10 +51,12 @@ def _probes(topology: Topology) -> list[tuple[str, Callable[[list[int]], Any]]]:
 def _factors(
     atom: int, term: int, signs: str, packed: int | tuple[int, ...], variables: tuple[int, ...]
 ) -> tuple[Factor, ...]:
-    *probes, dashed = (unpack(each, variables) for each in (packed if isinstance(packed, tuple) else (packed,)))
-    return tuple(
-        Factor(
-            atom, emits, "".join(signs[k] for k in taken), tuple(probes[k] for k in taken), None if emits else dashed
-        )
-        for emits, taken in shared_out(term, len(signs))
-    )
+    """Return the factors of one term of an atom. `packed` is what the atom's function from `_probes` has picked."""
+    if isinstance(packed, int):  # The atom has no probes.
+        packed = (packed,)
+    *probes, dashed = (unpack(each, variables) for each in packed)
+    factors = []
+    for emits, taken in shared_out(term, len(signs)):
+        own_signs, frequencies = "".join(signs[k] for k in taken), tuple(probes[k] for k in taken)
+        factors.append(Factor(atom, emits, own_signs, frequencies, None if emits else dashed))
+    return tuple(factors)

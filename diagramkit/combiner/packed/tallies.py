@@ -1,4 +1,4 @@
-"""How many diagrams of a topology meet some conditions, with no visit to any of them.
+"""This module counts the diagrams of a topology that meet some conditions, with no visit to any of them.
 
 Powers and boxes add up over the atoms. So the diagrams of a branch are tallied by what the rest needs to know of them,
 and tallies multiply as polynomials do. Twins that are merged form a multiset, which Pólya's formula counts.
@@ -16,34 +16,43 @@ from diagramkit.graph.topology import Topology, Tree
 
 
 class Conditions(NamedTuple):
-    """Those of a `Filter` that can be counted."""
+    """These are the conditions of a `Filter` that can be counted."""
 
     max_power: int | None = None
     boxes: int | None = None
     elastic: bool | None = None
     merge: bool = False
 
+    @property
+    def admits_forbidden(self) -> bool:
+        """A forbidden diagram has neither a power nor a frequency, so it passes only if neither is asked for."""
+        return self.max_power is None and self.elastic is None
+
     def within(self, power: int, boxes: int) -> bool:
+        """Tell whether a part of a diagram has no more power and boxes than the whole may have."""
         return power <= (self.max_power or 0) and boxes <= (self.boxes or 0)
 
 
 Tally = Counter[tuple[int, int, int, bool]]
-"""Diagrams by their power, their boxes, the sum of the signs that they put on their parent's solid circle, and whether
-they shift the frequency. What no condition asks for stays 0."""
+"""A tally counts diagrams by four things, of which those that no condition asks for stay 0.
+
+They are the power, the boxes, the sum of the signs that a branch puts on its parent's solid circle, and whether it
+shifts the frequency.
+"""
 
 
 class _Light(Enum):
-    """What the spine atoms so far say of the detected frequency."""
+    """This is what the spine atoms so far say of the detected frequency."""
 
     ELASTIC = auto()
     AS_THE_NEXT = auto()
-    """It is that of the dashed arrow that comes from the right."""
+    """The detected frequency is that of the dashed arrow that comes from the right."""
     FREE = auto()
 
 
 @lru_cache(maxsize=8192)
 def passing(topology: Topology, conditions: Conditions) -> tuple[int, int]:
-    """The allowed and the forbidden diagrams that pass. A forbidden one has neither a power nor a frequency."""
+    """Count the allowed and the forbidden diagrams of a topology that meet the conditions."""
     trees = [tree for tree, _ in topology.sorted_trees()]
     for tree in reversed(trees):
         if tree[0] and tree[0] % 50 == 0:  # From below, so that no recursion gets deep.
@@ -52,22 +61,29 @@ def passing(topology: Topology, conditions: Conditions) -> tuple[int, int]:
     ways = Counter({(Fate.LEAVES, _Light.AS_THE_NEXT, 0, 0): 1})
     for atom in topology.spine:
         sides = atom != topology.spine[0], atom != topology.spine[-1]
-        steps, tallies, before, ways = atom_steps(0, *sides), _atom(trees[atom], *sides, conditions), ways, Counter()
+        steps, tallies = atom_steps(0, *sides), _atom(trees[atom], *sides, conditions)
+        before, ways = ways, Counter()
         for (fate, light, power, boxes), reaching in before.items():
             for placement, ((_, after), tally) in enumerate(zip(steps[fate], tallies, strict=True)):
                 for (more_power, more_boxes, _, shifts), number in tally.items():
                     if conditions.within(power + more_power, boxes + more_boxes):
                         then = _light_after(light, placement, *sides, shifts)
                         ways[after, then, power + more_power, boxes + more_boxes] += reaching * number
-    found = Counter[bool]()
+    allowed = forbidden = 0
     for (fate, light, _, boxes), number in ways.items():
         if boxes == (conditions.boxes or 0) and conditions.elastic in (None, light is _Light.ELASTIC):
-            found[fate is Fate.TRAPPED] += number
-    return found[False], found[True] * (conditions.max_power is None and conditions.elastic is None)
+            if fate is not Fate.TRAPPED:
+                allowed += number
+            elif conditions.admits_forbidden:
+                forbidden += number
+    return allowed, forbidden
 
 
 def _light_after(light: _Light, placement: int, from_left: bool, from_right: bool, shifts: bool) -> _Light:
-    """A dashed circle that takes the spine's solid arrow, or emits the detected frequency, hands that on."""
+    """Return what is known of the detected frequency after one more spine atom.
+
+    A dashed circle that takes the spine's solid arrow, or that emits the detected frequency, hands that frequency on.
+    """
     if light is _Light.ELASTIC:
         return light
     if shifts or not (light is _Light.AS_THE_NEXT or (from_left and not placement & 1)):
@@ -77,41 +93,60 @@ def _light_after(light: _Light, placement: int, from_left: bool, from_right: boo
 
 @lru_cache(maxsize=32768)
 def _atom(tree: Tree, from_left: bool, from_right: bool, conditions: Conditions) -> list[Tally]:
-    """The root of a tree with its branches, for each placement of the spine's arrows on its circles, then as a box."""
+    """Tally the root of a tree with its branches: for each placement of the spine's arrows, and last as a box."""
     starts = [atom for atom, depth in enumerate(tree) if depth == 1]
-    branches = Counter(tuple(depth - 1 for depth in tree[a:b]) for a, b in pairwise([*starts, len(tree)]))
-    solid, dashed = len(starts) + from_left, len(starts) + from_right
-    counts_power, signs = conditions.max_power is not None, [-1] * from_left + [1] * from_right
+    branches = Counter(tuple(depth - 1 for depth in tree[start:end]) for start, end in pairwise([*starts, len(tree)]))
+    signs = []  # These are the signs of the spine's arrows into the root.
+    if from_left:
+        signs.append(-1)
+    if from_right:
+        signs.append(1)
+    solid, dashed = len(starts) + signs.count(-1), len(starts) + signs.count(1)
+    counts_power = conditions.max_power is not None
 
     tallies = [Tally() for _ in range(1 << len(signs))]
     for (power, boxes, on_solid, shifts), number in _branches(branches, conditions, to_box=False).items():
         for placement, tally in enumerate(tallies):
             of_spine = sum(sign for k, sign in enumerate(signs) if placement >> k & 1)
-            tally[power + counts_power * circles_power(solid, dashed, on_solid + of_spine), boxes, 0, shifts] += number
-    box = counts_power * box_power(solid, dashed), int(conditions.boxes is not None), 0, conditions.elastic is not None
-    return [*tallies, _times(Tally([box]), _branches(branches, conditions, to_box=True), conditions)]
+            own_power = circles_power(solid, dashed, on_solid + of_spine) if counts_power else 0
+            tally[power + own_power, boxes, 0, shifts] += number
+
+    own_power = box_power(solid, dashed) if counts_power else 0
+    own_boxes = 0 if conditions.boxes is None else 1
+    box = Tally([(own_power, own_boxes, 0, conditions.elastic is not None)])
+    return [*tallies, _times(box, _branches(branches, conditions, to_box=True), conditions)]
 
 
 def _branches(branches: Counter[Tree], conditions: Conditions, *, to_box: bool) -> Tally:
-    """The two arrows of a branch share a circle in two ways. If they part, the branch's frequency is passed on."""
+    """Tally the branches of an atom, whose arrows go to its box or to its circles.
+
+    The two arrows of a branch share a circle in two ways. In the two other ways they part, and the branch's frequency
+    is passed on.
+    """
+    signs_on_solid = (0,) if to_box else (0, -1, 1, 0)
     total = nothing = Tally([(0, 0, 0, False)])
     for tree, twins in branches.items():
         one = Tally()
         for tally in _atom(tree, False, False, conditions):
             for (power, boxes, _, shifts), number in tally.items():
-                for on_solid in (0,) if to_box else (0, -1, 1, 0):
-                    one[power, boxes, on_solid * (conditions.max_power is not None), shifts and on_solid != 0] += number
+                for on_solid in signs_on_solid:
+                    counted = 0 if conditions.max_power is None else on_solid
+                    one[power, boxes, counted, shifts and on_solid != 0] += number
         sets = [nothing]
         for size in range(1, twins + 1):
-            sets.append(
-                _multisets(one, sets, size, conditions) if conditions.merge else _times(sets[-1], one, conditions)
-            )
+            if conditions.merge:
+                sets.append(_multisets(one, sets, size, conditions))
+            else:
+                sets.append(_times(sets[-1], one, conditions))
         total = _times(total, sets[-1], conditions)
     return total
 
 
 def _multisets(one: Tally, smaller: list[Tally], size: int, conditions: Conditions) -> Tally:
-    """Newton's identity n h(n) = Σ p(k) h(n - k), in which p(k) takes one diagram k times."""
+    """Tally the multisets of `size` twins, from the tally of `one` and those of the `smaller` multisets.
+
+    This is Newton's identity n h(n) = Σ p(k) h(n - k), in which p(k) takes one diagram k times.
+    """
     total = Tally()
     for k in range(1, size + 1):
         repeated = Tally(
@@ -122,6 +157,7 @@ def _multisets(one: Tally, smaller: list[Tally], size: int, conditions: Conditio
 
 
 def _times(first: Tally, second: Tally, conditions: Conditions) -> Tally:
+    """Tally the pairs of two parts of a diagram, and drop those that already have too much power or too many boxes."""
     total = Tally()
     for (power, boxes, signs, shifts), number in first.items():
         for (more_power, more_boxes, more_signs, also), other in second.items():
