@@ -180,7 +180,7 @@ def _matrix(name: str, given: Any, size: int | None, most: float = MAX_FREQUENCY
     return read_only(np.where(abs(matrix) > _NEGLIGIBLE * largest, matrix + 0j, 0))
 
 
-def _as_dense(given: Any) -> Array:
+def _as_dense(given: Any) -> Any:
     if hasattr(given, "full"):  # It is a Qobj.
         return as_array(given.full())
     if hasattr(given, "toarray"):  # It is a sparse matrix.
