@@ -108,12 +108,15 @@ def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None
     )
 
     def bounded(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram]:
+        """Refuse a search through more than `most` diagrams: at once, or under a limit when it gets that far."""
         wanted.check_size(size, most)
-        return found if size <= most else _cut_off(found, size, most)  # The limit may be reached in time.
+        return found if size <= most else _cut_off(found, size, most)
 
+    # The walk does not judge elasticity, so it goes through more diagrams than pass. Those have a bound of their own.
     if wanted.elastic is not None:
         if max_diagrams is not None:
-            tried = replace(wanted, elastic=None).size([product for product in products if wanted.size([product])])
+            searched = [product for product in products if wanted.size([product])]
+            tried = replace(wanted, elastic=None).size(searched)
             if wanted.size(products) <= max_diagrams or wanted.limit is not None:
                 found = bounded(found, tried, _TRIED_FOR_EACH * max_diagrams)
         found = (diagram for diagram in found if diagram.elastic is wanted.elastic)

@@ -105,8 +105,11 @@ class Integrand:
         frequencies = [frequency for factor in self.factors for frequency in (*factor.frequencies, factor.dashed)]
         used = {name for frequency in frequencies if frequency for name, _ in frequency.terms}
         require(not (self.elastic and NU in used), "elastic", "False, as the factors depend on ν,", self.elastic)
-        listed = len({NU, *self.variables}) > len(self.variables) and used <= {NU, *self.variables}
-        require(listed, "variables", "each variable of the factors but ν, once,", self.variables)
+        known = {NU, *self.variables}
+        are_distinct = len(known) == 1 + len(self.variables)
+        require(
+            are_distinct and used <= known, "variables", "each variable of the factors but ν, once,", self.variables
+        )
 
     def __str__(self) -> str:
         return self.text
@@ -202,6 +205,7 @@ class Integrand:
         values = dict(zip((NU, *self.variables), map(as_array, (nu, *omegas)), strict=True))
 
         def at(frequency: Frequency | None) -> Any:
+            """Return the value of a frequency, from those of the variables."""
             return sum(factor * values[name] for name, factor in (frequency or Frequency()).terms)
 
         result = 1

@@ -80,6 +80,7 @@ def _light(subject: Subject, request: Request, progress: Progress) -> Light:
     sign = (-1) ** (subject.topology.order - 1)  # Each link has the factor i² that DRIVE leaves out.
 
     def tick() -> None:
+        """Report how many terms of the light are done."""
         progress("equations", sum(map(len, light.values())), levels * len(wanted))
 
     series, saturation = Series(request.detuning, tick), Saturation(request.detuning, tick)
@@ -125,6 +126,7 @@ def _at_strong_drive(exact: Light, request: Request) -> dict[str, Expression]:
     """Return the leading term of each exact quantity for s → ∞. A series has none."""
 
     def leading(polynomial: Polynomial) -> Polynomial:
+        """Return the terms of a polynomial that have its highest power of s."""
         highest = SATURATION ** max(polynomial.degrees()[2], 0)
         return polynomial // highest * highest
 
@@ -145,6 +147,7 @@ def _summed(parts: list[tuple[Light, Formula]], request: Request, workers: Worke
     (ladder, of_ladder), (crossed, of_crossed) = sums["ladder"], sums["crossed"]
     for light in (ladder, crossed):
         light["all"] = [first + second for first, second in zip(light["elastic"], light["inelastic"], strict=True)]
+
     names = {"enhancement": "all", "elastic_enhancement": "elastic", "inelastic_enhancement": "inelastic"}
     factors = {key: _enhancement(ladder[name], crossed[name], request) for key, name in names.items()}
     texts: dict[str, Any] = {key: _expression(terms, request) if terms else None for key, terms in factors.items()}

@@ -27,6 +27,8 @@ LONG_AGO: Node = (-2, WHOLE)
 
 
 class Arrow(NamedTuple):
+    """An arrow leads from one node to another, and has the sign SOLID or DASHED."""
+
     source: Node
     target: Node
     sign: int
@@ -57,6 +59,7 @@ def unboxed(arrows: frozenset[Arrow], box: Node) -> Iterator[tuple[int, frozense
     others = arrows.difference(inputs, outputs)
 
     def rewired(takers: Iterable[int], whole: bool) -> frozenset[Arrow]:
+        """Return the arrows with each input on its taker, and the outputs from the `whole` atom or its circles."""
         taken = (arrow._replace(target=(box[0], taker)) for arrow, taker in zip(inputs, takers, strict=True))
         return others.union(taken, (a._replace(source=(box[0], WHOLE if whole else a.sign)) for a in outputs))
 

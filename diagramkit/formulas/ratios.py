@@ -30,6 +30,7 @@ NU, RABI, SATURATION, DETUNING = RING.gens()
 
 
 def rational(number: Fraction) -> fmpq:
+    """Return a fraction as flint's kind of number."""
     return fmpq(number.numerator, number.denominator)
 
 

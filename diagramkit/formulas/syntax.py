@@ -43,6 +43,7 @@ def parsed(text: str) -> Sum:
 
 
 def _sum(node: ast.expr) -> Sum:
+    """Read the terms of a sum. A loop follows the long left side of the tree, where recursion would get too deep."""
     terms = []
     while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
         terms.append(_product(node.right, 1 if isinstance(node.op, ast.Add) else -1))
@@ -51,6 +52,7 @@ def _sum(node: ast.expr) -> Sum:
 
 
 def _product(node: ast.expr, sign: int) -> Product:
+    """Read the factors of a term, and raise a ValueError at anything that is no arithmetic."""
     factors: list[Power] = []
     waiting = [(node, 1)]
     while waiting:

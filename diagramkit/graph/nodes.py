@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from diagramkit.errors import InputError
-from diagramkit.graph.arrows import Direction, Kind, Port
+from diagramkit.graph.arrows import Kind, Port
 from diagramkit.graph.checks import freeze, require, require_integer, unchecked
 from diagramkit.graph.terms import shared_out
 
@@ -34,6 +34,7 @@ class Circle:
 
     @property
     def name(self) -> str:
+        """The name is the atom's number from 1, with s or d for the arrow that the circle emits."""
         return node_name(self.atom, self.outputs[0].kind)
 
 
@@ -55,6 +56,7 @@ class Box:
 
     @property
     def name(self) -> str:
+        """The name is the atom's number from 1, with a b."""
         return node_name(self.atom, None)
 
 
@@ -93,10 +95,6 @@ class Block:
     name: str
     inputs: tuple[Port, ...]
     terms: tuple[str, ...]
-
-    def nodes(self, term: int) -> tuple[Node, ...]:
-        """Return the two circles, or the box, of one term."""
-        return expand(0, term, self.inputs, Port(Kind.SOLID, Direction.OUT), Port(Kind.DASHED, Direction.OUT))
 
     def to_networkx(self) -> "nx.MultiDiGraph":
         """Return the block as a star, with an edge from each input port and one to each output."""

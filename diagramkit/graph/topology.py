@@ -152,6 +152,7 @@ class Topology:
         return self._reads_both_ways([tree for tree, _ in self.sorted_trees()])
 
     def _reads_both_ways(self, trees: list[Tree]) -> bool:
+        """Tell whether the sorted trees along the spine are the same from both ends."""
         spine = [trees[atom] for atom in self.spine]
         return spine == spine[::-1]
 

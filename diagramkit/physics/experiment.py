@@ -36,6 +36,7 @@ class Experiment:
 
     @property
     def saturation(self) -> Any:
+        """This is the saturation parameter s of all atoms, or a tuple with that of each."""
         return saturation_of(self.rabi, self.detuning, self.given_saturation)
 
     @property

@@ -1,4 +1,4 @@
-"""The matrices of an atom, as `Atom` shows them to those who write a method of their own."""
+"""This module has the matrices of an atom, as `Atom` shows them to those who write a method of their own."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable

@@ -49,6 +49,7 @@ class MultilevelEquations(AtomEquations):
 
     @cached_property
     def _sectors(self) -> list[tuple[Array, Resolvent]]:
+        """Each sector has its entries of a state, and the resolvent of the generator among them."""
         sectors = (1 + entries for entries in sectors_of(self.generator[1:, 1:]))
         return [(entries, self._resolvent(self.generator[np.ix_(entries, entries)])) for entries in sectors]
 

@@ -35,10 +35,10 @@ class Atom(AtomMatrices):
         rabi: The Rabi frequency.
         detuning: The laser's frequency minus the atom's.
         phase: The laser's phase, in radians.
-        transition: Such as "1-2". Without it the atom has two levels.
+        transition: The angular momenta of a real atom, such as "1-2". Without them the atom has two levels.
         channel: The polarisations of the laser and the detector, "h-par" by default.
         larmor: The shift per unit of m in the ground and the excited level.
-        scheme: In place of a transition: a Scheme. Then σ- is its dipole D, σz is 2 D†D - 1, and its levels keep
+        scheme: A Scheme, in place of a transition. Then σ- is its dipole D, σz is 2 D†D - 1, and its levels keep
             their order.
 
     The methods share these arguments:
@@ -299,6 +299,7 @@ def _entries(given: Any) -> list[Any]:
 
 
 def _finite(name: str, value: Any) -> float:
+    """Check that a value is a finite number without a unit, and return it as a float."""
     number = as_float(value)
     if not math.isfinite(number):
         raise InputError(f"{name}: a finite number is needed, in units of gamma, got {quoted(value)}.")
@@ -306,6 +307,7 @@ def _finite(name: str, value: Any) -> float:
 
 
 def _sign(name: str, symbol: str) -> int:
+    """Return -1 for the symbol "-", and 1 for "+"."""
     if not isinstance(symbol, str) or symbol not in _SIGNS:
         raise InputError(f"{name}: '-' for a solid arrow or '+' for a dashed one is needed, got {quoted(symbol)}.")
     return _SIGNS[symbol]

@@ -77,6 +77,7 @@ class ZeemanEquations(MultilevelEquations):
 
     @cached_property
     def _fixed(self) -> _Matrices:
+        """These are the matrices that all lasers share."""
         return _matrices(self.setup, self.along_z)
 
     @cached_property

@@ -44,6 +44,7 @@ def atom_steps(children: int, from_left: bool, from_right: bool) -> tuple[Steps,
     placements = 1 << (from_left + from_right)
 
     def after(fate: Fate, placement: int) -> Fate:
+        """Return the fate after an atom whose spine arrows have this placement."""
         if placement == placements or fate is Fate.TRAPPED:
             return fate
         if fate is Fate.RETURNS:
