@@ -1,11 +1,11 @@
-"""A hash of source code. It tells two commits apart, which the version does not."""
+"""This module hashes source code. The hash tells two commits apart, which the version does not."""
 
 import hashlib
 from pathlib import Path
 
 
 def fingerprint_of(folder: Path) -> str:
-    """That of all modules in a folder and below it. It is the same on every system, in a clone and in a wheel."""
+    """Hash all modules in and below a folder. The hash is the same on every system, in a clone and in a wheel."""
     modules = {path.relative_to(folder).with_suffix("").parts: path for path in folder.rglob("*.py")}
     digest = hashlib.sha256()
     for name, path in sorted(modules.items()):
@@ -16,4 +16,4 @@ def fingerprint_of(folder: Path) -> str:
 
 
 FINGERPRINT = fingerprint_of(Path(__file__).parent)
-"""That of the whole package. It is taken once, since a running Python keeps its code when the files change."""
+"""The hash of the whole package is taken once, since a running Python keeps its code when the files change."""

@@ -1,4 +1,4 @@
-"""Numbers as other libraries hand them over: quantities with units, the parameters of a fit, scalars of arrays."""
+"""This module reads numbers as other libraries hand them over: quantities, parameters of a fit, and array scalars."""
 
 import math
 from contextlib import suppress
@@ -7,7 +7,10 @@ from typing import Any, SupportsFloat, SupportsIndex
 
 
 def split_quantity(given: Any) -> tuple[Any, str]:
-    """The magnitude and the unit of a quantity of pint or astropy. Anything else has no unit, nor has a pure ratio."""
+    """Return the magnitude and the unit of a quantity of pint or astropy.
+
+    The unit is empty for a pure ratio, and for anything that is no quantity.
+    """
     if _is_of_pint(given):
         if getattr(given, "unitless", False):
             return given.m_as("dimensionless"), ""
@@ -18,12 +21,12 @@ def split_quantity(given: Any) -> tuple[Any, str]:
 
 
 def is_quantity(given: Any) -> bool:
-    """Whether it is one of pint or astropy, even if its units cancel."""
+    """Return whether this is a quantity of pint or astropy, even one whose units cancel."""
     return _is_of_pint(given) or _is_of_astropy(given)
 
 
 def si_unit(given: Any) -> tuple[float, str]:
-    """The unit of a quantity in SI with radians, such as (1e6, "rad/s"). Rounding undoes that of the conversion."""
+    """Return a quantity's unit in SI with radians, such as (1e6, "rad/s"). Rounding undoes that of the conversion."""
     if _is_of_pint(given):
         root = type(given)(1, given.units).to_root_units()
         size, symbol = root.magnitude, f"{root.units:~D}"
@@ -34,7 +37,7 @@ def si_unit(given: Any) -> tuple[float, str]:
 
 
 def as_float(given: Any) -> float:
-    """The real number that `float` finds in anything but text, or nan if there is none."""
+    """Return the real number that `float` finds in anything but text, or nan if there is none."""
     given, unit = split_quantity(given)
     if unit or getattr(given, "shape", ()) != () or getattr(given, "mask", False):
         return math.nan
@@ -46,11 +49,17 @@ def as_float(given: Any) -> float:
 
 
 def as_array(given: Any) -> Any:
-    """Like `np.asarray`, which would drop the scale of a ratio, and keep numbers of unknown types as objects."""
+    """Return an array of the numbers, with the scale of any ratio applied and numbers of unknown types converted.
+
+    `np.asarray` would drop that scale, and keep those numbers as objects.
+    """
     import numpy as np
 
     magnitude, unit = split_quantity(given)
-    array = np.asarray(list(map(as_array, given)) if isinstance(given, list | tuple) else given if unit else magnitude)
+    if isinstance(given, list | tuple):
+        array = np.asarray([as_array(entry) for entry in given])
+    else:
+        array = np.asarray(given if unit else magnitude)
     if array.dtype == object:
         return np.reshape([as_float(entry) for entry in array.flat], array.shape)
     return array

@@ -44,7 +44,7 @@ def pytest_runtest_makereport():
 
 @pytest.fixture
 def cli(monkeypatch, capsys, tmp_path):
-    """Runs the command line in this process, in an empty folder."""
+    """Return a function that runs the command line in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(signal, "signal", lambda *_: None)
 
@@ -61,7 +61,7 @@ def cli(monkeypatch, capsys, tmp_path):
 
 @pytest.fixture
 def awkward_rules(tmp_path):
-    """A rule file whose names mean something in every output format."""
+    """Write a rule file whose names mean something in every output format."""
     path = tmp_path / "awkward.toml"
     path.write_text(AWKWARD_RULES, encoding="utf-8")
     return path

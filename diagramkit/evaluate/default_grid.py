@@ -1,4 +1,4 @@
-"""The detected frequencies of a spectrum for which the user has chosen none."""
+"""This module chooses the detected frequencies of a spectrum for which the user has given none."""
 
 import math
 from collections.abc import Sequence
@@ -11,38 +11,43 @@ from diagramkit.physics.experiment import Experiment
 from diagramkit.physics.probes import Probed
 
 _DENSITY = 4
-"""The points within a half width of a line. Narrow ones get twice as many, since each scattering sharpens them."""
+"""A line gets so many points within a half width. A narrow one gets twice as many, since each scattering sharpens it.
+"""
 _EVEN = 100
-"""The even steps on each side of the laser."""
+"""The even grid has so many steps on each side of the laser."""
 _MANY = 1500
 """A grid that would get more points than this is thinned, but keeps half of `_DENSITY`."""
 _COVERED = 0.85
 """The grid holds at least this share of one atom's inelastic light. A Lorentzian has it within four half widths."""
 _FAINTEST = 1e-3
-"""It covers each line that has this share."""
+"""The grid covers each line that has this share of one atom's inelastic light."""
 
 
 def default_grid(experiments: Sequence[Experiment]) -> Array:
-    """An even grid that covers the sidebands of all, and is finer around the lines that it would not resolve.
+    """Return an even grid that covers the sidebands of all experiments, and is finer around lines that it would miss.
 
     Those are the lines of optical pumping, the narrow ones of a scheme, and at strong drive all of them.
     """
     reach, poles = 0.0, np.zeros(0, complex)
     for experiment in experiments:
         atoms = dict.fromkeys(experiment.atoms(np.size(experiment.rabi)))
-        reach = max(reach, *(map(_extent, atoms) if experiment.setup.scheme else [_past(experiment.sideband)]))
+        extents = (
+            [_extent(atom) for atom in atoms] if experiment.setup.scheme else [_beyond_sideband(experiment.sideband)]
+        )
+        reach = max(reach, *extents)
         # A second scattering adds the frequencies and the widths of two lines.
         lines = np.concatenate([atom.eigenvalues for atom in atoms])
         poles = possible_poles([np.append(poles, possible_poles([lines, lines]))])
     return _refined(np.arange(-_EVEN, _EVEN + 1) * math.ceil(reach) / _EVEN, poles)
 
 
-def _past(sideband: float) -> float:
+def _beyond_sideband(sideband: float) -> float:
+    """Return a frequency that lies well past the Mollow sideband at this one."""
     return 1.5 * sideband + 4
 
 
 def _extent(atom: AtomEquations) -> float:
-    """How far one atom's spectrum reaches. A broad or a far line widens the grid only if it carries light."""
+    """Return how far one atom's spectrum reaches. A broad or a far line widens the grid only if it carries light."""
     nu = grid(possible_poles([atom.eigenvalues]), _DENSITY, atom.linewidths[1])
     emit = {sign: matrices[0] for sign, matrices in atom.emit.items()}
     light = abs(Probed(atom, [], emit, 1).box(nu)) * np.gradient(nu)
@@ -51,11 +56,13 @@ def _extent(atom: AtomEquations) -> float:
     lines = atom.eigenvalues[:, None]
     bright = (abs(nu - lines.imag) < -2 * lines.real) @ light >= _FAINTEST * light.sum()
     # Faint light at the probed resonance counts too, since the next atom scatters it best.
-    return float(max(covered, _past(abs(lines[bright].imag).max(initial=np.hypot(atom.rabi, atom.detuning)))))
+    return float(
+        max(covered, _beyond_sideband(abs(lines[bright].imag).max(initial=np.hypot(atom.rabi, atom.detuning))))
+    )
 
 
 def _refined(even: Array, poles: Array) -> Array:
-    """Where a pole is too near for the even steps, points whose spacing follows its distance take their place."""
+    """Return the even grid, with points that follow the distance of a pole wherever one is too near for it."""
     near = 0.99 * _DENSITY * (even[1] - even[0])
     fine = grid(poles, 2 * _DENSITY, even[-1])
     fine = fine[(fine > 0) & (fine < even[-1]) & (distance(fine, poles) < near)]

@@ -1,4 +1,4 @@
-"""What is asked of a spectrum: the light of some topologies, or the totals of whole orders, with or without those."""
+"""A request asks for the light of some topologies, or for the totals of whole orders."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -33,10 +33,11 @@ class Request:
 
     @property
     def topologies(self) -> list[Topology]:
-        """Chains stand for whole orders."""
+        """Return the topologies of the request. A ladder and a crossed chain stand for each whole order."""
         return totals.chains_of(self.orders) + [product.topology for product in self.products]
 
     def spectrum(self, experiment: Experiment, rtol: float, workers: Workers | None = None) -> Spectrum:
+        """Compute the light that is requested, for one experiment."""
         workers = workers or Workers()
         if self.orders:
             return totals.of_whole_orders(self.orders, experiment, rtol, workers, self.max_time)

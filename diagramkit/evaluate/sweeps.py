@@ -1,4 +1,4 @@
-"""A sweep of spectra, cut into independent tasks."""
+"""This module cuts a sweep of spectra into independent tasks."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,15 +16,18 @@ _SHARED_ORDER = 4
 
 
 def spectra_plan(request: Request, experiments: Sequence[Experiment], swept: Swept, rtol: float) -> Plan:
-    """The totals of a point are one task."""
+    """Return the plan of a sweep over the experiments. The totals of one point are one task."""
     products = request.products
     small = [product for product in products if product.topology.order <= _SHARED_ORDER]
-    groups = [small] * bool(small) + [[product] for product in products if product.topology.order > _SHARED_ORDER]
+    groups = [small] if small else []
+    groups += [[product] for product in products if product.topology.order > _SHARED_ORDER]
     shares = [request] if request.only_totals else [replace(request, products=group) for group in groups]
 
     def joined(outcomes: Sequence[Spectrum]) -> Spectrum:
         found = {part.topology: part for outcome in outcomes for part in outcome.topologies}
-        return replace(outcomes[0], topologies=tuple(found[each.topology.notation] for each in products if found))
+        if not found:  # Totals have no topologies.
+            return outcomes[0]
+        return replace(outcomes[0], topologies=tuple(found[product.topology.notation] for product in products))
 
     def assemble(outcomes: Sequence[Spectrum], **grid: Any) -> Sweep:
         points = (joined(outcomes[start : start + len(shares)]) for start in range(0, len(outcomes), len(shares)))

@@ -1,1 +1,1 @@
-"""Reading files as people save them, and writing files that are whole or absent."""
+"""This package reads files as people save them, and writes files that are either whole or absent."""

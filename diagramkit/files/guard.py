@@ -1,4 +1,4 @@
-"""The files of one call of the API: no output replaces an input, and an output that is blocked costs no other.
+"""This module guards the files of one call of the API: no output replaces an input, and a blocked one costs no other.
 
 The modules that read and write report each file here, so a function needs only the decorator `guarding_files`.
 """
@@ -18,6 +18,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 @dataclass
 class _Files:
+    """One call has read the `inputs`, is going to write the `outputs`, and has met the `failures` in writing."""
+
     inputs: set[Path] = field(default_factory=set)
     outputs: set[Path] = field(default_factory=set)
     failures: list[str] = field(default_factory=list)
@@ -27,13 +29,14 @@ _OF_THIS_CALL: ContextVar[_Files | None] = ContextVar("files", default=None)
 
 
 def guarding_files(function: F) -> F:
-    """For each public function that has an `output`. The calls that it makes itself count as a part of it."""
+    """Decorate a public function that has an `output`. The calls that it makes itself count as a part of it."""
 
     @wraps(function)
     def guarded(*arguments: Any, **keywords: Any) -> Any:
         if _OF_THIS_CALL.get() is not None:
             return function(*arguments, **keywords)
-        token = _OF_THIS_CALL.set(files := _Files())
+        files = _Files()
+        token = _OF_THIS_CALL.set(files)
         try:
             result = function(*arguments, **keywords)
         except DiagramkitError as error:
@@ -50,7 +53,7 @@ def guarding_files(function: F) -> F:
 
 
 def note_input(path: Path) -> None:
-    """Refuse a file that this call is going to write."""
+    """Record a file that is read, and refuse it if this call is going to write it."""
     if files := _OF_THIS_CALL.get():
         for output in files.outputs:
             _refuse_if_same(output, path)
@@ -58,7 +61,7 @@ def note_input(path: Path) -> None:
 
 
 def note_output(path: Path) -> None:
-    """Refuse a file that this call has read."""
+    """Record a file that will be written, and refuse it if this call has read it."""
     if files := _OF_THIS_CALL.get():
         for source in files.inputs:
             _refuse_if_same(path, source)
@@ -73,7 +76,7 @@ def fail_at_the_end(message: str) -> None:
 
 
 def _refuse_if_same(output: Path, source: Path) -> None:
-    """The system is asked, since links and other spellings lead to the same file."""
+    """Raise an InputError if both are one file. The system is asked, since links and other spellings can lead to it."""
     with suppress(OSError):  # One of them does not exist, and so nothing can be lost.
         if output.samefile(source):
             raise InputError(f"output {output}: it would replace the input {source}. Choose another name.")

@@ -1,4 +1,4 @@
-"""Opening text files in the encodings in which people save them."""
+"""This module opens a user's files, unpacks them if they are gzipped, and holds them to a limit on their size."""
 
 import gzip
 import io
@@ -24,20 +24,21 @@ _HEAD = 1024
 
 
 def as_path(path: PathLike) -> Path:
+    """Return the path with ~ expanded, or raise an InputError if it is no file name."""
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(path):
         raise InputError(f"a file name is needed, got {quoted(path)}.")
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
 
 
 def shipped_folder(name: str) -> Path:
-    """A folder of the package's own files. A checkout has it beside the package."""
+    """Return a folder of the package's own files. A checkout has it beside the package."""
     package = Path(__file__).resolve().parents[1]
     return package / name if (package / name).is_dir() else package.parent / name
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[io.BufferedReader | gzip.GzipFile]:
-    """The bytes of a file, unpacked if it is gzipped."""
+    """Open a file for its bytes, and unpack them if they are gzipped."""
     note_input(path)
     try:
         with path.open("rb") as file:
@@ -66,7 +67,7 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 
 def read_lines(path: Path) -> Iterator[str]:
-    """The lines of a file of any length, decoded as by `decode`."""
+    """Yield the lines of a file of any length, decoded as by `decode`."""
     with _opened(path) as file:
         head = file.peek(_HEAD)[:_HEAD]
         encoding = wide_encoding(head, str(path)) if is_wide(head) else None

@@ -1,4 +1,4 @@
-"""The base of the pydantic models of stored files, and messages for what they reject."""
+"""This module has the base of the pydantic models of stored files, and the messages for what they reject."""
 
 import json
 import re
@@ -13,7 +13,7 @@ from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
 
 
 class Record(BaseModel):
-    """A frozen record that takes no unknown key and no NaN."""
+    """A record is frozen, and takes no unknown key and no NaN."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -37,13 +37,13 @@ def _keys_of(model: type[BaseModel]) -> dict[str, None]:
 R = TypeVar("R", bound=BaseModel)
 
 Whole = Annotated[StrictInt, BeforeValidator(lambda n: int(n) if isinstance(n, float) and n.is_integer() else n)]
-"""2 or 2.0, but neither `true` nor "2"."""
+"""A whole number may be written as 2 or 2.0, but neither as `true` nor as "2"."""
 
 _TYPE = re.compile(r"(?:constrained-)?float|str|(?:list|tuple|literal|)\[.*\]")
 
 
 def validated(model: type[R], data: object, source: str) -> R:
-    """`data` as a `model`, or an error with the file, the place, what was given and what is needed."""
+    """Return `data` as a `model`, or raise an error with the file, the place, what was given and what is needed."""
     try:
         return model.model_validate(data)
     except ValidationError as failure:
@@ -70,7 +70,7 @@ def named(place: str) -> Iterator[None]:
 
 
 def keyword(given: object, valid: Iterable[str]) -> str:
-    """One of the `valid` words, whatever its case and the spaces around it."""
+    """Return the one of the `valid` words that was given, whatever its case and the spaces around it."""
     words = list(valid)
     word = given.strip().lower() if isinstance(given, str) else None
     if word not in words:
@@ -91,7 +91,7 @@ def check_version(version: object, supported: int, source: str) -> None:
 
 
 def parse_json(text: str, source: str) -> Any:
-    """JSON in which no key stands twice."""
+    """Parse JSON, and refuse it if a key stands twice in one object."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         record = dict(pairs)

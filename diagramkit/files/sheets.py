@@ -1,4 +1,4 @@
-"""Reading a CSV table with `# key: JSON` comments, also after a spreadsheet has saved it again."""
+"""This module reads a CSV table with `# key: JSON` comments, also after a spreadsheet has saved it again."""
 
 import copy
 import csv
@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"[-+−]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+−]?
 
 
 class Sheet:
-    """Columns by their names in lower case. The header is the row with one of the `landmarks`.
+    """A sheet gives its columns by their names in lower case. The header is the row with one of the `landmarks`.
 
     The separator may be a comma, a semicolon, a tab or a bar, and the decimal mark a point or a comma.
     Errors name the line but not the file.
@@ -37,9 +37,11 @@ class Sheet:
         self.names = [_name(cell) for cell in header]
         self.rows: list[list[str]] = []
         self.lines: list[int] = []
+        if not header:
+            table = []
         reader = csv.reader((line + "\n" for _, line in table), delimiter=self._separator, skipinitialspace=True)
         below_header, cells = False, list[str]()
-        for row in reader if header else ():
+        for row in reader:
             cells = (
                 split(row[0].replace("\n", " "), self._separator) if len(row) == 1 else [cell.strip() for cell in row]
             )
@@ -51,12 +53,12 @@ class Sheet:
         marks = {mark for row in self.rows for cell in row for mark in ".," if mark in cell and is_number(cell)}
         self._mixed_marks = len(marks) > 1
         self.open_end = cells[-1] if cells and table[-1] == lines[-1] and not text[-1].isspace() else ""
-        """The last cell, if the file ends in it. It may be cut short."""
+        """If the file ends within a cell, this is that cell. It may be cut short."""
         self.last_column = self.names[min(len(cells), len(header)) - 1] if self.open_end else ""
         self._last_line = self.lines[-1] if self.lines else 0
 
     def only(self, chosen: Sequence[int]) -> "Sheet":
-        """With the rows of these indices."""
+        """Return the sheet with only the rows of these indices."""
         part = copy.copy(self)
         part.rows, part.lines = [self.rows[k] for k in chosen], [self.lines[k] for k in chosen]
         return part
@@ -68,19 +70,22 @@ class Sheet:
         self.lines.append(line)
 
     def notes(self, keys: Collection[str]) -> dict[str, Any]:
-        """The comments with these keys. Others are the user's own."""
+        """Return the values of the comments with these keys. Others are the user's own."""
         notes: dict[str, Any] = {}
         for line in self._comments:
             # A spreadsheet splits a comment at its commas, pads it, and quotes and reformats the pieces.
             cells = next(csv.reader([line], delimiter=self._separator))
             joined = ",".join(with_point(cell) if is_number(cell) else cell for cell in cells)
-            if (match := _NOTE.match(joined)) and (key := match[1].lower()) in keys:
+            match = _NOTE.match(joined)
+            if match and match[1].lower() in keys:
+                key = match[1].lower()
                 value = parse_json(match[2].rstrip(",; \t\xa0"), f"the comment {key!r}")
                 if notes.setdefault(key, value) != value:
                     raise InputError(f"the comment {key!r} stands twice, with different values.")
         return notes
 
     def texts(self, name: str) -> list[str]:
+        """Return the cells of a column, or raise an InputError if it is missing or ambiguous."""
         columns = [[row[k] for row in self.rows] for k, heading in enumerate(self.names) if heading == name]
         if not columns:
             raise InputError(f"the column {quoted(name)} is missing.")
@@ -89,7 +94,7 @@ class Sheet:
         return columns[0]
 
     def numbers(self, name: str, *, optional: bool = False) -> list[Any]:
-        """An empty cell of an `optional` column is None."""
+        """Return the numbers of a column. An empty cell of an `optional` column is None."""
         texts = self.texts(name)
         for line, text in zip(self.lines, texts, strict=True):
             if not is_number(text) and (text or not optional):
@@ -100,16 +105,19 @@ class Sheet:
         return [float(with_point(text)) if text else None for text in texts]
 
     def _cause(self, line: int, text: str) -> str:
-        """Why a cell may hold no number."""
+        """Return a sentence on why a cell may hold no number, or nothing if no cause shows."""
         if line == self._last_line and text in ("", self.open_end):
             return " The file may be cut short."
-        pairs = zip(*self.rows[:2], strict=True) if line == self.lines[0] and len(self.rows) > 1 else ()
-        words = sum(bool(cell) and not is_number(cell) and is_number(below) for cell, below in pairs)
-        return " If this is a row of units, delete it or start it with #." * (words > 1)
+        if line == self.lines[0] and len(self.rows) > 1:
+            pairs = zip(self.rows[0], self.rows[1], strict=True)
+            words = [cell for cell, below in pairs if cell and not is_number(cell) and is_number(below)]
+            if len(words) > 1:
+                return " If this is a row of units, delete it or start it with #."
+        return ""
 
     @property
     def digits(self) -> int:
-        """The most significant digits that any number has. Spreadsheets keep 15."""
+        """Return the most significant digits that any number has. Spreadsheets keep 15."""
         found = (_NUMBER.fullmatch(cell) for row in self.rows for cell in row)
         return max((len(re.sub("[.,]", "", match[1]).strip("0")) for match in found if match), default=0)
 
@@ -124,7 +132,10 @@ def _header(lines: Iterable[str], separator: str, landmarks: Collection[str]) ->
 
 
 def _name(cell: str) -> str:
-    """The notation of a topology has commas, which may have been replaced along with the separators."""
+    """Return a heading in lower case and without blanks.
+
+    The notation of a topology has commas, which may have been replaced along with the separators, and are put back.
+    """
     return re.sub("[;\t|]", ",", cell).replace(" ", "").lower()
 
 
@@ -133,4 +144,5 @@ def is_number(cell: str) -> bool:
 
 
 def with_point(number: str) -> str:
+    """Return the text of a number as `float` reads it, with a decimal point and an ASCII minus."""
     return number.replace(",", ".").replace("−", "-")

@@ -1,4 +1,4 @@
-"""Parsing a TOML file that a user has written, with hints at the usual slips."""
+"""This module parses a TOML file that a user has written, and gives hints at the usual slips."""
 
 import re
 import tomllib
@@ -10,7 +10,7 @@ MAX_DOTS = 50
 
 
 def parse_toml(text: str, path: str, quoted_name: str) -> dict[str, Any]:
-    """`quoted_name` is an example of a name in quotes, as this kind of file has it."""
+    """Return the document. A hint shows `quoted_name` as an example of a name in quotes in this kind of file."""
     # The TOML parser takes quadratic time in the parts of a dotted key.
     if re.search(rf"(?m)^(?:[^.=#\n]*+\.){{{MAX_DOTS}}}", text):
         raise LimitError(f"{path}: a key has more than the limit of {MAX_DOTS} parts.")
@@ -23,7 +23,7 @@ def parse_toml(text: str, path: str, quoted_name: str) -> dict[str, Any]:
 
 
 def _hint(text: str, error: str, quoted_name: str) -> str:
-    """The offending line, in which invisible characters show, and the usual cause."""
+    """Return sentences with the offending line, in which invisible characters show, and the usual cause."""
     place = re.search(r"at line ([0-9]+)", error)
     line = text.split("\n")[int(place[1]) - 1] if place else ""
     hint = f" The line is {quoted(line)}." if line else ""

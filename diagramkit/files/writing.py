@@ -1,4 +1,4 @@
-"""Writing a file beside its target and renaming it, so that a failure leaves the earlier file whole."""
+"""A file is written beside its target and then renamed, so that a failure leaves the earlier file whole."""
 
 import os
 import secrets
@@ -13,7 +13,7 @@ from diagramkit.files.reading import PathLike, as_path
 
 
 def check_output(path: PathLike, suffixes: Collection[str]) -> tuple[Path, str]:
-    """The path and its suffix in lower case, once it is known that such a file can be written there."""
+    """Return the path and its suffix in lower case, once it is known that such a file can be written there."""
     target = as_path(path)
     suffix = max((s for s in suffixes if target.name.lower().endswith(s)), key=len, default=None)
     if suffix is None:
@@ -34,7 +34,7 @@ def check_output(path: PathLike, suffixes: Collection[str]) -> tuple[Path, str]:
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """A path to write to. It becomes `target` when the block ends, and is removed if the block fails.
+    """Yield a path to write to. It becomes `target` when the block ends, and is removed if the block fails.
 
     A whole draft that cannot take the place of `target` is kept. That happens on Windows, while a program such as Excel
     has the earlier file open.
@@ -73,14 +73,14 @@ def make_folder(path: PathLike) -> Path:
 
 
 def _destination(target: Path) -> Path:
-    """Where links lead. A loop of them is an OSError, which `resolve` does not raise in every Python."""
+    """Return the file that links lead to. A loop of them is an OSError, which `resolve` does not always raise."""
     with suppress(FileNotFoundError):
         target.stat()
     return target.resolve()
 
 
 def draft_beside(target: Path) -> Path:
-    """A name that no other process uses, in the same folder, so that the draft can be renamed in one step."""
+    """Return a name that no other process uses, in the same folder, so that the draft can be renamed in one step."""
     return target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
 
 

@@ -1,4 +1,9 @@
-"""Holding linear algebra to one thread: the matrices are small, and results then do not depend on the cores."""
+"""This module holds linear algebra to one thread. The matrices are small, and results then do not depend on the cores.
+
+threadpoolctl finds the libraries and sets their threads. Its `threadpool_limits` alone is not enough, as version 3.8
+shows. When two threads overlap, the first to leave lifts the limit of the other. A limit that the user has set in
+another thread prevails over ours. And scipy's BLAS stays unlimited if it loads inside the block.
+"""
 
 import os
 import sys
@@ -15,14 +20,14 @@ from threadpoolctl import ThreadpoolController
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-"""What a library reads from the environment as it loads. Apple's Accelerate can be limited in no other way."""
+"""A library reads these variables as it loads. Apple's Accelerate can be limited in no other way."""
 
 _MOST_THREADS: dict[str, int] = {}
-"""The highest setting that each library has been seen to have."""
+"""This holds the highest setting that each library has been seen to have."""
 
 
 class _Limit:
-    """The first caller saves the settings of the libraries that it covers, and the last restores them."""
+    """A limit is shared by its callers. The first saves the settings of the libraries, and the last restores them."""
 
     def __init__(self, *, per_thread: bool) -> None:
         self._per_thread = per_thread
@@ -50,6 +55,8 @@ class _Limit:
 
 
 class _ThreadLimit(threading.local):
+    """Each thread has a limit of its own, for the libraries whose setting holds for one thread."""
+
     def __init__(self) -> None:
         self.limit = _Limit(per_thread=True)
 
@@ -85,7 +92,7 @@ _LIMITS = _Limits()
 
 @contextmanager
 def one_core() -> Iterator[None]:
-    """One BLAS thread, and no warnings from numpy. Blocks may nest, and may overlap in several threads.
+    """Run a block with one BLAS thread and no warnings from numpy. Blocks may nest, and may overlap in several threads.
 
     Underflow in the far tails of a spectrum is harmless, and results are checked to be finite at the end.
     """
@@ -99,7 +106,7 @@ def one_core() -> Iterator[None]:
 
 
 def threads_that_yield_to_fork() -> int:
-    """The threads that OpenBLAS keeps waiting, whatever its limit is now. It ends them itself before a fork."""
+    """Count the threads that OpenBLAS keeps waiting, whatever its limit is now. It ends them itself before a fork."""
     return sum(
         max(_MOST_THREADS.get(library.filepath, 1), library.num_threads or 1) - 1
         for library in _libraries(len(sys.modules))
@@ -109,14 +116,18 @@ def threads_that_yield_to_fork() -> int:
 
 @lru_cache(maxsize=1)
 def _libraries(modules: int) -> list[Any]:
-    """The search takes milliseconds, so it is repeated only when the number of imported `modules` has changed."""
+    """Find the loaded libraries.
+
+    That takes milliseconds, so it is repeated only when the number of `modules` has changed.
+    """
     return list(ThreadpoolController().lib_controllers)
 
 
 def _is_per_thread(library: Any) -> bool:
-    """So is OpenMP, but for Microsoft's. So are MKL and an OpenBLAS on OpenMP, if threadpoolctl is 3.7 or later.
+    """Return whether the library's setting holds only for the thread that makes it.
 
-    Before that it calls `MKL_Set_Num_Threads` and `openblas_set_num_threads`, which hold for the process.
+    That is so for OpenMP, but for Microsoft's. It is so for MKL and an OpenBLAS on OpenMP if threadpoolctl is 3.7 or
+    later. Earlier versions call `MKL_Set_Num_Threads` and `openblas_set_num_threads`, which hold for the process.
     """
     if library.internal_api == "mkl" or (library.internal_api == "openblas" and library.threading_layer == "openmp"):
         return tuple(map(int, threadpoolctl.__version__.split(".")[:2])) >= (3, 7)

@@ -1,4 +1,4 @@
-"""An executor on a Dask cluster, all of whose machines must run the same Python and the same diagramkit."""
+"""This module makes an executor of a Dask cluster, whose machines must all run the same Python and diagramkit."""
 
 import inspect
 import pickle
@@ -26,6 +26,7 @@ _REMOTE_SOURCE = inspect.getsource(remote)
 
 
 def connect(address: str) -> "Client":
+    """Return a client of the Dask scheduler at this address, or raise an InputError."""
     with from_extra("dask", "`scheduler`"):
         import distributed
     advice = "The address of a running Dask scheduler is needed, such as tcp://127.0.0.1:8786."
@@ -39,7 +40,7 @@ def connect(address: str) -> "Client":
 
 @contextmanager
 def as_executor(given: Any) -> Iterator[Executor | None]:
-    """A Dask client or its executor, with checks and clear errors. Anything else stays as it is."""
+    """Wrap a Dask client or its executor in checks and clear errors. Anything else is yielded as it is."""
     distributed = sys.modules.get("distributed")
     if distributed is None or not isinstance(given, distributed.Client | distributed.cfexecutor.ClientExecutor):
         yield given
@@ -62,7 +63,7 @@ def as_executor(given: Any) -> Iterator[Executor | None]:
 
 
 class _GuardedExecutor(Executor):
-    """Each task checks its own worker, since workers may join at any time."""
+    """This executor makes each task check its own worker, since workers may join at any time."""
 
     def __init__(self, executor: Executor) -> None:
         self._executor = executor
@@ -72,7 +73,7 @@ class _GuardedExecutor(Executor):
 
 
 def _check_pythons(client: "Client") -> None:
-    """Dask answers this itself, so nothing of ours is sent before it is known that the cluster can read it."""
+    """Refuse a cluster with another Python. Dask answers this itself, so nothing unreadable is sent there."""
     versions: Any = client.get_versions()
     machines = {"the scheduler": versions["scheduler"]}
     machines |= {f"the worker {address}": found for address, found in versions["workers"].items()}
@@ -85,6 +86,6 @@ def _check_pythons(client: "Client") -> None:
 
 
 def _guarded(role: str, call: Callable[[], T]) -> Callable[[], T]:
-    """`call`, preceded by the checks of `remote` where it runs. Its pickle holds only text, bytes and built-ins."""
+    """Return `call`, preceded by the checks of `remote`. Its pickle holds only text, bytes and built-ins."""
     scope = {"source": _REMOTE_SOURCE, "arguments": (role, _PYTHON, VERSION, FINGERPRINT, pickle.dumps(call))}
     return partial(eval, "exec(source, globals()) or run_checked(*arguments)", scope)

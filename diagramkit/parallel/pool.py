@@ -1,8 +1,14 @@
-"""Local worker processes, each at the end of a pipe of its own.
+"""This module runs local worker processes, each at the end of a pipe of its own.
 
-The executors of the standard library and of loky read all results from one pipe, and wait for ever if a worker is
-killed while it writes there. A pipe between just two processes ends when either of them does, so the parent sees a
-death at once, and so does an orphan.
+A pipe between just two processes ends when either of them does. So the parent sees a worker's death at once, and a
+worker sees its parent's. The pools of libraries share one pipe among all workers, and each fails
+tests/unit/test_workers.py or test_stopping.py:
+
+- `ProcessPoolExecutor` of Python 3.11 and loky 3.7 wait for ever if a worker is killed while it sends a result.
+- Their workers, and those of Pebble 5.2, go on with their tasks after the parent has been killed.
+- Pebble replaces a worker that dies between tasks without a word, and takes 0.1 s to close where this takes 0.003 s.
+
+loky serves only to start a process where a fork is not safe.
 """
 
 import ctypes
@@ -17,7 +23,6 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
-from itertools import cycle
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
@@ -30,18 +35,19 @@ from diagramkit.parallel.blas import ONE_THREAD, threads_that_yield_to_fork
 T = TypeVar("T")
 
 _LONG_CALL = 1.0
-"""Seconds. A call that takes longer may have used much memory."""
+"""A call that takes more than so many seconds may have used much memory."""
 _LARGE_ARRAY = 1 << 16
-"""Bytes."""
+"""An array of at least so many bytes is sent apart from its pickle."""
 _MOST_HANDLES = 60 if sys.platform == "win32" else sys.maxsize
 """Windows waits for at most 64 handles at once, and Python needs some of them."""
 _ENVIRONMENT_LOCK = threading.Lock()
 
 
 def can_fork() -> bool:
-    """A forked worker has nothing to import, but is safe only on Linux and where no other thread runs.
+    """Return whether a fork is safe, which it is only on Linux and where no other thread runs.
 
-    Python does not know of the threads that libraries such as pyarrow start, so the system is asked.
+    A forked worker has nothing to import. Python does not know of the threads that libraries such as pyarrow start, so
+    the system is asked.
     """
     if sys.platform != "linux" or threading.active_count() > 1:
         return False
@@ -52,7 +58,7 @@ def can_fork() -> bool:
 
 
 class Pool:
-    """Workers start when there is a task for them, and serve until `close`."""
+    """A pool starts its workers when there is a task for them, and keeps them until `close`."""
 
     def __init__(self) -> None:
         self._processes: dict[Connection, BaseProcess] = {}
@@ -63,7 +69,7 @@ class Pool:
         return bool(self._processes)
 
     def run(self, calls: Mapping[int, Callable[[], T]], jobs: int) -> Iterator[tuple[int, T]]:
-        """The key and the result of each call as it ends, with at most `jobs` running at a time."""
+        """Yield the key and the result of each call as it ends, with at most `jobs` running at a time."""
         waiting = iter(calls)
         busy: dict[Connection, int] = {}
 
@@ -110,7 +116,7 @@ class Pool:
                 self._spawn(ours, theirs)
 
     def _spawn(self, ours: Connection, theirs: Connection) -> None:
-        """Unlike multiprocessing's spawn, loky does not run the user's script again in each worker."""
+        """Start a worker by loky. Unlike the spawn of multiprocessing, that does not run the user's script again."""
         from loky.backend import get_context
 
         with _safe_path():
@@ -126,14 +132,17 @@ class Pool:
 
 
 def _send(pipe: Connection, message: object) -> None:
-    """Large arrays follow the pickle one by one, which is several times quicker than to copy them into it.
+    """Send a message.
+
+    Large arrays follow the pickle one by one, which is several times quicker than to copy them into it.
 
     `pipe.send` lends out a buffer, which Python 3.13.0 complains about if an error keeps it alive.
     """
     arrays: list[memoryview] = []
 
     def stays_inside(array: pickle.PickleBuffer) -> bool:
-        if is_large := array.raw().nbytes >= _LARGE_ARRAY:
+        is_large = array.raw().nbytes >= _LARGE_ARRAY
+        if is_large:
             arrays.append(array.raw())
         return not is_large
 
@@ -145,6 +154,8 @@ def _send(pipe: Connection, message: object) -> None:
 
 
 class _Message(NamedTuple):
+    """A message is a pickle, with the large arrays that were kept out of it."""
+
     pickled: bytes
     arrays: list[bytearray]
 
@@ -158,13 +169,18 @@ def _received(pipe: Connection) -> _Message:
 
 
 def _first_ready(pipes: Sequence[Connection]) -> Connection:
+    """Wait until one of the pipes has a result or has ended, and return it."""
     groups = [pipes[start : start + _MOST_HANDLES] for start in range(0, len(pipes), _MOST_HANDLES)]
     timeout = None if len(groups) == 1 else 0.005
-    return cast(Connection, next(pipe for group in cycle(groups) for pipe in wait(group, timeout)))
+    while True:
+        for group in groups:
+            if ready := wait(group, timeout):
+                return cast(Connection, ready[0])
 
 
 @contextmanager
 def _while_alive() -> Iterator[None]:
+    """Report a pipe that has ended as the death of its worker."""
     try:
         yield
     except (EOFError, OSError) as error:
@@ -173,7 +189,7 @@ def _while_alive() -> Iterator[None]:
 
 @contextmanager
 def _safe_path() -> Iterator[None]:
-    """A Python that starts meanwhile does not import from the current folder, which may hold a user's own signal.py.
+    """Keep a Python that starts meanwhile from importing from the current folder, which may hold a signal.py.
 
     A worker then takes the parent's path from loky. The trackers of resources, which start with the first worker,
     can be told only through the environment.
@@ -192,7 +208,7 @@ def _safe_path() -> Iterator[None]:
 
 @contextmanager
 def _signals_held() -> Iterator[None]:
-    """A worker inherits this, so that no signal reaches it before it has chosen how to answer."""
+    """Hold signals back. A worker inherits this, so that none reaches it before it has chosen how to answer."""
     if sys.platform == "win32":
         yield
         return
@@ -205,7 +221,7 @@ def _signals_held() -> Iterator[None]:
 
 
 def _serve(pipe: Connection, inherited: Sequence[Connection]) -> None:
-    """The life of a worker. It leaves the terminal's signals to the parent, and ends when the parent's pipe does."""
+    """Run calls in a worker until the parent's pipe ends. The terminal's signals are left to the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if sys.platform != "win32":
@@ -232,12 +248,13 @@ def _serve(pipe: Connection, inherited: Sequence[Connection]) -> None:
 
 
 def _give_back_memory() -> None:
-    """glibc keeps freed memory of middling sizes, up to a gigabyte, and cannot use it for the largest arrays."""
+    """Return freed memory to the system. glibc keeps up to a gigabyte, and cannot use it for the largest arrays."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
 
 def _outcome(call: _Message) -> tuple[Any, Exception | None]:
+    """Run a call, and return its result or its error."""
     try:
         return call.opened()(), None
     except Exception as error:

@@ -1,4 +1,4 @@
-"""What a machine of a Dask cluster does with each task.
+"""A machine of a Dask cluster runs this module with each task.
 
 This file is sent as text, which any Python can read, whereas the bytecode of another version crashes it. It names
 nothing of the package until the checks have passed, so it can complain on a machine without diagramkit.
@@ -10,7 +10,7 @@ from typing import Any
 
 
 def run_checked(role: str, python: list[str], version: str, fingerprint: str, call: bytes) -> Any:
-    """The result of the pickled `call`, if this machine has the same Python and the same diagramkit as the caller."""
+    """Run the pickled `call`, if this machine has the same Python and the same diagramkit as the caller."""
     machine = f"{role} on {platform.node()}"
     if list(platform.python_version_tuple()[:2]) != python:
         raise ImportError(

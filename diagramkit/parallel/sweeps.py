@@ -1,4 +1,4 @@
-"""Sweeps: independent tasks over the points of a grid, of which the finished ones can be kept."""
+"""A sweep consists of independent tasks over the points of a grid, of which the finished ones can be kept."""
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
@@ -9,16 +9,21 @@ from diagramkit.parallel.workers import Workers
 
 
 class Plan(NamedTuple):
+    """A plan has the tasks of a sweep, and says how their results are put together.
+
+    Attributes:
+        identity: What a sweep must share with the one that it resumes, beside the laser and the setup, as JSON.
+        tasks: The calls that each give one result. They are numbered point by point, and must pickle.
+        assemble: The function that makes the sweep from those results, and from its `drive`, `values` and `detuning`.
+        is_long: Whether a task is sure to pay for the start of a process.
+        prepare: What is better done once, before any worker starts.
+    """
+
     identity: dict[str, Any]
-    """With the laser and the setup: what a sweep must share with the one that it resumes, as JSON."""
     tasks: Sequence[Callable[[], Any]]
-    """Each gives a result. They are numbered point by point, and must pickle."""
     assemble: Callable[..., Any]
-    """Makes the sweep from those results, and from its `drive`, `values` and `detuning`."""
     is_long: bool
-    """Whether a task is sure to pay for the start of a process."""
     prepare: Callable[[Workers], None] = lambda _: None
-    """What is better done once, before any worker starts."""
 
 
 def run_sweep(plan: Plan, workers: Workers, finished: Mapping[int, Any], keep: Callable[[int, Any], None]) -> list[Any]:

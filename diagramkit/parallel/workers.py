@@ -1,4 +1,4 @@
-"""Running independent tasks: in this process, in local processes, or on any executor."""
+"""This module runs independent tasks in this process, in local processes, or on any executor."""
 
 import multiprocessing
 import sys
@@ -20,20 +20,20 @@ __all__ = ["Progress", "Workers", "one_core"]
 T = TypeVar("T")
 
 Progress = Callable[[str, int, int], None]
-"""Called with what is being done, the steps that are finished, and the steps in all."""
+"""A report of progress gets what is being done, the steps that are finished, and the steps in all."""
 
 _WORTH_FORKING, _WORTH_SPAWNING = 0.15, 1.0
-"""Seconds of work that pay for forked processes, and for those that have to import everything anew."""
+"""So many seconds of work pay for forked processes, and for those that have to import everything anew."""
 
 _IMPORT_TIME = 0.4
-"""Seconds that do not count as work in a task that was the first to import something, such as scipy."""
+"""So many seconds do not count as work in a task that was the first to import something, such as scipy."""
 
 _LONGEST_WAIT = 0.1
-"""Seconds. On Windows, Ctrl-C does not end a wait for another thread, and takes effect only after it."""
+"""A wait lasts at most so many seconds, since on Windows Ctrl-C takes effect only after it."""
 
 
 class Workers:
-    """Runs tasks on `executor`, or else on `jobs` local processes, by default one for each core.
+    """The workers run tasks on `executor`, or else on `jobs` local processes. With None there is one for each core.
 
     Processes start only once the work has proved long enough. Use it as a context manager, which stops them.
     Functions and their arguments must pickle.
@@ -58,7 +58,7 @@ class Workers:
         self._spent = inf
 
     def dealt(self, items: Sequence[T]) -> list[Sequence[T]]:
-        """A share for each process, for tasks whose other arguments are costly to send."""
+        """Deal the items into a share for each process, for tasks whose other arguments are costly to send."""
         number = len(items) if self._executor is not None else min(len(items), self._cores)
         return [items[first::number] for first in range(number)]
 
@@ -67,14 +67,14 @@ class Workers:
         self._progress(what, done, total)
 
     def map(self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], what: str) -> list[T]:
-        """The results of `function(*task)`, in the order of the tasks."""
+        """Return the results of `function(*task)`, in the order of the tasks."""
         results = dict(self.as_finished(function, tasks, what))
         return [results[index] for index in range(len(tasks))]
 
     def as_finished(
         self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], what: str
     ) -> Generator[tuple[int, T], None, None]:
-        """The index and the result of each task, as soon as it ends."""
+        """Yield the index and the result of each task, as soon as it ends."""
         self._progress(what, 0, len(tasks))
         with closing(self._run(function, tasks)) as ending:
             for done, result in enumerate(ending, 1):
@@ -104,6 +104,7 @@ class Workers:
             ) from error
 
     def _stays_here(self, remaining: int, seconds_each: float) -> bool:
+        """Return whether the next task is better run in this process."""
         if self._executor is not None:
             return False
         # A worker of a user's own pool may not start processes.
@@ -123,11 +124,13 @@ class Workers:
 
 
 def _on_executor(executor: Executor, calls: Mapping[int, Callable[[], T]]) -> Iterator[tuple[int, T]]:
+    """Yield the key and the result of each call as it ends. Calls that are left are cancelled."""
     futures: dict[Future[T], int] = {}
     ended: SimpleQueue[Future[T]] = SimpleQueue()
     try:
         for key, call in calls.items():
-            futures[future := executor.submit(call)] = key
+            future = executor.submit(call)
+            futures[future] = key
             future.add_done_callback(ended.put)
         while futures:
             future = _next_of(ended)

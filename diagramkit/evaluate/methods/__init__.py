@@ -1,1 +1,1 @@
-"""The three methods, what they share, and their comparison."""
+"""This package has the three methods, what they share, and their comparison."""

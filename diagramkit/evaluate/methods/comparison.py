@@ -1,4 +1,7 @@
-"""Comparing the other methods with the master equation."""
+"""This module compares the other methods with the master equation.
+
+The paper shows that the diagrams equal the master equation for three atoms, in Sec. V C. This checks it by numbers.
+"""
 
 from collections.abc import Sequence
 
@@ -15,7 +18,7 @@ from diagramkit.results.verification import Comparison, Verification
 MAX_DIAGRAMS_ORDER = 4
 """Above this order the diagrams take minutes for each topology, and are compared only on request."""
 MAX_DIAGRAMS_ENTRIES = 1300
-"""Likewise for a scheme with more entries than two atoms of six levels have."""
+"""The same holds for a scheme with more entries than two atoms of six levels have."""
 
 
 def compare(
@@ -26,9 +29,14 @@ def compare(
     workers: Workers,
     max_time: float | None = None,
 ) -> Verification:
+    """Hold `method` against the master equation. With None, take the contraction, and the diagrams if quick."""
     problems = [Problem.of(product.topology, experiment) for product in products]
-    small = [p for p in problems if _is_quick(p) and can_do("diagrams", p)]
-    chosen = {"master": problems} | ({method: problems} if method else {"diagrams": small, "contraction": problems})
+    chosen = {"master": problems}
+    if method:
+        chosen[method] = problems
+    else:
+        chosen["diagrams"] = [problem for problem in problems if _is_quick(problem) and can_do("diagrams", problem)]
+        chosen["contraction"] = problems
     for name, given in chosen.items():
         try:
             check_sizes(name, given)
@@ -54,6 +62,7 @@ def _is_quick(problem: Problem) -> bool:
 
 
 def _comparison(product: Product, problem: Problem, exact: Signal, found: dict[str, Signal], rtol: float) -> Comparison:
+    """Return how far each signal is from the `exact` one, and whether the tolerance or their errors explain that."""
     sizes, scales = exact.sizes(problem), exact.scales(problem)
     deviations, explained = {}, True
     for name, signal in found.items():

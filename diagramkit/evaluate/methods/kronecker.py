@@ -1,4 +1,7 @@
-"""The Green's matrix of independent systems: (z - M1 ⊕ M2 ⊕ ...)^-1 for a Kronecker sum."""
+"""This module applies the Green's matrix (z - M1 ⊕ M2 ⊕ ...)^-1 of independent systems, where ⊕ is a Kronecker sum.
+
+App. B of the paper writes that of two and three atoms as integrals over frequencies. Here it is solved for directly.
+"""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -13,7 +16,7 @@ _MAX_DENSE = 27
 
 
 def _kronecker(left: Array, right: Array) -> Array:
-    """`np.kron` for matrices, at a tenth of its overhead."""
+    """Return `np.kron` of two matrices, at a tenth of its overhead."""
     return np.asarray(left[:, None, :, None] * right[:, None]).reshape(len(left) * len(right), -1)
 
 
@@ -29,7 +32,7 @@ def kronecker_sum(matrices: Sequence[Array]) -> Array:
 
 
 class Green:
-    """Solves (z - M) x = f for a batch of z, where M is the Kronecker sum of the generators of `sectors`.
+    """A Green's matrix solves (z - M) x = f for a batch of z. M is the Kronecker sum of the `sectors`' generators.
 
     The systems are split in two halves. The first has the largest, and is made triangular by Schur forms, which
     exist at degenerate eigenvalues too. The second is inverted for each diagonal entry of the first.
@@ -58,7 +61,7 @@ class Green:
         self.nbytes = self._inverses.nbytes + 4 * self._rotation.nbytes
 
     def __call__(self, source: Array) -> Array:
-        """`source` and the result have the axes (z, state, column)."""
+        """Solve for x. `source` and the result have the axes (z, state, column)."""
         axes = (0, *(1 + k for k in self._order), -1)
         arranged = source.reshape(len(source), *self._sizes, -1).transpose(axes)
         x = self._solve(arranged.reshape(len(source), len(self._first), len(self._second), -1))
@@ -80,6 +83,7 @@ class Green:
         return x
 
     def _substitute(self, f: Array) -> Array:
+        """Solve by forward substitution in the Schur basis of the first half."""
         x = _on_first(self._back, f)
         flat = x.reshape(*x.shape[:2], -1)
         for row, (columns, couplings) in enumerate(self._couplings):
@@ -90,4 +94,5 @@ class Green:
 
 
 def _on_first(matrix: Array, x: Array) -> Array:
+    """Apply a matrix to the first half of the systems."""
     return np.asarray(matrix @ x.reshape(*x.shape[:2], -1)).reshape(x.shape)

@@ -1,4 +1,4 @@
-"""Rounding errors: from evaluations at other phases of the laser, and from what cancels at weak drive."""
+"""This module estimates rounding errors, from other phases of the laser and from what cancels at weak drive."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +16,10 @@ _LEAST = 1e-12
 def with_rounding_errors(
     signal: Signal, problem: Problem, nu: Array, at: Array, evaluate: Callable[[Problem, Array], Signal]
 ) -> Signal:
-    """`evaluate` is called for the frequencies `at`. If that shows lost digits, it is called once more."""
+    """Return the signal with the errors that `evaluate` shows at another phase of the laser, at `nu[at]`.
+
+    If that shows lost digits, a third phase is tried too.
+    """
     sizes = signal.sizes(problem)
     # The frequency of a far line is rounded alike in every evaluation.
     signal = signal.with_errors(signal.errors + ROUNDING / 10 * problem.width * sizes, problem)
@@ -29,15 +32,19 @@ def with_rounding_errors(
 
 
 def with_cancellation(signal: Signal, problem: Problem) -> Signal:
-    """Without a `covariance`, inelastic light is all the light less the elastic, and has the rounding of the latter.
+    """Return the signal with at least the error that the subtraction of its elastic light leaves.
 
-    Where few digits are left, two evaluations often round alike and do not show that.
+    Without a `covariance`, inelastic light is all the light less the elastic, and has the rounding of the latter. Where
+    few digits are left, two evaluations often round alike and do not show that.
     """
     if problem.atoms[0].covariance:
         return signal
     lost = _LAST_DIGIT * abs(signal.elastic)
     inelastic, peak = signal.sizes(problem)[1:]
     # If the integral has lost a share of itself, so has the spectrum.
-    floor = np.array([0, lost, lost * peak / max(inelastic, peak) if peak else lost * bool(len(signal.spectrum))])
+    lost_in_spectrum = lost if len(signal.spectrum) else 0.0
+    if peak:
+        lost_in_spectrum = lost * peak / max(inelastic, peak)
+    floor = np.array([0, lost, lost_in_spectrum])
     error = max(signal.error, signal.with_errors(floor, problem).error)
     return replace(signal, error=error, errors=np.maximum(signal.errors, CHANCE * floor))

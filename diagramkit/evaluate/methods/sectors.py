@@ -1,4 +1,4 @@
-"""States of several systems, kept as the few products of sectors that they fill.
+"""States of several systems are kept as the few products of sectors that they fill.
 
 A sector is a set of entries that a generator does not mix with others. A two-level atom has one. A real atom in
 light that conserves m has many, and an arrow of one polarisation takes each of them to one other.
@@ -15,6 +15,8 @@ from diagramkit.physics.triangular import lower_schur, sectors_of
 
 
 class Sector:
+    """A sector has some `entries` of a state, and the block of the generator that acts on them."""
+
     def __init__(self, entries: Array, generator: Array) -> None:
         self.entries, self.generator, self.size = entries, generator, len(entries)
 
@@ -24,14 +26,16 @@ class Sector:
 
 
 Pieces = dict[Sector, list[tuple[Sector, Array]]]
-"""A matrix by the sector that it acts on: the sectors that it leads to, each with its block."""
+"""A matrix is kept by the sector that it acts on, as the sectors that it leads to, each with its block."""
 
 
 def split(generator: Matrix) -> list[Sector]:
+    """Return the sectors of a generator."""
     return [Sector(entries, dense(generator[np.ix_(entries, entries)])) for entries in sectors_of(generator)]
 
 
 def pieces(matrix: Matrix, before: Sequence[Sector], after: Sequence[Sector]) -> Pieces:
+    """Cut a matrix into its blocks from the sectors `before` to those `after`, and leave out the blocks of zeros."""
     sector_of = {entry: sector for sector in after for entry in sector.entries.tolist()}
     found: Pieces = {}
     for start in before:
@@ -42,7 +46,10 @@ def pieces(matrix: Matrix, before: Sequence[Sector], after: Sequence[Sector]) ->
 
 
 def acted(matrix: Pieces, axis: int, sectors: tuple[Sector, ...], value: Array) -> Iterator[tuple[Any, Array]]:
-    """A matrix applied to one system of a value with the axes (entry of the product of `sectors`, frequency)."""
+    """Apply a matrix to one system, and yield each product of sectors that this fills, with its value.
+
+    A value has the axes (entry of the product of `sectors`, frequency).
+    """
     leading = 1
     for sector in sectors[:axis]:
         leading *= sector.size
@@ -52,7 +59,7 @@ def acted(matrix: Pieces, axis: int, sectors: tuple[Sector, ...], value: Array) 
 
 
 class Polarised(NamedTuple):
-    """The polarisations with which an arrow between two atoms drives and is emitted."""
+    """An arrow between two atoms is emitted with one polarisation, and drives with another."""
 
     drives: int
     emitted: int
@@ -62,7 +69,7 @@ Partners = dict[tuple[int, Polarised | None], list[tuple[Polarised, complex]]]
 
 
 def link_terms(atom: AtomEquations) -> Partners:
-    """The ways and weights of an arrow of either sign, given the earlier arrow of its link, if there is one.
+    """Return the ways and weights of an arrow of either sign, given the earlier arrow of its link, if there is one.
 
     The first arrow leaves its polarisations open. The second brings the weight of the whole link.
     """
@@ -76,5 +83,6 @@ def link_terms(atom: AtomEquations) -> Partners:
 
 
 def accumulate(total: dict[Any, Array], key: Any, value: Array) -> None:
+    """Add a value to the entry of `total` with this key, without changing any array in place."""
     earlier = total.get(key)
     total[key] = value if earlier is None else earlier + value

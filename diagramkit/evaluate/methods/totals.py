@@ -1,4 +1,7 @@
-"""The ladder and the crossed light of orders, with errors of their own and without their topologies."""
+"""This module gives the ladder and the crossed light of whole orders, with errors of their own.
+
+For three atoms these are the sums in Sec. III C of the paper.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,12 +21,15 @@ from diagramkit.results.intensities import ERRORS, TOTALS, total
 
 
 def chains_of(orders: Sequence[int]) -> list[Topology]:
-    """The ladder and the crossed chain of each order, in ascending order. One atom has no crossed light."""
-    return [*dict.fromkeys(Topology(depths) for n in sorted(orders) for depths in (tuple(range(n)), (0,) * n))]
+    """Return the ladder and the crossed chain of each order, in ascending order. One atom has no crossed light."""
+    chains = []
+    for order in sorted(orders):
+        chains += [Topology(tuple(range(order))), Topology((0,) * order)]
+    return list(dict.fromkeys(chains))
 
 
 def check_whole(topologies: Sequence[Topology]) -> None:
-    """A total does not record its topologies, so it must have all of its order and kind. Their weights show that."""
+    """Refuse topologies that are not all of their order and kind, since a total does not record which it has."""
     weights: Counter[tuple[int, str]] = Counter()
     for topology in {topology.canonical() for topology in topologies}:
         weights[topology.order, topology.kind] += topology.weight
@@ -38,7 +44,7 @@ def check_whole(topologies: Sequence[Topology]) -> None:
 def of_whole_orders(
     orders: Sequence[int], experiment: Experiment, rtol: float, workers: Workers, max_time: float | None
 ) -> Spectrum:
-    """By the contraction, which never makes their topologies."""
+    """Return the totals by the contraction, which never makes their topologies."""
     from diagramkit.evaluate.methods.contraction.summed.method import solve
 
     chains = chains_of(orders)
@@ -58,19 +64,18 @@ def of_topologies(
     workers: Workers,
     max_time: float | None,
 ) -> Spectrum:
-    """By any method, as the sums of their topologies. Where these cancel, the relative error is greater than theirs."""
+    """Return the totals by any method, as sums of topologies. Where these cancel, the relative error exceeds theirs."""
     parts, totals = contributions(products, experiment, method, rtol, workers, max_time), []
     examples = {(product.topology.order, product.topology.kind): product.topology for product in products}
     for order, kind in sorted(examples, key=lambda group: (group[0], TOTALS.index(group[1]))):
-        light = total([part for part in parts if (part.order, part.kind) == (order, kind)], 0 * experiment.nu)
+        summands = [part for part in parts if (part.order, part.kind) == (order, kind)]
+        light = total(summands, 0 * experiment.nu)
         errors = np.array([getattr(light, key) for key in ERRORS]) / CHANCE
-        signal, problem = (
-            Signal(light.elastic, light.inelastic, light.spectrum),
-            Problem.of(examples[order, kind], experiment),
-        )
+        signal = Signal(light.elastic, light.inelastic, light.spectrum)
+        problem = Problem.of(examples[order, kind], experiment)
         if signal.sizes(problem).any():
             error = signal.with_errors(errors, problem).error
         else:  # It vanishes by a symmetry, and its topologies were held against the light nearby.
-            error = max(part.error for part in parts if (part.order, part.kind) == (order, kind))
+            error = max(part.error for part in summands)
         totals.append(OrderTotal(order=order, kind=kind, error=error, **vars(light)))
     return Spectrum(**vars(experiment), method=method, rtol=rtol, topologies=(), totals=tuple(totals))

@@ -1,4 +1,8 @@
-"""From a method's signal to the contribution that users get."""
+"""This module turns a method's signal into the contribution that users get.
+
+The weight counts the ways to place the atoms in a topology. For three atoms it is in Eqs. (17), (22) and (23) of the
+paper.
+"""
 
 import math
 from typing import Any
@@ -27,7 +31,7 @@ def contribution(product: Product, signal: Signal, *, real: bool) -> Contributio
 
 
 def weighted(topology: Topology, signal: Signal, *, real: bool) -> dict[str, Any]:
-    """Weight times real part, or the complex values themselves, as the fields of an intensity and its `error`."""
+    """Return the fields of an intensity and its `error`: the weight times the real part, or else the complex values."""
     weight = topology.weight if real else 1
     values = np.concatenate([[signal.elastic, signal.inelastic], signal.spectrum]).astype(complex)
     if not np.isfinite([*values, *signal.errors]).all():

@@ -1,4 +1,4 @@
-"""A measured cone from arrays, or from named columns such as those of a DataFrame."""
+"""This module reads a measured cone from arrays, or from named columns such as those of a DataFrame."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -14,7 +14,7 @@ from diagramkit.quantities import as_array, split_quantity
 
 
 def measurement_in(data: Any, columns: Sequence[str] | None) -> Measurement:
-    """`columns` has the numbers or the headings of the angle, the value and any error."""
+    """Read a measured cone. `columns` has the numbers or the headings of the angle, the value and any error."""
     headings, arrays = _columns_of(data)
     if len(arrays) < 2:
         raise InputError("two arrays at least are needed: the angles and the values.")
@@ -34,14 +34,16 @@ def measurement_in(data: Any, columns: Sequence[str] | None) -> Measurement:
     for k, labels in enumerate(arrays):
         if columns is None and k not in numeric and np.shape(labels) == angle.shape:
             check_one_series(angle, [str(label) for label in labels], places)
-    stated = {"the heading": unit_of(headings[chosen[0]]), "the array": of_angle and unit_of(f"({of_angle})")}
+    stated = {"the heading": unit_of(headings[chosen[0]])}
+    if of_angle:
+        stated["the array"] = unit_of(f"({of_angle})")
     units = {unit: place for place, unit in stated.items() if unit}
     notes = [note_on_columns(headings, chosen, numeric)] if any(headings) else []
     return measurement([angle, value, *error], headings[chosen[1]], places, units, notes)
 
 
 def _columns_of(data: Any) -> tuple[list[str], list[Any]]:
-    """The headings, which may be empty, and the arrays."""
+    """Return the headings, which may be empty, and the arrays."""
     if hasattr(data, "to_frame"):  # A Series holds the values, and its index the angles.
         data = data.to_frame(data.name if isinstance(data.name, str) else "value")
     names = data.keys() if hasattr(data, "keys") else getattr(getattr(data, "dtype", None), "names", None)
@@ -58,7 +60,7 @@ def _columns_of(data: Any) -> tuple[list[str], list[Any]]:
 
 
 def _with_index(headings: list[str], arrays: list[Any], index: Any) -> tuple[list[str], list[Any]]:
-    """A DataFrame's index follows its columns. Without a name it is the angle, if it is not one of whole numbers."""
+    """Append a DataFrame's index to its columns. Without a name it is the angle, if it is not one of whole numbers."""
     has_angle = "angle" in map(role_of, headings)
     for level, name in enumerate(index.names):
         values = index.get_level_values(level)
@@ -76,16 +78,17 @@ def _is_of_text(array: Any) -> bool:
 
 
 def _unit(array: Any) -> str:
-    """That of a quantity, of a list of quantities, or of a column of astropy. It is empty for plain numbers."""
+    """Return the unit of a quantity, a list of quantities, or a column of astropy. Plain numbers have none."""
     if not isinstance(array, list | tuple):
         return split_quantity(array)[1] or (str(array.unit or "") if hasattr(array, "quantity") else "")
-    if len(units := {_unit(entry) for entry in array if entry is not np.ma.masked}) > 1:
+    units = {_unit(entry) for entry in array if entry is not np.ma.masked}
+    if len(units) > 1:
         raise InputError(f"the entries of one array need one unit, got {', '.join(map(quoted, sorted(units)))}.")
     return next(iter(units), "")
 
 
 def _numbers(given: Any) -> Column:
-    """A masked entry is an empty cell."""
+    """Return real numbers as an array of floats, with NaN for each masked entry."""
     magnitude = split_quantity(given)[0]
     if isinstance(magnitude, list | tuple):
         magnitude = [math.nan if entry is np.ma.masked else split_quantity(entry)[0] for entry in magnitude]

@@ -1,4 +1,4 @@
-"""The lines of a measured table, split into cells."""
+"""This module splits the lines of a measured table into cells, and tells comments from rows."""
 
 import re
 from typing import NamedTuple
@@ -6,14 +6,15 @@ from typing import NamedTuple
 from diagramkit.files import delimited
 
 SEPARATORS = ";\t|, "
-"""In the order in which they are preferred. A comma may also be a decimal mark, and a blank a part of a heading."""
+"""A heading is split at the first of these that fits. A comma may also be a decimal mark, and a blank part of a name.
+"""
 
 _COMMENT = re.compile(rf"""[\s"',;|]*(?:{delimited.COMMENT_HASH}|%|//|```)+""")
 _REMARK = re.compile(rf"(?<=[0-9]) +{delimited.COMMENT_HASH}.*")
 
 
 class Line(NamedTuple):
-    """The `text` of a comment is without the mark that starts it. A comment has no `cells`."""
+    """Lines are numbered from 1. A comment has no `cells`, and its `text` lacks the mark that starts it."""
 
     number: int
     text: str
@@ -22,7 +23,7 @@ class Line(NamedTuple):
 
 
 def lines_in(text: str, chosen: list[range] | None) -> tuple[list[Line], str]:
-    """All lines but the empty ones and the rules, and the separator that suits the `chosen` ones."""
+    """Return all lines but the empty ones and the rules, and the separator that suits the `chosen` ones."""
     texts = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t\xa0,;|"-:=+')}
     plain = [line for number, line in texts.items() if is_among(number, chosen) and not _COMMENT.match(line)]
     separator = delimited.separator_of(plain, SEPARATORS)
@@ -36,6 +37,7 @@ def lines_in(text: str, chosen: list[range] | None) -> tuple[list[Line], str]:
 
 
 def is_among(number: int, chosen: list[range] | None) -> bool:
+    """Return whether a line is among the `chosen` ones. With None, all lines are."""
     return chosen is None or any(number in span for span in chosen)
 
 
@@ -45,5 +47,5 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def length(cells: list[str]) -> int:
-    """Their number, without the empty ones at the end."""
+    """Return the number of cells, without the empty ones at the end."""
     return max((k for k, cell in enumerate(cells, 1) if cell), default=0)

@@ -1,4 +1,4 @@
-"""Which columns of a table hold the angle, the measured value and its error."""
+"""This module finds which columns of a table hold the angle, the measured value and its error."""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ HOW_TO_CHOOSE = "Give `columns` with the numbers or the headings of the angle, t
 
 
 def chosen_columns(headings: Sequence[str], numeric: Sequence[int], given: Sequence[str] | None) -> list[int]:
-    """The indices of the angle, the value and any error. The `numeric` columns hold numbers."""
+    """Return the indices of the angle, the value and any error. The `numeric` columns hold numbers."""
     if given is not None:
         return _as_given(given, headings)
     if any(headings):
@@ -52,6 +52,8 @@ def check_meanings(headings: Sequence[str], chosen: Sequence[int], *, are_given:
 
 
 def note_on_columns(headings: Sequence[str], chosen: Sequence[int], numeric: Sequence[int]) -> str:
+    """Return a note on which columns the fit takes, and which columns of numbers it leaves."""
+
     def name(k: int) -> str:
         return quoted(headings[k]) if headings[k] else f"column {k + 1}"
 
@@ -63,12 +65,13 @@ def note_on_columns(headings: Sequence[str], chosen: Sequence[int], numeric: Seq
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
+    """Join names with commas, and only count those past the first `most`."""
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
 
 def _by_headings(headings: Sequence[str], numeric: Sequence[int]) -> list[int]:
-    """If no heading names the value, it is the one column of numbers that is left."""
+    """Choose the columns by their headings. If none names the value, it is the one column of numbers that is left."""
     found = {role: [k for k, heading in enumerate(headings) if role_of(heading) == role] for role in ROLES}
     found["value"] = found["value"] or [
         k for k in numeric if headings[k] and role_of(headings[k]) is None and not has_angle_word(headings[k])
@@ -84,7 +87,7 @@ def _by_headings(headings: Sequence[str], numeric: Sequence[int]) -> list[int]:
 
 
 def _as_given(given: Sequence[str], headings: Sequence[str]) -> list[int]:
-    """Columns are given by their numbers from 1, or by their headings, with or without a unit."""
+    """Return the indices of columns that are given by their numbers from 1, or by headings with or without a unit."""
 
     def index(name: str) -> int:
         if re.fullmatch("[0-9]{1,9}", name) and 1 <= int(name) <= len(headings):

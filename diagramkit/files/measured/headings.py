@@ -1,4 +1,4 @@
-"""What the heading of a column says: its role, and the unit of an angle. Only whole words and whole units count."""
+"""This module reads a column's role and an angle's unit from a heading. Only whole words and units count."""
 
 import re
 import unicodedata
@@ -46,7 +46,7 @@ _SPELLINGS = {
     "watts?": "w",
     r"(?:counts?|cts|1) ?(?:/|per) ?s(?:ec(?:ond)?)?\b|(?:counts )?s\^[-−]1|hz": "cps",
 }
-"""Of the units of a signal."""
+"""Each pattern of a signal's unit is replaced by one spelling."""
 _ORIGIN = {"X": "x", "Y": "y", "yEr±": "y error", "xEr±": "x error"}
 """Origin calls a column without a name by a letter and one of these, as in A(X)."""
 
@@ -64,7 +64,7 @@ _BETWEEN_HEADINGS = re.compile(r"\b(?:vs|versus|against|over|function of|and)\b\
 
 
 def role_of(heading: str) -> str | None:
-    """The role "angle", "value" or "error", if the heading tells. The error of an angle has none."""
+    """Return the role "angle", "value" or "error", if the heading tells. The error of an angle has none."""
     name, _ = _name_and_unit(heading)
     if _known(name) == "q":
         return "angle"
@@ -83,12 +83,12 @@ def has_angle_word(heading: str) -> bool:
 
 
 def known_unit(text: str) -> str | None:
-    """The one of the `UNITS` that the whole text spells, with or without brackets."""
+    """Return the one of the `UNITS` that the whole text spells, with or without brackets."""
     return _known(_plain(text).strip("()[] "))
 
 
 def unit_of(heading: str) -> str | None:
-    """One of the `UNITS`, or None if the heading of an angle has no unit. If it has any other, that is the heading.
+    """Return the one of the `UNITS` in an angle's heading, None if it has none, or the heading for any other unit.
 
     A factor or a function beside the name, as in 2θ or sin θ, makes the unit another.
     """
@@ -110,13 +110,13 @@ def unit_of(heading: str) -> str | None:
 
 
 def unit_in_remark(text: str) -> str | None:
-    """The one of the `UNITS` in a whole sentence such as "The angles are in degrees."."""
+    """Return the one of the `UNITS` in a whole sentence such as "The angles are in degrees."."""
     sentence = _REMARK.search(_plain(text))
     return _known(sentence[1]) if sentence else None
 
 
 def unit_in_caption(text: str) -> str | None:
-    """As `unit_of`, for a line that describes the columns in free words, such as "counts versus angle in mrad".
+    """Return what `unit_of` does, for a line in free words such as "counts versus angle in mrad".
 
     A setting states none. It has a number before or after the unit, as "waveplate angle in deg: 45" does.
     """
@@ -135,27 +135,28 @@ def unit_in_caption(text: str) -> str | None:
 
 
 def is_caption(text: str) -> bool:
-    """Whether a line names the angle and other columns, and is more than a title or a remark on the unit."""
+    """Return whether a line names the angle and other columns, and is more than a title or a remark on the unit."""
     if unit_in_remark(text):
         return False
-    words = _words(plain := _plain(text))
+    plain = _plain(text)
+    words = _words(plain)
     names_error = (_ANGLE - {"x"}) & words and _ERROR & words
     is_list = plain.partition(" ")[0] in _ANGLE and _VALUE & words and not {"of", "the", "scan"} & words
     return bool(unit_in_caption(text) or names_error or is_list)
 
 
 def is_designation(heading: str) -> bool:
-    """Whether the heading is one that Origin gives to a column without a name."""
+    """Return whether the heading is one that Origin gives to a column without a name."""
     return heading[:1] in "ABCDEFGH" and heading[1:] in (f"({role})" for role in _ORIGIN)
 
 
 def is_transformed(heading: str) -> bool:
-    """Whether the heading of the values names a function of the signal, such as its logarithm."""
+    """Return whether the heading of the values names a function of the signal, such as its logarithm."""
     return bool(_FUNCTIONS & _words(_plain(heading)))
 
 
 def flaw_of_error(heading: str, of_value: str) -> str | None:
-    """What shows that a column is not one standard deviation of the values, in their unit."""
+    """Return what shows that a column is not one standard deviation of the values in their unit, or None."""
     (name, unit), units = _name_and_unit(heading), _units_of_value(of_value)
     is_same_unit = _respelled(unit) in units
     if _NO_DEVIATION.search((name if is_same_unit else _plain(heading)).replace("_", " ")):
@@ -166,7 +167,7 @@ def flaw_of_error(heading: str, of_value: str) -> str | None:
 
 
 def is_one_deviation(heading: str, of_value: str) -> bool:
-    """Whether each word and sign in the heading of an error is known, or belongs to the heading of the values."""
+    """Return whether each word and sign in an error's heading is known, or belongs to the heading of the values."""
     (name, unit), (_, unit_of_value) = _name_and_unit(heading), _name_and_unit(of_value)
     if _respelled(unit) in _units_of_value(of_value):
         return _is_of_known_words(name, _plain(of_value))
@@ -176,11 +177,12 @@ def is_one_deviation(heading: str, of_value: str) -> bool:
 
 
 def bare_name(heading: str) -> str:
+    """Return a heading in lower case and without its unit."""
     return _name_and_unit(heading)[0]
 
 
 def _units_of_value(heading: str) -> set[str]:
-    """A heading with a slash may be a unit as a whole, as counts/s is."""
+    """Return the units that a heading may state. One with a slash may be a unit as a whole, as counts/s is."""
     whole = _plain(heading) if "/" in heading else None
     return {_respelled(_name_and_unit(heading)[1]), _respelled(whole)} - {""}
 
@@ -208,15 +210,20 @@ def _known(unit: str) -> str | None:
 
 
 def _name_and_unit(heading: str) -> tuple[str, str | None]:
-    """The unit is all that stands in brackets, or after a slash or the word "in"."""
-    if not (match := _BRACKETED.fullmatch(text := _plain(heading))):
+    """Split a heading. The unit is all that stands in brackets, or after a slash or the word "in"."""
+    text = _plain(heading)
+    match = _BRACKETED.fullmatch(text)
+    if not match:
         return text, None
     before, unit, after = (part for part in match.groups() if part is not None)
     return f"{before} {after}".strip(" _"), unit.strip()
 
 
 def _plain(heading: str) -> str:
-    """In lower case and without LaTeX. A capital within a word starts a new one, and a superscript follows a ^."""
+    """Return a heading in lower case and without LaTeX.
+
+    A capital within a word starts a new word, and a superscript follows a ^.
+    """
     if is_designation(heading):
         return _ORIGIN[heading[2:-1]]
     text = re.sub(r"\\(?:mathrm|textrm|text|rm|si|unit)\b|\^(?=\{?\\circ)|[${}\"]", "", heading[:300])

@@ -1,4 +1,4 @@
-"""Which lines of a file are the rows of its table, which are its header, and which are text around it.
+"""This module finds which lines of a file are the rows of its table, which its header, and which text around it.
 
 Between the first row and the last, every line is a row, a comment or empty. Anything else is refused.
 """
@@ -6,7 +6,7 @@ Between the first row and the last, every line is a row, a comment or empty. Any
 import re
 from collections import Counter
 from collections.abc import Iterable
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from diagramkit.errors import InputError, quoted
@@ -18,24 +18,24 @@ _WITH_ITS_UNIT = re.compile(r'"[^"]*"|\S+(?:\s*\([^)]*\)|\s*\[[^\]]*\]|\s+(?:in|
 _LONGEST_HEADING = 200
 _COLUMN_NUMBER = re.compile(r"(?i)(?<![^\s,;])(?:col(?:umn|\.)? ?([0-9]{1,3})\b ?[:=]?|([0-9]{1,3}) ?:(?![0-9]))")
 _NAME = re.compile(r"(?i)(?!inf(?:inity)?$)[^\W\d]{2}\D*")
-"""That of a setting, whose value follows it."""
+"""This pattern matches the name of a setting, whose value follows it."""
 _PROSE = {"vs", "vs.", "versus", "against", "and", "of", "over", "per", "at", "the", "in", "is", "are", "by", "for"}
 """A line with one of these between blanks is a sentence, and no row of headings."""
 
 
 class Table(NamedTuple):
-    """Lines are known by their numbers. Each row, also one of the header, has a cell for each column."""
+    """A table knows its lines by their numbers. Each row, also one of the header, has a cell for each column."""
 
     header: dict[int, list[str]]
-    """The row of names, and then the rows of units or remarks below it. It may be empty."""
+    """The row of names comes first, and then the rows of units or remarks below it. There may be none."""
     rows: dict[int, list[str]]
     others: list[Line]
-    """The comments, and the lines of text around the table."""
+    """These are the comments, and the lines of text around the table."""
     separator: str
 
 
 def table_in(text: str, chosen: list[range] | None) -> Table:
-    """If lines are `chosen`, the rows are among these alone. The header may stand above them."""
+    """Return the table in a text. Its rows are among any `chosen` lines, but its header may stand above them."""
     lines, separator = lines_in(text, chosen)
     plain = [line for line in lines if not line.is_comment and is_among(line.number, chosen)]
     numeric, body = _body(plain)
@@ -63,21 +63,30 @@ def table_in(text: str, chosen: list[range] | None) -> Table:
 
 
 def spans(numbers: Iterable[int]) -> list[str]:
-    """Ascending numbers of lines, as `lines` takes them: 3-15 for a run."""
-    runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    """Write ascending numbers of lines as the option `lines` takes them, such as 3-15 for a run."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
     return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
 
 
 def _body(lines: list[Line]) -> tuple[tuple[int, ...], list[Line]]:
-    """The columns that usually hold numbers, and the rows."""
+    """Return the columns that usually hold numbers, and the rows."""
     places = [tuple(k for k, cell in enumerate(line.cells) if is_numeral(cell)) for line in lines]
-    if not (usual := Counter(columns for columns in places if len(columns) > 1).most_common(1)):
+    usual = Counter(columns for columns in places if len(columns) > 1).most_common(1)
+    if not usual:
         raise InputError("no line has two numbers. A table with the angle and the measured value is needed.")
     ((numeric, count),) = usual
     labelled = sum(is_text(line.cells[0]) for line, columns in zip(lines, places, strict=True) if columns == numeric)
 
     def is_sure(k: int) -> bool:
-        """A setting such as "Samples 33 33" has its numbers where the rows do, but starts with a word."""
+        """Return whether a line is surely a row.
+
+        A setting such as "Samples 33 33" has numbers too, but starts with a word.
+        """
         cells = lines[k].cells
         if len(places[k]) < 2 or (is_text(cells[0]) and 2 * labelled < count):
             return False
@@ -105,7 +114,7 @@ def _body(lines: list[Line]) -> tuple[tuple[int, ...], list[Line]]:
 
 
 def _header(above: list[Line], separator: str, numeric: tuple[int, ...], width: int) -> dict[int, list[str]]:
-    """The row of names and the rows below it. A comment serves only if no other line names the columns."""
+    """Return the row of names and the rows below it. A comment serves only if no other line names the columns."""
     cells = {line.number: _headings_in(line, separator, width) for line in above}
     words = [line for line in above if not any(is_numeral(cell) for cell in _picked(cells[line.number], numeric))]
     full = [line for line in words if sum(map(bool, cells[line.number])) > 1]
@@ -128,7 +137,7 @@ def _header(above: list[Line], separator: str, numeric: tuple[int, ...], width: 
 
 
 def _numbered_header(above: list[Line], width: int) -> dict[int, list[str]]:
-    """From comments such as "Column 1: angle" or "1: angle  2: counts", if they have a heading for each column."""
+    """Return the header from comments such as "Column 1: angle" or "1: angle  2: counts", if each column has one."""
     found = [(line.number, *pair) for line in above for pair in _numbered_headings(line)]
     headings = [heading for _, _, heading in found]
     if [column for _, column, _ in found] in ([*range(width)], [*range(1, width + 1)]) and _names_columns(headings):
@@ -137,6 +146,7 @@ def _numbered_header(above: list[Line], width: int) -> dict[int, list[str]]:
 
 
 def _numbered_headings(line: Line) -> list[tuple[int, str]]:
+    """Return each number and heading in a comment such as "1: angle  2: counts"."""
     before, *parts = _COLUMN_NUMBER.split(line.text)
     if not line.is_comment or before.strip(" \t:").lower() not in ("", "columns"):
         return []
@@ -144,7 +154,10 @@ def _numbered_headings(line: Line) -> list[tuple[int, str]]:
 
 
 def _headings_in(line: Line, separator: str, width: int) -> list[str]:
-    """A comment, or words between blanks, may be any text. They have cells only if there is one for each column."""
+    """Return the cells of a line that may be a header.
+
+    A comment, or words between blanks, may be any text. They have cells only if there is one for each column.
+    """
     if not line.is_comment and separator != " ":
         return line.cells
     if len(line.text) > _LONGEST_HEADING * width or _numbered_headings(line):
@@ -156,15 +169,17 @@ def _headings_in(line: Line, separator: str, width: int) -> list[str]:
 
 
 def _names_columns(cells: list[str]) -> bool:
+    """Return whether the cells name an angle, or columns of two different roles."""
     return any(map(has_angle_word, cells)) or len({*map(role_of, cells)} - {None}) > 1
 
 
 def _may_be_names(line: Line, cells: list[str], width: int) -> bool:
-    """Whether a line without a known word is a header. A title with commas usually has a date or a number."""
+    """Return whether a line without a known word is a header. A title with commas usually has a date or a number."""
     return length(cells) >= width and (any(map(role_of, cells)) or not re.search(r"(?<!\w)[0-9]", line.text))
 
 
 def _merit(cells: list[str], width: int) -> tuple[bool, int]:
+    """Rank a row as the header: first by having a cell for each column, and then by the roles that it names."""
     return length(cells) >= width, len({*map(role_of, cells)} - {None})
 
 
@@ -177,7 +192,7 @@ def _padded(cells: list[str], width: int) -> list[str]:
 
 
 def _check_length(line: Line, width: int, separator: str) -> None:
-    """Notes may stand to the right of the table, beyond an empty column."""
+    """Refuse a row with too many or too few cells. Notes may stand to its right, beyond an empty column."""
     if any(line.cells[width : width + 1]):
         message = f"line {line.number} has {length(line.cells)} cells, and the table has {width} columns."
         if separator == ",":

@@ -1,4 +1,4 @@
-"""A measured cone: its angles, values and errors, wherever they come from."""
+"""A measured cone consists of angles, values and errors, wherever they come from."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ Column = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """The angles ascend, and `quantity` is the heading of the values.
+    """A measurement has its angles in ascending order, and `quantity` is the heading of its values.
 
     `units` has each unit that the data state for the angles, known or not, with the place where it stands.
     """
@@ -32,14 +32,21 @@ class Measurement:
 def measurement(
     columns: Sequence[Column], quantity: str, places: Sequence[str], units: dict[str, str], notes: Sequence[str]
 ) -> Measurement:
-    """From the angles, the values and any errors, with NaN for an empty cell. `places` names each row."""
+    """Build a measurement from the angles, the values and any errors, with NaN for an empty cell.
+
+    `places` names each row.
+    """
     if len(columns) > 2 and np.isnan(columns[2]).all():
         columns = columns[:2]
     rows = np.transpose(columns)
     whole = ~np.isnan(rows).any(axis=1)
-    for k in np.flatnonzero(whole & (abs(rows) > 1e100).any(axis=1)).tolist():
+    too_large = whole & (abs(rows) > 1e100).any(axis=1)
+    if too_large.any():
+        k = int(too_large.argmax())
         raise InputError(f"{places[k]}: a number below 1e100 is needed, got {abs(rows[k]).max():g}.")
-    for k in np.flatnonzero(whole & (rows[:, 2:] < 1e-100).any(axis=1)).tolist():
+    without_error = whole & (rows[:, 2:] < 1e-100).any(axis=1)
+    if without_error.any():
+        k = int(without_error.argmax())
         raise InputError(
             f"{places[k]}: an error above 0 is needed, got {rows[k, 2]:g}. To fit without the errors, give "
             "`columns` with the angle and the value alone."
@@ -68,11 +75,12 @@ def check_one_series(angles: Column, labels: Sequence[str], places: Sequence[str
 
 
 def overlapping(groups: Sequence[Sequence[int]], angles: Column) -> tuple[int, int] | None:
-    """The first rows of two groups that are each a scan of several angles, and that cover the same ones."""
+    """Return the first rows of two groups that are each a scan of several angles, and that cover the same ones."""
     scans = []
     for rows in groups:
         own = angles[list(rows)]
-        if len(own := np.unique(own[np.isfinite(own)])) > 2:
+        own = np.unique(own[np.isfinite(own)])
+        if len(own) > 2:
             scans.append((own[0], own[-1], rows[0]))
     scans.sort()
     for (_, end, one), (start, _, other) in pairwise(scans):

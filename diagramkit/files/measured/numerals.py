@@ -1,4 +1,4 @@
-"""The numbers in the cells of a measured table. Their decimal mark is taken from proof, and never from a guess."""
+"""This module reads the numbers in a measured table. Their decimal mark is taken from proof, and never from a guess."""
 
 import math
 import re
@@ -13,7 +13,7 @@ _EMPTY = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—
 _GROUPING = "'’\xa0\u2009\u202f"
 """These marks part thousands whatever the decimal mark is."""
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
-"""The decimal mark, and the one that may then part thousands."""
+"""Each convention has its decimal mark, and the mark that may then part thousands."""
 _NUMBERS = {
     decimal: re.compile(
         rf"[-+−]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}{_GROUPING}][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
@@ -24,7 +24,7 @@ _NUMBERS = {
 _HOW_TO_SETTLE = "Give the decimal mark as `decimal='point'` or `decimal='comma'`, or remove any between thousands."
 
 Cells = Mapping[int, str]
-"""Those of one column, by the numbers of their lines."""
+"""The cells of one column go by the numbers of their lines."""
 
 
 def is_numeral(cell: str) -> bool:
@@ -40,7 +40,7 @@ def is_text(cell: str) -> bool:
 
 
 def decimals_of(columns: Sequence[Cells], separator: str) -> list[str]:
-    """For the angles, the values and any errors, the one of the `DECIMALS` that their cells prove.
+    """Return the one of the `DECIMALS` that the cells prove, for the angles, the values and any errors.
 
     0,5 and 1,057.5 prove their mark, and 1,057 proves nothing. A column without proof follows the others.
     """
@@ -64,7 +64,7 @@ def decimals_of(columns: Sequence[Cells], separator: str) -> list[str]:
 
 
 def numbers_in(column: Cells, decimal: str) -> list[float]:
-    """The column holds numerals and empty cells, which become NaN."""
+    """Return the numbers in a column of numerals and empty cells. The empty ones become NaN."""
     for line, cell in column.items():
         if not is_empty(cell) and not _NUMBERS[decimal].fullmatch(cell):
             raise InputError(f"line {line}: {quoted(cell)} is no number with a decimal {decimal}. Check `decimal`.")
@@ -72,6 +72,7 @@ def numbers_in(column: Cells, decimal: str) -> list[float]:
 
 
 def _proven(column: Cells) -> str | None:
+    """Return the decimal mark that some cell of the column proves, or None. Refuse a column that proves both."""
     proofs: dict[str, str] = {}
     for line, cell in column.items():
         if len(possible := _possible(cell)) == 1:
@@ -82,7 +83,7 @@ def _proven(column: Cells) -> str | None:
 
 
 def _suggests_thousands(column: Cells, errors: Sequence[Cells]) -> bool:
-    """Whether 1,057 stands beside a number such as 920, or beside errors that would exceed it as a fraction."""
+    """Return whether 1,057 stands beside a number such as 920, or beside errors that would exceed it as a fraction."""
     marked = [_size(cell) for cell in column.values() if re.search("[.,]", cell)]
     others = [cell for cell in column.values() if re.fullmatch("[-+−]?[0-9]{3}", cell)]
     others += [cell for error in errors for cell in error.values() if not is_empty(cell)]
@@ -90,14 +91,14 @@ def _suggests_thousands(column: Cells, errors: Sequence[Cells]) -> bool:
 
 
 def _size(cell: str) -> float:
-    """With a single point or comma as the decimal mark."""
+    """Return the magnitude of a number, with a single point or comma taken as its decimal mark."""
     possible = _possible(cell)
     decimal = "comma" if "," in cell and "comma" in possible else possible[0]
     return abs(_value(cell, decimal))
 
 
 def _possible(cell: str) -> list[str]:
-    """The decimal marks with which the cell is a number. One with an exponent has no thousands."""
+    """Return the decimal marks with which the cell is a number. One with an exponent has no thousands."""
     if "e" in cell.lower() and is_numeral(cell) and cell.count(",") + cell.count(".") == 1:
         return ["comma" if "," in cell else "point"]
     return [decimal for decimal in DECIMALS if _NUMBERS[decimal].fullmatch(cell)]

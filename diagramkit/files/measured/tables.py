@@ -1,4 +1,7 @@
-"""A measured cone from a file. What the file leaves open is refused, with the line and the option that settles it."""
+"""This module reads a measured cone from a file.
+
+What the file leaves open is refused, with the line and the option that settles it.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -40,7 +43,10 @@ _CORRECT_IT = "Correct it, or choose the rows to fit with `lines`."
 def read_measurement(
     path: Path, columns: Sequence[str] | None, lines: list[range] | None, decimal: str | None
 ) -> Measurement:
-    """`columns` has the numbers or the headings of the angle, the value and any error. The rows are among `lines`."""
+    """Read a measured cone from the rows among `lines`.
+
+    `columns` has the numbers or the headings of the angle, the value and any error.
+    """
     text = _text_of(path)
     with named(str(path)):
         table = table_in(text, lines)
@@ -81,7 +87,7 @@ def _text_of(path: Path) -> str:
 
 
 def _with_units(names: list[str], table: Table) -> list[str]:
-    """The row below the names has their units, unless it describes the columns in words."""
+    """Join the names with the units in the row below them, unless that row describes the columns in words."""
     if len(table.header) < 2:
         return names
     _, units, *_ = table.header.values()
@@ -91,23 +97,27 @@ def _with_units(names: list[str], table: Table) -> list[str]:
 
 
 def _units(table: Table, column: int) -> dict[str, str]:
-    """All that the header and the remarks state for the angles."""
+    """Return each unit that the header and the remarks state for the angles, with its place."""
     units: dict[str, str] = {}
     for row, (number, cells) in enumerate(table.header.items()):
-        unit = unit_of(cell := cells[column])
+        cell = cells[column]
+        unit = unit_of(cell)
         if row == 1 and not units and cell and not has_angle_word(cell):
             unit = unit or cell
         if unit and (row == 0 or unit in UNITS or not units):
             units.setdefault(unit, f"line {number}")
     for line in table.others:
         may_be_header = not table.header and line.number < next(iter(table.rows))
-        if unit := unit_in_remark(line.text) or (unit_in_caption(line.text) if may_be_header else None):
+        unit = unit_in_remark(line.text)
+        if not unit and may_be_header:
+            unit = unit_in_caption(line.text)
+        if unit:
             units.setdefault(unit, f"line {line.number}")
     return units
 
 
 def _note_on_lines(table: Table) -> str:
-    """Only comments and empty lines go without a mention."""
+    """Return a note on what each line is taken for. Only comments and empty lines go without a mention."""
     parts = [f"the rows in {listed(spans(table.rows))}"]
     parts.append(f"the header in {listed(spans(table.header))}" if table.header else "no header")
     note = f"By the numbers of its lines, the file has {' and '.join(parts)}."
@@ -117,7 +127,7 @@ def _note_on_lines(table: Table) -> str:
 
 
 def _check_first_row(table: Table) -> None:
-    """Columns without names are headed 0, 1 and so on by pandas."""
+    """Refuse a first row of 0, 1 and so on, which is how pandas heads columns without names."""
     line, row = next(iter(table.rows.items()))
     filled = [cell for cell in row if cell]
     if len(filled) > 1 and filled == [str(k) for k in range(len(filled))]:
@@ -128,6 +138,7 @@ def _check_first_row(table: Table) -> None:
 
 
 def _check_cells(cells: Sequence[Cells], chosen: Sequence[int]) -> None:
+    """Refuse text in a chosen column, and a row that starts with text where most start with a number."""
     for k, role in zip(chosen, ROLES, strict=False):
         for line, cell in cells[k].items():
             if is_text(cell):
@@ -139,7 +150,7 @@ def _check_cells(cells: Sequence[Cells], chosen: Sequence[int]) -> None:
 
 
 def _check_end(table: Table, chosen: Sequence[int], text: str) -> None:
-    """A file that ends within a number that is shorter than all above it has probably been cut."""
+    """Refuse a file that ends within a number that is shorter than all above it. It has probably been cut."""
     *above, (line, last) = table.rows.items()
     column = max((k for k, cell in enumerate(last) if cell), default=0)
     is_short = all(len(last[column]) < len(row[column]) for _, row in above)

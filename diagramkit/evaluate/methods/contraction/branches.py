@@ -1,4 +1,4 @@
-"""An atom with the trees that hang from it: a triangular linear system, which does not depend on ν."""
+"""An atom with the trees that hang from it is a triangular linear system, which does not depend on ν."""
 
 import operator
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Ma
 
 
 class Branches(Triangular):
-    """`trees` holds each message with the number of links that bring it."""
+    """The branches are the system of an atom with its `trees`, each a message with its number of links."""
 
     def __init__(self, atom: AtomEquations, trees: Sequence[tuple[TreeMessage, int]]) -> None:
         self.atom, entries = atom, atom.size

@@ -1,4 +1,4 @@
-"""How long a contraction takes, how much memory it needs, and why.
+"""This module predicts how long a contraction takes and how much memory it needs, and says why.
 
 The time is that of one core of about 3 GHz. It follows from the numbers in a joint state, which has the product
 of the stages of the links at an atom, and from how often that state is solved. Both grow with the drive of that
@@ -33,12 +33,14 @@ from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.physics.bloch import BlochEquations
 from diagramkit.physics.equations import AtomEquations
 
-_PER_ENTRY, _PER_SPLIT, _PER_LEVEL, _PER_FIT = 4e-8, 3e-7, 6e-5, 5e-6  # seconds
+_PER_ENTRY, _PER_SPLIT, _PER_LEVEL, _PER_FIT = 4e-8, 3e-7, 6e-5, 5e-6
+"""These are the seconds for a number of a state, a term of a product of means, a level, and a squared mode."""
 _PER_SAMPLE_CUBED = 5e-10
-"""For the interpolant of a crossed spectrum."""
+"""The interpolant of a crossed spectrum takes so many seconds times the cube of its samples."""
 _BOTH_PASSES = 2.3
+"""What the second pass repeats takes so many times as long as in the first pass alone."""
 _NEW_POLES = 30
-"""Along a row of equal atoms, the steps after which the poles of a link stay the same."""
+"""Along a row of equal atoms, the poles of a link stay the same after so many steps."""
 _NOTABLE = 2
 """The drive or the levels are named as a cause if they raise a cost by this factor."""
 
@@ -80,18 +82,20 @@ SPINE_MEMORY = Limit(
 
 
 def predicted(problem: Problem) -> Cost:
-    """Before any work, by the messages that are usual at each atom's drive."""
+    """Predict the cost before any work, from the messages that are usual at each atom's drive."""
     return _total(_by_atom(problem))
 
 
 @lru_cache(maxsize=4)
 def _by_atom(problem: Problem) -> list[Cost]:
+    """Return the share of each atom in the predicted cost."""
     topology, atom = problem.topology, problem.atoms[0]
     places = places_of(problem, lambda place: round(0.85 * _modes(place.detail, place.atoms)))
     trees = {tree.kind: _message_seconds(atom, tree) for tree in trees_of(problem, places)}
     # Equal trees are done once, and the first of them bears the cost.
     costs = [Cost(trees.pop(place.kind, 0), entries_of(atom, place.groups)) for place in places]
-    if len(spine := topology.spine) > 1:
+    spine = topology.spine
+    if len(spine) > 1:
         # Strongly driven near resonance, a long spine's spectrum nearly integrates to zero. That takes further passes.
         strongest = _strong_mixing(max(problem.atoms, key=lambda atom: atom.rabi))
         passes = 1 + min(fmean(_strong_mixing(problem.atoms[k]) for k in spine), strongest) * min(len(spine) / 50, 2)
@@ -107,7 +111,7 @@ def _total(costs: Sequence[Cost]) -> Cost:
 
 
 def _cause(problem: Problem, measure: str) -> str:
-    """Where a part of the cost arises, and what it would be without the drive or without the levels."""
+    """Return sentences on where one `measure` of the cost arises, and how much the drive and the levels add to it."""
     topology, shares = problem.topology, [getattr(cost, measure) for cost in _by_atom(problem)]
     worst = shares.index(max(shares))
     trees = len(topology.children[worst])
@@ -154,6 +158,7 @@ def _check(what: str, cost: Cost, trees: int, samples: int, max_time: float | No
 
 
 def spine_cost(spine: Spine, rows: int) -> Cost:
+    """Predict the cost of a spine whose trees are known, with a first grid of so many `rows`."""
     return _total(_spine_costs(spine[0].atom, _places(spine), rows))
 
 
@@ -163,23 +168,27 @@ def _places(sites: Sequence[Site]) -> list[Place]:
 
 
 def _strong_mixing(atom: AtomEquations) -> float:
+    """Return nearly 1 for an atom that is driven strongly near resonance, and nearly 0 for any other."""
     return mixing(atom) ** 8 * min(atom.rabi / 10, 1)
 
 
 def _modes(detail: Detail, atoms: int) -> float:
-    """Those of a message from so many atoms."""
+    """Return the usual number of modes in a message from so many atoms."""
     return 3 if atoms == 1 else float((detail.modes**-3 + (16 * atoms - 18) ** -3) ** (-1 / 3))
 
 
 def _solve_seconds(atom: AtomEquations, groups: Groups, samples: float, calls: float = 1) -> float:
-    """For so many frequencies in so many calls. Long cascades have many levels, and many moves into each stage."""
+    """Predict the time to solve for so many frequencies in so many calls.
+
+    Long cascades have many levels, and many moves into each stage.
+    """
     polarisations = len(atom.polarisations)
     moves = sum(min(links, 3) * stages for stages, links in groups) / polarisations
     levels = 1 + sum(links * (2 if stages <= 11 else stages / (2 * polarisations)) for stages, links in groups)
     entries = min(stages_of(groups), 10**100) * atom.size
+    own = 0.9 if groups else 0.5
     return float(
-        _PER_ENTRY * entries * (0.5 + bool(groups) * 0.4 + moves / 120) * samples
-        + _PER_LEVEL * (atom.size / 4) ** 0.9 * levels * calls
+        _PER_ENTRY * entries * (own + moves / 120) * samples + _PER_LEVEL * (atom.size / 4) ** 0.9 * levels * calls
     )
 
 
@@ -188,17 +197,22 @@ def _emission_seconds(atom: AtomEquations, groups: Groups) -> float:
 
 
 def tree_seconds(atom: AtomEquations, groups: Groups, samples: int) -> float:
+    """Predict the time to sample the light of an atom with its trees at so many frequencies."""
     polarisations = len(atom.polarisations)
     return _emission_seconds(atom, groups) + _solve_seconds(atom, groups, samples * polarisations, 1 + polarisations)
 
 
 def _message_seconds(atom: AtomEquations, tree: Place) -> float:
+    """Predict the time to sample and to fit the message of a tree, in both passes."""
     sampling = tree_seconds(atom, tree.groups, int(0.7 * tree.detail.rows))
     return _BOTH_PASSES * (sampling + 2 * _PER_FIT * _modes(tree.detail, tree.atoms) ** 2)
 
 
 def _spine_costs(atom: AtomEquations, places: Sequence[Place], rows: float) -> list[Cost]:
-    """For each atom, with a first grid of so many `rows`. A symmetric spine is its own mirror image."""
+    """Return the cost of each atom of a spine, with a first grid of so many `rows`.
+
+    A symmetric spine is gone through once.
+    """
     ways = [list(_steps(atom, places, rows))]
     if places != places[::-1]:
         ways.append(list(_steps(atom, places[::-1], rows))[::-1])
@@ -206,18 +220,20 @@ def _spine_costs(atom: AtomEquations, places: Sequence[Place], rows: float) -> l
     return [_total([interpolant, *steps]) for steps in zip(*ways, strict=True)]
 
 
+def _details_along(places: Sequence[Place]) -> list[Detail]:
+    """Return the detail of the message that each atom sends on, if it receives that of the atom before it."""
+    return list(accumulate((place.detail for place in places), lambda received, detail: detail.after(received)))
+
+
 def _steps(atom: AtomEquations, places: Sequence[Place], rows: float) -> Iterator[Cost]:
-    """For each atom on the way from left to right: its readouts, its term, and its message."""
+    """Yield the cost of each atom from left to right, which is that of its readouts, its term and its message."""
     strands, total = len(atom.polarisations), sum(place.atoms for place in places)
     # A longer spine has a finer spectrum, which takes more rounds of samples, and is fitted to more digits.
     rounds, finer = len(places) ** 0.5 / 2, 1 + 0.06 * log(len(places))
-    rightward, leftward = (
-        list(accumulate((place.detail for place in way), lambda received, detail: detail.after(received)))
-        for way in (places, places[::-1])
-    )
+    rightward, leftward = _details_along(places), _details_along(places[::-1])
 
     def stages(details: list[Detail], senders: int, atoms: int) -> int:
-        """Those of the link after the first `senders` of one end, which with their trees are so many `atoms`."""
+        """Count the stages of the link after the first `senders` of an end, which has so many `atoms` in all."""
         return 1 + strands * (1 + round(finer * _modes(details[senders - 1], atoms))) if atoms else 1
 
     equal = 0
@@ -235,6 +251,8 @@ def _steps(atom: AtomEquations, places: Sequence[Place], rows: float) -> Iterato
             once += strands * (left * _solve_seconds(atom, groups, samples, 3 + strands) + _PER_FIT * modes**2)
         readouts = left * _solve_seconds(atom, groups, rows * (1.5 + 0.7 * rounds), 4 + rounds)
         # An atom of a spine holds fewer copies of its sources than a tree does of its state.
-        sources = max(right, stages(rightward, k + 1, atoms) // 2 * (atoms < total))
+        sources = right
+        if atoms < total:
+            sources = max(right, stages(rightward, k + 1, atoms) // 2)
         spine_entries = stages_of(groups) * atom.size * left * sources // 2
         yield Cost(readouts + _BOTH_PASSES * once, entries_of(atom, groups), spine_entries)

@@ -1,4 +1,4 @@
-"""Crossed spectra on the whole axis, from an object that gives them at any frequencies."""
+"""This module follows crossed spectra over the whole axis, given an object that evaluates them at any frequencies."""
 
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
@@ -9,16 +9,16 @@ from diagramkit.evaluate.methods.contraction.interpolation import Sampler, commo
 from diagramkit.physics.equations import Array
 
 SPOTS = 8
-"""The frequencies at which a second evaluation checks the first."""
+"""A second evaluation checks the first at so many frequencies."""
 _FAINT = 3e-3
-"""A share of the peak."""
+"""A spectrum is faint where it is below this share of its peak."""
 
 Key = TypeVar("Key", bound=Hashable)
-"""A spine, or an order that stands for the sum of its spines."""
+"""A key is a spine, or an order that stands for the sum of its spines."""
 
 
 class Contracted(Protocol[Key]):
-    """Calling it gives spectra. They and the `elastic` weights are in units of 2 to the `exponents`."""
+    """Calling this gives the spectra of spines. They and the `elastic` weights are in units of 2**`exponents`."""
 
     elastic: dict[Key, complex]
     exponents: dict[Key, int]
@@ -27,7 +27,7 @@ class Contracted(Protocol[Key]):
 
 
 class Values(NamedTuple):
-    """The elastic weight of a spine, and its spectrum at some frequencies, in units of 2**exponent."""
+    """These are the elastic weight of a spine and its spectrum at some frequencies, in units of 2**exponent."""
 
     elastic: complex
     spectrum: Array
@@ -39,7 +39,7 @@ class Values(NamedTuple):
 
 
 class Followed(NamedTuple):
-    """A spectrum on the whole axis, and `values` at a few of the user's frequencies, which the `sampler` has not seen.
+    """A followed spectrum is known on the whole axis, with `values` at a few ν that the `sampler` has not seen.
 
     If the spectrum is `faint` at all of them, its interpolant has few digits there, and the values cover them all.
     """
@@ -87,7 +87,7 @@ def followed(
 
 
 def asked_of(nu: Array) -> Array:
-    """The indices of a few frequencies, at which the spectrum is checked."""
+    """Return the indices of a few frequencies, at which the spectrum is checked."""
     return np.unique(np.linspace(0, len(nu) - 1, min(len(nu), SPOTS // 2)).astype(int))
 
 

@@ -1,4 +1,4 @@
-"""The trees of many topologies at once, with each distinct subtree contracted once."""
+"""This module contracts the trees of many topologies at once, and each distinct subtree only once."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -24,7 +24,7 @@ from diagramkit.physics.equations import Array, AtomEquations
 
 
 class Forest:
-    """`spines` has the sites along the spine of each problem, and `light` the signal of each ladder topology."""
+    """A forest has the sites along the spine of each problem in `spines`, and the signal of each ladder in `light`."""
 
     def __init__(
         self,
@@ -33,7 +33,7 @@ class Forest:
         accuracy: Accuracy,
         workers: Workers,
         what: str,
-        max_time: float | None = None,
+        max_time: float | None,
     ) -> None:
         self._numbers: dict[tuple[AtomEquations, tuple[int, ...]], int] = {}
         self._heights: list[int] = []
@@ -54,8 +54,9 @@ class Forest:
                 sites[tree] = Site(atom, [(messages[child], links) for child, links in Counter(below).items()])
             # A tree is wanted as a child, as a whole ladder topology, or as both.
             wanted = {(tree, False): sample_points(sites[tree], accuracy) for tree in layer if tree in children}
-            for tree in (tree for tree in layer if tree in ladders):
-                wanted[tree, True] = nu if is_direct(sites[tree], nu) else sample_points(sites[tree], accuracy)
+            for tree in layer:
+                if tree in ladders:
+                    wanted[tree, True] = nu if is_direct(sites[tree], nu) else sample_points(sites[tree], accuracy)
             tasks = [(sites[tree], omega, detected) for (tree, detected), omega in wanted.items()]
             for site, omega, _ in tasks:
                 check_tree(site, len(omega), max_time)
@@ -68,7 +69,7 @@ class Forest:
         self.spines: list[Spine] = [tuple(sites[tree] for tree in spine) for spine in roots]
 
     def _plant(self, problem: Problem) -> tuple[int, ...]:
-        """Number the subtrees. Returns those along the spine."""
+        """Number the subtrees of a problem, and return the numbers of those along its spine."""
         topology = problem.topology
         numbers = [0] * topology.order
         for atom in reversed(range(topology.order)):
@@ -82,7 +83,7 @@ class Forest:
 def sampled_light(
     wanted: Sequence[tuple[Site, Array, bool]], tasks_for: Callable[[Site, int], int], workers: Workers, what: str
 ) -> list[Array]:
-    """`emitted_light` of each. A large tree is spread over several tasks, which show its progress too."""
+    """Return the `emitted_light` of each site. A large tree is cut into several tasks, which show its progress."""
     shares = [np.array_split(omega, tasks_for(site, len(omega))) for site, omega, _ in wanted]
     tasks = [
         (site, part, detected) for (site, _, detected), parts in zip(wanted, shares, strict=True) for part in parts
@@ -90,4 +91,9 @@ def sampled_light(
     if len(tasks) > len(wanted):
         workers.expect_long_tasks()
     results = iter(workers.map(emitted_light, tasks, what))
-    return [np.concatenate([next(results)[..., 2 * bool(k) :] for k in range(len(parts))], axis=-1) for parts in shares]
+    lights = []
+    for parts in shares:
+        # Each task repeats the tone and the fluctuation at t = 0, which are kept from the first.
+        first, *others = (next(results) for _ in parts)
+        lights.append(np.concatenate([first, *(other[..., 2:] for other in others)], axis=-1))
+    return lights

@@ -1,4 +1,4 @@
-"""Frequency grids that follow the poles which a function can have."""
+"""This module makes frequency grids that follow the poles which a function can have."""
 
 from collections.abc import Iterable
 
@@ -13,7 +13,7 @@ _STEP = 0.4
 
 
 def possible_poles(rates: Iterable[Array]) -> Array:
-    """All sums of one rate from each set, or of none, thinned to about one for each line width."""
+    """Return all sums of one rate from each set, or of none, thinned to about one for each line width."""
     sums = np.zeros(1, complex)
     for choices in rates:
         sums = _thinned((sums[:, None] + np.append(_thinned(choices) if len(choices) > 8 else choices, 0)).ravel())
@@ -28,12 +28,12 @@ def _thinned(poles: Array) -> Array:
 
 
 def distance(omega: Array, poles: Array) -> Array:
-    """From each iω to the nearest damped pole."""
+    """Return the distance from each iω to the nearest damped pole."""
     return np.asarray(abs(1j * omega[..., None] - poles[poles.real < 0]).min(axis=-1, initial=np.inf))
 
 
 def grid(poles: Array, density: float, broadest: float, least: int = 0) -> Array:
-    """Ascending ω whose spacing is the distance from iω to the nearest damped pole, over `density`.
+    """Return ascending ω whose spacing is the distance from iω to the nearest damped pole, over `density`.
 
     It reaches far past the `broadest` half width of the atoms, whose line may have been thinned from the poles. It is
     finer if that is needed for the `least` number of points.

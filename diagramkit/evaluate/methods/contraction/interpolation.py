@@ -1,4 +1,4 @@
-"""A spectrum on the whole axis from a few dozen samples, checked at frequencies that it has not seen."""
+"""This module finds a spectrum on the whole axis from a few dozen samples, and checks it at fresh frequencies."""
 
 from functools import reduce
 
@@ -19,20 +19,27 @@ from diagramkit.results.intensities import FLOOR
 
 _FRESH = 24
 _USUAL_MODES, _SPARE = 200, 4
-"""Narrow lines take many samples but few modes, so a fit first tries at most so many, or so many times those of the
-fit before. Poles that are found with few to spare cost an integral that nearly cancels one or two digits."""
+"""Narrow lines take many samples but few modes, so a fit first tries at most so many, or so many times those before.
+
+Poles that are found with few to spare cost an integral that nearly cancels one or two digits.
+"""
 _RESOLVED = 1e-3
 """Below this miss the samples resolve all strong lines."""
 _ROUNDS_BEFORE_NOISE = 3
 """Samples that are still unresolved after this many rounds are evaluated a second time."""
 _MAX_ROUNDS = 24
 _PATIENCE = 2
-"""Rounds without a gain after which the samples are taken to be limited by their own noise. Twice as many
-are allowed while lines may still be unresolved."""
+"""After so many rounds without a gain, the samples are taken to be limited by their own noise.
+
+Twice as many are allowed while lines may still be unresolved.
+"""
 
 
 class Interpolant:
-    """S(ν) = A(iν) + B(-iν) for two cascades. It has no pole near the axis, and its integral is known."""
+    """An interpolant is S(ν) = A(iν) + B(-iν) for two cascades.
+
+    It has no pole near the axis, and its integral is known.
+    """
 
     def __init__(self, nu: Array, values: Array, tolerance: float, earlier_modes: int = 0) -> None:
         spacing, tried = spacing_of(nu), min(len(nu) // 4, max(_USUAL_MODES, _SPARE * earlier_modes))
@@ -57,7 +64,7 @@ class Interpolant:
 
 
 class Sampler:
-    """Collects samples of one spectrum until its interpolant predicts fresh ones to `tolerance`."""
+    """A sampler collects samples of one spectrum until its interpolant predicts fresh ones to `tolerance`."""
 
     def __init__(self, nu: Array, values: Array, tolerance: float) -> None:
         self.nu, self.values, self._tolerance = nu, values, tolerance
@@ -65,15 +72,16 @@ class Sampler:
         self._errors: list[float] = []
         self._noise: float | None = None
         self.interpolants = (Interpolant(nu, values, tolerance),) * 2
-        """The latest, and the one before."""
+        """These are the latest interpolant, and the one before it."""
 
     @property
     def error(self) -> float:
-        """The miss at the latest fresh points, relative to the peak. Those points have since been used."""
+        """Return the miss at the latest fresh points, relative to the peak. Those points have since been used."""
         return self._errors[-1]
 
     @property
     def finished(self) -> bool:
+        """Return whether the tolerance is met, or further samples would not help."""
         errors = self._errors
         patience = _PATIENCE if min(errors) < 1e-7 else 2 * _PATIENCE
         stalled = len(errors) > patience and min(errors[:-patience]) / 2 < min(errors[-patience:]) < 1e-2
@@ -81,15 +89,15 @@ class Sampler:
 
     @property
     def may_be_noise(self) -> bool:
-        """Noise looks like lines that are not yet resolved. Only a second evaluation tells them apart."""
+        """Return whether a second evaluation is due. Only that tells noise from lines that are not yet resolved."""
         return self._noise is None and len(self._errors) >= _ROUNDS_BEFORE_NOISE and self.error > _RESOLVED
 
     def measure_noise(self, nu: Array, values: Array) -> None:
-        """From other values at some of the samples."""
+        """Measure the noise from other values at some of the samples."""
         self._noise = relative(self.misfit(nu, values)[1], abs(self.values).max())
 
     def doubts(self) -> Array:
-        """How uncertain the interpolant is in each gap: how far it has last moved.
+        """Return how uncertain the interpolant is in each gap, by how far it has last moved there.
 
         While it is far off it also moves where nothing is, so the gaps that are wide and bright come first.
         """
@@ -103,15 +111,17 @@ class Sampler:
         return np.asarray(doubts / (doubts.max() or 1))
 
     def add(self, nu: Array, values: Array) -> None:
+        """Take in fresh samples, fit anew, and record how far the last interpolant has missed them."""
         order, earlier = np.argsort(np.append(self.nu, nu)), self.interpolants[0]
         self.nu, self.values = np.append(self.nu, nu)[order], np.append(self.values, values)[order]
-        self.interpolants = latest, _ = Interpolant(self.nu, self.values, self._tolerance, earlier.modes), earlier
+        latest = Interpolant(self.nu, self.values, self._tolerance, earlier.modes)
+        self.interpolants = latest, earlier
         peak = abs(self.values).max()
         moved = relative(abs(latest.integral - earlier.integral), max(abs(latest.integral), FLOOR * peak))
         self._errors.append(max(relative(abs(earlier(nu) - values).max(), peak), moved / 3))
 
     def misfit(self, nu: Array, values: Array) -> tuple[float, float]:
-        """What other values at some of the samples say of the error of the integral and of the spectrum.
+        """Return what other values at some of the samples say of the error of the integral and of the spectrum.
 
         The gaps are taken as typical, both as they are and relative to the values.
         """
@@ -124,7 +134,7 @@ class Sampler:
 
 
 def typical_gap(values: Array, at: Array, others: Array) -> float:
-    """The error of some values, from `others` in place of those `at` a few indices."""
+    """Estimate the error of some values, from `others` in place of those `at` a few indices."""
     gaps, sizes = abs(others - values[at]), abs(values)
     return float(max(gaps.max(), sizes.max() * relative(gaps.sum(), sizes[at].sum())))
 
@@ -134,12 +144,12 @@ def midpoints(points: Array) -> Array:
 
 
 def first_points(grid: Array) -> tuple[Array, Array]:
-    """The samples of a first interpolant, and those in every fourth gap that check it."""
+    """Return the samples of a first interpolant, and those in every fourth gap that check it."""
     return grid, midpoints(grid)[1::4]
 
 
 def fresh_points(samplers: list[Sampler]) -> Array:
-    """The gaps most in doubt, for samplers that have shared all their points so far."""
+    """Return the middles of the gaps most in doubt, for samplers that have shared all their points so far."""
     doubt = np.max([sampler.doubts() for sampler in samplers], axis=0)
     share = 3 if max(sampler.error for sampler in samplers) > _RESOLVED else 5
     gaps = np.argsort(-doubt, kind="stable")[: max(_FRESH, len(doubt) // share)]
@@ -147,7 +157,7 @@ def fresh_points(samplers: list[Sampler]) -> Array:
 
 
 def common_spots(samplers: list[Sampler], number: int) -> Array:
-    """Points that all the samplers have: where they are largest, and others from all over the axis."""
+    """Return points that all the samplers have: where they are largest, and others from all over the axis."""
     common = reduce(np.intersect1d, (sampler.nu for sampler in samplers))
     sizes = [abs(sampler.values[np.searchsorted(sampler.nu, common)]) for sampler in samplers]
     mass = np.cumsum(np.max([size / (size.max() or 1) for size in sizes], axis=0))

@@ -1,4 +1,4 @@
-"""An atom together with all its incoming links: a block-triangular linear system.
+"""An atom together with all its incoming links is a block-triangular linear system.
 
 An emission leaves the product of two means, which never decays, and a fluctuation, which does. The product
 is taken off exactly, so that what is propagated is regular at every real frequency.
@@ -15,12 +15,12 @@ from diagramkit.physics.equations import DASHED, SOLID, Array, apply, dense
 
 
 def columns(state: Array) -> Array:
-    """A state as the matrix that a readout is applied to."""
+    """Return a state as the matrix that a readout is applied to."""
     return state.swapaxes(0, 2).reshape(math.prod(state.shape[:3]), -1)
 
 
 class _Cascades:
-    """What the modes of one link have let pass so far, for each stage of the other link.
+    """This holds what the modes of one link have let pass so far, for each stage of the other link.
 
     A `wave` holds the `stages` of this link in ascending order, and the `others` of the other in descending order.
     """
@@ -30,6 +30,7 @@ class _Cascades:
         self._passed = np.zeros_like(self._before)
 
     def feed(self, wave: Array, stages: slice, others: slice) -> None:
+        """Add to the sources of a wave what the drive and the earlier modes bring."""
         for tone, drive in self._drives.items():
             if stages.start <= tone < stages.stop:
                 other = others.stop - 1 - (tone - stages.start)
@@ -38,12 +39,16 @@ class _Cascades:
             wave += self._link.gains[stages, None] * self._passed[:, :, others][:, :, ::-1]
 
     def take(self, wave: Array, stages: slice, others: slice) -> None:
+        """Remove from what is passed on the share that the modes of a solved wave keep."""
         if stages.stop > 2 and stages.start < self._link.size - 1:
             self._passed[:, :, others][:, :, ::-1] -= self._link.takes[stages, None] * wave
 
 
 class Joint:
-    """States have the axes (entry of the atom, stage of the trees, of the left link, of the right link, sample)."""
+    """A joint is an atom with its trees and up to two links of the spine.
+
+    Its states have the axes (entry of the atom, stage of the trees, of the left link, of the right link, sample).
+    """
 
     def __init__(self, branches: Triangular, left: Link = NO_LINK, right: Link = NO_LINK) -> None:
         self._branches, self._atom, self.left, self.right = branches, branches.atom, left, right
@@ -55,7 +60,7 @@ class Joint:
         return self.propagate(state, np.zeros(1))
 
     def propagate(self, source: Array, z: Array) -> Array:
-        """(z - generator)^-1 source for each z.
+        """Return (z - generator)^-1 source for each z.
 
         Stages of the two links whose numbers have the same sum do not feed each other, and are solved together.
         """
@@ -84,9 +89,9 @@ class Joint:
         return state
 
     def emission(self, polarisation: int, stages: slice = slice(0, 1)) -> tuple[Array, Array]:
-        """The solid arrow leaves the steady state, in stage 0 of the right link or in the `stages` of one strand.
+        """Emit the solid arrow from the steady state, in stage 0 of the right link or in the `stages` of one strand.
 
-        Returns the fluctuation, and the product of means in which the right link has gone to the emitted one.
+        Return the fluctuation, and the product of means in which the right link has gone to the emitted one.
         """
         emit, before = self._atom.emit[SOLID][polarisation], self._steady_state[:, :, :, :1]
         state, in_tone = self._steady_state[:, :, :, stages], stages.start > 0
@@ -96,25 +101,26 @@ class Joint:
         if in_tone:
             fluctuation[:, :, :, :1] -= self._shared(apply(emit[:1], before), state[:, :, :, :1])
         # Under tones alone that difference cancels at weak drive, and the atom may know a form that does not.
-        if (exact := self._atom.covariance) and self._atom.steady_state[exact.population].real < 0.02:
+        exact = self._atom.covariance
+        if exact and self._atom.steady_state[exact.population].real < 0.02:
             squared = self._shared(state[None, exact.population, :, :, :1], before[None, exact.population])[0]
             sharp = np.flatnonzero(self._branches.sharp)[:, None], [0, *self.left.tones], 0
-            fluctuation[exact.entry[SOLID]][sharp] = (1 + in_tone) * exact.factor(0) * squared[sharp]
+            fluctuation[exact.entry[SOLID]][sharp] = (2 if in_tone else 1) * exact.factor(0) * squared[sharp]
         return fluctuation, means
 
     def last_emission(self, polarisation: int, state: Array) -> Array:
-        """The amplitude of the dashed arrow, from the stages in which the trees are closed."""
+        """Return the amplitude of the dashed arrow, from the stages in which the trees are closed."""
         return np.asarray(apply(self._atom.emit[DASHED][polarisation][:1], state[:, self._branches.closed].sum(1))[0])
 
     def into_left(self, state: Array) -> Array:
-        """Likewise into the left link, from each of its stages. The weights are still to be applied."""
+        """Return the amplitude of the dashed arrow into the left link, from each stage and without its weight."""
         amplitudes = np.zeros(state.shape[2:], complex)
         for polarisation, stages in self.left.closings:
             amplitudes[stages] = self.last_emission(polarisation, state[:, :, stages])
         return amplitudes
 
     def readout(self, weights: Array, nu: Array) -> Array:
-        """What each entry of a fluctuation gives if it is propagated with G(iν), and then emits into the left link.
+        """Return what each entry of a fluctuation gives if it is propagated with G(iν), and emits to the left.
 
         This is `propagate` transposed, so one solution serves all sources. `weights` has the axes (stage, ν), and
         the result has a row for each ν.
@@ -137,11 +143,11 @@ class Joint:
         return found.swapaxes(1, 2).reshape(-1, len(nu)).T
 
     def _drives(self, link: Link) -> dict[int, Array]:
-        """The drive that opens each strand, by the stage of its tone."""
+        """Return the drive that opens each strand, by the stage of its tone."""
         return {tone: self._atom.drive[link.sign][s.drives] for tone, s in zip(link.tones, link.strands, strict=True)}
 
     def _shared(self, amplitude: Array, state: Array) -> Array:
-        """The mean that was emitted times the state, summed over all ways to share tones and closed links.
+        """Return the mean that was emitted times the state, summed over all ways to share tones and closed links.
 
         A mean in a mode of the left link decays with it, and is left out.
         """

@@ -1,4 +1,4 @@
-"""An atom in the stages of its links, solved level by level. Every move between stages leads to a higher level."""
+"""An atom in the stages of its links is solved level by level. Every move between stages leads to a higher level."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -17,7 +17,7 @@ Inflow = list[tuple[Matrix, slice]]
 
 
 class Level(NamedTuple):
-    """Its first stage and that of the next, and what flows into it within cascades and by drives."""
+    """A level has the stages from `start` to `stop`, and what flows into them within cascades and by drives."""
 
     start: int
     stop: int
@@ -26,7 +26,9 @@ class Level(NamedTuple):
 
 
 class Triangular(ABC):
-    """States have the axes (entry of the atom, stage, row, sample), with the stages in the order of their levels.
+    """This is the triangular system of an atom with its trees.
+
+    States have the axes (entry of the atom, stage, row, sample), with the stages in the order of their levels.
 
     They are solved without a copy if in memory the stage comes first.
     """
@@ -34,9 +36,9 @@ class Triangular(ABC):
     atom: AtomEquations
     size: int
     sharp: Array
-    """Whether each stage is reached without a cascade."""
+    """A stage is sharp if it is reached without a cascade."""
     closed: Array
-    """The stages in which all links are closed."""
+    """In these stages all links are closed."""
     _rates: Array
 
     @property
@@ -46,7 +48,7 @@ class Triangular(ABC):
     @property
     @abstractmethod
     def _backward(self) -> list[Level]:
-        """The levels of the transposed system, from the last to the first."""
+        """Return the levels of the transposed system, from the last to the first."""
 
     @abstractmethod
     def _drive(self, solved: Array, level: Level) -> None:
@@ -54,17 +56,17 @@ class Triangular(ABC):
 
     @abstractmethod
     def shared(self, amplitude: Array, state: Array) -> Array:
-        """The product of two means, summed over all ways to share tones and closed links between the two.
+        """Return the product of two means, summed over all ways to share tones and closed links between the two.
 
         The stages are the second axis, and the other axes broadcast.
         """
 
     def solve(self, state: Array, z: Array) -> None:
-        """(z - generator)^-1 in place. Where no damped mode is open the trace is left as it is."""
+        """Apply (z - generator)^-1 in place. Where no damped mode is open, the trace is left as it is."""
         self._by_levels(state, z, self._relax, self._forward if self.size > 1 else [])
 
     def solve_transposed(self, state: Array, z: Array) -> None:
-        """Its transpose, for reading fluctuations. They have no trace where no damped mode is open."""
+        """Apply the transpose of `solve`, for reading fluctuations. They have no trace where no damped mode is open."""
         self._by_levels(state, z, self._relax_transposed, self._backward if self.size > 1 else [])
 
     def _relax(self, z: Array, state: Array) -> None:
@@ -97,7 +99,7 @@ class Triangular(ABC):
 
 
 def inflow(matrix: Matrix, start: int, stop: int) -> Inflow:
-    """Some rows of a strictly triangular matrix, with the columns that they use. Nothing if they are zero."""
+    """Return some rows of a strictly triangular matrix with the columns that they use, or nothing if they are zero."""
     if isinstance(matrix, np.ndarray):
         used = np.flatnonzero(matrix[start:stop].any(axis=0))
         return [(matrix[start:stop, used[0] : used[-1] + 1], slice(used[0], used[-1] + 1))] if len(used) else []
@@ -107,7 +109,7 @@ def inflow(matrix: Matrix, start: int, stop: int) -> Inflow:
 
 
 def stage_matrix(rows: Array, columns: Array, weights: Array, shape: tuple[int, ...]) -> Matrix:
-    """Weights at one place add up."""
+    """Return the matrix with these weights, which is sparse if it is large. Weights at one place add up."""
     if shape[0] <= _MAX_DENSE:
         matrix = np.zeros(shape, weights.dtype)
         np.add.at(matrix, (rows, columns), weights)

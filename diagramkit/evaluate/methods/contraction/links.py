@@ -1,4 +1,4 @@
-"""A link of the spine as the later of its two atoms sees it.
+"""This module describes a link of the spine as the later of its two atoms sees it.
 
 That atom is driven by one arrow of the link, and then emits the other. The link is *before* the drive, or *open*
 in a tone or in a mode. These stages do not depend on ν. Only the weights do, with which the emission closes them.
@@ -16,7 +16,7 @@ from diagramkit.physics.equations import SOLID, Array
 
 
 class Strand(NamedTuple):
-    """The part of a message in which the atom is driven with one polarisation and emits with another."""
+    """A strand is the part of a message in which the atom is driven with one polarisation and emits with another."""
 
     drives: int
     emits: int
@@ -25,7 +25,7 @@ class Strand(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """The atom is driven with `sign` and emits with the other sign. Stage 0 is followed by the strands' stages.
+    """Through a link the atom is driven with `sign`, and emits with the other sign. The strands' stages follow stage 0.
 
     The cascades are orthonormal along the line Re z = -shift, and were fitted there.
     The detector is a link without strands, which only takes the emission, in the polarisation `detected`.
@@ -38,11 +38,12 @@ class Link:
 
     @cached_property
     def mirrored(self) -> "Link":
-        """The link to the same atoms at the other end of the spine. Its weights are the complex conjugates."""
+        """Return the link to the same atoms at the other end of the spine. Its weights are the complex conjugates."""
         return replace(self, sign=-self.sign, strands=tuple(s._replace(poles=s.poles.conj()) for s in self.strands))
 
     @cached_property
     def rates(self) -> Array:
+        """Return the pole of each stage, which is 0 for stage 0 and for the tones."""
         return np.concatenate([[0j], *(np.append(0, strand.poles) for strand in self.strands)])
 
     @property
@@ -51,22 +52,22 @@ class Link:
 
     @cached_property
     def tones(self) -> list[int]:
-        """The first stage of each strand. Its modes follow."""
+        """Return the first stage of each strand. Its modes follow."""
         return list(accumulate((1 + len(strand.poles) for strand in self.strands), initial=1))[:-1]
 
     @cached_property
     def takes(self) -> Array:
-        """The share of each stage that it keeps from the later modes of its cascade."""
+        """Return the share of each stage that it keeps from the later modes of its cascade."""
         return gains(np.where(self.rates, self.rates + self.shift, 0)) + 0j
 
     @cached_property
     def gains(self) -> Array:
-        """How strongly each stage is fed by what the earlier modes have let pass."""
+        """Return how strongly each stage is fed by what the earlier modes have let pass."""
         return np.where(self.rates, self.takes, np.arange(self.size) > 0)
 
     @cached_property
     def nodes(self) -> list[Array]:
-        """For each strand, the ω at which its message is interpolated."""
+        """Return, for each strand, the ω at which its message is interpolated."""
         return [nodes(strand.poles + self.shift) for strand in self.strands]
 
     def from_nodes(self, values: Array) -> None:
@@ -77,7 +78,7 @@ class Link:
 
     @cached_property
     def closings(self) -> list[tuple[int, slice]]:
-        """Each polarisation that the atom emits into the link, with the stages that it closes."""
+        """Return each polarisation that the atom emits into the link, with the stages that it closes."""
         if self.detected is not None:
             return [(self.detected, slice(0, 1))]
         return [

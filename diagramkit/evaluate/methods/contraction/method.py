@@ -1,4 +1,4 @@
-"""The contraction, which sums all diagrams of a topology atom by atom.
+"""The contraction sums all diagrams of a topology atom by atom.
 
 Use it as a rule. It takes any atom, and alone reaches long chains and high orders. Its cost grows steeply with the
 links that meet at one atom, and its accuracy ends at about 1e-10.
@@ -35,10 +35,13 @@ T = TypeVar("T")
 def solve(
     problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
 ) -> list[Signal]:
+    """Return the signal of each problem, from as many passes as `rtol` needs."""
     return in_passes(partial(_OfTopologies, max_time=max_time), problems, nu, rtol, workers)
 
 
 class _OfTopologies(Pass):
+    """This pass contracts single topologies: first all their trees, and then their spines."""
+
     def __init__(
         self, problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers, max_time: float | None
     ) -> None:
@@ -55,14 +58,14 @@ class _OfTopologies(Pass):
         return [k for k in super().inexact() if not self._is_exact(k)]
 
     def _is_exact(self, number: int) -> bool:
-        """Whether no message is shortened, and the sums are too short to lose digits."""
+        """Return whether no message is shortened, and the sums are too short to lose digits."""
         spine, problem = self._forest.spines[number], self._problems[number]
         if len(spine) == 1:
             (site,) = spine
             whole = all(message.exact for message, _ in site.trees)
             return whole and site.stages <= 100 and bool(site.atom.covariance) and is_direct(site, self._nu)
         # Between lines that are far apart, the terms of a spine cancel and magnify the error of a fit.
-        lost = 100 * self._along_spines.tolerance * problem.width**2 * (problem.topology.order > 2)
+        lost = 100 * self._along_spines.tolerance * problem.width**2 if problem.topology.order > 2 else 0.0
         return is_small(problem) and lost <= self._target / 5 and not self._followed[number].faint
 
     def _light(self, number: int) -> DetectedLight:
@@ -79,7 +82,10 @@ class _OfTopologies(Pass):
         return {k: (spots_of[spine], again[k]) for k, spine in self._spines.items()}
 
     def _on_spines(self, function: Callable[..., list[T]], arguments: Sequence[tuple[Any, ...]]) -> dict[int, T]:
-        """What `function` finds for each crossed problem. Each group is a task, with further `arguments` of its own."""
+        """Return what `function` finds for each crossed problem.
+
+        Each group is a task, with further `arguments` of its own.
+        """
         what = f"{self._what}, spines"
         tasks = [
             (function, group, self._grid, self._along_spines, further)

@@ -1,4 +1,4 @@
-"""The control of the error, by passes of rising accuracy.
+"""Passes of rising accuracy control the error of the contraction.
 
 Two passes share no tolerance, grid or laser phase, so their difference shows every kind of error. The second pass
 leaves out what the first has done exactly, and only checks each crossed spectrum at a few frequencies. Where that
@@ -29,6 +29,7 @@ _MANY_ROWS, _SPARSEST = 500, 0.2
 def in_passes(
     kind: Callable[..., "Pass"], problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers
 ) -> list[Signal]:
+    """Return the signals of the problems, from as many passes of this `kind` as `rtol` needs."""
     first = kind(problems, nu, rtol, 0, workers)
     latest = dict(enumerate(first.signals()))
     best = dict(latest)
@@ -36,7 +37,8 @@ def in_passes(
         second = kind([problems[k] for k in inexact], nu, rtol, 1, workers)
         best |= zip(inexact, second.spot_checks(first, {k: latest[k] for k in inexact}), strict=True)
     for level in range(1, _PASSES):
-        if not (doubtful := [k for k, signal in best.items() if signal.error > rtol]):
+        doubtful = [k for k, signal in best.items() if signal.error > rtol]
+        if not doubtful:
             break
         finer = kind([problems[k] for k in doubtful], nu, rtol, level, workers)
         for k, signal in zip(doubtful, finer.signals(), strict=True):
@@ -46,12 +48,15 @@ def in_passes(
 
 
 def is_small(problem: Problem) -> bool:
-    """Whether the messages of its spine have so few poles that a fit down to the rounding finds them all."""
+    """Return whether the messages of a spine have so few poles that a fit down to the rounding finds them all."""
     return problem.topology.order <= 3 and bool(problem.atoms[0].covariance)
 
 
 class Pass(ABC):
-    """One evaluation of all problems, which go by their numbers. Each `level` is twenty times finer than the last."""
+    """A pass evaluates all problems once, and knows them by their numbers.
+
+    Each `level` is twenty times finer than the last.
+    """
 
     def __init__(self, problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers) -> None:
         target = min(rtol, 1e-4) / 20 ** (level + 1)
@@ -78,27 +83,27 @@ class Pass(ABC):
 
     @abstractmethod
     def _light(self, number: int) -> DetectedLight:
-        """That of a ladder problem."""
+        """Return the detected light of a ladder problem."""
 
     @abstractmethod
     def _follow(self) -> dict[int, Followed]:
-        """The spectra of the crossed problems."""
+        """Return the spectra of the crossed problems."""
 
     @abstractmethod
     def _values_again(self, samplers: dict[int, Sampler], nu: Array) -> dict[int, tuple[Array, Values]]:
-        """For each crossed problem: a few points of its earlier sampler, and its values at those and then at `nu`."""
+        """Return a few points of each crossed problem's earlier sampler, and its values there and at `nu`."""
 
     def inexact(self) -> list[int]:
-        """The problems in which a finer pass could find something."""
+        """Return the problems in which a finer pass could find something."""
         return list(range(len(self._problems)))
 
     def signals(self) -> list[Signal]:
-        """With the errors that this pass can see by itself."""
+        """Return the signals, with the errors that this pass can see by itself."""
         self._followed = self._follow() if self._crossed else {}
         return [self._interpolated(k) if k in self._followed else self._ladder(k) for k in range(len(self._problems))]
 
     def spot_checks(self, coarser: "Pass", signals: dict[int, Signal]) -> list[Signal]:
-        """The signals of a coarser pass, by their numbers there, with the errors that this one finds in them."""
+        """Return the signals of a coarser pass, by their numbers there, with the errors that this one finds in them."""
         twins = {k: coarser._followed[there] for k, there in enumerate(signals) if there in coarser._followed}
         asked = asked_of(self._nu)
         again = self._values_again({k: twin.sampler for k, twin in twins.items()}, self._nu[asked]) if twins else {}
@@ -107,16 +112,18 @@ class Pass(ABC):
             if k not in twins:
                 checked.append(self._ladder_again(k, signal))
                 continue
-            spots, (elastic, values, _) = again[k][0], again[k][1].in_units_of(signal.exponent)
+            spots, repeated = again[k]
+            elastic, values, _ = repeated.in_units_of(signal.exponent)
             at_spots, at_asked = np.split(values, [len(spots)])
             integral, spectrum = twins[k].sampler.misfit(spots, at_spots)
             if twins[k].faint:
                 spectrum = typical_gap(signal.spectrum, asked, at_asked)
-            gaps = np.array([abs(elastic - signal.elastic), integral, 2 * spectrum * bool(len(self._nu))])
+            gaps = np.array([abs(elastic - signal.elastic), integral, 2 * spectrum if len(self._nu) else 0.0])
             checked.append(replace(signal, elastic=elastic).with_errors(signal.errors + SAFETY * gaps, problem))
         return checked
 
     def _ladder_again(self, number: int, coarser: Signal) -> Signal:
+        """Return the signal of a ladder problem, with the errors that a `coarser` signal shows."""
         return self._ladder(number).checked(coarser, self._problems[number])
 
     def _ladder(self, number: int) -> Signal:
@@ -127,13 +134,15 @@ class Pass(ABC):
         return signal.with_errors(floor, problem)
 
     def _interpolated(self, number: int) -> Signal:
-        (sampler, (elastic, direct, unit), faint), problem = self._followed[number], self._problems[number]
+        """Return the signal of a crossed problem, from the interpolant of its spectrum."""
+        problem = self._problems[number]
+        sampler, (elastic, direct, unit), faint = self._followed[number]
         latest, earlier = (
             Signal(elastic, fitted.integral, direct if faint else fitted(self._nu), unit)
             for fitted in sampler.interpolants
         )
         # What an interpolant leaves out is spread over the whole spectrum, and adds up in the integral.
-        spread = np.array([0, problem.width**0.5, len(direct) and not faint])
+        spread = np.array([0, problem.width**0.5, 1 if len(direct) and not faint else 0])
         left_out = self._target / 500 * abs(sampler.values).max() * spread
         floored = latest.with_errors(np.maximum(self._target / 5 * latest.scales(problem), left_out), problem)
         signal = floored.checked(earlier, problem)
@@ -141,7 +150,7 @@ class Pass(ABC):
 
     @cached_property
     def _grid(self) -> Array:
-        """The first samples of the crossed spectra."""
+        """Return the frequencies at which the crossed spectra are first sampled."""
         crossed = (self._turned[k] for k in self._crossed)
         atoms = dict.fromkeys(problem.atoms[atom] for problem in crossed for atom in problem.topology.spine)
         narrowest, broadest = zip(*(atom.linewidths for atom in atoms), strict=True)

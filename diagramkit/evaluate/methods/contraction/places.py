@@ -1,4 +1,4 @@
-"""The atoms of a topology with the sizes of what they receive. This is all that a cost depends on."""
+"""This module gives each atom of a topology the sizes of what it receives. That is all that a cost depends on."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -10,32 +10,32 @@ from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.physics.equations import AtomEquations
 
 Groups = Sequence[tuple[int, int]]
-"""The trees of one atom: the stages of each distinct message, and the number of links that bring it."""
+"""The trees of one atom come in groups, each with the stages of one message and the number of links that bring it."""
 
 _FADING = 0.8
 """The sidebands of a strongly driven atom die out over a few weakly driven ones, by about this factor at each."""
 
 
 class Detail(NamedTuple):
-    """How fine a spectrum is: the most `modes` that its message can have, and the `rows` of a grid that resolves it."""
+    """A spectrum is so fine that its message has at most so many `modes`, and a grid of so many `rows` resolves it."""
 
     modes: float
     rows: float
 
     @classmethod
     def of(cls, atom: AtomEquations, strongest: AtomEquations) -> "Detail":
-        """No atom counts for more modes than the `strongest` driven one. More would refuse requests that have run."""
+        """Return the detail of one atom's spectrum. No atom counts for more modes than the `strongest` driven one."""
         modes = min(_most_modes(atom), _most_modes(strongest))
         return cls(modes, 50 + 175 * log1p(hypot(atom.rabi, atom.detuning) / 2.5))
 
     def after(self, *received: "Detail") -> "Detail":
-        """With what is left of the lines that the atom receives."""
+        """Return the detail with what is left of the lines that the atom receives."""
         faded = [(_FADING * modes, _FADING * rows) for modes, rows in received]
         return Detail(*(max(values) for values in zip(self, *faded, strict=True)))
 
 
 class Place(NamedTuple):
-    """An atom with its trees, which are so many `atoms` in all. Places of one `kind` are equal."""
+    """A place is an atom with its trees, which are so many `atoms` in all. Places of one `kind` are equal."""
 
     kind: object
     groups: Groups
@@ -44,7 +44,7 @@ class Place(NamedTuple):
 
 
 def places_of(problem: Problem, modes: Callable[[Place], int]) -> list[Place]:
-    """One for each atom, if the message from a place has so many `modes`."""
+    """Return the place of each atom, if the message from a place has so many `modes`."""
     topology, strongest = problem.topology, max(problem.atoms, key=lambda atom: atom.rabi)
     kinds: dict[object, int] = {}
     distinct: list[Place] = []
@@ -61,28 +61,28 @@ def places_of(problem: Problem, modes: Callable[[Place], int]) -> list[Place]:
 
 
 def trees_of(problem: Problem, places: Sequence[Place]) -> list[Place]:
-    """The distinct places that are not on a crossed spine."""
+    """Return the distinct places that are not on a crossed spine."""
     topology = problem.topology
     return list({p.kind: p for k, p in enumerate(places) if topology.depths[k] or topology.kind == "ladder"}.values())
 
 
 def splits_of(atom: AtomEquations, groups: Groups) -> int:
-    """The terms in a product of two means."""
+    """Count the terms in a product of two means."""
     more = 2 + 4 * len(atom.polarisations)
     return prod(comb(stages + more + links - 1, links) for stages, links in groups)
 
 
 def entries_of(atom: AtomEquations, groups: Groups) -> int:
-    """The numbers in the largest array of an atom with its trees."""
+    """Count the numbers in the largest array of an atom with its trees."""
     return max(stages_of(groups) * atom.size, 3 * splits_of(atom, groups) // 2)
 
 
 def mixing(atom: AtomEquations) -> float:
-    """How far the laser mixes the levels: 1 on resonance."""
+    """Return how far the laser mixes the levels, which is 1 on resonance."""
     return atom.rabi / (hypot(atom.rabi, atom.detuning) or 1)
 
 
 def _most_modes(atom: AtomEquations) -> float:
-    """Each atom of a chain adds sidebands, until they are too weak to count."""
+    """Return the modes of a message from a long chain. Each atom adds sidebands, until they are too weak to count."""
     mixed = mixing(atom)
     return float(min(5 + 14 * (atom.rabi * mixed**0.5) ** 0.8 + min(2.5 * abs(atom.detuning), 5), 40 + 100 * mixed**4))

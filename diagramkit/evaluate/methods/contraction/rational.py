@@ -1,4 +1,4 @@
-"""Rational functions in a form that stays well conditioned when their poles crowd or coincide.
+"""This module keeps rational functions in a form that stays well conditioned when their poles crowd or coincide.
 
 Every atom of a chain repeats the poles of the one before, so partial fractions cancel badly. The
 orthonormal (Takenaka-Malmquist) basis of the same poles does not:
@@ -18,23 +18,24 @@ from diagramkit.physics.equations import Array
 
 NO_POLES = np.zeros(0, complex)
 SAMPLES_PER_MODE = 3.5
-"""With fewer, the grid and not the tolerance would end a fit."""
+"""A fit needs so many samples for each mode. With fewer, the grid and not the tolerance would end it."""
 _MIXTURES = 6
 
 
 def gains(poles: Array) -> Array:
+    """Return g_j for each pole."""
     return np.asarray(np.sqrt(-2 * poles.real))
 
 
 def basis(poles: Array, z: Array) -> Array:
-    """φ_j(z), with the axes (z, j)."""
+    """Return φ_j(z), with the axes (z, j)."""
     over = 1 / (z[:, None] - poles)
     over[:, 1:] *= np.cumprod((z[:, None] + poles[:-1].conj()) * over[:, :-1], axis=-1)
     return np.asarray(over * gains(poles))
 
 
 class Cascade(NamedTuple):
-    """F(z) = Σ weights_j φ_j(z), the Laplace transform of a function of time that decays."""
+    """A cascade is F(z) = Σ weights_j φ_j(z), the Laplace transform of a function of time that decays."""
 
     poles: Array
     weights: Array
@@ -46,7 +47,7 @@ class Cascade(NamedTuple):
         return Cascade(self.poles.conj(), self.weights.conj())
 
     def separated(self) -> list["Cascade"]:
-        """A cascade of one mode for each pole, unless their sum would cancel. Then it stays whole."""
+        """Return a cascade of one mode for each pole, unless their sum would cancel. Then it stays whole."""
         z = 1j * nodes(self.poles)
         weights = np.linalg.lstsq(gains(self.poles) / (z[:, None] - self.poles), self(z))[0]
         alone = [Cascade(self.poles[[k]], weights[[k]]) for k in range(len(weights))]
@@ -58,12 +59,12 @@ class Cascade(NamedTuple):
 
     @property
     def start(self) -> complex:
-        """The function of time at t = 0."""
+        """Return the function of time at t = 0."""
         return complex(np.sum(self.weights * gains(self.poles)))
 
 
 def nodes(poles: Array) -> Array:
-    """As many ω as there are poles, at which the basis is an orthogonal matrix, once its rows are scaled.
+    """Return as many ω as there are poles, at which the basis is an orthogonal matrix, once its rows are scaled.
 
     They are the frequencies of the cascade with its damping taken away.
     """
@@ -72,14 +73,14 @@ def nodes(poles: Array) -> Array:
 
 
 def through(poles: Array, omega: Array, values: Array) -> Cascade:
-    """The cascade with these poles that has these values at their `nodes`."""
+    """Return the cascade with these poles that has these values at their `nodes`."""
     return Cascade(poles, np.linalg.solve(basis(poles, 1j * omega), values))
 
 
 def fit_together(
     omega: Array, functions: Sequence[Array] | Array, tolerance: float, expected: int, known: Sequence[Array]
 ) -> list[Cascade]:
-    """`fit` for the parts of one message. No modes are spent on what is only the rounding of the largest."""
+    """Fit each part of one message. No modes are spent on what is only the rounding of the largest."""
     sizes = [abs(values).max() for values in functions]
     return [
         fit(omega, values, max(tolerance, 1e-15 * max(sizes) / (size or 1)), expected, poles)
@@ -88,7 +89,7 @@ def fit_together(
 
 
 def fit(omega: Array, values: Array, tolerance: float, expected: int, known: Array = NO_POLES) -> Cascade:
-    """A short cascade for samples of F(iω) on an ascending grid, to a relative `tolerance`.
+    """Return a short cascade for samples of F(iω) on an ascending grid, to a relative `tolerance`.
 
     It starts with the `known` poles. The `expected` number of further modes only saves time.
     """
@@ -97,12 +98,14 @@ def fit(omega: Array, values: Array, tolerance: float, expected: int, known: Arr
 
 
 def weights_for(poles: Array, omega: Array, values: Array) -> Array:
-    """Those of the best cascade with these poles, for samples or for each column of them."""
+    """Return the weights of the best cascade with these poles, for samples or for each column of them."""
     return least_squares(basis(poles, 1j * omega), values, np.sqrt(spacing_of(omega)))
 
 
 def common_poles(omega: Array, values: Array, tolerance: float, expected: int) -> list[Array]:
-    """For each part of a message, poles that serve all its rows. `values` are at most 1, on the axes (part, row, ω).
+    """Return, for each part of a message, poles that serve all its rows.
+
+    `values` are at most 1, on the axes (part, row, ω).
 
     A few mixtures stand for the rows. No modes are spent on what is only the rounding of the largest part.
     """
@@ -115,19 +118,20 @@ def common_poles(omega: Array, values: Array, tolerance: float, expected: int) -
 
 
 def misfit(poles: Array, omega: Array, rows: Array) -> float:
-    """How far the best cascades with these poles are from some rows of samples, relative to the largest."""
+    """Return how far the best cascades with these poles are from some rows of samples, relative to the largest."""
     functions = basis(poles, 1j * omega)
     fitted = functions @ least_squares(functions, rows.T, np.sqrt(spacing_of(omega)))
     return float(abs(fitted - rows.T).max() / (abs(rows).max() or 1))
 
 
 def fitted_poles(omega: Array, values: Array, tolerance: float, expected: int, known: Array = NO_POLES) -> Array:
+    """Return the poles that `find_poles` gives, moved so far from the axis that the samples resolve them."""
     spacing = spacing_of(omega)
     return resolved(find_poles(omega, values, spacing, tolerance, expected, known), omega, 2 * spacing)
 
 
 def spacing_of(omega: Array) -> Array:
-    """Each sample's share of the axis."""
+    """Return each sample's share of the axis."""
     steps = omega[1:] - omega[:-1]
     return np.concatenate([steps[:1], (steps[1:] + steps[:-1]) / 2, steps[-1:]])
 
@@ -135,7 +139,7 @@ def spacing_of(omega: Array) -> Array:
 def find_poles(
     omega: Array, values: Array, spacing: Array, tolerance: float, expected: int, known: Array = NO_POLES
 ) -> Array:
-    """The poles in z = iω of a short rational function that is near the samples, or near each row of them.
+    """Return the poles in z = iω of a short rational function that is near the samples, or near each row of them.
 
     With the weights of a quadrature, the Loewner matrix of the samples is the Hankel operator of the
     function. Its leading singular vectors span the best modes, as in balanced truncation. Multiplying by z
@@ -160,7 +164,7 @@ def find_poles(
 
 
 def _widened(given: Array, matrix: Array, tolerance: float, expected: int) -> Array:
-    """An orthonormal basis of the `given` columns, and after them of what else the `matrix` needs."""
+    """Return an orthonormal basis of the `given` columns, and after them of what else the `matrix` needs."""
     span = np.linalg.qr(given).Q
     rest = matrix - span @ (span.conj().T @ matrix)
     allowed, left = tolerance * np.linalg.norm(matrix), np.linalg.norm(rest)
@@ -170,14 +174,15 @@ def _widened(given: Array, matrix: Array, tolerance: float, expected: int) -> Ar
 
 
 def _leading_span(matrix: Array, tolerance: float, expected: int) -> Array:
-    """An orthonormal basis of the columns, found from ever more random combinations of them."""
+    """Return an orthonormal basis of the columns, found from ever more random combinations of them."""
     columns = matrix.shape[1]
     tried = min(expected + 4, *matrix.shape)
     while True:
         whole = 1.3 * tried >= min(matrix.shape)
         vectors, sizes = _singular(matrix if whole else matrix @ _mixing(columns, tried))
         # If the samples resolve the function, the last few sizes hold only their noise.
-        rank = np.count_nonzero(sizes > max(tolerance * sizes[0], 3 * whole * sizes[-1 - len(sizes) // 8]))
+        noise = 3 * sizes[-1 - len(sizes) // 8] if whole else 0.0
+        rank = np.count_nonzero(sizes > max(tolerance * sizes[0], noise))
         if whole or rank <= tried - 3:
             return np.asarray(vectors[:, :rank])
         # The sizes fall about geometrically.
@@ -186,7 +191,7 @@ def _leading_span(matrix: Array, tolerance: float, expected: int) -> Array:
 
 
 def _singular(matrix: Array) -> tuple[Array, Array]:
-    """The left singular vectors and their sizes. numpy's fast algorithm fails on a rare matrix of low rank."""
+    """Return the left singular vectors and their sizes. numpy's fast algorithm fails on a rare matrix of low rank."""
     try:
         vectors, sizes, _ = np.linalg.svd(matrix, full_matrices=False)
     except np.linalg.LinAlgError:
@@ -198,16 +203,17 @@ def _singular(matrix: Array) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=64)
 def _mixing(rows: int, columns: int) -> Array:
+    """Return a matrix of random complex numbers, which is the same in every run."""
     return np.random.default_rng(0).standard_normal((rows, 2 * columns)).view(complex)
 
 
 def resolved(poles: Array, omega: Array, least: Array) -> Array:
-    """Poles in the left half plane, none nearer to the axis than `least`, lest its line hide between samples."""
+    """Return poles in the left half plane, none nearer to the axis than `least`, lest its line hide between samples."""
     return np.asarray(-np.maximum(abs(poles.real), np.interp(poles.imag, omega, least)) + 1j * poles.imag)
 
 
 def least_squares(functions: Array, values: Array, root: Array) -> Array:
-    """The weights of the best fit, where `root` is the square root of each sample's share of the axis."""
+    """Return the weights of the best fit, where `root` is the square root of each sample's share of the axis."""
     number = functions.shape[1]
     # The functions are nearly orthonormal on the grid. A trace of damping copes with any that it cannot see.
     columns = root[:, None] * np.column_stack([functions, values])

@@ -1,4 +1,4 @@
-"""One step along a spine: an atom turns the message from its left into the message to its right.
+"""In one step along a spine, an atom turns the message from its left into the message to its right.
 
 The atom emits a solid arrow to the right, and a time t later is probed from there by a dashed one. The message is the
 Laplace transform in t of what the atom then sends to the left. By the quantum regression theorem it is
@@ -35,41 +35,43 @@ from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site
 from diagramkit.physics.equations import DASHED, Array, AtomEquations, Matrix, apply
 
 Pair = tuple[int, int]
-"""The polarisations with which the next atom is driven and emits."""
+"""A pair has the polarisations with which the next atom is driven and emits."""
 
 GRIDS = 3
-"""At most this many are tried, each half as fine again as the last."""
+"""At most so many grids are tried, each half as fine again as the last."""
 _SLACK = 30
 """Poles are kept for the next message if they hold it to this many times the tolerance for each mode."""
 
 
 class Relayed(NamedTuple):
-    """The next link, and a column of `sources` for each of its stages."""
+    """A step gives the next link, and a column of `sources` for each of its stages."""
 
     link: Link
     sources: Array
 
 
 class _Samples(NamedTuple):
-    """A message at z = iω - shift, on the axes (pair, row, ω). It has only the `pairs` that no symmetry forbids."""
+    """A message is sampled at z = iω - shift, on the axes (pair, row, ω), for the `pairs` that no symmetry forbids."""
 
     omega: Array
     pairs: list[Pair]
     values: Array
 
     def misfits(self, poles: list[Array]) -> Array:
-        """For each strand, the relative residual of a least-squares fit with its poles."""
+        """Return, for each strand, the relative residual of a least-squares fit with its poles."""
         return np.array([misfit(tried, self.omega, rows) for tried, rows in zip(poles, self.values, strict=True)])
 
     def resolve(self, poles: list[Array]) -> bool:
+        """Return whether there are enough samples for so many poles."""
         return SAMPLES_PER_MODE * max(map(len, poles), default=0) <= len(self.omega)
 
 
 class Relay:
-    """An atom with its left link. Along a row of equal atoms whose poles have settled, one object does every step."""
+    """A relay is an atom with its left link. One serves a whole row of equal atoms once their poles have settled."""
 
     def __init__(self, site: Site, joint: Joint, accuracy: Accuracy) -> None:
-        self._site, self._left, self._joint = site, (left := joint.left), joint
+        left = joint.left
+        self._site, self._left, self._joint = site, left, joint
         self._accuracy, self._tolerance = accuracy, max(accuracy.tolerance, site.atom.finest_fit)
         # The fit is made along Re z = -shift. That weights late times by exp(shift t), for the sake of slow modes.
         self._shift = min(-accuracy.shift * site.single_poles.real.max(), left.shift if left.strands else np.inf)
@@ -79,7 +81,7 @@ class Relay:
         self._unread: dict[int, list[list[Array]]] = {}
 
     def step(self, readout: Array, shares: Array, *, keep: bool) -> Relayed:
-        """The next link, with poles that serve all rows of the `readout`, each to its share of the digits.
+        """Return the next link, with poles that serve all rows of the `readout`, each to its share of the digits.
 
         With `keep` they are those of the left link, for as long as they will do, or new ones would do little better.
         """
@@ -91,8 +93,10 @@ class Relay:
         for _ in range(GRIDS):
             samples = self._sample(readout, shares, int(points))
             keep = keep and samples.pairs == [(strand.drives, strand.emits) for strand in self._left.strands]
-            if keep and ((left_misfits := samples.misfits(left_poles)) <= self._allowed_misfits).all():
-                return self._with_left_poles
+            if keep:
+                left_misfits = samples.misfits(left_poles)
+                if (left_misfits <= self._allowed_misfits).all():
+                    return self._with_left_poles
             poles = common_poles(samples.omega, samples.values, self._tolerance, modes + 8)
             if samples.resolve(poles):
                 break
@@ -104,7 +108,7 @@ class Relay:
         return self._project(self._link(samples.pairs, list(map(self._damped, poles))))
 
     def _sample(self, readout: Array, shares: Array, points: int) -> _Samples:
-        """r(ν) · Δ G(iω - shift) q at no fewer than so many `points`."""
+        """Return r(ν) · Δ G(iω - shift) q at no fewer than so many `points`."""
         density = self._accuracy.density * (1 + self._site.links / 12)
         omega = grid(self._possible_poles, density, self._site.broadest, points)
         values = self.read(readout, omega)
@@ -112,23 +116,26 @@ class Relay:
         return _Samples(omega, list(compress(self._probes, allowed)), scaled(values[allowed], shares))
 
     def read(self, readout: Array, omega: Array) -> Array:
-        """r(ν) · Δ G(iω - shift) q, on the axes (pair, row, ω)."""
+        """Return r(ν) · Δ G(iω - shift) q, on the axes (pair, row, ω)."""
         return np.concatenate([[readout @ pair for pair in batch] for batch in self._before_readout(omega)], axis=-1)
 
     def tones(self, readout: Array) -> Array:
-        """r(ν) · Δ m, on the axes (pair, row)."""
+        """Return r(ν) · Δ m, on the axes (pair, row)."""
         return np.array([readout @ self._probe(pair, self._means)[:, 0] for pair in self._probes])
 
     @cached_property
     def _possible_poles(self) -> Array:
-        """Those of G as seen from the shifted line: sums of the atom's eigenvalues and the poles of its links."""
+        """Return the poles of G as seen from the shifted line.
+
+        They are sums of the atom's eigenvalues and its links' poles.
+        """
         poles = self._site.poles(self._accuracy, self._left.rates[self._left.rates.real < 0])
         # Thinning may have dropped the slowest poles, which the shift brings much nearer than their neighbours.
         slowest = self._site.single_poles if self._shift else np.zeros(0)
         return np.asarray(np.append(poles[poles.real < 0], slowest) + self._shift)
 
     def _before_readout(self, omega: Array) -> Iterable[list[Array]]:
-        """Δ G(iω - shift) q of each pair, in batches of ω. A single batch is kept for the next atom of a row."""
+        """Return Δ G(iω - shift) q of each pair, in batches of ω. A single batch is kept for the next atom of a row."""
         if len(omega) in self._unread:
             return self._unread[len(omega)]
         batches = list(self._site.batches(len(omega), self._left.size * len(self._probes)))
@@ -137,7 +144,7 @@ class Relay:
         return self._unread.setdefault(len(omega), list(probed)) if len(batches) == 1 else probed
 
     def _damped(self, fitted: Array) -> Array:
-        """Fitted poles, moved back from the shifted line, and kept a little to the left of it.
+        """Return fitted poles, moved back from the shifted line, and kept a little to the left of it.
 
         No line can be narrower than those of the sites, and a spurious pole there would grow along a chain.
         """
@@ -151,7 +158,7 @@ class Relay:
         return self._project(self._left)
 
     def _project(self, link: Link) -> Relayed:
-        """The sources: Δ m for the tone, and for the modes the s_j with Σ s_j φ_j(z_k) = Δ G(z_k) q.
+        """Return the link with its sources: Δ m for the tone, and the s_j with Σ s_j φ_j(z_k) = Δ G(z_k) q.
 
         This is rational interpolation in the Takenaka-Malmquist basis, at the `nodes` z_k where it is best conditioned.
         """
@@ -162,7 +169,7 @@ class Relay:
         return Relayed(link, sources)
 
     def at_nodes(self, link: Link) -> Iterator[tuple[slice, Array]]:
-        """Δ m and Δ G(z_k) q, a few columns at a time, with the stages of the next link that they stand for."""
+        """Yield Δ m and Δ G(z_k) q, a few columns at a time, with the stages of the next link that they stand for."""
         for (drives, emits, _), tone, omega in zip(link.strands, link.tones, link.nodes, strict=True):
             pair = drives, emits
             yield slice(tone, tone + 1), self._probe(pair, self._means)
@@ -171,43 +178,47 @@ class Relay:
                 yield slice(first, first + values.shape[1]), values
 
     def _propagate(self, omega: Array, pairs: Iterable[Pair]) -> dict[int, Array]:
-        """G(iω - shift) q, for each polarisation of the solid arrow that these pairs need."""
+        """Return G(iω - shift) q, for each polarisation of the solid arrow that these pairs need."""
         solids = {solid for pair in pairs for solid, _ in self._probes[pair]}
         return {solid: self._joint.propagate(self._fluctuations[solid], 1j * omega - self._shift) for solid in solids}
 
     def _probe(self, pair: Pair, states: Sequence[Array] | dict[int, Array]) -> Array:
-        """Δ applied to the state after each solid polarisation, and summed over these."""
+        """Apply Δ to the state after each solid polarisation, and sum over these."""
         return columns(reduce(iadd, (apply(probe, states[solid]) for solid, probe in self._probes[pair])))
 
 
 def fewest_samples(modes: int) -> float:
-    """For the message that follows one with so many modes."""
+    """Return the fewest samples for the message that follows one with so many modes."""
     return SAMPLES_PER_MODE * max(modes + 4, 16)
 
 
 def scaled(values: Array, shares: Array) -> Array:
-    """A message on the axes (pair, row, ω), with the peak of each row scaled to its share."""
+    """Return a message on the axes (pair, row, ω), with the peak of each row scaled to its share."""
     peaks = abs(values).max(axis=(0, 2), initial=0)
     return np.asarray(values * (shares / np.where(peaks > 1e-290, peaks, np.inf))[:, None])
 
 
 def shares_of(rows: Array, atom: AtomEquations) -> Array:
-    """Far in the tails a spectrum is small, and its messages are limited by rounding. They get fewer digits."""
+    """Return each row's share of the digits.
+
+    Far in the tails a spectrum is small and limited by rounding, and gets fewer.
+    """
     return np.asarray(1 / np.clip(abs(rows) / (2 * abs(atom.eigenvalues).max()), 1, 100))
 
 
 def pairs_of(atom: AtomEquations) -> list[Pair]:
+    """Return the pairs of polarisations that a link between such atoms can carry."""
     return [(a, d) for a, d in np.argwhere(atom.link.any(axis=(1, 2))).tolist()]
 
 
 def _probes(site: Site) -> dict[Pair, list[tuple[int, Matrix]]]:
-    """For each strand (a, d): the solid polarisations b that feed it, each with its Δ = Σ_c link[a, b, c, d] Δ(+)_c."""
+    """Return the solid polarisations b that feed each strand (a, d), each with Δ = Σ_c link[a, b, c, d] Δ(+)_c."""
     link, drives = site.atom.link, site.atom.drive[DASHED]
-    return {
-        (a, d): [
-            (solid, sum(weight * drive for weight, drive in zip(weights, drives, strict=True) if weight))
-            for solid, weights in enumerate(link[a, :, :, d])
-            if weights.any()
-        ]
-        for a, d in pairs_of(site.atom)
-    }
+    probes: dict[Pair, list[tuple[int, Matrix]]] = {}
+    for a, d in pairs_of(site.atom):
+        probes[a, d] = []
+        for solid, weights in enumerate(link[a, :, :, d]):
+            terms = [weight * drive for weight, drive in zip(weights, drives, strict=True) if weight]
+            if terms:
+                probes[a, d].append((solid, sum(terms)))
+    return probes

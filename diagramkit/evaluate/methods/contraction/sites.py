@@ -1,4 +1,4 @@
-"""An atom with the messages of its children, and how finely its own message is taken."""
+"""A site is an atom with the messages of its children. An accuracy says how finely its own message is taken."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,15 +15,17 @@ from diagramkit.evaluate.methods.contraction.stages import TreeMessage, stages_o
 from diagramkit.physics.equations import Array, AtomEquations
 
 BATCH_ENTRIES = 1 << 22
-"""The numbers in one joint state, which then takes 64 MB."""
+"""A batch of joint states has about so many numbers, which take 64 MB."""
 _FEW_POLES = 3
 
 
 class Accuracy(NamedTuple):
+    """The accuracy of a pass sets its fits and its grids."""
+
     tolerance: float
-    """The relative error with which a message is shortened."""
+    """A message is shortened with this relative error."""
     density: float
-    """Samples of a message for each line width."""
+    """A message gets so many samples for each line width."""
     narrowing: float
     """By this factor a line can be narrower than those of one atom."""
     shift: float = 0.0
@@ -32,13 +34,13 @@ class Accuracy(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """`trees` holds each distinct message with the number of children that send it."""
+    """A site is an atom with its `trees`, which are each distinct message with the number of children that send it."""
 
     atom: AtomEquations
     trees: Sequence[tuple[TreeMessage, int]]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """The branches are larger to send than to build."""
+        """Pickle the site without its branches, which are larger to send than to build."""
         return type(self), (self.atom, self.trees)
 
     @cached_property
@@ -59,12 +61,12 @@ class Site:
 
     @property
     def single_poles(self) -> Array:
-        """Those of the atom and of its messages."""
+        """Return the poles of the atom and of its messages, without their sums."""
         return np.concatenate([self.atom.eigenvalues, *(message.poles for message, _ in self.trees)])
 
     @property
     def broadest(self) -> float:
-        """The half width of the atom's broadest line."""
+        """Return the half width of the atom's broadest line."""
         return self.atom.linewidths[1]
 
     @property
@@ -81,30 +83,30 @@ class Site:
 
     @property
     def is_simple(self) -> bool:
-        """Whether a message from here alone has so few poles that it is kept whole, with no grid and no fit."""
+        """Return whether a message from here alone has so few poles that it is kept whole, with no grid and no fit."""
         return not self.trees and len(self.atom.eigenvalues) <= _FEW_POLES
 
     @property
     def known_poles(self) -> dict[tuple[int, int], Array]:
-        """Those that its message has to start with, for each pair of polarisations."""
+        """Return the poles that the site's message has to start with, for each pair of polarisations."""
         return {}
 
     def poles(self, accuracy: Accuracy, *incoming: Array) -> Array:
-        """Where a message from here can have poles."""
+        """Return where a message from here can have poles."""
         fitted = [*(message.poles for message, links in self.trees for _ in range(links)), *incoming]
         return possible_poles([self.atom.eigenvalues, *(self.widened(poles, accuracy) for poles in fitted)])
 
     def widened(self, poles: Array, accuracy: Accuracy) -> Array:
-        """Fitted poles, none narrower than a line can be. A fit also places poles that stand for no line."""
+        """Return fitted poles, none narrower than a line can be. A fit also places poles that stand for no line."""
         least = accuracy.narrowing * np.minimum(distance(poles.imag, self.atom.eigenvalues), 1)
         return np.asarray(np.minimum(poles.real, -least) + 1j * poles.imag)
 
     def batches(self, number: int, copies: int) -> Iterator[slice]:
-        """Slices of `number` rows or samples, each of which needs `copies` of the site's own state."""
+        """Yield slices of `number` rows or samples, each of which needs `copies` of the site's own state."""
         size = max(1, BATCH_ENTRIES // (copies * self.entries))
         return (slice(start, start + size) for start in range(0, number, size))
 
 
 def exponent_of(*values: Array) -> int:
-    """The power of two that is taken out of a message, so that long chains do not underflow."""
+    """Return the power of two that is taken out of a message, so that long chains do not underflow."""
     return frexp(max(1e-300, *(float(np.abs(value).max(initial=0)) for value in values)))[1]

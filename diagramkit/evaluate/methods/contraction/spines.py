@@ -1,4 +1,4 @@
-"""Spines, as a sum over the atom that acts last.
+"""A spine is evaluated as a sum over the atom that acts last.
 
 Each link of a spine has an earlier and a later atom, and no atom can be the earlier one on both its sides: its last
 act would be to absorb. So all links point towards one atom. That atom receives a message from each side, and
@@ -9,6 +9,7 @@ The messages that point the other way are never formed. They grow longer with ev
 detector sees of them can be exponentially smaller than they are.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache, lru_cache, partial
@@ -24,9 +25,10 @@ from diagramkit.physics.equations import Array
 
 Spine = tuple[Site, ...]
 Report = Callable[[int, int], None]
-"""Called with the atoms that are done, and those in all, each time that the spines are gone through."""
+"""A report gets the atoms that are done, and those in all, each time that the spines are gone through."""
 Joints = Callable[[Site, Link], Joint]
-"""An atom with its left link. Its steady state serves both its message and its emission to the detector."""
+"""This gives an atom with its left link, whose steady state serves both its message and its emission to the detector.
+"""
 
 _FEWEST_ROWS = 12
 """The poles of a link are chosen for at least this many ν."""
@@ -34,7 +36,7 @@ _USUAL_STAGES = 12
 
 
 class _Message(NamedTuple):
-    """What the first atoms of a spine send to the next. Its weights are a readout times the sources times `scale`.
+    """The first atoms of a spine send this to the next. Its weights are a readout times the sources times `scale`.
 
     They are in units of 2**exponent. `weights` has those of the rows that the poles were chosen for.
     """
@@ -46,7 +48,10 @@ class _Message(NamedTuple):
 
 
 class _Term(NamedTuple):
-    """The last atom of the end `left` acts last. A readout times `sources` is closed with the weights of `right`."""
+    """In a term the last atom of the end `left` acts last.
+
+    A readout times `sources` is closed with the weights of `right`.
+    """
 
     left: int
     right: int
@@ -56,7 +61,7 @@ class _Term(NamedTuple):
 
 
 class Spines:
-    """All that does not depend on ν, for some spines. An end that several of them share is done once.
+    """This holds all that does not depend on ν, for some spines. An end that several of them share is done once.
 
     `elastic` has their elastic weights and calling gives their spectra, both in units of 2 to the `exponents`.
     The poles are chosen for some frequencies of the `grid`, which has to cover the axis.
@@ -71,7 +76,7 @@ class Spines:
             for site in spine:
                 path.append(numbers.setdefault((path[-1], site), len(numbers)))
         self._ends = list(numbers)
-        """The end before its last atom, and that atom. End -1 is the detector."""
+        """Each end is the end before its last atom, and that atom. End -1 is the detector."""
         self._senders = {before for before, _ in self._ends} - {-1}
         joints: Joints = cache(lambda site, left: Joint(site.branches, left))
         senders = (self._ends[end] for end in self._senders)
@@ -98,7 +103,7 @@ class Spines:
         return {spine: (halves[spine] + halves[spine[::-1]].conj()) / (2 * np.pi) for spine in spines}
 
     def _left_last(self, spines: Sequence[Spine], nu: Array) -> Array:
-        """For each spine, the sum of the terms in which the last emission goes to the left."""
+        """Return, for each spine, the sum of the terms in which the last emission goes to the left."""
         terms: dict[int, list[tuple[int, _Term]]] = defaultdict(list)
         for number, spine in enumerate(spines):
             for term in self._terms[spine]:
@@ -116,13 +121,13 @@ class Spines:
         return totals
 
     def _in_order(self, ends: Collection[int]) -> Iterator[int]:
-        """Each end after the one before it."""
+        """Yield each end after the one before it, and report the progress."""
         for done, end in enumerate(sorted(ends), 1):
             yield end
             self._report(done, len(ends))
 
     def _planned(self, rows: Array, accuracy: Accuracy, joints: Joints) -> dict[int, _Message]:
-        """The message of each end that goes on."""
+        """Return the message of each end that goes on."""
         detector = Relayed(Link(detected=self._ends[0][1].atom.detected), np.zeros(0))
         messages = {-1: _Message(detector, 1, 0, np.ones((1, len(rows))))}
         relay = lru_cache(1)(partial(Relay, accuracy=accuracy))
@@ -147,9 +152,9 @@ class Spines:
 
 
 def rows_of(grid: Array, entries: int) -> Array:
-    """The ν that poles are chosen for: zero for the elastic light, and as many as a state of `entries` has room for."""
+    """Return the ν that poles are chosen for: 0 for the elastic light, and as many as fit for a state of `entries`."""
     rows, room = grid[1::3], max(_FEWEST_ROWS, BATCH_ENTRIES // entries)
-    return np.append(0, rows[:: -(-len(rows) // room)])
+    return np.append(0, rows[:: math.ceil(len(rows) / room)])
 
 
 def _in_units(terms: list[_Term], exponent: int) -> list[_Term]:
@@ -157,7 +162,10 @@ def _in_units(terms: list[_Term], exponent: int) -> list[_Term]:
 
 
 def meeting(joints: Joints, site: Site, left: Link, right: Link) -> tuple[Array, Array]:
-    """The atom emits to the right. For each stage there: the fluctuation, and what the means emit to the left."""
+    """Let the atom emit to the right.
+
+    Return, for each stage there, the fluctuation and what the means emit to the left.
+    """
     joint = Joint(site.branches, left, right.mirrored) if right.strands else joints(site, left)
     sources = np.zeros((left.size * site.entries, right.size), complex)
     means = np.zeros((left.size, right.size), complex)

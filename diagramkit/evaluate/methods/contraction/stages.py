@@ -1,4 +1,4 @@
-"""The links from the trees that hang from an atom, as that atom sees them.
+"""This module describes the links from the trees that hang from an atom, as that atom sees them.
 
 A link has two ends on the atom, and its message is a function of the time between them: a tone, which is a
 sharp frequency, plus cascades of damped modes. So the link is *before* its first end, *open* in a tone or in
@@ -21,7 +21,7 @@ from diagramkit.physics.multisets import Multisets
 
 @dataclass(frozen=True, eq=False)
 class TreeMessage:
-    """The light of a subtree where it arrives, in units of 2**exponent, with the solid arrow first.
+    """A message is the light of a subtree where it arrives, in units of 2**exponent, with the solid arrow first.
 
     Both parts are indexed by the polarisations with which the solid and the dashed arrow drive.
     """
@@ -30,7 +30,7 @@ class TreeMessage:
     cascades: dict[tuple[int, int], Cascade]
     exponent: int
     exact: bool
-    """Whether it has all its poles."""
+    """A message is exact if it has all its poles."""
     atoms: int
 
     @property
@@ -45,7 +45,7 @@ class TreeMessage:
 
 
 class _Table(NamedTuple):
-    """Rows of three indices, each with a weight."""
+    """A table has rows of three indices, each with a weight."""
 
     indices: Array
     weights: Array
@@ -57,21 +57,22 @@ class _Table(NamedTuple):
 
 
 class TreeStages(NamedTuple):
-    """The stages of some links. Stage 0 is that before all ends."""
+    """This holds the stages of some links, and the ways between them. Stage 0 is that before all ends."""
 
     sums: Array
-    """Over the links, for each stage: the rate, the level, and how many are not sharp, and not closed.
+    """Each stage has four sums over its links: the rate, the level, and how many are not sharp, and not closed.
 
     Every move leads to a higher level. A stage is *sharp* if it is reached without a cascade.
     """
     moves: _Table
-    """From a stage, to a stage, by a drive: 0 is none, and then come the solid and the dashed polarisations."""
+    """A move goes from a stage to a stage by a drive: 0 is none, and the solid and dashed polarisations follow."""
     splits: _Table
-    """The ways to share arrows: the stage of the mean that was emitted, of the rest, and of their product."""
+    """A split is a way to share arrows. It has the stage of the emitted mean, of the rest, and of their product."""
 
 
 @lru_cache(maxsize=8)
 def _one_link(message: TreeMessage) -> TreeStages:
+    """Return the stages of a single link that brings this message."""
     polarisations, closed = len(message.tone), message.stages - 2
     solid, dashed = 1, 1 + polarisations
     sums: list[tuple[complex, ...]] = [(0, 0, 0, 1)]
@@ -103,7 +104,7 @@ def _one_link(message: TreeMessage) -> TreeStages:
 
 @lru_cache(maxsize=16)
 def _occupations(stages: int, links: int) -> tuple[Array, Array, Array]:
-    """For equal links: how many are in each stage, how many orders of the links give that, and a table.
+    """Return how many equal links each multiset has in each stage, how many orders give that, and a table.
 
     Entry (stage, n) of the table is multiset n of all links but one, with the last link in that stage.
     """
@@ -116,7 +117,7 @@ def _occupations(stages: int, links: int) -> tuple[Array, Array, Array]:
 
 
 def _equal_links(one: TreeStages, links: int) -> TreeStages:
-    """A stage holds the sum over all the orders of the links that give its multiset."""
+    """Return the stages of equal links. Each holds the sum over all the orders of the links that give its multiset."""
     if links == 1:
         return one
     counts, orders, with_one = _occupations(len(one.sums), links)
@@ -140,6 +141,7 @@ def _equal_links(one: TreeStages, links: int) -> TreeStages:
 
 
 def _side_by_side(first: TreeStages, second: TreeStages) -> TreeStages:
+    """Return the stages of two different sets of links, which are all pairs of theirs."""
     size = len(second.sums)
     stride = np.array([[size], [size], [1]])
 
@@ -159,10 +161,10 @@ def _side_by_side(first: TreeStages, second: TreeStages) -> TreeStages:
 
 
 def stages_of(groups: Sequence[tuple[int, int]]) -> int:
-    """The stages of groups of equal links, from the stages of one link and the number of links in each."""
+    """Count the stages of groups of equal links, from the stages of one link and the number of links in each."""
     return prod(comb(stages + links - 1, links) for stages, links in groups)
 
 
 def combined(trees: Sequence[tuple[TreeMessage, int]]) -> TreeStages:
-    """The stages of some messages, each with the number of links that bring it."""
+    """Return the stages of some messages, each with the number of links that bring it."""
     return reduce(_side_by_side, (_equal_links(_one_link(message), links) for message, links in trees))

@@ -1,4 +1,4 @@
-"""Cutting the work into tasks. That goes by the predicted time alone, so no result depends on the workers."""
+"""This module cuts the work into tasks. That goes by the predicted time alone, so no result depends on the workers."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -9,13 +9,18 @@ from diagramkit.evaluate.methods.contraction.spines import Spine
 
 
 def tree_tasks(site: Site, samples: int) -> int:
-    """Each task repeats the work that does not depend on the sample."""
+    """Return into how many tasks the samples of a tree are cut.
+
+    Each repeats the work that does not depend on the sample.
+    """
     setup, whole = (tree_seconds(site.atom, site.groups, number) for number in (2, samples))
     return min(1 + int(whole / max(1.2, 2.5 * setup)), samples // 4 or 1)
 
 
 def spine_tasks(spines: Sequence[Spine], rows: int) -> list[list[Spine]]:
-    """Groups of about equal time. Each repeats the short ends, so their number grows only as the root of the time.
+    """Part the spines into groups of about equal time.
+
+    Each group repeats the short ends, so their number grows only as the root of the time.
 
     Spines that have their largest site in common share much of their work, and mirror images share all of it.
     """

@@ -1,4 +1,4 @@
-"""One step up a tree: from the messages that an atom receives to the light that it sends.
+"""This module takes one step up a tree, from the messages that an atom receives to the light that it sends.
 
     C(z) = Laplace transform of <σ+(t) σ-(0)> - <σ+><σ->
 
@@ -28,7 +28,7 @@ _FEW, _CHEAP = 64, 30_000
 
 
 class DetectedLight(NamedTuple):
-    """What the detector sees of a tree, in units of 2**exponent. `largest` is the scale of the spectrum's error."""
+    """The detector sees this of a tree, in units of 2**exponent. `largest` is the scale of the spectrum's error."""
 
     elastic: float
     inelastic: float
@@ -38,11 +38,15 @@ class DetectedLight(NamedTuple):
 
 
 def is_direct(site: Site, nu: Array) -> bool:
+    """Return whether the detected spectrum is cheaper to evaluate at each ν than to fit."""
     return len(nu) <= _FEW or len(nu) * site.stages <= _CHEAP
 
 
 def sample_points(site: Site, accuracy: Accuracy, *, nested: bool = False) -> Array:
-    """A `nested` message has more modes than a free one, since it starts with the known poles."""
+    """Return the ω at which a site's light is sampled.
+
+    A `nested` message starts with the known poles, and so needs more.
+    """
     if site.is_simple:
         return nodes(site.atom.eigenvalues)
     least = int(SAMPLES_PER_MODE * (8 + max(map(len, site.known_poles.values()), default=0))) if nested else 0
@@ -51,7 +55,7 @@ def sample_points(site: Site, accuracy: Accuracy, *, nested: bool = False) -> Ar
 
 
 def emitted_light(site: Site, omega: Array, detected: bool) -> Array:
-    """The tone, the fluctuation at t = 0, and C(iω), on the axes (solid polarisation, dashed one, these)."""
+    """Return the tone, the fluctuation at t = 0, and C(iω), on the axes (solid polarisation, dashed one, these)."""
     joint, polarisations = Joint(site.branches), [site.atom.detected] if detected else site.atom.polarisations
     values = np.zeros((len(polarisations), len(polarisations), 2 + len(omega)), complex)
 
@@ -61,13 +65,15 @@ def emitted_light(site: Site, omega: Array, detected: bool) -> Array:
     for of_solid, solid in zip(values, polarisations, strict=True):
         fluctuation, of_means = joint.emission(solid)
         of_solid[:, :1], of_solid[:, 1:2] = read(of_means), read(fluctuation)
-        for samples in site.batches(len(omega), 1) if fluctuation.any() else ():
+        if not fluctuation.any():
+            continue
+        for samples in site.batches(len(omega), 1):
             of_solid[:, 2:][:, samples] = read(joint.propagate(fluctuation, 1j * omega[samples]))
     return values
 
 
 def tree_message(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> TreeMessage:
-    """The light, as it drives the next atom."""
+    """Return the sampled light as the message that drives the next atom."""
     arriving = np.einsum("abcd,bds->acs", site.atom.link, light)
     pairs = [(a, c) for a, c in np.argwhere(arriving[..., 2:].any(axis=-1)).tolist()]
     known = [site.known_poles.get(pair, NO_POLES) for pair in pairs]
@@ -79,6 +85,7 @@ def tree_message(site: Site, omega: Array, light: Array, accuracy: Accuracy) -> 
 
 
 def detected_light(site: Site, omega: Array, light: Array, accuracy: Accuracy, nu: Array) -> DetectedLight:
+    """Return the sampled light as the detector sees it at the frequencies `nu`."""
     (elastic, inelastic), sampled = light[0, 0, :2].real, light[0, 0, 2:]
     values = sampled if omega is nu else _shortened(site, omega, [sampled], accuracy, [NO_POLES])[0](1j * nu)
     return DetectedLight(elastic, inelastic, values.real / np.pi, site.exponent, abs(sampled).max(initial=0) / np.pi)
@@ -87,6 +94,7 @@ def detected_light(site: Site, omega: Array, light: Array, accuracy: Accuracy, n
 def _shortened(
     site: Site, omega: Array, functions: list[Array], accuracy: Accuracy, known: list[Array]
 ) -> list[Cascade]:
+    """Return a short cascade for the samples of each function."""
     if site.is_simple:
         return [through(site.atom.eigenvalues, omega, values) for values in functions]
     return fit_together(omega, functions, accuracy.tolerance, 24, known)

@@ -1,1 +1,1 @@
-"""Diagrams, integrated one by one."""
+"""This package integrates diagrams one by one."""

@@ -1,4 +1,4 @@
-"""Numbers with as many digits as are needed: the balls of python-flint, each a midpoint with a bound on its error."""
+"""The balls of python-flint have as many digits as are needed. Each is a midpoint with a bound on its error."""
 
 import math
 import sys
@@ -21,13 +21,13 @@ _PRECISION_IN_USE = threading.RLock()
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """flint has one precision for the whole process, so threads take turns."""
+    """Work with so many bits. flint has one precision for the whole process, so threads take turns."""
     with _PRECISION_IN_USE, ctx.workprec(bits):
         yield
 
 
 def _simple_fraction(value: float) -> Fraction | None:
-    """The short decimal or the small fraction that a float was rounded from, if there is one."""
+    """Return the short decimal or the small fraction that a float was rounded from, if there is one."""
     for guess in (Fraction(f"{value:.11e}"), Fraction(value).limit_denominator(10_000)):
         if math.isclose(guess, value, rel_tol=_LAST_DIGITS):
             return guess
@@ -35,7 +35,7 @@ def _simple_fraction(value: float) -> Fraction | None:
 
 
 class Reading:
-    """Reads the floats of an atom as the numbers that they stand for.
+    """A reading takes the floats of an atom as the numbers that they stand for.
 
     Typed parameters, Clebsch-Gordan coefficients and the Rabi frequency of a typed saturation are all simple fractions
     or their square roots. Taken as such, they keep the symmetries and the zeros that their rounding would break.
@@ -66,7 +66,7 @@ class Reading:
 
 
 class BallMatrix:
-    """A matrix that multiplies numpy's arrays of balls. Each of its `rows` has its entries by their columns."""
+    """This matrix multiplies numpy's arrays of balls. Each of its `rows` has its entries by their columns."""
 
     def __init__(self, rows: Sequence[Mapping[int, acb]], columns: int) -> None:
         self._rows = rows
@@ -76,7 +76,7 @@ class BallMatrix:
             self._dense = acb_mat([[row.get(column, 0) for column in range(columns)] for row in rows])
 
     def __matmul__(self, stack: Array) -> Array:
-        """`stack` has three axes, and the matrix acts on the second."""
+        """Apply the matrix to the second of the three axes of `stack`."""
         leading, size, trailing = stack.shape
         columns = stack.transpose(1, 0, 2).reshape(size, -1)
         if self._dense is not None:
@@ -94,7 +94,7 @@ def _product(matrix: acb_mat, columns: Array) -> list[acb]:
 
 
 def as_floats(balls: Any) -> tuple[Array, float]:
-    """Balls as complex floats, with a bound on their errors. A part that cannot be told from zero is zero."""
+    """Return balls as complex floats, with a bound on their errors. A part that cannot be told from zero is zero."""
     parts = [part for ball in map(acb, balls) for part in (ball.real, ball.imag)]
     values = np.array([0.0 if part.contains(0) else float(part) for part in parts])
     radii = [max(float(part.rad()), sys.float_info.min) for part in parts if not part.is_exact()]
@@ -102,5 +102,5 @@ def as_floats(balls: Any) -> tuple[Array, float]:
 
 
 def is_tiny(ball: Any, bound: float) -> bool:
-    """Whether a number is certainly not zero, and certainly below the `bound`."""
+    """Return whether a number is certainly not zero, and certainly below the `bound`."""
     return bool(not acb(ball).contains(0) and abs(acb(ball)) < bound)

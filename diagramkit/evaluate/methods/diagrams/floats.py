@@ -1,4 +1,4 @@
-"""Diagrams in double precision, and the same with noise, which shows how many digits they have kept."""
+"""This module evaluates diagrams in double precision, and again with noise to see how many digits they have kept."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -15,26 +15,26 @@ from diagramkit.physics.equations import Array, AtomEquations
 _KEPT_BYTES = 200_000_000
 _BATCH_ENTRIES = 1 << 17
 _NOISE = 1e-14
-"""The relative size of the noise. It is well above the rounding, so that the two hardly ever cancel by chance."""
+"""The noise has this relative size. It is well above the rounding, so that the two hardly ever cancel by chance."""
 _PATTERNS = 61
 
 
 @lru_cache(maxsize=4096)
 def _noise(size: int, draw: int, pattern: int) -> Array:
-    """A column of relative changes. It is the same in every run."""
+    """Return a column of relative changes. It is the same in every run."""
     turns = np.random.default_rng([size, draw, pattern]).random((size, 1))
     return np.asarray(_NOISE * np.exp(2j * np.pi * turns))
 
 
 def _with_noise(atom: AtomEquations, draw: int) -> AtomEquations:
-    """The atom in the steady state of equations whose terms have noise."""
+    """Return the atom in the steady state of equations whose terms have noise."""
     change = _noise(atom.size, draw, _PATTERNS + 1) * (abs(atom.generator) @ abs(atom.steady_state))[:, None]
     atom.relax(0, change)
     return atom.with_steady_state(atom.steady_state + change[:, 0])
 
 
 class Nodes:
-    """The sectors of an atom's nodes in each stage, and what arrows do to them."""
+    """This holds the sectors of an atom's nodes in each stage, and what arrows do to them."""
 
     def __init__(self, atom: AtomEquations, draw: int) -> None:
         self._atom, self._draw = _with_noise(atom, draw) if draw else atom, draw
@@ -59,7 +59,9 @@ class Nodes:
             matrix = matrix[:, 1:]
         else:
             steady = system.steady_state[:, None]
-            matrix = matrix @ (steady + _noise(len(steady), self._draw, _PATTERNS) * steady if self._draw else steady)
+            if self._draw:
+                steady = steady + _noise(len(steady), self._draw, _PATTERNS) * steady
+            matrix = matrix @ steady
         return pieces(matrix, self.sectors(act.before), self.sectors(act.after))
 
 
@@ -67,7 +69,7 @@ nodes_of = lru_cache(maxsize=8)(Nodes)
 
 
 class FloatResidues(Residues):
-    """It keeps the Green's matrices that the schedules share."""
+    """These residues are floats. They keep the Green's matrices that the schedules share."""
 
     def __init__(self, atoms: Sequence[AtomEquations], nu: Array, draw: int) -> None:
         super().__init__([nodes_of(atom, draw).matrix for atom in atoms], link_terms(atoms[0]), atoms[0].detected, nu)
@@ -92,7 +94,8 @@ class FloatResidues(Residues):
         return result
 
     def _green(self, active: tuple[Sector, ...], detected: int) -> Green:
-        if (green := self._greens.get((active, detected))) is None:
+        green = self._greens.get((active, detected))
+        if green is None:
             while self._kept > _KEPT_BYTES:
                 self._kept -= self._greens.pop(max(self._greens, key=lambda key: self._greens[key].nbytes)).nbytes
             z = -1j * detected * self._nu if detected else np.zeros(1)
@@ -102,14 +105,14 @@ class FloatResidues(Residues):
 
 
 def largest_state(schedules: Sequence[Schedule], problem: Problem, *, draw: int = 0) -> int:
-    """The most entries that one product of sectors can have in any of these schedules."""
+    """Return the most entries that one product of sectors can have in any of these schedules."""
     stages = list(Stage)[: 2 if problem.topology.order == 1 else 3]  # A lone atom is never driven.
     sizes = [max(sector.size for sector in nodes_of(problem.atoms[0], draw).sectors(stage)) for stage in stages]
     return max(schedule.largest(sizes) for schedule in schedules)
 
 
 def in_floats(schedules: Sequence[Schedule], problem: Problem, nu: Array, *, draw: int = 0) -> list[Signal]:
-    """The signal of each schedule, without an error. Each `draw` but 0 has its own noise in the last digits."""
+    """Return the signal of each schedule, without an error. Each `draw` but 0 has its own noise in the last digits."""
     size = max(1, min(256, _BATCH_ENTRIES // largest_state(schedules, problem, draw=draw)))
     batches = [
         list(map(FloatResidues(problem.atoms, nu[start : start + size], draw), schedules))

@@ -1,4 +1,4 @@
-"""The sum of the allowed diagrams of a topology, one by one, as in the paper.
+"""This method sums the allowed diagrams of a topology one by one, as Secs. IV and V of the paper do for three atoms.
 
 Use it to check the diagrams themselves, or for all digits at a low order. It takes any atom with few levels. Its cost
 is that of the number of diagrams.
@@ -36,11 +36,11 @@ MULTILEVEL_ENTRIES = Limit(
     lambda problem: problem.entries if problem.multilevel else 0,
     lambda problem: f"Each of these atoms has {problem.atoms[0].size}, and they multiply.",
 )
-"""That is three atoms of four levels, or two of eight. With polarised light it holds for a single diagram too."""
+"""This admits three atoms of four levels, or two of eight. With polarised light it holds for a single diagram too."""
 LIMITS = (ATOMS, MULTILEVEL_ENTRIES)
 TIME = None
 MAX_STATE = 150_000
-"""The entries of the nodes that evolve side by side in a single diagram of a scheme. Four Λ atoms have no more."""
+"""In a single diagram of a scheme, the nodes that evolve side by side may have so many entries. Four Λ atoms fit."""
 
 _BLOCK = 1024
 
@@ -48,12 +48,14 @@ _BLOCK = 1024
 def solve(
     problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
 ) -> list[Signal]:
+    """Return the signal of each problem. Only rounding limits it, so neither `rtol` nor `max_time` plays a part."""
     if any(problem.entries > 64 for problem in problems):
         workers.expect_long_tasks()
     return workers.map(_sum_of_all, [(problem, nu) for problem in problems], "diagrams")
 
 
 def _sum_of_all(problem: Problem, nu: Array) -> Signal:
+    """Return the sum of all allowed diagrams of a problem, with its rounding errors."""
     schedules, at = list(map(schedule_of, diagrams_of(Product(problem.topology)))), spots(nu, problem)
 
     def total(problem: Problem, nu: Array) -> Signal:

@@ -1,4 +1,6 @@
-"""Diagrams with many digits, in the eigenmodes of each atom.
+"""This module evaluates diagrams with many digits, in the eigenmodes of each atom.
+
+That is the spectral decomposition of M in App. C of the paper.
 
 In those modes every Green's matrix is diagonal, so it costs one division for each entry. That would lose digits where
 two modes are nearly alike, but here digits are cheap. The matrices are built anew from the atom's operators, since
@@ -22,15 +24,15 @@ from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations
 from diagramkit.physics.triangular import sectors_of
 
 Mode = tuple[int, int]
-"""The sector of the generator that a mode lies in, and its number there."""
+"""A mode is known by the sector of the generator that it lies in, and by its number there."""
 Column = dict[Mode, acb]
-"""A density matrix, by the weight of each mode."""
+"""A column is a density matrix, given by the weight of each mode."""
 Entry = tuple[Mode, ...]
-"""One of a node: a mode, or in the stage MOMENTS the product of two, in ascending order."""
+"""An entry of a node is a mode, or in the stage MOMENTS the product of two, in ascending order."""
 
 
 def _sandwich(left: Array, right: Array) -> Array:
-    """The matrix of ρ → left ρ right, on the entries of ρ row by row."""
+    """Return the matrix of ρ → left ρ right, on the entries of ρ row by row."""
     return np.asarray(np.kron(left, right.T))
 
 
@@ -49,7 +51,7 @@ class _Eigensystem(NamedTuple):
 
 
 class Modes:
-    """The eigenmodes of an atom's master equation to so many `bits`, and what arrows do to them."""
+    """This holds the eigenmodes of an atom's master equation to so many `bits`, and what arrows do to them."""
 
     def __init__(self, atom: AtomEquations, bits: int, nudged: bool) -> None:
         self._bits, self._reading, self.was_split = bits, Reading(nudged=nudged), False
@@ -66,7 +68,7 @@ class Modes:
 
     @property
     def is_exact(self) -> bool:
-        """Whether the balls hold all of the error. If not, a `nudged` atom shows the rest."""
+        """Return whether the balls hold all of the error. If not, a `nudged` atom shows the rest."""
         return not (self._reading.rounded or self.was_split)
 
     def rate(self, mode: Mode) -> acb:
@@ -76,6 +78,7 @@ class Modes:
         return [(sector, number) for number in range(len(self._sectors[sector]))]
 
     def _build(self, atom: AtomEquations) -> None:
+        """Build the generator of the atom's master equation from its operators."""
         read, given = self._reading, atom.operators
         self._one = one = read.array(np.eye(len(given.hamiltonian)))
         self._raising = list(map(read.array, given.raising))
@@ -89,7 +92,7 @@ class Modes:
             self._generator = self._generator + _sandwich(jump, _adjoint(jump))
 
     def _diagonalised(self, block: Array) -> _Eigensystem:
-        """At an exceptional point two modes merge. A change of the rates, far below the last digit, parts them."""
+        """Diagonalise a block. Where two modes merge, a change of the rates far below the last digit parts them."""
         matrix, largest = acb_mat(block.tolist()).mid(), arb(2) ** (self._bits // 4)
         system = _eigensystem(matrix, self._bits)
         if all(abs(entry) < largest for entry in system.inverse.entries()):
@@ -100,7 +103,7 @@ class Modes:
         return _eigensystem(matrix, self._bits)
 
     def _steady_mode(self, levels: int) -> Mode:
-        """The undamped mode among the populations, which is given the trace 1. All other modes have none."""
+        """Return the undamped mode among the populations, and give it the trace 1. All other modes have none."""
         sector = next(k for k, part in enumerate(self._sectors) if 0 in part)
         (values, vectors, _), entries = self._systems[sector], self._sectors[sector]
         number = min(range(len(values)), key=lambda k: abs(complex(values[k])))
@@ -112,7 +115,7 @@ class Modes:
         return sector, number
 
     def _action(self, emits: bool, sign: int, polarisation: int) -> dict[Mode, Column]:
-        """What an outgoing or an incoming arrow makes of each mode."""
+        """Return what an outgoing or an incoming arrow makes of each mode."""
         one, up = self._one, self._raising[polarisation]
         columns: dict[Mode, Column] = defaultdict(dict)
         with precision(2 * self._bits):
@@ -124,7 +127,8 @@ class Modes:
             filled = _is_filled(matrix)
             for start, before in enumerate(self._sectors):
                 for end, after in enumerate(self._sectors):
-                    if filled[block := np.ix_(after, before)].any():
+                    block = np.ix_(after, before)
+                    if filled[block].any():
                         in_modes = acb_mat(matrix[block].tolist()) * self._systems[start].vectors
                         for (row, column), weight in _enumerated(self._systems[end].inverse * in_modes):
                             columns[start, column][end, row] = weight
@@ -136,7 +140,10 @@ def _enumerated(matrix: acb_mat) -> list[tuple[tuple[int, ...], acb]]:
 
 
 def _eigensystem(matrix: acb_mat, bits: int) -> _Eigensystem:
-    """flint has no bounds where eigenvalues coincide. So it works with twice the `bits`, and fewer are claimed."""
+    """Diagonalise a matrix.
+
+    flint has no bounds where eigenvalues coincide, so it works with more `bits` than are claimed.
+    """
     values, vectors = matrix.eig(right=True, algorithm="approx")
     doubt = arb(0, arb(2) ** -(5 * bits // 4))
     error = acb(doubt, doubt)
@@ -145,7 +152,10 @@ def _eigensystem(matrix: acb_mat, bits: int) -> _Eigensystem:
 
 
 class ModeNodes:
-    """The sectors of an atom's nodes in its modes, and what arrows do to them. Only those that are reached are made."""
+    """This holds the sectors of an atom's nodes in its modes, and what arrows do to them.
+
+    They are made when they are reached.
+    """
 
     def __init__(self, atom: AtomEquations, bits: int, nudged: bool) -> None:
         self.modes = Modes(atom, bits, nudged)
@@ -154,7 +164,10 @@ class ModeNodes:
         self.matrix = lru_cache(maxsize=None)(self._matrix)
 
     def _new_sector(self, parts: tuple[int, ...]) -> Sector:
-        """The entries whose modes lie in these sectors of the atom. Its `generator` is only the diagonal."""
+        """Return the sector of the entries whose modes lie in these `parts` of the atom.
+
+        Its `generator` is only the diagonal.
+        """
         if not parts:
             return AT_REST
         modes = [mode for part in dict.fromkeys(parts) for mode in self.modes.modes_in(part)]
@@ -172,6 +185,7 @@ class ModeNodes:
         return _Lazy(lambda sector: self._blocks(act, polarisation, sector))
 
     def _blocks(self, act: Act, polarisation: int, start: Sector) -> list[tuple[Sector, Any]]:
+        """Return the sectors that an act leads to from the sector `start`, each with its block."""
         action, steady = self.modes.action(act.emits, act.sign, polarisation), self.modes.steady
         at_rest = (steady, steady) if act.of_box else (steady,)
         starts = [at_rest] if start is AT_REST else self._entries[start]
@@ -185,11 +199,12 @@ class ModeNodes:
 
 
 def _parts(entry: Entry) -> tuple[int, ...]:
+    """Return the sector of the atom that each mode of an entry lies in."""
     return tuple(sector for sector, _ in entry)
 
 
 def _images(act: Act, action: dict[Mode, Column], entry: Entry, steady: Mode) -> list[tuple[Entry, acb]]:
-    """What an act makes of one entry, as terms to add. The trace of a state is its weight in the `steady` mode."""
+    """Return what an act makes of one entry, as terms to add. A state's trace is its weight in the `steady` mode."""
     if not act.of_box:
         column = action[entry[0]]
         if act.emits:
@@ -211,7 +226,7 @@ def _images(act: Act, action: dict[Mode, Column], entry: Entry, steady: Mode) ->
 
 
 class _Lazy(dict[Sector, Any]):
-    """A dictionary that computes each value when it is first asked for."""
+    """This dictionary computes each value when it is first asked for."""
 
     def __init__(self, compute: Callable[[Sector], Any]) -> None:
         self._compute = compute
@@ -225,7 +240,7 @@ mode_nodes_of = lru_cache(maxsize=16)(ModeNodes)
 
 
 class ModeResidues(Residues):
-    """It is to be called at the precision of its `nodes`, of which there is one for each atom."""
+    """These residues are balls. Call them at the precision of the `nodes`, of which there is one for each atom."""
 
     def __init__(self, nodes: Sequence[ModeNodes], detected: int, nu: Array) -> None:
         super().__init__([atom.matrix for atom in nodes], nodes[0].modes.terms, detected, nu)

@@ -1,4 +1,6 @@
-"""The value of one diagram, with all its frequency integrals done by residues.
+"""This module finds the value of one diagram, with all its frequency integrals done by residues.
+
+The integrand is that of Sec. IV D of the paper. The identity below is Eq. (B4) of its App. B, read backwards.
 
 Closing the contours turns ∫dω G(iω) ⊗ G(z - iω) / 2π into the Green's matrix of a Kronecker sum, so the
 poles are never separated and may coincide. What is left is a sum over the orders in which the arrows can
@@ -18,22 +20,22 @@ from diagramkit.evaluate.methods.sectors import Partners, Pieces, Polarised, Sec
 from diagramkit.physics.equations import Array
 
 AT_REST = Sector(np.zeros(1, int), np.zeros((1, 1)))
-"""The one sector of a node that is in its steady state, or has finished."""
+"""A node that is in its steady state, or has finished, has this one sector."""
 
 Actions = Callable[[Act, int], Pieces]
-"""What one end of an arrow with some polarisation does to a node of an atom."""
+"""An action says what one end of an arrow with some polarisation does to a node of an atom."""
 _Values = dict[tuple[tuple[Polarised | None, ...], tuple[Sector, ...]], Array]
-"""By the lone arrow of each link and the sector of each node: values with the axes (entry, frequency)."""
+"""Values go by the lone arrow of each link and the sector of each node, and have the axes (entry, frequency)."""
 
 
 class Residues(ABC):
-    """Evaluates schedules at the frequencies `nu`, given the `actions` on each atom and the `terms` of a link."""
+    """This evaluates schedules at the frequencies `nu`, given the `actions` on each atom and the `terms` of a link."""
 
     def __init__(self, actions: Sequence[Actions], terms: Partners, detected: int, nu: Array) -> None:
         self._actions, self._terms, self._detected, self._nu = actions, terms, detected, nu
 
     def __call__(self, schedule: Schedule) -> tuple[Any, Array]:
-        """The integral of the value over ν, and the value at each ν, which is 0 for an elastic schedule."""
+        """Return the integral of the value over ν, and the value at each ν, which is 0 for an elastic schedule."""
         at_rest = (None,) * len(self._actions), (AT_REST,) * len(schedule.atoms)
         values: dict[int, _Values] = {0: {at_rest: np.ones((1, 1), complex)}}
         for done, state in schedule.states.items():
@@ -70,6 +72,7 @@ class Residues(ABC):
         return total
 
     def _evolved(self, sectors: tuple[Sector, ...], done: int, detected: int, source: Array) -> Array:
+        """Let the nodes that are not at rest evolve until the next arrow."""
         active = tuple([sector for sector in sectors if sector is not AT_REST])
         return self._propagate(active, done, detected, source) if active else source
 

@@ -1,4 +1,4 @@
-"""The orders in which the arrows of a diagram can be emitted, and the stages that its nodes go through."""
+"""A schedule holds the orders in which the arrows of a diagram can be emitted, and the stages of its nodes."""
 
 from collections.abc import Sequence
 from enum import IntEnum
@@ -14,20 +14,22 @@ MAX_ENTRIES = 20_000
 
 
 class Stage(IntEnum):
+    """A node passes through these stages as it is driven and emits."""
+
     RESTING = 0
-    """In its steady state, or finished. The node has no entries."""
+    """The node is in its steady state, or has finished. It has no entries."""
     BLOCH = 1
-    """A circle that has been driven, or a box between its two emissions."""
+    """The node is a circle that has been driven, or a box between its two emissions."""
     MOMENTS = 2
-    """A box that has been driven and has not emitted."""
+    """The node is a box that has been driven and has not emitted."""
 
 
 _LEAST_SIZES = (1, 3, 9)
-"""The entries in each stage for a two-level atom."""
+"""A node of a two-level atom has so many entries in each stage."""
 
 
 class Act(NamedTuple):
-    """One end of an arrow at a node of an atom, which takes that node from one stage to another."""
+    """An act is one end of an arrow at a node of an atom, which takes that node from one stage to another."""
 
     atom: int
     emits: bool
@@ -37,12 +39,12 @@ class Act(NamedTuple):
 
     @property
     def of_box(self) -> bool:
-        """Whether it acts on two copies of the atom, as all do up to the first emission of a box."""
+        """Return whether the act is on two copies of the atom, as all are up to the first emission of a box."""
         return Stage.MOMENTS in (self.before, self.after) or (self.emits and self.after is Stage.BLOCH)
 
 
 class Step(NamedTuple):
-    """An arrow: the node and the act at its source, and then at its target. The detector has no `link`."""
+    """A step is an arrow, with the node and the act at its source and at its target. The detector has no `link`."""
 
     link: int | None
     sign: int
@@ -50,15 +52,15 @@ class Step(NamedTuple):
 
 
 class State(NamedTuple):
-    """A set of arrows that have been emitted. `detected` is the sign of a lone detected arrow among them."""
+    """A state is a set of arrows that have been emitted. `detected` is the sign of a lone detected arrow among them."""
 
     detected: int
     ways: list[tuple[int, Step]]
-    """The states that lead here."""
+    """Each way here is an earlier state, with the step that leads from it."""
 
 
 class Schedule:
-    """The states of an allowed diagram by their bit masks, each after all that lead to it. It holds no physics."""
+    """A schedule has the states of an allowed diagram by their bit masks, each after all that lead to it."""
 
     def __init__(self, diagram: BareDiagram, *, elastic: bool) -> None:
         self.elastic = elastic
@@ -66,20 +68,21 @@ class Schedule:
         atom_of = {arrow.source: atom for (atom, _), arrow in wiring.items()}
         names = list(atom_of)
         self.atoms = list(atom_of.values())
-        """The atom of each node."""
+        """Each node belongs to the atom with this number."""
         self._arrows = [
             (names.index(a.source), None if a.target == DETECTOR else names.index(a.target), a.kind.sign)
             for a in wiring.values()
         ]
-        self._inputs, self._outputs = (
-            [sum(1 << k for k, arrow in enumerate(self._arrows) if arrow[end] == n) for n in range(len(names))]
-            for end in (1, 0)
-        )
+        self._inputs, self._outputs = [0] * len(names), [0] * len(names)
+        for k, (source, target, _) in enumerate(self._arrows):
+            self._outputs[source] |= 1 << k
+            if target is not None:
+                self._inputs[target] |= 1 << k
         self._detected = [(k, sign) for k, (_, target, sign) in enumerate(self._arrows) if target is None]
         self.all = (1 << len(self._arrows)) - 1
         self.undetected = self.all - sum(1 << k for k, _ in self._detected)
         self.states: dict[int, State] = {0: State(0, [])}
-        self._crowds: set[tuple[Stage, ...]] = set()
+        self._stage_sets: set[tuple[Stage, ...]] = set()
         self._stages: dict[int, list[Stage]] = {}
         self._steps: dict[tuple[int, ...], Step] = {}
         # An elastic diagram is a product of two means, which may be taken at equal times.
@@ -89,10 +92,11 @@ class Schedule:
         self._stages.clear()
 
     def largest(self, sizes: Sequence[int]) -> int:
-        """The most entries that a state has, if a node has `sizes[stage]`."""
-        return max((prod(sizes[stage] for stage in stages) for stages in self._crowds), default=1)
+        """Return the most entries that a state has, if a node has `sizes[stage]`."""
+        return max((prod(sizes[stage] for stage in stages) for stages in self._stage_sets), default=1)
 
     def _explore(self, usable: int, label: str) -> None:
+        """Find all states that the `usable` arrows can reach. A node finishes only once it has all its inputs."""
         queue, largest = [0], 1
         for done in queue:
             for k, (source, _, _) in enumerate(self._arrows):
@@ -101,8 +105,9 @@ class Schedule:
                 if after == done or not usable >> k & 1 or finishes_early:
                     continue
                 if after not in self.states:
-                    if (stages := tuple(sorted(self._stages_at(after)))) not in self._crowds:
-                        self._crowds.add(stages)
+                    stages = tuple(sorted(self._stages_at(after)))
+                    if stages not in self._stage_sets:
+                        self._stage_sets.add(stages)
                         largest = max(largest, prod(_LEAST_SIZES[stage] for stage in stages))
                     self.states[after] = State(sum(s for j, s in self._detected if after >> j & 1), [])
                     queue.append(after)
@@ -129,7 +134,8 @@ class Schedule:
     def _step(self, done: int, arrow: int) -> Step:
         source, target, sign = self._arrows[arrow]
         before, after, other = self._stages_at(done), self._stages_at(done | 1 << arrow), target or 0
-        if (key := (arrow, before[source], after[source], before[other], after[other])) not in self._steps:
+        key = arrow, before[source], after[source], before[other], after[other]
+        if key not in self._steps:
             nodes = (source,) if target is None else (source, target)
             ends = tuple((n, Act(self.atoms[n], n == source, sign, before[n], after[n])) for n in nodes)
             # A link is known by the later of its two atoms in the notation.

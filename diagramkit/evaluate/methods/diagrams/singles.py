@@ -1,4 +1,4 @@
-"""Single diagrams with their errors: in double precision where that meets the tolerance, and else with more digits.
+"""A single diagram is evaluated in double precision where that meets the tolerance, and else with more digits.
 
 At strong drive a diagram can be twenty orders of magnitude smaller than the terms that add up to it. At weak drive
 the boxes of all but the paper's atom cancel likewise.
@@ -16,7 +16,7 @@ from diagramkit.evaluate.methods.problem import CHANCE, ROUNDING, SAFETY, Proble
 from diagramkit.physics.equations import Array
 
 _BITS = (128, 320, 1024)
-"""The precisions that are tried in turn."""
+"""These precisions are tried in turn."""
 _LOST_DIGITS = 1e-10
 _NARROW_LINES = 9
 _BATCH_ENTRIES = 1 << 14
@@ -25,18 +25,18 @@ SMALLEST = 1e-290
 
 
 class Estimate(NamedTuple):
-    """The total of a diagram, or its spectrum, with an absolute `error` that holds for each of the `values`."""
+    """An estimate is a diagram's total or spectrum, with an absolute `error` that holds for each of the `values`."""
 
     values: Array
     error: float
 
     @classmethod
     def rounded(cls, values: Array, error: float) -> "Estimate":
-        """With the rounding of the `values` added to their `error`."""
+        """Return an estimate whose error also has the rounding of the `values`."""
         return cls(values, error + ROUNDING * float(abs(values).max(initial=0)))
 
     def checked(self, other: "Estimate", at: Array | slice, safety: float) -> "Estimate":
-        """With an error of at least `safety` times its distance from an `other` one, which has its values `at`."""
+        """Raise the error to `safety` times the distance from an `other` estimate of the values at `at`."""
         gap = float(abs(self.values[at] - other.values).max(initial=0))
         return Estimate(self.values, max(self.error, Estimate.rounded(self.values, safety * gap).error))
 
@@ -50,6 +50,8 @@ class Estimate(NamedTuple):
 
 
 class Single(NamedTuple):
+    """A single diagram has a total and a spectrum, each with its error."""
+
     total: Estimate
     spectrum: Estimate
 
@@ -63,7 +65,7 @@ class Single(NamedTuple):
 
 
 def singles_of(schedules: Sequence[Schedule], problem: Problem, nu: Array, rtol: float) -> list[Single]:
-    """The value of each of some diagrams of one topology, within `rtol` if more digits can reach that."""
+    """Return the value of each of some diagrams of one topology, within `rtol` if more digits can reach that."""
     singles = _in_double_precision(schedules, problem, nu, rtol)
     for k, schedule in enumerate(schedules):
         if singles[k].error > rtol:
@@ -72,7 +74,7 @@ def singles_of(schedules: Sequence[Schedule], problem: Problem, nu: Array, rtol:
 
 
 def spots(nu: Array, problem: Problem) -> Array:
-    """Where a second evaluation is taken: all over the grid, on the Mollow triplet, and on the narrowest lines."""
+    """Return the indices for a second evaluation: all over the grid, on the Mollow triplet, and on narrow lines."""
     if not len(nu):
         return np.zeros(0, int)
     spread = np.linspace(0, len(nu) - 1, min(len(nu), 14)).astype(int)
@@ -88,9 +90,10 @@ def _spots_with_the_peak(spectrum: Estimate, nu: Array, problem: Problem) -> Arr
 
 
 def _in_double_precision(schedules: Sequence[Schedule], problem: Problem, nu: Array, rtol: float) -> list[Single]:
-    """The error comes from another phase of the laser, and from noise: a number near 1/2 rounds alike at all phases.
+    """Evaluate the diagrams in floats, with errors from another phase of the laser and from noise.
 
-    Where that shows lost digits it is done once more, since two evaluations can nearly agree by chance.
+    The noise is needed since a number near 1/2 rounds alike at all phases. Where lost digits show, a third evaluation
+    follows, since two can nearly agree by chance.
     """
     at = spots(nu, problem)
     singles = [_unchecked(signal, problem) for signal in in_floats(schedules, problem, nu)]
@@ -106,6 +109,7 @@ def _in_double_precision(schedules: Sequence[Schedule], problem: Problem, nu: Ar
 
 
 def _unchecked(signal: Signal, problem: Problem) -> Single:
+    """Return a signal as a single diagram, with only the errors of its last digit and of underflow."""
     total = signal.elastic + signal.inelastic
     # Atoms with more levels have only short diagrams, and those that are zero are so by a selection rule.
     may_underflow = abs(total) < SMALLEST and not problem.multilevel and all(atom.rabi for atom in problem.atoms)
@@ -114,7 +118,7 @@ def _unchecked(signal: Signal, problem: Problem) -> Single:
 
 
 def _with_more_digits(schedule: Schedule, problem: Problem, nu: Array, rtol: float, rough: Single) -> Single:
-    """The parts that missed the tolerance are computed again. One that no precision can tell from zero is zero."""
+    """Compute again the parts that missed the tolerance. One that no precision can tell from zero is zero."""
     total, spectrum = rough
     at = _spots_with_the_peak(spectrum, nu, problem) if spectrum.relative_error > rtol else np.zeros(0, int)
     for bits in _BITS:
@@ -138,6 +142,7 @@ def _zero_if_vanishing(best: Estimate, rough: Estimate) -> Estimate:
 
 
 def _in_balls(schedule: Schedule, problem: Problem, nu: Array, bits: int) -> Single:
+    """Evaluate a diagram with so many bits, and with the error that the rounding of the atom's parameters leaves."""
     from diagramkit.evaluate.methods.diagrams.balls import as_floats, is_tiny, precision
     from diagramkit.evaluate.methods.diagrams.modes import ModeResidues, mode_nodes_of
 

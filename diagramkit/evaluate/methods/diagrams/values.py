@@ -1,4 +1,4 @@
-"""The values of single diagrams."""
+"""This module gives the values of single diagrams, in batches that workers can share."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -17,7 +17,7 @@ from diagramkit.physics.experiment import Experiment
 from diagramkit.results import Value
 
 _BATCH, _MULTILEVEL_BATCH = 128, 16
-"""The diagrams of one task, which share their Green's matrices. Values do not depend on the number of workers."""
+"""So many diagrams make one task, and share their Green's matrices. Values do not depend on the number of workers."""
 _NUMBERS_AT_ONCE = 20_000_000
 """Tasks are handed out in rounds, so that the values which wait for their turn fit in memory."""
 _MOST_TASKS = 256
@@ -26,7 +26,7 @@ _MOST_TASKS = 256
 def values_of(
     diagrams: Iterable[Diagram], experiment: Experiment, rtol: float, jobs: int | None = 1
 ) -> Iterator[tuple[Diagram, Value | None]]:
-    """Each diagram in turn with its value, or with None if it is forbidden."""
+    """Yield each diagram in turn with its value, or with None if it is forbidden."""
     nu, batches = experiment.nu, _batches(diagrams, experiment)
     at_once = min(_MOST_TASKS, max(2, _NUMBERS_AT_ONCE // (_BATCH * (1 + len(nu)))))
     with Workers(jobs) as workers:
@@ -57,10 +57,13 @@ def _singles(batch: list[Diagram], problem: Problem, nu: Array, rtol: float) -> 
 
 
 def _value(diagram: Diagram, single: Single, problem: Problem, nu: Array, rtol: float) -> Value:
+    """Return the value that users get, or raise a ToleranceError if it misses `rtol`."""
     at, values = (np.zeros(1), single.total.values) if diagram.elastic else (nu, single.spectrum.values)
     value = Value(nu=at, values=values, total=complex(single.total.values[0]), error=single.error)
     if not value.error <= rtol:
         problem.refuse_if_dark(value.error, rtol)
         message = f"not converged: the error of {diagram} is {value.error:.1e}, above rtol {rtol:g}."
-        raise ToleranceError(message + " Raise `rtol`." * rtol_can_help(value.error), value)
+        if rtol_can_help(value.error):
+            message += " Raise `rtol`."
+        raise ToleranceError(message, value)
     return value

@@ -1,1 +1,1 @@
-"""The master equation of all atoms at once."""
+"""This package solves the master equation of all atoms at once."""

@@ -1,4 +1,7 @@
-"""The N-atom master equation, to first order in each arrow of a topology.
+"""This module solves the N-atom master equation to first order in each arrow of a topology.
+
+That picks the terms of one topology from the series (GV)^n G Λ, which is Eq. (10) of the paper for n = 4. The coupling
+V is split into arrows as in its Eq. (15).
 
 An arrow is one term V of the coupling: an emission on one atom times a drive on another. The part of the
 state that is of first order in each arrow of a set S obeys x[S] = G Σ_{v in S} V_v x[S - v]. Every subset and
@@ -21,7 +24,8 @@ from diagramkit.evaluate.methods.sectors import Pieces, Polarised, Sector, accum
 from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations
 
 Progress = tuple[int, Polarised | None]
-"""How many arrows of a link are in a subset. A lone one counts as its sign, and has its polarisations."""
+"""A link's progress says how many of its arrows are in a subset. A lone one counts as its sign, and has polarisations.
+"""
 Subset = tuple[Progress, ...]
 State = dict[tuple[Subset, tuple[Sector, ...]], Array]
 """The values have the axes (entry of the product of sectors, frequency)."""
@@ -30,8 +34,10 @@ _NEITHER, _BOTH = (0, None), (2, None)
 
 
 class _Blocks(NamedTuple):
+    """The matrices of one atom are cut into the blocks between its sectors."""
+
     sectors: list[Sector]
-    """The first holds the trace."""
+    """The first sector holds the trace."""
     emit: dict[int, list[Pieces]]
     drive: dict[int, list[Pieces]]
 
@@ -47,6 +53,8 @@ def _blocks(atom: AtomEquations) -> _Blocks:
 
 
 class Equation:
+    """The equation of a problem acts on states that have a part for each subset of its arrows."""
+
     def __init__(self, problem: Problem) -> None:
         topology, self._atoms = problem.topology, problem.atoms
         self._blocks = [_blocks(atom) for atom in self._atoms]
@@ -67,6 +75,7 @@ class Equation:
         self._unions[_NEITHER] = [(progress, progress, 1) for progress in (_NEITHER, *self._unions)]
 
     def steady_state(self) -> State:
+        """Return the steady state, with its part for each subset of the arrows."""
         factors = [atom.steady_state[sector.entries] for atom, sector in zip(self._atoms, self._traces, strict=True)]
         state: State = {((_NEITHER,) * len(self._links), self._traces): kronecker_product(factors).T}
         latest, greens = state, _Greens(np.zeros(1))
@@ -75,7 +84,7 @@ class Equation:
         return state
 
     def evolve(self, z: Array, source: State) -> State:
-        """x[S] = G(z) (source[S] + Σ V_v x[S - v]). Returns the part with all arrows."""
+        """Solve x[S] = G(z) (source[S] + Σ V_v x[S - v]), and return the part with all arrows."""
         by_size: dict[int, State] = defaultdict(dict)
         for key, value in source.items():
             by_size[sum(abs(arrows) for arrows, _ in key[0])][key] = value
@@ -89,7 +98,7 @@ class Equation:
         return latest
 
     def emission(self, sign: int, state: State) -> tuple[State, State]:
-        """After the first detected arrow: the fluctuation, and the product of means Σ amplitude[T] x[S - T]."""
+        """Emit the first detected arrow. Return the fluctuation, and the means' product Σ amplitude[T] x[S - T]."""
         fluctuation = self._detected(sign, state)
         by_subset = defaultdict(list)
         for (subset, sectors), value in state.items():
@@ -106,12 +115,13 @@ class Equation:
         return fluctuation, of_means
 
     def last_emission(self, sign: int, state: State) -> Array:
-        """The amplitude of the second detected arrow, in the part with all arrows, for each frequency."""
+        """Return the amplitude of the second detected arrow, in the part with all arrows, for each frequency."""
         complete = (_BOTH,) * len(self._links)
         emitted = self._detected(sign, {key: value for key, value in state.items() if key[0] == complete})
         return np.asarray(emitted.get((complete, self._traces), np.zeros((1, 1)))[0])
 
     def _detected(self, sign: int, state: State) -> State:
+        """Emit the arrow of this sign to the detector."""
         atom, emitted = self._ends[sign], State()
         for (subset, sectors), value in state.items():
             for after, result in acted(self._blocks[atom].emit[sign][self._atoms[atom].detected], atom, sectors, value):
@@ -119,7 +129,7 @@ class Equation:
         return emitted
 
     def _coupled(self, state: State) -> State:
-        """Σ V_v x[S - v]."""
+        """Return Σ V_v x[S - v] for each subset S."""
         total: State = {}
         for (subset, sectors), value in state.items():
             for k, link in enumerate(self._links):
@@ -130,8 +140,11 @@ class Equation:
     def _one_more(
         self, link: list[tuple[int, int, int]], progress: Progress, sectors: tuple[Sector, ...], value: Array
     ) -> Iterator[tuple[Progress, tuple[Sector, ...], Array]]:
+        """Apply each arrow that the link still lacks, and yield the new progress, sectors and value."""
         arrows, earlier = progress
-        for sign, source, target in (arrow for arrow in link if arrows in (0, -arrow[0])):
+        for sign, source, target in link:
+            if arrows not in (0, -sign):
+                continue
             for way, weight in self._terms[sign, earlier]:
                 for between, emitted in acted(self._blocks[source].emit[sign][way.emitted], source, sectors, value):
                     for after, result in acted(self._blocks[target].drive[sign][way.drives], target, between, emitted):
@@ -139,7 +152,7 @@ class Equation:
 
 
 class _Greens:
-    """G(z) on a state. All its parts in one product of sectors are solved together."""
+    """This applies G(z) to a state. All its parts in one product of sectors are solved together."""
 
     def __init__(self, z: Array) -> None:
         self._z = z

@@ -1,4 +1,6 @@
-"""The master equation of all atoms: its steady state, and the spectrum by the quantum regression theorem.
+"""This method finds the steady state of all atoms, and their spectrum by the quantum regression theorem.
+
+It follows Sec. III of the paper, for any number and kind of atoms.
 
 Use it as a check, since it assumes nothing about diagrams, and for two real atoms. It takes any atom. Its cost grows
 exponentially with their number, and at weak drive it loses digits.
@@ -6,6 +8,7 @@ exponentially with their number, and at weak drive it loses digits.
     dk.spectrum(2, transition="3-4", rabi=1.3, method="master")
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -43,6 +46,7 @@ _TASK_ENTRIES = 1 << 25
 def solve(
     problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
 ) -> list[Signal]:
+    """Return the signal of each problem. Only rounding limits it, so neither `rtol` nor `max_time` plays a part."""
     if any(problem.entries > 64 for problem in problems):
         workers.expect_long_tasks()
     blocks = [_split(nu, _TASK_ENTRIES // _entries(problem)) for problem in problems]
@@ -59,24 +63,26 @@ def solve(
 
 
 def _entries(problem: Problem) -> int:
-    """Those of all atoms, times the ways of each link: neither arrow, one in any polarisation, or both."""
+    """Count the entries of all atoms, times the ways of each link: neither arrow, one in any polarisation, or both."""
     return int(problem.entries * (2 + 2 * len(problem.atoms[0].polarisations) ** 2) ** (len(problem.atoms) - 1))
 
 
 def _split(nu: Array, size: int) -> list[Array]:
-    return np.array_split(nu, max(1, -(-len(nu) // max(size, 1))))
+    """Split the frequencies into even blocks of at most this size."""
+    return np.array_split(nu, max(1, math.ceil(len(nu) / max(size, 1))))
 
 
 def _spots(spectrum: Array, problem: Problem) -> Array:
-    """Where the second solution is taken: at the peak, and at as many more frequencies as are cheap."""
+    """Return the indices at which a second solution is taken: the peak, and as many more frequencies as are cheap."""
     number = min(len(spectrum), 8, _BATCH_ENTRIES // _entries(problem))
     return np.union1d(np.argsort(-abs(spectrum))[:1], np.linspace(0, len(spectrum) - 1, number).astype(int))
 
 
 def _signal(problem: Problem, nu: Array, shaken: bool = False) -> Signal:
-    """The fluctuation is a difference, which at weak drive has so few digits that two roundings often give the same.
+    """Solve the master equation for the two intensities, and for the spectrum at `nu`.
 
-    So a solution that is to measure the rounding is `shaken` in the last digit of all that goes into it.
+    The fluctuation is a difference, which at weak drive has so few digits that two roundings often give the same. So a
+    solution that is to measure the rounding is `shaken` in the last digit of all that goes into it.
     """
     equation, random = Equation(problem), np.random.default_rng(int(10 * abs(problem.atoms[0].phase)))
     state = equation.steady_state()
@@ -88,18 +94,24 @@ def _signal(problem: Problem, nu: Array, shaken: bool = False) -> Signal:
     ladder = problem.topology.kind == "ladder"
     for first in (SOLID,) if ladder else (SOLID, DASHED):
         fluctuation, of_means = equation.emission(first, state)
-        for key, mean in of_means.items() if shaken else ():
-            fluctuation[key] = fluctuation[key] + _last_digit(mean, random)
-        for batch in batches if len(nu) else ():
-            spectrum[batch] += equation.last_emission(-first, equation.evolve(-1j * first * nu[batch], fluctuation))
+        if shaken:
+            for key, mean in of_means.items():
+                fluctuation[key] = fluctuation[key] + _last_digit(mean, random)
+        if len(nu):
+            for batch in batches:
+                evolved = equation.evolve(-1j * first * nu[batch], fluctuation)
+                spectrum[batch] += equation.last_emission(-first, evolved)
         intensities.append([equation.last_emission(-first, part)[0] for part in (of_means, fluctuation)])
     # At equal times the order of detection changes only the rounding.
     errors = np.append(SAFETY * abs(np.subtract(intensities[0], intensities[-1])), 0)
     elastic, inelastic = intensities[-1]
-    return Signal(elastic, inelastic, (spectrum + ladder * spectrum.conj()) / (2 * np.pi), errors=errors)
+    if ladder:
+        spectrum = spectrum + spectrum.conj()
+    return Signal(elastic, inelastic, spectrum / (2 * np.pi), errors=errors)
 
 
 def _last_digit(value: Array, random: np.random.Generator) -> Array:
+    """Return noise of the size of a state's last digit."""
     noise = 3e-16 * value * np.exp(2j * np.pi * random.random(value.shape))
     noise[0] = 0  # The trace is exact.
     return np.asarray(noise)

@@ -1,1 +1,1 @@
-"""Whole orders, in which the messages of all trees of one size, and of all ends of one size, are added up."""
+"""This package contracts whole orders, by adding up the messages of all trees of one size and all ends of one size."""

@@ -1,4 +1,4 @@
-"""An atom with every choice of trees that have so many atoms in all: one triangular linear system.
+"""An atom with every choice of trees that have so many atoms in all is one triangular linear system.
 
 A stage says how many links are open in each mode, and how many atoms the closed links have brought. With a variable
 y_m for each mode and x for those atoms, the state is a polynomial, and
@@ -26,11 +26,11 @@ _CLOSED = 0
 """The atoms of closed links are counted as the occupation of one more mode, which comes first."""
 _FEW_ENTRIES = 4
 _MANY_STAGES = 100_000
-"""Past this the moves are kept for one direction only."""
+"""Past so many stages, the moves are kept for one direction only."""
 
 
 class _Move(NamedTuple):
-    """Of one link, from many stages at once. Only that of a tone leaves a sharp stage sharp."""
+    """A move is made by one link, from many stages at once. Only that of a tone leaves a sharp stage sharp."""
 
     end: Array
     start: Array
@@ -39,12 +39,16 @@ class _Move(NamedTuple):
 
 
 def stages_within(modes: Sequence[Mode], budget: int) -> int:
-    sharp = (mode.price for mode in modes if not mode.pole)
-    return how_many([1, *sharp], budget) + how_many([1, *(mode.price for mode in modes)], budget) if budget else 1
+    """Count the stages that can close within the budget, with the sharp ones counted apart."""
+    if not budget:
+        return 1
+    of_tones = [mode.price for mode in modes if not mode.pole]
+    of_all = [mode.price for mode in modes]
+    return how_many([1, *of_tones], budget) + how_many([1, *of_all], budget)
 
 
 class SummedBranches(Triangular):
-    """It stands in for `Branches`. The stages without an open cascade are there twice: sharp, and not."""
+    """This stands in for `Branches`. The stages without an open cascade are there twice: sharp, and not."""
 
     def __init__(self, atom: AtomEquations, modes: Sequence[Mode], budget: int) -> None:
         self.atom, self._modes, self._tones = atom, modes, sum(not mode.pole for mode in modes)
@@ -85,7 +89,7 @@ class SummedBranches(Triangular):
             drive(these, (matrix @ by_stage[columns]).reshape(-1, *solved.shape[1:]).swapaxes(0, 1))
 
     def _levels(self, *, backward: bool) -> list[Level]:
-        """The moves take most of the memory. So they are made a few at a time, and are kept apart from the drives."""
+        """Return the levels with their moves. These take most of the memory, so they are made a few at a time."""
         if self.size > _MANY_STAGES:
             vars(self).pop("_forward" if backward else "_backward", None)
         levels, moves = [Level(a, b, [], []) for a, b in self._bounds], _Moves(self._stages, self._modes)
@@ -108,10 +112,13 @@ class SummedBranches(Triangular):
             parts.append((ends[end[sharp]], self._sharp_places[start[sharp]], weights[sharp]))
         end, start, weights = map(np.concatenate, zip(*parts, strict=True))
         parts.clear()
-        return stage_matrix(*((start, end) if backward else (end, start)), weights, (self.size,) * 2)
+        rows, columns = (start, end) if backward else (end, start)
+        return stage_matrix(rows, columns, weights, (self.size, self.size))
 
 
 class _Moves:
+    """This lists the moves between the affordable stages of some modes."""
+
     def __init__(self, stages: Affordable, modes: Sequence[Mode]) -> None:
         budget, one_more, each = stages.budget, stages.added(_CLOSED), np.eye(1 + len(modes), dtype=np.int8)
         self._closed = [np.arange(stages.size, dtype=np.int32)]
@@ -122,17 +129,20 @@ class _Moves:
             (mode, stages.added(number), 1 + stages.sums(each[number], budget - mode.price))
             for number, mode in enumerate(modes, 1)
         ]
-        """With the stages in which one more link is open in it, and how many then are."""
+        """Each mode comes with the stages in which one more link is open in it, and how many then are."""
 
     def by(self, drive: int) -> Iterator[_Move]:
+        """Yield the moves in which this drive opens or closes a link."""
         for mode, opened, links in self._modes:
             if mode.opens == drive:
                 yield _Move(opened, self._closed[0][: len(opened)], np.full(len(opened), mode.gain + 0j), not mode.pole)
-            for end, weight in ((self._closed[atoms], weight) for by, atoms, weight in mode.closes if by == drive):
-                yield _Move(end, opened[: len(end)], weight * links[: len(end)], not mode.pole)
+            for by, atoms, weight in mode.closes:
+                if by == drive:
+                    end = self._closed[atoms]
+                    yield _Move(end, opened[: len(end)], weight * links[: len(end)], not mode.pole)
 
     def cascades(self) -> Iterator[Iterator[_Move]]:
-        """The moves within each."""
+        """Yield, for each cascade, the moves within it."""
         starts = [number for number, (mode, _, _) in enumerate(self._modes) if mode.pole and not mode.place]
         for a, b in pairwise([*starts, len(self._modes)]):
             yield (
@@ -142,7 +152,7 @@ class _Moves:
 
 
 def _adder(drive: Matrix) -> Callable[[Array, Array], None]:
-    """What adds the drive of one state to another. That of two levels is quicker entry by entry."""
+    """Return a function that adds the drive of one state to another. That of two levels is quicker entry by entry."""
     weights = dense(drive)
     entries = [(row, column, weights[row, column]) for row, column in np.argwhere(weights).tolist()]
 

@@ -1,4 +1,4 @@
-"""Multisets within a budget: all ways to occupy some modes, where each occupation of a mode has its price."""
+"""This module numbers all ways to occupy some modes within a budget, where each occupation of a mode has its price."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -9,7 +9,7 @@ from diagramkit.physics.equations import Array
 
 
 def _counted(prices: Sequence[int], budget: int) -> list[list[int]]:
-    """Entry (spent, m) is the number of multisets of the first m modes that spend exactly so much."""
+    """Return a table whose entry (spent, m) counts the multisets of the first m modes that spend exactly so much."""
     table = [[1] * (len(prices) + 1)]
     for spent in range(1, budget + 1):
         more = (table[spent - price][m + 1] if price <= spent else 0 for m, price in enumerate(prices))
@@ -18,11 +18,12 @@ def _counted(prices: Sequence[int], budget: int) -> list[list[int]]:
 
 
 def how_many(prices: Sequence[int], budget: int) -> int:
+    """Count the multisets that are within the budget."""
     return sum(row[-1] for row in _counted(prices, budget))
 
 
 class Affordable:
-    """The multisets are numbered by what they spend, and then by their last mode. Number 0 is the empty one.
+    """The affordable multisets are numbered by what they spend, and then by their last mode. Number 0 is the empty one.
 
     Each other one is an earlier multiset, its *parent*, with its last mode added.
     """
@@ -40,11 +41,11 @@ class Affordable:
             )
 
     def within(self, budget: int) -> int:
-        """How many spend no more than this. They are the first ones."""
+        """Count the multisets that spend no more than this. They are the first ones."""
         return int(self._first[max(budget + 1, 0)])
 
     def added(self, mode: int) -> Array:
-        """For each multiset that can afford it, the number of that with the `mode` once more."""
+        """Return, for each multiset that can afford it, the number of that with the `mode` once more."""
         price = self.prices[mode]
         numbers = np.empty(self.within(self.budget - price), np.int32)
         for spent in range(self.budget - price + 1):
@@ -59,7 +60,7 @@ class Affordable:
         return numbers
 
     def sums(self, values: Array, budget: int | None = None) -> Array:
-        """Σ n_m values_m for the occupations n_m of each multiset, or of those within a smaller `budget`."""
+        """Return Σ n_m values_m for the occupations n_m of each multiset, or of those within a smaller `budget`."""
         budget = self.budget if budget is None else budget
         found = np.zeros((self.within(budget), *values.shape[1:]), values.dtype)
         for _, these in self._by_spending(budget):
@@ -67,7 +68,7 @@ class Affordable:
         return found
 
     def series(self, values: Array) -> Array:
-        """Π values_m^n_m / n_m!, which are the terms of exp(Σ values)."""
+        """Return Π values_m^n_m / n_m! for each multiset. These are the terms of exp(Σ values)."""
         found, repeats = np.ones(self.size, values.dtype), np.zeros(self.size, int)
         for _, these in self._by_spending(self.budget):
             last, parent = self.last[these], self.parent[these]

@@ -1,4 +1,7 @@
-"""How large the totals of an order are, and how their work is cut into tasks. No result depends on the workers."""
+"""This module predicts the cost of the totals of an order, and cuts their work into tasks.
+
+No result depends on the workers.
+"""
 
 import warnings
 
@@ -13,17 +16,21 @@ MOST_ENTRIES = 100_000_000
 """One state may hold so many numbers."""
 
 _PER_ENTRY = 7e-8
-"""Seconds to solve for one number of a state."""
+"""It takes so many seconds to solve for one number of a state."""
 _SOLUTIONS_PER_ROW, _BYTES_PER_ENTRY = 13, 120
-"""All the work of an order, in solutions of its largest state for each row of the grid, and the memory of a task."""
+"""An order takes so many solutions of its largest state for each row of the grid, and a task so many bytes per number.
+"""
 _BUILDING = 12
 """To set up a site takes as long as so many solutions."""
 _LONG, WORTH_SHARING = 3600, 1
-"""Seconds."""
+"""Work of so many seconds gets a warning, and work of so many is shared among the workers."""
 
 
 def largest_state(site: SummedSite, order: int) -> int:
-    """The numbers in it, if larger trees add no modes to those of this `site`. They soon add only few."""
+    """Count the numbers in the largest state, if larger trees add no modes to those of this `site`.
+
+    They soon add only few.
+    """
     stages = [stages_within(site.modes, budget) for budget in range(order)]
     # An end of a spine has about the modes of a tree of its size, for one order of its two arrows.
     ends = [1 + sum(mode.price <= atoms for mode in site.modes) // 2 for atoms in range(order)]
@@ -32,6 +39,7 @@ def largest_state(site: SummedSite, order: int) -> int:
 
 
 def check_size(site: SummedSite, order: int) -> None:
+    """Refuse totals whose largest state would not fit in memory."""
     if (entries := largest_state(site, order)) > MOST_ENTRIES:
         raise LimitError(
             f"order: at these parameters the totals of order {order} would need memory for at least {rounded(entries)} "
@@ -57,16 +65,17 @@ def step_seconds(site: Site, left: Link, samples: int) -> float:
 
 
 def tree_tasks(site: Site, samples: int) -> int:
+    """Return into how many tasks the samples of a summed tree are cut."""
     return _tasks(_PER_ENTRY * site.entries * len(site.atom.polarisations), _BUILDING, samples)
 
 
 def step_tasks(site: Site, left: Link, repeated: int, samples: int) -> int:
-    """Each task makes so many `repeated` solutions beside its share of the `samples`."""
+    """Return into how many tasks a step is cut, if each makes `repeated` solutions beside its share of `samples`."""
     return _tasks(step_seconds(site, left, 1), _BUILDING / left.size + repeated, samples)
 
 
 def _tasks(each: float, repeated: float, samples: int) -> int:
-    """A power of two. Past two tasks, what they repeat has to stay a small part."""
+    """Return a number of tasks, which is a power of two. Past two tasks, what they repeat has to stay a small part."""
     if each * samples < WORTH_SHARING or samples < 2 * repeated:
         return 1
     return 1 << max(1, int(samples / (8 * repeated)).bit_length() - 1)

@@ -1,4 +1,4 @@
-"""The links that follow the summed ends of spines. `relay` explains how their poles are chosen.
+"""This module finds the links that follow the summed ends of spines. `relay` explains how their poles are chosen.
 
 An *end* of n atoms is here the sum of all that have n atoms with their trees. It is made in n steps, each from a
 shorter end and one more atom that has the rest in its trees.
@@ -19,7 +19,7 @@ from diagramkit.physics.equations import Array
 
 
 def links_after(sites: Sequence[Site], rows: Array, accuracy: Accuracy, stepper: Stepper) -> list[Link]:
-    """The detector, and the link of each end up to as many atoms as there are `sites`, with poles for these `rows`."""
+    """Return the detector, and the link of each end of up to len(`sites`) atoms, with poles for these `rows`."""
     links, weights = [Link(detected=sites[0].atom.detected)], [np.ones((1, len(rows)))]
     for atoms in range(1, len(sites) + 1):
         link, of_rows = _next_link(list(zip(sites[:atoms][::-1], links, weights, strict=True)), rows, accuracy, stepper)
@@ -29,7 +29,7 @@ def links_after(sites: Sequence[Site], rows: Array, accuracy: Accuracy, stepper:
 
 
 def _next_link(steps: Steps, rows: Array, accuracy: Accuracy, stepper: Stepper) -> tuple[Link, Array]:
-    """With its weights at the rows."""
+    """Return the link after the end that these steps make, with its weights at the rows."""
     (bare, longest, _), atoms = steps[-1], len(steps)
     possible = np.concatenate([site.poles(accuracy, left.rates[left.rates.real < 0]) for site, left, _ in steps])
     modes = max((len(strand.poles) for strand in longest.strands), default=0)

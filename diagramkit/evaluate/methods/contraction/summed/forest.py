@@ -1,4 +1,4 @@
-"""The sum of all trees of each size, from one atom up."""
+"""This module sums all trees of each size, from one atom up."""
 
 from collections.abc import Collection
 from copy import copy
@@ -19,7 +19,7 @@ from diagramkit.physics.equations import Array, AtomEquations
 
 
 class SummedForest:
-    """Entry k of `sites` is an atom with k atoms in its trees."""
+    """A summed forest has a site for each size. Entry k of `sites` is an atom with k atoms in its trees."""
 
     def __init__(self, atom: AtomEquations, accuracy: Accuracy, workers: Workers, what: str) -> None:
         self.sites = [SummedSite(atom, [])]
@@ -34,6 +34,7 @@ class SummedForest:
         self.sites.append(SummedSite(site.atom, [*site.trees, (tree_message(site, omega, light, self._accuracy), 1)]))
 
     def ladders(self, orders: Collection[int], nu: Array) -> dict[int, DetectedLight]:
+        """Return the ladder light of each of these orders."""
         # The branches of a copy are let go with it.
         sites = [copy(self.sites[order - 1]) for order in sorted(orders, reverse=True)]
         wanted = [(site, nu if is_direct(site, nu) else sample_points(site, self._accuracy), True) for site in sites]

@@ -1,4 +1,4 @@
-"""The product of two means, if the trees are summed. Both are polynomials, as in `branches`.
+"""This module multiplies two means, if the trees are summed. Both are polynomials, as in `branches`.
 
 Their product follows Wick's theorem: a tone that is open in one can close with a tone that is open in the other.
 A mean with an open cascade decays, so only the state that is left after the emission has any. They take no part.
@@ -15,11 +15,11 @@ from diagramkit.evaluate.methods.contraction.summed.modes import Mode
 from diagramkit.physics.equations import Array, apply
 
 _AT_ONCE = 1 << 20
-"""Numbers in the products of one step."""
+"""The products of one step have about so many numbers."""
 
 
 class SharedTones:
-    """A stage is its open cascades together with its *tones*, which here include the closed atoms.
+    """This multiplies two means. It takes a stage as its open cascades and its *tones*, which include the closed atoms.
 
     `places` says where each of the `stages` stands in a state, and `sharp_places` where its sharp twin does.
     """
@@ -30,7 +30,7 @@ class SharedTones:
         cascades = np.flatnonzero(stages.sums(1 * (np.arange(len(stages.prices)) < own)) == 0)
         added = [stages.added(mode) for mode in range(own)]
         self._blocks = []
-        """For the cascades of each price, the stages on the axes (tones, cascades)."""
+        """The cascades of each price have a block of stages, on the axes (tones, cascades)."""
         for price in range(budget + 1):
             block = [cascades[slice(*np.searchsorted(cascades, [stages.within(price - 1), stages.within(price)]))]]
             for number in range(1, alone.within(budget - price)):
@@ -40,14 +40,14 @@ class SharedTones:
         self._blocks = [places[block] for block in self._blocks]
 
         ways, (self._emitted, self._rest, joint), weights = _splits(alone, tones)
-        self._scatters = [
-            stage_matrix(joint[:number], np.arange(number), weights[:number], (len(block), number))
-            for price, block in enumerate(self._blocks)
-            for number in [ways.within(budget - price)]
-        ]
+        self._scatters = []
+        for price, places_of_block in enumerate(self._blocks):
+            number = ways.within(budget - price)
+            shape = len(places_of_block), number
+            self._scatters.append(stage_matrix(joint[:number], np.arange(number), weights[:number], shape))
 
     def __call__(self, amplitude: Array, state: Array) -> Array:
-        """The stages are the second axis, and the other axes broadcast."""
+        """Return the product of two means. The stages are the second axis, and the other axes broadcast."""
         first, second = (factor.swapaxes(0, 1) for factor in (amplitude, state))
         total = np.zeros(np.broadcast_shapes(first.shape, second.shape), complex)
 
@@ -66,7 +66,7 @@ class SharedTones:
 
 
 def _splits(alone: Affordable, tones: Sequence[Mode]) -> tuple[Affordable, Array, Array]:
-    """The ways to share tones, with the tones of the emitted mean, of the rest and of the product, and the weights."""
+    """Return the ways to share tones, the tones of the emitted mean, the rest and the product, and the weights."""
     # Occupations are written as the digits of one number.
     digits = (alone.budget + 1) ** np.arange(len(alone.prices))
     of_drive = {tone.opens: digit for tone, digit in zip(tones, digits[1:], strict=True)}

@@ -1,4 +1,4 @@
-"""The contraction of whole orders, which never makes their topologies.
+"""This method contracts whole orders, and never makes their topologies.
 
     dk.spectrum(8, totals=True, rabi=1.3)
 
@@ -30,10 +30,13 @@ _LADDER_SPOTS = 16
 def solve(
     problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
 ) -> list[Signal]:
+    """Return the signal of each problem's order and kind, from as many passes as `rtol` needs."""
     return in_passes(partial(_OfOrders, max_time=max_time), problems, nu, rtol, workers)
 
 
 class _OfOrders(Pass):
+    """This pass contracts whole orders: first the summed trees of each size, and then the summed spines."""
+
     def __init__(
         self, problems: Sequence[Problem], nu: Array, rtol: float, level: int, workers: Workers, max_time: float | None
     ) -> None:
@@ -46,18 +49,18 @@ class _OfOrders(Pass):
         highest, decisive = max(problem.topology.order for problem in problems), min(_DECISIVE, most - 1)
         for atoms in range(1, most):
             self._forest.grow()
-            if not level and atoms <= decisive:
+            if level == 0 and atoms <= decisive:
                 check_size(self._forest.sites[-1], highest)
-            if not level and atoms == decisive and self._crossed:
+            if level == 0 and atoms == decisive and self._crossed:
                 check_time(self._forest.sites[-1], highest, len(self._grid), max_time)
 
     @cached_property
     def _ladders(self) -> dict[int, DetectedLight]:
-        """A pass that only checks another never needs them."""
+        """Return the ladder light of each order. A pass that only checks another never needs it."""
         return self._forest.ladders(self._ladder_orders, self._nu)
 
     def _ladder_again(self, number: int, coarser: Signal) -> Signal:
-        """It has the largest site of all, and so is only checked at some frequencies, most of them on its lines."""
+        """Check a ladder at some frequencies only, most of them on its lines, since it has the largest site of all."""
         problem, at = self._problems[number], np.arange(len(self._nu))
         if len(at) > _LADDER_SPOTS:
             spread = np.cumsum(np.sqrt(abs(coarser.spectrum)))

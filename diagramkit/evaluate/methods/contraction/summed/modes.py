@@ -1,4 +1,4 @@
-"""The modes in which links can be open, if an atom receives the sum of all trees of each size.
+"""This module lists the modes in which links can be open, if an atom receives the sum of all trees of each size.
 
 The messages of all sizes share their modes: each cascade continues that of the next smaller size. So an open link
 need not know from which size it comes. That is decided when it closes, with the weight that this size gives its mode.
@@ -14,18 +14,18 @@ from diagramkit.evaluate.methods.contraction.stages import TreeMessage
 
 
 class Mode(NamedTuple):
-    """A tone if its `pole` is 0. Drives are numbered with the solid polarisations first, and then the dashed ones."""
+    """A mode is a tone if its `pole` is 0. Drives are numbered by the solid polarisations, and then the dashed."""
 
     opens: int
     closes: list[tuple[int, int, complex]]
-    """By which drive, for which size of the tree, and with which weight."""
+    """Each way to close the mode has a drive, the size of the tree, and a weight."""
     pole: complex = 0
     place: int = 0
-    """How many modes come before it in its cascade. They stand just before it in the list."""
+    """So many modes come before this one in its cascade. They stand just before it in the list."""
 
     @property
     def price(self) -> int:
-        """The fewest atoms in a tree that has this mode."""
+        """Return the fewest atoms in a tree that has this mode."""
         return min(atoms for _, atoms, _ in self.closes)
 
     @property
@@ -34,7 +34,7 @@ class Mode(NamedTuple):
 
 
 def modes_of(messages: Sequence[TreeMessage]) -> list[Mode]:
-    """The tones, and then the cascades. The `messages` are those of 1, 2, ... atoms."""
+    """Return the tones, and then the cascades. The `messages` are those of 1, 2, ... atoms."""
     return [*_tones(messages), *_cascades(messages)] if messages else []
 
 

@@ -1,4 +1,4 @@
-"""An atom with the sum of all choices of trees."""
+"""A summed site is an atom with the sum of all choices of trees."""
 
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from diagramkit.physics.equations import Array
 
 
 class SummedSite(Site):
-    """`trees` has the summed messages of 1, 2, ... k atoms, once each. It takes k atoms from them in every way."""
+    """This site's `trees` are the summed messages of 1, 2, ... k atoms. It takes k atoms from them in every way."""
 
     @cached_property
     def modes(self) -> list[Mode]:
@@ -31,7 +31,7 @@ class SummedSite(Site):
 
     @property
     def exponent(self) -> int:
-        """No order that can be reached leaves the range of floats."""
+        """Return 0, since no order that can be reached leaves the range of floats."""
         return 0
 
     @property
@@ -39,6 +39,9 @@ class SummedSite(Site):
         return {pair: cascade.poles for message, _ in self.trees for pair, cascade in message.cascades.items()}
 
     def poles(self, accuracy: Accuracy, *incoming: Array) -> Array:
-        """Of k atoms, the tree that is the n-th in size has at most k/n."""
+        """Return where a message from here can have poles.
+
+        Of k atoms, the tree that is the n-th in size has at most k/n.
+        """
         largest = (self.trees[len(self.trees) // n - 1][0].poles for n in range(1, self.atoms))
         return possible_poles([self.atom.eigenvalues, *(self.widened(p, accuracy) for p in (*largest, *incoming))])

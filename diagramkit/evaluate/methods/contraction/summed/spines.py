@@ -1,4 +1,4 @@
-"""The sum of all spines of an order, as a sum over the atom that acts last.
+"""This module sums all spines of an order, as a sum over the atom that acts last.
 
 That atom has a summed end on each side, and the remaining atoms of the order in its trees. So the step that makes a
 longer end of it also gives its terms.
@@ -18,7 +18,7 @@ from diagramkit.physics.equations import Array
 
 
 class SummedSpines:
-    """It stands in for `Spines`, with orders in place of spines. Entry k of `sites` has k atoms in its trees.
+    """This stands in for `Spines`, with orders in place of spines. Entry k of `sites` has k atoms in its trees.
 
     Orders reach one past the number of sites. Only the links are kept, and the `elastic` weights once it is called.
     """
@@ -36,9 +36,12 @@ class SummedSpines:
         terms = []
         for atoms in range(1, highest + 1):
             onward = links[atoms] if atoms < highest else NO_LINK
-            # An atom that has the detector on both sides is a ladder.
-            rights = {left: [n - atoms for n in orders if n >= atoms + (not left)] for left in range(atoms)}
-            rights = {left: ends for left, ends in rights.items() if ends or onward.strands}
+            rights = {}
+            for left in range(atoms):
+                shortest = 0 if left else 1  # An atom that has the detector on both sides is a ladder.
+                ends = [order - atoms for order in orders if order - atoms >= shortest]
+                if ends or onward.strands:
+                    rights[left] = ends
             steps = [(self._sites[atoms - 1 - left], links[left], weights[left]) for left in rights]
             closing = [[links[right] for right in ends] for ends in rights.values()]
             found = self._stepper.evaluated(steps, nu, onward, closing, atoms)

@@ -1,4 +1,4 @@
-"""One step along all spines: the end of so many atoms, and after it an atom with so many in its trees.
+"""One step along all spines takes the end of so many atoms, and adds an atom with so many in its trees.
 
 Its states are far too large to send or to keep, so a task makes them anew and returns only what is read from them.
 `weights` are those of the left link, on the axes (stage, ν).
@@ -21,12 +21,12 @@ from diagramkit.physics.equations import DASHED, Array, dense
 
 T = TypeVar("T")
 _Pieces = Iterator[tuple[slice, Array]]
-"""A matrix, a few columns at a time."""
+"""A matrix comes in pieces of a few columns."""
 _USUAL_SAMPLES = 100
 
 
 class Step(NamedTuple):
-    """What it adds to the weights of the next link, and to the terms that each right link closes.
+    """A step adds this to the weights of the next link, and to the terms that each right link closes.
 
     The axes are (stage, ν), and those of `means` are the stages on the left and on the right.
     """
@@ -37,41 +37,41 @@ class Step(NamedTuple):
 
 
 Steps = Sequence[tuple[Site, Link, Array]]
-"""The site, the left link and the weights of each."""
+"""Each step is given by its site, its left link and the weights of that link."""
 
 
 @dataclass(frozen=True)
 class Stepper:
-    """Runs the steps that make one end. Large ones share their frequencies among some tasks."""
+    """A stepper runs the steps that make one end. Large ones share their frequencies among some tasks."""
 
     accuracy: Accuracy
     workers: Workers
     what: str
 
     def sampled(self, steps: Steps, nu: Array, omega: Array) -> Array:
-        """The sum of their messages on the axes (pair, ν, sample): the tone, and then the rest at each ω."""
-        tasks = [
-            [(site, left, weights, nu, share) for share in np.array_split(omega, number)]
-            for site, left, weights in steps
-            for number in [step_tasks(site, left, len(nu), len(omega))]
-        ]
+        """Return the sum of the messages on the axes (pair, ν, sample): the tone, and then the rest at each ω."""
+        tasks = []
+        for site, left, weights in steps:
+            shares = np.array_split(omega, step_tasks(site, left, len(nu), len(omega)))
+            tasks.append([(site, left, weights, nu, share) for share in shares])
         found = self._run(_sampled, tasks, f"preparing spines up to atom {len(steps)}")
         return np.asarray(sum(np.dstack([first, *(part[..., 1:] for part in rest)]) for first, *rest in found))
 
     def evaluated(self, steps: Steps, nu: Array, onward: Link, rights: list[list[Link]], atoms: int) -> list[Step]:
+        """Return what each step passes to the link `onward`, and its terms with each of its `rights`."""
         tasks = []
         for (site, left, weights), closing in zip(steps, rights, strict=True):
             sources = sum(link.size for link in (onward, *closing))
             shares = np.array_split(range(len(nu)), step_tasks(site, left, sources, len(nu)))
             tasks.append([(site, left, weights[:, share], nu[share], onward, closing) for share in shares])
-        return [
-            Step(np.hstack(passed), [*map(np.hstack, zip(*opened, strict=True))], means[0])
-            for shares in self._run(_evaluated, tasks, f"spines up to atom {atoms}")
-            for passed, opened, means in [zip(*shares, strict=True)]
-        ]
+        joined = []
+        for parts in self._run(_evaluated, tasks, f"spines up to atom {atoms}"):
+            passed, opened, means = zip(*parts, strict=True)
+            joined.append(Step(np.hstack(passed), [*map(np.hstack, zip(*opened, strict=True))], means[0]))
+        return joined
 
     def _run(self, function: Callable[..., T], tasks: list[list[Any]], what: str) -> list[list[T]]:
-        """The results of each step's tasks. The longest start first."""
+        """Return the results of each step's tasks. The longest start first."""
         seconds = {
             (step, share): step_seconds(task[0], task[1], _USUAL_SAMPLES) / len(shares)
             for step, shares in enumerate(tasks)
@@ -119,7 +119,7 @@ def _evaluated(
 
 
 def _product(first: _Pieces, second: _Pieces, shape: tuple[int, int], rows: int) -> Array:
-    """firstᵀ @ second, of this `shape`. Only the narrower of the two is ever held whole."""
+    """Return firstᵀ @ second, of this `shape`. Only the narrower of the two is ever held whole."""
     if shape[0] < shape[1]:
         return _product(second, first, shape[::-1], rows).T
     product, held = np.zeros(shape, complex), np.zeros((shape[1], rows), complex).T
