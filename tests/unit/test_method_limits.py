@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from support import chain
 import diagramkit as dk
 from diagramkit.evaluate.methods.choice import checked_method
 from diagramkit.evaluate.methods.contraction import cost, method
+from diagramkit.evaluate.methods.contraction.summed import cost as summed_cost
 from diagramkit.evaluate.methods.limits import time_refusal
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.evaluate.requests import Request
@@ -151,6 +153,52 @@ def test_work_that_outgrows_its_estimate_is_held_to_the_same_limit(monkeypatch, 
     with pytest.raises(dk.LimitError, match=f"at these parameters {what}.*`max_time='1s'`"):
         request.spectrum(experiment, 1e-6)
     assert replace(request, max_time=1).spectrum(experiment, 1e-6).converged
+
+
+TREES = {"topology": ["o(o(o),o)", "o-o-o(o)"], "nu": 0}
+CALLS = {
+    "spectrum": partial(dk.spectrum, **TREES, rabi=3, jobs=1),
+    "sums of topologies": partial(dk.spectrum, topology=["o(o)", "o-o"], totals=True, rabi=3, nu=0, jobs=1),
+    "sweep in workers": partial(dk.sweep, **TREES, rabi=[2, 3], jobs=2),
+    "verify": partial(dk.verify, 2, rabi=3, nu=0, jobs=1),
+}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_max_time_raises_the_limit_for_one_call(monkeypatch, name):
+    for module in (method, cost):
+        monkeypatch.setattr(module, "TIME", cost.TIME._replace(default=1e-5))
+    with pytest.raises(dk.LimitError, match=r"past the limit of 1e-05 s.*`max_time='1s'`\.$"):
+        CALLS[name]()
+    allowed = CALLS[name](max_time="1s")
+    with pytest.raises(dk.LimitError, match="max_time"):
+        CALLS[name]()
+    monkeypatch.undo()
+    assert allowed == CALLS[name]()
+
+
+def test_max_time_reaches_the_workers_of_a_sweep():
+    weak, strong = (cost.predicted(problem("o(o(o(o)))", rabi=rabi)).seconds for rabi in (1, 1000))
+    with pytest.raises(dk.LimitError, match="max_time") as refusal:
+        dk.sweep(topology="o(o(o(o)))", rabi=[1, 1000], jobs=2, max_time=f"{(weak * strong) ** 0.5}s")
+    assert "In a worker" in refusal.value.__notes__[0]
+
+
+def test_totals_are_held_to_max_time_and_do_not_warn_within_it(monkeypatch):
+    options = {"order": 3, "totals": True, "rabi": 1, "nu": 0, "jobs": 1}
+    usual = dk.spectrum(**options)
+    monkeypatch.setattr(summed_cost, "_LONG", 0)
+    assert dk.spectrum(**options, max_time="1min") == usual
+    with pytest.raises(dk.LimitError, match=r"totals of order 3 would take about .*`max_time='1s'`"):
+        dk.spectrum(**options, max_time="0.001s")
+
+
+def test_the_command_line_takes_the_time_that_it_advises(cli):
+    command = "spectrum", "--order", 3, "--rabi", 1, "--nu", 0, "--jobs", 1
+    refused = cli(*command, "--max-time", "0.0001s")
+    assert refused.code == 2
+    advice = re.search(r"give (--max-time) (\w+)\.", " ".join(refused.err.split())).groups()
+    assert cli(*command, *advice, "--json").json == cli(*command, "--json").json
 
 
 @pytest.mark.parametrize("name", ["master", "diagrams"])
