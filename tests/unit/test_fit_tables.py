@@ -139,7 +139,7 @@ def test_another_code_page_is_refused(read, header, encoding, cause):
 def test_damaged_text_is_refused(tmp_path, content, cause):
     (tmp_path / "cone.csv").write_bytes(content)
     with pytest.raises(dk.InputError, match=cause):
-        measurement_of(tmp_path / "cone.csv", has_length=False)
+        measurement_of(tmp_path / "cone.csv", Table(), has_length=False)
 
 
 @pytest.mark.parametrize("separator", [";", "\t", "|", " ", "   ", " | "])
