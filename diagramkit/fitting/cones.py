@@ -1,4 +1,4 @@
-"""A cone as a smooth function of the angle q = kσθ, and the detector's blur.
+"""This module treats a cone as a smooth function of the angle q = kσθ, and applies the detector's blur.
 
 Every cloud is computed at the same `ANGLES`. Another radius or centre only reads that cone at other angles.
 """
@@ -14,7 +14,7 @@ from diagramkit.physics.equations import Array
 
 _STEPS = np.arange(-50, 51) * 0.15
 ANGLES = np.sinh(_STEPS)
-"""They crowd at the tip and reach q = ±900. A spline through them is good to about 1e-5 of the cone's height."""
+"""These angles crowd at the tip and reach q = ±900. A spline through them is good to 1e-5 of the cone's height."""
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _REACH = 5.5
@@ -22,7 +22,7 @@ _REACH = 5.5
 
 
 def cone_at(cone: Array, q: Array, resolution: float) -> Array:
-    """C/L at any q, from its values at the `ANGLES`. `resolution` is the blur's full width at half maximum, in q."""
+    """Return C/L at any q, from its values at the `ANGLES`, and blurred with a full width `resolution` in q."""
     if resolution:
         angles, shares = _blur(resolution)
         side = (shares * _interpolated(cone, angles)).sum(axis=1)
@@ -31,17 +31,20 @@ def cone_at(cone: Array, q: Array, resolution: float) -> Array:
 
 
 def _interpolated(cone: Array, q: Array) -> Array:
-    """The wings fall as 1/q, so the spline goes through the cone times √(1 + q²), which is constant far out."""
+    """Return the cone at any q, without a blur.
+
+    The wings fall as 1/q, so the spline goes through the cone times √(1 + q²), which is constant far out.
+    """
     spline = CubicSpline(_STEPS, cone * np.hypot(1, ANGLES))
     return np.asarray(spline(np.arcsinh(q).clip(_STEPS[0], _STEPS[-1])) / np.hypot(1, q))
 
 
 @lru_cache(maxsize=32)
 def _blur(resolution: float) -> tuple[Array, Array]:
-    """For each of the `ANGLES` from 0 on, a row of the angles p that it sees, and one of their shares.
+    """Return for each of the `ANGLES` from 0 on a row of the angles p that it sees, and a row of their shares.
 
-    A round Gaussian of the rms width s about q meets a round cone at p with Rice's distribution,
-    p exp(-(p² + q²)/2s²) I₀(pq/s²).
+    A round Gaussian of the rms width s about q meets a round cone at p with Rice's distribution, p exp(-(p² + q²)/2s²)
+    I₀(pq/s²).
     """
     q, s = ANGLES[ANGLES >= 0, None], resolution / math.sqrt(8 * math.log(2))
     low, high = np.arcsinh(np.maximum(q - _REACH * s, 0)), np.arcsinh(q + _REACH * s)

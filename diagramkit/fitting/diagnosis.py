@@ -1,4 +1,4 @@
-"""The reasons to distrust a fit, in words."""
+"""This module finds the reasons to distrust a fit, and puts them into words."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,14 +13,15 @@ from diagramkit.fitting.trends import trend_in
 from diagramkit.results.fits import Estimate
 
 _UNLIKELY = 1e-3
-"""A right model is called poor so often by each test."""
+"""Each test calls a right model poor with this chance."""
 _INSEPARABLE, _ENTANGLED = 0.99, 0.9
-"""The correlations that are too strong: always, and if one of the two parameters is not determined."""
+"""A correlation above the first is always too strong, and one above the second if a parameter is undetermined."""
 _OF_THE_MODEL = " The error of the computed cones is to blame, and a smaller `rtol` lowers that."
 _ADVICE = "Check the known settings and the unit of the angles, or free more parameters."
 
 
 def doubts(solution: Solution, estimates: dict[str, Estimate]) -> Iterator[str]:
+    """Yield a warning for a poor fit, and for each parameter that is at a bound, undetermined or ambiguous."""
     yield from _poor_fit(solution)
     for name, estimate in estimates.items():
         if estimate.at_bound:
@@ -41,13 +42,16 @@ def doubts(solution: Solution, estimates: dict[str, Estimate]) -> Iterator[str]:
 
 
 def _inseparable(solution: Solution, loose: list[str]) -> Iterator[str]:
-    """One doubt for each set of parameters that strong correlations tie together."""
+    """Yield a warning for each set of parameters that strong correlations tie together.
+
+    `loose` names the parameters that are not determined.
+    """
     names = np.array([*solution.problem.free])
     is_loose, correlations = np.isin(names, loose), np.triu(solution.correlations, 1)
-    count, groups = connected_components(
-        abs(correlations) > np.where(is_loose[:, None] | is_loose, _ENTANGLED, _INSEPARABLE), directed=False
-    )
-    for tied in (groups == group for group in range(count)):
+    too_strong = np.where(is_loose[:, None] | is_loose, _ENTANGLED, _INSEPARABLE)
+    count, groups = connected_components(abs(correlations) > too_strong, directed=False)
+    for group in range(count):
+        tied = groups == group
         *others, last = names[tied]
         if others:
             yield (
@@ -57,20 +61,23 @@ def _inseparable(solution: Solution, loose: list[str]) -> Iterator[str]:
 
 
 def _size(solution: Solution, name: str) -> float:
-    """What an error is held against. The centre and the background may well be 0."""
+    """Return the size that a parameter's error is held against. The centre and the background may well be 0."""
     if name == "centre":
         return float(np.ptp(solution.problem.angle))
     return solution.values["scale" if name == "background" else name]
 
 
 def _beside(estimate: Estimate, value: float) -> str:
-    """A value of that parameter, with its unit and with as many digits as the estimate has."""
+    """Write another value of a parameter, with its unit and with as many digits as its estimate has."""
     written, *_, unit = replace(estimate, value=value).written()
     return f"{float(written):.15g} {unit}".rstrip()
 
 
 def _poor_fit(solution: Solution) -> Iterator[str]:
-    """By χ², or by a trend in the residuals, which shows without errors too. Both allow for the model's error."""
+    """Yield a warning if χ² is too large, or if the residuals have a trend, which shows without errors too.
+
+    Both tests allow for the model's error.
+    """
     problem, best = solution.problem, solution.minima[0]
     misses = problem.residuals(solution.surrogate, best.values) * problem.sigma
     residuals = misses / np.hypot(solution.noise, solution.deviation)
@@ -89,7 +96,10 @@ def _poor_fit(solution: Solution) -> Iterator[str]:
 
 
 def _other_minimum(solution: Solution, estimates: dict[str, Estimate]) -> Iterator[str]:
-    """Values far outside the errors that fit as well: another minimum, or a cone that has stopped changing."""
+    """Yield a warning if values far outside the errors fit as well.
+
+    They may be another minimum, or the upper end of a range in which the cone has stopped changing.
+    """
     problem, surrogate, best = solution.problem, solution.surrogate, solution.minima[0]
     ends = [held(problem, surrogate, best.values, name, axis.high) for name, axis in surrogate.axes.items()]
     for other in sorted([*solution.minima[1:], *ends], key=lambda minimum: minimum.squares):
@@ -102,12 +112,15 @@ def _other_minimum(solution: Solution, estimates: dict[str, Estimate]) -> Iterat
                 f"{name}: the fit cannot tell {found} from {_beside(found, values[name])}, where chi squared differs "
                 f"by {excess:.1f}. The error holds near the first value only."
             )
-            yield doubt + _OF_THE_MODEL if excess > AS_GOOD else doubt
+            if excess > AS_GOOD:
+                doubt += _OF_THE_MODEL
+            yield doubt
             return
 
 
 def _leeway(solution: Solution, other: Minimum) -> float:
-    """How far the model's error can change the difference in χ² between the best minimum and another."""
+    """Return how far the model's error can change the difference in χ² between the best minimum and another."""
     problem, surrogate = solution.problem, solution.surrogate
-    here, there = (problem.signal(surrogate, values, problem.angle) for values in (solution.values, other.values))
+    here = problem.signal(surrogate, solution.values, problem.angle)
+    there = problem.signal(surrogate, other.values, problem.angle)
     return float(2 * solution.deviation * (abs(there - here) / solution.noise**2).sum())

@@ -1,4 +1,7 @@
-"""The minima of χ² on the surrogate. There may be several, so least squares starts from all over the range."""
+"""This module finds the minima of χ² on the surrogate.
+
+There may be several, so least squares starts from all over the range.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,23 +18,25 @@ AS_GOOD = 6.0
 """A minimum whose χ² is higher by less than this is not ruled out. Its likelihood is 1/20 of the best."""
 
 _BETWEEN_STARTS, _BETWEEN_RADII = 1.2, 0.5
-"""In the coordinates of the ranges."""
+"""The starts, and the radii that are tried for each start, are so far apart in the coordinates of their ranges."""
 _SMALLEST_STEP = 1e-14
 """The search ends when χ² stops falling. Very good data need steps far below those at which scipy would end it."""
 
 
 class Minimum(NamedTuple):
+    """A minimum has the values of all parameters, and the sum of the squared residuals there."""
+
     values: Values
     squares: float
-    """The sum of the squared residuals."""
 
 
 def minima(problem: Problem, surrogate: Surrogate) -> list[Minimum]:
-    """The lowest comes first, unless the one that the user's start leads to is as good."""
+    """Return the minima, with the lowest first unless the one that the user's start leads to is as good."""
     grids = {name: axis.spread(_BETWEEN_STARTS) for name, axis in surrogate.axes.items() if name != "radius"}
     found = [descend(problem, surrogate, _start(problem, surrogate, cloud)) for cloud in nodes(grids)]
     found.sort(key=lambda minimum: minimum.squares)
-    if asked := {name: problem.given[name] for name in problem.free if name in problem.given}:
+    asked = {name: problem.given[name] for name in problem.free if name in problem.given}
+    if asked:
         cloud = {name: found[0].values[name] for name in grids}
         nearest = descend(problem, surrogate, _start(problem, surrogate, cloud | asked))
         is_as_good = nearest.squares - found[0].squares < AS_GOOD * variance(problem, found[0])
@@ -40,6 +45,7 @@ def minima(problem: Problem, surrogate: Surrogate) -> list[Minimum]:
 
 
 def descend(problem: Problem, surrogate: Surrogate, start: Values) -> Minimum:
+    """Return the minimum that least squares reaches from a start. A value next to a bound is put on that bound."""
     low, high = np.transpose([span.ends for span in problem.free.values()])
     result = least_squares(
         lambda coordinates: problem.residuals(surrogate, problem.values(coordinates)),
@@ -56,7 +62,7 @@ def descend(problem: Problem, surrogate: Surrogate, start: Values) -> Minimum:
 
 
 def held(problem: Problem, surrogate: Surrogate, start: Values, name: str, value: float) -> Minimum:
-    """The minimum with one parameter held at a value."""
+    """Return the minimum with one parameter held at a value."""
     others = {key: span for key, span in problem.free.items() if key != name}
     values = start | {name: value}
     if not others:
@@ -65,12 +71,12 @@ def held(problem: Problem, surrogate: Surrogate, start: Values, name: str, value
 
 
 def variance(problem: Problem, minimum: Minimum) -> float:
-    """That of a residual: 1 if the data have errors, and otherwise what their scatter about the fit shows."""
+    """Return the variance of a residual: 1 if the data have errors, and otherwise what their scatter shows."""
     return 1.0 if problem.error is not None else max(minimum.squares / problem.degrees_of_freedom, 1e-20)
 
 
 def _start(problem: Problem, surrogate: Surrogate, chosen: Values) -> Values:
-    """The best of some radii and centres, with their scale and background. What is `chosen` stays."""
+    """Return the best of some radii and centres, each with its best scale and background. What is `chosen` stays."""
     grids = {}
     if "radius" in problem.free:
         grids["radius"] = problem.free["radius"].spread(_BETWEEN_RADII)
@@ -84,9 +90,10 @@ def _start(problem: Problem, surrogate: Surrogate, chosen: Values) -> Values:
 
 
 def _levelled(problem: Problem, surrogate: Surrogate, values: Values) -> Values:
-    """With the best scale and background, where these are free. The signal is linear in them."""
+    """Return the values with the best scale and background, where these are free. The signal is linear in them."""
     terms = {"scale": problem.enhancement(surrogate, values, problem.angle), "background": np.ones(len(problem.angle))}
-    if not (free := [name for name in terms if name in problem.free]):
+    free = [name for name in terms if name in problem.free]
+    if not free:
         return values
     rest = problem.measured - sum(values[name] * term for name, term in terms.items() if name not in free)
     best = np.linalg.lstsq(np.transpose([terms[name] / problem.sigma for name in free]), rest / problem.sigma)[0]

@@ -1,4 +1,4 @@
-"""The best fit on one surrogate, and its errors from the noise and from the model."""
+"""This module holds the best fit on one surrogate, and finds its errors from the noise and from the model."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,18 +12,19 @@ from diagramkit.fitting.surrogate import Surrogate
 from diagramkit.physics.equations import Array
 
 _UNDETERMINED = 1e4
-"""The greatest error of a coordinate. It keeps that of a parameter without any effect finite."""
+"""No coordinate gets a greater error, so that a parameter without any effect has a finite one."""
 _BUMPS = np.arange(-8, 8.1, 0.5)
-"""Their places in asinh q. They make the errors of a cone alike within about a factor e of the angle."""
+"""The bumps of a cone's error stand at these asinh q. They make it alike within about a factor e of the angle."""
 _NEAR = 0.3
 """At this distance from a cloud, in the coordinates of the ranges, the surrogate is no better for having it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`checked` has the values that the fit had before the last cloud, which was computed there.
+    """A solution is the best fit of a problem on one surrogate.
 
-    Arrays have an entry for each free parameter. Errors are one standard deviation, in the parameter's own unit.
+    `checked` has the values that the fit had before the last cloud, which was computed there. Errors have an entry for
+    each free parameter, and are one standard deviation in that parameter's own unit.
     """
 
     problem: Problem
@@ -36,25 +37,27 @@ class Solution:
 
     @property
     def values(self) -> Values:
+        """Return the parameters of the best fit."""
         return self.minima[0].values
 
     @property
     def noise(self) -> Array:
-        """One standard deviation of each measured value."""
+        """Return one standard deviation of each measured value."""
         return np.asarray(self.problem.sigma * variance(self.problem, self.minima[0]) ** 0.5)
 
     @property
     def deviation(self) -> float:
-        """One standard deviation of the computed signal."""
+        """Return one standard deviation of the computed signal."""
         return self.values["scale"] * self.surrogate.deviation(self.values)
 
     @property
     def noise_errors(self) -> Array:
+        """Return the errors that the noise of the data makes."""
         return np.asarray(self._slopes * np.sqrt(np.diag(self._covariance)))
 
     @cached_property
     def cloud_errors(self) -> Array:
-        """How far the fit moves if the cone is off by a smooth random function of the size `deviation`.
+        """Return how far the fit moves if the cone is off by a smooth random function of the size `deviation`.
 
         That function is a sum of independent bumps along asinh q. Unlike noise, it does not average out over the data.
         """
@@ -67,7 +70,10 @@ class Solution:
 
     @property
     def surrogate_errors(self) -> Array:
-        """The last cloud has moved the fit by what the surrogate had wrong. Away from that cloud, a share remains."""
+        """Return the errors of interpolating between the clouds.
+
+        The last cloud has moved the fit by what the surrogate had wrong. Away from that cloud, a share of this remains.
+        """
         if self.checked is None:
             return np.zeros(len(self.problem.free))
         moves = np.array([abs(self.values[name] - self.checked[name]) for name in self.problem.free])
@@ -75,14 +81,17 @@ class Solution:
 
     @property
     def model_errors(self) -> Array:
+        """Return the errors of the clouds and of the surrogate together."""
         return np.asarray(np.hypot(self.cloud_errors, self.surrogate_errors))
 
     @property
     def errors(self) -> Array:
+        """Return the errors of the noise and of the model together."""
         return np.asarray(np.hypot(self.noise_errors, self.model_errors))
 
     @property
     def correlations(self) -> Array:
+        """Return the matrix of the correlations that the noise leaves between the parameters."""
         sizes = np.sqrt(np.diag(self._covariance))
         matrix = (self._covariance / np.outer(sizes, sizes)).clip(-1, 1)
         np.fill_diagonal(matrix, 1)
@@ -90,19 +99,19 @@ class Solution:
 
     @cached_property
     def jacobian(self) -> Array:
-        """The derivatives of the signal over the noise, with a column for each coordinate."""
+        """Return the derivatives J of the signal over the noise, with a column for each coordinate."""
         return np.asarray(
             self.problem.jacobian(self.surrogate, self.values) * (self.problem.sigma / self.noise)[:, None]
         )
 
     @cached_property
     def _covariance(self) -> Array:
-        """That of the coordinates, (JᵀJ)⁻¹."""
+        """Return the covariance of the coordinates, (JᵀJ)⁻¹."""
         _, sizes, directions = np.linalg.svd(self.jacobian, full_matrices=False)
         scaled = directions / np.hypot(sizes, 1 / _UNDETERMINED)[:, None]
         return np.asarray(scaled.T @ scaled)
 
     @property
     def _slopes(self) -> Array:
-        """The derivative of each parameter by its coordinate."""
+        """Return the derivative of each parameter by its coordinate."""
         return np.array([np.hypot(span.knee, self.values[name]) for name, span in self.problem.free.items()])

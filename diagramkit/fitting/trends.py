@@ -1,4 +1,7 @@
-"""Whether residuals at neighbouring angles are more alike than noise would make them: the test of Durbin and Watson."""
+"""This module tests whether residuals at neighbouring angles are more alike than noise would make them.
+
+It is the test of Durbin and Watson.
+"""
 
 from typing import NamedTuple
 
@@ -13,16 +16,23 @@ _FEWEST = 4
 
 
 class Trend(NamedTuple):
+    """A trend is the outcome of the test.
+
+    Attributes:
+        correlation: The correlation of the residuals at neighbouring angles.
+        chance: The chance that a right model with independent noise has a correlation that is as high.
+        size: The rms of the mean miss at each angle, in the unit of the values.
+    """
+
     correlation: float
-    """That of the residuals at neighbouring angles."""
     chance: float
-    """How often a right model with independent noise has a correlation that is as high."""
     size: float
-    """The rms of the mean miss at each angle, in the unit of the values."""
 
 
 def trend_in(angle: Array, misses: Array, noise: Array, jacobian: Array) -> Trend:
-    """`jacobian` has the derivatives of the misses over the noise. Only the ratios within `noise` count.
+    """Return the trend in the `misses`, which are the signal less the data, at ascending angles.
+
+    `jacobian` has the derivatives of the misses over the noise. Only the ratios within `noise` count.
 
     Points at one angle have no order, so each angle counts once, with their weighted mean. The fit has taken from the
     residuals what lies along the derivatives. The exact mean and variance of the correlation allow for that, and a beta

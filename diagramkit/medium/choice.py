@@ -1,4 +1,4 @@
-"""The two methods for a medium: which of them serves a request, why the other does not, and the call of either."""
+"""This module decides which of the two methods serves a request, explains any refusal, and calls the method."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,9 +16,9 @@ METHODS = ("transport", "paths")
 
 
 def chosen_method(problems: Sequence[MediumProblem], method: str | None) -> str:
-    """One for all the points of a sweep, after refusing any that it cannot solve.
+    """Return one method for all the points of a sweep, and raise an error if it cannot solve one of them.
 
-    By default that is transport, unless the light is weak and some point needs photon paths.
+    The default is transport, unless the light is weak and some point needs photon paths.
     """
     is_weak = not any(problem.experiment.rabi for problem in problems)
     if method is None:
@@ -40,8 +40,9 @@ def chosen_method(problems: Sequence[MediumProblem], method: str | None) -> str:
 
 
 def _missing_in_transport(problem: MediumProblem) -> str:
-    """The start of a sentence on what the transport equations have no model of, if anything."""
-    experiment, setup, in_a_field = problem.experiment, problem.experiment.setup, any(problem.larmor)
+    """Return the start of a sentence on what the transport equations have no model of, or else an empty text."""
+    experiment, setup = problem.experiment, problem.experiment.setup
+    in_a_field = any(problem.larmor)
     if problem.doppler:
         return "doppler and temperature: the transport equations have atoms at rest. Moving ones are solved"
     if setup.species and setup.species.nuclear_spin and not experiment.rabi:
@@ -58,10 +59,13 @@ def _missing_in_transport(problem: MediumProblem) -> str:
 
 
 def solve(problem: MediumProblem, method: str, seed: int, orders: int, workers: Workers) -> dict[str, Any]:
-    """The results by their paths in the record. Only photon paths take the `seed`, and tell so many `orders` apart."""
+    """Solve a medium, and return its results under their dotted names, such as `ladder.elastic`.
+
+    Only photon paths use the `seed`, and only they tell the first `orders` orders of scattering apart.
+    """
     if method == "paths":
         return paths.solve(problem, seed, orders, workers)
-    from diagramkit.medium.transport import solver
+    from diagramkit.medium.transport import solver  # Checking a request does not need to load it.
 
     readings = solver.solve(problem, workers)
     return readings | {f"orders.{curve}": np.zeros(0) for curve in ("order", "ladder", "crossed")}

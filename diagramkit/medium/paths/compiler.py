@@ -1,4 +1,7 @@
-"""numba, for the inner loops. No other module imports it, and none that uses this one loads before photons are due."""
+"""This module compiles the inner loops with numba, and keeps their machine code on disk.
+
+No other module imports numba, and none that uses this one is loaded before photons are due.
+"""
 
 import hashlib
 import pickle
@@ -23,12 +26,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nsz", "arcp", "contract"}}
 _INNER: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _SOURCE = fingerprint_of(Path(__file__).parent)
-"""That of all the code that is compiled. numba itself notices a change only in the file of an entry point."""
+"""This hash covers all the code that is compiled. numba itself notices a change only in an entry point's file."""
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def compiled(function: F) -> F:
-    """For a function that only compiled code calls, and that makes no array, so that it need not count references.
+    """Compile a function that only compiled code calls, and that makes no array, so that it counts no references.
 
     It is inlined, since a call would copy all the tables' descriptors.
     """
@@ -36,7 +39,7 @@ def compiled(function: F) -> F:
 
 
 def entry_point(function: F) -> F:
-    """For the function that Python calls. It is kept on disk, and lets a worker's other thread run meanwhile."""
+    """Compile a function that Python calls. It is kept on disk, and lets a worker's other thread run meanwhile."""
     dispatcher: Any = numba.njit(function, nogil=True, **_OPTIONS)
     with suppress(RuntimeError):  # No folder can be written.
         dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]
@@ -44,14 +47,14 @@ def entry_point(function: F) -> F:
 
 
 class _Cache(caching.FunctionCache):
-    """Machine code in numba's folder, in one file whose name stands for all that the code depends on.
+    """This cache keeps machine code in numba's folder, in one file whose name stands for all that it depends on.
 
     numba's own cache saves an index first and the code after it, under a name that it uses again. If the disk is full
     in between, the new index leads to the old code. It also runs a damaged file, so ours starts with a checksum.
     """
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Without a sound file this gives None, and numba compiles."""
+        """Return the stored code. Without a sound file return None, so that numba compiles."""
         target_context.refresh()
         try:
             stored = self._file(sig, target_context.codegen()).read_bytes()
@@ -63,8 +66,9 @@ class _Cache(caching.FunctionCache):
         return self._impl.rebuild(target_context, pickle.loads(code))
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        """The code of other sources is removed. If nothing can be written, the next run compiles again."""
-        file, code = self._file(sig, data.codegen), serialize.dumps(self._impl.reduce(data))
+        """Store the code, and remove that of other sources. If nothing can be written, the next run compiles again."""
+        file = self._file(sig, data.codegen)
+        code = serialize.dumps(self._impl.reduce(data))
         with suppress(OSError):
             for other in file.parent.glob(f"{self._py_func.__name__}-*.code"):
                 if _SOURCE not in other.name:
@@ -78,7 +82,7 @@ class _Cache(caching.FunctionCache):
                 draft.unlink(missing_ok=True)
 
     def _file(self, signature: Any, codegen: Any) -> Path:
-        """Machines with different processors, and environments with different versions, may share the folder."""
+        """Return the file of the code. Different processors and different versions may share its folder."""
         setting = signature, codegen.magic_tuple(), sys.version, numba.__version__, np.__version__
         digest = hashlib.sha256(str(setting).encode()).hexdigest()[:16]
         return Path(self.cache_path) / f"{self._py_func.__name__}-{_SOURCE}-{digest}.code"

@@ -1,4 +1,7 @@
-"""What an atom of a path sends to the detector: the ladder light, and its interference with the reversed path."""
+"""This module finds what an atom of a path sends to the detector.
+
+That is the ladder light of the path that ends at this atom, and the interference of that path with its reverse.
+"""
 
 import cmath
 import math
@@ -30,7 +33,7 @@ _NEGLIGIBLE = 1e-60
 
 
 class Optics(NamedTuple):
-    """The laser's ray, frequency and polarisation, and the polarisation that is detected on the opposite ray."""
+    """Optics are the laser's ray, frequency and polarisation, and the polarisation detected on the opposite ray."""
 
     ray: Ray
     detuning: float
@@ -39,13 +42,15 @@ class Optics(NamedTuple):
 
 
 class Atom(NamedTuple):
-    """The last one of a path.
+    """This is the last atom of a path.
 
     Attributes:
-        first: The first of its `channels`.
-        seen: The frequency of the `field` at it, in its own frame.
-        outward: Its velocity towards the detector.
-        column: That between it and the detector.
+        first: The index of the first channel that starts from its ground state.
+        channels: The number of such channels.
+        seen: The frequency of the light that arrives, in the atom's own frame.
+        field: The field of that light.
+        outward: The atom's velocity towards the detector.
+        column: The column between it and the detector.
     """
 
     first: int
@@ -57,7 +62,7 @@ class Atom(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    """For each channel of an atom: the power that it radiates, the ladder light that it sends, and its cell."""
+    """For each channel of an atom, these are the power that it radiates, the ladder that is detected, and its cell."""
 
     emitted: Array
     seen: Array
@@ -66,26 +71,33 @@ class Outcomes(NamedTuple):
 
 @compiled
 def flight_at(gas: Gas, ray: Ray, frequency: float, column: float) -> Flight:
+    """Return the flight of light of this frequency through a column."""
     return flight_of(gas, modes_of(gas, susceptibility(gas, frequency), ray), column)
 
 
 @compiled
 def _cell_of(gas: Gas, detector: Detector, shift: float) -> int:
+    """Return the cell of light that is shifted so far from the laser's frequency."""
     if not gas.doppler and abs(shift) <= gas.unshifted:
         return ELASTIC
+    # This is a binary search, without a branch in its loop: the comparison counts as 0 or 1.
     low, count = 0, len(detector.edges)
     while count > 1:
         half = count // 2
         low, count = low + half * (detector.edges[low + half] <= shift), count - half
-    return 1 + low + (count > 0 and detector.edges[low] <= shift)
+    if count > 0 and detector.edges[low] <= shift:
+        low += 1
+    return 1 + low
 
 
 @compiled
 def add_ladder(
     gas: Gas, optics: Optics, detector: Detector, atom: Atom, weight: float, outcomes: Outcomes, tally: Tally
 ) -> tuple[float, float]:
-    """Fill in the `outcomes`, and tally their light by its frequency. Returns the sums of `emitted` and `seen`."""
-    way_out, last, flight, left, cell, total = opposite(optics.ray), math.nan, Flight(0j, 0j, 0j, 0j), 0.0, 0, 0.0
+    """Fill in the `outcomes`, tally their light by its frequency, and return the sums of `emitted` and `seen`."""
+    way_out, total = opposite(optics.ray), 0.0
+    # Channels with one frequency follow each other. They share their flight, the power that it leaves, and their cell.
+    last, flight, left, cell = math.nan, Flight(0j, 0j, 0j, 0j), 0.0, 0
     for k in range(atom.channels):
         frequency = atom.seen + gas.channels[atom.first + k]["shift"] + atom.outward
         if frequency != last:
@@ -107,11 +119,13 @@ def add_ladder(
 def interference(
     gas: Gas, optics: Optics, atom: Atom, channel: int, path: Array, order: int, exponent: complex
 ) -> complex:
-    """2r / (1 + |r|²) for the ratio r of the reversed to the direct amplitude.
+    """Return 2r / (1 + |r|²) for the ratio r of the reversed to the direct amplitude.
 
     Crossed over ladder light is r. But a path and its reverse have the same crossed light, so it may be shared between
     them in proportion to their ladders. No term then exceeds its ladder, and the errors of the sum can be trusted.
-    `exponent` is the sum of those of the direct flights, less the logarithm of the ratio of the laser's two fields.
+
+    `path` has a `STEP` for each of the `order` atoms, and the last atom scatters into `channel`. `exponent` is the sum
+    of the direct flights' exponents, less the logarithm of the laser's field at the last atom over that at the first.
     """
     way_out, emitted = opposite(optics.ray), atom.seen + gas.channels[channel]["shift"]
     leaving = emitted + atom.outward
@@ -122,7 +136,8 @@ def interference(
     exponent = -exponent - flight.exponent
 
     # Each atom shifts the light as it does on the direct path, so the two frequencies of a flight have the same sum.
-    both, ray, light = optics.detuning + leaving, optics.ray, optics.laser
+    both = optics.detuning + leaving
+    ray, light = optics.ray, optics.laser
     flight = flight_at(gas, ray, optics.detuning, atom.column)
     for k in range(order - 1, -1, -1):
         step, scale = path[k], 1.0
@@ -132,10 +147,8 @@ def interference(
         dipole = dipole_of(gas, channel, both - emitted, spherical(gas, ray, flown(flight, light)))
         ray = opposite(Ray(step["cos"], step["sin"], step["turn"]))
         light = across(gas, ray, dipole)
-        light, flight = (
-            (scale * light[0], scale * light[1]),
-            flight_at(gas, ray, both - step["frequency"], step["column"]),
-        )
+        light = (scale * light[0], scale * light[1])
+        flight = flight_at(gas, ray, both - step["frequency"], step["column"])
         if not _NEGLIGIBLE < power(light) < 1 / _NEGLIGIBLE:
             return 0j
     exponent += flight.exponent
@@ -147,7 +160,7 @@ def interference(
 
 @compiled
 def add_to_cone(detector: Detector, crossed: complex, x: float, y: float, tally: Tally) -> None:
-    """The light of a path whose ends are (x, y) apart goes as Re crossed exp(i q·(x, y))."""
+    """Tally the crossed light of a path whose ends are (x, y) apart. It goes as Re crossed exp(i q·(x, y))."""
     square = x * x + y * y
     if detector.blur:
         crossed *= math.exp(-0.5 * detector.blur**2 * square)

@@ -1,7 +1,8 @@
-"""Polarised light on a ray through the gas: after the column s its field is exp(i s Δ χ Δ) times what it was.
+"""This module carries polarised light along a ray through the gas.
 
-Δ projects across the ray. Light is held as two Jones components, along the ray's polar and azimuthal unit vectors
-about the magnetic field. In these Δ χ Δ = mean + K, with K = [[half, -i twist], [i twist, -half]] and K² = split².
+After the column s the field is exp(i s Δ χ Δ) times what it was, where χ is the mean susceptibility and Δ projects
+across the ray. Light is held as two Jones components, along the ray's polar and azimuthal unit vectors about the
+magnetic field. In these Δ χ Δ = mean + K, with K = [[half, -i twist], [i twist, -half]] and K² = split².
 """
 
 import cmath
@@ -18,7 +19,7 @@ _ROOT = math.sqrt(0.5)
 
 
 class Ray(NamedTuple):
-    """The cosine and the sine of its angle to the field, and exp(i azimuth)."""
+    """A ray has the cosine and the sine of its angle to the magnetic field, and exp(i azimuth) as its `turn`."""
 
     cos: float
     sin: float
@@ -26,6 +27,8 @@ class Ray(NamedTuple):
 
 
 class Modes(NamedTuple):
+    """These are the parts of Δ χ Δ on one ray. Its two modes have the susceptibilities mean ± split."""
+
     mean: complex
     half: complex
     twist: complex
@@ -33,7 +36,10 @@ class Modes(NamedTuple):
 
 
 class Flight(NamedTuple):
-    """exp(exponent) [[even + half, -i twist], [i twist, even - half]]. The exponent is that of the less damped mode."""
+    """A flight is the matrix exp(exponent) [[even + half, -i twist], [i twist, even - half]].
+
+    The exponent is that of the less damped mode.
+    """
 
     exponent: complex
     even: complex
@@ -63,6 +69,7 @@ def overlap(a: Jones, b: Jones) -> complex:
 
 @compiled
 def ray_along(shape: Shape, n: Vector) -> Ray:
+    """Return the ray of a direction in the laboratory."""
     x, y = dot(shape.frame[0], n), dot(shape.frame[1], n)
     sin = math.sqrt(x * x + y * y)
     return Ray(dot(shape.frame[2], n), sin, complex(x / sin, y / sin) if sin > 1e-150 else 1 + 0j)
@@ -75,6 +82,7 @@ def opposite(ray: Ray) -> Ray:
 
 @compiled
 def spherical(gas: Gas, ray: Ray, light: Jones) -> Spherical:
+    """Return the spherical components of the light on a ray."""
     if gas.scalar:
         return 0j, light[0], 0j
     polar, azimuthal = _ROOT * ray.cos * light[0], _ROOT * 1j * light[1]
@@ -83,7 +91,7 @@ def spherical(gas: Gas, ray: Ray, light: Jones) -> Spherical:
 
 @compiled
 def across(gas: Gas, ray: Ray, dipole: Spherical) -> Jones:
-    """The light that a dipole sends along a ray."""
+    """Return the light that a dipole sends along a ray."""
     if gas.scalar:
         return dipole[1], 0j
     minus, plus = _ROOT * dipole[0] * ray.turn.conjugate(), _ROOT * dipole[2] * ray.turn
@@ -92,6 +100,7 @@ def across(gas: Gas, ray: Ray, dipole: Spherical) -> Jones:
 
 @compiled
 def susceptibility(gas: Gas, frequency: float) -> Spherical:
+    """Return the mean susceptibility of the gas for each spherical component."""
     if gas.isotropic:
         chi = _component(gas, frequency, 1)
         return chi, chi, chi
@@ -100,10 +109,10 @@ def susceptibility(gas: Gas, frequency: float) -> Spherical:
 
 @compiled
 def _component(gas: Gas, frequency: float, q: int) -> complex:
-    """From the table. Beyond it every line is far away, and the start of its asymptotic series serves."""
+    """Return one component of χ from the table. Beyond it every line is far away, and an asymptotic series serves."""
     at = (frequency - gas.lowest) * gas.per_block
     if 0 <= at < len(gas.block_starts) - 1:
-        block = int(at)
+        block = int(at)  # A block of the table is cut into even intervals, of which k is taken at the fraction t.
         at = (at - block) * (gas.block_starts[block + 1] - gas.block_starts[block])
         k, t = gas.block_starts[block] + int(at), at - int(at)
         cubics = gas.cubics
@@ -117,6 +126,7 @@ def _component(gas: Gas, frequency: float, q: int) -> complex:
 
 @compiled
 def modes_of(gas: Gas, chi: Spherical, ray: Ray) -> Modes:
+    """Return the modes that a gas with the susceptibility `chi` has on a ray."""
     if gas.isotropic:
         return Modes(chi[1], 0j, 0j, 0j)
     circular = 0.5 * (chi[2] + chi[0])
@@ -127,7 +137,10 @@ def modes_of(gas: Gas, chi: Spherical, ray: Ray) -> Modes:
 
 @compiled
 def flight_of(gas: Gas, modes: Modes, column: float) -> Flight:
-    """exp(i s K) = cos(s split) + i K sin(s split) / split, which holds also where the two modes meet."""
+    """Return the flight through a column.
+
+    It uses exp(i s K) = cos(s split) + i K sin(s split) / split, which holds also where the two modes meet.
+    """
     if gas.isotropic:
         return Flight(1j * column * modes.mean, 1 + 0j, 0j, 0j)
     z = 2j * column * modes.split
@@ -140,27 +153,28 @@ def flight_of(gas: Gas, modes: Modes, column: float) -> Flight:
 
 @compiled
 def flown(flight: Flight, light: Jones) -> Jones:
-    """Without the factor exp(exponent), which could leave the range of floats."""
+    """Return the light after a flight, without the factor exp(exponent), which could leave the range of floats."""
     a, b = light
-    return (flight.even + flight.half) * a - 1j * flight.twist * b, (
-        flight.even - flight.half
-    ) * b + 1j * flight.twist * a
+    polar = (flight.even + flight.half) * a - 1j * flight.twist * b
+    azimuthal = (flight.even - flight.half) * b + 1j * flight.twist * a
+    return polar, azimuthal
 
 
 @compiled
 def optical_depth(gas: Gas, modes: Modes, light: Jones, column: float) -> float:
-    """-ln of the power that is left of unit light after a column."""
+    """Return -ln of the power that is left of unit light after a column."""
     flight = flight_of(gas, modes, column)
     return -2 * flight.exponent.real - (0 if gas.isotropic else math.log(power(flown(flight, light)) + 1e-300))
 
 
 @compiled
 def column_at(gas: Gas, modes: Modes, light: Jones, depth: float, end: float) -> float:
-    """The column of that optical depth, which lies before the `end`, by Newton's method within a bracket."""
+    """Return the column before the `end` at which light reaches an optical depth, by Newton's method in a bracket."""
     if gas.isotropic:
         return min(depth / (2 * modes.mean.imag), end)
     generator = Flight(0j, modes.mean, modes.half, modes.twist)
-    low, high, column, missing, there = 0.0, end, 0.0, depth, light
+    low, high = 0.0, end
+    column, missing, there = 0.0, depth, light  # After this column so much depth is missing, and this light is left.
     for _ in range(100):
         column += missing * power(there) / (2 * overlap(there, flown(generator, there)).imag)
         if not low <= column < high:

@@ -1,4 +1,8 @@
-"""The atoms of a medium as the tables that the compiled code reads: their lines, susceptibility and scattering."""
+"""This module turns the atoms of a medium into tables of their lines, their susceptibility and their scattering.
+
+The compiled code reads these tables. Frequencies are over gamma, and count from the named line at rest and without a
+field.
+"""
 
 import math
 from typing import NamedTuple
@@ -11,25 +15,42 @@ from diagramkit.physics.equations import Array
 from diagramkit.physics.states import States
 
 _BLOCK, _FINE, _WING = 2, 40, 40
-"""The susceptibility is a cubic spline on blocks of `_BLOCK` line widths. Those within `_WING` widths of a line have
-`_FINE` intervals, and the others one. That is good to 1e-5 of the value."""
+"""The susceptibility is a cubic spline on blocks of `_BLOCK` line widths, which is good to 1e-5 of the value.
+
+A block within `_WING` widths of a line has `_FINE` intervals, and any other has one.
+"""
 _MARGIN = 100
 """So many line widths are tabulated beyond the lines and the light of one scattering."""
 
 LINE = np.dtype([("frequency", float), ("strength", float), ("state", int)])
-"""An absorption line of the ground `state`. Its strength includes that state's population."""
+"""This is an absorption line of the ground `state`. Its strength includes that state's population."""
 CHANNEL = np.dtype([("shift", float), ("spin", int), ("terms", int, 4)])
-"""A pair of ground states, before and after scattering. The light gains the frequency `shift`, and the angular momentum
-`spin`. terms[1 + q] to terms[2 + q] are its excited states for light that arrives with the polarisation e_q."""
+"""A channel is a pair of ground states, before and after scattering.
+
+The light gains the frequency `shift` and the angular momentum `spin`. For light that arrives with the polarisation e_q,
+the channel's excited states are the terms from terms[1 + q] up to terms[2 + q].
+"""
 TERM = np.dtype([("frequency", float), ("dipoles", float)])
-"""The resonance of one such excited state, and the product of the two dipole elements."""
+"""A term has the resonance of one excited state of a channel, and the product of its two dipole elements."""
 
 
 class Gas(NamedTuple):
-    """`lines` are sorted by their polarisation, `channels` by their first state. The `_starts` say where each begins.
+    """A gas holds the tables of the atoms.
 
-    An `isotropic` gas has the same susceptibility for all polarisations. `scalar` light has none.
-    A shift below `unshifted` is rounding.
+    Attributes:
+        doppler: The rms of k·v along one axis.
+        scalar: True for light without polarisation.
+        isotropic: True if all polarisations have the same susceptibility.
+        unshifted: The shift of frequency below which it is only rounding.
+        lines: Each `LINE`, sorted by polarisation.
+        line_starts: The index of each polarisation's first line, and the number of lines.
+        channels: Each `CHANNEL`, sorted by its first ground state.
+        channel_starts: The index of each ground state's first channel, and the number of channels.
+        terms: Each `TERM` of the channels.
+        lowest: The frequency at which the table of the susceptibility starts.
+        per_block: The number of its blocks in a unit of frequency.
+        block_starts: The index of each block's first interval, and the number of intervals.
+        cubics: The spline's coefficients, with the axes (interval, polarisation, falling power).
     """
 
     doppler: float
@@ -48,30 +69,41 @@ class Gas(NamedTuple):
 
 
 def susceptibility(states: States, doppler: float, frequencies: Array | float) -> Array:
-    """χ_q(ω) = Σ_ge p_g |d_qeg|² <(i/2) / (1 - i (ω - k·v + E_g - E_e))> / S, a sum of Voigt profiles. q runs last."""
+    """Return the mean susceptibility, with the polarisation q on a last axis. It is a sum of Voigt profiles.
+
+        χ_q(ω) = Σ_ge p_g |d_qeg|² <(i/2) / (1 - i (ω - k·v + E_g - E_e))> / S
+
+    Here p_g are the populations, <> is the mean over the velocities, and S is the strength of the named line.
+    """
     chi = np.zeros((*np.shape(frequencies), 3), complex)
     for q, lines in enumerate(_lines(states)):
         for centre in np.unique(lines["frequency"]):
             x = frequencies - centre + 1j
-            profile = (
-                0.5j * math.sqrt(math.pi / 2) / doppler * wofz(x / doppler / math.sqrt(2)) if doppler else -0.5 / x
-            )
+            if doppler:
+                profile = 0.5j * math.sqrt(math.pi / 2) / doppler * wofz(x / doppler / math.sqrt(2))
+            else:
+                profile = -0.5 / x
             chi[..., q] += lines["strength"][lines["frequency"] == centre].sum() * profile
     return chi[..., [1, 1, 1]] if is_scalar(states) else chi
 
 
 def is_scalar(states: States) -> bool:
+    """Return whether the atoms are two levels in scalar light, which has only the component q = 0."""
     return not states.raising[0].any()
 
 
 def raman_shifts(states: States) -> Array:
-    """All that one scattering by an atom at rest can add to the frequency."""
+    """Return every shift of frequency that one scattering by an atom at rest can make."""
     return np.unique(_channels(states)[0]["shift"])
 
 
 def gas_of(states: States, doppler: float, detuning: float) -> Gas:
-    by_polarisation, (channels, channel_starts, terms) = _lines(states), _channels(states)
+    """Return the tables of atoms with these states and this Doppler width, for a laser at this detuning."""
+    by_polarisation = _lines(states)
     lines = np.concatenate(by_polarisation)
+    channels, channel_starts, terms = _channels(states)
+
+    # The table of the susceptibility covers the lines and the light of one scattering, and is fine near the lines.
     width, centres = max(doppler, 1), np.unique(lines["frequency"])
     reached = np.append(centres, detuning + channels["shift"])
     edges = np.arange(reached.min() - _MARGIN * width, reached.max() + _MARGIN * width, _BLOCK * width)
@@ -98,7 +130,7 @@ def gas_of(states: States, doppler: float, detuning: float) -> Gas:
 
 
 def _lines(states: States) -> list[Array]:
-    """For each polarisation, by ascending frequency."""
+    """Return the absorption lines of each polarisation, by ascending frequency."""
     lines = []
     for strengths in states.raising**2 * states.populations / states.strength:
         found = [(states.excited[e] - states.ground[g], strengths[e, g], g) for e, g in np.argwhere(strengths)]
@@ -107,14 +139,20 @@ def _lines(states: States) -> list[Array]:
 
 
 def _channels(states: States) -> tuple[Array, Array, Array]:
-    """The channels of each ground state by ascending shift, where each state's begin, and the terms."""
-    channels, starts, terms = [], [0], list[tuple[float, float]]()
-    for g, population in enumerate(states.populations):
-        for h in np.argsort(-states.ground, kind="stable") if population else ():
-            dipoles = states.raising[:, None, :, g] * states.raising[None, :, :, h]
-            if len(routes := np.argwhere(dipoles)):
-                first = len(terms) + np.searchsorted(routes[:, 0], range(4))
-                channels.append((states.ground[g] - states.ground[h], routes[0, 1] - routes[0, 0], first))
-                terms += [(states.excited[e] - states.ground[g], dipoles[q, out, e]) for q, out, e in routes]
+    """Return each ground state's channels by ascending shift, the index at which they begin, and the terms."""
+    channels, starts = [], [0]
+    terms: list[tuple[float, float]] = []
+    by_falling_energy = np.argsort(-states.ground, kind="stable")
+    for before, population in enumerate(states.populations):
+        reached = by_falling_energy if population else ()
+        for after in reached:
+            # The axes are (polarisation that arrives, polarisation that leaves, excited state).
+            dipoles = states.raising[:, None, :, before] * states.raising[None, :, :, after]
+            routes = np.argwhere(dipoles)
+            if not len(routes):
+                continue
+            first = len(terms) + np.searchsorted(routes[:, 0], range(4))
+            channels.append((states.ground[before] - states.ground[after], routes[0, 1] - routes[0, 0], first))
+            terms += [(states.excited[e] - states.ground[before], dipoles[q, out, e]) for q, out, e in routes]
         starts.append(len(channels))
     return np.array(channels, CHANNEL), np.array(starts), np.array(terms, TERM)

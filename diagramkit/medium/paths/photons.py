@@ -1,4 +1,8 @@
-"""The random walk of a photon from the laser to its escape. Every atom on the way sends its share to the detector."""
+"""This module is the random walk of a photon, from the laser to its escape.
+
+Each flight, atom, velocity, transition and direction is drawn at random. Hardly any photon would leave exactly
+backwards by chance, so every atom on the way sends its share to the detector.
+"""
 
 import math
 
@@ -32,8 +36,11 @@ from diagramkit.physics.equations import Array
 LONGEST = 30_000_000
 """A photon that is scattered so often is given up, and the whole calculation with it."""
 _ALWAYS_REVERSED, _OFTEN_REVERSED = 4, 4.0
-"""Reversing a path costs as much as the path. So past that order only a sample is reversed, with a chance of
-`_OFTEN_REVERSED` times the share of the photon that is detected, over the root of the order."""
+"""Reversing a path costs as much as the path, so past the order `_ALWAYS_REVERSED` only a sample is reversed.
+
+The chance of a long path is `_OFTEN_REVERSED` times the share of the photon that is detected, over the root of the
+order.
+"""
 _FAR = 10.0
 """The laser enters a cloud so many rms lengths before its centre."""
 
@@ -51,18 +58,17 @@ def _follow(
     outcomes: Outcomes,
     tally: Tally,
 ) -> int:
-    """Tally one photon, and return how often it was scattered. Its `rank` in (0, 1) says how far out it enters."""
+    """Tally one photon, and return how often it was scattered. Its `rank` in (0, 1) says how far out it enters.
+
+    `path` and `outcomes` are scratch space.
+    """
     start, weight = _entrance(rng, shape, laser, rank)
-    place, n, heading, ray, light, frequency = (
-        start,
-        (0.0, 0.0, 1.0),
-        (0.0, 0.0, 1.0),
-        optics.ray,
-        optics.laser,
-        laser.detuning,
-    )
-    exponent = 0j
+    place = start
+    n = heading = (0.0, 0.0, 1.0)  # The direction of the light and that of the photon differ only in a guide.
+    ray, light, frequency = optics.ray, optics.laser, laser.detuning
+    exponent = 0j  # This is the sum of the exponents of the flights so far.
     for order in range(1, LONGEST):
+        # Draw the optical depth of the flight. A forced photon stays inside, and its weight is the chance of that.
         chord, chi = chord_of(shape, place, heading), susceptibility(gas, frequency)
         modes = modes_of(gas, chi, ray)
         whole = optical_depth(gas, modes, light, chord.ahead)
@@ -71,12 +77,14 @@ def _follow(
             depth, kept = -math.log1p(-taken * rng.random()), weight * taken
         else:
             depth = rng.standard_exponential()
-            kept = weight * (depth < whole)
-        tally.escaped[int(heading[2] > 0)] += (weight - kept) * (order > 1)
+            kept = weight if depth < whole else 0.0
+        if order > 1:  # What leaves before the first scattering is the laser itself.
+            tally.escaped[1 if heading[2] > 0 else 0] += weight - kept
         weight = kept
         if not weight:
             return order - 1
 
+        # Fly to the next atom, and draw its ground state and its velocity.
         column = column_at(gas, modes, light, depth, chord.ahead)
         place, flight = advanced(shape, place, heading, chord, column), flight_of(gas, modes, column)
         field, exponent = spherical(gas, ray, flown(flight, light)), exponent + flight.exponent
@@ -90,6 +98,7 @@ def _follow(
         step["cos"], step["sin"], step["turn"] = ray
         step["column"], step["frequency"] = column, frequency
 
+        # Tally the light that this atom sends to the detector, and perhaps its interference with the reversed path.
         total, ladder = add_ladder(gas, optics, detector, atom, weight, outcomes, tally)
         tally.by_order[LADDER, min(order, tally.by_order.shape[1]) - 1] += ladder
         chance = (_ALWAYS_REVERSED / order) ** 3 + _OFTEN_REVERSED * ladder / weight / math.sqrt(order)
@@ -104,6 +113,7 @@ def _follow(
             tally.by_order[CROSSED, min(order, tally.by_order.shape[1]) - 1] += crossed.real
             add_to_cone(detector, crossed, place[0] - start[0], place[1] - start[1], tally)
 
+        # Draw the atom's last state, and the direction in which the photon goes on.
         channel = first + drawn(rng, outcomes.emitted, atom.channels, total)
         step["channel"], step["emitted"] = channel, atom.seen + gas.channels[channel]["shift"]
         thin = 2 * modes.mean.imag * shape.thickness if order == 1 and not shape.is_cloud else math.inf
@@ -116,7 +126,7 @@ def _follow(
 
 @compiled
 def _entrance(rng: Generator, shape: Shape, laser: Laser, rank: float) -> tuple[Vector, float]:
-    """Where a photon enters, and the laser's power that it stands for."""
+    """Return where a photon enters, and the share of the laser's power that it stands for."""
     if not shape.is_cloud:
         return (0.0, 0.0, 0.0), 1.0
     count = len(laser.rings) - 1
@@ -131,10 +141,11 @@ def _entrance(rng: Generator, shape: Shape, laser: Laser, rank: float) -> tuple[
 def _onward(
     rng: Generator, gas: Gas, shape: Shape, dipole: Spherical, thin: float
 ) -> tuple[Vector, Vector, Ray, Jones, float]:
-    """A direction from the dipole's pattern, the heading of the photon, its ray and light, and a factor of its weight.
+    """Draw a direction from the dipole's pattern.
 
-    In a slab of an optical thickness `thin` below 1, flights along the faces make much of the double scattering. So
-    their cosine μ is drawn in proportion to 1 / (|μ| + thin).
+    Return it with the heading of the photon, its ray, its light, and a factor of its weight. In a slab of an optical
+    thickness `thin` below 1, flights along the faces make much of the double scattering. So their cosine μ is drawn in
+    proportion to 1 / (|μ| + thin).
     """
     if thin < 1 and not len(shape.guide):
         n, span = any_direction(rng), math.log1p(1 / thin)
@@ -159,7 +170,7 @@ def _onward(
 def sample(
     rng: Generator, gas: Gas, shape: Shape, laser: Laser, detector: Detector, count: int, path: Array, sums: Tally
 ) -> int:
-    """Add `count` photons to each group of the `sums`. Returns their scatterings, or -1 if one never left."""
+    """Add `count` photons to each group of the `sums`. Return their scatterings, or -1 if one never left."""
     ray = ray_along(shape, (0.0, 0.0, 1.0))
     analyser = across(gas, opposite(ray), detector.polarisation)
     optics = Optics(ray, laser.detuning, across(gas, ray, laser.polarisation), analyser)

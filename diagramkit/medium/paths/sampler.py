@@ -1,4 +1,7 @@
-"""Groups of photons for one medium: from its problem to the compiled code, and from the tallies to readings."""
+"""This module samples groups of photons for one medium.
+
+It turns a problem into the tables of the compiled code, and that code's tallies into readings.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -14,18 +17,21 @@ from diagramkit.medium.paths.laser import Illumination
 from diagramkit.medium.paths.spectrum import Cells, lattice_of
 from diagramkit.medium.paths.statistics import Moments
 from diagramkit.medium.paths.tables import CROSSED, ELASTIC, LADDER, STEP, Detector, Laser, Shape, Tally
-from diagramkit.medium.problem import MediumProblem
+from diagramkit.medium.problem import MediumProblem, rms_blur
 from diagramkit.physics.equations import Array
 
 _THIN = 0.1
-"""In free paths. Below it a third scattering would be too rare to be sampled unless it is forced."""
+"""Below this thickness in free paths, a third scattering is too rare to be sampled unless it is forced."""
 KEPT_STEPS = 1 << 19
-"""The longest path that can be reversed. The ladder of longer ones is added to the error of the crossed light."""
+"""No longer path can be reversed. The ladder of longer ones is added to the error of the crossed light."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sampler:
-    """The light is told apart by so many `orders` of scattering. `guide` is that of `Shape`."""
+    """A sampler is called with a task, and samples its photons.
+
+    It tells the light of so many `orders` of scattering apart. `Shape` explains `guide`.
+    """
 
     problem: MediumProblem
     seed: int
@@ -33,12 +39,12 @@ class Sampler:
     guide: Array = field(default_factory=lambda: np.zeros((0, 4)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Its tables are quicker to make than to send."""
+        """Leave out the tables, which a worker makes faster than they are sent to it."""
         return Sampler, (self.problem, self.seed, self.orders, self.guide)
 
     @property
     def photons(self) -> int:
-        """Those of one group. At least a hundred groups are needed to meet the tolerance."""
+        """Return the number of photons in a group, such that about a hundred groups or more are needed for rtol."""
         return round(min(max(0.1 / self.problem.rtol**2, 32), 1000))
 
     @cached_property
@@ -54,11 +60,16 @@ class Sampler:
         return ConeTransform.of(self.light)
 
     def __call__(self, task: int, groups: int) -> Moments:
-        """Each task has random numbers of its own, which depend on the seed and on its number alone."""
+        """Sample so many `groups`. Their random numbers depend on the seed and on the number of the `task` alone."""
         from diagramkit.medium.paths.photons import LONGEST, sample
 
-        sizes = (2, self.orders), (2, len(self.cells.edges) + 2), (2, len(self.cone.edges) - 1), (2,), (1,)
-        sums = Tally(*(np.zeros((groups, *size)) for size in sizes))
+        sums = Tally(
+            by_order=np.zeros((groups, 2, self.orders)),
+            by_cell=np.zeros((groups, 2, len(self.cells.edges) + 2)),
+            by_distance=np.zeros((groups, 2, len(self.cone.edges) - 1)),
+            escaped=np.zeros((groups, 2)),
+            unreversed=np.zeros((groups, 1)),
+        )
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(task,)))
         scatterings = sample(rng, *self._tables, self.photons, np.empty(KEPT_STEPS, STEP), sums)
         if scatterings < 0:
@@ -69,7 +80,7 @@ class Sampler:
         return Moments.of(self._readings(Tally(*(part / self.photons for part in sums))), scatterings)
 
     def _readings(self, tally: Tally) -> dict[str, Array]:
-        """By their paths in a result, if they have one."""
+        """Return the readings of each group. One that is a result has that result's name."""
         readings = self.cone(tally.by_distance) | {
             "whole spectrum": self.cells.whole_spectrum(tally.by_cell[:, LADDER]),
             "single": tally.by_order[:, LADDER, 0],
@@ -91,11 +102,14 @@ class Sampler:
 
     @cached_property
     def _tables(self) -> tuple[Gas, Shape, Laser, Detector]:
-        problem, light, is_cloud = self.problem, self.light, self.problem.shape == "cloud"
-        (laser, detector), (x, y, z) = light.polarisations, map(tuple, light.frame.tolist())
+        """Return the records that the compiled code reads."""
+        problem, light = self.problem, self.light
+        is_cloud = problem.shape == "cloud"
+        laser, detector = light.polarisations
+        x, y, z = map(tuple, light.frame.tolist())
         cut = (0.0, 0.0) if problem.azimuth is None else (math.cos(problem.azimuth), math.sin(problem.azimuth))
         forced = 3 if light.free_paths < _THIN else 2
-        blur = problem.resolution / math.sqrt(8 * math.log(2))
+        blur = rms_blur(problem.resolution)
         return (
             gas_of(light.states, problem.doppler, light.detuning),
             Shape(is_cloud, float(problem.thickness), float(problem.aspect), (x, y, z), self.guide),

@@ -1,8 +1,8 @@
-"""Weak light in a slab or a cloud, by Monte Carlo sampling of photon paths until the tolerance is met.
+"""This module solves weak light in a slab or a cloud, by sampling photon paths until the tolerance is met.
 
 Use it for atoms that move, have hyperfine structure or unequal populations, for a field in any direction, and for
-narrow lasers and long clouds. The time goes as 1/rtol². docs/laboratory.md has the equations. Each atom of a path sends
-its share to the detector, which is the "local estimate" of Monte Carlo radiative transfer.
+narrow lasers and long clouds. The time goes as 1/rtol². Each atom of a path sends its share to the detector, which is
+the "local estimate" of Monte Carlo radiative transfer.
 """
 
 import math
@@ -21,16 +21,16 @@ from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.experiment import Experiment
 
 _THICKEST, _LONGEST, _NARROWEST = 300, 100, 1e-3
-"""The limits of the free paths at the laser's frequency, of the aspect and its inverse, and of the waist."""
+"""These limit the free paths at the laser's frequency, the aspect and its inverse, and the waist."""
 _LEAST_RTOL, _MOST_ANGLES = 1e-4, 10_000
 _MOST_SCATTERINGS = 3e10
-"""Sampling stops as soon as the tolerance proves to need more. They take some hours of one core."""
+"""Sampling stops as soon as the tolerance proves to need more scatterings. So many take hours of one core."""
 _FIRST_ROUND = [16] * 6
-"""The groups in each task of the first round. Fewer than about a hundred would give no reliable error."""
+"""The tasks of the first round have so many groups. Fewer than about a hundred would give no reliable error."""
 _PER_TASK = 1e6
-"""The scatterings in a later task, which then takes about half a second."""
+"""A later task has up to so many scatterings, which take about half a second."""
 _MOST_NUMBERS = 2e6
-"""Those in the tallies of one task."""
+"""The tallies of one task hold up to so many numbers."""
 
 
 def check(problem: MediumProblem) -> None:
@@ -65,42 +65,51 @@ def compile_ahead(workers: Workers) -> None:
 
 
 def solve(problem: MediumProblem, seed: int, orders: int, workers: Workers) -> dict[str, Any]:
-    """The results by their paths, each with its error. The last of the `orders` has all higher ones too."""
+    """Return the results by their dotted names, with their errors. The last of the `orders` has all higher ones too."""
     check(problem)
     return sampled(Sampler(replace(problem, angles=np.asarray(problem.angles, float)), seed, orders), workers)
 
 
 def sampled(sampler: Sampler, workers: Workers) -> dict[str, Any]:
-    """Round after round, each as long as the last one's error predicts. No clock and no worker has a say in that."""
+    """Sample round after round, each as long as the last one's error predicts, and return the results.
+
+    The rounds depend neither on the clock nor on the number of workers, so one seed gives one result.
+    """
     if sampler.light.is_dark:
         return without_light(sampler)
     compile_ahead(workers)
-    moments, tasks, rtol = None, dict(enumerate(_FIRST_ROUND)), sampler.problem.rtol
+    rtol = sampler.problem.rtol
+    moments = None
+    tasks = dict(enumerate(_FIRST_ROUND))  # Each task has a number of its own, and so many groups.
     while True:
         moments = _added(moments, sampler, tasks, workers)
         with one_core():
             results = results_of(sampler, moments)
-        growth = (results["error"] / rtol) ** 2
+        growth = (results["error"] / rtol) ** 2  # So many times the photons so far would meet the tolerance.
         if growth <= 1 or growth * moments.scatterings > _MOST_SCATTERINGS:
             return results
         # A long round stops short, since the error that it was planned from is itself uncertain.
         more = math.ceil(moments.groups * (growth * (0.8 if growth > 3 else 1.02) - 1))
+        # These groups are dealt to tasks that are neither too long nor too large.
         largest = min(_PER_TASK * moments.groups / moments.scatterings, _MOST_NUMBERS / _numbers_in(moments))
         count = min(2 * math.ceil(more / largest / 2), more)
         tasks = dict(enumerate([math.ceil(more / count)] * count, max(tasks) + 1))
 
 
 def _numbers_in(moments: Moments) -> int:
+    """Return how many numbers the readings of one group hold."""
     return sum(sums[0].size for sums in moments.sums.values())
 
 
 def _added(moments: Moments | None, sampler: Sampler, tasks: dict[int, int], workers: Workers) -> Moments:
-    """With the groups of these tasks, which are added in their order however they end."""
+    """Return the moments with the groups of these tasks. They are added in the tasks' order, whichever ends first."""
     photons = sampler.photons * (sum(tasks.values()) + (moments.groups if moments else 0))
     waiting, due = {}, 0
     for index, found in workers.as_finished(sampler, list(tasks.items()), f"Sampling up to {photons:,} photons"):
         waiting[index] = found
         while due in waiting:
-            moments, due = moments + waiting.pop(due) if moments else waiting.pop(due), due + 1
+            part = waiting.pop(due)
+            moments = moments + part if moments else part
+            due += 1
     assert moments is not None
     return moments

@@ -1,4 +1,4 @@
-"""Means over independent groups of photons, with their errors."""
+"""This module takes means over independent groups of photons, and finds their errors."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,13 +8,18 @@ import numpy as np
 from diagramkit.physics.equations import Array
 
 STANDARD_ERRORS = 3
-"""An error is so many of them."""
+"""An error is so many standard errors."""
 _REFERENCES = ("ladder", "tip")
+"""Other readings are divided by these."""
 
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """For each reading its sums over the groups: of itself, of its square, and of its product with each reference."""
+    """Moments are the sums over groups of photons from which means and errors follow.
+
+    The first axis of each reading's `sums` has the sums of the reading, of its square, and of its product with each
+    reference.
+    """
 
     groups: int
     scatterings: int
@@ -22,7 +27,7 @@ class Moments:
 
     @classmethod
     def of(cls, readings: dict[str, Array], scatterings: int) -> "Moments":
-        """Each reading has a first axis along the groups."""
+        """Sum readings that have a first axis along the groups."""
         references = [readings[name] for name in _REFERENCES]
         sums = {
             name: np.array([x.sum(axis=0), (x * x).sum(axis=0), *(np.tensordot(y, x, 1) for y in references)])
@@ -41,8 +46,9 @@ class Moments:
         return self._error(self.sums[name][1] / self.groups - self.mean(name) ** 2)
 
     def ratio(self, name: str, reference: str) -> tuple[Any, Any]:
-        """The mean of a reading over that of a reference, and its error. What the two share cancels."""
-        ratio, (_, squares, *products) = self.mean(name) / self.mean(reference), self.sums[name]
+        """Return the mean of a reading over that of a reference, and its error. Noise that the two share cancels."""
+        ratio = self.mean(name) / self.mean(reference)
+        _, squares, *products = self.sums[name]
         scatter = squares - 2 * ratio * products[_REFERENCES.index(reference)] + ratio**2 * self.sums[reference][1]
         return ratio, self._error(scatter / self.groups) / abs(self.mean(reference))
 

@@ -1,4 +1,4 @@
-"""What the compiled code is told of the shape, the laser and the detector, and what it hands back."""
+"""This module declares what the compiled code is told of the shape, the laser and the detector, and what it returns."""
 
 from typing import NamedTuple
 
@@ -7,13 +7,14 @@ import numpy as np
 from diagramkit.physics.equations import Array
 
 Vector = tuple[float, float, float]
-"""In the laboratory, where the laser runs along z."""
+"""A vector has its components in the laboratory, where the laser runs along z."""
 Spherical = tuple[complex, complex, complex]
-"""The components along e_q for q = -1, 0, 1, about the magnetic field."""
+"""These are the components along e_q for q = -1, 0, 1, about the magnetic field."""
 
 LADDER, CROSSED = 0, 1
+"""These are the rows of a tally by order or by cell."""
 ELASTIC = 0
-"""The cell of the light whose frequency is unchanged. The others follow by ascending frequency."""
+"""This is the cell of the light whose frequency is unchanged. The others follow by ascending frequency."""
 
 STEP = np.dtype(
     [
@@ -27,12 +28,15 @@ STEP = np.dtype(
         ("norm", float),
     ]
 )
-"""An atom of a path: the ray, the column and the frequency of the flight to it, the frequency that it `emitted` in
-its own frame, its pair of ground states, and what the field was divided by as it left."""
+"""A step records one atom of a path, so that the path can be reversed.
+
+It has the ray, the column and the frequency of the flight to the atom, the frequency that the atom `emitted` in its own
+frame, its channel, and the `norm` by which the field was divided as it left.
+"""
 
 
 class Shape(NamedTuple):
-    """A slab, or a Gaussian cloud. `frame` has the axes of the magnetic field as rows, with the field's own last.
+    """A shape is a slab or a Gaussian cloud. `frame` has three axes as rows, and the last is the magnetic field's.
 
     In the tests a slab can be a `guide`, whose light has only the directions in its rows. The fourth entry of a row is
     the cosine with which that light advances through the slab.
@@ -46,9 +50,9 @@ class Shape(NamedTuple):
 
 
 class Laser(NamedTuple):
-    """Its field goes as exp(-narrowness ρ²). Equally many photons enter between each two `rings`, in ρ²/2.
+    """The laser's field goes as exp(-narrowness ρ²). Equally many photons enter between each two `rings`, in ρ²/2.
 
-    Each is `forced` to scatter so often, and its weight is the chance of that. A thin medium then wastes none.
+    Each photon is `forced` to scatter so often, and its weight is the chance of that. A thin medium then wastes none.
     """
 
     detuning: float
@@ -59,7 +63,7 @@ class Laser(NamedTuple):
 
 
 class Detector(NamedTuple):
-    """It sorts light by its shift between the `edges`, and crossed light by how far apart the ends of its path lie.
+    """A detector sorts light by its shift between the `edges`, and crossed light by how far apart a path's ends lie.
 
     That distance d falls into the bin asinh(d / closest) * per_bin. For a `cut` it is taken along that unit vector.
     `blur` is the rms of the detector's blur in q.
@@ -74,12 +78,12 @@ class Detector(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """Sums over photons. Outside the compiled code each has a first axis, along the groups of photons.
+    """A tally holds sums over photons. For many groups of photons, each array has a first axis along the groups.
 
     Attributes:
-        by_order: The ladder and the crossed light. The last order has all higher ones too.
-        by_cell: The same by their frequencies.
-        by_distance: The parts of the crossed light that are even and odd in the angle.
+        by_order: The ladder and the crossed light of each order. The last order has all higher ones too.
+        by_cell: The ladder and the crossed light in each cell of frequency.
+        by_distance: The parts of the crossed light that are even and odd in the angle, in each bin of the distance.
         escaped: The power that leaves backward and forward.
         unreversed: One entry, the ladder of paths that were too long to be kept and reversed.
     """

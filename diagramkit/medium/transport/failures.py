@@ -1,4 +1,4 @@
-"""How a failure deep inside a solution reaches its result.
+"""This module carries a failure from deep inside a solution to its result.
 
 An iteration that does not converge reports that here and returns what it has, so there is no flag for a caller to drop.
 """
@@ -20,12 +20,12 @@ _causes: ContextVar[list[str] | None] = ContextVar("causes", default=None)
 
 
 class Breakdown(ArithmeticError):
-    """A failure that leaves no numbers to go on with, or that nobody collects. Its text is the cause."""
+    """This failure leaves no numbers to go on with, or nobody collects it. Its text is the cause."""
 
 
 @contextmanager
 def collected() -> Iterator[list[str]]:
-    """The causes of the failures within the block."""
+    """Yield a list that receives the cause of each failure that is reported within the block."""
     causes: list[str] = []
     token = _causes.set(causes)
     try:
@@ -35,22 +35,26 @@ def collected() -> Iterator[list[str]]:
 
 
 def report(cause: str) -> None:
-    if (causes := _causes.get()) is None:
+    """Record the cause of a failure, or raise it as a `Breakdown` if nobody collects causes."""
+    causes = _causes.get()
+    if causes is None:
         raise Breakdown(cause)
     causes.append(cause)
 
 
 def any_reported() -> bool:
+    """Return whether a failure has been reported, after which further refinement is pointless."""
     return bool(_causes.get())
 
 
 def require_finite(*values: Any) -> None:
+    """Raise a `Breakdown` if a value holds an infinity or a NaN."""
     if not all(np.isfinite(value).all() for value in values):
         raise Breakdown(NOT_FINITE)
 
 
 def mapped(workers: Workers, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], what: str) -> list[T]:
-    """`workers.map`, with the failures in other processes brought back to this one."""
+    """Run the tasks with `workers.map`, and report here the failures that occur in other processes."""
     outcomes = workers.map(_with_causes, [(function, *task) for task in tasks], what)
     for _, causes in outcomes:
         for cause in causes:

@@ -1,4 +1,4 @@
-"""Gauss rules, eigenvectors and fixed points, as several parts of the medium need them."""
+"""This module has the Gauss rules, eigenvectors and fixed points that several parts of the solver need."""
 
 from collections.abc import Callable
 from functools import cache
@@ -11,35 +11,40 @@ from diagramkit.medium.transport import failures
 from diagramkit.physics.equations import Array
 
 STEP = 1.4
-"""How many times the points of a grid grow with each level of refinement."""
+"""The points of a grid grow by this factor with each level of refinement."""
 
 _ILL_CONDITIONED, _SINGULAR = 1e6, 1e12
-"""The sizes of the inverse of the eigenvectors at which a matrix is nudged, and at which too few digits are left."""
+"""A matrix is nudged if its inverse eigenvectors exceed the first size. At the second too few digits are left."""
 _NUDGES = (1e-10, 1e-9, 1e-8, 1e-7)
+"""These relative changes of a matrix are tried in turn, until its eigenvectors part."""
 _RESTART, _MOST_RESTARTS = 120, 3
-"""Of GMRES. A medium in the range needs far fewer steps than that."""
+"""GMRES restarts after so many steps, and so often. A medium in the supported range needs far fewer steps."""
 
 
 def grown(points: float, level: int, by: int = 1, rounded: Callable[[float], int] = round) -> int:
-    """The size at a level of a grid that starts with so many `points`. Each level above 0 adds at least `by`."""
+    """Return the size at a level of a grid that has so many `points` at level 0. A higher level adds at least `by`."""
     size = rounded(points * STEP**level)
     return max(size, grown(points, level - 1, by, rounded) + by) if level > 0 else size
 
 
 @cache
 def gauss(number: int) -> tuple[Array, Array]:
-    """The nodes and weights on -1..1."""
+    """Return the nodes and the weights of the Gauss-Legendre rule on -1..1."""
     return legendre.leggauss(number)
 
 
 def gauss_between(edges: Array, number: int) -> tuple[Array, Array]:
-    """Those of each interval between the edges, with the axes (interval, node)."""
-    (nodes, weights), halves = gauss(number), np.diff(edges)[:, None] / 2
+    """Return the Gauss nodes and weights of each interval between the edges, with the axes (interval, node)."""
+    nodes, weights = gauss(number)
+    halves = np.diff(edges)[:, None] / 2
     return edges[:-1, None] + halves * (nodes + 1), halves * weights
 
 
 class Polynomials:
-    """The first `number` orthonormal polynomials of many weighted points, and their Gauss rule (Golub and Welsch)."""
+    """These are the first `number` orthonormal polynomials on many weighted points `x`.
+
+    `nodes` and `weights` are their Gauss rule, by the method of Golub and Welsch.
+    """
 
     def __init__(self, x: Array, weights: Array, number: int) -> None:
         self._total = weights.sum()
@@ -55,28 +60,30 @@ class Polynomials:
         self.weights = self._total * vectors[0] ** 2
 
     def __call__(self, x: Array) -> Array:
-        """Their values, along a last axis."""
-        jacobi, values = self._jacobi, [np.full(x.shape, self._total**-0.5)]
-        for k in range(len(jacobi) - 1):
+        """Return the values of the polynomials at `x`, with the degree on a last axis."""
+        jacobi = self._jacobi
+        values = [np.full(x.shape, self._total**-0.5)]
+        for k in range(len(jacobi) - 1):  # The Jacobi matrix holds the three-term recurrence.
             before = jacobi[k, k - 1] * values[k - 1] if k else 0
             values.append(((x - jacobi[k, k]) * values[k] - before) / jacobi[k + 1, k])
         return np.stack(values, axis=-1)
 
     def interpolation(self, x: Array) -> Array:
-        """The matrix that takes values at the nodes to values at `x`."""
+        """Return the matrix that takes values at the nodes to values at `x`."""
         return np.asarray(self(x) @ (self(self.nodes).T * self.weights))
 
 
 def diagonalised(matrices: Array) -> tuple[Array, Array, Array]:
-    """The eigenvalues, the eigenvectors and their inverse, for a stack of matrices.
+    """Return the eigenvalues, the eigenvectors and the inverse of the eigenvectors, for a stack of matrices.
 
-    Where the eigenvectors nearly coincide, the entries are changed by as little as parts them (Davies's approximate
-    diagonalisation).
+    Where the eigenvectors nearly coincide, the entries are changed by just enough to part them. This is Davies's
+    approximate diagonalisation.
     """
     values, vectors = (part.astype(complex) for part in np.linalg.eig(matrices))
     inverse = _inverses(vectors)
     for nudge in _NUDGES:
-        if not (poor := abs(inverse).max(axis=(-1, -2)) > _ILL_CONDITIONED).any():
+        poor = abs(inverse).max(axis=(-1, -2)) > _ILL_CONDITIONED
+        if not poor.any():
             break
         pattern = np.cos(np.arange(matrices.shape[-1] ** 2) ** 2).reshape(matrices.shape[-2:])
         values[poor], vectors[poor] = np.linalg.eig(matrices[poor] * (1 + nudge * pattern))
@@ -87,7 +94,7 @@ def diagonalised(matrices: Array) -> tuple[Array, Array, Array]:
 
 
 def _inverses(matrices: Array) -> Array:
-    """A singular matrix gets one that is too large to be used."""
+    """Invert a stack of matrices. A singular matrix gets an inverse that is too large to be used."""
     try:
         return np.linalg.inv(matrices)
     except np.linalg.LinAlgError:
@@ -97,7 +104,10 @@ def _inverses(matrices: Array) -> Array:
 
 
 def fixed_point(step: Callable[[Array], Array], given: Array, sizes: Array, tolerance: float) -> Array:
-    """The x with x = given + step(x) for a linear step, by GMRES. Each entry is measured against its own size."""
+    """Solve x = given + step(x) for a linear step, by GMRES. Each entry is measured against its entry in `sizes`.
+
+    GMRES is the method of Saad and Schultz, SIAM J. Sci. Stat. Comput. 7, 856 (1986).
+    """
 
     def residual(vector: Array) -> Array:
         return np.asarray(vector - (step(vector.reshape(given.shape) * sizes) / sizes).ravel())

@@ -1,4 +1,4 @@
-"""What is asked of a medium, and the results that follow from the readings of a solution."""
+"""This module holds what is asked of a medium, and derives the enhancement and the cone's width from readings."""
 
 import math
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import i0e
 
+from diagramkit.medium.problem import rms_blur
 from diagramkit.medium.transport.numerics import gauss
 from diagramkit.medium.transport.refinement.combination import GridLevels
 from diagramkit.medium.transport.refinement.readings import Readings
@@ -17,16 +18,24 @@ from diagramkit.physics.equations import Array
 _SEARCHED = 100
 """At so many angles the cone is searched for its half height."""
 _NEARBY = 3
+"""A change of the cone counts in full for the error at an angle that is within this factor."""
 _BLUR_POINTS, _BLUR_WIDTHS = 64, 6
 """The detector's blur is a quadrature on so many points, within so many of its rms widths."""
 
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """`resolution` is the full width at half maximum of the detector's blur.
+    """An observation is a medium together with the frequencies and the angles at which it is seen.
 
-    The reading `cone` has the crossed light at the `angles`, and then at those where its width is searched for.
-    Without `whole_cone` it is solved for at the tip alone. `peak` is that of the ladder spectrum, wherever it lies.
+    The reading `cone` has the crossed light at the `angles`, and then at the angles where its width is searched for.
+    The reading `peak` is the maximum of the ladder spectrum, wherever it lies.
+
+    Attributes:
+        geometry: The medium and its grids in space.
+        nu: The frequencies of the spectra.
+        angles: The angles q of the cone.
+        resolution: The full width at half maximum of the detector's blur.
+        whole_cone: False if the crossed light is solved for in the exact backward direction alone.
     """
 
     geometry: Geometry
@@ -37,12 +46,13 @@ class Observation:
 
     @property
     def grids(self) -> GridLevels:
-        """The finest levels of the grids that matter."""
+        """Return the finest level of each of the shape's grids. The harmonics matter only to a whole cone."""
         return {grid: most for grid, most in self.geometry.finest.items() if self.whole_cone or grid != "harmonics"}
 
     def cone(self, levels: GridLevels) -> tuple[Array, Array]:
-        """The angles to solve for, and the matrix that takes the crossed light there to the reading."""
-        angles, blur = np.append(abs(self.angles), self._searched), self.resolution / math.sqrt(8 * math.log(2))
+        """Return the angles to solve for, and the matrix that takes the crossed light there to the reading `cone`."""
+        angles = np.append(abs(self.angles), self._searched)
+        blur = rms_blur(self.resolution)
         widest = angles.max() + _BLUR_WIDTHS * blur
         nodes, interpolation = self.geometry.angles(levels, widest) if self.whole_cone else TIP
         if not blur or not self.whole_cone:
@@ -51,7 +61,7 @@ class Observation:
         return nodes, np.asarray(sum(share[:, None] * interpolation(q) for q, share in points))
 
     def without_atoms(self) -> Readings:
-        """The readings of an empty medium."""
+        """Return the readings of an empty medium."""
         shape = self.geometry.shape(dict.fromkeys(self.geometry.finest, 0))
         laser = Readings(shape.laser_readings(np.zeros(len(shape.weights))))
         light = [f"{kind}.{part}" for kind in ("ladder", "crossed") for part in ("elastic", "inelastic")]
@@ -64,13 +74,14 @@ class Observation:
         )
 
     def derived(self, readings: Readings) -> Readings:
-        """The results that are no readings themselves."""
-        ladder, cone = intensity(readings, "ladder") or math.inf, readings["cone"][: len(self.angles)]
+        """Return the results that follow from the readings: the enhancement, and the cone with its width."""
+        ladder = intensity(readings, "ladder") or math.inf  # Without light the enhancement is 1.
+        cone = readings["cone"][: len(self.angles)]
         factors = {"enhancement": 1 + intensity(readings, "crossed") / ladder, "cone.enhancement": 1 + cone / ladder}
         return Readings(factors | {"cone.crossed": cone, "cone.width": self.width(readings)})
 
     def width(self, readings: Readings, shift: float = 0.0) -> float:
-        """That of the cone at half its height plus a `shift`, or 0 if there is none."""
+        """Return the full width of the cone at half its height plus a `shift`, or 0 if it has none."""
         searched = readings["cone"][len(self.angles) :]
         if not (self.whole_cone and searched[0]):
             return 0.0
@@ -78,7 +89,7 @@ class Observation:
         return float(2 * crossings[0]) if len(crossings) else 0.0
 
     def greatest_nearby(self, change: Array) -> float:
-        """The size of a change of the cone around the `angles`, since it may pass through zero at one of them.
+        """Return the size of a change of the cone around the `angles`, since it may pass through zero at one of them.
 
         Angles within a factor `_NEARBY` count in full, and the others less, in the way that the wing falls.
         """
@@ -88,25 +99,34 @@ class Observation:
 
     @cached_property
     def _searched(self) -> Array:
-        """They crowd at the tip. A slab of τ << 1 has its half height near √τ of the angle where its wing begins."""
+        """Return the angles among which the half height is searched for. They crowd at the tip.
+
+        A slab of the optical thickness τ << 1 has its half height near √τ times the angle where its wing begins.
+        """
         geometry = self.geometry
-        widest, thinness = geometry.widest + 2 * self.resolution, geometry.path / geometry.thickness
-        span = max(6, math.asinh(2 * math.sqrt(thinness)) * geometry.is_endless)
-        return np.asarray(widest * np.sinh(np.linspace(0, span, _SEARCHED if self.whole_cone else 1)) / math.sinh(span))
+        widest = geometry.widest + 2 * self.resolution
+        span = 6.0
+        if geometry.is_endless:
+            span = max(span, math.asinh(2 * math.sqrt(geometry.path / geometry.thickness)))
+        count = _SEARCHED if self.whole_cone else 1
+        return np.asarray(widest * np.sinh(np.linspace(0, span, count)) / math.sinh(span))
 
 
 def intensity(readings: Readings, kind: str) -> float:
-    """The elastic and the inelastic light of the ladder or of the crossed line."""
+    """Return the sum of the elastic and the inelastic light, where `kind` is "ladder" or "crossed"."""
     return float(readings.get(f"{kind}.elastic", 0) + readings.get(f"{kind}.inelastic", 0))
 
 
 def power_taken(readings: Readings) -> float:
-    """What the atoms take from the laser."""
+    """Return the power that the atoms take from the laser."""
     return float(readings["extinction"] if "extinction" in readings else 1 - readings["coherent"])
 
 
 def _blurred(angles: Array, blur: float) -> tuple[Array, Array]:
-    """The mean over a round Gaussian about each angle: points that crowd towards the tip, and their shares, as rows."""
+    """Return a quadrature for the mean of a round cone over a round Gaussian about each angle.
+
+    The points crowd towards the tip. They and their shares have the axes (point, angle).
+    """
     x, weights = (part[:, None] for part in gauss(_BLUR_POINTS))
     low, high = np.maximum(angles - _BLUR_WIDTHS * blur, 0), angles + _BLUR_WIDTHS * blur
     q = low + (high - low) * ((x + 1) / 2) ** 2

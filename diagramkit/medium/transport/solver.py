@@ -1,7 +1,8 @@
-"""The way in: a slab or a cloud, solved to a tolerance.
+"""This module is the way into the transport solver. It solves a slab or a cloud to a tolerance.
 
-The results are flat, each under its path in the record and with its error. If `rtol` cannot be met, or a step
-fails, `error` says so and `limited_by` says why. Either grid, of frequencies or of angles, may be empty.
+The results are one flat dict. Each stands under its dotted name, such as `ladder.elastic`, and its error under that
+name with `_error`. If `rtol` cannot be met, or a step fails, `error` says so and `limited_by` says why. The frequencies
+and the angles that are asked for may both be empty.
 """
 
 import math
@@ -35,13 +36,14 @@ _WEAKEST = 1e-6
 """Below this saturation the results are linear in it, and rounding would spoil a direct solution."""
 
 _GRAZING = (*CROSSED, "profile.elastic", "profile.inelastic")
-"""The readings that flights along a slab add to."""
+"""Flights along the faces of a slab add to the readings whose names begin like this."""
 
 _Geometries = Callable[[float, Polarisation, float], Geometry]
-"""From the thickness, the polarisation and the mean free path."""
+"""Such a function makes a geometry from the thickness, the polarisation and the mean free path."""
 
 
 def solve(problem: MediumProblem, workers: Workers) -> dict[str, Any]:
+    """Check the limits, and return the results of a slab or a cloud with their errors."""
     check(problem)
     experiment, asked = problem.in_an_axial_field, problem.angles
     if problem.shape == "slab":
@@ -50,14 +52,16 @@ def solve(problem: MediumProblem, workers: Workers) -> dict[str, Any]:
     shape: dict[str, Any] = {"aspect": problem.aspect, "waist": problem.waist or math.inf}
     cloud = partial(CloudGeometry, **shape, saturation=float(experiment.saturation), in_a_field=any(problem.larmor))
     # The peak of a blurred cone is read at the angle 0, which is solved for even if it was not asked for.
-    angles = np.append(asked, [0.0] * bool(problem.resolution and asked.all()))
+    added_angles = [0.0] if problem.resolution and asked.all() else []
+    angles = np.append(asked, added_angles)
     results = _solve(cloud, problem.thickness, experiment, angles, problem.resolution, problem.rtol, workers)
     if problem.resolution:
         results["blurred_enhancement"] = float(results["cone.enhancement"][abs(angles).argmin()])
         results["blurred_enhancement_error"] = results["cone.enhancement_error"]
-    if (left := results["transmission"]) > 0:
-        error = (results["transmission_error"] + math.ulp(left)) / left
-        results |= {"optical_depth": 0.0 - math.log(left), "optical_depth_error": error}
+    transmission = results["transmission"]
+    if transmission > 0:
+        error = (results["transmission_error"] + math.ulp(transmission)) / transmission
+        results |= {"optical_depth": 0.0 - math.log(transmission), "optical_depth_error": error}
     return results | {path: results[path][: len(asked)] for path in ("cone.angle", "cone.crossed", "cone.enhancement")}
 
 
@@ -70,10 +74,12 @@ def _solve(
     rtol: float,
     workers: Workers,
 ) -> dict[str, Any]:
+    """Return the results for either shape. A failure does not raise an error, but is named in `limited_by`."""
     if not thickness:  # Then the kind of atom does not matter, and two levels cost the least.
         experiment = replace(experiment, setup=Setup())
     path, angles = free_path(experiment), np.asarray(angles, float)
-    saturation, solved = float(experiment.saturation) * bool(thickness), max(thickness, THINNEST * path)
+    saturation = float(experiment.saturation) if thickness else 0.0
+    solved = max(thickness, THINNEST * path)  # A thinner medium is scaled from this thickness.
     polarisation = Polarisation.of(experiment.setup, saturating=saturation > 0)
     whole_cone = bool(len(angles) and (angles.any() or resolution or not saturation))
     observation = Observation(geometries(solved, polarisation, path), experiment.nu, angles, resolution, whole_cone)
@@ -93,11 +99,13 @@ def _solve(
 def _measure(
     observation: Observation, experiment: Experiment, saturation: float, rtol: float, workers: Workers
 ) -> tuple[Measured, dict[str, Any]]:
-    """With it comes the cut of the flights, if there is one."""
-    detuning, polarisation, weak = float(np.max(experiment.detuning)), observation.geometry.polarisation, None
+    """Return the readings with their errors, in weak or in strong light, and the cut of a slab's flat flights."""
+    detuning, polarisation = float(np.max(experiment.detuning)), observation.geometry.polarisation
+    weak = None
     if saturation < FAINT:
         atom = scatterer(detuning, experiment.setup, polarisation)
-        weak = WeakLimit(atom, in_weak_light(atom, observation, rtol, workers), (1 - (saturation / FAINT) ** 2) ** 2)
+        share = (1 - (saturation / FAINT) ** 2) ** 2
+        weak = WeakLimit(atom, in_weak_light(atom, observation, rtol, workers), share)
         if not saturation:
             return weak.measured, {}
     rabi = rabi_of(max(saturation, _WEAKEST), detuning)
@@ -109,18 +117,20 @@ def _measure(
 
 
 def _between(start: Measured, end: Measured, share: float) -> Measured:
+    """Interpolate linearly between two solutions, with this `share` of the second."""
     values = start.values * (1 - share) + end.values * share
     return Measured(values, added(start.budget, end.budget, 1 - share, share), end.imaginary * share)
 
 
 def _thinner(observation: Observation, measured: Measured, share: float, *, is_cut: bool) -> Measured:
-    """The same medium with a `share` of its thickness b. Single scattering goes as b, and double scattering as b².
+    """Scale the readings to a medium that has a `share` of the thickness b.
 
-    Flights along an endless slab add a factor ln(1/b) to the diffuse light and to the tip of the cone, but not to its
-    wings. All that this factor adds is counted as an error.
+    Single scattering goes as b, and double scattering as b². Flights along an endless slab add a factor ln(1/b) to the
+    diffuse light and to the tip of the cone, but not to its wings. All that this factor adds is counted as an error.
     """
 
     def twice(readings: Readings) -> Readings:
+        """Scale the crossed light a second time, since it needs two atoms."""
         return Readings({key: part * share if key.startswith(CROSSED) else part for key, part in readings.items()})
 
     values, budget, imaginary = _between(Measured(observation.without_atoms(), {}, Readings()), measured, share)

@@ -1,4 +1,8 @@
-"""The errors of a medium: how far two solutions are apart, what is held against rtol, and what limits a result."""
+"""This module turns the differences between solutions into errors, and finds what limits a result.
+
+The errors are estimates, not bounds. The floors and margins below were found by trial, against finer grids and closed
+forms.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -25,23 +29,26 @@ SOURCES = {
     "power": "the balance of power",
     "reality": "the imaginary part of the backward light",
 }
-"""What can limit a result, in the words of its `limited_by`."""
+"""Each source of error has these words in the `limited_by` of a result."""
 
 CROSSED = ("crossed", "cone")
-"""How the names of the readings of crossed light begin."""
+"""The names of the readings of crossed light begin like this."""
 
 _AT_LEAST = 0.3
 """A grid that moves one result a lot may move another little by chance, so each gets this share of the worst move."""
 _OF_INELASTIC = {"ladder": 0.2, "profile": 0.2, "crossed": 0.5}
-"""The least error of an elastic part, over that of the inelastic part. In strong light little is elastic. It comes from
-the dimmest places, which the grids resolve last, and its own moves can be smaller than what remains."""
+"""The error of an elastic part is at least this share of the error of the inelastic part.
+
+In strong light little is elastic. It comes from the dimmest places, which the grids resolve last, and its own moves can
+be smaller than what remains.
+"""
 
 _AT_A_POINT = 1.5
-"""The margin of a profile and of the transmission. The light at single points converges later than its integrals."""
+"""A profile and the transmission get this margin, since light at single points converges later than integrals."""
 
 
 class Measured(NamedTuple):
-    """Readings with their errors, and the imaginary parts that were left out of them."""
+    """These are readings with their errors, and with the imaginary parts that were left out of them."""
 
     values: Readings
     budget: Budget
@@ -49,28 +56,34 @@ class Measured(NamedTuple):
 
 
 def added(first: Budget, second: Budget, of_first: float, of_second: float) -> Budget:
-    """The errors of a weighted sum."""
+    """Return the errors of the sum of two solutions, which have the weights `of_first` and `of_second`."""
     none = Readings()
     return {key: first.get(key, none) * of_first + second.get(key, none) * of_second for key in first | second}
 
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
+    """This is the `Measure` by which a refinement judges the solutions of one observation."""
+
     observation: Observation
     undressed: float = 0.0
-    """The share by which the blocks are wrong, since the atoms are dressed in the diagonal of the light alone."""
+    """The blocks are wrong by this share, since the atoms are dressed in the diagonal of the light alone."""
     cut: Readings = field(default_factory=Readings)
-    """How far each result moves with a deeper cut of the flights, where atoms amplify or nearly do."""
+    """Each result moves so far with a deeper cut of the flights, where atoms amplify or nearly do."""
 
     def completed(self, base: Readings, move: Readings) -> Readings:
-        """A move of the tip alone moves the rest of the cone in proportion."""
+        """Return a move with the whole cone. If it has only the tip, the rest of the cone moves in proportion."""
         return Readings({"cone": intensity(move, "crossed") * _cone_over_tip(base)} | move)
 
     def errors(self, base: Readings, move: Readings, share: float = _AT_LEAST) -> Readings:
-        """The size of a move in each result, but at least this `share` of the worst."""
+        """Return the size of a move in each result.
+
+        Relative to its own size, each result gets at least a `share` of the worst relative move.
+        """
         observation, sizes = self.observation, self._sizes(base)
         moved = (observation.derived(base + move) - observation.derived(base) + move).greatest()
-        if (nearby := observation.greatest_nearby(move["cone"])) > moved["cone.crossed"]:
+        nearby = observation.greatest_nearby(move["cone"])
+        if nearby > moved["cone.crossed"]:
             moved["cone.enhancement"] += (nearby - moved["cone.crossed"]) / abs(intensity(base, "ladder"))
             moved["cone.crossed"] = nearby
         least = share * self.relative(base, moved)
@@ -80,9 +93,10 @@ class Uncertainty:
         return Readings({key: max(error, least * sizes[key]) for key, error in moved.items()})
 
     def of_the_model(self, base: Readings) -> Budget:
-        """The errors of the cut and of the dressing.
+        """Return the errors that no grid removes, which are those of the cut and of the dressing.
 
-        A reading may be off by the share that is `undressed`, the crossed light by twice that, and C/L by both.
+        A reading may be off by the share that is `undressed`, the crossed light by twice that, and C/L by three times
+        that.
         """
         sizes = self._sizes(base)
         times = {key: 2 for key in sizes if key.startswith(CROSSED)}
@@ -91,11 +105,13 @@ class Uncertainty:
         return {"dressing": dressing, "cut": self.cut}
 
     def relative(self, base: Readings, errors: Readings) -> float:
-        """The greatest error: of intensities over the ladder total, and of spectra over the peak.
+        """Return the greatest relative error, which is what is held against rtol.
 
-        A power is held to the power that the atoms take instead, if that is greater.
+        Intensities are divided by the ladder total, and spectra by the ladder's peak. A power is divided by the ladder
+        total too, or by the power that the atoms take if that is greater.
         """
-        if not (ladder := abs(intensity(base, "ladder"))):
+        ladder = abs(intensity(base, "ladder"))
+        if not ladder:
             return 0.0
         of_intensities = [intensity(errors, "ladder"), intensity(errors, "crossed")]
         shares = [error / ladder for error in (*of_intensities, errors.get("single", 0), errors.get("cone.crossed", 0))]
@@ -106,7 +122,7 @@ class Uncertainty:
         return float(np.max(shares))
 
     def results(self, measured: Measured, failure: str) -> dict[str, Any]:
-        """Each under its path in the record, with its error. After a `failure` errors are as large as values."""
+        """Return each result and its error by its dotted name. After a `failure` errors are as large as values."""
         observation = self.observation
         values = Readings(observation.without_atoms() | measured.values | observation.derived(measured.values))
         # Polynomials overshoot where there is next to no light.
@@ -125,14 +141,17 @@ class Uncertainty:
         for key in values.keys() - {"cone", "peak"}:
             results[key] = values[key] if np.ndim(values[key]) else float(values[key])
             results[f"{key}_error"] = float(errors[key]) if np.size(values[key]) else 0.0
-        return results if results["cone.width"] else results | {"cone.width": None, "cone.width_error": None}
+        if not results["cone.width"]:
+            results |= {"cone.width": None, "cone.width_error": None}
+        return results
 
     def _unexplained(self, measured: Measured) -> Budget:
-        """Two checks that compare no grids: no power is lost, and the backward light is real.
+        """Return the errors that two checks find without comparing grids: no power is lost, and backward light is real.
 
-        What they miss by is an error in any case. It is added wherever the other errors do not cover it.
+        What a check misses by is an error in any case. It is added wherever the other errors do not cover it.
         """
-        values, errors, escapes = measured.values, total(measured.budget.values()), self.observation.geometry.escapes
+        values, errors = measured.values, total(measured.budget.values())
+        escapes = self.observation.geometry.escapes
         lost = abs(sum(values[key] for key in escapes) - power_taken(values)) - np.finfo(float).eps
         lost -= sum(errors.get(key, 0) for key in ("coherent", "extinction", *escapes))
         return {
@@ -141,20 +160,23 @@ class Uncertainty:
         }
 
     def _sizes(self, readings: Readings) -> Readings:
-        """The magnitude of what the atoms do to each result. Without them some are 1.
+        """Return the magnitude of what the atoms do to each result. Some results are 1 without any atoms.
 
-        They set the logarithm of the transmission, so an error of that grows with the optical depth.
+        The atoms set the logarithm of the transmission, so an error of the transmission grows with the optical depth.
         """
         results = readings + self.observation.derived(readings)
         ones = Readings({key: 1 for key in ("enhancement", "cone.enhancement", "coherent") if key in results})
         sizes = (results - ones).greatest()
-        if left := sizes.get("transmission"):
-            sizes["transmission"] = left * max(1, -np.log(left))
+        if transmission := sizes.get("transmission"):
+            sizes["transmission"] = transmission * max(1, -np.log(transmission))
         return sizes
 
 
 def _widened(errors: Readings) -> dict[str, float]:
-    """Errors that their own moves understate. None gets past the greatest that is held against rtol on its scale."""
+    """Return larger errors for the results whose own moves understate them.
+
+    None gets past the greatest error on its scale that is held against rtol.
+    """
     # Grids are compared at a few frequencies of the crossed spectrum, and its greatest move may lie between them.
     crossed, ladder = errors["crossed.spectrum"], errors["ladder.spectrum"]
     widened = {"crossed.spectrum": max(crossed, min(2 * crossed, ladder))}
@@ -165,4 +187,5 @@ def _widened(errors: Readings) -> dict[str, float]:
 
 
 def _cone_over_tip(readings: Readings) -> Any:
+    """Return the cone divided by the crossed light in the exact backward direction, kept within ±1."""
     return np.clip(readings["cone"] / (intensity(readings, "crossed") or np.inf), -1, 1)

@@ -1,4 +1,4 @@
-"""A medium in weak light, refined to a tolerance."""
+"""This module solves a medium in weak light, and refines its grids to a tolerance."""
 
 from collections.abc import Sequence
 
@@ -13,31 +13,37 @@ from diagramkit.medium.transport.uncertainty import Measured, Uncertainty
 from diagramkit.parallel.workers import Workers
 
 _FOR_LINEAR_SYSTEMS = 1 / 150
-"""Their share of rtol. A move is the difference of two solutions, and a thick medium multiplies a residual."""
+"""Linear systems get this share of rtol. A move is a small difference, and a thick medium multiplies a residual."""
 
 
 def in_weak_light(atom: Scatterer, observation: Observation, rtol: float, workers: Workers) -> Measured:
-    known, tolerance = dict[tuple[int, ...], Readings](), linear_tolerance(observation.geometry, rtol)
+    """Return the readings of a medium at saturation 0, with their errors."""
+    geometry = observation.geometry
+    tolerance = linear_tolerance(geometry, rtol)
+    known: dict[tuple[int, ...], Readings] = {}
 
     def solve(wanted: Sequence[tuple[GridLevels, str]]) -> list[Readings]:
-        new = {key: levels for levels, _ in wanted if (key := tuple(levels.values())) not in known}
-        tasks = [(atom, observation, levels, tolerance) for levels in new.values()]
+        by_key = {tuple(levels.values()): levels for levels, _ in wanted}
+        new = [key for key in by_key if key not in known]
+        tasks = [(atom, observation, by_key[key], tolerance) for key in new]
         known.update(zip(new, failures.mapped(workers, _solve, tasks, "Refining the grids"), strict=True))
         return [known[tuple(levels.values())] for levels, _ in wanted]
 
-    geometry = observation.geometry
-    grids = Refinement(
-        solve, observation.grids, geometry.coarser, Uncertainty(observation), rtol, geometry.together
-    ).run()
+    uncertainty = Uncertainty(observation)
+    grids = Refinement(solve, observation.grids, geometry.coarser, uncertainty, rtol, geometry.together).run()
     return Measured(grids.base + grids.move, grids.budget, Readings())
 
 
 def linear_tolerance(geometry: Geometry, rtol: float) -> float:
-    """That of each linear system. In a thin medium some channels have only the little that is scattered twice."""
+    """Return the tolerance of each linear system.
+
+    It is smaller in a thin medium, where some channels have only the little light that is scattered twice.
+    """
     return max(_FOR_LINEAR_SYSTEMS * min(rtol, 1e-2) * min(geometry.thickness / geometry.path, 1), 1e-13)
 
 
 def _solve(atom: Scatterer, observation: Observation, levels: GridLevels, tolerance: float) -> Readings:
+    """Return the readings on one set of grids, with the cone at the angles of the observation."""
     angles, onto = observation.cone(levels)
     readings = weak_light(observation.geometry.shape(levels), atom, angles, tolerance)
     failures.require_finite(*readings.values())

@@ -1,4 +1,8 @@
-"""From the light at one site to the atom that is dressed in it. Each component of that light is taken on its own."""
+"""This module dresses an atom in the light at one site. Each component of that light is taken on its own.
+
+The diffuse light comes from many atoms with random phases, so it is a Gaussian field. Its elastic part is a static
+speckle, over which the blocks are averaged. Its inelastic part is noise, which changes the atom's generator.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,32 +22,34 @@ from diagramkit.physics.equations import Array, AtomEquations
 
 @dataclass(frozen=True, eq=False)
 class Emitter:
-    """The atoms of a medium, in the laser as it enters."""
+    """An emitter is the atom of a medium, with its equations in the laser as that enters."""
 
     equations: AtomEquations
     polarisation: Polarisation
 
     @property
     def rabi(self) -> float:
+        """Return the Rabi frequency of the laser as it enters."""
         return self.equations.rabi
 
     @property
     def saturating(self) -> float:
-        """The |field|² at which s = 1."""
+        """Return the |field|² at which the saturation is 1."""
         return 2 * (1 + self.equations.detuning**2)
 
     @property
     def saturation(self) -> float:
+        """Return the saturation by the laser as it enters."""
         return self.rabi**2 / self.saturating
 
     @cached_property
     def sideband(self) -> float:
-        """The frequency of the outermost line."""
+        """Return the frequency of the outermost line in the atom's spectrum."""
         return float(abs(self.equations.eigenvalues.imag).max())
 
     @cached_property
     def is_resonant(self) -> bool:
-        """Whether every line of the undriven atom is at the laser's frequency."""
+        """Return whether every line of the undriven atom is at the laser's frequency."""
         return not np.linalg.eigvals(self.vertices.undriven).imag.round(12).any()
 
     @cached_property
@@ -53,58 +59,79 @@ class Emitter:
 
 @dataclass(frozen=True)
 class Detail:
-    """How finely atoms are dressed. A pair is for the component that the laser drives, and for each other one."""
+    """A detail says how finely atoms are dressed.
+
+    A pair has one number for the component that the laser drives, and one for each other component.
+
+    Attributes:
+        frequencies: The grid on which spectra are held.
+        speckle: The numbers of static fields over which blocks are averaged.
+        exponentials: The greatest numbers of exponentials that model the noise.
+        depth: The greatest number of open links in the hierarchy.
+        multisets: How many combinations of multisets stand for the hierarchy.
+        states: How many states of the atom and those combinations are kept in each static field, beside the bare
+            atom's.
+    """
 
     frequencies: Frequencies
     speckle: tuple[int, int]
-    """The numbers of static fields."""
     exponentials: tuple[int, int]
     depth: int
-    """That of the hierarchy."""
     multisets: int
-    """How many combinations of multisets stand for the hierarchy."""
     states: int
-    """How many states of the atom and those combinations are kept in each static field, beside the bare atom's."""
 
 
 class Dressing:
-    """The exponentials and the states that suit one light. In any light near it, the atom then changes smoothly.
+    """A dressing holds the exponentials and the states that suit one light.
 
-    `diffuse` has the axes (frequency, component).
+    With these fixed, the atom changes smoothly in any light nearby, which the iteration of the background needs.
+    `laser` is the laser's field, and `diffuse` is the mean diffuse intensity with the axes (frequency, component).
     """
 
     def __init__(self, emitter: Emitter, detail: Detail, laser: complex, diffuse: Array) -> None:
-        self._species, self._detail, atom, driven = emitter, detail, emitter.vertices, emitter.polarisation.driven
-        self.modes = [
-            balanced_modes(detail.frequencies, spectrum, detail.exponentials[k != driven])
-            for k, spectrum in enumerate(diffuse[:ELASTIC].T)
-        ]
+        self._emitter, self._detail = emitter, detail
+        atom = emitter.vertices
+
+        # Fit the noise of each component by a few exponentials.
+        in_the_driven, in_others = detail.exponentials
+        self.modes = []
+        for component, spectrum in enumerate(diffuse[:ELASTIC].T):
+            most = in_the_driven if component == emitter.polarisation.driven else in_others
+            self.modes.append(balanced_modes(detail.frequencies, spectrum, most))
+
+        # Build the hierarchy of open links, and reduce it once for all static fields.
         typical = self._speckle(laser, diffuse, (2, 1)).fields
         self._hierarchy = hierarchy(self.modes, atom, typical, detail.depth, detail.multisets)
-        noisy, one = self._hierarchy.generator(atom, self._closings(diffuse)), np.eye(len(self._hierarchy.decay))
+        noisy = self._hierarchy.generator(atom, self._closings(diffuse))
+        on_links = np.eye(len(self._hierarchy.decay))
+
+        # Reduce it again in each static field. The bases have the axes (field, entry, kept state).
         fields = self._speckle(laser, diffuse, detail.speckle).fields
         shifts = np.sqrt(3 + emitter.equations.detuning**2 + (fields**2).sum(axis=1))
         self._bases = np.array(
             [
-                visited_states(noisy + np.kron(one, bare), atom, shift, detail.states)
+                visited_states(noisy + np.kron(on_links, bare), atom, shift, detail.states)
                 for bare, shift in zip(atom.generators(fields), shifts, strict=True)
             ]
         )
-        undriven, drive, emit = (
-            np.array([basis.T @ on_atom(matrices, basis) for basis in self._bases])
-            for matrices in (atom.undriven[None], atom.drive, atom.emit)
-        )
-        self._projected = undriven[:, 0], drive, emit
+        self._undriven = self._projected(atom.undriven[None])[:, 0]
+        self._drive, self._emit = self._projected(atom.drive), self._projected(atom.emit)
 
     def __call__(self, laser: complex, diffuse: Array) -> tuple[DressedAtom, list[Array]]:
-        """The atom, and the `closing` of each component's exponentials."""
-        closings, (undriven, drive, emit) = self._closings(diffuse), self._projected
-        noisy = self._bases.mT @ self._hierarchy.generator(self._species.vertices, closings) @ self._bases
+        """Return the atom that is dressed in this light, and the `closing` of each component's exponentials."""
+        closings = self._closings(diffuse)
+        noisy = self._bases.mT @ self._hierarchy.generator(self._emitter.vertices, closings) @ self._bases
         static = self._speckle(laser, diffuse, self._detail.speckle)
-        return DressedAtom(Vertices(undriven + noisy, drive, emit), static), closings
+        return DressedAtom(Vertices(self._undriven + noisy, self._drive, self._emit), static), closings
+
+    def _projected(self, matrices: Array) -> Array:
+        """Return matrices of the bare atom on the kept states, with a first axis for the static field."""
+        return np.array([basis.T @ on_atom(matrices, basis) for basis in self._bases])
 
     def _closings(self, diffuse: Array) -> list[Array]:
+        """Fit the exponentials of each component to its inelastic spectrum."""
         return [modes.closing(spectrum) for modes, spectrum in zip(self.modes, diffuse[:ELASTIC].T, strict=True)]
 
     def _speckle(self, laser: complex, diffuse: Array, nodes: tuple[int, int]) -> Speckle:
-        return speckle(laser, diffuse[ELASTIC], self._species.saturating, self._species.polarisation.driven, nodes)
+        """Return the quadrature over the static field that the laser and the elastic diffuse light make."""
+        return speckle(laser, diffuse[ELASTIC], self._emitter.saturating, self._emitter.polarisation.driven, nodes)

@@ -1,10 +1,11 @@
-"""Atoms in weak light, for any transition. A degenerate ground level has equal populations.
+"""This module gives the scattering of weak light by an atom of any transition.
 
-With alpha_ki = D_k (resonance) D†_i between ground states, and <> the mean over the first and the sum over the last,
+A degenerate ground level has equal populations. With alpha_ki = D_k (resonance) D†_i between ground states, and <> the
+mean over the first ground state and the sum over the last,
 
     chi_k = <alpha_kk>        ladder_klij = K <alpha_ki conj alpha_lj>        crossed_klij = K <alpha_ki conj alpha_jl>
 
-all over the mean line strength, so that no light is lost and resonant light has a mean free path of 1.
+All are divided by the mean line strength, so that no light is lost and resonant light has a mean free path of 1.
 """
 
 from typing import NamedTuple, cast
@@ -20,7 +21,10 @@ from diagramkit.physics.setup import Setup
 
 
 class Scatterer(NamedTuple):
-    """The diagonal of chi, and the matrices that take the pairs (i, j) that arrive to the pairs (k, l) that leave."""
+    """A scatterer has the diagonal of chi, and the vertices of the ladder and of the crossed line.
+
+    A vertex is a matrix that takes the pairs of components (i, j) that arrive to the pairs (k, l) that leave.
+    """
 
     chi: Array
     ladder: Array
@@ -28,7 +32,11 @@ class Scatterer(NamedTuple):
 
 
 def scatterer(detuning: float, setup: Setup, polarisation: Polarisation) -> Scatterer:
-    """In a field the ground level must be single, since scattering would otherwise change the frequency."""
+    """Return the atom in weak light.
+
+    In a field its ground level must be single, since scattering would otherwise change the frequency.
+    """
+    # `raising` has the axes (component, excited state, ground state). Two levels have one of each.
     raising, shifts = np.ones((1, 1, 1)), np.zeros(1)
     if polarisation.basis is not None:
         levels = levels_of(cast(Transition, setup.atom))
@@ -38,5 +46,6 @@ def scatterer(detuning: float, setup: Setup, polarisation: Polarisation) -> Scat
     strength = (abs(raising[0]) ** 2).sum()
     alpha = np.einsum("keh,e,ieg->kihg", raising.conj(), 0.5j / (1 - 1j * (detuning - shifts)), raising)
     pairs = polarisation.coupling * np.einsum("kihg,ljhg->klij", alpha, alpha.conj()) / strength
-    ladder, crossed = (vertex.reshape(polarisation.size**2, -1) for vertex in (pairs, pairs.swapaxes(1, 3)))
+    ladder = pairs.reshape(polarisation.size**2, -1)
+    crossed = pairs.swapaxes(1, 3).reshape(polarisation.size**2, -1)
     return Scatterer(np.einsum("kkgg->k", alpha) / strength, ladder, crossed)

@@ -1,4 +1,7 @@
-"""The laser E and the diffuse light I(n, w) that dressed atoms make:
+"""This module computes the laser E and the diffuse light I(n, w) that dressed atoms make.
+
+It is the sum of all ladder diagrams, and our generalisation of Sec. IV B of the paper. With s the length along the ray
+n, and with the blocks of `atom.dressed`,
 
     dE/dz = i S()
     dI/ds = i chi I - i I chi† + K [S() D() δ(w) + P(w)]
@@ -18,20 +21,29 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from diagramkit.medium.transport import failures
+from diagramkit.medium.transport.atom.dressed import DressedAtom
 from diagramkit.medium.transport.atom.dressing import Detail, Dressing, Emitter
+from diagramkit.medium.transport.atom.noise import Modes
 from diagramkit.medium.transport.equations.transport import Transport, backscattered, diagonal
 from diagramkit.medium.transport.frequencies import ELASTIC
 from diagramkit.medium.transport.shapes.shape import Absorption, Shape
 from diagramkit.physics.equations import Array
 
 _AT_ONCE = 60
-"""How many frequencies of a long spectrum are held in memory."""
+"""So many frequencies of a long spectrum are held in memory at once."""
 _FAINT = 1e-4
-"""Of the laser's intensity on its axis, and of that which saturates. The linear response is off by about this share."""
+"""The laser counts as a probe below this share of its intensity on the axis, and of the saturating intensity.
+
+The linear response is then off by about this share.
+"""
 
 
 class LocalLight(NamedTuple):
-    """E in its one component at each site, and the diagonal of Ibar with the axes (site, frequency, component)."""
+    """This is the light in which the atoms are dressed.
+
+    `laser` has E in its one component at each site. `diffuse` has the diagonal of Ibar, with the axes (site, frequency,
+    component).
+    """
 
     laser: Array
     diffuse: Array
@@ -39,7 +51,7 @@ class LocalLight(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class GriddedMedium:
-    """Atoms in a shape, with all their grids. `tolerance` is that of each linear system."""
+    """These are atoms in a shape, with all their grids. Each linear system is solved to the `tolerance`."""
 
     emitter: Emitter
     shape: Shape
@@ -48,27 +60,31 @@ class GriddedMedium:
 
 
 class Background:
-    """Atoms that are dressed in the `given` light, and the light that they make."""
+    """A background holds the atoms that are dressed in the `given` light, and computes the light that they make."""
 
     def __init__(self, medium: GriddedMedium, dressings: Sequence[Dressing], given: LocalLight) -> None:
-        self.medium, self.given, self.shape, self.emitter = medium, given, medium.shape, medium.emitter
-        self.frequencies = medium.detail.frequencies
-        dressed = [dressing(*light) for dressing, *light in zip(dressings, *given, strict=True)]
-        self.atoms, closings = zip(*dressed, strict=True)
-        self._noise = [
-            [*zip(one.modes, closing, strict=True)] for one, closing in zip(dressings, closings, strict=True)
-        ]
+        self.medium, self.given = medium, given
+        self.shape, self.emitter, self.frequencies = medium.shape, medium.emitter, medium.detail.frequencies
+        self.atoms: list[DressedAtom] = []
+        self._noise: list[list[tuple[Modes, Array]]] = []
+        """Each site has the exponentials of each component, with their closing."""
+        for dressing, laser, diffuse in zip(dressings, given.laser, given.diffuse, strict=True):
+            atom, closings = dressing(laser, diffuse)
+            self.atoms.append(atom)
+            self._noise.append(list(zip(dressing.modes, closings, strict=True)))
 
     def __getstate__(self) -> dict[str, Any]:
-        """The light on the rays is large, and is quickly found again."""
+        """Leave out the light on the rays, which is large and which a worker quickly finds again."""
         return {key: value for key, value in vars(self).items() if key != "on_grid"}
 
     def transport(self, w: Array) -> Transport:
-        """For the light at any frequencies, and after them for the elastic light."""
-        coupling, rate, scattering, source = self.emitter.polarisation.coupling, [], [], []
+        """Return the transport of the inelastic light at the frequencies `w`, followed by that of the elastic light."""
+        coupling = self.emitter.polarisation.coupling
+        rate, scattering, source = [], [], []
         for atom, noise, diffuse in zip(self.atoms, self._noise, self.given.diffuse, strict=True):
             even, chi = atom.speckle.even, atom.susceptibility(np.append(w, 0))
-            mean, pairs = np.tensordot(even, chi, 1), np.einsum("f,fwk,fwl->wkl", even, chi, chi.conj())
+            mean = np.tensordot(even, chi, 1)
+            pairs = np.einsum("f,fwk,fwl->wkl", even, chi, chi.conj())
             # Elastic light also saturates the atom, so the rate at which it scatters on is that of the mean response.
             pairs[ELASTIC] = np.outer(mean[ELASTIC], mean[ELASTIC].conj())
             emitted = np.tensordot(even, np.concatenate([atom.box(w), abs(atom.dipole[:, None]) ** 2], axis=1), 1)
@@ -81,13 +97,15 @@ class Background:
 
     @cached_property
     def on_grid(self) -> Transport:
+        """Return the transport at the frequencies on which the atoms are dressed."""
         return self.transport(self.frequencies.w)
 
     @cached_property
     def laser_rate(self) -> Array:
-        """d ln E/dz. Beside the beam the laser is only a probe, and is absorbed as the elastic light is.
+        """Return d ln E/dz at each site.
 
-        There the quotient S()/E would not do, since the reduced noise leaves the atom a small dipole even at E = 0.
+        Beside the beam the laser is only a probe, and is absorbed as the elastic light is. There the quotient S()/E
+        would not do, since the reduced noise leaves the atom a small dipole even at E = 0.
         """
         driven = self.emitter.polarisation.driven
         dipoles = np.array([atom.speckle.odd @ atom.dipole[:, driven] for atom in self.atoms])
@@ -95,14 +113,17 @@ class Background:
         return np.where(is_probe, self.on_grid.rate[:, ELASTIC, driven], 1j * dipoles / self.given.laser)
 
     def ladder_spectrum(self, nu: Array) -> Array:
-        """What leaves along -z, over rabi². Each frequency is sent through the finished medium."""
+        """Return the spectrum that leaves along -z, over rabi². Each frequency is sent through the finished medium."""
         parts = [self.transport(nu[start : start + _AT_ONCE]).ladder[:ELASTIC] for start in range(0, len(nu), _AT_ONCE)]
         return np.asarray(np.concatenate([np.zeros(0), *parts]) / self.emitter.rabi**2)
 
     def single(self) -> Array:
-        """The emission that comes straight from the laser: the laser's share of the power in its component."""
+        """Return the emission that counts as single scattering, as a field on the sites.
+
+        Of the light that an atom emits in the laser's component, it is the share that the atom took from the laser.
+        """
         polarisation, emission = self.emitter.polarisation, self.on_grid.emission
-        pair = polarisation.driven * (polarisation.size + 1)
+        pair = polarisation.driven * (polarisation.size + 1)  # This is the pair (driven, driven).
         taken = -2 * self.laser_rate.real * abs(self.given.laser) ** 2
         emitted = polarisation.radiated * emission[:, :, pair, 0].real @ self.frequencies.weights_with_elastic
         single = np.zeros_like(emission)
@@ -110,21 +131,20 @@ class Background:
         return single
 
     def undressed_saturation(self) -> float:
-        """The saturation by Ibar's largest entry off the diagonal, over 1 + s, in the mean over the detected light.
+        """Return about the share by which the blocks are wrong, since atoms are dressed in Ibar's diagonal alone.
 
-        The atoms are not dressed in that entry, and it would change their blocks by about this share.
+        It is the saturation by the largest entry off the diagonal, over 1 + s, in the mean over the detected light.
         """
         transport, weights = self.on_grid, self.frequencies.weights_with_elastic
-        light = (transport.flights.mean(transport.light)[..., 0].mT @ weights).reshape(
-            -1, *transport.scattering.shape[2:]
-        )
+        light = transport.flights.mean(transport.light)[..., 0].mT @ weights
+        light = light.reshape(-1, *transport.scattering.shape[2:])  # The axes are (site, component, component).
         whole = self.emitter.saturating + abs(self.given.laser) ** 2 + np.trace(light, axis1=1, axis2=2).real
         shares = abs(np.triu(light, 1)).max(axis=(1, 2)) / whole
         seen = backscattered(self.shape, transport.rate, transport.emission * shares[:, None, None, None])
         return float(weights @ seen / (weights @ transport.ladder))
 
     def absorption(self) -> Absorption:
-        """Of each frequency in each component. Stimulated emission is π P(w)."""
+        """Return the absorption of each frequency in each component. Stimulated emission is π P(w)."""
         emission, sites = diagonal(self.on_grid.emission), len(self.atoms)
         stimulated = np.pi / self.emitter.polarisation.coupling * emission
         stimulated[:, ELASTIC] = 0
@@ -133,18 +153,19 @@ class Background:
         return Absorption(self.shape.weights, kappa.reshape(sites, -1), stimulated.reshape(sites, -1), power.ravel())
 
     def light(self) -> LocalLight:
+        """Return the light that the atoms make."""
         return self._light(self.shape, self.on_grid)
 
     def light_for(self, medium: GriddedMedium) -> LocalLight:
-        """The light on other grids."""
+        """Return the light that the atoms make, on the grids of another `medium`."""
         frequencies = medium.detail.frequencies
-        return self._light(
-            medium.shape, self.on_grid if frequencies == self.frequencies else self.transport(frequencies.w)
-        )
+        transport = self.on_grid if frequencies == self.frequencies else self.transport(frequencies.w)
+        return self._light(medium.shape, transport)
 
     def _light(self, shape: Shape, transport: Transport) -> LocalLight:
+        """Return the laser and the diffuse light of a transport, on the sites of a shape."""
         rate, diffuse = self.laser_rate, diagonal(transport.flights.mean(transport.light))
         failures.require_finite(rate, diffuse)
         if not np.array_equal(shape.weights, self.shape.weights):
-            rate, diffuse = (self.shape.interpolated(field, shape) for field in (rate, diffuse))
+            rate, diffuse = self.shape.interpolated(rate, shape), self.shape.interpolated(diffuse, shape)
         return LocalLight(self.emitter.rabi * shape.envelope * np.exp(shape.integration @ rate), np.maximum(diffuse, 0))

@@ -1,4 +1,8 @@
-"""The crossed light that leaves in the backward direction at one frequency nu.
+"""This module solves for the crossed light that leaves in the backward direction at one frequency nu.
+
+It is the sum of all crossed diagrams, and our generalisation of Sec. IV C of the paper. The spine is the chain of atoms
+that joins the two detected arrows. The paper's block [C] starts it, each [F] continues it, and [D] ends it. The terms
+with single circles are passing diagrams, which the paper does not have: attenuation that a probe has changed.
 
 L(n, v) is a link of the spine, A the response of the detected dashed amplitude, and Y its correlation with the solid
 field. A bar is the mean over the direction n, and J(w) is that of L(n, w) I(-n, nu - w)ᵀ. At the angle q,
@@ -10,12 +14,14 @@ field. A bar is the mean over the direction n, and J(w) is that of L(n, w) I(-n,
     -dY/dz   = i chi(nu) Y + detected
     detected = emission(nu) A + K ∫dw Lbar [D](w) + i ∫dw J S(-w, -(nu-w))
 
-A enters as the detector's polarisation, and the signal is Y where it leaves. Circles carry delta functions, so
-L = a δ(v) + b(v) + δ(nu) c(v) and Y = Y1 + δ(nu) Y0. The weight a is the last entry along frequency. The elastic part,
-c and Y0, is solved after the rest, and never feeds a dashed circle: that is a loop.
+A enters as the detector's polarisation, and the signal is Y where it leaves. Circles carry delta functions, so L = a
+δ(v) + b(v) + δ(nu) c(v) and Y = Y1 + δ(nu) Y0. The weight a is the last entry along frequency. The regular part, a, b
+and Y1, is solved first. The elastic part, c and Y0, follows, and never feeds a dashed circle: that is a loop.
+
+In the code `response` is A, `mean` is Lbar, `weighted` is Lbar dw, and `met` is J dw.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -30,20 +36,23 @@ from diagramkit.medium.transport.shapes.shape import Flights, Rates, product
 from diagramkit.physics.equations import Array
 
 NU, ZERO = slice(0, 1), slice(ELASTIC, None)
-"""The entries along frequency that hold b(nu), which has no weight in integrals, and a."""
+"""These entries along frequency hold b(nu), which has no weight in integrals, and a."""
 
 
 class Crossed(NamedTuple):
-    """Y1 and Y0 less the ladder, over rabi², at each angle. They are real, but for the errors of the grids."""
+    """These are Y1 and Y0 less the ladder, over rabi², at each angle. Only the grids' errors make them complex."""
 
     inelastic: Array
     elastic: Array
     ladder: float
-    """The ladder spectrum at nu."""
+    """This is the ladder spectrum at nu."""
 
 
 class _Unknowns(NamedTuple):
-    """Fields on the sites. The last two have one frequency, and one component in place of a pair."""
+    """These fields on the sites are iterated, and have the axes (site, frequency, pair of components, view).
+
+    The last two have one frequency, and one component in place of a pair.
+    """
 
     emitted: Array
     passed: Array
@@ -52,24 +61,38 @@ class _Unknowns(NamedTuple):
 
 
 def crossed_light(background: Background, nu: float, angles: Array, crowding: float) -> Crossed:
-    """The elastic weight is 0 unless `nu` is. The frequencies of the links have this `crowding` at nu/2."""
-    line, power = _Line(background, nu, crowding), background.emitter.rabi**2
+    """Return the crossed light at one frequency, whose elastic weight is 0 unless `nu` is.
+
+    The frequencies of the links have this `crowding` at nu/2.
+    """
+    line = _Line(background, nu, crowding)
+    power = background.emitter.rabi**2
     inelastic, elastic = np.sum([line.solve(flights) for flights in line.flights(angles)], axis=0) / power
     ladder = line.ladder / power
-    return Crossed(inelastic - ladder[0], elastic - ladder[ELASTIC] * (nu == 0), ladder[0])
+    if nu == 0:
+        elastic = elastic - ladder[ELASTIC]
+    return Crossed(inelastic - ladder[0], elastic, ladder[0])
 
 
 class _Line:
+    """A line holds the coefficients of the equations at one detected frequency, and solves them."""
+
     def __init__(self, background: Background, nu: float, crowding: float) -> None:
-        self.medium, self.shape, polarisation = background.medium, background.shape, background.emitter.polarisation
+        self.medium, self.shape = background.medium, background.shape
+        polarisation = background.emitter.polarisation
+        self.coupling = polarisation.coupling
+
+        # The frequencies of the links are symmetric about nu/2, so that reversing them turns w into nu - w.
         grid = replace(background.frequencies, crowding=crowding)
         w = np.concatenate([[nu], nu / 2 + grid.w, [0]])
-        self.weights, self.coupling = np.concatenate([[0], grid.weights, [1]])[:, None, None], polarisation.coupling
+        self.weights = np.concatenate([[0], grid.weights, [1]])[:, None, None]
 
-        self.blocks = Blocks(*map(np.array, zip(*(blocks(atom, w) for atom in background.atoms), strict=True)))
+        # Each block gets a first axis for the sites. The box is its own mirror image.
+        self.blocks = Blocks(*_stacked([blocks(atom, w) for atom in background.atoms]))
         self.mirrored = Blocks._make(block if block is self.blocks.box else mirrored(block) for block in self.blocks)
-        each = [] if nu else [elastic_blocks(atom, w) for atom in background.atoms]
-        self.elastic = ElasticBlocks(*map(np.array, zip(*each, strict=True))) if each else None
+        self.elastic = None
+        if nu == 0:
+            self.elastic = ElasticBlocks(*_stacked([elastic_blocks(atom, w) for atom in background.atoms]))
         self.through = self.coupling * self.blocks.through.reshape(-1, len(w), *[polarisation.size**2] * 2)
 
         transport = background.transport(w[:ELASTIC])
@@ -78,26 +101,28 @@ class _Line:
         emitted = abs(self.emission).max(axis=(0, 2, 3))
         least = emitted[ELASTIC] * min(background.emitter.saturation, 1) / 100
         self.strengths = np.append(np.full(len(w) - 1, max(emitted[:ELASTIC].max(), least)), emitted[ELASTIC])
-        """The size of the inelastic emission, and last that of the elastic."""
+        """Each frequency has the size of the inelastic emission here, and the last entry that of the elastic."""
         facing = np.moveaxis(transport.flights.opposite(self.light).swapaxes(0, 1), 2, -1)[..., ::-1]
         self.facing = np.ascontiguousarray(np.moveaxis(facing * np.append(1, self.weights[1:]), -1, 2))
-        """I(-n, nu - w)ᵀ dw"""
+        """This is I(-n, nu - w)ᵀ dw, the diffuse light that runs against a link."""
 
         self.rates = Rates(transport.rate, transport.rate[:, ::-1].conj(), conjugate=False)
         self.reach = reaching(self.shape, transport.rate[:, NU])
+        # These matrices, on (component, site, site), carry a source of A into the medium and one of Y out of it.
         self.inward = np.array([self.shape.inward(rate.conj()) for rate in transport.rate[:, 0].T])
         self.inward *= polarisation.transverse[:, None, None]
         self.outward = self.inward.conj().mT * (self.shape.weights / self.shape.weights[:, None])
 
     def flights(self, angles: Array) -> Iterator[Flights]:
+        """Yield the flights of the links, in as many parts as the shape needs for these angles."""
         polarisation = self.shape.polarisation
         return self.shape.flights(self.rates, angles, np.outer(polarisation.laser, polarisation.detector).ravel() != 0)
 
     def solve(self, flights: Flights) -> Array:
-        """Y1 and Y0 where they leave, at each angle."""
+        """Return Y1 and Y0 where they leave the medium, as two rows over the angles."""
         response = self.reach.conj()[..., None] * flights.entering
         nothing = np.zeros((*self.through.shape[:3], len(flights.entering)))
-        repeated = flights.repeated(self.through) or (lambda source: source)
+        repeated = flights.repeated(self.through) or (lambda source: source)  # A cloud leaves it all to GMRES.
         start = _Unknowns(nothing, nothing, response, 0 * response)
         regular = self._fixed_point(self._regular, start, flights, repeated, self.strengths[0])
         detected = [regular.detected, 0 * regular.detected]
@@ -107,7 +132,7 @@ class _Line:
         return np.asarray(np.einsum("s,swk,yswkh,ah->ya", self.shape.weights, self.reach, detected, flights.reading))
 
     def _scattered(self, x: _Unknowns, mean: Array, met: Array) -> _Unknowns:
-        """The terms that the regular and the elastic part share."""
+        """Return the terms of the equations that the regular and the elastic part share."""
         b, back, weighted = self.blocks, self.mirrored, self.weights * mean
         emitted = self.coupling * (_applied(b.box, weighted) + _applied(back.to_elastic, mean[:, NU]))
         emitted += 1j * (_applied(b.start_solid, _along(self.outward, x.detected)) + _applied(b.solid, met))
@@ -117,6 +142,7 @@ class _Line:
         return _Unknowns(emitted + self.through @ mean, 0 * emitted, 0 * detected, detected)
 
     def _regular(self, x: _Unknowns, mean: Array, met: Array) -> _Unknowns:
+        """Return all terms of the equations of the regular part."""
         b, back, weighted = self.blocks, self.mirrored, self.weights * mean
         emitted, _, _, detected = self._scattered(x, mean, met)
         emitted[:, :ELASTIC] += self.coupling * _applied(b.start_box, x.response)[:, :ELASTIC]
@@ -126,7 +152,7 @@ class _Line:
         return _Unknowns(emitted, passed, _along(self.inward, turned), detected + self.emission[:, NU] @ x.response)
 
     def _elastic_sources(self, flights: Flights, regular: _Unknowns, elastic: ElasticBlocks) -> _Unknowns:
-        """What the regular part gives to c and Y0."""
+        """Return what the regular part gives to c and Y0."""
         links, back = self._links(flights, regular), self.mirrored
         mean, met = flights.mean(links), flights.mean(product(links[:, :, ZERO], self.facing[:, :, NU]))
         weighted = self.weights * mean
@@ -141,9 +167,11 @@ class _Line:
         return _Unknowns(emitted, 0 * emitted, 0 * detected, detected)
 
     def _links(self, flights: Flights, x: _Unknowns) -> Array:
-        """L, a field on the rays."""
+        """Return L, which is a field on the rays, from its sources."""
         source = flights.spread(x.emitted)
-        return flights(source + product(self.light, flights.spread(x.passed)) if x.passed.any() else source)
+        if x.passed.any():
+            source = source + product(self.light, flights.spread(x.passed))
+        return flights(source)
 
     def _fixed_point(
         self,
@@ -153,7 +181,10 @@ class _Line:
         repeated: Callable[[Array], Array],
         strength: float,
     ) -> _Unknowns:
-        """The solution of x = given + step(x). Scattering through both circles is `repeated` within each step."""
+        """Solve x = given + step(x). Scattering through both circles is `repeated` within each step.
+
+        `strength` is the typical size of `detected`.
+        """
         sites, _, pairs, views = given.emitted.shape
         # The parts are of different orders in s, and each is measured against its own.
         rabi, size = self.medium.emitter.rabi, given.response.shape[2]
@@ -165,16 +196,15 @@ class _Line:
             return np.concatenate([part.reshape(sites, -1, views) for part in x], axis=1)
 
         def unpack(vector: Array) -> _Unknowns:
-            return _Unknowns(
-                *(part.reshape(like.shape) for part, like in zip(np.split(vector, cuts, axis=1), given, strict=True))
-            )
+            parts = np.split(vector, cuts, axis=1)
+            return _Unknowns._make(part.reshape(like.shape) for part, like in zip(parts, given, strict=True))
 
         def stepped(vector: Array) -> Array:
             x = unpack(vector)
             if x.emitted.any() or x.passed.any():
                 links = self._links(flights, x)
                 new = step(x, flights.mean(links), flights.mean(product(links, self.facing)))
-            else:
+            else:  # There are no links, so both of their means are zero, as `emitted` is.
                 new = step(x, x.emitted, x.emitted)
             return pack(new._replace(emitted=x.emitted + repeated(new.emitted - x.emitted)))
 
@@ -183,13 +213,18 @@ class _Line:
         return unpack(fixed_point(stepped, start, scales, self.medium.tolerance))
 
 
+def _stacked(by_site: Sequence[tuple[Array, ...]]) -> list[Array]:
+    """Join the blocks of all sites, so that each kind of block has a first axis for the site."""
+    return [np.array(kind) for kind in zip(*by_site, strict=True)]
+
+
 def _applied(block: Array, field: Array) -> Array:
-    """The sum over what arrives at a block, at each site."""
+    """Apply a block to the field that arrives at each site, summing over its frequencies and components."""
     sites, frequencies, views = len(field), block.shape[1], field.shape[-1]
     columns = field.reshape(sites, -1, views)
     return np.asarray((block.reshape(sites, -1, columns.shape[1]) @ columns).reshape(sites, frequencies, -1, views))
 
 
 def _along(beams: Array, source: Array) -> Array:
-    """From a matrix over the sites for each component."""
+    """Carry a source along z. `beams` has a matrix over the sites for each component."""
     return np.asarray((beams @ source[:, 0].swapaxes(0, 1)).swapaxes(0, 1)[:, None])

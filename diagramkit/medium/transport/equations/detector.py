@@ -1,4 +1,4 @@
-"""The readings of one background: its ladder, and its crossed light.
+"""This module takes the readings of one background: its ladder, and its crossed light.
 
 The crossed spectrum is solved for at a few frequencies. Its ratio to the ladder spectrum is smoother than either, and
 is what is interpolated.
@@ -25,27 +25,36 @@ _COARSER = 4
 
 
 def compared_entries(grid: Frequencies) -> Array:
-    """The entries of a grid at which two solutions' spectra are compared. The middle one is among them."""
+    """Return the entries of a grid at which two solutions' spectra are compared. The middle one is among them."""
     return np.arange(len(grid.w) // 2 % _COARSER, len(grid.w), _COARSER)
 
 
 @dataclass(eq=False)
 class Detector:
-    """`grid` has the frequencies that may be solved for. The crossed light is solved for at each of the `angles`."""
+    """A detector samples the crossed light of a background, and keeps each sample.
+
+    `grid` has the frequencies that may be solved for, and an entry is an index into it. Each is solved for at all the
+    `angles`, and with this `crowding` of the links' frequencies.
+    """
 
     background: Background
     grid: Frequencies
     angles: Array
     crowding: float
     _solved: dict[int, Array] = field(default_factory=dict)
+    """Each entry that was solved for has its crossed over its ladder spectrum, at each angle."""
     _ratios: dict[int, Array] = field(default_factory=dict)
+    """Each entry that was asked for has that ratio too, which may be that of its mirror image."""
     _elastic: Array | float = 0.0
+    """This is the elastic crossed light at each angle."""
     _imaginary: dict[int, tuple[float, float]] = field(default_factory=dict)
+    """Each entry that was solved for has the imaginary parts of its ratio and of its elastic light, at the tip."""
 
     def roughly(self, entries: Array, workers: Workers | None = None) -> Readings:
-        """From the crossed light at these entries of the grid, with the spectra on the `compared_entries`."""
+        """Return all readings, from the crossed light at these entries. The spectra are on the `compared_entries`."""
         self._sample(entries, workers or Workers())
-        compared, background, power = compared_entries(self.grid), self.background, self.background.emitter.rabi**2
+        compared, background = compared_entries(self.grid), self.background
+        power = background.emitter.rabi**2
         shape, transport, weights = background.shape, background.on_grid, background.frequencies.weights_with_elastic
         ratios, ladder = interpolated(self._ratios, compared, 1), self._compared_ladder
         profile = transport.flights.profile(transport.emission) / power
@@ -61,25 +70,27 @@ class Detector:
                 "profile.inelastic": profile[..., :ELASTIC] @ weights[:ELASTIC],
             }
         )
-        readings |= {
-            key: weights @ light / power for key, light in transport.flights.escaping(transport.emission).items()
-        }
+        for key, light in transport.flights.escaping(transport.emission).items():
+            readings[key] = weights @ light / power
         readings |= shape.laser_readings(2 * background.laser_rate.real)
         return readings + self._crossed(self.grid.weights[compared] * ladder, ratios)
 
     def finely(self, rtol: float, onto: Array, workers: Workers, *, wings: bool = False) -> tuple[Readings, Readings]:
-        """The crossed light from as many more entries as `rtol` needs, and the errors of interpolating between them.
+        """Return the crossed light from as many more entries as `rtol` needs, and the errors of interpolating it.
 
-        The matrix `onto` takes the cone to the angles that were asked for. With `wings` the two outermost gaps
-        are sampled twice. They are the widest, and no sample beyond them shows a hump that they hide.
+        The matrix `onto` takes the cone to the angles that were asked for. With `wings` the two outermost gaps are
+        sampled twice. They are the widest, and no sample beyond them shows a hump that they hide.
         """
         ladder, entries = self.background.ladder_spectrum(self.grid.w), np.arange(len(self.grid.w))
         total = self._inelastic + self.background.on_grid.ladder[ELASTIC] / self.background.emitter.rabi**2
         ends = entries[[0, -1]]
         self._sample(np.append(ends, in_every_gap(ladder, {*self._ratios, *ends})), workers)
-        if wings and len(further := in_every_gap(ladder, self._ratios)):
-            self._sample(further[[0, -1]], workers)
+        if wings:
+            further = in_every_gap(ladder, self._ratios)
+            if len(further):
+                self._sample(further[[0, -1]], workers)
         while True:
+            # The errors have a row for each entry, and a column for the tip and for each angle that was asked for.
             seen = {entry: np.append(ratio[0], onto @ ratio) for entry, ratio in self._ratios.items()}
             errors = abs(ladder)[:, None] * spline_errors(seen, entries)
             in_all = self.grid.weights @ errors
@@ -92,14 +103,15 @@ class Detector:
         return self._crossed(self.grid.weights * ladder, interpolated(self._ratios, entries, 5)), sizes
 
     def imaginary_parts(self) -> Readings:
-        """Those of the backward light, which are left out of the readings. They vanish only if the grids are fine."""
+        """Return the imaginary parts that the readings leave out of the backward light. They vanish on fine grids."""
         ratios, elastic = abs(np.transpose(list(self._imaginary.values())))
         spectrum = ratios * self.background.ladder_spectrum(self.grid.w[list(self._imaginary)])
         return Readings({"crossed.elastic": elastic.sum(), "crossed.spectrum": spectrum.max()})
 
     def spectra(self, nu: Array, move: Readings) -> Readings:
-        """At any frequencies, with a `move` of the compared entries carried over in proportion to the ladder."""
-        at, ladder = self.grid.position(nu) + len(self.grid.w) // 2, self.background.ladder_spectrum(nu)
+        """Return both spectra at any frequencies, with a `move` of the compared entries as a share of the ladder."""
+        at = self.grid.position(nu) + len(self.grid.w) // 2
+        ladder = self.background.ladder_spectrum(nu)
         shares = np.transpose([move["ladder.spectrum"], move["crossed.spectrum"]]) / self._compared_ladder[:, None]
         of_ladder, of_crossed = interpolated(dict(zip(compared_entries(self.grid), shares, strict=True)), at, 3).T
         ratio = interpolated(self._ratios, at, 5)[:, 0]
@@ -113,17 +125,23 @@ class Detector:
 
     @cached_property
     def _inelastic(self) -> float:
+        """Return the inelastic ladder, summed over frequency."""
         background = self.background
         return float(background.frequencies.weights @ background.on_grid.ladder[:ELASTIC] / background.emitter.rabi**2)
 
     def _crossed(self, weights: Array, ratios: Array) -> Readings:
-        elastic, inelastic = np.asarray(self._elastic), self._inelastic * weights @ ratios / weights.sum()
+        """Sum the crossed light over frequency, from its `ratios` to the ladder and the ladder's `weights`."""
+        elastic = np.asarray(self._elastic)
+        inelastic = self._inelastic * weights @ ratios / weights.sum()
         return Readings({"crossed.elastic": elastic[0], "crossed.inelastic": inelastic[0], "cone": elastic + inelastic})
 
     def _sample(self, entries: Array, workers: Workers) -> None:
-        # On resonance the spectrum is even, so an entry and its mirror image have one solution.
-        last = (len(self.grid.w) - 1) * self.background.emitter.is_resonant
-        sources = {int(entry): max(int(entry), last - int(entry)) for entry in entries}
+        """Solve for the crossed light at those of the entries that are not known yet."""
+        sources = {int(entry): int(entry) for entry in entries}
+        if self.background.emitter.is_resonant:
+            # The spectrum is even, so an entry and its mirror image have one solution.
+            last = len(self.grid.w) - 1
+            sources = {entry: max(entry, last - entry) for entry in sources}
         new = sorted(set(sources.values()) - self._solved.keys())
         shares = workers.dealt(new)
         tasks = [(self.background, self.grid.w[list(share)], self.angles, self.crowding) for share in shares]

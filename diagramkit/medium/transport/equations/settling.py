@@ -1,6 +1,9 @@
-"""The background as a fixed point, by Anderson's mixing: the atoms make the light that they are dressed in.
+"""This module makes the background self-consistent, so that the atoms make the light that they are dressed in.
 
-light = Background(light).light()
+    light = Background(light).light()
+
+Each guess for that fixed point is the best combination of the last few steps, which is Anderson's mixing (J. ACM 12,
+547 (1965)). The background has settled when a step no longer changes its light.
 """
 
 from collections.abc import Callable
@@ -15,11 +18,11 @@ from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
 _MOST_STEPS, _HISTORY = 60, 20
-"""The steps after which the mixing gives up, and how many of the last it combines."""
+"""The mixing gives up after so many steps, and combines so many of the last ones."""
 
 
 def first_guess(medium: GriddedMedium) -> LocalLight:
-    """A laser that is absorbed as at the entrance, and no diffuse light."""
+    """Return a laser that is absorbed everywhere as it is at the entrance, and no diffuse light."""
     emitter, shape = medium.emitter, medium.shape
     entering = emitter.rabi * shape.envelope
     laser = entering * np.exp(-shape.integration.sum(axis=1) / (emitter.saturating + entering**2) + 0j)
@@ -27,14 +30,17 @@ def first_guess(medium: GriddedMedium) -> LocalLight:
 
 
 def dressed_in(medium: GriddedMedium, light: LocalLight, workers: Workers | None = None) -> Background:
-    """One step, with dressings that are made for `light`. Such steps are safe far from the solution."""
+    """Take one plain step, with dressings that are made for `light`. Such steps are safe far from the solution."""
     return Background(medium, _dressings(medium, light, workers), light)
 
 
 def self_consistent(
     medium: GriddedMedium, light: LocalLight, tolerance: float, workers: Workers | None = None
 ) -> Background:
-    """The background near `light`. If the dressings of that light do not suit it, they are made anew once."""
+    """Return the settled background near `light`, or report a failure.
+
+    If the dressings of that light do not suit the solution, they are made anew once.
+    """
     for _ in range(2):
         background, settled = _mixed(medium, _dressings(medium, light, workers), light, tolerance)
         if settled or failures.any_reported():
@@ -48,16 +54,19 @@ def self_consistent(
 def _mixed(
     medium: GriddedMedium, dressings: list[Dressing], light: LocalLight, tolerance: float
 ) -> tuple[Background, bool]:
-    """The best of the steps, and whether it has settled. All keep the dressings of `light`, and so are smooth."""
+    """Return the best step of the mixing, and whether it has settled. All steps share the `dressings`, to be smooth."""
     pack, unpack = _packing(medium, light)
-    point, images, residuals = pack(light), list[Array](), list[Array]()
+    point = pack(light)
+    images: list[Array] = []  # These are the lights that the atoms made in the last steps.
+    residuals: list[Array] = []  # These are their differences from the lights that the atoms were dressed in.
     best, least = Background(medium, dressings, light), np.inf
     for step in range(_MOST_STEPS):
         background = Background(medium, dressings, unpack(point)) if step else best
         image = pack(background.light())
         failures.require_finite(image)
         images, residuals = [*images[-_HISTORY:], image], [*residuals[-_HISTORY:], image - point]
-        if (residual := abs(residuals[-1]).max()) < least:
+        residual = abs(residuals[-1]).max()
+        if residual < least:
             best, least = background, residual
         if least <= tolerance or failures.any_reported():
             break
@@ -68,20 +77,24 @@ def _mixed(
 
 
 def _dressings(medium: GriddedMedium, light: LocalLight, workers: Workers | None) -> list[Dressing]:
-    tasks = [(medium.emitter, medium.detail, *local) for local in zip(*light, strict=True)]
+    """Return the dressing of each site for this light."""
+    tasks = [(medium.emitter, medium.detail, laser, diffuse) for laser, diffuse in zip(*light, strict=True)]
     return failures.mapped(workers or Workers(), Dressing, tasks, "Dressing the atoms")
 
 
 def _packing(
     medium: GriddedMedium, typical: LocalLight
 ) -> tuple[Callable[[LocalLight], Array], Callable[[Array], LocalLight]]:
-    """To and from one real vector. Each kind of light is measured against its typical size, and under the density."""
+    """Return two functions, which turn light into one real vector and back.
+
+    Each kind of light is measured against its typical size, and each site is weighted by the root of its share of the
+    atoms.
+    """
     shape, sites = medium.shape, len(typical.laser)
     entering, weights = medium.emitter.rabi * shape.envelope, np.sqrt(shape.weights / shape.weights.max())
     weighted = typical.diffuse * weights[:, None, None]
-    size = np.tile(
-        np.maximum(weighted[:, :ELASTIC].max(axis=(0, 1)), np.finfo(float).tiny ** 0.5), (weighted.shape[1], 1)
-    )
+    brightest = np.maximum(weighted[:, :ELASTIC].max(axis=(0, 1)), np.finfo(float).tiny ** 0.5)
+    size = np.tile(brightest, (weighted.shape[1], 1))  # The axes are (frequency, component).
     size /= min(medium.emitter.saturation, 1)  # So small is the part that the inelastic light plays.
     size[ELASTIC] = weighted[:, ELASTIC].max(axis=0)
     size = np.maximum(size, 1e-4 * size.max(axis=1, keepdims=True))  # A component may have no light at all.
@@ -93,9 +106,9 @@ def _packing(
 
     def unpack(vector: Array) -> LocalLight:
         modulus, phase, diffuse = np.split(vector, [sites, 2 * sites])
-        laser = typical.laser * np.exp(
-            np.minimum(modulus / weights, np.log(2 * entering / abs(typical.laser))) + 1j * phase / weights
-        )
+        # A wild step gets no laser above twice the entering one, and no negative intensity.
+        growth = np.minimum(modulus / weights, np.log(2 * entering / abs(typical.laser)))
+        laser = typical.laser * np.exp(growth + 1j * phase / weights)
         return LocalLight(laser, np.maximum(diffuse.reshape(sizes.shape), 0) * sizes)
 
     return pack, unpack

@@ -1,6 +1,8 @@
-"""Linear transport, for each frequency on its own. Nothing enters from outside.
+"""This module solves linear radiative transfer, for each frequency on its own. Nothing enters from outside.
 
-dI/ds = rate I + I rate† + emission,        emission = source + scattering Ibar
+    dI/ds = rate I + I rate† + emission,        emission = source + scattering Ibar
+
+I is the light on a ray, s the length along that ray, and Ibar the mean of I over directions.
 """
 
 from dataclasses import dataclass
@@ -14,7 +16,7 @@ from diagramkit.physics.equations import Array
 
 
 def multiply_scattered(shape: Shape, flights: Flights, scattering: Array, source: Array, tolerance: float) -> Array:
-    """The x = source + scattering mean(flights(x)). `scattering` is a matrix on the pairs."""
+    """Solve x = source + scattering mean(flights(x)), where `scattering` is a matrix on the pairs of components."""
     if solved := flights.repeated(scattering):
         return solved(source)
     # The outermost sites have next to no atoms, so residuals are measured under the density.
@@ -24,13 +26,13 @@ def multiply_scattered(shape: Shape, flights: Flights, scattering: Array, source
 
 
 def reaching(shape: Shape, rate: Array) -> Array:
-    """The amplitude in the detector that each component sends along -z, with the axes (site, frequency, component)."""
+    """Return the amplitude that a unit source sends into the detector, with the axes (site, frequency, component)."""
     along = np.tensordot(shape.integration, np.broadcast_to(rate, (len(shape.weights), *rate.shape[1:])), 1)
     return np.asarray(shape.polarisation.detector.conj() * np.exp(along))
 
 
 def backscattered(shape: Shape, rate: Array, emission: Array) -> Array:
-    """What the detector sees of an emission, at each frequency."""
+    """Return what the detector sees of an emission, at each frequency."""
     reach = reaching(shape, rate)
     matrices = emission.reshape(*reach.shape, -1)
     return np.asarray(np.einsum("s,swk,swkl,swl->w", shape.weights, reach, matrices, reach.conj()).real)
@@ -38,9 +40,10 @@ def backscattered(shape: Shape, rate: Array, emission: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Transport:
-    """`rate` is i chi, and `source` a diagonal, with the axes (site, frequency, component).
+    """A transport is one such linear problem, and computes its solution when that is first needed.
 
-    `scattering` has one more such axis, and multiplies each entry of Ibar.
+    `rate` is i chi, and `source` is a diagonal. Both have the axes (site, frequency, component). `scattering` has one
+    more axis for a component, and multiplies each entry of Ibar.
     """
 
     shape: Shape
@@ -57,21 +60,23 @@ class Transport:
 
     @cached_property
     def light(self) -> Array:
-        """I, a field on the rays."""
+        """Return I, which is a field on the rays."""
         return self.flights(self.flights.spread(self.emission))
 
     @cached_property
     def ladder(self) -> Array:
+        """Return what the detector sees at each frequency."""
         return backscattered(self.shape, self.rate, self.emission)
 
     @cached_property
     def emission(self) -> Array:
-        """A field on the sites."""
+        """Return the emission after any number of scatterings, which is a field on the sites."""
         size, flat = self.source.shape[-1], (*self.source.shape[:2], -1, 1)
-        scattering, source = self.scattering.reshape(flat) * np.eye(size**2), self.source[..., None] * np.eye(size)
+        scattering = self.scattering.reshape(flat) * np.eye(size**2)
+        source = self.source[..., None] * np.eye(size)
         return multiply_scattered(self.shape, self.flights, scattering, source.reshape(flat), self.tolerance)
 
 
 def diagonal(field: Array) -> Array:
-    """That of a field on the sites with one view, with the axes (site, frequency, component)."""
+    """Return the diagonal of a field on the sites that has one view, with the axes (site, frequency, component)."""
     return field[:, :, :: round(field.shape[2] ** 0.5) + 1, 0].real

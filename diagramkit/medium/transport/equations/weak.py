@@ -1,7 +1,7 @@
-"""The exact limit of weak light, in which all light is elastic and every atom is alike.
+"""This module solves the exact limit of weak light, in which all light is elastic and every atom is alike.
 
-The ladder is the transport of E E†. The crossed line is that of E Aᵀ with the crossed vertex and the phase of the
-angle, less its first scattering.
+With E the laser's field and A the response of the detector, the ladder is the transport of E E†. The crossed line is
+the transport of E Aᵀ with the crossed vertex and the phase of the angle, less its first scattering.
 """
 
 import numpy as np
@@ -14,19 +14,25 @@ from diagramkit.physics.equations import Array
 
 
 def weak_light(shape: Shape, atom: Scatterer, angles: Array, tolerance: float, *, uniform: bool = True) -> Readings:
-    """With the crossed light at the `angles`. Without `uniform` the flights are solved as in a saturated medium."""
+    """Return the readings of weak light, with the crossed light at the `angles`.
+
+    Without `uniform` the flights are solved as in a saturated medium, and so have the same errors of the grids.
+    """
     polarisation, sites = shape.polarisation, len(shape.weights)
     rate = 1j * atom.chi[None, None]
     laser = shape.envelope[:, None] * polarisation.laser * np.exp(shape.integration.sum(axis=1)[:, None] * rate[0])
     reach = reaching(shape, rate)[:, 0]
+    # An axis of length 1 tells the flights that the rate does not depend on it, which makes them far cheaper.
     flown = rate[..., :1] if np.allclose(rate, rate[0, 0, 0], rtol=1e-14, atol=0) else rate
-    flown = flown if uniform else np.repeat(flown, sites, axis=0)
+    if not uniform:
+        flown = np.repeat(flown, sites, axis=0)
 
     def sources(vertex: Array, second: Array) -> tuple[Array, Array, Array]:
-        """The vertex at each site, its first scattering, and the pairs of components that this has."""
+        """Return the vertex at each site, its first scattering, and which pairs of components arrive for that."""
         first = np.einsum("si,sj->sij", laser, second).reshape(sites, 1, -1, 1)
         return np.broadcast_to(vertex, (sites, 1, *vertex.shape)), vertex @ first, first.any(axis=(0, 1, 3))
 
+    # The ladder.
     scattering, single, pairs = sources(atom.ladder, laser.conj())
     readings = Readings()
     for flights in shape.flights(Rates(flown, flown.conj(), conjugate=True), np.zeros(1), pairs):
@@ -35,6 +41,7 @@ def weak_light(shape: Shape, atom: Scatterer, angles: Array, tolerance: float, *
         found = {"ladder.elastic": backscattered(shape, rate, seen), "profile.elastic": flights.profile(emission)}
         readings += Readings({key: light[..., 0] for key, light in (found | flights.escaping(emission)).items()})
 
+    # The crossed line.
     scattering, first, pairs = sources(atom.crossed, reach.conj())
     leaving = np.einsum("s,sk,sl->skl", shape.weights, reach, laser.conj()).reshape(sites, -1)
     crossed = np.zeros(len(angles))
@@ -43,6 +50,7 @@ def weak_light(shape: Shape, atom: Scatterer, angles: Array, tolerance: float, *
         emitted = multiply_scattered(shape, flights, scattering, source, tolerance)
         crossed += flights.reading @ np.tensordot(leaving * flights.pairs, (emitted - source)[:, 0]).real
 
+    # Each component of the laser is absorbed on its own.
     for chi, amplitude in zip(atom.chi, polarisation.laser, strict=True):
         readings += Readings(shape.laser_readings(np.full(sites, -2 * chi.imag))) * abs(amplitude) ** 2
     readings |= {

@@ -1,1 +1,1 @@
-"""Errors from comparing grids. It knows no physics."""
+"""This package finds errors by comparing solutions on different grids. It knows no physics."""

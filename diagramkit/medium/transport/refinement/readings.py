@@ -1,4 +1,4 @@
-"""The results of one solution by name, with the arithmetic that comparing grids needs."""
+"""This module holds the readings of a solution, with the arithmetic that comparing grids needs."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -7,7 +7,10 @@ import numpy as np
 
 
 class Readings(dict[str, Any]):
-    """A number or an array under each name. What one of two lacks counts as zero."""
+    """Readings are the results of one solution: a number or an array under each name, such as `ladder.elastic`.
+
+    Changes and errors of results are held in the same way. In a sum or a difference, a missing name counts as zero.
+    """
 
     def __add__(self, other: "Readings") -> "Readings":
         return Readings({key: self.get(key, 0) + other.get(key, 0) for key in {**self, **other}})
@@ -19,7 +22,10 @@ class Readings(dict[str, Any]):
         return self._each(lambda value: factor * value)
 
     def greatest(self) -> "Readings":
-        """The greatest magnitude in each. As an error it holds at every point, since one may be small by chance."""
+        """Return the greatest magnitude in each reading.
+
+        As an error it holds at every point of an array, since a single point may have moved little by chance.
+        """
         return self._each(lambda value: float(np.max(np.abs(value), initial=0)))
 
     def _each(self, function: Callable[[Any], Any]) -> "Readings":
@@ -27,7 +33,7 @@ class Readings(dict[str, Any]):
 
 
 Budget = dict[str, Readings]
-"""The errors by their source: a grid, or an approximation."""
+"""A budget lists errors by their source, which is a grid or an approximation."""
 
 
 def total(parts: Iterable[Readings]) -> Readings:

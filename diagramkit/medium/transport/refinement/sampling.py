@@ -1,4 +1,7 @@
-"""Each frequency of the crossed light is a linear system of its own, so few are solved for."""
+"""This module chooses the frequencies at which the crossed light is solved for, and interpolates between them.
+
+Each frequency is a linear system of its own, so few are sampled. An entry is an index into the grid of frequencies.
+"""
 
 from collections.abc import Iterable
 
@@ -8,25 +11,26 @@ from scipy.interpolate import make_interp_spline
 from diagramkit.physics.equations import Array
 
 _PROBES = 7
+"""Solutions on different grids are compared at about so many frequencies."""
 _OF_THE_DIFFERENCE, _OF_THE_OMISSION = 2.5, 0.4
 """With these factors an estimate is rarely below the distance from a dense solution, and then by less than half."""
 
 
 def probes(ladder: Array) -> Array:
-    """A few entries of a spectrum, mostly on its lines, and always the middle one."""
+    """Return a few entries of a spectrum, mostly on its lines, and always the middle one."""
     spread = np.cumsum(np.sqrt(abs(ladder)))
     return np.union1d(np.searchsorted(spread, spread[-1] * (np.arange(_PROBES) + 0.5) / _PROBES), len(ladder) // 2)
 
 
 def interpolated(samples: dict[int, Array], at: Array, degree: int) -> Array:
-    """A spline through samples at whole positions. It stays level beyond the outermost."""
+    """Evaluate a spline through samples at whole positions. It stays level beyond the outermost sample."""
     positions = sorted(samples)
     spline = make_interp_spline(positions, [samples[position] for position in positions], k=degree)
     return np.asarray(spline(np.clip(at, positions[0], positions[-1])))
 
 
 def spline_errors(samples: dict[int, Array], at: Array) -> Array:
-    """Those of the quintic spline, as the greater of two estimates.
+    """Return the errors of the quintic spline, as the greater of two estimates.
 
     One is its difference from the cubic spline. But both can pass by a narrow line, so the other is cross-validation:
     how far the spline misses the samples at the ends of a gap if they are left out.
@@ -46,16 +50,20 @@ def spline_errors(samples: dict[int, Array], at: Array) -> Array:
 
 
 def in_every_gap(ladder: Array, sampled: Iterable[int]) -> Array:
-    """The entry of each gap between samples that is far from both, and has much light."""
-    gaps = _gaps(len(ladder), sampled)
-    return np.array([gap[np.argmax(abs(ladder[gap]) * (gap - gap[0] + 1) * (gap[-1] - gap + 1))] for gap in gaps])
+    """Return for each gap between samples the entry that is far from both of them and has much light."""
+    chosen = []
+    for gap in _gaps(len(ladder), sampled):
+        from_the_left, from_the_right = gap - gap[0] + 1, gap[-1] - gap + 1
+        chosen.append(gap[np.argmax(abs(ladder[gap]) * from_the_left * from_the_right)])
+    return np.array(chosen)
 
 
 def least_known(errors: Array, sampled: Iterable[int]) -> Array:
-    """The worst entry of each gap, unless it is far better than the worst of all."""
+    """Return the worst entry of each gap, unless it is far better than the worst of all."""
     worst = np.array([gap[np.argmax(errors[gap])] for gap in _gaps(len(errors), sampled)])
     return np.asarray(worst[errors[worst] >= errors[worst].max() / 3])
 
 
 def _gaps(size: int, sampled: Iterable[int]) -> list[Array]:
+    """Return the runs of entries between the sampled ones."""
     return [gap[1:] for gap in np.split(np.arange(size), sorted(sampled)) if len(gap) > 1]

@@ -1,4 +1,4 @@
-"""Flights through a cloud.
+"""This module carries light along the chords of a cloud.
 
 The views are total angular momenta j about z, so a pair of components with the spin s has the harmonic m = j - s.
 Fields on the rays have the axes (component, component, frequency, way, cosine, radius, angle around the bundle, view,
@@ -20,7 +20,11 @@ from diagramkit.physics.equations import Array
 
 
 class CloudFlights:
-    """`harmonics` has the m of each pair and view."""
+    """These are the `Flights` of a cloud at one angle, for one angular momentum of the entering plane wave.
+
+    `harmonics` has the m of each pair and view, and `kernels` come from `kernels_of`. `reading` marks this angle among
+    all.
+    """
 
     def __init__(
         self,
@@ -34,7 +38,8 @@ class CloudFlights:
     ) -> None:
         self._chords, self._kernels, self._attenuation, self._rates = chords, kernels, attenuation, rates
         self._frames, self._across = pairs_across(across, conjugate=rates.conjugate), across
-        self._harmonics, middle = harmonics, harmonics.shape[1] // 2
+        self._harmonics = harmonics
+        middle = harmonics.shape[1] // 2  # This view has the angular momentum of the plane wave.
         self.pairs, self.entering = harmonics[:, middle] == 0, np.eye(harmonics.shape[1])[middle]
         self.reading = np.outer(reading, self.entering)
 
@@ -59,8 +64,10 @@ class CloudFlights:
         return product(product(factors.first, light), factors.second) if factors else np.asarray(light)
 
     def mean(self, light: Array) -> Array:
-        weights, (pairs, views) = self._chords.weights, self._harmonics.shape
-        rays = np.add(*np.moveaxis(light, (3, 4), (0, 1)), order="C")
+        weights = self._chords.weights
+        pairs, views = self._harmonics.shape
+        forward, backward = np.moveaxis(light, (3, 4), (0, 1))  # The cosine is now their first axis.
+        rays = np.add(forward, backward, order="C")
         rays *= weights[:, None, None, None, :, :, None]
         if pairs > 1:
             rays = self._frames.conj().mT @ rays.reshape(*self._frames.shape[:2], -1)
@@ -84,16 +91,18 @@ class CloudFlights:
         to_the_edge = propagators(chords, self._across, self._rates.first, to_the_edge=True)
         light = np.trace(product(product(to_the_edge, source), to_the_edge.conj().swapaxes(0, 1))).real
         power = np.einsum("wscrahn,cran->w", light, chords.weights)
+        # Only the flights of the angular momentum 0 hold the diagonal pairs, which carry the power.
         return {"scattered": chords.thickness * power * self.pairs[0]}
 
     def profile(self, emission: Array) -> Array:
-        light = self.mean(self(self.spread(emission)))[:, :, :: math.isqrt(len(self.pairs)) + 1, 0].real.sum(axis=-1)
+        mean = self.mean(self(self.spread(emission)))
+        light = mean[:, :, :: math.isqrt(len(self.pairs)) + 1, 0].real.sum(axis=-1)  # This is its trace.
         z, rho = np.meshgrid(PROFILE_Z, PROFILE_RHO, indexing="ij")
         return np.asarray(self._chords.sites.interpolation(rho, z) @ light * self.pairs[0])
 
     @cached_property
     def _by_harmonic(self) -> list[tuple[Array, Array, Array, Array, bool]]:
-        """The pairs and views that have it, its functions and their projection, and whether it is negative."""
+        """Return for each m its pairs and views, its functions and their projection, and whether it is negative."""
         each = {m: np.nonzero(self._harmonics == m) for m in np.unique(self._harmonics).tolist()}
         return [(pair, view, *functions_on(self._chords, abs(m)), m < 0) for m, (pair, view) in each.items()]
 
@@ -101,10 +110,12 @@ class CloudFlights:
 def cloud_flights(
     chords: Chords, polarisation: Polarisation, rates: Rates, angles: Array, pairs: Array, harmonics: int
 ) -> Iterator[CloudFlights]:
+    """Yield the flights for each angle, and for each spin that the plane wave's `pairs` of components have."""
     across, spins = polarisation.across(np.array(chords.cosines)), polarisation.spins(conjugate=rates.conjugate)
-    is_uniform = rates.first.size == 1
-    attenuation = None if is_uniform else Attenuation.of(chords, across, rates)
-    absorption = -(rates.first + rates.second).real.item() if is_uniform else 0.0
+    if rates.first.size == 1:  # A uniform absorption is a part of the kernels.
+        attenuation, absorption = None, -(rates.first + rates.second).real.item()
+    else:
+        attenuation, absorption = Attenuation.of(chords, across, rates), 0.0
     for angle, reading in zip(angles, np.eye(len(angles)), strict=True):
         views = np.arange(-harmonics, harmonics + 1) if angle else np.zeros(1, int)
         kernels = kernels_of(chords, angle, len(views), absorption)

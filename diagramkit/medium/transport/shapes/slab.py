@@ -1,4 +1,4 @@
-"""An endless slab. Its sites are depths, and its rays are discrete ordinates."""
+"""This module is the shape of an endless slab. Its sites are depths, and its rays are discrete ordinates."""
 
 import math
 from collections.abc import Iterator
@@ -22,6 +22,8 @@ from diagramkit.physics.equations import Array
 
 @dataclass(frozen=True, eq=False)
 class SlabShape:
+    """This is the `Shape` of a slab."""
+
     depths: Depths
     ordinates: Ordinates
 
@@ -57,14 +59,14 @@ class SlabShape:
 
 @dataclass(frozen=True)
 class SlabGridSizes:
-    """The sizes at level 0, for a slab of the optical thickness τ."""
+    """These are the sizes at level 0, for a slab of the optical thickness τ. A pair holds a and b."""
 
     depths: tuple[float, float]
-    """a + b ln(1 + τ), since the light changes on every scale between a free path and the thickness."""
+    """There are a + b ln(1 + τ) depths, since light changes on every scale from a free path to the thickness."""
     cosines: tuple[float, float]
-    """a + b ln(1/τ) in a thin slab, whose double scattering comes from flights as flat as it is thin."""
+    """A thin slab has a + b ln(1/τ) cosines, since its double scattering has flights as flat as it is thin."""
     angles: float
-    """Those of the cone for each factor e in the angle."""
+    """The cone is solved at so many angles for each factor e in the angle."""
     wing: float = 1e3
     """So many of its widths from the tip a cone is continued as 1/q."""
 
@@ -72,31 +74,40 @@ class SlabGridSizes:
 _WEAK = SlabGridSizes(depths=(8, 3), cosines=(10, 0.5), angles=3)
 """Scalar weak light costs so little that it starts with four digits."""
 _WEAK_POLARISED = SlabGridSizes(depths=(4, 3.3), cosines=(7, 0.5), angles=2)
-"""A depth costs nine times the unknowns of scalar light."""
+"""In polarised light a depth costs nine times the unknowns of scalar light."""
 _WEAK_IN_A_FIELD = replace(_WEAK_POLARISED, cosines=(7, 1))
-"""Its flights are solved ray by ray, and few depths leave their eigenvectors more digits."""
+"""In a field the flights are solved ray by ray, and few depths leave their eigenvectors more digits."""
 _SATURATED = SlabGridSizes(depths=(3, 1), cosines=(5, 0.7), angles=1.2, wing=100)
 """Every depth has an atom to dress, so these just meet the default tolerance. GMRES would not see a fainter wing."""
 _CUT_COSINES = 4
-"""Without the flattest flights, so many are enough."""
+"""Without the flattest flights, so many cosines are enough."""
 _RIPPLED, _HURRY = 10, 2
-"""Ripples cancel once there are about six cosines for each depth, and until then they also spoil the depths' moves.
-So below this optical thickness, each level past the first counts so many more for the cosines. So it does for the
-angles, since the rotation of the light by the field puts narrow shoulders on the cone."""
+"""Below this optical thickness in a field, each level past the first counts so many more for the cosines.
+
+The light on single rays swings with the depth. These ripples cancel once there are about six cosines for each depth,
+and until then they also spoil the depths' moves. The angles grow as fast, since the rotation of the light by the field
+puts narrow shoulders on the cone.
+"""
 _WING_STEP = 2.5
 """Each level solves for the wing so many times farther out."""
 
 
 @dataclass(frozen=True, eq=False)
 class SlabGeometry:
-    """`path` is the laser's mean free path in weak light. `along` is None for weak light, which gets finer grids."""
+    """This is the `Geometry` of a slab. `path` is the laser's mean free path in weak light.
+
+    `along` says how far saturating light gets along the slab. It is None for weak light, which gets finer grids.
+    """
 
     thickness: float
     polarisation: Polarisation
     path: float
     along: Grazing | None = None
     longest: float = 0.0
-    """In a field, the free path of the component that is farthest from its line. It sets the finest scales."""
+    """In a field this is the free path of the component farthest from its line, which sets the finest scales.
+
+    It is 0 without a field.
+    """
 
     is_endless = True
     escapes = ("reflected", "transmitted")
@@ -119,9 +130,10 @@ class SlabGeometry:
 
     @property
     def together(self) -> tuple[str, ...]:
-        """The model of the noise is fitted on the frequencies, and in a slab there is much noise.
+        """Return the grids that are made for each other.
 
-        The many angles of weak light follow the ripples that too few depths leave in the cone.
+        In strong light the model of the noise is fitted on the frequencies, and a slab has much noise. In weak light
+        the many angles follow the ripples that too few depths leave in the cone.
         """
         return ("frequencies", "noise") if self.along else ("directions", "depths")
 
@@ -130,7 +142,7 @@ class SlabGeometry:
         return {"flattest": self.along.flattest if self.along else 0.0}
 
     def for_strong_light(self, light: Absorption | None) -> "SlabGeometry":
-        """Until it is known how far the light gets, flights are cut."""
+        """Return the slab with the grids of strong light. Until it is known how far the light gets, flights are cut."""
         return replace(self, along=grazing(light) if light else Grazing(1.0, STEEPEST))
 
     def with_deeper_cut(self) -> Geometry | None:
@@ -145,7 +157,7 @@ class SlabGeometry:
         return SlabShape(self._depths(levels["depths"]), self._ordinates(levels["directions"]))
 
     def angles(self, levels: GridLevels, widest: float) -> Angles:
-        """Chebyshev points in asinh(q/width), in which the cone is even.
+        """Return Chebyshev points in asinh(q/width), in which the cone is even.
 
         What is interpolated is the cone over its wing 1/q, so that the wing has as many digits as the tip.
         """
@@ -173,7 +185,7 @@ class SlabGeometry:
 
     @property
     def _optical(self) -> float:
-        """The thickness in free paths of the light that gets farthest."""
+        """Return the thickness in free paths of the light that gets farthest."""
         return self.along.depth if self.along else self.thickness / self.path
 
     @property
@@ -182,20 +194,23 @@ class SlabGeometry:
 
     @property
     def _has_ripples(self) -> bool:
-        """Whether the cone needs many cosines. In a field each ray has its own free path, so `uniform` cannot help."""
+        """Return whether the cone needs many cosines.
+
+        In a field each ray has its own free path, so the module `uniform` cannot help.
+        """
         return self._is_weak_in_a_field and self._optical < _RIPPLED
 
     @property
     def _wing(self) -> float:
-        """The angle from which the cone falls as 1/q."""
+        """Return the angle from which the cone falls as 1/q."""
         return 1 / min(self.path, self.thickness)
 
     def _steps(self, level: int) -> int:
-        """How often the cosines and the angles have grown at a level of the directions."""
+        """Return how often the cosines and the angles have grown at a level of the directions."""
         return level + _HURRY * max(level - 1, 0) if self._has_ripples else level
 
     def _depths(self, level: int) -> Depths:
-        """They crowd within a skin at each face, of about the length over which the light changes there."""
+        """Return the depths. They crowd within a skin at each face, of about the length over which light changes."""
         first, more = self._grids.depths
         if self.along:  # An opaque slab needs more, since its atoms differ from depth to depth.
             number, skin = first + more * math.log1p(self.thickness) + max(self._optical - 3, 0) / 2, 1.0
@@ -205,19 +220,23 @@ class SlabGeometry:
         return Depths(self.thickness, grown(number, level), skin)
 
     def _ordinates(self, level: int) -> Ordinates:
-        (first, more), typical, flattest = self._grids.cosines, min(self._optical, 1), self.cut["flattest"]
+        """Return the directions, which crowd at flights that are about as flat as the slab is thin."""
+        first, more = self._grids.cosines
+        typical, flattest = min(self._optical, 1), self.cut["flattest"]
         if self._is_weak_in_a_field:
             typical = min(typical, self.thickness / self.longest)
         number = _CUT_COSINES if flattest else first - more * math.log(typical)
         mu, shares = _directions(grown(number, self._steps(level)), typical / 10, flattest)
-        shares = shares if self.polarisation.basis is None else conserving(mu, shares)
+        if self.polarisation.basis is not None:
+            shares = conserving(mu, shares)
         return Ordinates(self.polarisation, mu, shares, mu, 0 if self.polarisation.is_axial else max(level, 0))
 
 
 def _directions(number: int, typical: float, flattest: float) -> tuple[Array, Array]:
-    """`number` Gauss points in ln(mu + `typical`), which are also crowded at mu = 1 for the wings of the cone.
+    """Return the cosines mu and the shares of `number` Gauss points in ln(mu + `typical`).
 
-    With `flattest`, the band next to mu = 0 gets two Gauss points instead. The lower one is `flattest`.
+    They are also crowded at mu = 1, for the wings of the cone. With `flattest`, the band next to mu = 0 gets two Gauss
+    points of its own, and the lower one is `flattest`.
     """
     nodes, weights = gauss(number)
     pair = (gauss(2)[0] + 1) / 2
@@ -225,4 +244,6 @@ def _directions(number: int, typical: float, flattest: float) -> tuple[Array, Ar
     shifted = (band + typical) * ((1 + typical) / (band + typical)) ** (t + t**2 - t**3)
     shares = weights * shifted * (1 - t) * (1 + 3 * t)
     mu, shares = shifted - typical, (1 - band) / 2 * shares / shares.sum()
-    return (np.append(band * pair, mu), np.append([band / 4] * 2, shares)) if band else (mu, shares)
+    if not band:
+        return mu, shares
+    return np.append(band * pair, mu), np.append([band / 4] * 2, shares)

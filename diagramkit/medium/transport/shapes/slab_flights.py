@@ -1,4 +1,4 @@
-"""Flights through a slab.
+"""This module carries light along the ordinates of a slab.
 
 Fields on its rays have the axes (component, component, frequency, view, way, cosine, azimuth, depth).
 """
@@ -16,17 +16,18 @@ from diagramkit.medium.transport.shapes.uniform import few_rays, mean_flights
 from diagramkit.physics.equations import Array
 
 _PROFILE_POINTS, _PROFILE_DEPTHS = 101, 26
-"""The points of a profile, and the further depths on which its last flight is taken."""
+"""A profile has so many points, and its last flight is taken on so many further depths."""
 _AT_ONCE = 2_000_000
-"""How many entries of flights are held in memory."""
+"""So many entries of flight matrices are held in memory at once."""
 
 
 def profile_depths(thickness: float) -> Array:
+    """Return the depths at which a slab's profile is given."""
     return np.linspace(0, thickness, _PROFILE_POINTS)
 
 
 class SlabFlights:
-    """`matrices` are from `FlightMatrices`."""
+    """These are the `Flights` of a slab at some angles. `matrices` has the axes of `FlightMatrices`."""
 
     def __init__(self, depths: Depths, ordinates: Ordinates, rates: Rates, matrices: Array, reading: Array) -> None:
         self._depths, self._ordinates, self._rates, self._matrices = depths, ordinates, rates, matrices
@@ -43,7 +44,7 @@ class SlabFlights:
         return rays.reshape(2, 2, *rays.shape[1:])[:, :, :, :, None]
 
     def __call__(self, source: Array) -> Array:
-        if self._matrices.shape[-1] == self._depths.number:
+        if self._matrices.shape[-1] == self._depths.number:  # The flights do not mix components.
             return np.asarray((self._matrices @ source[..., None])[..., 0])
         columns = np.moveaxis(source, (0, 1), (-3, -2))
         light = self._matrices @ columns.reshape(*columns.shape[:-3], -1, 1)
@@ -60,7 +61,9 @@ class SlabFlights:
         return light[:, :, :, :, ::-1]
 
     def repeated(self, scattering: Array) -> Callable[[Array], Array]:
+        """Return the function that sums all scatterings of a source, with one inverse for each frequency and view."""
         number, both_ways = self._depths.number, self._matrices.sum(axis=2)
+        # The mean flight gets the axes (frequency, view), and then (depth, pair) for its row and for its column.
         if both_ways.shape[-1] == number:
             mean = np.einsum("whcanm,cakj->whnkmj", both_ways, self._gathering.mT @ self._frames, optimize=True)
         else:
@@ -85,9 +88,10 @@ class SlabFlights:
         return {"reflected": outward @ front, "transmitted": inward @ back}
 
     def profile(self, emission: Array) -> Array:
-        """It is steep at the faces, so the last flight is taken on a finer grid."""
+        """Return the profile of the diffuse light. It is steep at the faces, so its last flight has a finer grid."""
         depths = replace(self._depths, number=self._depths.number + _PROFILE_DEPTHS // self._across)
-        onto, (first, second, conjugate) = self._depths.interpolation(depths.z), self._rates
+        onto = self._depths.interpolation(depths.z)
+        first, second, conjugate = self._rates
         first, second = (rate if len(rate) == 1 else np.tensordot(onto, rate, 1) for rate in (first, second))
         finer, *_ = slab_flights(depths, self._ordinates, Rates(first, second, conjugate), np.zeros(1))
         light = np.trace(finer(finer.spread(np.tensordot(onto, emission, 1)))).real[:, 0]
@@ -96,16 +100,19 @@ class SlabFlights:
 
     @cached_property
     def _gathering(self) -> Array:
+        """Return the weights that take the pairs across each ray to their mean over directions."""
         return np.asarray(self._frames.conj() * self._shares[..., None, None])
 
 
 def slab_flights(depths: Depths, ordinates: Ordinates, rates: Rates, angles: Array) -> Iterator[SlabFlights]:
+    """Yield the flights for all the angles, with as many angles in each as fit the memory."""
     matrices, turns = FlightMatrices(depths, ordinates, rates), len(ordinates.turns)
     if not angles.any():
         yield SlabFlights(depths, ordinates, rates, matrices.straight(), np.ones((len(angles), 1)))
         return
     at_once = max(_AT_ONCE // matrices.entries, 1)
-    for chosen in (slice(start, start + at_once) for start in range(0, len(angles), at_once)):
+    for start in range(0, len(angles), at_once):
+        chosen = slice(start, start + at_once)
         reading = np.repeat(np.eye(len(angles))[:, chosen], turns, axis=1) / turns
         if rates.first.size == 1 and ordinates.polarisation.basis is not None:
             means = mean_flights(depths, ordinates, -(rates.first + rates.second).real.item(), angles[chosen])
