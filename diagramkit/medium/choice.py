@@ -25,10 +25,6 @@ def chosen_method(problems: Sequence[MediumProblem], method: str | None) -> str:
         needed = (_missing_in_transport(problem) or limits.needs_paths(problem) for problem in problems)
         method = "paths" if is_weak and any(needed) else "transport"
     for problem in problems:
-        if problem.experiment.setup.link is not None:
-            raise InputError(
-                f"link: light in a {problem.shape} takes every direction. Leave it out, or use `spectrum()`."
-            )
         if method == "paths":
             paths.check(problem)
         elif cause := _missing_in_transport(problem):

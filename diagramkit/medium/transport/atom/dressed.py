@@ -40,6 +40,7 @@ class DressedAtom:
         self.driven = {sign: self._in_eigenbasis(state)[..., 0] for sign, state in _solid_and_dashed(driven)}
         """These are the states drive[sign] x."""
         self.read = {sign: (row @ self._vectors)[..., 0, :] for sign, row in _solid_and_dashed(read)}
+        """These are the rows read[sign]."""
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the matrices that a worker makes again faster than they are sent to it."""
