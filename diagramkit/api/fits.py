@@ -1,6 +1,6 @@
 """This function fits a cloud to a measured cone."""
 
-from diagramkit.export.fits.files import check_fit_output, write_fit
+from diagramkit.export.results.files import check_result_output, write_result
 from diagramkit.fitting.cloud.data import measurement_of
 from diagramkit.fitting.cloud.problem import free_names, has_length, posed
 from diagramkit.fitting.cloud.record import fit_of
@@ -35,7 +35,7 @@ def fit(options: FitOptions) -> Fit:
         500.0
     """
     free = free_names(options.free)
-    outputs = [check_fit_output(path)[0] for path in optional_paths(options.output)]
+    outputs = [check_result_output(path)[0] for path in optional_paths(options.output)]
     measured, unit = measurement_of(options.data, options, has_length=has_length(free, options))
     problem, model = posed(measured, unit, free, options)
     with one_core():
@@ -43,7 +43,7 @@ def fit(options: FitOptions) -> Fit:
         check_fitted_cloud(problem, model, solution.values)
         result = fit_of(solution, measured, unit, model, options)
     for path in outputs:
-        write_fit(result, path)
+        write_result(result, path)
     for message in result.warnings:
         warn(message)
     return result

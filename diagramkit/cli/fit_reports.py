@@ -1,7 +1,7 @@
 """This module prints a fit."""
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.export.fits.documents import to_document
+from diagramkit.export.results.documents import to_document
 from diagramkit.results.fits import Fit
 
 

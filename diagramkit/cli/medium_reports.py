@@ -9,7 +9,7 @@ from diagramkit.export.model import model_of
 from diagramkit.export.results.documents import to_document
 from diagramkit.results import kind_of
 from diagramkit.results.clouds import Cloud, is_blurred
-from diagramkit.results.media import STORED_UNITS, MediumResult, MediumSweep, setting_in
+from diagramkit.results.media import MediumResult, MediumSweep, setting_in
 from diagramkit.results.slabs import amplifies
 
 _AMPLIFY = (
@@ -78,7 +78,8 @@ def _columns(result: MediumSweep[Any]) -> dict[str, Sequence[str]]:
     points = result.points
     columns: dict[str, Sequence[str]] = {}
     for name in (*dict(result.swept), "thickness", "rabi", "saturation", "detuning"):
-        heading = f"{name} ({STORED_UNITS[name]})" if name in STORED_UNITS else name
+        quantity = kind_of(result).quantity(name)
+        heading = f"{name} ({quantity.units})" if quantity.shown[0] else name
         columns[heading] = [f"{getattr(point, name):g}" for point in points]
     for letter, kind in (("L", "ladder"), ("C", "crossed")):
         for part in ("elastic", "inelastic"):

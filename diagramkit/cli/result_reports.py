@@ -7,9 +7,9 @@ from diagramkit.cli.digits import factor, marked, relative_error, scientific
 from diagramkit.errors import rtol_can_help
 from diagramkit.export.model import model_of
 from diagramkit.export.results.documents import to_document
-from diagramkit.export.results.header import coordinate
 from diagramkit.graph.orders import APART
 from diagramkit.results import Intensity, Spectrum, Sweep
+from diagramkit.results.grids import coordinate
 from diagramkit.results.verification import Verification
 
 _MAX_COLUMNS = 4

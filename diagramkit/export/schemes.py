@@ -1,5 +1,6 @@
-"""A level scheme, whole, within a stored result or catalog."""
+"""A stored result or catalog holds its level scheme whole, so that it loads without the scheme's file."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from diagramkit.physics.scheme_parts import MAX_JUMPS, MAX_LEVELS
 from diagramkit.physics.schemes import Scheme, parts_of
 
 Elements = list[tuple[Whole, Whole, StrictFloat, StrictFloat]]
-"""[row, column, re, im] for each element of a matrix that is not zero."""
+"""A matrix is stored as [row, column, re, im] for each element that is not zero."""
 
 
 class LaserRecord(Record):
@@ -29,7 +30,7 @@ class TermRecord(Record):
 
 
 class SchemeRecord(Record):
-    """The arguments of a Scheme. A matrix is a list of [row, column, re, im], and its levels count from 0."""
+    """These are the arguments of a Scheme. A matrix is a list of [row, column, re, im], and its levels count from 0."""
 
     name: StrictStr | None
     levels: Annotated[list[StrictStr], Field(max_length=MAX_LEVELS)]
@@ -53,6 +54,7 @@ class SchemeRecord(Record):
         )
 
     def _by_name(self, key: str) -> dict[str, Any]:
+        """Return the lasers, the shifts or the rates as the argument of a Scheme."""
         entries = [dict(record).values() for record in getattr(self, key)]
         found = {name: (self._matrix(operator), *numbers) for name, operator, *numbers in entries}
         if len(found) < len(entries):
@@ -60,7 +62,8 @@ class SchemeRecord(Record):
         return found
 
     def _matrix(self, elements: Elements) -> Array:
-        matrix = np.zeros((size := len(self.levels), size), complex)
+        size = len(self.levels)
+        matrix = np.zeros((size, size), complex)
         for row, column, real, imaginary in elements:
             if not (0 <= row < size and 0 <= column < size) or matrix[row, column]:
                 raise InputError(f"the element [{row}, {column}] stands twice, or is none of its {size} levels.")
@@ -69,6 +72,7 @@ class SchemeRecord(Record):
 
 
 def scheme_document(scheme: Scheme) -> dict[str, Any]:
+    """Return the keys of `SchemeRecord` as plain data for JSON."""
     hamiltonian, jumps, dipole, lasers, shifts, rates = parts_of(scheme)
     return {
         "name": scheme.name,
@@ -77,14 +81,14 @@ def scheme_document(scheme: Scheme) -> dict[str, Any]:
         "hamiltonian": _elements(hamiltonian),
         "jumps": list(map(_elements, jumps)),
         "dipole": _elements(dipole),
-        **{
-            key: [
-                {"name": name} | entry._asdict() | {"operator": _elements(entry.operator)}
-                for name, entry in group.items()
-            ]
-            for key, group in (("lasers", lasers), ("shifts", shifts), ("rates", rates))
-        },
+        "lasers": _listed(lasers),
+        "shifts": _listed(shifts),
+        "rates": _listed(rates),
     }
+
+
+def _listed(terms: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return [{"name": name} | term._asdict() | {"operator": _elements(term.operator)} for name, term in terms.items()]
 
 
 def _elements(matrix: Array) -> list[list[float]]:

@@ -1,4 +1,4 @@
-"""A setup as the flat keys that results, checkpoints and catalogs share."""
+"""Results, checkpoints and catalogs store the setup of their atoms under the same flat keys."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -10,41 +10,9 @@ from diagramkit.export.schemes import SchemeRecord, scheme_document
 from diagramkit.files.records import Record, named
 from diagramkit.physics.setup import Setup, oriented
 from diagramkit.physics.species import FineLevel, Species
-from diagramkit.results.kinds import ResultKind
 
 Complex = tuple[StrictFloat, StrictFloat]
-"""[re, im]."""
-
-
-class SetupRecord(Record):
-    """All are null for two-level atoms without a line width, and absent in format version 1.
-
-    Only a file with a `scheme` has that key. Its format version is one higher, so that earlier releases refuse it.
-    """
-
-    transition: str | None = None
-    channel: str | tuple[tuple[Complex, Complex], tuple[Complex, Complex]] | None = None
-    larmor: tuple[StrictFloat, StrictFloat] | None = None
-    link: tuple[StrictFloat, StrictFloat, StrictFloat] | None = None
-    linewidth: StrictFloat | None = None
-    scheme: SchemeRecord | None = None
-
-    def setup(self, format_version: int, scheme_version: int | None) -> Setup:
-        """A key that was lost must not pass for its default."""
-        if format_version > 1 and (lost := [key for key in SETUP_KEYS if key not in self.model_fields_set]):
-            raise InputError(f"{lost[0]}: this key is needed, if only as null.")
-        if (self.scheme is None) == (format_version == scheme_version):
-            problem = "has none" if self.scheme else "needs this key"
-            raise InputError(f"scheme: a file of format version {format_version} {problem}.")
-        with named("scheme"):
-            scheme = self.scheme.restored() if self.scheme else None
-        channel: Any = self.channel
-        if isinstance(channel, tuple):
-            channel = [[complex(*pair) for pair in vector] for vector in channel]
-        return Setup.checked(self.transition, channel, self.larmor, self.link, self.linewidth, scheme)
-
-
-SETUP_KEYS = tuple(key for key in SetupRecord.model_fields if key != "scheme")
+"""A complex number is stored as [re, im]."""
 
 
 class _LevelRecord(Record):
@@ -55,7 +23,7 @@ class _LevelRecord(Record):
 
 
 class _SpeciesRecord(Record):
-    """In Hz, metres and atomic mass units."""
+    """These constants of a species are in Hz, metres and atomic mass units."""
 
     name: StrictStr
     source: StrictStr
@@ -69,58 +37,8 @@ class _SpeciesRecord(Record):
     line: StrictStr
 
     def restored(self) -> Species:
-        return Species(**{key: FineLevel(**dict(value)) if isinstance(value, Record) else value for key, value in self})  # type: ignore[arg-type]
-
-
-class LaboratoryRecord(SetupRecord):
-    """The further keys of results. A medium has them all, and a spectrum all or none."""
-
-    atom: _SpeciesRecord | None = None
-    closed_line: StrictBool | None = None
-    field_direction: tuple[StrictFloat, StrictFloat, StrictFloat] | None = None
-    populations: tuple[StrictFloat, ...] | None = None
-
-    def setup_of(self, kind: ResultKind, version: int) -> Setup:
-        stated = self.model_fields_set & {*LABORATORY_KEYS}
-        if stated and version < kind.laboratory_version:
-            raise InputError(f"{min(stated)}: a file of format version {version} has none.")
-        needed, scheme_version = {*LABORATORY_KEYS}, None if self.atom else kind.scheme_version
-        if version == kind.totals_version:
-            needed, scheme_version = {*needed, "scheme"}, version if self.scheme and not self.atom else None
-        is_complete = version == kind.totals_version or version == kind.laboratory_version == kind.version
-        if (stated or is_complete) and (lost := needed - self.model_fields_set):
-            raise InputError(f"{min(lost)}: this key is needed, if only as null.")
-        setup = self.setup(version, scheme_version)
-        with named("atom"):
-            species = self.atom.restored() if self.atom else None
-            if species and (species.line, species.linewidth) != (setup.transition, setup.linewidth):
-                raise InputError("its line and linewidth are not those of the result.")
-        if (self.closed_line is None) != (species is None):
-            raise InputError("atom and closed_line are both given, or both null.")
-        setup = replace(setup, species=species, closed_line=bool(self.closed_line))
-        return oriented(setup, self.field_direction, self.populations)
-
-
-LABORATORY_KEYS = tuple(key for key in LaboratoryRecord.model_fields if key not in SetupRecord.model_fields)
-
-
-def laboratory_document(setup: Setup) -> dict[str, Any]:
-    return {
-        "atom": setup.species and asdict(setup.species),
-        "closed_line": setup.species and setup.closed_line,
-        "field_direction": setup.field_direction and list(setup.field_direction),
-        "populations": setup.populations and list(setup.populations),
-    }
-
-
-def setup_document(setup: Setup) -> dict[str, Any]:
-    values = {key: getattr(setup, key) for key in SETUP_KEYS}
-    document = {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
-    if setup.scheme:
-        document["scheme"] = scheme_document(setup.scheme)
-    if isinstance(setup.channel, tuple):
-        document["channel"] = [[[part.real, part.imag] for part in vector] for vector in setup.channel]
-    return document
+        levels = {"ground": FineLevel(**dict(self.ground)), "excited": FineLevel(**dict(self.excited))}
+        return Species(**dict(self) | levels)
 
 
 class StoredSetup(Record):

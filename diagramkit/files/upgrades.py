@@ -20,6 +20,21 @@ def upgraded(document: Document, steps: Mapping[int, Step], newest: int) -> Docu
         InputError: The version is missing or unknown, or a step has met a damaged document. The message does not
             name the file.
     """
+    version = version_of(document, steps, newest)
+    for older in range(version, newest):
+        try:
+            document = steps[older](document)
+        except InputError:
+            raise
+        except KeyError as error:
+            raise InputError(f"{error.args[0]}: this key is needed.") from None
+        except (AttributeError, IndexError, TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"it is no whole document of format version {version} ({error}).") from None
+    return document | {"format_version": newest}
+
+
+def version_of(document: Document, steps: Mapping[int, Step], newest: int) -> int:
+    """Return the format version of a document, or raise an InputError if the steps do not lead from it to `newest`."""
     if "format_version" not in document:
         raise InputError("format_version: this key is needed.")
     version, oldest = document["format_version"], min(steps, default=newest)
@@ -30,13 +45,4 @@ def upgraded(document: Document, steps: Mapping[int, Step], newest: int) -> Docu
         raise InputError(
             f"format_version is {quoted(version)}, and this diagramkit reads up to {newest}. Upgrade diagramkit."
         )
-    for older in range(int(version), newest):
-        try:
-            document = steps[older](document)
-        except InputError:
-            raise
-        except KeyError as error:
-            raise InputError(f"{error.args[0]}: this key is needed.") from None
-        except (AttributeError, IndexError, TypeError, ValueError, OverflowError) as error:
-            raise InputError(f"it is no whole document of format version {version} ({error}).") from None
-    return document | {"format_version": newest}
+    return int(version)

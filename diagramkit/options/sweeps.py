@@ -12,7 +12,6 @@ from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.evaluate.methods.choice import checked_method
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.evaluate.sweeps import spectra_plan
-from diagramkit.export.results.spectra.arrays import check_axis_name
 from diagramkit.files.records import named
 from diagramkit.options.commands import RTOL, SweepOptions
 from diagramkit.options.declaration import because
@@ -26,6 +25,7 @@ from diagramkit.parallel.workers import Workers
 from diagramkit.parsing.arguments import text
 from diagramkit.physics.experiment import Experiment
 from diagramkit.physics.schemes import Scheme
+from diagramkit.results.sweeps import check_axis_name
 
 MAX_POINTS = 100_000
 MAX_NUMBERS = 4_000_000

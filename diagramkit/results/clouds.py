@@ -1,17 +1,20 @@
-"""The light of a Gaussian cloud."""
+"""This module has the records of the light of a Gaussian cloud, and declares what they hold."""
 
 import math
 from dataclasses import dataclass
 from typing import TypeGuard
 
 from diagramkit.physics.equations import Array
-from diagramkit.results import media
-from diagramkit.results.kinds import Reading, ResultKind
+from diagramkit.results import common, media
+from diagramkit.results.kinds import Quantity, ResultKind
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CloudProfile(media.InnerLight):
-    """The light at each `z` along the laser, which enters from below 0, and each distance `rho` from the axis, in σ."""
+    """The profile has the light at each `z` along the laser and each distance `rho` from the axis, both in σ.
+
+    The laser enters from negative `z`.
+    """
 
     z: Array
     rho: Array
@@ -19,7 +22,7 @@ class CloudProfile(media.InnerLight):
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Cloud(media.MediumResult):
-    """What a detector sees of a Gaussian cloud. Each result has an absolute error, under its name with `_error`.
+    """A detector sees this light from a Gaussian cloud. Each result has an absolute error, named with `_error`.
 
     Attributes:
         aspect: The rms length along the laser over the rms radius σ across it.
@@ -36,17 +39,9 @@ class Cloud(media.MediumResult):
         single: The part of `ladder` that was scattered once.
         extinction: The power that is taken from the laser, over its peak intensity times 2πσ².
         scattered: The power that leaves as diffuse light, in that unit. It is computed apart, and must be the same.
-        transmission: The share of the laser that is left on the axis, behind the cloud. Older files have None.
+        transmission: The share of the laser that is left on the axis, behind the cloud. It is None if a file lacks it.
         optical_depth: -ln of that, which is the thickness that a laboratory measures.
         profile: The light inside, in arrays of the shape (z, rho). Photon paths leave them empty.
-        orders: The ladder and the crossed light of each order of scattering, if photon paths were sampled.
-        doppler: The rms of k·v along one axis, over gamma. `temperature` is in kelvin, if it was given.
-        field: In gauss, if it was given. `larmor` is then (0, 0).
-        azimuth: That of the cut through the cone in radians, or None for the mean over all cuts.
-        method: "transport", or "paths" with their `seed`. An error of those is three standard errors.
-        error: The greatest error of an intensity over the ladder total, or of a spectrum over the ladder's peak.
-        limited_by: The grid or the approximation that adds most to `error`, or "" if that is 0 or the cause is not
-            known. If the calculation failed, `error` is 1 and this is the cause.
     """
 
     aspect: float
@@ -68,39 +63,43 @@ class Cloud(media.MediumResult):
 
     @property
     def mrad(self) -> float | None:
+        """At this angle in mrad kσθ is 1. It is None unless the radius and the wavelength are known."""
         return mrad_of(self.radius, self.wavelength)
 
     @property
     def description(self) -> str:
-        blur = f"{self.resolution * self.mrad:.4g} mrad" if self.mrad else f"{self.resolution:.4g}"
-        facts = (
-            super().description,
-            self.radius and f"radius {1e3 * self.radius:.4g} mm",
-            self.wavelength and f"wavelength {1e9 * self.wavelength:.4g} nm",
-            self.aspect != 1 and f"aspect {self.aspect:.4g}",
-            self.waist and f"waist {self.waist:.4g} sigma",
-            self.resolution and f"resolution {blur}",
-        )
-        return ", ".join(str(fact) for fact in facts if fact)
+        """These words name the atoms, the size of the cloud, the laser's waist and the detector's resolution."""
+        facts = [super().description]
+        if self.radius:
+            facts.append(f"radius {1e3 * self.radius:.4g} mm")
+        if self.wavelength:
+            facts.append(f"wavelength {1e9 * self.wavelength:.4g} nm")
+        if self.aspect != 1:
+            facts.append(f"aspect {self.aspect:.4g}")
+        if self.waist:
+            facts.append(f"waist {self.waist:.4g} sigma")
+        if self.resolution:
+            blur = f"{self.resolution * self.mrad:.4g} mrad" if self.mrad else f"{self.resolution:.4g}"
+            facts.append(f"resolution {blur}")
+        return ", ".join(filter(None, facts))
 
 
 def is_blurred(point: media.MediumResult) -> TypeGuard[Cloud]:
-    """Whether it is a cloud whose cone has the blur of a detector."""
+    """Tell whether the point is a cloud whose cone has the blur of a detector."""
     return isinstance(point, Cloud) and point.resolution > 0
 
 
 def mrad_of(radius: float | None, wavelength: float | None) -> float | None:
-    """The angle at which kσθ is 1."""
+    """Return the angle in mrad at which kσθ is 1, or None unless both lengths are known."""
     return 1e3 * wavelength / (2 * math.pi * radius) if radius and wavelength else None
 
 
 class CloudSweep(media.MediumSweep[Cloud]):
-    """A cloud for each `thickness`, each value of the `drive`, "rabi" or "saturation", and each detuning.
+    """This sweep has a cloud for each `thickness`, each value of the `drive` (rabi or saturation) and each detuning.
 
     In `points` the detuning runs fastest and the thickness slowest. Their profiles are empty. The totals and factors
     are arrays of the shape (thickness, values, detuning), and `array` gives any other result in that shape.
-    A `doppler`, `temperature`, `field`, `azimuth`, `aspect` or `waist` that is swept adds one of the `axes` in front,
-    in that order.
+    Each other parameter that is swept, such as the `waist`, adds an axis in front. `axes` has their order.
 
     Example:
         >>> scan = dk.sweep(shape="cloud", thickness=[0.5, 2], saturation=0, angle=0, jobs=1)
@@ -112,14 +111,17 @@ class CloudSweep(media.MediumSweep[Cloud]):
     radius, wavelength, mrad = map(media.shared_parameter, ("radius", "wavelength", "mrad"))
 
 
+def _angles_in_mrad(cloud: Cloud) -> list[float]:
+    """Return the angles of the cone in mrad, rounded so that they come back as they were typed."""
+    return [float(f"{angle * cloud.mrad:.14g}") for angle in cloud.cone.angle]
+
+
 CLOUD = ResultKind(
     name="cloud",
-    family="media",
     point=Cloud,
     sweep=CloudSweep,
     formats=("diagramkit-cloud", "diagramkit-cloud-sweep"),
-    version=5,
-    laboratory_version=5,
+    version=media.VERSION,
     conventions={
         **media.CONVENTIONS,
         "thickness": "through the centre and along the laser, in mean free paths of weak resonant light",
@@ -127,26 +129,44 @@ CLOUD = ResultKind(
         "angle": "q = k sigma theta, also for the width and the resolution",
         "values": "bistatic coefficients, integrated over the face of the cloud and divided by 2 pi sigma^2",
     },
-    defaults=media.CONDITIONS,
-    parameters=(*media.CONDITIONS, "aspect", "waist", "resolution", "radius", "wavelength"),
+    parameters=(
+        *media.PARAMETERS,
+        Quantity("aspect", "rms length over rms radius", **media.SIZE),
+        Quantity("waist", "1/e^2 radius of the laser", "sigma", **media.SIZE, optional=True, symbol=r"w/\sigma"),
+        Quantity("resolution", "full width of the detector's blur", **media.SIZE),
+        Quantity("radius", "rms radius", "m", **media.SIZE, optional=True),
+        Quantity("wavelength", "wavelength", "m", **media.SIZE, optional=True),
+    ),
+    settings=media.SETTINGS,
     axes={
-        "angle": Reading("cone.angle", "angle k sigma theta"),
-        "nu": media.NU,
-        "z": Reading("profile.z", "place along the laser", units="sigma"),
-        "rho": Reading("profile.rho", "distance from the axis", units="sigma"),
+        "angle": Quantity("cone.angle", "angle k sigma theta"),
+        "nu": common.NU,
+        "z": Quantity("profile.z", "place along the laser", units="sigma"),
+        "rho": Quantity("profile.rho", "distance from the axis", units="sigma"),
         "order": media.ORDER,
     },
+    scales=(
+        Quantity(
+            "angle_mrad",
+            "angle theta",
+            "mrad",
+            ("angle",),
+            compute=_angles_in_mrad,
+            when=lambda cloud: bool(cloud.mrad),
+        ),
+    ),
     measured=(
         *media.BACKWARD,
-        Reading("extinction", "power that is taken from the laser"),
-        Reading("scattered", "power that leaves as diffuse light"),
+        Quantity("extinction", "power that is taken from the laser"),
+        Quantity("scattered", "power that leaves as diffuse light"),
         *media.CURVES,
-        Reading("blurred_enhancement", "enhancement factor at the detector's resolution", optional=True, since=4),
+        Quantity("blurred_enhancement", "enhancement factor at the detector's resolution", optional=True),
         *media.profiles("z", "rho"),
-        Reading("transmission", "share of the laser that is left on the axis", optional=True, since=5),
-        Reading("optical_depth", "-ln of the transmission", optional=True, since=5),
+        Quantity("transmission", "share of the laser that is left on the axis", optional=True),
+        Quantity("optical_depth", "-ln of the transmission", optional=True),
         *media.ORDERS,
     ),
-    estimates=media.ESTIMATES,
+    unpaired=media.ESTIMATES,
+    tables=media.TABLES,
     power=("power, over the laser's peak intensity times 2 pi sigma^2", ("scattered",), "extinction"),
 )

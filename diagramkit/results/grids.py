@@ -1,31 +1,46 @@
-"""What sweeps of every kind share: points on a grid, and their results as arrays."""
+"""Sweeps of every kind hold their points on a grid, and give their results as arrays."""
 
 from dataclasses import dataclass, fields
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from diagramkit.physics.equations import Array
 from diagramkit.physics.setup import Setup
+from diagramkit.results.common import DRIVES
 from diagramkit.results.intensities import Intensity
 from diagramkit.results.views import Views
 
-if TYPE_CHECKING:
-    from diagramkit.results.media import MediumResult
-    from diagramkit.results.spectra import Spectrum
-
 Swept = tuple[tuple[str, tuple[float, ...]], ...]
-"""The name and the values of each parameter that is an axis too."""
-AnyPoint = TypeVar("AnyPoint", bound="Spectrum | MediumResult")
+"""This pairs the name of each parameter that is an axis with its values."""
+
+
+class _Point(Protocol):
+    """A grid needs these attributes of its points."""
+
+    @property
+    def setup(self) -> Setup: ...
+    @property
+    def nu(self) -> Array: ...
+    @property
+    def description(self) -> str: ...
+    @property
+    def converged(self) -> bool: ...
+
+
+AnyPoint = TypeVar("AnyPoint", bound=_Point)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Grid(Views, Generic[AnyPoint]):
+    """A grid has a point for each combination of the values along its `axes`, with the last axis running fastest."""
+
     drive: str
     values: tuple[float, ...]
     detuning: tuple[float, ...]
     points: tuple[AnyPoint, ...]
+    swept: Swept = ()
 
     def __repr__(self) -> str:
         *others, last = self.axes
@@ -34,8 +49,8 @@ class Grid(Views, Generic[AnyPoint]):
 
     @property
     def axes(self) -> dict[str, tuple[float, ...]]:
-        """The values along each axis of the arrays."""
-        return {self.drive: self.values, "detuning": self.detuning}
+        """This maps the name of each axis of the arrays to its values."""
+        return {**dict(self.swept), self.drive: self.values, "detuning": self.detuning}
 
     @property
     def setup(self) -> Setup:  # type: ignore[override]
@@ -43,12 +58,12 @@ class Grid(Views, Generic[AnyPoint]):
 
     @property
     def nu(self) -> Array:
-        """The detected frequencies of all points, over gamma. It is empty if no spectra were kept."""
+        """All points share these detected frequencies, over gamma. There are none if no spectra were kept."""
         return self.points[0].nu
 
     @property
     def description(self) -> str:
-        """What its points share."""
+        """These words say what all its points share."""
         first, *others = (text.split(", ") for text in dict.fromkeys(point.description for point in self.points))
         return ", ".join(fact for fact in first if all(fact in facts for facts in others))
 
@@ -58,7 +73,7 @@ class Grid(Views, Generic[AnyPoint]):
 
     @property
     def ladder(self) -> Intensity:
-        """The ladder total, with an array in each field. `spectrum` has a last axis, along `nu`.
+        """The ladder total has an array in each field. `spectrum` has a last axis, along `nu`.
 
         Each point is in units of 10**exponent with its own exponent, which is 0 within the range of floats.
         """
@@ -66,21 +81,21 @@ class Grid(Views, Generic[AnyPoint]):
 
     @property
     def crossed(self) -> Intensity:
-        """The crossed total, in the form of `ladder`."""
+        """The crossed total has the same form as `ladder`."""
         return self._total("crossed")
 
     @property
     def enhancement(self) -> Array:
-        """1 + C/L for all the light. NaN where L is zero."""
+        """The enhancement is 1 + C/L for all the light. It is NaN where L is zero."""
         return self.array("enhancement")
 
     @property
     def enhancement_error(self) -> Array:
-        """Its absolute error. NaN also where L is zero within its error, so that the factor has no bound."""
+        """The absolute error of the enhancement is NaN also where L is zero within its error."""
         return self.array("enhancement_error")
 
     def array(self, name: str) -> Array:
-        """A number, curve or phrase of every point, such as "ladder.elastic", along `axes`. None becomes NaN."""
+        """Return a number, curve or phrase of every point, such as "ladder.elastic", along `axes`. None becomes NaN."""
         array = self._on_grid(name, self.points)
         return np.asarray(array, str if array.dtype.kind == "U" else float)
 
@@ -91,3 +106,10 @@ class Grid(Views, Generic[AnyPoint]):
     def _total(self, kind: str) -> Intensity:
         totals = [getattr(point, kind) for point in self.points]
         return Intensity(**{field.name: self._on_grid(field.name, totals) for field in fields(Intensity)})
+
+
+def coordinate(point: Any, axis: str) -> Any:
+    """Return the place of a point along an axis of its sweep, which may be a number of its scheme."""
+    if point.scheme and axis in point.scheme.parameters and axis not in (*DRIVES, "detuning"):
+        return point.scheme.parameters[axis]
+    return getattr(point, axis)

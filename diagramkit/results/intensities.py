@@ -1,4 +1,4 @@
-"""Intensities with their errors: of a topology, of a sum of topologies, and of a single diagram."""
+"""These records hold the intensity of a topology, of a sum of topologies, or of a single diagram, with its errors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -16,7 +16,7 @@ ERRORS = ("elastic_error", "inelastic_error", "spectrum_error")
 
 
 class Comparable:
-    """Equality by fields, for records that hold arrays."""
+    """Records of this class are equal if all their fields are, even if some of these are arrays."""
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
@@ -28,7 +28,7 @@ class Comparable:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Intensity(Comparable):
-    """The weight of the elastic peak, the integral of the spectrum over all ν, and the spectrum on the grid.
+    """An intensity has the weight of its `elastic` peak, its `inelastic` light over all ν, and its `spectrum`.
 
     Each has an absolute error, and that of the spectrum holds at every ν. All are in units of 10**exponent.
     The exponent is 0 unless the values would leave the range of floats.
@@ -45,7 +45,7 @@ class Intensity(Comparable):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Contribution(Intensity):
-    """The intensity of one topology, times `weight`. `error` is the relative error that is held against rtol."""
+    """This is the intensity of one topology, times `weight`. `error` is the relative error held against rtol."""
 
     topology: str
     name: str | None
@@ -59,18 +59,13 @@ class Contribution(Intensity):
 
     @property
     def label(self) -> str:
-        """Its name in tables and datasets."""
+        """Tables and datasets name the topology by this label."""
         return self.topology
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Pickles of version 1.0 lack the absolute errors."""
-        implied = implied_errors(*(state[key] for key in ("elastic", "inelastic", "spectrum", "error")))
-        vars(self).update(implied | state)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OrderTotal(Intensity):
-    """The ladder or the crossed light of one order. `error` is the relative error that is held against rtol."""
+    """This is the ladder or the crossed light of one order. `error` is the relative error held against rtol."""
 
     order: int
     kind: str
@@ -78,31 +73,21 @@ class OrderTotal(Intensity):
 
     @property
     def label(self) -> str:
-        """Its name in tables and datasets."""
+        """Tables and datasets name the total by this label."""
         return total_label(self.order, self.kind)
 
 
 Part = Contribution | OrderTotal
-"""What a spectrum is the sum of."""
+"""A spectrum is the sum of such parts."""
 
 
 def total_label(order: int, kind: str) -> str:
+    """Return the label of the ladder or the crossed light of an order, such as "order2-ladder"."""
     return f"order{order}-{kind}"
 
 
-def implied_errors(elastic: complex, inelastic: complex, spectrum: Array, error: float) -> dict[str, float]:
-    """The absolute errors that a relative `error` allows, for results that were stored without them."""
-    peak = float(np.abs(spectrum).max(initial=0))
-    sizes = (
-        max(abs(elastic), FLOOR * abs(inelastic)),
-        max(abs(inelastic), FLOOR * peak),
-        max(peak, FLOOR * abs(inelastic)),
-    )
-    return {key: error * size for key, size in zip(ERRORS, sizes, strict=True)}
-
-
 def total(parts: Sequence[Intensity], nothing: Array) -> Intensity:
-    """The sum of some intensities, and of their errors. `nothing` is a spectrum of zeros."""
+    """Return the sum of some intensities, and of their errors. `nothing` is a spectrum of zeros."""
     exponent = max((part.exponent for part in parts if part.elastic or part.inelastic), default=0)
 
     def summed(key: str, start: Any) -> Any:
@@ -120,7 +105,7 @@ def total(parts: Sequence[Intensity], nothing: Array) -> Intensity:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Value(Comparable):
-    """One diagram, complex and without weight. `values` has an entry for each `nu`.
+    """This is the value of one diagram, complex and without weight. `values` has an entry for each `nu`.
 
     An elastic diagram has the single `nu` 0, and its value is the weight of the peak there.
     `total` is that weight, or the integral over all ν.

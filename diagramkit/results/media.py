@@ -1,54 +1,99 @@
-"""The light of a medium of any shape, summed over all orders: at one setting, and over a grid of them."""
+"""Media of every shape share these records and quantities. Their light is summed over all orders of scattering."""
 
 import dataclasses
+import inspect
 import math
+import textwrap
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import saturation_of
 from diagramkit.physics.setup import Setup
-from diagramkit.results import spectra
-from diagramkit.results.grids import Grid, Swept
+from diagramkit.results import common
+from diagramkit.results.grids import Grid
 from diagramkit.results.intensities import TOTALS, Comparable, Intensity
-from diagramkit.results.kinds import Reading
+from diagramkit.results.kinds import Quantity, TableStyle
 from diagramkit.results.views import Point
 
-CONVENTIONS = {key: spectra.CONVENTIONS[key] for key in ("units", "detuning", "nu", "elastic")} | {
+VERSION = 6
+"""Media of all shapes are written in this format version."""
+CONVENTIONS = common.CONVENTIONS | {
     "conditions": "doppler in gamma, temperature in kelvin, field in gauss, azimuth in radians",
     "paths": "errors are three standard errors, a spectrum is the mean over the cell of each nu, and the last order "
     "has all higher ones too",
 }
-NU = Reading("nu", "detected minus laser frequency", units="gamma")
+TABLES = (TableStyle("own row", kind_column="shape"),) * 2
+
+SIZE: dict[str, Any] = {"least": 0, "most": 1e100}
+"""A parameter that cannot be negative has these bounds."""
+_SIGNED: dict[str, Any] = {"least": -1e100, "most": 1e100}
+
+PARAMETERS = (
+    Quantity("doppler", "rms Doppler shift", "gamma", **SIZE, follows="temperature", symbol=r"kv_\mathrm{rms}"),
+    Quantity("temperature", "temperature", "K", **SIZE, optional=True, shown=("µK", 1e6)),
+    Quantity("field", "magnetic field", "G", **_SIGNED, optional=True, shown=("G", 1)),
+    Quantity(
+        "azimuth",
+        "azimuth of the cut through the cone",
+        "rad",
+        **_SIGNED,
+        optional=True,
+        shown=("deg", 180 / math.pi),
+        moves_the_tip=False,
+    ),
+    Quantity("method", "method of the calculation", type=Literal["transport", "paths"]),
+    Quantity("seed", "seed of the photon paths", type=int, least=0, optional=True),
+    common.RTOL,
+)
+SETTINGS = (
+    Quantity("thickness", "thickness", "l0", **SIZE, symbol="b"),
+    common.RABI,
+    common.DETUNING,
+    common.SATURATION,
+)
+ORDER = Quantity("orders.order", "order of scattering", type=int, least=1, most=10**9)
 BACKWARD = (
-    Reading("enhancement", "enhancement factor"),
-    *(Reading(f"{kind}.{key}", f"{key} intensity, {kind}") for kind in TOTALS for key in ("elastic", "inelastic")),
-    Reading("single", "single scattering"),
+    Quantity("enhancement", "enhancement factor"),
+    *(Quantity(f"{kind}.{key}", f"{key} intensity, {kind}") for kind in TOTALS for key in ("elastic", "inelastic")),
+    Quantity("single", "single scattering"),
 )
 CURVES = (
-    Reading("cone.crossed", "crossed intensity in the cone", ("angle",)),
-    Reading("cone.enhancement", "enhancement factor in the cone", ("angle",)),
-    Reading("cone.width", "full width of the cone at half maximum", optional=True, since=3),
-    *(Reading(f"{kind}.spectrum", f"inelastic spectrum, {kind}", ("nu",), "1/gamma") for kind in TOTALS),
+    Quantity("cone.crossed", "crossed intensity in the cone", along=("angle",)),
+    Quantity("cone.enhancement", "enhancement factor in the cone", along=("angle",)),
+    Quantity("cone.width", "full width of the cone at half maximum", optional=True),
+    *(Quantity(f"{kind}.spectrum", f"inelastic spectrum, {kind}", "1/gamma", ("nu",)) for kind in TOTALS),
 )
-ORDER = Reading("orders.order", "order of scattering", since=5)
-ORDERS = tuple(Reading(f"orders.{kind}", f"intensity of the order, {kind}", ("order",), since=5) for kind in TOTALS)
-CONDITIONS = {"doppler": 0.0, "temperature": None, "field": None, "azimuth": None, "method": "transport", "seed": None}
-"""The parameters of every shape, with their values for atoms at rest."""
-STORED_UNITS = {"temperature": "K", "field": "G", "azimuth": "rad"}
-ESTIMATES = (Reading("error", "relative error"), Reading("limited_by", "what limits the error", phrase=True, since=4))
+ORDERS = tuple(Quantity(f"orders.{kind}", f"intensity of the order, {kind}", along=("order",)) for kind in TOTALS)
+ESTIMATES = (common.ERROR, common.CONVERGED, Quantity("limited_by", "what limits the error", type=str))
+
+_SHARED_ATTRIBUTES = """\
+orders: The ladder and the crossed light of each order of scattering, if photon paths were sampled.
+doppler: The rms of k·v along one axis, over gamma.
+temperature: The temperature in kelvin, if it was given.
+field: The magnetic field in gauss, if it was given. `larmor` is then (0, 0).
+azimuth: The azimuth of the cut through the cone in radians, or None for the mean over all cuts.
+method: "transport", or "paths" with their `seed`. An error of those is three standard errors.
+error: The greatest error of an intensity over the ladder total, or of a spectrum over the ladder's peak.
+limited_by: The grid or the approximation that adds most to `error`, or "" if that is 0 or the cause is not
+    known. If the calculation failed, `error` is 1 and this is the cause.
+"""
 
 
-def profiles(*along: str) -> list[Reading]:
-    diffuse = [Reading(f"profile.{key}", f"{key} diffuse intensity", along) for key in ("elastic", "inelastic")]
-    return [Reading("profile.laser", "intensity of the laser", along), *diffuse]
+def profiles(*along: str) -> list[Quantity]:
+    """Declare the light inside a medium, along the axes of its shape."""
+    return [
+        Quantity("profile.laser", "intensity of the laser", along=along),
+        Quantity("profile.elastic", "elastic diffuse intensity", along=along),
+        Quantity("profile.inelastic", "inelastic diffuse intensity", along=along),
+    ]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cone(Comparable):
-    """The crossed light, elastic plus inelastic, and 1 + C/L at each `angle`.
+    """A cone has the crossed light, elastic plus inelastic, and 1 + C/L at each `angle`.
 
     `width` is the full width at half maximum, or None where it was not found. The errors are absolute, and hold at
     every angle.
@@ -65,7 +110,7 @@ class Cone(Comparable):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Orders(Comparable):
-    """The ladder and the crossed light of each `order` of scattering, in the backward direction.
+    """This holds the ladder and the crossed light of each `order` of scattering, in the backward direction.
 
     The last entry has all higher orders too. Only photon paths tell orders apart, and otherwise the arrays are empty.
     The errors are absolute, and hold for every order.
@@ -79,12 +124,13 @@ class Orders(Comparable):
 
     @classmethod
     def none(cls) -> "Orders":
+        """Return the empty record of a method that does not tell orders apart."""
         return cls(order=np.zeros(0, int), ladder=np.zeros(0), crossed=np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class InnerLight(Comparable):
-    """The mean of |field|² over rabi² inside a medium: of the laser, and of the elastic and inelastic diffuse light.
+    """This is the mean of |field|² over rabi² in a medium, for the laser and the elastic and inelastic diffuse light.
 
     The errors are absolute, and hold at every place. `rtol` does not govern them.
     """
@@ -99,6 +145,8 @@ class InnerLight(Comparable):
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class MediumResult(Point):
+    """Media of every shape have these fields. The docstring of a shape ends in its attributes, and gains these."""
+
     thickness: float
     rabi: float
     detuning: float
@@ -122,47 +170,49 @@ class MediumResult(Point):
     method: str = "transport"
     seed: int | None = None
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Pickles before version 1.3 lack the orders."""
-        vars(self).update({"orders": Orders.none()} | state)
+    def __init_subclass__(cls) -> None:
+        cls.__doc__ = f"{inspect.cleandoc(cls.__doc__ or '')}\n{textwrap.indent(_SHARED_ATTRIBUTES, '    ')}"
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.setting}>"
 
     @property
     def setting(self) -> str:
-        """The thickness and the laser, in words."""
+        """These words state the thickness and the laser."""
         return f"thickness {self.thickness:g}, saturation {self.saturation:g}, detuning {self.detuning:g}"
 
     @property
     def description(self) -> str:
-        facts = (
-            super().description,
-            self.temperature is not None and f"temperature {kelvin_text(self.temperature)}",
-            self.doppler and f"doppler {self.doppler:.4g} gamma",
-            self.field is not None and f"field {self.field:.4g} G",
-            self.azimuth is not None and f"azimuth {math.degrees(self.azimuth):.4g} deg",
-        )
-        return ", ".join(str(fact) for fact in facts if fact)
+        """These words name the atoms, their motion, the field and the cut through the cone."""
+        facts = [super().description]
+        if self.temperature is not None:
+            facts.append(f"temperature {_kelvin_text(self.temperature)}")
+        if self.doppler:
+            facts.append(f"doppler {self.doppler:.4g} gamma")
+        if self.field is not None:
+            facts.append(f"field {self.field:.4g} G")
+        if self.azimuth is not None:
+            facts.append(f"azimuth {math.degrees(self.azimuth):.4g} deg")
+        return ", ".join(filter(None, facts))
 
     @property
     def field_direction(self) -> tuple[float, float, float] | None:
-        """None for a field along the laser."""
+        """The direction of the magnetic field is None if it lies along the laser."""
         return self.setup.field_direction
 
     @property
     def populations(self) -> tuple[float, ...] | None:
-        """As they were given, or None if they are equal."""
+        """The ground levels have these populations as they were given, or None if they are equal."""
         return self.setup.populations
 
     @property
     def saturation(self) -> float:
-        """That of the laser where it enters."""
+        """This is the saturation parameter of the laser where it enters."""
         return cast(float, saturation_of(self.rabi, self.detuning, self.given_saturation))
 
     @property
     def mrad(self) -> float | None:
-        """The angle in mrad at which q is 1, if it is known. Tables and plots then use it."""
+        """At this angle in mrad q is 1, if that is known. Tables and plots then use it."""
         return None
 
     @property
@@ -170,16 +220,27 @@ class MediumResult(Point):
         return self.error <= self.rtol
 
 
-def kelvin_text(kelvin: float) -> str:
-    thousands = sum(0 < kelvin < step for step in (1, 1e-3, 1e-6))
-    return f"{kelvin * 1000**thousands:.4g} {('K', 'mK', 'µK', 'nK')[thousands]}"
+def is_a_cut(point: MediumResult) -> bool:
+    """Tell whether the cone is one cut, whose two sides may differ, and not the mean over all cuts."""
+    return point.azimuth is not None
+
+
+def _kelvin_text(kelvin: float) -> str:
+    """Write a temperature in the unit that suits its size."""
+    if not 0 < kelvin < 1:
+        return f"{kelvin:.4g} K"
+    if kelvin >= 1e-3:
+        return f"{kelvin * 1e3:.4g} mK"
+    if kelvin >= 1e-6:
+        return f"{kelvin * 1e6:.4g} µK"
+    return f"{kelvin * 1e9:.4g} nK"
 
 
 def shared_parameter(name: str) -> Any:
-    """A property of a sweep."""
+    """Return the property by which a sweep gives a parameter of its points."""
     return property(
         lambda sweep: sweep.axes.get(name, getattr(sweep.points[0], name)),
-        doc="That of all the points, or the values along its axis if it is swept.",
+        doc="This is the value that all points share, or the values along its axis if it is swept.",
     )
 
 
@@ -188,10 +249,9 @@ Shaped = TypeVar("Shaped", bound=MediumResult)
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class MediumSweep(Grid[Shaped]):
-    """`swept` has the name and the values of each parameter that is an axis too."""
+    """A sweep of media has the thickness as a further axis, and before that each parameter that is `swept`."""
 
     thickness: tuple[float, ...]
-    swept: Swept = ()
 
     temperature, field, azimuth, method, seed = map(
         shared_parameter, ("temperature", "field", "azimuth", "method", "seed")
@@ -200,18 +260,21 @@ class MediumSweep(Grid[Shaped]):
 
     @property
     def doppler(self) -> float | tuple[float, ...]:
-        """That of all the points, or the values along the axis of `doppler` or `temperature`."""
-        if (species := self.setup.species) and "temperature" in self.axes:
+        """All points share this Doppler shift, unless it has a value for each swept `doppler` or `temperature`."""
+        species = self.setup.species
+        if species and "temperature" in self.axes:
             return tuple(map(species.doppler, self.axes["temperature"]))
         return self.axes.get("doppler", self.points[0].doppler)
 
     @property
     def axes(self) -> dict[str, tuple[float, ...]]:
+        """This maps the name of each axis of the arrays to its values."""
         return {**dict(self.swept), "thickness": self.thickness, **super().axes}
 
 
 def setting_in(result: MediumResult | MediumSweep[Any], point: MediumResult) -> str:
-    """The words that tell a point from the others of a result."""
+    """Return the words that tell a point from the others of a result."""
     swept = result.swept if isinstance(result, MediumSweep) else ()
-    facts = (f"{name} {getattr(point, name):g} {STORED_UNITS.get(name, '')}".rstrip() for name, _ in swept)
+    units = {parameter.name: parameter.units for parameter in PARAMETERS if parameter.shown[0]}
+    facts = (f"{name} {getattr(point, name):g} {units.get(name, '')}".rstrip() for name, _ in swept)
     return ", ".join([*facts, point.setting])

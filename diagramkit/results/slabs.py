@@ -1,47 +1,37 @@
-"""The light of a slab."""
+"""This module has the records of the light of a slab, and declares what they hold."""
 
 from dataclasses import dataclass
 from typing import TypeGuard
 
 from diagramkit.physics.equations import Array
-from diagramkit.results import media
-from diagramkit.results.kinds import Reading, ResultKind
+from diagramkit.results import common, media
+from diagramkit.results.kinds import Quantity, ResultKind
 
 CUT = "the cut of flat flights"
-"""The `limited_by` of a slab whose error comes mostly from that."""
-
-Cone = media.Cone
-"""Released pickles look for it here."""
+"""This is the `limited_by` of a slab whose error comes mostly from making its flattest flights steeper."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Profile(media.InnerLight):
-    """The light at each `depth`."""
+    """The profile has the light at each `depth` of a slab."""
 
     depth: Array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Slab(media.MediumResult):
-    """What a detector sees of a slab of atoms. Each result has an absolute error, under its name with `_error`.
+    """A detector sees this light from a slab. Each result has an absolute error, under its name with `_error`.
 
     Attributes:
         ladder: The background in the backward direction, as a bistatic coefficient: the specific intensity over rabi².
         crossed: The interference in exactly that direction.
         enhancement: 1 + C/L for all the light.
-        cone: The same two at each angle q = k l0 theta, and its full `width` at half maximum.
+        cone: The crossed light and 1 + C/L at each angle q = k l0 theta, and its full `width` at half maximum.
         single: The part of `ladder` that was scattered once.
         reflected: The share of the incident power that returns.
         transmitted: The share that leaves the far face as diffuse light.
         coherent: The share that is left in the laser.
-        orders: The ladder and the crossed light of each order of scattering, if photon paths were sampled.
-        doppler: The rms of k·v along one axis, over gamma. `temperature` is in kelvin, if it was given.
-        field: In gauss, if it was given. `larmor` is then (0, 0).
-        azimuth: That of the cut through the cone in radians, or None for the mean over all cuts.
-        method: "transport", or "paths" with their `seed`. An error of those is three standard errors.
-        error: The greatest error of an intensity over the ladder total, or of a spectrum over the ladder's peak.
-        limited_by: The grid or the approximation that adds most to `error`, or "" if that is 0 or the cause is not
-            known. If the calculation failed, `error` is 1 and this is the cause.
+        profile: The light inside, at each depth. Photon paths leave it empty.
         flattest: 0, unless the atoms amplify. An endless slab then has no steady state, and flights whose cosine is
             below `flattest` are made steeper.
         flattest_error: How far the results move if `flattest` is doubled, or, where the atoms nearly amplify, if it is
@@ -61,11 +51,11 @@ class Slab(media.MediumResult):
 
 
 class SlabSweep(media.MediumSweep[Slab]):
-    """A slab for each `thickness`, each value of the `drive`, "rabi" or "saturation", and each detuning.
+    """This sweep has a slab for each `thickness`, each value of the `drive`, "rabi" or "saturation", and each detuning.
 
     In `points` the detuning runs fastest and the thickness slowest. Their profiles are empty. The totals and factors
     are arrays of the shape (thickness, values, detuning), and `array` gives any other result in that shape.
-    A `doppler`, `temperature`, `field` or `azimuth` that is swept adds one of the `axes` in front, in that order.
+    Each other parameter that is swept, such as the `temperature`, adds an axis in front. `axes` has their order.
 
     Example:
         >>> scan = dk.sweep(thickness=[0.5, 2], saturation=0, jobs=1)
@@ -75,42 +65,41 @@ class SlabSweep(media.MediumSweep[Slab]):
 
 
 def amplifies(point: media.MediumResult) -> TypeGuard[Slab]:
-    """Whether it is a slab whose flights had to be cut."""
+    """Tell whether the point is a slab whose flights had to be cut, because its atoms amplify."""
     return isinstance(point, Slab) and point.flattest > 0
 
 
 _SHARES = (
-    Reading("reflected", "reflected share of the power"),
-    Reading("transmitted", "diffusely transmitted share of the power"),
-    Reading("coherent", "share of the power that is left in the laser"),
+    Quantity("reflected", "reflected share of the power"),
+    Quantity("transmitted", "diffusely transmitted share of the power"),
+    Quantity("coherent", "share of the power that is left in the laser"),
 )
 SLAB = ResultKind(
     name="slab",
-    family="media",
     point=Slab,
     sweep=SlabSweep,
     formats=("diagramkit-slab", "diagramkit-slab-sweep"),
-    version=5,
-    laboratory_version=5,
+    version=media.VERSION,
     conventions={
         **media.CONVENTIONS,
         "thickness": "in mean free paths l0 of weak resonant light",
         "angle": "q = k l0 theta",
         "values": "bistatic coefficients: the specific intensity in the backward direction over rabi^2",
     },
-    parameters=tuple(media.CONDITIONS),
-    defaults=media.CONDITIONS,
+    parameters=media.PARAMETERS,
+    settings=media.SETTINGS,
     axes={
-        "angle": Reading("cone.angle", "angle k l0 theta"),
-        "nu": media.NU,
-        "depth": Reading("profile.depth", "depth", units="l0"),
+        "angle": Quantity("cone.angle", "angle k l0 theta"),
+        "nu": common.NU,
+        "depth": Quantity("profile.depth", "depth", "l0"),
         "order": media.ORDER,
     },
     measured=(*media.BACKWARD, *_SHARES, *media.CURVES, *media.profiles("depth"), *media.ORDERS),
-    estimates=(
+    unpaired=(
         *media.ESTIMATES,
-        Reading("flattest", "least cosine of a flight"),
-        Reading("flattest_error", "relative change if flattest is doubled"),
+        Quantity("flattest", "least cosine of a flight", least=0),
+        Quantity("flattest_error", "relative change if flattest is doubled", least=0),
     ),
+    tables=media.TABLES,
     power=("shares of the power", tuple(share.path for share in _SHARES), None),
 )

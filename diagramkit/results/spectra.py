@@ -1,9 +1,9 @@
-"""The light of some topologies at one setting of the laser."""
+"""This record holds the light of some topologies at one setting of the laser."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,20 +15,10 @@ from diagramkit.physics.setup import Setup
 from diagramkit.results.intensities import Contribution, Intensity, OrderTotal, Part, total
 from diagramkit.results.views import Point
 
-CONVENTIONS = {
-    "units": "gamma = 1, where gamma is half the decay rate",
-    "detuning": "laser frequency minus atomic frequency",
-    "nu": "detected frequency minus laser frequency",
-    "coupling": "the factor |2T|^2 of each link is left out",
-    "values": "weight times real part, or complex and without weight for per-atom parameters",
-    "scale": "values are in units of 10^exponent",
-    "elastic": "the weight of a delta peak at nu = 0, which is not part of the spectrum",
-}
-
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Spectrum(Point):
-    """The light of some topologies at one setting of the laser.
+    """A spectrum is the light of some topologies at one setting of the laser.
 
     Each order lacks another power of the coupling. With several orders `ladder`, `crossed` and the enhancement factors
     therefore raise an InputError, and `by_order` has those of each. If only totals were asked for, there are no
@@ -41,7 +31,7 @@ class Spectrum(Point):
     method: str
     rtol: float
     topologies: tuple[Contribution, ...]
-    setup: Setup = Setup()  # noqa: RUF009 (it is frozen, and pickles of version 1.0 fall back on it)
+    setup: Setup
     totals: tuple[OrderTotal, ...] = ()
 
     def __repr__(self) -> str:
@@ -50,22 +40,22 @@ class Spectrum(Point):
 
     @property
     def parts(self) -> tuple[Part, ...]:
-        """The topologies or the totals, whichever it has."""
+        """The parts are its topologies or its totals, whichever it has."""
         return self.topologies + self.totals
 
     @property
     def orders(self) -> tuple[int, ...]:
-        """The orders of scattering that it has, from the lowest up."""
+        """It has these orders of scattering, from the lowest up."""
         return tuple(sorted({part.order for part in self.parts}))
 
     @property
     def per_atom(self) -> bool:
-        """Whether each atom has its own parameters. The values are then complex and carry no weight."""
+        """This is true if each atom has its own parameters. The values are then complex and carry no weight."""
         return isinstance(self.rabi, tuple)
 
     @property
     def saturation(self) -> PerAtom | None:
-        """None with a scheme, for which it is not defined."""
+        """The saturation parameter is None with a scheme, for which it is not defined."""
         if self.scheme:
             return None
         return cast(PerAtom, saturation_of(self.rabi, self.detuning, self.given_saturation))
@@ -80,17 +70,17 @@ class Spectrum(Point):
 
     @property
     def enhancement(self) -> float | None:
-        """1 + C/L for all the light. None where L is zero."""
+        """The enhancement is 1 + C/L for all the light. It is None where L is zero."""
         return self._enhancement("enhancement", elastic=True)[0]
 
     @property
     def enhancement_error(self) -> float | None:
-        """Its absolute error. None also where L is zero within its error, so that the factor has no bound."""
+        """The absolute error of the enhancement is None also where L is zero within its error."""
         return self._enhancement("enhancement_error", elastic=True)[1]
 
     @property
     def inelastic_enhancement(self) -> float | None:
-        """1 + C/L for the inelastic light alone."""
+        """The inelastic enhancement is 1 + C/L for the inelastic light alone."""
         return self._enhancement("inelastic_enhancement", elastic=False)[0]
 
     @property
@@ -99,7 +89,7 @@ class Spectrum(Point):
 
     @property
     def error(self) -> float:
-        """The largest relative error of a topology, or of a total if it has only those."""
+        """The error is the largest relative error of a topology, or of a total if it has only those."""
         return max(part.error for part in self.parts)
 
     @property
@@ -108,7 +98,7 @@ class Spectrum(Point):
 
     @property
     def by_order(self) -> dict[int, "Spectrum"]:
-        """The part of each order, with totals and enhancement factors of its own."""
+        """This maps each order to its light, which has totals and enhancement factors of its own."""
         return {
             order: replace(
                 self,
@@ -124,10 +114,10 @@ class Spectrum(Point):
         return total([part for part in self.parts if part.kind == kind], nothing)
 
     def _enhancement(self, attribute: str, *, elastic: bool) -> tuple[float | None, float | None]:
+        """Return 1 + C/L and its absolute error, with or without the elastic light."""
         require_one_order(attribute, self.orders)
         totals = self.ladder, self.crossed
-        ladder, crossed = (part.inelastic + elastic * part.elastic for part in totals)
-        of_ladder, of_crossed = (part.inelastic_error + elastic * part.elastic_error for part in totals)
+        (ladder, of_ladder), (crossed, of_crossed) = (_light(part, elastic=elastic) for part in totals)
         if self.per_atom or ladder == 0:
             return None, None
         unit = 10.0 ** min(totals[1].exponent - totals[0].exponent, 308)
@@ -136,17 +126,28 @@ class Spectrum(Point):
         return _finite(factor), _finite(error + abs(factor) * math.ulp(1))
 
 
+def _light(intensity: Intensity, *, elastic: bool) -> tuple[Any, float]:
+    """Return the inelastic light and its error, with or without the elastic peak."""
+    if elastic:
+        return intensity.inelastic + intensity.elastic, intensity.inelastic_error + intensity.elastic_error
+    return intensity.inelastic, intensity.inelastic_error
+
+
 def _finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
 def missed(parts: Sequence[Part], rtol: float) -> str:
-    """A message about the topologies or totals that have missed the tolerance."""
+    """Return a message about the topologies or totals that have missed the tolerance."""
     late = sorted((part for part in parts if not part.error <= rtol), key=lambda part: -part.error)
     worst = late[0].label if len(late[0].label) < 40 else f"a topology of {late[0].order} atoms"
     if isinstance(late[0], OrderTotal):
         worst = f"the {late[0].kind} light of order {late[0].order}"
-    others = f", and {len(late) - 1} more {'results miss' if late[2:] else 'result misses'} it too" * bool(late[1:])
+    others = ""
+    if len(late) == 2:
+        others = ", and 1 more result misses it too"
+    elif len(late) > 2:
+        others = f", and {len(late) - 1} more results miss it too"
     advice = "Raise `rtol`, or try" if rtol_can_help(late[0].error) else "No digit of it holds. Try"
     return (
         f"not converged: the error of {worst} is {late[0].error:.1e}, above rtol {rtol:g}{others}. "

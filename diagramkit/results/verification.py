@@ -1,11 +1,11 @@
-"""How well the methods agree."""
+"""These records say how well the methods agree."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The relative deviation of each method from the master equation, and that equation's own error.
+    """A comparison has the relative deviation of each method from the master equation, and that equation's error.
 
     Each intensity is compared on its own scale, and the spectrum on that of its peak. `explained` says that the
     deviations are within the tolerance, or else in an intensity that is far smaller than the rest of the
@@ -23,7 +23,10 @@ class Comparison:
         return max(self.methods.values())
 
     def verdict(self, rtol: float) -> str:
-        """It is "undecided" if the deviation is too large, but could be the rounding of the master equation."""
+        """Return "ok", "within errors", "undecided" or "mismatch".
+
+        A deviation is undecided if it is too large, but could be the rounding of the master equation.
+        """
         if self.deviation <= rtol:
             return "ok"
         if self.explained:
@@ -33,7 +36,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Verification:
-    """The comparison of each topology. It is true if all agree, within `rtol` or within their own errors.
+    """A verification compares each topology. It is true if all agree, within `rtol` or within their own errors.
 
     `model` has phrases on the atoms and the units.
     """

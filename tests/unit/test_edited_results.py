@@ -142,11 +142,15 @@ def test_a_loss_of_digits_is_reported(results, reload):
 
 
 def as_version_1(text):
-    text = re.sub(r"# (nu_order|last_number|transition|channel|larmor|link|linewidth): .*\n", "", text)
+    """Turn the table of a sweep of one order into the one that the first release wrote."""
+    curves = json.loads(re.search(r"# curves: (.*)", text)[1])
+    setup = "transition|channel|larmor|link|linewidth|scheme|atom|closed_line|field_direction|populations"
+    text = re.sub(rf"# (curves|last_number|rabi|saturation|{setup}): .*\n", "", text)
+    text = f"# frequencies: {curves['nu']['size'] if curves else 0}\n{text}"
     without_errors = on_table(
         lambda header, rows: [row[: header.index("enhancement_error")] for row in (header, *rows)]
     )
-    return without_errors(text.replace("format_version: 2", "format_version: 1"))
+    return without_errors(text.replace("format_version: 5", "format_version: 1"))
 
 
 @pytest.mark.parametrize("change", HARMLESS)
@@ -244,11 +248,12 @@ def test_whole_numbers_may_have_a_point(results, reload):
         (set_part(kind="crossed"), "kind: 'crossed' does not fit"),
         (set_part(name="other"), "different topologies"),
         (set_part(error=-1), "error: .* greater than or equal to 0"),
-        (set_part(elastic_error=None), "elastic_error: this key is needed"),
+        (set_part(elastic_error=None), "elastic_error: .* got None"),
+        (lambda document: document["points"][1]["topologies"][0].pop("elastic_error"), "elastic_error: this key is"),
         (set_part(spectrum=[0]), "1 of 2 values"),
         (lambda document: document.update(method="guess"), "method: .* got 'guess'"),
         (lambda document: document.update(format_version=True), "format_version"),
-        (lambda document: document.update(format_version=5), "Upgrade"),
+        (lambda document: document.update(format_version=6), "Upgrade"),
         (lambda document: document.update(channel="h-par"), "channel: two-level atoms have none"),
         (lambda document: document["points"].pop(1), "rabi 1.0, detuning 1.0 are missing"),
     ],

@@ -326,7 +326,7 @@ def test_a_poor_fit_with_and_without_errors():
         ({"thickness": "1,2"}, "one value"),
         ({"detuning": "0,1"}, "one value"),
         ({"centre": "1mrad"}, "centre: mrad needs"),
-        ({"output": "fit.nc"}, "suffix"),
+        ({"output": "fit.txt"}, "suffix"),
     ],
 )
 def test_impossible_requests_are_refused_before_any_work(model, options, cause):

@@ -199,17 +199,6 @@ def test_a_sweep_holds_the_single_media_and_resumes(tmp_path, monkeypatch):
     assert abs(warm.enhancement - alone.enhancement) < warm.enhancement_error + alone.enhancement_error
 
 
-@pytest.mark.parametrize("name", ["cloud", "slab-sweep", "spectrum"])
-def test_the_files_of_format_5_load_equal_and_are_written_again_byte_for_byte(name, tmp_path):
-    stored = dk.load(SAMPLES / f"{name}.json")
-    for sample in SAMPLES.glob(f"{name}.*"):
-        dk.save(stored, again := tmp_path / sample.name)
-        assert dk.load(sample) == stored == dk.load(again)
-        if sample.suffix != ".nc":
-            written = re.sub(rb'"model": "[^"]*", ', b"", again.read_bytes())  # The samples do not name their model.
-            assert written.replace(f'"{dk.__version__}"'.encode(), b'"1.3.0"') == sample.read_bytes()
-
-
 def test_what_format_5_has_added():
     cloud, scan = dk.load(SAMPLES / "cloud.nc"), dk.load(SAMPLES / "slab-sweep.csv")
     assert (cloud.method, cloud.seed, cloud.temperature, cloud.field) == ("paths", 2**70, 1e-4, 3)

@@ -67,6 +67,10 @@ def on_json(change):
     return edit
 
 
+def with_a_row_of_two_curves(header, rows):
+    return [header, *rows, ["1" if name == "nu" else cell for name, cell in zip(header, rows[1], strict=True)]]
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_results_load_back_equal(results, reload, name):
     result = results[name]
@@ -109,15 +113,19 @@ def test_a_cut_table_is_never_misread(results, reload, name):
         (".csv", on_rows(lambda header, rows: [header, *rows[:-1]]), "are missing"),
         (".csv", lambda text: text.replace("single,", "other,"), "'single' is missing"),
         (".csv", on_rows(lambda header, rows: [header, [*rows[0][:3], "x", *rows[0][4:]], *rows[1:]]), r"got 'x'\.$"),
-        (".csv", on_rows(lambda header, rows: [header, *rows, [*rows[1][:7], "1", *rows[1][8:]]]), "angle and nu"),
+        (".csv", on_rows(with_a_row_of_two_curves), "angle and nu"),
         (".csv", lambda text: text.replace("cone_width,", "other,"), "'cone_width' is missing"),
         (".json", on_json(lambda d: d["points"][0]["cone"].update(width=1, width_error=None)), "both numbers"),
         (".json", on_json(lambda d: d["points"].pop()), "are missing"),
         (".json", on_json(lambda d: d["points"][0]["cone"]["crossed"].pop()), "2 of 3 values"),
-        (".json", on_json(lambda d: d["points"][0]["cone"]["angle"].reverse()), "the same angles"),
+        (
+            ".json",
+            on_json(lambda d: d["points"][0]["cone"]["angle"].reverse()),
+            "cone.angle: all points .* the same values",
+        ),
         (".json", on_json(lambda d: d["points"][0]["ladder"].update(elastic=5)), r"not 1 \+ C/L"),
         (".json", on_json(lambda d: d["points"][0].update(saturation=5)), "does not fit"),
-        (".json", on_json(lambda d: d.update(format_version=6)), "Upgrade"),
+        (".json", on_json(lambda d: d.update(format_version=7)), "Upgrade"),
     ],
 )
 def test_damage_is_refused_with_its_cause(results, reload, suffix, change, cause):

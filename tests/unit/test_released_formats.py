@@ -1,4 +1,5 @@
-import re
+import csv
+import json
 
 import numpy as np
 import pytest
@@ -27,45 +28,39 @@ SAMPLES_3 = {
     "cloud": lambda: dk.cloud(0.5, angle="0,0.2mrad", saturation=0, nu=0.45, jobs=1, **LAB),
     "cloud-sweep": lambda: dk.sweep(shape="cloud", thickness=(0, 0.5), angle=(0, 2), **WEAK),
 }
-SLABS_SINCE_3 = {
-    'format_version": 3': 'format_version": 2',
-    "format_version: 3": "format_version: 2",
-    ', "width": null': "",
-    ', "width_error": null': "",
-    ",cone_width,cone_width_error,shape\n": "\n",
-    ",,,slab\n": "\n",
-}
-"""All that format version 3 has changed in them."""
 SLOW = {"real-sweep", "slab"}
-
-
-SINCE_5 = r"doppler|temperature|field|azimuth|seed|atom|closed_line|field_direction|populations"
 ON_THE_AXIS = ["transmission", "optical_depth", "transmission_error", "optical_depth_error"]
+STORED = [
+    path
+    for path in sorted(FOLDER.parent.glob("format-*/*"))
+    if path.suffix != ".toml" and "catalog" not in path.name and "formulas" not in path.name and path.stem != "totals"
+]
+"""The sample `totals` has sums across orders, which are not written again. test_totals_requests.py loads it."""
+OF_THE_FILE = {"format_version", "diagramkit", "diagramkit_version", "conventions"}
+OF_THE_LAYOUT = {"frequencies", "nu_order", "last_number", "axes", "null"}
+"""These comments and attributes serve only to read a file back."""
 
 
-def without_the_model(text):
-    """It is the first of the `conventions`, which are free text."""
-    return re.sub(r'"model": "[^"]*", ', "", text)
+def content(path):
+    """Return what a program finds in a file by its keys, its columns or its variables."""
+    if path.suffix == ".json":
+        return json.loads(path.read_text("utf-8"))
+    if path.suffix == ".csv":
+        lines = path.read_text("utf-8").splitlines()
+        comments = (line[2:].partition(": ") for line in lines if line.startswith("#"))
+        rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
+        return {key: json.loads(value) for key, _, value in comments} | {"rows": rows}
+    data = xarray.load_dataset(path, engine="scipy")
+    variables = {name: [array.dims, repr(array.values.tolist())] for name, array in data.variables.items()}
+    return {key: np.asarray(value).tolist() for key, value in data.attrs.items()} | {"variables": variables}
 
 
-def as_version_4(text):
-    """Without all that format version 5 has added to a medium, which is empty if it came from an earlier file."""
-    text = re.sub(r'(format_version"?): 5', r"\1: 4", without_the_model(text))
-    text = re.sub(r'(,|\\u002c) "(conditions|paths)": "[^"]*"', "", text)
-    text = re.sub(rf', "({SINCE_5}|{"|".join(ON_THE_AXIS)}|method)": (null|0\.0|"transport")', "", text)
-    text = re.sub(rf'# ({SINCE_5}|method): (null|0\.0|"transport")\n', "", text)
-    text = text.replace(
-        ', "orders": {"order": [], "ladder": [], "crossed": [], "ladder_error": 0.0, "crossed_error": 0.0}', ""
-    )
-    return text.replace(f",{','.join(ON_THE_AXIS)},shape\n", ",shape\n").replace(",,,,,cloud\n", ",cloud\n")
-
-
-def as_version_3(text):
-    """The same without what version 4 has added."""
-    text = re.sub(r'(format_version"?): 4', r"\1: 3", as_version_4(text))
-    text = re.sub(r', "(limited_by": ""|blurred_enhancement(_error)?": null)', "", text)
-    text = re.sub(r"(,blurred_enhancement,blurred_enhancement_error)?,limited_by,shape\n", ",shape\n", text)
-    return text.replace(",,slab\n", ",slab\n").replace(",,,,cloud\n", ",cloud\n")
+def only_the_keys_of(then, now):
+    if isinstance(then, dict):
+        return {key: only_the_keys_of(value, now[key]) for key, value in then.items()}
+    if isinstance(then, list):
+        return [only_the_keys_of(old, new) for old, new in zip(then, now, strict=True)]
+    return now
 
 
 def assert_agree(then, now):
@@ -97,35 +92,28 @@ def test_catalogs_and_rules_of_format_1(name, expected):
     assert 2 * sum(value.values.real for d, value in catalog.entries() if d.elastic is False) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("name", SAMPLES)
-def test_all_files_of_a_sample_of_format_2_load_equal(name):
-    stored, *others = map(dk.load, FORMAT_2.glob(f"{name}.*"))
-    assert others == [stored] * (1 if "spectrum" in name else 2)
+@pytest.mark.parametrize("sample", STORED, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_sample_is_written_again_in_the_newest_version_with_all_that_it_had(sample, tmp_path):
+    stored = dk.load(sample)
+    dk.save(stored, again := tmp_path / sample.name)
+    assert dk.load(again) == stored
+    if sample.parent != FOLDER or sample.stem == "spectrum":  # The first sweeps are of different grids.
+        assert stored == dk.load(sample.with_suffix(".json"))
+    then = {key: value for key, value in content(sample).items() if key not in OF_THE_FILE | OF_THE_LAYOUT}
+    now = content(again)
+    assert only_the_keys_of(then, now) == then
+    assert now["format_version"] == {dk.Spectrum: 5, dk.Sweep: 5, dk.Fit: 1}.get(type(stored), 6)
 
 
-@pytest.mark.parametrize("suffix", [".json", ".csv"])
-@pytest.mark.parametrize("name", SAMPLES)
-def test_a_sample_of_format_2_is_written_again_byte_for_byte(name, suffix, tmp_path):
-    sample, again = FORMAT_2 / f"{name}{suffix}", tmp_path / f"again{suffix}"
-    dk.save(dk.load(sample), again)
-    text = as_version_3(again.read_bytes().decode()).replace(f'"{dk.__version__}"', '"1.1.0"')
-    for new, old in SLABS_SINCE_3.items() if "slab" in name else ():
-        text = text.replace(new, old)
-    assert text.encode() == sample.read_bytes()
-
-
-@pytest.mark.parametrize("name", [name for name in SAMPLES if "spectrum" not in name])
-def test_a_dataset_of_format_2_is_written_again_as_it_was(name, tmp_path):
-    """Its bytes are up to xarray and scipy. `rabi` has become a coordinate in every sweep, and `null` is new."""
-    dk.save(dk.load(FORMAT_2 / f"{name}.nc"), tmp_path / "again.nc")
-    then, now = (xarray.load_dataset(path, engine="scipy") for path in (FORMAT_2 / f"{name}.nc", tmp_path / "again.nc"))
-    now.attrs["conventions"] = without_the_model(now.attrs["conventions"])
-    if "slab" in name:
-        now = now.drop_vars(["cone_width", "cone_width_error", "limited_by"]).assign_attrs(format_version=2)
-        now.attrs["conventions"] = as_version_4(now.attrs["conventions"])
-        assert (now.attrs.pop("method"), now.attrs.pop("doppler")) == ("transport", 0)
-    del now.attrs["null"]
-    xarray.testing.assert_identical(now.assign_attrs(diagramkit="1.1.0"), then.set_coords("rabi"))
+@pytest.mark.parametrize(
+    "sample",
+    [path for path in STORED if path.parent.name == "format-7" and path.suffix != ".nc"],
+    ids=lambda path: path.name,
+)
+def test_a_sample_of_the_newest_version_is_written_again_byte_for_byte(sample, tmp_path):
+    dk.save(dk.load(sample), again := tmp_path / sample.name)
+    release = json.dumps(content(sample).get("diagramkit") or content(sample)["diagramkit_version"])
+    assert again.read_bytes().replace(f'"{dk.__version__}"'.encode(), release.encode()) == sample.read_bytes()
 
 
 @pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in SAMPLES])
@@ -145,33 +133,11 @@ def test_catalogs_of_format_2(name):
 
 
 @pytest.mark.parametrize("name", SAMPLES_3)
-def test_the_files_of_format_3_load_equal_and_are_written_again_byte_for_byte(name, tmp_path):
-    stored = dk.load(FORMAT_3 / f"{name}.nc")
-    for suffix in (".json", ".csv"):
-        dk.save(stored, again := tmp_path / f"again{suffix}")
-        assert dk.load(sample := FORMAT_3 / f"{name}{suffix}") == stored
-        text = as_version_3(again.read_bytes().decode())
-        assert text.replace(f'"{dk.__version__}"', '"1.2.0"').encode() == sample.read_bytes()
-
-
-@pytest.mark.parametrize("name", SAMPLES_3)
 def test_results_of_format_3(name):
     then = dk.load(FORMAT_3 / f"{name}.json").to_xarray()
     assert set(then.limited_by.values.flat) == {""}
     then = then.drop_vars(["blurred_enhancement", "blurred_enhancement_error", *ON_THE_AXIS], errors="ignore")
     assert_agree(then, SAMPLES_3[name]().to_xarray())
-
-
-@pytest.mark.parametrize("name", ["slab", "cloud", "cloud-sweep"])
-def test_the_files_of_format_4_load_equal_and_are_written_again_byte_for_byte(name, tmp_path):
-    stored = dk.load(FORMAT_4 / f"{name}.nc")
-    for suffix in (".json", ".csv"):
-        dk.save(stored, again := tmp_path / f"again{suffix}")
-        assert dk.load(sample := FORMAT_4 / f"{name}{suffix}") == stored
-        assert (
-            as_version_4(again.read_bytes().decode()).replace(f'"{dk.__version__}"', '"1.3.0"').encode()
-            == sample.read_bytes()
-        )
 
 
 def test_what_format_4_has_added():

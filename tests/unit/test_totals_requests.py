@@ -46,7 +46,7 @@ def test_rtol_holds_for_a_sum_that_cancels():
 
 def test_the_command(cli, light):
     found = cli("spectrum", "--totals", "--order", "1:3", "--rabi", 1.3, "--nu", "-1,0,2", "--json").json
-    assert found["topologies"] == [] and found["format_version"] == 4
+    assert found["topologies"] == [] and found["format_version"] == 5
     assert found["orders"][2]["crossed"]["spectrum"] == found["totals"][4]["spectrum"] == [*light.totals[4].spectrum]
     text = cli("spectrum", "--totals", "--rabi", 1.3, "--nu", 0).out
     assert "topology" not in text and "crossed  6.728224e-03  -1.371898e-02" in text
@@ -126,7 +126,7 @@ def test_a_dataset_in_another_order_loads_equal(tmp_path):
     [
         (lambda d: d.pop("scheme"), "scheme: this key is needed"),
         (lambda d: d.pop("atom"), "atom: this key is needed"),
-        (lambda d: d.pop("totals"), "totals: a file of format version 4 lists these"),
+        (lambda d: d.pop("totals"), "topologies or totals: a spectrum lists one of these"),
         (lambda d: d["totals"].pop(), "not the sum over the totals"),
         (lambda d: d["totals"].append(d["totals"][0]), "a total stands twice"),
         (lambda d: d["totals"][1]["spectrum"].pop(), "order2-ladder: spectrum: it has 2 of 3"),

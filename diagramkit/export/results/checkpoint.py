@@ -1,4 +1,4 @@
-"""The finished tasks of a running sweep, one JSON line each, in a file beside its output."""
+"""A running sweep keeps its finished tasks in a file beside its output, with one line of JSON for each."""
 
 import json
 import os
@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.export.results.documents import from_document, to_document
-from diagramkit.export.results.header import Document
+from diagramkit.export.results.documents import to_document
+from diagramkit.export.results.restoring import from_document
+from diagramkit.export.results.upgrades import release_of
 from diagramkit.files.reading import read_bytes
 from diagramkit.files.records import Record, parse_json, validated
+from diagramkit.files.upgrades import Document
 from diagramkit.files.writing import reported, write_text
 from diagramkit.fingerprint import FINGERPRINT
 from diagramkit.version import VERSION
@@ -31,7 +33,7 @@ class Checkpoint:
         self._settings = {"format": "diagramkit-checkpoint", "format_version": 4} | code | settings
 
     def finished(self) -> dict[int, Any]:
-        """The tasks that an earlier run of the same sweep has finished. A line that it tore is dropped."""
+        """Return the tasks that an earlier run of the same sweep has finished. A line that it tore is dropped."""
         if not self.path.exists():
             return {}
         data = read_bytes(self.path, _MAX_BYTES)
@@ -44,9 +46,8 @@ class Checkpoint:
             ]
         except InputError as error:
             raise InputError(f"{error} Delete that line or the file.") from None
-        # The first release did not record its version.
         ours = isinstance(settings, dict) and settings.get("format") == self._settings["format"]
-        if ours and (version := settings.get("diagramkit", "1.0.0")) != VERSION:
+        if ours and (version := release_of(settings)) != VERSION:
             raise InputError(
                 f"{self.path} holds an unfinished sweep of diagramkit version {quoted(version)}, and this is "
                 f"{VERSION}. Finish it with that version, delete that file, or choose another output."
@@ -65,6 +66,7 @@ class Checkpoint:
         return {record.task: from_document(record.result, str(self.path)) for record in records}
 
     def keep(self, task: int, result: Any) -> None:
+        """Append the result of a finished task to the file."""
         if not self.path.exists():
             write_text(self.path, json.dumps(self._settings) + "\n")
         line = json.dumps({"task": task, "result": to_document(result)})

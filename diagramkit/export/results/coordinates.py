@@ -1,4 +1,4 @@
-"""Finding stored values by their coordinates, in whatever order a file has them."""
+"""These functions find stored values by their coordinates, in whatever order a file has them."""
 
 from bisect import bisect
 from collections import defaultdict, deque
@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 
 from diagramkit.errors import InputError
-from diagramkit.results.grids import Grid
 
 NEAR = 1e-6
-"""How far a coordinate may have been rounded, relative to its size."""
+"""A coordinate may have been rounded by this much, relative to its size."""
 
 
 def places(
     axes: Mapping[str, Sequence[Any]], found: Mapping[str, Sequence[Any]], same: Callable[[int, int], bool]
 ) -> list[int]:
-    """For each node of the grid of `axes`, with the last one running fastest, the index of its item.
+    """Return the index of the item at each node of the grid of `axes`, with the last axis running fastest.
 
     `found` has each coordinate of each item. An axis may repeat a value, and then as many items are needed.
     Any further item must be the `same` as one that has a place.
@@ -48,9 +47,9 @@ def places(
 
 
 def arranged(data: Any, name: str, axis: list[Any] | None) -> tuple[Any, list[Any]]:
-    """An xarray dataset in the order of an axis, and that axis."""
+    """Return a dataset of xarray in the order of an axis, and that axis. None stands for the dataset's own order."""
     coordinate = data.variables[name]
-    found = np.atleast_1d(coordinate.values).astype(str if name in ("topology", "total") else float).tolist()
+    found = np.atleast_1d(coordinate.values).astype(str if axis and isinstance(axis[0], str) else float).tolist()
     axis = found if axis is None else axis
     if coordinate.dims != (name,):
         data = data.swap_dims({coordinate.dims[0]: name}) if coordinate.dims else data.expand_dims(name)
@@ -58,18 +57,8 @@ def arranged(data: Any, name: str, axis: list[Any] | None) -> tuple[Any, list[An
     return data.isel({name: chosen}), axis
 
 
-def on_grid(result: object) -> Callable[..., tuple[tuple[str, ...], Any]]:
-    """Makes the dimensions and the array of a variable, from its value at each point and its further dimensions."""
-    grid = result.axes if isinstance(result, Grid) else {}
-
-    def variable(values: Any, *more: str) -> tuple[tuple[str, ...], Any]:
-        return (*grid, *more), np.reshape(values, (*map(len, grid.values()), *np.shape(values)[1:]))
-
-    return variable
-
-
-def by_point(data: Any, name: str, grid: Iterable[str], more: Iterable[str], optional: bool = False) -> Any:
-    """A variable of a dataset as nested lists along `more`, with one entry for each point of the `grid`."""
+def by_point(data: Any, name: str, grid: Iterable[str], more: Iterable[str], *, optional: bool) -> Any:
+    """Return a variable of a dataset as nested lists along `more`, with one entry for each point of the `grid`."""
     variable = data.variables[name]
     if variable.isnull().any() and not optional:
         raise InputError(f"the variable {name!r} has missing values.")
@@ -81,13 +70,15 @@ def by_point(data: Any, name: str, grid: Iterable[str], more: Iterable[str], opt
 
 
 def order_of(axis: Sequence[float]) -> str | list[float]:
-    """A spreadsheet pads every row to the longest comment, so an axis that is in order is not listed."""
+    """Return "ascending", "descending" or else the whole axis. A spreadsheet pads each row to the longest comment."""
     steps = np.diff(axis)
-    return "ascending" if all(steps > 0) else "descending" if all(steps < 0) else list(axis)
+    if all(steps > 0):
+        return "ascending"
+    return "descending" if all(steps < 0) else list(axis)
 
 
-def in_order(name: str, found: Sequence[float], size: int, order: str | list[float] | None) -> list[float]:
-    """The axis of that `size` and `order`, from the values that are `found` in a column."""
+def in_order(name: str, found: Sequence[float], size: int, order: str | list[float]) -> list[float]:
+    """Return the axis of that `size` and `order`, from the values that are `found` in a column."""
     if isinstance(order, list):
         return order
     axis = sorted(set(found), reverse=order == "descending")
@@ -97,7 +88,7 @@ def in_order(name: str, found: Sequence[float], size: int, order: str | list[flo
 
 
 def _snapped(values: Sequence[Any], targets: Sequence[Any]) -> list[Any]:
-    """Each number moved to the nearest target, if one is near."""
+    """Return the values with each number moved to the nearest target, if one is near."""
     ordered, moved = sorted(set(targets)), {}
     for value in set(values) - set(targets):
         if isinstance(value, float) and ordered:

@@ -1,77 +1,64 @@
-"""Results as JSON documents, and back. Every other format is read into such a document."""
+"""This is the codec of JSON. Its document is also the form into which tables and datasets are read."""
 
-import warnings
-from dataclasses import replace
-from itertools import product
-from typing import Any, cast
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from diagramkit.errors import DiagramkitWarning
-from diagramkit.export.results.coordinates import places
-from diagramkit.export.results.families import family_of
-from diagramkit.export.results.header import (
-    GRID_KEYS,
-    Document,
-    coordinate,
-    grid_keys,
-    kind_in,
-    plain,
-    preamble,
-    swept_in,
-)
-from diagramkit.files.records import named, validated
-from diagramkit.results import Result, Sweep, kind_of, points_of
-from diagramkit.results.grids import Grid
-from diagramkit.results.media import MediumResult
+from diagramkit.export.results.contents import grid_keys, header_of, plain_values, swept_parameters
+from diagramkit.files.reading import MAX_DOCUMENT_BYTES, read_text
+from diagramkit.files.records import parse_json
+from diagramkit.files.upgrades import Document
+from diagramkit.files.writing import write_text
+from diagramkit.results import kind_of, points_of, varied_in
+from diagramkit.results.grids import Grid, coordinate
+from diagramkit.results.kinds import Quantity, ResultKind, nested
 
 
-def to_document(result: Result | MediumResult | Grid[Any]) -> Document:
-    family, swept = family_of(kind_of(result)), swept_in(result)
-    points = [{key: getattr(point, key) for key in swept} | family.point_document(point) for point in points_of(result)]
-    if isinstance(result, Sweep) and result.swept:
-        for document, point in zip(points, result.points, strict=True):
-            document["parameters"] = {name: coordinate(point, name) for name, _ in result.swept}
-    body = grid_keys(result) | {"points": points} if isinstance(result, Grid) else points[0]
-    return preamble(result) | {"nu": plain(result.nu)} | body
+class Stored(NamedTuple):
+    """A codec reads a file into a `document`, which is not yet upgraded or validated.
+
+    If the file may end within a number, its sums must be exact up to the relative `rounding`, and not just within rtol.
+    """
+
+    document: Any
+    rounding: float | None = None
 
 
-def from_document(document: Document, source: str, rounding: float | None = None) -> Result:
-    """What the document says twice must agree within the tolerance, or within `rounding` if that is given."""
-    kind = kind_in(document, source)
-    family, is_sweep = family_of(kind), document["format"] == kind.formats[1]
-    document = kind.implied(document.get("format_version")) | document
-    record: Any = validated(family.models(kind)[is_sweep], document, source)
-    with named(source):
-        shared = {key: getattr(record, key) for key in (*kind.parameters, "rtol")}
-        shared |= {"nu": np.array(record.nu, float), "setup": record.setup_of(kind, record.format_version)}
-        records = getattr(record, "points", [record])
-        found = [family.restored(kind, stored, record, shared, rounding) for stored in records]
-        points = [point for point, _, _ in found]
-        if is_sweep:
-            grid = {key: axis for key, axis in record if key in GRID_KEYS}
-            swept = [(key, axis) for key, axis in shared.items() if isinstance(axis, tuple)]
-            swept += [(axis.name, axis.values) for axis in getattr(record, "vary", ())]
-            result = _placed(kind.sweep(**grid, swept=tuple(swept), points=points))
-            result = replace(result, points=tuple(family.aligned(result.points)))
-    if loss := max(loss for _, loss, _ in found):
-        _warn(f"{source} has lost digits. Its values hold to about {loss:.0e}, whatever their errors say.")
-    if doubts := [doubt for _, _, doubt in found if doubt]:
-        others = f" {len(doubts)} points are like that." * (len(doubts) > 1)
-        _warn(f"{source} may have been edited: {doubts[0]}{others}")
-    return cast(Result, result if is_sweep else points[0])
+def to_document(result: object) -> Document:
+    """Return a result, a sweep or a fit as plain data for JSON."""
+    kind, points = kind_of(result), points_of(result)
+    header = header_of(result) | plain_values(points[0], kind.shared_axes)
+    if not isinstance(result, Grid):
+        return header | point_document(kind, result)
+    swept, varied = swept_parameters(result), varied_in(result)
+    documents = []
+    for point in points:
+        document = {name: getattr(point, name) for name in swept} | point_document(kind, point)
+        if varied:
+            document["parameters"] = {name: coordinate(point, name) for name in varied}
+        documents.append(document)
+    return header | grid_keys(result) | {"points": documents}
 
 
-def _placed(sweep: Grid[Any]) -> Grid[Any]:
-    """With its points in the order of its axes. Files before version 1.2 have the typed saturation only there."""
-    axes, found = sweep.axes, sweep.points
-    coordinates = {name: [coordinate(point, name) for point in found] for name in axes}
-    points = [found[k] for k in places(axes, coordinates, lambda a, b: found[a] == found[b])]
-    if sweep.drive == "saturation":
-        nodes = product(*axes.values())
-        points = [replace(point, given_saturation=node[-2]) for point, node in zip(points, nodes, strict=True)]
-    return replace(sweep, points=tuple(points))
+def point_document(kind: ResultKind, point: object) -> Document:
+    """Return the keys that each point of a sweep has of its own."""
+    document = record_document(point, kind.of_a_point)
+    for listing in kind.listings:
+        quantities = (*listing.identity, *listing.quantities)
+        document[listing.key] = [record_document(part, quantities) for part in listing.parts(point)]
+    return document
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, DiagramkitWarning, stacklevel=2)
+def record_document(record: object, quantities: Sequence[Quantity]) -> Document:
+    """Return these quantities of a record in their groups. A key or a group that the record lacks is null."""
+    nulls = dict.fromkeys(quantity.path.partition(".")[0] for quantity in quantities)
+    return nulls | nested(plain_values(record, quantities))
+
+
+def write_json(result: object, path: Path) -> None:
+    write_text(path, json.dumps(to_document(result), allow_nan=False) + "\n")
+
+
+def read_json(path: Path) -> Stored:
+    return Stored(parse_json(read_text(path, MAX_DOCUMENT_BYTES), str(path)))

@@ -1,1 +1,0 @@
-"""Fits as documents, tables and plots."""

@@ -1,1 +1,0 @@
-"""Spectra and their sweeps in files. Their readings come by topology."""
