@@ -103,3 +103,22 @@ def test_a_damaged_older_catalog_is_refused_by_its_name(tmp_path, name, key, dam
     (tmp_path / "c.json").write_text(json.dumps(document), "utf-8")
     with pytest.raises(dk.InputError, match=r"c\.json"):
         dk.load(tmp_path / "c.json")
+
+
+@pytest.mark.parametrize("name", ["format-1/catalog.jsonl", "format-7/catalog-plain.jsonl"])
+@pytest.mark.parametrize(
+    ("old", "new", "line"), [('"format_version":', '"format_version":9', 1), ("false", "0", 1), ('"label"', "label", 2)]
+)
+def test_a_message_names_the_file_and_the_line_once(tmp_path, name, old, new, line):
+    (path := tmp_path / "c.jsonl").write_text((DATA / name).read_text("utf-8").replace(old, new, 1), "utf-8")
+    with pytest.raises(dk.InputError) as refusal:
+        dk.load(path)
+    assert str(refusal.value).startswith(f"{path}, line {line}: ")
+
+
+def test_the_commands_name_the_atom(cli, strontium):
+    physics = ["--atom", "Sr88", "--field", "1G", "--rabi", 1]
+    assert cli("catalog", "--topology", "o-o", *physics, "--nu", 0, "-o", "c.json").code == 0
+    assert dk.load("c.json").setup == strontium.setup == dk.catalog(source="c.json", rabi=2).setup
+    for command in (["show", "a1b1"], ["list", "--order", 1]):
+        assert "Sr88 as its closed line 0-1" in cli(*command, *physics).out

@@ -47,7 +47,7 @@ def catalog_from_document(document: Document, source: str) -> Catalog:
         yield source, {"count": document["count"]}
 
     header = {key: value for key, value in document.items() if key not in ("diagrams", "count")}
-    return _catalog(header, records, source)
+    return _catalog(header, source, records, source)
 
 
 def catalog_from_lines(path: Path) -> Catalog:
@@ -70,14 +70,19 @@ def catalog_from_lines(path: Path) -> Catalog:
         raise InputError(f"{path}: the file is empty.")
     if not isinstance(header, dict):
         raise InputError(f"{place}: the header of a catalog is needed, got {quoted(header)}.")
-    return _catalog(header, records, str(path))
+    return _catalog(header, place, records, str(path))
 
 
-def _catalog(stored_header: Document, records: Records, source: str) -> Catalog:
-    with named(source):
+def _catalog(stored_header: Document, header_place: str, records: Records, source: str) -> Catalog:
+    """Upgrade and check a catalog. Messages name the whole file as `source`, and its header as `header_place`."""
+    try:
         newest = upgraded(stored_header | {RECORDS: records}, STEPS, FORMAT_VERSION)
+    except InputError as error:
+        if str(error).startswith(source):  # A step has read a damaged record, which names its own place.
+            raise
+        raise type(error)(f"{header_place}: {error}") from None
     records = newest.pop(RECORDS)
-    header = validated(CatalogHeaderRecord, newest, source)
+    header = validated(CatalogHeaderRecord, newest, header_place)
 
     products = {r.topology: _product(r, f"{source}: products.{k}") for k, r in enumerate(header.products, 1)}
     if len(products) < len(header.products):
