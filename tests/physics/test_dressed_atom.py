@@ -1,11 +1,13 @@
 """The dressed atom against the response functions of the bare one."""
 
+from functools import cache
 from itertools import combinations, product
 
 import numpy as np
 import pytest
 from media import emitter
 from support import axis_rule, deviation
+from threadpoolctl import threadpool_limits
 
 from diagramkit.medium.transport.atom.blocks import blocks, elastic_blocks
 from diagramkit.medium.transport.atom.dressing import Detail, Dressing
@@ -21,6 +23,13 @@ GRID = Frequencies(0.25, 40)
 SHARES = np.array([0.5, 0.3, 1.0])
 """Of the noise in each component of polarised light."""
 slow = pytest.mark.slow
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _one_thread():
+    """The matrices are small, so further BLAS threads only wait for each other. numpy's warnings stay errors."""
+    with threadpool_limits(1):
+        yield
 
 
 def tree(w):
@@ -180,9 +189,14 @@ def test_to_first_order_the_noise_is_one_tree(options):
         assert deviation(ours - without, expected - without) < 3e-4
 
 
+@cache
+def in_strong_noise(*size):
+    return blocks(Bare().dressed(8, *size), W)
+
+
 @pytest.mark.parametrize(("multisets", "states"), [(37, 1000), (1000, 80)])
 def test_a_few_states_stand_for_the_whole_hierarchy(multisets, states):
-    whole, reduced, one_link = (blocks(Bare().dressed(8, *size), W) for size in ((3,), (3, multisets, states), (1,)))
+    whole, reduced, one_link = in_strong_noise(3), in_strong_noise(3, multisets, states), in_strong_noise(1)
     for name, expected in whole._asdict().items():
         assert deviation(getattr(reduced, name), expected) < 1e-3 < deviation(getattr(one_link, name), expected), name
 

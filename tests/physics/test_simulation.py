@@ -38,18 +38,28 @@ def solved(thickness, saturation, detuning, channel, noise=True):
     return SolvedGuide(thickness, saturation, detuning, channel, depths=4, step=0.7, span=8, tolerance=1e-3, **grids)
 
 
-def correlation(physics, channel, **options):
+def correlation(physics, channel, noise=True):
     """The solver's, with the axes (lag, ladder or crossed, real or imaginary).
 
     The crossed spectrum is costly, but its ratio to the ladder spectrum is smooth, and on resonance it is even.
     """
-    guide = solved(physics["thickness"], physics["saturation"], physics["detuning"], channel, **options)
+    guide = solved(physics["thickness"], physics["saturation"], physics["detuning"], channel, noise)
     nodes, nu = np.array([-4.5, -2.5, -1, 0, 1, 2.5, 4.5]), np.linspace(-30, 30, 301)
     elastic, *spectra = guide.light(nodes if physics["detuning"] else abs(nodes))
     ratio = CubicSpline(nodes, [crossed / ladder for ladder, crossed in spectra])(nu.clip(nodes[0], nodes[-1]))
     spectrum = guide.ladder_spectrum(nu) * [np.ones_like(nu), ratio]
     light = elastic + np.trapezoid(spectrum * np.exp(-1j * np.outer(LAGS, nu))[:, None], nu)
     return np.stack([light.real, light.imag], axis=-1)
+
+
+@cache
+def _shared(thickness, saturation, detuning, channel, noise):
+    return correlation({"thickness": thickness, "saturation": saturation, "detuning": detuning}, channel, noise)
+
+
+def shared_correlation(physics, channel, noise=True):
+    """The `correlation`, computed once for the tests that leave the solver as it is."""
+    return _shared(physics["thickness"], physics["saturation"], physics["detuning"], channel, noise)
 
 
 def extrapolated(row, channel):
@@ -87,16 +97,16 @@ def test_a_live_run(channels, samples):
     physics, atoms = {"shape": "guide", "thickness": 3.5, "saturation": 0.5, "detuning": 0.0}, 56
     light = run(atoms, 4, samples, seed=7, channels=channels, **physics)
     for channel, *simulated in zip(channels, np.array(light["mean"]), np.array(light["error"]), strict=True):
-        assert misses(correlation(physics, channel), *simulated, bias=1 / atoms).max() < 1
-        assert misses(correlation(physics, channel, noise=False), *simulated, bias=1 / atoms).max() > 1
+        assert misses(shared_correlation(physics, channel), *simulated, bias=1 / atoms).max() < 1
+        assert misses(shared_correlation(physics, channel, noise=False), *simulated, bias=1 / atoms).max() > 1
 
 
 @slow
 @pytest.mark.parametrize(("row", "channel"), guides())
 def test_long_runs(row, channel):
     simulated = extrapolated(row, channel)
-    assert misses(correlation(row["physics"], channel), *simulated).max() < 1
-    assert misses(correlation(row["physics"], channel, noise=False), *simulated).max() > 2
+    assert misses(shared_correlation(row["physics"], channel), *simulated).max() < 1
+    assert misses(shared_correlation(row["physics"], channel, noise=False), *simulated).max() > 2
 
 
 @slow

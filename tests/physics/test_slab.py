@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -107,6 +107,7 @@ def test_the_steps_of_a_fit_see_a_smooth_function(saturation, detuning):
 
 @slow
 def test_a_fit_finds_its_way_from_saturation_0():
+    @cache
     def enhancement(saturation):
         return dk.slab(1, saturation=saturation, angle=0, nu=0, jobs=1).enhancement
 
@@ -194,16 +195,19 @@ def test_errors_hold_against_finer_grids(physics):
         assert share <= 1, key
 
 
+@one_core()
 def ladders(physics, grids):
     """The ladder total on each grid of frequencies. A number stands for the solver's own grid at that level."""
     atoms, geometry, rough = surveyed(*physics)
+    totals = []
     for grid in grids:
         own = isinstance(grid, int)
         levels = dict.fromkeys(geometry.finest, 0) | {"noise": 0, "speckle": -1, "frequencies": grid if own else 0}
         medium = saturated.medium_at(atoms, geometry, levels, 1e-3)
         medium = medium if own else replace(medium, detail=replace(medium.detail, frequencies=grid))
         background = settling.self_consistent(medium, rough.light_for(medium), 3 * medium.tolerance)
-        yield background.frequencies.weights_with_elastic @ background.on_grid.ladder.real
+        totals.append(background.frequencies.weights_with_elastic @ background.on_grid.ladder.real)
+    return totals
 
 
 @slow

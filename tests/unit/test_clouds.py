@@ -1,6 +1,7 @@
 """`cloud` and `sweep --shape cloud` as a user meets them. The physics is tested in tests/physics."""
 
 import math
+import pickle
 import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -26,14 +27,24 @@ def weak():
     return dk.cloud(1, saturation=0, nu=[0, 1], **LAB)
 
 
+@pytest.fixture(scope="module")
+def answers():
+    """The answers of `asked` by their pickled problems, since many requests lead to the same thin cloud."""
+    return {}
+
+
 @pytest.fixture
-def asked(monkeypatch):
+def asked(monkeypatch, answers):
     """What the solver is asked for. It answers with a thin round cloud in weak light, which is quick."""
 
     def solve(problem, workers, real=solver.solve):
         calls.append(vars(problem) | {"angles": problem.angles.tolist()})
         unlit = replace(problem.experiment, rabi=0.0, setup=dk.Setup(), given_saturation=None)
-        light = real(replace(problem, thickness=0.1, experiment=unlit, aspect=1.0, waist=None, resolution=0.0), workers)
+        thin = replace(problem, thickness=0.1, experiment=unlit, aspect=1.0, waist=None, resolution=0.0)
+        key = pickle.dumps(thin)
+        if key not in answers:
+            answers[key] = real(thin, workers)
+        light = answers[key]
         blurred = {"blurred_enhancement": light["enhancement"], "blurred_enhancement_error": light["enhancement_error"]}
         return light | (blurred if problem.resolution else {})
 

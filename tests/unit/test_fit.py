@@ -4,6 +4,7 @@ import csv
 import inspect
 import json
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -210,6 +211,15 @@ def test_every_cut_through_a_round_cone_is_its_mean(options):
         assert not pose(["thickness"], options | azimuth)[0].is_cut
 
 
+@cache
+def fit_of_moved_data(free, known, with_errors, shift=0, offset=0, factor=1):
+    """All cases share the fit of the data that were not moved."""
+    q, value, error = simulated(centre=0.3, noise=3e-4, q=np.linspace(0, 12, 49))
+    data = np.degrees(q * MRAD / 1e3) + shift, (value + offset) * factor, error * factor
+    given = {"thickness": 3, "background": offset * factor}
+    return dk.fit(data[: 2 + with_errors], free=free, unit="deg", **SIZE, **{known: given[known]})
+
+
 @pytest.mark.parametrize("with_errors", [True, False])
 @pytest.mark.parametrize(
     ("shift", "offset", "factor"),
@@ -217,17 +227,9 @@ def test_every_cut_through_a_round_cone_is_its_mean(options):
 )
 @pytest.mark.filterwarnings("ignore::diagramkit.DiagramkitWarning")
 def test_shifts_and_factors_of_the_data_change_nothing_else(with_errors, shift, offset, factor):
-    q, value, error = simulated(centre=0.3, noise=3e-4, q=np.linspace(0, 12, 49))
-    degrees = np.degrees(q * MRAD / 1e3)
-    moved = degrees + shift, (value + offset) * factor, error * factor
     for free, known in (("thickness,scale,centre", "background"), ("scale,background,centre", "thickness")):
-        plain, other = (
-            dk.fit(data[: 2 + with_errors], free=free, unit="deg", **SIZE, **{known: given[known]})
-            for data, given in (
-                ((degrees, value, error), {"thickness": 3, "background": 0}),
-                (moved, {"thickness": 3, "background": offset * factor}),
-            )
-        )
+        plain = fit_of_moved_data(free, known, with_errors)
+        other = fit_of_moved_data(free, known, with_errors, shift, offset, factor)
         changes = {"thickness": (0, 1), "scale": (0, factor), "background": (offset, factor), "centre": (shift, 1)}
         for name, expected in plain.parameters.items():
             (added, times), found = changes[name], other.parameters[name]

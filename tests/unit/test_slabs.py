@@ -97,8 +97,9 @@ def test_the_rows_of_a_cone_differ_as_far_as_its_error_allows(capsys, angles, fa
         ("--thickness 1 --rabi 1 --transition 3-4", "transition"),
         *(
             (f"--thickness 1 --rabi 1 --{option}", "two-level atoms have none")
-            for option in ("channel h-par", "larmor 0,1", "link 1,0,0")
+            for option in ("channel h-par", "larmor 0,1")
         ),
+        ("--thickness 1 --rabi 1 --link 1,0,0", "link: light in a medium takes every direction"),
     ],
 )
 def test_bad_input(cli, command, options, cause):
