@@ -9,7 +9,8 @@ from diagramkit.combiner.counting import Count
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.export.figures import house_style, new_figure, save_figure
 from diagramkit.export.model import model_of
-from diagramkit.export.plots.parts import LINES, Unit, dress, footnote
+from diagramkit.export.plots.parts import LINES, dress, footnote
+from diagramkit.export.plots.units import Unit
 from diagramkit.export.results.files import write_result
 from diagramkit.export.results.tables import csv_text
 from diagramkit.files.writing import write_text
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_NU_LABEL, _RABI_LABEL = Unit().label("nu"), Unit().label("rabi")
 _CROSSED_PARTS: dict[str, dict[str, Any]] = {
     "crossed-1": {"color": "C2", "linestyle": "-.", "label": "crossed, type 1"},
     "crossed-2": {"color": "C3", "linestyle": ":", "label": "crossed, type 2"},
@@ -62,14 +62,14 @@ def write_paper(
 def _spectra(axes: "Axes", result: Spectrum, title: str) -> None:
     for kind, line in LINES.items():
         axes.plot(result.nu, getattr(result, kind).spectrum, linestyle=line, label=kind)
-    dress(axes, _NU_LABEL, title=title)
+    dress(axes, Unit(result).label("nu"), title=title)
 
 
 def _weak_field(result: Spectrum) -> "Figure":
     """Plot the inelastic spectra at weak drive, as in Fig. 20."""
     figure = new_figure(5.5, 3.8)
     axes = figure.subplots()
-    _spectra(axes, result, f"{_RABI_LABEL} = {result.rabi:g}, on resonance")
+    _spectra(axes, result, f"{Unit(result).equation('rabi', result.rabi)}, on resonance")
     axes.set_ylabel("inelastic spectrum")
     axes.legend()
     return figure
@@ -85,7 +85,7 @@ def _elastic(result: Sweep) -> "Figure":
         values = [part.elastic for point in result.points for part in point.topologies if part.name == name]
         parts.plot(result.values, values, **style)
     for axes in (totals, parts):
-        dress(axes, _RABI_LABEL, "elastic intensity")
+        dress(axes, Unit(result).label("rabi"), "elastic intensity")
         axes.legend()
     return figure
 
@@ -100,11 +100,11 @@ def _six_panels(results: Sequence[Spectrum]) -> "Figure":
     for k, result in enumerate(results):
         row, column = divmod(k, 3)
         main, strip = grid[2 * row : 2 * row + 2, column]
-        _spectra(main, result, f"({'abcdef'[k]})  {_RABI_LABEL} = {result.rabi:g}")
+        _spectra(main, result, f"({'abcdef'[k]})  {Unit(result).equation('rabi', result.rabi)}")
         for part in result.topologies:
             if part.name in _CROSSED_PARTS:
                 strip.plot(result.nu, part.spectrum, **_CROSSED_PARTS[part.name])
-        dress(strip, _NU_LABEL, "crossed parts" if column == 0 else "")
+        dress(strip, Unit(result).label("nu"), "crossed parts" if column == 0 else "")
         main.set(xlabel="", ylabel="inelastic spectrum" if column == 0 else "")
         main.tick_params(labelbottom=False)
     curves = [line for axes in grid[:2, 0] for line in axes.get_legend_handles_labels()[0]]

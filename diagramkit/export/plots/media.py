@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from diagramkit.export.figures import new_figure
-from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, Unit, curve, dress, heading, legend_below
+from diagramkit.export.plots.parts import BETWEEN_FACTS, ENHANCEMENT, LINES, curve, dress, heading, legend_below
 from diagramkit.export.plots.spectra import draw_total, label_spectrum
+from diagramkit.export.plots.units import Unit
 from diagramkit.results import Cloud
 from diagramkit.results.clouds import is_blurred
-from diagramkit.results.media import MediumResult
+from diagramkit.results.media import MediumResult, is_a_cut
 from diagramkit.results.slabs import amplifies
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ def _brightest_stretch(axes: "Axes", result: MediumResult) -> str:
     (shown, _), (other, _) = sorted(stretches, key=lambda stretch: -stretch[1].max())
     if shown[0] == shown[-1]:
         return ""
-    unit = Unit.of(result)
+    unit = Unit(result)
     axes.set_xlim(*unit.values("nu", shown[[0, -1]]))
     return f"; weaker lines near {unit.equation('nu', other.mean())}"
 
@@ -120,7 +121,7 @@ def _cone(axes: "Axes", result: MediumResult, title: str) -> None:
     cone = result.cone
     tip = result.blurred_enhancement if is_blurred(result) else result.enhancement
     angles, factors = (cone.angle, cone.enhancement) if len(cone.angle) else ([0], np.array([tip], float))
-    sides, chosen = np.unique([angles, np.negative(angles) if result.azimuth is None else angles], return_index=True)
+    sides, chosen = np.unique([angles, angles if is_a_cut(result) else np.negative(angles)], return_index=True)
     label = f"{_setting(result)}, blurred" if is_blurred(result) else _setting(result)
     curve(axes, sides * (result.mrad or 1), np.tile(factors, 2)[chosen], label=label)
     in_q = r"$k\sigma\theta$" if isinstance(result, Cloud) else r"$k\,l_0\theta$"
@@ -150,7 +151,7 @@ def _inside(axes: "Axes", result: Cloud) -> None:
 
 
 def _setting(result: MediumResult) -> str:
-    unit = Unit.of(result)
+    unit = Unit(result)
     return BETWEEN_FACTS.join(
         unit.equation(name, getattr(result, name)) for name in ("thickness", "saturation", "detuning")
     )

@@ -13,7 +13,6 @@ from diagramkit.export.figures import new_figure
 from diagramkit.export.plots.parts import (
     ENHANCEMENT,
     MAX_CURVES,
-    Unit,
     curve,
     dress,
     few,
@@ -21,6 +20,8 @@ from diagramkit.export.plots.parts import (
     is_logarithmic,
     shared_facts,
 )
+from diagramkit.export.plots.units import Unit
+from diagramkit.results import quantity_in
 from diagramkit.results.clouds import is_blurred
 from diagramkit.results.media import MediumSweep
 from diagramkit.results.slabs import CUT, amplifies
@@ -45,7 +46,7 @@ class _Curves:
     """These are the points of a sweep as curves `along` one axis. Each array has a row for each curve."""
 
     def __init__(self, result: MediumSweep[Any]) -> None:
-        grids, unit = result.axes, Unit.of(result)
+        grids, unit = result.axes, Unit(result)
         self._result = result
         self._readings: dict[str, Any] = {}
         self.along = result.drive if len(result.values) > 1 else max(grids, key=lambda name: len(grids[name]))
@@ -97,7 +98,7 @@ def draw(axes: "Axes", result: MediumSweep[Any]) -> None:
             axes.plot(curves.x[ringed], ordinate.factor * curves.reading(ordinate.path)[row][ringed], **_RING)
     if (curves.is_ringed & curves.is_drawn)[shown].any():
         axes.plot([], [], label="atoms amplify or nearly do: depends on the cloud's width", **_RING)
-    dress(axes, Unit.of(result).label(curves.along), ordinate.label, heading(result, *shared), level=ordinate.level)
+    dress(axes, Unit(result).label(curves.along), ordinate.label, heading(result, *shared), level=ordinate.level)
     _scale_x_axis(axes, curves.x)
     if axes.get_legend_handles_labels()[0]:
         axes.legend()
@@ -111,7 +112,7 @@ def figure(result: MediumSweep[Any]) -> "Figure":
 
 def _ordinate(result: MediumSweep[Any], curves: _Curves) -> _Ordinate:
     """Choose the enhancement, or the width of the cone along an axis that does not change the cone's tip."""
-    if curves.along != "azimuth" or not np.isfinite(curves.reading("cone.width")).any():
+    if quantity_in(result, curves.along).moves_the_tip or not np.isfinite(curves.reading("cone.width")).any():
         return _Ordinate("enhancement", ENHANCEMENT, level=1)
     mrad = result.points[0].mrad
     if mrad:

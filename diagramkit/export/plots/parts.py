@@ -2,16 +2,15 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from diagramkit.export.figures import literal
-from diagramkit.export.model import hertz_unit, model_of
-from diagramkit.results import Intensity, Spectrum, Sweep
+from diagramkit.export.model import model_of
+from diagramkit.results import Intensity, Spectrum
 from diagramkit.results.grids import Grid
 from diagramkit.results.media import MediumResult
-from diagramkit.results.views import Views
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,57 +22,9 @@ ENHANCEMENT = "enhancement $1 + C/L$"
 MAX_CURVES = 10
 BETWEEN_FACTS = ";  "
 
-_SYMBOLS = {"nu": r"\nu", "rabi": r"\Omega", "detuning": r"\delta", "doppler": r"kv_\mathrm{rms}"}
-_UNITLESS = {"saturation": "saturation $s$", "thickness": "thickness $b$", "waist": r"waist $w/\sigma$"}
-_WITH_UNITS = {"temperature": (1e6, "µK"), "field": (1, "G"), "azimuth": (180 / np.pi, "deg")}
-"""What the stored value is multiplied by to be in the unit that is shown."""
-_BROAD = 10
-"""In MHz. A line with a greater gamma cools atoms to millikelvins."""
 _MAX_MARKED = 11
-_MAX_WRITTEN = 6
 _LETTERS_PER_INCH, _LINE_HEIGHT = 14, 0.15
 """These hold for small print. The height is in inches."""
-
-
-class Unit(NamedTuple):
-    """The unit in which frequencies are shown, and the size of gamma in it. Gamma itself has no name."""
-
-    name: str = ""
-    gamma: float = 1.0
-    varied: tuple[str, ...] = ()
-    """The numbers of a scheme that are axes. They are frequencies too."""
-
-    @classmethod
-    def of(cls, result: Views) -> "Unit":
-        """It depends on the line width alone, so that all results for one atom can share their axes."""
-        varied = tuple(dict(result.swept)) if isinstance(result, Sweep) else ()
-        if (width := result.linewidth) is None:
-            return cls(varied=varied)
-        return cls(*hertz_unit(width), varied)
-
-    def values(self, quantity: str, given: Any) -> Any:
-        """A `quantity` is a frequency such as "nu" or "rabi", or any other axis."""
-        return np.atleast_1d(given) * self._unit(quantity)[0]
-
-    def label(self, quantity: str) -> str:
-        return self._symbol(quantity) + (f" ({name})" if (name := self._unit(quantity)[1]) else "")
-
-    def equation(self, quantity: str, given: Any) -> str:
-        values = self.values(quantity, given)
-        written = [f"{value:.4g}" for value in values[:_MAX_WRITTEN]] + [r"$\ldots$"] * (len(values) > _MAX_WRITTEN)
-        return f"{self._symbol(quantity)} = {', '.join(written)} {self._unit(quantity)[1]}".rstrip()
-
-    def _unit(self, quantity: str) -> tuple[float, str]:
-        if quantity == "temperature" and self.name == "MHz" and self.gamma > _BROAD:
-            return 1e3, "mK"
-        is_frequency = quantity in _SYMBOLS or quantity in self.varied
-        return (self.gamma, self.name) if is_frequency else _WITH_UNITS.get(quantity, (1, ""))
-
-    def _symbol(self, quantity: str) -> str:
-        over = r"2\pi" if self.name else r"\gamma"
-        if quantity in self.varied:
-            return f"{literal(quantity)}$/{over}$"
-        return f"${_SYMBOLS[quantity]}/{over}$" if quantity in _SYMBOLS else _UNITLESS.get(quantity, quantity)
 
 
 def curve(axes: "Axes", x: Any, y: Any, **style: Any) -> None:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from diagramkit.export.figures import literal, new_figure
-from diagramkit.export.plots.parts import LINES, MAX_CURVES, Unit, curve, dress, heading, kinds_in, legend_below, scale
+from diagramkit.export.plots.parts import LINES, MAX_CURVES, curve, dress, heading, kinds_in, legend_below, scale
+from diagramkit.export.plots.units import Unit
 from diagramkit.results import Contribution, Intensity, Spectrum
 from diagramkit.results.media import MediumResult
 
@@ -61,20 +62,20 @@ def draw_total(
     axes: "Axes", result: Spectrum | MediumResult, total: Intensity, name: str, line: str, taken: Any = np.real
 ) -> None:
     """Draw the inelastic spectrum of a total, with its elastic weight in the label. `taken` picks the part to draw."""
-    unit = Unit.of(result)
+    unit = Unit(result)
     label = f"{name}{scale(total)}\nelastic weight {_weight(float(taken(total.elastic)), total)}"
     curve(axes, unit.values("nu", result.nu), taken(total.spectrum) / unit.gamma, linestyle=line, label=label)
 
 
 def label_spectrum(axes: "Axes", result: Spectrum | MediumResult, title: str) -> None:
     """Label the axes of a spectrum. It is per unit of the x axis, so the area under it is the inelastic intensity."""
-    unit = Unit.of(result)
+    unit = Unit(result)
     dress(axes, unit.label("nu"), f"inelastic spectrum per {unit.name}" if unit.name else "inelastic spectrum", title)
 
 
 def _topologies(axes: "Axes", result: Spectrum) -> None:
     """Draw the spectrum of each topology, or of the largest ones if they are many."""
-    parts, unit = result.topologies, Unit.of(result)
+    parts, unit = result.topologies, Unit(result)
     largest = np.argsort([-abs(part.spectrum).max(initial=0) for part in parts], kind="stable")[:MAX_CURVES]
     for part in (parts[k] for k in sorted(largest)):
         style = {"label": _name(part), "linestyle": LINES[part.kind], "linewidth": 1.1}
@@ -98,7 +99,7 @@ def _weight(value: float, total: Intensity) -> str:
 
 
 def _laser(result: Spectrum) -> list[str]:
-    return [Unit.of(result).equation(name, getattr(result, name)) for name in ("rabi", "detuning")]
+    return [Unit(result).equation(name, getattr(result, name)) for name in ("rabi", "detuning")]
 
 
 def _subject(result: Spectrum) -> str:

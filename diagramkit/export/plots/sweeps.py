@@ -10,7 +10,6 @@ from diagramkit.export.figures import new_figure
 from diagramkit.export.plots.parts import (
     ENHANCEMENT,
     LINES,
-    Unit,
     curve,
     dress,
     few,
@@ -20,6 +19,7 @@ from diagramkit.export.plots.parts import (
     scale,
     shared_facts,
 )
+from diagramkit.export.plots.units import Unit
 from diagramkit.results import Intensity, Spectrum, Sweep
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ def figure(result: Sweep) -> "Figure":
 
 def _cuts(result: Sweep) -> list[_Cut]:
     """Return the cuts of each order at every setting of the shorter axes, or at a few if they are many."""
-    unit, grids = Unit.of(result), result.axes
+    unit, grids = Unit(result), result.axes
     along = max(grids, key=lambda name: len(grids[name]))
     across = {name: values for name, values in grids.items() if name != along}
     table = np.array(result.points, object).reshape(*map(len, grids.values()))
