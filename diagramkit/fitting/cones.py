@@ -43,8 +43,8 @@ def _interpolated(cone: Array, q: Array) -> Array:
 def _blur(resolution: float) -> tuple[Array, Array]:
     """Return for each of the `ANGLES` from 0 on a row of the angles p that it sees, and a row of their shares.
 
-    A round Gaussian of the rms width s about q meets a round cone at p with Rice's distribution, p exp(-(p² + q²)/2s²)
-    I₀(pq/s²).
+    A round Gaussian of the rms width s about q meets a round cone at p with Rice's distribution,
+    p exp(-(p² + q²)/2s²) I₀(pq/s²).
     """
     q, s = ANGLES[ANGLES >= 0, None], resolution / math.sqrt(8 * math.log(2))
     low, high = np.arcsinh(np.maximum(q - _REACH * s, 0)), np.arcsinh(q + _REACH * s)

@@ -40,8 +40,8 @@ class Green:
     """This is the Green's matrix (z - M⊗1⊗… - 1⊗M⊗… - …)⁻¹ of several atoms with the Bloch matrix M.
 
     The `laser` has an amplitude of each sign. App. B of the paper writes this matrix as integrals over frequencies. We
-    use the minimal polynomial m of the Kronecker sum L instead. The matrix is q(L)/m(z), where q(L) = (m(z) - m(L))/(z
-    - L) is a polynomial too. So nothing is diagonalised, and the denominator comes with its factors.
+    use the minimal polynomial m of the Kronecker sum L instead. The matrix is q(L)/m(z), where
+    q(L) = (m(z) - m(L))/(z - L) is a polynomial too. So nothing is diagonalised, and the denominator comes factored.
     """
 
     def __init__(self, atoms: int, z: Polynomial, laser: dict[int, Polynomial], detuning: Fraction | None) -> None:

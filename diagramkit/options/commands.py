@@ -416,7 +416,7 @@ class FitOptions(Signal, Table, Clouds):
         "transition": 'A fit with a radius or a wavelength needs this or the `atom`, and "scalar" names two levels.',
         "azimuth": 'A fit needs it where the cone is not round, as in the linear channels, and "mean" names the mean.',
         "rtol": "It is that of the clouds near the result. By default it follows from the noise of the data.",
-        "output": "It is .json, .csv, or a plot as .png, .svg or .pdf.",
+        "output": _RESULT_FILES,
     }
     REFUSED = {
         **NOT_IN_MEDIA,

@@ -14,8 +14,11 @@ field. A bar is the mean over the direction n, and J(w) is that of L(n, w) I(-n,
     -dY/dz   = i chi(nu) Y + detected
     detected = emission(nu) A + K ∫dw Lbar [D](w) + i ∫dw J S(-w, -(nu-w))
 
-A enters as the detector's polarisation, and the signal is Y where it leaves. Circles carry delta functions, so L = a
-δ(v) + b(v) + δ(nu) c(v) and Y = Y1 + δ(nu) Y0. The weight a is the last entry along frequency. The regular part, a, b
+A enters as the detector's polarisation, and the signal is Y where it leaves. Circles carry delta functions, so
+
+    L = a δ(v) + b(v) + δ(nu) c(v)        Y = Y1 + δ(nu) Y0
+
+The weight a is the last entry along frequency. The regular part, a, b
 and Y1, is solved first. The elastic part, c and Y0, follows, and never feeds a dashed circle: that is a loop.
 
 In the code `response` is A, `mean` is Lbar, `weighted` is Lbar dw, and `met` is J dw.

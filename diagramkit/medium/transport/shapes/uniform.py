@@ -1,9 +1,9 @@
 """This module gives the mean flight of polarised light in a uniform slab, off the backward direction.
 
 There the light on a single ray swings with the depth, and these ripples cancel only between very many rays. But weak
-light needs no more than the mean over rays, and in Fourier space that is smooth. With lengths in free paths, and with K
-= (q, k) the wave vector along and across the slab, a flight in the direction n is 1/(1 + i K·n). A dipole sees only its
-even Legendre polynomials up to the degree 4:
+light needs no more than the mean over rays, and in Fourier space that is smooth. With lengths in free paths, and with
+K = (q, k) the wave vector along and across the slab, a flight in the direction n is 1/(1 + i K·n). A dipole sees only
+its even Legendre polynomials up to the degree 4:
 
     Σ (2l + 1) P_l(n·K/|K|) g_l,        g_l = ∫ dc P_l(c) / (1 + K²c²),        c from 0 to 1
 
