@@ -15,8 +15,11 @@ from diagramkit.medium.transport.limits import DressingError
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.experiment import Experiment
 from diagramkit.physics.setup import as_closed_line
+from diagramkit.results.clouds import CLOUD
 from diagramkit.results.kinds import ResultKind
+from diagramkit.results.slabs import SLAB
 
+SHAPES = {kind.name: kind for kind in (SLAB, CLOUD)}
 _ORDERS, _ORDERS_IN_A_SWEEP = 1000, 20
 """So many orders of scattering are told apart. The last has all higher ones too."""
 _FOR_SHOW = ("temperature", "radius", "wavelength")
@@ -38,11 +41,14 @@ class Solving(NamedTuple):
 class Request:
     """One medium is to be solved by this method. Its result will have these `parameters`."""
 
-    kind: ResultKind
     problem: MediumProblem
     method: str
     seed: int | None
     parameters: dict[str, Any]
+
+    @property
+    def kind(self) -> ResultKind:
+        return SHAPES[self.problem.shape]
 
     def run(self, workers: Workers) -> Any:
         """Return the slab or the cloud, whether it has converged or not."""
@@ -116,6 +122,6 @@ def requests_for(
     elif choose_nu:
         changes = {"nu": default_grid(problems)}
     return [
-        Request(kind, replace(problem, experiment=replace(problem.experiment, **changes)), method, seed, node)
+        Request(replace(problem, experiment=replace(problem.experiment, **changes)), method, seed, node)
         for problem, node in zip(problems, nodes, strict=True)
     ]

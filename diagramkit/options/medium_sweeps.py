@@ -1,6 +1,7 @@
 """The options of a sweep of slabs or clouds are read here into a plan of tasks."""
 
 from diagramkit.errors import InputError
+from diagramkit.medium.requests import SHAPES
 from diagramkit.medium.sweeps import media_plan
 from diagramkit.options.commands import NO_SCHEME_IN_MEDIA, NOT_IN_MEDIA, SweepOptions
 from diagramkit.options.declaration import because
@@ -11,16 +12,13 @@ from diagramkit.options.settings import Settings
 from diagramkit.options.sweeps import check_size, count_points
 from diagramkit.parallel.sweeps import Plan
 from diagramkit.parsing.arguments import word
-from diagramkit.results.clouds import CLOUD
 from diagramkit.results.slabs import SLAB
-
-_SHAPES = {kind.name: kind for kind in (SLAB, CLOUD)}
 
 
 def plan_for_media(options: SweepOptions) -> tuple[Settings, Plan]:
     """Return the laser and the atoms of a sweep of media, and its tasks."""
     options.refuse(NOT_IN_MEDIA | {"vary": NO_SCHEME_IN_MEDIA})
-    kind = SLAB if options.shape is None else _SHAPES[word("shape", options.shape, _SHAPES)]
+    kind = SLAB if options.shape is None else SHAPES[word("shape", options.shape, SHAPES)]
     all_orders = f"a {kind.name} sums all orders. Leave out this or the thickness."
     options.refuse(because(all_orders, Selection, OrderLimit, TimeLimit))
     if options.totals:
