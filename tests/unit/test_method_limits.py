@@ -22,8 +22,9 @@ from diagramkit.physics.experiment import Experiment
 CAUSES = {"length": "length of its chains", "links": "links that meet", "drive": "The drive", "levels": "atoms' levels"}
 
 
-def problem(notation, transition=None, rabi=1.0, detuning=0.0):
-    return Problem.of(parse_topology(notation), Experiment(rabi, detuning, setup=dk.Setup.checked(transition)))
+def problem(notation, transition=None, rabi=1.0, detuning=0.0, frequencies=201):
+    experiment = Experiment(rabi, detuning, np.linspace(0, 1, frequencies), dk.Setup.checked(transition))
+    return Problem.of(parse_topology(notation), experiment)
 
 
 def star(leaves):
@@ -97,6 +98,12 @@ def test_a_refusal_for_time_advises_a_limit_that_admits_the_request(notation, tr
         checked_method("contraction", [request])
     assert blamed(refusal.value) == causes
     assert checked_method("contraction", [request], max_time=advised_seconds(refusal.value)) is method
+
+
+def test_a_large_star_is_admitted_at_a_few_frequencies():
+    few, many = (problem(star(5), "1-2", 10, 1e3, frequencies) for frequencies in (3, 201))
+    assert checked_method("contraction", [few]) is method
+    assert 10 * cost.predicted(few).seconds < cost.predicted(many).seconds
 
 
 @pytest.mark.parametrize(("seconds", "advice"), [(0.01, "1s"), (39, "59s"), (41, "2min"), (2401, "2h"), (1e6, "417h")])
@@ -180,7 +187,7 @@ def test_max_time_raises_the_limit_for_one_call(monkeypatch, name):
 def test_max_time_reaches_the_workers_of_a_sweep():
     weak, strong = (cost.predicted(problem("o(o(o(o)))", rabi=rabi)).seconds for rabi in (1, 1000))
     with pytest.raises(dk.LimitError, match="max_time") as refusal:
-        dk.sweep(topology="o(o(o(o)))", rabi=[1, 1000], jobs=2, max_time=f"{(weak * strong) ** 0.5}s")
+        dk.sweep(topology="o(o(o(o)))", rabi=[1, 1000], nu="0:1:201", jobs=2, max_time=f"{(weak * strong) ** 0.5}s")
     assert "In a worker" in refusal.value.__notes__[0]
 
 

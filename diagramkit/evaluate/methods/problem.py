@@ -20,15 +20,20 @@ _NEARLY_DARK = 1e-9
 
 @dataclass(frozen=True)
 class Problem:
-    """A problem is a topology with an atom for each of its places. With `real`, only the real part is wanted."""
+    """A problem is a topology with an atom for each of its places.
+
+    The spectrum is wanted at so many `frequencies`, which only its cost depends on. With `real`, only the real part is
+    wanted.
+    """
 
     topology: Topology
     atoms: tuple[AtomEquations, ...]
+    frequencies: int
     real: bool = True
 
     @classmethod
     def of(cls, topology: Topology, experiment: Experiment) -> "Problem":
-        return cls(topology, experiment.atoms(topology.order), real=not experiment.per_atom)
+        return cls(topology, experiment.atoms(topology.order), len(experiment.nu), real=not experiment.per_atom)
 
     def turned(self, turns: int) -> "Problem":
         """Return the problem at another phase of the laser. The signal is the same, but its rounding is not.

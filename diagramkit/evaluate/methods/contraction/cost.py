@@ -28,6 +28,7 @@ from diagramkit.evaluate.methods.contraction.places import (
 from diagramkit.evaluate.methods.contraction.sites import Site
 from diagramkit.evaluate.methods.contraction.spines import Spine
 from diagramkit.evaluate.methods.contraction.stages import stages_of
+from diagramkit.evaluate.methods.contraction.trees import FEW_FREQUENCIES
 from diagramkit.evaluate.methods.limits import Limit, TimeLimit, time_refusal
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.physics.bloch import BlochEquations
@@ -92,6 +93,9 @@ def _by_atom(problem: Problem) -> list[Cost]:
     topology, atom = problem.topology, problem.atoms[0]
     places = places_of(problem, lambda place: round(0.85 * _modes(place.detail, place.atoms)))
     trees = {tree.kind: _message_seconds(atom, tree) for tree in trees_of(problem, places)}
+    if topology.kind == "ladder" and problem.frequencies <= FEW_FREQUENCIES:
+        # The detected atom is then solved at the user's frequencies alone, and its light is not fitted.
+        trees[places[0].kind] = _BOTH_PASSES * tree_seconds(atom, places[0].groups, problem.frequencies)
     # Equal trees are done once, and the first of them bears the cost.
     costs = [Cost(trees.pop(place.kind, 0), entries_of(atom, place.groups)) for place in places]
     spine = topology.spine

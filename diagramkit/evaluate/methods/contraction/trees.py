@@ -23,7 +23,7 @@ from diagramkit.evaluate.methods.contraction.sites import Accuracy, Site, expone
 from diagramkit.evaluate.methods.contraction.stages import TreeMessage
 from diagramkit.physics.equations import Array
 
-_FEW, _CHEAP = 64, 30_000
+FEW_FREQUENCIES, _CHEAP = 64, 30_000
 """The detected light is evaluated where it is asked for, if there are few such ν or few stages in all."""
 
 
@@ -39,7 +39,7 @@ class DetectedLight(NamedTuple):
 
 def is_direct(site: Site, nu: Array) -> bool:
     """Return whether the detected spectrum is cheaper to evaluate at each ν than to fit."""
-    return len(nu) <= _FEW or len(nu) * site.stages <= _CHEAP
+    return len(nu) <= FEW_FREQUENCIES or len(nu) * site.stages <= _CHEAP
 
 
 def sample_points(site: Site, accuracy: Accuracy, *, nested: bool = False) -> Array:
