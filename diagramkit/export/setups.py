@@ -38,7 +38,8 @@ class _SpeciesRecord(Record):
 
     def restored(self) -> Species:
         levels = {"ground": FineLevel(**dict(self.ground)), "excited": FineLevel(**dict(self.excited))}
-        return Species(**dict(self) | levels)
+        constants: dict[str, Any] = dict(self) | levels
+        return Species(**constants)
 
 
 class StoredSetup(Record):

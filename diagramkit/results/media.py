@@ -70,6 +70,12 @@ ORDERS = tuple(Quantity(f"orders.{kind}", f"intensity of the order, {kind}", alo
 ESTIMATES = (common.ERROR, common.CONVERGED, Quantity("limited_by", "what limits the error", type=str))
 
 _SHARED_ATTRIBUTES = """\
+thickness: The thickness along the laser, in mean free paths of weak resonant light.
+rabi: The Rabi frequency of the laser where it enters, over gamma.
+detuning: The frequency of the laser less that of the atoms, over gamma.
+nu: The detected frequencies of the spectra, less that of the laser and over gamma.
+setup: The atoms and the channel.
+rtol: The tolerance that `error` was held against.
 orders: The ladder and the crossed light of each order of scattering, if photon paths were sampled.
 doppler: The rms of k·v along one axis, over gamma.
 temperature: The temperature in kelvin, if it was given.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -116,14 +117,27 @@ class Spectrum(Point):
     def _enhancement(self, attribute: str, *, elastic: bool) -> tuple[float | None, float | None]:
         """Return 1 + C/L and its absolute error, with or without the elastic light."""
         require_one_order(attribute, self.orders)
+        return self._enhancements[elastic]
+
+    @cached_property
+    def _enhancements(self) -> dict[bool, tuple[float | None, float | None]]:
+        """These are both enhancements with their errors, for which the totals are summed only once."""
+        if self.per_atom:
+            return {True: (None, None), False: (None, None)}
         totals = self.ladder, self.crossed
-        (ladder, of_ladder), (crossed, of_crossed) = (_light(part, elastic=elastic) for part in totals)
-        if self.per_atom or ladder == 0:
-            return None, None
-        unit = 10.0 ** min(totals[1].exponent - totals[0].exponent, 308)
-        factor, least = 1 + crossed / ladder * unit, abs(ladder) - of_ladder
-        error = (of_crossed + abs(crossed / ladder) * of_ladder) / least * unit if least > 0 else math.inf
-        return _finite(factor), _finite(error + abs(factor) * math.ulp(1))
+        return {elastic: _enhancement_of(*totals, elastic=elastic) for elastic in (True, False)}
+
+
+def _enhancement_of(ladders: Intensity, crossings: Intensity, *, elastic: bool) -> tuple[float | None, float | None]:
+    """Return 1 + C/L and its absolute error from the ladder and the crossed total, or None where they are undefined."""
+    ladder, of_ladder = _light(ladders, elastic=elastic)
+    crossed, of_crossed = _light(crossings, elastic=elastic)
+    if ladder == 0:
+        return None, None
+    unit = 10.0 ** min(crossings.exponent - ladders.exponent, 308)
+    factor, least = 1 + crossed / ladder * unit, abs(ladder) - of_ladder
+    error = (of_crossed + abs(crossed / ladder) * of_ladder) / least * unit if least > 0 else math.inf
+    return _finite(factor), _finite(error + abs(factor) * math.ulp(1))
 
 
 def _light(intensity: Intensity, *, elastic: bool) -> tuple[Any, float]:

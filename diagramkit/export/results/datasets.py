@@ -70,7 +70,9 @@ def write_netcdf(result: object, path: Path) -> None:
     data = to_xarray(result)
     if arrays := {key: array for key, array in data.items() if array.dtype.kind == "c"}:
         split = {key: ((*array.dims, "complex"), plain(array.values), array.attrs) for key, array in arrays.items()}
-        data = data.assign(split).assign_coords(complex=["re", "im"], atom=1 + np.arange(data.sizes["atom"]))
+        data = data.assign(split).assign_coords(complex=["re", "im"])
+    if "atom" in data.dims:
+        data = data.assign_coords(atom=1 + np.arange(data.sizes["atom"]))
     with replacing(path) as draft:
         data.to_netcdf(draft, engine="scipy")
 
@@ -162,7 +164,9 @@ def _document(data: Any) -> Document:
         labels.setdefault(listing, []).append(label)
 
     if "complex" in data.dims:
-        data = data.sel(complex=["re", "im"]).sortby("atom")
+        data = data.sel(complex=["re", "im"])
+    if "atom" in data.dims:
+        data = data.sortby("atom")
     grid, curves = dict[str, list[Any]](), dict[str, list[Any]]()
     for name, axis in json.loads(attributes["axes"]).items():
         if name in kind.axes:

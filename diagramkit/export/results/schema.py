@@ -29,7 +29,7 @@ class Absent:
     message: str
 
 
-class _Whole(Record):
+class _Complete(Record):
     """This record refuses a value that is still absent."""
 
     @model_validator(mode="before")
@@ -66,14 +66,14 @@ def header_keys(kind: ResultKind) -> list[str]:
 
 
 @cache
-def point_model(kind: ResultKind) -> type[Record]:
+def point_model(kind: ResultKind) -> Any:
     """Return the model of the document of a single result."""
     entries = _header(kind) | _point(kind, per_atom=True)
     return _model(entries, StoredSetup) if kind.has_setup else _model(entries)
 
 
 @cache
-def sweep_model(kind: ResultKind) -> type[Record]:
+def sweep_model(kind: ResultKind) -> Any:
     """Return the model of the document of a sweep.
 
     A parameter that is swept is a list, and each point has its own value under the same key.
@@ -157,4 +157,4 @@ def _single(quantity: Quantity) -> Any:
 
 
 def _model(fields: Document, *bases: type[Record]) -> Any:
-    return create_model("Stored", __base__=(_Whole, *bases), **fields)
+    return create_model("Stored", __base__=(_Complete, *bases), **fields)

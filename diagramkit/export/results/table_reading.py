@@ -195,18 +195,23 @@ class _Table:
     def _single_numbers(self, name: str, *, as_text: bool, optional: bool = False) -> list[Any]:
         """Return the one value that a column has for each point. All the rows that repeat it must agree."""
         count = math.prod(map(len, self.grid.values()))
-        found: list[list[tuple[Any, int]]] = [[] for _ in range(count)]
+        cells: list[list[Any]] = [[] for _ in range(count)]
+        lines: list[list[int]] = [[] for _ in range(count)]
         for rows, order in [self.blocks[()]] if () in self.blocks else self.blocks.values():
-            cells = rows.texts(name) if as_text else rows.numbers(name, optional=optional)
-            for k, row in enumerate(order):
-                found[k * count // len(order)].append((cells[row], rows.lines[row]))
-        for (value, line), *others in found:
-            if differing := [other_line for other, other_line in others if other != value]:
+            column = rows.texts(name) if as_text else rows.numbers(name, optional=optional)
+            size = len(order) // count
+            for point in range(count):
+                its_rows = order[point * size : (point + 1) * size]
+                cells[point] += map(column.__getitem__, its_rows)
+                lines[point] += map(rows.lines.__getitem__, its_rows)
+        for its_cells, its_lines in zip(cells, lines, strict=True):
+            if len(set(its_cells)) > 1:
+                other = next(line for cell, line in zip(its_cells, its_lines, strict=True) if cell != its_cells[0])
                 raise InputError(
-                    f"lines {line} and {differing[0]} belong to one point, and disagree in the column {quoted(name)}. "
+                    f"lines {its_lines[0]} and {other} belong to one point, and disagree in the column {quoted(name)}. "
                     "The file is cut short or edited."
                 )
-        return [value for (value, _), *_ in found]
+        return [its_cells[0] for its_cells in cells]
 
     def _rounding_of_the_end(self) -> float | None:
         """Refuse a file that may be cut short in its last row, unless its sums can show that it is whole.

@@ -210,7 +210,7 @@ def _columns(style: TableStyle, quantity: Quantity, part: Part | None, values: l
         listing, label = part
         words = f"{words}, {listing.phrase.format(label)}"
     pieces = [(name, words, values)]
-    if np.iscomplexobj(values[0]):
+    if quantity.type is complex and np.iscomplexobj(values[0]):
         pieces = [
             (f"{name}_re", f"{words}, real part", [value.real for value in values]),
             (f"{name}_im", f"{words}, imaginary part", [value.imag for value in values]),
