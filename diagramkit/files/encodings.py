@@ -12,8 +12,9 @@ from diagramkit.errors import InputError
 
 _FOREIGN = re.compile(
     r"[À-ÿ]{3}|[^\0-\x7f]{5}"  # Cyrillic, Greek and Asian code pages have whole words outside ASCII.
-    r"|[ÂÃÎÏ][\xa0-\xbfƒ]|ï»¿"  # This is UTF-8 in a file that also has a stray byte.
-    r"|[ŠšŽŸ]|[a-z](?:[‚„ˆ‡‰Œ]|[“”][a-z])"  # These are the accented letters of Mac OS Roman and of DOS.
+    r'|[\n\t",;|][À-ÖÙ-ÿ][\r\n\t",;|]'  # A name or a cell of one letter is more likely a Greek one, such as σ.
+    r"|[ÂÃÎÏ][^\0-\x7f]|â€|ï»¿"  # This is UTF-8 in a file that also has a stray byte.
+    r"|[ŠšŽŸ]|[a-z](?:[‚„ˆ‡‰Œ]|[“”][a-zß-ÿ])"  # These are the accented letters of Mac OS Roman and of DOS.
 )
 """This pattern matches what other encodings look like when they are read as Windows-1252."""
 
@@ -31,7 +32,8 @@ def decode(data: bytes, source: str, first_line: int = 1) -> str:
             text = data.decode("utf-8")
         except UnicodeDecodeError as error:
             line = first_line + data.count(b"\n", 0, error.start)
-            text = _western_text(data, f"{source}, line {line}")
+            is_cut = error.reason == "unexpected end of data"
+            text = _western_text(data, f"{source}, line {line}", is_cut=is_cut)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -49,11 +51,14 @@ def wide_encoding(data: bytes, source: str) -> str:
     return encoding
 
 
-def _western_text(data: bytes, place: str) -> str:
+def _western_text(data: bytes, place: str, *, is_cut: bool) -> str:
+    """Read the bytes as Windows-1252, or refuse them. With `is_cut` they are UTF-8 but for their very end."""
     _, text = _best_reading(data, ["cp1252"])
-    if not text or _FOREIGN.search(text):
-        raise InputError(f"{place}: the bytes are not UTF-8 or Western European text. Save the file as UTF-8.")
-    return text
+    if text and not _FOREIGN.search(text):
+        return text
+    if is_cut:
+        raise InputError(f"{place}: the file ends in the middle of a character, and is cut short.")
+    raise InputError(f"{place}: the bytes are not UTF-8 or Western European text. Save the file as UTF-8.")
 
 
 def _best_reading(data: bytes, encodings: list[str]) -> tuple[str, str]:

@@ -7,10 +7,8 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from diagramkit.errors import InputError, quoted
-from diagramkit.files.delimited import COMMENT_HASH, CUT_NUMBER, separator_of, split
+from diagramkit.files.delimited import COMMENT_HASH, separator_of, split
 from diagramkit.files.records import parse_json
-
-__all__ = ["CUT_NUMBER", "Row", "Sheet", "is_number", "with_point"]
 
 Row = dict[str, Any]
 

@@ -118,6 +118,7 @@ def test_the_signs_of_a_short_table_survive_its_encoding(read, header, unit, enc
         ("angle (µrad),counts,error", "cp850", "line 1: .*unknown. Give `unit`"),
         ("angle (mrad),Zählrate,error", "mac_roman", "line 1: .*Save the file as UTF-8"),
         ("angle (mrad),intensité,error", "cp850", "line 1: .*Save the file as UTF-8"),
+        ("angle (mrad),counts,σ", "cp1253", "line 1: .*Save the file as UTF-8"),
         ("angle (mrad),сигнал,error", "cp1251", "line 1: .*Save the file as UTF-8"),
     ],
 )
