@@ -17,6 +17,7 @@ def results_follow_from_the_arguments() -> None:
     assert_type(dk.sweep(thickness=[1, 2], saturation=0), dk.SlabSweep)
     assert_type(dk.sweep(thickness=[1, 2], shape="cloud", saturation=0), dk.CloudSweep)
     dk.draw("G", "block.svg")
+    dk.fit("cone.csv", centre=0.1, output=["fit.json", "fit.png"])
 
 
 def mistakes_are_found() -> None:

@@ -78,8 +78,8 @@ def _parameter(options_class: type[Options], name: str, flags: Collection[str], 
 def _spellings(name: str, option: Option) -> list[str]:
     if option.opposite:
         return [f"{flag_of(name)}/{flag_of(option.opposite)}"]
-    if option.alias:
-        return [flag_of(name), f"-{option.alias}" if len(option.alias) == 1 else flag_of(option.alias)]
+    if option.also:
+        return [flag_of(name), f"-{option.also}" if len(option.also) == 1 else flag_of(option.also)]
     return [flag_of(name)]
 
 

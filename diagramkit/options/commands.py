@@ -282,9 +282,7 @@ class SchemeOptions(LineWidth):
 class ReproduceOptions(Running):
     """These are the options of `reproduce`."""
 
-    output: PathLike = option(
-        "The folder to write to, which is made if it is missing.", "DIR", kw_only=False, alias="o"
-    )
+    output: PathLike = option("The folder to write to, which is made if it is missing.", "DIR", kw_only=False, also="o")
 
 
 # Media.
@@ -370,7 +368,7 @@ class Signal(Options, heading="Fit"):
         "The angle of exact backscattering, in the unit of the data or with a unit. The default is 0.",
         "A",
         default=None,
-        alias="center",
+        also="center",
     )
 
 

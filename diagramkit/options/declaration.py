@@ -39,7 +39,7 @@ class Option:
         sweepable: Whether `sweep` takes a grid of it, and makes that an axis.
         in_python: A sentence on the forms that only Python can give.
         form: How the command line takes it.
-        alias: A second name of its flag.
+        also: A second name of its flag.
         opposite: For a switch, the name of the flag that turns it off.
         heading: The section of `--help` that it stands in, if that is not its group's.
     """
@@ -50,7 +50,7 @@ class Option:
     sweepable: bool
     in_python: str
     form: Form
-    alias: str | None
+    also: str | None
     opposite: str | None
     heading: str | None
 
@@ -65,7 +65,7 @@ def option(
     sweepable: bool = False,
     in_python: str = "",
     form: Form = "value",
-    alias: str | None = None,
+    also: str | None = None,
     opposite: str | None = None,
     heading: str | None = None,
 ) -> Any:
@@ -77,7 +77,7 @@ def option(
         sweepable=sweepable,
         in_python=in_python,
         form=form,
-        alias=alias,
+        also=also,
         opposite=opposite,
         heading=heading,
     )

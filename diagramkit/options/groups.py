@@ -359,7 +359,7 @@ class Writing(Options):
         "FILE",
         default=None,
         form="values",
-        alias="o",
+        also="o",
         in_python="A list writes several.",
     )
 
