@@ -1,5 +1,7 @@
 """The equations of a medium, with only the directions of a guide, against guides that are solved without them."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from guide import many_atoms
@@ -35,6 +37,17 @@ def first_order(thickness, detuning, nu, channel=None):
     return (high - low) / 1e-5
 
 
+@cache
+def _first_order_on_all_frequencies(thickness, detuning, channel):
+    return first_order(thickness, detuning, NU, channel)
+
+
+def first_order_of(row):
+    """The first order at a stored row's frequencies. The dense program and the long runs have the same guides."""
+    found = _first_order_on_all_frequencies(row["thickness"], row["detuning"], row["channel"])
+    return found[[0, *(1 + NU.index(nu) for nu in row["nu"])]]
+
+
 def classical(monkeypatch):
     drop(monkeypatch, "box", "start_box")
     monkeypatch.setattr(DressedAtom, "box", lambda self, w: np.zeros((len(self.dipole), len(w), self.dipole.shape[1])))
@@ -59,13 +72,13 @@ def long_runs(key):
 @pytest.mark.parametrize("row", by_channel(reference("medium", "guide")))
 def test_first_order_against_a_dense_program(row):
     expected = [[row[kind]["elastic_per_s"], *row[kind]["spectrum_per_s"]] for kind in KINDS]
-    found = first_order(row["thickness"], row["detuning"], row["nu"], row["channel"])
+    found = first_order_of(row)
     assert found == pytest.approx(np.transpose(expected), rel=1e-3 if row["channel"] else 2e-4)
 
 
 @pytest.mark.parametrize("row", long_runs("nu"))
 def test_first_order_against_long_runs_of_two_photons(row):
-    found = first_order(row["thickness"], row["detuning"], row["nu"], row["channel"])
+    found = first_order_of(row)
     assert (abs(found - row["mean"]) < 3.5 * row["error"]).all()
 
 
