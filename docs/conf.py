@@ -45,7 +45,7 @@ PAGES = {
     "cloud rubidium-cloud slab fitting sweeps clusters examples",
     "theory": "diagrams atoms methods media photon-paths checks",
     "reference": "units conventions errors limits commands options api docstrings media formulas fits "
-    "rule-files scheme-files species ../formats catalogs performance glossary",
+    "rule-files scheme-files species results catalogs performance glossary",
     "internals": "../architecture contraction single-diagrams transport fitting",
 }
 # A search for one of these phrases finds its page first. Sphinx ranks an entry of the index above any title or text.
