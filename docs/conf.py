@@ -74,6 +74,11 @@ def add_search_phrases(app, name, source):
         source[0] = f"```{{index}} ! {phrase}\n```\n\n" + source[0]
 
 
+def always_outdated(app, env, added, changed, removed):
+    """Name the pages that a second build must read again: Sphinx forgets their phrases, or the code fills them."""
+    return [*PHRASES, "reference/options"]
+
+
 def include_scripts(app, name, source):
     """Show the code of an example below a paragraph that only links to it."""
     script = r"(?m)^\[\w+\.py\]\((\.\./examples/\w+\.py)\)$"
@@ -134,6 +139,7 @@ def typeset(writer, node):
 def setup(app):
     for step in add_navigation, add_search_phrases, include_scripts, list_public_names, list_options:
         app.connect("source-read", step)
+    app.connect("env-get-outdated", always_outdated)
     app.connect("doctree-resolved", keep_numbers_whole)
     app.connect("autodoc-process-docstring", escape_bars)
     app.add_html_math_renderer("mathml", (typeset, None), (typeset, None))

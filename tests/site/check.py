@@ -6,14 +6,8 @@ from support import ROOT, program
 
 SITE = ROOT / "out" / "site"
 PHONE = {"width": 375, "height": 667}
-# These are the elements that stick out of the screen, unless a box around them lets the reader scroll to them.
-OUT_OF_REACH = """() => {
-    const scrolls = box => box.tagName != "ARTICLE"
-        && (getComputedStyle(box).overflowX == "auto" || scrolls(box.parentElement));
-    return [...document.querySelectorAll("article :is(table, math, pre, img, code, p, dt)")]
-        .filter(item => item.getBoundingClientRect().right > innerWidth && !scrolls(item.parentElement))
-        .map(item => item.textContent.slice(0, 60));
-}"""
+# The theme scrolls the whole text in a box of its own, so what sticks out widens that box and not the document.
+WIDTH = "Math.max(document.documentElement.scrollWidth, document.querySelector('.content').scrollWidth)"
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +33,7 @@ def test_no_page_is_wider_than_a_phone(phone):
     too_wide = {}
     for page in pages:
         phone.goto(page.as_uri())
-        width, cut_off = phone.evaluate("document.documentElement.scrollWidth"), phone.evaluate(OUT_OF_REACH)
-        if width > PHONE["width"] or cut_off:
-            too_wide[page.relative_to(SITE).as_posix()] = width, cut_off
+        width = phone.evaluate(WIDTH)
+        if width > PHONE["width"]:
+            too_wide[page.relative_to(SITE).as_posix()] = width
     assert not too_wide
