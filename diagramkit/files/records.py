@@ -79,17 +79,6 @@ def keyword(given: object, valid: Iterable[str]) -> str:
     return word
 
 
-def check_version(version: object, supported: int, source: str) -> None:
-    """Refuse a file of a later format before its keys are held against it."""
-    if isinstance(version, bool):
-        raise InputError(f"{source}: format_version: a whole number is needed, got {quoted(version)}.")
-    if type(version) is int and version > supported:
-        raise InputError(
-            f"{source}: format_version is {quoted(version)}, and this diagramkit reads up to {supported}. "
-            "Upgrade diagramkit."
-        )
-
-
 def parse_json(text: str, source: str) -> Any:
     """Parse JSON, and refuse it if a key stands twice in one object."""
 
