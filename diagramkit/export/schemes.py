@@ -17,6 +17,8 @@ Elements = list[tuple[Whole, Whole, StrictFloat, StrictFloat]]
 
 
 class LaserRecord(Record):
+    """A further laser drives the transitions of its `operator`."""
+
     name: StrictStr
     operator: Elements
     rabi: StrictFloat
@@ -24,6 +26,8 @@ class LaserRecord(Record):
 
 
 class TermRecord(Record):
+    """A named shift or rate scales its `operator`."""
+
     name: StrictStr
     operator: Elements
     value: StrictFloat
@@ -62,6 +66,7 @@ class SchemeRecord(Record):
         return found
 
     def _matrix(self, elements: Elements) -> Array:
+        """Return the matrix that has these elements, and zeros elsewhere."""
         size = len(self.levels)
         matrix = np.zeros((size, size), complex)
         for row, column, real, imaginary in elements:
@@ -88,9 +93,11 @@ def scheme_document(scheme: Scheme) -> dict[str, Any]:
 
 
 def _listed(terms: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Return the lasers, the shifts or the rates as a list, in which each has its name."""
     return [{"name": name} | term._asdict() | {"operator": _elements(term.operator)} for name, term in terms.items()]
 
 
 def _elements(matrix: Array) -> list[list[float]]:
+    """Return the elements of a matrix that are not zero."""
     values = matrix.tolist()
     return [[i, j, values[i][j].real, values[i][j].imag] for i, j in np.argwhere(matrix).tolist()]

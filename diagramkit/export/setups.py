@@ -16,6 +16,8 @@ Complex = tuple[StrictFloat, StrictFloat]
 
 
 class _LevelRecord(Record):
+    """A fine-structure level has an angular momentum, a Landé factor and two hyperfine constants."""
+
     j: StrictFloat
     g: StrictFloat
     a: StrictFloat

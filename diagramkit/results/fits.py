@@ -44,7 +44,9 @@ class Estimate:
         reached = [(unit, size) for unit, size in units if max(self.value, self.error) >= size]
         unit, size = reached[-1] if reached else units[0]
         numbers = [number / size for number in (self.value, self.error, self.noise_error, self.model_error)]
-        last = int(f"{min(numbers[1], 10 * abs(numbers[0]) or numbers[1]):.1e}".partition("e")[2]) - 1
+        # An error that dwarfs the value must not round all the digits of the value away.
+        scale = min(numbers[1], 10 * abs(numbers[0])) if numbers[0] else numbers[1]
+        last = int(f"{scale:.1e}".partition("e")[2]) - 1  # The last digit that is kept has this power of ten.
         rounded = [round(number, -last) + 0.0 for number in numbers]
         value, error, noise, model = (f"{n:.{max(-last, 0)}f}" if abs(last) < 8 else f"{n:.15g}" for n in rounded)
         return value, error, noise, model, unit
@@ -112,10 +114,12 @@ class Fit(Comparable, Tabular):
 
     @property
     def chi_squared(self) -> float:
+        """χ² is the sum of the squared residuals."""
         return float((self.residuals**2).sum())
 
     @property
     def degrees_of_freedom(self) -> int:
+        """This is the number of points less the number of fitted parameters."""
         return len(self.angle) - len(self.parameters)
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
@@ -147,6 +151,7 @@ def _remarks(fit: Fit) -> list[str]:
 
 
 def _of_the_data(name: str, words: str, **others: Any) -> Quantity:
+    """Declare a quantity that has a value at each measured angle."""
     return Quantity(f"data.{name}", words, along=("angle",), held_as=name, **others)
 
 

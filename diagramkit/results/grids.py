@@ -54,6 +54,7 @@ class Grid(Views, Generic[AnyPoint]):
 
     @property
     def setup(self) -> Setup:  # type: ignore[override]
+        """This is the setup of the first point. The others differ at most in the numbers of a scheme."""
         return self.points[0].setup
 
     @property
@@ -69,6 +70,7 @@ class Grid(Views, Generic[AnyPoint]):
 
     @property
     def converged(self) -> bool:
+        """This is true if the error of every point is within `rtol`."""
         return all(point.converged for point in self.points)
 
     @property
@@ -100,10 +102,12 @@ class Grid(Views, Generic[AnyPoint]):
         return np.asarray(array, str if array.dtype.kind == "U" else float)
 
     def _on_grid(self, name: str, owners: Any) -> Any:
+        """Return an attribute of each of the `owners`, one for each point, as an array along `axes`."""
         array = np.array([*map(attrgetter(name), owners)])
         return array.reshape(*map(len, self.axes.values()), *array.shape[1:])
 
     def _total(self, kind: str) -> Intensity:
+        """Return the ladder or the crossed light of all points."""
         totals = [getattr(point, kind) for point in self.points]
         return Intensity(**{field.name: self._on_grid(field.name, totals) for field in fields(Intensity)})
 

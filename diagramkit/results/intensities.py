@@ -55,6 +55,7 @@ class Contribution(Intensity):
 
     @property
     def order(self) -> int:
+        """The order of scattering is the number of atoms in the topology."""
         return self.topology.count("o")
 
     @property

@@ -223,6 +223,7 @@ class MediumResult(Point):
 
     @property
     def converged(self) -> bool:
+        """This is true if `error` is within `rtol`."""
         return self.error <= self.rtol
 
 

@@ -63,10 +63,12 @@ class Spectrum(Point):
 
     @property
     def ladder(self) -> Intensity:
+        """The ladder light is the sum over the ladder topologies of its one order."""
         return self._total("ladder")
 
     @property
     def crossed(self) -> Intensity:
+        """The crossed light is the sum over the crossed topologies of its one order."""
         return self._total("crossed")
 
     @property
@@ -86,6 +88,7 @@ class Spectrum(Point):
 
     @property
     def inelastic_enhancement_error(self) -> float | None:
+        """This is the absolute error of the inelastic enhancement."""
         return self._enhancement("inelastic_enhancement_error", elastic=False)[1]
 
     @property
@@ -95,6 +98,7 @@ class Spectrum(Point):
 
     @property
     def converged(self) -> bool:
+        """This is true if `error` is within `rtol`."""
         return self.error <= self.rtol
 
     @property
@@ -110,6 +114,7 @@ class Spectrum(Point):
         }
 
     def _total(self, kind: str) -> Intensity:
+        """Return the sum of the ladder or of the crossed parts."""
         require_one_order(kind, self.orders)
         nothing = np.zeros(len(self.nu), complex if self.per_atom else float)
         return total([part for part in self.parts if part.kind == kind], nothing)

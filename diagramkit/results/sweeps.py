@@ -44,6 +44,7 @@ class Sweep(Grid[Spectrum]):
 
     @property
     def inelastic_enhancement_error(self) -> Array:
+        """This is the absolute error of the inelastic enhancement."""
         return self.array("inelastic_enhancement_error")
 
     @property
@@ -84,6 +85,7 @@ _INELASTIC = Quantity("inelastic", "inelastic intensity", type=complex)
 _CURVE = Quantity("spectrum", "inelastic spectrum", "1/gamma", ("nu",), complex)
 _EXPONENT = Quantity("exponent", "power of ten of the intensities", type=int, least=-100_000, most=100_000)
 _ERRORS = (_ELASTIC.error, _INELASTIC.error, replace(_CURVE.error, error_along=()))
+"""Tables and datasets have the error of the spectrum even if a sweep has kept no spectra."""
 _FACTORS = (
     Quantity("enhancement", "enhancement factor"),
     Quantity("inelastic_enhancement", "inelastic enhancement factor"),
@@ -127,6 +129,7 @@ def _lights(point: Spectrum) -> list[Spectrum]:
 
 
 def _order_in(stored: Mapping[str, Any]) -> int:
+    """Return the order that a stored entry of `orders` states."""
     order = stored.get("order")
     if not isinstance(order, int):
         raise InputError("orders: each needs a whole number as its order.")

@@ -20,6 +20,7 @@ class Comparison:
 
     @property
     def deviation(self) -> float:
+        """This is the greatest deviation of any method from the master equation."""
         return max(self.methods.values())
 
     def verdict(self, rtol: float) -> str:
@@ -47,6 +48,7 @@ class Verification:
 
     @property
     def ok(self) -> bool:
+        """This is true if the methods agree on every topology."""
         return all(found.deviation <= self.rtol or found.explained for found in self.topologies)
 
     def __bool__(self) -> bool:

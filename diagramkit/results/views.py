@@ -68,14 +68,17 @@ class Views(Tabular, Displayable):
 
     @property
     def channel(self) -> Channel | None:
+        """The channel is a name such as "h-par", two Jones vectors, or None for atoms without polarisations."""
         return self.setup.channel
 
     @property
     def larmor(self) -> tuple[float, float] | None:
+        """These are the Zeeman shifts per unit of m in the ground and in the excited level, over gamma."""
         return self.setup.larmor
 
     @property
     def link(self) -> tuple[float, float, float] | None:
+        """This is the direction of all links between the atoms, or None for the average over each."""
         return self.setup.link
 
     @property

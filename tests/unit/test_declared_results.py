@@ -87,6 +87,12 @@ def test_the_help_of_a_medium_names_every_field(record):
     ] == []
 
 
+def test_the_name_of_a_file_that_is_no_text_is_refused_by_netcdf(tmp_path):
+    with pytest.raises(dk.InputError, match=r"no valid text\. Use \.json"):
+        dk.save(replace(dk.load(SAMPLES / "fit.json"), source="cone\udcff.csv"), tmp_path / "fit.nc")
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_fit_as_labelled_arrays():
     fit = dk.load(SAMPLES / "fit.nc")
     data, table = fit.to_xarray(), fit.to_pandas()

@@ -97,8 +97,7 @@ def test_a_sample_is_written_again_in_the_newest_version_with_all_that_it_had(sa
     stored = dk.load(sample)
     dk.save(stored, again := tmp_path / sample.name)
     assert dk.load(again) == stored
-    if sample.parent != FOLDER or sample.stem == "spectrum":  # The first sweeps are of different grids.
-        assert stored == dk.load(sample.with_suffix(".json"))
+    assert stored == dk.load(sample.with_suffix(".json"))
     then = {key: value for key, value in content(sample).items() if key not in OF_THE_FILE | OF_THE_LAYOUT}
     now = content(again)
     assert only_the_keys_of(then, now) == then

@@ -39,6 +39,7 @@ def assembled(
     count = prod(map(len, grid.values()))
 
     def records(quantities: Iterable[Quantity], part: Part | None) -> list[Document]:
+        """Return the values of these quantities at each point, under their paths."""
         columns = {quantity.path: _column(quantity, part, curves, count, find) for quantity in quantities}
         found = {path: column for path, column in columns.items() if column is not None}
         return [{path: column[k] for path, column in found.items()} for k in range(count)]

@@ -20,6 +20,8 @@ _MAX_BYTES = 1 << 34
 
 
 class _Task(Record):
+    """A line of the file has the number of a task and the document of its result."""
+
     task: int
     result: Document
 

@@ -13,7 +13,7 @@ import numpy as np
 from diagramkit.combiner.rule_file import Name
 from diagramkit.errors import InputError, quoted
 from diagramkit.evaluate.methods.choice import METHODS
-from diagramkit.export.results.coordinates import NEAR
+from diagramkit.export.results.coordinates import NEAR, ROUNDING
 from diagramkit.export.results.schema import as_array
 from diagramkit.files.records import Record, keyword, named, validated
 from diagramkit.graph.notation import parse_topology
@@ -25,9 +25,6 @@ from diagramkit.results.intensities import TOTALS, Part, total
 from diagramkit.results.kinds import ResultKind
 from diagramkit.results.media import MediumResult
 from diagramkit.results.sweeps import SPECTRUM, check_axis_name
-
-ROUNDING = 1e-13
-"""This relative error covers the 15 digits that a spreadsheet keeps."""
 
 _ROUNDING_IN_A_MEDIUM = 1e-7
 """A ratio or a sum of a medium's readings may miss by this much, since the thinnest media scale each on its own."""
@@ -78,6 +75,7 @@ def _typed_saturation(stored: Any) -> Any:
 
 @checked.register
 def _checked_spectrum(point: Spectrum, stored: Any, rounding: float | None) -> Verdict:
+    """Hold each part to its topology, and each stored sum to its parts."""
     if bool(point.topologies) == bool(point.totals):
         raise InputError("topologies or totals: a spectrum lists one of these, and not both.")
     if point.scheme and stored.saturation is not None:
@@ -96,6 +94,7 @@ def _checked_spectrum(point: Spectrum, stored: Any, rounding: float | None) -> V
 
 @check_sweep.register
 def _check_spectra(sweep: Sweep) -> None:
+    """Refuse a sweep whose axes clash with its results, or that has two different spectra at one setting."""
     for name, _ in sweep.swept:
         check_axis_name(name, totals=bool(sweep.points[0].totals))
     seen: dict[tuple[object, object, Setup], Spectrum] = {}
@@ -106,6 +105,8 @@ def _check_spectra(sweep: Sweep) -> None:
 
 
 class _Named(Record):
+    """This record holds the name of a topology to the rules for names in a rule file."""
+
     name: Name | None
 
 
@@ -115,6 +116,7 @@ def _topology_and_name(notation: str, name: str | None) -> tuple[Any, str | None
 
 
 def _contribution(part: Contribution, point: Spectrum) -> Contribution:
+    """Return the light of a topology in its one spelling, once its kind, weight and laser are known to fit."""
     topology, name = _topology_and_name(part.topology, part.name)
     with named(topology.notation):
         part = replace(part, topology=topology.notation, name=name, kind=_kind(part))
@@ -130,6 +132,7 @@ def _contribution(part: Contribution, point: Spectrum) -> Contribution:
 
 
 def _order_total(part: OrderTotal, point: Spectrum) -> OrderTotal:
+    """Return the total of an order in its one spelling, once its laser is known to fit."""
     if np.ndim(point.rabi) or np.ndim(point.detuning):
         raise InputError("rabi and detuning: totals have one number for each.")
     with named(part.label):
@@ -143,6 +146,7 @@ def _kind(part: Part) -> str:
 
 
 def _check_complex(part: Part, point: Spectrum) -> None:
+    """Raise an InputError unless the values are complex exactly if each atom has its own laser."""
     values = (part.elastic, part.inelastic, *part.spectrum[:1])
     if any(isinstance(value, complex) != point.per_atom for value in values):
         raise InputError("values are [re, im] if, and only if, rabi is a list.")
@@ -165,6 +169,7 @@ def _agree(a: Part, b: Part) -> bool:
 
 
 def _parts_key(point: Spectrum) -> str:
+    """Return the key under which a spectrum lists its parts."""
     return "totals" if point.totals else "topologies"
 
 
@@ -213,6 +218,7 @@ def _misfit(kind: str, stored: Any, point: Spectrum, rounding: float | None) -> 
 
 @checked.register
 def _checked_medium(point: MediumResult, stored: Any, rounding: float | None) -> Verdict:
+    """Hold a medium to its temperature, its method, 1 + C/L and the conservation of power."""
     if point.scheme:
         raise InputError("scheme: a medium has none.")
     point = replace(point, doppler=_doppler(point), given_saturation=_typed_saturation(stored))
@@ -280,6 +286,7 @@ def _imbalance(point: MediumResult) -> str:
 
 @checked.register
 def _checked_fit(fit: Fit, stored: Any, rounding: float | None) -> Verdict:
+    """Hold the correlations of a fit to its parameters."""
     names = set(fit.parameters)
     if not names or len(fit.angle) < 2:
         raise InputError("a fit needs a parameter, and data at two angles or more.")

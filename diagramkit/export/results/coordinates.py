@@ -12,6 +12,8 @@ from diagramkit.errors import InputError
 
 NEAR = 1e-6
 """A coordinate may have been rounded by this much, relative to its size."""
+ROUNDING = 1e-13
+"""This relative error covers the 15 digits that a spreadsheet keeps."""
 
 
 def places(

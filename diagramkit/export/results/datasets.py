@@ -9,7 +9,7 @@ from typing import Any, Literal, get_origin
 
 import numpy as np
 
-from diagramkit.errors import InputError, from_extra
+from diagramkit.errors import InputError, from_extra, quoted
 from diagramkit.export.results import contents, upgrades
 from diagramkit.export.results.assembling import Part, assembled, parts_in
 from diagramkit.export.results.contents import Axes, Variable, plain, value_of
@@ -74,7 +74,11 @@ def write_netcdf(result: object, path: Path) -> None:
     if "atom" in data.dims:
         data = data.assign_coords(atom=1 + np.arange(data.sizes["atom"]))
     with replacing(path) as draft:
-        data.to_netcdf(draft, engine="scipy")
+        try:
+            data.to_netcdf(draft, engine="scipy")
+        except UnicodeEncodeError as error:
+            text = quoted(error.object)
+            raise InputError(f"output {path}: NetCDF cannot hold {text}, which is no valid text. Use .json.") from None
 
 
 def read_netcdf(path: Path) -> Stored:
@@ -152,6 +156,7 @@ def _header(kind: ResultKind, attributes: Document) -> Document:
 
 
 def _document(data: Any) -> Document:
+    """Return the document that a dataset holds, in whatever order it has its coordinates."""
     attributes = {key: np.squeeze(value).tolist() for key, value in data.attrs.items()}
     with named("attributes"):
         kind = kind_in(attributes)
@@ -178,6 +183,7 @@ def _document(data: Any) -> Document:
 
     @cache
     def values(quantity: Quantity, listing: Listing | None) -> Any:
+        """Return a variable as nested lists, with one entry for each point."""
         name = _name(quantity, listing)
         if name not in data.variables:
             return Absent(f"the variable {name!r} is missing.")

@@ -5,11 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
 from diagramkit.errors import InputError, did_you_mean, quoted
-from diagramkit.export.results.datasets import read_netcdf, require_netcdf, write_netcdf
 from diagramkit.export.results.documents import Stored, read_json, write_json
-from diagramkit.export.results.restoring import from_document
-from diagramkit.export.results.table_reading import read_csv
-from diagramkit.export.results.tables import write_csv
 from diagramkit.files.reading import PathLike
 from diagramkit.files.upgrades import Document
 from diagramkit.files.writing import check_output
@@ -25,19 +21,34 @@ class Codec(NamedTuple):
     read: Callable[[Path], Stored]
 
 
-CODECS = {
-    ".json": Codec(write_json, read_json),
-    ".csv": Codec(write_csv, read_csv),
-    ".nc": Codec(write_netcdf, read_netcdf),
-}
+def _json() -> Codec:
+    return Codec(write_json, read_json)
+
+
+def _csv() -> Codec:
+    from diagramkit.export.results.table_reading import read_csv
+    from diagramkit.export.results.tables import write_csv
+
+    return Codec(write_csv, read_csv)
+
+
+def _netcdf() -> Codec:
+    from diagramkit.export.results.datasets import read_netcdf, require_netcdf, write_netcdf
+
+    require_netcdf()
+    return Codec(write_netcdf, read_netcdf)
+
+
+CODECS = {".json": _json, ".csv": _csv, ".nc": _netcdf}
+"""Each function imports its codec, so that a short calculation does not wait for the formats that it does not write."""
 _PLOTS = (".png", ".svg", ".pdf")
 
 
 def check_result_output(path: PathLike) -> tuple[Path, str]:
     """Return the path and its suffix, once it is known that a result or a fit can be written there."""
     target, suffix = check_output(path, (*CODECS, *_PLOTS))
-    if suffix == ".nc":
-        require_netcdf()
+    if suffix in CODECS:
+        CODECS[suffix]()  # A missing extra is reported before the calculation.
     return target, suffix
 
 
@@ -45,7 +56,7 @@ def write_result(result: Result | Fit, path: PathLike) -> None:
     """Store a result, a sweep or a fit, or save its plot."""
     target, suffix = check_result_output(path)
     if suffix in CODECS:
-        CODECS[suffix].write(result, target)
+        CODECS[suffix]().write(result, target)
         return
     from diagramkit.export import plots
     from diagramkit.export.figures import save_figure
@@ -62,7 +73,9 @@ def read_result(
     A file of JSON may hold something else, such as a catalog. `others` has a function for each such `format`, which is
     given the document and the name of the file.
     """
-    document, rounding = CODECS[suffix].read(path)
+    from diagramkit.export.results.restoring import from_document
+
+    document, rounding = CODECS[suffix]().read(path)
     name = document.get("format") if isinstance(document, dict) else None
     known = [*others, *FORMATS]
     if name not in known:

@@ -69,6 +69,7 @@ def _point(kind: ResultKind, stored: Any, shared: Document, rounding: float | No
 
 
 def _part(listing: Listing, stored: Any, sizes: dict[str, int]) -> Any:
+    """Return the record of one part of a listing, such as a topology."""
     identity = _readings(stored, listing.identity, sizes)
     try:
         return listing.record(**identity, **_readings(stored, listing.quantities, sizes))
@@ -77,6 +78,7 @@ def _part(listing: Listing, stored: Any, sizes: dict[str, int]) -> Any:
 
 
 def _axes(stored: Any, axes: Iterable[Quantity]) -> Document:
+    """Return the values of these axes as arrays."""
     return {axis.attribute: np.array(attrgetter(axis.path)(stored), axis.type) for axis in axes}
 
 
@@ -96,6 +98,7 @@ def _readings(stored: Any, quantities: Iterable[Quantity], sizes: dict[str, int]
 
 
 def _curve(quantity: Quantity, stored: list[Any], sizes: dict[str, int]) -> Any:
+    """Return a curve as an array, once its lengths are known to be those of its axes."""
     rows = [stored]
     for depth, axis in enumerate(quantity.along):
         if depth:

@@ -102,6 +102,7 @@ def as_array(stored: Any, rank: int) -> np.ndarray:
 
 
 def _header(kind: ResultKind) -> Document:
+    """Return the fields that a document has once for all its points."""
     return {
         "format": (str, ...),
         "format_version": (int, ...),
@@ -112,6 +113,7 @@ def _header(kind: ResultKind) -> Document:
 
 
 def _point(kind: ResultKind, *, per_atom: bool) -> Document:
+    """Return the fields of one point. With `per_atom`, its settings may be lists."""
     entries = _fields(kind.of_a_point, kind, per_atom=per_atom)
     for listing in kind.listings:
         part = _model(_fields((*listing.identity, *listing.quantities), kind))
@@ -157,4 +159,5 @@ def _single(quantity: Quantity) -> Any:
 
 
 def _model(fields: Document, *bases: type[Record]) -> Any:
+    """Return a pydantic model with these fields."""
     return create_model("Stored", __base__=(_Complete, *bases), **fields)

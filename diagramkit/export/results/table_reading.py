@@ -12,9 +12,8 @@ from pydantic import Field, StrictFloat
 from diagramkit.errors import InputError, quoted
 from diagramkit.export.results import upgrades
 from diagramkit.export.results.assembling import Part, assembled, parts_in
-from diagramkit.export.results.consistency import ROUNDING
 from diagramkit.export.results.contents import Axes, has_points
-from diagramkit.export.results.coordinates import in_order, places
+from diagramkit.export.results.coordinates import ROUNDING, in_order, places
 from diagramkit.export.results.documents import Stored
 from diagramkit.export.results.schema import Absent, Axis, VariedRecord, header_keys, kind_in
 from diagramkit.export.results.tables import Block, heading
@@ -32,6 +31,8 @@ _NO_RESULT = "the comment lines of a diagramkit result are missing. Catalogs nee
 
 
 class _Curve(Record):
+    """An axis within a point has this many values, in this order."""
+
     size: Annotated[Whole, Field(ge=1)]
     order: Literal["ascending", "descending"] | list[StrictFloat]
 
@@ -95,6 +96,7 @@ class _Table:
         """This maps each block to its rows, and to their indices in the order of the grid and of its own axes."""
 
     def read(self) -> Stored:
+        """Place every row on the grid, and return the document of the table."""
         rounding = self._rounding_of_the_end()
         for name in self.grid:  # A row that holds no values at all is best named by its first cell.
             self.sheet.numbers(name.lower())
@@ -110,6 +112,7 @@ class _Table:
         return Stored(assembled(self.kind, self.header, self.grid, self.curves, self.parts, self._find), rounding)
 
     def _layout(self) -> _Layout:
+        """Gather and validate the comments that describe the grid, the curves and the parts."""
         kind, comments = self.kind, self.comments
         grid = {}
         if self.style.numbers != "comments":
@@ -178,6 +181,7 @@ class _Table:
         return Absent(f"the column {quoted(name)} is missing.")
 
     def _in_the_comments(self, quantity: Quantity, part: Part | None) -> list[Any] | Absent:
+        """Return the value of a quantity of a single result that stands in its comments."""
         found: Any = self.parts[part] if part else self.comments
         for key in quantity.path.split("."):
             if not isinstance(found, dict) or key not in found:
@@ -186,6 +190,7 @@ class _Table:
         return [found]
 
     def _column(self, name: str, quantity: Quantity) -> list[Any]:
+        """Return the number or the curve that a column has for each point."""
         if not quantity.along:
             return self._single_numbers(name, as_text=quantity.type is str, optional=quantity.optional)
         rows, order = self.blocks[quantity.along]

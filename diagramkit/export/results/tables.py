@@ -119,6 +119,7 @@ def _notes(result: object) -> Document:
 
 
 def _single_numbers(quantities: Iterable[Quantity]) -> list[Quantity]:
+    """Return the quantities that are no curves."""
     return [quantity for quantity in quantities if not quantity.along]
 
 
@@ -139,7 +140,7 @@ def _table(result: object, curves: Axes) -> list[tuple[_Column, list[Any]]]:
     columns += [column for column in readings if not column.along and column.is_error]
     if style.kind_column:
         names = [kind_of(result).name] * count
-        columns.append(_Column(style.kind_column, f"{style.kind_column} of the medium", "1", names, repeated=True))
+        columns.append(_Column(style.kind_column, "kind of result", "1", names, repeated=True))
     if style.numbers == "own row" or not blocks:
         blocks.insert(0, ())
 
@@ -238,6 +239,7 @@ def _in_one_cell(text: str) -> str:
 
 
 def _text(comments: Iterable[str], headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """Return the text of a CSV file, with a comment line for each of the `comments` above the table."""
     out = io.StringIO()
     out.writelines(f"# {comment}\n" for comment in comments)
     writer = csv.writer(out, lineterminator="\n")

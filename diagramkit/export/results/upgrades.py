@@ -118,6 +118,7 @@ _STEPS: dict[ResultKind, Mapping[int, Step]] = {
 
 
 def _points(document: Document) -> Any:
+    """Return the documents of the points of a sweep, or that of a single result as the only one."""
     return document.get("points", [document])
 
 
