@@ -29,7 +29,7 @@ _MAX_HELD = 20_000_000
 
 @takes(CatalogOptions)
 def catalog(options: CatalogOptions) -> Catalog:
-    """Collect the diagrams of a selection or of a stored catalog. With physics, each allowed one gets its value.
+    """Collect the diagrams of a selection or of a stored catalog. Given a laser, each allowed one gets its value.
 
     Returns:
         A lazy Catalog. It iterates over its diagrams, and `entries()` pairs each with its Value or None.

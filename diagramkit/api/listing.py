@@ -95,7 +95,7 @@ def _from_generating_functions(options: CountOptions, wanted: Filter) -> Counts[
 
 @takes(DiagramsOptions)
 def diagrams(options: DiagramsOptions) -> Iterator[Diagram]:
-    """List the diagrams of a selection, lazily and in a fixed order. With physics, those of one order are ranked.
+    """List the diagrams of a selection, lazily and in a fixed order. Given a laser, those of one order are ranked.
 
     Returns:
         An iterator of Diagram. `catalog(top=...).shares()` gives the contributions of a ranking.

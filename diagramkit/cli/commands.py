@@ -95,7 +95,7 @@ class _ListOptions(declared.Diagrams):
 
 @_command("list", _ListOptions)
 def list_diagrams(given: Given, as_json: bool) -> None:
-    """List the allowed diagrams. With physics, those of one order are ranked by their contributions."""
+    """List the allowed diagrams. Given a laser, those of one order are ranked by their contributions."""
     from diagramkit.combiner.filters import MAX_DIAGRAMS
     from diagramkit.options.selection import read_filter
 
@@ -209,7 +209,7 @@ def verify(given: Given, as_json: bool) -> None:
 
 @_command("catalog", declared.CatalogOptions, required=["output"])
 def catalog(given: Given, as_json: bool) -> None:
-    """Write a catalog of diagrams, with their values if physics is given."""
+    """Write a catalog of diagrams, with their values if a laser is given."""
     _report(diagramkit.catalog, given, lambda _: diagram_reports.written(given["output"], as_json), keep_missed=False)
 
 

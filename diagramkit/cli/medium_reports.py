@@ -39,7 +39,8 @@ def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
     print(f"{words}: " + ", ".join(f"{name} {_number(result, name)}" for name in (whole, *parts) if name))
     if isinstance(result, Cloud) and result.optical_depth is not None:
         print(
-            f"on the axis: transmission {_number(result, 'transmission')}, -ln of it {_number(result, 'optical_depth')}"
+            f"on the axis: transmission {_number(result, 'transmission')}, "
+            f"optical depth {_number(result, 'optical_depth')}"
         )
     if is_blurred(result):
         sharp, blurred = _enhancement(result, "enhancement"), _enhancement(result, "blurred_enhancement")

@@ -105,14 +105,14 @@ class DiagramsOptions(Diagrams):
     allowed: bool | None = option(
         "True for the allowed diagrams, False for the forbidden ones, None for both.", default=True, form="switch"
     )
-    NOTES = _OF_ORDERS | {"nu": "It is checked, and changes no contribution."}
+    NOTES = _OF_ORDERS | {"nu": "It has no effect on the ranking."}
 
 
 class CatalogOptions(Diagrams, WritingLatex):
     """These are the options of `catalog`."""
 
     source: "Iterable[Diagram] | PathLike | None" = option(
-        "In place of a selection: a stored catalog. Physics that is not given anew stays as it is stored.",
+        "In place of a selection: a stored catalog. Settings that you omit keep their stored values.",
         "SOURCE",
         default=None,
         form="argument",
@@ -340,7 +340,7 @@ class SweepOptions(SingleOrders, Clouds):
     )
     TAKES_GRIDS = True
     NOTES = {
-        "thickness": "It stands in place of topologies, and makes each point a medium.",
+        "thickness": "With it, a slab or a cloud is swept in place of one order.",
         "nu": "With it the spectra are kept.",
         "angle": "With it the cones are kept.",
         "field": "Without `thickness` it takes one value.",
@@ -391,7 +391,7 @@ class Table(Options, heading="Table"):
         default=None,
     )
     decimal: str | None = option(
-        'The decimal mark of the file, "point" or "comma". The other one then parts thousands. It is needed if the '
+        'The decimal mark of the file, "point" or "comma". The other one then separates thousands. It is needed if the '
         "numbers leave it open, as 1,057 does.",
         "MARK",
         default=None,
@@ -411,9 +411,9 @@ class FitOptions(Signal, Table, Clouds):
     )
     NOTES = _OF_MEDIA | {
         "saturation": "The default is 0, the exact limit of weak light.",
-        "transition": 'A fit with a radius or a wavelength needs this or the `atom`, and "scalar" names two levels.',
-        "azimuth": 'A fit needs it where the cone is not round, as in the linear channels, and "mean" names the mean.',
-        "rtol": "It is that of the clouds near the result. By default it follows from the noise of the data.",
+        "transition": 'A fit with a radius or a wavelength needs this or the `atom`. Give "scalar" for two levels.',
+        "azimuth": 'A fit needs it where the cone is not round, as in linear light. Give "mean" for a mean over rings.',
+        "rtol": "It holds for the model's cones near the best fit, and by default follows from the data's noise.",
         "output": _RESULT_FILES,
     }
     REFUSED = {

@@ -43,7 +43,7 @@ class Topologies(RuleFile, heading="Selection"):
 
     topology: "str | Topology | Iterable[str | Topology] | None" = option(
         'In place of `order`: notation such as "o(o)-o", a name such as "crossed-2", or a product such as '
-        '"(A)(G)(D)". With neither, the products of `rules` are the selection.',
+        '"(A)(G)(D)". Given only `rules`, all topologies in that file are used.',
         "T",
         default=None,
         form="values",
@@ -150,7 +150,7 @@ class RealAtom(Options, heading="Real atoms"):
 
     atom: Atoms | None = option(
         '"Rb85", "Rb87", "Cs133", "Sr88", or a species file. It gives the levels, the linewidth, the wavelength and '
-        "the mass. Except in a medium at saturation 0, it stands for its closed line.",
+        "the mass. Only its cycling transition is used, except in a cloud or a slab in weak light.",
         "NAME",
         default=None,
     )
@@ -168,7 +168,7 @@ class RealAtom(Options, heading="Real atoms"):
         in_python="It may also be their two Jones vectors.",
     )
     field: Numbers | None = option(
-        "The magnetic field, for an `atom`. It runs along the laser unless a medium turns it.",
+        "The magnetic field, for an `atom`. It runs along the laser, unless a medium is given its direction.",
         "B",
         default=None,
         unit="field",
@@ -234,7 +234,7 @@ class Medium(Options, heading="Medium"):
     )
     angle: Numbers | None = option(
         "A grid of angles from the backward direction: q = k l0 theta in a slab, and q = k sigma theta in a cloud. "
-        'With `radius` and the wavelength they may have a unit, as in "0:1mrad:21".',
+        'A cloud whose radius and wavelength are known also takes a unit, as in "0:1mrad:21".',
         "GRID",
         default=None,
     )
@@ -314,8 +314,8 @@ class TimeLimit(Options, heading="Evaluation"):
     """A calculation that is predicted to take too long is refused before it starts."""
 
     max_time: Number | None = option(
-        "The longest that the contraction may be predicted to take on one core, for a topology or for the totals of an "
-        "order. The default is 30 minutes for a topology, and totals then have no limit.",
+        "Refuse a topology, or the totals of an order, if the contraction is predicted to take longer than this on one "
+        "core. The default is 30 minutes for a topology, and no limit for totals.",
         "T",
         default=None,
         unit="time",

@@ -123,7 +123,7 @@ def read_physics(physics: Physics, vary: Varied | None = None) -> Settings:
     if physics.field is not None:
         gauss, *others = fields(physics.field, setup.species)
         if others:
-            raise InputError("field: one value is needed. Only a sweep of media goes through a list.")
+            raise InputError("field: one value is needed. The field can be swept only in a medium, with `thickness`.")
         ground, excited = _bounded("larmor", cast(Species, setup.species).larmor(gauss), MAX_DETUNING, None)
         setup = replace(setup, larmor=(ground, excited))
     settings = replace(settings, setup=as_closed_line(setup))
@@ -181,7 +181,7 @@ def _read_drive(physics: Physics, setup: Setup) -> tuple[str, list[float]]:
     if setup.scheme and physics.rabi is None:
         raise InputError("rabi: the Rabi frequency is needed. It is 0 for an atom that is only pumped.")
     if (physics.rabi is None) == (physics.saturation is None):
-        given = "none" if physics.rabi is None else "both"
+        given = "none. In a medium, `saturation=0` is weak light" if physics.rabi is None else "both"
         raise InputError(f"rabi and saturation: one of them is needed, got {given}.")
     if physics.rabi is None:
         return "saturation", numbers("saturation", physics.saturation)

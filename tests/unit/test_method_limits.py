@@ -194,10 +194,24 @@ def test_max_time_reaches_the_workers_of_a_sweep():
 def test_totals_are_held_to_max_time_and_do_not_warn_within_it(monkeypatch):
     options = {"order": 3, "totals": True, "rabi": 1, "nu": 0, "jobs": 1}
     usual = dk.spectrum(**options)
-    monkeypatch.setattr(summed_cost, "_LONG", 0)
+    monkeypatch.setattr(summed_cost, "LONG_WAIT", 0)
     assert dk.spectrum(**options, max_time="1min") == usual
     with pytest.raises(dk.LimitError, match=r"totals of order 3 would take about .*`max_time='1s'`"):
         dk.spectrum(**options, max_time="0.001s")
+
+
+def test_many_topologies_that_add_up_to_hours_get_a_warning():
+    problems = [problem(topology.notation, rabi=8) for topology in dk.topologies(8)]
+    assert checked_method("contraction", problems) is method
+    with pytest.warns(dk.DiagramkitWarning, match=r"4,440 topologies will take about \d+ \w+ on one core.*`totals`"):
+        checked_method("contraction", problems * 10)
+    assert checked_method("contraction", problems * 10, max_time=3600) is method
+
+
+def test_a_refusal_of_single_diagrams_says_how_far_they_reach():
+    for atom, order in (("Sr88", 3), ("Rb87", 1)):
+        with pytest.raises(dk.LimitError, match=rf"single diagrams of this atom have values up to order {order}\."):
+            dk.catalog(order + 1, atom=atom, rabi=1, top=1)
 
 
 def test_the_command_line_takes_the_time_that_it_advises(cli):

@@ -80,7 +80,7 @@ def test_refusals(monkeypatch):
         dk.spectrum(11, rabi=1, totals=True)
     with pytest.raises(dk.LimitError, match="totals of order 13 would need memory"):
         dk.spectrum(13, rabi=1, totals=True, max_order=13)
-    monkeypatch.setattr(cost, "_LONG", 0)
+    monkeypatch.setattr(cost, "LONG_WAIT", 0)
     with pytest.warns(dk.DiagramkitWarning, match="totals of order 3 will take"):
         dk.spectrum(3, rabi=1, totals=True)
 

@@ -55,7 +55,8 @@ def check_sizes(name: str, problems: Sequence[Problem]) -> None:
     for problem in problems:
         if not can_do(name, problem):
             able = [other for other in METHODS if can_do(other, problem)]
-            enforce(name, method_named(name).LIMITS, problem, f"Use `method='{able[0]}'`." if able else "")
+            advice = f"Use `method='{able[0]}'`." if able else "For a whole order, try `totals`."
+            enforce(name, method_named(name).LIMITS, problem, advice)
 
 
 def checked_method(name: str, problems: Sequence[Problem], max_time: float | None = None) -> Method:
@@ -66,8 +67,7 @@ def checked_method(name: str, problems: Sequence[Problem], max_time: float | Non
     check_sizes(name, problems)
     method = method_named(name)
     if method.TIME is not None:
-        for problem in problems:
-            enforce_time(name, method.TIME, problem, max_time)
+        enforce_time(name, method.TIME, problems, max_time)
     return method
 
 

@@ -1,12 +1,15 @@
 """Each method declares its limits with the types of this module, which also words every refusal."""
 
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from math import ceil
 from typing import NamedTuple
 
-from diagramkit.errors import LimitError, quoted, rounded
+from diagramkit.errors import DiagramkitWarning, LimitError, quoted, rounded
 from diagramkit.evaluate.methods.problem import Problem
 
+LONG_WAIT = 3600
+"""Work that is predicted to take so many seconds gets a warning, unless the request has a `max_time`."""
 _MARGIN = 1.5
 """The advised `max_time` is this much above the prediction, which is revised once the work has begun."""
 
@@ -56,11 +59,21 @@ def enforce(method: str, limits: Iterable[Limit], problem: Problem, advice: str 
             raise limit.refusal(_subject(method, problem), needed, f"{limit.cause(problem)} {advice}".rstrip())
 
 
-def enforce_time(method: str, limit: TimeLimit, problem: Problem, max_time: float | None) -> None:
-    """Raise a LimitError if the problem is predicted to take too long."""
-    seconds, most = limit.needed(problem), limit.most(max_time)
-    if seconds > most:
-        raise time_refusal(_subject(method, problem), seconds, most, limit.cause(problem))
+def enforce_time(method: str, limit: TimeLimit, problems: Sequence[Problem], max_time: float | None) -> None:
+    """Raise a LimitError if a problem is predicted to take too long. Warn if all together take hours unasked."""
+    total, most = 0.0, limit.most(max_time)
+    for problem in problems:
+        seconds = limit.needed(problem)
+        if seconds > most:
+            raise time_refusal(_subject(method, problem), seconds, most, limit.cause(problem))
+        total += seconds
+    if max_time is None and total > LONG_WAIT:
+        warnings.warn(
+            f"at these parameters the {len(problems):,} topologies will take about {_in_words(total)} on one core. "
+            "For whole orders, `totals` is far quicker.",
+            DiagramkitWarning,
+            stacklevel=2,
+        )
 
 
 def time_refusal(subject: str, seconds: float, most: float, cause: str) -> LimitError:

@@ -19,7 +19,12 @@ class Physics(NamedTuple):
 
 
 def laser_in_words(physics: Physics) -> str:
-    return f"rabi {physics.rabi} and detuning {physics.detuning}"
+    """Name the laser to six digits. Where each atom has its own, its values stand in brackets."""
+
+    def written(value: float | tuple[float, ...]) -> str:
+        return f"({', '.join(map(written, value))})" if isinstance(value, tuple) else f"{value:g}"
+
+    return f"rabi {written(physics.rabi)} and detuning {written(physics.detuning)}"
 
 
 def model_in_words(physics: Physics, setup: Setup) -> str:

@@ -27,7 +27,10 @@ from diagramkit.results.kinds import Quantity, ResultKind
 
 _LANDMARKS = ("nu", *DRIVES, "detuning")
 """The row of headings has one of these names."""
-_NO_RESULT = "the comment lines of a diagramkit result are missing. Catalogs need JSON, and fits JSON or NetCDF."
+_NO_RESULT = (
+    "the comment lines of a stored spectrum or medium are missing. The CSV of a fit or of a catalog cannot be loaded, "
+    "so save those as .json."
+)
 
 
 class _Curve(Record):

@@ -17,7 +17,7 @@ from diagramkit.errors import LimitError, quoted, rounded
 from diagramkit.evaluate.methods.diagrams.floats import in_floats
 from diagramkit.evaluate.methods.diagrams.schedules import Schedule
 from diagramkit.evaluate.methods.diagrams.singles import spots
-from diagramkit.evaluate.methods.limits import Limit, enforce
+from diagramkit.evaluate.methods.limits import Limit
 from diagramkit.evaluate.methods.problem import ROUNDING, Problem, Signal
 from diagramkit.evaluate.methods.rounding import with_rounding_errors
 from diagramkit.graph.diagram import Product
@@ -73,9 +73,16 @@ def _sum_of_all(problem: Problem, nu: Array) -> Signal:
 
 def check_single(diagram: Diagram, problem: Problem) -> None:
     """Refuse a diagram whose atoms have too many levels for its order."""
-    advice = "`spectrum()` sums the topology with `method='contraction'`."
+    advice = "`spectrum()` gives the sum of all diagrams of the topology."
     if problem.polarised:
-        enforce("diagrams", [MULTILEVEL_ENTRIES], problem, advice)
+        if MULTILEVEL_ENTRIES.needed(problem) > MULTILEVEL_ENTRIES.most:
+            highest = 1
+            while problem.atoms[0].size ** (highest + 1) <= MULTILEVEL_ENTRIES.most:
+                highest += 1
+            raise LimitError(
+                f"topology {quoted(problem.topology.notation)}: with so many levels, single diagrams of this atom have "
+                f"values up to order {highest}. {advice}"
+            )
     elif problem.multilevel and diagram.allowed:
         size = problem.atoms[0].size
         if (entries := schedule_of(diagram).largest([1, size - 1, size * (size + 1) // 2 - 1])) > MAX_STATE:

@@ -10,7 +10,7 @@ from diagramkit.evaluate.methods.contraction.links import Link
 from diagramkit.evaluate.methods.contraction.sites import Site
 from diagramkit.evaluate.methods.contraction.summed.branches import stages_within
 from diagramkit.evaluate.methods.contraction.summed.sites import SummedSite
-from diagramkit.evaluate.methods.limits import time_refusal
+from diagramkit.evaluate.methods.limits import LONG_WAIT, time_refusal
 
 MOST_ENTRIES = 100_000_000
 """One state may hold so many numbers."""
@@ -22,8 +22,8 @@ _SOLUTIONS_PER_ROW, _BYTES_PER_ENTRY = 13, 120
 """
 _BUILDING = 12
 """To set up a site takes as long as so many solutions."""
-_LONG, WORTH_SHARING = 3600, 1
-"""Work of so many seconds gets a warning, and work of so many is shared among the workers."""
+WORTH_SHARING = 1
+"""Work of so many seconds is shared among the workers."""
 
 
 def largest_state(site: SummedSite, order: int) -> int:
@@ -54,7 +54,7 @@ def check_time(site: SummedSite, order: int, rows: int, max_time: float | None) 
     if max_time is not None and seconds > max_time:
         subject = f"order: at these parameters the totals of order {order}"
         raise time_refusal(subject, seconds, max_time, "The cost grows severalfold with each order.")
-    if max_time is None and seconds > _LONG:
+    if max_time is None and seconds > LONG_WAIT:
         hours, gigabytes = seconds / 3600, _BYTES_PER_ENTRY * entries / 1e9
         text = f"will take about {hours:.0f} h on one core, and {gigabytes:.0f} GB for each of the `jobs`"
         warnings.warn(f"the totals of order {order} {text}.", DiagramkitWarning, stacklevel=2)
