@@ -84,8 +84,9 @@ def test_first_order_against_long_runs_of_two_photons(row):
 
 @pytest.mark.parametrize(
     ("thickness", "detuning", "nu", "atoms", "samples"),
-    [(1.5, 0.5, [], 12, 1600), pytest.param(2.0, -0.8, NU, 24, 1200, marks=slow)],
+    [(1.5, 0.5, [], 12, 1600), (2.0, -0.8, NU, 24, 1200)],
 )
+@slow
 def test_two_photons_need_the_passing_terms(monkeypatch, thickness, detuning, nu, atoms, samples):
     exact, error = many_atoms(lambda medium: medium.two_photons(nu)[0], thickness, detuning, atoms, samples)
     assert (abs(first_order(thickness, detuning, nu) - exact) < 3.5 * error).all()

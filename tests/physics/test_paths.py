@@ -132,6 +132,7 @@ def test_single_scattering_by_moving_atoms(doppler, detuning):
     assert light.ladder.elastic == 0
 
 
+@pytest.mark.slow
 def test_a_field_shifts_raman_light_by_the_larmor_frequency():
     """Circular light takes m to m + 1, and comes back with the same helicity only from m + 1 to m + 2."""
     nu = np.arange(-4, 5) * 0.7

@@ -261,7 +261,7 @@ def test_spellings(transition, channel, expected):
         ("catalog --order 2 --transition 1/2-3/2 --max-power 4 -o c.json", "leave this filter out"),
         ("sweep --transition 0-1 --larmor 0,0:3:4", "takes no grid"),
         ("spectrum --transition 1-2 --method diagrams", "--method contraction"),
-        ("show a2b5 --transition 3-4", "--method contraction"),
+        ("show a2b5 --transition 3-4", "up to order 1. `spectrum` gives the sum"),
         ("spectrum --transition 3-4 --topology o(o,o,o,o,o,o)", "past the limit"),
     ],
 )

@@ -52,7 +52,7 @@ def some(random, order, number, most_boxes=4):
     return [pool[k] for k in random.choice(len(pool), number, replace=False)]
 
 
-@pytest.mark.parametrize("seed", [*range(14), *(pytest.param(k, marks=pytest.mark.slow) for k in range(14, 40))])
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(k, marks=pytest.mark.slow) for k in range(4, 40))])
 def test_a_scan_against_the_formulas(seed):
     random = np.random.default_rng(seed)
     rabi, detuning = CORNERS[seed] if seed < len(CORNERS) else drawn(random)

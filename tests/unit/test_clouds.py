@@ -72,11 +72,12 @@ def test_the_keys_of_a_weak_cloud(cli):
         LAB,
         {"aspect": "1/3"},
         {"aspect": 3},
-        pytest.param({"waist": 0.5}, marks=pytest.mark.slow),
+        {"waist": 0.5},
         {"transition": "3-4"},
         {"resolution": 8},
     ],
 )
+@pytest.mark.slow
 def test_the_default_angles_show_the_cone(options):
     cone = dk.cloud(2, saturation=0, **options).cone
     shape = cone.crossed / cone.crossed[0]

@@ -48,6 +48,7 @@ def test_nothing_overlaps(order, step):
         check_overlaps(topology_scene(Product(topology)))
 
 
+@pytest.mark.slow
 def test_nothing_overlaps_in_blocks_or_with_long_names(awkward_rules):
     for block in (*load_rules(None).blocks, *load_rules(awkward_rules).blocks):
         check_overlaps(blocks_scene([block]))

@@ -226,6 +226,7 @@ def fit_of_moved_data(free, known, with_errors, shift=0, offset=0, factor=1):
     [(180, 0, 1), (-1e4, 0, 1), (0, 1e5, 1), (0, -1e9, 1), (0, 0, 1e-30), (90, 1e4, 1e30)],
 )
 @pytest.mark.filterwarnings("ignore::diagramkit.DiagramkitWarning")
+@pytest.mark.slow
 def test_shifts_and_factors_of_the_data_change_nothing_else(with_errors, shift, offset, factor):
     for free, known in (("thickness,scale,centre", "background"), ("scale,background,centre", "thickness")):
         plain = fit_of_moved_data(free, known, with_errors)

@@ -19,7 +19,8 @@ def name_of(page):
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"(?:Save this as `([^`]+)`:\n\n)?```(python|console|toml)\n(.*?)```", re.DOTALL)
 GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
-SLOW = [page for page in GUIDES if page.stem in ("tutorial", "diagrams", "real-atoms", "slab", "sweeps", "clusters")]
+SLOW_GUIDES = "tutorial diagrams real-atoms higher-orders cloud rubidium-cloud slab sweeps clusters"
+SLOW = [page for page in GUIDES if page.stem in SLOW_GUIDES.split()]
 WITH_EXAMPLES = [
     pytest.param(page, id=name_of(page), marks=pytest.mark.slow if page in SLOW else ())
     for page in PAGES

@@ -201,11 +201,12 @@ def test_totals_are_held_to_max_time_and_do_not_warn_within_it(monkeypatch):
 
 
 def test_many_topologies_that_add_up_to_hours_get_a_warning():
-    problems = [problem(topology.notation, rabi=8) for topology in dk.topologies(8)]
-    assert checked_method("contraction", problems) is method
-    with pytest.warns(dk.DiagramkitWarning, match=r"4,440 topologies will take about \d+ \w+ on one core.*`totals`"):
-        checked_method("contraction", problems * 10)
-    assert checked_method("contraction", problems * 10, max_time=3600) is method
+    large = problem(star(10), rabi=8)
+    fitting = int(3600 // cost.predicted(large).seconds)
+    assert checked_method("contraction", [large] * fitting) is method
+    with pytest.warns(dk.DiagramkitWarning, match=r"topologies will take about 5 hours on one core.*`totals`"):
+        checked_method("contraction", [large] * 5 * fitting)
+    assert checked_method("contraction", [large] * 5 * fitting, max_time=3600) is method
 
 
 def test_a_refusal_of_single_diagrams_says_how_far_they_reach():

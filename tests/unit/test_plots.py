@@ -81,6 +81,7 @@ def test_a_bad_style_draws_nothing(spectrum, style):
 
 
 @pytest.mark.parametrize("layout", [None, "constrained"])
+@pytest.mark.slow
 def test_a_legend_covers_no_curve(results, layout):
     for result in results:
         axes = Figure((4, 3), layout=layout).subplots()
@@ -181,6 +182,7 @@ def test_files_and_notebooks_ignore_the_style(tmp_path, spectrum):
 
 
 @pytest.mark.parametrize("backend", ["no_such_backend", pytest.param("svg", marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_files_ignore_the_surroundings(tmp_path, monkeypatch, spectrum, backend):
     monkeypatch.chdir(tmp_path)
     dk.save(spectrum, ["plain.json", "plain.png"])

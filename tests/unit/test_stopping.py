@@ -107,6 +107,7 @@ def test_an_interrupt_leaves_no_draft(tmp_path, stop):
 
 
 @pytest.mark.parametrize("selection", [["--order", "4"], ["--topology", "o(o,o,o,o)", "--detuning", "0"]])
+@pytest.mark.slow
 def test_a_derivation_can_be_interrupted(selection):
     with started(*COMMAND, "formula", *selection, "--jobs", "2") as process:
         command = psutil.Process(process.pid)
@@ -157,6 +158,7 @@ main()
     ("drop", "stop"),
     [*zip(["callback", "finaliser", "bare_except"], INTERRUPTS, strict=True), ("repeatedly", signal.SIGINT)],
 )
+@pytest.mark.slow
 def test_an_interrupt_that_a_library_drops_comes_again(drop, stop):
     with started(sys.executable, "-c", DROPPING, drop, str(int(stop))) as process:
         assert (process.communicate(timeout=PATIENCE)[1], process.returncode) == ("tidied up\n", 130)
