@@ -181,7 +181,7 @@ def test_files_and_notebooks_ignore_the_style(tmp_path, spectrum):
         assert dict.__eq__(matplotlib.rcParams.copy(), before)
 
 
-@pytest.mark.parametrize("backend", ["no_such_backend", pytest.param("svg", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("backend", ["no_such_backend", "svg"])
 @pytest.mark.slow
 def test_files_ignore_the_surroundings(tmp_path, monkeypatch, spectrum, backend):
     monkeypatch.chdir(tmp_path)
