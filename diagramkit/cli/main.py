@@ -1,5 +1,7 @@
 """The entry point turns errors into messages and exit codes."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -16,6 +18,7 @@ from diagramkit.errors import DiagramkitError, InputError, MissingExtraError, Ou
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Python's last search for garbage would take a tenth of a short command's time.
     prepare_streams()
     warnings.formatwarning = lambda message, *_, **__: f"diagramkit: warning: {_respelled(str(message))}\n"
     if sys.platform == "darwin":

@@ -5,7 +5,8 @@ the line width, and that may come from the atom's file.
 """
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field, fields, replace
+from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields, replace
+from inspect import Parameter, Signature
 from typing import Any, ClassVar, Literal, dataclass_transform
 
 from diagramkit.errors import InputError
@@ -103,7 +104,8 @@ class Options:
     """It maps each name to its declaration, in the order of the signature."""
 
     def __init_subclass__(cls, heading: str | None = None) -> None:
-        dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
+        # Generating the methods of every group would add a tenth to the time of `count`, so all share those below.
+        dataclass(kw_only=True, init=False, eq=False, repr=False)(cls)
         declared: dict[str, Option] = {}
         for group in cls.__bases__:
             declared |= getattr(group, "DECLARED", {})
@@ -113,6 +115,28 @@ class Options:
                 declared[entry.name] = replace(own, heading=own.heading or heading)
         by_position = [entry.name for entry in fields(cls) if not entry.kw_only]  # type: ignore[arg-type]
         cls.DECLARED = {name: declared[name] for name in (*by_position, *declared)}
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        given = Signature(self.parameters()).bind(*arguments, **keywords)
+        given.apply_defaults()
+        vars(self).update(given.arguments)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to the option {name!r}")
+
+    @classmethod
+    def parameters(cls) -> list[Parameter]:
+        """Return the options as the parameters of a signature."""
+        entries = {entry.name: entry for entry in fields(cls)}  # type: ignore[arg-type]
+        return [
+            Parameter(
+                entry.name,
+                Parameter.KEYWORD_ONLY if entry.kw_only else Parameter.POSITIONAL_OR_KEYWORD,
+                default=Parameter.empty if entry.default is MISSING else entry.default,
+                annotation=entry.type,
+            )
+            for entry in (entries[name] for name in cls.DECLARED)
+        ]
 
     @classmethod
     def default_of(cls, name: str) -> Any:

@@ -3,9 +3,9 @@
 import inspect
 import textwrap
 from collections.abc import Callable
-from dataclasses import MISSING, fields
+from dataclasses import MISSING
 from functools import wraps
-from inspect import Parameter, Signature
+from inspect import Signature
 from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
 
 from diagramkit.files.guard import guarding_files
@@ -30,7 +30,7 @@ def takes(declared: Callable[P, Given]) -> Callable[[Callable[[Given], Result]],
     options_class = cast(type[Given], declared)
 
     def decorate(function: Callable[[Given], Result]) -> Callable[P, Result]:
-        signature = Signature(_parameters(options_class), return_annotation=function.__annotations__["return"])
+        signature = Signature(options_class.parameters(), return_annotation=function.__annotations__["return"])
 
         @wraps(function)
         def public(*arguments: P.args, **keywords: P.kwargs) -> Result:
@@ -49,19 +49,6 @@ def takes(declared: Callable[P, Given]) -> Callable[[Callable[[Given], Result]],
         return guarding_files(public) if "output" in signature.parameters else public
 
     return decorate
-
-
-def _parameters(options_class: type[Options]) -> list[Parameter]:
-    entries = {entry.name: entry for entry in fields(options_class)}  # type: ignore[arg-type]
-    return [
-        Parameter(
-            entry.name,
-            Parameter.KEYWORD_ONLY if entry.kw_only else Parameter.POSITIONAL_OR_KEYWORD,
-            default=Parameter.empty if entry.default is MISSING else entry.default,
-            annotation=entry.type,
-        )
-        for entry in (entries[name] for name in options_class.DECLARED)
-    ]
 
 
 def _without_nulls(options_class: type[Options], given: dict[str, Any]) -> dict[str, Any]:
