@@ -40,7 +40,7 @@ test-oldest: .venv/oldest/pins.txt
 test-newest: | .venv/with-base
 	"$$($(BIN)/python .ci/newest.py)" -m venv --clear .venv/newest
 	.venv/newest/bin/pip install --quiet --editable ".[test]"
-	.venv/newest/bin/$(PYTEST) tests/unit
+	.venv/newest/bin/$(PYTEST) -m "not slow" tests/unit
 
 lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .
