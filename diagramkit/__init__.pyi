@@ -3,8 +3,8 @@ from .api.fits import fit as fit
 from .api.formulas import formula as formula
 from .api.listing import count as count
 from .api.listing import diagram as diagram
-from .api.listing import diagrams as diagrams
 from .api.listing import topologies as topologies
+from .api.lists import diagrams as diagrams
 from .api.media import cloud as cloud
 from .api.media import slab as slab
 from .api.naming import blocks as blocks

@@ -1,20 +1,19 @@
-"""These functions count, list and find diagrams."""
+"""These functions count topologies and diagrams, and find single ones."""
 
-from collections.abc import Iterator
 from typing import Any, Literal
 
 from diagramkit.combiner.counting import Count
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, count_passing, select
+from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, count_passing
 from diagramkit.combiner.totals import Total, add_up
 from diagramkit.export import count_tables
 from diagramkit.export.catalog.omissions import of_a_count, other_topologies
 from diagramkit.export.count_tables import Counts
 from diagramkit.files.writing import check_output
+from diagramkit.graph.display import Shown
 from diagramkit.graph.topology import Topology
-from diagramkit.options.commands import CountOptions, DiagramOptions, DiagramsOptions, TopologiesOptions
+from diagramkit.options.commands import CountOptions, DiagramOptions, TopologiesOptions
 from diagramkit.options.declaration import inherited
-from diagramkit.options.groups import Physics, Ranking
 from diagramkit.options.selection import (
     has_whole_orders,
     read_diagram,
@@ -38,7 +37,7 @@ def topologies(options: TopologiesOptions) -> list[Topology]:
         >>> [(topology.notation, topology.weight) for topology in dk.topologies(3)]
         [('o(o(o))', 6), ('o(o,o)', 3), ('o-o-o', 6), ('o(o)-o', 12)]
     """
-    return [product.topology for product in select_products(options)]
+    return Shown(product.topology for product in select_products(options))
 
 
 class _OfTopologies(CountOptions):
@@ -91,28 +90,6 @@ def _from_generating_functions(options: CountOptions, wanted: Filter) -> Counts[
     orders = [] if has_whole_orders(options) else [total.order for total in totals for _ in range(total.topologies)]
     left_out = (*other_topologies(orders), *of_a_count(wanted, 0))
     return Counts([total for total in totals if wanted.kind in (None, total.kind)], left_out)
-
-
-@takes(DiagramsOptions)
-def diagrams(options: DiagramsOptions) -> Iterator[Diagram]:
-    """List the diagrams of a selection, lazily and in a fixed order. Given a laser, those of one order are ranked.
-
-    Returns:
-        An iterator of Diagram. `catalog(top=...).shares()` gives the contributions of a ranking.
-
-    Example:
-        >>> list(dk.diagrams(2, allowed=False))
-        [<Diagram (c2)(d2)>]
-        >>> [diagram.label for diagram in dk.diagrams(3, kind="crossed", boxes=3)]
-        ['(c3)(f5)(d3)', '(a2)(g9)(d3)']
-    """
-    wanted = read_filter(options, allowed=options.allowed)
-    if options.given(Ranking, Physics):
-        from diagramkit.api.catalogs import ranked_list  # Late, because counting does without numpy.
-
-        return iter(ranked_list(options))
-    most = read_max_diagrams(options, None)
-    return select(select_products(options, max_power=wanted.max_power), wanted, most)
 
 
 @takes(DiagramOptions)

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from diagramkit.api.formulas import formula
-from diagramkit.api.listing import count, diagrams
+from diagramkit.api.listing import count
+from diagramkit.api.lists import diagrams
 from diagramkit.api.spectra import spectrum
 from diagramkit.api.sweeps import sweep
 from diagramkit.export.paper import write_paper

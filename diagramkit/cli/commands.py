@@ -88,7 +88,7 @@ def rules(given: Given, as_json: bool) -> None:
     diagram_reports.rule_file(diagramkit.rules(**given), given.get("output", []), as_json)
 
 
-class _ListOptions(declared.Diagrams):
+class _ListOptions(declared.Diagrams, declared.Cancellations):
     forbidden: bool = option("List the forbidden diagrams instead.", default=False, form="switch")
     NOTES = declared.DiagramsOptions.NOTES
 
@@ -96,6 +96,7 @@ class _ListOptions(declared.Diagrams):
 @_command("list", _ListOptions)
 def list_diagrams(given: Given, as_json: bool) -> None:
     """List the allowed diagrams. Given a laser, those of one order are ranked by their contributions."""
+    from diagramkit.cli import list_reports
     from diagramkit.combiner.filters import MAX_DIAGRAMS
     from diagramkit.options.selection import read_filter
 
@@ -106,13 +107,13 @@ def list_diagrams(given: Given, as_json: bool) -> None:
 
         with progress_bar() as progress:
             ranked = ranked_list(declared.DiagramsOptions(**given, progress=progress))
-        diagram_reports.ranking(ranked, as_json)
+        list_reports.ranking(ranked, as_json)
         return
     given.setdefault("max_diagrams", MAX_DIAGRAMS)
     found = diagramkit.diagrams(**given)
     wanted = read_filter(options, allowed=options.allowed)
     # A search with a limit can still be refused on its way, and then must not leave half a document.
-    diagram_reports.listing(list(found) if "limit" in given else found, wanted, as_json)
+    list_reports.listing(list(found) if "limit" in given else found, wanted, as_json)
 
 
 @_command("show", declared.ValueOptions)

@@ -3,14 +3,12 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
-from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from diagramkit.cli.console import print_json, print_table
 
 if TYPE_CHECKING:
-    from diagramkit import Catalog, Count, Diagram, NeededBlock, Value
-    from diagramkit.combiner.filters import Filter
+    from diagramkit import Count, Diagram, NeededBlock, Value
     from diagramkit.combiner.totals import Total
     from diagramkit.export.count_tables import Counts
     from diagramkit.export.model import Model
@@ -50,10 +48,10 @@ def _print_totals(found: Sequence["Total"], left_out: Sequence[str]) -> None:
         print_table(list(rows[0]), [list(map(str, row.values())) for row in rows], 2)
     else:
         print("No diagram passes the filters.")
-    _print_omissions(left_out)
+    print_omissions(left_out)
 
 
-def _print_omissions(left_out: Sequence[str]) -> None:
+def print_omissions(left_out: Sequence[str]) -> None:
     from diagramkit.export.catalog.omissions import sentence
 
     if left_out:
@@ -84,7 +82,7 @@ def rule_file(text: str, files: list[str], as_json: bool) -> None:
         print(text, end="")
 
 
-def _summary(diagram: "Diagram", merged: bool, power: bool = True) -> dict[str, Any]:
+def summary_of(diagram: "Diagram", merged: bool, power: bool = True) -> dict[str, Any]:
     """Return a diagram's facts as JSON data. Its leading power holds for the paper's atom, and needs `power`."""
     summary = {
         "label": diagram.label,
@@ -99,71 +97,10 @@ def _summary(diagram: "Diagram", merged: bool, power: bool = True) -> dict[str, 
     return summary
 
 
-def listing(diagrams: Iterable["Diagram"], wanted: "Filter", as_json: bool) -> None:
-    """Print diagrams as they come, so that no list is too long to hold."""
-    from diagramkit.export.catalog.omissions import of_a_count
-    from diagramkit.export.wording import verdict
-
-    total, merged = 0, wanted.merge
-    if as_json:
-        print('{"diagrams": [', end="")
-        for diagram in diagrams:
-            print(",\n" if total else "\n", json.dumps(_summary(diagram, merged)), sep="", end="")
-            total += 1
-        print(f'\n], "left_out": {json.dumps(list(of_a_count(wanted, total)))}}}')
-        return
-    for product, group in groupby(diagrams, lambda diagram: diagram.product):
-        print("  ".join(filter(None, (product.topology.notation, product.name, f"weight {product.topology.weight}"))))
-        width = 0
-        for diagram in group:
-            width = width or len(diagram.label) + 4
-            factor = f"x{diagram.symmetry_factor}  " if merged else ""
-            print(f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{diagram.integrand or ''}".rstrip())
-            total += 1
-    _print_omissions(list(of_a_count(wanted, total)))
-    print("1 diagram" if total == 1 else f"{total} diagrams")
-
-
-def ranking(ranked: "Catalog", as_json: bool) -> None:
-    """Print the diagrams of a ranked catalog with their shares, and what all of them add up to."""
-    from diagramkit.export.catalog.ranking import ranking_document, share_document
-    from diagramkit.export.model import has_leading_powers, model_of_atoms
-    from diagramkit.export.wording import percent, rest_sentence, verdict
-
-    shares, sums = ranked.shares(), ranked.ranking
-    assert sums and ranked.physics
-    model = model_of_atoms(ranked.setup, ranked.physics.rabi, ranked.physics.detuning)
-    if as_json:
-        power = has_leading_powers(ranked.setup)
-        diagrams = [_summary(share.diagram, ranked.merged, power) | share_document(share) for share in shares]
-        print_json(
-            {"diagrams": diagrams, **ranking_document(sums, shares), "model": str(model), "left_out": ranked.left_out}
-        )
-        return
-    rows = [
-        [
-            f"{diagram.label} x{diagram.symmetry_factor}" if ranked.merged else diagram.label,
-            diagram.product.name or diagram.topology.kind,
-            verdict(diagram),
-            f"{contribution:.4e}",
-            percent(share),
-            f"{running_sum:.4e}",
-            percent(running_share),
-        ]
-        for diagram, contribution, share, running_sum, running_share in shares
-    ]
-    print(*model.lines, "", sep="\n")
-    print_table(["diagram", "topology", "light", "contribution", "share", "running sum", "share"], rows, 3)
-    _print_omissions(ranked.left_out)
-    closing = f"All {sums.ranked:,} diagrams add up to {sums.total:.4e}."
-    if len(shares) < sums.ranked:
-        closing += " " + rest_sentence(sums, shares)
-    print(f"\n{closing}")
-
-
 def single(diagram: "Diagram", value: "Value | None", experiment: "Experiment | None", as_json: bool) -> None:
     """Print one diagram with its integrand or its closed loop, and with its value in the `experiment` if any."""
-    from diagramkit.export.wording import complex_text, facts, loop_sentence
+    from diagramkit.export.verdicts import fault_sentence
+    from diagramkit.export.wording import complex_text, facts
 
     integrand = diagram.integrand
     model, power = _model_and_power(experiment) if experiment else (None, True)
@@ -174,7 +111,7 @@ def single(diagram: "Diagram", value: "Value | None", experiment: "Experiment | 
     if integrand:
         print(f"{integrand.text}\n\nLaTeX: {integrand.latex}\n\nLaTeX that fits a column: {integrand.latex_display}")
     else:
-        print(loop_sentence(diagram))
+        print(fault_sentence(diagram))
     if value is not None and model:
         print("", *model.lines, sep="\n")
         what = "value" if diagram.elastic else "integral over ν"
@@ -187,9 +124,9 @@ def single(diagram: "Diagram", value: "Value | None", experiment: "Experiment | 
 
 def _single_document(diagram: "Diagram", value: "Value | None", model: "Model | None", power: bool) -> dict[str, Any]:
     """Return what `show` prints as JSON. A forbidden diagram has a loop in place of an integrand."""
-    from diagramkit.export.wording import loop_sentence
+    from diagramkit.export.verdicts import fault_sentence
 
-    document = _summary(diagram, merged=True, power=power) | {"code": diagram.code, "weight": diagram.topology.weight}
+    document = summary_of(diagram, merged=True, power=power) | {"code": diagram.code, "weight": diagram.topology.weight}
     integrand = diagram.integrand
     document["integrand"] = integrand.text if integrand else None
     for form in ("latex", "latex_inline", "latex_display", "variables"):
@@ -198,7 +135,7 @@ def _single_document(diagram: "Diagram", value: "Value | None", model: "Model | 
         document |= {"loop": None, "explanation": None}
     else:
         loop = [{"kind": arrow.kind, "source": arrow.source, "target": arrow.target} for arrow in diagram.loop]
-        document |= {"loop": loop, "explanation": loop_sentence(diagram)}
+        document |= {"loop": loop, "explanation": fault_sentence(diagram)}
     if value is not None:
         from diagramkit.export.catalog.encoding import value_document
 

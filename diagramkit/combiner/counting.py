@@ -9,10 +9,11 @@ from math import prod
 from diagramkit.combiner.packed.loops import Fate, spine_steps
 from diagramkit.graph.checks import require, require_integer, unchecked
 from diagramkit.graph.diagram import Product
+from diagramkit.graph.display import Displayable
 
 
 @dataclass(frozen=True, slots=True)
-class Count:
+class Count(Displayable):
     """A count holds the exact numbers of diagrams of one topology. `blocks` is its product, such as `(A)(G)(D)`."""
 
     topology: str

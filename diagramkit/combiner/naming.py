@@ -14,6 +14,7 @@ from diagramkit.combiner.rule_set import RuleSet
 from diagramkit.combiner.wiring import along_the_light
 from diagramkit.graph.arrows import Direction, Kind, Port
 from diagramkit.graph.diagram import Product
+from diagramkit.graph.display import Displayable
 from diagramkit.graph.terms import box_term
 from diagramkit.graph.topology import Topology
 
@@ -21,7 +22,7 @@ _MULTIPLES = ("single", "double", "triple", "quadruple", "quintuple", "sextuple"
 
 
 @dataclass(frozen=True, slots=True)
-class NeededBlock:
+class NeededBlock(Displayable):
     """Some topologies need this block. It has so many `terms`, and is `new` if no lower order of them has it."""
 
     name: str

@@ -16,6 +16,7 @@ from operator import mul
 from diagramkit.combiner.counting import Count, check_numbers
 from diagramkit.combiner.packed.loops import Fate, atom_steps
 from diagramkit.graph.checks import require_integer
+from diagramkit.graph.display import Displayable
 
 Ways = tuple[tuple[int, ...], ...]
 """This matrix counts the ways in which a stretch of the spine leads from each fate before it to each after it."""
@@ -26,7 +27,7 @@ _FIRST, _INNER, _LAST = (False, True), (True, True), (True, False)
 
 
 @dataclass(frozen=True, slots=True)
-class Total:
+class Total(Displayable):
     """A total holds the exact sums over the ladder or the crossed topologies of one order."""
 
     order: int

@@ -9,14 +9,15 @@ from diagramkit.export.catalog.contents import Entry
 from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.spectrum import spectrum_scene
 from diagramkit.export.drawing.svg import to_svg
-from diagramkit.export.wording import facts, is_plotted, loop_sentence, value_lines
+from diagramkit.export.verdicts import fault_sentence
+from diagramkit.export.wording import facts, is_plotted, value_lines
 
 
 def card(entry: Entry, *, merged: bool = False, power: bool = True) -> str:
     """Return a diagram's picture, and beside it its label, its facts, its formula or its loop, and its values."""
     diagram = entry[0]
     integrand = diagram.integrand
-    body = " ".join(mathml(integrand)) if integrand else escape(loop_sentence(diagram))
+    body = " ".join(mathml(integrand)) if integrand else escape(fault_sentence(diagram))
     return (
         f"<figure>{to_svg(diagram_scene(diagram))}</figure><div><b>{escape(diagram.label)}</b><br>"
         f"<small>{escape(facts(diagram, merged=merged, power=power))}</small><p>{body}</p>{values(entry)}</div>"

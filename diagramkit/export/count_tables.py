@@ -13,6 +13,7 @@ from diagramkit.combiner.totals import Total, add_up
 from diagramkit.export.catalog.omissions import sentence
 from diagramkit.export.escaping import csv_cell, latex_text
 from diagramkit.files.writing import write_text
+from diagramkit.graph.display import Shown
 
 SUFFIXES = (".tex", ".csv")
 
@@ -24,7 +25,7 @@ _MOST_DIGITS = 15
 Row = TypeVar("Row", bound=Count | Total)
 
 
-class Counts(list[Row]):
+class Counts(Shown[Row]):
     """This list holds the rows of a table of counts. `left_out` says in words what its selection and filters drop."""
 
     def __init__(self, rows: Iterable[Row] = (), left_out: Iterable[str] = ()) -> None:

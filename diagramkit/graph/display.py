@@ -1,5 +1,9 @@
 """Objects show themselves in a notebook through the base class of this module."""
 
+from typing import TypeVar
+
+T = TypeVar("T")
+
 
 class Displayable:
     """An object of this class shows itself in a notebook as HTML."""
@@ -22,3 +26,7 @@ class Displayable:
 
     def _repr_html_(self) -> str:
         return self.render()
+
+
+class Shown(list[T], Displayable):
+    """This list shows its items in a notebook as one table."""

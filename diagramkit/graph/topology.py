@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Literal
 
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.checks import freeze, require
+from diagramkit.graph.display import Displayable
 from diagramkit.graph.terms import box_term
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ Tree = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Topology:
+class Topology(Displayable):
     """A topology is a pattern of links between atoms that survives the disorder average.
 
     Atoms are indexed from 0 as they stand in the notation. `depths` holds each atom's distance from the

@@ -11,6 +11,7 @@ from diagramkit.options.groups import (
     CloudShape,
     Filters,
     Laboratory,
+    LatexEntries,
     LineWidth,
     Medium,
     Method,
@@ -99,7 +100,24 @@ class Diagrams(Selection, OrderLimit, Filters, Ranking, Physics, Tolerance, Runn
     """A list and a catalog both choose diagrams, and may give them values."""
 
 
-class DiagramsOptions(Diagrams):
+class Cancellations(Options, heading="Cancellations"):
+    """A list can show how its diagrams cancel."""
+
+    group_by: str | None = option(
+        'Give groups of diagrams, by "boxes", "conjugates", "topology" or "leading-power". With a laser, each group '
+        "has the sum of its contributions.",
+        "WORD",
+        default=None,
+    )
+    strong_drive: bool = option(
+        "Rank the diagrams of one order by the exact leading term of their contribution at strong drive, for two-level "
+        "atoms. It takes a rational `detuning`, and no `rabi`.",
+        default=False,
+        form="switch",
+    )
+
+
+class DiagramsOptions(Diagrams, Cancellations):
     """These are the options of `diagrams`, and of the command `list`."""
 
     allowed: bool | None = option(
@@ -108,7 +126,7 @@ class DiagramsOptions(Diagrams):
     NOTES = _OF_ORDERS | {"nu": "It has no effect on the ranking."}
 
 
-class CatalogOptions(Diagrams, WritingLatex):
+class CatalogOptions(Diagrams, WritingLatex, LatexEntries):
     """These are the options of `catalog`."""
 
     source: "Iterable[Diagram] | PathLike | None" = option(
@@ -119,6 +137,7 @@ class CatalogOptions(Diagrams, WritingLatex):
         in_python="It may also be a Catalog.",
     )
     forbidden: bool = option("Include the forbidden diagrams.", default=False, form="switch")
+    only_forbidden: bool = option("Keep the forbidden diagrams alone.", default=False, form="switch")
     NOTES = _OF_ORDERS | {
         "output": "It is .json, .jsonl (both also .gz), .csv, .graphml, .tex or .html, or the integrands as a program, "
         ".py or .wl.",
@@ -148,7 +167,7 @@ class ValueOptions(RuleFile, Physics, Tolerance):
     NOTES = _OF_ORDERS
 
 
-class BlocksOptions(Selection, OrderLimit, Writing):
+class BlocksOptions(Selection, OrderLimit, WritingLatex):
     """These are the options of `blocks`."""
 
     new: bool = option("Give only the blocks that no lower order has.", default=False, form="switch")
@@ -189,7 +208,7 @@ class DrawOptions(RuleFile, AnyAtom, Writing, _Subject):
     REFUSED = because("a diagram looks the same for every atom, and only the levels of a `scheme` are drawn.", RealAtom)
 
 
-class FormulaOptions(Topologies, AnyAtom, Running, WritingLatex):
+class FormulaOptions(Topologies, Filters, AnyAtom, Running, WritingLatex):
     """These are the options of `formula`."""
 
     order: "Orders | Diagram | Topology | Circle | Box | Factor | None" = option(
@@ -228,7 +247,7 @@ class FormulaOptions(Topologies, AnyAtom, Running, WritingLatex):
 # Single orders.
 
 
-class SingleOrders(Selection, OrderLimit, Physics, Method, TimeLimit, Totals):
+class SingleOrders(Selection, OrderLimit, Filters, Physics, Method, TimeLimit, Totals):
     """A spectrum and a sweep of spectra both ask for the light of some topologies or orders."""
 
 

@@ -370,3 +370,18 @@ class WritingLatex(Writing):
     fragment: bool = option(
         "Write .tex without a preamble, to fit a column of your own article.", default=False, form="switch"
     )
+
+
+class LatexEntries(Options):
+    """Each diagram has an entry in a catalog's LaTeX, to which the author can refer."""
+
+    label_prefix: str | None = option(
+        "The start of each LaTeX label in a .tex file, by which two of them in one article are told apart.",
+        "TEXT",
+        default=None,
+    )
+    bare: bool = option(
+        "Give each diagram in a .tex file only its picture, its label and its formula, as a journal wants them.",
+        default=False,
+        form="switch",
+    )

@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 import diagramkit as dk
-from diagramkit.cli import diagram_reports
+from diagramkit.cli import list_reports
 from diagramkit.export.catalog.schema import json_schema
 
 DATA = ROOT / "tests" / "data"
@@ -64,7 +64,7 @@ def test_a_species_is_named_everywhere_and_stays_text(strontium, tmp_path, capsy
     assert dk.load(paths["json"]) == dk.load(paths["jsonl"]) == catalog != strontium
 
     words = f"{NAME} as its closed line 0-1"
-    diagram_reports.ranking(dk.catalog(source=catalog, top=1), as_json=False)
+    list_reports.ranking(dk.catalog(source=catalog, top=1), as_json=False)
     assert words in capsys.readouterr().out
     assert words in catalog.to_pandas().attrs["model"]
     assert words in "".join(ElementTree.parse(paths["graphml"]).getroot().itertext())

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from support import ROOT, chain, topologies
 
 import diagramkit as dk
-from diagramkit.export.wording import loop_sentence
+from diagramkit.export.verdicts import fault_sentence
 
 HEAD = "format_version = 2\n"
 FIVE = '[products.five]\ntopology = "o-o-o-o-o"\nblocks = ["C", "F", "F", "F", "D"]\n'
@@ -141,7 +141,7 @@ def test_an_exact_spelling_wins(tmp_path):
 
 
 def test_a_loop_tells_two_atoms_with_one_term_apart():
-    assert "solid circle of the 1st f4 to the dashed circle of the 2nd f4" in loop_sentence(dk.diagram("c1 f4 f4 d1"))
+    assert "solid circle of the 1st f4 to the dashed circle of the 2nd f4" in fault_sentence(dk.diagram("c1 f4 f4 d1"))
 
 
 def test_counts_as_csv(cli, tmp_path, awkward_rules):

@@ -11,7 +11,8 @@ from diagramkit.export.drawing.spectrum import spectrum_scene
 from diagramkit.export.drawing.tikz import to_tikz
 from diagramkit.export.escaping import breakable_latex_text
 from diagramkit.export.model import has_leading_powers
-from diagramkit.export.wording import facts, is_plotted, loop_sentence, share_line, value_lines
+from diagramkit.export.verdicts import fault_sentence
+from diagramkit.export.wording import facts, is_plotted, share_line, value_lines
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[margin=2cm]{geometry}
@@ -58,7 +59,7 @@ def _on_a_page(catalog: Catalog, entry: Entry, share: Share | None) -> str:
     """Set a diagram for the width of a page, with its formula beside the picture if both fit."""
     diagram = entry[0]
     scene, integrand = diagram_scene(diagram), diagram.integrand
-    body = f"${integrand.latex_inline}$" if integrand else breakable_latex_text(loop_sentence(diagram))
+    body = f"${integrand.latex_inline}$" if integrand else breakable_latex_text(fault_sentence(diagram))
     beside = _PICTURE_WIDTH / _size(scene)[0] >= _LEAST_SCALE and len(body) <= _LONGEST_IN_ONE_PIECE
     room = _PICTURE_WIDTH if beside else _PAGE_WIDTH
     text = [*_heading(catalog, entry), body + r"\par", *_values(entry, share, "{}\\par")]
@@ -79,7 +80,7 @@ def _in_a_column(catalog: Catalog, entry: Entry, share: Share | None) -> str:
     diagram = entry[0]
     integrand = diagram.integrand
     if not integrand:
-        body = rf"{{\footnotesize {breakable_latex_text(loop_sentence(diagram))}\par}}"
+        body = rf"{{\footnotesize {breakable_latex_text(fault_sentence(diagram))}\par}}"
     elif len(integrand.latex) > _LONGEST_IN_ONE_PIECE:
         body = rf"${integrand.latex_inline}$\par"
     else:

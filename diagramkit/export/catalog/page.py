@@ -19,7 +19,8 @@ from diagramkit.export.drawing import svg, tikz
 from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.legend import legend
 from diagramkit.export.model import has_leading_powers
-from diagramkit.export.wording import facts, loop_sentence, value_lines, verdict
+from diagramkit.export.verdicts import fault_sentence
+from diagramkit.export.wording import facts, value_lines, verdict
 from diagramkit.graph.diagram import Product
 
 K = TypeVar("K", bound=Hashable)
@@ -70,7 +71,7 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
             diagram.boxes,
             diagram.leading_power if power else None,
             words(facts(diagram, merged=catalog.merged, power=power)),
-            words("" if integrand else loop_sentence(diagram)),
+            words("" if integrand else fault_sentence(diagram)),
             formula,
             frames(scene.bounds),
             list(map(shapes, scene.shapes)),
