@@ -16,6 +16,12 @@ from diagramkit.export.drawing.scene import (
 from diagramkit.export.escaping import latex_text
 
 CLOSING = "\\end{tikzpicture}\n"
+FRAGMENT_START = r"""% It needs only \usepackage{tikz}, and fits the column into which you \input it.
+\providecommand{\diagramkitfit}[1]{\par\nopagebreak{\sbox0{#1}\centering
+  \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par}\nopagebreak}
+"""
+PRINTED_SCALE = 0.75
+"""At this scale the letters of a picture have the size of an article's subscripts."""
 
 _MAX_SIZE = 500
 """This is in centimetres. TeX cannot hold a length above 575 cm."""
