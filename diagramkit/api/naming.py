@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from diagramkit.combiner.blocks import build_block
 from diagramkit.combiner.naming import Names, NeededBlock
 from diagramkit.combiner.rule_file import MAX_BYTES, MAX_INPUTS, MAX_PRODUCT, parse_rule_file
 from diagramkit.combiner.rule_set import joined, load_rules
 from diagramkit.errors import LimitError, quoted
+from diagramkit.export.block_lists import Blocks
 from diagramkit.export.rule_text import rule_text
 from diagramkit.files.writing import check_output, write_text
 from diagramkit.options.commands import BlocksOptions, RulesOptions
@@ -29,24 +29,25 @@ def blocks(options: BlocksOptions) -> list[NeededBlock]:
     known = load_rules(options.rules)
     names = Names(select_up_to(options, known), known)
     needed = [block for block in names.needed_blocks() if block.new or not options.new]
-    if outputs := optional_paths(options.output):
-        _draw(needed, names, outputs)
-    return needed
+    found = Blocks(needed, names.block_rules)
+    outputs = optional_paths(options.output)
+    if outputs or options.fragment:
+        _draw(found, outputs, fragment=bool(options.fragment))
+    return found
 
 
-def _draw(needed: list[NeededBlock], names: Names, outputs: list[Path]) -> None:
-    from diagramkit.export.drawing.expansion import MAX_TERMS, blocks_scene
-    from diagramkit.export.drawing.files import SUFFIXES, write_picture
+def _draw(needed: Blocks, outputs: list[Path], *, fragment: bool) -> None:
+    from diagramkit.export.drawing.expansion import MAX_TERMS
+    from diagramkit.export.drawing.files import picture_files, write_blocks
 
-    targets = [check_output(path, SUFFIXES)[0] for path in outputs]
-    small = [build_block(b.name, names.block_rules[b.name], b.name) for b in needed if b.terms <= MAX_TERMS]
+    targets = picture_files(outputs, fragment=fragment)
+    small = [needed.expanded(block) for block in needed if block.terms <= MAX_TERMS]
     if not small:
         raise LimitError(f"output: none of these blocks is within the limit of {MAX_TERMS} terms for a picture.")
     if large := [block.name for block in needed if block.terms > MAX_TERMS]:
         warn(f"the picture leaves out the blocks of more than {MAX_TERMS} terms: {', '.join(large)}.")
-    scene = blocks_scene(small)
     for path in targets:
-        write_picture(scene, path)
+        write_blocks(small, path, fragment=fragment)
 
 
 @takes(RulesOptions)

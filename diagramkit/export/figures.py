@@ -7,7 +7,7 @@ import io
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FONT = "DejaVu Serif"
+A4, PAGE_MARGIN = (21.0, 29.7), 1.5
+"""These lengths are in centimetres."""
 
 _COLOURS = "#1f4e9c #c23b22 #2a7f62 #8a5a00 #9467bd #e377c2 #7f7f7f #bcbd22 #17becf #ff7f0e"
 _STYLE = {
@@ -97,6 +99,15 @@ def figure_bytes(figure: "Figure", suffix: str) -> bytes:
 def save_figure(figure: "Figure", target: Path, suffix: str) -> None:
     with replacing(target) as draft:
         draft.write_bytes(figure_bytes(figure, suffix))
+
+
+def save_pages(pages: Iterable["Figure"], target: Path) -> None:
+    """Write a PDF with a page for each figure."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    with replacing(target) as draft, PdfPages(draft, metadata=_NO_DATE[".pdf"]) as pdf:
+        for page in pages:
+            pdf.savefig(page)
 
 
 def literal(text: str) -> str:

@@ -1,4 +1,4 @@
-"""This module has the words that stand beside a diagram in the formats that people read."""
+"""This module has the words that stand beside a diagram or a value in the formats that people read."""
 
 import sys
 from typing import TYPE_CHECKING
@@ -8,7 +8,7 @@ from diagramkit.export.digits import MAX_DIGITS, scientific
 
 if TYPE_CHECKING:
     from diagramkit.export.catalog.ranking import Ranking, Share
-    from diagramkit.results import Value
+    from diagramkit.results import Value, Verification
 
 _MAX_VALUES = 5
 _DIGITS_OF_A_CONTRIBUTION = 5
@@ -123,6 +123,22 @@ def percent(share: float | None) -> str:
     if 0 < abs(share) < 0.001:
         return f"{100 * share:.1g}%"
     return f"{share:.1%}"
+
+
+def verification_table(result: "Verification") -> tuple[list[str], list[list[str]]]:
+    """Return the headings and the rows of a table of how far each method deviates from the master equation."""
+    methods = list(dict.fromkeys(name for found in result.topologies for name in found.methods))
+    rows = [
+        [
+            found.topology,
+            found.name or "",
+            *(f"{found.methods[name]:.1e}" if name in found.methods else "not run" for name in methods),
+            f"{found.master_error:.1e}",
+            found.verdict(result.rtol),
+        ]
+        for found in result.topologies
+    ]
+    return ["topology", "name", *methods, "master's own error", "verdict"], rows
 
 
 def complex_text(value: complex) -> str:

@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.scene import FONT_SIZE, LINE_WIDTH, RED, THIN_LINE_WIDTH, Scene
-from diagramkit.export.figures import FONT, literal, users_axes
+from diagramkit.export.figures import A4, FONT, PAGE_MARGIN, literal, users_axes
 
 _INCH = 2.54
 _DASHES = (0, (4, 2.5))
@@ -51,6 +51,18 @@ def to_figure(scene: Scene) -> Figure:
     bounds = scene.bounds
     figure = Figure(((bounds.right - bounds.left) / _INCH, (bounds.top - bounds.bottom) / _INCH))
     _paint(figure.add_axes((0, 0, 1, 1)), scene, family=FONT, math_fontfamily="cm")
+    return figure
+
+
+def to_page(scene: Scene, scale: float) -> Figure:
+    """Return an A4 page with the scene in its upper left corner, at this scale or smaller if it would not fit."""
+    bounds, (page_width, page_height) = scene.bounds, A4
+    width, height = bounds.right - bounds.left, bounds.top - bounds.bottom
+    scale = min(scale, (page_width - 2 * PAGE_MARGIN) / width, (page_height - 2 * PAGE_MARGIN) / height)
+    across, down = scale * width / page_width, scale * height / page_height
+    figure = Figure((page_width / _INCH, page_height / _INCH))
+    axes = figure.add_axes((PAGE_MARGIN / page_width, 1 - PAGE_MARGIN / page_height - down, across, down))
+    axes.add_artist(_paint(axes, scene, family=FONT, math_fontfamily="cm"))
     return figure
 
 

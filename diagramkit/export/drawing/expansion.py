@@ -1,7 +1,7 @@
 """This module draws blocks as the sums of their terms, as the paper does in Figs. 7, 8, 10 and 12."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from diagramkit.combiner.enumeration import natural_order
 from diagramkit.errors import LimitError
@@ -16,6 +16,7 @@ MAX_TERMS = 257
 _STUB = 0.6
 _SIGN = 0.9
 _BETWEEN = 0.6
+_BETWEEN_ROWS = 0.2
 _IN_ONE_ROW = 6
 """A block with up to so many cells is not broken."""
 
@@ -26,17 +27,45 @@ def blocks_scene(blocks: Sequence[Block]) -> Scene:
     One block makes a landscape, and several make an upright page.
     """
     expansions = list(map(_Expansion, blocks))
-    area = sum(len(one.glyphs) * one.width * one.height for one in expansions)
+    area = sum(len(one.glyphs) * one.width * one.height(one.places) for one in expansions)
     unbroken = [len(one.glyphs) * one.width for one in expansions if len(one.glyphs) <= _IN_ONE_ROW]
-    row = max([math.sqrt((0.8 if len(blocks) > 1 else 1.4) * area), *unbroken])
+    width = max([math.sqrt((0.8 if len(blocks) > 1 else 1.4) * area), *unbroken])
     scene, top = Scene(", ".join(block.name for block in blocks)), 0.0
     for one in expansions:
-        top = one.draw(scene, top, math.ceil(row / one.width - 1e-9)) - _BETWEEN
+        for row in one.rows(math.ceil(width / one.width - 1e-9)):
+            top = one.draw(scene, row, top)
+        top -= _BETWEEN
     return scene
 
 
+def block_pages(blocks: Sequence[Block], width: float, height: float) -> Iterator[Scene]:
+    """Draw the blocks one below the other, on as many pages of this size as they need."""
+    title = ", ".join(block.name for block in blocks)
+    page, top = Scene(title), 0.0
+    for one in map(_Expansion, blocks):
+        for row in one.rows(max(1, int(width / one.width))):
+            if page.texts and one.height(row) - top > height:
+                yield page
+                page, top = Scene(title), 0.0
+            top = one.draw(page, row, top)
+        top -= _BETWEEN
+    yield page
+
+
+def block_cells(block: Block) -> Iterator[Scene]:
+    """Draw the whole atom, and then each term after its sign, as pictures that can run on like words.
+
+    Each is centred on y = 0, and all end at the same x.
+    """
+    expansion = _Expansion(block)
+    for row in expansion.rows(1):
+        scene = Scene(expansion.glyphs[row.start][0].caption)
+        expansion.draw(scene, row, expansion.height(row) / 2)
+        yield scene
+
+
 class _Expansion:
-    """An expansion shows the whole atom and then its terms, each in a cell of this `width` and `height`."""
+    """An expansion shows the whole atom and then its terms, each in a cell of this `width`."""
 
     def __init__(self, block: Block) -> None:
         if len(block.terms) > MAX_TERMS:
@@ -45,6 +74,7 @@ class _Expansion:
         terms = sorted(range(box + 1), key=lambda term: natural_order(block.terms[term]))
         self.glyphs = [(Glyph("atom", block.name, TEXT_HEIGHT), 0)]
         self.glyphs += [(Glyph("box" if t == box else "circles", block.terms[t], TEXT_HEIGHT), t) for t in terms]
+        self.places = range(len(self.glyphs))
         for glyph, term in self.glyphs:
             for k, node in receivers(term, len(block.inputs)).items():
                 glyph.attach(k, LEFT, node)
@@ -56,16 +86,23 @@ class _Expansion:
         if block.inputs:
             self._lead += _STUB + self._names
         self.width = self._lead + self._half + _STUB + _SIGN
-        self.height = max(glyph.height for glyph, _ in self.glyphs) + 0.2
 
-    def draw(self, scene: Scene, top: float, per_row: int) -> float:
-        """Draw the cells below `top`, and return their bottom.
+    def rows(self, per_row: int) -> list[range]:
+        """Return the places of the cells in each row."""
+        return [self.places[start : start + per_row] for start in self.places[::per_row]]
+
+    def height(self, row: range) -> float:
+        return max(self.glyphs[place][0].height for place in row) + _BETWEEN_ROWS
+
+    def draw(self, scene: Scene, row: range, top: float) -> float:
+        """Draw a row of cells below `top`, and return its bottom.
 
         A term has no frequencies yet, so a circle is hatched if any arrow enters it.
         """
-        for place, (glyph, term) in enumerate(self.glyphs):
-            row, column = divmod(place, per_row)
-            glyph.x, glyph.y = self._lead + column * self.width, top - (row + 0.5) * self.height
+        height = self.height(row)
+        for column, place in enumerate(row):
+            glyph, term = self.glyphs[place]
+            glyph.x, glyph.y = self._lead + column * self.width, top - height / 2
             glyph.draw(scene, [circle for circle, taken in shared_out(term, len(self._inputs)) if circle and taken])
             if place:
                 sign = "=" if place == 1 else "+"
@@ -77,4 +114,4 @@ class _Expansion:
             for kind in Kind:
                 start = glyph.end(kind, RIGHT)
                 scene.arrow(start, ((glyph.x + self._half + _STUB, start[1]),), dashed=kind is Kind.DASHED)
-        return glyph.y - self.height / 2
+        return top - height

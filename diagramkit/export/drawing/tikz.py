@@ -1,5 +1,7 @@
 """This module paints a scene as a TikZ picture, which needs no library and no style file."""
 
+from collections.abc import Sequence
+
 from diagramkit.export.drawing.scene import (
     LINE_WIDTH,
     THIN_LINE_WIDTH,
@@ -29,6 +31,22 @@ _MAX_SIZE = 500
 
 def to_tikz(scene: Scene, scale: float = 1) -> str:
     return opening(scene.bounds, scale) + "".join(map(painted, scene.shapes)) + CLOSING
+
+
+def as_paragraph(scenes: Sequence[Scene]) -> str:
+    """Set pictures like the words of a paragraph, which TeX breaks into lines, columns and pages.
+
+    They stand with y = 0 on the line, in boxes of one width. If that is more than the column has, they shrink.
+    """
+    width = f"{PRINTED_SCALE * max(scene.bounds.right - scene.bounds.left for scene in scenes):.3f}cm"
+    lines = [
+        r"\par\medskip\begingroup\raggedright\lineskip=1ex\tikzset{every picture/.append style={baseline=0pt}}",
+        rf"\def\diagramkitword#1{{\leavevmode\ifdim{width}>\linewidth\resizebox{{\linewidth}}{{!}}{{%",
+        rf"  \makebox[{width}][r]{{#1}}}}\else\makebox[{width}][r]{{#1}}\fi\hskip0pt\relax}}",
+        *(rf"\diagramkitword{{{to_tikz(scene, PRINTED_SCALE).rstrip()}}}%" for scene in scenes),
+        r"\par\endgroup\medskip",
+    ]
+    return "\n".join([*lines, ""])
 
 
 def opening(bounds: Rectangle, scale: float = 1) -> str:
