@@ -64,10 +64,13 @@ def checked_method(name: str, problems: Sequence[Problem], max_time: float | Non
 
     Sizes are checked first, so that a longer `max_time` is advised only where it helps.
     """
-    check_sizes(name, problems)
-    method = method_named(name)
+    method, predicted = method_named(name), []
+    for problem in problems:
+        check_sizes(name, [problem])
+        if method.TIME is not None:  # Here the time comes from the same prediction as the sizes.
+            predicted.append((problem, method.TIME.needed(problem)))
     if method.TIME is not None:
-        enforce_time(name, method.TIME, problems, max_time)
+        enforce_time(name, method.TIME, predicted, max_time)
     return method
 
 

@@ -51,25 +51,26 @@ class TimeLimit(NamedTuple):
         return self.default if max_time is None else max_time
 
 
-def enforce(method: str, limits: Iterable[Limit], problem: Problem, advice: str = "") -> None:
+def enforce(method: str, limits: Iterable[Limit], problem: Problem, advice: str) -> None:
     """Raise a LimitError for the first limit that the problem is past."""
     for limit in limits:
         needed = limit.needed(problem)
         if needed > limit.most:
-            raise limit.refusal(_subject(method, problem), needed, f"{limit.cause(problem)} {advice}".rstrip())
+            raise limit.refusal(_subject(method, problem), needed, f"{limit.cause(problem)} {advice}")
 
 
-def enforce_time(method: str, limit: TimeLimit, problems: Sequence[Problem], max_time: float | None) -> None:
-    """Raise a LimitError if a problem is predicted to take too long. Warn if all together take hours unasked."""
+def enforce_time(
+    method: str, limit: TimeLimit, predicted: Sequence[tuple[Problem, float]], max_time: float | None
+) -> None:
+    """Raise a LimitError if a problem's `predicted` seconds are too many. Warn if all together take hours unasked."""
     total, most = 0.0, limit.most(max_time)
-    for problem in problems:
-        seconds = limit.needed(problem)
+    for problem, seconds in predicted:
         if seconds > most:
             raise time_refusal(_subject(method, problem), seconds, most, limit.cause(problem))
         total += seconds
     if max_time is None and total > LONG_WAIT:
         warnings.warn(
-            f"at these parameters the {len(problems):,} topologies will take about {_in_words(total)} on one core. "
+            f"at these parameters the {len(predicted):,} topologies will take about {_in_words(total)} on one core. "
             "For whole orders, `totals` is far quicker.",
             DiagramkitWarning,
             stacklevel=2,
