@@ -19,19 +19,23 @@ _AMPLIFY = (
 _ORDERS = 10
 
 
-def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
-    """Print a medium. The cone and the totals come last, where a terminal shows them.
-
-    `brief` leaves out the spectra and the orders.
-    """
+def medium(result: MediumResult, as_json: bool, *, brief: bool, with_cone: bool = True) -> None:
+    """Print the totals of a medium, and below them its orders, its cone if wanted, and its spectra unless `brief`."""
     if as_json:
         print_json(to_document(result))
         return
+    _describe(result)
+    _totals(result)
+    _orders(result)
+    if with_cone:
+        _cone(result, result.setting)
     if not brief:
         _spectra(result, result.setting)
-        _orders(result)
-    _cone(result, result.setting)
-    _describe(result)
+
+
+def _totals(result: MediumResult) -> None:
+    """Print the single numbers of a medium, which end with its enhancement and its error."""
+    print(result.setting, end="\n\n")
     totals = [[kind, *_intensities(result, kind)] for kind in ("ladder", "crossed")]
     print_table(["total", "elastic", "inelastic"], totals, 1)
     print(f"\nsingle scattering, a part of the ladder: {_number(result, 'single')}")
@@ -57,21 +61,21 @@ def medium(result: MediumResult, as_json: bool, *, brief: bool) -> None:
 
 
 def sweep(result: MediumSweep[Any], as_json: bool, *, brief: bool) -> None:
-    """Print the spectra and the cones of the points unless `brief`, and then a row for each point."""
+    """Print a row for each point, and then the spectra and the cones that were kept, unless `brief`."""
     if as_json:
         print_json(to_document(result))
         return
-    if not brief:
-        for point in result.points:
-            if len(point.nu):
-                _spectra(point, setting_in(result, point))
-            if len(point.cone.angle):
-                _cone(point, setting_in(result, point))
     _describe(result)
     columns = _columns(result)
     print_table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
     if any(map(amplifies, result.points)):
         print(f"\n{_AMPLIFY}")
+    if not brief:
+        for point in result.points:
+            if len(point.cone.angle):
+                _cone(point, setting_in(result, point))
+            if len(point.nu):
+                _spectra(point, setting_in(result, point))
 
 
 def _columns(result: MediumSweep[Any]) -> dict[str, Sequence[str]]:
@@ -129,15 +133,14 @@ def _cut(point: MediumResult) -> list[str]:
 
 def _curves(title: str, point: MediumResult, header: list[str], rows: list[list[str]]) -> None:
     """Print a table of curves below its title."""
-    print(marked(title, missed=not point.converged))
+    print("", marked(title, missed=not point.converged), sep="\n")
     print_table(header, rows)
-    print()
 
 
 def _spectra(point: MediumResult, setting: str) -> None:
     """Print the inelastic spectra. Of sampled ones, print the rows in which the ladder exceeds its error."""
     if not (point.saturation or point.ladder.inelastic):
-        print("At saturation 0 all light is elastic.\n" if point.method == "transport" else "All light is elastic.\n")
+        print("\nAt saturation 0 all light is elastic." if point.method == "transport" else "\nAll light is elastic.")
         return
     totals = point.ladder, point.crossed
     rows = [

@@ -49,12 +49,10 @@ def _describe(result: Spectrum | Sweep) -> None:
 
 
 def spectrum(result: Spectrum, as_json: bool, *, brief: bool) -> None:
-    """Print a spectrum. Its intensities come last, where a terminal shows them. `brief` leaves out the grid."""
+    """Print the intensities of a spectrum, and then its values on the grid unless `brief`."""
     if as_json:
         print_json(to_document(result))
         return
-    if not brief:
-        _grid(result)
     _describe(result)
     print(f"{_laser(result)}, method {result.method}")
     if result.topologies:
@@ -68,6 +66,8 @@ def spectrum(result: Spectrum, as_json: bool, *, brief: bool) -> None:
         for order, light in result.by_order.items():
             print(f"\nOrder {order}")
             _totals(light)
+    if not brief:
+        _grid(result)
 
 
 def _totals(light: Spectrum) -> None:
@@ -88,24 +88,21 @@ def _grid(result: Spectrum, varied: str = "") -> None:
         columns: dict[str, Intensity] = {} if light.per_atom else {"ladder": light.ladder, "crossed": light.crossed}
         if light.per_atom or 2 < len(light.topologies) <= _MAX_COLUMNS:
             columns |= {part.topology: part for part in light.topologies}
-        print(marked(f"Inelastic spectrum of order {order} at {varied}{_laser(light)}", missed=not light.converged))
+        title = f"Inelastic spectrum of order {order} at {varied}{_laser(light)}"
+        print("", marked(title, missed=not light.converged), sep="\n")
         rows = [
             [f"{nu:g}", *(scientific(c.spectrum[k], c.spectrum_error, c.exponent) for c in columns.values())]
             for k, nu in enumerate(light.nu)
         ]
         print_table(["nu", *columns], rows)
-        print()
 
 
 def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
-    """Print the spectra of the points unless `brief`, and then a row for each point and order."""
+    """Print a row for each point and order, and then the spectra that were kept, unless `brief`."""
     if as_json:
         print_json(to_document(result))
         return
     varied = list(dict(result.swept))
-    if len(result.nu) and not brief:
-        for point in result.points:
-            _grid(point, "".join(f"{name} {coordinate(point, name):g}, " for name in varied))
     laser = ["rabi", "detuning"] if result.scheme else ["rabi", "saturation", "detuning"]
     settings = [*varied, *laser]
     rows = [
@@ -124,6 +121,9 @@ def sweep(result: Sweep, as_json: bool, *, brief: bool) -> None:
     print()
     intensities = ["L elastic", "L inelastic", "C elastic", "C inelastic"]
     print_table([*settings, "order", *intensities, "1+C/L", "inel. only", "error"], rows)
+    if len(result.nu) and not brief:
+        for point in result.points:
+            _grid(point, "".join(f"{name} {coordinate(point, name):g}, " for name in varied))
 
 
 def verification(result: Verification, as_json: bool) -> None:

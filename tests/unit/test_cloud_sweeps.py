@@ -84,7 +84,7 @@ def test_the_command_prints_the_axes_and_names_a_missed_point(cli, asked, monkey
     lines = cli(*command).out.splitlines()
     assert "Cone at waist 2, thickness 0.2, saturation 0, detuning 0" in lines
     assert "Gaussian cloud, scalar two-level atoms, aspect 2" in lines
-    assert [line.split()[0] for line in lines[-4:]] == ["waist", "-----", "1", "2"]
+    assert [line.split()[0] for line in lines[lines.index("") + 1 :][:4]] == ["waist", "-----", "1", "2"]
     found = cli(*command, "--json").json
     assert (found["waist"], found["aspect"], [point["waist"] for point in found["points"]]) == ([1, 2], 2, [1, 2])
     solve = solver.solve
@@ -171,7 +171,7 @@ def test_reports_have_both_enhancements_under_their_names(cli, monkeypatch, angl
     blur = (*FLAGS, "--resolution", 2, "--angle", angle)
     out = cli("cloud", *blur).out
     assert "1 + C/L: 2.00 for a sharp detector, 1.68 blurred\n" in out and "of the blurred cone at half maximum" in out
-    header, _, row = cli("sweep", "--shape", "cloud", *blur).out.splitlines()[-3:]
+    header, _, row = cli("sweep", "--shape", "cloud", *blur).out.split("\n\n")[1].splitlines()
     for name, cell in (("sharp 1+C/L", "2.00"), ("blurred 1+C/L", "1.68"), ("blurred width", "4.2")):
         assert row[: header.index(name) + len(name)].split()[-1] == cell
 

@@ -125,7 +125,7 @@ def test_tables_are_in_mrad(cli, asked, command):
     header = next(k for k, line in enumerate(lines) if line.startswith("angle (mrad)"))
     assert [line.split()[0] for line in lines[header + 2 : header + 4]] == ["0", "0.25"]
     assert "Gaussian cloud, scalar two-level atoms, radius 0.65 mm, wavelength 461 nm, resolution 0.1 mrad" in lines
-    (width,) = re.findall(r"(\S+) mrad", "\n".join(line for line in lines[header + 4 :] if "resolution" not in line))
+    (width,) = re.findall(r"(\S+) mrad", "\n".join(line for line in lines[:header] if "resolution" not in line))
     assert float(width) == pytest.approx(found.get("points", [found])[0]["cone"]["width"] * MRAD, abs=0.05)
 
 

@@ -27,10 +27,10 @@ def readings(monkeypatch):
 
 def test_it_is_printed(cli, readings):
     readings[2] = {"limited_by": GRID, "error": 0.002}
-    assert cli("slab", "--thickness", 2, *WEAK).out.endswith(f"error: 2e-03, limited by {GRID}\n")
+    assert f"error: 2e-03, limited by {GRID}" in cli("slab", "--thickness", 2, *WEAK).out.splitlines()
     assert cli("slab", "--thickness", 2, *WEAK, "--json").json["limited_by"] == GRID
     assert "limited by" not in cli("slab", "--thickness", 1, *WEAK).out
-    header, _, first, second = cli("sweep", "--thickness", "1,2", *WEAK).out.splitlines()[-4:]
+    header, _, first, second = cli("sweep", "--thickness", "1,2", *WEAK).out.split("\n\n")[1].splitlines()
     assert header.endswith("limited by") and first.endswith(" -") and second.endswith(GRID)
 
 

@@ -77,7 +77,7 @@ def test_the_rows_of_a_cone_differ_as_far_as_its_error_allows(capsys, angles, fa
     cone = replace(light.cone, enhancement=np.array(factors), enhancement_error=0.02, width=1.2345, width_error=0.005)
     medium_reports.medium(replace(light, cone=cone), as_json=False, brief=True)
     lines = capsys.readouterr().out.splitlines()
-    assert lines[1].endswith("1+C/L ± 2e-02") and [line.split()[::2] for line in lines[3:5]] == rows
+    assert lines[-4].endswith("1+C/L ± 2e-02") and [line.split()[::2] for line in lines[-2:]] == rows
     assert "full width of the cone at half maximum: 1.23" in lines
 
 
