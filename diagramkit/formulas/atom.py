@@ -13,7 +13,7 @@ from math import prod
 
 from flint import fmpq, fmpq_mpoly_ctx
 
-from diagramkit.formulas.ratios import Polynomial, Ratio, at_detuning
+from diagramkit.formulas.ratios import Polynomial, Ratio, at_detuning, vanishing_at
 
 IDENTITY, LOWERING, RAISING, POPULATION = range(4)
 BLOCH = (LOWERING, RAISING, POPULATION)
@@ -47,7 +47,7 @@ class Green:
     def __init__(self, atoms: int, z: Polynomial, laser: dict[int, Polynomial], detuning: Fraction | None) -> None:
         variable = at_detuning(z.context().gens()[-1], detuning)
         self.entries = list(product(BLOCH, repeat=atoms))
-        self._detuning = detuning
+        self._vanishing = vanishing_at(z.context(), detuning) if detuning else None
         index = {entry: k for k, entry in enumerate(self.entries)}
         self._rows = []
         """Each row of L is a list of its columns and their entries."""
@@ -76,8 +76,8 @@ class Green:
                 sum((vector[k] * weight for k, weight in row), given * coefficient)
                 for row, given in zip(self._rows, source, strict=True)
             ]
-            if self._detuning:
-                vector = [at_detuning(entry, self._detuning) for entry in vector]
+            if self._vanishing is not None:
+                vector = [entry % self._vanishing for entry in vector]
         return vector
 
 

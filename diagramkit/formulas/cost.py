@@ -12,6 +12,7 @@ from math import comb, inf, prod
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import LimitError, quoted
 from diagramkit.formulas.outline import System, systems
+from diagramkit.formulas.parts import Part
 from diagramkit.formulas.request import Request, Subject, wanted_means
 from diagramkit.formulas.series import least_level
 from diagramkit.graph.topology import Topology
@@ -76,6 +77,8 @@ def _advice(subjects: Sequence[Subject], request: Request) -> str:
 
 def predicted(subject: Subject, request: Request) -> float:
     """Predict the seconds on one core. A series of a topology has a formula, and all else needs an outline."""
+    if isinstance(subject, Part):
+        return _part_seconds(subject, request)
     if request.power and not isinstance(subject, Diagram):
         return _topology_series_seconds(subject.topology, request.power // 2, request)
     if isinstance(subject, Diagram):
@@ -98,6 +101,17 @@ def predicted(subject: Subject, request: Request) -> float:
         if seconds > MAX_SECONDS or steps > _MOST_STEPS:
             return inf
     return seconds
+
+
+def _part_seconds(part: Part, request: Request) -> float:
+    """Predict the seconds for a part from a sample of its networks. The more there are, the more means they share."""
+    networks = list(part.networks)
+    if not networks:
+        return 0.0
+    sample = networks[:: -(-len(networks) // 6)]
+    terms = [t for terms in wanted_means(Part(part.product, dict.fromkeys(sample, 1)), request).values() for t in terms]
+    outline = Counter(islice(systems(terms), 3000))
+    return _exact_seconds(outline, request) * (len(networks) / len(sample)) ** 0.75
 
 
 def _batches(found: Iterator[System]) -> Iterator[list[System]]:

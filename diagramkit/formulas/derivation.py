@@ -1,8 +1,6 @@
 """This module leads from a request to its formulas. Each topology or diagram is a task, and sums follow."""
 
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import dropwhile
 from typing import Any
@@ -10,10 +8,11 @@ from typing import Any
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.formulas.cost import admitted
 from diagramkit.formulas.expression import Expression
-from diagramkit.formulas.ratios import ONE, SATURATION, Polynomial, Ratio, at_detuning, total
+from diagramkit.formulas.hierarchy import deep_recursion, sign_of_links
+from diagramkit.formulas.ratios import ONE, Ratio, at_detuning, total
 from diagramkit.formulas.records import INTENSITIES, Formula, Formulas, Sums, order_of
 from diagramkit.formulas.request import Request, Subject, wanted_means
-from diagramkit.formulas.saturation import Saturation
+from diagramkit.formulas.saturation import Saturation, leading_term
 from diagramkit.formulas.series import Series
 from diagramkit.formulas.writing import added, written
 from diagramkit.graph.diagram import Product
@@ -63,7 +62,7 @@ def _derived(subject: Subject, request: Request, progress: Progress | None = Non
     """
     product = subject.product if isinstance(subject, Diagram) else subject
     topology = product.topology
-    with _deep_recursion(topology.order):
+    with deep_recursion(topology.order):
         light = _light(subject, request, progress or (lambda *_: None))
     if isinstance(subject, Product):
         light = {name: [term.real_part() * topology.weight for term in terms] for name, terms in light.items()}
@@ -77,7 +76,7 @@ def _light(subject: Subject, request: Request, progress: Progress) -> Light:
     wanted = wanted_means(subject, request)
     levels = 1 if request.power is None else request.power // 2
     light: Light = {name: [] for name in wanted}
-    sign = (-1) ** (subject.topology.order - 1)  # Each link has the factor i² that DRIVE leaves out.
+    sign = sign_of_links(subject.topology.order)
 
     def tick() -> None:
         """Report how many terms of the light are done."""
@@ -88,17 +87,6 @@ def _light(subject: Subject, request: Request, progress: Progress) -> Light:
         for name, terms in wanted.items():
             light[name].append((series.light(terms, level) if request.power else saturation.light(terms)) * sign)
     return light
-
-
-@contextmanager
-def _deep_recursion(atoms: int) -> Iterator[None]:
-    """Raise Python's limit, since the hierarchy recurses a few calls deep for each arrow and each power."""
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(limit + 5000 + 100 * atoms)
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(limit)
 
 
 def _formula(light: Light, kind: str, request: Request) -> Formula:
@@ -124,15 +112,9 @@ def _expression(terms: Terms, request: Request, over: str = "") -> Expression:
 
 def _at_strong_drive(exact: Light, request: Request) -> dict[str, Expression]:
     """Return the leading term of each exact quantity for s → ∞. A series has none."""
-
-    def leading(polynomial: Polynomial) -> Polynomial:
-        """Return the terms of a polynomial that have its highest power of s."""
-        highest = SATURATION ** max(polynomial.degrees()[2], 0)
-        return polynomial // highest * highest
-
     if request.power is not None:
         return {}
-    return {name: _expression([total((1, t) for t in terms).mapped(leading)], request) for name, terms in exact.items()}
+    return {name: _expression([leading_term(total((1, t) for t in terms))], request) for name, terms in exact.items()}
 
 
 def _summed(parts: list[tuple[Light, Formula]], request: Request, workers: Workers) -> Sums:

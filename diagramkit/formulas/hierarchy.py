@@ -15,13 +15,15 @@ that cannot reach the detector is never computed.
 By the quantum regression theorem, an earlier detection is one more arrow of S. While S has it, z is ±iν, and else 0.
 """
 
+import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from flint import fmpq
 
 from diagramkit.formulas.atom import DRIVE, EMIT, IDENTITY, POPULATION
-from diagramkit.formulas.networks import BOX, DETECTOR, LONG_AGO, Arrow, Network, Node, unboxed
+from diagramkit.formulas.networks import BOX, DETECTOR, LONG_AGO, Arrow, Arrows, Family, Network, Node, unboxed
 from diagramkit.formulas.ratios import NU, Number, Polynomial
 
 Operators = tuple[tuple[Node, int], ...]
@@ -55,12 +57,12 @@ class Light(NamedTuple):
     dashed_first: list[Term]
 
 
-def light_of(arrows: frozenset[Arrow]) -> Light:
+def light_of(arrows: Arrows, family: Family) -> Light:
     """Return the means that give the light of a network, of whose arrows two go to the detector."""
     signed = [(1, arrows)]
     for box in {arrow.source for arrow in arrows if arrow.target == DETECTOR and arrow.source[1] == BOX}:
         signed = [(sign * factor, opened) for sign, arrows in signed for factor, opened in unboxed(arrows, box)]
-    light, empty = Light([], [], [], []), Network(frozenset(), {})
+    light = Light([], [], [], [])
     for sign, arrows in signed:
         solid, dashed = sorted((arrow for arrow in arrows if arrow.target == DETECTOR), key=lambda arrow: arrow.sign)
         links = arrows - {solid, dashed}
@@ -72,8 +74,24 @@ def light_of(arrows: frozenset[Arrow]) -> Light:
             (links | {dashed}, after_solid),
         )
         for terms, (earlier, operators) in zip(light, means, strict=True):
-            terms.append(Term(sign, Mean(empty.relative(earlier), operators)))
+            terms.append(Term(sign, Mean(family[earlier], operators)))
     return light
+
+
+def sign_of_links(atoms: int) -> int:
+    """Return the sign that the means lack. Each link has the factor i² that DRIVE leaves out."""
+    return 1 if atoms % 2 else -1
+
+
+@contextmanager
+def deep_recursion(atoms: int) -> Iterator[None]:
+    """Raise Python's limit, since the hierarchy recurses a few calls deep for each arrow and each power."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + 5000 + 100 * atoms)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 def frequency(network: Network) -> Polynomial:
@@ -96,7 +114,15 @@ def independent(mean: Mean) -> list[Mean]:
             groups[part] += ((node, operator),)
         else:
             alone.append(Mean(network.relative(frozenset()), (((0, 0), operator),)))
-    return alone + [Mean(*group) for group in groups.items()]
+    return alone + [_standard(*group) for group in groups.items()]
+
+
+def _standard(network: Network, operators: Operators) -> Mean:
+    """Return the mean that is solved in place of this one, whose nodes may have other names."""
+    if network.standard is None:
+        return Mean(network, operators)
+    standard, names = network.standard
+    return Mean(standard, tuple(sorted((names[node], operator) for node, operator in operators)))
 
 
 def opened(mean: Mean) -> list[Term]:

@@ -6,16 +6,18 @@ Eq. (36) of the paper.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
 from diagramkit.formulas.atom import DASHED, SOLID
 from diagramkit.graph.arrows import Kind
-from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.terms import receivers
 from diagramkit.graph.topology import Topology
+
+WHOLE_ATOM = -1
+"""In place of the number of a term, this stands for the sum of all terms of an atom."""
 
 WHOLE, BOX = 0, 2
 Node = tuple[int, int]
@@ -24,6 +26,9 @@ Node = tuple[int, int]
 DETECTOR: Node = (-1, WHOLE)
 LONG_AGO: Node = (-2, WHOLE)
 """This is the detector at a time so early that the atoms have forgotten it, which leaves the elastic light."""
+
+_REACH = 4
+"""Nodes are told apart by what lies within so many arrows of them. That keeps the renaming of a long chain quick."""
 
 
 class Arrow(NamedTuple):
@@ -34,15 +39,17 @@ class Arrow(NamedTuple):
     sign: int
 
 
-def arrows_of(subject: Topology | BareDiagram) -> frozenset[Arrow]:
-    """Return the arrows between the whole atoms of a topology, or between the circles and boxes of a diagram."""
-    if isinstance(subject, Topology):
-        topology, terms, undivided = subject, subject.box_terms, WHOLE
-    else:
-        topology, terms, undivided = subject.topology, subject.terms, BOX
+Arrows = frozenset[Arrow]
+
+
+def arrows_of(topology: Topology, terms: Sequence[int] | None = None) -> Arrows:
+    """Return the arrows between the whole atoms of a topology, or between the nodes of these `terms` of its atoms."""
     emitters: dict[tuple[int, Kind], Node] = {}
     targets: dict[tuple[int, Kind], Node] = {}
-    for atom, (term, inputs) in enumerate(zip(terms, topology.inputs, strict=True)):
+    for atom, inputs in enumerate(topology.inputs):
+        term, undivided = topology.box_terms[atom], WHOLE
+        if terms is not None and terms[atom] != WHOLE_ATOM:
+            term, undivided = terms[atom], BOX
         for kind in Kind:
             emitters[atom, kind] = atom, undivided if term == topology.box_terms[atom] else kind.sign
         for k, circle in receivers(term, len(inputs)).items():
@@ -52,13 +59,13 @@ def arrows_of(subject: Topology | BareDiagram) -> frozenset[Arrow]:
     )
 
 
-def unboxed(arrows: frozenset[Arrow], box: Node) -> Iterator[tuple[int, frozenset[Arrow]]]:
+def unboxed(arrows: Arrows, box: Node) -> Iterator[tuple[int, Arrows]]:
     """Yield the arrows with the whole atom in a box's place, and with the sign -1 those with each pair of circles."""
     inputs = [arrow for arrow in arrows if arrow.target == box]
     outputs = [arrow for arrow in arrows if arrow.source == box]
     others = arrows.difference(inputs, outputs)
 
-    def rewired(takers: Iterable[int], whole: bool) -> frozenset[Arrow]:
+    def rewired(takers: Iterable[int], whole: bool) -> Arrows:
         """Return the arrows with each input on its taker, and the outputs from the `whole` atom or its circles."""
         taken = (arrow._replace(target=(box[0], taker)) for arrow, taker in zip(inputs, takers, strict=True))
         return others.union(taken, (a._replace(source=(box[0], WHOLE if whole else a.sign)) for a in outputs))
@@ -68,23 +75,59 @@ def unboxed(arrows: frozenset[Arrow], box: Node) -> Iterator[tuple[int, frozense
         yield -1, rewired(takers, whole=False)
 
 
-class Network:
-    """A network is a set of arrows, with what the equations keep asking of it.
+def conjugated(arrows: Arrows) -> Arrows:
+    """Return the arrows with solid and dashed swapped, whose light is the complex conjugate."""
+    return frozenset(Arrow(source, target, -sign) for source, target, sign in arrows)
 
-    The networks of one `family` are made only once, so that they can be compared by identity.
+
+def renamed(arrows: Arrows) -> tuple[Arrows, dict[Node, Node]]:
+    """Number the nodes by their places in the graph, and return the arrows and the new name of each node.
+
+    All atoms are alike, so the light stays the same. Equal graphs nearly always get equal arrows, and are solved once.
+    """
+    nodes = sorted({node for arrow in arrows for node in arrow[:2]} - {DETECTOR, LONG_AGO})
+    ranks = {node: int(node[1] == BOX) for node in nodes} | {DETECTOR: -1, LONG_AGO: -2}
+    for _ in range(_REACH):
+        neighbours = defaultdict(list)
+        for source, target, sign in arrows:
+            neighbours[source].append((sign, ranks[target]))
+            neighbours[target].append((2 * sign, ranks[source]))
+        places = {node: (ranks[node], *sorted(neighbours[node])) for node in nodes}
+        numbers = {place: number for number, place in enumerate(sorted(set(places.values())))}
+        ranks |= {node: numbers[place] for node, place in places.items()}
+        if len(numbers) == len(nodes):
+            break
+    nodes.sort(key=ranks.__getitem__)
+    names = {node: (number, BOX if node[1] == BOX else WHOLE) for number, node in enumerate(nodes)}
+    return frozenset(Arrow(names[source], names.get(target, target), sign) for source, target, sign in arrows), names
+
+
+class Family(dict[Arrows, "Network"]):
+    """A family makes each of its networks only once, so that they can be compared by identity.
+
+    If it `renames`, equal graphs on different nodes share their means. That pays where there are many diagrams.
     """
 
-    def __init__(self, arrows: frozenset[Arrow], family: dict[frozenset[Arrow], "Network"]) -> None:
+    def __init__(self, *, renames: bool = False) -> None:
+        self.renames = renames
+
+    def __missing__(self, arrows: Arrows) -> "Network":
+        self[arrows] = Network(arrows, self)
+        return self[arrows]
+
+
+class Network:
+    """A network is a set of arrows, with what the equations keep asking of it."""
+
+    def __init__(self, arrows: Arrows, family: Family) -> None:
         self.arrows, self._family = arrows, family
         self.into: dict[Node, list[Arrow]] = {}
         for arrow in arrows:
             self.into.setdefault(arrow.target, []).append(arrow)
         self._without: dict[Arrow, Network] = {}
 
-    def relative(self, arrows: frozenset[Arrow]) -> "Network":
+    def relative(self, arrows: Arrows) -> "Network":
         """Return the network of the same family that has these arrows."""
-        if arrows not in self._family:
-            self._family[arrows] = Network(arrows, self._family)
         return self._family[arrows]
 
     def without(self, arrow: Arrow) -> "Network":
@@ -92,6 +135,17 @@ class Network:
         if arrow not in self._without:
             self._without[arrow] = self.relative(self.arrows - {arrow})
         return self._without[arrow]
+
+    @cached_property
+    def standard(self) -> tuple["Network", dict[Node, Node]] | None:
+        """This is the network that is solved in place of this one, with its name for each node, if there is one."""
+        if not self._family.renames:
+            return None
+        arrows, names = renamed(self.arrows)
+        if arrows == self.arrows:
+            return None
+        self.relative(arrows).standard = None
+        return self.relative(arrows), names
 
     @cached_property
     def surplus(self) -> dict[Node, tuple[int, int]]:

@@ -44,8 +44,13 @@ def at_detuning(polynomial: Polynomial, detuning: Fraction | None) -> Polynomial
     """Replace (iδ)² by its value, if the detuning is fixed. A single iδ stays, since it is not rational."""
     if detuning is None:
         return polynomial
-    variable = polynomial.context().gens()[-1]
-    return polynomial % (variable**2 + rational(detuning) ** 2 if detuning else variable)
+    return polynomial % vanishing_at(polynomial.context(), detuning)
+
+
+def vanishing_at(variables: fmpq_mpoly_ctx, detuning: Fraction) -> Polynomial:
+    """Return the simplest polynomial in iδ that is zero at this detuning."""
+    variable = variables.gens()[-1]
+    return variable**2 + rational(detuning) ** 2 if detuning else variable
 
 
 class Factor:

@@ -7,11 +7,12 @@ from flint import fmpq
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.formulas.hierarchy import Term, light_of
-from diagramkit.formulas.networks import arrows_of
+from diagramkit.formulas.networks import Arrows, Family, arrows_of, conjugated, renamed
+from diagramkit.formulas.parts import Part
 from diagramkit.formulas.ratios import Number
 from diagramkit.graph.diagram import Product
 
-Subject = Product | Diagram
+Subject = Product | Part | Diagram
 
 
 @dataclass(frozen=True)
@@ -29,17 +30,29 @@ class Request:
 def wanted_means(subject: Subject, request: Request) -> dict[str, list[Term]]:
     """Return the means that give the elastic light, the inelastic light, and π times the spectrum.
 
-    Their sums are complex, and lack the weight of the topology.
+    Their sums are complex, and lack the weight of the topology. Only a diagram's imaginary part has a meaning.
     """
+    family = Family(renames=isinstance(subject, Part))
+    wanted: dict[str, list[Term]] = {"elastic": [], "inelastic": []} | ({"spectrum": []} if request.spectrum else {})
+    for arrows, factor, is_own_conjugate in _networks(subject):
+        means = light_of(arrows, family)
+        wanted["elastic"] += _times(means.elastic, factor)
+        wanted["inelastic"] += _times(means.whole, factor) + _times(means.elastic, -factor)
+        if request.spectrum and is_own_conjugate:  # The two halves then have the same real part.
+            wanted["spectrum"] += _times(means.solid_first, factor)
+        elif request.spectrum:
+            wanted["spectrum"] += _times(means.solid_first + means.dashed_first, fmpq(factor, 2))
+    return wanted
 
-    def times(terms: list[Term], factor: Number) -> list[Term]:
-        return [term._replace(weight=term.weight * factor) for term in terms]
 
-    means = light_of(arrows_of(subject if isinstance(subject, Diagram) else subject.topology))
-    wanted = {"elastic": means.elastic, "inelastic": means.whole + times(means.elastic, -1)}
-    if not request.spectrum:
-        return wanted
-    if isinstance(subject, Product) and subject.topology.is_own_mirror_image:
-        # The two halves are conjugates, and only the real part of a topology will be taken.
-        return wanted | {"spectrum": means.solid_first}
-    return wanted | {"spectrum": times(means.solid_first + means.dashed_first, fmpq(1, 2))}
+def _networks(subject: Subject) -> list[tuple[Arrows, int, bool]]:
+    """Return each network of a subject with its factor, and whether it is its own conjugate in a real part."""
+    if isinstance(subject, Diagram):
+        return [(arrows_of(subject.topology, subject.terms), 1, False)]
+    if isinstance(subject, Product):
+        return [(arrows_of(subject.topology), 1, subject.topology.is_own_mirror_image)]
+    return [(arrows, factor, renamed(conjugated(arrows))[0] == arrows) for arrows, factor in subject.networks.items()]
+
+
+def _times(terms: list[Term], factor: Number) -> list[Term]:
+    return [term._replace(weight=term.weight * factor) for term in terms]

@@ -89,3 +89,14 @@ class Saturation:
         if key not in self._greens:
             self._greens[key] = Green(atoms, z, _LASER, self._detuning)
         return self._greens[key]
+
+
+def leading_term(exact: Ratio) -> Ratio:
+    """Return the leading term for s → ∞ of a function that is exact in the saturation."""
+
+    def leading(polynomial: Polynomial) -> Polynomial:
+        """Return the terms of a polynomial that have its highest power of s."""
+        highest = SATURATION ** max(polynomial.degrees()[2], 0)
+        return polynomial // highest * highest
+
+    return exact.mapped(leading)
