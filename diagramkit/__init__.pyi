@@ -38,6 +38,8 @@ from .formulas.records import Formula as Formula
 from .formulas.records import Formulas as Formulas
 from .graph.nodes import Box as Box
 from .graph.nodes import Circle as Circle
+from .graph.rule import Rule as Rule
+from .graph.rule import Verdict as Verdict
 from .graph.topology import Topology as Topology
 from .physics.responses import Atom as Atom
 from .physics.schemes import Scheme as Scheme

@@ -5,6 +5,7 @@ from typing import Any, Literal
 from diagramkit.combiner.counting import Count
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, count_passing
+from diagramkit.combiner.rules import is_the_papers
 from diagramkit.combiner.totals import Total, add_up
 from diagramkit.export import count_tables
 from diagramkit.export.catalog.omissions import of_a_count, other_topologies
@@ -19,6 +20,7 @@ from diagramkit.options.selection import (
     read_diagram,
     read_filter,
     read_max_diagrams,
+    read_rules,
     select_products,
     select_totals,
 )
@@ -71,7 +73,8 @@ def count(options: CountOptions) -> Counts[Count] | Counts[Total]:
     most = read_max_diagrams(options, MAX_DIAGRAMS)
     targets = [check_output(path, count_tables.SUFFIXES) for path in optional_paths(options.output)]
     rows: Counts[Any]
-    if options.totals and wanted == Filter(allowed=None, kind=wanted.kind):
+    is_whole = wanted == Filter(allowed=None, kind=wanted.kind) and is_the_papers(read_rules(options).rules)
+    if options.totals and is_whole:
         rows = _from_generating_functions(options, wanted)
     else:
         products = select_products(options, max_power=wanted.max_power)

@@ -97,10 +97,15 @@ def summary_of(diagram: "Diagram", merged: bool, power: bool = True) -> dict[str
     return summary
 
 
-def single(diagram: "Diagram", value: "Value | None", experiment: "Experiment | None", as_json: bool) -> None:
-    """Print one diagram with its integrand or its closed loop, and with its value in the `experiment` if any."""
+def single(
+    diagram: "Diagram", value: "Value | None", experiment: "Experiment | None", as_json: bool, *, brief: bool = False
+) -> None:
+    """Print one diagram with its integrand or the rule that it breaks, and with its value in the `experiment` if any.
+
+    `brief` leaves out the table of the values at each ν.
+    """
     from diagramkit.export.verdicts import fault_sentence
-    from diagramkit.export.wording import complex_text, facts
+    from diagramkit.export.wording import facts, spectrum_rows, total_text
 
     integrand = diagram.integrand
     model, power = _model_and_power(experiment) if experiment else (None, True)
@@ -115,11 +120,10 @@ def single(diagram: "Diagram", value: "Value | None", experiment: "Experiment | 
     if value is not None and model:
         print("", *model.lines, sep="\n")
         what = "value" if diagram.elastic else "integral over ν"
-        print(f"\n{what}, without weight: {complex_text(value.total)}  (relative error {value.error:.0e})")
-        if not diagram.elastic:
+        print(f"\n{what}, without weight: {total_text(value)}  (relative error {value.error:.0e})")
+        if not (diagram.elastic or brief):
             print()
-            rows = [[f"{nu:g}", f"{z.real:.6e}", f"{z.imag:.6e}"] for nu, z in zip(value.nu, value.values, strict=True)]
-            print_table(["nu", "real", "imaginary"], rows)
+            print_table(["nu", "real", "imaginary"], spectrum_rows(value))
 
 
 def _single_document(diagram: "Diagram", value: "Value | None", model: "Model | None", power: bool) -> dict[str, Any]:

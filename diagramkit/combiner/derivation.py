@@ -1,7 +1,4 @@
-"""This module applies the rules to one diagram, and so finds its verdict, its frequencies and its leading power.
-
-The steps are those of Sec. IV D of the paper.
-"""
+"""This module labels the arrows of one diagram on its graph, as Sec. IV D of the paper does."""
 
 import math
 from collections.abc import Sequence
@@ -11,42 +8,31 @@ from typing import NamedTuple
 import networkx as nx
 
 from diagramkit.combiner import rules
-from diagramkit.graph.arrows import DETECTOR, NU, Arrow, Frequency, Kind, variable_names
+from diagramkit.graph.arrows import DETECTOR, NU, Frequency, Kind, variable_names
 from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.networks import diagram_graph
 
 
 class Derivation(NamedTuple):
-    """A derivation holds what the rules give for a diagram. A forbidden one has only its `loop`.
+    """A derivation holds the frequency of each arrow, by the atom that emits it and its kind."""
 
-    The keys of `frequencies` are the atom that emits an arrow, and the arrow's kind.
-    """
-
-    loop: tuple[Arrow, ...]
     frequencies: dict[tuple[int, Kind], Frequency]
-    variables: tuple[str, ...] = ()
-    elastic: bool | None = None
-    leading_power: int | None = None
+    variables: tuple[str, ...]
+    elastic: bool
 
 
 @lru_cache(maxsize=64)
 def derive(diagram: BareDiagram) -> Derivation:
-    """Put a diagram to the loop rule, and label its arrows if it is allowed."""
+    """Label the arrows of a diagram, and find the variables that are integrated."""
     graph = diagram_graph(diagram)
-    verdict = rules.judge(graph, rules.Subject.TERMS)
-    if not verdict:
-        return Derivation(verdict.arrows, {})
     variables = label_arrows(graph, diagram.product.written or range(diagram.topology.order))
-    verdict = rules.judge(graph, rules.Subject.LABELS)
+    verdict = rules.frequency_is_conserved(graph)
     assert verdict, verdict.objection
     frequencies = {
         (graph.nodes[source]["atom"], Kind(arrow["kind"])): arrow["frequency"]
         for source, _, arrow in graph.edges(data=True)
     }
-    integrated = tuple(name for name in variables if name != NU)
-    return Derivation(
-        (), frequencies, integrated, elastic=NU not in variables, leading_power=rules.leading_power(graph)
-    )
+    return Derivation(frequencies, tuple(name for name in variables if name != NU), elastic=NU not in variables)
 
 
 def label_arrows(graph: nx.MultiDiGraph, atoms: Sequence[int]) -> tuple[str, ...]:
@@ -82,7 +68,9 @@ def label_arrows(graph: nx.MultiDiGraph, atoms: Sequence[int]) -> tuple[str, ...
 
     # From the leaves of the tree to the detector, each node has one arrow left, which takes up its excess.
     place = {name: k for k, name in enumerate(named)}
-    for parent, node in reversed(list(nx.bfs_edges(tree, DETECTOR))):
+    # If the table allows closed loops, a part may have no arrow to the rest, and then has a root of its own.
+    roots = [DETECTOR if DETECTOR in part else min(part) for part in nx.connected_components(tree)]
+    for parent, node in reversed([edge for root in roots for edge in nx.bfs_edges(tree, root)]):
         (edge,) = tree[parent][node].values()
         sign = Kind(edge["arrow"]["kind"]).sign * (1 if edge["source"] == node else -1)
         terms = [(name, sign * factor) for name, factor in rules.excess_frequency(graph, node).items()]

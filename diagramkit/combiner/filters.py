@@ -1,21 +1,22 @@
 """This module chooses among the diagrams of a selection, and refuses a search through too many."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
 from typing import TypeVar
 
-from diagramkit.combiner.counting import Count, count_product
+from diagramkit.combiner import enumeration
+from diagramkit.combiner.counting import Count, count_listed, count_meeting, loop_numbers
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.enumeration import EVERY, diagrams_of
+from diagramkit.combiner.enumeration import EVERY, diagrams_of, every_diagram, too_many
 from diagramkit.combiner.packed.symmetry import symmetry
 from diagramkit.combiner.packed.tallies import Conditions, passing
-from diagramkit.errors import LimitError, rounded
+from diagramkit.combiner.packed.weak_field import leading_power
+from diagramkit.combiner.rules import can_be_counted, forbids_loops, power_rule
 from diagramkit.graph.diagram import Product
 
-MAX_DIAGRAMS = 1_000_000
+MAX_DIAGRAMS = enumeration.MAX_DIAGRAMS
 _TRIED_FOR_EACH = 20
 """Elasticity is counted beforehand, but tried on each diagram. So many may be tried for each one within the limit."""
 _MOST_ATOMS_TALLIED = 30
@@ -40,7 +41,25 @@ class Filter:
     @property
     def countable(self) -> Conditions:
         """The diagrams that meet these conditions can be counted without a list."""
-        return Conditions(self.max_power, self.boxes, self.elastic, self.merge)
+        return Conditions(self.max_power if _power_is_tallied() else None, self.boxes, self.elastic, self.merge)
+
+    @property
+    def tried(self) -> list[Callable[[Diagram], object]]:
+        """These conditions, unlike the countable ones, can only be tried on each diagram."""
+        tests: list[Callable[[Diagram], object]] = []
+        if self.max_power is not None and not _power_is_tallied():
+            tests.append(partial(_starts_by, self.max_power))
+        return tests if self.where is None else [*tests, self.where]
+
+    def keeps_all_of(self, product: Product) -> bool:
+        """Tell whether it is known, without a list, that every diagram without a closed loop is left.
+
+        Merging leaves none out. The limit is not looked at, since it holds for all products together.
+        """
+        if self.kind not in (None, product.topology.kind) or self.tried or not can_be_counted(product.rules):
+            return False
+        left = count_meeting(product, self.countable._replace(merge=False)).allowed
+        return left == loop_numbers(product.topology)[0]
 
     def conditions(self) -> list[Callable[[Diagram], object]]:
         """Return the tests on single diagrams, with the cheapest first."""
@@ -67,25 +86,27 @@ class Filter:
         """Return the products that are of the wanted kind."""
         return [product for product in products if self.kind in (None, product.topology.kind)]
 
-    def numbers(self, product: Product) -> tuple[int, int]:
-        """Count the allowed and the forbidden diagrams that meet the countable conditions.
-
-        With a limit, the two numbers may be upper bounds.
-        """
-        if self.countable != EVERY and (self.limit is None or product.topology.order <= _MOST_ATOMS_TALLIED):
-            return passing(product.topology, self.countable)
-        count = count_product(product)
-        return count.allowed, count.forbidden if self.countable.admits_forbidden else 0
-
     def size(self, products: Sequence[Product]) -> int:
-        """Return how many diagrams pass at most. Without `where` and a limit the number is exact."""
+        """Return how many diagrams pass at most. The number is exact without `where`, a limit and a rule in Python."""
         return sum(self._size_of(product) for product in self.products(products))
 
     def _size_of(self, product: Product) -> int:
-        allowed, forbidden = self.numbers(product)
-        if self.allowed is None:
-            return allowed + forbidden
-        return allowed if self.allowed else forbidden
+        conditions = self.countable
+        if self.limit is not None and product.topology.order > _MOST_ATOMS_TALLIED:
+            conditions = EVERY
+        if can_be_counted(product.rules):
+            count = count_meeting(product, conditions)
+            allowed, forbidden = count.allowed, count.forbidden
+            both = allowed + forbidden
+        else:  # Any verdict is possible, and a diagram with a loop has no tally of its power or its light.
+            allowed = passing(product.topology, conditions)[0]
+            with_a_loop = passing(product.topology, conditions._replace(max_power=None, elastic=None))[1]
+            forbidden = both = allowed + with_a_loop
+            if not forbids_loops():
+                allowed = both
+        if not self.countable.admits_forbidden:
+            forbidden, both = 0, allowed
+        return {True: allowed, False: forbidden, None: both}[self.allowed]
 
     def at_most(self, size: int) -> int:
         """Return how many of `size` diagrams the limit lets through."""
@@ -94,7 +115,7 @@ class Filter:
     def check_size(self, size: int, most: int) -> None:
         """Raise a LimitError if the limit lets more than `most` of `size` diagrams through."""
         if self.at_most(size) > most:
-            raise _too_many(size, most)
+            raise too_many(size, most)
 
 
 def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None = None) -> Iterator[Diagram]:
@@ -104,7 +125,7 @@ def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None
         diagrams_of(product, wanted.countable, forbidden=not allowed)
         for product in wanted.products(products)
         for allowed in verdicts
-        if wanted.countable == EVERY or replace(wanted, allowed=allowed).size([product])
+        if (wanted.countable == EVERY and not product.rules) or replace(wanted, allowed=allowed).size([product])
     )
 
     def bounded(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram]:
@@ -122,27 +143,43 @@ def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None
         found = (diagram for diagram in found if diagram.elastic is wanted.elastic)
     if max_diagrams is not None:
         found = bounded(found, wanted.size(products), max_diagrams)
-    return Filter(where=wanted.where, limit=wanted.limit).apply(found, lambda diagram: diagram)
+    for test in wanted.tried:
+        found = filter(test, found)
+    return found if wanted.limit is None else islice(found, wanted.limit)
 
 
 def count_passing(products: Sequence[Product], wanted: Filter, max_diagrams: int | None = None) -> list[Count]:
-    """Return the counts of the topologies in which a diagram passes. Only `where` and a limit need a list."""
+    """Return the counts of the topologies in which a diagram passes.
+
+    Only `where`, a limit and a rule in Python need a list. A limit holds for the allowed and the forbidden apart.
+    """
     products = wanted.products(products)
-    if wanted.where is None and wanted.limit is None:
-        if wanted.countable == EVERY:
-            return list(map(count_product, products))
-        numbers = list(map(wanted.numbers, products))
+    if wanted.limit is not None:
+        listed: dict[Product, list[Diagram]] = {product: [] for product in products}
+        for verdict in (True, False):
+            for diagram in select(products, replace(wanted, allowed=verdict), max_diagrams):
+                listed[diagram.product].append(diagram)
+        counts = [count_listed(product, diagrams) for product, diagrams in listed.items()]
+    elif not wanted.tried and all(can_be_counted(product.rules) for product in products):
+        counts = [count_meeting(product, wanted.countable) for product in products]
     else:
-        allowed, forbidden = (
-            Counter(diagram.product for diagram in select(products, replace(wanted, allowed=verdict), max_diagrams))
-            for verdict in (True, False)
-        )
-        numbers = [(allowed[product], forbidden[product]) for product in products]
-    return [
-        replace(count_product(product), products=sum(pair), allowed=pair[0], forbidden=pair[1])
-        for product, pair in zip(products, numbers, strict=True)
-        if any(pair)
-    ]
+        if max_diagrams is not None:
+            wanted.check_size(replace(wanted, allowed=True).size(products), max_diagrams)
+        counts = [count_listed(product, _passing_once(product, wanted)) for product in products]
+    return [count for count in counts if count.products]
+
+
+def _passing_once(product: Product, wanted: Filter) -> Iterator[Diagram]:
+    """Return the allowed and the forbidden diagrams that pass, in a single walk, so that a rule sees each once."""
+    if not wanted.size([product]):
+        return iter(())
+    return wanted.apply(every_diagram(product, wanted.countable._replace(elastic=None)), lambda diagram: diagram)
+
+
+def _power_is_tallied() -> bool:
+    """Tell whether the table's leading power is the one that the tallies know."""
+    rule = power_rule()
+    return rule is not None and rule.fast is leading_power
 
 
 def _starts_by(max_power: int, diagram: Diagram) -> bool:
@@ -155,11 +192,4 @@ def _cut_off(found: Iterator[Diagram], size: int, most: int) -> Iterator[Diagram
     """Yield the first `most` diagrams, and raise a LimitError if there is one more."""
     yield from islice(found, most)
     if next(found, None) is not None:
-        raise _too_many(size, most)
-
-
-def _too_many(size: int, most: int) -> LimitError:
-    return LimitError(
-        f"the selection has {rounded(size)} diagrams to go through, past the limit of {most:,}. "
-        "Narrow it with `topology`, `max_power`, `boxes` or `limit`, or raise `max_diagrams`."
-    )
+        raise too_many(size, most)

@@ -9,7 +9,6 @@ from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import NU, Frequency, Kind, variable_latex
 from diagramkit.graph.checks import freeze, require
 from diagramkit.graph.diagram import BareDiagram
-from diagramkit.graph.display import Displayable
 from diagramkit.graph.nodes import Box, Node
 from diagramkit.quantities import as_array
 
@@ -89,7 +88,7 @@ class Factor:
 
 
 @dataclass(frozen=True, slots=True)
-class Integrand(Displayable):
+class Integrand:
     """An integrand is a product of `factors`, to be integrated over all real `variables` with the measure dω."""
 
     variables: tuple[str, ...]

@@ -1,21 +1,32 @@
-"""This module joins a rule file and those that it includes into one set of named blocks and products."""
+"""This module joins the user's rules and rule files, with those that they include, into one set."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TypeVar
 
+from diagramkit.combiner import rules as table
 from diagramkit.combiner.blocks import build_block
-from diagramkit.combiner.rule_file import MAX_FILES, MAX_TERMS, BlockRule, ProductRule, RuleFile, read_rule_file
+from diagramkit.combiner.patterns import pattern_rule
+from diagramkit.combiner.rule_file import (
+    MAX_FILES,
+    MAX_PATTERNS,
+    MAX_TERMS,
+    BlockRule,
+    ProductRule,
+    RuleFile,
+    read_rule_file,
+)
 from diagramkit.combiner.wiring import build_product
 from diagramkit.errors import InputError, LimitError, did_you_mean, quoted
 from diagramkit.files.reading import PathLike, as_path, shipped_folder
 from diagramkit.files.records import named
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
+from diagramkit.graph.rule import Rule, Subject
 from diagramkit.graph.topology import Topology
 
 T = TypeVar("T")
@@ -25,15 +36,18 @@ _SHIPPED = shipped_folder("rules")
 
 @dataclass(frozen=True)
 class RuleSet:
-    """A rule set holds the named blocks and products.
+    """A rule set holds the named blocks and products, and the user's `rules`, which each product is under.
 
-    `block_rules` and `product_rules` keep by name what the files said of them.
+    `block_rules` and `product_rules` keep by name what the files said of them. `has_own_names` is true if those are the
+    user's files.
     """
 
     blocks: tuple[Block, ...]
     products: tuple[Product, ...]
     block_rules: Mapping[str, BlockRule]
     product_rules: Mapping[str, ProductRule]
+    rules: tuple[Rule, ...] = ()
+    has_own_names: bool = False
 
     @cached_property
     def _by_topology(self) -> dict[Topology, Product]:
@@ -41,7 +55,7 @@ class RuleSet:
 
     def product_of(self, canonical: Topology) -> Product:
         """Return the named product of a topology in canonical form, or a product without names."""
-        return self._by_topology.get(canonical) or Product(canonical)
+        return self._by_topology.get(canonical) or Product(canonical, rules=self.rules)
 
     def product_as_written(self, topology: Topology) -> Product:
         """Return the product of a topology, with the atoms numbered as they are in `topology`.
@@ -49,14 +63,42 @@ class RuleSet:
         It has names only if the named product numbers its atoms in the same way.
         """
         found = self.product_of(topology.canonical())
-        return found if found.topology == topology else Product(topology)
+        return found if found.topology == topology else Product(topology, rules=self.rules, listed=found)
 
 
-def load_rules(path: PathLike | None) -> RuleSet:
-    """Return the rules of a user's file, or without one those that ship with the package."""
-    if path is None:
+def load_rules(given: Rule | PathLike | Iterable[Rule | PathLike] | None) -> RuleSet:
+    """Return the user's rules, in the order in which they are given. Unless files have names, the shipped ones hold."""
+    if given is None:
         return _shipped()
-    return joined(dict(_with_includes(as_path(path), within=(), seen=set())))
+    entries = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
+    files: dict[str, RuleFile] = {}
+    declared: dict[str, tuple[Rule, str]] = {}
+    seen: set[Path] = set()
+    for entry in entries:
+        if isinstance(entry, Rule):
+            _declare_rule(declared, entry, "Python")
+            continue
+        if callable(entry):
+            raise InputError("rules: a function needs a name. Give it as Rule(name, function).")
+        for path, file in _with_includes(as_path(entry), within=(), seen=seen):
+            files[path] = file
+            for name, pattern in file.rules.items():
+                _declare_rule(declared, pattern_rule(name, pattern), path)
+    rules = tuple(rule for rule, _ in declared.values())
+    if len(table.patterns_among(rules)) > MAX_PATTERNS:
+        raise LimitError(f"rules: the patterns are past the limit of {MAX_PATTERNS}.")
+    has_names = any(file.blocks or file.products for file in files.values())
+    names = replace(joined(files), has_own_names=True) if has_names or (files and not rules) else _shipped()
+    return replace(names, products=tuple(product.under(rules) for product in names.products), rules=rules)
+
+
+def _declare_rule(declared: dict[str, tuple[Rule, str]], rule: Rule, path: str) -> None:
+    """Enter a rule of the user's, unless its name is taken or it is none that forbids."""
+    if any(rule.name == built_in.name for built_in in table.RULES):
+        raise InputError(f"{path}: rules.{rule.name}: one of the paper's rules has this name. Choose another.")
+    if rule.subject is Subject.WEAK_DRIVE:
+        raise InputError(f"{path}: rules.{rule.name}: a rule that forbids diagrams is needed.")
+    _declare(declared, "rules", rule.name, rule, path)
 
 
 @cache
@@ -134,9 +176,9 @@ def _included(name: str, including: Path) -> Path:
     )
 
 
-def _declare(table: dict[str, tuple[T, str]], key: str, name: str, item: T, path: str) -> None:
-    """Enter a block or a product with the path of its file, and refuse a name that already means another."""
-    earlier, other = table.setdefault(name, (item, path))
+def _declare(declared: dict[str, tuple[T, str]], key: str, name: str, item: T, path: str) -> None:
+    """Enter a block, a product or a rule with the path of its file, and refuse a name that already means another."""
+    earlier, other = declared.setdefault(name, (item, path))
     if earlier != item:
         raise InputError(f"{path}: {key}.{name}: the name clashes with {other}, where it means another. Rename one.")
 

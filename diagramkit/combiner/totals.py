@@ -7,14 +7,15 @@ because equal branches, or the two halves of a mirrored spine, have equal factor
 This way of counting is ours. The paper counts the diagrams of three atoms one by one.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from math import comb
 from operator import mul
 
 from diagramkit.combiner.counting import Count, check_numbers
 from diagramkit.combiner.packed.loops import Fate, atom_steps
+from diagramkit.combiner.rules import NO_CLOSED_LOOP
 from diagramkit.graph.checks import require_integer
 from diagramkit.graph.display import Displayable
 
@@ -28,7 +29,7 @@ _FIRST, _INNER, _LAST = (False, True), (True, True), (True, False)
 
 @dataclass(frozen=True, slots=True)
 class Total(Displayable):
-    """A total holds the exact sums over the ladder or the crossed topologies of one order."""
+    """A total holds the exact sums over the ladder or the crossed topologies of one order, as in a Count."""
 
     order: int
     kind: str
@@ -37,6 +38,7 @@ class Total(Displayable):
     products: int
     forbidden: int
     allowed: int
+    forbidden_by: Mapping[str, int] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         require_integer("topologies", self.topologies, least=1)
@@ -58,23 +60,26 @@ def add_up(counts: Sequence[Count]) -> list[Total]:
                     products=sum(count.products for count in alike),
                     forbidden=sum(count.forbidden for count in alike),
                     allowed=sum(count.allowed for count in alike),
+                    forbidden_by={
+                        rule: sum(count.forbidden_by[rule] for count in alike) for rule in alike[0].forbidden_by
+                    },
                 )
                 totals.append(total)
     return totals
 
 
 def totals_of(order: int) -> list[Total]:
-    """Return the totals of the ladder and of the crossed topologies of an order."""
+    """Return the totals of the ladder and of the crossed topologies of an order, under the loop rule alone."""
     for size in range(1, order + 1):  # From below, so that no recursion gets deep.
         weight, topologies, products = _labelled(size), _crossed(size, 0), _crossed(size, 1)
-    ladder = Total(order, "ladder", _trees(order, 0), weight[0], _trees(order, 1), 0, _trees(order, 1))
+    ladder = Total(
+        order, "ladder", _trees(order, 0), weight[0], _trees(order, 1), 0, _trees(order, 1), {NO_CLOSED_LOOP: 0}
+    )
     if order == 1:
         return [ladder]
     forbidden = products[Fate.TRAPPED]
-    return [
-        ladder,
-        Total(order, "crossed", sum(topologies), weight[1], sum(products), forbidden, sum(products) - forbidden),
-    ]
+    numbers = sum(products), forbidden, sum(products) - forbidden
+    return [ladder, Total(order, "crossed", sum(topologies), weight[1], *numbers, {NO_CLOSED_LOOP: forbidden})]
 
 
 @cache

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from diagramkit.combiner.blocks import reordered
 from diagramkit.combiner.rule_file import ProductRule
+from diagramkit.combiner.rules import judge
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.files.records import named
 from diagramkit.graph.arrows import DETECTOR, Kind, Port
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
 from diagramkit.graph.notation import as_typed, parse_topology
+from diagramkit.graph.rule import Subject
 from diagramkit.graph.topology import Topology
 
 if TYPE_CHECKING:
@@ -52,13 +54,11 @@ def build_product(name: str, rule: ProductRule, known: Mapping[str, Block], plac
             for text in texts or ()
         ]
     if judged and rule.topology is None:  # The notation can only spell wirings that obey them.
-        from diagramkit.combiner.rules import Subject, judge
-
         verdict = judge(wiring_graph(blocks, wires), Subject.WIRING)
         if not verdict:
             key = f"{place}.{verdict.kind}" if verdict.kind else place
             raise InputError(f"{key}: {verdict.objection}")
-    topology, atoms = _arrange({(wire.source, wire.kind): wire.target for wire in wires})
+    topology, atoms = arrange({(wire.source, wire.kind): wire.target for wire in wires})
     ports = {(wire.source, wire.kind): wire.port for wire in wires}
     placed = []
     for atom, arrows in zip(atoms, topology.inputs, strict=True):
@@ -155,9 +155,10 @@ def _read_arrow(text: str, kind: Kind, blocks: list[Block], place: str) -> Wire:
     return Wire(kind, source, atom, fitting[wanted])
 
 
-def _arrange(targets: dict[tuple[int, Kind], int | None]) -> tuple[Topology, list[int]]:
-    """Return the topology with sorted children, and the place of each of its atoms in the rule's list of blocks.
+def arrange(targets: dict[tuple[int, Kind], int | None]) -> tuple[Topology, list[int]]:
+    """Return the topology with sorted children, and the number that each of its atoms has among the `targets`.
 
+    `targets` gives the atom that each arrow reaches, or None for the detector. Equal branches keep their order.
     Every start arranges the shipped products, so this does without networkx.
     """
 

@@ -36,5 +36,5 @@ class ArrowGraph(nx.MultiDiGraph):  # type: ignore[misc]
 
     edge_key_dict_factory = _ParallelEdges
 
-    def add_arrow(self, source: object, target: object, kind: Kind) -> None:
-        self.add_edge(source, target, key=f"{source}:{kind}:{target}", kind=kind.value)
+    def add_arrow(self, source: object, target: object, kind: Kind, **attributes: str) -> None:
+        self.add_edge(source, target, key=f"{source}:{kind}:{target}", kind=kind.value, **attributes)

@@ -25,6 +25,11 @@ class Kind(StrEnum):
         return -1 if self is Kind.SOLID else 1
 
     @property
+    def conjugate(self) -> "Kind":
+        """This is the other kind."""
+        return Kind.DASHED if self is Kind.SOLID else Kind.SOLID
+
+    @property
     def symbol(self) -> str:
         """This is the sign as it stands in the superscript of a response function."""
         return "-" if self is Kind.SOLID else "+"

@@ -1,6 +1,7 @@
 """The public types check themselves with these functions when they are built, and enumeration skips the checks."""
 
 import operator
+import unicodedata
 from collections.abc import Callable
 from numbers import Integral
 from typing import Any, TypeVar
@@ -8,6 +9,8 @@ from typing import Any, TypeVar
 from diagramkit.errors import InputError, quoted
 
 T = TypeVar("T")
+
+MAX_NAME = 60
 
 
 def require(holds: object, name: str, needed: str, given: object) -> None:
@@ -20,6 +23,15 @@ def require_integer(name: str, given: object, least: int = 0) -> None:
     """Raise an InputError unless a whole number of at least `least` is given."""
     if not isinstance(given, int | Integral) or int(given) < least:
         raise InputError(f"{name}: a whole number of at least {least} is needed, got {quoted(given)}.")
+
+
+def clean_name(name: str) -> str:
+    """Return a name without outer spaces and with composed accents. It has to fit on one line of any format."""
+    name = unicodedata.normalize("NFC", name).strip()
+    unprintable = any(unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") for c in name)
+    if not 0 < len(name) <= MAX_NAME or unprintable:
+        raise InputError(f"a name of 1 to {MAX_NAME} printable characters is needed, got {quoted(name)}.")
+    return name
 
 
 def freeze(record: object, name: str, of: type) -> None:

@@ -1,12 +1,13 @@
 """This module has the product of blocks, and the diagram that one choice of terms makes of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import DETECTOR, Arrow, Kind
 from diagramkit.graph.checks import freeze, require
 from diagramkit.graph.display import Displayable
 from diagramkit.graph.nodes import Block, node_name
+from diagramkit.graph.rule import Rule
 from diagramkit.graph.terms import box_term, shared_out
 from diagramkit.graph.topology import Topology
 
@@ -19,12 +20,16 @@ class Product:
 
     `blocks` holds each atom's block, with its ports in the order of `Topology.inputs`.
     `written` lists the atoms in the order in which the rule file writes their blocks.
+    `rules` are the user's own, which its diagrams have to obey after the paper's. They play no part in equality.
+    `listed` is the product by which lists know the topology, if they write it in another way.
     """
 
     topology: Topology
     name: str | None = None
     blocks: tuple[Block, ...] = field(default=(), hash=False)
     written: tuple[int, ...] = ()
+    rules: tuple[Rule, ...] = field(default=(), compare=False, repr=False)
+    listed: "Product | None" = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         require(isinstance(self.topology, Topology), "topology", "a Topology", self.topology)
@@ -35,6 +40,16 @@ class Product:
             needed = [([kind for _, kind in arrows], box_term(len(arrows)) + 1) for arrows in self.topology.inputs]
             if found != needed or sorted(self.written) != list(range(len(needed))):
                 raise InputError(f"the blocks do not fit the topology {quoted(self.topology.notation)}.")
+
+    def under(self, rules: tuple[Rule, ...]) -> "Product":
+        """Return the product under these rules of the user's, in place of those that it has."""
+        if rules == self.rules:
+            return self
+        return replace(self, rules=rules, listed=self.listed.under(rules) if self.listed else None)
+
+    def without_rules(self) -> "Product":
+        """Return the product under the paper's rules alone. A worker can take that, where a lambda would not pickle."""
+        return self.under(())
 
     @property
     def formula(self) -> str | None:

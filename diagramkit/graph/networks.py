@@ -4,17 +4,21 @@ The writers take only plain text and numbers, so an edge holds its frequency as 
 for it by its key gets that text with the attributes of a `Frequency`.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
+import networkx as nx
+
 from diagramkit.graph.arrow_graph import ArrowGraph
-from diagramkit.graph.arrows import DETECTOR, Frequency
+from diagramkit.graph.arrows import DETECTOR, Direction, Frequency, Kind, Port
 from diagramkit.graph.diagram import BareDiagram
-from diagramkit.graph.nodes import node_name
+from diagramkit.graph.nodes import Block, node_name
 from diagramkit.graph.terms import shared_out
+from diagramkit.graph.topology import Topology
 
 
-def diagram_graph(diagram: BareDiagram) -> "DiagramGraph":
-    """Return the graph of a diagram, without frequencies.
+def diagram_graph(diagram: BareDiagram, frequencies: dict[tuple[int, Kind], Frequency] | None = None) -> "DiagramGraph":
+    """Return the graph of a diagram, with any `frequencies`, which are given by an arrow's atom and kind.
 
     Its nodes are the detector, and the circles and boxes with their `shape` and `atom`. Each edge has a `kind`.
     """
@@ -23,8 +27,31 @@ def diagram_graph(diagram: BareDiagram) -> "DiagramGraph":
         for emits, _ in shared_out(term, len(inputs)):
             graph.add_node(node_name(atom, emits), shape="circle" if emits else "box", atom=atom)
     graph.add_node(DETECTOR, shape=DETECTOR)
-    for arrow in diagram.wiring.values():
-        graph.add_arrow(arrow.source, arrow.target, arrow.kind)
+    for emitted, arrow in diagram.wiring.items():
+        label = {"frequency": str(frequencies[emitted])} if frequencies else {}
+        graph.add_arrow(arrow.source, arrow.target, arrow.kind, **label)
+    return graph
+
+
+def topology_wiring(topology: Topology) -> nx.MultiDiGraph:
+    """Return the graph of a topology's whole atoms, as the rules about a wiring read it."""
+    links = [(source, atom, kind) for atom, arrows in enumerate(topology.inputs) for source, kind in arrows]
+    detected = [(topology.spine[-1], None, Kind.SOLID), (topology.spine[0], None, Kind.DASHED)]
+    return unnamed_wiring(topology.order, [*links, *detected])
+
+
+def unnamed_wiring(atoms: int, arrows: Iterable[tuple[int, int | None, Kind]]) -> nx.MultiDiGraph:
+    """Return the graph of whole atoms, each with a `block` that has a port for each arrow into it.
+
+    An arrow has the atoms at its two ends, with None for the detector, and its kind.
+    """
+    graph = nx.MultiDiGraph()
+    graph.add_nodes_from([*range(atoms), DETECTOR])
+    for number, (source, target, kind) in enumerate(arrows):
+        port = None if target is None else Port(kind, Direction.IN, name=str(number))
+        graph.add_edge(source, DETECTOR if target is None else target, kind=kind, port=port)
+    for atom in range(atoms):
+        graph.nodes[atom]["block"] = Block("", tuple(port for _, _, port in graph.in_edges(atom, data="port")), ())
     return graph
 
 

@@ -22,6 +22,7 @@ from diagramkit.options.types import (
 
 if TYPE_CHECKING:
     from diagramkit.combiner.diagram import Diagram
+    from diagramkit.graph.rule import Rule
     from diagramkit.graph.topology import Topology
     from diagramkit.parallel.workers import Progress
     from diagramkit.parsing.arguments import Outputs
@@ -33,9 +34,16 @@ GRID = 'A grid is a number, a list such as "0,1,2", "0:4:21" for start:stop:coun
 
 
 class RuleFile(Options, heading="Selection"):
-    """The rules give blocks, terms and products their names."""
+    """The rules forbid diagrams, and give blocks, terms and products their names."""
 
-    rules: PathLike | None = option("A rule file, whose names replace the built-in ones.", "FILE", default=None)
+    rules: "Rule | PathLike | Iterable[Rule | PathLike] | None" = option(
+        "A rule file. Diagrams that contain one of its patterns are forbidden, and its names replace the built-in "
+        "ones.",
+        "FILE",
+        default=None,
+        form="values",
+        in_python="It may also be a Rule, or a list of rules and files.",
+    )
 
 
 class Topologies(RuleFile, heading="Selection"):
@@ -43,7 +51,7 @@ class Topologies(RuleFile, heading="Selection"):
 
     topology: "str | Topology | Iterable[str | Topology] | None" = option(
         'In place of `order`: notation such as "o(o)-o", a name such as "crossed-2", or a product such as '
-        '"(A)(G)(D)". Given only `rules`, all topologies in that file are used.',
+        '"(A)(G)(D)". Given only `rules`, the topologies that they name are used.',
         "T",
         default=None,
         form="values",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -31,9 +32,15 @@ Default = TypeVar("Default", int, None)
 _RANGE = re.compile(r"([0-9]+)\s*(?:-|:|\.\.)\s*([0-9]+)")
 
 
+@lru_cache(maxsize=4)
+def read_rules(options: RuleFile) -> RuleSet:
+    """Return the rules of one call, whose files are read only once."""
+    return load_rules(options.rules)
+
+
 def has_whole_orders(options: Selection) -> bool:
     """Tell whether the selection is by order, and not by topologies or by the products of a rule file."""
-    return options.topology is None and (options.order is not None or options.rules is None)
+    return options.topology is None and (options.order is not None or not read_rules(options).has_own_names)
 
 
 def select_products(
@@ -44,7 +51,7 @@ def select_products(
     With `max_power` the orders reach further, since only the topologies with diagrams of that power are made.
     A caller that has no `max_order` words its own `refusal` of an order that is too high.
     """
-    known = load_rules(options.rules)
+    known = read_rules(options)
     if not has_whole_orders(options):
         return _one_by_one(options, known, as_written=as_written)
     power = None if max_power is None else max(max_power, 2)  # The chains stay, so that no order is left empty.
@@ -70,7 +77,7 @@ def select_orders(options: Selection) -> list[int]:
     """Return the whole orders that `select_products` would list. There are none if products are chosen one by one."""
     if not has_whole_orders(options):
         return []
-    load_rules(options.rules)  # A bad rule file is an error, although no name is needed.
+    read_rules(options)  # A bad rule file is an error, although no name is needed.
     return _orders(
         options, MAX_ORDER, lambda _: "Each further order takes about four times as long. Raise `max_order`."
     )
@@ -89,7 +96,7 @@ def select_up_to(options: Selection, known: RuleSet) -> list[Product]:
 
 def select_totals(options: Selection) -> list[Total]:
     """Return the totals of what `select_products` chooses. Whole orders are never listed."""
-    known = load_rules(options.rules)
+    known = read_rules(options)
     if not has_whole_orders(options):
         return add_up([count_product(product) for product in _one_by_one(options, known, as_written=False)])
     orders = _orders(options, MAX_ORDER_OF_TOTALS, lambda _: "The time grows as its fourth power. Raise `max_order`.")
@@ -97,7 +104,10 @@ def select_totals(options: Selection) -> list[Total]:
 
 
 def read_diagram(given: str | Diagram, options: RuleFile) -> Diagram:
-    return given if isinstance(given, Diagram) else find_diagram(text("label", given), load_rules(options.rules))
+    """Return the diagram that is given or named. Rules that are given replace those that a Diagram is under."""
+    if not isinstance(given, Diagram):
+        return find_diagram(text("label", given), read_rules(options))
+    return given if options.rules is None else type(given)(given.product.under(read_rules(options).rules), given.terms)
 
 
 def read_filter(options: Filters, *, allowed: bool | None) -> Filter:
@@ -159,5 +169,6 @@ def _too_many_topologies(order: int) -> str:
     number = sum(total.topologies for total in totals_of(reach))
     return (
         f"It has {'about' if reach == order else 'more than'} {number:.1e} topologies. "
-        "Choose some with `topology`, or raise `max_order`. `count(totals=True)` needs no list of them."
+        "Choose some with `topology`, or raise `max_order`. "
+        "Without rules and filters, `count(totals=True)` needs no list of them."
     )

@@ -7,10 +7,11 @@ from diagramkit.combiner.integrand import Integrand
 from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
 from diagramkit.combiner.packed.integrands import build_integrand
 from diagramkit.combiner.packed.loops import is_allowed, spine_terms
-from diagramkit.combiner.packed.weak_field import leading_power
-from diagramkit.graph.arrows import Arrow, Frequency, Kind
+from diagramkit.graph.arrows import Frequency, Kind
 from diagramkit.graph.checks import setters
 from diagramkit.graph.diagram import BareDiagram, Product
+from diagramkit.graph.rule import Rule, Verdict
+from diagramkit.graph.topology import Topology
 
 
 class PackedDiagram(Diagram):
@@ -19,28 +20,25 @@ class PackedDiagram(Diagram):
     __slots__ = ()
 
     @property
-    def allowed(self) -> bool:
-        return is_allowed(self)
-
-    @property
-    def loop(self) -> tuple[Arrow, ...]:
-        return () if is_allowed(self) else _loop(self.product, spine_terms(self))
-
-    @property
     def elastic(self) -> bool | None:
-        return label_frequencies(self).elastic if is_allowed(self) else None
+        return label_frequencies(self).elastic if self.allowed else None
 
     @property
     def integrand(self) -> Integrand | None:
-        return build_integrand(self, label_frequencies(self)) if is_allowed(self) else None
+        return build_integrand(self, label_frequencies(self)) if self.allowed else None
 
-    @property
-    def leading_power(self) -> int | None:
-        return leading_power(self) if is_allowed(self) else None
+    def _obeys(self, rule: Rule) -> bool:
+        return bool(rule.fast(self)) if rule.fast else super()._obeys(rule)
+
+    def _verdict_of(self, rule: Rule) -> Verdict:
+        if rule.fast is is_allowed:
+            return _loop(rule, self.topology, spine_terms(self))
+        return super()._verdict_of(rule)
+
+    def _power_by(self, rule: Rule) -> object:
+        return rule.fast(self) if rule.fast else super()._power_by(rule)
 
     def _frequencies(self) -> dict[tuple[int, Kind], Frequency]:
-        if not is_allowed(self):
-            return {}
         labels = label_frequencies(self)
         return {
             (atom, kind): unpack(packed, labels.variables)
@@ -50,17 +48,19 @@ class PackedDiagram(Diagram):
 
 
 _set_product, _set_terms = setters(BareDiagram)
+(_set_broken,) = setters(Diagram)
 
 
-def unchecked_diagram(product: Product, terms: tuple[int, ...]) -> Diagram:
-    """Build a diagram without any check, from terms that are known to fit the product."""
+def judged_diagram(product: Product, terms: tuple[int, ...], broken: Rule | None) -> Diagram:
+    """Build a diagram without any check, from terms that fit the product, and the first rule that they break."""
     diagram = object.__new__(PackedDiagram)
     _set_product(diagram, product)
     _set_terms(diagram, terms)
+    _set_broken(diagram, broken)
     return diagram
 
 
 @lru_cache(maxsize=4096)
-def _loop(product: Product, terms: tuple[int, ...]) -> tuple[Arrow, ...]:
+def _loop(rule: Rule, topology: Topology, terms: tuple[int, ...]) -> Verdict:
     """Diagrams that differ only off the spine have the same loop, so the named rule spells it out once for them."""
-    return Diagram(product, terms).loop
+    return Diagram(Product(topology), terms)._verdict_of(rule)

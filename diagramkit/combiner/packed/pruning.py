@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
+from diagramkit.combiner.packed.matching import matcher_of
 from diagramkit.combiner.packed.symmetry import filling
 from diagramkit.combiner.packed.tallies import Conditions
 from diagramkit.combiner.packed.weak_field import box_power, circles_power, term_power
@@ -24,6 +25,7 @@ class Pruner:
 
     def __init__(self, topology: Topology, conditions: Conditions, chosen: list[int]) -> None:
         self._topology, self._conditions, self._chosen = topology, conditions, chosen
+        self._matcher = matcher_of(conditions.patterns) if conditions.patterns else None
         self._per_box = 0 if conditions.boxes is None else 1  # Boxes are counted only if a number is asked for.
         most = inf if conditions.max_power is None else conditions.max_power
         self._left = [(most, conditions.boxes or 0)] * (topology.order + 1)
@@ -53,9 +55,13 @@ class Pruner:
             for term in candidates:
                 self._chosen[atom] = term
                 power_left = power if power == inf else power - term_power(inputs, term)
-                if power_left >= needed and all(map(self._in_order, self._ending[atom])):
+                if power_left >= needed and all(map(self._in_order, self._ending[atom])) and self._is_free(atom):
                     self._left[atom + 1] = power_left, boxes_left
                     yield term
+
+    def _is_free(self, atom: int) -> bool:
+        """Tell whether the terms up to this atom's hold none of the forbidden patterns."""
+        return self._matcher is None or self._matcher.first_found(self._topology, self._chosen[: atom + 1]) is None
 
     def _needed_powers(self) -> list[dict[int, int]]:
         """Return the least power of the atoms from each one on, by the number of boxes among them."""

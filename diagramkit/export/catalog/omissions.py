@@ -6,6 +6,7 @@ from functools import cache
 
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.filters import Filter
+from diagramkit.combiner.rules import NO_CLOSED_LOOP, can_be_counted, in_force
 from diagramkit.combiner.totals import totals_of
 from diagramkit.errors import rounded
 from diagramkit.graph.diagram import Product
@@ -32,6 +33,9 @@ def of_a_selection(products: Sequence[Product], *, with_forbidden: bool) -> Iter
     yield from other_topologies(product.topology.order for product in products)
     if with_forbidden:
         return
+    if not all(can_be_counted(product.rules) for product in products):
+        yield "the forbidden diagrams"
+        return
     forbidden = sum(count_product(product).forbidden for product in products)
     if forbidden == 1:
         yield "the forbidden diagram"
@@ -56,6 +60,20 @@ def by_a_filter(wanted: Filter, passing: int) -> Iterator[str]:
         yield "the diagrams that failed a condition given in Python"
     if wanted.limit is not None and wanted.limit < passing:
         yield f"all after the first {wanted.limit:,}"
+
+
+def by_rules(products: Sequence[Product]) -> Iterator[str]:
+    """Yield a phrase for each rule that can forbid a diagram without a closed loop."""
+    names = dict.fromkeys(rule.name for product in products for rule in in_force(product.rules))
+    for name in names:
+        if name != NO_CLOSED_LOOP:
+            yield f"the diagrams that the rule {name!r} forbids"
+
+
+def of_a_part(products: Sequence[Product], wanted: Filter) -> Iterator[str]:
+    """Yield phrases for what the rules and the filter leave out of the sum of these products."""
+    yield from by_rules(products)
+    yield from by_a_filter(wanted, wanted.size(products) if wanted.limit is not None else 0)
 
 
 def of_a_count(wanted: Filter, counted: int) -> Iterator[str]:
