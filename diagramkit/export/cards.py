@@ -13,14 +13,18 @@ from diagramkit.export.verdicts import fault_sentence
 from diagramkit.export.wording import facts, is_plotted, value_lines
 
 
-def card(entry: Entry, *, merged: bool = False, power: bool = True) -> str:
-    """Return a diagram's picture, and beside it its label, its facts, its formula or its loop, and its values."""
+def card(entry: Entry, *, merged: bool = False, power: bool = True, share: str = "") -> str:
+    """Return a diagram's picture, and beside it its label, its facts, its formula or its fault, and its values.
+
+    In a ranking, the line on its `share` stands above the values.
+    """
     diagram = entry[0]
     integrand = diagram.integrand
     body = " ".join(mathml(integrand)) if integrand else escape(fault_sentence(diagram))
+    ranked = f"<small>{escape(share)}</small><br>" if share else ""
     return (
         f"<figure>{to_svg(diagram_scene(diagram))}</figure><div><b>{escape(diagram.label)}</b><br>"
-        f"<small>{escape(facts(diagram, merged=merged, power=power))}</small><p>{body}</p>{values(entry)}</div>"
+        f"<small>{escape(facts(diagram, merged=merged, power=power))}</small><p>{body}</p>{ranked}{values(entry)}</div>"
     )
 
 

@@ -7,7 +7,7 @@ from diagramkit.combiner.enumeration import natural_order
 from diagramkit.errors import LimitError
 from diagramkit.export.drawing.glyphs import LEFT, RIGHT, Glyph
 from diagramkit.export.drawing.scene import TEXT_HEIGHT, Scene, Text, text_width
-from diagramkit.graph.arrows import Kind
+from diagramkit.graph.arrows import Kind, Port
 from diagramkit.graph.nodes import Block
 from diagramkit.graph.terms import receivers, shared_out
 
@@ -26,7 +26,7 @@ def blocks_scene(blocks: Sequence[Block]) -> Scene:
 
     One block makes a landscape, and several make an upright page.
     """
-    expansions = list(map(_Expansion, blocks))
+    expansions = list(map(_expansion, blocks))
     area = sum(len(one.glyphs) * one.width * one.height(one.places) for one in expansions)
     unbroken = [len(one.glyphs) * one.width for one in expansions if len(one.glyphs) <= _IN_ONE_ROW]
     width = max([math.sqrt((0.8 if len(blocks) > 1 else 1.4) * area), *unbroken])
@@ -42,7 +42,7 @@ def block_pages(blocks: Sequence[Block], width: float, height: float) -> Iterato
     """Draw the blocks one below the other, on as many pages of this size as they need."""
     title = ", ".join(block.name for block in blocks)
     page, top = Scene(title), 0.0
-    for one in map(_Expansion, blocks):
+    for one in map(_expansion, blocks):
         for row in one.rows(max(1, int(width / one.width))):
             if page.texts and one.height(row) - top > height:
                 yield page
@@ -57,33 +57,44 @@ def block_cells(block: Block) -> Iterator[Scene]:
 
     Each is centred on y = 0, and all end at the same x.
     """
-    expansion = _Expansion(block)
+    expansion = _expansion(block)
     for row in expansion.rows(1):
         scene = Scene(expansion.glyphs[row.start][0].caption)
         expansion.draw(scene, row, expansion.height(row) / 2)
         yield scene
 
 
-class _Expansion:
-    """An expansion shows the whole atom and then its terms, each in a cell of this `width`."""
+def whole_atom_scene(name: str, inputs: Sequence[Port]) -> Scene:
+    """Draw a block as a grey disc with its arrows, and without its terms."""
+    scene = Scene(name)
+    _Expansion(name, inputs, ()).draw(scene, range(1), 0)
+    return scene
 
-    def __init__(self, block: Block) -> None:
-        if len(block.terms) > MAX_TERMS:
-            raise LimitError(f"block {block.name}: its {len(block.terms):,} terms are past the limit of {MAX_TERMS}.")
-        self._inputs, box = block.inputs, len(block.terms) - 1
-        terms = sorted(range(box + 1), key=lambda term: natural_order(block.terms[term]))
-        self.glyphs = [(Glyph("atom", block.name, TEXT_HEIGHT), 0)]
-        self.glyphs += [(Glyph("box" if t == box else "circles", block.terms[t], TEXT_HEIGHT), t) for t in terms]
+
+def _expansion(block: Block) -> "_Expansion":
+    if len(block.terms) > MAX_TERMS:
+        raise LimitError(f"block {block.name}: its {len(block.terms):,} terms are past the limit of {MAX_TERMS}.")
+    return _Expansion(block.name, block.inputs, block.terms)
+
+
+class _Expansion:
+    """An expansion shows the whole atom and then its `terms`, each in a cell of this `width`."""
+
+    def __init__(self, name: str, inputs: Sequence[Port], terms: Sequence[str]) -> None:
+        self._inputs, box = inputs, len(terms) - 1
+        ordered = sorted(range(len(terms)), key=lambda term: natural_order(terms[term]))
+        self.glyphs = [(Glyph("atom", name, TEXT_HEIGHT), 0)]
+        self.glyphs += [(Glyph("box" if t == box else "circles", terms[t], TEXT_HEIGHT), t) for t in ordered]
         self.places = range(len(self.glyphs))
         for glyph, term in self.glyphs:
-            for k, node in receivers(term, len(block.inputs)).items():
+            for k, node in receivers(term, len(inputs)).items():
                 glyph.attach(k, LEFT, node)
             for kind in Kind:
                 glyph.attach(kind, RIGHT, kind)
-        self._names = max((text_width(port.name or "") + 0.1 for port in block.inputs), default=0)
+        self._names = max((text_width(port.name or "") + 0.1 for port in inputs), default=0)
         self._half = max(glyph.half_width for glyph, _ in self.glyphs)
         self._lead = self._half
-        if block.inputs:
+        if inputs:
             self._lead += _STUB + self._names
         self.width = self._lead + self._half + _STUB + _SIGN
 

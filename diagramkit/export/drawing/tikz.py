@@ -36,15 +36,20 @@ def to_tikz(scene: Scene, scale: float = 1) -> str:
 def as_paragraph(scenes: Sequence[Scene]) -> str:
     """Set pictures like the words of a paragraph, which TeX breaks into lines, columns and pages.
 
-    They stand with y = 0 on the line, in boxes of one width. If that is more than the column has, they shrink.
+    They stand with y = 0 on the line, in boxes of one width. They shrink by up to a tenth if one more then fits on a
+    line, and further only if a single one is wider than the column.
     """
-    width = f"{PRINTED_SCALE * max(scene.bounds.right - scene.bounds.left for scene in scenes):.3f}cm"
+    width = PRINTED_SCALE * max(scene.bounds.right - scene.bounds.left for scene in scenes)
+    box = f"{width:.3f}cm"
     lines = [
-        r"\par\medskip\begingroup\raggedright\lineskip=1ex\tikzset{every picture/.append style={baseline=0pt}}",
-        rf"\def\diagramkitword#1{{\leavevmode\ifdim{width}>\linewidth\resizebox{{\linewidth}}{{!}}{{%",
-        rf"  \makebox[{width}][r]{{#1}}}}\else\makebox[{width}][r]{{#1}}\fi\hskip0pt\relax}}",
+        r"\par\bigskip\begingroup\raggedright\lineskip=2ex\tikzset{every picture/.append style={baseline=0pt}}%",
+        rf"\dimen0={0.9 * width:.3f}cm \count255=\linewidth \divide\count255\dimen0 \ifnum\count255<1 \count255=1 \fi",
+        rf"\dimen0=\dimexpr\linewidth/\count255-0.1pt\relax \ifdim\dimen0>{box} \dimen0={box} \fi",
+        r"\edef\diagramkitwidth{\the\dimen0}%",
+        r"\def\diagramkitword#1{\leavevmode\resizebox{\diagramkitwidth}{!}%",
+        rf"  {{\makebox[{box}][r]{{#1}}}}\hskip0pt\relax}}%",
         *(rf"\diagramkitword{{{to_tikz(scene, PRINTED_SCALE).rstrip()}}}%" for scene in scenes),
-        r"\par\endgroup\medskip",
+        r"\par\endgroup\bigskip",
     ]
     return "\n".join([*lines, ""])
 
