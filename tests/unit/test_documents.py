@@ -1,5 +1,6 @@
 """Catalogs and tables in LaTeX, as pdflatex sets them."""
 
+import re
 import subprocess
 
 import pytest
@@ -69,6 +70,69 @@ def test_a_fragment_fits_a_column_and_its_equations_can_be_cited(tmp_path, awkwa
         assert words in text
     assert r"\newlabel{dk:o-o:b.b}" in (tmp_path / "a.aux").read_text("utf-8")
     assert cli("catalog", "--fragment", "-o", "c.html").code == 2
+
+
+def test_fragments_that_share_diagrams_define_each_label_once(tmp_path):
+    for name, prefix in (("first", None), ("second", None), ("third", "weak_1:")):
+        dk.catalog(1, fragment=True, label_prefix=prefix, output=tmp_path / f"{name}.tex")
+    article(tmp_path / "a.tex", r"\input{first}\input{second}\input{third}")
+    labels = re.findall(r"\\newlabel\{(.*?)\}\{\{(\d+)\}", (tmp_path / "a.aux").read_text("utf-8"))
+    assert labels == [("dk:o:0", "1"), ("dk:o:b", "2"), ("weak_1:o:0", "5"), ("weak_1:o:b", "6")]
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        *(({"fragment": True, "label_prefix": bad}, "ASCII letters") for bad in ("a}\\bye", "a b", "a\n", "", "é", 3)),
+        ({"label_prefix": "a:"}, "only a fragment"),
+        ({"bare": True, "output": "c.html"}, "bare: an `output` that ends in .tex"),
+    ],
+)
+def test_a_form_that_cannot_be_written_is_refused(tmp_path, given, message):
+    with pytest.raises(dk.InputError, match=message):
+        dk.catalog(1, **given | {"output": tmp_path / given.get("output", "c.tex")})
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("fragment", [True, pytest.param(False, marks=pytest.mark.slow)])
+def test_the_bare_form_keeps_our_remarks_as_comments(tmp_path, fragment):
+    dk.catalog(1, rabi=1, nu="-4:4:9", top=2, bare=True, fragment=fragment, output=(path := tmp_path / "c.tex"))
+    text = article(tmp_path / "a.tex", r"\input{c}") if fragment else "".join(compile_latex(path).split())
+    assert all(words in text for words in ("(a1)", "(a2)", "P(0)(ν)"))
+    for remark in ("Diagrams", "Frequencies", "weight", "contribution", "integral"):
+        assert remark not in text
+        assert remark in path.read_text("utf-8")
+
+
+def test_a_forbidden_diagram_names_its_rule_as_text(tmp_path):
+    rule = dk.Rule(r"50%&\bye{#", lambda graph: len(graph) > 2)
+    dk.catalog(1, rules=rule, forbidden=True, fragment=True, bare=True, output=tmp_path / "c.tex")
+    assert r"50%&\bye{#" in article(tmp_path / "a.tex", r"\input{c}")
+
+
+def test_blocks_fit_any_column(tmp_path, awkward_rules, cli):
+    dk.blocks(2, fragment=True, output=tmp_path / "two.tex")
+    dk.draw("</script><!--", tmp_path / "named.tex", rules=awkward_rules, fragment=True)
+    dk.draw("o-o-o-o-o-o-o-o", tmp_path / "wide.tex", fragment=True)
+    narrow = r"\par\noindent\begin{minipage}{2cm}\input{named}\end{minipage}"
+    text = article(tmp_path / "a.tex", r"\input{two}\input{wide}" + narrow)
+    assert all(name in text for name in ("a1", "b5", "d3", "</script>"))
+    assert cli("blocks", "--fragment").code == cli("blocks", "--fragment", "-o", "b.svg").code == 2
+
+
+@pytest.mark.slow
+def test_a_large_block_runs_on_over_pages(tmp_path):
+    dk.draw("K", [tmp_path / "block.tex", tmp_path / "block.pdf"], fragment=True)
+    article(tmp_path / "a.tex", r"\input{block}")
+    for name, size in (("a.pdf", None), ("block.pdf", ("595", "841"))):
+        command = [program("pdftotext"), "-bbox", tmp_path / name, "-"]
+        found = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
+        pages = re.findall(r'<page width="(\d+).*?height="(\d+)', found)
+        assert len(pages) == 2
+        assert not size or set(pages) == {size}
+        heights = {term: float(b) - float(a) for a, b, term in re.findall(r'yMin="(\S+)".*yMax="(\S+)">(k\d+)<', found)}
+        assert heights.keys() == {f"k{number}" for number in range(1, 34)}
+        assert min(heights.values()) > 5
 
 
 @pytest.mark.parametrize("atoms", [9, pytest.param(30, marks=pytest.mark.slow)])
