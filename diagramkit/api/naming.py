@@ -3,14 +3,15 @@
 from pathlib import Path
 
 from diagramkit.combiner.naming import Names, NeededBlock
+from diagramkit.combiner.patterns import Pattern
 from diagramkit.combiner.rule_file import MAX_BYTES, MAX_INPUTS, MAX_PRODUCT, parse_rule_file
-from diagramkit.combiner.rule_set import joined, load_rules
-from diagramkit.errors import LimitError, quoted
+from diagramkit.combiner.rule_set import joined
+from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.export.block_lists import Blocks
 from diagramkit.export.rule_text import rule_text
 from diagramkit.files.writing import check_output, write_text
 from diagramkit.options.commands import BlocksOptions, RulesOptions
-from diagramkit.options.selection import select_up_to
+from diagramkit.options.selection import read_rules, select_up_to
 from diagramkit.options.signatures import takes
 from diagramkit.parsing.arguments import optional_paths, warn
 
@@ -26,7 +27,7 @@ def blocks(options: BlocksOptions) -> list[NeededBlock]:
         >>> [(block.name, block.terms) for block in dk.blocks(4) if block.new]
         [('H', 65), ('I', 17), ('J', 9), ('K', 33)]
     """
-    known = load_rules(options.rules)
+    known = read_rules(options)
     names = Names(select_up_to(options, known), known)
     needed = [block for block in names.needed_blocks() if block.new or not options.new]
     found = Blocks(needed, names.block_rules)
@@ -54,6 +55,8 @@ def _draw(needed: Blocks, outputs: list[Path], *, fragment: bool) -> None:
 def rules(options: RulesOptions) -> str:
     """Write a commented rule file that names every block and product up to an order, and keeps existing names.
 
+    It also keeps the patterns that the given rule files forbid.
+
     Returns:
         The text of the file.
 
@@ -63,7 +66,13 @@ def rules(options: RulesOptions) -> str:
         'o(o,o,o,o):b.b.b.b.b'
     """
     targets = [check_output(path, (".toml",))[0] for path in optional_paths(options.output)]
-    known = load_rules(options.rules)
+    known = read_rules(options)
+    for rule in known.rules:
+        if not isinstance(rule.predicate, Pattern):
+            raise InputError(
+                f"rules: {quoted(rule.name)} is a Python function, and a rule file can hold only patterns. Leave it "
+                "out here, and give it beside the new file, as in a list."
+            )
     products = select_up_to(options, known)
     for product in products:
         if product.topology.order > MAX_PRODUCT or max(map(len, product.topology.inputs)) > MAX_INPUTS:
@@ -71,7 +80,7 @@ def rules(options: RulesOptions) -> str:
                 f"topology {quoted(product.topology.notation)}: a rule file has a limit of {MAX_PRODUCT} atoms in a "
                 f"product and {MAX_INPUTS} inputs for a block. Its diagrams have codes, which need no names."
             )
-    if options.rules is None:
+    if not known.has_own_names:
         names = Names(products, known)
         kept = [name for name in names.block_rules if name in names.first_orders]
     else:  # The new file keeps all that the user's own names.

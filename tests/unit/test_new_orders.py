@@ -153,3 +153,20 @@ def test_counts_as_csv(cli, tmp_path, awkward_rules):
     assert [row["allowed"] for row in counts] == ["50", "68", "32", "46"]
     assert sum(int(row["weight"]) for row in totals) == 40**40
     assert names[0]["name"] == "'=1+1"
+
+
+@pytest.mark.parametrize("names", ["", 'include = ["triple"]\n'])
+def test_a_written_file_keeps_the_patterns(tmp_path, names):
+    pattern = '[rules."no \\"box\\" feeds a box"]\nnodes = { a = "box", b = "box" }\narrows = ["a -> b"]\n'
+    (own := tmp_path / "own.toml").write_text(f"format_version = 3\n{names}{pattern}", "utf-8")
+    dk.rules(4, rules=own, output=(path := tmp_path / "four.toml"))
+    counts = dk.count(4, rules=path)
+    assert all(count.name for count in counts)
+    assert sum(count.allowed for count in counts) == 2520
+    assert list(counts[0].forbidden_by)[-1] == 'no "box" feeds a box'
+
+
+def test_no_file_is_written_for_a_python_rule(tmp_path):
+    with pytest.raises(dk.InputError, match="'mine' is a Python function"):
+        dk.rules(2, rules=dk.Rule("mine", lambda _: True), output=tmp_path / "two.toml")
+    assert not list(tmp_path.iterdir())

@@ -30,7 +30,7 @@ def _totals(totals: Sequence[Total]) -> str:
 
 def _table(rows: Sequence[Count | Total], texts: list[str], numbers: list[str]) -> str:
     """Return the first rows with these fields. Where several rules are in force, each gets a column."""
-    rules = list(dict.fromkeys(rule for row in rows for rule in getattr(row, "forbidden_by", ())))
+    rules = list(dict.fromkeys(rule for row in rows for rule in row.forbidden_by))
     if len(rules) == 1:
         rules = []
     cells = []
