@@ -39,7 +39,7 @@ def catalog(options: CatalogOptions) -> Catalog:
         >>> len(list(found)), [diagram.label for diagram in found if not diagram.allowed]
         (9, ['(c2)(d2)'])
     """
-    wanted = read_filter(options, allowed=None if options.forbidden else True)
+    wanted = read_filter(options, allowed=_wanted_verdict(options))
     rtol, jobs, progress = read_tolerance(options, RTOL), read_jobs(options), read_progress(options)
     stored = _stored(options)
     stored_physics = None if stored is None else stored.physics
@@ -84,6 +84,13 @@ def ranked_list(options: DiagramsOptions) -> Catalog:
     return catalog(**given, forbidden=not options.allowed)
 
 
+def _wanted_verdict(options: CatalogOptions) -> bool | None:
+    """Return whether the diagrams are to be allowed, or None if the forbidden ones come too."""
+    if options.only_forbidden:
+        return False
+    return None if options.forbidden else True
+
+
 def _stored(options: CatalogOptions) -> Catalog | None:
     source: Any = options.source
     if source is None:
@@ -95,8 +102,9 @@ def _stored(options: CatalogOptions) -> Catalog | None:
     stored = source if isinstance(source, Catalog) else load(source)
     if not isinstance(stored, Catalog):
         raise InputError(f"{source}: a catalog is needed, and this file holds a {type(stored).__name__.lower()}.")
-    if options.forbidden and all(diagram.allowed for diagram in stored):
-        raise InputError(f"forbidden: {source} holds no forbidden diagram. Make a catalog from a selection instead.")
+    if _wanted_verdict(options) is not True and all(diagram.allowed for diagram in stored):
+        option = "only_forbidden" if options.only_forbidden else "forbidden"
+        raise InputError(f"{option}: {source} holds no forbidden diagram. Make a catalog from a selection instead.")
     return stored
 
 

@@ -72,6 +72,6 @@ def read_top(options: Ranking, wanted: Filter, *, has_values: bool) -> int | Non
     top = integer("top", options.top, least=1)
     if not has_values:
         raise InputError("top: diagrams are ranked by their values, so `rabi` or `saturation` is needed.")
-    if wanted.allowed is None:
+    if wanted.allowed is not True:
         raise InputError("forbidden diagrams have no value to be ranked by. Ask for the allowed ones alone.")
     return wanted.at_most(top)

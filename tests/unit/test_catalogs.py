@@ -60,6 +60,21 @@ def test_a_stored_catalog_can_be_filtered_and_evaluated(tmp_path):
     assert dk.catalog(source=tmp_path / "c.json", **options) == dk.catalog(3, **options)
 
 
+def test_the_forbidden_diagrams_alone(cli):
+    forbidden = list(dk.diagrams(3, allowed=False))
+    assert cli("catalog", "--forbidden", "-o", "all.json").code == 0
+    for source in ([], ["all.json"]):
+        assert cli("catalog", *source, "--only-forbidden", "--limit", 2, "-o", "two.json").code == 0
+        assert list(two := dk.load("two.json")) == forbidden[:2]
+        assert two.left_out == ("the allowed diagrams", "all after the first 2")
+    assert list(dk.catalog(source="all.json", only_forbidden=True, forbidden=True)) == forbidden
+    assert dk.catalog(source="all.json", only_forbidden=True, limit=21).left_out == ("the allowed diagrams",)
+    with pytest.raises(dk.InputError, match="no value to be ranked"):
+        dk.catalog(2, only_forbidden=True, rabi=1, top=1)
+    with pytest.raises(dk.InputError, match=r"only_forbidden: .* holds no forbidden diagram"):
+        dk.catalog(source=dk.catalog(2), only_forbidden=True)
+
+
 def test_new_physics_replaces_only_what_is_given():
     stored = dk.catalog(1, **PHYSICS)
     assert dk.catalog(source=stored, rabi=2) == dk.catalog(1, **PHYSICS | {"rabi": 2})

@@ -89,14 +89,103 @@ def test_search(page, triple):
         "crossed-1 leading power 4": lambda d: d.leading_power == 4 and d.product.name == "crossed-1",
         "closed loop": lambda d: not d.allowed,
         "P^(-+)(ω,ω;ν)": lambda d: d.allowed and "P^(-+)(ω,ω;ν)" in d.integrand.text,
+        "crossed 1 forbidden": lambda d: not d.allowed and d.product.name == "crossed-1",
+        "Ladder_2, 2 boxes": lambda d: d.boxes == 2 and d.product.name == "ladder-2",
+        "crossed 2 boxes": lambda d: d.boxes == 2 and d.topology.kind == "crossed",
+        "crossed 1 boxes 2": lambda d: d.boxes == 2 and d.product.name == "crossed-1",
+        "no boxes power=4": lambda d: d.boxes == 0 and d.leading_power == 4,
+        "one box, 3 atoms, weight 3": lambda d: d.boxes == 1 and d.topology.weight == 3,
+        "o(o, o)": lambda d: d.topology.notation == "o(o,o)",
+        "o ( o ) – o elastic": lambda d: d.topology.notation == "o(o)-o" and d.elastic,
+        "a2-g9-d1": lambda d: d.label == "(a2)(g9)(d1)",
+        "a1.b3.b1": lambda d: d.label == "(a1)(b3)(b1)",
     }
     for query, holds in wanted.items():
         page.fill("#search", query)
         expected = [diagram.label for diagram in every if holds(diagram)]
         assert expected and labels(page) == expected[:50], query
         assert page.inner_text("#count") == f"{len(expected)} of 217 diagrams", query
-    page.fill("#search", "e99")
-    assert labels(page) == []
+
+
+def test_a_topology_matches_whole_in_any_spelling(page, tmp_path):
+    topologies = ["o(o,o)", "o(o,o,o)", "o(o,o(o))", "o(o,o)-o"]
+    every = list(opened(page, tmp_path, topology=topologies, max_power=6))
+    for query, meant in zip(["o(o,o)", "o(o, o, o)", "o(o(o), o)", "o(o, o) - o"], topologies, strict=True):
+        page.fill("#search", query)
+        expected = [diagram.label for diagram in every if diagram.topology.notation == meant]
+        assert expected and labels(page) == expected[:50], query
+
+
+def test_an_empty_result_says_what_hides_a_match(page, triple, tmp_path):
+    page.goto(f"{triple}#search=g9&kind=ladder&boxes=3")
+    assert page.inner_text("#notice") == "No diagram is left. The filter “ladder” hides 1 match."
+    page.click("#notice a")
+    assert labels(page) == ["(a2)(g9)(d3)"] and page.is_hidden("#notice")
+    page.goto(f"{triple}#search=(a2)(g9)(d1)&kind=ladder&boxes=3")
+    assert "The filters “ladder” and “3 boxes” hide 1 match." in page.inner_text("#notice")
+    page.fill("#search", "a2 e99")
+    assert (labels(page), page.inner_text("#notice")) == ([], "No diagram here has “e99”.")
+    opened(page, tmp_path, order=2)
+    page.fill("#search", "(c2)(d2)")
+    assert page.inner_text("#notice").endswith("This catalog leaves out the forbidden diagram.")
+
+
+def test_links_have_no_brackets_and_open_on_their_cards(page, triple):
+    page.set_viewport_size({"width": 375, "height": 640})
+    page.goto(f"{triple}#topology=o(o,o)&search=(a2).")
+    assert page.url == f"{triple}#search=%28a2%29%2E&topology=o%28o,o%29"
+    assert 0 < page.locator("article").first.bounding_box()["y"] < 500 and page.is_hidden("#notice")
+    links = page.eval_on_selector_all("a", "links => links.map((link) => link.hash)")
+    assert len(links) > 50 and not set("".join(links)) & set("()")
+
+
+@pytest.mark.slow
+def test_a_bad_link_gets_a_notice(page, triple):
+    for address, words in {
+        "diagram=o(o)-o:b.b.9": "the diagram “o(o)-o:b.b.9”",
+        "kind=%3Cb%3E": "the kind “<b>”",
+        "kind=ladder&page=9": "the page “9”",
+        "colour=red&boxes=1": "a part “colour”",
+        "(a2)(g9)(d1": "Did you mean (a2)(g9)(d1)?",
+        "topology=o(o,o": "Did you mean o(o,o)?",
+    }.items():
+        page.goto(f"{triple}#{address}")
+        assert words in page.inner_text("#notice")
+        assert 0 < page.locator("#notice").bounding_box()["y"] < 300
+    page.click("#notice a")
+    assert page.inner_text("#count") == "68 of 217 diagrams" and page.is_hidden("#notice")
+
+
+def test_the_legend_explains_the_words_of_the_cards(page, triple):
+    page.goto(triple)
+    legend = page.inner_text("#legend")
+    assert all(words in legend for words in ("solid circle", "dashed circle", "contribution is", "above 100%"))
+
+
+@pytest.mark.slow
+def test_the_keyboard_keeps_its_focus(page, triple):
+    def has_focus(selector):
+        page.wait_for_function("selector => document.activeElement.matches(selector)", arg=selector, timeout=5000)
+        return page.evaluate("document.activeElement.getBoundingClientRect().top < innerHeight")
+
+    page.goto(triple)
+    page.focus("#below select")
+    for number in "23":
+        page.keyboard.press("ArrowDown")
+        assert has_focus("#below select") and page.input_value("#page") == number
+    page.press("#counts tbody a >> nth=1", "Enter")
+    assert has_focus("#topology") and page.input_value("#topology") == "o(o,o)"
+    page.press("#next", "Enter")  # This is the last page, so the button is disabled.
+    assert has_focus("#page")
+    page.go_back()
+    assert has_focus("#page")
+    code = page.get_attribute("article >> nth=1", "id")
+    page.press("article b a >> nth=1", "Enter")
+    assert has_focus(".linked b a")
+    page.go_back()
+    assert has_focus(f'[id="{code}"]:not(.linked) b a')
+    page.go_back()
+    assert page.evaluate("document.activeElement.id") == "cards"
 
 
 @pytest.mark.slow
@@ -145,7 +234,7 @@ def test_a_card_gives_its_sources_by_keyboard(page, triple, tmp_path):
     page.focus("article b a")
     dk.draw("a2 g9 d1", [tmp_path / "d.tikz", tmp_path / "d.svg"])
     files = [(tmp_path / name).read_text("utf-8").strip() for name in ("d.tikz", "d.svg")]
-    for expected in (latex := dk.diagram("a2 g9 d1").integrand.latex, *files):
+    for expected in (latex := dk.diagram("a2 g9 d1").integrand.latex_display, *files):
         page.keyboard.press("Tab")
         page.keyboard.press("Enter")
         assert page.input_value("article textarea").strip() == expected

@@ -1,7 +1,7 @@
 """This module writes a catalog as one web page that needs no network.
 
 The cards wait as data, and a few are shown at a time. Diagrams share most of their shapes and factors, so the page
-holds each of these once, in a table, and a card holds their numbers. page.js puts them together.
+holds each of these once, in a table, and a card holds their numbers. The script puts them together.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -9,8 +9,10 @@ from html import escape
 from importlib.resources import files
 from string import Template
 from typing import Any, Generic, TypeVar
+from urllib.parse import quote
 
 from diagramkit.combiner.counting import count_product
+from diagramkit.combiner.integrand import Integrand
 from diagramkit.export import cards
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact
@@ -26,6 +28,8 @@ from diagramkit.graph.diagram import Product
 K = TypeVar("K", bound=Hashable)
 
 _COUNTS = ("weight", "products", "forbidden", "allowed")
+_SCRIPTS = ("entries", "search", "address", "notices", "cards", "controls")
+"""The files of the script run as one, in this order."""
 
 
 class _Table(Generic[K]):
@@ -45,31 +49,32 @@ class _Table(Generic[K]):
 
 def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     """Yield the page: its head, a row of data for each diagram, the tables that the rows refer to, and the script."""
-    template, style, script = (
-        files(__package__).joinpath(f"page.{suffix}").read_text(encoding="utf-8") for suffix in ("html", "css", "js")
-    )
-    before, between, after = template.split("$data")
+    before, between, after = _read("page.html").split("$data")
     texts = {"title": catalog.title, "notes": escape(catalog.notes), "version": FORMAT_VERSION}
-    yield Template(before).substitute(texts, style=style, counts=_counts(catalog), legend=_legend())
+    yield Template(before).substitute(texts, style=_read("page.css"), counts=_counts(catalog), legend=_legend())
 
     numbers = {product: number for number, product in enumerate(catalog.products)}
-    words, factors = _Table[str](str), _Table[tuple[str, str, str]](tuple)
+    words, factors = _Table[str](str), _Table[tuple[str, ...]](tuple)
     frames = _Table[Any](lambda bounds: (svg.opening(bounds, ""), tikz.opening(bounds)))
     shapes = _Table[Any](lambda shape: (svg.painted(shape), tikz.painted(shape)))
     errors, power = dict.fromkeys(catalog.orders, 0.0), has_leading_powers(catalog.setup)
+    equation: list[str] = []
     for count, entry in enumerate(entries):
         diagram, value = entry
         scene, integrand, formula = diagram_scene(diagram), diagram.integrand, []
         if integrand:
-            plain = [f"∫d{name}" for name in integrand.variables] + [factor.text for factor in integrand.factors]
-            formula = list(map(factors, zip(plain, integrand.latex_parts, cards.mathml(integrand), strict=True)))
-        row: list[object] = [  # page.js unpacks a row in this order.
+            formula = list(map(factors, _forms_of_the_factors(integrand)))
+            if not equation:  # The same LaTeX stands before and after every formula.
+                equation = integrand.latex_display.split(integrand.latex_inline)
+        row: list[object] = [  # page_entries.js unpacks a row in this order.
             numbers[diagram.product],
             diagram.label if diagram.product.blocks else "",
             diagram.code.split(":")[1],
             words(verdict(diagram)),
+            words("" if integrand else "no closed loop"),
             diagram.boxes,
             diagram.leading_power if power else None,
+            diagram.symmetry_factor if catalog.merged else None,
             words(facts(diagram, merged=catalog.merged, power=power)),
             words("" if integrand else fault_sentence(diagram)),
             formula,
@@ -88,16 +93,30 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         "frames": list(frames.rows),
         "shapes": list(shapes.rows),
         "products": [_product(product) for product in catalog.products],
+        "rules": ["no closed loop"],
+        "leftOut": catalog.left_out,
+        "equation": equation,
         "closings": [svg.CLOSING, tikz.CLOSING],
         "total": catalog.ranking.total if catalog.ranking else None,
         "errors": dict.fromkeys(errors, catalog.ranking.error) if catalog.ranking else errors,
     }
     yield between + _in_a_script(tables)
-    yield Template(after).substitute(script=script)
+    yield Template(after).substitute(script="\n".join(_read(f"page_{name}.js") for name in _SCRIPTS))
+
+
+def _read(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _forms_of_the_factors(integrand: Integrand) -> Iterator[tuple[str, ...]]:
+    """Return each integral sign and factor as text, as LaTeX, as MathML, and as LaTeX that can break."""
+    plain = [f"∫d{name}" for name in integrand.variables] + [factor.text for factor in integrand.factors]
+    breakable = integrand.latex_inline.split(r"\,")
+    return zip(plain, integrand.latex_parts, cards.mathml(integrand), breakable, strict=True)
 
 
 def _product(product: Product) -> dict[str, object]:
-    """Return what the script knows of a topology. Its `size` is text, since it may be past a JavaScript number."""
+    """Return what the script knows of a topology. Numbers that may be too large for JavaScript are text."""
     return {
         "topology": product.topology.notation,
         "kind": product.topology.kind,
@@ -105,6 +124,7 @@ def _product(product: Product) -> dict[str, object]:
         "formula": product.formula,
         "order": product.topology.order,
         "blocks": [block.name for block in product.blocks],
+        "weight": str(product.topology.weight),
         "size": str(count_product(product).products),
     }
 
@@ -121,7 +141,7 @@ def _counts(catalog: Catalog) -> str:
     texts = ("name", "blocks") if named else ("kind",)
     head = "".join(f'<th scope="col" class="{key}">{key}</th>' for key in ("topology", *texts, *_COUNTS, "here"))
     rows = [
-        f'<tr><th scope="row"><a href="#topology={count.topology}">{count.topology}</a></th>'
+        f'<tr><th scope="row"><a href="#topology={quote(count.topology, safe=",")}">{count.topology}</a></th>'
         + "".join(f'<td class="{key}">{escape(getattr(count, key) or "")}</td>' for key in texts)
         + "".join(f'<td class="{key}">{getattr(count, key):,}</td>' for key in _COUNTS)
         + '<td class="here"></td></tr>'

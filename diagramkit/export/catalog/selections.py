@@ -9,7 +9,7 @@ from operator import itemgetter
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.filters import Filter, select
 from diagramkit.errors import LimitError
-from diagramkit.export.catalog.contents import Catalog, Entry
+from diagramkit.export.catalog.contents import Catalog, Entry, listed
 from diagramkit.export.catalog.omissions import by_a_filter, of_a_selection
 from diagramkit.graph.diagram import Product
 
@@ -24,20 +24,23 @@ def selected(products: list[Product], wanted: Filter, most: int) -> Catalog:
         diagrams=diagrams,
         at_most=wanted.at_most(passing),
         merged=wanted.merge,
-        left_out=(*of_a_selection(products, with_forbidden=wanted.allowed is None), *by_a_filter(wanted, passing)),
+        left_out=(*of_a_selection(products, with_forbidden=not wanted.allowed), *_dropped_by(wanted, passing)),
     )
 
 
 def filtered(stored: Catalog, wanted: Filter, most: int) -> Catalog:
-    """Return the stored diagrams that pass, with any values that they have."""
+    """Return the stored diagrams that pass, with any values that they have. Forbidden ones stay, asked for or not."""
     wanted.check_size(stored.at_most, most)
+    if wanted.allowed is False:
+        forbidden: list[Entry] = [(diagram, None) for diagram in stored if not diagram.allowed]
+        stored = replace(stored, **listed(forbidden), at_most=len(forbidden))
     return replace(
         stored,
         entries=partial(_passing, stored.entries, wanted),
         diagrams=partial(_passing_diagrams, stored.diagrams, wanted),
         at_most=wanted.at_most(stored.at_most),
         merged=stored.merged or wanted.merge,
-        left_out=tuple(dict.fromkeys((*stored.left_out, *by_a_filter(wanted, stored.at_most)))),
+        left_out=tuple(dict.fromkeys((*stored.left_out, *_dropped_by(wanted, stored.at_most)))),
     )
 
 
@@ -48,6 +51,12 @@ def check_size(result: Catalog, most: int, advice: str) -> None:
             f"more than the limit of {most:,} diagrams pass the filters, of {result.at_most:,}. "
             f"{advice} or raise `max_diagrams`."
         )
+
+
+def _dropped_by(wanted: Filter, passing: int) -> Iterator[str]:
+    if wanted.allowed is False:
+        yield "the allowed diagrams"
+    yield from by_a_filter(wanted, passing)
 
 
 # A catalog holds these as partial functions, which pickle where a closure would not.

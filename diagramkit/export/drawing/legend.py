@@ -14,10 +14,14 @@ def legend() -> list[tuple[Scene, str]]:
     for scene in (solid, dashed, red):
         scene.arrow((0, 0), ((0.9, 0),), dashed=scene is dashed, red=scene is red)
     return [
-        (pair, "An atom's mean dipoles ⟨σ⁻⟩, above, and ⟨σ⁺⟩. A blank circle emits at the laser's frequency."),
-        (hatched, "A mean dipole that emits at another frequency."),
+        (
+            pair,
+            "An atom's mean dipoles. The solid circle ⟨σ⁻⟩, above, emits the solid arrow, and the dashed circle ⟨σ⁺⟩ "
+            "the dashed one.",
+        ),
+        (hatched, "A mean dipole that does not emit at the laser's frequency, as a blank circle does."),
         (box, "The correlation function P of an atom's fluctuations. It emits both arrows."),
         (solid, "A field amplitude, with the sign −. Without a label it is at the laser's frequency."),
         (dashed, "A conjugate amplitude, with the sign +. The two arrows that point down are detected, at ν."),
-        (red, "A closed loop with no way out to the detector. It makes a diagram forbidden."),
+        (red, "Red arrows and nodes break a rule, as a closed loop does. They make a diagram forbidden."),
     ]
