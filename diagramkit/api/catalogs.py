@@ -9,6 +9,7 @@ from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter
 from diagramkit.errors import InputError
 from diagramkit.export.catalog.contents import Catalog, listed
 from diagramkit.export.catalog.files import format_for, write_catalog
+from diagramkit.export.catalog.latex import LatexForm
 from diagramkit.export.catalog.selections import check_size, filtered, selected
 from diagramkit.export.catalog.values import ranked, reported, with_values
 from diagramkit.options.catalogs import check_leading_power, read_catalog_physics, read_top
@@ -48,8 +49,7 @@ def catalog(options: CatalogOptions) -> Catalog:
     setup = settings.setup if settings else stored_setup
     check_leading_power(options, setup, has_new_values=settings is not None)
     outputs = optional_paths(options.output)
-    if options.fragment and not any(path.suffix.lower() == ".tex" for path in outputs):
-        raise InputError("fragment: an `output` that ends in .tex is needed.")
+    latex = _latex_form(options, outputs)
     top = read_top(options, wanted, has_values=bool(settings or stored_physics))
 
     most_written = min((format_for(path, setup).max_diagrams for path in outputs), default=MAX_DIAGRAMS)
@@ -74,7 +74,7 @@ def catalog(options: CatalogOptions) -> Catalog:
         if top > most_written:
             check_size(result, most_written, "Lower `top`,")
         result = ranked(result, top, experiment, rtol, jobs, progress)
-    _write(result, outputs, progress, fragment=bool(options.fragment))
+    _write(result, outputs, progress, latex)
     return result
 
 
@@ -89,6 +89,13 @@ def _wanted_verdict(options: CatalogOptions) -> bool | None:
     if options.only_forbidden:
         return False
     return None if options.forbidden else True
+
+
+def _latex_form(options: CatalogOptions, outputs: list[Path]) -> LatexForm:
+    for name in ("fragment", "bare", "label_prefix"):
+        if getattr(options, name) and not any(path.suffix.lower() == ".tex" for path in outputs):
+            raise InputError(f"{name}: an `output` that ends in .tex is needed.")
+    return LatexForm(bool(options.fragment), bool(options.bare), options.label_prefix)
 
 
 def _stored(options: CatalogOptions) -> Catalog | None:
@@ -116,9 +123,9 @@ def _chosen(options: CatalogOptions, stored: Catalog | None, wanted: Filter, mos
     return selected(select_products(options, as_written=as_written, max_power=wanted.max_power), wanted, searched)
 
 
-def _write(result: Catalog, outputs: list[Path], progress: Progress | None, *, fragment: bool) -> None:
+def _write(result: Catalog, outputs: list[Path], progress: Progress | None, latex: LatexForm) -> None:
     valued = [path for path in outputs if not format_for(path, Setup()).is_program]
     if result.physics and len(valued) > 1 and result.at_most * len(result.physics.nu) <= _MAX_HELD:
         result = replace(result, **listed(list(reported(result.entries(), result.at_most, "values", progress))))
     for path in outputs:
-        write_catalog(result, path, progress, fragment=fragment)
+        write_catalog(result, path, progress, latex=latex)

@@ -7,6 +7,7 @@ from diagramkit.export.catalog.contents import Catalog
 from diagramkit.export.catalog.decoding import catalog_from_document, catalog_from_lines
 from diagramkit.export.catalog.encoding import FORMAT
 from diagramkit.export.catalog.files import write_catalog
+from diagramkit.export.catalog.latex import LatexForm
 from diagramkit.export.formulas import documents as formulas
 from diagramkit.export.formulas.files import write_formulas
 from diagramkit.export.results.files import CODECS, read_result, write_result
@@ -37,7 +38,7 @@ def save(item: Catalog | Result | Derived | Fit, output: Outputs, *, fragment: b
     """
     if isinstance(item, Catalog):
         for path in paths(output):
-            write_catalog(item, path, fragment=fragment)
+            write_catalog(item, path, latex=LatexForm(fragment))
     elif isinstance(item, Result | Fit):
         for path in paths(output):
             write_result(item, path)

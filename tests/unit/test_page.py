@@ -275,6 +275,13 @@ def test_values_are_sorted_by_contribution_and_plotted(page, tmp_path):
     assert f"leave out {ranking.total - shares[2].running_sum:.4e}" in page.inner_text("#sum")
 
 
+def test_rounding_noise_is_shown_as_zero(page, tmp_path):
+    opened(page, tmp_path, topology="o-o", rabi=1.3, nu=0, top=99)
+    assert page.inner_text("#sum").endswith(
+        "(100.0%) of the total " + page.inner_text("#sum").split()[4] + ", and leave out 0."
+    )
+
+
 def test_contributions_are_sorted_and_added_within_each_order(page, tmp_path):
     opened(page, tmp_path, order="1:2", rabi=1.3, nu=0)
     each = {order: dk.catalog(order, rabi=1.3, nu=0, top=99) for order in (1, 2)}

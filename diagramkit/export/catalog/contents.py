@@ -13,7 +13,7 @@ from diagramkit.export.catalog.parameters import Physics, laser_in_words, model_
 from diagramkit.export.catalog.ranking import Ranking, Share, ranking_document
 from diagramkit.export.catalog.rows import column_names, data_frame, graph_cells, omission_cells, row_of
 from diagramkit.export.model import has_leading_powers
-from diagramkit.export.wording import rest_sentence
+from diagramkit.export.wording import contribution_text, rest_sentence
 from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.display import Displayable
@@ -155,7 +155,8 @@ class Catalog(Displayable):
             notes.append(
                 "Diagrams are ranked by their contribution, which is the weight times the real part of the total."
             )
-            notes.append(f"Shares are of {ranking.total:.4e}, the sum of all {ranking.ranked:,} that were ranked.")
+            total = contribution_text(ranking.total, ranking.error)
+            notes.append(f"Shares are of {total}, the sum of all {ranking.ranked:,} that were ranked.")
             if len(shares := self.shares()) < ranking.ranked:
                 notes.append(rest_sentence(ranking, shares))
         return " ".join(notes)

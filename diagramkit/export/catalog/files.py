@@ -3,13 +3,14 @@
 import gzip
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from typing import NamedTuple
 
 from diagramkit.combiner.filters import MAX_DIAGRAMS
 from diagramkit.errors import InputError, LimitError
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import json_document, json_lines
-from diagramkit.export.catalog.latex import fragment_lines, latex_lines
+from diagramkit.export.catalog.latex import DOCUMENT, LatexForm, latex_lines
 from diagramkit.export.catalog.page import page_lines
 from diagramkit.export.catalog.programs import python_lines, wolfram_lines
 from diagramkit.export.catalog.tables import csv_lines, graphml_lines
@@ -56,12 +57,16 @@ def format_for(path: PathLike, setup: Setup) -> Format:
 
 
 def write_catalog(
-    catalog: Catalog, path: PathLike, progress: Callable[[str, int, int], None] | None = None, *, fragment: bool = False
+    catalog: Catalog,
+    path: PathLike,
+    progress: Callable[[str, int, int], None] | None = None,
+    *,
+    latex: LatexForm = DOCUMENT,
 ) -> None:
-    """Write a catalog diagram by diagram. With `fragment`, a .tex file has no preamble."""
+    """Write a catalog diagram by diagram. A .tex file has the form `latex`."""
     target, suffix = check_output(path, FORMATS)
     chosen = format_for(path, catalog.setup)
-    lines = fragment_lines if fragment and chosen.lines is latex_lines else chosen.lines
+    lines = partial(latex_lines, form=latex) if chosen.lines is latex_lines else chosen.lines
     size = 0
 
     def entries() -> Iterator[Entry]:

@@ -57,7 +57,7 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     words, factors = _Table[str](str), _Table[tuple[str, ...]](tuple)
     frames = _Table[Any](lambda bounds: (svg.opening(bounds, ""), tikz.opening(bounds)))
     shapes = _Table[Any](lambda shape: (svg.painted(shape), tikz.painted(shape)))
-    errors, power = dict.fromkeys(catalog.orders, 0.0), has_leading_powers(catalog.setup)
+    power = has_leading_powers(catalog.setup)
     equation: list[str] = []
     for count, entry in enumerate(entries):
         diagram, value = entry
@@ -83,8 +83,8 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         ]
         if value is not None:
             part = contribution(diagram, value.total.real, merged=catalog.merged)
-            row += [part, " ".join(value_lines(*entry)), cards.values(entry)]
-            errors[diagram.topology.order] += total_error(diagram, value, merged=catalog.merged)
+            error = total_error(diagram, value, merged=catalog.merged)
+            row += [part, error, " ".join(value_lines(*entry)), cards.values(entry)]
         yield (",\n" if count else "") + _in_a_script(row)
 
     tables = {
@@ -97,8 +97,7 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         "leftOut": catalog.left_out,
         "equation": equation,
         "closings": [svg.CLOSING, tikz.CLOSING],
-        "total": catalog.ranking.total if catalog.ranking else None,
-        "errors": dict.fromkeys(errors, catalog.ranking.error) if catalog.ranking else errors,
+        "total": {"value": catalog.ranking.total, "error": catalog.ranking.error} if catalog.ranking else None,
     }
     yield between + _in_a_script(tables)
     yield Template(after).substitute(script="\n".join(_read(f"page_{name}.js") for name in _SCRIPTS))

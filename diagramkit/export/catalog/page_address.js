@@ -65,7 +65,7 @@ function select() {
   const keyOf = SORTS[state.sort][1];
   found = matching(FILTERS.filter((key) => state[key])).sort((a, b) => keyOf(a) - keyOf(b));
   for (const order of orders) {
-    let running = 0;
-    for (const entry of ofOrder(found, order)) entry.running = running += entry.contribution ?? 0;
+    let running = NOTHING;
+    for (const entry of ofOrder(found, order)) entry.running = running = plus(running, entry.contribution);
   }
 }

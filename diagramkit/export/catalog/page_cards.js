@@ -1,18 +1,25 @@
 // This file shows the selection: its cards with their sources, its sums and its pages.
 
 const boxesText = (boxes) => `${boxes} ${Number(boxes) === 1 ? "box" : "boxes"}`;
-const exponential = (number) => number.toExponential(4).replace(/e([+-])(\d)$/, (_, sign, digit) => `e${sign}0${digit}`);
+
+// Write an amount in up to five digits, and none below its error.
+function exponential(amount) {
+  if (isZero(amount)) return "0";
+  const decimals = Math.floor(Math.log10(Math.abs(amount.value))) - Math.ceil(Math.log10(amount.error));
+  return amount.value.toExponential(Math.max(0, Math.min(4, decimals))).replace(/e([+-])(\d)$/, (_, sign, digit) => `e${sign}0${digit}`);
+}
 
 function withShare(part, order) {
-  if (Math.abs(totals[order]) <= tables.errors[order]) return exponential(part);
-  const percent = (100 * part) / totals[order];
-  return `${exponential(part)} (${Math.abs(percent) >= 0.1 || !percent ? percent.toFixed(1) : percent.toPrecision(1)}%)`;
+  if (isZero(part) || isZero(totals[order])) return exponential(part);
+  const percent = (100 * part.value) / totals[order].value;
+  return `${exponential(part)} (${Math.abs(percent) >= 0.1 ? percent.toFixed(1) : percent.toPrecision(1)}%)`;
 }
 
 function sumSentence(order) {
   const [shown, total] = [sumOf(ofOrder(found, order)), totals[order]];
+  const rest = { value: total.value - shown.value, error: total.error };
   const sentence = tables.total === null && found.length === entries.length ? `The contributions add up to ${exponential(total)}.` :
-    `These add up to ${withShare(shown, order)} of the total ${exponential(total)}, and leave out ${withShare(total - shown, order)}.`;
+    `These add up to ${withShare(shown, order)} of the total ${exponential(total)}, and leave out ${withShare(rest, order)}.`;
   return orders.length > 1 ? `Order ${order}: ${sentence}` : sentence;
 }
 

@@ -1,20 +1,25 @@
 // This file unpacks the catalog. page.py writes each card as a row of numbers in some tables.
 
 const element = (id) => document.getElementById(id);
+// A contribution, or a sum of them, is an amount: a value with its absolute error.
+const NOTHING = { value: 0, error: 0 };
+const plus = (sum, amount = NOTHING) => ({ value: sum.value + amount.value, error: sum.error + amount.error });
+const isZero = (amount) => Math.abs(amount.value) <= amount.error;
+
 const tables = JSON.parse(element("tables").textContent);
 const entries = JSON.parse(element("entries").textContent).map((row) => {
-  const [number, label, terms, verdict, rule, boxes, power, symmetry, facts, fault, factors, frame, shapes, contribution, valueText, values] = row;
+  const [number, label, terms, verdict, rule, boxes, power, symmetry, facts, fault, factors, frame, shapes, value, error, valueText, values] = row;
   const product = tables.products[number];
   const code = `${product.topology}:${terms}`;
   product.here = (product.here ?? 0) + 1;
   return {
     product, code, label: label || code, topology: product.topology, order: product.order, kind: product.kind, verdict: tables.words[verdict],
-    rule: tables.words[rule], boxes, power, symmetry, facts, fault, factors, frame, shapes, contribution, valueText, values,
-    size: contribution === undefined ? -1 : Number(Math.abs(contribution).toPrecision(10)), running: 0, terms: null, bareLabel: null,
+    rule: tables.words[rule], boxes, power, symmetry, facts, fault, factors, frame, shapes, contribution: value === undefined ? undefined : { value, error }, valueText, values,
+    size: value === undefined ? -1 : Number(Math.abs(value).toPrecision(10)), running: NOTHING, terms: null, bareLabel: null,
   };
 });
 const valued = entries.filter((entry) => entry.contribution !== undefined);
-const sumOf = (some) => some.reduce((sum, entry) => sum + (entry.contribution ?? 0), 0);
+const sumOf = (some) => some.reduce((sum, entry) => plus(sum, entry.contribution), NOTHING);
 // Each order lacks another power of the coupling, so contributions are added and compared only within one.
 const ofOrder = (some, order) => some.filter((entry) => entry.order === order);
 const orders = [...new Set(valued.map((entry) => entry.order))].sort((a, b) => a - b);
