@@ -8,7 +8,8 @@ from diagramkit.export.digits import MAX_DIGITS, scientific
 
 if TYPE_CHECKING:
     from diagramkit.export.catalog.ranking import Ranking, Share
-    from diagramkit.results import Value, Verification
+    from diagramkit.results import Value
+    from diagramkit.results.verification import Verification
 
 _MAX_VALUES = 5
 _DIGITS_OF_A_CONTRIBUTION = 5

@@ -23,7 +23,8 @@ from diagramkit.export.wording import (
     total_text,
     verification_table,
 )
-from diagramkit.results import Result, Value, Verification
+from diagramkit.results import Result, Value
+from diagramkit.results.verification import Verification
 
 
 def diagrams_html(shown: object, most: int) -> str | None:
