@@ -8,7 +8,7 @@ from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, count_passing
 from diagramkit.combiner.rules import is_the_papers
 from diagramkit.combiner.totals import Total, add_up
 from diagramkit.export import count_tables
-from diagramkit.export.catalog.omissions import of_a_count, other_topologies
+from diagramkit.export.catalog.omissions import by_rules, of_a_count, other_topologies
 from diagramkit.export.count_tables import Counts
 from diagramkit.files.writing import check_output
 from diagramkit.graph.display import Shown
@@ -81,6 +81,8 @@ def count(options: CountOptions) -> Counts[Count] | Counts[Total]:
         counts = count_passing(products, wanted, most)
         orders = [] if has_whole_orders(options) else [product.topology.order for product in products]
         left_out = (*other_topologies(orders), *of_a_count(wanted, sum(counted.products for counted in counts)))
+        if not wanted.countable.admits_forbidden:
+            left_out += tuple(by_rules(products))
         rows = Counts(add_up(counts), left_out) if options.totals else Counts(counts, left_out)
     for target in targets:
         count_tables.write_counts(rows, options.totals, *target)
@@ -97,14 +99,19 @@ def _from_generating_functions(options: CountOptions, wanted: Filter) -> Counts[
 
 @takes(DiagramOptions)
 def diagram(options: DiagramOptions) -> Diagram:
-    """Find the diagram with a label.
+    """Find the diagram with a label, or the one that a graph or a file draws.
 
     Returns:
         The Diagram, whether it is allowed or forbidden.
+
+    Raises:
+        InputError: The atoms of a drawing are wired against a rule, which the message names.
 
     Example:
         >>> diagram = dk.diagram("a2 g9 d1")
         >>> diagram.code, diagram.allowed, diagram.elastic
         ('o(o)-o:b.b.1', True, False)
+        >>> dk.diagram(diagram.to_networkx()).label
+        '(a2)(g9)(d1)'
     """
     return read_diagram(options.label, options)

@@ -44,8 +44,15 @@ def totals(found: "Counts[Total]", as_json: bool) -> None:
 
 
 def _print_totals(found: Sequence["Total"], left_out: Sequence[str]) -> None:
-    if rows := list(map(asdict, found)):
-        print_table(list(rows[0]), [list(map(str, row.values())) for row in rows], 2)
+    from diagramkit.export.count_tables import rules_to_name
+
+    if found:
+        columns = ["order", "kind", "topologies", *_NUMBERS]
+        print_table(columns, [[str(getattr(total, key)) for key in columns] for total in found], 2)
+        if rules := rules_to_name(found):
+            print("\nForbidden, by the first rule that is broken")
+            rows = [[str(t.order), t.kind, rule, str(t.forbidden_by[rule])] for t in found for rule in rules]
+            print_table(["order", "kind", "rule", "diagrams"], rows, 3)
     else:
         print("No diagram passes the filters.")
     print_omissions(left_out)
@@ -88,6 +95,7 @@ def summary_of(diagram: "Diagram", merged: bool, power: bool = True) -> dict[str
         "label": diagram.label,
         "topology": diagram.topology.notation,
         "allowed": diagram.allowed,
+        "forbidden_by": diagram.forbidden_by,
         "elastic": diagram.elastic,
         "boxes": diagram.boxes,
         "leading_power": diagram.leading_power if power else None,
@@ -112,7 +120,11 @@ def single(
     if as_json:
         print_json(_single_document(diagram, value, model, power))
         return
-    print(f"{diagram.label}\n{facts(diagram, power=power)}\n")
+    print(f"{diagram.label}\n{facts(diagram, power=power)}")
+    conjugate = diagram.conjugate
+    if diagram.product.listed == conjugate.product:
+        print(f"Lists have its conjugate {conjugate}, whose weight counts both.")
+    print()
     if integrand:
         print(f"{integrand.text}\n\nLaTeX: {integrand.latex}\n\nLaTeX that fits a column: {integrand.latex_display}")
     else:
@@ -127,19 +139,22 @@ def single(
 
 
 def _single_document(diagram: "Diagram", value: "Value | None", model: "Model | None", power: bool) -> dict[str, Any]:
-    """Return what `show` prints as JSON. A forbidden diagram has a loop in place of an integrand."""
+    """Return what `show` prints as JSON. A forbidden diagram has its fault in place of an integrand."""
     from diagramkit.export.verdicts import fault_sentence
 
     document = summary_of(diagram, merged=True, power=power) | {"code": diagram.code, "weight": diagram.topology.weight}
+    document["conjugate"] = diagram.conjugate.label
     integrand = diagram.integrand
     document["integrand"] = integrand.text if integrand else None
     for form in ("latex", "latex_inline", "latex_display", "variables"):
         document[form] = getattr(integrand, form) if integrand else None
     if integrand:
-        document |= {"loop": None, "explanation": None}
+        document |= {"loop": None, "fault": None, "explanation": None}
     else:
-        loop = [{"kind": arrow.kind, "source": arrow.source, "target": arrow.target} for arrow in diagram.loop]
-        document |= {"loop": loop, "explanation": fault_sentence(diagram)}
+        verdict = diagram.verdict
+        arrows = [{"kind": arrow.kind, "source": arrow.source, "target": arrow.target} for arrow in verdict.arrows]
+        document["loop"] = arrows if diagram.loop else None
+        document |= {"fault": {"nodes": verdict.nodes, "arrows": arrows}, "explanation": fault_sentence(diagram)}
     if value is not None:
         from diagramkit.export.catalog.encoding import value_document
 

@@ -38,7 +38,7 @@ def ports_match(wiring: "nx.MultiDiGraph") -> Verdict:
 
     This is the first step in Sec. IV D of the paper, which joins outgoing arrows to incoming ones of the same kind.
     """
-    blocks = nx.get_node_attributes(wiring, "block")
+    blocks = {atom: block for atom, block in wiring.nodes(data="block") if atom != DETECTOR}
     for kind in Kind:
         arrows = _of_kind(wiring, kind)
         for atom in blocks:
@@ -251,11 +251,11 @@ def apply(rule: Rule, graph: "nx.MultiDiGraph") -> Verdict:
 _HOLDS, _IS_FALSE = Verdict(), Verdict("its predicate is false.")
 
 
-def judge(graph: "nx.MultiDiGraph", subject: Subject) -> Verdict:
-    """Put a graph to the table's rules about a subject, and word the first that it breaks."""
+def judge_wiring(wiring: "nx.MultiDiGraph") -> Verdict:
+    """Put the arrows that a user has drawn to the rules about a wiring, and word the first that they break."""
     for rule in RULES:
-        if rule.subject is subject:
-            verdict = apply(rule, graph)
+        if rule.subject is Subject.WIRING:
+            verdict = apply(rule, wiring)
             if not verdict:
                 return replace(verdict, objection=f"the rule {rule.name!r} is broken: {verdict.objection}")
     return _HOLDS

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from diagramkit.combiner.blocks import reordered
 from diagramkit.combiner.rule_file import ProductRule
-from diagramkit.combiner.rules import judge
+from diagramkit.combiner.rules import judge_wiring
 from diagramkit.errors import InputError, did_you_mean, quoted
 from diagramkit.files.records import named
 from diagramkit.graph.arrows import DETECTOR, Kind, Port
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
 from diagramkit.graph.notation import as_typed, parse_topology
-from diagramkit.graph.rule import Subject
 from diagramkit.graph.topology import Topology
 
 if TYPE_CHECKING:
@@ -54,7 +53,7 @@ def build_product(name: str, rule: ProductRule, known: Mapping[str, Block], plac
             for text in texts or ()
         ]
     if judged and rule.topology is None:  # The notation can only spell wirings that obey them.
-        verdict = judge(wiring_graph(blocks, wires), Subject.WIRING)
+        verdict = judge_wiring(wiring_graph(blocks, wires))
         if not verdict:
             key = f"{place}.{verdict.kind}" if verdict.kind else place
             raise InputError(f"{key}: {verdict.objection}")

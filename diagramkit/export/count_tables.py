@@ -3,13 +3,15 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, fields
+from dataclasses import fields
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
 
 from diagramkit.combiner.counting import Count
+from diagramkit.combiner.rules import NO_CLOSED_LOOP
 from diagramkit.combiner.totals import Total, add_up
+from diagramkit.errors import rounded
 from diagramkit.export.catalog.omissions import sentence
 from diagramkit.export.escaping import csv_cell, latex_text
 from diagramkit.files.writing import write_text
@@ -33,19 +35,28 @@ class Counts(Shown[Row]):
         self.left_out = tuple(left_out)
 
 
+def rules_to_name(rows: Sequence[Count | Total]) -> list[str]:
+    """Return the rules in force, unless that is the paper's loop rule alone, which a table need not name."""
+    rules = list(rows[0].forbidden_by) if rows else []
+    return [] if rules == [NO_CLOSED_LOOP] else rules
+
+
 def write_counts(rows: Counts[Any], totals: bool, target: Path, suffix: str) -> None:
     """Write the rows as .tex or .csv. With `totals` they are those of whole orders, and not of topologies."""
     write_text(target, _latex(rows, totals) if suffix == ".tex" else _csv(rows, totals))
 
 
 def _csv(rows: Counts[Any], totals: bool) -> str:
-    """Return the table as CSV. If anything is left out, a last column says so."""
+    """Return the table as CSV. The user's rules each get a column. If anything is left out, a last column says so."""
     remark = {"left_out": "; ".join(rows.left_out)} if rows.left_out else {}
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow([*(field.name for field in fields(Total if totals else Count)), *remark])
+    columns = [field.name for field in fields(Total if totals else Count) if field.name != "forbidden_by"]
+    rules = rules_to_name(rows)
+    writer.writerow([*columns, *(csv_cell(f"forbidden by {rule}") for rule in rules), *remark])
     for row in rows:
-        writer.writerow(csv_cell(cell) if isinstance(cell, str) else cell for cell in (*astuple(row), *remark.values()))
+        cells = [*(getattr(row, key) for key in columns), *(row.forbidden_by[rule] for rule in rules), *remark.values()]
+        writer.writerow(csv_cell(cell) if isinstance(cell, str) else cell for cell in cells)
     text = out.getvalue()
     return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to read other letters.
 
@@ -71,8 +82,11 @@ def _latex(rows: Counts[Any], totals: bool) -> str:
             r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi",
             r"\noindent\usebox0\par\endgroup\smallskip",
         ]
-    if rows.left_out:
-        lines.append(rf"{{\footnotesize\raggedright\noindent {latex_text(sentence(rows.left_out))}\par}}\smallskip")
+    notes = [sentence(rows.left_out)] if rows.left_out else []
+    if rules := rules_to_name(rows):
+        numbers = (f"{rule}, {rounded(sum(row.forbidden_by[rule] for row in rows))}" for rule in rules)
+        notes.append(f"Forbidden, by the first rule that is broken: {'; '.join(numbers)}.")
+    lines += [rf"{{\footnotesize\raggedright\noindent {latex_text(note)}\par}}\smallskip" for note in notes]
     return "\n".join([*lines, ""])
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.naming import Names
-from diagramkit.combiner.rule_file import FORMAT_VERSION, BlockRule, ProductRule
+from diagramkit.combiner.patterns import Pattern
+from diagramkit.combiner.rule_file import FORMAT_VERSION, BlockRule, PatternRule, ProductRule
 from diagramkit.combiner.rule_set import RuleSet
 from diagramkit.combiner.wiring import build_product
 from diagramkit.graph.diagram import Product
@@ -25,14 +26,21 @@ _HEAD = """\
 # A product has a `topology`, in which o is an atom, brackets hold the trees that feed it, and - is a link of the spine.
 # Its `blocks` stand in the order in which labels are written, from the laser to the detector.
 #
+# A rule of your own forbids each diagram that contains its pattern, as in
+#
+#   [rules.no-box-feeds-a-box]
+#   nodes = { a = "box", b = "box" }
+#   arrows = ["a -> b"]
+#
 # Any name can be changed, if it is changed everywhere. The counts in the comments are derived, and are not read.
 """
 _WIDTH = 120
 
 
 def rule_text(names: Names, known: RuleSet, blocks: Iterable[str]) -> str:
-    """Return the text of a file with these `blocks`, and with the products that have been named."""
+    """Return the text of a file with the `known` patterns, these `blocks`, and the products that have been named."""
     parts = [_HEAD, f"format_version = {FORMAT_VERSION}\n"]
+    parts += [_lines(_pattern(r.name, r.predicate.record)) for r in known.rules if isinstance(r.predicate, Pattern)]
     parts += [_lines(_block(name, names)) for name in blocks]
     order = 0
     for name, product in names.named_products():
@@ -41,6 +49,13 @@ def rule_text(names: Names, known: RuleSet, blocks: Iterable[str]) -> str:
             parts.append(f"# ---- Products of order {order} ----\n")
         parts.append(_lines(_product(name, product, names, known)))
     return "\n".join(parts)
+
+
+def _pattern(name: str, rule: PatternRule) -> Iterator[str]:
+    """Yield the lines of the table of a rule that forbids a pattern."""
+    yield f"[rules.{_key(name)}]"
+    yield f"nodes = {{ {', '.join(f'{_key(node)} = {_value(shape)}' for node, shape in rule.nodes.items())} }}"
+    yield f"arrows = {_value(rule.arrows)}"
 
 
 def _block(name: str, names: Names) -> Iterator[str]:

@@ -34,6 +34,7 @@ from diagramkit.options.groups import (
 from diagramkit.options.types import Data, Number, Orders, Varied, Whole
 
 if TYPE_CHECKING:
+    from networkx import DiGraph
     from numpy.typing import ArrayLike
 
     from diagramkit.combiner.diagram import Diagram
@@ -50,7 +51,10 @@ MEDIUM_RTOL = 1e-2
 
 _RESULT_FILES = "It is .json, .csv, .nc, or a plot as .png, .svg or .pdf."
 _PICTURES = ".svg, .png, .pdf, or a bare TikZ picture as .tikz or .tex."
-_METHODS = '"contraction" (the default), "diagrams" for the sum of all diagrams, or "master" for the master equation.'
+_METHODS = (
+    '"contraction" (the default), "diagrams" for the sum of all diagrams, or "master" for the master equation. With '
+    'filters or rules, a topology that is not left whole takes "diagrams".'
+)
 _MEDIUM_METHODS = (
     '"transport" for the transport equations, or "paths" for a Monte Carlo in weak light. The default is transport '
     "wherever it serves."
@@ -58,6 +62,10 @@ _MEDIUM_METHODS = (
 _OF_ORDERS = {
     **dict.fromkeys(("rabi", "detuning"), "A list gives each atom of one topology its own value."),
     "rtol": f"The default is {RTOL:g}.",
+}
+_OF_PARTS = {
+    "merge": "It does not change a sum.",
+    "max_diagrams": "By default 50,000 are summed one by one, and a million are searched for them.",
 }
 _OF_MEDIA = {
     "rabi": "It is that of the incident laser on its axis.",
@@ -86,7 +94,7 @@ class CountOptions(Selection, OrderLimit, Filters, Writing):
     """These are the options of `count`."""
 
     totals: bool = option(
-        "Give only the sums over each order and kind. Without filters, orders then go up to 100.",
+        "Give only the sums over each order and kind. Without filters and rules, orders then go up to 100.",
         default=False,
         form="switch",
     )
@@ -148,21 +156,24 @@ class CatalogOptions(Diagrams, WritingLatex, LatexEntries):
 class DiagramOptions(RuleFile):
     """These are the options of `diagram`."""
 
-    label: str = option(
-        'The names of its terms, such as "(a2)(g9)(d1)" or "a2 g9 d1", or its code, such as "o(o)-o:b.b.1".',
+    label: "PathLike | Diagram | DiGraph" = option(
+        'The names of its terms, such as "(a2)(g9)(d1)" or "a2 g9 d1", its code, such as "o(o)-o:b.b.1", or a .toml '
+        "file that draws it.",
         kw_only=False,
+        in_python="It may also be a Diagram, or a graph of networkx. Its nodes have any names, a shape, and any label "
+        "as their atom, and its edges have a kind.",
     )
 
 
 class ValueOptions(RuleFile, Physics, Tolerance):
     """These are the options of `value`, and of the command `show`."""
 
-    diagram: "str | Diagram" = option(
-        'The label of a diagram, such as "(a2)(g9)(d1)", "a2 g9 d1" or "o(o)-o:b.b.1".',
+    diagram: "PathLike | Diagram | DiGraph" = option(
+        'The label of a diagram, such as "(a2)(g9)(d1)", "a2 g9 d1" or "o(o)-o:b.b.1", or a .toml file that draws one.',
         "LABEL",
         kw_only=False,
         form="words",
-        in_python="It may also be a Diagram.",
+        in_python="It may also be a Diagram, or its graph.",
     )
     NOTES = _OF_ORDERS
 
@@ -188,19 +199,19 @@ class RulesOptions(Selection, Writing):
 
 
 class _Subject(Options):
-    subject: "str | Diagram | Topology | Scheme | None" = option(
-        "The name of a block, the label of a diagram, a topology, or the .toml file of a scheme. Text is tried in "
-        "this order.",
+    subject: "PathLike | Diagram | DiGraph | Topology | Scheme | None" = option(
+        "The name of a block, the label of a diagram, a topology, or the .toml file of a scheme or of a drawn "
+        "diagram. Text is tried in this order.",
         "LABEL",
         default=None,
         kw_only=False,
         form="words",
-        in_python="It may also be a Diagram, a Topology or a Scheme.",
+        in_python="It may also be a Diagram or its graph, a Topology or a Scheme.",
     )
 
 
 # A dataclass takes the fields of its last base first, and `subject` stands before `output`.
-class DrawOptions(RuleFile, AnyAtom, Writing, _Subject):
+class DrawOptions(RuleFile, AnyAtom, WritingLatex, _Subject):
     """These are the options of `draw`."""
 
     output: "Outputs | None" = inherited(default=None, kw_only=False)
@@ -254,7 +265,7 @@ class SingleOrders(Selection, OrderLimit, Filters, Physics, Method, TimeLimit, T
 class SpectrumOptions(SingleOrders, Running, Writing):
     """These are the options of `spectrum`."""
 
-    NOTES = _OF_ORDERS | {"method": f"It is {_METHODS}", "output": _RESULT_FILES}
+    NOTES = _OF_ORDERS | _OF_PARTS | {"method": f"It is {_METHODS}", "output": _RESULT_FILES}
 
 
 class VerifyOptions(Selection, Physics, Method, TimeLimit, Running):
@@ -358,7 +369,7 @@ class SweepOptions(SingleOrders, Clouds):
         "In place of `jobs`: any concurrent.futures.Executor, or a Dask Client.", default=None, form="none"
     )
     TAKES_GRIDS = True
-    NOTES = {
+    NOTES = _OF_PARTS | {
         "thickness": "With it, a slab or a cloud is swept in place of one order.",
         "nu": "With it the spectra are kept.",
         "angle": "With it the cones are kept.",

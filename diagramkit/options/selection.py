@@ -1,5 +1,6 @@
 """The options that choose topologies and diagrams are read here into products, totals and filters."""
 
+import os
 import re
 from collections.abc import Callable
 from functools import lru_cache
@@ -14,6 +15,8 @@ from diagramkit.combiner.rule_set import RuleSet, load_rules
 from diagramkit.combiner.topologies import topologies_of
 from diagramkit.combiner.totals import Total, add_up, totals_of
 from diagramkit.errors import InputError, LimitError, quoted
+from diagramkit.files.reading import as_path
+from diagramkit.files.records import named
 from diagramkit.graph.checks import require
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.notation import as_typed
@@ -103,11 +106,32 @@ def select_totals(options: Selection) -> list[Total]:
     return [total for atoms in orders for total in totals_of(atoms)]
 
 
-def read_diagram(given: str | Diagram, options: RuleFile) -> Diagram:
-    """Return the diagram that is given or named. Rules that are given replace those that a Diagram is under."""
-    if not isinstance(given, Diagram):
-        return find_diagram(text("label", given), read_rules(options))
-    return given if options.rules is None else type(given)(given.product.under(read_rules(options).rules), given.terms)
+def read_diagram(given: Any, options: RuleFile) -> Diagram:
+    """Return the diagram that is given, named or drawn. Given rules replace those that a Diagram is under."""
+    known = read_rules(options)
+    if isinstance(given, Diagram):
+        return given if options.rules is None else type(given)(given.product.under(known.rules), given.terms)
+    # Drawings are imported late, because counting does without networkx.
+    if is_a_file(given):
+        from diagramkit.combiner.drawn_file import diagram_of_file
+
+        return diagram_of_file(as_path(given), known)
+    if is_a_graph(given):
+        from diagramkit.combiner.drawn import diagram_of_graph
+
+        with named("graph"):
+            return diagram_of_graph(given, known)
+    return find_diagram(text("label", given), known)
+
+
+def is_a_file(label: object) -> bool:
+    """Tell whether a file stands in the place of a label."""
+    return isinstance(label, os.PathLike) or (isinstance(label, str) and label.lower().endswith(".toml"))
+
+
+def is_a_graph(label: object) -> bool:
+    """Tell whether a graph of networkx stands in the place of a label."""
+    return hasattr(label, "is_directed")
 
 
 def read_filter(options: Filters, *, allowed: bool | None) -> Filter:

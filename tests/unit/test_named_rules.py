@@ -1,10 +1,11 @@
 """Each named rule can fail, the product obeys them, and the fast path gives what they give."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
+from random_diagrams import diagrams
 from support import ROOT, chain
 
 import diagramkit as dk
@@ -13,10 +14,9 @@ from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.combiner.rule_set import load_rules
 from diagramkit.combiner.wiring import Wire, wiring_graph
 from diagramkit.graph.arrows import Kind
-from diagramkit.graph.diagram import Product
 
 BLOCKS = {block.name: block for block in load_rules(None).blocks}
-DERIVED = ("allowed", "loop", "elastic", "leading_power", "arrows", "nodes", "integrand")
+DERIVED = ("allowed", "verdict", "loop", "elastic", "leading_power", "arrows", "nodes", "integrand")
 
 
 def assert_same(listed):
@@ -25,22 +25,6 @@ def assert_same(listed):
     assert (listed, hash(listed)) == (named, hash(named))
     for name in DERIVED:
         assert getattr(listed, name) == getattr(named, name), (named, name)
-
-
-@st.composite
-def diagrams(draw, least, most):
-    """Nearly all long spines are forbidden, so half of the diagrams get boxes until they are allowed."""
-    random = draw(st.randoms(use_true_random=True))
-    depths, on_spine = [0], random.random()
-    for _ in range(random.randint(least, most) - 1):
-        depths.append(0 if random.random() < on_spine else random.randint(1, depths[-1] + 1))
-    topology = dk.Topology(depths)
-    product, boxes = Product(topology), topology.box_terms
-    terms = [box if random.random() < 0.25 else random.randrange(box) for box in boxes]
-    for atom in random.sample(topology.spine, len(topology.spine)) if random.random() < 0.5 else ():
-        if not PackedDiagram(product, terms).allowed:
-            terms[atom] = boxes[atom]
-    return PackedDiagram(product, terms)
 
 
 @settings(max_examples=150)
@@ -106,9 +90,9 @@ def wiring(blocks, solid, dashed):
 )
 def test_a_wiring_breaks_just_the_rule_that_it_should(graph, broken, objection):
     graph = wiring(*graph)
-    verdicts = {rule.name: rule.apply(graph) for rule in rules.RULES if rule.subject is rules.Subject.WIRING}
+    verdicts = {rule.name: rule.predicate(graph) for rule in rules.RULES if rule.subject is rules.Subject.WIRING}
     assert [name for name, verdict in verdicts.items() if not verdict] == [broken] * bool(broken)
-    assert re.search(f"'{broken}'.*{objection}" if broken else "^$", rules.judge(graph, rules.Subject.WIRING).objection)
+    assert re.search(f"'{broken}'.*{objection}" if broken else "^$", rules.judge_wiring(graph).objection)
 
 
 def test_a_wiring_that_never_reaches_the_detector_breaks_the_ports():
@@ -144,8 +128,8 @@ def with_rule(monkeypatch):
 
     def change(name, function):
         (old,) = (rule for rule in rules.RULES if rule.name == name)
-        monkeypatch.setattr(rules, old.apply.__name__, function)
-        monkeypatch.setattr(rules, "RULES", [r._replace(apply=function) if r is old else r for r in rules.RULES])
+        monkeypatch.setattr(rules, old.predicate.__name__, function)
+        monkeypatch.setattr(rules, "RULES", [replace(r, predicate=function) if r is old else r for r in rules.RULES])
         derivation.derive.cache_clear()
 
     yield change
@@ -174,4 +158,4 @@ def test_show_goes_by_the_named_rules_and_list_does_not(with_rule, cli):
 
 def test_the_manual_has_the_table_of_rules():
     rows = re.findall(r"(?m)^\| ([a-z ]+) \| `(\w+)` \|", (ROOT / "docs" / "theory" / "diagrams.md").read_text("utf-8"))
-    assert rows == [(rule.name, rule.apply.__name__) for rule in rules.RULES]
+    assert rows == [(rule.name, rule.predicate.__name__) for rule in rules.RULES]

@@ -6,20 +6,12 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_named_rules import diagrams
+from random_diagrams import diagrams
 
 import diagramkit as dk
 from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.combiner.patterns import pattern_rule
 from diagramkit.combiner.rule_file import PatternRule
-
-NO_BOX_FEEDS_A_BOX = (
-    'format_version = 3\n[rules.no-box-feeds-a-box]\nnodes = { a = "box", b = "box" }\narrows = ["a -> b"]\n'
-)
-
-
-def rule(name, arrows="", **nodes):
-    return pattern_rule(name, PatternRule(nodes=nodes, arrows=[arrow for arrow in arrows.split(",") if arrow]))
 
 
 def cut_from(diagram, random, name):
