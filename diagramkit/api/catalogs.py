@@ -10,11 +10,10 @@ from diagramkit.errors import InputError
 from diagramkit.export.catalog.contents import Catalog, listed
 from diagramkit.export.catalog.files import format_for, write_catalog
 from diagramkit.export.catalog.latex import LatexForm
-from diagramkit.export.catalog.selections import check_size, filtered, selected
+from diagramkit.export.catalog.selections import check_size, filtered, selected, under_further_rules
 from diagramkit.export.catalog.values import ranked, reported, with_values
-from diagramkit.options.catalogs import check_leading_power, read_catalog_physics, read_top
+from diagramkit.options.catalogs import check_leading_power, read_catalog_physics, read_further_rules, read_top
 from diagramkit.options.commands import RTOL, CatalogOptions, Diagrams, DiagramsOptions
-from diagramkit.options.groups import Selection
 from diagramkit.options.running import read_jobs, read_progress, read_tolerance
 from diagramkit.options.selection import read_filter, read_max_diagrams, select_products
 from diagramkit.options.signatures import takes
@@ -102,14 +101,16 @@ def _stored(options: CatalogOptions) -> Catalog | None:
     source: Any = options.source
     if source is None:
         return None
-    if options.given(Selection):
-        raise InputError(
-            "source: a stored catalog has its own topologies and names. Leave out order, topology and rules."
-        )
+    if options.order is not None or options.topology is not None:
+        raise InputError("source: a stored catalog has its own topologies and names. Leave out order and topology.")
     stored = source if isinstance(source, Catalog) else load(source)
     if not isinstance(stored, Catalog):
         raise InputError(f"{source}: a catalog is needed, and this file holds a {type(stored).__name__.lower()}.")
-    if _wanted_verdict(options) is not True and all(diagram.allowed for diagram in stored):
+    asks_for_forbidden = options.forbidden or options.only_forbidden
+    if options.rules is not None:
+        keep = asks_for_forbidden or not all(diagram.allowed for diagram in stored)
+        stored = under_further_rules(stored, read_further_rules(options, stored.products), keep_forbidden=keep)
+    if asks_for_forbidden and all(diagram.allowed for diagram in stored):
         option = "only_forbidden" if options.only_forbidden else "forbidden"
         raise InputError(f"{option}: {source} holds no forbidden diagram. Make a catalog from a selection instead.")
     return stored
@@ -117,7 +118,8 @@ def _stored(options: CatalogOptions) -> Catalog | None:
 
 def _chosen(options: CatalogOptions, stored: Catalog | None, wanted: Filter, most: int, *, as_written: bool) -> Catalog:
     """Return the diagrams that pass. A filter may go through more than `most`, unless the user has set that limit."""
-    searched = MAX_DIAGRAMS if options.max_diagrams is None and wanted.conditions() else most
+    may_drop = wanted.conditions() or options.only_forbidden or options.rules is not None
+    searched = MAX_DIAGRAMS if options.max_diagrams is None and may_drop else most
     if stored is not None:
         return filtered(stored, wanted, searched)
     return selected(select_products(options, as_written=as_written, max_power=wanted.max_power), wanted, searched)

@@ -1,11 +1,15 @@
-"""The physics and the ranking of a catalog are read here. A stored catalog keeps what is not given anew."""
+"""A catalog's physics, ranking and further rules are read here. A stored one keeps what is not given anew."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from diagramkit.combiner.filters import Filter
 from diagramkit.errors import InputError
-from diagramkit.options.groups import Filters, OwnAtom, Physics, Ranking
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.rule import Rule
+from diagramkit.options.groups import Filters, OwnAtom, Physics, Ranking, RuleFile
+from diagramkit.options.selection import read_rules
 from diagramkit.options.settings import Settings, read_physics
 from diagramkit.parsing.arguments import integer
 from diagramkit.physics.schemes import two_levels
@@ -48,6 +52,17 @@ def _kept_of_the_atoms(stored: Setup, given: dict[str, Any]) -> dict[str, Any]:
     if stored.species:
         return polarisations | {"atom": stored.species}
     return polarisations | width | shifts | {"transition": stored.transition, "scheme": stored.scheme}
+
+
+def read_further_rules(options: RuleFile, stored: Iterable[Product]) -> tuple[Rule, ...]:
+    """Return the rules to which a stored catalog is put. A rule file cannot rename its products."""
+    known = read_rules(options)
+    if known.has_own_names and any(known.product_as_written(product.topology) != product for product in stored):
+        raise InputError(
+            "rules: a stored catalog has its own topologies and names, and these files give others. "
+            "Give a file that only forbids patterns, or make a catalog from a selection."
+        )
+    return known.rules
 
 
 def check_leading_power(options: Filters, setup: Setup, *, has_new_values: bool) -> None:

@@ -32,7 +32,7 @@ def test_every_catalog_is_saved_in_the_newest_version(tmp_path, path):
     stored = dk.load(path)
     dk.save(stored, tmp_path / "c.json")
     document = json.loads((tmp_path / "c.json").read_text("utf-8"))
-    assert document["format_version"] == 6 and document["count"] > 0
+    assert document["format_version"] == 7 and document["count"] > 0
     jsonschema.validate(document | {"diagrams": document["diagrams"][:1]}, json_schema())
     again = dk.load(tmp_path / "c.json")
     assert (again, again.left_out, again.ranking) == (stored, stored.left_out, stored.ranking)

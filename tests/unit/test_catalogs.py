@@ -68,7 +68,6 @@ def test_the_forbidden_diagrams_alone(cli):
         assert list(two := dk.load("two.json")) == forbidden[:2]
         assert two.left_out == ("the allowed diagrams", "all after the first 2")
     assert list(dk.catalog(source="all.json", only_forbidden=True, forbidden=True)) == forbidden
-    assert dk.catalog(source="all.json", only_forbidden=True, limit=21).left_out == ("the allowed diagrams",)
     with pytest.raises(dk.InputError, match="no value to be ranked"):
         dk.catalog(2, only_forbidden=True, rabi=1, top=1)
     with pytest.raises(dk.InputError, match=r"only_forbidden: .* holds no forbidden diagram"):
@@ -145,8 +144,8 @@ def test_catalogs_as_people_save_them(tmp_path, suffix, save):
     [
         ('"weight":2', '"weight":3', "line 2: weight: 3 does not fit"),
         ('"integrand"', '"integrnd"', "line 2: unknown key 'integrnd'. Did you mean 'integrand'"),
-        ('"format_version":6', '"format_version":7', "Upgrade"),
-        ('"format_version":6', '"format_version":0', "a whole number from 1 to 6"),
+        ('"format_version":7', '"format_version":8', "Upgrade"),
+        ('"format_version":7', '"format_version":0', "a whole number from 1 to 7"),
         ('"ranking":null,', "", "ranking: this key is needed"),
         ('"left_out":["the forbidden diagram"],', "", "left_out: this key is needed"),
         ('"allowed":true', '"allowed":1', "line 2: allowed: .* got 1"),

@@ -316,3 +316,26 @@ def test_names_stay_text_in_the_page(page, tmp_path, awkward_rules):
     assert len(labels(page)) == 5
     page.reload()
     assert len(labels(page)) == 5
+
+
+def test_the_rules_are_listed_and_can_be_chosen(page, tmp_path):
+    name = "</script><b>no-box =1+1"
+    rule = f'[rules."{name}"]\nnodes = {{ "<i>" = "box", b = "box" }}\narrows = ["<i> -> b"]'
+    (tmp_path / "r.toml").write_text(f"format_version = 3\n{rule}", encoding="utf-8")
+    rules = [tmp_path / "r.toml", dk.Rule("no 1 box", lambda graph: "1b" not in graph)]
+    every = list(opened(page, tmp_path, order=2, rules=rules, forbidden=True, kind="crossed"))
+    assert page.locator("#rules li").all_text_contents()[1:] == [
+        f"The rule {name} forbids the pattern <i> = box, b = box with <i> -> b. "
+        "It is the first to forbid 2 diagrams, and 1 is here.",
+        "The rule no 1 box forbids what fails a condition given in Python. "
+        "It is the first to forbid 3 diagrams, and 2 are here.",
+    ]
+    page.click("#rules a >> nth=1")
+    assert labels(page) == ["(c3)(d3)"] and page.input_value("#rule") == name
+    assert page.locator('article rect[stroke="#d01c1c"]').count() == 2
+    page.fill("#search", "No-1-Box")
+    assert f"The filter “forbidden by {name}” hides 2 matches." in page.inner_text("#notice")
+    page.select_option("#rule", "")
+    assert labels(page) == [diagram.label for diagram in every if diagram.forbidden_by == "no 1 box"]
+    page.fill("#search", f"crossed {name}")
+    assert labels(page) == ["(c3)(d3)"]

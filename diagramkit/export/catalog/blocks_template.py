@@ -7,6 +7,7 @@ which is HALF the decay rate, and nu and the omegas are counted from the laser's
 values of each of the omegas, with the plain measure. That gives the diagram's part of the inelastic spectrum at nu, or
 the weight of its elastic peak, which does not depend on nu. DIAGRAMS[label] has the weight, and the other facts. An
 intensity is the sum of weight times symmetry_factor times the real part. NOTES says how the diagrams were chosen.
+RULES names the rules that were applied, and FORBIDDEN_BY[label] the one that forbids a diagram.
 
 The blocks are those of Sec. V of V. Shatokhin and T. Wellens, arXiv:1208.2172.
 A probe is a solid arrow, "-", or a dashed one, "+".

@@ -17,13 +17,15 @@ INTEGRANDS::usage = "INTEGRANDS[label][rabi, detuning, nu, omegas] is the integr
 DIAGRAMS::usage = "DIAGRAMS[label] is a list of rules with the weight of a diagram, and its other facts.";
 LABELS::usage = "LABELS lists the allowed diagrams.";
 FORBIDDEN::usage = "FORBIDDEN lists the forbidden diagrams of the catalog, which have no integrand.";
+FORBIDDENBY::usage = "FORBIDDENBY[label] is the name of the rule that forbids a diagram.";
+RULES::usage = "RULES lists the names of the rules that were applied.";
 NOTES::usage = "NOTES says how the diagrams were chosen.";
 AtomCircle::usage = "AtomCircle[rabi, detuning, emits, signs, omegas] is a mean dipole that emits the sign -1 or 1.";
 AtomBox::usage = "AtomBox[rabi, detuning, signs, omegas, nu] is the box P, which without probes is Mollow's spectrum.";
 
 Begin["`Private`"];
 
-Clear[INTEGRANDS, DIAGRAMS];
+Clear[INTEGRANDS, DIAGRAMS, FORBIDDENBY];
 
 component[sign_] := (sign + 3)/2;
 

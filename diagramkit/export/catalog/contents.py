@@ -3,21 +3,28 @@
 import pickle
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import repeat, zip_longest
 from typing import TYPE_CHECKING, Any
 
+from diagramkit.combiner.counting import Count, count_product, loop_numbers
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.enumeration import MAX_DIAGRAMS
+from diagramkit.combiner.packed.diagram import PackedDiagram
+from diagramkit.combiner.rules import can_be_counted, in_force, is_the_papers
 from diagramkit.errors import InputError
 from diagramkit.export.catalog.omissions import sentence
 from diagramkit.export.catalog.parameters import Physics, laser_in_words, model_in_words, physics_document
 from diagramkit.export.catalog.ranking import Ranking, Share, ranking_document
 from diagramkit.export.catalog.rows import column_names, data_frame, graph_cells, omission_cells, row_of
+from diagramkit.export.catalog.stored_rules import Recorded, rule_document, rules_sentence, without_code
 from diagramkit.export.model import has_leading_powers
 from diagramkit.export.wording import contribution_text, rest_sentence
 from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.display import Displayable
 from diagramkit.graph.orders import APART
+from diagramkit.graph.rule import Rule
 from diagramkit.physics.schemes import MAX_STATED
 from diagramkit.physics.setup import Setup
 from diagramkit.results import Value
@@ -27,10 +34,23 @@ if TYPE_CHECKING:
 
 Entry = tuple[Diagram, Value | None]
 
+_ALWAYS_COUNTED = 10_000
+"""A rule in Python is tried on so many diagrams to count them, or on twice as many as the catalog may have."""
+
 
 def listed(entries: list[Entry]) -> dict[str, Any]:
     """Return the fields `entries` and `diagrams` of a catalog that is held in memory."""
     return {"entries": entries.__iter__, "diagrams": [diagram for diagram, _ in entries].__iter__}
+
+
+def under(rules: tuple[Rule, ...], entries: Iterable[Entry]) -> Iterator[Entry]:
+    """Put the diagrams under these rules of the user's. One that they forbid loses its value."""
+    products: dict[Product, Product] = {}
+    for diagram, value in entries:
+        if diagram.product not in products:
+            products[diagram.product] = diagram.product.under(rules)
+        judged = PackedDiagram(products[diagram.product], diagram.terms)
+        yield judged, value if judged.allowed else None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,7 +59,7 @@ class Catalog(Displayable):
 
     `entries()` pairs each with its value, which is None without `physics` and for a forbidden diagram.
     In a `merged` catalog each diagram stands for `symmetry_factor` of them. `left_out` says in words what is missing
-    of its orders. A catalog that was made with `top` has a `ranking`, and `shares()`.
+    of its orders, and `rules` are those in force. A catalog that was made with `top` has a `ranking`, and `shares()`.
     """
 
     products: tuple[Product, ...] = field(repr=False)
@@ -53,6 +73,8 @@ class Catalog(Displayable):
     """The values hold for the atom and the channel of this setup."""
     left_out: tuple[str, ...] = field(default=(), repr=False)
     ranking: Ranking | None = field(default=None, repr=False)
+    stored_counts: tuple[Count, ...] | None = field(default=None, repr=False)
+    """A file holds the counts under a rule in Python, since they cannot be found again without its code."""
 
     def __post_init__(self) -> None:
         freeze(self, "products", Product)
@@ -70,15 +92,30 @@ class Catalog(Displayable):
         if not isinstance(other, Catalog):
             return NotImplemented
         alike = all(getattr(self, key) == getattr(other, key) for key in ("products", "physics", "setup", "merged"))
-        return alike and all(a == b for a, b in zip_longest(self.entries(), other.entries()))
+        if not alike or list(map(rule_document, self.rules)) != list(map(rule_document, other.rules)):
+            return False
+        pairs = zip_longest(self.entries(), other.entries())
+        return all(a == b and a[0].forbidden_by == b[0].forbidden_by for a, b in pairs)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Pickle a catalog as lazy as it is. If its `where` does not pickle, store the entries that pass."""
+        """Pickle a catalog as lazy as it is. If `where` or a rule does not pickle, store entries and verdicts."""
         try:
-            pickle.dumps(self.entries)
+            pickle.dumps((self.entries, self.products))
         except (pickle.PicklingError, AttributeError, TypeError):
-            return vars(self) | listed(list(self.entries()))
+            return vars(self) | self._without_code()
         return vars(self)
+
+    def _without_code(self) -> dict[str, Any]:
+        """Return the fields that may hold a user's functions, with the answers of these in their place."""
+        entries = list(self.entries())
+        rules = without_code(self.own_rules, [diagram for diagram, _ in entries])
+        fields = listed(list(under(rules, entries))) | {"products": tuple(p.under(rules) for p in self.products)}
+        if not can_be_counted(rules):
+            fields["stored_counts"] = self.counts
+        if self.ranking:
+            real_parts = {diagram.without_rules(): part for diagram, part in self.ranking.real_parts.items()}
+            fields["ranking"] = self.ranking._replace(real_parts=real_parts)
+        return fields
 
     def shares(self) -> list[Share]:
         """Return what each diagram of a ranked catalog contributes to the `total` of its `ranking`.
@@ -102,7 +139,7 @@ class Catalog(Displayable):
 
         Returns:
             A row for each diagram, with the columns of the CSV that describe it. With physics, `values` holds a
-            complex array for each allowed diagram. `attrs` has `merged`, and the physics and setup.
+            complex array for each allowed diagram. `attrs` has `merged`, `rules`, and the physics and setup.
 
         Example:
             >>> table = dk.catalog(2).to_pandas()
@@ -116,7 +153,32 @@ class Catalog(Displayable):
         columns = column_names(with_values=bool(self.physics), with_shares=bool(self.ranking))
         physics = physics_document(self.physics, self.setup) if self.physics else {}
         ranking = ranking_document(self.ranking, self.shares()) if self.ranking else None
-        return data_frame(rows, columns, {"merged": self.merged, **physics, **omission_cells(self.left_out, ranking)})
+        settings = {"merged": self.merged, "rules": list(map(rule_document, self.rules))}
+        return data_frame(rows, columns, settings | physics | omission_cells(self.left_out, ranking))
+
+    @property
+    def own_rules(self) -> tuple[Rule, ...]:
+        """These are the user's rules, which all its products are under."""
+        return self.products[0].rules if self.products else ()
+
+    @property
+    def rules(self) -> list[Rule]:
+        """These rules can forbid its diagrams. They stand in the order in which a diagram meets them."""
+        return in_force(self.own_rules)
+
+    @cached_property
+    def counts(self) -> tuple[Count, ...] | None:
+        """These are the counts of its whole topologies, before any filter.
+
+        A rule in Python has to be tried on each diagram. They are None if the catalog is too small a part for that.
+        """
+        if any(isinstance(rule.predicate, Recorded) for rule in self.own_rules):
+            return self.stored_counts
+        if not can_be_counted(self.own_rules):
+            size = sum(sum(loop_numbers(product.topology)) for product in self.products)
+            if size > min(max(_ALWAYS_COUNTED, 2 * self.at_most), MAX_DIAGRAMS):
+                return None
+        return tuple(map(count_product, self.products))
 
     @property
     def orders(self) -> tuple[int, ...]:
@@ -149,6 +211,8 @@ class Catalog(Displayable):
         scheme = self.setup.scheme
         if scheme and len(scheme.parameters) > MAX_STATED:
             notes.append(f"The scheme has {', '.join(f'{k} = {v:.6g}' for k, v in scheme.parameters.items())}.")
+        if not is_the_papers(self.own_rules):
+            notes.append(rules_sentence(self.rules))
         if self.left_out:
             notes.append(sentence(self.left_out))
         if ranking := self.ranking:

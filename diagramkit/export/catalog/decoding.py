@@ -2,15 +2,20 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from diagramkit.combiner.counting import Count, count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.diagram import PackedDiagram
-from diagramkit.errors import InputError, quoted
+from diagramkit.combiner.patterns import pattern_rule
+from diagramkit.combiner.rule_file import MAX_PATTERNS
+from diagramkit.combiner.rules import in_force
+from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.export.catalog.contents import Catalog, Entry, listed
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
 from diagramkit.export.catalog.parameters import Physics
@@ -21,17 +26,20 @@ from diagramkit.export.catalog.schema import (
     EntryRecord,
     ProductRecord,
     RankingRecord,
+    RuleRecord,
     ValueRecord,
 )
+from diagramkit.export.catalog.stored_rules import Recorded, recorded_rule
 from diagramkit.export.catalog.upgrades import RECORDS, STEPS, Records
 from diagramkit.export.model import has_leading_powers
 from diagramkit.files.reading import read_lines
 from diagramkit.files.records import named, parse_json, validated
 from diagramkit.files.upgrades import Document, upgraded
-from diagramkit.graph.arrows import Direction, Port
+from diagramkit.graph.arrows import Arrow, Direction, Port
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import Block
 from diagramkit.graph.notation import as_typed, parse_topology
+from diagramkit.graph.rule import Rule, Verdict
 from diagramkit.physics.setup import Setup
 from diagramkit.results import Value
 
@@ -84,7 +92,8 @@ def _catalog(stored_header: Document, header_place: str, records: Records, sourc
     records = newest.pop(RECORDS)
     header = validated(CatalogHeaderRecord, newest, header_place)
 
-    products = {r.topology: _product(r, f"{source}: products.{k}") for k, r in enumerate(header.products, 1)}
+    rules = _own_rules(header.rules, f"{source}: rules")
+    products = {r.topology: _product(r, rules, f"{source}: products.{k}") for k, r in enumerate(header.products, 1)}
     if len(products) < len(header.products):
         raise InputError(f"{source}: products: a topology stands twice.")
     physics, setup, nu = None, Setup(), None
@@ -115,7 +124,42 @@ def _catalog(stored_header: Document, header_place: str, records: Records, sourc
         setup=setup,
         left_out=header.left_out,
         ranking=_ranking(header.ranking, products, entries, source) if header.ranking else None,
+        stored_counts=_counts(header, products, source),
     )
+
+
+def _own_rules(records: list[RuleRecord], place: str) -> tuple[Rule, ...]:
+    """Return the rules that are not in the table. One that was given in Python learns its verdicts from the entries."""
+    if len({record.name for record in records}) < len(records):
+        raise InputError(f"{place}: a name stands twice.")
+    if sum(record.kind == "pattern" for record in records) > MAX_PATTERNS:
+        raise LimitError(f"{place}: the patterns are past the limit of {MAX_PATTERNS}.")
+    rules, in_the_table = [], {rule.name for rule in in_force()}
+    for number, record in enumerate(records, 1):
+        if (record.kind == "pattern") != (record.pattern is not None):
+            raise InputError(f"{place}.{number}: pattern: a rule of the kind 'pattern' needs one, and no other does.")
+        if record.name in in_the_table:
+            continue
+        if record.kind == "paper":
+            raise InputError(f"{place}.{number}: name: {quoted(record.name)} is none of the paper's rules in force.")
+        rules.append(pattern_rule(record.name, record.pattern) if record.pattern else recorded_rule(record.name, {}))
+    return tuple(rules)
+
+
+def _counts(header: CatalogHeaderRecord, products: dict[str, Product], source: str) -> tuple[Count, ...] | None:
+    """Return the counts of the products, if the file has them all."""
+    counts = []
+    for number, record in enumerate(header.products, 1):
+        numbers, place = record.forbidden_by, f"{source}: products.{number}: forbidden_by"
+        if numbers is None:
+            return None
+        whole, forbidden = count_product(products[record.topology].without_rules()), sum(numbers.values())
+        if numbers.keys() != {rule.name for rule in header.rules} or min(numbers.values(), default=0) < 0:
+            raise InputError(f"{place}: a number of diagrams is needed for each rule.")
+        if forbidden > whole.products:
+            raise InputError(f"{place}: the topology has only {whole.products:,} diagrams.")
+        counts.append(replace(whole, forbidden=forbidden, allowed=whole.products - forbidden, forbidden_by=numbers))
+    return tuple(counts)
 
 
 def _ranking(stored: RankingRecord, products: dict[str, Product], entries: list[Entry], source: str) -> Ranking:
@@ -128,13 +172,13 @@ def _ranking(stored: RankingRecord, products: dict[str, Product], entries: list[
     return Ranking(stored.ranked, stored.total, stored.error, real_parts)
 
 
-def _product(record: ProductRecord, place: str) -> Product:
+def _product(record: ProductRecord, rules: tuple[Rule, ...], place: str) -> Product:
     blocks = tuple(
         Block(b.name, tuple(Port(p.kind, Direction.IN, name=p.name) for p in b.inputs), tuple(b.terms))
         for b in record.blocks
     )
     with named(place):
-        return Product(parse_topology(record.topology), record.name, blocks, tuple(record.written))
+        return Product(parse_topology(record.topology), record.name, blocks, tuple(record.written), rules)
 
 
 def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merged: bool, power: bool) -> Entry:
@@ -144,7 +188,8 @@ def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merg
         raise InputError(f"{place}: topology: {quoted(record.topology)} is not among the products.")
     with named(place):
         diagram = PackedDiagram(products[record.topology], tuple(record.terms))
-    derived = json.loads(entry_json((diagram, None), merged=merged, power=power))
+        _record_the_verdict(record, diagram)
+        derived = json.loads(entry_json((diagram, None), merged=merged, power=power))
     if any(data.get(key) != value for key, value in derived.items()):
         stored = record.model_dump(mode="json")  # With one spelling for words such as `Solid`.
         for key, value in derived.items():
@@ -153,6 +198,17 @@ def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merg
                     f"{place}: {key}: {quoted(stored[key])} does not fit the terms, which give {quoted(value)}."
                 )
     return diagram, _value(record.value, diagram, nu, place)
+
+
+def _record_the_verdict(record: EntryRecord, diagram: Diagram) -> None:
+    """Tell a rule that was given in Python of a diagram that it forbids."""
+    for rule in diagram.product.rules:
+        if rule.name == record.forbidden_by and isinstance(rule.predicate, Recorded):
+            if record.fault is None:
+                raise InputError("fault: this key is needed for a rule that was given in Python.")
+            arrows = tuple(Arrow(arrow.kind, arrow.source, arrow.target) for arrow in record.fault.arrows)
+            verdict = Verdict(record.fault.objection, nodes=tuple(record.fault.nodes), arrows=arrows)
+            rule.predicate.verdicts[diagram.label] = verdict
 
 
 def _value(record: ValueRecord | None, diagram: Diagram, nu: Any, place: str) -> Value | None:

@@ -12,9 +12,11 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
 from diagramkit.combiner.packed.integrands import build_integrand
 from diagramkit.combiner.packed.weak_field import leading_power
+from diagramkit.combiner.rules import NO_CLOSED_LOOP, can_be_counted
 from diagramkit.export.catalog.contents import Catalog, Entry, with_shares
 from diagramkit.export.catalog.parameters import physics_document
 from diagramkit.export.catalog.ranking import Share, ranking_document, share_document
+from diagramkit.export.catalog.stored_rules import fault_document, rule_document
 from diagramkit.export.model import has_leading_powers
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import Product
@@ -24,7 +26,7 @@ from diagramkit.graph.topology import Topology
 from diagramkit.results import Value
 
 FORMAT = "diagramkit-catalog"
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 
 compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _string = json.encoder.encode_basestring
@@ -66,6 +68,10 @@ def value_document(value: Value) -> dict[str, object]:
 
 
 def _header(catalog: Catalog) -> str:
+    products = list(map(_product, catalog.products))
+    if not can_be_counted(catalog.own_rules) and catalog.counts:
+        for product, count in zip(products, catalog.counts, strict=True):
+            product["forbidden_by"] = dict(count.forbidden_by)
     return compact(
         {
             "format": FORMAT,
@@ -74,7 +80,8 @@ def _header(catalog: Catalog) -> str:
             "physics": physics_document(catalog.physics, catalog.setup) if catalog.physics else None,
             "left_out": catalog.left_out,
             "ranking": ranking_document(catalog.ranking, catalog.shares()) if catalog.ranking else None,
-            "products": [_product(product) for product in catalog.products],
+            "rules": list(map(rule_document, catalog.rules)),
+            "products": products,
         }
     )
 
@@ -95,6 +102,8 @@ def entry_json(entry: Entry, share: Share | None = None, *, merged: bool, power:
         f'{{"label":{_string(diagram.label)},"topology":"{topology.notation}",'
         f'"terms":[{",".join(map(str, diagram.terms))}],"weight":{topology.weight},{_derived_keys(diagram, power)}'
     )
+    if diagram.forbidden_by not in (None, NO_CLOSED_LOOP) and (fault := fault_document(diagram)):
+        text += ',"fault":' + compact(fault)
     if merged:
         text += f',"symmetry_factor":{diagram.symmetry_factor}'
     if value is not None:
@@ -109,20 +118,24 @@ def _derived_keys(diagram: Diagram, power: bool) -> str:
     topology, terms = diagram.product.topology, diagram.terms
     solid: Sequence[int | None]
     dashed: Sequence[int | None]
-    if diagram.allowed:
+    rule = diagram.forbidden_by
+    if rule is None:
         labels = label_frequencies(diagram)
         integrand = build_integrand(diagram, labels)
         solid, dashed, variables, loop = labels.solid, labels.dashed, labels.variables, "null"
         names = ",".join(map(_string, integrand.variables))
         verdict = (
-            f'"allowed":true,"elastic":{"true" if labels.elastic else "false"},'
+            f'"allowed":true,"forbidden_by":null,"elastic":{"true" if labels.elastic else "false"},'
             f'"leading_power":{leading_power(diagram) if power else "null"},"variables":[{names}],'
             f'"integrand":"{integrand.text}","latex":{_string(integrand.latex)}'
         )
     else:
         solid, dashed, variables = [None] * len(terms), [None] * len(terms), ()
         loop = "[" + ",".join(_arrow(a.kind, a.source, a.target, None, ()) for a in diagram.loop) + "]"
-        verdict = '"allowed":false,"elastic":null,"leading_power":null,"variables":null,"integrand":null,"latex":null'
+        verdict = (
+            f'"allowed":false,"forbidden_by":{_string(rule)},'
+            '"elastic":null,"leading_power":null,"variables":null,"integrand":null,"latex":null'
+        )
     boxed = list(map(int.__eq__, terms, topology.box_terms))
     # What an atom sends, as one value that its receivers can use as a key.
     sent = list(zip(boxed, solid, dashed, strict=True))

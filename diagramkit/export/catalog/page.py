@@ -4,19 +4,20 @@ The cards wait as data, and a few are shown at a time. Diagrams share most of th
 holds each of these once, in a table, and a card holds their numbers. The script puts them together.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from html import escape
 from importlib.resources import files
 from string import Template
 from typing import Any, Generic, TypeVar
 from urllib.parse import quote
 
-from diagramkit.combiner.counting import count_product
+from diagramkit.combiner.counting import Count, count_product, loop_numbers
 from diagramkit.combiner.integrand import Integrand
 from diagramkit.export import cards
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import FORMAT_VERSION, compact
 from diagramkit.export.catalog.ranking import contribution, total_error
+from diagramkit.export.catalog.stored_rules import rules_sentence, what_it_forbids
 from diagramkit.export.drawing import svg, tikz
 from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.legend import legend
@@ -50,8 +51,11 @@ class _Table(Generic[K]):
 def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     """Yield the page: its head, a row of data for each diagram, the tables that the rows refer to, and the script."""
     before, between, after = _read("page.html").split("$data")
-    texts = {"title": catalog.title, "notes": escape(catalog.notes), "version": FORMAT_VERSION}
-    yield Template(before).substitute(texts, style=_read("page.css"), counts=_counts(catalog), legend=_legend())
+    notes = catalog.notes.replace(f" {rules_sentence(catalog.rules)}", "")  # The rules have a list of their own.
+    texts = {"title": catalog.title, "notes": escape(notes), "version": FORMAT_VERSION}
+    yield Template(before).substitute(
+        texts, style=_read("page.css"), counts=_counts(catalog), rules=_rules(catalog), legend=_legend()
+    )
 
     numbers = {product: number for number, product in enumerate(catalog.products)}
     words, factors = _Table[str](str), _Table[tuple[str, ...]](tuple)
@@ -71,7 +75,7 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
             diagram.label if diagram.product.blocks else "",
             diagram.code.split(":")[1],
             words(verdict(diagram)),
-            words("" if integrand else "no closed loop"),
+            words(diagram.forbidden_by or ""),
             diagram.boxes,
             diagram.leading_power if power else None,
             diagram.symmetry_factor if catalog.merged else None,
@@ -93,7 +97,7 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         "frames": list(frames.rows),
         "shapes": list(shapes.rows),
         "products": [_product(product) for product in catalog.products],
-        "rules": ["no closed loop"],
+        "rules": [rule.name for rule in catalog.rules],
         "leftOut": catalog.left_out,
         "equation": equation,
         "closings": [svg.CLOSING, tikz.CLOSING],
@@ -124,7 +128,7 @@ def _product(product: Product) -> dict[str, object]:
         "order": product.topology.order,
         "blocks": [block.name for block in product.blocks],
         "weight": str(product.topology.weight),
-        "size": str(count_product(product).products),
+        "size": str(sum(loop_numbers(product.topology))),
     }
 
 
@@ -135,21 +139,41 @@ def _in_a_script(data: object) -> str:
 
 def _counts(catalog: Catalog) -> str:
     """Return the rows of the table of counts. The script adds how many diagrams of each topology the page has."""
-    counts = list(map(count_product, catalog.products))
+    counts = catalog.counts or [count_product(product.without_rules()) for product in catalog.products]
+    unknown = () if catalog.counts else ("forbidden", "allowed")
+
+    def numbers(rows: Sequence[Count]) -> str:
+        sums = {key: "?" if key in unknown else f"{sum(getattr(count, key) for count in rows):,}" for key in _COUNTS}
+        return "".join(f'<td class="{key}">{text}</td>' for key, text in sums.items())
+
     named = any(count.name for count in counts)
     texts = ("name", "blocks") if named else ("kind",)
     head = "".join(f'<th scope="col" class="{key}">{key}</th>' for key in ("topology", *texts, *_COUNTS, "here"))
     rows = [
         f'<tr><th scope="row"><a href="#topology={quote(count.topology, safe=",")}">{count.topology}</a></th>'
         + "".join(f'<td class="{key}">{escape(getattr(count, key) or "")}</td>' for key in texts)
-        + "".join(f'<td class="{key}">{getattr(count, key):,}</td>' for key in _COUNTS)
+        + numbers([count])
         + '<td class="here"></td></tr>'
         for count in counts
     ]
-    sums = "".join(f'<td class="{key}">{sum(getattr(count, key) for count in counts):,}</td>' for key in _COUNTS)
     empty = "".join(f'<td class="{key}"></td>' for key in texts)
-    foot = f'<tr><th scope="row">all</th>{empty}{sums}<td class="here"></td></tr>'
+    foot = f'<tr><th scope="row">all</th>{empty}{numbers(counts)}<td class="here"></td></tr>'
     return f"<thead><tr>{head}</tr></thead>\n<tbody>\n" + "\n".join(rows) + f"\n</tbody>\n<tfoot>{foot}</tfoot>"
+
+
+def _rules(catalog: Catalog) -> str:
+    """Return an item for each rule, with the diagrams that it is the first to forbid. The script adds those here."""
+    items = []
+    for rule in catalog.rules:
+        amount = "Its diagrams were not counted"
+        if catalog.counts:
+            number = sum(count.forbidden_by[rule.name] for count in catalog.counts)
+            amount = f"It is the first to forbid {number:,} {'diagram' if number == 1 else 'diagrams'}"
+        items.append(
+            f'<li>The rule <a href="#rule={quote(rule.name, safe="")}">{escape(rule.name)}</a> forbids '
+            f'{escape(what_it_forbids(rule))}. {amount}, and <span class="held"></span> here.</li>'
+        )
+    return "\n".join(items)
 
 
 def _legend() -> str:

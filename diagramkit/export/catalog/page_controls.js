@@ -51,7 +51,8 @@ document.querySelectorAll("#counts td.here").forEach((cell, k) => {
   cell.textContent = (k < tables.products.length ? (tables.products[k].here ?? 0) : entries.length).toLocaleString("en-US");
 });
 document.querySelectorAll("#rules .held").forEach((cell, k) => {
-  cell.textContent = entries.filter((entry) => entry.rule === tables.rules[k]).length.toLocaleString("en-US");
+  const held = entries.filter((entry) => entry.rule === tables.rules[k]).length;
+  cell.textContent = `${held ? held.toLocaleString("en-US") : "none"} ${held > 1 ? "are" : "is"}`;
 });
 if (matchMedia("(max-width: 40rem)").matches) element("legend").open = false;
 

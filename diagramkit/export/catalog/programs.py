@@ -17,7 +17,8 @@ from diagramkit.graph.arrows import NU, Frequency
 def python_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield _template("py")
     yield f"\n\nFORMAT_VERSION = {FORMAT_VERSION}\nNOTES = {catalog.title + '. ' + catalog.notes!r}\n"
-    yield "INTEGRANDS, DIAGRAMS, FORBIDDEN = {}, {}, []\n"
+    yield f"RULES = {[rule.name for rule in catalog.rules]!r}\n"
+    yield "INTEGRANDS, DIAGRAMS, FORBIDDEN, FORBIDDEN_BY = {}, {}, [], {}\n"
     for diagram, _ in entries:
         label = repr(diagram.label)
         if integrand := diagram.integrand:
@@ -27,12 +28,13 @@ def python_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
                 f"INTEGRANDS[{label}] = on_arrays(lambda {_arguments(integrand)}: prod([\n{factors}]))\n"
             )
         else:
-            yield f"\nFORBIDDEN.append({label})\n"
+            yield f"\nFORBIDDEN.append({label})\nFORBIDDEN_BY[{label}] = {diagram.forbidden_by!r}\n"
 
 
 def wolfram_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield _template("wl")
     yield f"\n(* Format version {FORMAT_VERSION} *)\nNOTES = {_wolfram(catalog.title + '. ' + catalog.notes)};\n"
+    yield f"RULES = {{{', '.join(_wolfram(rule.name) for rule in catalog.rules)}}};\n"
     labels: dict[bool, list[str]] = {True: [], False: []}
     for diagram, _ in entries:
         label = _wolfram(diagram.label)
@@ -46,6 +48,8 @@ def wolfram_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
                 f"\nDIAGRAMS[{label}] = {{{facts}}};\n"
                 f"INTEGRANDS[{label}] = Function[{{{_arguments(integrand)}}},\n  {factors}, Listable];\n"
             )
+        else:
+            yield f"\nFORBIDDENBY[{label}] = {_wolfram(diagram.forbidden_by)};\n"
     for name, allowed in (("LABELS", True), ("FORBIDDEN", False)):
         yield f"\n{name} = {{" + ",\n  ".join(labels[allowed]) + "};\n"
     yield "\nEnd[];\nEndPackage[];\n"

@@ -31,6 +31,7 @@ DIAGRAM_COLUMNS = {
     "integrand": "string",
     "latex": "string",
     "loop": "string",
+    "forbidden_by": "string",
 }
 VALUE_COLUMNS = {"total_re": "double", "total_im": "double", "error": "double", "values": "string"}
 SHARE_COLUMNS = dict.fromkeys(("contribution", "share", "running_sum", "running_share"), "double")
@@ -55,6 +56,7 @@ def row_of(diagram: Diagram, value: Value | None, share: Share | None, setup: Se
         "weight": topology.weight,
         "label": diagram.label,
         "allowed": diagram.allowed,
+        "forbidden_by": diagram.forbidden_by,
         "elastic": diagram.elastic,
         "boxes": diagram.boxes,
         "leading_power": diagram.leading_power if has_leading_powers(setup) else None,

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictFloat, StrictStr
 
-from diagramkit.combiner.rule_file import KindWord, Name
+from diagramkit.combiner.rule_file import KindWord, Name, PatternRule
 from diagramkit.errors import quoted
 from diagramkit.export.setups import Complex, StoredSetup
 from diagramkit.files.records import Record, Whole, keyword
@@ -35,12 +35,24 @@ class BlockRecord(Record):
 
 
 class ProductRecord(Record):
-    """A product is a topology. With names it has a block for each atom, and `written` orders the atoms in a label."""
+    """A product is a topology. With names it has a block for each atom, and `written` orders the atoms in a label.
+
+    Under a rule in Python, `forbidden_by` may count the diagrams of the whole topology that each rule forbids.
+    """
 
     topology: str
     name: Name | None
     blocks: list[BlockRecord]
     written: list[Whole]
+    forbidden_by: dict[Name, Whole] | None = None
+
+
+class RuleRecord(Record):
+    """A rule is the paper's, forbids a `pattern`, or was given in Python. The code of the last kind is not stored."""
+
+    name: Name
+    kind: Annotated[Literal["paper", "pattern", "python"], _word("paper", "pattern", "python")]
+    pattern: PatternRule | None
 
 
 class PhysicsRecord(StoredSetup):
@@ -81,6 +93,14 @@ class ArrowRecord(Record):
     frequency: str | None
 
 
+class FaultRecord(Record):
+    """This is the objection of a rule in Python to a diagram, with the nodes and the arrows at fault."""
+
+    objection: Annotated[StrictStr, Field(min_length=1), AfterValidator(_printable)]
+    nodes: list[str]
+    arrows: list[ArrowRecord]
+
+
 class ValueRecord(Record):
     """Each number is [re, im], without weight. `values` has one for each nu, or just one for an elastic diagram."""
 
@@ -90,13 +110,14 @@ class ValueRecord(Record):
 
 
 class EntryRecord(Record):
-    """An entry is one diagram. `topology` and `terms` determine all but its value."""
+    """An entry is one diagram. `topology`, `terms` and the patterns determine all but its value and its `fault`."""
 
     label: str
     topology: str
     terms: list[Whole]
     weight: Whole
     allowed: StrictBool
+    forbidden_by: str | None
     elastic: StrictBool | None
     leading_power: Whole | None
     variables: list[str] | None
@@ -105,6 +126,7 @@ class EntryRecord(Record):
     nodes: list[NodeRecord]
     arrows: list[ArrowRecord]
     loop: list[ArrowRecord] | None
+    fault: FaultRecord | None = None
     symmetry_factor: Whole | None = None
     value: ValueRecord | None = None
     contribution: StrictFloat | None = None
@@ -127,11 +149,12 @@ class CatalogHeaderRecord(Record):
     """This is the first line of a .jsonl catalog. Each further line is a diagram, and the last has `count` alone."""
 
     format: Literal["diagramkit-catalog"]
-    format_version: Literal[6]
+    format_version: Literal[7]
     merged: StrictBool
     physics: PhysicsRecord | None
     left_out: tuple[Annotated[StrictStr, AfterValidator(_printable)], ...]
     ranking: RankingRecord | None
+    rules: list[RuleRecord]
     products: Annotated[list[ProductRecord], Field(min_length=1)]
 
 

@@ -19,6 +19,8 @@ from diagramkit.export.catalog.rows import (
     omission_cells,
     row_of,
 )
+from diagramkit.export.catalog.stored_rules import rule_document
+from diagramkit.export.drawing.layout import at_fault
 from diagramkit.export.escaping import csv_cell, csv_json
 from diagramkit.export.setups import stored_setup
 from diagramkit.graph.arrows import DETECTOR
@@ -33,7 +35,7 @@ def csv_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     settings = _settings(catalog)
     for key in ("left_out", "model"):
         settings[key] = csv_cell(settings[key] or "")
-    for key in ("scheme", "atom"):  # The user's files name these.
+    for key in ("scheme", "atom", "rules"):  # The user's files name these.
         if settings.get(key):
             settings[key] = csv_json(settings[key])
     columns = column_names(with_values=bool(catalog.physics), with_shares=bool(catalog.ranking))
@@ -43,7 +45,7 @@ def csv_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     writer.writeheader()
     for entry, share in with_shares(catalog, entries):
         row = _text_row(catalog, entry, share) | graph_cells(entry[0])
-        for key in ("label", "name"):  # A rule file gives these.
+        for key in ("label", "name", "forbidden_by"):  # A rule file gives these.
             row[key] = csv_cell(str(row[key] or ""))
         writer.writerow(row | settings)
         yield out.getvalue()
@@ -57,8 +59,8 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     settings = {key: str(value) for key, value in _settings(catalog).items() if value is not None}
     keys = {
         "graph": dict.fromkeys(settings, "string"),
-        "node": {"diagram": "string", "shape": "string", "atom": "long"},
-        "edge": {"kind": "string", "frequency": "string", "in_loop": "boolean"},
+        "node": {"diagram": "string", "shape": "string", "atom": "long", "at_fault": "boolean"},
+        "edge": {"kind": "string", "frequency": "string", "in_loop": "boolean", "at_fault": "boolean"},
     }
     keys["node"] |= DIAGRAM_COLUMNS | VALUE_COLUMNS | SHARE_COLUMNS
     if max(catalog.orders, default=0) > _MAX_LONG_ORDER:
@@ -73,11 +75,16 @@ def graphml_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
         diagram = entry[0]
         nodes = {n.name: {"shape": "box" if isinstance(n, Box) else "circle", "atom": n.atom} for n in diagram.nodes}
         nodes[DETECTOR] = {"shape": DETECTOR, **_text_row(catalog, entry, share)}
+        nodes_at_fault, arrows_at_fault = at_fault(diagram)
+        for name in nodes_at_fault & nodes.keys():
+            nodes[name]["at_fault"] = True
         for name, values in nodes.items():
             yield f'<node id="{number}:{name}">{_graphml_data("node", {"diagram": diagram.label} | values)}</node>\n'
         loop = () if diagram.allowed else diagram.loop
         for arrow in diagram.arrows:
             edge = {"kind": arrow.kind, "frequency": arrow.frequency, "in_loop": arrow in loop}
+            if arrow in arrows_at_fault:
+                edge["at_fault"] = True
             ends = f'source="{number}:{arrow.source}" target="{number}:{arrow.target}"'
             yield f"<edge {ends}>{_graphml_data('edge', edge)}</edge>\n"
     yield "</graph>\n</graphml>\n"
@@ -115,4 +122,5 @@ def _settings(catalog: Catalog) -> Row:
     if catalog.setup.transition:
         settings["transition"] = catalog.setup.transition.replace("-", "->")  # A spreadsheet takes 3-4 for a date.
     ranking = ranking_document(catalog.ranking, catalog.shares()) if catalog.ranking else None
-    return settings | omission_cells(catalog.left_out, ranking) | {"model": catalog.model}
+    rules = compact(list(map(rule_document, catalog.rules)))
+    return settings | omission_cells(catalog.left_out, ranking) | {"model": catalog.model, "rules": rules}

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from diagramkit.combiner.counting import count_product
+from diagramkit.combiner.rules import NO_CLOSED_LOOP
 from diagramkit.errors import rounded
 from diagramkit.export.catalog.omissions import of_a_selection
 from diagramkit.files.upgrades import Document, Step
@@ -70,6 +71,20 @@ def _add_species(catalog: Document) -> Document:
     return _with_null_physics(catalog, "atom", "closed_line", "field_direction", "populations")
 
 
+def _add_rules(catalog: Document) -> Document:
+    """Version 6 knew only the rule against closed loops."""
+
+    def with_their_rule() -> Iterator[tuple[str, Any]]:
+        for place, record in catalog[RECORDS]():
+            if isinstance(record, dict) and "allowed" in record:
+                yield place, {"forbidden_by": None if record["allowed"] else NO_CLOSED_LOOP} | record
+            else:
+                yield place, record
+
+    rules = [{"name": NO_CLOSED_LOOP, "kind": "paper", "pattern": None}]
+    return {"rules": rules} | catalog | {RECORDS: with_their_rule}
+
+
 def _with_null_physics(catalog: Document, *keys: str) -> Document:
     """Give these keys to the physics of a catalog that has values."""
     if catalog["physics"] is None:
@@ -83,5 +98,6 @@ STEPS: dict[int, Step] = {
     3: _add_schemes,
     4: _drop_what_does_not_hold,
     5: _add_species,
+    6: _add_rules,
 }
 """Each step leads from its version to the next."""

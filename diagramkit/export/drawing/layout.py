@@ -15,7 +15,7 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import LimitError
 from diagramkit.export.drawing.glyphs import LEFT, RIGHT, Glyph
 from diagramkit.export.drawing.scene import HEAD_LENGTH, TEXT_HEIGHT, Point, Scene, Text, text_width
-from diagramkit.graph.arrows import Frequency, Kind
+from diagramkit.graph.arrows import Arrow, Frequency, Kind
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.terms import receivers
 from diagramkit.graph.topology import Topology
@@ -31,11 +31,12 @@ Emitted = tuple[int, Kind]
 
 
 class _Ink(NamedTuple):
-    """This says how an arrow is drawn, and at which circle it ends."""
+    """This says how an arrow is drawn, at which circle it ends, and whether the node that emits it is red."""
 
     label: Frequency | None = None
     red: bool = False
     target: Kind | None = None
+    red_source: bool = False
 
 
 class _Link(NamedTuple):
@@ -47,7 +48,7 @@ class _Link(NamedTuple):
 
 
 def diagram_scene(diagram: Diagram) -> Scene:
-    """Return the picture of a diagram, with its frequencies, or with its closed loop in red as in Fig. 23."""
+    """Return the picture of a diagram, with its frequencies, or with what breaks a rule in red as in Fig. 23."""
     topology, blocks, terms = diagram.topology, diagram.product.blocks, diagram.terms
     _check_size(topology)
     glyphs = [
@@ -58,12 +59,21 @@ def diagram_scene(diagram: Diagram) -> Scene:
     for atom, arrows in enumerate(topology.inputs):
         for k, node in receivers(terms[atom], len(arrows)).items():
             targets[arrows[k]] = node
-    loop = diagram.loop
+    red_nodes, red_arrows = at_fault(diagram)
     inks = {
-        emitted: _Ink(arrow.frequency, arrow in loop, targets.get(emitted))
+        emitted: _Ink(arrow.frequency, arrow in red_arrows, targets.get(emitted), arrow.source in red_nodes)
         for emitted, arrow in zip(diagram.wiring, diagram.arrows, strict=True)
     }
     return _scene(diagram.label, topology, glyphs, inks)
+
+
+def at_fault(diagram: Diagram) -> tuple[set[str], set[Arrow]]:
+    """Return the nodes and the arrows that break a rule. A node that emits such an arrow is among them."""
+    if diagram.allowed:
+        return set(), set()
+    verdict = diagram.verdict
+    arrows = {Arrow(arrow.kind, arrow.source, arrow.target) for arrow in verdict.arrows}
+    return {*verdict.nodes, *(arrow.source for arrow in arrows)}, arrows
 
 
 def topology_scene(product: Product) -> Scene:
@@ -108,7 +118,8 @@ def _scene(title: str, topology: Topology, glyphs: list[Glyph], inks: dict[Emitt
     for atom, glyph in enumerate(glyphs):
         glyph.x = xs[columns[atom]]
         emitted = {kind: inks[atom, kind] for kind in Kind}
-        glyph.draw(scene, [k for k, ink in emitted.items() if ink.label], [k for k, ink in emitted.items() if ink.red])
+        hatched = [kind for kind, ink in emitted.items() if ink.label]
+        glyph.draw(scene, hatched, red=[kind for kind, ink in emitted.items() if ink.red_source])
     for left, right, arrows in links:
         column = columns[left]
         turn = xs[column] + half[column] + level[column]
@@ -185,6 +196,6 @@ def _detected_arrows(scene: Scene, topology: Topology, glyphs: list[Glyph], inks
             apart = topology.kind == "ladder" and glyph.shape != "circles"
             start = glyph.underside(-kind.sign * 0.18 if apart else 0.0)
             x = start[0]
-        scene.arrow(start, *steps, ((x, tip),), dashed=kind is Kind.DASHED)
+        scene.arrow(start, *steps, ((x, tip),), dashed=kind is Kind.DASHED, red=inks[atom, kind].red)
         if label := inks[atom, kind].label:
             scene.texts.append(Text(x, tip - 0.55 * TEXT_HEIGHT, str(label), label.latex))
