@@ -140,7 +140,3 @@ def verification_table(result: "Verification") -> tuple[list[str], list[list[str
         for found in result.topologies
     ]
     return ["topology", "name", *methods, "master's own error", "verdict"], rows
-
-
-def complex_text(value: complex) -> str:
-    return f"{value.real:.6e} {'-' if value.imag < 0 else '+'} {abs(value.imag):.6e} i"

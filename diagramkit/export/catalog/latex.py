@@ -73,10 +73,6 @@ def latex_lines(catalog: Catalog, entries: Iterable[Entry], form: LatexForm = DO
     yield from (_fragment if form.fragment else _document)(catalog, entries, form)
 
 
-def fragment_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
-    return latex_lines(catalog, entries, LatexForm(fragment=True))
-
-
 def _document(catalog: Catalog, entries: Iterable[Entry], form: LatexForm) -> Iterator[str]:
     """Yield a whole document. Unless the catalog is ranked or bare, each topology has a heading."""
     yield _PREAMBLE
@@ -146,10 +142,11 @@ def _in_a_column(catalog: Catalog, entry: Entry, share: Share | None, form: Late
 
 
 def _heading(catalog: Catalog, entry: Entry, form: LatexForm) -> list[str]:
+    """Return a diagram's label and facts, which no break of the column parts from its picture."""
     words = facts(entry[0], merged=catalog.merged, power=has_leading_powers(catalog.setup))
     return [
-        rf"{{\bfseries {breakable_latex_text(entry[0].label)}\par}}\nopagebreak",
-        form.remark(rf"{{\footnotesize {breakable_latex_text(words)}\par}}\nopagebreak\smallskip"),
+        rf"{{\samepage\bfseries {breakable_latex_text(entry[0].label)}\par}}\nopagebreak",
+        form.remark(rf"{{\samepage\footnotesize {breakable_latex_text(words)}\par}}\nopagebreak\smallskip"),
     ]
 
 
