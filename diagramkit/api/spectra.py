@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from diagramkit.api.orders import request_of, rules_forbid
 from diagramkit.errors import InputError, ToleranceError
 from diagramkit.evaluate.methods.comparison import compare
 from diagramkit.evaluate.telling_grid import telling_frequencies
 from diagramkit.export.model import model_of_atoms
 from diagramkit.export.results.files import check_result_output, write_result
+from diagramkit.export.verdicts import fault_sentence
 from diagramkit.options.commands import RTOL, SpectrumOptions, ValueOptions, VerifyOptions
-from diagramkit.options.orders import read_request
 from diagramkit.options.running import read_time_limit, read_tolerance, read_workers
 from diagramkit.options.selection import read_diagram, select_products
 from diagramkit.options.settings import read_physics
@@ -30,6 +31,9 @@ def spectrum(options: SpectrumOptions) -> Spectrum:
     values are then complex and have no weight. The atoms are still at rest: a detuning for each is not a Doppler
     shift, since a moving atom also shifts the light that it scatters, by an amount that depends on the direction.
 
+    With filters, or with rules that forbid, each topology has the sum of its diagrams that are left, and the result's
+    `left_out` says what is missing. The diagrams of a topology that is not left whole are summed one by one.
+
     Returns:
         A Spectrum with a Contribution in `topologies` for each topology, the totals `ladder` and `crossed`, and the
         `enhancement` 1 + C/L. Each `spectrum` has the shape of `nu`, and is a density per gamma. With `totals` it has
@@ -49,7 +53,7 @@ def spectrum(options: SpectrumOptions) -> Spectrum:
     settings = read_physics(options)
     if options.totals and settings.per_atom:
         raise InputError("`totals` needs the same laser on every atom. `sweep` goes through a list of settings.")
-    request = read_request(options, as_written=settings.per_atom)
+    request = request_of(options, settings.setup, per_atom=settings.per_atom)
     experiment = settings.experiment(request.topologies)
     rtol = read_tolerance(options, RTOL)
     outputs = [check_result_output(path)[0] for path in optional_paths(options.output)]
@@ -82,7 +86,7 @@ def value(options: ValueOptions) -> Value:
     experiment = read_physics(options).experiment([diagram.topology])
     _, result = next(values_of([diagram], experiment, read_tolerance(options, RTOL)))
     if result is None:
-        raise InputError(f"diagram {diagram}: it has a closed loop, so it is forbidden and has no value.")
+        raise InputError(f"diagram {diagram}: it is forbidden, and so has no value. {fault_sentence(diagram)}")
     return result
 
 
@@ -97,6 +101,11 @@ def verify(options: VerifyOptions) -> Verification:
         >>> dk.verify(2, rabi=1.3, detuning=0.6).ok
         True
     """
+    if rules_forbid(options):
+        raise InputError(
+            "rules: the master equation holds all diagrams, so it cannot check a sum from which rules forbid some. "
+            "Leave out the rules that forbid."
+        )
     settings = read_physics(options)
     products = select_products(options, as_written=settings.per_atom)
     experiment = settings.experiment([product.topology for product in products])

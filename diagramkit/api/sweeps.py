@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from typing import Any, Literal
 
+from diagramkit.api.orders import request_of
 from diagramkit.errors import ToleranceError
 from diagramkit.export.results.checkpoint import Checkpoint
 from diagramkit.export.results.files import check_result_output, write_result
@@ -12,7 +13,7 @@ from diagramkit.options.commands import SweepOptions
 from diagramkit.options.declaration import inherited
 from diagramkit.options.settings import Settings
 from diagramkit.options.signatures import in_cases, takes
-from diagramkit.options.sweeps import check_where_to_run, open_workers, plan_for_spectra
+from diagramkit.options.sweeps import check_where_to_run, open_workers, plan_for_spectra, settings_for_spectra
 from diagramkit.options.types import Numbers
 from diagramkit.parallel.sweeps import Plan, run_sweep
 from diagramkit.parsing.arguments import optional_paths
@@ -42,6 +43,7 @@ def sweep(options: SweepOptions) -> Sweep | SlabSweep | CloudSweep:
     """Compute intensities and enhancement factors for every pair of `rabi` (or `saturation`) and `detuning`.
 
     A grid is a number, a list, or text: "0,1,2", "0:4:21" (start:stop:count) or "0.01:100:9:log".
+    Filters and rules give the sum of the diagrams that are left, as in `spectrum`.
 
     Returns:
         A Sweep. Its `points` hold a Spectrum for each pair, with the detuning running fastest. With `thickness` it is a
@@ -63,7 +65,8 @@ def sweep(options: SweepOptions) -> Sweep | SlabSweep | CloudSweep:
         media: SlabSweep | CloudSweep = _run(options, *plan_for_media(options))
         judge(media, _MARKED)
         return media
-    spectra: Sweep = _run(options, *plan_for_spectra(options))
+    settings = settings_for_spectra(options)
+    spectra: Sweep = _run(options, settings, plan_for_spectra(options, settings, request_of(options, settings.setup)))
     if not spectra.converged:
         parts = [part for point in spectra.points for part in point.parts]
         raise ToleranceError(missed(parts, spectra.points[0].rtol) + _MARKED, spectra)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.digits import column, factor, marked, plus_minus, relative_error, scientific, told_apart, width
+from diagramkit.cli.digits import column, factor, marked, plus_minus, relative_error, told_apart, width
+from diagramkit.export.digits import scientific
 from diagramkit.export.model import model_of
 from diagramkit.export.results.documents import to_document
 from diagramkit.results import kind_of

@@ -3,10 +3,12 @@
 from dataclasses import asdict
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.digits import factor, marked, relative_error, scientific
+from diagramkit.cli.digits import factor, marked, relative_error
 from diagramkit.errors import rtol_can_help
+from diagramkit.export.digits import scientific
 from diagramkit.export.model import model_of
 from diagramkit.export.results.documents import to_document
+from diagramkit.export.wording import verification_table
 from diagramkit.graph.orders import APART
 from diagramkit.results import Intensity, Spectrum, Sweep
 from diagramkit.results.grids import coordinate
@@ -135,20 +137,9 @@ def verification(result: Verification, as_json: bool) -> None:
         ]
         print_json({"ok": result.ok, "rtol": result.rtol, "topologies": comparisons, "model": "; ".join(result.model)})
         return
-    methods = list(dict.fromkeys(name for found in result.topologies for name in found.methods))
-    rows = [
-        [
-            found.topology,
-            found.name or "",
-            *(f"{found.methods[name]:.1e}" if name in found.methods else "not run" for name in methods),
-            f"{found.master_error:.1e}",
-            found.verdict(result.rtol),
-        ]
-        for found in result.topologies
-    ]
     print(*result.model, "", sep="\n")
     print("Relative deviation from the master equation")
-    print_table(["topology", "name", *methods, "master's own error", "verdict"], rows, 2)
+    print_table(*verification_table(result), 2)
     verdicts = {found.verdict(result.rtol) for found in result.topologies}
     if result.ok and "within errors" in verdicts:
         print(f"\nSome intensities differ by more than {result.rtol:g} of themselves, but by less than their errors.")

@@ -1,5 +1,6 @@
 """This module cuts a sweep of spectra into independent tasks."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -21,7 +22,7 @@ def spectra_plan(request: Request, experiments: Sequence[Experiment], swept: Swe
     small = [product for product in products if product.topology.order <= _SHARED_ORDER]
     groups = [small] if small else []
     groups += [[product] for product in products if product.topology.order > _SHARED_ORDER]
-    shares = [request] if request.only_totals else [replace(request, products=group) for group in groups]
+    shares = [request] if request.only_totals else [request.share(group) for group in groups]
 
     def joined(outcomes: Sequence[Spectrum]) -> Spectrum:
         found = {part.topology: part for outcome in outcomes for part in outcome.topologies}
@@ -34,7 +35,9 @@ def spectra_plan(request: Request, experiments: Sequence[Experiment], swept: Swe
         return Sweep(swept=swept, **grid, points=tuple(points))
 
     names = [[[product.topology.notation, product.name] for product in group] for group in groups]
-    identity: dict[str, Any] = {"totals": request.only_totals or None, "order": sorted(request.orders) or None}
+    orders = sorted({chain.order for chain in request.chains})
+    identity: dict[str, Any] = {"totals": request.only_totals or None, "order": orders or None}
+    identity |= {"left_out": list(request.left_out) or None, "diagrams": _digest(request)}
     identity |= {"topologies": names, "method": request.method, "nu": experiments[0].nu.tolist(), "rtol": rtol}
     return Plan(
         identity | {"vary": [[name, *values] for name, values in swept] or None},
@@ -42,3 +45,13 @@ def spectra_plan(request: Request, experiments: Sequence[Experiment], swept: Swe
         assemble,
         is_long=any(topology.order >= _SHARED_ORDER for topology in request.topologies),
     )
+
+
+def _digest(request: Request) -> str | None:
+    """Return a hash of the diagrams that are left, since two rules or conditions may go by the same words."""
+    if not request.remainders:
+        return None
+    digest = hashlib.sha256()
+    for topology, summands in request.remainders.items():
+        digest.update(repr((topology.notation, summands)).encode())
+    return digest.hexdigest()

@@ -16,6 +16,8 @@ from diagramkit.results.clouds import is_blurred
 from diagramkit.results.grids import Grid
 from diagramkit.results.media import MediumResult
 
+A_PART = "a part of the sum"
+
 
 class Model(NamedTuple):
     """A model holds the phrases that say what was computed.
@@ -90,6 +92,9 @@ def _pumping(setup: Setup) -> Iterator[str]:
 
 def _selection(point: Spectrum) -> Iterator[str]:
     """Yield the remark on what a spectrum leaves out. Totals have either all the topologies of a kind or none."""
+    if point.left_out:
+        yield f"{A_PART}, left out: {'; '.join(point.left_out)}"
+        return
     missing = list(other_topologies([part.order for part in point.topologies]))
     for order in point.orders:
         kinds = {total.kind for total in point.totals if total.order == order}

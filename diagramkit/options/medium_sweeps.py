@@ -6,7 +6,7 @@ from diagramkit.medium.sweeps import media_plan
 from diagramkit.options.commands import NO_SCHEME_IN_MEDIA, NOT_IN_MEDIA, SweepOptions
 from diagramkit.options.declaration import because
 from diagramkit.options.geometry import angles_in_q
-from diagramkit.options.groups import CloudShape, OrderLimit, Selection, TimeLimit
+from diagramkit.options.groups import CloudShape, Filters, OrderLimit, Selection, TimeLimit
 from diagramkit.options.media import checked_requests, read_medium, read_solving
 from diagramkit.options.settings import Settings
 from diagramkit.options.sweeps import check_size, count_points
@@ -21,6 +21,9 @@ def plan_for_media(options: SweepOptions) -> tuple[Settings, Plan]:
     kind = SLAB if options.shape is None else SHAPES[word("shape", options.shape, SHAPES)]
     all_orders = f"a {kind.name} sums all orders. Leave out this or the thickness."
     options.refuse(because(all_orders, Selection, OrderLimit, TimeLimit))
+    options.refuse(
+        because(f"a {kind.name} sums all diagrams without listing them. Leave out this or the thickness.", Filters)
+    )
     if options.totals:
         raise InputError(f"totals: {all_orders}")
     if kind is SLAB:

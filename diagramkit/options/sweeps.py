@@ -9,14 +9,13 @@ from typing import Any, cast
 import numpy as np
 
 from diagramkit.errors import InputError, LimitError, quoted
-from diagramkit.evaluate.methods.choice import checked_method
-from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.evaluate.methods.choice import check_problems
+from diagramkit.evaluate.requests import Request
 from diagramkit.evaluate.sweeps import spectra_plan
 from diagramkit.files.records import named
 from diagramkit.options.commands import RTOL, SweepOptions
 from diagramkit.options.declaration import because
 from diagramkit.options.groups import CloudShape, Laboratory, Medium, Sampling
-from diagramkit.options.orders import read_request
 from diagramkit.options.running import read_tolerance, read_workers
 from diagramkit.options.settings import Settings, read_physics
 from diagramkit.parallel.cluster import as_executor, connect
@@ -49,24 +48,26 @@ def open_workers(options: SweepOptions, stack: ExitStack) -> Workers:
     return stack.enter_context(read_workers(options, executor))
 
 
-def plan_for_spectra(options: SweepOptions) -> tuple[Settings, Plan]:
-    """Return the laser and the atoms of a sweep of spectra, and its tasks."""
+def settings_for_spectra(options: SweepOptions) -> Settings:
+    """Return the laser and the atoms of a sweep of spectra."""
     settings = read_physics(options, options.vary)
     of_media = "it belongs to a slab or a cloud. Give a `thickness`."
     options.refuse(because(of_media, "shape", Medium, Laboratory, Sampling, CloudShape))
-    request = read_request(options)
+    return settings
+
+
+def plan_for_spectra(options: SweepOptions, settings: Settings, request: Request) -> Plan:
+    """Return the tasks of a sweep that has this request at each point."""
     for name, _ in settings.swept:
         check_axis_name(name, totals=request.only_totals)
     points = count_points(settings, dict(settings.swept))
     experiments = settings.points(spectra=options.spectra)
     rtol = read_tolerance(options, RTOL)
     check_size(points * (len(request.topologies) + 4) * (len(experiments[0].nu) + 8))
-    weakest = _with_the_weakest_laser(experiments)
-    problems = [Problem.of(topology, weakest) for topology in request.topologies]
-    checked_method(request.method, problems, max_time=request.max_time)
+    check_problems(request.method, request.problems(_with_the_weakest_laser(experiments)), request.max_time)
     if settings.setup.scheme:
         _refuse_dark_points(settings, experiments)
-    return settings, spectra_plan(request, experiments, settings.swept, rtol)
+    return spectra_plan(request, experiments, settings.swept, rtol)
 
 
 def count_points(settings: Settings, further: Mapping[str, Sequence[Any]]) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from diagramkit.graph.display import Displayable
 from diagramkit.physics.equations import Array
 
 FLOOR = 1e-2
@@ -105,7 +106,7 @@ def total(parts: Sequence[Intensity], nothing: Array) -> Intensity:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Value(Comparable):
+class Value(Comparable, Displayable):
     """This is the value of one diagram, complex and without weight. `values` has an entry for each `nu`.
 
     An elastic diagram has the single `nu` 0, and its value is the weight of the peak there.

@@ -16,6 +16,8 @@ from diagramkit.physics.setup import Setup
 from diagramkit.results.intensities import Contribution, Intensity, OrderTotal, Part, total
 from diagramkit.results.views import Point
 
+IN_PART = ", from a part of the diagrams"
+
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Spectrum(Point):
@@ -24,6 +26,8 @@ class Spectrum(Point):
     Each order lacks another power of the coupling. With several orders `ladder`, `crossed` and the enhancement factors
     therefore raise an InputError, and `by_order` has those of each. If only totals were asked for, there are no
     `topologies`, and `totals` has the light of each order and kind in their place.
+
+    If filters or rules have left only a part of the diagrams, `left_out` has phrases for the others. It is else empty.
     """
 
     rabi: PerAtom
@@ -34,10 +38,12 @@ class Spectrum(Point):
     topologies: tuple[Contribution, ...]
     setup: Setup
     totals: tuple[OrderTotal, ...] = ()
+    left_out: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         laser = ", ".join(filter(None, (f"rabi {self.rabi}, detuning {self.detuning}", str(self.setup))))
-        return f"<Spectrum of {len(self.parts)} {'totals' if self.totals else 'topologies'} at {laser}>"
+        subject = f"{len(self.parts)} {'totals' if self.totals else 'topologies'}"
+        return f"<Spectrum of {subject} at {laser}{IN_PART if self.left_out else ''}>"
 
     @property
     def parts(self) -> tuple[Part, ...]:

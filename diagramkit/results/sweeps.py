@@ -12,7 +12,7 @@ from diagramkit.results import common
 from diagramkit.results.grids import Grid
 from diagramkit.results.intensities import TOTALS, Contribution, OrderTotal, total_label
 from diagramkit.results.kinds import Listing, Quantity, ResultKind, TableStyle
-from diagramkit.results.spectra import Spectrum
+from diagramkit.results.spectra import IN_PART, Spectrum
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -31,6 +31,14 @@ class Sweep(Grid[Spectrum]):
         >>> sweep.ladder.elastic.shape, sweep.ladder.spectrum.shape
         ((3, 2), (3, 2, 5))
     """
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__().removesuffix('>')}{IN_PART if self.left_out else ''}>"
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """These phrases say which diagrams filters or rules have left out. There are none for a whole sum."""
+        return self.points[0].left_out
 
     @property
     def orders(self) -> tuple[int, ...]:
@@ -160,14 +168,18 @@ SPECTRUM = ResultKind(
     point=Spectrum,
     sweep=Sweep,
     formats=("diagramkit-spectrum", "diagramkit-sweep"),
-    version=5,
+    version=6,
     conventions={
         **common.CONVENTIONS,
         "coupling": "the factor |2T|^2 of each link is left out",
         "values": "weight times real part, or complex and without weight for per-atom parameters",
         "scale": "values are in units of 10^exponent",
     },
-    parameters=(Quantity("method", "method of the calculation", type=str), common.RTOL),
+    parameters=(
+        Quantity("method", "method of the calculation", type=str),
+        common.RTOL,
+        Quantity("left_out", "diagrams that filters or rules left out", type=tuple[str, ...]),
+    ),
     settings=tuple(replace(setting, per_atom=True) for setting in (common.RABI, common.DETUNING, common.SATURATION)),
     axes={"nu": common.NU},
     unpaired=(*_LIGHT, replace(common.ERROR, derived=True), common.CONVERGED, *_DETAILS),

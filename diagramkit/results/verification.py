@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from diagramkit.graph.display import Displayable
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -36,7 +38,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Displayable):
     """A verification compares each topology. It is true if all agree, within `rtol` or within their own errors.
 
     `model` has phrases on the atoms and the units.

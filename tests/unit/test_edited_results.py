@@ -150,7 +150,7 @@ def as_version_1(text):
     without_errors = on_table(
         lambda header, rows: [row[: header.index("enhancement_error")] for row in (header, *rows)]
     )
-    return without_errors(text.replace("format_version: 5", "format_version: 1"))
+    return without_errors(text.replace("format_version: 6", "format_version: 1"))
 
 
 @pytest.mark.parametrize("change", HARMLESS)
@@ -253,7 +253,7 @@ def test_whole_numbers_may_have_a_point(results, reload):
         (set_part(spectrum=[0]), "1 of 2 values"),
         (lambda document: document.update(method="guess"), "method: .* got 'guess'"),
         (lambda document: document.update(format_version=True), "format_version"),
-        (lambda document: document.update(format_version=6), "Upgrade"),
+        (lambda document: document.update(format_version=7), "Upgrade"),
         (lambda document: document.update(channel="h-par"), "channel: two-level atoms have none"),
         (lambda document: document["points"].pop(1), "rabi 1.0, detuning 1.0 are missing"),
     ],

@@ -36,6 +36,7 @@ STORED = [
     if path.suffix != ".toml" and "catalog" not in path.name and "formulas" not in path.name and path.stem != "totals"
 ]
 """The sample `totals` has sums across orders, which are not written again. test_totals_requests.py loads it."""
+MEDIA_AND_FITS = ("slab", "cloud", "fit")
 OF_THE_FILE = {"format_version", "diagramkit", "diagramkit_version", "conventions"}
 OF_THE_LAYOUT = {"frequencies", "nu_order", "last_number", "axes", "null"}
 """These comments and attributes serve only to read a file back."""
@@ -53,6 +54,11 @@ def content(path):
     data = xarray.load_dataset(path, engine="scipy")
     variables = {name: [array.dims, repr(array.values.tolist())] for name, array in data.variables.items()}
     return {key: np.asarray(value).tolist() for key, value in data.attrs.items()} | {"variables": variables}
+
+
+def is_of_the_newest_version(path):
+    """Of the samples in format-7, those of spectra are in an older version."""
+    return path.parent.name == "format-8" or (path.parent.name == "format-7" and path.stem.startswith(MEDIA_AND_FITS))
 
 
 def only_the_keys_of(then, now):
@@ -101,12 +107,12 @@ def test_a_sample_is_written_again_in_the_newest_version_with_all_that_it_had(sa
     then = {key: value for key, value in content(sample).items() if key not in OF_THE_FILE | OF_THE_LAYOUT}
     now = content(again)
     assert only_the_keys_of(then, now) == then
-    assert now["format_version"] == {dk.Spectrum: 5, dk.Sweep: 5, dk.Fit: 1}.get(type(stored), 6)
+    assert now["format_version"] == (1 if isinstance(stored, dk.Fit) else 6)
 
 
 @pytest.mark.parametrize(
     "sample",
-    [path for path in STORED if path.parent.name == "format-7" and path.suffix != ".nc"],
+    [path for path in STORED if path.suffix != ".nc" and is_of_the_newest_version(path)],
     ids=lambda path: path.name,
 )
 def test_a_sample_of_the_newest_version_is_written_again_byte_for_byte(sample, tmp_path):

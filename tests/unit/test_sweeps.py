@@ -90,8 +90,8 @@ def test_an_interrupted_sweep_resumes(tmp_path, serial, monkeypatch):
             dk.sweep(**GRID | {key: other}, output=output)
     assert partial.read_bytes() == kept
 
-    computed, compute = [], requests.contributions
-    monkeypatch.setattr(requests, "contributions", lambda *task: computed.append(task) or compute(*task))
+    computed, compute = [], requests.signals
+    monkeypatch.setattr(requests, "signals", lambda *task: computed.append(task) or compute(*task))
     with pytest.raises(KeyboardInterrupt):
         dk.sweep(**GRID, jobs=1, output=output, progress=interrupt_after(1))
     assert dk.sweep(**GRID, jobs=1, output=output) == serial == dk.load(output)

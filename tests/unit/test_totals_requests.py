@@ -46,7 +46,7 @@ def test_rtol_holds_for_a_sum_that_cancels():
 
 def test_the_command(cli, light):
     found = cli("spectrum", "--totals", "--order", "1:3", "--rabi", 1.3, "--nu", "-1,0,2", "--json").json
-    assert found["topologies"] == [] and found["format_version"] == 5
+    assert found["topologies"] == [] and found["format_version"] == 6
     assert found["orders"][2]["crossed"]["spectrum"] == found["totals"][4]["spectrum"] == [*light.totals[4].spectrum]
     text = cli("spectrum", "--totals", "--rabi", 1.3, "--nu", 0).out
     assert "topology" not in text and "crossed  6.728224e-03  -1.371898e-02" in text

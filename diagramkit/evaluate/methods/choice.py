@@ -8,14 +8,12 @@ from typing import Protocol, cast
 from diagramkit.evaluate.methods.limits import Limit, TimeLimit, enforce, enforce_time
 from diagramkit.evaluate.methods.problem import Problem, Signal
 from diagramkit.evaluate.methods.rounding import with_cancellation
-from diagramkit.evaluate.methods.weighting import contribution
-from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.equations import Array
-from diagramkit.physics.experiment import Experiment
-from diagramkit.results import Contribution, Spectrum
 
 METHODS = ("contraction", "diagrams", "master")
+BOTH = "contraction+diagrams"
+"""A result names this method if some of its topologies were contracted whole, and only a part of others was summed."""
 
 _NOISE = 1e-3
 """A signal with a larger relative error may be nothing but rounding."""
@@ -74,11 +72,29 @@ def checked_method(name: str, problems: Sequence[Problem], max_time: float | Non
     return method
 
 
+def check_problems(name: str, problems: Sequence[Problem], max_time: float | None = None) -> Method:
+    """Return the method for the whole topologies, or raise a LimitError if one of these or a part is past a limit."""
+    if parts := [problem for problem in problems if problem.summands]:
+        from diagramkit.evaluate.methods.diagrams.parts import check_parts
+
+        check_parts(parts)
+    wholes = [problem for problem in problems if problem.summands is None]
+    return checked_method("contraction" if name == BOTH else name, wholes, max_time)
+
+
 def signals(
     name: str, problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None = None
 ) -> list[Signal]:
-    """Solve the problems by the method of this name, if they are within its limits."""
-    return solved(checked_method(name, problems, max_time).solve, problems, nu, rtol, workers, max_time)
+    """Solve the problems, if they are within the limits. Only whole topologies go to the method of this name."""
+    method = check_problems(name, problems, max_time)
+    found: dict[Problem, Signal] = {}
+    if wholes := [problem for problem in problems if problem.summands is None]:
+        found |= zip(wholes, solved(method.solve, wholes, nu, rtol, workers, max_time), strict=True)
+    if parts := [problem for problem in problems if problem.summands is not None]:
+        from diagramkit.evaluate.methods.diagrams.parts import solve_parts
+
+        found |= zip(parts, solved(solve_parts, parts, nu, rtol, workers, max_time), strict=True)
+    return [found[problem] for problem in problems]
 
 
 def solved(
@@ -98,21 +114,3 @@ def solved(
     for problem, signal in zip(problems, found, strict=True):
         problem.refuse_if_dark(signal.error, rtol)
     return found
-
-
-def contributions(
-    products: Sequence[Product],
-    experiment: Experiment,
-    method: str,
-    rtol: float,
-    workers: Workers | None = None,
-    max_time: float | None = None,
-) -> tuple[Contribution, ...]:
-    """Return the light of each product's topology, with its weight."""
-    problems = [Problem.of(product.topology, experiment) for product in products]
-    found = signals(method, problems, experiment.nu, rtol, workers or Workers(), max_time)
-    return tuple(contribution(p, s, real=not experiment.per_atom) for p, s in zip(products, found, strict=True))
-
-
-def as_spectrum(parts: Sequence[Contribution], experiment: Experiment, method: str, rtol: float) -> Spectrum:
-    return Spectrum(**vars(experiment), method=method, rtol=rtol, topologies=tuple(parts))

@@ -1,6 +1,7 @@
 """Every method takes a problem, which is a topology with its atoms, and gives a signal with an error estimate."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,22 +19,34 @@ _NEARLY_DARK = 1e-9
 """An atom is all but dark below this share of its usual excitation. A weak drive can take the digits that are left."""
 
 
+class Summand(NamedTuple):
+    """A summand is the diagram with these `terms`. It counts so many `times`, for others of the same value."""
+
+    terms: tuple[int, ...]
+    times: int
+
+
+Summands = tuple[Summand, ...]
+
+
 @dataclass(frozen=True)
 class Problem:
     """A problem is a topology with an atom for each of its places.
 
     The spectrum is wanted at so many `frequencies`, which only its cost depends on. With `real`, only the real part is
-    wanted.
+    wanted. With `summands`, the sum of only these diagrams is wanted, and not that of the whole topology.
     """
 
     topology: Topology
     atoms: tuple[AtomEquations, ...]
     frequencies: int
     real: bool = True
+    summands: Summands | None = field(default=None, hash=False)
 
     @classmethod
-    def of(cls, topology: Topology, experiment: Experiment) -> "Problem":
-        return cls(topology, experiment.atoms(topology.order), len(experiment.nu), real=not experiment.per_atom)
+    def of(cls, topology: Topology, experiment: Experiment, summands: Summands | None = None) -> "Problem":
+        atoms = experiment.atoms(topology.order)
+        return cls(topology, atoms, len(experiment.nu), real=not experiment.per_atom, summands=summands)
 
     def turned(self, turns: int) -> "Problem":
         """Return the problem at another phase of the laser. The signal is the same, but its rounding is not.

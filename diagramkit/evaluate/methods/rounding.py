@@ -35,9 +35,10 @@ def with_cancellation(signal: Signal, problem: Problem) -> Signal:
     """Return the signal with at least the error that the subtraction of its elastic light leaves.
 
     Without a `covariance`, inelastic light is all the light less the elastic, and has the rounding of the latter. Where
-    few digits are left, two evaluations often round alike and do not show that.
+    few digits are left, two evaluations often round alike and do not show that. Single diagrams, and so their sums in a
+    part of a topology, see that loss by their noise.
     """
-    if problem.atoms[0].covariance:
+    if problem.atoms[0].covariance or problem.summands is not None:
         return signal
     lost = _LAST_DIGIT * abs(signal.elastic)
     inelastic, peak = signal.sizes(problem)[1:]

@@ -9,14 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from diagramkit.errors import InputError
-from diagramkit.evaluate.methods.choice import contributions, solved
+from diagramkit.evaluate.methods.choice import solved
 from diagramkit.evaluate.methods.problem import CHANCE, Problem, Signal
 from diagramkit.evaluate.methods.weighting import weighted
-from diagramkit.graph.diagram import Product
 from diagramkit.graph.topology import Topology
 from diagramkit.parallel.workers import Workers
-from diagramkit.physics.experiment import Experiment
-from diagramkit.results import OrderTotal, Spectrum
+from diagramkit.physics.equations import Array
+from diagramkit.results import Contribution, OrderTotal
 from diagramkit.results.intensities import ERRORS, TOTALS, total
 
 
@@ -42,40 +41,31 @@ def check_whole(topologies: Sequence[Topology]) -> None:
 
 
 def of_whole_orders(
-    orders: Sequence[int], experiment: Experiment, rtol: float, workers: Workers, max_time: float | None
-) -> Spectrum:
-    """Return the totals by the contraction, which never makes their topologies."""
+    chains: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
+) -> tuple[OrderTotal, ...]:
+    """Return the total of each chain's order and kind by the contraction, which never makes their topologies."""
     from diagramkit.evaluate.methods.contraction.summed.method import solve
 
-    chains = chains_of(orders)
-    found = solved(solve, [Problem.of(chain, experiment) for chain in chains], experiment.nu, rtol, workers, max_time)
-    totals = (
+    found = solved(solve, chains, nu, rtol, workers, max_time)
+    return tuple(
         OrderTotal(order=chain.order, kind=chain.kind, **weighted(chain, signal, real=True))
-        for chain, signal in zip(chains, found, strict=True)
+        for chain, signal in zip((problem.topology for problem in chains), found, strict=True)
     )
-    return Spectrum(**vars(experiment), method="contraction", rtol=rtol, topologies=(), totals=tuple(totals))
 
 
-def of_topologies(
-    products: Sequence[Product],
-    experiment: Experiment,
-    method: str,
-    rtol: float,
-    workers: Workers,
-    max_time: float | None,
-) -> Spectrum:
-    """Return the totals by any method, as sums of topologies. Where these cancel, the relative error exceeds theirs."""
-    parts, totals = contributions(products, experiment, method, rtol, workers, max_time), []
-    examples = {(product.topology.order, product.topology.kind): product.topology for product in products}
+def of_topologies(parts: Sequence[Contribution], problems: Sequence[Problem]) -> tuple[OrderTotal, ...]:
+    """Return the totals of the topologies of some problems. Where these cancel, the relative error exceeds theirs."""
+    examples = {(problem.topology.order, problem.topology.kind): problem for problem in problems}
+    totals = []
     for order, kind in sorted(examples, key=lambda group: (group[0], TOTALS.index(group[1]))):
+        problem = examples[order, kind]
         summands = [part for part in parts if (part.order, part.kind) == (order, kind)]
-        light = total(summands, 0 * experiment.nu)
+        light = total(summands, np.zeros(problem.frequencies))
         errors = np.array([getattr(light, key) for key in ERRORS]) / CHANCE
         signal = Signal(light.elastic, light.inelastic, light.spectrum)
-        problem = Problem.of(examples[order, kind], experiment)
         if signal.sizes(problem).any():
             error = signal.with_errors(errors, problem).error
         else:  # It vanishes by a symmetry, and its topologies were held against the light nearby.
             error = max(part.error for part in summands)
         totals.append(OrderTotal(order=order, kind=kind, error=error, **vars(light)))
-    return Spectrum(**vars(experiment), method=method, rtol=rtol, topologies=(), totals=tuple(totals))
+    return tuple(totals)

@@ -9,7 +9,7 @@ from diagramkit.export.plots import media, medium_sweeps, spectra, sweeps
 from diagramkit.export.plots.legends import clear_legends
 from diagramkit.export.plots.overlays import overlay
 from diagramkit.export.plots.parts import footnote
-from diagramkit.results import Result, Sweep
+from diagramkit.results import Result, Spectrum, Sweep
 from diagramkit.results.media import MediumResult, MediumSweep
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def plot_on(result: Result, ax: "Axes | None" = None, **style: Any) -> "Axes":
     """
     draw, _ = _painters(result)
     axes = users_axes(ax)
-    with overlay(axes, style):
+    with overlay(axes, style, result.left_out if isinstance(result, Spectrum | Sweep) else ()):
         draw(axes, result)
         axes.set_title("\n".join([axes.get_title(), *map(literal, model_of(result).remarks)]), wrap=True)
     clear_legends([axes])

@@ -3,22 +3,30 @@
 Its curves get the user's line style, and all results have one legend and a title that is true of them all.
 """
 
+import textwrap
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from diagramkit.errors import InputError
+from diagramkit.export.figures import literal
 from diagramkit.export.plots.parts import BETWEEN_FACTS, curves_on
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.lines import Line2D
 
+_LEGEND_WIDTH = 36
+"""A line of the legend that says what a part leaves out has at most so many letters."""
+
 
 @contextmanager
-def overlay(axes: "Axes", style: dict[str, Any]) -> Iterator[None]:
-    """Give the properties in `style` to the curves that are drawn within, and then renew the title and the legend."""
+def overlay(axes: "Axes", style: dict[str, Any], left_out: Sequence[str]) -> Iterator[None]:
+    """Give the properties in `style` to the curves that are drawn within, and then renew the title and the legend.
+
+    The curves of a part say so in the legend, since a title that is shared with a whole cannot.
+    """
     from matplotlib.lines import Line2D
 
     style = {key: value for key, value in style.items() if value is not None}
@@ -28,10 +36,13 @@ def overlay(axes: "Axes", style: dict[str, Any]) -> Iterator[None]:
         raise InputError(f"plot: properties of a matplotlib line are needed: {error}") from None
     earlier, title, label = curves_on(axes), axes.get_title(), style.pop("label", None)
     yield
-    _restyle(curves_on(axes)[len(earlier) :], label, style)
+    curves = curves_on(axes)[len(earlier) :]
+    _restyle(curves, label, style)
+    if left_out:
+        _mark_as_a_part(curves, left_out if label is None else ())
     if earlier and title:
         axes.set_title(_shared(title, axes.get_title()), wrap=True)
-    if (earlier or label is not None) and axes.get_legend_handles_labels()[0]:
+    if (earlier or left_out or label is not None) and axes.get_legend_handles_labels()[0]:
         axes.legend()
 
 
@@ -46,6 +57,15 @@ def _restyle(curves: list["Line2D"], label: object, style: dict[str, Any]) -> No
         if style and seen[look]:
             line.set_alpha(style.get("alpha", 1) / (1 + seen[look]))
         seen[look] += 1
+
+
+def _mark_as_a_part(curves: list["Line2D"], left_out: Sequence[str]) -> None:
+    """Add to the name of each curve that it is a part, and below the first one the phrases for what is `left_out`."""
+    for line in curves:
+        name, *details = str(line.get_label()).split("\n")
+        if left_out and line is curves[0]:
+            details += map(literal, textwrap.wrap(f"left out: {'; '.join(left_out)}", _LEGEND_WIDTH))
+        line.set_label("\n".join([f"{name} (part)", *details]))
 
 
 def _shared(first: str, second: str) -> str:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from diagramkit.export.figures import literal
-from diagramkit.export.model import model_of
-from diagramkit.results import Intensity, Spectrum
+from diagramkit.export.model import A_PART, model_of
+from diagramkit.results import Intensity, Spectrum, Sweep
 from diagramkit.results.grids import Grid
 from diagramkit.results.media import MediumResult
 
@@ -97,6 +97,8 @@ def shared_facts(curves: Sequence[Sequence[str]]) -> list[str]:
 
 def heading(result: Spectrum | MediumResult | Grid[Any], *facts: str) -> str:
     """Return a title: a line of facts, and below it the subject of the model and any missed tolerance."""
+    if isinstance(result, Spectrum | Sweep) and result.left_out:
+        facts = (*facts, A_PART)
     lines = (
         BETWEEN_FACTS.join(filter(None, facts)),
         literal(model_of(result).subject),

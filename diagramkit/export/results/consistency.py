@@ -12,7 +12,7 @@ import numpy as np
 
 from diagramkit.combiner.rule_file import Name
 from diagramkit.errors import InputError, quoted
-from diagramkit.evaluate.methods.choice import METHODS
+from diagramkit.evaluate.methods.choice import BOTH, METHODS
 from diagramkit.export.results.coordinates import NEAR, ROUNDING
 from diagramkit.export.results.schema import as_array
 from diagramkit.files.records import Record, keyword, named, validated
@@ -81,7 +81,7 @@ def _checked_spectrum(point: Spectrum, stored: Any, rounding: float | None) -> V
     if point.scheme and stored.saturation is not None:
         raise InputError("saturation: a result with a scheme has none.")
     with named("method"):
-        method = keyword(point.method, METHODS)
+        method = keyword(point.method, (*METHODS, BOTH) if point.left_out else METHODS)
     topologies = tuple(_contribution(part, point) for part in point.topologies)
     totals = tuple(_order_total(part, point) for part in point.totals)
     saturation = _typed_saturation(stored)

@@ -79,6 +79,13 @@ def _allow_topologies(document: Document) -> Document:
     return document
 
 
+def _add_what_is_left_out(document: Document) -> Document:
+    """Lead from spectra of version 5, which sum all the diagrams of their topologies."""
+    if document.get("left_out"):
+        raise InputError(f"left_out: a file of format version {document['format_version']} has none.")
+    return document | {"left_out": []}
+
+
 def _add_the_width(document: Document) -> Document:
     """Lead from media of version 2, which lack the width of the cone."""
     for point in _points(document):
@@ -111,7 +118,13 @@ def _add_the_scheme(document: Document) -> Document:
 
 _OF_MEDIA = {2: _add_the_width, 3: _add_the_limit_and_the_blur, 4: _add_the_laboratory, 5: _add_the_scheme}
 _STEPS: dict[ResultKind, Mapping[int, Step]] = {
-    SPECTRUM: {1: _add_errors_and_real_atoms, 2: _add_scheme_and_species, 3: _complete_the_setup, 4: _allow_topologies},
+    SPECTRUM: {
+        1: _add_errors_and_real_atoms,
+        2: _add_scheme_and_species,
+        3: _complete_the_setup,
+        4: _allow_topologies,
+        5: _add_what_is_left_out,
+    },
     SLAB: _OF_MEDIA,
     CLOUD: _OF_MEDIA,
 }

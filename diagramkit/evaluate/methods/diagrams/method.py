@@ -73,7 +73,7 @@ def _sum_of_all(problem: Problem, nu: Array) -> Signal:
 
 def check_single(diagram: Diagram, problem: Problem) -> None:
     """Refuse a diagram whose atoms have too many levels for its order."""
-    advice = "`spectrum()` gives the sum of all diagrams of the topology."
+    advice = "Without filters or rules, `spectrum()` gives the sum of all diagrams of the topology."
     if problem.polarised:
         if MULTILEVEL_ENTRIES.needed(problem) > MULTILEVEL_ENTRIES.most:
             highest = 1

@@ -115,7 +115,8 @@ class Schedule:
             if len(queue) > MAX_STATES or largest > MAX_ENTRIES:
                 raise LimitError(
                     f"diagram {quoted(label)}: its value needs more than the limit of {MAX_STATES:,} sets of "
-                    f"arrows or {MAX_ENTRIES:,} entries in one state. `spectrum()` sums its topology by contraction."
+                    f"arrows or {MAX_ENTRIES:,} entries in one state. Without filters or rules, `spectrum()` sums "
+                    "its topology by contraction."
                 )
 
     def _stages_at(self, done: int) -> list[Stage]:

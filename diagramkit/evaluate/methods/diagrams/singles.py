@@ -5,7 +5,7 @@ the boxes of all but the paper's atom cancel likewise.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,10 @@ _NARROW_LINES = 9
 _BATCH_ENTRIES = 1 << 14
 SMALLEST = 1e-290
 """A smaller value may have lost digits to underflow."""
+
+
+Terms = Sequence[tuple[Schedule, int]]
+"""These diagrams are added up, each so many times."""
 
 
 class Estimate(NamedTuple):
@@ -66,10 +70,10 @@ class Single(NamedTuple):
 
 def singles_of(schedules: Sequence[Schedule], problem: Problem, nu: Array, rtol: float) -> list[Single]:
     """Return the value of each of some diagrams of one topology, within `rtol` if more digits can reach that."""
-    singles = _in_double_precision(schedules, problem, nu, rtol)
+    singles = in_double_precision(schedules, problem, nu, rtol)
     for k, schedule in enumerate(schedules):
         if singles[k].error > rtol:
-            singles[k] = _with_more_digits(schedule, problem, nu, rtol, singles[k])
+            singles[k] = with_more_digits([(schedule, 1)], problem, nu, rtol, singles[k])
     return singles
 
 
@@ -89,7 +93,7 @@ def _spots_with_the_peak(spectrum: Estimate, nu: Array, problem: Problem) -> Arr
     return np.union1d(spots(nu, problem), np.argsort(abs(spectrum.values))[-1:])
 
 
-def _in_double_precision(schedules: Sequence[Schedule], problem: Problem, nu: Array, rtol: float) -> list[Single]:
+def in_double_precision(schedules: Sequence[Schedule], problem: Problem, nu: Array, rtol: float) -> list[Single]:
     """Evaluate the diagrams in floats, with errors from another phase of the laser and from noise.
 
     The noise is needed since a number near 1/2 rounds alike at all phases. Where lost digits show, a third evaluation
@@ -117,12 +121,15 @@ def _unchecked(signal: Signal, problem: Problem) -> Single:
     return Single(Estimate.rounded(np.array([total]), doubt), Estimate.rounded(signal.spectrum, doubt))
 
 
-def _with_more_digits(schedule: Schedule, problem: Problem, nu: Array, rtol: float, rough: Single) -> Single:
-    """Compute again the parts that missed the tolerance. One that no precision can tell from zero is zero."""
+def with_more_digits(terms: Terms, problem: Problem, nu: Array, rtol: float, rough: Single) -> Single:
+    """Compute again the total or the spectrum of a sum, if it has missed the tolerance.
+
+    One that no precision can tell from zero is zero.
+    """
     total, spectrum = rough
     at = _spots_with_the_peak(spectrum, nu, problem) if spectrum.relative_error > rtol else np.zeros(0, int)
     for bits in _BITS:
-        found = _in_balls(schedule, problem, nu[at], bits)
+        found = _in_balls(terms, problem, nu[at], bits)
         if found.error <= max(rtol, 2 * ROUNDING):
             break
     if total.relative_error > rtol:
@@ -131,7 +138,7 @@ def _with_more_digits(schedule: Schedule, problem: Problem, nu: Array, rtol: flo
         # A few frequencies with all their digits tell how good the others really are, which may be good enough.
         spectrum = Estimate(spectrum.values, found.spectrum.error).checked(found.spectrum, at, SAFETY * CHANCE)
         if spectrum.relative_error > rtol:
-            spectrum = found.spectrum if len(at) == len(nu) else _in_balls(schedule, problem, nu, bits).spectrum
+            spectrum = found.spectrum if len(at) == len(nu) else _in_balls(terms, problem, nu, bits).spectrum
     return Single(_zero_if_vanishing(total, rough.total), _zero_if_vanishing(spectrum, rough.spectrum))
 
 
@@ -141,25 +148,32 @@ def _zero_if_vanishing(best: Estimate, rough: Estimate) -> Estimate:
     return best
 
 
-def _in_balls(schedule: Schedule, problem: Problem, nu: Array, bits: int) -> Single:
-    """Evaluate a diagram with so many bits, and with the error that the rounding of the atom's parameters leaves."""
+def _in_balls(terms: Terms, problem: Problem, nu: Array, bits: int) -> Single:
+    """Sum diagrams with so many bits, and with the error that the rounding of the atom's parameters leaves."""
     from diagramkit.evaluate.methods.diagrams.balls import as_floats, is_tiny, precision
     from diagramkit.evaluate.methods.diagrams.modes import ModeResidues, mode_nodes_of
 
     def evaluate(nu: Array, *, nudged: bool) -> Single:
         nodes = [mode_nodes_of(atom, bits, nudged) for atom in problem.atoms]
-        size = max(1, _BATCH_ENTRIES // largest_state([schedule], problem))
+        size = max(1, _BATCH_ENTRIES // largest_state([schedule for schedule, _ in terms], problem))
         with precision(bits):
-            parts = [
-                ModeResidues(nodes, problem.atoms[0].detected, nu[start : start + size])(schedule)
-                for start in range(0, max(len(nu), 1), size)
-            ]
-            total, spectrum = parts[0][0], [ball for _, part in parts for ball in part]
+            total: Any = 0
+            spectrum = np.zeros(len(nu), object)
+            for start in range(0, max(len(nu), 1), size):
+                residues = ModeResidues(nodes, problem.atoms[0].detected, nu[start : start + size])
+                for schedule, times in terms:
+                    integral, values = residues(schedule)
+                    spectrum[start : start + size] += times * values
+                    if start == 0:
+                        total += times * integral
             if is_tiny(total, SMALLEST) and not any(atom.modes.was_split for atom in nodes):
                 raise LimitError(
                     f"rabi and detuning: a diagram of {problem.topology.order} atoms is below the limit of "
-                    f"{SMALLEST:g}, where floats end. `spectrum()` sums its topology, and keeps an exponent apart."
+                    f"{SMALLEST:g}, where floats end. Without filters or rules, `spectrum()` sums its topology, and "
+                    "keeps an exponent apart."
                 )
+            if problem.real:
+                total, spectrum = total.real, np.array([ball.real for ball in spectrum], object)
             return Single(Estimate.rounded(*as_floats([total])), Estimate.rounded(*as_floats(spectrum)))
 
     found = evaluate(nu, nudged=False)

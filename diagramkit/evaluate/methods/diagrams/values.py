@@ -32,7 +32,8 @@ def values_of(
     with Workers(jobs) as workers:
         while tasks := list(islice(batches, at_once)):
             finished, turn = {}, 0
-            for index, singles in workers.as_finished(_singles, [(*task, nu, rtol) for task in tasks], "values"):
+            calls = [(_allowed(batch, problem), problem, nu, rtol) for batch, problem in tasks]
+            for index, singles in workers.as_finished(_singles, calls, "values"):
                 finished[index] = singles
                 while turn in finished:
                     batch, problem = tasks[turn]
@@ -41,19 +42,29 @@ def values_of(
                     turn += 1
 
 
+def batch_size(problem: Problem) -> int:
+    """Return how many diagrams of a problem make one task."""
+    return _MULTILEVEL_BATCH if problem.multilevel else _BATCH
+
+
 def _batches(diagrams: Iterable[Diagram], experiment: Experiment) -> Iterator[tuple[list[Diagram], Problem]]:
     for topology, group in groupby(diagrams, lambda diagram: diagram.topology):
         problem = replace(Problem.of(topology, experiment), real=False)
-        while batch := list(islice(group, _MULTILEVEL_BATCH if problem.multilevel else _BATCH)):
-            for diagram in batch:
-                check_single(diagram, problem)
+        while batch := list(islice(group, batch_size(problem))):
             yield batch, problem
 
 
-def _singles(batch: list[Diagram], problem: Problem, nu: Array, rtol: float) -> list[Single | None]:
-    schedules = [schedule_of(diagram) for diagram in batch if diagram.allowed]
+def _allowed(batch: list[Diagram], problem: Problem) -> list[Diagram | None]:
+    """Return the diagrams as workers get them: None if forbidden, and else without rules, which need not pickle."""
+    for diagram in batch:
+        check_single(diagram, problem)
+    return [diagram.without_rules() if diagram.allowed else None for diagram in batch]
+
+
+def _singles(batch: list[Diagram | None], problem: Problem, nu: Array, rtol: float) -> list[Single | None]:
+    schedules = [schedule_of(diagram) for diagram in batch if diagram is not None]
     singles = iter(singles_of(schedules, problem, nu, rtol) if schedules else ())
-    return [next(singles) if diagram.allowed else None for diagram in batch]
+    return [None if diagram is None else next(singles) for diagram in batch]
 
 
 def _value(diagram: Diagram, single: Single, problem: Problem, nu: Array, rtol: float) -> Value:
