@@ -8,6 +8,7 @@ Start with `hierarchy`, which has the equations. `series` and `saturation` are t
     atom, networks, hierarchy           the equations of one atom, the arrows between atoms, and the equations of all
     series, saturation, blocks          their solutions as a series, at any drive, and for a circle or a box
     request, derivation                 from what is asked to its formulas
+    parts, intensities                  many diagrams at once: their sum, and the intensity of each
     outline, cost                       the time that this will take
     ratios, writing, syntax, latex      rational functions, their text, and how that is read and typeset
     expression, records, names          what users get, and the names by which they ask for a circle or a box

@@ -3,16 +3,16 @@
 The constants were fitted to runs of up to a few minutes on one core. A prediction is good to a factor of about three.
 """
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from math import comb, inf, prod
+from math import ceil, comb, inf, prod
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import LimitError, quoted
 from diagramkit.formulas.outline import System, systems
-from diagramkit.formulas.parts import Part
+from diagramkit.formulas.parts import Part, Terms
 from diagramkit.formulas.request import Request, Subject, wanted_means
 from diagramkit.formulas.series import least_level
 from diagramkit.graph.topology import Topology
@@ -28,6 +28,8 @@ _MOST_STEPS, _MOST_PAIRS = 1_500_000, 1 << 10
 
 Past these the prediction itself would be slow.
 """
+_SAMPLE, _SHARING = 4, 0.7
+"""So many networks of a part stand for all that are like them. The time grows as this power of their number."""
 
 
 def admitted(subjects: Sequence[Subject], request: Request) -> list[float]:
@@ -40,7 +42,7 @@ def admitted(subjects: Sequence[Subject], request: Request) -> list[float]:
     return seconds
 
 
-def within_the_limit(subjects: Sequence[Subject], request: Request) -> list[float] | None:
+def within_the_limit(subjects: Iterable[Subject], request: Request) -> list[float] | None:
     """Return the seconds that each subject will take, or None if they are past the limit on two cores."""
     seconds, in_all = [], 0.0
     for subject in subjects:
@@ -54,6 +56,9 @@ def within_the_limit(subjects: Sequence[Subject], request: Request) -> list[floa
 def _advice(subjects: Sequence[Subject], request: Request) -> str:
     """Name the nearest request that fits. Only the series of topologies are predicted quickly enough to search."""
     numbers = "For numbers, use " + ("`show()`." if isinstance(subjects[0], Diagram) else "`spectrum()`.")
+    if any(isinstance(subject, Part) for subject in subjects):
+        series = "a lower `power`" if request.power else "a series, such as `power='4'`"
+        return f"Ask for {series}, for fewer `boxes`, or for fewer diagrams or atoms. {numbers}"
     fewer = "fewer topologies with `topology`" if subjects[1:] else "fewer atoms"
     if request.power is None:
         reach = "The spectrum reaches three atoms" if request.spectrum else "Exact intensities reach order 4"
@@ -80,7 +85,12 @@ def predicted(subject: Subject, request: Request) -> float:
     if isinstance(subject, Part):
         return _part_seconds(subject, request)
     if request.power and not isinstance(subject, Diagram):
-        return _topology_series_seconds(subject.topology, request.power // 2, request)
+        return _topology_series_seconds(subject.topology, request.power // 2, subject.topology.order, request)
+    return _outlined_seconds(subject, request)
+
+
+def _outlined_seconds(subject: Subject, request: Request) -> float:
+    """Predict the seconds for an exact formula or for the series of a diagram, from the systems that it needs."""
     if isinstance(subject, Diagram):
         of_boxes = (term for term, box in zip(subject.terms, subject.topology.box_terms, strict=True) if term == box)
         if prod(sorted(of_boxes)[-2:]) > _MOST_PAIRS:
@@ -104,14 +114,24 @@ def predicted(subject: Subject, request: Request) -> float:
 
 
 def _part_seconds(part: Part, request: Request) -> float:
-    """Predict the seconds for a part from a sample of its networks. The more there are, the more means they share."""
-    networks = list(part.networks)
-    if not networks:
-        return 0.0
-    sample = networks[:: -(-len(networks) // 6)]
-    terms = [t for terms in wanted_means(Part(part.product, dict.fromkeys(sample, 1)), request).values() for t in terms]
-    outline = Counter(islice(systems(terms), 3000))
-    return _exact_seconds(outline, request) * (len(networks) / len(sample)) ** 0.75
+    """Predict the seconds for a part. A network costs the more, the more whole atoms it has, since these correlate."""
+    topology = part.topology
+    by_whole_atoms: dict[int, list[Terms]] = defaultdict(list)
+    for terms in part.distinct:
+        by_whole_atoms[sum(map(int.__eq__, terms, topology.box_terms))].append(terms)
+    seconds = 1e-3 * topology.order * len(part.distinct)
+    for whole_atoms, networks in sorted(by_whole_atoms.items(), reverse=True):
+        if seconds > MAX_SECONDS:
+            return inf
+        if request.power:
+            correlated = min(whole_atoms + 1, topology.order)
+            tried, each = 1, _topology_series_seconds(topology, request.power // 2, correlated, request)
+            each *= 0.3 if whole_atoms < topology.order else 1
+        else:
+            sample = dict.fromkeys(networks[:: ceil(len(networks) / _SAMPLE)], 1)
+            tried, each = len(sample), _outlined_seconds(Part(part.product, sample), request)
+        seconds += each * (len(networks) / tried) ** _SHARING
+    return seconds
 
 
 def _batches(found: Iterator[System]) -> Iterator[list[System]]:
@@ -119,8 +139,8 @@ def _batches(found: Iterator[System]) -> Iterator[list[System]]:
         yield batch
 
 
-def _topology_series_seconds(topology: Topology, levels: int, request: Request) -> float:
-    """Predict the seconds for the series of a topology.
+def _topology_series_seconds(topology: Topology, levels: int, correlated: int, request: Request) -> float:
+    """Predict the seconds for the series of a topology, of whose atoms so many are `correlated`.
 
     A level lets one more atom saturate. Each further leaf uses up one, and multiplies the orders of the arrows.
     """
@@ -130,10 +150,11 @@ def _topology_series_seconds(topology: Topology, levels: int, request: Request) 
     levels -= skipped
     if levels <= 0:
         return 0.0
-    free = atoms - skipped
+    free = min(atoms - skipped, correlated)
     ways = sum((levels - k) * comb(free, k) * 2.3**k for k in range(min(levels, free + 1, 50)))
     for_each_leaf = 2.5 + 1.7 * atoms / (leaves + 1)
-    return _series_seconds(2.3 * atoms**1.7 * for_each_leaf ** min(skipped, 50) * ways, levels, atoms, atoms, request)
+    equations = 2.3 * atoms**1.7 * for_each_leaf ** min(skipped, 50) * ways
+    return _series_seconds(equations, levels, atoms, correlated, request)
 
 
 def _diagram_series_seconds(diagram: Diagram, outline: Counter[System], levels: int, request: Request) -> float:

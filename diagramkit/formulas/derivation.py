@@ -9,6 +9,7 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.formulas.cost import admitted
 from diagramkit.formulas.expression import Expression
 from diagramkit.formulas.hierarchy import deep_recursion, sign_of_links
+from diagramkit.formulas.parts import Part
 from diagramkit.formulas.ratios import ONE, Ratio, at_detuning, total
 from diagramkit.formulas.records import INTENSITIES, Formula, Formulas, Sums, order_of
 from diagramkit.formulas.request import Request, Subject, wanted_means
@@ -30,8 +31,8 @@ def diagram_formula(diagram: Diagram, request: Request, workers: Workers) -> For
     return _derived(diagram, request, workers.report)[1]
 
 
-def topology_formulas(products: Sequence[Product], request: Request, workers: Workers) -> Formulas:
-    """Derive the formulas of some topologies and the sums of each order, unless that would take too long."""
+def topology_formulas(products: Sequence[Product | Part], request: Request, workers: Workers) -> Formulas:
+    """Derive the formulas of topologies or of their parts, and the sums of each order, unless that takes too long."""
     seconds = dict(zip(products, admitted(products, request), strict=True))
     if len(products) == 1:
         parts = [_derived(products[0], request, workers.report)]
@@ -52,19 +53,21 @@ def topology_formulas(products: Sequence[Product], request: Request, workers: Wo
         _sums=tuple(sums),
         power=request.power,
         detuning=request.detuning,
+        left_out=request.left_out,
     )
 
 
 def _derived(subject: Subject, request: Request, progress: Progress | None = None) -> tuple[Light, Formula]:
-    """Return the light of a diagram or of a topology, and its formula.
+    """Return the light of a diagram, of a topology or of a part of one, and its formula.
 
     A topology's light is its weight times the real part, as in Eqs. (17), (22) and (23) of the paper.
     """
-    product = subject.product if isinstance(subject, Diagram) else subject
+    product = subject if isinstance(subject, Product) else subject.product
     topology = product.topology
+    batches: Sequence[Subject] = subject.batches() if isinstance(subject, Part) else [subject]
     with deep_recursion(topology.order):
-        light = _light(subject, request, progress or (lambda *_: None))
-    if isinstance(subject, Product):
+        light = _added([_light(batch, request, progress or (lambda *_: None)) for batch in batches])
+    if not isinstance(subject, Diagram):
         light = {name: [term.real_part() * topology.weight for term in terms] for name, terms in light.items()}
     label = subject.label if isinstance(subject, Diagram) else None
     formula = _formula(light, topology.kind, request)
@@ -72,7 +75,7 @@ def _derived(subject: Subject, request: Request, progress: Progress | None = Non
 
 
 def _light(subject: Subject, request: Request, progress: Progress) -> Light:
-    """Solve the hierarchy for the complex light of a diagram or of a topology, without its weight."""
+    """Solve the hierarchy for the complex light of a subject, without its weight."""
     wanted = wanted_means(subject, request)
     levels = 1 if request.power is None else request.power // 2
     light: Light = {name: [] for name in wanted}
@@ -89,6 +92,12 @@ def _light(subject: Subject, request: Request, progress: Progress) -> Light:
     return light
 
 
+def _added(lights: list[Light]) -> Light:
+    """Add each quantity term by term."""
+    by_term = {name: zip(*(light[name] for light in lights), strict=True) for name in lights[0]}
+    return {name: [total((1, part) for part in term) for term in terms] for name, terms in by_term.items()}
+
+
 def _formula(light: Light, kind: str, request: Request) -> Formula:
     """Write the light as the record that users get."""
     texts = {
@@ -102,6 +111,7 @@ def _formula(light: Light, kind: str, request: Request) -> Formula:
         strong_drive=_at_strong_drive({name: light[name] for name in INTENSITIES}, request),
         power=request.power,
         detuning=request.detuning,
+        left_out=request.left_out,
     )
 
 
@@ -143,8 +153,7 @@ def _summed(parts: list[tuple[Light, Formula]], request: Request, workers: Worke
 
 def _sum_of_a_kind(lights: list[Light], kind: str, request: Request) -> tuple[Light, Formula]:
     """Add the light of some ladder or some crossed topologies, and return its intensities and its formula."""
-    by_term = {name: zip(*(light[name] for light in lights), strict=True) for name in lights[0]}
-    light = {name: [total((1, part) for part in term) for term in terms] for name, terms in by_term.items()}
+    light = _added(lights)
     return {name: light[name] for name in INTENSITIES}, _formula(light, kind, request)
 
 

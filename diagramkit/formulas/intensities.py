@@ -1,23 +1,28 @@
 """This module gives the exact intensity of each of many diagrams, which share their equations."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import tee
+from operator import itemgetter
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import LimitError
 from diagramkit.formulas.cost import TOO_LONG, within_the_limit
 from diagramkit.formulas.hierarchy import deep_recursion, light_of, sign_of_links
 from diagramkit.formulas.networks import Arrows, Family
-from diagramkit.formulas.parts import Part, standard_network
-from diagramkit.formulas.ratios import Ratio
+from diagramkit.formulas.parts import Part, Terms, standard_network, without_boxes
+from diagramkit.formulas.ratios import Ratio, total
 from diagramkit.formulas.request import Request
 from diagramkit.formulas.saturation import Saturation
 from diagramkit.graph.diagram import Product
+from diagramkit.graph.topology import Topology
 from diagramkit.parallel.workers import Workers
 
 MOST_DIAGRAMS = 50_000
-"""So many diagrams take a quarter of a minute to sort into networks, and half an hour to solve even at order 4."""
+"""So many diagrams are more than can be solved in half an hour."""
+_REFUSAL = f"{TOO_LONG} Ask for fewer diagrams, with `topology`, `boxes` or `limit`, or for fewer atoms."
 
 
 def total_intensities(diagrams: Sequence[Diagram], detuning: Fraction | None, workers: Workers) -> list[Ratio]:
@@ -25,29 +30,45 @@ def total_intensities(diagrams: Sequence[Diagram], detuning: Fraction | None, wo
 
     It lacks the weight of the topology and the symmetry factor. What would take too long raises a LimitError.
     """
-    refusal = f"{TOO_LONG} Ask for fewer diagrams, with `topology`, `boxes` or `limit`, or for fewer atoms."
     if len(diagrams) > MOST_DIAGRAMS:
-        raise LimitError(refusal)
-    networks = [standard_network(diagram.topology, diagram.terms) for diagram in diagrams]
-    by_product: dict[Product, dict[Arrows, int]] = defaultdict(dict)
-    for diagram, arrows in zip(diagrams, networks, strict=True):
-        by_product[Product(diagram.topology)][arrows] = 1
-    batches = [batch for product, found in by_product.items() for batch in Part(product, found).batches()]
-    seconds = within_the_limit(batches, Request(None, detuning, False))
+        raise LimitError(_REFUSAL)
+    of_each_topology: dict[Topology, list[Terms]] = defaultdict(list)
+    for diagram in diagrams:
+        of_each_topology[diagram.topology].append(diagram.terms)
+    sums: dict[tuple[Topology, Terms], dict[Terms, int]] = {}
+
+    def batches() -> Iterator[Part]:
+        """Write each diagram as a sum of networks, and yield those to solve. A refusal need not wait for all."""
+        for topology, listed in of_each_topology.items():
+            product, needed = Product(topology), {}
+            for terms in listed:
+                sums[topology, terms] = without_boxes(product, [terms])
+                needed |= dict.fromkeys(sums[topology, terms], 1)
+            yield from Part(product, needed).batches()
+
+    predicted, solved = tee(batches())
+    seconds = within_the_limit(predicted, Request(None, detuning, False))
     if seconds is None:
-        raise LimitError(refusal)
+        raise LimitError(_REFUSAL)
     if sum(seconds) > 1:
         workers.expect_long_tasks()
-    batches.sort(key=dict(zip(batches, seconds, strict=True)).__getitem__, reverse=True)
+    longest_first = sorted(zip(seconds, solved, strict=True), key=itemgetter(0), reverse=True)
     known: dict[Arrows, Ratio] = {}
-    for found in workers.map(_of_each_network, [(batch, detuning) for batch in batches], "diagrams"):
+    for found in workers.map(_of_each_network, [(batch, detuning) for _, batch in longest_first], "diagrams"):
         known |= found
-    return [known[arrows] for arrows in networks]
+    network = cache(standard_network)
+
+    def light(diagram: Diagram) -> Ratio:
+        factors = sums[diagram.topology, diagram.terms]
+        return total((factor, known[network(diagram.topology, terms)]) for terms, factor in factors.items())
+
+    return list(map(light, diagrams))
 
 
 def _of_each_network(part: Part, detuning: Fraction | None) -> dict[Arrows, Ratio]:
     """Return the real part of all the light of each network of a part."""
     family, solver = Family(renames=True), Saturation(detuning, lambda: None)
     sign = sign_of_links(part.topology.order)
+    networks = [standard_network(part.topology, terms) for terms in part.factors]
     with deep_recursion(part.topology.order):
-        return {arrows: solver.light(light_of(arrows, family).whole).real_part() * sign for arrows in part.networks}
+        return {arrows: solver.light(light_of(arrows, family).whole).real_part() * sign for arrows in networks}

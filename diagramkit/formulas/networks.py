@@ -16,9 +16,6 @@ from diagramkit.graph.arrows import Kind
 from diagramkit.graph.terms import receivers
 from diagramkit.graph.topology import Topology
 
-WHOLE_ATOM = -1
-"""In place of the number of a term, this stands for the sum of all terms of an atom."""
-
 WHOLE, BOX = 0, 2
 Node = tuple[int, int]
 """A node is an atom with what stands for it: WHOLE, BOX, or the circle that emits SOLID or DASHED."""
@@ -42,14 +39,11 @@ class Arrow(NamedTuple):
 Arrows = frozenset[Arrow]
 
 
-def arrows_of(topology: Topology, terms: Sequence[int] | None = None) -> Arrows:
-    """Return the arrows between the whole atoms of a topology, or between the nodes of these `terms` of its atoms."""
+def arrows_of(topology: Topology, terms: Sequence[int], undivided: int) -> Arrows:
+    """Return the arrows between these terms of the atoms. An atom that is not two circles is WHOLE or a BOX."""
     emitters: dict[tuple[int, Kind], Node] = {}
     targets: dict[tuple[int, Kind], Node] = {}
-    for atom, inputs in enumerate(topology.inputs):
-        term, undivided = topology.box_terms[atom], WHOLE
-        if terms is not None and terms[atom] != WHOLE_ATOM:
-            term, undivided = terms[atom], BOX
+    for atom, (term, inputs) in enumerate(zip(terms, topology.inputs, strict=True)):
         for kind in Kind:
             emitters[atom, kind] = atom, undivided if term == topology.box_terms[atom] else kind.sign
         for k, circle in receivers(term, len(inputs)).items():

@@ -45,22 +45,23 @@ class Section(NamedTuple):
 class Derived(ABC):
     """Every derived formula has the last `power` of its series in the drive, and its fixed `detuning`.
 
-    Either may be None.
+    Either may be None. If filters or rules leave only a part of the diagrams, `left_out` has phrases for the others.
     """
 
     power: int | None = None
     detuning: Fraction | None = None
+    left_out: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        lines = [self._conditions()]
+        lines = [self._conditions(), *self._omissions()]
         for heading, equations in self._sections():
             lines += ["", heading, *(f"  {name} {expression}" for name, _, expression in equations)]
         return "\n".join(lines)
 
     def _repr_markdown_(self) -> str:
-        paragraphs = [self._conditions(in_latex=True)]
+        paragraphs = [self._conditions(in_latex=True), *map(_in_markdown, self._omissions())]
         for heading, equations in self._sections():
-            paragraphs.append("**" + "".join(c if c.isalnum() or c == " " else f"&#{ord(c)};" for c in heading) + "**")
+            paragraphs.append(f"**{_in_markdown(heading)}**")
             paragraphs += [latex.for_a_notebook(symbol, parsed(right.text)) for _, symbol, right in equations[:_SHOWN]]
             if len(paragraphs) > _SHOWN:
                 return "\n\n".join([*paragraphs[:_SHOWN], "The rest is left out here. Print it, or save it as .tex."])
@@ -73,6 +74,17 @@ class Derived(ABC):
         drive = exact if self.power is None else f"Up to the power {self.power} of the Rabi frequency"
         detuning = "" if self.detuning is None else f", at the detuning {self.detuning}"
         return f"{drive}{detuning}, for {TWO_LEVEL_ATOMS}. Frequencies are in units of gamma, half the decay rate."
+
+    def _omissions(self) -> list[str]:
+        """Return the paragraph that marks a part of the diagrams. A whole has none."""
+        if not self.left_out:
+            return []
+        return [f"Only a part of the diagrams is summed. Left out: {'; '.join(self.left_out)}."]
+
+    @property
+    def _mark(self) -> str:
+        """These words mark a part of the diagrams, after a title."""
+        return ", in part" if self.left_out else ""
 
     def _equations(self, symbols: dict[str, str], strong_drive: dict[str, Expression]) -> list[Equation]:
         """Return an equation for each attribute in `symbols` that is not None, and then those at strong drive."""
@@ -111,7 +123,7 @@ class Formula(Derived):
     label: str | None = None
 
     def __repr__(self) -> str:
-        return f"<Formula of {self.label or self.topology or f'the {self.kind} light'}>"
+        return f"<Formula of {self.label or self.topology or f'the {self.kind} light'}{self._mark}>"
 
     def __bool__(self) -> bool:
         return bool(self.elastic or self.inelastic or self.spectrum)
@@ -123,7 +135,7 @@ class Formula(Derived):
             letter, facts = self.kind[0].upper(), (self.topology, self.name or self.kind, f"weight {self.weight}")
             heading = ", ".join(map(str, facts)) if self.topology else f"All {self.kind} topologies"
         symbols = {name: letter + index for name, index in QUANTITIES.items()}
-        yield Section(heading, self._equations(symbols, self.strong_drive))
+        yield Section(heading + self._mark, self._equations(symbols, self.strong_drive))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,7 +163,7 @@ class Formulas(Derived):
     """Each order has its sums, from the lowest up."""
 
     def __repr__(self) -> str:
-        return f"<Formulas of {len(self.topologies)} topologies>"
+        return f"<Formulas of {len(self.topologies)} topologies{self._mark}>"
 
     @property
     def ladder(self) -> Formula:
@@ -213,7 +225,7 @@ class Formulas(Derived):
             if sum(part.kind == light.kind for part in lit) > 1:
                 yield from light._sections()
         if self.crossed and (factors := self._equations(ENHANCEMENTS, self.strong_drive)):
-            yield Section("Enhancement factors, 1 + C/L", factors)
+            yield Section(f"Enhancement factors, 1 + C/L{self._mark}", factors)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -237,6 +249,11 @@ class BlockFormula(Derived):
         if steps:
             heading += ", in steps"
         yield Section(heading, [*steps, last])
+
+
+def _in_markdown(text: str) -> str:
+    """Return Markdown that shows this text as it is."""
+    return "".join(c if c.isalnum() or c == " " else f"&#{ord(c)};" for c in text)
 
 
 def order_of(formula: Formula) -> int:

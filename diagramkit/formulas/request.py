@@ -7,8 +7,8 @@ from flint import fmpq
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.formulas.hierarchy import Term, light_of
-from diagramkit.formulas.networks import Arrows, Family, arrows_of, conjugated, renamed
-from diagramkit.formulas.parts import Part
+from diagramkit.formulas.networks import BOX, WHOLE, Arrows, Family, arrows_of, conjugated, renamed
+from diagramkit.formulas.parts import Part, standard_network
 from diagramkit.formulas.ratios import Number
 from diagramkit.graph.diagram import Product
 
@@ -19,12 +19,14 @@ Subject = Product | Part | Diagram
 class Request:
     """A request says which formulas are wanted.
 
-    Without a `power` they are exact in the saturation, and without a `detuning` that stays a symbol.
+    Without a `power` they are exact in the saturation, and without a `detuning` that stays a symbol. If they are of
+    a part of the diagrams, `left_out` has phrases for the others.
     """
 
     power: int | None
     detuning: Fraction | None
     spectrum: bool
+    left_out: tuple[str, ...] = ()
 
 
 def wanted_means(subject: Subject, request: Request) -> dict[str, list[Term]]:
@@ -48,10 +50,12 @@ def wanted_means(subject: Subject, request: Request) -> dict[str, list[Term]]:
 def _networks(subject: Subject) -> list[tuple[Arrows, int, bool]]:
     """Return each network of a subject with its factor, and whether it is its own conjugate in a real part."""
     if isinstance(subject, Diagram):
-        return [(arrows_of(subject.topology, subject.terms), 1, False)]
+        return [(arrows_of(subject.topology, subject.terms, BOX), 1, False)]
     if isinstance(subject, Product):
-        return [(arrows_of(subject.topology), 1, subject.topology.is_own_mirror_image)]
-    return [(arrows, factor, renamed(conjugated(arrows))[0] == arrows) for arrows, factor in subject.networks.items()]
+        topology = subject.topology
+        return [(arrows_of(topology, topology.box_terms, WHOLE), 1, topology.is_own_mirror_image)]
+    networks = ((standard_network(subject.topology, terms), factor) for terms, factor in subject.factors.items())
+    return [(arrows, factor, renamed(conjugated(arrows))[0] == arrows) for arrows, factor in networks]
 
 
 def _times(terms: list[Term], factor: Number) -> list[Term]:

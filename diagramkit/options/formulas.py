@@ -10,7 +10,6 @@ from typing import Any
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.integrand import Factor
 from diagramkit.combiner.labels import find_diagram_or_product
-from diagramkit.combiner.rule_set import load_rules
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.formulas.cost import TOO_LONG, within_the_limit
 from diagramkit.formulas.names import block_named
@@ -20,8 +19,9 @@ from diagramkit.graph.nodes import Box, Circle
 from diagramkit.graph.notation import as_typed
 from diagramkit.graph.topology import Topology
 from diagramkit.options.commands import FormulaOptions
-from diagramkit.options.groups import Selection
-from diagramkit.options.selection import MAX_ORDER, select_products
+from diagramkit.options.declaration import because
+from diagramkit.options.groups import Filters, Selection
+from diagramkit.options.selection import MAX_ORDER, read_diagram, read_rules, select_products
 from diagramkit.parsing.arguments import text
 from diagramkit.parsing.units import OF_GAMMA
 
@@ -34,16 +34,28 @@ _NUMBER = re.compile(r"([+-]?(?:\d{1,40}\s*/\s*\d{1,40}|[\d.]{1,40}(?:[eE][+-]?\
 _MOST_DIGITS = 20
 
 
-def read_subject(options: FormulaOptions, power: int | None) -> Subject:
+def read_subject(options: FormulaOptions, power: int | None, max_power: int | None) -> Subject:
+    """Return what the formula is of. Topologies past MAX_ORDER are left out if they start after either power."""
+    subject = _subject(options, power, max_power)
+    if not isinstance(subject, list):
+        one = "one diagram" if isinstance(subject, Diagram) else "a circle or a box"
+        reason = f"a filter chooses among the diagrams of an `order` or a `topology`, but the label names {one}."
+        options.refuse(because(reason, Filters))
+    return subject
+
+
+def _subject(options: FormulaOptions, power: int | None, max_power: int | None) -> Subject:
     order: Any = options.order
     label = options.label
     if label is None and isinstance(order, _Label) and not _ORDERS.fullmatch(as_typed(str(order))):
         order, label = None, order
     if label is None:
-        return _products(Selection(order, topology=options.topology, rules=options.rules), power)
+        return _products(Selection(order, topology=options.topology, rules=options.rules), power, max_power)
     if order is not None or options.topology is not None:
         raise InputError("a label stands in place of `order` and `topology`. Give one of the three.")
-    if isinstance(label, Diagram | Factor):
+    if isinstance(label, Diagram):
+        return read_diagram(label, options)
+    if isinstance(label, Factor):
         return label
     if isinstance(label, Circle | Box):
         if any(port.frequency is None for port in (*label.inputs, *label.outputs)):
@@ -52,7 +64,7 @@ def read_subject(options: FormulaOptions, power: int | None) -> Subject:
     name = str(label) if isinstance(label, Topology) else text("label", label)
     if block := block_named(name):
         return block
-    known = load_rules(options.rules)
+    known = read_rules(options)
     try:
         found = find_diagram_or_product(name, known, as_written=False)
     except InputError as error:
@@ -60,9 +72,13 @@ def read_subject(options: FormulaOptions, power: int | None) -> Subject:
     return [found] if isinstance(found, Product) else found
 
 
-def _products(selection: Selection, power: int | None) -> list[Product]:
+def _products(selection: Selection, power: int | None, max_power: int | None) -> list[Product]:
     advice = "a lower `power`" if power else "a series, such as `power='4'`"
     refusal = f"{TOO_LONG} Ask for {advice}, for a lower `order`, or for one `topology`."
+    if max_power is not None and (power is None or max_power < power):
+        return select_products(
+            selection, max_power=max_power, refusal=f"{TOO_LONG} Ask for a lower `max_power` or `order`."
+        )
     if power and selection.order is not None:  # The chains of a high order show at once if listing the rest is in vain.
         chains = select_products(selection, max_power=2, refusal=refusal)
         long_ones = [chain for chain in chains if chain.topology.order > MAX_ORDER]

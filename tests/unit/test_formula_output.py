@@ -24,6 +24,7 @@ MISSPELLED |= {"elastic": "2*rabbi", "inelastic": "0", "spectrum": None}
 REQUESTS = {
     "series": {"order": "2:3", "power": 6},
     "exact": {"order": 2, "detuning": "3/2"},
+    "part": {"order": 2, "boxes": 1, "detuning": 0},
     "diagram": {"label": "a2 g9 d1", "power": 8},
     "circle": {"label": "<σ->^(-+)"},
     "box": {"label": "P^(-)"},
@@ -113,6 +114,33 @@ def test_names_stay_text(tmp_path, awkward_rules):
     assert diagram.label in str(derived) and "<img" not in derived._repr_markdown_()
 
 
+def test_every_output_marks_a_part_and_keeps_the_name_of_a_rule_as_text(tmp_path):
+    name = r"<img> $x_1$ *%& \input{a}"
+    rule = dk.Rule(name, lambda graph: len(graph) > 3)
+    paths = [tmp_path / f"a.{suffix}" for suffix in ("txt", "tex", "json")]
+    part = dk.formula(2, rules=rule, elastic=False, power=8, jobs=2, output=paths)
+    assert part.left_out == (f"the diagrams that the rule {name!r} forbids", "all but the inelastic diagrams")
+    assert part.left_out == part.crossed.left_out == part.topologies[0].left_out == dk.load(paths[2]).left_out
+    for text in (paths[0].read_text("utf-8"), paths[1].read_text("utf-8"), part._repr_markdown_(), str(part.ladder)):
+        assert "Only a part" in text and "all but the inelastic diagrams" in text
+    assert "in part" in repr(part) and "<img" not in part._repr_markdown_() and "$x" not in part._repr_markdown_()
+    assert overfull(tmp_path, "a.tex") == 0
+    whole = dk.formula(2, power=2, merge=True)
+    assert whole.left_out == () and "part" not in f"{whole} {whole!r}"
+
+
+@pytest.mark.parametrize("given", ["a2 b5", dk.diagram("a2 b5")], ids=["label", "object"])
+def test_a_diagram_that_a_rule_forbids_has_no_formula(given):
+    with pytest.raises(dk.InputError, match="The rule 'some circle' forbids it"):
+        dk.formula(given, rules=dk.Rule("some circle", lambda graph: len(graph) > 3))
+
+
+def test_the_sample_of_a_part_loads():
+    stored = dk.load(ROOT / "tests" / "data" / "format-8" / "formulas-part.json")
+    assert stored == dk.formula(2, boxes=1, detuning=0, spectrum=False) and stored.left_out
+    assert dk.load(ROOT / "tests" / "data" / "format-6" / "formulas-orders.json").left_out == ()
+
+
 def test_a_notebook_typesets_them(derived):
     shown = derived._repr_markdown_()
     assert shown.count(r"$\displaystyle") >= len(expressions(derived)) and "\\allowbreak" not in shown
@@ -151,7 +179,7 @@ def test_the_first_format_loads(name, asked):
         ({"enhancement": "__import__('os').getcwd()"}, "a formula of names"),
         ({"enhancement": "0.5*s"}, "a formula of names"),
         ({"topologies": [MISSPELLED], "orders": []}, "no symbol"),
-        ({"format_version": 3}, "Upgrade"),
+        ({"format_version": 4}, "Upgrade"),
         ({"orders": []}, "not the orders"),
         ({"detuning": "1/0"}, "detuning"),
     ],
@@ -243,6 +271,12 @@ def test_workers_change_nothing_and_progress_is_shown():
         ("o(o,o,o,o,o,o,o,o):b.b.b.b.b.b.b.b.b", "use `show`"),
         ("--transition 0-1", "two-level"),
         ("c2 d2", "closed loop"),
+        ("a2 b5 --boxes 2", "--boxes: a filter chooses"),
+        ("P_mp --merge", "names a circle or a box"),
+        ("--order 6 --boxes 6 --detuning 0", "fewer --boxes"),
+        ("--order 7 --boxes 1", "raise --max-diagrams"),
+        ("--topology o(o,o,o,o,o,o,o,o,o) --boxes 10", "too many or too large"),
+        ("--order 3 --boxes 2 --power 200", "a lower --power"),
         ("b5", "A circle or a box is named"),
         ("a2 b5 --order 2", "Give one of the three"),
         ("--power 1", "at least 2"),

@@ -31,7 +31,7 @@ from diagramkit.formulas.records import (
 from diagramkit.phrases import TWO_LEVEL_ATOMS
 from diagramkit.version import VERSION
 
-FORMAT, FORMAT_VERSION = "diagramkit-formulas", 2
+FORMAT, FORMAT_VERSION = "diagramkit-formulas", 3
 _TOPOLOGY_KEYS = ("topology", "name", "kind", "weight")
 _KINDS = ("ladder", "crossed")
 
@@ -45,6 +45,7 @@ def to_document(derived: Derived) -> Document:
         "model": TWO_LEVEL_ATOMS,
         "power": derived.power,
         "detuning": None if derived.detuning is None else str(derived.detuning),
+        "left_out": list(derived.left_out),
     }
     if isinstance(derived, BlockFormula):
         expression = derived.expression
@@ -106,7 +107,8 @@ def from_document(document: Document, source: str) -> Derived:
 
 def _conditions(head: HeadRecord) -> Document:
     """Return the fields that all formulas of a document share."""
-    return {"power": head.power, "detuning": None if head.detuning is None else Fraction(head.detuning)}
+    detuning = None if head.detuning is None else Fraction(head.detuning)
+    return {"power": head.power, "detuning": detuning, "left_out": tuple(head.left_out)}
 
 
 def _block(record: BlockRecord) -> BlockFormula:

@@ -39,11 +39,12 @@ class HeadRecord(Record):
     """Every document begins with these keys. `model` is written for people, and is not read back."""
 
     format: str
-    format_version: Literal[2]
+    format_version: Literal[3]
     diagramkit: str
     model: str = ""
     power: Annotated[Whole, Field(ge=2)] | None
     detuning: Annotated[str, Field(pattern=r"^-?[0-9]{1,99}(/[1-9][0-9]{0,99})?$")] | None
+    left_out: list[_Name]
 
 
 class LightRecord(Record):

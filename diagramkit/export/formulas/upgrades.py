@@ -1,4 +1,4 @@
-"""This module brings stored formulas to the newest format version. No other module knows of the older one."""
+"""This module brings stored formulas to the newest format version. No other module knows of the older ones."""
 
 from diagramkit.export.formulas.schema import SumsRecord
 from diagramkit.files.upgrades import Document, Step
@@ -11,5 +11,10 @@ def _drop_sums_across_orders(document: Document) -> Document:
     return document
 
 
-STEPS: dict[int, Step] = {1: _drop_sums_across_orders}
+def _mark_as_whole(document: Document) -> Document:
+    """Up to version 2 the formula of a topology was the sum of all its diagrams."""
+    return document | {"left_out": []}
+
+
+STEPS: dict[int, Step] = {1: _drop_sums_across_orders, 2: _mark_as_whole}
 """Each step leads from its version to the next."""
