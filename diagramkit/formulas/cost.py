@@ -117,9 +117,9 @@ def _part_seconds(part: Part, request: Request) -> float:
     """Predict the seconds for a part. A network costs the more, the more whole atoms it has, since these correlate."""
     topology = part.topology
     by_whole_atoms: dict[int, list[Terms]] = defaultdict(list)
-    for terms in part.distinct:
+    for terms in part.factors:
         by_whole_atoms[sum(map(int.__eq__, terms, topology.box_terms))].append(terms)
-    seconds = 1e-3 * topology.order * len(part.distinct)
+    seconds = 1e-3 * topology.order * len(part.factors)
     for whole_atoms, networks in sorted(by_whole_atoms.items(), reverse=True):
         if seconds > MAX_SECONDS:
             return inf

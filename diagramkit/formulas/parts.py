@@ -8,7 +8,7 @@ counts as its conjugate does, and as any other with the same graph.
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from itertools import pairwise
 
 from diagramkit.combiner.filters import Filter, select
@@ -44,18 +44,13 @@ class Part:
     def topology(self) -> Topology:
         return self.product.topology
 
-    @cached_property
-    def distinct(self) -> dict[Terms, int]:
-        """These are the `factors`, with those of equal or conjugate networks added up."""
+    def batches(self) -> list["Part"]:
+        """Return parts that add up to this one, each small enough for one solver. Equal networks stand in them once."""
         first: dict[Arrows, Terms] = {}
         factors: Counter[Terms] = Counter()
         for terms, factor in self.factors.items():
             factors[first.setdefault(standard_network(self.topology, terms), terms)] += factor
-        return {terms: factor for terms, factor in factors.items() if factor}
-
-    def batches(self) -> list["Part"]:
-        """Return parts of even size that add up to this one, each of which is small enough for one solver."""
-        networks = list(self.distinct.items())
+        networks = [(terms, factor) for terms, factor in factors.items() if factor]
         number = len(networks) // _BATCH + 1
         ends = (len(networks) * k // number for k in range(number + 1))
         return [Part(self.product, dict(networks[start:end])) for start, end in pairwise(ends)]

@@ -11,6 +11,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
+from exact import QUANTITIES, assert_same, precisely
 from scipy.integrate import quad
 from support import chain, reference
 
@@ -20,27 +21,7 @@ from diagramkit.formulas.request import Request
 from diagramkit.parallel.workers import Workers
 
 RABI, S, DELTA, NU = sympy.symbols("rabi s detuning nu")
-QUANTITIES = ("elastic", "inelastic", "spectrum")
 slow = pytest.mark.slow
-
-
-def precisely(expression, rabi=0.0, detuning=0.0, nu=0.0):
-    """The value of a text to 80 digits, so that neither its own cancellations nor a difference lose any."""
-    with mpmath.workdps(80):
-        rabi, detuning, nu = (mpmath.mpf(sympy.Rational(str(x)).evalf(80)) for x in (rabi, detuning, nu))
-        names = {"rabi": rabi, "detuning": detuning, "nu": nu, "s": rabi**2 / (2 + 2 * detuning**2)}
-        code = re.sub(r"(?<![\w*])(\d+)|(?<=[^*]\*)(\d+)", r"number(\g<0>)", str(expression))
-        return eval(code, names | {"number": mpmath.mpf, "I": mpmath.j, "pi": +mpmath.pi})
-
-
-def assert_same(found, expected, **fixed):
-    """Two rational functions that agree to 60 digits at random points are the same."""
-    draw = random.Random(1)
-    for _ in range(3):
-        point = {name: round(draw.uniform(0.2, 3), 9) for name in ("rabi", "detuning", "nu")} | fixed
-        with mpmath.workdps(80):
-            value = precisely(expected, **point)
-            assert abs(precisely(found, **point) - value) <= 1e-60 * abs(value), (str(found)[:200], point)
 
 
 def test_the_ten_formulas_of_the_paper():

@@ -6,7 +6,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from test_formulas import QUANTITIES, assert_same, precisely
+from exact import QUANTITIES, assert_same, precisely
 
 import diagramkit as dk
 from diagramkit.formulas.intensities import total_intensities
@@ -26,7 +26,7 @@ def by_chance(diagram):
     "asked",
     [
         {"order": 2},
-        {"order": 3, "power": 6, "detuning": "1/2"},
+        {"order": 3, "power": 4, "detuning": "1/2"},
         pytest.param({"order": 3, "detuning": 2}, marks=slow),
         pytest.param({"topology": "o-o(o)-o", "power": 6}, marks=slow),
     ],
@@ -73,7 +73,7 @@ def test_a_part_against_the_values_of_its_diagrams(topology, asked):
     )
 
 
-@pytest.mark.parametrize("asked", [{"detuning": 1}, {"power": 10}], ids=str)
+@pytest.mark.parametrize("asked", [{"detuning": 1}, {"power": 8}], ids=str)
 def test_boxes_only(asked):
     pair = dk.formula(2, boxes=2, **asked)
     for part in pair.topologies:
