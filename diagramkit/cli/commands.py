@@ -118,7 +118,7 @@ def list_diagrams(given: Given, as_json: bool) -> None:
 
 @_command("show", declared.ValueOptions)
 def show(given: Given, as_json: bool) -> None:
-    """Show a diagram's integrand and value, or the loop that forbids it."""
+    """Show the integrand and value of a named or drawn diagram, or the rule that forbids it."""
     options = declared.ValueOptions(**given)
     diagram = diagramkit.diagram(given["diagram"], rules=options.rules)
     if not options.given(Physics, Tolerance):
@@ -132,7 +132,7 @@ def show(given: Given, as_json: bool) -> None:
     rtol = read_tolerance(options, declared.RTOL)
     experiment = read_physics(options).experiment([diagram.topology])
     value = next(values_of([diagram], experiment, rtol))[1] if diagram.allowed else None
-    diagram_reports.single(diagram, value, experiment, as_json)
+    diagram_reports.single(diagram, value, experiment, as_json, brief="nu" not in given)
 
 
 @_command("formula", declared.FormulaOptions)
@@ -155,23 +155,20 @@ def spectrum(given: Given, as_json: bool) -> None:
     """Compute elastic weights, inelastic spectra and their integrals."""
     from diagramkit.cli import result_reports
 
-    _report(diagramkit.spectrum, given, lambda found: result_reports.spectrum(found, as_json, brief="output" in given))
+    _report(diagramkit.spectrum, given, lambda found: result_reports.spectrum(found, as_json, brief=_is_brief(given)))
+    _name_the_files(given, as_json)
 
 
 @_command("slab", declared.SlabOptions)
 def slab(given: Given, as_json: bool) -> None:
     """Sum all orders in a slab of atoms: the background, the cone and their spectra."""
-    from diagramkit.cli import medium_reports
-
-    _report(diagramkit.slab, given, lambda found: medium_reports.medium(found, as_json, brief="output" in given))
+    _medium(diagramkit.slab, given, as_json)
 
 
 @_command("cloud", declared.CloudOptions)
 def cloud(given: Given, as_json: bool) -> None:
     """Sum all orders in a Gaussian cloud of atoms: the background, the cone and their spectra."""
-    from diagramkit.cli import medium_reports
-
-    _report(diagramkit.cloud, given, lambda found: medium_reports.medium(found, as_json, brief="output" in given))
+    _medium(diagramkit.cloud, given, as_json)
 
 
 @_command("fit", declared.FitOptions)
@@ -180,6 +177,7 @@ def fit(given: Given, as_json: bool) -> None:
     from diagramkit.cli import fit_reports
 
     _report(diagramkit.fit, given, lambda found: fit_reports.fit(found, as_json), keep_missed=False)
+    _name_the_files(given, as_json)
 
 
 @_command("sweep", declared.SweepOptions)
@@ -197,6 +195,7 @@ def sweep(given: Given, as_json: bool) -> None:
         advice = "The same command resumes it." if "output" in given else "With -o, a sweep keeps its finished points."
         typer.echo(f"diagramkit: the sweep was interrupted. {advice}", err=True)
         raise
+    _name_the_files(given, as_json)
 
 
 @_command("verify", declared.VerifyOptions)
@@ -225,6 +224,27 @@ def draw(given: Given, as_json: bool) -> None:
 def reproduce(given: Given, as_json: bool) -> None:
     """Write the tables, formulas and plots of Shatokhin and Wellens, arXiv:1208.2172."""
     _report(diagramkit.reproduce, given, lambda files: diagram_reports.written(files, as_json), keep_missed=False)
+
+
+def _is_brief(given: Given) -> bool:
+    """Tell whether a report leaves out the table of the spectrum, which only `nu` without an `output` asks for."""
+    return "output" in given or "nu" not in given
+
+
+def _medium(function: Callable[..., Any], given: Given, as_json: bool) -> None:
+    """Compute a slab or a cloud and print it. The table of the cone is printed only if its angles were given."""
+    from diagramkit.cli import medium_reports
+
+    tables = {"brief": _is_brief(given), "with_cone": "angle" in given}
+    _report(function, given, lambda found: medium_reports.medium(found, as_json, **tables))
+    _name_the_files(given, as_json)
+
+
+def _name_the_files(given: Given, as_json: bool) -> None:
+    """End a report with the files that were written. JSON stays the one document of the result."""
+    if "output" in given and not as_json:
+        print()
+        diagram_reports.written(given["output"], as_json=False)
 
 
 def _report(
