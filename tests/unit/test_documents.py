@@ -107,7 +107,7 @@ def test_the_bare_form_keeps_our_remarks_as_comments(tmp_path, fragment):
 def test_a_forbidden_diagram_names_its_rule_as_text(tmp_path):
     rule = dk.Rule(r"50%&\bye{#", lambda graph: len(graph) > 2)
     dk.catalog(1, rules=rule, forbidden=True, fragment=True, bare=True, output=tmp_path / "c.tex")
-    assert r"50%&\bye{#" in article(tmp_path / "a.tex", r"\input{c}")
+    assert re.search(r"50%&\\+bye\{#", article(tmp_path / "a.tex", r"\input{c}"))
 
 
 def test_blocks_fit_any_column(tmp_path, awkward_rules, cli):

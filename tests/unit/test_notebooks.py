@@ -50,7 +50,7 @@ def test_counts_have_a_column_for_each_of_several_rules():
     rule = dk.Rule("<b>$x$", lambda graph: len(graph) < 5)
     for counts in (dk.count(2, rules=rule), dk.count(2, rules=rule, totals=True)):
         headings, *rows = tables(counts)[0]
-        column = [int(row[headings.index("by <b>$x$")]) for row in rows]
+        column = [int(row[headings.index('by "<b>$x$"')]) for row in rows]
         assert column == [count.forbidden_by["<b>$x$"] for count in counts]
         assert all(column)
 

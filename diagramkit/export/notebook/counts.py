@@ -6,6 +6,7 @@ from typing import Any
 from diagramkit.combiner.counting import Count
 from diagramkit.combiner.totals import Total, add_up
 from diagramkit.export.catalog.omissions import sentence
+from diagramkit.export.count_tables import rules_to_name
 from diagramkit.export.notebook.tables import MAX_ROWS, cut_note, paragraph, text_table
 
 
@@ -29,13 +30,13 @@ def _totals(totals: Sequence[Total]) -> str:
 
 
 def _table(rows: Sequence[Count | Total], texts: list[str], numbers: list[str]) -> str:
-    """Return the first rows with these fields. Where several rules are in force, each gets a column."""
-    rules = list(dict.fromkeys(rule for row in rows for rule in row.forbidden_by))
-    if len(rules) == 1:
-        rules = []
+    """Return the first rows with these fields. Unless the loop rule stands alone, each rule gets a column."""
+    rules = rules_to_name(rows)
     cells = []
     for row in rows[:MAX_ROWS]:
         counted = [getattr(row, key) for key in numbers]
         counted += [row.forbidden, *(row.forbidden_by.get(rule, 0) for rule in rules), row.allowed]
         cells.append([str(getattr(row, key) or "") for key in texts] + [f"{number:,}" for number in counted])
-    return text_table([*texts, *numbers, "forbidden", *(f"by {rule}" for rule in rules), "allowed"], cells, len(texts))
+    return text_table(
+        [*texts, *numbers, "forbidden", *(f'by "{rule}"' for rule in rules), "allowed"], cells, len(texts)
+    )
