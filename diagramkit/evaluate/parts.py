@@ -14,7 +14,7 @@ from diagramkit.graph.diagram import Product
 from diagramkit.graph.topology import Topology
 
 MAX_SUMMED = 50_000
-"""So many diagrams are summed one by one, unless `max_diagrams` is given. They take some minutes on one core."""
+"""So many diagrams are summed one by one, unless `max_diagrams` is given."""
 
 
 def remainders_of(

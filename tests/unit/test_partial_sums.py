@@ -67,6 +67,8 @@ def test_chosen_topologies_are_named_beside_the_filter():
         (lambda: dk.value("o:b", rules=NO_BOX, rabi=1), dk.InputError, "no box"),
         (lambda: dk.spectrum(8, boxes=2, **LASER), dk.LimitError, "50,000 diagrams to be summed"),
         (lambda: dk.spectrum(3, boxes=1, max_diagrams=5, **LASER), dk.LimitError, "5 diagrams to be summed"),
+        (lambda: dk.spectrum(7, boxes=7, **LASER), dk.LimitError, "entries in one state"),
+        (lambda: dk.spectrum(4, boxes=4, max_time=1e-3, **LASER), dk.LimitError, "method diagrams: .* would take"),
         (lambda: dk.spectrum(3, boxes=3, transition="1-2", **LASER), dk.LimitError, "up to order 2"),
         (lambda: dk.spectrum(topology="o-o-o", boxes=1, totals=True, **LASER), dk.InputError, "needs all crossed"),
     ],

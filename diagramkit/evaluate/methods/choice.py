@@ -77,7 +77,7 @@ def check_problems(name: str, problems: Sequence[Problem], max_time: float | Non
     if parts := [problem for problem in problems if problem.summands]:
         from diagramkit.evaluate.methods.diagrams.parts import check_parts
 
-        check_parts(parts)
+        check_parts(parts, max_time)
     wholes = [problem for problem in problems if problem.summands is None]
     return checked_method("contraction" if name == BOTH else name, wholes, max_time)
 

@@ -1,7 +1,7 @@
 """Each method declares its limits with the types of this module, which also words every refusal."""
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from math import ceil
 from typing import NamedTuple
 
@@ -60,17 +60,17 @@ def enforce(method: str, limits: Iterable[Limit], problem: Problem, advice: str)
 
 
 def enforce_time(
-    method: str, limit: TimeLimit, predicted: Sequence[tuple[Problem, float]], max_time: float | None
+    method: str, limit: TimeLimit, predicted: Iterable[tuple[Problem, float]], max_time: float | None
 ) -> None:
     """Raise a LimitError if a problem's `predicted` seconds are too many. Warn if all together take hours unasked."""
-    total, most = 0.0, limit.most(max_time)
+    times, most = [], limit.most(max_time)
     for problem, seconds in predicted:
         if seconds > most:
             raise time_refusal(_subject(method, problem), seconds, most, limit.cause(problem))
-        total += seconds
-    if max_time is None and total > LONG_WAIT:
+        times.append(seconds)
+    if max_time is None and sum(times) > LONG_WAIT:
         warnings.warn(
-            f"at these parameters the {len(predicted):,} topologies will take about {_in_words(total)} on one core. "
+            f"at these parameters the {len(times):,} topologies will take about {_in_words(sum(times))} on one core. "
             "For whole orders, `totals` is far quicker.",
             DiagramkitWarning,
             stacklevel=2,

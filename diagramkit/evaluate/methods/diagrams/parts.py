@@ -7,38 +7,57 @@ that their sum misses the tolerance, the sum itself is formed again with more di
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.diagram import judged_diagram
 from diagramkit.evaluate.methods.diagrams.method import check_single, schedule_of
-from diagramkit.evaluate.methods.diagrams.singles import Estimate, Single, in_double_precision, with_more_digits
+from diagramkit.evaluate.methods.diagrams.singles import SPOTS, Estimate, Single, in_double_precision, with_more_digits
 from diagramkit.evaluate.methods.diagrams.values import batch_size
+from diagramkit.evaluate.methods.limits import TimeLimit, enforce_time
 from diagramkit.evaluate.methods.problem import Problem, Signal
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
+_SAMPLES = 3
+"""The time of a part is predicted from so many of its diagrams."""
+_SECONDS_PER_STEP, _SECONDS_PER_ENTRY = 1e-4, 5e-7
+"""These give the time of two-level atoms within a factor of about three. Atoms with more levels take longer."""
 
-def check_parts(problems: Sequence[Problem]) -> None:
-    """Refuse at once if the diagram that is likely to be the largest has no value within the limits.
 
-    That is one with many boxes, in a topology with many atoms and many links at one of them.
-    """
-    problem = max(problems, key=lambda p: (p.topology.order, max(map(len, p.topology.inputs))))
-    largest = max((diagram for diagram, _ in _diagrams(problem)), key=lambda diagram: diagram.boxes)
-    check_single(largest, problem)
-    schedule_of(largest)
+def _seconds(problem: Problem) -> float:
+    """Predict the time of a part. This raises a LimitError if a sample, or the one with most boxes, is too large."""
+    diagrams = [diagram for diagram, _ in _diagrams(problem)]
+    samples = diagrams[len(diagrams) // (2 * _SAMPLES) :: math.ceil(len(diagrams) / _SAMPLES)]
+    frequencies = problem.frequencies + min(problem.frequencies, SPOTS)
+    seconds = {}
+    for diagram in dict.fromkeys([max(diagrams, key=lambda diagram: diagram.boxes), *samples]):
+        check_single(diagram, problem)
+        steps, entries = schedule_of(diagram).work(frequencies)
+        seconds[diagram] = _SECONDS_PER_STEP * steps + _SECONDS_PER_ENTRY * entries
+    return len(diagrams) * fmean(seconds[diagram] for diagram in samples)
+
+
+TIME = TimeLimit(
+    30 * 60,
+    _seconds,
+    lambda problem: "Its diagrams that are left are summed one by one, and each frequency of `nu` adds to that.",
+)
+
+
+def check_parts(problems: Sequence[Problem], max_time: float | None) -> None:
+    """Refuse parts that would take too long, or whose diagrams are too large. Long spines are tried first for that."""
+    longest_first = sorted(problems, key=lambda p: (p.topology.order, len(p.topology.spine)), reverse=True)
+    enforce_time("diagrams", TIME, ((problem, TIME.needed(problem)) for problem in longest_first), max_time)
 
 
 def solve_parts(
     problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
 ) -> list[Signal]:
-    """Return the sum of each problem's `summands`, within `rtol` if more digits can reach that.
-
-    Their number is limited in place of the time, so `max_time` plays no part.
-    """
+    """Return the sum of each problem's `summands`, within `rtol` if more digits can reach that."""
     batches = [(number, batch) for number, problem in enumerate(problems) for batch in _batches(problem)]
     nothing = Single(Estimate(np.zeros(1, complex), 0.0), Estimate(np.zeros(len(nu), complex), 0.0))
     sums = [{True: nothing, False: nothing} for _ in problems]

@@ -95,6 +95,14 @@ class Schedule:
         """Return the most entries that a state has, if a node has `sizes[stage]`."""
         return max((prod(sizes[stage] for stage in stages) for stages in self._stage_sets), default=1)
 
+    def work(self, frequencies: int) -> tuple[int, int]:
+        """Return the number of steps, and the entries of all states for two-level atoms at so many `frequencies`."""
+        entries = 0
+        for done, state in self.states.items():
+            size = prod(_LEAST_SIZES[self._stage(node, done)] for node in range(len(self.atoms)))
+            entries += size * (frequencies if state.detected else 1)
+        return sum(len(state.ways) for state in self.states.values()), entries
+
     def _explore(self, usable: int, label: str) -> None:
         """Find all states that the `usable` arrows can reach. A node finishes only once it has all its inputs."""
         queue, largest = [0], 1

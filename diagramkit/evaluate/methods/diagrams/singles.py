@@ -19,6 +19,8 @@ _BITS = (128, 320, 1024)
 """These precisions are tried in turn."""
 _LOST_DIGITS = 1e-10
 _NARROW_LINES = 9
+SPOTS = 14
+"""A second evaluation takes so many frequencies from all over the grid."""
 _BATCH_ENTRIES = 1 << 14
 SMALLEST = 1e-290
 """A smaller value may have lost digits to underflow."""
@@ -81,7 +83,7 @@ def spots(nu: Array, problem: Problem) -> Array:
     """Return the indices for a second evaluation: all over the grid, on the Mollow triplet, and on narrow lines."""
     if not len(nu):
         return np.zeros(0, int)
-    spread = np.linspace(0, len(nu) - 1, min(len(nu), 14)).astype(int)
+    spread = np.linspace(0, len(nu) - 1, min(len(nu), SPOTS)).astype(int)
     atom = problem.atoms[0]
     lines = atom.sideband * np.array([-1, 0, 1])
     if problem.multilevel:
