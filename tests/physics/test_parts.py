@@ -18,10 +18,6 @@ def numbers(light):
     return np.array([light.elastic, light.inelastic, *light.spectrum])
 
 
-def errors(light):
-    return np.array([light.elastic_error, light.inelastic_error, *[light.spectrum_error] * len(light.spectrum)])
-
-
 def sum_of_values(diagrams, **physics):
     """Return the elastic weight, the inelastic intensity and the spectrum of some diagrams, without any weight."""
     physics.pop("jobs", None)
@@ -123,3 +119,10 @@ def test_a_sweep_of_a_part_needs_no_predicate_that_pickles():
         submit = executor.submit
         executor.submit = lambda call: submit(pickle.loads(pickle.dumps(call)))
         assert list(dk.sweep(2, rules=rule, rabi=[1, 2], nu=0.3, executor=executor).points) == expected
+
+
+def test_a_part_whose_real_part_vanishes_is_zero():
+    physics = {"rabi": 2, "detuning": 1, "nu": [0]}
+    total = dk.value("(c1)(f4)(d3)", **physics).total
+    part = dk.spectrum(topology="o-o-o", where=lambda diagram: diagram.label == "(c1)(f4)(d3)", **physics, jobs=1)
+    assert abs(total.real) < 1e-12 * abs(total.imag) and part.converged and not numbers(part.crossed).any()

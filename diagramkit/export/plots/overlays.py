@@ -22,7 +22,7 @@ _LEGEND_WIDTH = 36
 
 
 @contextmanager
-def overlay(axes: "Axes", style: dict[str, Any], left_out: Sequence[str]) -> Iterator[None]:
+def overlay(axes: "Axes", style: dict[str, Any], left_out: Sequence[str] = ()) -> Iterator[None]:
     """Give the properties in `style` to the curves that are drawn within, and then renew the title and the legend.
 
     The curves of a part say so in the legend, since a title that is shared with a whole cannot.
