@@ -112,6 +112,14 @@ def test_errors_hold_where_the_diagrams_cancel(rabi):
     assert part.elastic == 0
 
 
+@pytest.mark.slow
+def test_workers_change_no_digit_of_a_part():
+    alone, shared = (
+        dk.spectrum(4, where=lambda diagram: diagram.boxes > 2, **LASER | {"jobs": jobs}) for jobs in (1, 2)
+    )
+    assert alone == shared and alone.crossed.inelastic
+
+
 def test_a_sweep_of_a_part_needs_no_predicate_that_pickles():
     rule = dk.Rule("needs a box", lambda graph: has_a_box(graph))
     expected = [dk.spectrum(2, rules=rule, rabi=rabi, nu=0.3, jobs=1) for rabi in (1, 2)]

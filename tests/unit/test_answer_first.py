@@ -9,9 +9,10 @@ COMMANDS = {
     "cloud --thickness 0 --saturation 0": ("enhancement", "all light is elastic"),
     "show o:b --rabi 1": ("integral over", "imaginary"),
 }
+CASES = [pytest.param(command, marks=[pytest.mark.slow] * command.startswith("cloud")) for command in COMMANDS]
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("command", CASES)
 def test_the_spectrum_comes_last_and_only_with_nu(cli, command):
     answer, table = COMMANDS[command]
     short, long = cli(*command.split()).out, cli(*command.split(), "--nu", "0:1:3").out
@@ -25,7 +26,7 @@ def test_the_cone_comes_after_the_answer_and_only_with_its_angles(cli):
     assert out.index("enhancement") < out.index("Cone at") and "Cone at" not in cli(*slab).out
 
 
-@pytest.mark.parametrize("command", list(COMMANDS)[:4])
+@pytest.mark.parametrize("command", CASES[:4])
 def test_a_report_names_its_file_and_json_stays_one_document(cli, command):
     assert cli(*command.split(), "-o", "a.json").out.endswith("\nwrote a.json\n")
     assert "format" in cli(*command.split(), "-o", "b.json", "--json").json
