@@ -276,10 +276,10 @@ def test_values_are_sorted_by_contribution_and_plotted(page, tmp_path):
 
 
 def test_rounding_noise_is_shown_as_zero(page, tmp_path):
-    opened(page, tmp_path, topology="o-o", rabi=1.3, nu=0, top=99)
-    assert page.inner_text("#sum").endswith(
-        "(100.0%) of the total " + page.inner_text("#sum").split()[4] + ", and leave out 0."
-    )
+    catalog = opened(page, tmp_path, topology="o-o", rabi=1.3, nu=0, top=99)
+    assert page.inner_text("#sum").endswith(f"of the total {catalog.ranking.total:.4e}, and leave out 0.")
+    amounts = [{"value": 1e-36, "error": 1e-20}, {"value": -1.23456e-3, "error": 1e-5}]
+    assert page.evaluate("amounts => amounts.map(exponential)", amounts) == ["0", "-1.23e-03"]
 
 
 def test_contributions_are_sorted_and_added_within_each_order(page, tmp_path):
@@ -326,9 +326,9 @@ def test_the_rules_are_listed_and_can_be_chosen(page, tmp_path):
     every = list(opened(page, tmp_path, order=2, rules=rules, forbidden=True, kind="crossed"))
     assert page.locator("#rules li").all_text_contents()[1:] == [
         f"The rule {name} forbids the pattern <i> = box, b = box with <i> -> b. "
-        "It is the first to forbid 2 diagrams, and 1 is here.",
+        "That takes out 2 further diagrams, and 1 is here.",
         "The rule no 1 box forbids what fails a condition given in Python. "
-        "It is the first to forbid 3 diagrams, and 2 are here.",
+        "That takes out 3 further diagrams, and 2 are here.",
     ]
     page.click("#rules a >> nth=1")
     assert labels(page) == ["(c3)(d3)"] and page.input_value("#rule") == name
@@ -337,5 +337,5 @@ def test_the_rules_are_listed_and_can_be_chosen(page, tmp_path):
     assert f"The filter “forbidden by {name}” hides 2 matches." in page.inner_text("#notice")
     page.select_option("#rule", "")
     assert labels(page) == [diagram.label for diagram in every if diagram.forbidden_by == "no 1 box"]
-    page.fill("#search", f"crossed {name}")
+    page.fill("#search", f"crossed forbidden by {name}")
     assert labels(page) == ["(c3)(d3)"]

@@ -213,6 +213,8 @@ class Catalog(Displayable):
             notes.append(f"The scheme has {', '.join(f'{k} = {v:.6g}' for k, v in scheme.parameters.items())}.")
         if not is_the_papers(self.own_rules):
             notes.append(rules_sentence(self.rules))
+            if self.physics:
+                notes.append("Only what the rules allow has a value, so a sum is a part of its order.")
         if self.left_out:
             notes.append(sentence(self.left_out))
         if ranking := self.ranking:

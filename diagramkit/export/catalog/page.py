@@ -163,12 +163,14 @@ def _counts(catalog: Catalog) -> str:
 
 def _rules(catalog: Catalog) -> str:
     """Return an item for each rule, with the diagrams that it is the first to forbid. The script adds those here."""
-    items = []
+    items: list[str] = []
     for rule in catalog.rules:
-        amount = "Its diagrams were not counted"
+        amount = "Such diagrams were not counted"
         if catalog.counts:
             number = sum(count.forbidden_by[rule.name] for count in catalog.counts)
-            amount = f"It is the first to forbid {number:,} {'diagram' if number == 1 else 'diagrams'}"
+            amount = (
+                f"That takes out {number:,} {'further ' if items else ''}{'diagram' if number == 1 else 'diagrams'}"
+            )
         items.append(
             f'<li>The rule <a href="#rule={quote(rule.name, safe="")}">{escape(rule.name)}</a> forbids '
             f'{escape(what_it_forbids(rule))}. {amount}, and <span class="held"></span> here.</li>'

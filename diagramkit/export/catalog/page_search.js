@@ -9,7 +9,7 @@ const factorTexts = tables.factors.map(([text, latex]) => folded(`${text} ${late
 const ruleNames = new Map(tables.rules.map((name) => [name, folded(name)]));
 const vocabulary = new Set(["ladder", "crossed", "elastic", "inelastic", "allowed", "forbidden", ...ruleNames.values()]);
 // This finds a name that is typed with other spaces or hyphens, as in "crossed 1".
-const spellings = new Map();
+const spellings = new Map([["forbiddenby", "forbidden"]]);
 let isIndexed = false;
 
 // The first screen does not wait for this.

@@ -19,7 +19,7 @@ def legend() -> list[tuple[Scene, str]]:
             "An atom's mean dipoles. The solid circle ⟨σ⁻⟩, above, emits the solid arrow, and the dashed circle ⟨σ⁺⟩ "
             "the dashed one.",
         ),
-        (hatched, "A mean dipole that does not emit at the laser's frequency, as a blank circle does."),
+        (hatched, "A blank circle emits at the laser's frequency, and a hatched one at another."),
         (box, "The correlation function P of an atom's fluctuations. It emits both arrows."),
         (solid, "A field amplitude, with the sign −. Without a label it is at the laser's frequency."),
         (dashed, "A conjugate amplitude, with the sign +. The two arrows that point down are detected, at ν."),
