@@ -4,6 +4,7 @@ The HTML sets no colours, so that it follows the notebook's theme. Only pictures
 """
 
 from html import escape
+from typing import Any
 
 from diagramkit.combiner.counting import Count
 from diagramkit.combiner.naming import NeededBlock
@@ -21,7 +22,7 @@ def to_html(shown: object) -> str:
 
 def _content(shown: object) -> str:
     """Choose how to show an object. The imports are late, so that counts do without numpy."""
-    rows = shown if isinstance(shown, list) else [shown]
+    rows: list[Any] = shown if isinstance(shown, list) else [shown]
     if all(isinstance(row, Count) for row in rows) or all(isinstance(row, Total) for row in rows):
         return counts.counts_html(rows, getattr(shown, "left_out", ()))
     if all(isinstance(row, Topology) for row in rows):
