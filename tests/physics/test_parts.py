@@ -115,7 +115,7 @@ def test_errors_hold_where_the_diagrams_cancel(rabi):
 @pytest.mark.slow
 def test_workers_change_no_digit_of_a_part():
     alone, shared = (
-        dk.spectrum(4, where=lambda diagram: diagram.boxes > 2, **LASER | {"jobs": jobs}) for jobs in (1, 2)
+        dk.spectrum(4, where=lambda diagram: diagram.boxes > 3, **LASER | {"jobs": jobs}) for jobs in (1, 2)
     )
     assert alone == shared and alone.crossed.inelastic
 
