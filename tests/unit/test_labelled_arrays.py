@@ -81,7 +81,7 @@ def test_a_catalog_as_a_frame(awkward_rules):
     np.testing.assert_array_equal(frame["values"][0], next(catalog.entries())[1].values)
     assert frame.attrs["nu"] == (0, 1)
     assert dk.catalog(rules=awkward_rules).to_pandas()["name"][0] == "=1+1"
-    assert dk.catalog(2, boxes=9).to_pandas().shape == (0, 15)
+    assert dk.catalog(2, boxes=9).to_pandas().shape == (0, 16)
 
 
 @pytest.mark.parametrize("extra", ["pandas", "xarray"])
