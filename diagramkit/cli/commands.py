@@ -95,13 +95,17 @@ class _ListOptions(declared.Diagrams, declared.Cancellations):
 
 @_command("list", _ListOptions)
 def list_diagrams(given: Given, as_json: bool) -> None:
-    """List the allowed diagrams. Given a laser, those of one order are ranked by their contributions."""
+    """List the allowed diagrams. Given a laser or --strong-drive, those of one order are ranked by contribution."""
     from diagramkit.cli import list_reports
     from diagramkit.combiner.filters import MAX_DIAGRAMS
     from diagramkit.options.selection import read_filter
 
     given["allowed"] = not given.pop("forbidden", False)
     options = declared.DiagramsOptions(**given)
+    if options.given(declared.Cancellations):
+        report: Callable[..., None] = list_reports.groups if "group_by" in given else list_reports.strong_drive
+        _report(diagramkit.diagrams, given, lambda found: report(found, as_json), keep_missed=False)
+        return
     if options.given(Ranking, Physics):
         from diagramkit.api.catalogs import ranked_list
 

@@ -2,10 +2,12 @@
 
 import math
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.errors import InputError
+from diagramkit.graph.orders import APART, order_names
 
 if TYPE_CHECKING:
     from diagramkit.results import Value
@@ -37,6 +39,8 @@ class Ranking(NamedTuple):
     error: float
     real_parts: Mapping[Diagram, float]
     """This maps each diagram that was kept to the real part of its total."""
+    errors: Mapping[Diagram, float] = {}
+    """This maps them to the absolute errors of their contributions. A ranking that was stored has none."""
 
     def over_total(self, part: float) -> float | None:
         """Return `part` as a share of the total, or None if the total is zero within its error."""
@@ -54,9 +58,28 @@ class Ranking(NamedTuple):
         return self.total - math.fsum(share.contribution for share in shares) if len(shares) < self.ranked else 0.0
 
 
+def check_one_order(orders: Collection[int]) -> None:
+    """Refuse to rank the diagrams of several orders."""
+    if len(orders) > 1:
+        raise InputError(
+            f"order: a ranking takes one order, and these diagrams have the {order_names(orders)}. {APART} "
+            f"Rank each on its own, as with `order='{max(orders)}'`."
+        )
+
+
+def multiplicity(diagram: Diagram, *, merged: bool) -> int:
+    """Return how often a diagram counts: its weight, times the number that it stands for if it is merged."""
+    return diagram.topology.weight * (diagram.symmetry_factor if merged else 1)
+
+
 def contribution(diagram: Diagram, real_part: float, *, merged: bool) -> float:
-    """Return the weight times the real part. A merged diagram contributes for all that it stands for."""
-    return diagram.topology.weight * (diagram.symmetry_factor if merged else 1) * real_part
+    """Return what a diagram with this real part adds to the intensity."""
+    return multiplicity(diagram, merged=merged) * real_part
+
+
+def by_size(part: float) -> float:
+    """Return a key that puts the greatest contribution first. Those that differ by rounding alone keep their order."""
+    return -float(f"{abs(part):.9e}")
 
 
 def total_error(diagram: Diagram, value: "Value", *, merged: bool) -> float:
@@ -65,11 +88,14 @@ def total_error(diagram: Diagram, value: "Value", *, merged: bool) -> float:
 
 
 def rank(values: Mapping[Diagram, "Value"], top: int, *, merged: bool) -> Ranking:
-    """Keep the `top` diagrams, greatest contribution first. Those that differ by rounding alone keep their order."""
+    """Keep the `top` diagrams, greatest contribution first."""
     parts = {diagram: contribution(diagram, value.total.real, merged=merged) for diagram, value in values.items()}
-    error = math.fsum(total_error(diagram, value, merged=merged) for diagram, value in values.items())
-    kept = sorted(parts, key=lambda diagram: -float(f"{abs(parts[diagram]):.9e}"))[:top]
-    return Ranking(len(parts), math.fsum(parts.values()), error, {d: float(values[d].total.real) for d in kept})
+    errors = {diagram: total_error(diagram, value, merged=merged) for diagram, value in values.items()}
+    kept = sorted(parts, key=lambda diagram: by_size(parts[diagram]))[:top]
+    real_parts = {diagram: float(values[diagram].total.real) for diagram in kept}
+    sums = math.fsum(parts.values()), math.fsum(errors.values())
+    # Without their rules the keys are equal, and they pickle.
+    return Ranking(len(parts), *sums, real_parts, {diagram.without_rules(): errors[diagram] for diagram in kept})
 
 
 def ranking_document(ranking: Ranking, shares: list[Share]) -> dict[str, object]:

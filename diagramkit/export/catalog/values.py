@@ -7,11 +7,9 @@ from functools import partial
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.symmetry import orbit
-from diagramkit.errors import InputError
 from diagramkit.export.catalog.contents import Catalog, Entry, listed
 from diagramkit.export.catalog.parameters import Physics, laser_in_words
-from diagramkit.export.catalog.ranking import contribution, rank, total_error
-from diagramkit.graph.orders import APART, order_names
+from diagramkit.export.catalog.ranking import check_one_order, contribution, rank, total_error
 from diagramkit.parallel.workers import Progress
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import Value
@@ -31,11 +29,7 @@ def ranked(
 
     Totals alone are much faster than spectra, so the spectra are computed only for the diagrams that are kept.
     """
-    if len(whole.orders) > 1:
-        raise InputError(
-            f"order: a ranking takes one order, and these diagrams have the {order_names(whole.orders)}. {APART} "
-            f"Rank each on its own, as with `order='{whole.orders[-1]}'`."
-        )
+    check_one_order(whole.orders)
     if experiment:
         known = _totals_for_a_ranking(whole, top, replace(experiment, nu=experiment.nu[:0]), rtol, jobs, progress)
     else:

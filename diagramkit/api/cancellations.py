@@ -1,0 +1,103 @@
+"""A list shows how its diagrams cancel: in groups with their contributions, or by leading terms at strong drive."""
+
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+
+from diagramkit.api.catalogs import ranked_list
+from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter
+from diagramkit.errors import InputError, LimitError
+from diagramkit.export.catalog.omissions import by_rules
+from diagramkit.export.catalog.ranking import check_one_order, multiplicity
+from diagramkit.export.catalog.selections import selected
+from diagramkit.export.lists.groups import Groups, ascending, grouped, with_contributions, with_leading_terms
+from diagramkit.export.lists.strong_drive import ExactSums, StrongDrive
+from diagramkit.export.lists.tables import model_at_strong_drive
+from diagramkit.export.model import has_leading_powers, model_of_atoms
+from diagramkit.options.catalogs import read_top
+from diagramkit.options.commands import DiagramsOptions
+from diagramkit.options.declaration import because
+from diagramkit.options.groups import LineWidth, OwnAtom, Physics, Ranking, RealAtom
+from diagramkit.options.running import read_workers
+from diagramkit.options.selection import read_max_diagrams, select_products
+from diagramkit.options.settings import read_physics
+
+_NOT_AT_STRONG_DRIVE = {
+    **because("`strong_drive` is the limit of an infinite drive. Leave out one of the two.", "rabi", "saturation"),
+    **because("`strong_drive` is for the paper's two-level atoms. For others, give a large `rabi`.", RealAtom, OwnAtom),
+    **because("`strong_drive` takes its `detuning` in units of gamma.", LineWidth),
+    "nu": "`strong_drive` ranks the light of all frequencies together.",
+    "rtol": "`strong_drive` is exact, and so has no tolerance.",
+}
+_ALL = 10**12
+_TOO_LONG = (
+    "strong_drive: the exact light of these diagrams would take over half an hour. Ask for fewer, with `topology`, "
+    "`boxes` or `max_power`, or rank them at a large `rabi`."
+)
+
+
+def groups_with_a_laser(options: DiagramsOptions, wanted: Filter, by: str) -> Groups:
+    """Return the groups of all diagrams that pass, with their contributions. `top` and `limit` count groups."""
+    top = _read_kept(options, wanted)
+    if by == "leading-power" and not has_leading_powers(read_physics(options).setup):
+        raise InputError(
+            "group_by: leading powers are those of the paper's atom. With a scheme or a degenerate ground level other "
+            "diagrams lead at weak drive, so group by something else."
+        )
+    whole = ranked_list(DiagramsOptions(**options.given() | {"top": None, "limit": None}))
+    assert whole.ranking
+    assert whole.physics
+    groups = with_contributions(grouped(whole, by, merged=wanted.merge), whole.ranking, merged=wanted.merge)
+    left_out = dict.fromkeys((*whole.left_out, *by_rules(whole.products), *_all_but(top, len(groups), "groups")))
+    model = model_of_atoms(whole.setup, whole.physics.rabi, whole.physics.detuning).lines
+    kept, powers = ascending(groups[:top]), has_leading_powers(whole.setup)
+    return Groups(
+        kept, by, left_out, merged=wanted.merge, ranking=whole.ranking, model=model, has_leading_powers=powers
+    )
+
+
+def at_strong_drive(options: DiagramsOptions, wanted: Filter, by: str | None) -> StrongDrive | Groups:
+    """Rank all diagrams that pass, or their groups, by the leading terms of their contributions."""
+    # These imports are late, because a ranking with a laser does without flint.
+    from diagramkit.formulas.intensities import MOST_DIAGRAMS
+    from diagramkit.formulas.strong_drive import ExactContributions
+    from diagramkit.options.formulas import exact_detuning
+
+    options.refuse(_NOT_AT_STRONG_DRIVE)
+    detuning = Fraction(0) if options.detuning is None else exact_detuning(options.detuning)
+    top, merged = _read_kept(options, wanted), wanted.merge
+    products = select_products(options, max_power=wanted.max_power)
+    check_one_order({product.topology.order for product in products})
+    most = read_max_diagrams(options, MAX_DIAGRAMS)
+    try:
+        whole = selected(products, replace(wanted, limit=None), most)
+    except LimitError:
+        if options.max_diagrams is None:  # To raise that limit would not help.
+            raise LimitError(_TOO_LONG) from None
+        raise
+    factors = {diagram: multiplicity(diagram, merged=merged) for diagram in islice(whole, MOST_DIAGRAMS + 1)}
+    with read_workers(options) as workers:
+        try:
+            exact = ExactContributions(factors, detuning, workers)
+        except LimitError:
+            raise LimitError(_TOO_LONG) from None
+    left_out = dict.fromkeys((*whole.left_out, *by_rules(products)))
+    ranked = sorted(factors, key=lambda diagram: exact.leading_terms[diagram].place)
+    if by is None:
+        dropped = _all_but(top, len(ranked), "contributions")
+        return StrongDrive(ExactSums.of(exact, ranked[:top], detuning), (*left_out, *dropped), merged=merged)
+    groups = with_leading_terms(grouped(ranked, by, merged=merged), exact)
+    kept, dropped = ascending(groups[:top]), _all_but(top, len(groups), "groups")
+    sums = ExactSums.of(exact, (member for group in kept for member in group.members), detuning)
+    return Groups(kept, by, (*left_out, *dropped), merged=merged, ranking=sums, model=model_at_strong_drive(detuning))
+
+
+def _read_kept(options: DiagramsOptions, wanted: Filter) -> int | None:
+    """Return the length to which `top` or `limit` shortens a ranking."""
+    has_values = bool(options.strong_drive or options.given(Physics))
+    return read_top(Ranking(top=_ALL if options.top is None else options.top), wanted, has_values=has_values)
+
+
+def _all_but(top: int | None, ranked: int, what: str) -> list[str]:
+    """Return the phrase for what a shortened ranking leaves out, if it does."""
+    return [f"all but the {top:,} greatest {what}"] if top is not None and top < ranked else []

@@ -1,0 +1,1 @@
+"""This package has the lists that show how diagrams cancel: their groups, and their ranking at strong drive."""

@@ -1,0 +1,72 @@
+"""This module ranks diagrams by their leading terms at strong drive.
+
+The paper names the leading diagram of each topology of three atoms, at the end of its section on inelastic spectra.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from diagramkit.combiner.diagram import Diagram
+from diagramkit.export.catalog.omissions import sentence
+from diagramkit.export.lists.tables import Table, label_of, model_at_strong_drive, sum_sentence
+from diagramkit.export.wording import verdict
+
+if TYPE_CHECKING:
+    from diagramkit.formulas.strong_drive import ExactContributions, LeadingTerm
+
+
+@dataclass(frozen=True)
+class ExactSums:
+    """These are the leading terms of the `total` of all that were `ranked`, and of the `rest` that is not listed."""
+
+    ranked: int
+    total: "LeadingTerm"
+    rest: "LeadingTerm"
+    detuning: Fraction
+    leading_terms: "Mapping[Diagram, LeadingTerm]"
+    """This maps each diagram that is listed to the leading term of its contribution."""
+
+    @classmethod
+    def of(cls, exact: "ExactContributions", listed: Iterable[Diagram], detuning: Fraction) -> "ExactSums":
+        every = exact.leading_terms
+        kept = {diagram: every[diagram] for diagram in listed}
+        return cls(len(every), exact.of_sum(every), exact.of_sum(d for d in every if d not in kept), detuning, kept)
+
+    @property
+    def sentence(self) -> str:
+        closing = sum_sentence(self.ranked, self.total.text)
+        return f"{closing} Of that, {self.rest} is left out." if len(self.leading_terms) < self.ranked else closing
+
+
+class StrongDrive(list[Diagram]):
+    """This list holds diagrams of one order, with the greatest contribution for s → ∞ first.
+
+    `strong_drive` maps each to its LeadingTerm. Its `ranking` has the number of all that were `ranked`, and the leading
+    terms of their `total` and of the `rest` that is not listed. `left_out` says in words what is missing of the order.
+    """
+
+    def __init__(self, ranking: ExactSums, left_out: Iterable[str], *, merged: bool) -> None:
+        super().__init__(ranking.leading_terms)
+        self.strong_drive, self.ranking = ranking.leading_terms, ranking
+        self.left_out, self.merged = tuple(left_out), merged
+
+    def _repr_html_(self) -> str:
+        return table_of_terms(self).html()
+
+
+def table_of_terms(ranked: StrongDrive) -> Table:
+    """Return a row for each diagram with its leading term, and below them what all add up to."""
+    rows = [
+        [
+            label_of(diagram, merged=ranked.merged),
+            diagram.product.name or diagram.topology.kind,
+            verdict(diagram),
+            ranked.strong_drive[diagram].text,
+        ]
+        for diagram in ranked
+    ]
+    header = ["diagram", "topology", "light", "leading term"]
+    below = sentence(ranked.left_out), ranked.ranking.sentence
+    return Table(model_at_strong_drive(ranked.ranking.detuning), header, rows, 3, below)
