@@ -82,13 +82,14 @@ def test_a_merged_diagram_counts_for_all_that_it_stands_for(triple):
 
 
 def test_a_sum_falls_faster_than_its_diagrams_where_they_cancel():
-    (group,) = dk.diagrams(topology="o(o)", elastic=True, strong_drive=True, group_by="topology")
-    formula = dk.formula(topology="o(o)", detuning=0, spectrum=False).ladder
-    assert group.strong_drive.text == formula.strong_drive["elastic"].text
-    terms = dk.diagrams(topology="o(o)", elastic=True, strong_drive=True).strong_drive.values()
-    slowest = [term for term in terms if term.power == group.strong_drive_magnitude.power]
-    assert group.strong_drive_magnitude.coefficient == sum(abs(term.coefficient) for term in slowest)
-    assert group.strong_drive.place > group.strong_drive_magnitude.place
+    labels = {"(a2)(b1)", "(c1)(d3)", "(c3)(d1)"}
+    options = {"strong_drive": True, "detuning": 0.5, "where": lambda diagram: diagram.label in labels}
+    terms = dk.diagrams(2, **options).strong_drive.values()
+    (group,) = dk.diagrams(2, **options, group_by="boxes")
+    assert {term.power for term in terms} == {1} and sum(term.coefficient for term in terms) == 0
+    assert group.strong_drive_magnitude.to_sympy() == sum(abs(term.coefficient) for term in terms) / S
+    light = sum(2 * exact(dk.formula(label, detuning=0.5, spectrum=False)) for label in labels)
+    assert group.strong_drive.to_sympy() == leading(light) and group.strong_drive.power > 1
 
 
 def test_rules_and_filters_hold_and_are_named():
@@ -146,10 +147,11 @@ def test_top_keeps_the_greatest_groups_whole(cli):
     assert f"Of that, {top['rest']:.4e}" in cli(*asked, "--top", 2).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("merge", [False, True])
 def test_conjugates_pair_up_in_a_topology_that_is_its_own_mirror_image(merge):
     groups = dk.diagrams(3, group_by="conjugates", merge=merge)
-    values = {diagram: value.total for diagram, value in dk.catalog(3, **PHYSICS, nu=[], jobs=1).entries()}
+    values = {diagram: value.total for diagram, value in dk.catalog(3, **PHYSICS, nu=0, jobs=1).entries()}
     assert {group.diagrams for group in groups} == {1, 2}
     for group in groups:
         first, last = group.members[0], group.members[-1]
