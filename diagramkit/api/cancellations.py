@@ -44,11 +44,12 @@ def groups_with_a_laser(options: DiagramsOptions, wanted: Filter, by: str) -> Gr
             "group_by: leading powers are those of the paper's atom. With a scheme or a degenerate ground level other "
             "diagrams lead at weak drive, so group by something else."
         )
-    whole = ranked_list(DiagramsOptions(**options.given() | {"top": None, "limit": None}))
+    unlimited = {name: value for name, value in options.given().items() if name not in ("top", "limit")}
+    whole = ranked_list(DiagramsOptions(**unlimited))
     assert whole.ranking
     assert whole.physics
     groups = with_contributions(grouped(whole, by, merged=wanted.merge), whole.ranking, merged=wanted.merge)
-    left_out = dict.fromkeys((*whole.left_out, *by_rules(whole.products), *_all_but(top, len(groups), "groups")))
+    left_out = dict.fromkeys((*whole.left_out, *by_rules(whole.products), *_all_but(top, len(groups), "group")))
     model = model_of_atoms(whole.setup, whole.physics.rabi, whole.physics.detuning).lines
     kept, powers = ascending(groups[:top]), has_leading_powers(whole.setup)
     return Groups(
@@ -84,10 +85,10 @@ def at_strong_drive(options: DiagramsOptions, wanted: Filter, by: str | None) ->
     left_out = dict.fromkeys((*whole.left_out, *by_rules(products)))
     ranked = sorted(factors, key=lambda diagram: exact.leading_terms[diagram].place)
     if by is None:
-        dropped = _all_but(top, len(ranked), "contributions")
+        dropped = _all_but(top, len(ranked), "contribution")
         return StrongDrive(ExactSums.of(exact, ranked[:top], detuning), (*left_out, *dropped), merged=merged)
     groups = with_leading_terms(grouped(ranked, by, merged=merged), exact)
-    kept, dropped = ascending(groups[:top]), _all_but(top, len(groups), "groups")
+    kept, dropped = ascending(groups[:top]), _all_but(top, len(groups), "group")
     sums = ExactSums.of(exact, (member for group in kept for member in group.members), detuning)
     return Groups(kept, by, (*left_out, *dropped), merged=merged, ranking=sums, model=model_at_strong_drive(detuning))
 
@@ -100,4 +101,6 @@ def _read_kept(options: DiagramsOptions, wanted: Filter) -> int | None:
 
 def _all_but(top: int | None, ranked: int, what: str) -> list[str]:
     """Return the phrase for what a shortened ranking leaves out, if it does."""
-    return [f"all but the {top:,} greatest {what}"] if top is not None and top < ranked else []
+    if top is None or top >= ranked:
+        return []
+    return [f"all but the greatest {what}" if top == 1 else f"all but the {top:,} greatest {what}s"]

@@ -26,7 +26,7 @@ class _AtStrongDrive(DiagramsOptions):
     strong_drive: Literal[True] = inherited()
 
 
-@in_cases((_InGroups, Groups), (_AtStrongDrive, StrongDrive), (DiagramsOptions, Iterator[Diagram]))
+@in_cases((_InGroups, Groups), (_AtStrongDrive, StrongDrive), (DiagramsOptions, Iterator[Diagram]))  # type: ignore[type-abstract]
 @takes(DiagramsOptions)
 def diagrams(options: DiagramsOptions) -> Iterator[Diagram] | StrongDrive | Groups:
     """List the diagrams of a selection, lazily and in a fixed order. Given a laser, those of one order are ranked.

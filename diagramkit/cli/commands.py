@@ -114,7 +114,7 @@ def list_diagrams(given: Given, as_json: bool) -> None:
         list_reports.ranking(ranked, as_json)
         return
     given.setdefault("max_diagrams", MAX_DIAGRAMS)
-    found = diagramkit.diagrams(**given)
+    found: Any = diagramkit.diagrams(**given)
     wanted = read_filter(options, allowed=options.allowed)
     # A search with a limit can still be refused on its way, and then must not leave half a document.
     list_reports.listing(list(found) if "limit" in given else found, wanted, as_json)
