@@ -4,7 +4,7 @@ The constants were fitted to runs of up to a few minutes on one core. A predicti
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from math import ceil, comb, inf, prod
@@ -42,7 +42,7 @@ def admitted(subjects: Sequence[Subject], request: Request) -> list[float]:
     return seconds
 
 
-def within_the_limit(subjects: Iterable[Subject], request: Request) -> list[float] | None:
+def within_the_limit(subjects: Sequence[Subject], request: Request) -> list[float] | None:
     """Return the seconds that each subject will take, or None if they are past the limit on two cores."""
     seconds, in_all = [], 0.0
     for subject in subjects:

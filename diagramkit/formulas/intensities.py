@@ -1,10 +1,9 @@
 """This module gives the exact intensity of each of many diagrams, which share their equations."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import tee
 from operator import itemgetter
 
 from diagramkit.combiner.diagram import Diagram
@@ -35,24 +34,22 @@ def total_intensities(diagrams: Sequence[Diagram], detuning: Fraction | None, wo
     of_each_topology: dict[Topology, list[Terms]] = defaultdict(list)
     for diagram in diagrams:
         of_each_topology[diagram.topology].append(diagram.terms)
+    request = Request(None, detuning, False)
+    # A diagram needs at least the network with whole atoms for its boxes, which shows a hopeless request at once.
+    least = [Part(Product(topology), dict.fromkeys(listed, 1)) for topology, listed in of_each_topology.items()]
+    _admitted(least, request)
     sums: dict[tuple[Topology, Terms], dict[Terms, int]] = {}
-
-    def batches() -> Iterator[Part]:
-        """Write each diagram as a sum of networks, and yield those to solve. A refusal need not wait for all."""
-        for topology, listed in of_each_topology.items():
-            product, needed = Product(topology), {}
-            for terms in listed:
-                sums[topology, terms] = without_boxes(product, [terms])
-                needed |= dict.fromkeys(sums[topology, terms], 1)
-            yield from Part(product, needed).batches()
-
-    predicted, solved = tee(batches())
-    seconds = within_the_limit(predicted, Request(None, detuning, False))
-    if seconds is None:
-        raise LimitError(_REFUSAL)
+    batches: list[Part] = []
+    for part in least:
+        needed: dict[Terms, int] = {}
+        for terms in part.factors:
+            sums[part.topology, terms] = without_boxes(part.product, [terms])
+            needed |= dict.fromkeys(sums[part.topology, terms], 1)
+        batches += Part(part.product, needed).batches()
+    seconds = _admitted(batches, request)
     if sum(seconds) > 1:
         workers.expect_long_tasks()
-    longest_first = sorted(zip(seconds, solved, strict=True), key=itemgetter(0), reverse=True)
+    longest_first = sorted(zip(seconds, batches, strict=True), key=itemgetter(0), reverse=True)
     known: dict[Arrows, Ratio] = {}
     for found in workers.map(_of_each_network, [(batch, detuning) for _, batch in longest_first], "diagrams"):
         known |= found
@@ -63,6 +60,14 @@ def total_intensities(diagrams: Sequence[Diagram], detuning: Fraction | None, wo
         return total((factor, known[network(diagram.topology, terms)]) for terms, factor in factors.items())
 
     return list(map(light, diagrams))
+
+
+def _admitted(parts: list[Part], request: Request) -> list[float]:
+    """Return the seconds that each part will take, or raise a LimitError if they are past the limit."""
+    seconds = within_the_limit(parts, request)
+    if seconds is None:
+        raise LimitError(_REFUSAL)
+    return seconds
 
 
 def _of_each_network(part: Part, detuning: Fraction | None) -> dict[Arrows, Ratio]:

@@ -21,7 +21,7 @@ from diagramkit.graph.topology import Topology
 from diagramkit.options.commands import FormulaOptions
 from diagramkit.options.declaration import because
 from diagramkit.options.groups import Filters, Selection
-from diagramkit.options.selection import MAX_ORDER, read_diagram, read_rules, select_products
+from diagramkit.options.selection import MAX_ORDER, is_a_file, is_a_graph, read_diagram, read_rules, select_products
 from diagramkit.parsing.arguments import text
 from diagramkit.parsing.units import OF_GAMMA
 
@@ -47,13 +47,14 @@ def read_subject(options: FormulaOptions, power: int | None, max_power: int | No
 def _subject(options: FormulaOptions, power: int | None, max_power: int | None) -> Subject:
     order: Any = options.order
     label = options.label
-    if label is None and isinstance(order, _Label) and not _ORDERS.fullmatch(as_typed(str(order))):
+    is_label = isinstance(order, _Label) and not _ORDERS.fullmatch(as_typed(str(order)))
+    if label is None and (is_label or is_a_file(order) or is_a_graph(order)):
         order, label = None, order
     if label is None:
         return _products(Selection(order, topology=options.topology, rules=options.rules), power, max_power)
     if order is not None or options.topology is not None:
         raise InputError("a label stands in place of `order` and `topology`. Give one of the three.")
-    if isinstance(label, Diagram):
+    if isinstance(label, Diagram) or is_a_file(label) or is_a_graph(label):
         return read_diagram(label, options)
     if isinstance(label, Factor):
         return label

@@ -225,6 +225,14 @@ def test_a_float_is_the_fraction_that_was_meant():
     assert found == ["-1/10", "1/3", "123456789/1000000000", "2"]
 
 
+def test_a_drawn_diagram_has_the_formula_of_its_label(tmp_path):
+    (tmp_path / "drawn.toml").write_text(
+        'nodes = { a = { shape = "box", atom = 1 } }\narrows = ["a -solid-> detector", "a -dashed-> detector"]', "utf-8"
+    )
+    diagram = dk.diagram("o:b")
+    assert dk.formula(diagram.to_networkx()) == dk.formula(tmp_path / "drawn.toml") == dk.formula(diagram)
+
+
 def test_ways_to_name_a_subject():
     diagram = dk.diagram("a2 b5")
     assert dk.formula(diagram, power=4) == dk.formula("A2B5", power=4) == dk.formula(label=diagram.code, power=4)
