@@ -32,10 +32,12 @@ from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import ToleranceError as ToleranceError
 from .export.catalog.contents import Catalog as Catalog
+from .export.lists.groups import Group as Group
 from .formulas.expression import Expression as Expression
 from .formulas.records import BlockFormula as BlockFormula
 from .formulas.records import Formula as Formula
 from .formulas.records import Formulas as Formulas
+from .formulas.strong_drive import LeadingTerm as LeadingTerm
 from .graph.nodes import Box as Box
 from .graph.nodes import Circle as Circle
 from .graph.rule import Rule as Rule

@@ -20,6 +20,12 @@ def results_follow_from_the_arguments() -> None:
     dk.fit("cone.csv", centre=0.1, output=["fit.json", "fit.png"])
 
 
+def lists_have_their_own_types() -> None:
+    assert_type(next(dk.diagrams(3, rules=[dk.Rule("all", bool), "mine.toml"])), dk.Diagram)
+    assert_type(dk.diagrams(3, group_by="boxes")[0], dk.Group)
+    assert_type(dk.diagrams(3, strong_drive=True).ranking.total, dk.LeadingTerm)
+
+
 def mistakes_are_found() -> None:
     dk.spectrum(2, rabbi=1)  # type: ignore[call-arg]
     dk.spectrum(2, rabi=1, jobs=1.5)  # type: ignore[arg-type]

@@ -5,7 +5,8 @@ from fractions import Fraction
 from itertools import islice
 
 from diagramkit.api.catalogs import ranked_list
-from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter
+from diagramkit.combiner.enumeration import MAX_DIAGRAMS
+from diagramkit.combiner.filters import Filter
 from diagramkit.errors import InputError, LimitError
 from diagramkit.export.catalog.omissions import by_rules
 from diagramkit.export.catalog.ranking import check_one_order, multiplicity

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from diagramkit.api.storage import load
-from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter
+from diagramkit.combiner.enumeration import MAX_DIAGRAMS
+from diagramkit.combiner.filters import Filter
 from diagramkit.errors import InputError
 from diagramkit.export.catalog.contents import Catalog, listed
 from diagramkit.export.catalog.files import format_for, write_catalog

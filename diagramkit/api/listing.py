@@ -4,7 +4,8 @@ from typing import Any, Literal
 
 from diagramkit.combiner.counting import Count
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, count_passing
+from diagramkit.combiner.enumeration import MAX_DIAGRAMS
+from diagramkit.combiner.filters import Filter, count_passing
 from diagramkit.combiner.rules import is_the_papers
 from diagramkit.combiner.totals import Total, add_up
 from diagramkit.export import count_tables

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Literal
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
+from diagramkit.combiner.enumeration import MAX_DIAGRAMS
+from diagramkit.combiner.filters import Filter, select
 from diagramkit.errors import InputError
 from diagramkit.export.catalog.omissions import of_a_count
 from diagramkit.export.lists.groups import GROUPINGS, Groups, grouped

@@ -97,7 +97,7 @@ class _ListOptions(declared.Diagrams, declared.Cancellations):
 def list_diagrams(given: Given, as_json: bool) -> None:
     """List the allowed diagrams. Given a laser or --strong-drive, those of one order are ranked by contribution."""
     from diagramkit.cli import list_reports
-    from diagramkit.combiner.filters import MAX_DIAGRAMS
+    from diagramkit.combiner.enumeration import MAX_DIAGRAMS
     from diagramkit.options.selection import read_filter
 
     given["allowed"] = not given.pop("forbidden", False)

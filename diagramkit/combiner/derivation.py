@@ -26,7 +26,7 @@ def derive(diagram: BareDiagram) -> Derivation:
     """Label the arrows of a diagram, and find the variables that are integrated."""
     graph = diagram_graph(diagram)
     variables = label_arrows(graph, diagram.product.written or range(diagram.topology.order))
-    verdict = rules.frequency_is_conserved(graph)
+    verdict = rules.judge_labels(graph)
     assert verdict, verdict.objection
     frequencies = {
         (graph.nodes[source]["atom"], Kind(arrow["kind"])): arrow["frequency"]

@@ -2,12 +2,12 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import prod
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.diagram import PackedDiagram, judged_diagram
-from diagramkit.combiner.packed.loops import Fate, spine_steps
+from diagramkit.combiner.packed.loops import Fate, is_allowed, spine_steps
 from diagramkit.combiner.packed.pruning import Pruner
 from diagramkit.combiner.packed.tallies import Conditions
 from diagramkit.combiner.rules import can_be_counted, in_force, is_the_papers, patterns_among
@@ -23,10 +23,17 @@ EVERY = Conditions()
 """Every diagram meets these conditions."""
 
 
-def diagrams_of(product: Product, conditions: Conditions = EVERY, *, forbidden: bool = False) -> Iterator[Diagram]:
+def diagrams_of(
+    product: Product,
+    conditions: Conditions = EVERY,
+    *,
+    forbidden: bool = False,
+    missed: Callable[[], None] = lambda: None,
+) -> Iterator[Diagram]:
     """Return the allowed diagrams that meet the conditions, or the `forbidden` ones.
 
     Those of a small named product come sorted by label. The condition `elastic` is left to the caller.
+    `missed` is called for each diagram without a loop that was tried in vain, and may end the search.
     """
     topology, conditions, rules = product.topology, conditions._replace(elastic=None), in_force(product.rules)
     found: Iterator[Diagram]
@@ -35,7 +42,7 @@ def diagrams_of(product: Product, conditions: Conditions = EVERY, *, forbidden: 
     if is_the_papers(product.rules) or (can_be_counted(product.rules) and not forbidden):
         found = _by_the_loop_rule(product, conditions, rules[0] if forbidden else None)
     else:
-        found = (diagram for diagram in every_diagram(product, conditions) if diagram.allowed is not forbidden)
+        found = _tried(product, conditions, missed, forbidden=forbidden)
     if product.blocks and prod(box + 1 for box in topology.box_terms) <= _MAX_SORTED:
         return iter(sorted(found, key=lambda diagram: natural_order(diagram.label)))
     return found
@@ -53,6 +60,17 @@ def too_many(size: int, most: int) -> LimitError:
         f"the selection has {rounded(size)} diagrams to go through, past the limit of {most:,}. "
         "Narrow it with `topology`, `max_power`, `boxes` or `limit`, or raise `max_diagrams`."
     )
+
+
+def _tried(
+    product: Product, conditions: Conditions, missed: Callable[[], None], *, forbidden: bool
+) -> Iterator[Diagram]:
+    """Yield the allowed or the forbidden diagrams, where the verdict of each has to be asked for."""
+    for diagram in every_diagram(product, conditions):
+        if diagram.allowed is not forbidden:
+            yield diagram
+        elif is_allowed(diagram):
+            missed()
 
 
 def _by_the_loop_rule(product: Product, conditions: Conditions, broken: Rule | None) -> Iterator[Diagram]:

@@ -3,20 +3,18 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, count, islice
 from typing import TypeVar
 
-from diagramkit.combiner import enumeration
 from diagramkit.combiner.counting import Count, count_listed, count_meeting, loop_numbers
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.enumeration import EVERY, diagrams_of, every_diagram, too_many
 from diagramkit.combiner.packed.symmetry import symmetry
 from diagramkit.combiner.packed.tallies import Conditions, passing
 from diagramkit.combiner.packed.weak_field import leading_power
-from diagramkit.combiner.rules import can_be_counted, forbids_loops, power_rule
+from diagramkit.combiner.rules import can_be_counted, forbids_loops, is_the_papers, power_rule
 from diagramkit.graph.diagram import Product
 
-MAX_DIAGRAMS = enumeration.MAX_DIAGRAMS
 _TRIED_FOR_EACH = 20
 """Elasticity is counted beforehand, but tried on each diagram. So many may be tried for each one within the limit."""
 _MOST_ATOMS_TALLIED = 30
@@ -95,8 +93,8 @@ class Filter:
         if self.limit is not None and product.topology.order > _MOST_ATOMS_TALLIED:
             conditions = EVERY
         if can_be_counted(product.rules):
-            count = count_meeting(product, conditions)
-            allowed, forbidden = count.allowed, count.forbidden
+            counted = count_meeting(product, conditions)
+            allowed, forbidden = counted.allowed, counted.forbidden
             both = allowed + forbidden
         else:  # Any verdict is possible, and a diagram with a loop has no tally of its power or its light.
             allowed = passing(product.topology, conditions)[0]
@@ -121,8 +119,9 @@ class Filter:
 def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None = None) -> Iterator[Diagram]:
     """Return the diagrams that pass, lazily. A search through more than `max_diagrams` is refused."""
     verdicts = (True, False) if wanted.allowed is None else (wanted.allowed,)
+    missed = _patience(products, wanted, max_diagrams)
     found: Iterator[Diagram] = chain.from_iterable(
-        diagrams_of(product, wanted.countable, forbidden=not allowed)
+        diagrams_of(product, wanted.countable, forbidden=not allowed, missed=missed)
         for product in wanted.products(products)
         for allowed in verdicts
         if (wanted.countable == EVERY and not product.rules) or replace(wanted, allowed=allowed).size([product])
@@ -148,6 +147,27 @@ def select(products: Sequence[Product], wanted: Filter, max_diagrams: int | None
     return found if wanted.limit is None else islice(found, wanted.limit)
 
 
+def _patience(products: Sequence[Product], wanted: Filter, max_diagrams: int | None) -> Callable[[], None]:
+    """Return a function to call for each diagram that a rule has been put to in vain. It refuses too many of them.
+
+    The diagrams that a pattern forbids are counted beforehand, but have to be found among all the others.
+    """
+    if max_diagrams is None or all(is_the_papers(product.rules) for product in products):
+        return lambda: None
+    most, misses = max_diagrams, count(1)
+    tried = replace(wanted, allowed=None, elastic=None)
+    if all(can_be_counted(product.rules) for product in products):
+        most *= _TRIED_FOR_EACH
+        if wanted.allowed is False and wanted.limit is None:
+            tried.check_size(tried.size([product for product in products if wanted.size([product])]), most)
+
+    def missed() -> None:
+        if next(misses) > most:
+            raise too_many(tried.size(products), most)
+
+    return missed
+
+
 def count_passing(products: Sequence[Product], wanted: Filter, max_diagrams: int | None = None) -> list[Count]:
     """Return the counts of the topologies in which a diagram passes.
 
@@ -166,7 +186,7 @@ def count_passing(products: Sequence[Product], wanted: Filter, max_diagrams: int
         if max_diagrams is not None:
             wanted.check_size(replace(wanted, allowed=True).size(products), max_diagrams)
         counts = [count_listed(product, _passing_once(product, wanted)) for product in products]
-    return [count for count in counts if count.products]
+    return [counted for counted in counts if counted.products]
 
 
 def _passing_once(product: Product, wanted: Filter) -> Iterator[Diagram]:

@@ -253,11 +253,19 @@ _HOLDS, _IS_FALSE = Verdict(), Verdict("its predicate is false.")
 
 def judge_wiring(wiring: "nx.MultiDiGraph") -> Verdict:
     """Put the arrows that a user has drawn to the rules about a wiring, and word the first that they break."""
-    for rule in RULES:
-        if rule.subject is Subject.WIRING:
-            verdict = apply(rule, wiring)
-            if not verdict:
-                return replace(verdict, objection=f"the rule {rule.name!r} is broken: {verdict.objection}")
+    return _first_broken([rule for rule in RULES if rule.subject is Subject.WIRING], wiring)
+
+
+def judge_labels(diagram: "nx.MultiDiGraph") -> Verdict:
+    """Put a labelled diagram to the rules that its frequencies were made to obey, and word the first that it breaks."""
+    return _first_broken([rule for rule in RULES if rule.fast is frequencies.label_frequencies], diagram)
+
+
+def _first_broken(rules: list[Rule], graph: "nx.MultiDiGraph") -> Verdict:
+    for rule in rules:
+        verdict = apply(rule, graph)
+        if not verdict:
+            return replace(verdict, objection=f"the rule {rule.name!r} is broken: {verdict.objection}")
     return _HOLDS
 
 

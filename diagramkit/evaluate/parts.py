@@ -5,7 +5,8 @@ from collections.abc import Hashable, Sequence
 
 from diagramkit.combiner.counting import loop_numbers
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.filters import MAX_DIAGRAMS, Filter, select
+from diagramkit.combiner.enumeration import MAX_DIAGRAMS
+from diagramkit.combiner.filters import Filter, select
 from diagramkit.combiner.packed.symmetry import orbit
 from diagramkit.combiner.rules import can_be_counted
 from diagramkit.errors import LimitError

@@ -113,7 +113,7 @@ class Cancellations(Options, heading="Cancellations"):
 
     group_by: str | None = option(
         'Give groups of diagrams, by "boxes", "conjugates", "topology" or "leading-power". With a laser, each group '
-        "has the sum of its contributions.",
+        "has the sum of its contributions, and `top` keeps the greatest groups.",
         "WORD",
         default=None,
     )

@@ -137,7 +137,7 @@ def test_the_conjugate_has_the_graph_with_the_kinds_swapped(diagram):
     assert diagram.conjugate.conjugate == diagram
 
 
-@pytest.mark.parametrize(("label", "other"), [("a2 b1", "(a2)(b4)"), ("c1 f3 d3", "(c3)(f3)(d1)"), ("a2 g9 d1", None)])
+@pytest.mark.parametrize(("label", "other"), [("a2 b1", "(a2)(b2)"), ("c1 f3 d3", "(c3)(f3)(d1)"), ("a2 g9 d1", None)])
 def test_the_conjugate_has_the_conjugate_value(label, other):
     diagram = dk.diagram(label)
     values = [dk.value(each, rabi=0.9, detuning=0.7, nu=0.4).values[0] for each in (diagram, diagram.conjugate)]

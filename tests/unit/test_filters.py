@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from support import chain, topologies
 
 import diagramkit as dk
+from diagramkit.combiner.counting import count_meeting
 from diagramkit.combiner.filters import Filter, select
 from diagramkit.combiner.topologies import topologies_of
 from diagramkit.graph.diagram import Product
@@ -87,7 +88,8 @@ def test_pruning_keeps_what_passes_in_its_order_and_counts_it(topology, filters)
     expected = by_trial(select([product], Filter(allowed=None)), filters)
     assert list(select([product], wanted)) == expected
     allowed = sum(diagram.allowed for diagram in expected)
-    assert wanted.numbers(product) == (allowed, len(expected) - allowed)
+    counted = count_meeting(product, wanted.countable)
+    assert (counted.allowed, counted.forbidden) == (allowed, len(expected) - allowed)
 
 
 @pytest.mark.slow
@@ -102,7 +104,7 @@ def test_pruning_at_six_and_seven_atoms(notation):
 
 @pytest.mark.parametrize("power", range(11))
 def test_no_topology_with_a_diagram_of_low_power_is_left_unmade(power):
-    with_one = [t for t in topologies_of(7) if Filter(max_power=power).numbers(Product(t))[0]]
+    with_one = [t for t in topologies_of(7) if Filter(max_power=power).size([Product(t)])]
     assert list(topologies_of(7, power)) == with_one
 
 

@@ -138,7 +138,7 @@ def test_tables_of_counts_name_the_rules_as_text(rule_file, tmp_path):
     path = rule_file(NO_BOX_FEEDS_A_BOX.replace("no-box-feeds-a-box", '"=100%_{x}"'))
     dk.count(2, rules=path, output=[tmp_path / "c.csv", tmp_path / "c.tex"])
     head, ladder, _ = (tmp_path / "c.csv").read_text("utf-8").splitlines()
-    assert head.endswith("allowed,forbidden by no closed loop,forbidden by =100%_{x}")
+    assert head.endswith("allowed,forbidden by no closed loop,forbidden by '=100%_{x}")
     assert ladder.endswith("10,1,9,0,1")
     assert r"100\%" in (tmp_path / "c.tex").read_text("utf-8")
 

@@ -119,7 +119,7 @@ def test_files_as_people_save_them(rules, content):
         (TRIPLE.replace("inputs =", "inptus =", 1), r"blocks\.B: unknown key 'inptus'. Did you mean 'inputs'"),
         (TRIPLE.replace('"solid"', '"soild"', 1), r"blocks\.B\.inputs\.-: .*Did you mean 'solid'"),
         (TRIPLE.replace("format_version = 1", ""), "format_version: this key is needed"),
-        (TRIPLE.replace("format_version = 1", "format_version = 3\nnew = 1"), "Upgrade"),
+        (TRIPLE.replace("format_version = 1", "format_version = 4\nnew = 1"), "Upgrade"),
         (TRIPLE.replace('g2 = ["A-"]', 'g2 = ["A"]'), r"blocks\.G\.terms\.g2: 'A' is not among the inputs"),
         (TRIPLE.replace('g2 = ["A-"]', "g2 = []"), "name the same term"),
         (TRIPLE.replace('g2 = ["A-"]', 'g2 = ["A-", "A-"]'), "stands twice"),

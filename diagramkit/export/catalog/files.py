@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from functools import partial
 from typing import NamedTuple
 
-from diagramkit.combiner.filters import MAX_DIAGRAMS
+from diagramkit.combiner.enumeration import MAX_DIAGRAMS
 from diagramkit.errors import InputError, LimitError
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import json_document, json_lines
