@@ -19,8 +19,8 @@ from diagramkit.graph.diagram import Product
 from diagramkit.graph.topology import Topology
 from diagramkit.parallel.workers import Workers
 
-MOST_DIAGRAMS = 50_000
-"""So many diagrams are more than can be solved in half an hour."""
+MOST_DIAGRAMS = 30_000
+"""So many diagrams have at least five atoms, and take about half an hour even on resonance."""
 _REFUSAL = f"{TOO_LONG} Ask for fewer diagrams, with `topology`, `boxes` or `limit`, or for fewer atoms."
 
 
@@ -40,7 +40,8 @@ def total_intensities(diagrams: Sequence[Diagram], detuning: Fraction | None, wo
     _admitted(least, request)
     sums: dict[tuple[Topology, Terms], dict[Terms, int]] = {}
     batches: list[Part] = []
-    for part in least:
+    for done, part in enumerate(least):
+        workers.report("topologies", done, len(least))
         needed: dict[Terms, int] = {}
         for terms in part.factors:
             sums[part.topology, terms] = without_boxes(part.product, [terms])

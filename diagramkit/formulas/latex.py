@@ -47,7 +47,7 @@ def display(inline: str) -> str:
     """Set a breakable formula as a numbered equation."""
     formula = rf"\raggedright\hangindent=1.5em\lineskip=1ex\lineskiplimit=1ex\noindent$\displaystyle {inline}$"
     if len(inline) <= _LONGEST_IN_ONE_PIECE:
-        return rf"\begin{{equation}}\parbox{{0.88\linewidth}}{{{formula}}}\end{{equation}}"
+        return rf"\begin{{equation}}\parbox{{0.87\linewidth}}{{{formula}}}\end{{equation}}"
     number = r"\penalty50\mbox{}\nobreak\hspace{0pt plus 1filll}\mbox{\quad(\theequation)}"
     return rf"\par\medskip\refstepcounter{{equation}}{{{formula}{number}\par}}\medskip"
 
