@@ -41,8 +41,8 @@ html_copy_source = html_show_copyright = html_use_index = False
 
 # The navigation has these folders, each with its pages in this order.
 PAGES = {
-    "guides": "installing tutorial diagrams new-order spectra higher-orders formulas real-atoms own-atom qutip "
-    "cloud rubidium-cloud slab fitting sweeps clusters examples",
+    "guides": "installing tutorial diagrams own-rules cancellations new-order spectra higher-orders formulas "
+    "real-atoms own-atom qutip cloud rubidium-cloud slab fitting sweeps clusters examples",
     "theory": "diagrams atoms methods media photon-paths checks",
     "reference": "units conventions errors limits commands options api docstrings media formulas fits "
     "rule-files scheme-files species results catalogs performance glossary",
@@ -51,6 +51,7 @@ PAGES = {
 # A search for one of these phrases finds its page first. Sphinx ranks an entry of the index above any title or text.
 PHRASES = {
     "guides/own-atom": ["own atom", "level scheme", "EIT"],
+    "guides/own-rules": ["own rule", "pattern", "drawn diagram"],
     "guides/qutip": ["QuTiP"],
     "guides/rubidium-cloud": ["rubidium cloud", "temperature", "hyperfine"],
     "guides/clusters": ["SLURM", "Dask"],

@@ -20,7 +20,7 @@ from diagramkit.graph.checks import require
 from diagramkit.options.commands import FormulaOptions
 from diagramkit.options.formulas import exact_detuning, read_subject
 from diagramkit.options.running import read_workers
-from diagramkit.options.selection import read_filter, read_max_diagrams
+from diagramkit.options.selection import read_filter_of_a_sum, read_max_diagrams
 from diagramkit.options.signatures import takes
 from diagramkit.parallel.workers import Workers
 from diagramkit.parsing.arguments import integer, optional_paths
@@ -60,7 +60,7 @@ def formula(options: FormulaOptions) -> Any:
 
 
 def _derived(options: FormulaOptions, power: int | None, detuning: Fraction | None, workers: Workers) -> Derived:
-    wanted = replace(read_filter(options, allowed=True), merge=False)  # Merging changes a list, and not its sum.
+    wanted = read_filter_of_a_sum(options)
     subject, spectrum = read_subject(options, power, wanted.max_power), options.spectrum
     if isinstance(subject, Factor):
         if power is not None:

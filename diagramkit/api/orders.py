@@ -1,7 +1,6 @@
 """A spectrum and a sweep both turn their options into a request for some topologies, whole orders, or a part."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from diagramkit.combiner.filters import Filter
 from diagramkit.combiner.rules import is_the_papers
@@ -20,7 +19,7 @@ from diagramkit.options.groups import RuleFile
 from diagramkit.options.running import read_time_limit
 from diagramkit.options.selection import (
     has_whole_orders,
-    read_filter,
+    read_filter_of_a_sum,
     read_max_diagrams,
     read_rules,
     select_orders,
@@ -33,7 +32,7 @@ from diagramkit.physics.setup import Setup
 def request_of(options: SingleOrders, setup: Setup, *, per_atom: bool = False) -> Request:
     """Return the request. With `per_atom`, a topology keeps the order of its atoms, and each has its own laser."""
     method = None if options.method is None else word("method", options.method, METHODS)
-    wanted = replace(read_filter(options, allowed=True), merge=False)  # Merging changes a list, and not its sum.
+    wanted = read_filter_of_a_sum(options)
     check_leading_power(options, setup, has_new_values=True)
     max_time, max_diagrams = read_time_limit(options), read_max_diagrams(options, None)
     if options.totals and method in (None, "contraction") and wanted == Filter(kind=wanted.kind):

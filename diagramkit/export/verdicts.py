@@ -19,7 +19,7 @@ def fault_sentence(diagram: Diagram) -> str:
     places += [_node(diagram, node) for node in verdict.nodes if node not in ends]
     if verdict.rule == NO_CLOSED_LOOP:
         return f"These arrows form a closed loop with no way out to the detector: {'; '.join(places)}."
-    sentence = f'The rule "{verdict.rule}" forbids it: {verdict.objection.removesuffix(".")}.'
+    sentence = f"The rule '{verdict.rule}' forbids it: {verdict.objection.removesuffix('.')}."
     return f"{sentence} At fault: {'; '.join(places)}." if places else sentence
 
 

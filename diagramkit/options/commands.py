@@ -222,11 +222,12 @@ class DrawOptions(RuleFile, AnyAtom, WritingLatex, _Subject):
 class FormulaOptions(Topologies, Filters, AnyAtom, Running, WritingLatex):
     """These are the options of `formula`."""
 
-    order: "Orders | Diagram | Topology | Circle | Box | Factor | None" = option(
+    order: "Orders | PathLike | Diagram | DiGraph | Topology | Circle | Box | Factor | None" = option(
         Selection.DECLARED["order"].help, "N", default=None, kw_only=False, in_python="A `label` may stand here."
     )
-    label: "str | Diagram | Topology | Circle | Box | Factor | None" = option(
-        'In place of `order`: a diagram, a topology, or a circle or a box such as "P^(-+)".',
+    label: "PathLike | Diagram | DiGraph | Topology | Circle | Box | Factor | None" = option(
+        "In place of `order`: a diagram or a .toml file that draws one, a topology, or a circle or a box such as "
+        '"P^(-+)".',
         "LABEL",
         default=None,
         form="words",
@@ -247,7 +248,7 @@ class FormulaOptions(Topologies, Filters, AnyAtom, Running, WritingLatex):
         form="switch",
         opposite="no_spectrum",
     )
-    NOTES = {"output": "It is .txt, .tex or .json."}
+    NOTES = {"output": "It is .txt, .tex or .json.", "merge": _OF_PARTS["merge"]}
     REFUSED = {
         **because("formulas are for two-level atoms. For a real one, use `spectrum()`.", RealAtom),
         **because("formulas are for the paper's two-level atoms. For your own, use `spectrum()`.", OwnAtom),

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from typing import Any, TypeVar
@@ -148,6 +149,13 @@ def read_filter(options: Filters, *, allowed: bool | None) -> Filter:
         where=function("where", options.where),
         limit=None if options.limit is None else integer("limit", options.limit),
     )
+
+
+def read_filter_of_a_sum(options: Filters) -> Filter:
+    """Return the conditions on the diagrams of a sum. Merging changes a list, and not its sum."""
+    if options.merge and options.limit is not None:
+        raise InputError("merge and limit: a sum counts each diagram, so its limit does too. Leave out `merge`.")
+    return replace(read_filter(options, allowed=True), merge=False)
 
 
 def read_max_diagrams(options: Filters, default: Default) -> int | Default:

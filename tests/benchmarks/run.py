@@ -14,6 +14,7 @@ from level_schemes import random_schemes, schemes
 from measuring import measure
 from page import time_the_page
 from paths import paths
+from patterns import of_four_nodes, of_two_nodes
 from slabs import corners, slabs
 
 ROOT = Path(__file__).parents[2]
@@ -88,6 +89,31 @@ def new_orders():
         five = ["--order", "5", "--rules", f"{folder}/r.toml", "--forbidden"]
         command("catalog --order 5 --forbidden, .html", "catalog", *five, "-o", f"{folder}/five.html")
         time_the_page(Path(folder) / "five.html")
+
+
+def own_rules():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "rules.toml"
+        for title, order, texts in (("two", "8", of_two_nodes()), ("four", "6", of_four_nodes(40, seed=7))):
+            runs = []
+            for text in texts:
+                path.write_text(text, "utf-8")
+                runs.append(measure(["-m", "diagramkit", "count", "--order", order, "--rules", str(path)]))
+            for name, pick in (("median", statistics.median), ("worst", max)):
+                seconds, megabytes = (pick(run[k] for run in runs) for k in (0, 1))
+                report(f"count --order {order}, {len(runs)} patterns of {title} nodes, {name}", seconds, megabytes)
+    predicate = "lambda g: not any(g.nodes[a]['shape'] == g.nodes[b]['shape'] == 'box' for a, b in g.edges())"
+    code = f"import diagramkit as dk; dk.count(5, rules=dk.Rule('boxes', {predicate}))"
+    report("count order 5 under a predicate", *measure(["-c", code])[:2])
+    for arguments in (
+        "list --order 4 --strong-drive --top 10",
+        "list --order 4 --strong-drive --top 10 --detuning 1/2",
+        "list --order 4 --rabi 1.3 --group-by boxes",
+        "spectrum --order 4 --boxes 2 --rabi 1.3 --nu -6:6:201",
+        "spectrum --order 6 --max-power 4 --rabi 1.3 --nu -6:6:201",
+        "formula --order 4 --boxes 4 --detuning 0",
+    ):
+        command(arguments, *arguments.split())
 
 
 def single_diagrams():
@@ -198,6 +224,7 @@ if __name__ == "__main__":
         listing,
         files,
         new_orders,
+        own_rules,
         single_diagrams,
         formulas,
         longest_series,

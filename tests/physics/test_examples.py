@@ -54,6 +54,12 @@ def test_a_new_order(example, tmp_path):
     assert (tmp_path / "new-order.png").exists()
 
 
+def test_a_rule_of_ones_own(example, tmp_path):
+    _, printed = example("own_rule.py")
+    assert_as_on_the_page("own_rule.py", printed, abs=0.005)
+    assert (tmp_path / "own-rule.png").exists()
+
+
 def test_the_page_of_four_atoms(example, tmp_path):
     script, printed = example("four_atoms.py")
     assert_as_on_the_page("four_atoms.py", printed, rel=1e-3)

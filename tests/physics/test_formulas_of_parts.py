@@ -105,7 +105,9 @@ def test_a_kind_keeps_its_topologies_whole_and_the_others_dark():
     whole, ladder = (dk.formula(3, power=4, jobs=1, kind=kind) for kind in (None, "ladder"))
     assert (ladder.ladder.spectrum, ladder.enhancement.text) == (whole.ladder.spectrum, "1")
     assert not ladder.crossed and len(ladder.topologies) == 4
-    assert dk.formula(3, power=4, jobs=1, merge=True, limit=196) == whole
+    assert dk.formula(3, power=4, jobs=1, limit=196) == dk.formula(3, power=4, jobs=1, merge=True) == whole
+    with pytest.raises(dk.InputError, match="merge and limit"):
+        dk.formula(3, power=4, merge=True, limit=5)
 
 
 @pytest.mark.parametrize("topology", dk.topologies(3), ids=str)

@@ -139,7 +139,7 @@ def test_further_rules_apply_to_a_stored_catalog(tmp_path, rules):
     dk.catalog(2, **physics, output=(path := tmp_path / "c.json"))
     result = dk.catalog(source=path, rules=rules, output=tmp_path / "fewer.json")
     assert result == dk.load(tmp_path / "fewer.json") == dk.catalog(2, rules=rules, **physics)
-    assert result.left_out[1] == 'the diagrams that the rule "=1+1" forbids'
+    assert result.left_out[1] == "the diagrams that the rule '=1+1' forbids"
     assert dk.catalog(source=tmp_path / "fewer.json", rules=rules[0]) == result
 
     ranked = dk.catalog(source=path, top=99)

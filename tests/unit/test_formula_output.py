@@ -131,7 +131,7 @@ def test_every_output_marks_a_part_and_keeps_the_name_of_a_rule_as_text(tmp_path
 
 @pytest.mark.parametrize("given", ["a2 b5", dk.diagram("a2 b5")], ids=["label", "object"])
 def test_a_diagram_that_a_rule_forbids_has_no_formula(given):
-    with pytest.raises(dk.InputError, match='The rule "some circle" forbids it'):
+    with pytest.raises(dk.InputError, match="The rule 'some circle' forbids it"):
         dk.formula(given, rules=dk.Rule("some circle", lambda graph: len(graph) > 3))
 
 

@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
+from support import ROOT
 
 import diagramkit as dk
 from diagramkit.combiner import rules
+from diagramkit.combiner.packed import matching
 from diagramkit.graph.rule import Subject
 
 HEAD = "format_version = 3\n[rules.no-box-feeds-a-box]\n"
@@ -62,7 +64,7 @@ def test_without_the_loop_rule_every_product_is_allowed_and_labelled(monkeypatch
 
 @pytest.mark.parametrize("name", [rule.name for rule in rules.RULES])
 def test_a_rule_without_its_twin_runs_on_the_graph(monkeypatch, name):
-    expected, calls = [dk.count("2:3", topology=None, **more) for more in ({}, {"max_power": 4})], []
+    expected, calls = [dk.count("2:3", **more) for more in ({}, {"max_power": 4})], []
     (old,) = (rule for rule in rules.RULES if rule.name == name)
     new = replace(old, fast=None, predicate=lambda graph: calls.append(graph) or old.predicate(graph))
     monkeypatch.setattr(rules, "RULES", tuple(new if rule is old else rule for rule in rules.RULES))
@@ -77,6 +79,19 @@ def test_a_pattern_and_its_predicate_leave_2520_of_order_4(rule_file, cli):
         assert sum(row["forbidden_by"].values()) == row["forbidden"]
     counts = dk.count(4, rules=dk.Rule("no-box-feeds-a-box", no_box_feeds_a_box))
     assert [count.forbidden_by for count in counts] == [row["forbidden_by"] for row in report["topologies"]]
+
+
+def test_the_stored_pattern_and_drawing_load():
+    stored = ROOT / "tests" / "data" / "format-8"
+    diagram = dk.diagram(stored / "drawn.toml", rules=stored / "patterns.toml")
+    assert (diagram.label, diagram.forbidden_by) == ("(a2)(g9)(d1)", "no-box-feeds-a-box")
+
+
+def test_patterns_that_fit_in_too_many_ways_are_refused(monkeypatch, rule_file):
+    monkeypatch.setattr(matching, "MAX_PAIRS", 1000)
+    vague = 'nodes = { a = "any", b = "any", c = "any", d = "any" }\narrows = ["a -> b", "c -> d"]'
+    with pytest.raises(dk.LimitError, match="more than the limit of 1,000 ways"):
+        dk.count(5, rules=rule_file(HEAD + vague))
 
 
 def test_the_first_rule_in_the_list_is_the_one_that_forbids(rule_file):
@@ -127,6 +142,13 @@ def test_a_search_under_a_predicate_is_bounded():
         dk.count(8, rules=never)
     with pytest.raises(dk.LimitError, match="past the limit of 50"):
         list(dk.diagrams(8, rules=never, limit=1, max_diagrams=50))
+
+
+def test_a_search_for_a_rare_pattern_is_bounded(rule_file):
+    rare = rule_file(HEAD + "nodes = {" + ", ".join(f'{name} = "box"' for name in "abcdefgh") + "}")
+    for limit in (None, 1):
+        with pytest.raises(dk.LimitError, match="past the limit of 1,000"):
+            list(dk.diagrams(8, kind="ladder", allowed=False, rules=rare, limit=limit, max_diagrams=50))
 
 
 def test_counting_under_a_pattern_needs_no_networkx(rule_file):

@@ -16,6 +16,7 @@ from itertools import permutations, product
 from operator import add, le
 from typing import NamedTuple
 
+from diagramkit.errors import LimitError
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.topology import Topology
@@ -24,6 +25,9 @@ ANY = "any"
 """Every node has this shape."""
 NOTHING = 0
 """This is the state of a part that holds no role of any pattern."""
+
+MAX_PAIRS = 10_000_000
+"""So many pairs of partial matches may be tried, in about 20 s. Many vague nodes would take hours."""
 
 Role = int | None
 """This is the number of a role, or None where no role is asked for or played."""
@@ -56,6 +60,7 @@ class _Cast:
         self._links = [(linked.index(source), linked.index(target)) for source, target, _ in pattern.arrows]
         for (source, target), (_, _, kind) in zip(self._links, pattern.arrows, strict=True):
             self._sends[source].append((target, kind))
+        self.together = cache(self._together)
 
     def plays(self, shape: str, emits: tuple[Kind, ...], asked: Role) -> Iterator[tuple[Role, dict[Kind, int]]]:
         """Yield each role that a node can play, with the roles that its arrows then have to reach."""
@@ -68,7 +73,7 @@ class _Cast:
                     if all(needed in (None, kind) for kind, (_, needed) in pairs):
                         yield role, {kind: target for kind, (target, _) in pairs}
 
-    def together(self, placed: Placed, others: Placed) -> Placed | None:
+    def _together(self, placed: Placed, others: Placed) -> Placed | None:
         """Return the roles of two parts, or None if one would then be played too often."""
         both = tuple(map(add, placed, others))
         return both if all(map(le, both, self.complete)) else None
@@ -115,6 +120,8 @@ class Matcher:
         self._number(self.size, (_Match(k, cast.nobody) for k, cast in enumerate(self._casts)))
         self.routed, self.joined = cache(self._routed), cache(self._joined)
         self.emitted, self.along, self.detected = cache(self._emitted), cache(self._along), cache(self._detected)
+        self._passed, self._by_roles = cache(self._pass_on), cache(self._group_by_roles)
+        self._work = 0
 
     def first_found(self, topology: Topology, terms: Sequence[int]) -> int | None:
         """Return the number of the first pattern in a diagram, or None. The terms may stop short of the last atoms."""
@@ -159,11 +166,12 @@ class Matcher:
     def _joined(self, first: int, second: int) -> int:
         """Return the state of two sets of branches that arrive at one atom."""
         found = min(self._states[first].found, self._states[second].found)
-        joined = [
+        joined = {
             _Match(one.pattern, placed, solid, dashed)
             for one, other, placed in self._pairs(first, second)
-            for solid, dashed in product(_agreed(one.solid, other.solid), _agreed(one.dashed, other.dashed))
-        ]
+            for solid in _agreed(one.solid, other.solid)
+            for dashed in _agreed(one.dashed, other.dashed)
+        }
         return self._number(found, joined)
 
     def _emitted(self, arriving: int, is_box: bool) -> int:
@@ -179,26 +187,37 @@ class Matcher:
     def _along(self, left: int, arriving: int, placement: int, from_left: bool, from_right: bool) -> int:
         """Return the state of the spine after one more atom, whose `placement` is as in `loops`."""
         is_box = placement == 1 << (from_left + from_right)
-        takes_solid = Kind.SOLID if is_box or placement & 1 else Kind.DASHED
-        takes_dashed = Kind.SOLID if is_box or placement >> from_left else Kind.DASHED
+        solid_on_solid = is_box or bool(placement & 1)
+        takes_dashed = None
+        if from_right:
+            takes_dashed = Kind.SOLID if is_box or placement >> from_left else Kind.DASHED
         found = min(self._states[left].found, self._states[arriving].found)
-        matches = []
-        for before, own, together in self._pairs(left, arriving):
-            asked = {Kind.SOLID: own.solid, Kind.DASHED: own.dashed}
-            for agreed in _agreed(asked[takes_solid], before.solid):
-                asked[takes_solid] = agreed
-                match = _Match(own.pattern, together, asked[Kind.SOLID], asked[Kind.DASHED])
-                for placed, roles, goals in self._played(match, is_box):
-                    goal = goals.get(Kind.DASHED)
-                    if from_left and goal not in (None, before.offered):
-                        continue
-                    offered = roles[takes_dashed] if from_right else None
-                    cast = self._casts[own.pattern]
-                    if cast.is_fed(placed, but=offered):
-                        waiting = None if cast.is_fed(placed) else offered
-                        at_detector = before.dashed if from_left else goal
-                        matches.append(_Match(own.pattern, placed, goals.get(Kind.SOLID), at_detector, waiting))
-        return self._number(found, matches)
+        gathered = set()
+        for before, own, placed in self._pairs(left, arriving):
+            for asked in _agreed(own.solid if solid_on_solid else own.dashed, before.solid):
+                solid, dashed = (asked, own.dashed) if solid_on_solid else (own.solid, asked)
+                gathered.add((_Match(own.pattern, placed, solid, dashed, before.offered), before.dashed))
+        steps = (self._passed(match, goal, is_box, from_left, takes_dashed) for match, goal in gathered)
+        return self._number(found, set().union(*steps))
+
+    def _pass_on(
+        self, match: _Match, at_detector: Role, is_box: bool, from_left: bool, takes_dashed: Kind | None
+    ) -> list[_Match]:
+        """Return what one match becomes at an atom of the spine, which is `offered` a role on its left.
+
+        `takes_dashed` names the circle that takes the dashed arrow from the right, if there is one.
+        """
+        cast, matches = self._casts[match.pattern], []
+        for placed, roles, goals in self._played(match, is_box):
+            goal = goals.get(Kind.DASHED)
+            if from_left and goal not in (None, match.offered):
+                continue
+            offered = roles[takes_dashed] if takes_dashed else None
+            if cast.is_fed(placed, but=offered):
+                waiting = None if cast.is_fed(placed) else offered
+                dashed = at_detector if from_left else goal
+                matches.append(_Match(match.pattern, placed, goals.get(Kind.SOLID), dashed, waiting))
+        return matches
 
     def _detected(self, spine: int) -> int:
         """Return the first pattern that a whole diagram has, from the state of its spine. With none, return `size`."""
@@ -213,11 +232,26 @@ class Matcher:
 
     def _pairs(self, first: int, second: int) -> Iterator[tuple[_Match, _Match, Placed]]:
         """Yield the matches of two parts that can go together, with the roles that both have placed."""
-        for one, other in product(self._states[first].matches, self._states[second].matches):
-            if one.pattern == other.pattern:
-                placed = self._casts[one.pattern].together(one.placed, other.placed)
-                if placed is not None:
-                    yield one, other, placed
+        others_of = self._by_roles(second)
+        for pattern, groups in self._by_roles(first).items():
+            for (placed, ones), (more, others) in product(groups.items(), others_of.get(pattern, {}).items()):
+                self._work += len(ones) * len(others)
+                if both := self._casts[pattern].together(placed, more):
+                    for one, other in product(ones, others):
+                        yield one, other, both
+        if self._work > MAX_PAIRS:
+            self._work = 0
+            raise LimitError(
+                f"rules: the patterns fit parts of these diagrams in more than the limit of {MAX_PAIRS:,} ways. Give "
+                "their nodes shapes and their arrows kinds, use fewer nodes or rules, or lower the `order`."
+            )
+
+    def _group_by_roles(self, state: int) -> dict[int, dict[Placed, list[_Match]]]:
+        """Return the matches of a state by their pattern, and by the roles that they have placed."""
+        groups: dict[int, dict[Placed, list[_Match]]] = {}
+        for match in self._states[state].matches:
+            groups.setdefault(match.pattern, {}).setdefault(match.placed, []).append(match)
+        return groups
 
     def _played(self, match: _Match, is_box: bool) -> Iterator[tuple[Placed, dict[Kind, Role], dict[Kind, int]]]:
         """Yield the ways in which an atom can play what is asked of it.
@@ -252,6 +286,7 @@ class Matcher:
         return self._numbers[state]
 
 
+@cache
 def _agreed(*asked: Role) -> list[Role]:
     """Return the one role that several arrows ask of a node, as a list that is empty if they ask for different ones."""
     roles = set(asked) - {None}

@@ -67,7 +67,7 @@ def by_rules(products: Sequence[Product]) -> Iterator[str]:
     names = dict.fromkeys(rule.name for product in products for rule in in_force(product.rules))
     for name in names:
         if name != NO_CLOSED_LOOP:
-            yield f'the diagrams that the rule "{name}" forbids'
+            yield f"the diagrams that the rule '{name}' forbids"
 
 
 def of_a_part(products: Sequence[Product], wanted: Filter) -> Iterator[str]:
