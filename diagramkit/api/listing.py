@@ -9,7 +9,7 @@ from diagramkit.combiner.filters import Filter, count_passing
 from diagramkit.combiner.rules import is_the_papers
 from diagramkit.combiner.totals import Total, add_up
 from diagramkit.export import count_tables
-from diagramkit.export.catalog.omissions import by_rules, of_a_count, other_topologies
+from diagramkit.export.catalog.omissions import of_a_count, other_topologies
 from diagramkit.export.count_tables import Counts
 from diagramkit.files.writing import check_output
 from diagramkit.graph.display import Shown
@@ -81,9 +81,8 @@ def count(options: CountOptions) -> Counts[Count] | Counts[Total]:
         products = select_products(options, max_power=wanted.max_power)
         counts = count_passing(products, wanted, most)
         orders = [] if has_whole_orders(options) else [product.topology.order for product in products]
-        left_out = (*other_topologies(orders), *of_a_count(wanted, sum(counted.products for counted in counts)))
-        if not wanted.countable.admits_forbidden:
-            left_out += tuple(by_rules(products))
+        number = sum(counted.products for counted in counts)
+        left_out = (*other_topologies(orders), *of_a_count(wanted, number, products))
         rows = Counts(add_up(counts), left_out) if options.totals else Counts(counts, left_out)
     for target in targets:
         count_tables.write_counts(rows, options.totals, *target)

@@ -63,7 +63,8 @@ def diagrams(options: DiagramsOptions) -> Iterator[Diagram] | StrongDrive | Grou
     if by is None:
         return select(products, wanted, read_max_diagrams(options, None))
     groups = grouped(select(products, wanted, read_max_diagrams(options, MAX_DIAGRAMS)), by, merged=wanted.merge)
-    return Groups(groups, by, of_a_count(wanted, sum(group.diagrams for group in groups)), merged=wanted.merge)
+    left_out = of_a_count(wanted, sum(group.diagrams for group in groups), products)
+    return Groups(groups, by, left_out, merged=wanted.merge)
 
 
 def _read_grouping(options: DiagramsOptions, wanted: Filter) -> str | None:

@@ -49,7 +49,9 @@ def _print_totals(found: Sequence["Total"], left_out: Sequence[str]) -> None:
     if found:
         columns = ["order", "kind", "topologies", *_NUMBERS]
         print_table(columns, [[str(getattr(total, key)) for key in columns] for total in found], 2)
-        if rules := rules_to_name(found):
+        # Some filters keep no forbidden diagram. Zeros would then read as if the rules forbade none.
+        rules = rules_to_name(found)
+        if rules and (any(total.forbidden for total in found) or not left_out):
             print("\nForbidden, by the first rule that is broken")
             rows = [[str(t.order), t.kind, rule, str(t.forbidden_by[rule])] for t in found for rule in rules]
             print_table(["order", "kind", "rule", "diagrams"], rows, 3)
@@ -124,6 +126,10 @@ def single(
     conjugate = diagram.conjugate
     if diagram.product.listed == conjugate.product:
         print(f"Lists have its conjugate {conjugate}, whose weight counts both.")
+        if conjugate.allowed is not diagram.allowed:
+            print(
+                f"Under these rules that one is {'allowed' if conjugate.allowed else 'forbidden'}, and sums go by it."
+            )
     print()
     if integrand:
         print(f"{integrand.text}\n\nLaTeX: {integrand.latex}\n\nLaTeX that fits a column: {integrand.latex_display}")

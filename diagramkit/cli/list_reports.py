@@ -17,17 +17,19 @@ from diagramkit.export.wording import verdict
 if TYPE_CHECKING:
     from diagramkit import Catalog, Diagram
     from diagramkit.combiner.filters import Filter
+    from diagramkit.graph.diagram import Product
 
 
 def listing(diagrams: Iterable["Diagram"], wanted: "Filter", as_json: bool) -> None:
     """Print diagrams as they come, so that no list is too long to hold."""
     total, merged = 0, wanted.merge
+    last: list[Product] = []  # All products are under the same rules, so one is enough to name them.
     if as_json:
         print('{"diagrams": [', end="")
         for diagram in diagrams:
             print(",\n" if total else "\n", json.dumps(summary_of(diagram, merged)), sep="", end="")
-            total += 1
-        print(f'\n], "left_out": {json.dumps(list(of_a_count(wanted, total)))}}}')
+            total, last = total + 1, [diagram.product]
+        print(f'\n], "left_out": {json.dumps(list(of_a_count(wanted, total, last)))}}}')
         return
     for product, group in groupby(diagrams, lambda diagram: diagram.product):
         print("  ".join(filter(None, (product.topology.notation, product.name, f"weight {product.topology.weight}"))))
@@ -35,9 +37,10 @@ def listing(diagrams: Iterable["Diagram"], wanted: "Filter", as_json: bool) -> N
         for diagram in group:
             width = width or len(diagram.label) + 4
             factor = f"x{diagram.symmetry_factor}  " if merged else ""
-            print(f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{diagram.integrand or ''}".rstrip())
-            total += 1
-    print_omissions(list(of_a_count(wanted, total)))
+            detail = diagram.integrand or f"by the rule '{diagram.forbidden_by}'"
+            print(f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{detail}")
+            total, last = total + 1, [product]
+    print_omissions(list(of_a_count(wanted, total, last)))
     print("1 diagram" if total == 1 else f"{total} diagrams")
 
 

@@ -38,13 +38,16 @@ class DrawnFile(Record):
 
 
 def is_a_drawing(path: Path) -> bool:
-    """Tell whether a TOML file has the nodes of a diagram."""
-    return "nodes" in _document(path)
+    """Tell whether a TOML file is about diagrams, and so is no scheme."""
+    return not _document(path).keys().isdisjoint(("nodes", "node", "arrows", "arrow", "rules"))
 
 
 def diagram_of_file(path: Path, rules: RuleSet) -> Diagram:
     """Return the diagram that a file draws. The node "detector" need not be declared."""
-    record = validated(DrawnFile, _document(path), str(path))
+    document = _document(path)
+    if "rules" in document:
+        raise InputError(f"{path}: this is a rule file, and no drawn diagram. Give it as `rules`.")
+    record = validated(DrawnFile, document, str(path))
     graph = nx.MultiDiGraph()
     graph.add_nodes_from((name, dict(node)) for name, node in record.nodes.items())
     with named(f"{path}: arrows"):

@@ -152,5 +152,9 @@ def parse_rule_file(text: str, path: str) -> RuleFile:
     """Read the text of a rule file of any version. Messages name it by its `path`."""
     data = parse_toml(text, path, '[blocks."Ω"]')
     with named(path):
+        if "nodes" in data:
+            raise InputError(
+                "nodes: a pattern needs a heading such as [rules.my-rule]. `show()` takes a drawn diagram."
+            )
         data = upgraded(data, _UPGRADES, FORMAT_VERSION)
     return validated(RuleFile, data, path)

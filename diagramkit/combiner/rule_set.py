@@ -11,6 +11,7 @@ from typing import TypeVar
 from diagramkit.combiner import rules as table
 from diagramkit.combiner.blocks import build_block
 from diagramkit.combiner.patterns import pattern_rule
+from diagramkit.combiner.recorded import Recorded
 from diagramkit.combiner.rule_file import (
     MAX_FILES,
     MAX_PATTERNS,
@@ -76,7 +77,8 @@ def load_rules(given: Rule | PathLike | Iterable[Rule | PathLike] | None) -> Rul
     seen: set[Path] = set()
     for entry in entries:
         if isinstance(entry, Rule):
-            _declare_rule(declared, entry, "Python")
+            if entry not in table.RULES:  # The `rules` of a catalog begin with the paper's, which hold anyway.
+                _declare_rule(declared, entry, "a Rule in Python")
             continue
         if callable(entry):
             raise InputError("rules: a function needs a name. Give it as Rule(name, function).")
@@ -93,11 +95,16 @@ def load_rules(given: Rule | PathLike | Iterable[Rule | PathLike] | None) -> Rul
 
 
 def _declare_rule(declared: dict[str, tuple[Rule, str]], rule: Rule, path: str) -> None:
-    """Enter a rule of the user's, unless its name is taken or it is none that forbids."""
+    """Enter a rule of the user's, unless its name is taken or it cannot judge a diagram."""
     if any(rule.name == built_in.name for built_in in table.RULES):
         raise InputError(f"{path}: rules.{rule.name}: one of the paper's rules has this name. Choose another.")
     if rule.subject is Subject.WEAK_DRIVE:
         raise InputError(f"{path}: rules.{rule.name}: a rule that forbids diagrams is needed.")
+    if isinstance(rule.predicate, Recorded):
+        raise InputError(
+            f"rules: {rule.name!r} comes from a stored catalog, which holds its verdicts and not its code. It cannot "
+            "judge other diagrams, so give the Rule itself."
+        )
     _declare(declared, "rules", rule.name, rule, path)
 
 

@@ -18,12 +18,13 @@ they are called, since the twins do without it.
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from numbers import Number
 from typing import TYPE_CHECKING
 
 from diagramkit.combiner.packed import frequencies, loops, weak_field
 from diagramkit.combiner.packed.matching import PackedPattern
 from diagramkit.combiner.topologies import topologies_of
-from diagramkit.errors import InputError
+from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import DETECTOR, Arrow, Kind
 from diagramkit.graph.rule import Rule, Subject, Verdict
 
@@ -241,8 +242,10 @@ def apply(rule: Rule, graph: "nx.MultiDiGraph") -> Verdict:
     except Exception as error:
         error.add_note(f"This happened in the rule {rule.name!r}, for the graph of {graph.name}.")
         raise
-    if answer is None:
-        raise InputError(f"rule {rule.name!r}: its predicate returned None, where True or False is needed.")
+    if not isinstance(answer, Verdict | Number) and answer not in (True, False):
+        raise InputError(
+            f"rule {rule.name!r}: its predicate returned {quoted(answer)}, where True, False or a Verdict is needed."
+        )
     if answer:
         return _HOLDS
     return replace(answer if isinstance(answer, Verdict) else _IS_FALSE, rule=rule.name)

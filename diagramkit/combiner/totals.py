@@ -23,6 +23,8 @@ Ways = tuple[tuple[int, ...], ...]
 """This matrix counts the ways in which a stretch of the spine leads from each fate before it to each after it."""
 
 _UNCHANGED: Ways = tuple(tuple(int(before == after) for after in Fate) for before in Fate)
+_MOST_WHOLE = 20
+"""No list of topologies holds a whole order past this one."""
 _FIRST, _INNER, _LAST = (False, True), (True, True), (True, False)
 """The place of a spine atom says whether it has a neighbour on its left, and on its right."""
 
@@ -80,6 +82,12 @@ def totals_of(order: int) -> list[Total]:
     forbidden = products[Fate.TRAPPED]
     numbers = sum(products), forbidden, sum(products) - forbidden
     return [ladder, Total(order, "crossed", sum(topologies), weight[1], *numbers, {NO_CLOSED_LOOP: forbidden})]
+
+
+@cache
+def is_a_whole_order(order: int, topologies: int) -> bool:
+    """Tell whether so many topologies are all of their order. It is cached, since every point of a sweep asks."""
+    return order <= _MOST_WHOLE and topologies >= sum(total.topologies for total in totals_of(order))
 
 
 @cache

@@ -17,10 +17,11 @@ def fault_sentence(diagram: Diagram) -> str:
     ]
     ends = {end for arrow in verdict.arrows for end in (arrow.source, arrow.target)}
     places += [_node(diagram, node) for node in verdict.nodes if node not in ends]
+    opening, at_fault = f"The rule '{verdict.rule}' forbids it", "; ".join(places)
     if verdict.rule == NO_CLOSED_LOOP:
-        return f"These arrows form a closed loop with no way out to the detector: {'; '.join(places)}."
-    sentence = f"The rule '{verdict.rule}' forbids it: {verdict.objection.removesuffix('.')}."
-    return f"{sentence} At fault: {'; '.join(places)}." if places else sentence
+        return f"{opening}. These arrows form a closed loop with no way out to the detector: {at_fault}."
+    sentence = f"{opening}: {verdict.objection.removesuffix('.')}."
+    return f"{sentence} At fault: {at_fault}." if places else sentence
 
 
 def _node(diagram: Diagram, name: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from diagramkit.combiner.totals import is_a_whole_order
 from diagramkit.formulas import latex
 from diagramkit.formulas.expression import Expression
 from diagramkit.formulas.names import block_named
@@ -225,7 +226,12 @@ class Formulas(Derived):
             if sum(part.kind == light.kind for part in lit) > 1:
                 yield from light._sections()
         if self.crossed and (factors := self._equations(ENHANCEMENTS, self.strong_drive)):
-            yield Section(f"Enhancement factors, 1 + C/L{self._mark}", factors)
+            alone = ", of these topologies alone" if self._lacks_topologies() else ""
+            yield Section(f"Enhancement factors, 1 + C/L{alone}{self._mark}", factors)
+
+    def _lacks_topologies(self) -> bool:
+        """Tell whether its one order has further topologies."""
+        return not is_a_whole_order(order_of(self.topologies[0]), len(self.topologies))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

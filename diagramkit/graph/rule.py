@@ -19,7 +19,7 @@ class Verdict:
     Attributes:
         objection: Why the rule is broken, as a sentence.
         nodes: The names of the circles and boxes at fault, such as "2b".
-        arrows: The arrows at fault, without their frequencies.
+        arrows: The arrows at fault, without their frequencies. A predicate leaves them to follow from its `nodes`.
         kind: The kind of the arrows at fault in a wiring, if they are of one kind.
         rule: The name of the rule. A diagram's `verdict` has it.
     """

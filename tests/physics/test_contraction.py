@@ -64,6 +64,7 @@ def test_twenty_atoms_at_weak_drive(kind):
     assert deviation(part.spectrum @ weights, part.inelastic) < 1e-6
 
 
+@pytest.mark.slow
 def test_the_twenty_atom_ladder_at_strong_drive_by_a_second_route():
     """The light is handed down the chain as a spectrum on a plain grid, with the response functions alone."""
     atom, nu = dk.Atom(10), np.array([0, 0.7, 9.5, 10.4])

@@ -14,6 +14,7 @@ slow = pytest.mark.slow
 CUT = "the cut of flat flights"
 
 
+@pytest.mark.slow
 def test_a_cut_above_the_tolerance_is_an_error_after_the_first_grids(monkeypatch):
     def refine(self, grids, whole=Refinement._refine):
         rounds.append(grids)

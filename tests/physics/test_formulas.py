@@ -116,6 +116,7 @@ def power_of(difference):
         return round(float(mpmath.log10(abs(difference(1e-3) / difference(1e-4)))), 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "power", "detuning"), [(1, 12, None), (2, 10, None), (2, 7, "1/3"), (3, 8, 0)])
 def test_a_series_is_the_start_of_the_exact_formula(order, power, detuning):
     series, exact = dk.formula(order, power=power, detuning=detuning), dk.formula(order, detuning=detuning)
@@ -157,6 +158,7 @@ def test_a_spectrum_adds_up_to_the_inelastic_light():
         assert integral == pytest.approx(float(precisely(part.inelastic, 1)), rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "detuning"), [(1, None), (2, None), (2, 0), (2, 1), (3, None), (3, 0)])
 def test_the_leading_terms_at_strong_drive(order, detuning):
     derived = dk.formula(order, detuning=detuning, spectrum=False)
@@ -249,6 +251,7 @@ def test_the_largest_block_of_three_atoms_is_written_out():
     test_an_integrand_with_its_blocks_written_out(dk.diagram("a2 e17 a2"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["c3 d2", "c3 d3"])
 def test_sympy_integrates(label):
     integral = dk.diagram(label).integrand.to_sympy(explicit=True)

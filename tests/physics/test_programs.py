@@ -21,6 +21,7 @@ def module(path, **options):
     return catalog, runpy.run_path(path / "integrands.py")
 
 
+@pytest.mark.slow
 def test_the_module_integrates_to_the_values(tmp_path):
     catalog, found = module(tmp_path, order="1:3", forbidden=True)
     assert found["FORBIDDEN"] == [diagram.label for diagram in catalog if not diagram.allowed]

@@ -77,6 +77,7 @@ def test_the_enhancement_of_strontium_in_closed_form(method):
     assert found[1] == pytest.approx(1.759758108851, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_limits_of_the_enhancement():
     def enhancement(transition, saturation):
         return dk.spectrum(2, transition=transition, saturation=saturation, nu=0, method="master").enhancement
@@ -162,6 +163,7 @@ def test_the_methods_agree_without_a_symmetry(options):
     assert verification.topologies[0].deviation < 1e-7
 
 
+@pytest.mark.slow
 def test_only_relative_directions_matter():
     options = {"order": 2, "transition": "1/2-3/2", "rabi": 1, "nu": 0.3, "method": "master"}
     turned = dk.spectrum(channel=((3j, 4j), (-4, 3, 0)), link=(3, 4, 5), **options)
@@ -261,7 +263,7 @@ def test_spellings(transition, channel, expected):
         ("catalog --order 2 --transition 1/2-3/2 --max-power 4 -o c.json", "leave this filter out"),
         ("sweep --transition 0-1 --larmor 0,0:3:4", "takes no grid"),
         ("spectrum --transition 1-2 --method diagrams", "--method contraction"),
-        ("show a2b5 --transition 3-4", "up to order 1. `spectrum` gives the sum"),
+        ("show a2b5 --transition 3-4", "up to order 1. Without filters or rules, `spectrum` gives the sum"),
         ("spectrum --transition 3-4 --topology o(o,o,o,o,o,o)", "past the limit"),
     ],
 )

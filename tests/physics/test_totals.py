@@ -68,6 +68,7 @@ def test_weak_drive_against_the_formulas(order, rabi):
         assert deviation(getattr(getattr(light, kind), key), expected) < 1e-5, (kind, key)
 
 
+@pytest.mark.slow
 def test_small_batches_and_tasks_change_nothing(monkeypatch):
     """Orders that need them are too large for a test."""
     asked = {"totals": True, "rabi": 1.3, "nu": [0, 1.5], "jobs": 1}
@@ -78,6 +79,7 @@ def test_small_batches_and_tasks_change_nothing(monkeypatch):
     assert_agree(dk.spectrum(4, **asked), whole, 1e-7)
 
 
+@pytest.mark.slow
 def test_the_number_of_jobs_changes_nothing(monkeypatch):
     monkeypatch.setattr(cost, "WORTH_SHARING", 0)
     one, two = (dk.spectrum(4, totals=True, rabi=1.3, nu=[0, 1.5], jobs=jobs) for jobs in (1, 2))

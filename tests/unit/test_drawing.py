@@ -40,6 +40,7 @@ def check_overlaps(scene):
         assert abs(a[0] - b[0]) >= a[2] + b[2] or abs(a[1] - b[1]) >= a[3] + b[3], scene.title
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "step"), [(1, 1), (2, 1), (3, 1), (4, 3), (5, 101), (6, 1009)])
 def test_nothing_overlaps(order, step):
     for diagram in itertools.islice(dk.diagrams(order, allowed=None), 0, None, step):

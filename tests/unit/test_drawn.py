@@ -88,6 +88,9 @@ def test_a_drawing_in_the_other_direction_names_its_conjugate(drawing, cli):
     found = dk.diagram(drawing(swapped))
     assert (found.topology.notation, found.conjugate.label) == ("o-o(o)", "(a2)(g9)(d1)")
     assert "Lists have its conjugate (a2)(g9)(d1)" in cli("show", str(drawing(swapped))).out
+    rules = drawing("").with_name("rules.toml")
+    rules.write_text('format_version = 3\n[rules.r]\nnodes = {a = "box", b = "circle"}\narrows = ["a -solid-> b"]')
+    assert "that one is forbidden, and sums go by it" in cli("show", str(drawing(swapped)), "--rules", str(rules)).out
 
 
 def test_a_drawing_is_put_to_the_loop_rule_and_to_the_users():

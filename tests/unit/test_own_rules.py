@@ -126,6 +126,35 @@ def test_the_verdict_has_what_is_at_fault(rule_file, cli):
         _ = dk.diagram("a1", rules=marking).verdict
 
 
+def test_the_rules_of_a_catalog_can_be_given_again(rule_file):
+    assert numbers(rules=dk.catalog(1, rules=rule_file()).rules) == numbers(rules=rule_file())
+
+
+def test_a_rule_file_and_a_drawing_are_told_apart(rule_file, tmp_path):
+    with pytest.raises(dk.InputError, match="this is a rule file"):
+        dk.draw(rule_file(), tmp_path / "picture.svg")
+    with pytest.raises(dk.InputError, match="a pattern needs a heading"):
+        dk.count(rules=ROOT / "tests" / "data" / "format-8" / "drawn.toml")
+
+
+def test_an_enhancement_of_some_topologies_says_so():
+    assert "of these topologies alone" in str(dk.formula(topology=["ladder-1", "crossed-1"], power=2))
+    assert "alone" not in str(dk.formula(3, power=2))
+
+
+def test_a_list_names_the_rules(rule_file, cli):
+    arguments = "list", "--topology", "o-o", "--rules", str(rule_file())
+    forbidden = cli(*arguments, "--forbidden").out
+    assert [line.split("by the rule ")[1] for line in forbidden.splitlines()[1:3]] == [
+        "'no closed loop'",
+        "'no-box-feeds-a-box'",
+    ]
+    for more in ([], ["--group-by", "boxes"]):
+        assert cli(*arguments, *more, "--json").json["left_out"] == [
+            "the diagrams that the rule 'no-box-feeds-a-box' forbids"
+        ]
+
+
 def test_a_predicate_sees_the_frequencies():
     elastic = dk.Rule("elastic", lambda graph: not any(f for *_, f in graph.in_edges("detector", data="frequency")))
     assert list(dk.diagrams(3, rules=elastic)) == list(dk.diagrams(3, elastic=True))
@@ -201,6 +230,8 @@ def test_bad_rules_from_python_are_refused(rule_file):
     for given, message in (
         (no_box_feeds_a_box, "a function needs a name"),
         (dk.Rule("silent", lambda graph: None), "returned None"),
+        (dk.Rule("wordy", lambda graph: "too many boxes"), "returned 'too many boxes'"),
+        (dk.load(ROOT / "tests" / "data" / "format-8" / "catalog-rules.json").rules, "its verdicts and not its code"),
         (dk.Rule("no closed loop", nx.is_tree), "one of the paper's rules has this name"),
         ([rule_file(), dk.Rule("no-box-feeds-a-box", nx.is_tree)], "clashes with"),
     ):

@@ -107,6 +107,7 @@ def test_search(page, triple):
         assert page.inner_text("#count") == f"{len(expected)} of 217 diagrams", query
 
 
+@pytest.mark.slow
 def test_a_topology_matches_whole_in_any_spelling(page, tmp_path):
     topologies = ["o(o,o)", "o(o,o,o)", "o(o,o(o))", "o(o,o)-o"]
     every = list(opened(page, tmp_path, topology=topologies, max_power=6))
@@ -227,6 +228,7 @@ def test_a_linked_diagram_is_in_view_on_a_phone(page, triple, address):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.slow
 def test_a_card_gives_its_sources_by_keyboard(page, triple, tmp_path):
     page.goto(triple)
     for key in ("Tab", "Enter", *"a2g9d1"):
@@ -248,6 +250,7 @@ def test_a_card_gives_its_sources_by_keyboard(page, triple, tmp_path):
     assert page.evaluate(copied, "article").startswith("(a2)(g9)(d1)\n") and latex in page.evaluate(copied, "article")
 
 
+@pytest.mark.slow
 def test_it_prints_the_whole_selection_in_whole_cards(page, triple, tmp_path):
     page.goto(f"{triple}#topology=o(o,o)")
     page.pdf(path=tmp_path / "c.pdf")

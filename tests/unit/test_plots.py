@@ -168,6 +168,7 @@ def test_titles_state_the_setup(spectrum, sweep):
         assert str(setup) in plot(result).get_suptitle()
 
 
+@pytest.mark.slow
 def test_files_and_notebooks_ignore_the_style(tmp_path, spectrum):
     def pictures():
         dk.save(spectrum, tmp_path / "spectrum.pdf")

@@ -208,6 +208,7 @@ def test_flags_show_no_type(cli):
         assert "bool" not in cli(*command, "--help").out
 
 
+@pytest.mark.slow
 def test_the_example_of_the_readme_prints_on_a_narrow_console(tmp_path):
     example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
     with (tmp_path / "console").open("w", encoding="cp1252") as console, redirect_stdout(console), chdir(tmp_path):

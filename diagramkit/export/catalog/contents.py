@@ -11,13 +11,14 @@ from diagramkit.combiner.counting import Count, count_product, loop_numbers
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.enumeration import MAX_DIAGRAMS
 from diagramkit.combiner.packed.diagram import PackedDiagram
+from diagramkit.combiner.recorded import Recorded
 from diagramkit.combiner.rules import can_be_counted, in_force, is_the_papers
 from diagramkit.errors import InputError
 from diagramkit.export.catalog.omissions import sentence
 from diagramkit.export.catalog.parameters import Physics, laser_in_words, model_in_words, physics_document
 from diagramkit.export.catalog.ranking import Ranking, Share, ranking_document
 from diagramkit.export.catalog.rows import column_names, data_frame, graph_cells, omission_cells, row_of
-from diagramkit.export.catalog.stored_rules import Recorded, rule_document, rules_sentence, without_code
+from diagramkit.export.catalog.stored_rules import rule_document, rules_sentence, without_code
 from diagramkit.export.model import has_leading_powers
 from diagramkit.export.wording import contribution_text, rest_sentence
 from diagramkit.graph.checks import freeze, require, require_integer

@@ -13,6 +13,7 @@ from diagramkit.combiner.counting import Count, count_product
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.combiner.patterns import pattern_rule
+from diagramkit.combiner.recorded import Recorded, recorded_rule
 from diagramkit.combiner.rule_file import MAX_PATTERNS
 from diagramkit.combiner.rules import in_force
 from diagramkit.errors import InputError, LimitError, quoted
@@ -29,7 +30,6 @@ from diagramkit.export.catalog.schema import (
     RuleRecord,
     ValueRecord,
 )
-from diagramkit.export.catalog.stored_rules import Recorded, recorded_rule
 from diagramkit.export.catalog.upgrades import RECORDS, STEPS, Records
 from diagramkit.export.model import has_leading_powers
 from diagramkit.files.reading import read_lines

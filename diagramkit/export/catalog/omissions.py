@@ -2,29 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
 
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.filters import Filter
 from diagramkit.combiner.rules import NO_CLOSED_LOOP, can_be_counted, in_force
-from diagramkit.combiner.totals import totals_of
+from diagramkit.combiner.totals import is_a_whole_order
 from diagramkit.errors import rounded
 from diagramkit.graph.diagram import Product
-
-_MOST_WHOLE = 20
-"""No list of topologies holds a whole order past this one."""
-
-
-@cache
-def _topologies_in(order: int) -> int:
-    """Return the number of topologies of an order. It is cached, since every point of a sweep asks for it."""
-    return sum(total.topologies for total in totals_of(order))
 
 
 def other_topologies(orders: Iterable[int]) -> Iterator[str]:
     """Yield a phrase for each order that lacks topologies. `orders` has the order of each one that was chosen."""
     for order, number in sorted(Counter(orders).items()):
-        if order > _MOST_WHOLE or number < _topologies_in(order):
+        if not is_a_whole_order(order, number):
             yield f"the other topologies of order {order}"
 
 
@@ -76,8 +66,13 @@ def of_a_part(products: Sequence[Product], wanted: Filter) -> Iterator[str]:
     yield from by_a_filter(wanted, wanted.size(products) if wanted.limit is not None else 0)
 
 
-def of_a_count(wanted: Filter, counted: int) -> Iterator[str]:
-    """Yield phrases for what is missing from `counted` diagrams, among which merged ones count as one."""
+def of_a_count(wanted: Filter, counted: int, products: Sequence[Product] = ()) -> Iterator[str]:
+    """Yield phrases for what is missing from `counted` diagrams, among which merged ones count as one.
+
+    The rules of their `products` are named, unless the diagrams that they forbid are among those counted.
+    """
+    if wanted.allowed or not wanted.countable.admits_forbidden:
+        yield from by_rules(products)
     yield from by_a_filter(wanted, counted + 1)
     if wanted.merge:
         yield "all but one of the diagrams that differ by a tree automorphism"

@@ -1,36 +1,15 @@
 """This module describes the rules of a catalog, and keeps those that were given in Python without their code."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.patterns import Pattern
+from diagramkit.combiner.recorded import recorded_rule
 from diagramkit.combiner.rules import NO_CLOSED_LOOP, in_force
 from diagramkit.graph.arrows import DETECTOR, Arrow
-from diagramkit.graph.rule import Rule, Subject, Verdict
-
-if TYPE_CHECKING:
-    import networkx as nx
-
-
-@dataclass(eq=False)
-class Recorded:
-    """This stands for the predicate of a rule in Python. It forbids just the diagrams whose labels it holds."""
-
-    verdicts: dict[str, Verdict] = field(default_factory=dict, repr=False)
-
-    def __call__(self, graph: "nx.MultiDiGraph") -> Verdict:
-        return self.verdicts.get(graph.name, Verdict())
-
-    def allows(self, diagram: Diagram) -> bool:
-        return diagram.label not in self.verdicts
-
-
-def recorded_rule(name: str, verdicts: dict[str, Verdict]) -> Rule:
-    """Return a rule that gives these verdicts by the label of a diagram, and allows all others."""
-    recorded = Recorded(verdicts)
-    return Rule(name, recorded, fast=recorded.allows, subject=Subject.TERMS)
+from diagramkit.graph.rule import Rule, Verdict
 
 
 def without_code(rules: Iterable[Rule], diagrams: Sequence[Diagram]) -> tuple[Rule, ...]:

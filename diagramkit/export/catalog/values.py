@@ -45,7 +45,8 @@ def ranked(
     if kept.at_most < len(known):
         assert whole.physics
         laser = laser_in_words(whole.physics)
-        kept = replace(kept, left_out=(*kept.left_out, f"all but the {top:,} greatest contributions at {laser}"))
+        greatest = "greatest contribution" if top == 1 else f"{top:,} greatest contributions"
+        kept = replace(kept, left_out=(*kept.left_out, f"all but the {greatest} at {laser}"))
     return replace(kept, ranking=ranking)
 
 
