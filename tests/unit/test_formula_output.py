@@ -119,7 +119,7 @@ def test_every_output_marks_a_part_and_keeps_the_name_of_a_rule_as_text(tmp_path
     rule = dk.Rule(name, lambda graph: len(graph) > 3)
     paths = [tmp_path / f"a.{suffix}" for suffix in ("txt", "tex", "json")]
     part = dk.formula(2, rules=rule, elastic=False, power=8, jobs=2, output=paths)
-    assert part.left_out == (f"the diagrams that the rule {name!r} forbids", "all but the inelastic diagrams")
+    assert part.left_out == (f"the diagrams that the rule '{name}' forbids", "all but the inelastic diagrams")
     assert part.left_out == part.crossed.left_out == part.topologies[0].left_out == dk.load(paths[2]).left_out
     for text in (paths[0].read_text("utf-8"), paths[1].read_text("utf-8"), part._repr_markdown_(), str(part.ladder)):
         assert "Only a part" in text and "all but the inelastic diagrams" in text

@@ -5,6 +5,7 @@ import shlex
 import tomllib
 
 import pytest
+from matplotlib import pyplot
 from support import ROOT
 from typer.main import get_command
 
@@ -34,6 +35,7 @@ def test_examples(page, cli, tmp_path):
     for name, language, body in EXAMPLE.findall(page.read_text("utf-8")):
         if language == "python":
             exec(body, namespace)
+            pyplot.close("all")
         elif language == "toml":
             (tmp_path / name).write_text(body, encoding="utf-8")
         for example in body.split("$ diagramkit ")[1:] if language == "console" else ():
