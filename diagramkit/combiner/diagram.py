@@ -51,14 +51,16 @@ class Diagram(BareDiagram):
         rule = self._broken_rule()
         if rule is None:
             return Verdict()
-        verdict, arrows = self._verdict_of(rule), self.wiring.values()
-        if rule.subject is Subject.WIRING:
+        verdict = self._verdict_of(rule)
+        if not verdict.nodes or rule.subject is Subject.WIRING or rules.patterns_among([rule]):
             return verdict
+        # A predicate has named some nodes, and the arrows between them follow.
+        arrows = self.wiring.values()
         for node in verdict.nodes:
             if not any(node in (arrow.source, arrow.target) for arrow in arrows):
                 raise InputError(f"rule {rule.name!r}: its verdict names {quoted(node)}, which is no node of {self}.")
         between = (arrow for arrow in arrows if arrow.source in verdict.nodes and arrow.target in verdict.nodes)
-        return verdict if verdict.arrows or rules.patterns_among([rule]) else replace(verdict, arrows=tuple(between))
+        return verdict if verdict.arrows else replace(verdict, arrows=tuple(between))
 
     @property
     def loop(self) -> tuple[Arrow, ...]:
