@@ -27,7 +27,7 @@ NOTHING = 0
 """This is the state of a part that holds no role of any pattern."""
 
 MAX_PAIRS = 10_000_000
-"""So many pairs of partial matches may be tried, in about 20 s. Many vague nodes would take hours."""
+"""So many pairs of partial matches may be tried, in about half a minute. Many vague nodes would take hours."""
 
 Role = int | None
 """This is the number of a role, or None where no role is asked for or played."""
