@@ -1,108 +1,181 @@
-"""This module has the Bloch equations of a two-level atom, and the Green's function of several uncoupled atoms.
+"""This module has the Bloch equations of any atom in exact numbers, and what arrows do to its operators.
 
-They are Eqs. (A2), (A8) and (14) of the paper, for the operators (1, σ-, σ+, σ+σ-). These are numbered by their
-excitations: bit 1 is a solid one, and bit 2 a dashed one. A field of either sign adds i DRIVE to the equations. That i
-is left out here: the laser has it in its variable iΩ, and each link gives -1.
+For two levels they are Eqs. (A2) and (A8) of the paper. A field of either sign adds i times its drive matrix to the
+equations. That i is left out here: the laser has it in its variable iΩ, and each link gives -1.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
-from itertools import combinations_with_replacement, product
-from math import prod
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq
 
-from diagramkit.formulas.ratios import Polynomial, Ratio, at_detuning, vanishing_at
+from diagramkit.formulas.matrices import Basis, Generator, Matrix, Weight, combined, reached
+from diagramkit.formulas.models import Model, model_of
+from diagramkit.formulas.polarisation import Ray, Vector, separated
+from diagramkit.formulas.surds import Operator
+from diagramkit.formulas.variables import Polynomial, rational, with_i_turned
+from diagramkit.physics.atoms import OwnAtom
+from diagramkit.physics.setup import Setup
 
-IDENTITY, LOWERING, RAISING, POPULATION = range(4)
-BLOCH = (LOWERING, RAISING, POPULATION)
 SOLID, DASHED = -1, 1
-
 _HALF = fmpq(1, 2)
-DRIVE: dict[int, dict[int, dict[int, fmpq]]] = {
-    SOLID: {LOWERING: {IDENTITY: _HALF, POPULATION: fmpq(-1)}, RAISING: {}, POPULATION: {RAISING: _HALF}},
-    DASHED: {RAISING: {IDENTITY: -_HALF, POPULATION: fmpq(1)}, LOWERING: {}, POPULATION: {LOWERING: -_HALF}},
-}
-"""d<Q>/dt gains the sum of these multiples of <Q'>, as DRIVE[sign][Q][Q']."""
-EMIT = {SOLID: {IDENTITY: LOWERING, RAISING: POPULATION}, DASHED: {IDENTITY: RAISING, LOWERING: POPULATION}}
-"""An emission turns Q into Q σ- or σ+ Q. The products that are not listed vanish."""
 
 
-def decay_rate(operators: Sequence[int], detuning: Polynomial) -> Polynomial:
-    """Return the complex rate at which a product of operators on different atoms decays without a laser."""
-    solid = sum(1 for operator in operators if operator & LOWERING)
-    dashed = sum(1 for operator in operators if operator & RAISING)
-    return (1 - detuning) * solid + (1 + detuning) * dashed
+class Way(NamedTuple):
+    """An arrow acts in this way: by the matrix `drive` on its target, and by the matrix `emit` on its source."""
+
+    drive: Matrix
+    emit: Matrix
 
 
-class Green:
-    """This is the Green's matrix (z - M⊗1⊗… - 1⊗M⊗… - …)⁻¹ of several atoms with the Bloch matrix M.
+class ExactAtom:
+    """An exact atom has the matrices of a setup's atom. Without a `detuning` that is a variable.
 
-    The `laser` has an amplitude of each sign. App. B of the paper writes this matrix as integrals over frequencies. We
-    use the minimal polynomial m of the Kronecker sum L instead. The matrix is q(L)/m(z), where
-    q(L) = (m(z) - m(L))/(z - L) is a polynomial too. So nothing is diagonalised, and the denominator comes factored.
+    Attributes:
+        free: The generator without the laser.
+        laser: The matrix of the laser's field of each sign, without its amplitude iΩ.
+        detected: What an arrow of each sign to the detector does to its source.
+        rays: The ways of each kind of arrow between atoms.
+        links: For the sign of one arrow of a link, the pairs of rays that it and the other arrow can be.
+        excitations: The photons that each operator takes from the solid and from the dashed side.
+        rests: Whether the atom has no photon unless it is driven, and so no pump.
+        has_selection_rules: Whether an arrow reaches only some of its operators, as it can with more than two levels.
+        is_linear: Whether the light of a weakly driven atom does not fluctuate.
     """
 
-    def __init__(self, atoms: int, z: Polynomial, laser: dict[int, Polynomial], detuning: Fraction | None) -> None:
-        variable = at_detuning(z.context().gens()[-1], detuning)
-        self.entries = list(product(BLOCH, repeat=atoms))
-        self._vanishing = vanishing_at(z.context(), detuning) if detuning else None
-        index = {entry: k for k, entry in enumerate(self.entries)}
-        self._rows = []
-        """Each row of L is a list of its columns and their entries."""
-        for entry in self.entries:
-            row = [(index[entry], -decay_rate(entry, variable))]
-            for atom, (sign, amplitude) in product(range(atoms), laser.items()):
-                for other, weight in DRIVE[sign][entry[atom]].items():
-                    if other != IDENTITY:
-                        row.append((index[*entry[:atom], other, *entry[atom + 1 :]], amplitude * weight))
-            self._rows.append(row)
-        factors = _minimal_polynomial(atoms, detuning)
-        values = z * 0, z * 0, z, laser[SOLID] * laser[DASHED], variable
-        self.over_denominator = Ratio.of(z**0, *(factor.compose(*values, ctx=z.context()) for factor in factors))
-        self._horner: list[Polynomial] = []
-        """These are the coefficients of q(L), from the highest power of L down."""
-        rest = prod(factors[1:], start=factors[0]) // _Z
-        while not rest.is_zero():
-            self._horner.insert(0, rest.compose(*values, ctx=z.context()))
-            rest = rest // _Z
+    def __init__(self, setup: Setup, model: Model, detuning: Fraction | None) -> None:
+        self.setup, self.model, self.variables = setup, model, model.variables
+        self.detuning = self.variables.detuning if detuning is None else self.variables.number(0, detuning)
+        """This is iδ."""
+        self._basis = basis = Basis(len(model.photons), _fullest_level(model), self.variables.one)
+        one = basis.identity
+        lowering = list(map(model.metric.adjoint, model.raising))
+        self._drives = {
+            sign: [basis.matrix([(-_HALF, dipole, one), (_HALF, one, dipole)]) for dipole in dipoles]
+            for sign, dipoles in ((SOLID, model.raising), (DASHED, lowering))
+        }
+        self._emits = {
+            SOLID: [basis.matrix([(1, one, dipole)]) for dipole in lowering],
+            DASHED: [basis.matrix([(1, dipole, one)]) for dipole in model.raising],
+        }
+        self.free = Generator(self._undriven())
+        self.laser = {sign: self.drive(sign, _normalised(sign, model.vectors["L"])) for sign in self._drives}
+        self.detected = {sign: self.emit(sign, _normalised(sign, model.vectors["D"])) for sign in self._emits}
 
-    def numerators(self, source: Sequence[Polynomial]) -> list[Polynomial]:
-        """Return q(L) times a source, by Horner's rule. Times `over_denominator`, that is the solution."""
-        vector = [entry * self._horner[0] for entry in source]
-        for coefficient in self._horner[1:]:
-            vector = [
-                sum((vector[k] * weight for k, weight in row), given * coefficient)
-                for row, given in zip(self._rows, source, strict=True)
-            ]
-            if self._vanishing is not None:
-                vector = [entry % self._vanishing for entry in vector]
+        self.rays: list[list[Way]] = []
+        self._ray_numbers: dict[str, int] = {}
+        tensors = {SOLID: model.link, DASHED: {(c, d, a, b): w for (a, b, c, d), w in model.link.items()}}
+        self.links = {
+            sign: [(self._ray(sign, own), self._ray(-sign, other)) for own, other in separated(tensor)]
+            for sign, tensor in tensors.items()
+        }
+
+        photons = model.photons
+        is_pumped = any(photons[end] > photons[start] for rate, jump in model.jumps if rate for end, start in jump)
+        self.rests = not is_pumped and all(count.denominator == 1 for count in photons)
+        self.has_selection_rules = len(photons) > 2
+        self.is_linear = not isinstance(setup.atom, OwnAtom) and not setup.atom.degenerate
+        self.excitations = [(0, 0)] + [
+            (int(photons[j]), int(photons[i])) if self.rests else (int(photons[j] - photons[i]), 0)
+            for i, j in basis.pairs[1:]
+        ]
+
+    @property
+    def size(self) -> int:
+        """The atom has so many operators."""
+        return len(self._basis.pairs)
+
+    @property
+    def is_polarised(self) -> bool:
+        return len(self.model.raising) > 1
+
+    @property
+    def sums_over_links(self) -> bool:
+        """This is true if a link is a sum over several pairs of rays, so that its arrows belong together."""
+        return len(self.links[SOLID]) > 1
+
+    @property
+    def strength(self) -> Polynomial:
+        """Exact formulas are in this variable: the saturation, or for a scheme, which has none, the Rabi frequency."""
+        return self.variables.rabi if isinstance(self.setup.atom, OwnAtom) else self.variables.s
+
+    def drive(self, sign: int, vector: Vector) -> Matrix:
+        """Return what a field along a vector adds to d<Q>/dt. A dashed field has the conjugate components."""
+        components = vector.components if sign == SOLID else map(with_i_turned, vector.components)
+        return combined(zip(components, self._drives[sign], strict=True))
+
+    def emit(self, sign: int, vector: Vector) -> Matrix:
+        """Return the matrix of an emission along a vector, which turns Q into Q D or into D† Q."""
+        components = map(with_i_turned, vector.components) if sign == SOLID else vector.components
+        return combined(zip(components, self._emits[sign], strict=True))
+
+    def in_a_laser(self, solid: Polynomial, dashed: Polynomial) -> Generator:
+        """Return the generator for a laser with an amplitude of each sign."""
+        fields = [(self.variables.one, self.free.matrix), (solid, self.laser[SOLID]), (dashed, self.laser[DASHED])]
+        return Generator(combined(fields))
+
+    @cached_property
+    def driven(self) -> Generator:
+        """Light depends only on the product (iΩ)² of the laser's two amplitudes. This generator holds that in s."""
+        return self.in_a_laser(self.variables.one, self.variables.s)
+
+    def _undriven(self) -> Matrix:
+        """Return the matrix of d<Q>/dt without the laser."""
+        model, one = self.model, self._basis.identity
+        counted = {(level, level): self.variables.number(n) for level, n in enumerate(model.photons) if n}
+        terms: list[tuple[Weight, Operator, Operator]] = []
+        for factor, energy in (*model.energies, (-self.detuning, counted)):
+            terms += [(factor, energy, one), (-factor, one, energy)]
+        for rate, jump in model.jumps:
+            adjoint = model.metric.adjoint(jump)
+            loss = _product(adjoint, jump)
+            terms += [(rate, adjoint, jump), (-rate / 2, loss, one), (-rate / 2, one, loss)]
+        return self._basis.matrix(terms)
+
+    def _ray(self, sign: int, ray: Ray) -> int:
+        """Return the number of a ray, which is entered among the `rays` if it is new."""
+        key = f"{sign} {ray}"
+        if key not in self._ray_numbers:
+            self._ray_numbers[key] = len(self.rays)
+            drives, emits = self._drives[sign], self._emits[sign]
+            self.rays.append([Way(combined([(weight, drives[a])]), emits[b]) for a, b, weight in ray])
+        return self._ray_numbers[key]
+
+
+@lru_cache(maxsize=8)
+def exact_atom(
+    setup: Setup, symbols: Sequence[str], detuning: Fraction | None, omegas: Sequence[str] = ()
+) -> ExactAtom:
+    """Return the same object for the same atom. `model_of` says what the `symbols` and `omegas` are."""
+    return ExactAtom(setup, model_of(setup, symbols, omegas), detuning)
+
+
+def _normalised(sign: int, vector: Vector) -> Vector:
+    """Return a vector for the arrows of one sign. The dashed one is divided by the lengths of both."""
+    if sign == SOLID:
         return vector
+    return Vector(tuple(component / rational(vector.square) for component in vector.components), 1 / vector.square)
 
 
-_FIRST, _SECOND, _Z, _INTENSITY, _DETUNING = fmpq_mpoly_ctx.get(("a", "b", "z", "intensity", "detuning"), "lex").gens()
-"""These are two eigenvalues of M, and the variables of its minimal polynomial. The intensity is (iΩ)²."""
+def _product(left: Operator, right: Operator) -> Operator:
+    found: Operator = {}
+    for (row, middle), first in left.items():
+        for (other, column), second in right.items():
+            if other == middle:
+                found[row, column] = first * second + found.get((row, column), 0)
+    return found
 
 
-@cache
-def _minimal_polynomial(atoms: int, detuning: Fraction | None) -> list[Polynomial]:
-    """Return the irreducible factors of the minimal polynomial of so many uncoupled atoms.
+def _fullest_level(model: Model) -> int:
+    """Return a level in which the atom ends up, with the laser and if possible also without it.
 
-    Its roots are the sums of so many eigenvalues of M, which resultants eliminate.
+    With its population left out of the basis, those that optical pumping empties are seen to be zero.
     """
-
-    def characteristic(z: Polynomial) -> Polynomial:
-        """Return the characteristic polynomial of M, Eq. (C3) of the paper."""
-        return (z + 2) * ((z + 1) ** 2 - at_detuning(_DETUNING**2, detuning)) - _INTENSITY * (z + 1)
-
-    first = characteristic(_FIRST)
-    second = (characteristic(_SECOND) - first) / (_SECOND - _FIRST)
-    eigenvalues = _FIRST, _SECOND, -4 - _FIRST - _SECOND
-    factors: dict[str, Polynomial] = {}
-    for chosen in combinations_with_replacement(range(3), atoms):
-        if chosen.count(0) >= chosen.count(1) >= chosen.count(2):
-            root = _Z - sum(eigenvalues[k] for k in chosen)
-            norm = root.resultant(second, "b").resultant(first, "a")
-            factors |= {str(factor): factor for factor, _ in norm.factor()[1]}
-    return list(factors.values())
+    levels = range(len(model.photons))
+    free = [(end, start) for factor, operator in (*model.energies, *model.jumps) if factor for end, start in operator]
+    components = zip(model.vectors["L"].components, model.raising, strict=True)
+    up = [step for component, raising in components if component for step in raising]
+    sources = reached(len(levels), [*free, *up, *(step[::-1] for step in up)]), reached(len(levels), free)
+    return max(levels, key=lambda level: [leading[level].bit_count() for leading in sources])

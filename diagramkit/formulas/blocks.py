@@ -1,111 +1,166 @@
 """This module gives circles and boxes as rational functions of the drive, the detuning and their frequencies.
 
 A circle is an entry of Eq. (27) of the paper, and a box is Eqs. (37) and (38). Their sums over permutations are a
-recursion here: the response to a set T of probes is x[T] = G(i Σ s ω) Σ_{k in T} DRIVE x[T - k], with one cubic
-denominator for each subset. Over a common denominator that soon has millions of terms. So only a small block is one
-fraction, and a large one is given in steps, each of which is one line of this recursion.
+recursion here: the response to a set T of probes is x[T] = G(i Σ s ω) Σ_{k in T} drive x[T - k], with one denominator
+for each subset. Over a common denominator that soon has millions of terms. So only a small block is one fraction, and a
+large one is given in steps, each of which is one line of this recursion.
 """
 
-import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import combinations
-from math import comb, prod
-from typing import Any, Protocol
+from math import prod
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from diagramkit.combiner.integrand import Factor
 from diagramkit.errors import LimitError
-from diagramkit.formulas.atom import BLOCH, DASHED, DRIVE, EMIT, IDENTITY, SOLID, Green
+from diagramkit.formulas.arithmetics import Arithmetic, Fractions, Products, Steps, TooLong
+from diagramkit.formulas.atom import DASHED, SOLID, ExactAtom, exact_atom
+from diagramkit.formulas.conditions import expression_under
 from diagramkit.formulas.expression import Expression
-from diagramkit.formulas.ratios import NU, ONE, RABI, Number, Ratio, at_detuning, common_denominator, ring, total
-from diagramkit.formulas.writing import added, written
+from diagramkit.formulas.matrices import IDENTITY, Generator, Matrix
+from diagramkit.formulas.polarisation import Vector
+from diagramkit.formulas.ratios import Ratio
+from diagramkit.formulas.request import Request
+from diagramkit.formulas.surds import square_root, without_squares
+from diagramkit.formulas.variables import rational
+from diagramkit.formulas.writing import written
 from diagramkit.graph.arrows import Frequency, variable_word
 
 MAX_PROBES = 10
-_MOST_TERMS, _MOST_MONOMIALS = 400, 50_000
-"""One fraction may have so many terms in its numerator, and the degree of its denominator may allow so many."""
-
-Probes = tuple[tuple[int, Frequency], ...]
-"""Each probe has its sign and its frequency."""
-Products = list[tuple[Number, Sequence[Any]]]
-"""This is a sum, each term of which is a number times a product of values."""
+_MOST_SOLUTIONS = 20_000
+"""So many systems of equations may be solved for one circle or box."""
 
 
-class _Arithmetic(Protocol):
-    """The recursion needs these operations on its values."""
+class _Probe(NamedTuple):
+    """A probe has a sign, a frequency, and the name of its polarisation."""
 
-    def laser(self) -> Any:
-        """Return iΩ."""
-
-    def sum(self, terms: Products) -> Any:
-        """Return the value of a sum of products."""
-
-    def green(self, frequency: dict[str, int], source: list[Any]) -> list[Any]:
-        """Apply G(iω) to a source. The frequency ω is given as the coefficient of each variable."""
+    sign: int
+    frequency: Frequency
+    vector: str
 
 
-def explicit(factor: Factor, detuning: Fraction | None = None) -> Expression:
+Probes = tuple[_Probe, ...]
+
+
+def explicit(factor: Factor, request: Request) -> Expression:
     """Return the formula of a circle or a box, as one fraction if it is small, and else in steps."""
     if len(factor.signs) > MAX_PROBES:
         raise LimitError(
             f"{len(factor.signs)} probes are past the limit of {MAX_PROBES} for a formula. Atom gives the values."
         )
-    turns = len(factor.signs)  # Each probe's i is left out of DRIVE.
+    names = (name for at in (*factor.frequencies, factor.dashed or Frequency()) for name, _ in at.terms)
+    omegas = tuple(sorted(set(map(variable_word, names)) - {"nu"}))
+    atom = exact_atom(request.setup, request.symbols, request.detuning, omegas)
+    generator = atom.in_a_laser(atom.variables.rabi, atom.variables.rabi)
+    probes, emitted = _polarised(factor, atom)
+
+    square = 1 / _squared_lengths(probes, emitted, atom)
+    root = without_squares(square)
+    scale = Ratio(atom.variables.one * rational(square_root(square / root)), {})
+    times = [f"sqrt({root})"] if root > 1 else []
+    turns = len(factor.signs)  # Each probe's i is left out of its drive matrix.
     over = "" if factor.emits else "pi"
+
+    def block(arithmetic: Arithmetic) -> Any:
+        return _block(probes, emitted, factor.dashed or Frequency(), atom, generator, arithmetic)
+
     try:
-        return Expression(written(_block(factor, _Fractions(factor, detuning)), detuning, turns=turns, over=over))
-    except _TooLong:
-        steps = _Steps(detuning)
-        return steps.expression(written(ONE, None, turns=turns, times=[_block(factor, steps)], over=over))
+        fraction = block(Fractions(generator, atom.variables)) * scale
+        return expression_under(request, written(fraction, turns=turns, times=times, over=over))
+    except TooLong:
+        steps = Steps(generator, atom.variables)
+        last = block(steps)
+        text = "0" if last == "0" else written(scale, turns=turns, times=[*times, last], over=over)
+        return expression_under(request, text, steps.needed_by(text))
 
 
-def _block(factor: Factor, arithmetic: _Arithmetic) -> Any:
+def _polarised(factor: Factor, atom: ExactAtom) -> tuple[Probes, dict[int, Vector]]:
+    """Return the probes, and the polarisation of each arrow that is emitted. Scalar light has only one."""
+    outgoing = [factor.emits.sign] if factor.emits else [SOLID, DASHED]
+    names = factor.indices or "L" * (len(factor.signs) + len(outgoing))
+    signs = (SOLID if sign == "-" else DASHED for sign in factor.signs)
+    probes = sorted(map(_Probe, signs, factor.frequencies, names), key=str)
+    vectors = (atom.model.vectors[name] for name in names[len(probes) :])
+    return tuple(probes), dict(zip(outgoing, vectors, strict=True))
+
+
+def _squared_lengths(probes: Probes, emitted: dict[int, Vector], atom: ExactAtom) -> Fraction:
+    """Return the square of the factor by which a block is too large, since its vectors are no unit vectors.
+
+    The laser's length is divided out of its dashed field alone. That is right but for the surplus of its solid photons.
+    """
+    vectors = atom.model.vectors
+    surplus = sum(probe.sign for probe in probes) - sum(emitted)
+    of_arrows = [vectors[probe.vector] for probe in probes] + list(emitted.values())
+    return prod((vector.square for vector in of_arrows), start=vectors["L"].square ** surplus)
+
+
+def _block(
+    every: Probes,
+    emitted: dict[int, Vector],
+    dashed: Frequency,
+    atom: ExactAtom,
+    generator: Generator,
+    arithmetic: Arithmetic,
+) -> Any:
     """Return a circle, or π times a box, without the factor i of each probe.
 
     A circle is a mean. A box is the fluctuation after either of its emissions, by the quantum regression theorem.
     """
-    signs = (SOLID if sign == "-" else DASHED for sign in factor.signs)
-    every = tuple(sorted(zip(signs, factor.frequencies, strict=True), key=str))
-    dashed = factor.dashed or Frequency()
+    drive = {probe: atom.drive(probe.sign, atom.model.vectors[probe.vector]) for probe in every}
+    emit = {sign: atom.emit(sign, vector) for sign, vector in emitted.items()}
     # A first emission shifts every Green's function: by -ν if it is dashed, and by ν' of Eq. (34) if it is solid.
-    emitted = {0: (), DASHED: ((-1, dashed),), SOLID: ((1, dashed), *((-sign, at) for sign, at in every))}
+    shifts = {0: [], DASHED: [(-1, dashed)], SOLID: [(1, dashed), *((-sign, at) for sign, at, _ in every)]}
+
+    def response(first: int, probes: Probes, operator: int) -> Any:
+        """Return the mean of an operator, or its fluctuation after a `first` emission if that sign is not 0."""
+        if operator == IDENTITY:
+            return arithmetic.sum([] if first or probes else [(1, [])])
+        return solution(first, probes, generator.block_of[operator].operators)[operator]
+
+    def acted(matrix: Matrix, operator: int, first: int, probes: Probes) -> Products:
+        """Return the response of what a matrix makes of an operator."""
+        return [(weight, [response(first, probes, other)]) for other, weight in matrix[operator]]
 
     @cache
-    def response(first: int, probes: Probes) -> dict[int, Any]:
-        """Return the mean of each operator, or its fluctuation after a `first` emission if that sign is not 0."""
-        sources = {operator: list(source(first, probes, operator)) for operator in BLOCH}
-        for k, (sign, _) in enumerate(probes):
-            before = response(first, probes[:k] + probes[k + 1 :])
-            for operator in BLOCH:
-                sources[operator] += [(weight, [before[other]]) for other, weight in DRIVE[sign][operator].items()]
-        vector = arithmetic.green(_added_up(emitted[first] + probes), [arithmetic.sum(sources[q]) for q in BLOCH])
-        trace = arithmetic.sum([] if first or probes else [(1, [])])
-        return dict(zip((IDENTITY, *BLOCH), (trace, *vector), strict=True))
+    def solution(first: int, probes: Probes, operators: tuple[int, ...]) -> dict[int, Any]:
+        """Return the responses of the operators of one block."""
+        if solution.cache_info().misses > _MOST_SOLUTIONS:
+            raise LimitError(
+                f"with so many levels and probes, this formula is past the limit of {_MOST_SOLUTIONS:,} systems of "
+                "equations. Atom gives the values."
+            )
+        sources = [arithmetic.sum(list(source(first, probes, operator))) for operator in operators]
+        frequency = _added_up(shifts[first] + [(sign, at) for sign, at, _ in probes])
+        return dict(zip(operators, arithmetic.green(operators[0], frequency, sources), strict=True))
 
-    def source(first: int, probes: Probes, operator: int) -> Iterator[tuple[Number, Sequence[Any]]]:
-        """Yield the terms of an operator's source: L for the steady state, or q of Eq. (36) after an emission."""
+    def source(first: int, probes: Probes, operator: int) -> Iterator[Any]:
+        """Yield the terms of an operator's source: q of Eq. (36) after an emission, other blocks, and the probes."""
         if first:
-            if operator in EMIT[first]:
-                yield 1, [response(0, probes)[EMIT[first][operator]]]
+            yield from acted(emit[first], operator, 0, probes)
             for part, rest in _splits(probes):
-                yield -1, [response(0, part)[EMIT[first][IDENTITY]], response(0, rest)[operator]]
-        elif not probes:
-            for drive in DRIVE.values():
-                yield drive[operator].get(IDENTITY, 0), [arithmetic.laser()]
+                amplitude = arithmetic.sum(acted(emit[first], IDENTITY, 0, part))
+                yield -1, [amplitude, response(0, rest, operator)]
+        yield from acted(generator.leaving, operator, first, probes)
+        for k, probe in enumerate(probes):
+            yield from acted(drive[probe], operator, first, probes[:k] + probes[k + 1 :])
 
-    if factor.emits:
-        return response(0, every)[EMIT[factor.emits.sign][IDENTITY]]
-    return arithmetic.sum([(fmpq(1, 2), [response(first, every)[EMIT[-first][IDENTITY]]]) for first in DRIVE])
+    if len(emit) == 1:
+        (matrix,) = emit.values()
+        return arithmetic.sum(acted(matrix, IDENTITY, 0, every))
+    halves = (term for first in emit for term in acted(emit[-first], IDENTITY, first, every))
+    return arithmetic.sum([(weight * fmpq(1, 2), values) for weight, values in halves])
 
 
-def _added_up(probes: Probes) -> dict[str, int]:
-    """Return Σ s ω over the probes, as the coefficient of each variable."""
+def _added_up(frequencies: list[tuple[int, Frequency]]) -> dict[str, int]:
+    """Return Σ s ω, as the coefficient of each variable."""
     frequency: Counter[str] = Counter()
-    for sign, at in probes:
+    for sign, at in frequencies:
         frequency.update({variable_word(name): sign * times for name, times in at.terms})
     return {name: times for name, times in sorted(frequency.items()) if times}
 
@@ -115,96 +170,3 @@ def _splits(probes: Probes) -> Iterator[tuple[Probes, Probes]]:
     for size in range(len(probes) + 1):
         for chosen in combinations(range(len(probes)), size):
             yield tuple(probes[k] for k in chosen), tuple(probe for k, probe in enumerate(probes) if k not in chosen)
-
-
-def _adjugate(green: Green) -> list[tuple[Any, ...]]:
-    """Return the numerators of the Green's matrix of one atom, row by row."""
-    zero = green.over_denominator.top * 0
-    return list(zip(*(green.numerators([zero + int(j == k) for j in BLOCH]) for k in BLOCH), strict=True))
-
-
-class _TooLong(Exception):
-    """The block is too large for one fraction."""
-
-
-class _Fractions:
-    """In this arithmetic each value is one fraction."""
-
-    def __init__(self, factor: Factor, detuning: Fraction | None) -> None:
-        names = (name for at in (*factor.frequencies, factor.dashed or Frequency()) for name, _ in at.terms)
-        variables = ring(sorted(set(map(variable_word, names)) - {"nu"}))
-        self._variables = dict(zip(variables.names(), variables.gens(), strict=True))
-        self._detuning, self._one = detuning, Ratio(variables.constant(1), {})
-
-    def laser(self) -> Ratio:
-        return self._one * self._variables["rabi"]
-
-    def sum(self, terms: Products) -> Ratio:
-        ratios = [self._one * 0, *(prod(values, start=self._one * weight) for weight, values in terms)]
-        below = common_denominator(filter(None, ratios))
-        degree = sum(int(factor.polynomial.total_degree()) * power for factor, power in below.items())
-        if comb(degree + len(self._variables) - 2, degree) > _MOST_MONOMIALS:
-            raise _TooLong
-        summed = total((1, ratio) for ratio in ratios) or ratios[0]
-        summed = Ratio(at_detuning(summed.top, self._detuning), summed.below).cancelled()
-        if len(summed.top) > _MOST_TERMS:
-            raise _TooLong
-        return summed
-
-    def green(self, frequency: dict[str, int], source: list[Ratio]) -> list[Ratio]:
-        z = sum((self._variables[name] * times for name, times in frequency.items()), self._one.top * 0)
-        green = Green(1, z, dict.fromkeys(DRIVE, self._variables["rabi"]), self._detuning)
-        rows = (
-            [(1, [green.over_denominator * top, x]) for top, x in zip(row, source, strict=True)]
-            for row in _adjugate(green)
-        )
-        return [self.sum(list(row)) for row in rows]
-
-
-class _Steps:
-    """In this arithmetic each value is the name of a step, or 0."""
-
-    def __init__(self, detuning: Fraction | None) -> None:
-        self._names: dict[str, str] = {}
-        self._detuning = detuning
-        self._green_at_zero, self._green_at_nu = self._matrix(NU * 0), self._matrix(NU)
-
-    def laser(self) -> str:
-        return "I*rabi"
-
-    def sum(self, terms: Products) -> str:
-        weights: dict[tuple[str, ...], Any] = Counter()
-        for weight, values in terms:
-            if "0" not in values:
-                weights[tuple(sorted(value for value in values if value != "1"))] += weight
-        return self._named(added(written(ONE * weight, None, times=values) for values, weight in weights.items()), "b")
-
-    def green(self, frequency: dict[str, int], source: list[str]) -> list[str]:
-        w = self._named(added(written(ONE * times, None, times=[name]) for name, times in frequency.items()), "w")
-        determinant, rows = self._green_at_nu if frequency else self._green_at_zero
-        below = self._named(determinant.replace("nu", w), "d")
-        solution = []
-        for row in rows:
-            pairs = zip(row, source, strict=True)
-            text = added(entry.replace("nu", w).replace("?", x) for entry, x in pairs if x != "0")
-            solution.append("0" if text == "0" else self._named(f"({text})/{below}", "x"))
-        return solution
-
-    def expression(self, text: str) -> Expression:
-        """Return the expression of a text, with the steps that it depends on."""
-        used, needed = set(re.findall(r"\w+", text)), []
-        for step, name in reversed(self._names.items()):
-            if name in used:
-                used.update(re.findall(r"\w+", step))
-                needed.append((name, step))
-        return Expression(text, tuple(reversed(needed)))
-
-    def _matrix(self, z: Any) -> tuple[str, list[list[str]]]:
-        """Return the denominator and the numerators of G(z), with ? for the entry that each multiplies."""
-        green = Green(1, z, dict.fromkeys(DRIVE, RABI), self._detuning)
-        rows = [[written(ONE * top * 2, self._detuning, times=["?"]) for top in row] for row in _adjugate(green)]
-        return written(ONE * 2 / green.over_denominator, self._detuning), rows
-
-    def _named(self, text: str, letter: str) -> str:
-        """Return the name of the step with this text. A new name starts with `letter`, and a word is its own."""
-        return text if text.isalnum() else self._names.setdefault(text, f"{letter}{len(self._names) + 1}")

@@ -3,24 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import dropwhile
+from operator import not_
 from typing import Any
 
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.formulas.conditions import expression_under, shared
 from diagramkit.formulas.cost import admitted
+from diagramkit.formulas.expansions import at_weak_drive, leading_term
 from diagramkit.formulas.expression import Expression
 from diagramkit.formulas.hierarchy import deep_recursion, sign_of_links
 from diagramkit.formulas.parts import Part
-from diagramkit.formulas.ratios import ONE, Ratio, at_detuning, total
+from diagramkit.formulas.ratios import ZERO, Ratio, total
 from diagramkit.formulas.records import INTENSITIES, Formula, Formulas, Sums, order_of
 from diagramkit.formulas.request import Request, Subject, wanted_means
-from diagramkit.formulas.saturation import Saturation, leading_term
+from diagramkit.formulas.saturation import Saturation
 from diagramkit.formulas.series import Series
 from diagramkit.formulas.writing import added, written
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Progress, Workers
 
 Terms = list[Ratio]
-"""These are the terms of a series in Ω² from the first on, or one function that is exact in s."""
+"""These are the terms of a series in Ω², from Ω⁰ on, or one function that is exact in the drive."""
 Light = dict[str, Terms]
 """This holds the elastic and the inelastic light, and π times the spectrum if it is wanted."""
 
@@ -51,9 +54,7 @@ def topology_formulas(products: Sequence[Product | Part], request: Request, work
     return Formulas(
         topologies=tuple(formula for _, formula in parts),
         _sums=tuple(sums),
-        power=request.power,
-        detuning=request.detuning,
-        left_out=request.left_out,
+        **shared(request),
     )
 
 
@@ -64,7 +65,7 @@ def _derived(subject: Subject, request: Request, progress: Progress | None = Non
     """
     product = subject if isinstance(subject, Product) else subject.product
     topology = product.topology
-    batches: Sequence[Subject] = subject.batches() if isinstance(subject, Part) else [subject]
+    batches: Sequence[Subject] = subject.batches(request.atom) if isinstance(subject, Part) else [subject]
     with deep_recursion(topology.order):
         light = _added([_light(batch, request, progress or (lambda *_: None)) for batch in batches])
     if not isinstance(subject, Diagram):
@@ -76,20 +77,27 @@ def _derived(subject: Subject, request: Request, progress: Progress | None = Non
 
 def _light(subject: Subject, request: Request, progress: Progress) -> Light:
     """Solve the hierarchy for the complex light of a subject, without its weight."""
-    wanted = wanted_means(subject, request)
-    levels = 1 if request.power is None else request.power // 2
+    atom = request.atom
+    wanted = wanted_means(subject, atom, spectrum=request.spectrum)
+    powers = range(0, (request.power or 0) + 1, 2)
     light: Light = {name: [] for name in wanted}
-    sign = sign_of_links(subject.topology.order)
 
     def tick() -> None:
         """Report how many terms of the light are done."""
-        progress("equations", sum(map(len, light.values())), levels * len(wanted))
+        progress("equations", sum(map(len, light.values())), len(powers) * len(wanted))
 
-    series, saturation = Series(request.detuning, tick), Saturation(request.detuning, tick)
-    for level in range(levels):
+    if request.by_series:
+        series = Series(atom, tick)
+        for power in powers:
+            for name, terms in wanted.items():
+                light[name].append(series.light(terms, power))
+    else:
+        saturation = Saturation(atom, tick)
         for name, terms in wanted.items():
-            light[name].append((series.light(terms, level) if request.power else saturation.light(terms)) * sign)
-    return light
+            exact = saturation.sum(terms)
+            light[name] += at_weak_drive(exact, atom, len(powers)) if request.power else [saturation.light(exact)]
+    sign = sign_of_links(subject.topology.order)
+    return {name: [term * sign for term in terms] for name, terms in light.items()}
 
 
 def _added(lights: list[Light]) -> Light:
@@ -109,27 +117,26 @@ def _formula(light: Light, kind: str, request: Request) -> Formula:
         inelastic=texts["inelastic"],
         spectrum=texts.get("spectrum"),
         strong_drive=_at_strong_drive({name: light[name] for name in INTENSITIES}, request),
-        power=request.power,
-        detuning=request.detuning,
-        left_out=request.left_out,
+        **shared(request),
     )
 
 
 def _expression(terms: Terms, request: Request, over: str = "") -> Expression:
     """Write a sum of terms, each with the name `over` in its denominator."""
-    return Expression(added(written(term, request.detuning, over=over) for term in terms))
+    return expression_under(request, added(written(term, over=over) for term in terms))
 
 
 def _at_strong_drive(exact: Light, request: Request) -> dict[str, Expression]:
-    """Return the leading term of each exact quantity for s → ∞. A series has none."""
+    """Return the leading term of each exact quantity at strong drive. A series has none."""
     if request.power is not None:
         return {}
-    return {name: _expression([leading_term(total((1, t) for t in terms))], request) for name, terms in exact.items()}
+    sums = {name: total((1, term) for term in terms) for name, terms in exact.items()}
+    return {name: _expression([leading_term(whole, request.atom)], request) for name, whole in sums.items()}
 
 
 def _summed(parts: list[tuple[Light, Formula]], request: Request, workers: Workers) -> Sums:
     """Add the topologies of one order into the ladder and the crossed light, and form the enhancement factors."""
-    nothing = {name: [term * 0 for term in terms] for name, terms in parts[0][0].items()}
+    nothing = {name: [ZERO] * len(terms) for name, terms in parts[0][0].items()}
     kinds = {kind: [light for light, part in parts if part.kind == kind] for kind in ("ladder", "crossed")}
     tasks = {kind: (lights or [nothing], kind, request) for kind, lights in kinds.items() if len(lights) != 1}
     sums = dict(zip(tasks, workers.map(_sum_of_a_kind, list(tasks.values()), "sums"), strict=True))
@@ -162,18 +169,14 @@ def _enhancement(ladder: Terms, crossed: Terms, request: Request) -> Terms:
 
     It has no term if L is zero, or starts later than C.
     """
-
-    def vanishes(term: Ratio) -> bool:
-        return at_detuning(term.top, request.detuning).is_zero()
-
-    divisor = list(dropwhile(vanishes, ladder))
+    divisor = list(dropwhile(not_, ladder))
     skipped = len(ladder) - len(divisor)
-    if not divisor or not all(map(vanishes, crossed[:skipped])):
+    if not divisor or any(crossed[:skipped]):
         return []
     quotient: Terms = []
     for term in crossed[skipped:]:
         known = [(-1, earlier * later) for earlier, later in zip(quotient[::-1], divisor[1:], strict=False)]
         quotient.append(total([(1, term), *known]) / divisor[0])
     first, *others = quotient
-    is_number = (request.power and request.detuning is not None) or (first.top.is_constant() and not first.below)
-    return [ONE + first, *others] if is_number else [ONE, *quotient]
+    one = Ratio(request.atom.variables.one, {})
+    return [one + first, *others] if first.top.is_constant() and not first.below else [one, *quotient]

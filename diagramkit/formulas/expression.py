@@ -1,13 +1,16 @@
 """A closed form is held as its text, and its sympy and LaTeX forms are read from that."""
 
 import ast
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
-from diagramkit.errors import LimitError
+from diagramkit.errors import InputError, LimitError
 from diagramkit.formulas import latex
-from diagramkit.formulas.syntax import Sum, parsed, tree_of
+from diagramkit.formulas.syntax import Sum, names_in, parsed, root_of, tree_of
 
 MAX_SYMBOLS = 3_000_000
 """An expression may have so many symbols once its steps are written out. sympy walks through each of them."""
@@ -17,13 +20,18 @@ MAX_SYMBOLS = 3_000_000
 class Expression:
     """An expression is a rational function in factored form.
 
-    Its `text` is what Python and `sympy.sympify` read, in `rabi` or `s`, `detuning` and `nu`, with `I` and `pi`. A
-    large circle or box also has `steps`: names with their texts, each of which may use those before it.
-    Its `text` and its LaTeX are then the last line, and `to_sympy` has the whole.
+    Its `text` is what Python and `sympy.sympify` read, in `rabi` or `s`, `detuning`, `nu` and any `symbols` of a
+    scheme, with `I` and `pi`. A large circle or box also has `steps`: names with their texts, each of which may use
+    those before it. Its `text` and its LaTeX are then the last line, and `to_sympy` has the whole. Call an expression
+    to put in numbers.
     """
 
     text: str
     steps: tuple[tuple[str, str], ...] = ()
+    detuning: Fraction | None = field(default=None, compare=False, kw_only=True)
+    """The formula was derived at this fixed detuning, if at any."""
+    symbols: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
+    """These numbers of a scheme were kept as symbols. The text lacks those on which it does not depend."""
 
     def __str__(self) -> str:
         return "".join(f"{name} = {text}\n" for name, text in self.steps) + self.text
@@ -33,6 +41,50 @@ class Expression:
 
     def __bool__(self) -> bool:
         return self.text != "0"
+
+    def __call__(self, **values: Any) -> Any:
+        """Return the value of the formula, with all the digits of a float, however many its terms cancel.
+
+        Args:
+            values: A number, a Fraction or an array for each symbol, with frequencies over gamma. `rabi` may stand in
+                place of `s`. A symbol on which the formula happens not to depend may be given too.
+
+        Returns:
+            A number, or an array in the shape to which the values broadcast. It is complex if the text has `I`.
+
+        Example:
+            >>> dk.formula(2, transition="0-1", detuning=0).enhancement(s=[0, 1e20]).round(6)
+            array([2.      , 1.095238])
+        """
+        from diagramkit.formulas.evaluation import values_at
+
+        steps, needed, is_complex = _prepared(self.text, self.steps)
+        given = self._without_fixed_numbers(values, needed)
+        if "s" in needed and "rabi" in given:
+            detuning = "detuning" if self.detuning is None else f"({self.detuning})"
+            steps = [("s", parsed(f"rabi**2/(2 + 2*{detuning}**2)")), *steps]
+            needed = needed - {"s"} | names_in(detuning)
+        if missing := sorted(needed - given.keys()):
+            raise InputError(f"this formula needs a value for {' and '.join(missing)}.")
+        return values_at(steps, given, is_complex=is_complex)
+
+    def _without_fixed_numbers(self, values: dict[str, Any], needed: frozenset[str]) -> dict[str, Any]:
+        """Return the values of the symbols. Refuse any other, which would be ignored, but for the fixed detuning."""
+        values = dict(values)
+        if self.detuning is not None and "detuning" in values:
+            import numpy as np
+
+            if np.any(np.asarray(values.pop("detuning"), float) != float(self.detuning)):
+                raise InputError(
+                    f"detuning: this formula was derived at the detuning {self.detuning}, and for no other."
+                )
+        if "rabi" in values and "s" in values:
+            raise InputError("rabi and s: give one of them, since each follows from the other.")
+        for name in values.keys() - needed - {*self.symbols}:
+            if not re.fullmatch(r"rabi|s|detuning|nu|omega\d*", name):
+                has = f"It has {', '.join(sorted(needed))}." if needed else "It is a number."
+                raise InputError(f"{name}: this is no symbol of the formula. {has}")
+        return values
 
     @property
     def latex(self) -> str:
@@ -103,6 +155,15 @@ class Expression:
         return self.to_sympy()
 
 
+@lru_cache(maxsize=16)
+def _prepared(text: str, steps: tuple[tuple[str, str], ...]) -> tuple[list[tuple[str, Sum]], frozenset[str], bool]:
+    """Read a formula for many calls. Return its steps with the result last, its symbols, and whether it is complex."""
+    every = [*steps, ("", text)]
+    whole = " ".join(step for _, step in every)
+    needed = frozenset(names_in(whole) - dict(steps).keys())
+    return [(name, parsed(step)) for name, step in every], needed, bool(re.search(r"\bI\b", whole))
+
+
 def _to_sympy(terms: Sum, known: dict[str, Any]) -> Any:
     """Return a sum as a sympy expression. The names that are not `known` become symbols."""
     import sympy
@@ -112,6 +173,8 @@ def _to_sympy(terms: Sum, known: dict[str, Any]) -> Any:
             return _to_sympy(factor, known)
         if factor.isdigit():
             return sympy.Integer(int(Decimal(factor)))  # `int` alone refuses more than 4,300 digits.
+        if square := root_of(factor):
+            return sympy.sqrt(square)
         return known[factor] if factor in known else sympy.Symbol(factor)
 
     def term(sign: int, factors: list[Any]) -> Any:

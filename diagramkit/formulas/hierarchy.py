@@ -5,26 +5,27 @@ into its arrows as in Eq. (15).
 
 Write <Q>_S for the part of a steady mean that is of first order in each arrow of a set S. The master equation gives
 
-    (z + rate of Q) <Q>_S = iΩ Σ <DRIVE Q>_S + Σ_{v in S} <V_v Q>_{S - v}
+    z <Q>_S = <M Q>_S + Σ_{v in S} <V_v Q>_{S - v}
 
-where V_v drives the target of the arrow v, and emits from its source. A drive does nothing to the identity, so only
-the arrows into the atoms of Q count, and each brings its source into the product. This is the hierarchy of Bogoliubov,
-Born, Green, Kirkwood and Yvon, which ends here since S shrinks. It is solved from the detector backwards, so a mean
-that cannot reach the detector is never computed.
+where M is the generator of each atom in the laser, and V_v drives the target of the arrow v and emits from its source.
+A drive does nothing to the identity, so only the arrows into the atoms of Q count, and each brings its source into the
+product. This is the hierarchy of Bogoliubov, Born, Green, Kirkwood and Yvon, which ends here since S shrinks. It is
+solved from the detector backwards, so a mean that cannot reach the detector is never computed.
 
 By the quantum regression theorem, an earlier detection is one more arrow of S. While S has it, z is ±iν, and else 0.
 """
 
 import sys
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from typing import NamedTuple
 
-from flint import fmpq
-
-from diagramkit.formulas.atom import DRIVE, EMIT, IDENTITY, POPULATION
-from diagramkit.formulas.networks import BOX, DETECTOR, LONG_AGO, Arrow, Arrows, Family, Network, Node, unboxed
-from diagramkit.formulas.ratios import NU, Number, Polynomial
+from diagramkit.formulas.matrices import IDENTITY, Generator, Matrix, Weight
+from diagramkit.formulas.networks import BOX, DETECTOR, LONG_AGO, Arrows, Family, Network, Node, unboxed
+from diagramkit.formulas.selection_rules import selection_rules
+from diagramkit.formulas.variables import Polynomial
 
 Operators = tuple[tuple[Node, int], ...]
 """This is a product of operators on different nodes, in the order of the nodes. The identity is left out."""
@@ -38,11 +39,10 @@ class Mean(NamedTuple):
 
 
 class Term(NamedTuple):
-    """A term is a multiple of a mean. It `saturates` if a dipole has become a population, at the cost of Ω²."""
+    """A term is a multiple of a mean."""
 
-    weight: Number
+    weight: Weight
     mean: Mean
-    saturates: bool = False
 
 
 class Light(NamedTuple):
@@ -66,20 +66,26 @@ def light_of(arrows: Arrows, family: Family) -> Light:
     for sign, arrows in signed:
         solid, dashed = sorted((arrow for arrow in arrows if arrow.target == DETECTOR), key=lambda arrow: arrow.sign)
         links = arrows - {solid, dashed}
-        after_dashed, after_solid = _emitted((), dashed), _emitted((), solid)
+        of_solid, of_dashed = (family.atom.detected[arrow.sign] for arrow in (solid, dashed))
+        after_solid, after_dashed = _emitted((), solid.source, of_solid), _emitted((), dashed.source, of_dashed)
+        after_both = [
+            (first * second, both)
+            for first, one in after_solid
+            for second, both in _emitted(one, dashed.source, of_dashed)
+        ]
         means = (
             (links | {solid._replace(target=LONG_AGO)}, after_dashed),
-            (links, _emitted(after_solid, dashed)),
+            (links, after_both),
             (links | {solid}, after_dashed),
             (links | {dashed}, after_solid),
         )
-        for terms, (earlier, operators) in zip(light, means, strict=True):
-            terms.append(Term(sign, Mean(family[earlier], operators)))
+        for terms, (earlier, products) in zip(light, means, strict=True):
+            terms += [Term(sign * weight, Mean(family[earlier], operators)) for weight, operators in products]
     return light
 
 
 def sign_of_links(atoms: int) -> int:
-    """Return the sign that the means lack. Each link has the factor i² that DRIVE leaves out."""
+    """Return the sign that the means lack. Each link has the factor i² that the drive matrices leave out."""
     return 1 if atoms % 2 else -1
 
 
@@ -96,12 +102,20 @@ def deep_recursion(atoms: int) -> Iterator[None]:
 
 def frequency(network: Network) -> Polynomial:
     """Return the z in the equations of a network, which is ±iν while it has an earlier detection, and else 0."""
-    return sum((NU * -arrow.sign for arrow in network.into.get(DETECTOR, ())), NU * 0)
+    return network.atom.variables.nu * -sum(arrow.sign for arrow in network.into.get(DETECTOR, ()))
 
 
 def vanishes(mean: Mean) -> bool:
-    """Tell whether a mean is zero because some atom is driven, and then neither emits nor is looked at."""
-    return not mean.network.dead_ends.issubset(node for node, _ in mean.operators)
+    """Tell whether a mean is zero because some atom cannot do with its arrows what the product asks of it."""
+    network, operators = mean
+    if network.atom.has_selection_rules:
+        for node, operator in operators:
+            possible = network.possible.get(node)
+            if possible is None:
+                possible = selection_rules(network.atom).possible(())
+            if not possible >> operator & 1:
+                return True
+    return not network.dead_ends.issubset(node for node, _ in operators)
 
 
 def independent(mean: Mean) -> list[Mean]:
@@ -138,39 +152,45 @@ def opened(mean: Mean) -> list[Term]:
     return []
 
 
-def from_laser(mean: Mean, sign: int) -> Iterator[Term]:
-    """Yield the terms of a mean's equation that have the laser's amplitude of one sign, which is iΩ."""
+def from_one_atom(mean: Mean, matrix: Matrix) -> Iterator[Term]:
+    """Yield the terms that a matrix gives when it acts on each atom of a mean in turn."""
     network, operators = mean
-    for place in range(len(operators)):
-        for weight, driven, saturates in _driven(operators, place, sign):
-            yield Term(weight, Mean(network, driven), saturates)
+    for place, (_, operator) in enumerate(operators):
+        for other, weight in matrix[operator]:
+            yield Term(weight, Mean(network, _replaced(operators, place, other)))
 
 
 def from_arrows(mean: Mean) -> Iterator[Term]:
     """Yield the terms of a mean's equation that have one arrow fewer."""
     network, operators = mean
-    for place, (node, _) in enumerate(operators):
+    for place, (node, operator) in enumerate(operators):
         for arrow in network.into.get(node, ()):
-            for weight, driven, saturates in _driven(operators, place, arrow.sign):
-                if emitted := _emitted(driven, arrow):
-                    yield Term(weight, Mean(network.without(arrow), emitted), saturates)
+            for (drive, emit), rest in network.uses(arrow):
+                for other, first in drive[operator]:
+                    for second, emitted in _emitted(_replaced(operators, place, other), arrow.source, emit):
+                        yield Term(first * second, Mean(rest, emitted))
     forgotten = () if operators else network.into.get(LONG_AGO, ())
     for arrow in network.into.get(DETECTOR, forgotten):
-        if emitted := _emitted(operators, arrow):
-            yield Term(1, Mean(network.without(arrow), emitted))
+        for weight, emitted in _emitted(operators, arrow.source, network.atom.detected[arrow.sign]):
+            yield Term(weight, Mean(network.without(arrow), emitted))
 
 
-def _driven(operators: Operators, place: int, sign: int) -> Iterator[tuple[fmpq, Operators, bool]]:
-    """Yield what a field of one sign makes of the operator at a place: each weight, product and `saturates`."""
-    node, operator = operators[place]
-    for other, weight in DRIVE[sign][operator].items():
-        changed = () if other == IDENTITY else ((node, other),)
-        yield weight, operators[:place] + changed + operators[place + 1 :], other == POPULATION
+def coupled(mean: Mean, generator: Generator) -> list[Mean]:
+    """Return the means that form one system with this one. They have all products of the operators in its blocks."""
+    network, operators = mean
+    choices = ([(node, other) for other in generator.block_of[own].operators] for node, own in operators)
+    return [Mean(network, chosen) for chosen in product(*choices)]
 
 
-def _emitted(operators: Operators, arrow: Arrow) -> Operators:
-    """Return the product after the source of an arrow has emitted it. It is empty if the product vanishes."""
-    on_nodes = dict(operators)
-    if operator := EMIT[arrow.sign].get(on_nodes.get(arrow.source, IDENTITY)):
-        return tuple(sorted((on_nodes | {arrow.source: operator}).items()))
-    return ()
+def _replaced(operators: Operators, place: int, other: int) -> Operators:
+    """Return a product with another operator at one place."""
+    changed = () if other == IDENTITY else ((operators[place][0], other),)
+    return operators[:place] + changed + operators[place + 1 :]
+
+
+def _emitted(operators: Operators, source: Node, emit: Matrix) -> list[tuple[Weight, Operators]]:
+    """Return the products, with their weights, that one becomes when a node emits."""
+    place = bisect_left(operators, (source,))
+    if place == len(operators) or operators[place][0] != source:
+        operators = (*operators[:place], (source, IDENTITY), *operators[place:])
+    return [(weight, _replaced(operators, place, other)) for other, weight in emit[operators[place][1]]]

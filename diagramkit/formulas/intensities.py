@@ -2,15 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from operator import itemgetter
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import LimitError
 from diagramkit.formulas.cost import TOO_LONG, within_the_limit
 from diagramkit.formulas.hierarchy import deep_recursion, light_of, sign_of_links
-from diagramkit.formulas.networks import Arrows, Family
+from diagramkit.formulas.networks import Arrows, Family, with_rays
 from diagramkit.formulas.parts import Part, Terms, standard_network, without_boxes
 from diagramkit.formulas.ratios import Ratio, total
 from diagramkit.formulas.request import Request
@@ -24,8 +23,8 @@ MOST_DIAGRAMS = 30_000
 _REFUSAL = f"{TOO_LONG} Ask for fewer diagrams, with `topology`, `boxes` or `limit`, or for fewer atoms."
 
 
-def total_intensities(diagrams: Sequence[Diagram], detuning: Fraction | None, workers: Workers) -> list[Ratio]:
-    """Return the real part of the elastic plus the inelastic light of each allowed diagram, exact in the saturation.
+def total_intensities(diagrams: Sequence[Diagram], request: Request, workers: Workers) -> list[Ratio]:
+    """Return the real part of the elastic plus the inelastic light of each allowed diagram, exact in the drive.
 
     It lacks the weight of the topology and the symmetry factor. What would take too long raises a LimitError.
     """
@@ -34,7 +33,6 @@ def total_intensities(diagrams: Sequence[Diagram], detuning: Fraction | None, wo
     of_each_topology: dict[Topology, list[Terms]] = defaultdict(list)
     for diagram in diagrams:
         of_each_topology[diagram.topology].append(diagram.terms)
-    request = Request(None, detuning, False)
     # A diagram needs at least the network with whole atoms for its boxes, which shows a hopeless request at once.
     least = [Part(Product(topology), dict.fromkeys(listed, 1)) for topology, listed in of_each_topology.items()]
     _admitted(least, request)
@@ -46,15 +44,15 @@ def total_intensities(diagrams: Sequence[Diagram], detuning: Fraction | None, wo
         for terms in part.factors:
             sums[part.topology, terms] = without_boxes(part.product, [terms])
             needed |= dict.fromkeys(sums[part.topology, terms], 1)
-        batches += Part(part.product, needed).batches()
+        batches += Part(part.product, needed).batches(request.atom)
     seconds = _admitted(batches, request)
     if sum(seconds) > 1:
         workers.expect_long_tasks()
     longest_first = sorted(zip(seconds, batches, strict=True), key=itemgetter(0), reverse=True)
     known: dict[Arrows, Ratio] = {}
-    for found in workers.map(_of_each_network, [(batch, detuning) for _, batch in longest_first], "diagrams"):
+    for found in workers.map(_of_each_network, [(batch, request) for _, batch in longest_first], "diagrams"):
         known |= found
-    network = cache(standard_network)
+    network = cache(partial(standard_network, atom=request.atom))
 
     def light(diagram: Diagram) -> Ratio:
         factors = sums[diagram.topology, diagram.terms]
@@ -71,10 +69,15 @@ def _admitted(parts: list[Part], request: Request) -> list[float]:
     return seconds
 
 
-def _of_each_network(part: Part, detuning: Fraction | None) -> dict[Arrows, Ratio]:
+def _of_each_network(part: Part, request: Request) -> dict[Arrows, Ratio]:
     """Return the real part of all the light of each network of a part."""
-    family, solver = Family(renames=True), Saturation(detuning, lambda: None)
-    sign = sign_of_links(part.topology.order)
-    networks = [standard_network(part.topology, terms) for terms in part.factors]
+    atom, sign = request.atom, sign_of_links(part.topology.order)
+    family, solver = Family(atom, renames=True), Saturation(atom, lambda: None)
+
+    def light(network: Arrows) -> Ratio:
+        terms = (term for arrows in with_rays(network, atom) for term in light_of(arrows, family).whole)
+        return solver.light(solver.sum(terms)).real_part() * sign
+
+    networks = [standard_network(part.topology, terms, atom) for terms in part.factors]
     with deep_recursion(part.topology.order):
-        return {arrows: solver.light(light_of(arrows, family).whole).real_part() * sign for arrows in networks}
+        return {network: light(network) for network in networks}

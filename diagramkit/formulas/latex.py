@@ -5,12 +5,15 @@ is too wide for any of them stands on the line, where TeX can break it at its si
 """
 
 import re
+from functools import lru_cache
 from itertools import pairwise, zip_longest
 from math import inf
 
-from diagramkit.formulas.syntax import Power, Product, Sum
+from diagramkit.formulas.syntax import Power, Product, Sum, root_of
 
 _SYMBOLS = {"rabi": r"\Omega", "detuning": r"\delta", "nu": r"\nu", "omega": r"\omega", "pi": r"\pi", "I": "i"}
+_OF_LEVELS = {"decay": r"\Gamma", "pump": "R", "dephasing": r"\gamma", "shift": r"\Delta"}
+"""A scheme's number that starts with one of these words has the letter, and its levels as the index."""
 _WIDEST = 35
 """A fraction may be as wide as so many digits. With its sign and the equation's number, that fills 8 cm."""
 _DIGITS_IN_A_PIECE = 12
@@ -65,10 +68,32 @@ def for_a_notebook(start: str, terms: Sum) -> str:
 
 
 def symbol(name: str) -> str:
-    """Typeset a name. Digits at its end are an index, so `omega2` is ω with the index 2."""
+    """Typeset a name, such as `omega2` as ω with the index 2, and `control_rabi` as Ω with the index control."""
+    if square := root_of(name):
+        return rf"\sqrt{{{square}}}"
+    letter, index = _letter_and_index(name)
+    if not index:
+        return letter
+    return f"{letter}_{{{index}}}" if index.isdigit() else rf"{letter}_{{{upright(index)}}}"
+
+
+def upright(word: str) -> str:
+    """Typeset a word of letters, digits and underscores as it is."""
+    return r"\mathrm{" + word.replace("_", r"\_") + "}"
+
+
+def _letter_and_index(name: str) -> tuple[str, str]:
+    """Return the LaTeX of a name's letter, and its index as text."""
     word = name.rstrip("0123456789")
-    letter, index = _SYMBOLS.get(word, word.replace("_", r"\_")), name[len(word) :]
-    return f"{letter}_{{{index}}}" if index else letter
+    if word in _SYMBOLS or len(word) == 1:
+        return _SYMBOLS.get(word, word), name[len(word) :]
+    laser, _, last = name.rpartition("_")
+    if laser and last in ("rabi", "detuning"):
+        return _SYMBOLS[last], laser
+    first, *levels = name.split("_")
+    if first in _OF_LEVELS:
+        return _OF_LEVELS[first], ",".join(levels) or ("d" if first == "dephasing" else "")
+    return upright(name), ""
 
 
 def _sum(terms: Sum, widest: float) -> str:
@@ -137,9 +162,15 @@ def _width(factor: Power) -> float:
     """Estimate the width of a factor, in digits."""
     base, power = factor
     if isinstance(base, str):
-        width = len(base) if base.isdigit() else 1.5 + 0.9 * sum(map(str.isdigit, base))
+        width = len(base) if base.isdigit() else _width_of_a_name(base)
     else:
         width = 1.8 + 2.5 * (len(base) - 1) + sum(_width(inner) for term in base for inner in term.factors)
     if abs(power) != 1:
         width += 0.9 * len(str(abs(power)))
     return width
+
+
+@lru_cache(maxsize=1024)
+def _width_of_a_name(name: str) -> float:
+    letter, index = _letter_and_index(name)
+    return (len(name) if letter == upright(name) else 1.5) + 0.9 * len(index)

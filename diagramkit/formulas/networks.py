@@ -3,6 +3,9 @@
 In a topology each atom is one copy, which emits both its arrows. A circle is a copy that emits one. A box is a
 correlation less the product of its means, so it stands for the whole atom less each of its pairs of circles, as in
 Eq. (36) of the paper.
+
+Polarised light joins the two arrows of a link by a tensor, which is a sum over a few pairs of rays. That sum is put off
+until one of the two arrows is used, as long as they join the same two nodes.
 """
 
 from collections import defaultdict
@@ -11,7 +14,9 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from diagramkit.formulas.atom import DASHED, SOLID
+from diagramkit.formulas.atom import DASHED, SOLID, ExactAtom, Way
+from diagramkit.formulas.matrices import IDENTITY
+from diagramkit.formulas.selection_rules import ANY_RAY, DETECTED, End, selection_rules
 from diagramkit.graph.arrows import Kind
 from diagramkit.graph.terms import receivers
 from diagramkit.graph.topology import Topology
@@ -29,11 +34,15 @@ _REACH = 4
 
 
 class Arrow(NamedTuple):
-    """An arrow leads from one node to another, and has the sign SOLID or DASHED."""
+    """An arrow leads from one node to another, and has the sign SOLID or DASHED.
+
+    Its `ray` is the number of one of the atom's rays, or ANY_RAY while the sum over its link is still to be done.
+    """
 
     source: Node
     target: Node
     sign: int
+    ray: int = ANY_RAY
 
 
 Arrows = frozenset[Arrow]
@@ -53,6 +62,27 @@ def arrows_of(topology: Topology, terms: Sequence[int], undivided: int) -> Arrow
     )
 
 
+def with_rays(arrows: Arrows, atom: ExactAtom) -> Iterator[Arrows]:
+    """Yield networks that add up to this one, with the sum done over each link that does not join two whole atoms.
+
+    Where there is such a sum, the nodes must still have the numbers of their atoms, by which the links are found.
+    """
+    pairs = atom.links[SOLID]
+    if not atom.sums_over_links:
+        rays = dict(zip((SOLID, DASHED), pairs[0], strict=True))
+        yield frozenset(arrow._replace(ray=rays[arrow.sign]) for arrow in arrows)
+        return
+    links: dict[frozenset[int], list[Arrow]] = defaultdict(list)
+    for arrow in sorted(arrows, key=lambda arrow: (arrow.sign, arrow)):
+        if arrow.target != DETECTOR:
+            links[frozenset((arrow.source[0], arrow.target[0]))].append(arrow)
+    summed = [link for link in links.values() if any(node[1] != WHOLE for arrow in link for node in arrow[:2])]
+    others = arrows.difference(*summed)
+    for chosen in product(pairs, repeat=len(summed)):
+        of_each = (zip(link, pair, strict=True) for link, pair in zip(summed, chosen, strict=True))
+        yield others.union(arrow._replace(ray=ray) for link in of_each for arrow, ray in link)
+
+
 def unboxed(arrows: Arrows, box: Node) -> Iterator[tuple[int, Arrows]]:
     """Yield the arrows with the whole atom in a box's place, and with the sign -1 those with each pair of circles."""
     inputs = [arrow for arrow in arrows if arrow.target == box]
@@ -70,8 +100,8 @@ def unboxed(arrows: Arrows, box: Node) -> Iterator[tuple[int, Arrows]]:
 
 
 def conjugated(arrows: Arrows) -> Arrows:
-    """Return the arrows with solid and dashed swapped, whose light is the complex conjugate."""
-    return frozenset(Arrow(source, target, -sign) for source, target, sign in arrows)
+    """Swap solid and dashed in arrows that have no rays yet. Their light is then the complex conjugate."""
+    return frozenset(Arrow(source, target, -sign) for source, target, sign, _ in arrows)
 
 
 def renamed(arrows: Arrows) -> tuple[Arrows, dict[Node, Node]]:
@@ -83,9 +113,9 @@ def renamed(arrows: Arrows) -> tuple[Arrows, dict[Node, Node]]:
     ranks = {node: int(node[1] == BOX) for node in nodes} | {DETECTOR: -1, LONG_AGO: -2}
     for _ in range(_REACH):
         neighbours = defaultdict(list)
-        for source, target, sign in arrows:
-            neighbours[source].append((sign, ranks[target]))
-            neighbours[target].append((2 * sign, ranks[source]))
+        for source, target, sign, ray in arrows:
+            neighbours[source].append((sign, ray, ranks[target]))
+            neighbours[target].append((2 * sign, ray, ranks[source]))
         places = {node: (ranks[node], *sorted(neighbours[node])) for node in nodes}
         numbers = {place: number for number, place in enumerate(sorted(set(places.values())))}
         ranks |= {node: numbers[place] for node, place in places.items()}
@@ -93,17 +123,17 @@ def renamed(arrows: Arrows) -> tuple[Arrows, dict[Node, Node]]:
             break
     nodes.sort(key=ranks.__getitem__)
     names = {node: (number, BOX if node[1] == BOX else WHOLE) for number, node in enumerate(nodes)}
-    return frozenset(Arrow(names[source], names.get(target, target), sign) for source, target, sign in arrows), names
+    return frozenset(Arrow(names[a], names.get(b, b), sign, ray) for a, b, sign, ray in arrows), names
 
 
 class Family(dict[Arrows, "Network"]):
-    """A family makes each of its networks only once, so that they can be compared by identity.
+    """A family makes each network of an `atom` only once, so that they can be compared by identity.
 
     If it `renames`, equal graphs on different nodes share their means. That pays where there are many diagrams.
     """
 
-    def __init__(self, *, renames: bool = False) -> None:
-        self.renames = renames
+    def __init__(self, atom: ExactAtom, *, renames: bool = False) -> None:
+        self.atom, self.renames = atom, renames
 
     def __missing__(self, arrows: Arrows) -> "Network":
         self[arrows] = Network(arrows, self)
@@ -114,11 +144,12 @@ class Network:
     """A network is a set of arrows, with what the equations keep asking of it."""
 
     def __init__(self, arrows: Arrows, family: Family) -> None:
-        self.arrows, self._family = arrows, family
+        self.arrows, self.atom, self._family = arrows, family.atom, family
         self.into: dict[Node, list[Arrow]] = {}
         for arrow in arrows:
             self.into.setdefault(arrow.target, []).append(arrow)
         self._without: dict[Arrow, Network] = {}
+        self._uses: dict[Arrow, list[tuple[Way, Network]]] = {}
 
     def relative(self, arrows: Arrows) -> "Network":
         """Return the network of the same family that has these arrows."""
@@ -129,6 +160,20 @@ class Network:
         if arrow not in self._without:
             self._without[arrow] = self.relative(self.arrows - {arrow})
         return self._without[arrow]
+
+    def uses(self, arrow: Arrow) -> list[tuple[Way, "Network"]]:
+        """Return each way in which an arrow between atoms can act, with the network that is left after it."""
+        if arrow not in self._uses:
+            rest = self.without(arrow)
+            rays = [(arrow.ray, rest)]
+            if arrow.ray == ANY_RAY:
+                (other,) = (a for a in rest.arrows if {*a[:2]} == {*arrow[:2]})
+                rays = [
+                    (own, self.relative(rest.arrows - {other} | {other._replace(ray=ray)}))
+                    for own, ray in self.atom.links[arrow.sign]
+                ]
+            self._uses[arrow] = [(way, network) for ray, network in rays for way in self.atom.rays[ray]]
+        return self._uses[arrow]
 
     @cached_property
     def standard(self) -> tuple["Network", dict[Node, Node]] | None:
@@ -142,22 +187,43 @@ class Network:
         return self.relative(arrows), names
 
     @cached_property
-    def surplus(self) -> dict[Node, tuple[int, int]]:
-        """This says how many more solid and dashed arrows a node takes than it emits, where either is positive."""
+    def balance(self) -> dict[Node, tuple[int, int]]:
+        """This says how many more solid and dashed arrows a node takes than it emits, where that is not none."""
         balance: dict[Node, dict[int, int]] = defaultdict(lambda: {SOLID: 0, DASHED: 0})
-        for source, target, sign in self.arrows:
+        for source, target, sign, _ in self.arrows:
             balance[source][sign] -= 1
             balance[target][sign] += 1
-        atoms = ((node, (net[SOLID], net[DASHED])) for node, net in balance.items() if node[0] >= 0)
-        return {node: net for node, net in atoms if max(net) > 0}
+        return {node: (net[SOLID], net[DASHED]) for node, net in balance.items() if node[0] >= 0 and any(net.values())}
+
+    @cached_property
+    def surplus(self) -> dict[Node, tuple[int, int]]:
+        """This is the balance of the nodes that take more arrows of some sign than they emit."""
+        return {node: net for node, net in self.balance.items() if max(net) > 0}
+
+    @cached_property
+    def detections(self) -> int:
+        """So many arrows go to the detector, now or long ago."""
+        return len(self.into.get(DETECTOR, ())) + len(self.into.get(LONG_AGO, ()))
 
     @cached_property
     def boxes(self) -> set[Node]:
         return {arrow.source for arrow in self.arrows if arrow.source[1] == BOX}
 
     @cached_property
+    def possible(self) -> dict[Node, int]:
+        """This gives for each node that has an arrow, but for the boxes, the set of operators that can have a mean."""
+        ends = defaultdict(list)
+        for source, target, sign, ray in self.arrows:
+            ends[source].append(End(True, sign, DETECTED if target[0] < 0 else ray))
+            ends[target].append(End(False, sign, ray))
+        possible = selection_rules(self.atom).possible
+        return {node: possible(tuple(sorted(at))) for node, at in ends.items() if node[0] >= 0 and node[1] != BOX}
+
+    @cached_property
     def dead_ends(self) -> set[Node]:
-        """These nodes take an arrow and emit none."""
+        """These nodes make a mean zero unless it has an operator on them, as one does that takes and does not emit."""
+        if self.atom.has_selection_rules:
+            return {node for node, operators in self.possible.items() if not operators >> IDENTITY & 1}
         return self.into.keys() - {arrow.source for arrow in self.arrows} - {DETECTOR, LONG_AGO}
 
     @cached_property
@@ -171,7 +237,7 @@ class Network:
         while touching:
             node, arrows = touching.popitem()
             nodes = [node]
-            for source, target, _ in arrows:  # The list grows as further nodes are reached.
+            for source, target, _, _ in arrows:  # The list grows as further nodes are reached.
                 for end in (source, target):
                     if end in touching:
                         nodes.append(end)

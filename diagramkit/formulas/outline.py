@@ -1,25 +1,55 @@
-"""This module finds which systems of equations a formula needs, without any arithmetic."""
+"""This module finds which systems of equations a formula needs, without any arithmetic.
+
+It walks through the hierarchy of a coarse atom, in which one operator stands for each block.
+"""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
+from functools import lru_cache
 from typing import NamedTuple
 
 from diagramkit.formulas import hierarchy
-from diagramkit.formulas.atom import POPULATION
-from diagramkit.formulas.hierarchy import Mean, Term
-from diagramkit.formulas.networks import DETECTOR, LONG_AGO, Network, Node
+from diagramkit.formulas.atom import ExactAtom, Way
+from diagramkit.formulas.hierarchy import Term
+from diagramkit.formulas.matrices import Generator, Matrix
+from diagramkit.formulas.networks import DETECTOR
 
 
 class System(NamedTuple):
-    """A system has the equations for all products of operators on so many nodes, to first order in so many arrows."""
+    """A system has the equations for one block of each of some nodes, to first order in so many arrows.
 
-    nodes: int
+    The `blocks` are given by their first operators.
+    """
+
+    blocks: tuple[int, ...]
     arrows: int
     has_nu: bool
 
 
+@lru_cache(maxsize=8)
+def coarse(atom: ExactAtom) -> ExactAtom:
+    """Return an atom whose matrices only say which blocks of the driven atom lead to which."""
+    blocks = atom.driven.block_of
+
+    def merged(matrix: Matrix) -> Matrix:
+        rows: list[dict[int, int]] = [{} for _ in matrix]
+        for own, row in enumerate(matrix):
+            rows[blocks[own].operators[0]] |= {blocks[other].operators[0]: 1 for other, _ in row}
+        return [list(row.items()) for row in rows]
+
+    found = copy(atom)
+    found.driven = Generator(merged(atom.driven.matrix))
+    found.detected = {sign: merged(matrix) for sign, matrix in atom.detected.items()}
+    found.rays = [[Way(*map(merged, way)) for way in ray] for ray in atom.rays]
+    return found
+
+
 def systems(terms: Iterable[Term]) -> Iterator[System]:
-    """Yield each system that the terms need. The walk goes deep first, so a hopeless request soon shows a large one."""
-    waiting = [_on(network, (node for node, _ in operators)) for _, (network, operators), _ in terms]
+    """Yield each system that the terms of a coarse atom need.
+
+    The walk goes deep first, so a hopeless request soon shows a large one.
+    """
+    waiting = [mean for _, mean in terms]
     seen = set()
     while waiting:
         mean = waiting.pop()
@@ -28,25 +58,12 @@ def systems(terms: Iterable[Term]) -> Iterator[System]:
         seen.add(mean)
         factors = hierarchy.independent(mean)
         if factors != [mean]:
-            waiting += factors
+            waiting += [] if any(map(hierarchy.vanishes, factors)) else factors
         elif opened := hierarchy.opened(mean):
             waiting += [term.mean for term in opened]
         else:
-            yield System(len(mean.operators), len(mean.network.arrows), DETECTOR in mean.network.into)
-            waiting += _needed(mean)
-
-
-def _needed(mean: Mean) -> Iterator[Mean]:
-    """Yield a mean for each system that the equations of this one refer to."""
-    network, nodes = mean.network, {node for node, _ in mean.operators}
-    for node in sorted(nodes):
-        yield _on(network, nodes - {node})
-    for target in (DETECTOR, *(sorted(nodes) or [LONG_AGO])):
-        for arrow in sorted(network.into.get(target, ())):
-            yield _on(network.without(arrow), nodes - {target} | {arrow.source})
-            yield _on(network.without(arrow), nodes | {arrow.source})
-
-
-def _on(network: Network, nodes: Iterable[Node]) -> Mean:
-    """Return the one mean that stands for all on these nodes."""
-    return Mean(network, tuple((node, POPULATION) for node in sorted(nodes)))
+            network, operators = mean
+            blocks = tuple(sorted(operator for _, operator in operators))
+            yield System(blocks, len(network.arrows), DETECTOR in network.into)
+            needed = [*hierarchy.from_one_atom(mean, network.atom.driven.leaving), *hierarchy.from_arrows(mean)]
+            waiting += sorted((term.mean for term in needed), key=lambda mean: len(mean.operators))

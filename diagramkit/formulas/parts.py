@@ -2,7 +2,7 @@
 
 Each box becomes the whole atom less its pairs of circles. These cancel against the diagrams that have them, so that
 all diagrams give just the topology, and nearly all give little more. Only the real part is wanted, so a network then
-counts as its conjugate does, and as any other with the same graph.
+counts as its conjugate does, and as any other with the same graph, unless a tensor joins the arrows of its links.
 """
 
 from collections import Counter
@@ -15,6 +15,7 @@ from diagramkit.combiner.filters import Filter, select
 from diagramkit.combiner.packed.loops import is_allowed
 from diagramkit.combiner.packed.weak_field import box_power, circles_power, term_power
 from diagramkit.errors import LimitError, quoted
+from diagramkit.formulas.atom import ExactAtom
 from diagramkit.formulas.networks import WHOLE, Arrows, arrows_of, conjugated, renamed
 from diagramkit.graph.arrows import Kind
 from diagramkit.graph.checks import unchecked
@@ -44,12 +45,12 @@ class Part:
     def topology(self) -> Topology:
         return self.product.topology
 
-    def batches(self) -> list["Part"]:
+    def batches(self, atom: ExactAtom) -> list["Part"]:
         """Return parts that add up to this one, each small enough for one solver. Equal networks stand in them once."""
         first: dict[Arrows, Terms] = {}
         factors: Counter[Terms] = Counter()
         for terms, factor in self.factors.items():
-            factors[first.setdefault(standard_network(self.topology, terms), terms)] += factor
+            factors[first.setdefault(standard_network(self.topology, terms, atom), terms)] += factor
         networks = [(terms, factor) for terms, factor in factors.items() if factor]
         number = len(networks) // _BATCH + 1
         ends = (len(networks) * k // number for k in range(number + 1))
@@ -104,9 +105,11 @@ def without_boxes(product: Product, diagrams: Iterable[Terms], power: int | None
     }
 
 
-def standard_network(topology: Topology, terms: Terms) -> Arrows:
+def standard_network(topology: Topology, terms: Terms, atom: ExactAtom) -> Arrows:
     """Return the one network that stands for these terms, for their conjugate, and for all others with such graphs."""
     arrows = arrows_of(topology, terms, WHOLE)
+    if atom.sums_over_links:
+        return arrows
     return min(renamed(arrows)[0], renamed(conjugated(arrows))[0], key=sorted)
 
 

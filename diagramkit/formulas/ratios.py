@@ -1,56 +1,13 @@
-"""This module has rational functions with rational coefficients, whose denominators stay factored.
+"""This module has rational functions of the `variables`, whose denominators stay factored."""
 
-Each frequency is held times i: the variable `detuning` stands for iδ, and so on. All coefficients are then real, and
-the complex conjugate changes the sign of these variables. `writing` takes the factors of i out again.
-"""
-
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
-Polynomial = fmpq_mpoly
-Number = fmpq | int
-
-
-def ring(omegas: Sequence[str] = ()) -> fmpq_mpoly_ctx:
-    """Return the ring of polynomials in ν, some further frequencies, the drive and the detuning.
-
-    A polynomial is written in powers of its first variable, and its coefficients in those of the next.
-    """
-    return fmpq_mpoly_ctx.get(("nu", *omegas, "rabi", "s", "detuning"), "lex")
-
-
-RING = ring()
-NU, RABI, SATURATION, DETUNING = RING.gens()
-
-
-def rational(number: Fraction) -> fmpq:
-    """Return a fraction as flint's kind of number."""
-    return fmpq(number.numerator, number.denominator)
-
-
-def conjugate(polynomial: Polynomial) -> Polynomial:
-    """Return the complex conjugate, in which every variable but s changes its sign."""
-    variables = polynomial.context()
-    return polynomial.compose(*(v if str(v) == "s" else -v for v in variables.gens()))
-
-
-def at_detuning(polynomial: Polynomial, detuning: Fraction | None) -> Polynomial:
-    """Replace (iδ)² by its value, if the detuning is fixed. A single iδ stays, since it is not rational."""
-    if detuning is None:
-        return polynomial
-    return polynomial % vanishing_at(polynomial.context(), detuning)
-
-
-def vanishing_at(variables: fmpq_mpoly_ctx, detuning: Fraction) -> Polynomial:
-    """Return the simplest polynomial in iδ that is zero at this detuning."""
-    variable = variables.gens()[-1]
-    return variable**2 + rational(detuning) ** 2 if detuning else variable
+from diagramkit.formulas.variables import Number, Polynomial, Variables, conjugate, has_i, reduced, with_i_turned
 
 
 class Factor:
@@ -59,21 +16,32 @@ class Factor:
     def __init__(self, polynomial: Polynomial) -> None:
         self.polynomial = polynomial
         self._powers = [polynomial**0]
+        self._partner = with_i_turned(polynomial) if has_i(polynomial) else None
+        self._norm = polynomial if self._partner is None else reduced(polynomial * self._partner)
 
     def __pow__(self, power: int) -> Polynomial:
         while len(self._powers) <= power:
-            self._powers.append(self._powers[-1] * self.polynomial)
+            self._powers.append(reduced(self._powers[-1] * self.polynomial))
         return self._powers[power]
+
+    def taken_from(self, multiple: Polynomial) -> Polynomial | None:
+        """Return a reduced polynomial divided by this factor, or None if that leaves a remainder."""
+        try:
+            return (multiple if self._partner is None else reduced(multiple * self._partner)) / self._norm
+        except DomainError:
+            return None
 
 
 Powers = dict[Factor, int]
 _FACTORS: dict[tuple[fmpq_mpoly_ctx, str], Factor] = {}
 
 
-def factored(polynomial: Polynomial) -> tuple[fmpq, Powers]:
-    """Return the constant of a polynomial, and the power of each of its factors."""
-    constant, factors = irreducible_factors(polynomial)
-    return constant, {_FACTORS.setdefault((f.context(), str(f)), Factor(f)): power for f, power in factors}
+def _factor(polynomial: Polynomial) -> Factor:
+    """Return the one object that stands for an irreducible polynomial."""
+    key = polynomial.context(), str(polynomial)
+    if key not in _FACTORS:
+        _FACTORS[key] = Factor(polynomial)
+    return _FACTORS[key]
 
 
 def irreducible_factors(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
@@ -91,10 +59,10 @@ def irreducible_factors(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polyno
 
 
 def _stays_irreducible(polynomial: Polynomial) -> bool:
-    """Tell whether a polynomial is irreducible with numbers in place of all its variables but the first."""
+    """Tell whether a polynomial in several variables is irreducible with numbers in place of all but the first."""
     _, *others = (k for k, degree in enumerate(polynomial.degrees()) if degree > 0)
     numbers: Any = {k: 1009 + 404 * k for k in others}
-    return [power for _, power in polynomial.subs(numbers).factor()[1]] == [1]
+    return bool(others) and [power for _, power in polynomial.subs(numbers).factor()[1]] == [1]
 
 
 @dataclass(slots=True)
@@ -104,64 +72,80 @@ class Ratio:
     top: Polynomial
     below: Powers
 
-    @classmethod
-    def of(cls, top: Polynomial, *divisors: Polynomial) -> "Ratio":
-        """Return `top` over the product of the divisors, which are factored here."""
-        result = cls(top, {})
-        for constant, powers in map(factored, divisors):
-            result *= cls(top**0 / constant, powers)
-        return result
-
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
     def __add__(self, other: "Ratio") -> "Ratio":
-        return total([(1, self), (1, other)]) if other else self
+        return total([(1, self), (1, other)])
 
     def __mul__(self, other: "Ratio | Polynomial | Number") -> "Ratio":
+        if not self or not other:
+            return ZERO
         if not isinstance(other, Ratio):
             return Ratio(self.top * other, self.below)
         below = dict(self.below)
         for factor, power in other.below.items():
             below[factor] = below.get(factor, 0) + power
-        return Ratio(self.top * other.top, below)
+        return Ratio(reduced(self.top * other.top), below)
+
+    def __pow__(self, power: int) -> "Ratio":
+        return Ratio(reduced(self.top**power), {factor: times * power for factor, times in self.below.items()})
 
     def __truediv__(self, other: "Ratio") -> "Ratio":
-        quotient = self * Ratio.of(other.top**0, other.top)
+        quotient = self * inverse(other.top)
         for factor, power in other.below.items():
             quotient = (quotient * factor**power).cancelled([factor])
         return quotient.cancelled()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Send the polynomials to other processes as dictionaries, since flint's do not pickle."""
-        return _restored, (self.top.to_dict(), [(f.polynomial.to_dict(), power) for f, power in self.below.items()])
+        below = [(factor.polynomial.to_dict(), power) for factor, power in self.below.items()]
+        return _restored, (self.top.context().names(), self.top.to_dict(), below)
 
     def cancelled(self, suspects: Iterable[Factor] | None = None) -> "Ratio":
         """Cancel the `suspects` wherever they divide the numerator. By default all factors are tried."""
-        if not self:
-            return Ratio(self.top, {})
-        top, below = self.top, dict(self.below)
+        top, below = reduced(self.top), dict(self.below)
+        if top.is_zero():
+            return ZERO
         for factor in self.below if suspects is None else suspects:
-            with suppress(DomainError):  # The division has left a remainder.
-                while factor in below:
-                    top, below[factor] = top / factor.polynomial, below[factor] - 1
-                    if not below[factor]:
-                        del below[factor]
+            while factor in below and (quotient := factor.taken_from(top)) is not None:
+                top, below[factor] = quotient, below[factor] - 1
+                if not below[factor]:
+                    del below[factor]
         return Ratio(top, below)
 
     def mapped(self, substitution: Callable[[Polynomial], Polynomial]) -> "Ratio":
         """Return the ratio with a substitution made in the numerator and in the denominator."""
-        result = Ratio(substitution(self.top), {})
+        if not self:
+            return ZERO
+        result = Ratio(reduced(substitution(reduced(self.top))), {})
         for factor, power in self.below.items():
-            constant, powers = factored(substitution(factor.polynomial))
-            result *= Ratio(result.top**0 / constant**power, {new: k * power for new, k in powers.items()})
+            result *= inverse(substitution(factor.polynomial)) ** power
         return result.cancelled()
 
     def real_part(self) -> "Ratio":
         return (self + self.mapped(conjugate)) * fmpq(1, 2)
 
 
-ZERO, ONE = Ratio(RING.constant(0), {}), Ratio(RING.constant(1), {})
+ZERO = Ratio(Variables().zero, {})
+"""This zero serves with any variables, since sums and products never compute with it."""
+
+
+def inverse(polynomial: Polynomial) -> Ratio:
+    """Return 1 over a polynomial, which is factored here.
+
+    A factor that has i is given a real leading coefficient, so that its multiples by complex numbers are one factor.
+    """
+    constant, factors = irreducible_factors(reduced(polynomial))
+    result = Ratio(polynomial**0 / constant, {})
+    for factor, power in factors:
+        (*leading, is_imaginary), _ = next(iter(factor.terms()))
+        if is_imaginary:
+            turn = factor[(*leading, 0)] - factor[(*leading, 1)] * factor.context().gens()[-1]
+            result *= (inverse(factor * turn) * turn) ** power
+        else:
+            result *= Ratio(factor**0, {_factor(factor): power})
+    return result
 
 
 def common_denominator(ratios: Iterable[Ratio]) -> Powers:
@@ -174,13 +158,13 @@ def common_denominator(ratios: Iterable[Ratio]) -> Powers:
     return below
 
 
-def numerator_over(ratio: Ratio, below: Powers) -> Polynomial:
-    """Return what the numerator becomes over a multiple of the denominator."""
+def missing_from(own: Powers, below: Powers) -> Polynomial | None:
+    """Return what a denominator lacks of its multiple `below`, or None if it lacks nothing."""
     missing = None
     for factor, power in below.items():
-        if more := power - ratio.below.get(factor, 0):
-            missing = factor**more if missing is None else missing * factor**more
-    return ratio.top if missing is None else ratio.top * missing
+        if more := power - own.get(factor, 0):
+            missing = factor**more if missing is None else reduced(missing * factor**more)
+    return missing
 
 
 def total(terms: Iterable[tuple[Polynomial | Number, Ratio]]) -> Ratio:
@@ -189,15 +173,15 @@ def total(terms: Iterable[tuple[Polynomial | Number, Ratio]]) -> Ratio:
     if len(terms) < 2:
         return terms[0][1] * terms[0][0] if terms else ZERO
     below = common_denominator(ratio for _, ratio in terms)
-    first, *others = (numerator_over(ratio, below) * coefficient for coefficient, ratio in terms)
+    tops = []
+    for coefficient, ratio in terms:
+        missing = missing_from(ratio.below, below)
+        tops.append(ratio.top * (coefficient if missing is None else missing * coefficient))
     shared = [f for f, power in below.items() if sum(ratio.below.get(f) == power for _, ratio in terms) > 1]
-    return Ratio(sum(others, first), below).cancelled(shared)
+    return Ratio(sum(tops[1:], tops[0]), below).cancelled(shared)
 
 
-def _restored(top: Any, below: list[tuple[Any, int]]) -> Ratio:
+def _restored(names: tuple[str, ...], top: Any, below: list[tuple[Any, int]]) -> Ratio:
     """Build a ratio from what `Ratio.__reduce__` has sent."""
-    powers: Powers = {}
-    for terms, power in below:
-        _, factors = factored(RING.from_dict(terms))
-        powers |= dict.fromkeys(factors, power)
-    return Ratio(RING.from_dict(top), powers)
+    ring = fmpq_mpoly_ctx.get(names, "lex")
+    return Ratio(ring.from_dict(top), {_factor(ring.from_dict(terms)): power for terms, power in below})

@@ -3,16 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from typing import NamedTuple
 
 from diagramkit.combiner.totals import is_a_whole_order
-from diagramkit.formulas import latex
+from diagramkit.formulas import latex, wording
+from diagramkit.formulas.conditions import Conditions
 from diagramkit.formulas.expression import Expression
 from diagramkit.formulas.names import block_named
 from diagramkit.formulas.syntax import parsed
 from diagramkit.graph.orders import require_one_order
-from diagramkit.phrases import TWO_LEVEL_ATOMS
 
 INTENSITIES = {"elastic": r"_\mathrm{el}", "inelastic": r"_\mathrm{inel}"}
 """Each quantity has its subscript in LaTeX."""
@@ -43,24 +42,17 @@ class Section(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Derived(ABC):
-    """Every derived formula has the last `power` of its series in the drive, and its fixed `detuning`.
-
-    Either may be None. If filters or rules leave only a part of the diagrams, `left_out` has phrases for the others.
-    """
-
-    power: int | None = None
-    detuning: Fraction | None = None
-    left_out: tuple[str, ...] = ()
+class Derived(Conditions, ABC):
+    """Every derived formula has the `power`, `detuning`, `left_out`, `setup` and `symbols` under which it holds."""
 
     def __str__(self) -> str:
-        lines = [self._conditions(), *self._omissions()]
+        lines = [self._conditions(), *self._remarks()]
         for heading, equations in self._sections():
             lines += ["", heading, *(f"  {name} {expression}" for name, _, expression in equations)]
         return "\n".join(lines)
 
     def _repr_markdown_(self) -> str:
-        paragraphs = [self._conditions(in_latex=True), *map(_in_markdown, self._omissions())]
+        paragraphs = [self._conditions(in_latex=True), *map(_in_markdown, self._remarks())]
         for heading, equations in self._sections():
             paragraphs.append(f"**{_in_markdown(heading)}**")
             paragraphs += [latex.for_a_notebook(symbol, parsed(right.text)) for _, symbol, right in equations[:_SHOWN]]
@@ -71,16 +63,22 @@ class Derived(ABC):
     def _conditions(self, *, in_latex: bool = False) -> str:
         """Say in words for which drive, detuning and atoms the formulas hold."""
         saturation = r"$s = \Omega^2/(2 + 2\delta^2)$" if in_latex else "s = rabi**2/(2*(1 + detuning**2))"
-        exact = "Exact in the drive" if isinstance(self, BlockFormula) else f"Exact in the saturation {saturation}"
+        in_rabi = isinstance(self, BlockFormula) or self.setup.scheme
+        exact = "Exact in the drive" if in_rabi else f"Exact in the saturation {saturation}"
         drive = exact if self.power is None else f"Up to the power {self.power} of the Rabi frequency"
         detuning = "" if self.detuning is None else f", at the detuning {self.detuning}"
-        return f"{drive}{detuning}, for {TWO_LEVEL_ATOMS}. Frequencies are in units of gamma, half the decay rate."
+        symbols = wording.symbols_sentence(self.symbols, in_latex=in_latex)
+        atoms = wording.kind_of_atoms(self.setup)
+        return f"{drive}{detuning}, for {atoms}. Frequencies are in units of gamma, half the decay rate.{symbols}"
 
-    def _omissions(self) -> list[str]:
-        """Return the paragraph that marks a part of the diagrams. A whole has none."""
-        if not self.left_out:
-            return []
-        return [f"Only a part of the diagrams is summed. Left out: {'; '.join(self.left_out)}."]
+    def _remarks(self) -> list[str]:
+        """Return the paragraphs that name the atoms, and that mark a part of the diagrams. They hold users' text."""
+        remarks = list(
+            wording.remarks_on_atoms(self.setup, self.symbols, with_links=not isinstance(self, BlockFormula))
+        )
+        if self.left_out:
+            remarks.append(f"Only a part of the diagrams is summed. Left out: {'; '.join(self.left_out)}.")
+        return remarks
 
     @property
     def _mark(self) -> str:
@@ -90,7 +88,8 @@ class Derived(ABC):
     def _equations(self, symbols: dict[str, str], strong_drive: dict[str, Expression]) -> list[Equation]:
         """Return an equation for each attribute in `symbols` that is not None, and then those at strong drive."""
         relation = "=" if self.power is None else r"\simeq "
-        limit = r"\mathrel{\mathop{\longrightarrow}\limits_{s\to\infty}}"
+        drive = r"\Omega" if self.setup.scheme else "s"
+        limit = rf"\mathrel{{\mathop{{\longrightarrow}}\limits_{{{drive}\to\infty}}}}"
         equations = []
         for name, symbol in symbols.items():
             right = getattr(self, name)
@@ -110,7 +109,7 @@ class Formula(Derived):
     """A formula gives the light of a diagram, of a topology, or of all ladder or crossed topologies of a selection.
 
     A diagram's is complex and has no weight. The others are weight times real part. `strong_drive` has the leading
-    terms of "elastic" and "inelastic" for s → ∞, and is empty for a series.
+    terms of "elastic" and "inelastic" at strong drive, and is empty for a series.
     """
 
     kind: str
@@ -193,7 +192,7 @@ class Formulas(Derived):
 
     @property
     def strong_drive(self) -> dict[str, Expression]:
-        """This holds the leading term of each factor for s → ∞. It is empty for a series."""
+        """This holds the leading term of each factor at strong drive. It is empty for a series."""
         return self._of_its_order("strong_drive").strong_drive
 
     @property

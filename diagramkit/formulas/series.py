@@ -1,93 +1,117 @@
-"""This module solves the hierarchy as a series in the drive. Without the laser each equation only divides by a rate.
+"""This module solves the hierarchy as a series in the drive, one power of iΩ after another.
 
-A mean starts with one power of iΩ for each excitation in its operators and for each earlier detection. Its *level*
-counts the further powers of (iΩ)², of which each step that saturates an atom uses one.
+Without the laser most equations only divide by a rate. Those that another laser couples are solved together.
 """
 
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 
 from diagramkit.formulas import hierarchy
-from diagramkit.formulas.atom import DASHED, LOWERING, RAISING, SOLID, decay_rate
+from diagramkit.formulas.atom import ExactAtom
+from diagramkit.formulas.green import Inflow, greens_of
 from diagramkit.formulas.hierarchy import Mean, Term
+from diagramkit.formulas.matrices import combined
 from diagramkit.formulas.networks import DETECTOR
-from diagramkit.formulas.ratios import DETUNING, ONE, RABI, ZERO, Ratio, at_detuning, total
+from diagramkit.formulas.ratios import ZERO, Ratio, inverse, total
 
 
 class Series:
-    """This solver keeps each level of each mean that it has found, and calls `tick` for each equation."""
+    """This solver keeps each power of each mean that it has found, and calls `tick` for each equation."""
 
-    def __init__(self, detuning: Fraction | None, tick: Callable[[], None]) -> None:
-        self._detuning, self._tick = at_detuning(DETUNING, detuning), tick
+    def __init__(self, atom: ExactAtom, tick: Callable[[], None]) -> None:
+        self._atom, self._tick = atom, tick
+        self._greens = greens_of(atom.free, atom.variables)
+        self._laser = combined((atom.variables.one, matrix) for matrix in atom.laser.values())
+        self._one = Ratio(atom.variables.one, {})
         self._known: dict[tuple[Mean, int], Ratio] = {}
-        self._over_rates: dict[tuple[int, ...], Ratio] = {}
+        self._over_rates: dict[tuple[int, ...], Ratio | None] = {}
 
-    def light(self, terms: Iterable[Term], level: int) -> Ratio:
-        """Return one level of a sum of terms that each have two detections, with its power of the drive."""
-        return self._sum(terms, level).cancelled() * RABI ** (2 + 2 * level)
+    def light(self, terms: Iterable[Term], power: int) -> Ratio:
+        """Return one power of the drive in a sum of terms."""
+        return total(self._known_terms(terms, power)).cancelled() * self._atom.variables.rabi**power
 
-    def _sum(self, terms: Iterable[Term], level: int) -> Ratio:
-        return total(
-            [(weight, self._mean(mean, level - 1 if saturates else level)) for weight, mean, saturates in terms]
-        )
+    def _known_terms(self, terms: Iterable[Term], power: int) -> Inflow:
+        return [(weight, value) for weight, mean in terms if (value := self._mean(mean, power)) is not ZERO]
 
-    def _mean(self, mean: Mean, level: int) -> Ratio:
-        known = self._known.get((mean, level))
+    def _mean(self, mean: Mean, power: int) -> Ratio:
+        known = self._known.get((mean, power))
         if known is None:
-            if level < least_level(mean) or hierarchy.vanishes(mean):
+            if power < least_power(mean) or hierarchy.vanishes(mean):
                 return ZERO
-            known = self._known[mean, level] = self._solved(mean, level)
+            known = self._known[mean, power] = self._solved(mean, power)
         return known
 
-    def _solved(self, mean: Mean, level: int) -> Ratio:
-        """Find one level of a mean: as a product, by opening a box, or else from its equation."""
+    def _solved(self, mean: Mean, power: int) -> Ratio:
+        """Find one power of a mean: as a product, by opening a box, or else from its equation."""
         means = hierarchy.independent(mean)
         if means != [mean]:
-            return self._product(means, level)
+            return self._product(means, power)
         if terms := hierarchy.opened(mean):
-            return self._sum(terms, level)
+            return total(self._known_terms(terms, power))
         self._tick()
-        laser = [*hierarchy.from_laser(mean, SOLID), *hierarchy.from_laser(mean, DASHED)]
-        inflow = self._sum([*laser, *hierarchy.from_arrows(mean)], level)
-        if not inflow:
-            return ZERO
         over_rate = self._over_rate(mean)
-        return (inflow * over_rate).cancelled(over_rate.below)
+        if over_rate is not None:
+            return (total(self._inflow(mean, power)) * over_rate).cancelled(over_rate.below)
+        coupled = hierarchy.coupled(mean, self._atom.free)
+        inflows = [self._inflow(each, power) for each in coupled]
+        solution = [ZERO] * len(coupled)
+        if any(inflows):
+            green = self._greens.of([operator for _, operator in mean.operators], hierarchy.frequency(mean.network))
+            solution = green.solution(inflows)
+        self._known |= {(each, power): value for each, value in zip(coupled, solution, strict=True)}
+        return self._known[mean, power]
 
-    def _product(self, means: list[Mean], level: int) -> Ratio:
-        """Return one level of a product of means, which is a sum over the ways to share that level among them."""
+    def _inflow(self, mean: Mean, power: int) -> Inflow:
+        """Return the right side of a mean's equation: from the laser, from the arrows, and from other blocks."""
+        return [
+            *self._known_terms(hierarchy.from_one_atom(mean, self._laser), power - 1),
+            *self._known_terms(hierarchy.from_arrows(mean), power),
+            *self._known_terms(hierarchy.from_one_atom(mean, self._atom.free.leaving), power),
+        ]
+
+    def _product(self, means: list[Mean], power: int) -> Ratio:
+        """Return one power of a product of means, which is a sum over the ways to share that power among them."""
         if not means:
-            return ZERO if level else ONE
+            return ZERO if power else self._one
         first, *others = means
         if not others:
-            return self._mean(first, level)
-        shares = range(least_level(first), level - sum(map(least_level, others)) + 1)
-        factors = [(self._mean(first, share), level - share) for share in shares]
+            return self._mean(first, power)
+        shares = range(least_power(first), power - sum(map(least_power, others)) + 1, 2)
+        factors = [(self._mean(first, share), power - share) for share in shares]
         return total([(1, factor * self._product(others, rest)) for factor, rest in factors if factor])
 
-    def _over_rate(self, mean: Mean) -> Ratio:
-        """Return 1/(z + rate) for the equation of a mean, or 1 if that sum is zero."""
+    def _over_rate(self, mean: Mean) -> Ratio | None:
+        """Return 1/(z + rate) for an equation that stands alone, or 1 if it has neither. For a system return None."""
         operators = sorted(operator for _, operator in mean.operators)
         key = (sum(arrow.sign for arrow in mean.network.into.get(DETECTOR, ())), *operators)
         if key not in self._over_rates:
-            rate = hierarchy.frequency(mean.network) + decay_rate(operators, self._detuning)
-            self._over_rates[key] = ONE if rate.is_zero() else Ratio.of(ONE.top, rate)
+            blocks = [self._atom.free.block_of[operator] for operator in operators]
+            self._over_rates[key] = None
+            if all(len(block.operators) == 1 for block in blocks):
+                diagonal = (weight for block in blocks for _, weight in block.matrix[0])
+                rate = hierarchy.frequency(mean.network) - sum(diagonal)
+                self._over_rates[key] = self._one if rate.is_zero() else inverse(rate)
         return self._over_rates[key]
 
 
-def least_level(mean: Mean) -> int:
-    """Return a level below which a mean is zero.
+def least_power(mean: Mean) -> int:
+    """Return a power below which a mean is zero. It has only every other power from there.
 
-    An atom saturates once for each arrow that it takes and does not pass on, in the sign of which it has more.
+    The laser gives a photon for each excitation in the operators and for each detection. An atom also saturates once
+    for each arrow that it takes and does not pass on, in the sign of which it has more, and that costs Ω². A box of a
+    linear scatterer saturates at least once, since its light does not fluctuate before.
 
-    A box saturates at least once, since the light of a linear scatterer does not fluctuate.
+    A pump gives solid and dashed photons in pairs, so the laser then only has to make up their difference.
     """
-    operators, level = dict(mean.operators), len(mean.network.boxes - mean.network.surplus.keys())
-    for node, (solid, dashed) in mean.network.surplus.items():
-        operator = operators.get(node, 0)
-        if operator & LOWERING:
-            solid -= 1
-        if operator & RAISING:
-            dashed -= 1
-        level += max(0, solid, dashed)
-    return level
+    network, operators = mean
+    atom = network.atom
+    excitations = {node: atom.excitations[operator] for node, operator in operators}
+    if not atom.rests:
+        differences = {node: solid - dashed for node, (solid, dashed) in network.balance.items()}
+        for node, (own_solid, own_dashed) in excitations.items():
+            differences[node] = differences.get(node, 0) - own_solid + own_dashed
+        return sum(map(abs, differences.values()))
+    saturated = len(network.boxes - network.surplus.keys()) if atom.is_linear else 0
+    for node, (solid, dashed) in network.surplus.items():
+        own_solid, own_dashed = excitations.get(node, (0, 0))
+        saturated += max(0, solid - own_solid, dashed - own_dashed)
+    return network.detections + sum(map(sum, excitations.values())) + 2 * saturated

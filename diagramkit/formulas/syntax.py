@@ -8,7 +8,7 @@ from diagramkit.errors import InputError, quoted
 
 
 class Power(NamedTuple):
-    """The base of a power is a name, a whole number or a sum."""
+    """The base of a power is a name, a whole number, the root of one as in `sqrt(2)`, or a sum."""
 
     base: "Sum | str"
     power: int
@@ -42,6 +42,16 @@ def parsed(text: str) -> Sum:
         raise InputError(f"a formula of names, whole numbers and + - * / ** is needed, got {quoted(text)}.") from None
 
 
+def root_of(base: str) -> int | None:
+    """Return the whole number of which a base is the square root, if it is one."""
+    return int(base[5:-1]) if base.startswith("sqrt(") else None
+
+
+def names_in(text: str) -> set[str]:
+    """Return the symbols and the steps that a text uses."""
+    return set(re.findall(r"[^\W\d]\w*+(?!\()", text)) - {"I", "pi"}
+
+
 def _sum(node: ast.expr) -> Sum:
     """Read the terms of a sum. A loop follows the long left side of the tree, where recursion would get too deep."""
     terms = []
@@ -66,6 +76,8 @@ def _product(node: ast.expr, sign: int) -> Product:
                 waiting.append((operand, power))
             case ((ast.Name(leaf) | ast.Constant(int(leaf) | str(leaf))), power):
                 factors.append(Power(str(leaf), power))
+            case ast.Call(ast.Name("sqrt"), [ast.Constant(int(square))], []), power if square > 1:
+                factors.append(Power(f"sqrt({square})", power))
             case ast.BinOp(_, ast.Add() | ast.Sub(), _) as bracket, power:
                 factors.append(Power(_sum(bracket), power))
             case _:

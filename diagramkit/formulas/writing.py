@@ -7,13 +7,13 @@ written as a sum of squares, such as 1 + (δ + ν)².
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from math import gcd, lcm
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from diagramkit.formulas.ratios import Polynomial, Ratio, irreducible_factors, rational
+from diagramkit.formulas.ratios import Ratio, irreducible_factors
+from diagramkit.formulas.variables import TIMES_I, Polynomial, plain_name, reduced
 
 
 class _Complex(NamedTuple):
@@ -115,23 +115,18 @@ class _Product:
         self._variables[text] = [degree > 0 for degree in polynomial.degrees()]
 
 
-def written(
-    ratio: Ratio, detuning: Fraction | None, *, turns: int = 0, times: Sequence[str] = (), over: str = ""
-) -> str:
-    """Write a ratio, at the detuning if that is fixed.
+def written(ratio: Ratio, *, turns: int = 0, times: Sequence[str] = (), over: str = "") -> str:
+    """Write a ratio.
 
     It gets `turns` factors of i, the names `times` in its numerator, and the name `over` in its denominator.
     """
     if not ratio:
         return "0"
     one = ratio.top**0
-    constant, above = irreducible_factors(ratio.top)
+    constant, above = irreducible_factors(reduced(ratio.top))
     product = _Product(_Complex(one * constant, one * 0).times(_Complex(one * 0, one), turns))
     for factor, power in (*above, *((factor.polynomial, -power) for factor, power in ratio.below.items())):
-        parts = _with_real_frequencies(factor, detuning)
-        if all(part.is_zero() for part in parts):
-            return "0"
-        product.multiply(parts, power)
+        product.multiply(_with_real_frequencies(factor), power)
     return product.text(times, over)
 
 
@@ -141,18 +136,17 @@ def added(terms: Iterable[str]) -> str:
     return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others)
 
 
-def _with_real_frequencies(polynomial: Polynomial, detuning: Fraction | None) -> _Complex:
-    """Take the factor i out of each variable but s, and put in the detuning if it is fixed."""
+def _with_real_frequencies(polynomial: Polynomial) -> _Complex:
+    """Take the factor i out of each variable that has one, in a polynomial that has no i²."""
     variables = polynomial.context()
     real: dict[Any, fmpq] = {}
     imaginary: dict[Any, fmpq] = {}
-    saturation = variables.names().index("s")
+    with_i = [k for k, name in enumerate(variables.names()) if name.startswith(TIMES_I)]
     for powers, coefficient in polynomial.terms():
-        turns = int(sum(powers) - powers[saturation])
+        turns = int(sum(powers[k] for k in with_i))
         part = imaginary if turns % 2 else real
-        part[powers] = coefficient if turns % 4 < 2 else -coefficient
-    fixed: Any = {} if detuning is None else {"detuning": rational(detuning)}
-    return _Complex(*(variables.from_dict(terms).subs(fixed) for terms in (real, imaginary)))
+        part[*powers[:-1], 0] = coefficient if turns % 4 < 2 else -coefficient
+    return _Complex(*map(variables.from_dict, (real, imaginary)))
 
 
 def _content(*polynomials: Polynomial) -> fmpq:
@@ -175,7 +169,7 @@ def _sum_text(polynomial: Polynomial) -> str:
     for power, terms in sorted(by_power.items()):
         text = _product_text(variables.from_dict(terms))
         if power:
-            name = _power_text(variables.names()[first], power)
+            name = _power_text(plain_name(variables.names()[first]), power)
             text = text.removesuffix("1") + name if text in ("1", "-1") else f"{text}*{name}"
         elif _is_bracket(text):
             text = _sum_text(variables.from_dict(terms))

@@ -234,7 +234,8 @@ class FormulaOptions(Topologies, Filters, AnyAtom, Running, WritingLatex):
         in_python="Each may also be given as an object, and the last two as a factor of an integrand.",
     )
     power: Whole | None = option(
-        "The last power of the Rabi frequency in a series. Without it the formulas are exact in the saturation s.",
+        "The last power of the Rabi frequency in a series. Without it the formulas are exact in the saturation s, or for a "
+        "scheme in the Rabi frequency.",
         "P",
         default=None,
     )
@@ -243,16 +244,23 @@ class FormulaOptions(Topologies, Filters, AnyAtom, Running, WritingLatex):
     )
     spectrum: bool | None = option(
         "Whether to derive the inelastic spectrum. By default a series has it, and an exact formula has it for up to "
-        "two atoms.",
+        "two atoms. For other than two-level atoms it is then left out if it would take minutes.",
         default=None,
         form="switch",
         opposite="no_spectrum",
     )
-    NOTES = {"output": "It is .txt, .tex or .json.", "merge": _OF_PARTS["merge"]}
-    REFUSED = {
-        **because("formulas are for two-level atoms. For a real one, use `spectrum()`.", RealAtom),
-        **because("formulas are for the paper's two-level atoms. For your own, use `spectrum()`.", OwnAtom),
-        **because("formulas are in units of gamma.", LineWidth),
+    symbol: "str | Iterable[str] | None" = option(
+        'A number of the scheme that stays a symbol, such as "control.rabi", with _ for each dot. Alone, "dephasing" and '
+        '"pump" are those of two levels. It may be repeated.',
+        "NAME",
+        default=None,
+        form="values",
+        in_python="It may also be a list of names.",
+    )
+    NOTES = {
+        "output": "It is .txt, .tex or .json.",
+        "merge": _OF_PARTS["merge"],
+        **dict.fromkeys(("dephasing", "pump", "larmor"), "A decimal counts as a fraction."),
     }
 
 

@@ -89,9 +89,8 @@ class Scheme:
     def hamiltonian(self) -> Array:
         """This is H0, with the `lasers` and the `shifts` added."""
         total = self._parts.hamiltonian + sum(value * operator for operator, value in self._parts.shifts.values())
-        for laser, photons in zip(self._parts.lasers.values(), self._photons_of_lasers, strict=True):
-            # The first level stays where it is.
-            total -= laser.detuning * np.diag(photons - photons[0])
+        for laser, photons in zip(self._parts.lasers.values(), photons_of_lasers(self), strict=True):
+            total -= laser.detuning * np.diag(photons)
             total -= laser.rabi / 2 * (laser.operator + laser.operator.conj().T)
         return read_only(total)
 
@@ -186,6 +185,11 @@ class Scheme:
 def parts_of(scheme: Scheme) -> Parts:
     """Return the parts that a scheme was made of, for storing and drawing it."""
     return scheme._parts
+
+
+def photons_of_lasers(scheme: Scheme) -> list[Array]:
+    """Return for each further laser the photons that each level has taken from it, counted from the first level."""
+    return [photons - photons[0] for photons in scheme._photons_of_lasers]
 
 
 def check_orientation(scheme: Scheme) -> None:

@@ -15,8 +15,10 @@ from diagramkit.export.formulas.schema import (
     TopologyRecord,
 )
 from diagramkit.export.formulas.upgrades import STEPS
+from diagramkit.export.setups import stored_setup
 from diagramkit.files.records import named, validated
 from diagramkit.files.upgrades import Document, upgraded
+from diagramkit.formulas.conditions import Conditions, expression_under, shared
 from diagramkit.formulas.expression import Expression
 from diagramkit.formulas.records import (
     ENHANCEMENTS,
@@ -28,10 +30,11 @@ from diagramkit.formulas.records import (
     Sums,
     order_of,
 )
-from diagramkit.phrases import TWO_LEVEL_ATOMS
+from diagramkit.formulas.syntax import names_in
+from diagramkit.formulas.wording import model_words
 from diagramkit.version import VERSION
 
-FORMAT, FORMAT_VERSION = "diagramkit-formulas", 3
+FORMAT, FORMAT_VERSION = "diagramkit-formulas", 4
 _TOPOLOGY_KEYS = ("topology", "name", "kind", "weight")
 _KINDS = ("ladder", "crossed")
 
@@ -42,10 +45,12 @@ def to_document(derived: Derived) -> Document:
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "diagramkit": VERSION,
-        "model": TWO_LEVEL_ATOMS,
+        "model": model_words(derived.setup, derived.symbols),
         "power": derived.power,
         "detuning": None if derived.detuning is None else str(derived.detuning),
         "left_out": list(derived.left_out),
+        "symbols": list(derived.symbols),
+        **stored_setup(derived.setup),
     }
     if isinstance(derived, BlockFormula):
         expression = derived.expression
@@ -105,21 +110,25 @@ def from_document(document: Document, source: str) -> Derived:
         return _selection(selection, document)
 
 
-def _conditions(head: HeadRecord) -> Document:
-    """Return the fields that all formulas of a document share."""
-    detuning = None if head.detuning is None else Fraction(head.detuning)
-    return {"power": head.power, "detuning": detuning, "left_out": tuple(head.left_out)}
+def _conditions(head: HeadRecord) -> Conditions:
+    """Return what all formulas of a document share."""
+    detuning, setup = None if head.detuning is None else Fraction(head.detuning), head.restored()
+    if unknown := set(head.symbols) - set(setup.scheme.parameters if setup.scheme else ()):
+        raise InputError(f"symbols: the atom has no number {quoted(min(unknown))}.")
+    return Conditions(
+        power=head.power, detuning=detuning, left_out=tuple(head.left_out), setup=setup, symbols=tuple(head.symbols)
+    )
 
 
 def _block(record: BlockRecord) -> BlockFormula:
-    steps = tuple(sorted(record.steps.items(), key=lambda step: int(step[0][1:])))
-    expression = _checked(Expression(record.formula, steps))
-    return BlockFormula(name=record.block, expression=expression, **_conditions(record))
+    steps, conditions = tuple(sorted(record.steps.items(), key=lambda step: int(step[0][1:]))), _conditions(record)
+    expression = _checked(expression_under(conditions, record.formula, steps))
+    return BlockFormula(name=record.block, expression=expression, **shared(conditions))
 
 
-def _formula(record: TopologyRecord, conditions: Document) -> Formula:
+def _formula(record: TopologyRecord, conditions: Conditions) -> Formula:
     topology = {key: getattr(record, key) for key in _TOPOLOGY_KEYS}
-    return Formula(**topology, **conditions, **_expressions(record, QUANTITIES))
+    return Formula(**topology, **shared(conditions), **_expressions(record, QUANTITIES, conditions))
 
 
 def _selection(record: SelectionRecord, document: Document) -> Formulas:
@@ -135,29 +144,30 @@ def _selection(record: SelectionRecord, document: Document) -> Formulas:
     else:
         only = validated(SumsRecord, {key: document[key] for key in SumsRecord.model_fields}, "sums")
         sums = (_sums(only, conditions),)
-    return Formulas(topologies=formulas, _sums=sums, **conditions)
+    return Formulas(topologies=formulas, _sums=sums, **shared(conditions))
 
 
-def _sums(record: SumsRecord, conditions: Document) -> Sums:
-    ladder = Formula(kind="ladder", **conditions, **_expressions(record.ladder, QUANTITIES))
-    crossed = Formula(kind="crossed", **conditions, **_expressions(record.crossed, QUANTITIES))
-    return Sums(ladder=ladder, crossed=crossed, **_expressions(record, ENHANCEMENTS))
+def _sums(record: SumsRecord, conditions: Conditions) -> Sums:
+    ladder = Formula(kind="ladder", **shared(conditions), **_expressions(record.ladder, QUANTITIES, conditions))
+    crossed = Formula(kind="crossed", **shared(conditions), **_expressions(record.crossed, QUANTITIES, conditions))
+    return Sums(ladder=ladder, crossed=crossed, **_expressions(record, ENHANCEMENTS, conditions))
 
 
-def _expressions(record: Any, names: dict[str, str]) -> Document:
+def _expressions(record: Any, names: dict[str, str], conditions: Conditions) -> Document:
     """Read what `_texts` has written."""
     found: Document = {}
     for name in names:
         text = getattr(record, name)
-        found[name] = None if text is None else _checked(Expression(text))
-    return found | {"strong_drive": {name: _checked(Expression(text)) for name, text in record.strong_drive.items()}}
+        found[name] = None if text is None else _checked(expression_under(conditions, text))
+    leading = {name: _checked(expression_under(conditions, text)) for name, text in record.strong_drive.items()}
+    return found | {"strong_drive": leading}
 
 
 def _checked(expression: Expression) -> Expression:
     """Raise an InputError for a name that is no symbol and no earlier step, which sympy would take for a symbol."""
-    known = {"rabi", "s", "detuning", "nu", "I", "pi"}
+    known = {"rabi", "s", "detuning", "nu", *expression.symbols}
     for step, text in (*expression.steps, ("", expression.text)):
-        for name in set(re.findall(r"[^\W\d]\w*", text)) - known:
+        for name in names_in(text) - known:
             if not re.fullmatch("omega[0-9]*", name):
                 raise InputError(f"a formula has the name {quoted(name)}, which is no symbol and no earlier step.")
         known.add(step)

@@ -35,7 +35,7 @@ def write_formulas(derived: Derived, path: Path, *, fragment: bool = False) -> N
 def _latex_lines(derived: Derived) -> Iterator[str]:
     yield "% Derived by diagramkit. It needs no package, and fits the column that it stands in."
     yield rf"\par{{\raggedright {derived._conditions(in_latex=True)}\par}}"
-    for paragraph in derived._omissions():
+    for paragraph in derived._remarks():
         yield rf"\par\smallskip{{\raggedright {breakable_latex_text(paragraph)}\par}}"
     for heading, equations in derived._sections():
         yield rf"\par\medskip{{\raggedright\bfseries {breakable_latex_text(heading)}\par}}\nopagebreak"

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, StrictStr
 
 from diagramkit.errors import InputError, quoted
+from diagramkit.export.setups import StoredSetup
 from diagramkit.files.records import Record, Whole
 from diagramkit.formulas.names import block_named
 from diagramkit.formulas.syntax import parsed
@@ -35,16 +36,17 @@ _Text = Annotated[StrictStr, AfterValidator(_readable)]
 _Name = Annotated[str, AfterValidator(_without_controls)]
 
 
-class HeadRecord(Record):
-    """Every document begins with these keys. `model` is written for people, and is not read back."""
+class HeadRecord(StoredSetup):
+    """Every document begins with these keys and those of its atoms. `model` is written for people, and is not read back."""
 
     format: str
-    format_version: Literal[3]
+    format_version: Literal[4]
     diagramkit: str
     model: str = ""
     power: Annotated[Whole, Field(ge=2)] | None
     detuning: Annotated[str, Field(pattern=r"^-?[0-9]{1,99}(/[1-9][0-9]{0,99})?$")] | None
     left_out: list[_Name]
+    symbols: list[_Name]
 
 
 class LightRecord(Record):

@@ -1,6 +1,7 @@
 """This module brings stored formulas to the newest format version. No other module knows of the older ones."""
 
 from diagramkit.export.formulas.schema import SumsRecord
+from diagramkit.export.setups import StoredSetup
 from diagramkit.files.upgrades import Document, Step
 
 
@@ -16,5 +17,10 @@ def _mark_as_whole(document: Document) -> Document:
     return document | {"left_out": []}
 
 
-STEPS: dict[int, Step] = {1: _drop_sums_across_orders, 2: _mark_as_whole}
+def _name_the_atoms(document: Document) -> Document:
+    """Up to version 3 all formulas were for two-level atoms."""
+    return document | dict.fromkeys(StoredSetup.model_fields) | {"symbols": []}
+
+
+STEPS: dict[int, Step] = {1: _drop_sums_across_orders, 2: _mark_as_whole, 3: _name_the_atoms}
 """Each step leads from its version to the next."""
