@@ -1,6 +1,7 @@
 from .api.catalogs import catalog as catalog
 from .api.fits import fit as fit
 from .api.formulas import formula as formula
+from .api.integrands import integrand as integrand
 from .api.listing import count as count
 from .api.listing import diagram as diagram
 from .api.listing import topologies as topologies

@@ -15,6 +15,7 @@ from diagramkit.export.catalog.selections import check_size, filtered, selected,
 from diagramkit.export.catalog.values import ranked, reported, with_values
 from diagramkit.options.catalogs import check_leading_power, read_catalog_physics, read_further_rules, read_top
 from diagramkit.options.commands import RTOL, CatalogOptions, Diagrams, DiagramsOptions
+from diagramkit.options.groups import Physics
 from diagramkit.options.running import read_jobs, read_progress, read_tolerance
 from diagramkit.options.selection import read_filter, read_max_diagrams, select_products
 from diagramkit.options.signatures import takes
@@ -32,6 +33,8 @@ _MAX_HELD = 20_000_000
 def catalog(options: CatalogOptions) -> Catalog:
     """Collect the diagrams of a selection or of a stored catalog. Given a laser, each allowed one gets its value.
 
+    The integrands are those of the atom that is named, with or without a laser.
+
     Returns:
         A lazy Catalog. It iterates over its diagrams, and `entries()` pairs each with its Value or None.
 
@@ -45,14 +48,14 @@ def catalog(options: CatalogOptions) -> Catalog:
     stored = _stored(options)
     stored_physics = None if stored is None else stored.physics
     stored_setup = Setup() if stored is None else stored.setup
-    settings = read_catalog_physics(options, stored_physics._asdict() if stored_physics else None, stored_setup)
-    setup = settings.setup if settings else stored_setup
-    check_leading_power(options, setup, has_new_values=settings is not None)
+    stored_laser = stored_physics._asdict() if stored_physics else None
+    setup, settings = read_catalog_physics(options, stored_laser, stored_setup)
+    check_leading_power(options, setup, has_new_physics=bool(options.given(Physics)))
     outputs = optional_paths(options.output)
     latex = _latex_form(options, outputs)
     top = read_top(options, wanted, has_values=bool(settings or stored_physics))
 
-    most_written = min((format_for(path, setup).max_diagrams for path in outputs), default=MAX_DIAGRAMS)
+    most_written = min((format_for(path).max_diagrams for path in outputs), default=MAX_DIAGRAMS)
     if settings and (outputs or top is None):
         most_written = min(most_written, MAX_WITH_VALUES)
     most_written = read_max_diagrams(options, most_written)
@@ -66,8 +69,7 @@ def catalog(options: CatalogOptions) -> Catalog:
         check_size(result, most_ranked, "Narrow them")
 
     experiment = settings.experiment([product.topology for product in result.products]) if settings else None
-    if experiment:
-        result = with_values(result, experiment, rtol, jobs)
+    result = with_values(result, experiment, rtol, jobs) if experiment else replace(result, setup=setup)
     if result.merged and result.physics and isinstance(result.physics.rabi, tuple):
         raise InputError("merge: with per-atom parameters the merged diagrams do not have equal values.")
     if top is not None:
@@ -127,7 +129,7 @@ def _chosen(options: CatalogOptions, stored: Catalog | None, wanted: Filter, mos
 
 
 def _write(result: Catalog, outputs: list[Path], progress: Progress | None, latex: LatexForm) -> None:
-    valued = [path for path in outputs if not format_for(path, Setup()).is_program]
+    valued = [path for path in outputs if not format_for(path).is_program]
     if result.physics and len(valued) > 1 and result.at_most * len(result.physics.nu) <= _MAX_HELD:
         result = replace(result, **listed(list(reported(result.entries(), result.at_most, "values", progress))))
     for path in outputs:

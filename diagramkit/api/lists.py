@@ -13,7 +13,7 @@ from diagramkit.export.lists.strong_drive import StrongDrive
 from diagramkit.graph.checks import require
 from diagramkit.options.commands import DiagramsOptions
 from diagramkit.options.declaration import inherited
-from diagramkit.options.groups import Physics, Ranking
+from diagramkit.options.groups import AnyAtom, Laser, Ranking
 from diagramkit.options.selection import read_filter, read_max_diagrams, select_products
 from diagramkit.options.signatures import in_cases, takes
 from diagramkit.parsing.arguments import word
@@ -54,11 +54,15 @@ def diagrams(options: DiagramsOptions) -> Iterator[Diagram] | StrongDrive | Grou
         from diagramkit.api.cancellations import at_strong_drive
 
         return at_strong_drive(options, wanted, by)
-    if options.given(Ranking, Physics):
+    if options.given(Ranking, Laser) or (by and options.given(AnyAtom)):
         from diagramkit.api.cancellations import groups_with_a_laser
         from diagramkit.api.catalogs import ranked_list
 
         return groups_with_a_laser(options, wanted, by) if by else iter(ranked_list(options))
+    if options.given(AnyAtom):
+        from diagramkit.options.catalogs import read_atoms_of_a_list
+
+        read_atoms_of_a_list(options)  # The diagrams are the same for every atom, but a bad one is still an error.
     products = select_products(options, max_power=wanted.max_power)
     if by is None:
         return select(products, wanted, read_max_diagrams(options, None))

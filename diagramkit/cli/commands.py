@@ -15,7 +15,7 @@ from diagramkit.cli.options import Given, Report, flags_of, for_typer
 from diagramkit.errors import ToleranceError
 from diagramkit.options import commands as declared
 from diagramkit.options.declaration import Options, option
-from diagramkit.options.groups import Physics, Ranking, Tolerance
+from diagramkit.options.groups import AnyAtom, Laser, Ranking, Tolerance
 
 
 class _Command(NamedTuple):
@@ -106,7 +106,7 @@ def list_diagrams(given: Given, as_json: bool) -> None:
         report: Callable[..., None] = list_reports.groups if "group_by" in given else list_reports.strong_drive
         _report(diagramkit.diagrams, given, lambda found: report(found, as_json), keep_missed=False)
         return
-    if options.given(Ranking, Physics):
+    if options.given(Ranking, Laser):
         from diagramkit.api.catalogs import ranked_list
 
         with progress_bar() as progress:
@@ -117,7 +117,7 @@ def list_diagrams(given: Given, as_json: bool) -> None:
     found: Any = diagramkit.diagrams(**given)
     wanted = read_filter(options, allowed=options.allowed)
     # A search with a limit can still be refused on its way, and then must not leave half a document.
-    list_reports.listing(list(found) if "limit" in given else found, wanted, as_json)
+    diagram_reports.listing(list(found) if "limit" in given else found, wanted, _atoms(options), as_json)
 
 
 @_command("show", declared.ValueOptions)
@@ -125,8 +125,8 @@ def show(given: Given, as_json: bool) -> None:
     """Show the integrand and value of a named or drawn diagram, or the rule that forbids it."""
     options = declared.ValueOptions(**given)
     diagram = diagramkit.diagram(given["diagram"], rules=options.rules)
-    if not options.given(Physics, Tolerance):
-        diagram_reports.single(diagram, None, None, as_json)
+    if not options.given(Laser, Tolerance):
+        diagram_reports.single(diagram, _atoms(options), None, as_json)
         return
     from diagramkit.evaluate.methods.diagrams.values import values_of
     from diagramkit.options.running import read_tolerance
@@ -136,7 +136,8 @@ def show(given: Given, as_json: bool) -> None:
     rtol = read_tolerance(options, declared.RTOL)
     experiment = read_physics(options).experiment([diagram.topology])
     value = next(values_of([diagram], experiment, rtol))[1] if diagram.allowed else None
-    diagram_reports.single(diagram, value, experiment, as_json, brief="nu" not in given)
+    atoms = diagram_reports.Atoms.of(experiment.setup, experiment.rabi, experiment.detuning)
+    diagram_reports.single(diagram, atoms, value, as_json, brief="nu" not in given)
 
 
 @_command("formula", declared.FormulaOptions)
@@ -228,6 +229,15 @@ def draw(given: Given, as_json: bool) -> None:
 def reproduce(given: Given, as_json: bool) -> None:
     """Write the tables, formulas and plots of Shatokhin and Wellens, arXiv:1208.2172."""
     _report(diagramkit.reproduce, given, lambda files: diagram_reports.written(files, as_json), keep_missed=False)
+
+
+def _atoms(options: AnyAtom) -> diagram_reports.Atoms:
+    """Read the atoms of a report without a laser. If none is named, that needs no numpy."""
+    if not options.given(AnyAtom):
+        return diagram_reports.Atoms()
+    from diagramkit.options.settings import read_atoms
+
+    return diagram_reports.Atoms.of(read_atoms(options))
 
 
 def _is_brief(given: Given) -> bool:

@@ -3,18 +3,43 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from diagramkit.cli.console import print_json, print_table
 
 if TYPE_CHECKING:
-    from diagramkit import Count, Diagram, NeededBlock, Value
+    from diagramkit import Count, Diagram, Integrand, NeededBlock, Value
+    from diagramkit.combiner.filters import Filter
+    from diagramkit.combiner.polarisations import Polarisations
     from diagramkit.combiner.totals import Total
     from diagramkit.export.count_tables import Counts
     from diagramkit.export.model import Model
-    from diagramkit.physics.experiment import Experiment
+    from diagramkit.graph.diagram import Product
+    from diagramkit.physics.setup import Setup
 
 _NUMBERS = ("weight", "products", "forbidden", "allowed")
+
+
+class Atoms(NamedTuple):
+    """This is what a report needs of the atoms. `power` says whether the leading powers of the paper's atom hold."""
+
+    model: "Model | None" = None
+    power: bool = True
+    polarisations: "Polarisations | None" = None
+
+    @classmethod
+    def of(cls, setup: "Setup", rabi: Any = 0, detuning: Any = 0) -> "Atoms":
+        from diagramkit.export.model import has_leading_powers, model_of_atoms, polarisations_of
+
+        model = model_of_atoms(setup, rabi, detuning, with_integrands=True)
+        return cls(model, has_leading_powers(setup), polarisations_of(setup))
+
+    @property
+    def words(self) -> dict[str, str]:
+        """These keys of a JSON document name any atom that was given, and explain the integrands of a real one."""
+        model = {"model": str(self.model)} if self.model else {}
+        return model | ({"legend": self.polarisations.legend()} if self.polarisations else {})
 
 
 def counts(found: "Counts[Count]", as_json: bool) -> None:
@@ -107,22 +132,57 @@ def summary_of(diagram: "Diagram", merged: bool, power: bool = True) -> dict[str
     return summary
 
 
-def single(
-    diagram: "Diagram", value: "Value | None", experiment: "Experiment | None", as_json: bool, *, brief: bool = False
-) -> None:
-    """Print one diagram with its integrand or the rule that it breaks, and with its value in the `experiment` if any.
+def listing(diagrams: Iterable["Diagram"], wanted: "Filter", atoms: Atoms, as_json: bool) -> None:
+    """Print diagrams as they come, so that no list is too long to hold."""
+    from diagramkit.combiner.diagram import integrand_of
+    from diagramkit.export.catalog.omissions import of_a_count
+    from diagramkit.export.wording import verdict
+
+    total, merged = 0, wanted.merge
+    last: list[Product] = []  # All products are under the same rules, so one is enough to name them.
+    if as_json:
+        print('{"diagrams": [', end="")
+        for diagram in diagrams:
+            summary = summary_of(diagram, merged, atoms.power)
+            if atoms.polarisations:
+                integrand = integrand_of(diagram, atoms.polarisations)
+                summary["integrand"] = integrand.text if integrand else None
+            print(",\n" if total else "\n", json.dumps(summary), sep="", end="")
+            total, last = total + 1, [diagram.product]
+        closing = {"left_out": list(of_a_count(wanted, total, last)), **atoms.words}
+        print(f"\n], {json.dumps(closing).removeprefix('{')}")
+        return
+    for product, group in groupby(diagrams, lambda diagram: diagram.product):
+        print("  ".join(filter(None, (product.topology.notation, product.name, f"weight {product.topology.weight}"))))
+        width = 0
+        for diagram in group:
+            width = width or len(diagram.label) + 4
+            factor = f"x{diagram.symmetry_factor}  " if merged else ""
+            detail = integrand_of(diagram, atoms.polarisations) or f"by the rule '{diagram.forbidden_by}'"
+            print(f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{detail}")
+            total, last = total + 1, [product]
+    if atoms.polarisations:
+        print(f"\n{atoms.polarisations.legend()}")
+    if atoms.model:
+        print("", *atoms.model.lines, sep="\n")
+    print_omissions(list(of_a_count(wanted, total, last)))
+    print("1 diagram" if total == 1 else f"{total} diagrams")
+
+
+def single(diagram: "Diagram", atoms: Atoms, value: "Value | None", as_json: bool, *, brief: bool = False) -> None:
+    """Print one diagram with its integrand or the rule that it breaks, and with its value if it has one.
 
     `brief` leaves out the table of the values at each ν.
     """
+    from diagramkit.combiner.diagram import integrand_of
     from diagramkit.export.verdicts import fault_sentence
     from diagramkit.export.wording import facts, spectrum_rows, total_text
 
-    integrand = diagram.integrand
-    model, power = _model_and_power(experiment) if experiment else (None, True)
+    integrand = integrand_of(diagram, atoms.polarisations)
     if as_json:
-        print_json(_single_document(diagram, value, model, power))
+        print_json(_single_document(diagram, integrand, value, atoms.power) | atoms.words)
         return
-    print(f"{diagram.label}\n{facts(diagram, power=power)}")
+    print(f"{diagram.label}\n{facts(diagram, power=atoms.power)}")
     conjugate = diagram.conjugate
     if diagram.product.listed == conjugate.product:
         print(f"Lists have its conjugate {conjugate}, whose weight counts both.")
@@ -132,11 +192,13 @@ def single(
             )
     print()
     if integrand:
-        print(f"{integrand.text}\n\nLaTeX: {integrand.latex}\n\nLaTeX that fits a column: {integrand.latex_display}")
+        print(*filter(None, (integrand.text, integrand.legend)), sep="\n\n")
+        print(f"\nLaTeX: {integrand.latex}\n\nLaTeX that fits a column: {integrand.latex_display}")
+        if atoms.model:
+            print("", *atoms.model.lines, sep="\n")
     else:
         print(fault_sentence(diagram))
-    if value is not None and model:
-        print("", *model.lines, sep="\n")
+    if value is not None:
         what = "value" if diagram.elastic else "integral over ν"
         print(f"\n{what}, without weight: {total_text(value)}  (relative error {value.error:.0e})")
         if not (diagram.elastic or brief):
@@ -144,13 +206,14 @@ def single(
             print_table(["nu", "real", "imaginary"], spectrum_rows(value))
 
 
-def _single_document(diagram: "Diagram", value: "Value | None", model: "Model | None", power: bool) -> dict[str, Any]:
+def _single_document(
+    diagram: "Diagram", integrand: "Integrand | None", value: "Value | None", power: bool
+) -> dict[str, Any]:
     """Return what `show` prints as JSON. A forbidden diagram has its fault in place of an integrand."""
     from diagramkit.export.verdicts import fault_sentence
 
     document = summary_of(diagram, merged=True, power=power) | {"code": diagram.code, "weight": diagram.topology.weight}
     document["conjugate"] = diagram.conjugate.label
-    integrand = diagram.integrand
     document["integrand"] = integrand.text if integrand else None
     for form in ("latex", "latex_inline", "latex_display", "variables"):
         document[form] = getattr(integrand, form) if integrand else None
@@ -165,17 +228,7 @@ def _single_document(diagram: "Diagram", value: "Value | None", model: "Model | 
         from diagramkit.export.catalog.encoding import value_document
 
         document |= {"nu": value.nu.tolist(), **value_document(value)}
-    if model:
-        document["model"] = str(model)
     return document
-
-
-def _model_and_power(experiment: "Experiment") -> tuple["Model", bool]:
-    """Return the model of a value, and whether the leading powers of the paper's atom hold for it."""
-    from diagramkit.export.model import has_leading_powers, model_of_atoms
-
-    model = model_of_atoms(experiment.setup, experiment.rabi, experiment.detuning, with_integrands=True)
-    return model, has_leading_powers(experiment.setup)
 
 
 def written(files: Iterable[object], as_json: bool) -> None:

@@ -11,6 +11,7 @@ Start with `rules`. It states each rule as a short function on a networkx graph,
 
     rules, derivation               the rules, and what they give for one diagram
     diagram, integrand              the types that hold this
+    indices, polarisations          what an integrand has beside that for real atoms, and `index_sums` its numbers
     packed                          the same rules in integer arithmetic, for millions of diagrams
     topologies, enumeration         listing topologies, and the diagrams of each
     filters, counting, totals       choosing among diagrams, and counting them without a list

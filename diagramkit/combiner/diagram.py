@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, cast
 
 from diagramkit.combiner import rules
 from diagramkit.combiner.conjugates import conjugate_of
-from diagramkit.combiner.integrand import Factor, Integrand
+from diagramkit.combiner.integrand import Factor, Integrand, polarised
 from diagramkit.combiner.packed.symmetry import symmetry
+from diagramkit.combiner.polarisations import Polarisations
 from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import Arrow, Direction, Frequency, Kind, Port
 from diagramkit.graph.diagram import BareDiagram
@@ -74,7 +75,10 @@ class Diagram(BareDiagram):
 
     @property
     def integrand(self) -> Integrand | None:
-        """The integrand is the product of the single-atom responses, with its integration variables."""
+        """The integrand is the product of the single-atom responses, with its integration variables.
+
+        It is written for scalar light. `diagramkit.integrand` writes it for real atoms.
+        """
         if not self.allowed:
             return None
         derived = self._derived()
@@ -199,3 +203,9 @@ class Diagram(BareDiagram):
         from diagramkit.combiner.derivation import derive
 
         return derive(self)
+
+
+def integrand_of(diagram: Diagram, polarisations: Polarisations | None) -> Integrand | None:
+    """Return a diagram's integrand, with its indices if the light is polarised. A forbidden diagram has none."""
+    integrand = diagram.integrand
+    return polarised(integrand, polarisations) if integrand and polarisations else integrand

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from diagramkit.combiner.polarisations import Polarisations
 from diagramkit.export.catalog.omissions import other_topologies
 from diagramkit.phrases import SCHEME_ATOMS, TWO_LEVEL_ATOMS
 from diagramkit.physics.setup import Setup
@@ -55,7 +56,7 @@ def model_of_atoms(setup: Setup, rabi: Any, detuning: Any, *, with_integrands: b
     """Describe the model of the values of single diagrams or topologies, which may be shown `with_integrands`."""
     remarks = list(_pumping(setup))
     if with_integrands and setup.transition:
-        remarks.append("the integrands are written without their polarisations, which the values include")
+        remarks.append("the integrands have their polarisations as Cartesian indices")
     frequencies = _frequencies(setup, {"rabi": [rabi], "detuning": [detuning]})
     return Model(_atoms(setup, str(setup)), tuple(remarks), (frequencies,))
 
@@ -66,6 +67,11 @@ def has_leading_powers(setup: Setup) -> bool:
     With pumping among ground states, other diagrams lead at weak drive.
     """
     return not (setup.scheme or setup.atom.degenerate)
+
+
+def polarisations_of(setup: Setup) -> Polarisations | None:
+    """Return the vectors in the integrands of these atoms, or None if their light is scalar."""
+    return Polarisations(*setup.polarisations, setup.link) if setup.transition else None
 
 
 def hertz_unit(linewidth: float) -> tuple[str, float]:

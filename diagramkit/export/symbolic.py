@@ -1,18 +1,21 @@
 """This module gives an integrand to sympy, in the paper's notation or with its blocks written out."""
 
 import warnings
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, cast
 
 import sympy
 
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.indices import Tensor
 from diagramkit.combiner.integrand import Factor, Integrand
-from diagramkit.errors import DiagramkitWarning
+from diagramkit.combiner.polarisations import Polarisations, over_a_root
+from diagramkit.errors import DiagramkitWarning, InputError
 from diagramkit.formulas import blocks
 from diagramkit.formulas.derivation import diagram_formula
 from diagramkit.formulas.request import Request
-from diagramkit.graph.arrows import Frequency, variable_word
+from diagramkit.graph.arrows import Frequency, Kind, variable_word
 from diagramkit.parallel.workers import Workers
 
 _RABI, _DETUNING, _NU = sympy.symbols("rabi detuning nu")
@@ -21,6 +24,11 @@ _SIGN_LETTERS, _LETTER_SIGNS = str.maketrans("-+", "mp"), str.maketrans("mp", "-
 
 def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
     """Return the integral of the product of the factors. With `explicit` each factor is a rational function."""
+    if explicit and integrand.polarisations:
+        raise InputError(
+            "explicit: the factors are written out only for two-level atoms. For real ones, `formula()` derives the "
+            "value of a diagram, and each component of a circle or a box."
+        )
 
     def symbol(variable: str) -> Any:
         return sympy.Symbol(variable_word(variable))
@@ -34,9 +42,12 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
         kind = f"sigma_{factor.emits.symbol}" if factor.emits else "P"
         function = sympy.Function(f"{kind}_{factor.signs or 0}".translate(_SIGN_LETTERS), _latex=_latex)
         frequencies = factor.frequencies if factor.dashed is None else (*factor.frequencies, factor.dashed)
-        return function(*map(argument, frequencies))
+        return function(*map(argument, frequencies), *map(sympy.Symbol, factor.indices))
 
     product = sympy.Mul(*map(response, integrand.factors))
+    if integrand.polarisations:
+        product *= sympy.Mul(*(_written_out(tensor, integrand.polarisations) for tensor in integrand.tensors))
+        product = sympy.Sum(product, *((sympy.Symbol(index), 0, 2) for index in integrand.indices))
     limits = [(symbol(variable), -sympy.oo, sympy.oo) for variable in integrand.variables]
     if not limits:
         return product
@@ -45,6 +56,33 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
     integral = ExplicitIntegral(product, *limits)
     integral.diagram = cast(Diagram | None, integrand._diagram)
     return integral
+
+
+def _written_out(tensor: Tensor, polarisations: Polarisations) -> Any:
+    """Return the tensor of a link, or the vector of the detector, in Kronecker deltas of its indices."""
+    delta, indices = sympy.KroneckerDelta, list(map(sympy.Symbol, tensor.indices))
+    if tensor.detected is Kind.SOLID:
+        return _component([part.conjugate() for part in polarisations.detector], *indices)
+    if tensor.detected is Kind.DASHED:
+        return _component(polarisations.detector, *indices)
+    a, b, c, d = indices
+    if polarisations.link is None:
+        return (6 * delta(a, b) * delta(c, d) + delta(a, c) * delta(b, d) + delta(a, d) * delta(b, c)) / 15
+    n = {index: _component(polarisations.link, index) for index in indices}
+    return (delta(a, b) - n[a] * n[b]) * (delta(c, d) - n[c] * n[d])
+
+
+def _component(vector: Sequence[complex], index: Any) -> Any:
+    """Return the component `index` of the unit vector along this one. It is exact if that has a simple form."""
+
+    def number(part: float) -> Any:
+        return sympy.Integer(int(part)) if part.is_integer() else sympy.Float(part)
+
+    components, square = over_a_root(vector)
+    terms = (
+        (number(z.real) + sympy.I * number(z.imag)) * sympy.KroneckerDelta(index, k) for k, z in enumerate(components)
+    )
+    return sympy.Add(*terms) / sympy.sqrt(square)
 
 
 class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
@@ -105,11 +143,15 @@ def _latex(response: Any, printer: Any, exp: str | None = None) -> str:
     """Print a circle or a box for sympy. All is read from the function's name, so that it holds after `subs` too."""
     _, *emits, signs = (word.translate(_LETTER_SIGNS) for word in response.name.split("_"))
     arguments = [printer._print(argument) for argument in response.args]
+    number, subscript = len(signs.strip("0")), ""
+    count = number if emits else number + 1
+    if indices := arguments[count:]:
+        subscript = f"_{{{''.join(indices[:number])};{''.join(indices[number:])}}}"
     if emits:
-        probes = f"({','.join(arguments)})" if arguments else ""
-        text = rf"\langle\sigma^{emits[0]}{probes}\rangle^{{({signs})}}"
+        probes = f"({','.join(arguments[:count])})" if count else ""
+        text = rf"\langle\sigma^{emits[0]}{probes}\rangle^{{({signs})}}{subscript}"
     else:
-        *before, dashed = arguments
+        *before, dashed = arguments[:count]
         frequencies = f"{','.join(before)};{dashed}" if before else dashed
-        text = f"P^{{({signs})}}({frequencies})"
+        text = f"P^{{({signs})}}{subscript}({frequencies})"
     return text if exp is None else rf"\left[{text}\right]^{{{exp}}}"

@@ -8,28 +8,38 @@ from diagramkit.combiner.filters import Filter
 from diagramkit.errors import InputError
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.rule import Rule
-from diagramkit.options.groups import Filters, OwnAtom, Physics, Ranking, RuleFile
+from diagramkit.options.commands import DiagramsOptions
+from diagramkit.options.groups import Filters, Laser, OwnAtom, Physics, Ranking, RuleFile
 from diagramkit.options.selection import read_rules
-from diagramkit.options.settings import Settings, read_physics
+from diagramkit.options.settings import Settings, read_atoms, read_physics
 from diagramkit.parsing.arguments import integer
 from diagramkit.physics.schemes import two_levels
 from diagramkit.physics.setup import Setup
 
 
-def read_catalog_physics(options: Physics, stored_laser: dict[str, Any] | None, stored: Setup) -> Settings | None:
-    """Return the settings of the values, if any physics is given. `stored_laser` is None if there were no values."""
+def read_catalog_physics(
+    options: Physics, stored_laser: dict[str, Any] | None, stored: Setup
+) -> tuple[Setup, Settings | None]:
+    """Return the atoms, and the settings of any new values. `stored_laser` is None if there were no values."""
     given = options.given(Physics)
     if not given:
-        return None
-    if stored_laser is None:
-        return read_physics(options)
-    kept = stored_laser | _kept_of_the_atoms(stored, given)
+        return stored, None
+    kept = (stored_laser or {}) | _kept_of_the_atoms(stored, given)
     if "saturation" in given:
-        del kept["rabi"]
-    settings = read_physics(Physics(**kept | given))
+        kept.pop("rabi", None)
+    physics = Physics(**kept | given)
+    settings = read_physics(physics) if physics.given(Laser) else None
+    setup = settings.setup if settings else read_atoms(physics)
     if "atom" in kept and "field" not in given:  # A catalog stores the shifts of the field, and not its strength.
-        return replace(settings, setup=replace(settings.setup, larmor=stored.larmor))
-    return settings
+        setup = replace(setup, larmor=stored.larmor)
+    return setup, replace(settings, setup=setup) if settings else None
+
+
+def read_atoms_of_a_list(options: DiagramsOptions) -> Setup:
+    """Return the atoms of a list that is not ranked, and refuse a filter that does not hold for them."""
+    setup = read_atoms(options)
+    check_leading_power(options, setup, has_new_physics=True)
+    return setup
 
 
 def _kept_of_the_atoms(stored: Setup, given: dict[str, Any]) -> dict[str, Any]:
@@ -65,7 +75,7 @@ def read_further_rules(options: RuleFile, stored: Iterable[Product]) -> tuple[Ru
     return known.rules
 
 
-def check_leading_power(options: Filters, setup: Setup, *, has_new_values: bool) -> None:
+def check_leading_power(options: Filters, setup: Setup, *, has_new_physics: bool) -> None:
     """Refuse the filter on the leading power for atoms in which other diagrams lead."""
     if options.max_power is None:
         return
@@ -73,7 +83,7 @@ def check_leading_power(options: Filters, setup: Setup, *, has_new_values: bool)
         raise InputError(
             "max_power: leading powers are those of the paper's atom. With a scheme, leave this filter out."
         )
-    if has_new_values and setup.transition not in (None, "0-1"):
+    if has_new_physics and setup.transition not in (None, "0-1"):
         raise InputError(
             "max_power: leading powers are those of two-level atoms. With a degenerate ground level other diagrams "
             "lead at weak drive, so leave this filter out."

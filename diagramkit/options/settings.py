@@ -11,7 +11,7 @@ import numpy as np
 from diagramkit.errors import InputError, LimitError
 from diagramkit.evaluate.default_grid import default_grid
 from diagramkit.graph.topology import Topology
-from diagramkit.options.groups import OwnAtom, Physics
+from diagramkit.options.groups import AnyAtom, OwnAtom, Physics
 from diagramkit.options.laboratory import check_closed_line, fields, species_of, with_given_constants
 from diagramkit.options.schemes import chosen_scheme, with_numbers
 from diagramkit.options.types import Number, Varied
@@ -68,9 +68,7 @@ class Settings:
 
     def for_atoms(self, atoms: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """Return the Rabi frequency and the detuning of each atom, from one value for all or one for each."""
-        if self.swept:
-            name, values = self.swept[0]
-            raise InputError(f"{name}: one value is needed, got {len(values)}. {_USE_A_SWEEP}")
+        _refuse_a_grid(self.swept)
         for name, values in ((self.drive, self.values), ("detuning", self.detuning)):
             if len(values) not in (1, atoms):
                 raise InputError(
@@ -112,6 +110,12 @@ class Settings:
         return [replace(experiment, nu=nu) for experiment in experiments]
 
 
+def _refuse_a_grid(swept: Swept) -> None:
+    if swept:
+        name, values = swept[0]
+        raise InputError(f"{name}: one value is needed, got {len(values)}. {_USE_A_SWEEP}")
+
+
 def _for_each(values: tuple[float, ...], atoms: int) -> tuple[float, ...]:
     return values * atoms if len(values) == 1 else values
 
@@ -119,22 +123,36 @@ def _for_each(values: tuple[float, ...], atoms: int) -> tuple[float, ...]:
 def read_physics(physics: Physics, vary: Varied | None = None) -> Settings:
     """Read the physics of single orders, in which an `atom` stands for its closed line."""
     settings = read_whole_atoms(physics, vary=vary)
-    setup = settings.setup
-    if physics.field is not None:
-        gauss, *others = fields(physics.field, setup.species)
+    settings = replace(settings, setup=_closed_line_in_the_field(settings.setup, physics))
+    if settings.setup.species:
+        check_closed_line(settings.setup.species, _greatest_shifts(settings))
+    return settings
+
+
+def read_atoms(atoms: AnyAtom) -> Setup:
+    """Read the atoms of single orders where there is no laser. An `atom` stands for its closed line."""
+    setup, swept = read_setup(atoms, None, None)
+    _refuse_a_grid(swept)
+    setup = _closed_line_in_the_field(setup, atoms)
+    if setup.species:
+        check_closed_line(setup.species, {"field": _zeeman_shift(setup)})
+    return setup
+
+
+def _closed_line_in_the_field(setup: Setup, atoms: AnyAtom) -> Setup:
+    """Return the setup in which a species stands for its closed line, with the shifts of any `field`."""
+    if atoms.field is not None:
+        gauss, *others = fields(atoms.field, setup.species)
         if others:
             raise InputError("field: one value is needed. The field can be swept only in a medium, with `thickness`.")
         ground, excited = _bounded("larmor", cast(Species, setup.species).larmor(gauss), MAX_DETUNING, None)
         setup = replace(setup, larmor=(ground, excited))
-    settings = replace(settings, setup=as_closed_line(setup))
-    if setup.species:
-        check_closed_line(setup.species, _greatest_shifts(settings))
-    return settings
+    return as_closed_line(setup)
 
 
 def read_whole_atoms(physics: Physics, *, vary: Varied | None = None, wavelength: Number | None = None) -> Settings:
     """Read all the physics but the `field`, and leave an `atom` all its hyperfine levels, as a medium needs."""
-    setup, swept = _read_setup(physics, vary, wavelength)
+    setup, swept = read_setup(physics, vary, wavelength)
     drive, values = _read_drive(physics, setup)
     detuning = 0.0 if physics.detuning is None else physics.detuning
     return Settings(
@@ -147,7 +165,7 @@ def read_whole_atoms(physics: Physics, *, vary: Varied | None = None, wavelength
     )
 
 
-def _read_setup(physics: Physics, vary: Varied | None, wavelength: Number | None) -> tuple[Setup, Swept]:
+def read_setup(physics: AnyAtom, vary: Varied | None, wavelength: Number | None) -> tuple[Setup, Swept]:
     """Return the atoms, and the numbers of their scheme that have several values."""
     transition: Any = physics.transition
     width = line_width(physics.linewidth)
@@ -200,9 +218,13 @@ def _greatest_shifts(settings: Settings) -> dict[str, float]:
     """Return how far the laser, its detuning and the field each move the levels at most."""
     farthest, strongest = max(map(abs, settings.detuning)), max(settings.values)
     rabi = strongest if settings.drive == "rabi" else rabi_of(strongest, farthest)
-    _, of_excited = settings.setup.larmor or (0.0, 0.0)
-    zeeman = abs(of_excited * cast(Transition, settings.setup.atom).excited)
-    return {settings.drive: rabi, "detuning": farthest, "field": zeeman}
+    return {settings.drive: rabi, "detuning": farthest, "field": _zeeman_shift(settings.setup)}
+
+
+def _zeeman_shift(setup: Setup) -> float:
+    """Return how far the field moves the outermost excited states of a transition."""
+    _, of_excited = setup.larmor or (0.0, 0.0)
+    return abs(of_excited * cast(Transition, setup.atom).excited)
 
 
 def not_negative(name: str, values: list[float]) -> tuple[float, ...]:

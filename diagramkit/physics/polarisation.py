@@ -1,8 +1,10 @@
 """This module gives polarisations and links in spherical components, about the axis that leaves the most symmetry."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from diagramkit.physics.equations import Array
+from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Matrix, Operators
 from diagramkit.physics.levels import SPHERICAL
 from diagramkit.physics.setup import Setup
 
@@ -28,6 +30,29 @@ def spherical_basis(setup: Setup) -> Array:
 def components(vector: Array, basis: Array) -> Array:
     """Return the c_q with vector = Σ c_q e_q. The vector may be a Jones vector, which lacks z."""
     return cleaned(basis.conj()[:, : len(vector)] @ vector)
+
+
+def drive_along(atom: AtomEquations, sign: int, shares: Array) -> Matrix:
+    """Return the matrix of an incoming arrow, whose vector has these `components` in the atom's polarisations."""
+    return _combined(atom.drive[sign], shares if sign == SOLID else shares.conj())
+
+
+def emission_along(atom: AtomEquations, sign: int, shares: Array) -> Matrix:
+    """Return the matrix of an outgoing arrow, whose vector has these `components` in the atom's polarisations."""
+    return _combined(atom.emit[sign], shares if sign == DASHED else shares.conj())
+
+
+def cartesian(atom: AtomEquations, basis: Array) -> tuple[Operators, Operators]:
+    """Return the matrices of incoming and of outgoing arrows along x, y and z, for an atom in this spherical basis."""
+    axes = [components(axis, basis) for axis in np.eye(3)]
+    return (
+        {sign: [drive_along(atom, sign, shares) for shares in axes] for sign in (SOLID, DASHED)},
+        {sign: [emission_along(atom, sign, shares) for shares in axes] for sign in (SOLID, DASHED)},
+    )
+
+
+def _combined(matrices: Sequence[Matrix], shares: Array) -> Matrix:
+    return sum(share * matrix for share, matrix in zip(shares, matrices, strict=False))
 
 
 def link_weights(direction: tuple[float, float, float] | None, basis: Array) -> Array:

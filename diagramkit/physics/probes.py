@@ -12,23 +12,46 @@ import numpy as np
 from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Matrix, apply
 
 
+class Components(NamedTuple):
+    """These matrices are the x, y and z of an arrow. Their results stand side by side along an `axis` of a state."""
+
+    matrices: Sequence[Matrix]
+    axis: int
+
+
+def _act(action: Matrix | Components, state: Array) -> Array:
+    """Apply one matrix to a state, or each of three."""
+    if isinstance(action, Components):
+        return np.concatenate([apply(matrix, state) for matrix in action.matrices], action.axis)
+    return apply(action, state)
+
+
+def _first_row(action: Matrix | Components) -> Matrix | Components:
+    """Return the part of an action that gives the trace of its result."""
+    if isinstance(action, Components):
+        return Components([matrix[:1] for matrix in action.matrices], action.axis)
+    return action[:1]
+
+
 class Probe(NamedTuple):
     """A probe is an incoming arrow, with its sign s, its frequency ω and its matrix Δ(s)."""
 
     sign: int
     frequency: Array
-    drive: Matrix
+    drive: Matrix | Components
 
 
 class Probed:
     """This holds an atom's `means` under every subset of the probes, which are Eq. (27) of the paper.
 
     `emit` has the matrix of an emission of each sign, and `detunings` has Σ s ω for each subset. States have the atom's
-    entries, an axis of length 1 that keeps scalars as arrays, and then `rank` axes.
+    entries, an axis of length 1 that keeps scalars as arrays, and then `rank` axes. An arrow that is given by its
+    `Components` takes one of these for its index.
     """
 
     def __init__(self, atom: AtomEquations, probes: Sequence[Probe], emit: dict[int, Matrix], rank: int) -> None:
         self.atom, self.probes, self.emit = atom, probes, emit
+        self._readings = {sign: _first_row(action) for sign, action in emit.items()}
         self.all = (1 << len(probes)) - 1
         self.detunings = [np.zeros((1,) * (1 + rank))]
         for probe in probes:
@@ -49,14 +72,14 @@ class Probed:
             state = source + np.zeros_like(z)
             for j, probe in enumerate(self.probes):
                 if subset >> j & 1:
-                    state = state + apply(probe.drive, states[subset ^ (1 << j)])
+                    state = state + _act(probe.drive, states[subset ^ (1 << j)])
             self.atom.relax(z, state)
             states.append(state)
         return states
 
     def amplitude(self, sign: int, state: Array) -> Array:
         """Return <σ-> of a state for a solid sign and <σ+> for a dashed one, as in Eqs. (29) and (30)."""
-        return np.asarray(apply(self.emit[sign][:1], state)[0, 0])[()]
+        return np.asarray(_act(self._readings[sign], state)[0, 0])[()]
 
     def product_of_means(self, sign: int, subset: int) -> Array:
         """Return the vector g of Eq. (35): an amplitude times the state, summed over the ways to share the probes.
@@ -72,7 +95,7 @@ class Probed:
         If the atom has a `covariance`, that replaces the one entry which would cancel at weak drive.
         """
         means = self.means
-        q = apply(self.emit[sign], means[subset]) - self.product_of_means(sign, subset)
+        q = _act(self.emit[sign], means[subset]) - self.product_of_means(sign, subset)
         if exact := self.atom.covariance:
             squared = sum(means[s][exact.population] * means[subset ^ s][exact.population] for s in _subsets(subset))
             q[exact.entry[sign]] = exact.factor(1j * self.detunings[subset]) * squared

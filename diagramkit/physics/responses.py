@@ -10,17 +10,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from diagramkit.errors import InputError, LimitError, quoted
-from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Matrix, apply
+from diagramkit.parsing.arguments import numbers
+from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations, Operators, apply
 from diagramkit.physics.experiment import equations_of
 from diagramkit.physics.levels import SPHERICAL
 from diagramkit.physics.matrices import AtomMatrices
-from diagramkit.physics.polarisation import components
-from diagramkit.physics.probes import Probe, Probed
+from diagramkit.physics.polarisation import cartesian, components, drive_along, emission_along, link_weights
+from diagramkit.physics.probes import Components, Probe, Probed
 from diagramkit.physics.schemes import Scheme, check_orientation
-from diagramkit.physics.setup import Channel, Setup
+from diagramkit.physics.setup import Channel, Jones, Setup
 from diagramkit.quantities import as_array, as_float, split_quantity
 
 MAX_PROBES = 14
+MAX_TENSOR_ENTRIES = 20_000_000
+"""The states behind a tensor have at most so many entries at one frequency."""
 
 _SIGNS = {"-": SOLID, "−": SOLID, "+": DASHED}
 
@@ -224,6 +227,66 @@ class Atom(AtomMatrices):
         """
         return self._probed(signs, frequencies, polarisations, emitted, nu).box(as_array(nu).astype(float))
 
+    @property
+    def jones_vectors(self) -> tuple[Jones, Jones] | None:
+        """These are the x and y of the laser's polarisation and of the detector's. Only a real atom has them."""
+        return self._setup.polarisations if self.transition else None
+
+    def circle_tensor(self, emits: str, signs: str = "", frequencies: Sequence[ArrayLike] = ()) -> Array:
+        """Return all Cartesian components of a real atom's `circle`, as its integrands have them.
+
+        Args:
+            emits: "-" for <σ->, or "+" for <σ+>.
+            signs, frequencies: See `Atom`.
+
+        Returns:
+            The shape of the frequencies, and then an axis (x, y, z) for each probe and for the outgoing arrow.
+
+        Example:
+            >>> abs(dk.Atom(0, transition="0-1").circle_tensor("-", "-", [0])).round(4)
+            array([[0.5, 0. , 0. ],
+                   [0. , 0.5, 0. ],
+                   [0. , 0. , 0.5]])
+        """
+        sign, probed = _sign("emits", emits), self._probed_by_components(signs, frequencies)
+        tensor = _indices_last(probed.amplitude(sign, probed.means[-1]), len(signs) + 2)
+        return tensor[..., 0] if sign == SOLID else tensor[..., 0, :]
+
+    def box_tensor(self, signs: str, frequencies: Sequence[ArrayLike], nu: ArrayLike) -> Array:
+        """Return all Cartesian components of a real atom's `box`, as its integrands have them.
+
+        Args:
+            signs, frequencies: See `Atom`.
+            nu: The frequency of the outgoing dashed arrow, over gamma.
+
+        Returns:
+            The shape of the frequencies and `nu`, and then an axis (x, y, z) for each probe, for the outgoing solid
+            arrow and for the outgoing dashed one.
+
+        Example:
+            >>> dk.Atom(2, transition="0-1", channel="lin-par").box_tensor("", [], 0).diagonal().real.round(4)
+            array([0.0707, 0.    , 0.    ])
+        """
+        probed = self._probed_by_components(signs, frequencies, nu)
+        return _indices_last(probed.box(as_array(nu).astype(float)), len(signs) + 2)
+
+    def link_tensor(self, link: ArrayLike | None = None) -> Array:
+        """Return the tensor W[a,b;c,d] = (δ[a,b] - n[a] n[b]) (δ[c,d] - n[c] n[d]) of a link between real atoms.
+
+        Args:
+            link: The direction n, of any length. Without it the tensor is the mean over all directions.
+
+        Returns:
+            Four axes (x, y, z), of which the first two belong to the solid arrow.
+
+        Example:
+            >>> print(f"{15 * dk.Atom(1, transition='0-1').link_tensor()[0, 0, 0, 0]:.1f}")
+            8.0
+        """
+        self._require_a_transition()
+        setup = Setup.checked(self.transition, link=None if link is None else numbers("link", link))
+        return link_weights(setup.link, np.eye(3)).real
+
     @cached_property
     def _equations(self) -> AtomEquations:
         equations = equations_of(self.rabi, self.detuning, self._setup, along_z=True)
@@ -240,24 +303,44 @@ class Atom(AtomMatrices):
 
         The `extra` arrays have to broadcast with the frequencies.
         """
-        if not isinstance(signs, str):
-            raise InputError(f"signs: a string such as '-+' is needed, got {quoted(signs)}.")
-        if len(signs) > MAX_PROBES:
-            raise LimitError(f"signs: {len(signs)} probes are past the limit of {MAX_PROBES}.")
-        atom, arrays = self._equations, _real_arrays(frequencies, extra, len(signs))
+        atom, arrays = self._equations, _real_arrays(frequencies, extra, _number_of(signs))
         driving = self._components("polarisations", polarisations, len(signs), default=0)
-        emitting = self._components("emitted", emitted, 2, default=1)
+        solid, dashed = self._components("emitted", emitted, 2, default=1)
         probes = []
         for symbol, frequency, shares in zip(signs, arrays, driving, strict=False):
             sign = _sign("signs", symbol)
-            probes.append(
-                Probe(sign, frequency, _combined(atom.drive[sign], shares if sign == SOLID else shares.conj()))
-            )
-        emit = {
-            SOLID: _combined(atom.emit[SOLID], emitting[0].conj()),
-            DASHED: _combined(atom.emit[DASHED], emitting[1]),
-        }
+            probes.append(Probe(sign, frequency, drive_along(atom, sign, shares)))
+        emit = {SOLID: emission_along(atom, SOLID, solid), DASHED: emission_along(atom, DASHED, dashed)}
         return Probed(atom, probes, emit, max((array.ndim for array in arrays), default=0))
+
+    def _probed_by_components(self, signs: str, frequencies: Sequence[ArrayLike], *extra: ArrayLike) -> Probed:
+        """Return the atom under probes along x, y and z.
+
+        Before those of the frequencies, its states have an axis for each probe, and for a solid and a dashed emission.
+        """
+        self._require_a_transition()
+        arrays = _real_arrays(frequencies, extra, _number_of(signs))
+        if self._equations.size * 4 ** (len(signs) + 1) > MAX_TENSOR_ENTRIES:
+            raise LimitError(
+                f"signs: all components of {len(signs)} probes need more than the limit of {MAX_TENSOR_ENTRIES:,} "
+                "numbers. `circle` and `box` give single components."
+            )
+        drive, emit = self._cartesian
+        rank = len(signs) + 2 + max((array.ndim for array in arrays), default=0)
+        probes = []
+        for k, (symbol, frequency) in enumerate(zip(signs, arrays, strict=False)):
+            sign = _sign("signs", symbol)
+            probes.append(Probe(sign, frequency, Components(drive[sign], k - rank)))
+        emitting = {sign: Components(emit[sign], len(signs) + k - rank) for k, sign in enumerate((SOLID, DASHED))}
+        return Probed(self._equations, probes, emitting, rank)
+
+    @cached_property
+    def _cartesian(self) -> tuple[Operators, Operators]:
+        return cartesian(self._equations, SPHERICAL)
+
+    def _require_a_transition(self) -> None:
+        if self.transition is None:
+            raise InputError("only a real atom has Cartesian components. Give it a `transition`.")
 
     def _components(self, name: str, given: Any, number: int, default: int) -> list[Array]:
         """Return the share of each of the atom's polarisations in each of `number` vectors.
@@ -286,9 +369,18 @@ class Atom(AtomMatrices):
         )
 
 
-def _combined(matrices: Sequence[Matrix], shares: Array) -> Matrix:
-    """Return the matrix for a polarisation that has these shares of the atom's own."""
-    return sum(share * matrix for share, matrix in zip(shares, matrices, strict=False))
+def _number_of(signs: str) -> int:
+    """Check the string of the probes, and return their number."""
+    if not isinstance(signs, str):
+        raise InputError(f"signs: a string such as '-+' is needed, got {quoted(signs)}.")
+    if len(signs) > MAX_PROBES:
+        raise LimitError(f"signs: {len(signs)} probes are past the limit of {MAX_PROBES}.")
+    return len(signs)
+
+
+def _indices_last(tensor: Array, indices: int) -> Array:
+    """Move the first axes of an array, which are so many indices, behind those of the frequencies."""
+    return np.moveaxis(tensor, range(indices), range(-indices, 0))
 
 
 def _entries(given: Any) -> list[Any]:

@@ -13,7 +13,7 @@ from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.terms import shared_out
 from diagramkit.graph.topology import Topology
 
-_set_variables, _set_factors, _set_elastic, _set_diagram = setters(Integrand)
+_set_variables, _set_factors, _set_elastic, _set_tensors, _set_polarisations, _set_diagram = setters(Integrand)
 
 
 def build_integrand(diagram: BareDiagram, labels: Labels) -> Integrand:
@@ -29,6 +29,8 @@ def build_integrand(diagram: BareDiagram, labels: Labels) -> Integrand:
     _set_variables(integrand, variable_names(len(variables)))
     _set_factors(integrand, factors)
     _set_elastic(integrand, elastic)
+    _set_tensors(integrand, ())
+    _set_polarisations(integrand, None)
     _set_diagram(integrand, diagram)
     return integrand
 

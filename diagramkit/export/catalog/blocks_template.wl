@@ -1,4 +1,4 @@
-(* This package holds integrands of diagrams for two-level atoms. It was written by diagramkit. Load it with Get.
+(* This package holds integrands of diagrams for one kind of atom. It was written by diagramkit. Load it with Get.
 
        INTEGRANDS[label][rabi, detuning, nu, omega1, omega2, ...]
 
@@ -6,10 +6,17 @@
    length. Frequencies are counted from the laser's, in units of gamma, which is HALF the decay rate. Integrate over all
    real values of each omega, with the plain measure. That gives the diagram's part of the inelastic spectrum at nu, or
    the weight of its elastic peak, which does not depend on nu. An intensity is the sum of weight times symmetry_factor
-   times the real part.
+   times the real part. NOTES names the atom, unless it has two levels.
 
    The blocks are those of Sec. V of V. Shatokhin and T. Wellens, arXiv:1208.2172. The sign of a probe is -1 for a solid
-   arrow, and 1 for a dashed one. Vectors have the components sigma-, sigma+ and sigma+ sigma-. *)
+   arrow, and 1 for a dashed one. For a real atom a block is a tensor, with an index (x, y, z) for each probe and then
+   for each outgoing arrow, solid before dashed. Its integrands sum these with the links and the detector.
+
+   The state <Q> of the atom obeys d<Q>/dt = M <Q>, with M = undriven + detuning detuned + rabi driven. Its first entry
+   is the trace, and the others are those of the density matrix, but for one population. For two levels Q is 1, sigma-,
+   sigma+ and sigma+ sigma-. M mixes only the entries within each of the sectors. An incoming arrow acts by
+   drive[sign, polarisation], and an outgoing one by emit[sign, polarisation]. These matrices follow the blocks, each
+   written as what it makes of the entries #1, #2, ... *)
 
 BeginPackage["DiagramCatalog`"];
 
@@ -19,60 +26,100 @@ LABELS::usage = "LABELS lists the allowed diagrams.";
 FORBIDDEN::usage = "FORBIDDEN lists the forbidden diagrams of the catalog, which have no integrand.";
 FORBIDDENBY::usage = "FORBIDDENBY[label] is the name of the rule that forbids a diagram.";
 RULES::usage = "RULES lists the names of the rules that were applied.";
-NOTES::usage = "NOTES says how the diagrams were chosen.";
+NOTES::usage = "NOTES says how the diagrams were chosen, and for which atom.";
 AtomCircle::usage = "AtomCircle[rabi, detuning, emits, signs, omegas] is a mean dipole that emits the sign -1 or 1.";
-AtomBox::usage = "AtomBox[rabi, detuning, signs, omegas, nu] is the box P, which without probes is Mollow's spectrum.";
+AtomBox::usage = "AtomBox[rabi, detuning, signs, omegas, nu] is the box P, which without probes is one atom's spectrum.";
 
 Begin["`Private`"];
 
-Clear[INTEGRANDS, DIAGRAMS, FORBIDDENBY];
+Clear[INTEGRANDS, DIAGRAMS, FORBIDDENBY, drive, emit];
 
-component[sign_] := (sign + 3)/2;
+matrix[action_, size_] := Transpose[Map[action @@ # &, IdentityMatrix[size]]];
 
-(* A field of each sign adds drive[sign, x] + source[sign] to the Bloch equations for x. *)
-drive[-1, {lowered_, raised_, excited_}] := {-I excited, 0, I raised/2};
-drive[1, {lowered_, raised_, excited_}] := {0, I excited, -I lowered/2};
-source[-1] = {I/2, 0, 0};
-source[1] = {0, -I/2, 0};
+(* Apply the Green's matrix 1/(z - M) to all entries of a state but its trace. *)
+green[m_, z_, state_] := If[Length[state] == 4, greenOfTwoLevels[m, z, state], greenBySectors[m, z, state]];
 
-(* Apply the Green's matrix 1/(z - M) of the Bloch equations to a vector. *)
-green[rabi_, detuning_, z_, {a_, b_, c_}] := Module[{p = 1/(z + 1 - I detuning), q = 1/(z + 1 + I detuning), excited},
-  excited = (c + I rabi (q b - p a)/2)/(z + 2 + rabi^2 (p + q)/2);
-  {p (a - I rabi excited), q (b + I rabi excited), excited}];
+greenOfTwoLevels[m_, z_, x_] := Module[{p = 1/(z - m[[2, 2]]), q = 1/(z - m[[3, 3]]), excited},
+  excited = (x[[4]] + m[[4, 2]] p x[[2]] + m[[4, 3]] q x[[3]])/
+    (z - m[[4, 4]] - m[[4, 2]] p m[[2, 4]] - m[[4, 3]] q m[[3, 4]]);
+  {x[[1]], p (x[[2]] + m[[2, 4]] excited), q (x[[3]] + m[[3, 4]] excited), excited}];
 
-frequency[signs_, omegas_, subset_] := Plus @@ Map[signs[[#]] omegas[[#]] &, subset];
+(* Only the sectors that the state fills are solved. *)
+greenBySectors[m_, z_, state_] := Module[{x = state, solved},
+  Do[
+    If[!TrueQ[Plus @@ Abs[x[[entries]]] == 0],
+      solved = LinearSolve[z IdentityMatrix[Length[entries]] - m[[entries, entries]], x[[entries]]];
+      Do[x[[entries[[k]]]] = solved[[k]], {k, Length[entries]}]],
+    {entries, sectors}];
+  x];
 
-(* Define x[S] = G[I offset + I Sum s omega] (feed[S] + Sum drive[s, x[S - probe]]) for each subset S of the probes. *)
-respond[x_, rabi_, detuning_, signs_, omegas_, feed_, offset_] := Do[
-  x[subset] = green[rabi, detuning, I (offset + frequency[signs, omegas, subset]),
-    feed[subset] + Plus @@ Map[drive[signs[[#]], x[Complement[subset, {#}]]] &, subset]],
-  {subset, Subsets[Range[Length[signs]]]}];
+(* A key has the polarisation of each probe, or 0 for a probe that does not act. *)
+frequency[signs_, omegas_, key_] := Plus @@ (Sign[key] signs omegas);
+fullKeys[signs_] := Tuples[Range[polarisations], Length[signs]];
 
-(* Define the steady state, and its response to the probes. *)
-means[x_, rabi_, detuning_, signs_, omegas_] := respond[x, rabi, detuning, signs, omegas,
-  Which[# === {}, rabi (source[-1] + source[1]), Length[#] == 1, source[signs[[First[#]]]], True, {0, 0, 0}] &, 0];
+(* Define x[key] = G[I offset + I Sum s omega] (feed[key] + Sum drive x[key less one probe]) for each key. *)
+respond[x_, m_, signs_, omegas_, feed_, offset_] := Do[
+  x[key] = green[m, I (offset + frequency[signs, omegas, key]), feed[key] +
+    Plus @@ Table[If[key[[k]] == 0, 0, drive[signs[[k]], key[[k]]] @@ x[ReplacePart[key, k -> 0]]], {k, Length[key]}]],
+  {key, Tuples[Range[0, polarisations], Length[signs]]}];
 
-(* Return <x sigma-> - <x><sigma-> if the first emission has the sign -1, and <sigma+ x> - <sigma+><x> if it is 1.
-   The covariance of sigma+ and sigma- is taken in a form that does not cancel at weak drive. *)
-fluctuation[mean_, first_, z_, subset_] := Module[{pairs, vector},
-  pairs = Map[{mean[#], mean[Complement[subset, #]]} &, Subsets[subset]];
-  vector = -(Plus @@ Map[#[[1, component[first]]] #[[2]] &, pairs]);
-  ReplacePart[vector, component[-first] -> (z + 4)/(z + 2) (Plus @@ Map[#[[1, 3]] #[[2, 3]] &, pairs])]];
+(* Define the steady state, and its response to the probes. The trace is 1, and feeds the other entries. *)
+means[x_, m_, signs_, omegas_] :=
+  respond[x, m, signs, omegas, If[Plus @@ # == 0, Prepend[Rest[Map[First, m]], 1], 0] &, 0];
+
+(* Return <Q sigma-> - <Q><sigma-> if the first emission has the sign -1, and <sigma+ Q> - <sigma+><Q> if it is 1. The
+   paper's atom has a form of the covariance of sigma+ and sigma- that does not cancel at weak drive. *)
+fluctuation[mean_, emitted_, first_, z_, key_] := Module[{parts = Tuples[Map[Union[{0, #}] &, key]], state},
+  state = emitted[key] - Plus @@ Map[First[emitted[#]] mean[key - #] &, parts];
+  If[hasCovariance,
+    ReplacePart[state, (5 - first)/2 -> (z + 4)/(z + 2) (Plus @@ Map[Last[mean[#]] Last[mean[key - #]] &, parts])],
+    state]];
+
+(* Return the amplitudes that a state emits, for each polarisation of the probes and then for each of its own. *)
+amplitudes[x_, sign_, signs_] := Table[First[emit[sign, k] @@ x[key]], {key, fullKeys[signs]}, {k, polarisations}];
+
+(* Return those of the second emission of a box, for each polarisation of the first. *)
+afterEmission[mean_, m_, signs_, omegas_, first_, offset_] := Table[
+  Module[{x, emitted},
+    emitted[key_] := emitted[key] = emit[first, polarisation] @@ mean[key];
+    respond[x, m, signs, omegas, fluctuation[mean, emitted, first, I frequency[signs, omegas, #], #] &, offset];
+    amplitudes[x, -first, signs]],
+  {polarisation, polarisations}];
+
+(* Return a tensor with so many indices, or its one number if the light is scalar. *)
+tensor[numbers_, rank_] :=
+  If[polarisations == 1, First[Flatten[numbers]], Nest[Partition[#, 3] &, Flatten[numbers], rank - 1]];
 
 (* The blocks go through lists of rabi, of detuning and of each frequency. The head "probes" keeps the signs together. *)
 SetAttributes[{circle, box}, Listable];
 AtomCircle[rabi_, detuning_, emits_, signs_, omegas_] := circle[rabi, detuning, emits, probes @@ signs, Sequence @@ omegas];
 AtomBox[rabi_, detuning_, signs_, omegas_, nu_] := box[rabi, detuning, nu, probes @@ signs, Sequence @@ omegas];
 
-circle[rabi_, detuning_, emits_, probes[s___], w___] := Module[{mean, signs = {s}, omegas = {w}},
-  means[mean, rabi, detuning, signs, omegas];
-  mean[Range[Length[signs]]][[component[emits]]]];
+circle[rabi_, detuning_, emits_, probes[s___], w___] := Module[{mean, signs = {s}},
+  means[mean, generator[rabi, detuning], signs, {w}];
+  tensor[amplitudes[mean, emits, signs], Length[signs] + 1]];
 
 (* The box follows from the quantum regression theorem, with either arrow emitted first. *)
 box[rabi_, detuning_, nu_, probes[s___], w___] := Module[
-  {mean, solid, dashed, signs = {s}, omegas = {w}, every = Range[Length[{s}]]},
-  means[mean, rabi, detuning, signs, omegas];
-  respond[solid, rabi, detuning, signs, omegas, fluctuation[mean, -1, I frequency[signs, omegas, #], #] &,
-    nu - frequency[signs, omegas, every]];
-  respond[dashed, rabi, detuning, signs, omegas, fluctuation[mean, 1, I frequency[signs, omegas, #], #] &, -nu];
-  (solid[every][[component[1]]] + dashed[every][[component[-1]]])/(2 Pi)];
+  {mean, solid, dashed, signs = {s}, omegas = {w}, m = generator[rabi, detuning]},
+  means[mean, m, signs, omegas];
+  solid = afterEmission[mean, m, signs, omegas, -1, nu - Plus @@ (signs omegas)];
+  dashed = afterEmission[mean, m, signs, omegas, 1, -nu];
+  tensor[
+    Table[solid[[a, j, b]] + dashed[[b, j, a]], {j, Length[First[solid]]}, {a, polarisations}, {b, polarisations}],
+    Length[signs] + 2]/(2 Pi)];
+
+generator[rabi_, detuning_] := undriven + detuning detuned + rabi driven;
+
+(* Multiply tensors, each given with the names of its indices, and sum over each index once it has stood twice. *)
+summed[parts__] := Fold[times, {{1}, {}}, Map[{Flatten[First[#]], Last[#]} &, {parts}]][[1, 1]];
+
+times[{total_, held_}, {numbers_, indices_}] := Module[
+  {shared = Intersection[held, indices], left = Complement[held, indices], right = Complement[indices, held]},
+  {Flatten[asMatrix[total, held, left, shared] . asMatrix[numbers, indices, shared, right]], Join[left, right]}];
+
+(* Arrange the flat list of a tensor as a matrix, with some of its indices along the rows and the others across. *)
+asMatrix[numbers_, indices_, rows_, columns_] :=
+  Map[numbers[[1 + # + places[indices, columns]]] &, places[indices, rows]];
+places[indices_, some_] :=
+  Fold[Flatten[Outer[Plus, #1, {0, 1, 2} 3^(Length[indices] - Position[indices, #2][[1, 1]])]] &, {0}, some];

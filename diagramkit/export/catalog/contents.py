@@ -8,8 +8,9 @@ from itertools import repeat, zip_longest
 from typing import TYPE_CHECKING, Any
 
 from diagramkit.combiner.counting import Count, count_product, loop_numbers
-from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.diagram import Diagram, integrand_of
 from diagramkit.combiner.enumeration import MAX_DIAGRAMS
+from diagramkit.combiner.integrand import Integrand
 from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.combiner.recorded import Recorded
 from diagramkit.combiner.rules import can_be_counted, in_force, is_the_papers
@@ -19,7 +20,7 @@ from diagramkit.export.catalog.parameters import Physics, laser_in_words, model_
 from diagramkit.export.catalog.ranking import Ranking, Share, ranking_document
 from diagramkit.export.catalog.rows import column_names, data_frame, graph_cells, omission_cells, row_of
 from diagramkit.export.catalog.stored_rules import rule_document, rules_sentence, without_code
-from diagramkit.export.model import has_leading_powers
+from diagramkit.export.model import has_leading_powers, polarisations_of
 from diagramkit.export.wording import contribution_text, rest_sentence
 from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
@@ -71,7 +72,7 @@ class Catalog(Displayable):
     physics: Physics | None = None
     merged: bool = False
     setup: Setup = field(default_factory=Setup)
-    """The values hold for the atom and the channel of this setup."""
+    """The integrands and the values hold for the atom and the channel of this setup."""
     left_out: tuple[str, ...] = field(default=(), repr=False)
     ranking: Ranking | None = field(default=None, repr=False)
     stored_counts: tuple[Count, ...] | None = field(default=None, repr=False)
@@ -118,6 +119,24 @@ class Catalog(Displayable):
             fields["ranking"] = self.ranking._replace(real_parts=real_parts)
         return fields
 
+    def integrand(self, diagram: Diagram) -> Integrand | None:
+        """Return a diagram's integrand for the atoms of this catalog, as its files have it.
+
+        Args:
+            diagram: One of the catalog's diagrams, or any other.
+
+        Returns:
+            The Integrand, which for real atoms has its polarisations. A forbidden diagram has None.
+
+        Example:
+            >>> strontium = dk.catalog(1, transition="0-1")
+            >>> print(*map(strontium.integrand, strontium), sep="\\n")
+            Σ_{a,b} <σ+>^(0)[;b] <σ->^(0)[;a] εD*[a] εD[b]
+            Σ_{a,b} P^(0)(ν)[;a,b] εD*[a] εD[b]
+        """
+        require(isinstance(diagram, Diagram), "diagram", "a Diagram", diagram)
+        return integrand_of(diagram, polarisations_of(self.setup))
+
     def shares(self) -> list[Share]:
         """Return what each diagram of a ranked catalog contributes to the `total` of its `ranking`.
 
@@ -152,7 +171,7 @@ class Catalog(Displayable):
             for (diagram, value), share in with_shares(self, self.entries())
         )
         columns = column_names(with_values=bool(self.physics), with_shares=bool(self.ranking))
-        physics = physics_document(self.physics, self.setup) if self.physics else {}
+        physics = physics_document(self.physics, self.setup) or {}
         ranking = ranking_document(self.ranking, self.shares()) if self.ranking else None
         settings = {"merged": self.merged, "rules": list(map(rule_document, self.rules))}
         return data_frame(rows, columns, settings | physics | omission_cells(self.left_out, ranking))
@@ -194,19 +213,27 @@ class Catalog(Displayable):
 
     @property
     def model(self) -> str | None:
-        """This text names the atoms and the units of the values. It is None without physics."""
-        return model_in_words(self.physics, self.setup) if self.physics else None
+        """This text names the atoms and the units. It is None if neither an atom nor a laser was given."""
+        return model_in_words(self.physics, self.setup)
+
+    @property
+    def legend(self) -> str | None:
+        """These sentences say what the indices and the tensors of its integrands are. Only real atoms have any."""
+        polarisations = polarisations_of(self.setup)
+        return polarisations.legend() if polarisations else None
 
     @property
     def notes(self) -> str:
         """These sentences say what a reader has to know of the numbers beside the diagrams."""
-        unit = "" if self.physics else ", in units of half the decay rate"
+        unit = "" if self.model else ", in units of half the decay rate"
         notes = [f"Frequencies are counted from the laser's{unit}."]
         if self.merged:
             notes.append("Diagrams that differ by a tree automorphism are merged.")
         if self.physics:
             laser = laser_in_words(self.physics)
             notes.append(f"Values are complex and carry no weight, at {laser}. Model: {self.model}.")
+        elif self.model:
+            notes.append(f"Model: {self.model}.")
         if not has_leading_powers(self.setup):
             notes.append("Leading powers are not given, since those of the paper's atom do not hold for this one.")
         scheme = self.setup.scheme

@@ -18,27 +18,26 @@ from diagramkit.combiner.rule_file import MAX_PATTERNS
 from diagramkit.combiner.rules import in_force
 from diagramkit.errors import InputError, LimitError, quoted
 from diagramkit.export.catalog.contents import Catalog, Entry, listed
-from diagramkit.export.catalog.encoding import FORMAT_VERSION, entry_json
+from diagramkit.export.catalog.encoding import FORMAT_VERSION, EntryForm, entry_json
 from diagramkit.export.catalog.parameters import Physics
 from diagramkit.export.catalog.ranking import Ranking
 from diagramkit.export.catalog.schema import (
     CatalogHeaderRecord,
     CountRecord,
     EntryRecord,
+    PhysicsRecord,
     ProductRecord,
     RankingRecord,
     RuleRecord,
     ValueRecord,
 )
 from diagramkit.export.catalog.upgrades import RECORDS, STEPS, Records
-from diagramkit.export.model import has_leading_powers
 from diagramkit.files.reading import read_lines
 from diagramkit.files.records import named, parse_json, validated
 from diagramkit.files.upgrades import Document, upgraded
-from diagramkit.graph.arrows import Arrow, Direction, Port
+from diagramkit.graph.arrows import Arrow
 from diagramkit.graph.diagram import Product
-from diagramkit.graph.nodes import Block
-from diagramkit.graph.notation import as_typed, parse_topology
+from diagramkit.graph.notation import as_typed
 from diagramkit.graph.rule import Rule, Verdict
 from diagramkit.physics.setup import Setup
 from diagramkit.results import Value
@@ -96,22 +95,21 @@ def _catalog(stored_header: Document, header_place: str, records: Records, sourc
     products = {r.topology: _product(r, rules, f"{source}: products.{k}") for k, r in enumerate(header.products, 1)}
     if len(products) < len(header.products):
         raise InputError(f"{source}: products: a topology stands twice.")
-    physics, setup, nu = None, Setup(), None
+    physics, setup = None, Setup()
     if header.physics:
-        physics = Physics(header.physics.rabi, header.physics.detuning, header.physics.nu)
-        nu = np.array(physics.nu)
         with named(f"{source}: physics"):
-            setup = header.physics.restored()
+            physics, setup = _laser(header.physics), header.physics.restored()
+    nu = np.array(physics.nu) if physics else None
 
     entries: list[Entry] = []
-    count, power = None, has_leading_powers(setup)
+    count, form = None, EntryForm.of(setup, merged=header.merged)
     for place, record in records():
         if count is not None:
             raise InputError(f"{place}: the catalog goes on after its `count`.")
         if isinstance(record, dict) and "count" in record:
             count = validated(CountRecord, record, place).count
         else:
-            entries.append(_entry(record, products, nu, place, merged=header.merged, power=power))
+            entries.append(_entry(record, products, nu, place, form))
     if count != len(entries):
         found = "has no closing `count`" if count is None else f"should have {quoted(count)}"
         raise InputError(f"{source}: the catalog has {len(entries):,} diagrams and {found}. It is cut short or edited.")
@@ -126,6 +124,15 @@ def _catalog(stored_header: Document, header_place: str, records: Records, sourc
         ranking=_ranking(header.ranking, products, entries, source) if header.ranking else None,
         stored_counts=_counts(header, products, source),
     )
+
+
+def _laser(record: PhysicsRecord) -> Physics | None:
+    """Return the parameters of the values, or None for a catalog that only names its atoms."""
+    if record.rabi is not None and record.detuning is not None and record.nu is not None:
+        return Physics(record.rabi, record.detuning, record.nu)
+    if (record.rabi, record.detuning, record.nu) != (None, None, None):
+        raise InputError("rabi, detuning and nu are all given, or all null.")
+    return None
 
 
 def _own_rules(records: list[RuleRecord], place: str) -> tuple[Rule, ...]:
@@ -173,15 +180,11 @@ def _ranking(stored: RankingRecord, products: dict[str, Product], entries: list[
 
 
 def _product(record: ProductRecord, rules: tuple[Rule, ...], place: str) -> Product:
-    blocks = tuple(
-        Block(b.name, tuple(Port(p.kind, Direction.IN, name=p.name) for p in b.inputs), tuple(b.terms))
-        for b in record.blocks
-    )
     with named(place):
-        return Product(parse_topology(record.topology), record.name, blocks, tuple(record.written), rules)
+        return record.restored(rules)
 
 
-def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merged: bool, power: bool) -> Entry:
+def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, form: EntryForm) -> Entry:
     """Build a diagram from its terms, and raise an InputError if any other stored key does not fit them."""
     record = validated(EntryRecord, data, place)
     if record.topology not in products:
@@ -189,7 +192,7 @@ def _entry(data: Any, products: dict[str, Product], nu: Any, place: str, *, merg
     with named(place):
         diagram = PackedDiagram(products[record.topology], tuple(record.terms))
         _record_the_verdict(record, diagram)
-        derived = json.loads(entry_json((diagram, None), merged=merged, power=power))
+        derived = json.loads(entry_json((diagram, None), form))
     if any(data.get(key) != value for key, value in derived.items()):
         stored = record.model_dump(mode="json")  # With one spelling for words such as `Solid`.
         for key, value in derived.items():

@@ -7,26 +7,30 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from operator import itemgetter
+from typing import NamedTuple
 
 from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.integrand import polarised
 from diagramkit.combiner.packed.frequencies import label_frequencies, unpack
 from diagramkit.combiner.packed.integrands import build_integrand
 from diagramkit.combiner.packed.weak_field import leading_power
+from diagramkit.combiner.polarisations import Polarisations
 from diagramkit.combiner.rules import NO_CLOSED_LOOP, can_be_counted
 from diagramkit.export.catalog.contents import Catalog, Entry, with_shares
 from diagramkit.export.catalog.parameters import physics_document
 from diagramkit.export.catalog.ranking import Share, ranking_document, share_document
 from diagramkit.export.catalog.stored_rules import fault_document, rule_document
-from diagramkit.export.model import has_leading_powers
+from diagramkit.export.model import has_leading_powers, polarisations_of
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import node_name
 from diagramkit.graph.terms import receivers, shared_out
 from diagramkit.graph.topology import Topology
+from diagramkit.physics.setup import Setup
 from diagramkit.results import Value
 
 FORMAT = "diagramkit-catalog"
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 
 compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _string = json.encoder.encode_basestring
@@ -36,12 +40,24 @@ _Sent = tuple[bool, int | None, int | None]
 _SOLID, _DASHED = Kind
 
 
+class EntryForm(NamedTuple):
+    """This says how all diagrams of a catalog are written. Without `power` their leading powers are null."""
+
+    merged: bool
+    power: bool
+    polarisations: Polarisations | None
+
+    @classmethod
+    def of(cls, setup: Setup, *, merged: bool) -> "EntryForm":
+        return cls(merged, has_leading_powers(setup), polarisations_of(setup))
+
+
 def json_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     """Yield the header, each diagram and the count as a JSON document on a line of its own."""
     yield _header(catalog) + "\n"
-    count, power = 0, has_leading_powers(catalog.setup)
+    count, form = 0, EntryForm.of(catalog.setup, merged=catalog.merged)
     for entry, share in with_shares(catalog, entries):
-        yield entry_json(entry, share, merged=catalog.merged, power=power) + "\n"
+        yield entry_json(entry, form, share) + "\n"
         count += 1
     yield compact({"count": count}) + "\n"
 
@@ -49,9 +65,9 @@ def json_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 def json_document(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     """Yield the pieces of one JSON document, in which each diagram has a line."""
     yield _header(catalog).removesuffix("}") + ',"diagrams":['
-    count, power = 0, has_leading_powers(catalog.setup)
+    count, form = 0, EntryForm.of(catalog.setup, merged=catalog.merged)
     for entry, share in with_shares(catalog, entries):
-        yield (",\n" if count else "\n") + entry_json(entry, share, merged=catalog.merged, power=power)
+        yield (",\n" if count else "\n") + entry_json(entry, form, share)
         count += 1
     yield f'\n],"count":{count}}}\n'
 
@@ -77,7 +93,7 @@ def _header(catalog: Catalog) -> str:
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
             "merged": catalog.merged,
-            "physics": physics_document(catalog.physics, catalog.setup) if catalog.physics else None,
+            "physics": physics_document(catalog.physics, catalog.setup),
             "left_out": catalog.left_out,
             "ranking": ranking_document(catalog.ranking, catalog.shares()) if catalog.ranking else None,
             "rules": list(map(rule_document, catalog.rules)),
@@ -94,17 +110,17 @@ def _product(product: Product) -> dict[str, object]:
     return {"topology": product.topology.notation, "name": product.name, "blocks": blocks, "written": product.written}
 
 
-def entry_json(entry: Entry, share: Share | None = None, *, merged: bool, power: bool = True) -> str:
-    """Return one diagram as JSON. Without `power` its leading power, which holds for the paper's atom, is null."""
+def entry_json(entry: Entry, form: EntryForm, share: Share | None = None) -> str:
+    """Return one diagram as JSON."""
     diagram, value = entry
     topology = diagram.product.topology
     text = (
         f'{{"label":{_string(diagram.label)},"topology":"{topology.notation}",'
-        f'"terms":[{",".join(map(str, diagram.terms))}],"weight":{topology.weight},{_derived_keys(diagram, power)}'
+        f'"terms":[{",".join(map(str, diagram.terms))}],"weight":{topology.weight},{_derived_keys(diagram, form)}'
     )
     if diagram.forbidden_by not in (None, NO_CLOSED_LOOP) and (fault := fault_document(diagram)):
         text += ',"fault":' + compact(fault)
-    if merged:
+    if form.merged:
         text += f',"symmetry_factor":{diagram.symmetry_factor}'
     if value is not None:
         text += ',"value":' + compact(value_document(value))
@@ -113,7 +129,7 @@ def entry_json(entry: Entry, share: Share | None = None, *, merged: bool, power:
     return text + "}"
 
 
-def _derived_keys(diagram: Diagram, power: bool) -> str:
+def _derived_keys(diagram: Diagram, form: EntryForm) -> str:
     """Return the keys from `allowed` to `loop`, which the rules derive from the diagram's terms."""
     topology, terms = diagram.product.topology, diagram.terms
     solid: Sequence[int | None]
@@ -122,11 +138,13 @@ def _derived_keys(diagram: Diagram, power: bool) -> str:
     if rule is None:
         labels = label_frequencies(diagram)
         integrand = build_integrand(diagram, labels)
+        if form.polarisations:
+            integrand = polarised(integrand, form.polarisations)
         solid, dashed, variables, loop = labels.solid, labels.dashed, labels.variables, "null"
         names = ",".join(map(_string, integrand.variables))
         verdict = (
             f'"allowed":true,"forbidden_by":null,"elastic":{"true" if labels.elastic else "false"},'
-            f'"leading_power":{leading_power(diagram) if power else "null"},"variables":[{names}],'
+            f'"leading_power":{leading_power(diagram) if form.power else "null"},"variables":[{names}],'
             f'"integrand":"{integrand.text}","latex":{_string(integrand.latex)}'
         )
     else:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from diagramkit.combiner.enumeration import MAX_DIAGRAMS
-from diagramkit.errors import InputError, LimitError
+from diagramkit.errors import LimitError
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import json_document, json_lines
 from diagramkit.export.catalog.latex import DOCUMENT, LatexForm, latex_lines
@@ -16,7 +16,6 @@ from diagramkit.export.catalog.programs import python_lines, wolfram_lines
 from diagramkit.export.catalog.tables import csv_lines, graphml_lines
 from diagramkit.files.reading import MAX_DOCUMENT_BYTES, PathLike
 from diagramkit.files.writing import check_output, replacing
-from diagramkit.physics.setup import Setup
 
 
 class Format(NamedTuple):
@@ -26,7 +25,7 @@ class Format(NamedTuple):
     max_diagrams: int
     """This default limit is what the programs that read the format can take."""
     is_program: bool = False
-    """A program holds the integrands of two-level atoms, and no values."""
+    """A program holds the integrands with the atom's matrices, and no values."""
 
 
 FORMATS = {
@@ -43,17 +42,9 @@ FORMATS = {
 }
 
 
-def format_for(path: PathLike, setup: Setup) -> Format:
-    """Return the format of an output, or raise an error if it cannot be written or cannot hold these atoms."""
-    target, suffix = check_output(path, FORMATS)
-    if FORMATS[suffix].is_program:
-        for option, atom in (("atom", setup.species), ("transition", setup.transition), ("scheme", setup.scheme)):
-            if atom:
-                raise InputError(
-                    f"output {target}: its integrands would be those of two-level atoms, and the catalog is for "
-                    f"{atom}. Make it without `{option}`."
-                )
-    return FORMATS[suffix]
+def format_for(path: PathLike) -> Format:
+    """Return the format of an output, or raise an error if it cannot be written."""
+    return FORMATS[check_output(path, FORMATS)[1]]
 
 
 def write_catalog(
@@ -65,7 +56,7 @@ def write_catalog(
 ) -> None:
     """Write a catalog diagram by diagram. A .tex file has the form `latex`."""
     target, suffix = check_output(path, FORMATS)
-    chosen = format_for(path, catalog.setup)
+    chosen = FORMATS[suffix]
     lines = partial(latex_lines, form=latex) if chosen.lines is latex_lines else chosen.lines
     size = 0
 

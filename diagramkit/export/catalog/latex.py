@@ -13,7 +13,7 @@ from diagramkit.export.drawing.scene import Scene
 from diagramkit.export.drawing.spectrum import spectrum_scene
 from diagramkit.export.drawing.tikz import FRAGMENT_START, PRINTED_SCALE, to_tikz
 from diagramkit.export.escaping import breakable_latex_text
-from diagramkit.export.model import has_leading_powers
+from diagramkit.export.model import has_leading_powers, polarisations_of
 from diagramkit.export.verdicts import fault_sentence
 from diagramkit.export.wording import facts, is_plotted, share_line, value_lines
 
@@ -77,7 +77,7 @@ def _document(catalog: Catalog, entries: Iterable[Entry], form: LatexForm) -> It
     """Yield a whole document. Unless the catalog is ranked or bare, each topology has a heading."""
     yield _PREAMBLE
     yield form.remark(f"{{\\Large\\bfseries {catalog.title}\\par}}\\medskip\n")
-    yield form.remark(f"{breakable_latex_text(catalog.notes)}\\par\\medskip\n")
+    yield form.remark(f"{_notes(catalog)}\\par\\medskip\n")
     product = None
     for entry, share in with_shares(catalog, entries):
         if not share and entry[0].product != product:
@@ -91,16 +91,22 @@ def _document(catalog: Catalog, entries: Iterable[Entry], form: LatexForm) -> It
 def _fragment(catalog: Catalog, entries: Iterable[Entry], form: LatexForm) -> Iterator[str]:
     """Yield a fragment without a preamble, which fits a column of the user's article."""
     yield FRAGMENT_START + _LABEL_ONCE
-    notes = f"{catalog.title}. {breakable_latex_text(catalog.notes)}"
+    notes = f"{catalog.title}. {_notes(catalog)}"
     yield form.remark(f"\\par\\medskip{{\\raggedright\\footnotesize {notes}\\par}}\n")
     for entry, share in with_shares(catalog, entries):
         yield _in_a_column(catalog, entry, share, form)
 
 
+def _notes(catalog: Catalog) -> str:
+    """Return the notes of a catalog, and for real atoms the legend of their integrands."""
+    notes, polarisations = breakable_latex_text(catalog.notes), polarisations_of(catalog.setup)
+    return f"{notes} {polarisations.legend(latex=True)}" if polarisations else notes
+
+
 def _on_a_page(catalog: Catalog, entry: Entry, share: Share | None, form: LatexForm) -> str:
     """Set a diagram for the width of a page, with its formula beside the picture if both fit."""
     diagram = entry[0]
-    scene, integrand = diagram_scene(diagram), diagram.integrand
+    scene, integrand = diagram_scene(diagram), catalog.integrand(diagram)
     body = f"${integrand.latex_inline}$" if integrand else breakable_latex_text(fault_sentence(diagram))
     beside = _PICTURE_WIDTH / _size(scene)[0] >= _LEAST_SCALE and len(body) <= _LONGEST_IN_ONE_PIECE
     room = _PICTURE_WIDTH if beside else _PAGE_WIDTH
@@ -120,7 +126,7 @@ def _in_a_column(catalog: Catalog, entry: Entry, share: Share | None, form: Late
     The equation is labelled by a prefix and the code. A comma becomes a full stop, since some packages split at it.
     """
     diagram = entry[0]
-    integrand = diagram.integrand
+    integrand = catalog.integrand(diagram)
     if not integrand:
         body = rf"{{\footnotesize {breakable_latex_text(fault_sentence(diagram))}\par}}"
     elif len(integrand.latex) > _LONGEST_IN_ONE_PIECE:

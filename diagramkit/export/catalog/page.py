@@ -54,7 +54,12 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     notes = catalog.notes.replace(f" {rules_sentence(catalog.rules)}", "")  # The rules have a list of their own.
     texts = {"title": catalog.title, "notes": escape(notes), "version": FORMAT_VERSION}
     yield Template(before).substitute(
-        texts, style=_read("page.css"), counts=_counts(catalog), rules=_rules(catalog), legend=_legend()
+        texts,
+        indices=escape(catalog.legend or ""),
+        style=_read("page.css"),
+        counts=_counts(catalog),
+        rules=_rules(catalog),
+        legend=_legend(),
     )
 
     numbers = {product: number for number, product in enumerate(catalog.products)}
@@ -65,7 +70,7 @@ def page_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     equation: list[str] = []
     for count, entry in enumerate(entries):
         diagram, value = entry
-        scene, integrand, formula = diagram_scene(diagram), diagram.integrand, []
+        scene, integrand, formula = diagram_scene(diagram), catalog.integrand(diagram), []
         if integrand:
             formula = list(map(factors, _forms_of_the_factors(integrand)))
             if not equation:  # The same LaTeX stands before and after every formula.
@@ -112,10 +117,9 @@ def _read(name: str) -> str:
 
 
 def _forms_of_the_factors(integrand: Integrand) -> Iterator[tuple[str, ...]]:
-    """Return each integral sign and factor as text, as LaTeX, as MathML, and as LaTeX that can break."""
-    plain = [f"∫d{name}" for name in integrand.variables] + [factor.text for factor in integrand.factors]
+    """Return each part of a formula as text, as LaTeX, as MathML, and as LaTeX that can break."""
     breakable = integrand.latex_inline.split(r"\,")
-    return zip(plain, integrand.latex_parts, cards.mathml(integrand), breakable, strict=True)
+    return zip(integrand.text_parts, integrand.latex_parts, cards.mathml(integrand), breakable, strict=True)
 
 
 def _product(product: Product) -> dict[str, object]:

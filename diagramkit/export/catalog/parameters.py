@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from diagramkit.export.model import model_of_atoms
+from diagramkit.export.model import model_of_atoms, polarisations_of
 from diagramkit.export.setups import stored_setup
 from diagramkit.physics.setup import Setup
 
@@ -27,11 +27,18 @@ def laser_in_words(physics: Physics) -> str:
     return f"rabi {written(physics.rabi)} and detuning {written(physics.detuning)}"
 
 
-def model_in_words(physics: Physics, setup: Setup) -> str:
-    """Name the atoms and the units of values that stand beside their integrands."""
-    return str(model_of_atoms(setup, physics.rabi, physics.detuning, with_integrands=True))
+def model_in_words(physics: Physics | None, setup: Setup) -> str | None:
+    """Name the atoms and the units of a catalog, unless it has neither values nor an atom of its own."""
+    if physics is None and setup == Setup():
+        return None
+    rabi, detuning = (physics.rabi, physics.detuning) if physics else (0, 0)
+    return str(model_of_atoms(setup, rabi, detuning, with_integrands=True))
 
 
-def physics_document(physics: Physics, setup: Setup) -> dict[str, object]:
-    """Return what a stored catalog has under `physics`."""
-    return physics._asdict() | stored_setup(setup) | {"model": model_in_words(physics, setup)}
+def physics_document(physics: Physics | None, setup: Setup) -> dict[str, object] | None:
+    """Return what a stored catalog has under `physics`. Without values, the keys of the laser are null."""
+    model, polarisations = model_in_words(physics, setup), polarisations_of(setup)
+    if model is None:
+        return None
+    laser: dict[str, object] = physics._asdict() if physics else dict.fromkeys(Physics._fields)
+    return laser | stored_setup(setup) | {"model": model, "legend": polarisations.legend() if polarisations else None}

@@ -1,6 +1,7 @@
 """This module writes a catalog as a Python module or as a Mathematica package.
 
-The circles and the box come from a template, and each integrand is a product of calls to them.
+The circles and the box come from a template, which serves any atom whose matrices follow it. Each integrand is a
+product of calls to them, and for a real atom the sum over its indices.
 """
 
 from collections.abc import Iterable, Iterator
@@ -8,24 +9,27 @@ from importlib.resources import files
 from typing import Any
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.combiner.integrand import Factor, Integrand
+from diagramkit.combiner.indices import Tensor
+from diagramkit.combiner.integrand import Factor, Integrand, in_summing_order
 from diagramkit.export.catalog.contents import Catalog, Entry
 from diagramkit.export.catalog.encoding import FORMAT_VERSION
-from diagramkit.graph.arrows import NU, Frequency
+from diagramkit.export.catalog.program_atoms import program_atom
+from diagramkit.export.catalog.program_matrices import python_atom, wolfram_atom
+from diagramkit.graph.arrows import NU, Frequency, Kind
 
 
 def python_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield _template("py")
-    yield f"\n\nFORMAT_VERSION = {FORMAT_VERSION}\nNOTES = {catalog.title + '. ' + catalog.notes!r}\n"
+    yield from python_atom(program_atom(catalog.setup))
+    yield f"\nFORMAT_VERSION = {FORMAT_VERSION}\nNOTES = {_notes(catalog)!r}\n"
     yield f"RULES = {[rule.name for rule in catalog.rules]!r}\n"
     yield "INTEGRANDS, DIAGRAMS, FORBIDDEN, FORBIDDEN_BY = {}, {}, [], {}\n"
     for diagram, _ in entries:
         label = repr(diagram.label)
-        if integrand := diagram.integrand:
-            factors = "".join(f"    {_python_factor(factor)},\n" for factor in integrand.factors)
+        if integrand := catalog.integrand(diagram):
             yield (
                 f"\nDIAGRAMS[{label}] = {_facts(diagram, integrand, catalog)!r}\n"
-                f"INTEGRANDS[{label}] = on_arrays(lambda {_arguments(integrand)}: prod([\n{factors}]))\n"
+                f"INTEGRANDS[{label}] = {_python_integrand(integrand)}\n"
             )
         else:
             yield f"\nFORBIDDEN.append({label})\nFORBIDDEN_BY[{label}] = {diagram.forbidden_by!r}\n"
@@ -33,20 +37,21 @@ def python_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 
 def wolfram_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
     yield _template("wl")
-    yield f"\n(* Format version {FORMAT_VERSION} *)\nNOTES = {_wolfram(catalog.title + '. ' + catalog.notes)};\n"
+    yield from wolfram_atom(program_atom(catalog.setup))
+    yield f"\n(* Format version {FORMAT_VERSION} *)\nNOTES = {_wolfram(_notes(catalog))};\n"
     yield f"RULES = {{{', '.join(_wolfram(rule.name) for rule in catalog.rules)}}};\n"
     labels: dict[bool, list[str]] = {True: [], False: []}
     for diagram, _ in entries:
         label = _wolfram(diagram.label)
         labels[diagram.allowed].append(label)
-        if integrand := diagram.integrand:
+        if integrand := catalog.integrand(diagram):
             facts = ", ".join(
                 f'"{key}" -> {_wolfram(fact)}' for key, fact in _facts(diagram, integrand, catalog).items()
             )
-            factors = " *\n  ".join(map(_wolfram_factor, integrand.factors))
             yield (
                 f"\nDIAGRAMS[{label}] = {{{facts}}};\n"
-                f"INTEGRANDS[{label}] = Function[{{{_arguments(integrand)}}},\n  {factors}, Listable];\n"
+                f"INTEGRANDS[{label}] = Function[{{{_arguments(integrand)}}},\n"
+                f"  {_wolfram_integrand(integrand)}, Listable];\n"
             )
         else:
             yield f"\nFORBIDDENBY[{label}] = {_wolfram(diagram.forbidden_by)};\n"
@@ -57,6 +62,10 @@ def wolfram_lines(catalog: Catalog, entries: Iterable[Entry]) -> Iterator[str]:
 
 def _template(suffix: str) -> str:
     return files(__package__).joinpath(f"blocks_template.{suffix}").read_text(encoding="utf-8")
+
+
+def _notes(catalog: Catalog) -> str:
+    return " ".join(filter(None, (f"{catalog.title}.", catalog.notes, catalog.legend)))
 
 
 def _facts(diagram: Diagram, integrand: Integrand, catalog: Catalog) -> dict[str, Any]:
@@ -80,14 +89,36 @@ def _spelled(frequency: Frequency | str | None) -> str:
     return str(frequency).replace(NU, "nu").replace("ω", "omega")
 
 
-def _python_factor(factor: Factor) -> str:
+def _python_integrand(integrand: Integrand) -> str:
+    start = f"on_arrays(lambda {_arguments(integrand)}: "
+    if not integrand.tensors:
+        factors = "".join(f"    {_python_factor(factor)},\n" for factor in integrand.factors)
+        return f"{start}prod([\n{factors}]))"
+    parts = "".join(f'    ({_python_factor(p)}, "{" ".join(p.indices)}"),\n' for p in in_summing_order(integrand))
+    return f"{start}summed(\n{parts}), indices={max(len(factor.indices) for factor in integrand.factors)})"
+
+
+def _python_factor(factor: Factor | Tensor) -> str:
+    if isinstance(factor, Tensor):
+        return {None: "LINK", Kind.SOLID: "DETECTOR.conj()", Kind.DASHED: "DETECTOR"}[factor.detected]
     probes = f'"{factor.signs}", [{", ".join(map(_spelled, factor.frequencies))}]'
     if factor.emits:
         return f'circle(rabi, detuning, "{factor.emits.symbol}", {probes})'
     return f"box(rabi, detuning, {probes}, {_spelled(factor.dashed)})"
 
 
-def _wolfram_factor(factor: Factor) -> str:
+def _wolfram_integrand(integrand: Integrand) -> str:
+    if not integrand.tensors:
+        return " *\n  ".join(map(_wolfram_factor, integrand.factors))
+    parts = (
+        f"{{{_wolfram_factor(p)}, {{{', '.join(map(_wolfram, p.indices))}}}}}" for p in in_summing_order(integrand)
+    )
+    return "summed[" + ",\n    ".join(parts) + "]"
+
+
+def _wolfram_factor(factor: Factor | Tensor) -> str:
+    if isinstance(factor, Tensor):
+        return {None: "link", Kind.SOLID: "Conjugate[detector]", Kind.DASHED: "detector"}[factor.detected]
     signs = ", ".join(f"{sign}1".removeprefix("+") for sign in factor.signs)
     probes = f"{{{signs}}}, {{{', '.join(map(_spelled, factor.frequencies))}}}"
     if factor.emits:

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from diagramkit.combiner.diagram import Diagram
+from diagramkit.combiner.diagram import Diagram, integrand_of
 from diagramkit.errors import from_extra
 from diagramkit.export.catalog.ranking import Share, share_document
-from diagramkit.export.model import has_leading_powers
+from diagramkit.export.model import has_leading_powers, polarisations_of
 from diagramkit.graph.arrows import Arrow
 from diagramkit.physics.setup import Setup
 from diagramkit.results import Value
@@ -48,7 +48,7 @@ def column_names(*, with_values: bool, with_shares: bool) -> list[str]:
 
 def row_of(diagram: Diagram, value: Value | None, share: Share | None, setup: Setup) -> Row:
     """Return the cells of a diagram, apart from its nodes and arrows. `values` is a complex array, or None."""
-    topology, integrand = diagram.topology, diagram.integrand
+    topology, integrand = diagram.topology, integrand_of(diagram, polarisations_of(setup))
     row: Row = {
         "topology": topology.notation,
         "name": diagram.product.name,

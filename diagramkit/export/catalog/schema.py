@@ -8,6 +8,11 @@ from diagramkit.combiner.rule_file import KindWord, Name, PatternRule
 from diagramkit.errors import quoted
 from diagramkit.export.setups import Complex, StoredSetup
 from diagramkit.files.records import Record, Whole, keyword
+from diagramkit.graph.arrows import Direction, Port
+from diagramkit.graph.diagram import Product
+from diagramkit.graph.nodes import Block
+from diagramkit.graph.notation import parse_topology
+from diagramkit.graph.rule import Rule
 
 
 def _word(*valid: str) -> BeforeValidator:
@@ -46,6 +51,14 @@ class ProductRecord(Record):
     written: list[Whole]
     forbidden_by: dict[Name, Whole] | None = None
 
+    def restored(self, rules: tuple[Rule, ...] = ()) -> Product:
+        """Return the product under these rules of the user's, or raise an InputError if its blocks do not fit."""
+        blocks = tuple(
+            Block(b.name, tuple(Port(p.kind, Direction.IN, name=p.name) for p in b.inputs), tuple(b.terms))
+            for b in self.blocks
+        )
+        return Product(parse_topology(self.topology), self.name, blocks, tuple(self.written), rules)
+
 
 class RuleRecord(Record):
     """A rule is the paper's, forbids a `pattern`, or was given in Python. The code of the last kind is not stored."""
@@ -56,17 +69,19 @@ class RuleRecord(Record):
 
 
 class PhysicsRecord(StoredSetup):
-    """These are the parameters of the values, with frequencies in units of half the decay rate.
+    """These are the atoms and the parameters of the values, with frequencies in units of half the decay rate.
 
-    `rabi` and `detuning` are lists if each atom has its own. `transition` is null for two-level atoms. `channel` is a
-    name, or the Jones vectors of the laser and of the detector with components [re, im]. `linewidth` is the full width
-    in Hz. `model` says all that in words, and is not read back.
+    `rabi` and `detuning` are lists if each atom has its own. They and `nu` are null in a catalog without values.
+    `transition` is null for two-level atoms. `channel` is a name, or the Jones vectors of the laser and of the detector
+    with components [re, im]. `linewidth` is the full width in Hz. `model` says all that in words, and `legend` explains
+    the integrands of real atoms. These two are not read back.
     """
 
-    rabi: StrictFloat | tuple[StrictFloat, ...]
-    detuning: StrictFloat | tuple[StrictFloat, ...]
-    nu: tuple[StrictFloat, ...]
+    rabi: StrictFloat | tuple[StrictFloat, ...] | None
+    detuning: StrictFloat | tuple[StrictFloat, ...] | None
+    nu: tuple[StrictFloat, ...] | None
     model: StrictStr = ""
+    legend: StrictStr | None = None
 
 
 class PortRecord(Record):
@@ -149,7 +164,7 @@ class CatalogHeaderRecord(Record):
     """This is the first line of a .jsonl catalog. Each further line is a diagram, and the last has `count` alone."""
 
     format: Literal["diagramkit-catalog"]
-    format_version: Literal[7]
+    format_version: Literal[8]
     merged: StrictBool
     physics: PhysicsRecord | None
     left_out: tuple[Annotated[StrictStr, AfterValidator(_printable)], ...]

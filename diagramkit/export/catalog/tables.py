@@ -116,11 +116,12 @@ def _settings(catalog: Catalog) -> Row:
     if catalog.physics:
         settings |= {key: compact(value) for key, value in catalog.physics._asdict().items()}
     settings |= {"merged": catalog.merged, "format_version": FORMAT_VERSION}
-    if catalog.physics:
+    if catalog.model:
         for key, value in stored_setup(catalog.setup).items():
             settings[key] = compact(value) if isinstance(value, list | dict) else value
     if catalog.setup.transition:
         settings["transition"] = catalog.setup.transition.replace("-", "->")  # A spreadsheet takes 3-4 for a date.
     ranking = ranking_document(catalog.ranking, catalog.shares()) if catalog.ranking else None
     rules = compact(list(map(rule_document, catalog.rules)))
-    return settings | omission_cells(catalog.left_out, ranking) | {"model": catalog.model, "rules": rules}
+    settings |= omission_cells(catalog.left_out, ranking) | {"model": catalog.model, "rules": rules}
+    return settings | ({"legend": catalog.legend} if catalog.legend else {})

@@ -8,9 +8,14 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from diagramkit.combiner.counting import count_product
+from diagramkit.combiner.integrand import polarised
+from diagramkit.combiner.packed.diagram import PackedDiagram
 from diagramkit.combiner.rules import NO_CLOSED_LOOP
-from diagramkit.errors import rounded
+from diagramkit.errors import InputError, rounded
 from diagramkit.export.catalog.omissions import of_a_selection
+from diagramkit.export.catalog.schema import PhysicsRecord, ProductRecord
+from diagramkit.export.model import polarisations_of
+from diagramkit.files.records import named, validated
 from diagramkit.files.upgrades import Document, Step
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.notation import parse_topology
@@ -85,6 +90,34 @@ def _add_rules(catalog: Document) -> Document:
     return {"rules": rules} | catalog | {RECORDS: with_their_rule}
 
 
+def _add_polarisations(catalog: Document) -> Document:
+    """Version 7 wrote the integrands of real atoms as those of two-level ones.
+
+    Only that very text is replaced. Any other entry stays as it is, so that an edit is still reported.
+    """
+    if catalog["physics"] is None:
+        return catalog
+    physics = validated(PhysicsRecord, catalog["physics"], "physics")
+    with named("physics"):
+        polarisations = polarisations_of(physics.restored())
+    if polarisations is None:
+        return catalog
+    stored = [validated(ProductRecord, record, "products") for record in catalog["products"]]
+    products = {record.topology: record.restored() for record in stored}
+
+    def with_indices(record: Any) -> Any:
+        try:
+            scalar = PackedDiagram(products[record["topology"]], tuple(record["terms"])).integrand
+        except (InputError, KeyError, TypeError):
+            return record
+        if scalar is None or (record.get("integrand"), record.get("latex")) != (scalar.text, scalar.latex):
+            return record
+        integrand = polarised(scalar, polarisations)
+        return record | {"integrand": integrand.text, "latex": integrand.latex}
+
+    return catalog | {RECORDS: lambda: ((place, with_indices(record)) for place, record in catalog[RECORDS]())}
+
+
 def _with_null_physics(catalog: Document, *keys: str) -> Document:
     """Give these keys to the physics of a catalog that has values."""
     if catalog["physics"] is None:
@@ -99,5 +132,6 @@ STEPS: dict[int, Step] = {
     4: _drop_what_does_not_hold,
     5: _add_species,
     6: _add_rules,
+    7: _add_polarisations,
 }
 """Each step leads from its version to the next."""

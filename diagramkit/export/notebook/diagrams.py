@@ -12,7 +12,6 @@ from diagramkit.export.drawing.layout import MAX_ATOMS
 from diagramkit.export.drawing.spectrum import spectrum_scene
 from diagramkit.export.drawing.svg import to_svg
 from diagramkit.export.figures import figure_bytes
-from diagramkit.export.model import has_leading_powers
 from diagramkit.export.notebook.tables import MAX_ROWS, cut_note, paragraph, text_table
 from diagramkit.export.plots import plot
 from diagramkit.export.wording import (
@@ -23,6 +22,7 @@ from diagramkit.export.wording import (
     total_text,
     verification_table,
 )
+from diagramkit.physics.setup import Setup
 from diagramkit.results import Result, Value
 from diagramkit.results.verification import Verification
 
@@ -30,7 +30,7 @@ from diagramkit.results.verification import Verification
 def diagrams_html(shown: object, most: int) -> str | None:
     """Return the card of a diagram, the first cards of a catalog, the table of a value or a verification, or a plot."""
     if isinstance(shown, Diagram):
-        return _card((shown, None))
+        return _card((shown, None), Setup())
     if isinstance(shown, Catalog):
         return _catalog(shown, most)
     if isinstance(shown, Value):
@@ -45,20 +45,22 @@ def diagrams_html(shown: object, most: int) -> str | None:
 
 def _catalog(catalog: Catalog, most: int) -> str:
     first = list(islice(catalog.entries(), most + 1))
-    html, power = f"<p><b>{catalog.title}</b>. {escape(catalog.notes)}</p>", has_leading_powers(catalog.setup)
+    html = f"<p><b>{catalog.title}</b>. {escape(catalog.notes)}</p>"
+    if catalog.legend:
+        html += paragraph(catalog.legend)
     for (diagram, value), share in with_shares(catalog, first[:most]):
         line = ""
         if share and catalog.ranking and value is not None:
             line = share_line(share, total_error(diagram, value, merged=catalog.merged), catalog.ranking)
-        html += _card((diagram, value), merged=catalog.merged, power=power, share=line)
+        html += _card((diagram, value), catalog.setup, merged=catalog.merged, share=line)
     if len(first) > most:
         html += paragraph(f"The first {most} diagrams are shown. Save the catalog as .html to see all.")
     return html
 
 
-def _card(entry: Entry, *, merged: bool = False, power: bool = True, share: str = "") -> str:
+def _card(entry: Entry, setup: Setup, *, merged: bool = False, share: str = "") -> str:
     is_drawn = entry[0].topology.order <= MAX_ATOMS
-    content = card(entry, merged=merged, power=power, share=share) if is_drawn else escape(repr(entry[0]))
+    content = card(entry, setup, merged=merged, share=share) if is_drawn else escape(repr(entry[0]))
     return f'<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:center">{content}</div>'
 
 
