@@ -1,7 +1,7 @@
 """This function derives closed forms."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from diagramkit.combiner.diagram import Diagram
@@ -12,13 +12,16 @@ from diagramkit.export.formulas.files import SUFFIXES, write_formulas
 from diagramkit.export.verdicts import fault_sentence
 from diagramkit.files.writing import check_output
 from diagramkit.formulas.blocks import explicit
+from diagramkit.formulas.conditions import shared
+from diagramkit.formulas.cost import within_the_limit
 from diagramkit.formulas.derivation import diagram_formula, topology_formulas
 from diagramkit.formulas.parts import MAX_DIAGRAMS, left_of
 from diagramkit.formulas.records import BlockFormula, Derived
-from diagramkit.formulas.request import Request
+from diagramkit.formulas.request import Request, Subject
 from diagramkit.graph.checks import require
 from diagramkit.options.commands import FormulaOptions
-from diagramkit.options.formulas import exact_detuning, read_subject
+from diagramkit.options.exact_atoms import read_exact_atoms
+from diagramkit.options.formulas import read_subject
 from diagramkit.options.running import read_workers
 from diagramkit.options.selection import read_filter_of_a_sum, read_max_diagrams
 from diagramkit.options.signatures import takes
@@ -27,11 +30,13 @@ from diagramkit.parsing.arguments import integer, optional_paths
 
 _ATOMS_WITH_A_SPECTRUM = 2
 """Exact in the drive, the spectrum of more atoms fills many pages, and is derived only on request."""
+_SECONDS_FOR_A_SPECTRUM = 60
+"""For other atoms than the paper's, a spectrum that is predicted to take longer is derived only on request too."""
 
 
 @takes(FormulaOptions)
 def formula(options: FormulaOptions) -> Any:
-    """Derive closed forms for two-level atoms, in exact arithmetic.
+    """Derive closed forms for any atom, in exact arithmetic.
 
     With filters or rules they are the sums of the diagrams that are left, and `left_out` names the others.
 
@@ -43,36 +48,60 @@ def formula(options: FormulaOptions) -> Any:
         3*rabi**4*(22 + detuning**2)/(128*(1 + detuning**2)**4)
         >>> print(dk.formula("(a1)(b3)", detuning=0).elastic)
         s/(8*(1 + s)**6)
+        >>> print(dk.formula(2, transition="0-1", channel="h-par", detuning=0).strong_drive["enhancement"])
+        23/21
+        >>> print(dk.formula(1, symbol="dephasing", detuning=0).ladder.elastic)
+        rabi**2/(2 + 2*dephasing + rabi**2)**2
         >>> dk.formula(2, boxes=2, detuning=0).left_out
         ('all but the diagrams with 2 boxes',)
     """
     require(options.spectrum in (True, False, None), "spectrum", "True, False or None", options.spectrum)
     power = None if options.power is None else integer("power", options.power, least=2)
-    detuning = None if options.detuning is None else exact_detuning(options.detuning)
+    request = replace(read_exact_atoms(options, options.detuning, options.symbol), power=power)
     targets = [check_output(path, SUFFIXES) for path in optional_paths(options.output)]
     if options.fragment and ".tex" not in (suffix for _, suffix in targets):
         raise InputError("fragment: it is a form of LaTeX, so an `output` that ends in .tex is needed.")
     with read_workers(options) as workers:
-        derived = _derived(options, power, detuning, workers)
+        derived = _derived(options, request, workers)
     for path, _ in targets:
         write_formulas(derived, path, fragment=options.fragment)
     return derived
 
 
-def _derived(options: FormulaOptions, power: int | None, detuning: Fraction | None, workers: Workers) -> Derived:
+def _derived(options: FormulaOptions, request: Request, workers: Workers) -> Derived:
     wanted = read_filter_of_a_sum(options)
-    subject, spectrum = read_subject(options, power, wanted.max_power), options.spectrum
+    if wanted.max_power is not None:
+        from diagramkit.options.catalogs import check_leading_power  # Late, because it loads the numerical physics.
+
+        check_leading_power(options, request.setup, has_new_physics=True)
+    subject = read_subject(options, request, wanted.max_power)
     if isinstance(subject, Factor):
-        if power is not None:
+        if request.power is not None:
             raise InputError("power: a circle or a box is given exact in the drive. Diagrams have series.")
-        return BlockFormula(name=subject.text, expression=explicit(subject, detuning), detuning=detuning)
-    if isinstance(subject, Diagram) and not subject.allowed:
-        raise InputError(f"diagram {subject}: it is forbidden, and so has no formula. {fault_sentence(subject)}")
-    if spectrum is None:
-        parts = [subject] if isinstance(subject, Diagram) else subject
-        spectrum = power is not None or all(part.topology.order <= _ATOMS_WITH_A_SPECTRUM for part in parts)
-    request = Request(power, detuning, bool(spectrum))
+        return BlockFormula(name=subject.text, expression=explicit(subject, request), **shared(request))
     if isinstance(subject, Diagram):
-        return diagram_formula(subject, request, workers)
-    left = left_of(subject, wanted, power, read_max_diagrams(options, MAX_DIAGRAMS))
-    return topology_formulas(left, replace(request, left_out=tuple(of_a_part(subject, wanted))), workers)
+        if not subject.allowed:
+            raise InputError(f"diagram {subject}: it is forbidden, and so has no formula. {fault_sentence(subject)}")
+        return diagram_formula(subject, _with_spectrum(options.spectrum, [subject], request), workers)
+    left = left_of(subject, wanted, request.last_leading_power, read_max_diagrams(options, MAX_DIAGRAMS))
+    request = replace(request, left_out=tuple(of_a_part(subject, wanted)))
+    return topology_formulas(left, _with_spectrum(options.spectrum, left, request), workers)
+
+
+def _with_spectrum(asked: bool | None, subjects: Sequence[Subject], request: Request) -> Request:
+    """Return the request with the spectrum if that was asked for, or if it is the default for these subjects."""
+    whole = replace(request, spectrum=True)
+    if request.power and not request.by_series:
+        if asked:
+            raise InputError(
+                "spectrum: the laser pumps these atoms among their ground states, which makes lines as narrow as the "
+                "drive is weak. So their spectrum has no series. Leave out `power` for the exact one."
+            )
+        return request
+    if asked is not None:
+        return whole if asked else request
+    if request.power is None and any(subject.topology.order > _ATOMS_WITH_A_SPECTRUM for subject in subjects):
+        return request
+    if request.atom.is_the_papers or within_the_limit(subjects, whole, _SECONDS_FOR_A_SPECTRUM):
+        return whole
+    return request

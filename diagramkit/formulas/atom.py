@@ -16,7 +16,7 @@ from diagramkit.formulas.models import Model, model_of
 from diagramkit.formulas.polarisation import Ray, Vector, separated
 from diagramkit.formulas.surds import Operator
 from diagramkit.formulas.variables import Polynomial, rational, with_i_turned
-from diagramkit.physics.atoms import OwnAtom
+from diagramkit.physics.atoms import OwnAtom, TwoLevels
 from diagramkit.physics.setup import Setup
 
 SOLID, DASHED = -1, 1
@@ -88,8 +88,8 @@ class ExactAtom:
         return len(self._basis.pairs)
 
     @property
-    def is_polarised(self) -> bool:
-        return len(self.model.raising) > 1
+    def is_the_papers(self) -> bool:
+        return isinstance(self.setup.atom, TwoLevels)
 
     @property
     def sums_over_links(self) -> bool:

@@ -32,7 +32,7 @@ class Green:
     """This Green's matrix is for one block of each atom, and acts on the products of their operators."""
 
     def __init__(self, blocks: Sequence[Block], roots: Roots, z: Polynomial, variables: Variables) -> None:
-        self._zero = variables.zero
+        self._z, self._zero = z, variables.zero
         places = list(product(*(range(len(block.operators)) for block in blocks)))
         index = {place: k for k, place in enumerate(places)}
         self._rows: list[list[tuple[int, Weight]]] = []
@@ -51,22 +51,23 @@ class Green:
         for factor, power in roots.values():
             self.over_denominator *= inverse(substituted(factor, variables.nu, z)) ** power
             whole = reduced(whole * reduced(factor) ** power)
-        self._horner = [variables.one]
-        """These are the coefficients of q(L), from the highest power of L down."""
-        for coefficient in coefficients(whole, variables.nu)[-2:0:-1]:
-            self._horner.append(self._horner[-1] * z + coefficient)
+        self._falling = coefficients(whole, variables.nu)[-2:0:-1]
+        """These are the coefficients of m, from the second highest power down to the first."""
 
     def numerators(self, source: Sequence[Polynomial]) -> list[Polynomial]:
-        """Return q(L) times a source, by Horner's rule. Times `over_denominator`, that is the solution."""
-        vector = list(source)
-        for coefficient in self._horner[1:]:
+        """Return q(L) times a source. Times `over_denominator`, that is the solution.
+
+        The steps of Horner's rule for m(L) are the coefficients of the powers of z in it, so they are done without z.
+        """
+        steps = [list(source)]
+        for coefficient in self._falling:
+            last = steps[-1] if self._z else steps.pop()
             vector = [
-                sum((vector[k] * weight for k, weight in row), given * coefficient)
+                sum((last[k] * weight for k, weight in row), given * coefficient)
                 for row, given in zip(self._rows, source, strict=True)
             ]
-            if self._is_complex:
-                vector = list(map(reduced, vector))
-        return vector
+            steps.append(list(map(reduced, vector)) if self._is_complex else vector)
+        return [_evaluated(rising, self._z) for rising in zip(*reversed(steps), strict=True)]
 
     def solution(self, inflows: Sequence[Inflow]) -> list[Ratio]:
         """Solve (z - L) x = inflow."""
@@ -125,6 +126,14 @@ class Greens:
 
 
 greens_of = lru_cache(maxsize=8)(Greens)
+
+
+def _evaluated(rising: Sequence[Polynomial], z: Polynomial) -> Polynomial:
+    """Return the polynomial in z that has these coefficients. It is put together by halves, so most sums are short."""
+    if len(rising) == 1:
+        return rising[0]
+    half = len(rising) // 2
+    return _evaluated(rising[:half], z) + _evaluated(rising[half:], z) * z**half
 
 
 def _own_roots(matrix: Matrix, variables: Variables) -> Roots:

@@ -8,6 +8,9 @@ from diagramkit.errors import InputError, quoted
 from diagramkit.graph.arrows import NU, Frequency, Kind, variable_names
 from diagramkit.graph.notation import as_typed
 
+POLARISATIONS = "xyzLD"
+"""An arrow of a block is polarised along an axis, as the laser is, or as the detector is."""
+
 _NAME = re.compile(
     r"<?(?:P|σ_?(?P<emits>[-+mp]))(?:\((?P<before>[^()]*[ων0][^()]*)\)(?=>?\^))?>?"
     r"(?:\^?\((?P<signs>[-+]+|0)\)|_(?P<letters>[mp]+|0))(?:\((?P<after>[^()]*)\))?"
@@ -55,7 +58,7 @@ def block_named(text: str) -> Factor | None:
 def _indices(name: str, given: str, probes: int, outgoing: int) -> tuple[str, ...]:
     """Read the polarisations of the arrows of a block."""
     indices = tuple(re.split("[,;]", given.removeprefix(";")))
-    if len(indices) != probes + outgoing or not set(indices) <= set("xyzLD"):
+    if len(indices) != probes + outgoing or not set(indices) <= set(POLARISATIONS):
         example = f"[{','.join('x' * probes)};{','.join('x' * outgoing)}]"
         raise InputError(
             f"block {quoted(name)}: one polarisation for each arrow is needed, as in {example}. It is x, y or z, or L "

@@ -29,6 +29,11 @@ class Request(Conditions):
         return exact_atom(self.setup, self.symbols, self.detuning)
 
     @property
+    def last_leading_power(self) -> int | None:
+        """A diagram whose leading power is past this one is not needed. Those powers hold for linear scatterers."""
+        return self.power if self.atom.is_linear else None
+
+    @property
     def by_series(self) -> bool:
         """This is true if the equations are solved power by power. Else any series is that of the exact formula."""
         return self.power is not None and not is_optically_pumped(self.atom)

@@ -44,7 +44,7 @@ def is_optically_pumped(atom: ExactAtom) -> bool:
 
 
 def _advice(atom: ExactAtom) -> str:
-    if atom.is_polarised:
+    if atom.setup.transition:
         return "A transition J to J+1 has no dark state."
     return "Add a decay or a dephasing that leads out of the levels in which it is trapped."
 

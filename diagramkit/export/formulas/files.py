@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from diagramkit.export.escaping import breakable_latex_text
-from diagramkit.export.formulas.documents import to_document
 from diagramkit.files.writing import check_output, write_text
 from diagramkit.formulas.latex import display
 from diagramkit.formulas.records import Derived
@@ -28,6 +27,8 @@ def write_formulas(derived: Derived, path: Path, *, fragment: bool = False) -> N
     elif suffix == ".txt":
         text = str(derived)
     else:
+        from diagramkit.export.formulas.documents import to_document  # Late, because its records are slow to load.
+
         text = json.dumps(to_document(derived), indent=1, ensure_ascii=False)
     write_text(target, text + "\n")
 
