@@ -69,8 +69,8 @@ pictures: .venv/with-paths
 	cp out/paper/inelastic-spectra.png docs/pictures/
 	mkdir -p out/examples
 	cd out/examples && ../../$(BIN)/python ../../docs/examples/simulate.py && cp simulated-cone.csv ../../docs/examples/
-	cd out/examples && for name in article new_order own_rule four_atoms transparency cones fit; do ../../$(BIN)/python ../../docs/examples/$$name.py || exit 1; done
-	cd out/examples && for name in article four-atoms; do pdflatex -interaction=batchmode $$name.tex && \
+	cd out/examples && for name in article new_order own_rule four_atoms three_strontium_atoms dephasing transparency cones fit; do ../../$(BIN)/python ../../docs/examples/$$name.py || exit 1; done
+	cd out/examples && for name in article four-atoms strontium-formulas dephasing-formulas; do pdflatex -interaction=batchmode $$name.tex && \
 		pdftoppm -png -singlefile -r 120 $$name.pdf $$name || exit 1; done
 	cp out/examples/*.png docs/pictures/
 

@@ -42,6 +42,7 @@ html_copy_source = html_show_copyright = html_use_index = False
 # The navigation has these folders, each with its pages in this order.
 PAGES = {
     "guides": "installing tutorial diagrams own-rules cancellations new-order spectra higher-orders formulas "
+    "formulas-for-any-atom "
     "real-atoms own-atom qutip cloud rubidium-cloud slab fitting sweeps clusters examples",
     "theory": "diagrams atoms methods media photon-paths checks",
     "reference": "units conventions errors limits commands options api docstrings media formulas fits "

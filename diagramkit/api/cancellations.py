@@ -1,7 +1,6 @@
 """A list shows how its diagrams cancel: in groups with their contributions, or by leading terms at strong drive."""
 
 from dataclasses import replace
-from fractions import Fraction
 from itertools import islice
 
 from diagramkit.api.catalogs import ranked_list
@@ -13,20 +12,18 @@ from diagramkit.export.catalog.ranking import check_one_order, multiplicity
 from diagramkit.export.catalog.selections import selected
 from diagramkit.export.lists.groups import Groups, ascending, grouped, with_contributions, with_leading_terms
 from diagramkit.export.lists.strong_drive import ExactSums, StrongDrive
-from diagramkit.export.lists.tables import model_at_strong_drive
 from diagramkit.export.model import has_leading_powers, model_of_atoms
-from diagramkit.options.catalogs import read_top
+from diagramkit.options.catalogs import check_leading_power, read_top
 from diagramkit.options.commands import DiagramsOptions
 from diagramkit.options.declaration import because
-from diagramkit.options.groups import LineWidth, OwnAtom, Physics, Ranking, RealAtom
+from diagramkit.options.groups import Physics, Ranking
 from diagramkit.options.running import read_workers
 from diagramkit.options.selection import read_max_diagrams, select_products
 from diagramkit.options.settings import read_physics
+from diagramkit.physics.setup import Setup
 
 _NOT_AT_STRONG_DRIVE = {
     **because("`strong_drive` is the limit of an infinite drive. Leave out one of the two.", "rabi", "saturation"),
-    **because("`strong_drive` is for the paper's two-level atoms. For others, give a large `rabi`.", RealAtom, OwnAtom),
-    **because("`strong_drive` takes its `detuning` in units of gamma.", LineWidth),
     "nu": "`strong_drive` ranks the light of all frequencies together.",
     "rtol": "`strong_drive` is exact, and so has no tolerance.",
 }
@@ -40,11 +37,7 @@ _TOO_LONG = (
 def groups_with_a_laser(options: DiagramsOptions, wanted: Filter, by: str) -> Groups:
     """Return the groups of all diagrams that pass, with their contributions. `top` and `limit` count groups."""
     top = _read_kept(options, wanted)
-    if by == "leading-power" and not has_leading_powers(read_physics(options).setup):
-        raise InputError(
-            "group_by: leading powers are those of the paper's atom. With a scheme or a degenerate ground level other "
-            "diagrams lead at weak drive, so group by something else."
-        )
+    _check_grouping(by, read_physics(options).setup)
     unlimited = {name: value for name, value in options.given().items() if name not in ("top", "limit")}
     whole = ranked_list(DiagramsOptions(**unlimited))
     assert whole.ranking
@@ -63,10 +56,12 @@ def at_strong_drive(options: DiagramsOptions, wanted: Filter, by: str | None) ->
     # These imports are late, because a ranking with a laser does without flint.
     from diagramkit.formulas.intensities import MOST_DIAGRAMS
     from diagramkit.formulas.strong_drive import ExactContributions
-    from diagramkit.options.formulas import exact_detuning
+    from diagramkit.options.exact_atoms import read_exact_atoms
 
     options.refuse(_NOT_AT_STRONG_DRIVE)
-    detuning = Fraction(0) if options.detuning is None else exact_detuning(options.detuning)
+    request = read_exact_atoms(options, 0 if options.detuning is None else options.detuning)
+    check_leading_power(options, request.setup, has_new_physics=True)
+    _check_grouping(by, request.setup)
     top, merged = _read_kept(options, wanted), wanted.merge
     products = select_products(options, max_power=wanted.max_power)
     check_one_order({product.topology.order for product in products})
@@ -80,18 +75,30 @@ def at_strong_drive(options: DiagramsOptions, wanted: Filter, by: str | None) ->
     factors = {diagram: multiplicity(diagram, merged=merged) for diagram in islice(whole, MOST_DIAGRAMS + 1)}
     with read_workers(options) as workers:
         try:
-            exact = ExactContributions(factors, detuning, workers)
+            exact = ExactContributions(factors, request, workers)
         except LimitError:
             raise LimitError(_TOO_LONG) from None
     left_out = dict.fromkeys((*whole.left_out, *by_rules(products)))
     ranked = sorted(factors, key=lambda diagram: exact.leading_terms[diagram].place)
     if by is None:
         dropped = _all_but(top, len(ranked), "contribution")
-        return StrongDrive(ExactSums.of(exact, ranked[:top], detuning), (*left_out, *dropped), merged=merged)
+        return StrongDrive(ExactSums.of(exact, ranked[:top]), (*left_out, *dropped), merged=merged)
     groups = with_leading_terms(grouped(ranked, by, merged=merged), exact)
     kept, dropped = ascending(groups[:top]), _all_but(top, len(groups), "group")
-    sums = ExactSums.of(exact, (member for group in kept for member in group.members), detuning)
-    return Groups(kept, by, (*left_out, *dropped), merged=merged, ranking=sums, model=model_at_strong_drive(detuning))
+    sums = ExactSums.of(exact, (member for group in kept for member in group.members))
+    powers = has_leading_powers(request.setup)
+    return Groups(
+        kept, by, (*left_out, *dropped), merged=merged, ranking=sums, model=sums.model, has_leading_powers=powers
+    )
+
+
+def _check_grouping(by: str | None, setup: Setup) -> None:
+    """Refuse groups by the leading power for atoms in which other diagrams lead."""
+    if by == "leading-power" and not has_leading_powers(setup):
+        raise InputError(
+            "group_by: leading powers are those of the paper's atom. With a scheme or a degenerate ground level other "
+            "diagrams lead at weak drive, so group by something else."
+        )
 
 
 def _read_kept(options: DiagramsOptions, wanted: Filter) -> int | None:

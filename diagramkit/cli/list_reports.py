@@ -11,7 +11,7 @@ from diagramkit.export.catalog.omissions import by_rules, of_a_count, sentence
 from diagramkit.export.catalog.ranking import ranking_document, share_document
 from diagramkit.export.lists.groups import Groups, table_of_groups
 from diagramkit.export.lists.strong_drive import ExactSums, StrongDrive, table_of_terms
-from diagramkit.export.lists.tables import Table, closing_of, label_of, model_at_strong_drive, with_share
+from diagramkit.export.lists.tables import Table, closing_of, label_of, with_share
 from diagramkit.export.wording import verdict
 
 if TYPE_CHECKING:
@@ -113,7 +113,7 @@ def _plain(field: object) -> object:
 def _exact_document(sums: ExactSums, merged: bool) -> dict[str, Any]:
     rows = [summary_of(diagram, merged) | {"strong_drive": term.text} for diagram, term in sums.leading_terms.items()]
     totals = {"ranked": sums.ranked, "total": sums.total.text, "rest": sums.rest.text, "detuning": str(sums.detuning)}
-    return {"diagrams": rows, **totals, "model": "; ".join(model_at_strong_drive(sums.detuning))}
+    return {"diagrams": rows, **totals, "model": "; ".join(sums.model)}
 
 
 def _print(table: Table) -> None:

@@ -32,7 +32,7 @@ Steps = Sequence[tuple[str, Sum]]
 
 def values_at(steps: Steps, given: Mapping[str, Any], *, is_complex: bool) -> Any:
     """Return the value of a formula as a number, or as an array if some of the `given` values are arrays."""
-    arrays = [_checked(name, value) for name, value in given.items()]
+    arrays = [checked(name, value) for name, value in given.items()]
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays))
     except ValueError:
@@ -62,7 +62,7 @@ def values_at(steps: Steps, given: Mapping[str, Any], *, is_complex: bool) -> An
     return values if shape else values.item()
 
 
-def _checked(name: str, given: Any) -> Any:
+def checked(name: str, given: Any) -> Any:
     """Return an array of Python's numbers. Whole numbers and fractions stay exact."""
     if split_quantity(given)[1]:
         raise InputError(f"{name}: a formula takes bare numbers in units of gamma, got {quoted(given)}.")

@@ -72,9 +72,9 @@ class Expression:
         """Return the values of the symbols. Refuse any other, which would be ignored, but for the fixed detuning."""
         values = dict(values)
         if self.detuning is not None and "detuning" in values:
-            import numpy as np
+            from diagramkit.formulas.evaluation import checked
 
-            if np.any(np.asarray(values.pop("detuning"), float) != float(self.detuning)):
+            if any(complex(x) != float(self.detuning) for x in checked("detuning", values.pop("detuning")).flat):
                 raise InputError(
                     f"detuning: this formula was derived at the detuning {self.detuning}, and for no other."
                 )

@@ -17,6 +17,7 @@ from diagramkit.formulas.intensities import total_intensities
 from diagramkit.formulas.ratios import Ratio, inverse, total
 from diagramkit.formulas.request import Request
 from diagramkit.formulas.variables import Polynomial, rational
+from diagramkit.formulas.wording import model_words
 from diagramkit.formulas.writing import written
 from diagramkit.parallel.workers import Workers
 
@@ -41,7 +42,16 @@ class ExactContributions:
     """This holds what some diagrams contribute at any drive, which is their `factors` times their real parts."""
 
     def __init__(self, factors: Mapping[Diagram, int], request: Request, workers: Workers) -> None:
+        assert request.detuning is not None
         self._atom = atom = request.atom
+        self.detuning = request.detuning
+        drive = "rabi" if request.setup.scheme else "s = rabi^2 / (2 (1 + detuning^2))"
+        self.model = (
+            model_words(request.setup, ()),
+            f"exact leading terms for large {drive}, at detuning {self.detuning}",
+            "frequencies are in gamma, half the decay rate",
+        )
+        """These lines say what the leading terms hold for."""
         intensities = total_intensities(list(factors), request, workers)
         self._exact = {diagram: light * factors[diagram] for diagram, light in zip(factors, intensities, strict=True)}
         self.leading_terms = {diagram: _leading(exact, atom) for diagram, exact in self._exact.items()}

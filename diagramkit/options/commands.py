@@ -118,8 +118,8 @@ class Cancellations(Options, heading="Cancellations"):
         default=None,
     )
     strong_drive: bool = option(
-        "Rank the diagrams of one order by the exact leading term of their contribution at strong drive, for two-level "
-        "atoms. It takes a rational `detuning`, and no `rabi`.",
+        "Rank the diagrams of one order by the exact leading term of their contribution at strong drive. It "
+        "takes a rational `detuning`, and no `rabi`.",
         default=False,
         form="switch",
     )

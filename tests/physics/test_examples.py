@@ -70,6 +70,17 @@ def test_the_page_of_four_atoms(example, tmp_path):
     assert "Overfull" not in log and "(1 page" in log
 
 
+@pytest.mark.parametrize(
+    ("name", "page"), [("three_strontium_atoms.py", "strontium-formulas"), ("dephasing.py", "dephasing-formulas")]
+)
+def test_the_pages_of_formulas_for_other_atoms(example, tmp_path, name, page):
+    _, printed = example(name)
+    assert_as_on_the_page(name, printed, rel=1e-9)
+    subprocess.run([program("pdflatex"), "-interaction=batchmode", f"{page}.tex"], check=True, timeout=120)
+    log = (tmp_path / f"{page}.log").read_text("latin-1")
+    assert "Overfull" not in log and "(1 page" in log
+
+
 def test_across_the_window_of_transparency(example, tmp_path):
     script, printed = example("transparency.py")
     assert_as_on_the_page("transparency.py", printed, abs=1e-3)

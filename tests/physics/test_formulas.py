@@ -172,7 +172,7 @@ def test_the_leading_terms_at_strong_drive(order, detuning):
 
 def without_rules(diagram, power, detuning=None):
     """Its formula, even if it is forbidden."""
-    return diagram_formula(diagram, Request(power, detuning, spectrum=True), Workers())
+    return diagram_formula(diagram, Request(power=power, detuning=detuning, spectrum=True), Workers())
 
 
 @pytest.mark.parametrize(

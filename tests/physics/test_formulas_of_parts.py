@@ -11,6 +11,7 @@ from exact import QUANTITIES, assert_same, precisely
 import diagramkit as dk
 from diagramkit.formulas.intensities import total_intensities
 from diagramkit.formulas.parts import without_boxes
+from diagramkit.formulas.request import Request
 from diagramkit.formulas.writing import written
 from diagramkit.parallel.workers import Workers
 
@@ -118,7 +119,7 @@ def test_all_diagrams_cancel_to_one_network(topology):
 
 def test_the_intensities_of_many_diagrams_against_their_values():
     listed = [*dk.diagrams(2), *random.Random(1).sample(list(dk.diagrams(3)), 8)]
-    found = total_intensities(listed, Fraction(3, 2), Workers())
-    numbers = [float(precisely(written(ratio, Fraction(3, 2)), rabi=2, detuning=1.5)) for ratio in found]
+    found = total_intensities(listed, Request(detuning=Fraction(3, 2)), Workers())
+    numbers = [float(precisely(written(ratio), rabi=2, detuning=1.5)) for ratio in found]
     expected = [dk.value(diagram, rabi=2, detuning=1.5, nu=0, rtol=1e-9).total for diagram in listed]
     assert numbers == pytest.approx(np.real(expected), rel=1e-7, abs=0)

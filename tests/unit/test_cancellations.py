@@ -178,7 +178,8 @@ def test_plain_groups_keep_the_orders_apart_and_take_forbidden_diagrams(cli):
     [
         ("--strong-drive --rabi 2", "infinite drive"),
         ("--strong-drive --saturation 2", "infinite drive"),
-        ("--strong-drive --transition 0-1", "two-level"),
+        ("--strong-drive --transition 1-1", "dark state"),
+        ("--strong-drive --dephasing 1 --group-by leading-power", "paper's atom"),
         ("--strong-drive --dephasing 1", "two-level"),
         ("--strong-drive --nu 1", "all frequencies"),
         ("--strong-drive --rtol 0.1", "exact"),

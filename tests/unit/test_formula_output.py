@@ -14,8 +14,9 @@ from support import ROOT, chain, program
 import diagramkit as dk
 from diagramkit.combiner import rule_file
 from diagramkit.formulas.cost import admitted
-from diagramkit.formulas.ratios import DETUNING, NU, SATURATION, irreducible_factors
+from diagramkit.formulas.ratios import irreducible_factors
 from diagramkit.formulas.request import Request
+from diagramkit.formulas.variables import Variables
 from diagramkit.options.groups import Selection
 from diagramkit.options.selection import select_products
 
@@ -54,6 +55,7 @@ def test_formulas_look_as_the_paper():
 
 
 def test_a_long_polynomial_gets_the_factors_that_flint_finds():
+    NU, SATURATION, DETUNING = (Variables()[name] for name in ("nu", "s", "detuning"))
     first, second = (NU + DETUNING + 2 * SATURATION + 1) ** 8 - 3, (NU - DETUNING + 3) ** 14 + SATURATION
     for polynomial in (-6 * first * (DETUNING + 1) ** 2 * (SATURATION - NU), first * second / 7, first**2 * NU):
         (constant, factors), (expected, pairs) = irreducible_factors(polynomial), polynomial.factor()
@@ -179,9 +181,11 @@ def test_the_first_format_loads(name, asked):
         ({"enhancement": "__import__('os').getcwd()"}, "a formula of names"),
         ({"enhancement": "0.5*s"}, "a formula of names"),
         ({"topologies": [MISSPELLED], "orders": []}, "no symbol"),
-        ({"format_version": 4}, "Upgrade"),
+        ({"format_version": 5}, "Upgrade"),
         ({"orders": []}, "not the orders"),
         ({"detuning": "1/0"}, "detuning"),
+        ({"symbols": ["dephasing"]}, "no number 'dephasing'"),
+        ({"enhancement": "sqrt(s)"}, "a formula of names"),
     ],
 )
 def test_a_damaged_file_is_refused(tmp_path, change, message):
@@ -258,7 +262,7 @@ def test_workers_change_nothing_and_progress_is_shown():
     assert dk.formula(jobs=2) == dk.formula(jobs=1, progress=lambda *call: calls.append(call))
     assert ("topologies", 4, 4) in calls
     dk.formula("o-o", power=6, progress=lambda *call: calls.append(call))
-    assert {done for what, done, _ in calls if what == "equations"} == set(range(9))
+    assert {done for what, done, _ in calls if what == "equations"} == set(range(12))
 
 
 @pytest.mark.parametrize(
@@ -277,7 +281,25 @@ def test_workers_change_nothing_and_progress_is_shown():
         ("--order 1 --power 5000", "limit of 1,000"),
         (f"--topology {chain('crossed', 300)} --power 6", "half an hour"),
         ("o(o,o,o,o,o,o,o,o):b.b.b.b.b.b.b.b.b", "use `show`"),
-        ("--transition 0-1", "two-level"),
+        ("--order 3 --transition 3-4 --channel lin-par --detuning 0", "circular light"),
+        ("--order 5 --transition 0-1 --detuning 0", "half an hour"),
+        ("--order 30 --transition 0-1 --power 4", "half an hour"),
+        ("--order 4 --scheme lambda --symbol control.rabi --power 8", "fewer symbols"),
+        ("--order 2 --transition 1-2 --power 4 --spectrum", "no series"),
+        ("--order 2 --transition 1-2 --max-power 4", "other diagrams lead"),
+        ("--transition 1-1", "dark state"),
+        ("--transition 2-1", "several steady states"),
+        ("--atom Sr88 --field 5G", "--transition 0-1 and --larmor 0,0.459"),
+        ("--atom Rb85 --detuning 100", "next hyperfine line"),
+        ("--dephasing 3.141592653589793", "no simple fraction"),
+        ("--dephasing 0,1", "one value"),
+        ("--transition 0-1 --link 1,0,1.4142135623730951", "simple ratios"),
+        ("--symbol control.rabi", "number of a --scheme"),
+        ("--transition 0-1 --symbol dephasing", "number of a --scheme"),
+        ("--scheme lambda --symbol control", "control.rabi"),
+        ("P_m[x;x,x]", "no polarisations"),
+        ("P_m[x;x] --transition 0-1", "[x;x,x]"),
+        ("P_0 --transition 3-4 --channel lin-par", "couples 27 operators"),
         ("c2 d2", "closed loop"),
         ("a2 b5 --boxes 2", "boxes: a filter chooses"),
         ("P_mp --merge", "names a circle or a box"),
@@ -326,7 +348,8 @@ def test_a_rule_file_that_is_past_a_limit_is_not_taken_for_a_high_order(cli, tmp
     ],
 )
 def test_what_the_refusals_advise_is_admitted(order, asked):
-    assert max(admitted(select_products(Selection(order)), Request(*asked))) > 1
+    request = Request(**dict(zip(("power", "detuning", "spectrum"), asked, strict=True)))
+    assert max(admitted(select_products(Selection(order)), request)) > 1
 
 
 def test_a_block_that_is_too_large_for_sympy_points_to_its_steps():

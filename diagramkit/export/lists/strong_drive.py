@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.export.catalog.omissions import sentence
-from diagramkit.export.lists.tables import Table, label_of, model_at_strong_drive, sum_sentence
+from diagramkit.export.lists.tables import Table, label_of, sum_sentence
 from diagramkit.export.wording import verdict
 
 if TYPE_CHECKING:
@@ -25,14 +25,17 @@ class ExactSums:
     total: "LeadingTerm"
     rest: "LeadingTerm"
     detuning: Fraction
+    model: tuple[str, ...]
+    """These lines say for which atoms and which laser the leading terms hold."""
     leading_terms: "Mapping[Diagram, LeadingTerm]"
     """This maps each diagram that is listed to the leading term of its contribution."""
 
     @classmethod
-    def of(cls, exact: "ExactContributions", listed: Iterable[Diagram], detuning: Fraction) -> "ExactSums":
+    def of(cls, exact: "ExactContributions", listed: Iterable[Diagram]) -> "ExactSums":
         every = exact.leading_terms
         kept = {diagram: every[diagram] for diagram in listed}
-        return cls(len(every), exact.of_sum(every), exact.of_sum(d for d in every if d not in kept), detuning, kept)
+        total, rest = exact.of_sum(every), exact.of_sum(diagram for diagram in every if diagram not in kept)
+        return cls(len(every), total, rest, exact.detuning, exact.model, kept)
 
     @property
     def sentence(self) -> str:
@@ -41,7 +44,7 @@ class ExactSums:
 
 
 class StrongDrive(list[Diagram]):
-    """This list holds diagrams of one order, with the greatest contribution for s → ∞ first.
+    """This list holds diagrams of one order, with the greatest contribution at strong drive first.
 
     `strong_drive` maps each to its LeadingTerm. Its `ranking` has the number of all that were `ranked`, and the leading
     terms of their `total` and of the `rest` that is not listed. `left_out` says in words what is missing of the order.
@@ -69,4 +72,4 @@ def table_of_terms(ranked: StrongDrive) -> Table:
     ]
     header = ["diagram", "topology", "light", "leading term"]
     below = sentence(ranked.left_out), ranked.ranking.sentence
-    return Table(model_at_strong_drive(ranked.ranking.detuning), header, rows, 3, below)
+    return Table(ranked.ranking.model, header, rows, 3, below)
