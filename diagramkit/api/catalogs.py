@@ -50,7 +50,7 @@ def catalog(options: CatalogOptions) -> Catalog:
     stored_setup = Setup() if stored is None else stored.setup
     stored_laser = stored_physics._asdict() if stored_physics else None
     setup, settings = read_catalog_physics(options, stored_laser, stored_setup)
-    check_leading_power(options, setup, has_new_physics=bool(options.given(Physics)))
+    check_leading_power(options, setup, has_new_values=bool(options.given(Physics)))
     outputs = optional_paths(options.output)
     latex = _latex_form(options, outputs)
     top = read_top(options, wanted, has_values=bool(settings or stored_physics))

@@ -11,8 +11,8 @@ from diagramkit.graph.arrows import Kind
 from diagramkit.graph.terms import shared_out
 from diagramkit.graph.topology import Topology
 
-_LETTERS = "abcdefghijklmnpqrstuvw"
-"""These serve up to six atoms. The letters x, y and z are the values of an index, and o is an atom."""
+_LETTERS = "abcdefghijklmnopqrstuv"
+"""These serve up to six atoms. The letters x, y and z are left for the values of an index."""
 
 
 def index_latex(indices: Sequence[str]) -> str:

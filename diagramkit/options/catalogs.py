@@ -38,7 +38,7 @@ def read_catalog_physics(
 def read_atoms_of_a_list(options: DiagramsOptions) -> Setup:
     """Return the atoms of a list that is not ranked, and refuse a filter that does not hold for them."""
     setup = read_atoms(options)
-    check_leading_power(options, setup, has_new_physics=True)
+    check_leading_power(options, setup, has_new_values=True)
     return setup
 
 
@@ -75,15 +75,18 @@ def read_further_rules(options: RuleFile, stored: Iterable[Product]) -> tuple[Ru
     return known.rules
 
 
-def check_leading_power(options: Filters, setup: Setup, *, has_new_physics: bool) -> None:
-    """Refuse the filter on the leading power for atoms in which other diagrams lead."""
+def check_leading_power(options: Filters, setup: Setup, *, has_new_values: bool) -> None:
+    """Refuse the filter on the leading power for atoms in which other diagrams lead.
+
+    `has_new_values` is true if any physics is given, and false if a stored catalog is only filtered.
+    """
     if options.max_power is None:
         return
     if setup.scheme:
         raise InputError(
             "max_power: leading powers are those of the paper's atom. With a scheme, leave this filter out."
         )
-    if has_new_physics and setup.transition not in (None, "0-1"):
+    if has_new_values and setup.transition not in (None, "0-1"):
         raise InputError(
             "max_power: leading powers are those of two-level atoms. With a degenerate ground level other diagrams "
             "lead at weak drive, so leave this filter out."

@@ -9,11 +9,21 @@ from functools import reduce
 
 import numpy as np
 import pytest
+from own_atoms import random_scheme
 from support import axis_rule, deviation
 
 import diagramkit as dk
 
 RABI, DETUNING, NU = 1.3, 0.6, 0.45
+LASER = {"rabi": RABI, "detuning": DETUNING, "nu": NU}
+ATOMS = {
+    "skew": {"transition": "0-1", "channel": ((1, 0.3 + 0.5j), (0.6, 0.8j)), "larmor": (0, 0.4), "link": (1, 2, 3)},
+    "species": {"atom": "Sr88", "field": "5G", "channel": "h-perp"},
+    "linear": {"transition": "0-1", "channel": "lin-perp"},
+    "degenerate": {"transition": "1/2-3/2", "channel": "h-perp"},
+    "complex scheme": {"scheme": random_scheme(np.random.default_rng(3), 3, slowest=0.5, fastest=2)},
+    "pump": {"pump": 0.7, "dephasing": 0.3},
+}
 
 
 def module(path, **options):
@@ -64,6 +74,67 @@ def test_all_arguments_of_the_module_broadcast(tmp_path, label):
         assert found == pytest.approx(np.vectorize(expected)(*arguments), rel=1e-9, abs=0)
 
 
+def integral(integrand, diagram, rule):
+    """The integral of a diagram with at most one variable."""
+    nodes, weights = rule
+    if diagram.integrand.variables:
+        return integrand(RABI, DETUNING, NU, nodes) @ weights
+    return integrand(RABI, DETUNING, NU)
+
+
+def assert_values(path, order, rule, **options):
+    catalog, found = module(path, order=order, **options)
+    values = dict(dk.catalog(source=catalog, **LASER, jobs=1).entries())
+    expected = [value.values[0] for value in values.values()]
+    integrals = [integral(found["INTEGRANDS"][diagram.label], diagram, rule) for diagram in values]
+    largest = max(map(abs, expected))
+    assert len(expected) > 10 and largest > 1e-5
+    assert integrals == pytest.approx(expected, rel=1e-7, abs=1e-14 * largest)
+
+
+@pytest.mark.parametrize("name", ATOMS)
+def test_the_module_of_any_atom_integrates_to_the_values(tmp_path, name):
+    assert_values(tmp_path, "1:2", axis_rule(130, 0.7) if name == "degenerate" else axis_rule(60), **ATOMS[name])
+
+
+@pytest.mark.slow
+def test_the_module_has_triple_scattering_and_narrow_lines(tmp_path):
+    chosen = [diagram for diagram in dk.diagrams(3) if len(diagram.integrand.variables) < 2][5::13]
+    assert_values(tmp_path, 3, axis_rule(60), where=chosen.__contains__, **ATOMS["skew"])
+    assert_values(tmp_path, 2, axis_rule(300, 0.5), transition="1-2", channel="h-par")
+
+
+@pytest.mark.slow
+def test_the_diagrams_of_rubidium_add_up_to_its_spectrum(tmp_path):
+    catalog, found = module(tmp_path, topology="o-o", transition="3-4")
+    parts = {False: 0, True: 0}
+    for diagram in catalog:
+        parts[diagram.elastic] += 2 * integral(found["INTEGRANDS"][diagram.label], diagram, axis_rule(120, 1)).real
+    light = dk.spectrum(topology="o-o", transition="3-4", **LASER, jobs=1).crossed
+    assert [parts[True], parts[False]] == pytest.approx([light.elastic, light.spectrum[0]], rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(("rabi", "detuning"), [(0.5, 0), (1e-3, 0.3), (50, -7)])
+def test_the_module_of_a_real_atom_keeps_its_digits(tmp_path, rabi, detuning):
+    """At rabi 0.5 on resonance the eigenvectors of its equations are parallel."""
+    integrand = module(tmp_path, order=2, transition="1-2")[1]["INTEGRANDS"]["(c3)(d3)"]
+    expected = dk.diagram("c3 d3").integrand(dk.Atom(rabi, detuning, transition="1-2"), [-1, 0.3], nu=NU)
+    assert integrand(rabi, detuning, NU, [-1, 0.3]) == pytest.approx(expected, rel=1e-8, abs=0)
+
+
+def test_the_module_of_a_real_atom_broadcasts_in_pieces(tmp_path):
+    found = module(tmp_path, order=2, transition="1/2-3/2")[1]
+    integrand, arguments = found["INTEGRANDS"]["(c3)(d3)"], ([[0.7], [2]], 0.6, [[[0.4]], [[-1]]], [-1, 0.2, 3])
+    expected = np.vectorize(lambda *point: complex(integrand(*point)))(*arguments)
+    assert integrand(*arguments) == pytest.approx(expected, rel=1e-12, abs=0) and expected.all()
+    in_single_points = found["on_arrays"](integrand.__wrapped__, indices=20)
+    assert in_single_points(*arguments[:3], omega=arguments[3]) == pytest.approx(expected, rel=1e-12, abs=0)
+    tensor = dk.Atom(RABI, DETUNING, transition="1/2-3/2").box_tensor("+", [[0.1, 2]], NU)
+    assert deviation(found["box"](RABI, DETUNING, "+", [[0.1, 2]], NU), tensor) < 1e-12
+    with pytest.raises(ValueError, match="no unique steady state"):
+        integrand(1e-7, 0, NU, 0.3)
+
+
 def test_the_module_needs_only_numpy_and_keeps_names_as_text(tmp_path, awkward_rules):
     catalog, _ = module(tmp_path, rules=awkward_rules)
     code = "import sys, json, integrands; print(json.dumps([list(integrands.INTEGRANDS), list(sys.modules)]))"
@@ -110,12 +181,28 @@ def test_the_mathematica_package_gives_the_values(tmp_path):
             expected.append(dk.value(diagram, rabi=RABI, detuning=DETUNING, nu=NU).values[0])
     asked.append(" + ".join(f"{w:.17f} {at(dk.diagram('a2 b1'), x)}" for x, w in zip(nodes, weights, strict=True)))
     asked.append('Pi INTEGRANDS["(a2)"][2, 0, 0]')
-    *found, integral, exact = (
+    *found, summed, exact = (
         complex(*pair) for pair in mathics(tmp_path / "c.wl", [f"N[{{Re[#], Im[#]}}] &[{a}]" for a in asked])
     )
     assert found == pytest.approx(expected, rel=1e-10, abs=0)
-    assert integral == pytest.approx(dk.value("a2 b1", rabi=RABI, detuning=DETUNING, nu=0).total, rel=1e-4)
+    assert summed == pytest.approx(dk.value("a2 b1", rabi=RABI, detuning=DETUNING, nu=0).total, rel=1e-4)
     assert exact == pytest.approx(2 / 9, rel=1e-14)
+
+
+@pytest.mark.slow
+def test_the_mathematica_package_of_any_atom_gives_the_values(tmp_path):
+    """The packages are loaded one after another, and a name that would end a comment or a string stays text."""
+    scheme, name = ATOMS["complex scheme"]["scheme"], '*) "; Quit[] \\ é'
+    named = dk.Scheme(scheme.hamiltonian, scheme.jumps, scheme.dipole, name=name, levels=["*)", '"', "'"])
+    cases = [("(c3)(d1)", ATOMS["skew"]), ("(a1)(b5)", ATOMS["pump"]), ("(c1)(d3)", {"scheme": named})]
+    asked, expected = [], []
+    for number, (label, atom) in enumerate(cases):
+        dk.catalog(2, where=lambda d, label=label: d.label == label, **atom, output=tmp_path / f"c{number}.wl")
+        asked.append(f'Get["c{number}.wl"]; {{Re[#], Im[#]}} &[INTEGRANDS["{label}"][{RABI}, {DETUNING}, {NU}]]')
+        expected.append(dk.value(label, **LASER, **atom).values[0])
+    *found, notes = mathics(tmp_path / "c2.wl", [*asked, "ToCharacterCode[NOTES]"])
+    assert [complex(*pair) for pair in found] == pytest.approx(expected, rel=1e-10, abs=0)
+    assert name in "".join(map(chr, notes)) and name in module(tmp_path, order=1, scheme=named)[1]["NOTES"]
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import runpy
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -32,7 +33,7 @@ def test_every_catalog_is_saved_in_the_newest_version(tmp_path, path):
     stored = dk.load(path)
     dk.save(stored, tmp_path / "c.json")
     document = json.loads((tmp_path / "c.json").read_text("utf-8"))
-    assert document["format_version"] == 7 and document["count"] > 0
+    assert document["format_version"] == 8 and document["count"] > 0
     jsonschema.validate(document | {"diagrams": document["diagrams"][:1]}, json_schema())
     again = dk.load(tmp_path / "c.json")
     assert (again, again.left_out, again.ranking) == (stored, stored.left_out, stored.ranking)
@@ -81,9 +82,11 @@ def test_a_species_is_named_everywhere_and_stays_text(strontium, tmp_path, capsy
     assert not any(formula in "".join(row.values()) for formula in (",=1+1", '"=cmd', ";@SUM"))
 
 
-def test_a_program_is_refused_for_a_species(strontium, tmp_path):
-    with pytest.raises(dk.InputError, match=r"is for Sr88\. Make it without `atom`"):
-        dk.save(strontium, tmp_path / "c.py")
+def test_the_program_of_a_stored_catalog_holds_its_species(strontium, tmp_path):
+    dk.save(strontium, tmp_path / "c.py")
+    diagram, value = next(strontium.entries())
+    found = runpy.run_path(tmp_path / "c.py")["INTEGRANDS"][diagram.label](1, 0, 0)
+    assert found == pytest.approx(value.total, rel=1e-9, abs=0) and abs(found) > 1e-5
 
 
 @pytest.mark.parametrize("key", ["scheme", "atom", "closed_line"])

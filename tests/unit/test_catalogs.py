@@ -144,8 +144,8 @@ def test_catalogs_as_people_save_them(tmp_path, suffix, save):
     [
         ('"weight":2', '"weight":3', "line 2: weight: 3 does not fit"),
         ('"integrand"', '"integrnd"', "line 2: unknown key 'integrnd'. Did you mean 'integrand'"),
-        ('"format_version":7', '"format_version":8', "Upgrade"),
-        ('"format_version":7', '"format_version":0', "a whole number from 1 to 7"),
+        ('"format_version":8', '"format_version":9', "Upgrade"),
+        ('"format_version":8', '"format_version":0', "a whole number from 1 to 8"),
         ('"ranking":null,', "", "ranking: this key is needed"),
         ('"left_out":["the forbidden diagram"],', "", "left_out: this key is needed"),
         ('"allowed":true', '"allowed":1', "line 2: allowed: .* got 1"),

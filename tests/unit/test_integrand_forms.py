@@ -28,6 +28,15 @@ def test_every_integrand_fits_a_column(tmp_path):
     assert overfull_lines(tmp_path, [f"${each.latex_inline}$" for each in integrands]) == 0
 
 
+def test_a_long_integrand_of_real_atoms_fits_a_column(tmp_path):
+    labels = ["a2 g9 d1", "o(o,o,o):b.b.b.b", LONG]
+    integrands = [dk.integrand(label, transition="0-1") for label in labels]
+    assert overfull_lines(tmp_path, [each.latex_display for each in integrands]) == 0
+    for each in integrands:
+        unbroken = re.sub(r"\\hfil\\penalty\d+\\hfilneg ", "", each.latex_inline)
+        assert re.sub(r"\}\{\}[_^]\{", "", unbroken) == each.latex
+
+
 @pytest.mark.parametrize("label", ["a2 g9 d1", LONG])
 def test_the_forms_of_a_formula_differ_only_in_their_breaks(cli, label):
     integrand = dk.diagram(label).integrand

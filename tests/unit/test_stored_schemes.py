@@ -122,7 +122,7 @@ def test_a_catalog(tmp_path):
     now = dk.catalog(2, dephasing=0.7, rabi=1.3, nu=0.2, output=tmp_path / "a.json", jobs=1)
     document = json.loads((tmp_path / "a.json").read_text("utf-8"))
     jsonschema.validate(document, json.loads((ROOT / "catalogs" / "catalog.schema.json").read_text("utf-8")))
-    assert document["format_version"] == 7 and {entry["leading_power"] for entry in document["diagrams"]} == {None}
+    assert document["format_version"] == 8 and {entry["leading_power"] for entry in document["diagrams"]} == {None}
     assert stored.setup == now.setup and now.to_pandas().leading_power.isna().all()
     assert deviation(*([value.total for _, value in each.entries()] for each in (stored, now))) < 1e-9
     again = dk.catalog(source=tmp_path / "a.json", pump=1, jobs=1)

@@ -12,7 +12,7 @@
    arrow, and 1 for a dashed one. For a real atom a block is a tensor, with an index (x, y, z) for each probe and then
    for each outgoing arrow, solid before dashed. Its integrands sum these with the links and the detector.
 
-   The state <Q> of the atom obeys d<Q>/dt = M <Q>, with M = undriven + detuning detuned + rabi driven. Its first entry
+   The state <Q> of the atom obeys d<Q>/dt = M <Q>, with the matrix M = generator[rabi, detuning]. Its first entry
    is the trace, and the others are those of the density matrix, but for one population. For two levels Q is 1, sigma-,
    sigma+ and sigma+ sigma-. M mixes only the entries within each of the sectors. An incoming arrow acts by
    drive[sign, polarisation], and an outgoing one by emit[sign, polarisation]. These matrices follow the blocks, each
@@ -34,18 +34,17 @@ Begin["`Private`"];
 
 Clear[INTEGRANDS, DIAGRAMS, FORBIDDENBY, drive, emit];
 
+(* Return the matrix of an action on so many entries. *)
 matrix[action_, size_] := Transpose[Map[action @@ # &, IdentityMatrix[size]]];
 
-(* Apply the Green's matrix 1/(z - M) to all entries of a state but its trace. *)
-green[m_, z_, state_] := If[Length[state] == 4, greenOfTwoLevels[m, z, state], greenBySectors[m, z, state]];
+(* Apply the Green's matrix 1/(z - M) to all entries of a state but its trace. Two levels have it in closed form. *)
+green[{_, {_, m22_, _, m24_}, {_, _, m33_, m34_}, {_, m42_, m43_, m44_}}, z_, {trace_, a_, b_, c_}] :=
+  With[{p = 1/(z - m22), q = 1/(z - m33)},
+    With[{excited = (c + m42 p a + m43 q b)/(z - m44 - m42 p m24 - m43 q m34)},
+      {trace, p (a + m24 excited), q (b + m34 excited), excited}]];
 
-greenOfTwoLevels[m_, z_, x_] := Module[{p = 1/(z - m[[2, 2]]), q = 1/(z - m[[3, 3]]), excited},
-  excited = (x[[4]] + m[[4, 2]] p x[[2]] + m[[4, 3]] q x[[3]])/
-    (z - m[[4, 4]] - m[[4, 2]] p m[[2, 4]] - m[[4, 3]] q m[[3, 4]]);
-  {x[[1]], p (x[[2]] + m[[2, 4]] excited), q (x[[3]] + m[[3, 4]] excited), excited}];
-
-(* Only the sectors that the state fills are solved. *)
-greenBySectors[m_, z_, state_] := Module[{x = state, solved},
+(* Of a larger atom, only the sectors that the state fills are solved. *)
+green[m_, z_, state_] /; Length[state] > 4 := Module[{x = state, solved},
   Do[
     If[!TrueQ[Plus @@ Abs[x[[entries]]] == 0],
       solved = LinearSolve[z IdentityMatrix[Length[entries]] - m[[entries, entries]], x[[entries]]];
@@ -108,8 +107,6 @@ box[rabi_, detuning_, nu_, probes[s___], w___] := Module[
   tensor[
     Table[solid[[a, j, b]] + dashed[[b, j, a]], {j, Length[First[solid]]}, {a, polarisations}, {b, polarisations}],
     Length[signs] + 2]/(2 Pi)];
-
-generator[rabi_, detuning_] := undriven + detuning detuned + rabi driven;
 
 (* Multiply tensors, each given with the names of its indices, and sum over each index once it has stood twice. *)
 summed[parts__] := Fold[times, {{1}, {}}, Map[{Flatten[First[#]], Last[#]} &, {parts}]][[1, 1]];

@@ -35,6 +35,7 @@ def wolfram_atom(atom: ProgramAtom) -> Iterator[str]:
     yield _wrapped(f"sectors = {_list(_list(str(1 + entry) for entry in sector) for sector in atom.sectors)};")
     for name in ("undriven", "detuned", "driven"):
         yield _wrapped(f"{name} = matrix[{_action(getattr(atom, name))}, {len(atom.undriven)}];")
+    yield "generator[rabi_, detuning_] = undriven + detuning detuned + rabi driven;\n"
     for name, operators in (("drive", atom.drive), ("emit", atom.emit)):
         for sign, matrices in operators.items():
             for number, matrix in enumerate(matrices, 1):
