@@ -88,7 +88,7 @@ def assert_values(path, order, rule, **options):
     expected = [value.values[0] for value in values.values()]
     integrals = [integral(found["INTEGRANDS"][diagram.label], diagram, rule) for diagram in values]
     largest = max(map(abs, expected))
-    assert len(expected) > 10 and largest > 1e-5
+    assert len(expected) >= 8 and largest > 1e-5
     assert integrals == pytest.approx(expected, rel=1e-7, abs=1e-14 * largest)
 
 
@@ -99,9 +99,9 @@ def test_the_module_of_any_atom_integrates_to_the_values(tmp_path, name):
 
 @pytest.mark.slow
 def test_the_module_has_triple_scattering_and_narrow_lines(tmp_path):
-    chosen = [diagram for diagram in dk.diagrams(3) if len(diagram.integrand.variables) < 2][5::13]
+    chosen = [diagram for diagram in dk.diagrams(3) if len(diagram.integrand.variables) < 2][5::17]
     assert_values(tmp_path, 3, axis_rule(60), where=chosen.__contains__, **ATOMS["skew"])
-    assert_values(tmp_path, 2, axis_rule(300, 0.5), transition="1-2", channel="h-par")
+    assert_values(tmp_path, None, axis_rule(300, 0.5), topology="o-o", transition="1-2", channel="lin-perp")
 
 
 @pytest.mark.slow

@@ -37,14 +37,16 @@ Clear[INTEGRANDS, DIAGRAMS, FORBIDDENBY, drive, emit];
 (* Return the matrix of an action on so many entries. *)
 matrix[action_, size_] := Transpose[Map[action @@ # &, IdentityMatrix[size]]];
 
-(* Apply the Green's matrix 1/(z - M) to all entries of a state but its trace. Two levels have it in closed form. *)
-green[{_, {_, m22_, _, m24_}, {_, _, m33_, m34_}, {_, m42_, m43_, m44_}}, z_, {trace_, a_, b_, c_}] :=
-  With[{p = 1/(z - m22), q = 1/(z - m33)},
-    With[{excited = (c + m42 p a + m43 q b)/(z - m44 - m42 p m24 - m43 q m34)},
-      {trace, p (a + m24 excited), q (b + m34 excited), excited}]];
+(* Return the Green's matrix 1/(z - M) as a function of z and the entries of a state, whose trace it leaves alone. Two
+   levels have it in closed form. *)
+green[{_, {_, m22_, _, m24_}, {_, _, m33_, m34_}, {_, m42_, m43_, m44_}}] :=
+  Module[{p = 1/(#1 - m22), q = 1/(#1 - m33), excited},
+    excited = (#5 + m42 p #3 + m43 q #4)/(#1 - m44 - m42 m24 p - m43 m34 q);
+    {#2, p (#3 + m24 excited), q (#4 + m34 excited), excited}] &;
+green[m_] /; Length[m] > 4 := bySectors[m, ##] &;
 
 (* Of a larger atom, only the sectors that the state fills are solved. *)
-green[m_, z_, state_] /; Length[state] > 4 := Module[{x = state, solved},
+bySectors[m_, z_, state__] := Module[{x = {state}, solved},
   Do[
     If[!TrueQ[Plus @@ Abs[x[[entries]]] == 0],
       solved = LinearSolve[z IdentityMatrix[Length[entries]] - m[[entries, entries]], x[[entries]]];
@@ -57,14 +59,14 @@ frequency[signs_, omegas_, key_] := Plus @@ (Sign[key] signs omegas);
 fullKeys[signs_] := Tuples[Range[polarisations], Length[signs]];
 
 (* Define x[key] = G[I offset + I Sum s omega] (feed[key] + Sum drive x[key less one probe]) for each key. *)
-respond[x_, m_, signs_, omegas_, feed_, offset_] := Do[
-  x[key] = green[m, I (offset + frequency[signs, omegas, key]), feed[key] +
-    Plus @@ Table[If[key[[k]] == 0, 0, drive[signs[[k]], key[[k]]] @@ x[ReplacePart[key, k -> 0]]], {k, Length[key]}]],
+respond[x_, g_, signs_, omegas_, feed_, offset_] := Do[
+  x[key] = g[I (offset + frequency[signs, omegas, key]), Sequence @@ (feed[key] +
+    Plus @@ Map[drive[signs[[#]], key[[#]]] @@ x[ReplacePart[key, # -> 0]] &, Flatten[Position[Sign[key], 1]]])],
   {key, Tuples[Range[0, polarisations], Length[signs]]}];
 
 (* Define the steady state, and its response to the probes. The trace is 1, and feeds the other entries. *)
 means[x_, m_, signs_, omegas_] :=
-  respond[x, m, signs, omegas, If[Plus @@ # == 0, Prepend[Rest[Map[First, m]], 1], 0] &, 0];
+  respond[x, green[m], signs, omegas, If[Plus @@ # == 0, Prepend[Rest[Map[First, m]], 1], 0] &, 0];
 
 (* Return <Q sigma-> - <Q><sigma-> if the first emission has the sign -1, and <sigma+ Q> - <sigma+><Q> if it is 1. The
    paper's atom has a form of the covariance of sigma+ and sigma- that does not cancel at weak drive. *)
@@ -78,10 +80,10 @@ fluctuation[mean_, emitted_, first_, z_, key_] := Module[{parts = Tuples[Map[Uni
 amplitudes[x_, sign_, signs_] := Table[First[emit[sign, k] @@ x[key]], {key, fullKeys[signs]}, {k, polarisations}];
 
 (* Return those of the second emission of a box, for each polarisation of the first. *)
-afterEmission[mean_, m_, signs_, omegas_, first_, offset_] := Table[
+afterEmission[mean_, g_, signs_, omegas_, first_, offset_] := Table[
   Module[{x, emitted},
     emitted[key_] := emitted[key] = emit[first, polarisation] @@ mean[key];
-    respond[x, m, signs, omegas, fluctuation[mean, emitted, first, I frequency[signs, omegas, #], #] &, offset];
+    respond[x, g, signs, omegas, fluctuation[mean, emitted, first, I frequency[signs, omegas, #], #] &, offset];
     amplitudes[x, -first, signs]],
   {polarisation, polarisations}];
 
@@ -102,8 +104,8 @@ circle[rabi_, detuning_, emits_, probes[s___], w___] := Module[{mean, signs = {s
 box[rabi_, detuning_, nu_, probes[s___], w___] := Module[
   {mean, solid, dashed, signs = {s}, omegas = {w}, m = generator[rabi, detuning]},
   means[mean, m, signs, omegas];
-  solid = afterEmission[mean, m, signs, omegas, -1, nu - Plus @@ (signs omegas)];
-  dashed = afterEmission[mean, m, signs, omegas, 1, -nu];
+  solid = afterEmission[mean, green[m], signs, omegas, -1, nu - Plus @@ (signs omegas)];
+  dashed = afterEmission[mean, green[m], signs, omegas, 1, -nu];
   tensor[
     Table[solid[[a, j, b]] + dashed[[b, j, a]], {j, Length[First[solid]]}, {a, polarisations}, {b, polarisations}],
     Length[signs] + 2]/(2 Pi)];
