@@ -85,6 +85,7 @@ class Factor:
         text, latex, signs = self.arguments(latex=False), self.arguments(latex=True), self.signs or "0"
         brackets = subscript = ""
         if self.indices:
+            freeze(self, "indices", str)
             probes, outgoing = self.indices[: len(self.signs)], self.indices[len(self.signs) :]
             require(len(outgoing) == (1 if self.emits else 2), "indices", "one for each arrow", self.indices)
             brackets = f"[{','.join(probes)};{','.join(outgoing)}]"
@@ -282,9 +283,10 @@ class Integrand:
         if channel is None:
             require(link is None, "link", "an Atom with a `transition`", atoms[0])
             return None
-        if own and channel != (own.laser, own.detector):
+        laser, detector = channel
+        if own and (laser, detector) != (own.laser, own.detector):
             raise InputError("atom: its channel is not that of this integrand. Give both the same `channel`.")
-        return Polarisations(*channel, own.link if own and link is None else link)
+        return Polarisations(laser, detector, own.link if own and link is None else link)
 
 
 def polarised(integrand: Integrand, polarisations: Polarisations) -> Integrand:

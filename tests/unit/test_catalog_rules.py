@@ -60,11 +60,12 @@ def test_catalogs_under_other_rules_differ(pattern):
     assert list(first) == list(second) and first != second
 
 
-def test_the_samples_hold_their_rules(rules):
+def test_the_samples_hold_their_rules(rules, tmp_path):
     assert dk.load(SAMPLES / "catalog-pattern.jsonl") == dk.catalog(topology="o-o", rules=rules[0], forbidden=True)
     stored, made = dk.load(SAMPLES / "catalog-rules.json"), dk.catalog(2, rules=rules, forbidden=True)
     assert stored == made and verdicts(stored) == verdicts(made)
-    document = json.loads((SAMPLES / "catalog-rules.json").read_text("utf-8"))
+    dk.save(stored, tmp_path / "c.json")
+    document = json.loads((tmp_path / "c.json").read_text("utf-8"))
     jsonschema.validate(document, json_schema())
     assert document["rules"] == [
         {"name": LOOP, "kind": "paper", "pattern": None},

@@ -204,7 +204,7 @@ def green(atom: Atom, rabi: Any, detuning: Any) -> Callable[[Any, Any], Any]:
         for number, entries in enumerate(atom.sectors):
             columns = np.flatnonzero(filled[entries].any(axis=0))
             if len(columns):
-                at = np.ix_(entries, columns)
+                at = np.array(entries)[:, None], columns
                 x[at] = resolvent(atom, number, *laser)(z[columns], x[at])
         return x.reshape(len(state), *shape)
 
