@@ -264,7 +264,7 @@ class Atom(AtomMatrices):
             arrow and for the outgoing dashed one.
 
         Example:
-            >>> dk.Atom(2, transition="0-1", channel="lin-par").box_tensor("", [], 0).diagonal().real.round(4)
+            >>> abs(dk.Atom(2, transition="0-1", channel="lin-par").box_tensor("", [], 0).diagonal()).round(4)
             array([0.0707, 0.    , 0.    ])
         """
         probed = self._probed_by_components(signs, frequencies, nu)

@@ -32,7 +32,7 @@ AtomBox::usage = "AtomBox[rabi, detuning, signs, omegas, nu] is the box P, which
 
 Begin["`Private`"];
 
-Clear[INTEGRANDS, DIAGRAMS, FORBIDDENBY, drive, emit];
+Clear[INTEGRANDS, DIAGRAMS, FORBIDDENBY, drive, emit, lastProbes];
 
 (* Return the matrix of an action on so many entries. *)
 matrix[action_, size_] := Transpose[Map[action @@ # &, IdentityMatrix[size]]];
@@ -55,25 +55,32 @@ bySectors[m_, z_, state__] := Module[{x = {state}, solved},
   x];
 
 (* A key has the polarisation of each probe, or 0 for a probe that does not act. *)
-frequency[signs_, omegas_, key_] := Plus @@ (Sign[key] signs omegas);
 fullKeys[signs_] := Tuples[Range[polarisations], Length[signs]];
 
-(* Define x[key] = G[I offset + I Sum s omega] (feed[key] + Sum drive x[key less one probe]) for each key. *)
-respond[x_, g_, signs_, omegas_, feed_, offset_] := Do[
-  x[key] = g[I (offset + frequency[signs, omegas, key]), Sequence @@ (feed[key] +
-    Plus @@ Map[drive[signs[[#]], key[[#]]] @@ x[ReplacePart[key, # -> 0]] &, Flatten[Position[Sign[key], 1]]])],
-  {key, Tuples[Range[0, polarisations], Length[signs]]}];
+(* Define x[key] = G[I offset + z] (feed[key, z] + Sum drive x[key less one probe]), where z is I Sum s omega. *)
+respond[x_, g_, signs_, omegas_, feed_, offset_] := Module[{turning = I signs omegas, z}, Do[
+  z = Plus @@ (Sign[key] turning);
+  x[key] = g[I offset + z, Sequence @@ (feed[key, z] + Plus @@ Apply[#1 @@ x[#2] &, lastProbes[signs, key], {1}])],
+  {key, Tuples[Range[0, polarisations], Length[signs]]}]];
+
+(* Pair the action of each probe of a key with the key that is left without it. *)
+lastProbes[signs_, key_] := lastProbes[signs, key] =
+  Map[{drive[signs[[#]], key[[#]]], ReplacePart[key, # -> 0]} &, Flatten[Position[Sign[key], 1]]];
+
+(* List the ways to share the probes of a key between two keys. *)
+shares[key_] := shares[key] = Map[{#, key - #} &, Tuples[Map[Union[{0, #}] &, key]]];
 
 (* Define the steady state, and its response to the probes. The trace is 1, and feeds the other entries. *)
 means[x_, m_, signs_, omegas_] :=
-  respond[x, green[m], signs, omegas, If[Plus @@ # == 0, Prepend[Rest[Map[First, m]], 1], 0] &, 0];
+  respond[x, green[m], signs, omegas, If[Plus @@ #1 === 0, Prepend[Rest[Map[First, m]], 1], 0] &, 0];
 
 (* Return <Q sigma-> - <Q><sigma-> if the first emission has the sign -1, and <sigma+ Q> - <sigma+><Q> if it is 1. The
    paper's atom has a form of the covariance of sigma+ and sigma- that does not cancel at weak drive. *)
-fluctuation[mean_, emitted_, first_, z_, key_] := Module[{parts = Tuples[Map[Union[{0, #}] &, key]], state},
-  state = emitted[key] - Plus @@ Map[First[emitted[#]] mean[key - #] &, parts];
+fluctuation[mean_, emitted_, first_, key_, z_] := Module[
+  {state = emitted[key] - Plus @@ Apply[First[emitted[#1]] mean[#2] &, shares[key], {1}]},
   If[hasCovariance,
-    ReplacePart[state, (5 - first)/2 -> (z + 4)/(z + 2) (Plus @@ Map[Last[mean[#]] Last[mean[key - #]] &, parts])],
+    ReplacePart[state,
+      If[first === -1, 3, 2] -> (z + 4)/(z + 2) (Plus @@ Apply[Last[mean[#1]] Last[mean[#2]] &, shares[key], {1}])],
     state]];
 
 (* Return the amplitudes that a state emits, for each polarisation of the probes and then for each of its own. *)
@@ -83,7 +90,7 @@ amplitudes[x_, sign_, signs_] := Table[First[emit[sign, k] @@ x[key]], {key, ful
 afterEmission[mean_, g_, signs_, omegas_, first_, offset_] := Table[
   Module[{x, emitted},
     emitted[key_] := emitted[key] = emit[first, polarisation] @@ mean[key];
-    respond[x, g, signs, omegas, fluctuation[mean, emitted, first, I frequency[signs, omegas, #], #] &, offset];
+    respond[x, g, signs, omegas, fluctuation[mean, emitted, first, #1, #2] &, offset];
     amplitudes[x, -first, signs]],
   {polarisation, polarisations}];
 

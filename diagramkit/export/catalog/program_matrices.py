@@ -79,7 +79,7 @@ def _list(items: Iterable[str]) -> str:
 def _action(matrix: Array) -> str:
     """Write a matrix as the function that it is of the entries #1, #2, ... of a state."""
     rows = (" + ".join(f"{_wolfram_number(row[k])}*#{k + 1}" for k in np.flatnonzero(row)) or "0" for row in matrix)
-    return f"({_list(rows)} &)"
+    return f"(Evaluate[{_list(rows)}] &)"
 
 
 def _wolfram_array(array: Array) -> str:
