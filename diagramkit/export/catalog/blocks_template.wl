@@ -12,7 +12,7 @@
    arrow, and 1 for a dashed one. For a real atom a block is a tensor, with an index (x, y, z) for each probe and then
    for each outgoing arrow, solid before dashed. Its integrands sum these with the links and the detector.
 
-   The state <Q> of the atom obeys d<Q>/dt = M <Q>, with M = undriven + detuning detuned + rabi driven. Its first entry
+   The state <Q> of the atom obeys d<Q>/dt = M <Q>, with the matrix M = generator[rabi, detuning]. Its first entry
    is the trace, and the others are those of the density matrix, but for one population. For two levels Q is 1, sigma-,
    sigma+ and sigma+ sigma-. M mixes only the entries within each of the sectors. An incoming arrow acts by
    drive[sign, polarisation], and an outgoing one by emit[sign, polarisation]. These matrices follow the blocks, each
@@ -32,20 +32,21 @@ AtomBox::usage = "AtomBox[rabi, detuning, signs, omegas, nu] is the box P, which
 
 Begin["`Private`"];
 
-Clear[INTEGRANDS, DIAGRAMS, FORBIDDENBY, drive, emit];
+Clear[INTEGRANDS, DIAGRAMS, FORBIDDENBY, drive, emit, lastProbes];
 
+(* Return the matrix of an action on so many entries. *)
 matrix[action_, size_] := Transpose[Map[action @@ # &, IdentityMatrix[size]]];
 
-(* Apply the Green's matrix 1/(z - M) to all entries of a state but its trace. *)
-green[m_, z_, state_] := If[Length[state] == 4, greenOfTwoLevels[m, z, state], greenBySectors[m, z, state]];
+(* Return the Green's matrix 1/(z - M) as a function of z and the entries of a state, whose trace it leaves alone. Two
+   levels have it in closed form. *)
+green[{_, {_, m22_, _, m24_}, {_, _, m33_, m34_}, {_, m42_, m43_, m44_}}] :=
+  Module[{p = 1/(#1 - m22), q = 1/(#1 - m33), excited},
+    excited = (#5 + m42 p #3 + m43 q #4)/(#1 - m44 - m42 m24 p - m43 m34 q);
+    {#2, p (#3 + m24 excited), q (#4 + m34 excited), excited}] &;
+green[m_] /; Length[m] > 4 := bySectors[m, ##] &;
 
-greenOfTwoLevels[m_, z_, x_] := Module[{p = 1/(z - m[[2, 2]]), q = 1/(z - m[[3, 3]]), excited},
-  excited = (x[[4]] + m[[4, 2]] p x[[2]] + m[[4, 3]] q x[[3]])/
-    (z - m[[4, 4]] - m[[4, 2]] p m[[2, 4]] - m[[4, 3]] q m[[3, 4]]);
-  {x[[1]], p (x[[2]] + m[[2, 4]] excited), q (x[[3]] + m[[3, 4]] excited), excited}];
-
-(* Only the sectors that the state fills are solved. *)
-greenBySectors[m_, z_, state_] := Module[{x = state, solved},
+(* Of a larger atom, only the sectors that the state fills are solved. *)
+bySectors[m_, z_, state__] := Module[{x = {state}, solved},
   Do[
     If[!TrueQ[Plus @@ Abs[x[[entries]]] == 0],
       solved = LinearSolve[z IdentityMatrix[Length[entries]] - m[[entries, entries]], x[[entries]]];
@@ -54,35 +55,42 @@ greenBySectors[m_, z_, state_] := Module[{x = state, solved},
   x];
 
 (* A key has the polarisation of each probe, or 0 for a probe that does not act. *)
-frequency[signs_, omegas_, key_] := Plus @@ (Sign[key] signs omegas);
 fullKeys[signs_] := Tuples[Range[polarisations], Length[signs]];
 
-(* Define x[key] = G[I offset + I Sum s omega] (feed[key] + Sum drive x[key less one probe]) for each key. *)
-respond[x_, m_, signs_, omegas_, feed_, offset_] := Do[
-  x[key] = green[m, I (offset + frequency[signs, omegas, key]), feed[key] +
-    Plus @@ Table[If[key[[k]] == 0, 0, drive[signs[[k]], key[[k]]] @@ x[ReplacePart[key, k -> 0]]], {k, Length[key]}]],
-  {key, Tuples[Range[0, polarisations], Length[signs]]}];
+(* Define x[key] = G[I offset + z] (feed[key, z] + Sum drive x[key less one probe]), where z is I Sum s omega. *)
+respond[x_, g_, signs_, omegas_, feed_, offset_] := Module[{turning = I signs omegas, z}, Do[
+  z = Plus @@ (Sign[key] turning);
+  x[key] = g[I offset + z, Sequence @@ (feed[key, z] + Plus @@ Apply[#1 @@ x[#2] &, lastProbes[signs, key], {1}])],
+  {key, Tuples[Range[0, polarisations], Length[signs]]}]];
+
+(* Pair the action of each probe of a key with the key that is left without it. *)
+lastProbes[signs_, key_] := lastProbes[signs, key] =
+  Map[{drive[signs[[#]], key[[#]]], ReplacePart[key, # -> 0]} &, Flatten[Position[Sign[key], 1]]];
+
+(* List the ways to share the probes of a key between two keys. *)
+shares[key_] := shares[key] = Map[{#, key - #} &, Tuples[Map[Union[{0, #}] &, key]]];
 
 (* Define the steady state, and its response to the probes. The trace is 1, and feeds the other entries. *)
 means[x_, m_, signs_, omegas_] :=
-  respond[x, m, signs, omegas, If[Plus @@ # == 0, Prepend[Rest[Map[First, m]], 1], 0] &, 0];
+  respond[x, green[m], signs, omegas, If[Plus @@ #1 === 0, Prepend[Rest[Map[First, m]], 1], 0] &, 0];
 
 (* Return <Q sigma-> - <Q><sigma-> if the first emission has the sign -1, and <sigma+ Q> - <sigma+><Q> if it is 1. The
    paper's atom has a form of the covariance of sigma+ and sigma- that does not cancel at weak drive. *)
-fluctuation[mean_, emitted_, first_, z_, key_] := Module[{parts = Tuples[Map[Union[{0, #}] &, key]], state},
-  state = emitted[key] - Plus @@ Map[First[emitted[#]] mean[key - #] &, parts];
+fluctuation[mean_, emitted_, first_, key_, z_] := Module[
+  {state = emitted[key] - Plus @@ Apply[First[emitted[#1]] mean[#2] &, shares[key], {1}]},
   If[hasCovariance,
-    ReplacePart[state, (5 - first)/2 -> (z + 4)/(z + 2) (Plus @@ Map[Last[mean[#]] Last[mean[key - #]] &, parts])],
+    ReplacePart[state,
+      If[first === -1, 3, 2] -> (z + 4)/(z + 2) (Plus @@ Apply[Last[mean[#1]] Last[mean[#2]] &, shares[key], {1}])],
     state]];
 
 (* Return the amplitudes that a state emits, for each polarisation of the probes and then for each of its own. *)
 amplitudes[x_, sign_, signs_] := Table[First[emit[sign, k] @@ x[key]], {key, fullKeys[signs]}, {k, polarisations}];
 
 (* Return those of the second emission of a box, for each polarisation of the first. *)
-afterEmission[mean_, m_, signs_, omegas_, first_, offset_] := Table[
+afterEmission[mean_, g_, signs_, omegas_, first_, offset_] := Table[
   Module[{x, emitted},
     emitted[key_] := emitted[key] = emit[first, polarisation] @@ mean[key];
-    respond[x, m, signs, omegas, fluctuation[mean, emitted, first, I frequency[signs, omegas, #], #] &, offset];
+    respond[x, g, signs, omegas, fluctuation[mean, emitted, first, #1, #2] &, offset];
     amplitudes[x, -first, signs]],
   {polarisation, polarisations}];
 
@@ -103,13 +111,11 @@ circle[rabi_, detuning_, emits_, probes[s___], w___] := Module[{mean, signs = {s
 box[rabi_, detuning_, nu_, probes[s___], w___] := Module[
   {mean, solid, dashed, signs = {s}, omegas = {w}, m = generator[rabi, detuning]},
   means[mean, m, signs, omegas];
-  solid = afterEmission[mean, m, signs, omegas, -1, nu - Plus @@ (signs omegas)];
-  dashed = afterEmission[mean, m, signs, omegas, 1, -nu];
+  solid = afterEmission[mean, green[m], signs, omegas, -1, nu - Plus @@ (signs omegas)];
+  dashed = afterEmission[mean, green[m], signs, omegas, 1, -nu];
   tensor[
     Table[solid[[a, j, b]] + dashed[[b, j, a]], {j, Length[First[solid]]}, {a, polarisations}, {b, polarisations}],
     Length[signs] + 2]/(2 Pi)];
-
-generator[rabi_, detuning_] := undriven + detuning detuned + rabi driven;
 
 (* Multiply tensors, each given with the names of its indices, and sum over each index once it has stood twice. *)
 summed[parts__] := Fold[times, {{1}, {}}, Map[{Flatten[First[#]], Last[#]} &, {parts}]][[1, 1]];

@@ -35,6 +35,7 @@ def wolfram_atom(atom: ProgramAtom) -> Iterator[str]:
     yield _wrapped(f"sectors = {_list(_list(str(1 + entry) for entry in sector) for sector in atom.sectors)};")
     for name in ("undriven", "detuned", "driven"):
         yield _wrapped(f"{name} = matrix[{_action(getattr(atom, name))}, {len(atom.undriven)}];")
+    yield "generator[rabi_, detuning_] = undriven + detuning detuned + rabi driven;\n"
     for name, operators in (("drive", atom.drive), ("emit", atom.emit)):
         for sign, matrices in operators.items():
             for number, matrix in enumerate(matrices, 1):
@@ -78,7 +79,7 @@ def _list(items: Iterable[str]) -> str:
 def _action(matrix: Array) -> str:
     """Write a matrix as the function that it is of the entries #1, #2, ... of a state."""
     rows = (" + ".join(f"{_wolfram_number(row[k])}*#{k + 1}" for k in np.flatnonzero(row)) or "0" for row in matrix)
-    return f"({_list(rows)} &)"
+    return f"(Evaluate[{_list(rows)}] &)"
 
 
 def _wolfram_array(array: Array) -> str:
