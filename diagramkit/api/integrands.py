@@ -5,15 +5,10 @@ from diagramkit.combiner.integrand import Integrand
 from diagramkit.errors import InputError
 from diagramkit.export.model import polarisations_of
 from diagramkit.export.verdicts import fault_sentence
-from diagramkit.options.commands import DiagramOptions
-from diagramkit.options.groups import AnyAtom
+from diagramkit.options.commands import IntegrandOptions
 from diagramkit.options.selection import read_diagram
 from diagramkit.options.settings import read_atoms
 from diagramkit.options.signatures import takes
-
-
-class IntegrandOptions(DiagramOptions, AnyAtom):
-    """These are the options of `integrand`."""
 
 
 @takes(IntegrandOptions)

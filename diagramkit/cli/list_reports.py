@@ -1,13 +1,10 @@
 """This module prints lists and rankings of diagrams. It imports late, so that a plain list starts without numpy."""
 
-import json
-from collections.abc import Iterable
-from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from diagramkit.cli.console import print_json, print_table
-from diagramkit.cli.diagram_reports import print_omissions, summary_of
-from diagramkit.export.catalog.omissions import by_rules, of_a_count, sentence
+from diagramkit.cli.diagram_reports import summary_of
+from diagramkit.export.catalog.omissions import by_rules, sentence
 from diagramkit.export.catalog.ranking import ranking_document, share_document
 from diagramkit.export.lists.groups import Groups, table_of_groups
 from diagramkit.export.lists.strong_drive import ExactSums, StrongDrive, table_of_terms
@@ -15,33 +12,7 @@ from diagramkit.export.lists.tables import Table, closing_of, label_of, with_sha
 from diagramkit.export.wording import verdict
 
 if TYPE_CHECKING:
-    from diagramkit import Catalog, Diagram
-    from diagramkit.combiner.filters import Filter
-    from diagramkit.graph.diagram import Product
-
-
-def listing(diagrams: Iterable["Diagram"], wanted: "Filter", as_json: bool) -> None:
-    """Print diagrams as they come, so that no list is too long to hold."""
-    total, merged = 0, wanted.merge
-    last: list[Product] = []  # All products are under the same rules, so one is enough to name them.
-    if as_json:
-        print('{"diagrams": [', end="")
-        for diagram in diagrams:
-            print(",\n" if total else "\n", json.dumps(summary_of(diagram, merged)), sep="", end="")
-            total, last = total + 1, [diagram.product]
-        print(f'\n], "left_out": {json.dumps(list(of_a_count(wanted, total, last)))}}}')
-        return
-    for product, group in groupby(diagrams, lambda diagram: diagram.product):
-        print("  ".join(filter(None, (product.topology.notation, product.name, f"weight {product.topology.weight}"))))
-        width = 0
-        for diagram in group:
-            width = width or len(diagram.label) + 4
-            factor = f"x{diagram.symmetry_factor}  " if merged else ""
-            detail = diagram.integrand or f"by the rule '{diagram.forbidden_by}'"
-            print(f"  {diagram.label:{width}} {verdict(diagram):9}  {factor}{detail}")
-            total, last = total + 1, [product]
-    print_omissions(list(of_a_count(wanted, total, last)))
-    print("1 diagram" if total == 1 else f"{total} diagrams")
+    from diagramkit import Catalog
 
 
 def ranking(ranked: "Catalog", as_json: bool) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from diagramkit.combiner.polarisations import Polarisations
 from diagramkit.export.catalog.omissions import other_topologies
-from diagramkit.phrases import SCHEME_ATOMS, TWO_LEVEL_ATOMS
+from diagramkit.phrases import OPTICALLY_PUMPED, SCHEME_ATOMS, TWO_LEVEL_ATOMS
 from diagramkit.physics.setup import Setup
 from diagramkit.results import Cloud, Spectrum, points_of
 from diagramkit.results.clouds import is_blurred
@@ -93,7 +93,7 @@ def _atoms(setup: Setup, description: str) -> str:
 def _pumping(setup: Setup) -> Iterator[str]:
     """Yield the remark that the atoms of a single order are pumped, if their ground level is degenerate."""
     if setup.atom.degenerate:
-        yield "the atoms are optically pumped into their steady state"
+        yield OPTICALLY_PUMPED
 
 
 def _selection(point: Spectrum) -> Iterator[str]:

@@ -38,7 +38,7 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
 
     def response(factor: Factor) -> Any:
         if explicit:
-            return blocks.explicit(factor).to_sympy()
+            return blocks.explicit(factor, Request()).to_sympy()
         kind = f"sigma_{factor.emits.symbol}" if factor.emits else "P"
         function = sympy.Function(f"{kind}_{factor.signs or 0}".translate(_SIGN_LETTERS), _latex=_latex)
         frequencies = factor.frequencies if factor.dashed is None else (*factor.frequencies, factor.dashed)
@@ -102,7 +102,7 @@ class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
             return self
         rabi, detuning, nu = self.parameters
         fixed = Fraction(detuning.p, detuning.q) if detuning.is_Rational else None
-        derived = diagram_formula(self.diagram, Request(None, fixed, spectrum=not self.diagram.elastic), Workers())
+        derived = diagram_formula(self.diagram, Request(detuning=fixed, spectrum=not self.diagram.elastic), Workers())
         saturation = rabi**2 / (2 * (1 + detuning**2))
         value = derived.spectrum if derived.spectrum is not None else derived.elastic
         return value.to_sympy().xreplace({sympy.Symbol("s"): saturation, _DETUNING: detuning, _NU: nu})

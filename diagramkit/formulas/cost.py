@@ -1,28 +1,39 @@
 """This module predicts the time that a formula will take, so that a hopeless request is refused before any work.
 
 The constants were fitted to runs of up to a few minutes on one core. A prediction is good to a factor of about three.
+Those here are for the paper's atom, and `growth` has those for others.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from math import ceil, comb, inf, prod
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.errors import LimitError, quoted
-from diagramkit.formulas.outline import System, systems
+from diagramkit.formulas import growth
+from diagramkit.formulas.atom import ExactAtom
+from diagramkit.formulas.hierarchy import Term
+from diagramkit.formulas.outline import System, coarse, systems
 from diagramkit.formulas.parts import Part, Terms
 from diagramkit.formulas.request import Request, Subject, wanted_means
 from diagramkit.formulas.series import least_power
+from diagramkit.formulas.steady import is_optically_pumped
+from diagramkit.graph.diagram import Product
 from diagramkit.graph.topology import Topology
 
 MAX_SECONDS, _CORES = 1800, 2
 TOO_LONG = "this formula would take over half an hour, or over 5 GB of memory."
 MAX_POWER = 1000
 """Python does not read a sum of many more terms."""
-_LONGEST_SERIES = 500
-"""One topology or diagram may be solved for so many seconds. Each adds about 10 MB of means that must be kept."""
+_LONGEST_WITH_SYMBOLS = 500
+"""A series, or another atom's formula in several symbols, may be solved for so many seconds.
+
+Each adds about 10 MB of means that must be kept.
+"""
+_RAYS_OF_A_LINK, _MOST_LINKS = 3.6, 5
+"""The sum over a link multiplies the equations of a series by the first. A diagram may have so many such sums."""
 _MOST_STEPS, _MOST_PAIRS = 1_500_000, 1 << 10
 """An outline may have so many steps, and the two largest boxes so many pairs of circles.
 
@@ -60,6 +71,8 @@ def _advice(subjects: Sequence[Subject], request: Request) -> str:
         series = "a lower `power`" if request.power else "a series, such as `power='4'`"
         return f"Ask for {series}, for fewer `boxes`, or for fewer diagrams or atoms. {numbers}"
     fewer = "fewer topologies with `topology`" if subjects[1:] else "fewer atoms"
+    if not request.atom.is_the_papers and not request.by_series:
+        return f"Ask for {', or for '.join([*_cheaper(request), fewer])}. {numbers}"
     if request.power is None:
         reach = "The spectrum reaches three atoms" if request.spectrum else "Exact intensities reach order 4"
         further = "" if request.spectrum else ", and order 5 at a fixed `detuning`"
@@ -77,12 +90,29 @@ def _advice(subjects: Sequence[Subject], request: Request) -> str:
         if fits:
             reach = f" of at most {2 * fits}"
     further = " The intensities reach further with `spectrum=False`." if request.spectrum else ""
-    return f"Ask for a lower `power`{reach}, or for {fewer}.{further} {numbers}"
+    symbols = ", for fewer symbols" if request.symbols else ""
+    return f"Ask for a lower `power`{reach}{symbols}, or for {fewer}.{further} {numbers}"
+
+
+def _cheaper(request: Request) -> list[str]:
+    """Name what would make the exact formula of another atom than the paper's quicker."""
+    setup = request.setup
+    ways = {
+        "no spectrum": request.spectrum,
+        "`detuning=0`": request.detuning != 0,
+        "fewer symbols": request.symbols,
+        "circular light": setup.transition and setup.channel not in ("h-par", "h-perp"),
+        "a series such as `power='4'`": not is_optically_pumped(request.atom),
+    }
+    return [way for way, helps in ways.items() if helps]
 
 
 def predicted(subject: Subject, request: Request) -> float:
     """Predict the seconds on one core. A series of a topology has a formula, and all else needs an outline."""
-    return 1.0
+    if request.power and not request.by_series:
+        request = replace(request, power=None)
+    if not isinstance(subject, Product) and request.atom.sums_over_links and subject.topology.order > _MOST_LINKS + 1:
+        return inf
     if isinstance(subject, Part):
         return _part_seconds(subject, request)
     if request.power and not isinstance(subject, Diagram):
@@ -96,13 +126,17 @@ def _outlined_seconds(subject: Subject, request: Request) -> float:
         of_boxes = (term for term, box in zip(subject.terms, subject.topology.box_terms, strict=True) if term == box)
         if prod(sorted(of_boxes)[-2:]) > _MOST_PAIRS:
             return inf
-    terms = [term for terms in wanted_means(subject, request).values() for term in terms]
+
+    def terms(atom: ExactAtom) -> list[Term]:
+        return list(chain(*wanted_means(subject, atom, spectrum=request.spectrum).values()))
+
     if request.power:
-        levels = request.power // 2 - min(least_power(term.mean) for term in terms)
+        least = min((least_power(term.mean) for term in terms(request.atom)), default=request.power + 2)
+        levels = 1 + (request.power - least) // 2
         if levels <= 0:
             return 0.0
-    outline, steps = Counter[System](), 0
-    for batch in _batches(systems(terms)):
+    outline, steps, seconds = Counter[System](), 0, 0.0
+    for batch in _batches(systems(terms(coarse(request.atom)))):
         outline.update(batch)
         steps += sum(20 + system.arrows for system in batch)
         if isinstance(subject, Diagram) and request.power:
@@ -149,12 +183,17 @@ def _topology_series_seconds(topology: Topology, levels: int, correlated: int, r
     leaves = sum(after <= depth > 0 for depth, after in zip(depths, (*depths[1:], 0), strict=True))
     skipped = max(leaves - 1, 0) if topology.kind == "ladder" else leaves
     levels -= skipped
+    if not request.atom.rests:  # A pump saturates the atoms without the laser.
+        levels += 1 + atoms // 2
     if levels <= 0:
         return 0.0
     free = min(atoms - skipped, correlated)
     ways = sum((levels - k) * comb(free, k) * 2.3**k for k in range(min(levels, free + 1, 50)))
     for_each_leaf = 2.5 + 1.7 * atoms / (leaves + 1)
     equations = 2.3 * atoms**1.7 * for_each_leaf ** min(skipped, 50) * ways
+    if not request.atom.is_the_papers:
+        rays = _RAYS_OF_A_LINK ** min(atoms - 1, 100) if request.atom.sums_over_links else 1
+        return _within_memory(growth.series_seconds(equations, rays, levels, atoms, request))
     return _series_seconds(equations, levels, atoms, correlated, request)
 
 
@@ -163,10 +202,18 @@ def _diagram_series_seconds(diagram: Diagram, outline: Counter[System], levels: 
 
     The low levels of an atom and of its pairs of circles cancel, but are computed. That adds up over many boxes.
     """
-    equations = levels * max(diagram.boxes - 2, 1) * sum(2.6**system.nodes * times for system, times in outline.items())
-    atoms, nodes = diagram.topology.order, max(system.nodes for system in outline)
+    equations = (
+        levels * max(diagram.boxes - 2, 1) * sum(2.6 ** len(system.blocks) * times for system, times in outline.items())
+    )
+    atoms, nodes = diagram.topology.order, max(len(system.blocks) for system in outline)
     request = replace(request, spectrum=request.spectrum and not diagram.elastic)
+    if not request.atom.is_the_papers:
+        return _within_memory(growth.series_seconds(equations, 1, levels, atoms, request))
     return _series_seconds(equations, levels, atoms, min(atoms, nodes), request)
+
+
+def _within_memory(seconds: float) -> float:
+    return seconds if seconds < _LONGEST_WITH_SYMBOLS else inf
 
 
 def _series_seconds(equations: float, levels: int, atoms: int, correlated: int, request: Request) -> float:
@@ -180,14 +227,18 @@ def _series_seconds(equations: float, levels: int, atoms: int, correlated: int, 
     # With both ν and the detuning the solving grows by one more power of the level, and outgrows the writing.
     steeper = max(levels - 3, 1) if symbolic else 1
     solving = equations * (1e-4 * (1 + atoms / 40) + 5e-8 * of_intensities + 5e-9 * steeper * of_spectrum)
-    return solving + 1.5e-5 * levels * (of_intensities + of_spectrum) if solving < _LONGEST_SERIES else inf
+    return solving + 1.5e-5 * levels * (of_intensities + of_spectrum) if solving < _LONGEST_WITH_SYMBOLS else inf
 
 
 def _exact_seconds(outline: Counter[System], request: Request) -> float:
     """Predict the seconds for a formula that is exact in the saturation, from the outline of its systems."""
-    largest, seconds = max(system.nodes for system in outline), 0.0
+    if not request.atom.is_the_papers:
+        seconds = growth.exact_seconds(outline, request)
+        return _within_memory(seconds) if request.spectrum or request.symbols or request.detuning is None else seconds
+    largest, seconds = max(len(system.blocks) for system in outline), 0.0
     digits = len(str(abs(request.detuning)).replace("/", "")) if request.detuning else 0
-    for (nodes, arrows, has_nu), times in outline.items():
+    for (blocks, arrows, has_nu), times in outline.items():
+        nodes = len(blocks)
         operations = 3**nodes * (nodes + 1) * comb(nodes + 2, 2)  # entries × neighbours × steps of Horner's rule
         degree = (arrows + 2) * min(largest, arrows + 1)
         exponent = 2.6  # Each further symbol makes the polynomials grow faster with their degree.

@@ -5,9 +5,9 @@ of the atoms' matrices instead. The Green's matrix (z - L)⁻¹ is q(L)/m(z), wh
 polynomial too. So nothing is diagonalised, and the denominator comes factored.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import product
+from itertools import chain, islice, product
 from math import comb, prod
 
 from diagramkit.formulas.matrices import Block, Generator, Matrix, Weight
@@ -140,20 +140,23 @@ def _own_roots(matrix: Matrix, variables: Variables) -> Roots:
     """Return the factors of the characteristic polynomial of a matrix. A repeated one counts once if it may."""
     size, zero = len(matrix), variables.zero
 
-    def times_matrix(rows: list[list[Polynomial]]) -> list[list[Polynomial]]:
-        return [[sum((rows[k][j] * weight for k, weight in row), zero) for j in range(size)] for row in matrix]
+    def powers() -> Iterator[list[list[Polynomial]]]:
+        rows = [[zero + int(i == j) for j in range(size)] for i in range(size)]
+        while True:
+            yield rows
+            rows = [[sum((rows[k][j] * weight for k, weight in row), zero) for j in range(size)] for row in matrix]
 
-    powers = [[[zero + int(i == j) for j in range(size)] for i in range(size)]]
-    for _ in range(size):
-        powers.append(times_matrix(powers[-1]))
-    factors = _factors(_with_power_sums([sum((rows[k][k] for k in range(size)), zero) for rows in powers], variables))
-    if any(power > 1 for _, power in factors):
-        once = coefficients(prod((factor for factor, _ in factors), start=variables.one), variables.nu)
-        entries = product(range(size), repeat=2)
-        if not any(
-            reduced(sum((c * rows[i][j] for c, rows in zip(once, powers, strict=False)), zero)) for i, j in entries
-        ):
-            factors = [(factor, 1) for factor, _ in factors]
+    def is_zero_at_the_matrix(polynomial: Polynomial) -> bool:
+        value = [zero] * size**2
+        for coefficient, rows in zip(coefficients(polynomial, variables.nu), powers(), strict=False):
+            value = [earlier + coefficient * entry for earlier, entry in zip(value, chain(*rows), strict=True)]
+        return not any(map(reduced, value))
+
+    traces = [sum((rows[k][k] for k in range(size)), zero) for rows in islice(powers(), size + 1)]
+    factors = _factors(_with_power_sums(traces, variables))
+    once = prod((factor for factor, _ in factors), start=variables.one)
+    if any(power > 1 for _, power in factors) and is_zero_at_the_matrix(once):
+        factors = [(factor, 1) for factor, _ in factors]
     return {str(factor): (factor, power) for factor, power in factors}
 
 

@@ -165,6 +165,10 @@ class DiagramOptions(RuleFile):
     )
 
 
+class IntegrandOptions(DiagramOptions, AnyAtom):
+    """These are the options of `integrand`."""
+
+
 class ValueOptions(RuleFile, Physics, Tolerance):
     """These are the options of `value`, and of the command `show`."""
 

@@ -287,8 +287,8 @@ def test_bad_jones_vectors(channel, message):
         dk.spectrum(1, transition="0-1", channel=channel, rabi=1)
 
 
-def test_polarisations_need_a_real_atom_and_integrands_two_levels():
+def test_polarisations_need_a_real_atom():
     with pytest.raises(dk.InputError, match="no polarisation"):
         dk.Atom(1).circle("-", "-", [0], polarisations=[(1, 0, 0)])
-    with pytest.raises(dk.InputError, match="two-level atoms"):
-        dk.diagram("a2").integrand(dk.Atom(1, transition="0-1"), nu=0)
+    with pytest.raises(dk.InputError, match="an Atom with a `transition`"):
+        dk.integrand("a2", transition="0-1")(dk.Atom(1), nu=0)

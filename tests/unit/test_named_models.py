@@ -14,7 +14,7 @@ from diagramkit.cli import medium_reports
 from diagramkit.export.plots import plot
 
 PUMPED, UNPUMPED = "optically pumped into their steady state", "equal populations, and are not pumped"
-SAMPLED, BARE = "are three standard errors", "integrands are written without their polarisations"
+SAMPLED, INDEXED = "are three standard errors", "integrands have their polarisations"
 STORED = ROOT / "tests" / "data"
 REQUESTS = {
     "sweep --thickness 1,2.67 --atom Sr88 --saturation 0": (["slab, Sr88"], ["cloud", "scalar", "pumped"]),
@@ -78,7 +78,7 @@ def test_values_of_diagrams_and_verifications_name_their_atoms(cli, command):
     real = [*command.split(), "--rabi", 1, "--transition", "1-2", "--channel", "h-perp", "--linewidth", "6MHz"]
     for text in (cli(*real).out, cli(*real, "--json").json["model"]):
         assert "transition 1-2" in text and PUMPED in text and "rabi 1 is 3 MHz" in text
-        assert (BARE in text) == command.startswith("show")
+        assert (INDEXED in text) == command.startswith("show")
     assert "scalar two-level atoms" in cli(*command.split(), "--rabi", 1).out
 
 
@@ -88,14 +88,14 @@ def test_formulas_name_their_atoms(tmp_path):
 
 
 @pytest.mark.parametrize("transition", [None, "0-1", "1-2"])
-def test_a_catalog_says_that_its_integrands_lack_their_polarisations(transition, tmp_path):
+def test_a_catalog_says_that_its_integrands_have_their_polarisations(transition, tmp_path):
     paths = [tmp_path / f"c.{suffix}" for suffix in ("json", "jsonl", "csv", "graphml", "tex", "html")]
     catalog = dk.catalog(1, rabi=2, nu=0, transition=transition, output=paths, jobs=1)
     dk.catalog(source=paths[0], output=(fragment := tmp_path / "fragment.tex"), fragment=True)
     texts = {path.name: path.read_text("utf-8") for path in (*paths, fragment)}
     texts |= {"notebook": catalog.render(), "frame": catalog.to_pandas().attrs["model"]}
     for form, text in texts.items():
-        assert (BARE in text, PUMPED in text) == (transition is not None, transition == "1-2"), form
+        assert (INDEXED in text, PUMPED in text) == (transition is not None, transition == "1-2"), form
 
 
 @pytest.mark.parametrize(("transition", "powers"), [("0-1", [2, 4]), ("1-2", [None, None])])

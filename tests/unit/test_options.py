@@ -38,7 +38,7 @@ def test_the_help_shows_grids_as_they_are_typed(cli):
 def test_every_function_that_takes_physics_takes_every_kind_of_atom():
     functions = [found for name in dk.__all__ if inspect.isfunction(found := getattr(dk, name))]
     physical = [function for function in functions if keywords(function) & {"detuning", "scheme"}]
-    assert len(physical) == 12
+    assert len(physical) == 13
     assert [function.__name__ for function in physical if not keywords(function) >= AnyAtom.DECLARED.keys()] == []
 
 

@@ -74,7 +74,7 @@ def test_without_light_there_are_no_shares(cli):
         ("list --order 6 --rabi 1 --top 5", "--max-diagrams"),
         ("catalog --order 5 --rabi 1 --top 20000 -o c.tex", "Lower --top"),
         ("catalog --rabi 1 --jobs 0 -o c.json", "jobs: "),
-        ("catalog --rabi 1 --transition 0-1 -o c.py", "two-level atoms"),
+        ("catalog --rabi 1 --transition 1-1 -o c.py", "dark state"),
     ],
 )
 def test_what_cannot_be_ranked_or_written_is_explained(cli, arguments, message):

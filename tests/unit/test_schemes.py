@@ -239,7 +239,6 @@ def test_without_a_laser_or_a_pump_there_is_no_light():
         (lambda **atom: dk.sweep(thickness=1, rabi=1, **atom), "a medium is solved for"),
         (lambda **atom: dk.catalog(2, rabi=1, max_power=4, **atom), "max_power"),
         (lambda **atom: dk.diagrams(2, rabi=1, top=2, max_power=4, **atom), "max_power"),
-        (lambda **atom: dk.catalog(2, rabi=1, output="a.py", **atom), "two-level atoms"),
     ],
 )
 def test_what_assumes_the_papers_atom_is_refused(monkeypatch, tmp_path, call, message, atom):

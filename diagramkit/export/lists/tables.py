@@ -1,14 +1,12 @@
 """A terminal and a notebook show a list in the same words, which a table of this module holds."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.export.catalog.ranking import Ranking, Share
 from diagramkit.export.notebook.tables import MAX_ROWS, cut_note, paragraph, text_table
 from diagramkit.export.wording import contribution_text, percent, rest_sentence
-from diagramkit.phrases import TWO_LEVEL_ATOMS
 
 
 class Table(NamedTuple):
@@ -31,15 +29,6 @@ class Table(NamedTuple):
 def label_of(diagram: Diagram, *, merged: bool) -> str:
     """Return a diagram's label, and if it is merged the number of diagrams that it stands for."""
     return f"{diagram.label} x{diagram.symmetry_factor}" if merged else diagram.label
-
-
-def model_at_strong_drive(detuning: Fraction) -> tuple[str, ...]:
-    """Return the lines that say what a leading term holds for."""
-    return (
-        TWO_LEVEL_ATOMS,
-        f"exact leading terms for large s = rabi^2 / (2 (1 + detuning^2)), at detuning {detuning}",
-        "frequencies are in gamma, half the decay rate",
-    )
 
 
 def with_share(part: float, error: float, share: float | None) -> list[str]:
