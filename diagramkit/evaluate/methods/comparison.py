@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from diagramkit.errors import LimitError
-from diagramkit.evaluate.methods.choice import can_do, check_sizes, checked_method, signals
+from diagramkit.evaluate.methods.choice import check_sizes, checked_method, signals
 from diagramkit.evaluate.methods.problem import Problem, Signal, relative
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Workers
@@ -19,6 +19,8 @@ MAX_DIAGRAMS_ORDER = 4
 """Above this order the diagrams take minutes for each topology, and are compared only on request."""
 MAX_DIAGRAMS_ENTRIES = 1300
 """The same holds for a scheme with more entries than two atoms of six levels have."""
+MAX_POLARISED_ENTRIES = 4096
+"""And it holds for a transition with more entries than three atoms of 0-1 have, or two of 1-2."""
 
 
 def compare(
@@ -35,7 +37,7 @@ def compare(
     if method:
         chosen[method] = problems
     else:
-        chosen["diagrams"] = [problem for problem in problems if _is_quick(problem) and can_do("diagrams", problem)]
+        chosen["diagrams"] = [problem for problem in problems if _is_quick(problem)]
         chosen["contraction"] = problems
     for name, given in chosen.items():
         try:
@@ -56,9 +58,8 @@ def compare(
 
 
 def _is_quick(problem: Problem) -> bool:
-    return problem.topology.order <= MAX_DIAGRAMS_ORDER and (
-        problem.polarised or problem.entries <= MAX_DIAGRAMS_ENTRIES
-    )
+    most = MAX_POLARISED_ENTRIES if problem.polarised else MAX_DIAGRAMS_ENTRIES
+    return problem.topology.order <= MAX_DIAGRAMS_ORDER and problem.entries <= most
 
 
 def _comparison(product: Product, problem: Problem, exact: Signal, found: dict[str, Signal], rtol: float) -> Comparison:

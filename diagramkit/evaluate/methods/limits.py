@@ -70,7 +70,7 @@ def enforce_time(
         times.append(seconds)
     if max_time is None and sum(times) > LONG_WAIT:
         warnings.warn(
-            f"at these parameters the {len(times):,} topologies will take about {_in_words(sum(times))} on one core. "
+            f"at these parameters the {len(times):,} topologies will take about {in_words(sum(times))} on one core. "
             "For whole orders, `totals` is far quicker.",
             DiagramkitWarning,
             stacklevel=2,
@@ -80,7 +80,7 @@ def enforce_time(
 def time_refusal(subject: str, seconds: float, most: float, cause: str) -> LimitError:
     """Return the error that gives the predicted time, and advises a `max_time` that admits it."""
     return LimitError(
-        f"{subject} would take about {_in_words(seconds)} on one core, past the limit of {_in_words(most)}. "
+        f"{subject} would take about {in_words(seconds)} on one core, past the limit of {in_words(most)}. "
         f"{cause} To wait for it, give `max_time='{_as_option(_MARGIN * seconds)}'`."
     )
 
@@ -89,7 +89,8 @@ def _subject(method: str, problem: Problem) -> str:
     return f"method {method}: topology {quoted(problem.topology.notation)}"
 
 
-def _in_words(seconds: float) -> str:
+def in_words(seconds: float) -> str:
+    """Write a predicted time with the few digits that it has."""
     if seconds < 10:
         return f"{seconds:.2g} s"
     if seconds < 120:

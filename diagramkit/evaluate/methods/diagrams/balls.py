@@ -3,7 +3,7 @@
 import math
 import sys
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
@@ -15,7 +15,6 @@ from diagramkit.physics.equations import Array
 
 _LAST_DIGITS = 1e-15
 """A float that is this near to a simple number has been rounded from it."""
-_MAX_DENSE = 100_000
 _PRECISION_IN_USE = threading.RLock()
 
 
@@ -66,31 +65,17 @@ class Reading:
 
 
 class BallMatrix:
-    """This matrix multiplies numpy's arrays of balls. Each of its `rows` has its entries by their columns."""
+    """This matrix multiplies numpy's arrays of balls. flint does that several times as fast as numpy."""
 
-    def __init__(self, rows: Sequence[Mapping[int, acb]], columns: int) -> None:
-        self._rows = rows
-        # flint multiplies several times as fast as numpy does, but only dense matrices, and a large one is sparse.
-        self._dense = None
-        if len(rows) * columns <= _MAX_DENSE:
-            self._dense = acb_mat([[row.get(column, 0) for column in range(columns)] for row in rows])
+    def __init__(self, matrix: acb_mat) -> None:
+        self._matrix = matrix
 
     def __matmul__(self, stack: Array) -> Array:
         """Apply the matrix to the second of the three axes of `stack`."""
         leading, size, trailing = stack.shape
-        columns = stack.transpose(1, 0, 2).reshape(size, -1)
-        if self._dense is not None:
-            product = _product(self._dense, columns)
-        else:
-            product = []
-            for row in self._rows:
-                product += _product(acb_mat(1, len(row), row.values()), columns[list(row)])
+        columns = acb_mat(size, leading * trailing, stack.transpose(1, 0, 2).ravel().tolist())
+        product = (self._matrix * columns).entries()
         return np.fromiter(product, object, len(product)).reshape(-1, leading, trailing).transpose(1, 0, 2)
-
-
-def _product(matrix: acb_mat, columns: Array) -> list[acb]:
-    product: list[acb] = (matrix * acb_mat(len(columns), columns.shape[1], columns.ravel().tolist())).entries()
-    return product
 
 
 def as_floats(balls: Any) -> tuple[Array, float]:

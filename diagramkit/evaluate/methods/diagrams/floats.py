@@ -1,22 +1,30 @@
 """This module evaluates diagrams in double precision, and again with noise to see how many digits they have kept."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 
 import numpy as np
 
-from diagramkit.evaluate.methods.diagrams.residues import AT_REST, Residues
-from diagramkit.evaluate.methods.diagrams.schedules import Act, Schedule, Stage
+from diagramkit.evaluate.methods.diagrams.blocks import Acted, Summed
+from diagramkit.evaluate.methods.diagrams.cost import FLOATS
+from diagramkit.evaluate.methods.diagrams.greens import ModalGreen, applied, system_of
+from diagramkit.evaluate.methods.diagrams.nodes import Action, NodeMatrices, arrows_of
+from diagramkit.evaluate.methods.diagrams.plans import Plan
+from diagramkit.evaluate.methods.diagrams.residues import Numbers, evaluated
+from diagramkit.evaluate.methods.diagrams.spans import Span
 from diagramkit.evaluate.methods.kronecker import Green
-from diagramkit.evaluate.methods.problem import Problem, Signal
-from diagramkit.evaluate.methods.sectors import Pieces, Sector, link_terms, pieces, split
-from diagramkit.physics.equations import Array, AtomEquations
+from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.evaluate.methods.sectors import Sector
+from diagramkit.physics.equations import Array, AtomEquations, saturation_parameter
 
 _KEPT_BYTES = 200_000_000
-_BATCH_ENTRIES = 1 << 17
+"""The Green's matrices that blocks share may take so much memory."""
+_WEAK = 1e-2
+_MAX_INVERTED = 20_000
+"""Below the saturation `_WEAK`, states of two-level atoms with up to so many entries are solved without modes."""
 _NOISE = 1e-14
 """The noise has this relative size. It is well above the rounding, so that the two hardly ever cancel by chance."""
-_PATTERNS = 61
+_PATTERNS, _PERIOD = 61, 1009
 
 
 @lru_cache(maxsize=4096)
@@ -26,100 +34,113 @@ def _noise(size: int, draw: int, pattern: int) -> Array:
     return np.asarray(_NOISE * np.exp(2j * np.pi * turns))
 
 
+def _noise_of(values: Array, draw: int, pattern: int) -> Array:
+    """Return noise in the last digits of each row. A long column repeats its changes, which saves memory."""
+    changes = _noise(min(len(values), _PERIOD), draw, pattern)
+    return np.asarray(values * (changes if len(changes) == len(values) else np.resize(changes, (len(values), 1))))
+
+
 def _with_noise(atom: AtomEquations, draw: int) -> AtomEquations:
     """Return the atom in the steady state of equations whose terms have noise."""
-    change = _noise(atom.size, draw, _PATTERNS + 1) * (abs(atom.generator) @ abs(atom.steady_state))[:, None]
+    change = _noise_of((abs(atom.generator) @ abs(atom.steady_state))[:, None], draw, _PATTERNS + 1)
     atom.relax(0, change)
     return atom.with_steady_state(atom.steady_state + change[:, 0])
 
 
-class Nodes:
-    """This holds the sectors of an atom's nodes in each stage, and what arrows do to them."""
+class FloatNodes:
+    """This holds the matrices of an atom's nodes in floats, cut to their spans. Each `draw` but 0 has noise."""
 
     def __init__(self, atom: AtomEquations, draw: int) -> None:
-        self._atom, self._draw = _with_noise(atom, draw) if draw else atom, draw
-        self.sectors = lru_cache(maxsize=None)(self._sectors)
-        self.matrix = lru_cache(maxsize=None)(self._matrix)
+        def noisy(state: Array) -> Array:
+            return state + _noise_of(state[:, None], draw, _PATTERNS)[:, 0] if draw else state
 
-    def _sectors(self, stage: Stage) -> list[Sector]:
-        if stage is Stage.RESTING:
-            return [AT_REST]
-        return split((self._atom if stage is Stage.BLOCH else self._atom.moments).generator[1:, 1:])
+        atom = _with_noise(atom, draw) if draw else atom
+        moments = atom.moments._replace(steady_state=noisy(atom.moments.steady_state)) if atom.covariance else None
+        self._matrices = NodeMatrices(atom.generator, noisy(atom.steady_state), *arrows_of(atom), moments)
+        self.block, self.sector = cache(self._block), cache(self._sector)
+        self.system = cache(lambda span: system_of(self.sector(span).generator))
 
-    def _matrix(self, act: Act, polarisation: int) -> Pieces:
-        atom = self._atom
-        system = atom.moments if act.of_box else atom
-        if not act.emits:
-            matrix = system.drive[act.sign][polarisation][1:]
-        elif act.of_box:
-            matrix = atom.moments.fluctuation[act.sign][polarisation][1:]
-        else:
-            matrix = atom.emit[act.sign][polarisation][:1]
-        if act.before is not Stage.RESTING:
-            matrix = matrix[:, 1:]
-        else:
-            steady = system.steady_state[:, None]
-            if self._draw:
-                steady = steady + _noise(len(steady), self._draw, _PATTERNS) * steady
-            matrix = matrix @ steady
-        return pieces(matrix, self.sectors(act.before), self.sectors(act.after))
+    def _block(self, action: Action, before: Span, after: Span) -> Array:
+        return np.asarray(self._matrices.matrix(action)[np.ix_(after.entries, before.entries)], complex)
+
+    def _sector(self, span: Span) -> Sector:
+        return Sector(span.entries, self._matrices.generator[np.ix_(span.entries, span.entries)])
 
 
-nodes_of = lru_cache(maxsize=8)(Nodes)
+_nodes_of = lru_cache(maxsize=16)(FloatNodes)
+
+_Solver = Callable[[Array], Array]
+_Evolving = tuple[tuple[FloatNodes, Span], ...]
 
 
-class FloatResidues(Residues):
-    """These residues are floats. They keep the Green's matrices that the schedules share."""
+class Floats(Numbers):
+    """These numbers are floats. They keep the Green's matrices that blocks share."""
 
-    def __init__(self, atoms: Sequence[AtomEquations], nu: Array, draw: int) -> None:
-        super().__init__([nodes_of(atom, draw).matrix for atom in atoms], link_terms(atoms[0]), atoms[0].detected, nu)
-        self._draw = draw
-        self._greens: dict[tuple[tuple[Sector, ...], int], Green] = {}
+    dtype = complex
+
+    def __init__(self, atoms: Sequence[AtomEquations], draw: int) -> None:
+        super().__init__()
+        self._nodes, self._draw = [_nodes_of(atom, draw) for atom in atoms], draw
+        # The entries of such an atom differ by more powers of the drive than a refinement in modes can bring back.
+        self._is_graded = any(a.size == 4 and saturation_parameter(a.rabi, a.detuning) < _WEAK for a in atoms)
+        self._solvers: dict[tuple[_Evolving, int], tuple[_Solver, int]] = {}
         self._kept = 0
 
-    def _propagate(self, active: tuple[Sector, ...], done: int, detected: int, source: Array) -> Array:
-        if detected and source.shape[1] == 1:
-            source = source.repeat(len(self._nu), axis=1)
-        green = self._green(active, detected)
+    def move_to(self, nu: Array) -> None:
+        super().move_to(nu)
+        self._solvers, self._kept = {}, 0
 
-        def solved(source: Array) -> Array:
-            return green(source.T[:, :, None])[:, :, 0].T
+    def acted(self, block: Acted, source: Array) -> Array:
+        return applied(self._nodes[block.place // 2].block(block.action, block.before, block.after), source)
 
+    def weight(self, weight: complex) -> complex:
+        return weight
+
+    def evolved(self, block: Summed, source: Array) -> Array:
+        solved = self._solver(block)
         result = solved(source)
         if self._draw:
-            noise = _noise(len(result), self._draw, done % _PATTERNS) * result
+            noise = _noise_of(result, self._draw, block.seed % _PATTERNS)
             result += noise
-            if detected:  # A large ν takes the last digits of all that is added to it in the Green's matrix.
-                result += solved(noise * self._nu)
+            if block.detected:  # A large ν takes the last digits of all that is added to it in the Green's matrix.
+                result += solved(noise * self.nu)
         return result
 
-    def _green(self, active: tuple[Sector, ...], detected: int) -> Green:
-        green = self._greens.get((active, detected))
-        if green is None:
+    def _solver(self, block: Summed) -> _Solver:
+        evolving = tuple([(self._nodes[place // 2], block.spans[place]) for place in block.evolving])
+        if (found := self._solvers.get((evolving, block.detected))) is None:
             while self._kept > _KEPT_BYTES:
-                self._kept -= self._greens.pop(max(self._greens, key=lambda key: self._greens[key].nbytes)).nbytes
-            z = -1j * detected * self._nu if detected else np.zeros(1)
-            green = self._greens[active, detected] = Green(active, z)
-            self._kept += green.nbytes
-        return green
+                self._kept -= self._solvers.pop(next(iter(self._solvers)))[1]
+            z = -1j * block.detected * self.nu if block.detected else np.zeros(1)
+            make = _by_inverses if self._is_graded and block.size <= _MAX_INVERTED else _by_modes
+            found = self._solvers[evolving, block.detected] = make(evolving, z)
+            self._kept += found[1]
+        return found[0]
 
 
-def largest_state(schedules: Sequence[Schedule], problem: Problem, *, draw: int = 0) -> int:
-    """Return the most entries that one product of sectors can have in any of these schedules."""
-    stages = list(Stage)[: 2 if problem.topology.order == 1 else 3]  # A lone atom is never driven.
-    sizes = [max(sector.size for sector in nodes_of(problem.atoms[0], draw).sectors(stage)) for stage in stages]
-    return max(schedule.largest(sizes) for schedule in schedules)
+def _by_inverses(evolving: _Evolving, z: Array) -> tuple[_Solver, int]:
+    """Return a solver that inverts small systems at each z, and the bytes that it holds."""
+    green = Green([nodes.sector(span) for nodes, span in evolving], z)
+
+    def solved(source: Array) -> Array:
+        columns = source if source.shape[1] == len(z) else source.repeat(len(z), axis=1)
+        return green(columns.T[:, :, None])[:, :, 0].T
+
+    return solved, green.nbytes
 
 
-def in_floats(schedules: Sequence[Schedule], problem: Problem, nu: Array, *, draw: int = 0) -> list[Signal]:
-    """Return the signal of each schedule, without an error. Each `draw` but 0 has its own noise in the last digits."""
-    size = max(1, min(256, _BATCH_ENTRIES // largest_state(schedules, problem, draw=draw)))
-    batches = [
-        list(map(FloatResidues(problem.atoms, nu[start : start + size], draw), schedules))
-        for start in range(0, max(len(nu), 1), size)
-    ]
-    signals = []
-    for schedule, parts in zip(schedules, zip(*batches, strict=True), strict=True):
-        total, spectrum = parts[0][0], np.concatenate([part for _, part in parts])
-        signals.append(Signal(total, 0, spectrum) if schedule.elastic else Signal(0, total, spectrum))
-    return signals
+@lru_cache(maxsize=2048)
+def _modal_green(evolving: _Evolving) -> ModalGreen:
+    return ModalGreen([nodes.system(span) for nodes, span in evolving])
+
+
+def _by_modes(evolving: _Evolving, z: Array) -> tuple[_Solver, int]:
+    """Return a solver that works in the modes of each node, and the bytes that it holds."""
+    green = _modal_green(evolving)
+    diagonal = green.diagonal(z)
+    return lambda source: green.solve(source, z, diagonal), diagonal.nbytes
+
+
+def in_floats(plan: Plan, problem: Problem, nu: Array, *, draw: int = 0) -> tuple[Array, Array]:
+    """Return the total and the spectrum of each diagram. Each `draw` but 0 has its own noise in the last digits."""
+    return evaluated(plan, Floats(problem.atoms, draw), nu, FLOATS.frequencies_at_once(plan))

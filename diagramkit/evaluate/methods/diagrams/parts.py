@@ -7,43 +7,34 @@ that their sum misses the tolerance, the sum itself is formed again with more di
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from statistics import fmean
+from functools import lru_cache
 
 import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.diagram import judged_diagram
-from diagramkit.evaluate.methods.diagrams.method import check_single, schedule_of
-from diagramkit.evaluate.methods.diagrams.singles import SPOTS, Estimate, Single, in_double_precision, with_more_digits
-from diagramkit.evaluate.methods.diagrams.values import batch_size
+from diagramkit.evaluate.methods.diagrams.cost import MAX_SECONDS
+from diagramkit.evaluate.methods.diagrams.digits import with_more_digits
+from diagramkit.evaluate.methods.diagrams.forecasts import Forecast
+from diagramkit.evaluate.methods.diagrams.singles import Estimate, Single, in_double_precision
+from diagramkit.evaluate.methods.diagrams.wiring import wiring_of
 from diagramkit.evaluate.methods.limits import TimeLimit, enforce_time
 from diagramkit.evaluate.methods.problem import Problem, Signal
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
-_SAMPLES = 3
-"""The time of a part is predicted from so many of its diagrams."""
-_SECONDS_PER_STEP, _SECONDS_PER_ENTRY = 1e-4, 5e-7
-"""These give the time of two-level atoms within a factor of about three. Atoms with more levels take longer."""
 
-
-def _seconds(problem: Problem) -> float:
-    """Predict the time of a part. This raises a LimitError if a sample, or the one with most boxes, is too large."""
-    diagrams = [diagram for diagram, _ in _diagrams(problem)]
-    samples = diagrams[len(diagrams) // (2 * _SAMPLES) :: math.ceil(len(diagrams) / _SAMPLES)]
-    frequencies = problem.frequencies + min(problem.frequencies, SPOTS)
-    seconds = {}
-    for diagram in dict.fromkeys([max(diagrams, key=lambda diagram: diagram.boxes), *samples]):
-        check_single(diagram, problem)
-        steps, entries = schedule_of(diagram).work(frequencies)
-        seconds[diagram] = _SECONDS_PER_STEP * steps + _SECONDS_PER_ENTRY * entries
-    return len(diagrams) * fmean(seconds[diagram] for diagram in samples)
+@lru_cache(maxsize=256)
+def _predicted(problem: Problem) -> tuple[float, int]:
+    """Return the seconds of a part, and how many of its diagrams make a task."""
+    forecast = Forecast([diagram for diagram, _ in _diagrams(problem)], problem)
+    return forecast.seconds, forecast.batch
 
 
 TIME = TimeLimit(
-    30 * 60,
-    _seconds,
+    MAX_SECONDS,
+    lambda problem: _predicted(problem)[0],
     lambda problem: "Its diagrams that are left are summed one by one, and each frequency of `nu` adds to that.",
 )
 
@@ -73,7 +64,8 @@ def solve_parts(
         for elastic, single in sums[number].items()
         if single.error > rtol
     ]
-    tasks = [(problems[number], elastic, nu, rtol, sums[number][elastic]) for number, elastic in doubtful]
+    most = TIME.most(max_time)
+    tasks = [(problems[number], elastic, nu, rtol, sums[number][elastic], most) for number, elastic in doubtful]
     for (number, elastic), single in zip(doubtful, workers.map(_in_balls, tasks, "more digits"), strict=True):
         sums[number][elastic] = single
     return list(map(_signal, sums, problems))
@@ -87,7 +79,7 @@ def _diagrams(problem: Problem) -> list[tuple[Diagram, int]]:
 
 def _batches(problem: Problem) -> Iterator[Problem]:
     """Cut a problem into some with fewer summands. The cut does not depend on the workers, and so no result does."""
-    summands, size = problem.summands or (), batch_size(problem)
+    summands, size = problem.summands or (), _predicted(problem)[1]
     for start in range(0, len(summands), size):
         yield replace(problem, summands=summands[start : start + size])
 
@@ -95,15 +87,13 @@ def _batches(problem: Problem) -> Iterator[Problem]:
 def _in_floats(problem: Problem, nu: Array) -> dict[bool, Single]:
     """Return the sums of the elastic and of the inelastic diagrams, under the keys True and False."""
     summands = _diagrams(problem)
-    for diagram, _ in summands:
-        check_single(diagram, problem)
-    schedules = [schedule_of(diagram) for diagram, _ in summands]
-    singles = in_double_precision(schedules, problem, nu, math.inf)
+    wirings = [wiring_of(diagram) for diagram, _ in summands]
+    singles = in_double_precision(wirings, problem, nu, math.inf)
     terms: dict[bool, list[tuple[Single, int]]] = {}
-    for schedule, single, (_, times) in zip(schedules, singles, summands, strict=True):
+    for wiring, single, (_, times) in zip(wirings, singles, summands, strict=True):
         if problem.real:
             single = Single(*(Estimate(part.values.real, part.error) for part in single))
-        terms.setdefault(schedule.elastic, []).append((single, times))
+        terms.setdefault(wiring.elastic, []).append((single, times))
     return {elastic: _added(of_a_kind) for elastic, of_a_kind in terms.items()}
 
 
@@ -120,10 +110,10 @@ def _added(terms: Sequence[tuple[Single, int]]) -> Single:
     )
 
 
-def _in_balls(problem: Problem, elastic: bool, nu: Array, rtol: float, rough: Single) -> Single:
-    """Sum the elastic or the inelastic diagrams with more digits than their `rough` sum has."""
-    terms = [(schedule_of(diagram), times) for diagram, times in _diagrams(problem) if diagram.elastic == elastic]
-    return with_more_digits(terms, problem, nu, rtol, rough)
+def _in_balls(problem: Problem, elastic: bool, nu: Array, rtol: float, rough: Single, most: float) -> Single:
+    """Sum the elastic or the inelastic diagrams with more digits than their `rough` sum has, in `most` seconds."""
+    terms = [(wiring_of(diagram), times) for diagram, times in _diagrams(problem) if diagram.elastic == elastic]
+    return with_more_digits([(terms, rough)], problem, nu, rtol, most)[0]
 
 
 def _signal(sums: dict[bool, Single], problem: Problem) -> Signal:

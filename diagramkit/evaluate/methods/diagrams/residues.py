@@ -1,84 +1,85 @@
-"""This module finds the value of one diagram, with all its frequency integrals done by residues.
+"""This module carries out a plan, and so finds the values of diagrams with all frequency integrals done by residues.
 
-The integrand is that of Sec. IV D of the paper. The identity below is Eq. (B4) of its App. B, read backwards.
-
-Closing the contours turns ∫dω G(iω) ⊗ G(z - iω) / 2π into the Green's matrix of a Kronecker sum, so the
-poles are never separated and may coincide. What is left is a sum over the orders in which the arrows can
-be emitted. Between two arrows the nodes that have been touched and have not finished evolve side by side.
-
-This module has that sum. Its numbers are those of `floats`, or of `modes` where more digits are needed.
+Its numbers are those of `floats`, or of `modes` where more digits are needed.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
 
-from diagramkit.evaluate.methods.diagrams.schedules import Act, Schedule, Step
-from diagramkit.evaluate.methods.sectors import Partners, Pieces, Polarised, Sector, accumulate, acted
+from diagramkit.evaluate.methods.diagrams.blocks import Acted, Block, Joined, Summed
+from diagramkit.evaluate.methods.diagrams.plans import Plan, Step
 from diagramkit.physics.equations import Array
 
-AT_REST = Sector(np.zeros(1, int), np.zeros((1, 1)))
-"""A node that is in its steady state, or has finished, has this one sector."""
 
-Actions = Callable[[Act, int], Pieces]
-"""An action says what one end of an arrow with some polarisation does to a node of an atom."""
-_Values = dict[tuple[tuple[Polarised | None, ...], tuple[Sector, ...]], Array]
-"""Values go by the lone arrow of each link and the sector of each node, and have the axes (entry, frequency)."""
+class Numbers(ABC):
+    """These are the operations that depend on the kind of number, at the frequencies `nu`."""
 
+    dtype: type
 
-class Residues(ABC):
-    """This evaluates schedules at the frequencies `nu`, given the `actions` on each atom and the `terms` of a link."""
+    def __init__(self) -> None:
+        self.nu: Array = np.zeros(0)
 
-    def __init__(self, actions: Sequence[Actions], terms: Partners, detected: int, nu: Array) -> None:
-        self._actions, self._terms, self._detected, self._nu = actions, terms, detected, nu
-
-    def __call__(self, schedule: Schedule) -> tuple[Any, Array]:
-        """Return the integral of the value over ν, and the value at each ν, which is 0 for an elastic schedule."""
-        at_rest = (None,) * len(self._actions), (AT_REST,) * len(schedule.atoms)
-        values: dict[int, _Values] = {0: {at_rest: np.ones((1, 1), complex)}}
-        for done, state in schedule.states.items():
-            if state.ways and (len(self._nu) or not done & ~schedule.undetected):
-                source: _Values = {}
-                for before, step in state.ways:
-                    self._take(step, values[before], source)
-                values[done] = {
-                    key: self._evolved(key[1], done, state.detected, value)
-                    for key, value in source.items()
-                    if np.count_nonzero(value)
-                }
-        total = values[schedule.undetected]
-        for step in schedule.at_equal_times:
-            total = self._take(step, total, {})
-        nothing = np.zeros((1, len(self._nu)), complex)
-        spectrum = values.get(schedule.all, {}).get(at_rest, nothing)[0] / (2 * np.pi)
-        return total[at_rest].item() if total else 0j, spectrum
-
-    def _take(self, step: Step, values: _Values, total: _Values) -> _Values:
-        """Add to `total` what one more arrow makes of `values`."""
-        link, (source, emission), (target, drive) = step.link, step.ends[0], step.ends[-1]
-        emitter, receiver = self._actions[emission.atom], self._actions[drive.atom]
-        for (lone, sectors), value in values.items():
-            if link is None:
-                for after, result in acted(emitter(emission, self._detected), source, sectors, value):
-                    accumulate(total, (lone, after), result)
-                continue
-            for way, weight in self._terms[step.sign, lone[link]]:
-                now = (*lone[:link], None if lone[link] else way, *lone[link + 1 :])
-                for between, emitted in acted(emitter(emission, way.emitted), source, sectors, value):
-                    for after, result in acted(receiver(drive, way.drives), target, between, emitted):
-                        accumulate(total, (now, after), result if weight == 1 else result * weight)
-        return total
-
-    def _evolved(self, sectors: tuple[Sector, ...], done: int, detected: int, source: Array) -> Array:
-        """Let the nodes that are not at rest evolve until the next arrow."""
-        active = tuple([sector for sector in sectors if sector is not AT_REST])
-        return self._propagate(active, done, detected, source) if active else source
+    def move_to(self, nu: Array) -> None:
+        """Go on at other frequencies."""
+        self.nu = nu
 
     @abstractmethod
-    def _propagate(self, active: tuple[Sector, ...], done: int, detected: int, source: Array) -> Array:
-        """Apply the Green's matrix of the nodes in the `active` sectors, after the set of arrows `done`.
+    def acted(self, block: Acted, source: Array) -> Array:
+        """Apply the block's action to the second of the three axes of `source`."""
 
-        It is taken at z = -i `detected` ν. Without a lone detected arrow that is 0, and the result has one column.
+    @abstractmethod
+    def weight(self, weight: complex) -> Any:
+        """Return the weight of a link as a number of this kind."""
+
+    @abstractmethod
+    def evolved(self, block: Summed, source: Array) -> Array:
+        """Apply the Green's matrix of the block's evolving places, at z = -i `detected` ν.
+
+        `source` has one column for all frequencies, or one for each. So has the result.
         """
+
+
+def evaluated(plan: Plan, numbers: Numbers, nu: Array, at_once: int) -> tuple[Array, Array]:
+    """Return the total of each diagram, and a row with its spectrum. So many frequencies are taken `at_once`."""
+    values: dict[Block, Array] = {}
+    _run(plan.once, numbers, values)
+    totals = np.array([0 if end.total is None else values[end.total].item() for end in plan.ends], numbers.dtype)
+    spectra: Array = np.zeros((len(plan.ends), len(nu)), numbers.dtype)
+    if plan.at_each_frequency and len(nu):
+        for columns in np.array_split(np.arange(len(nu)), ceil(len(nu) / at_once)):
+            numbers.move_to(nu[columns])
+            _run(plan.at_each_frequency, numbers, values)
+            for row, end in enumerate(plan.ends):
+                if end.spectrum is not None:
+                    spectra[row, columns] = values[end.spectrum][0] / (2 * np.pi)
+    return totals, spectra
+
+
+def _run(steps: Sequence[Step], numbers: Numbers, values: dict[Block, Array]) -> None:
+    for block, dropped in steps:
+        if isinstance(block, Acted):
+            source = values[block.sources[0]].reshape(block.leading, block.before.size, -1)
+            value = numbers.acted(block, source)
+        elif isinstance(block, Joined):
+            outer, inner = values[block.sources[0]], values[block.sources[1]]
+            value = outer.reshape(block.leading, 1, -1, outer.shape[1]) * inner[:, None]
+        elif isinstance(block, Summed):
+            value = _sum(block, numbers, values)
+        else:
+            value = np.ones(1, numbers.dtype)
+        values[block] = value.reshape(block.size, -1)
+        for unneeded in dropped:
+            del values[unneeded]
+
+
+def _sum(block: Summed, numbers: Numbers, values: dict[Block, Array]) -> Array:
+    terms = (
+        values[source] if weight == 1 else values[source] * numbers.weight(weight)
+        for weight, source in zip(block.weights, block.sources, strict=True)
+    )
+    total = sum(terms, next(terms))
+    return numbers.evolved(block, total) if block.evolving else total

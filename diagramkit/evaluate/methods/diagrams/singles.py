@@ -1,33 +1,22 @@
-"""A single diagram is evaluated in double precision where that meets the tolerance, and else with more digits.
-
-At strong drive a diagram can be twenty orders of magnitude smaller than the terms that add up to it. At weak drive
-the boxes of all but the paper's atom cancel likewise.
-"""
+"""This module evaluates single diagrams in double precision, each with an estimate of its error."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from diagramkit.errors import LimitError
-from diagramkit.evaluate.methods.diagrams.floats import in_floats, largest_state
-from diagramkit.evaluate.methods.diagrams.schedules import Schedule
-from diagramkit.evaluate.methods.problem import CHANCE, ROUNDING, SAFETY, Problem, Signal, relative
+from diagramkit.evaluate.methods.diagrams.blocks import Ends
+from diagramkit.evaluate.methods.diagrams.cost import FLOATS, SPOTS, plans_of
+from diagramkit.evaluate.methods.diagrams.floats import in_floats
+from diagramkit.evaluate.methods.diagrams.plans import Plan
+from diagramkit.evaluate.methods.diagrams.wiring import Wiring
+from diagramkit.evaluate.methods.problem import CHANCE, ROUNDING, SAFETY, Problem, relative
 from diagramkit.physics.equations import Array
 
-_BITS = (128, 320, 1024)
-"""These precisions are tried in turn."""
 _LOST_DIGITS = 1e-10
 _NARROW_LINES = 9
-SPOTS = 14
-"""A second evaluation takes so many frequencies from all over the grid."""
-_BATCH_ENTRIES = 1 << 14
 SMALLEST = 1e-290
 """A smaller value may have lost digits to underflow."""
-
-
-Terms = Sequence[tuple[Schedule, int]]
-"""These diagrams are added up, each so many times."""
 
 
 class Estimate(NamedTuple):
@@ -70,15 +59,6 @@ class Single(NamedTuple):
         return max(part.relative_error for part in self)
 
 
-def singles_of(schedules: Sequence[Schedule], problem: Problem, nu: Array, rtol: float) -> list[Single]:
-    """Return the value of each of some diagrams of one topology, within `rtol` if more digits can reach that."""
-    singles = in_double_precision(schedules, problem, nu, rtol)
-    for k, schedule in enumerate(schedules):
-        if singles[k].error > rtol:
-            singles[k] = with_more_digits([(schedule, 1)], problem, nu, rtol, singles[k])
-    return singles
-
-
 def spots(nu: Array, problem: Problem) -> Array:
     """Return the indices for a second evaluation: all over the grid, on the Mollow triplet, and on narrow lines."""
     if not len(nu):
@@ -91,95 +71,36 @@ def spots(nu: Array, problem: Problem) -> Array:
     return np.union1d(spread, abs(nu - lines[:, None]).argmin(axis=1))
 
 
-def _spots_with_the_peak(spectrum: Estimate, nu: Array, problem: Problem) -> Array:
-    return np.union1d(spots(nu, problem), np.argsort(abs(spectrum.values))[-1:])
+def in_double_precision(wirings: Sequence[Wiring], problem: Problem, nu: Array, rtol: float) -> list[Single]:
+    """Return the value of each of some diagrams of one topology, in floats."""
+    plans = plans_of(wirings, problem, FLOATS, len(nu))
+    return [single for plan in plans for single in with_errors(plan, problem, nu, rtol)]
 
 
-def in_double_precision(schedules: Sequence[Schedule], problem: Problem, nu: Array, rtol: float) -> list[Single]:
-    """Evaluate the diagrams in floats, with errors from another phase of the laser and from noise.
+def with_errors(plan: Plan, problem: Problem, nu: Array, rtol: float) -> list[Single]:
+    """Carry out a plan in floats, with errors from another phase of the laser and from noise.
 
     The noise is needed since a number near 1/2 rounds alike at all phases. Where lost digits show, a third evaluation
     follows, since two can nearly agree by chance.
     """
     at = spots(nu, problem)
-    singles = [_unchecked(signal, problem) for signal in in_floats(schedules, problem, nu)]
+    singles = list(map(_unchecked, plan.ends, *in_floats(plan, problem, nu)))
     chosen = list(range(len(singles)))
     for draw in (1, 2):
-        others = in_floats([schedules[k] for k in chosen], problem.turned(draw), nu[at], draw=draw)
+        again = plan if len(chosen) == len(singles) else Plan([plan.ends[k] for k in chosen])
+        others = map(_unchecked, again.ends, *in_floats(again, problem.turned(draw), nu[at], draw=draw))
         for k, other in zip(chosen, others, strict=True):
-            singles[k] = singles[k].checked(_unchecked(other, problem), at, SAFETY * CHANCE)
+            singles[k] = singles[k].checked(other, at, SAFETY * CHANCE)
         chosen = [k for k in chosen if any(_LOST_DIGITS < part.relative_error <= rtol for part in singles[k])]
         if not chosen:
             break
     return singles
 
 
-def _unchecked(signal: Signal, problem: Problem) -> Single:
-    """Return a signal as a single diagram, with only the errors of its last digit and of underflow."""
-    total = signal.elastic + signal.inelastic
-    # Atoms with more levels have only short diagrams, and those that are zero are so by a selection rule.
-    may_underflow = abs(total) < SMALLEST and not problem.multilevel and all(atom.rabi for atom in problem.atoms)
-    doubt = SMALLEST if may_underflow else 0.0
-    return Single(Estimate.rounded(np.array([total]), doubt), Estimate.rounded(signal.spectrum, doubt))
-
-
-def with_more_digits(terms: Terms, problem: Problem, nu: Array, rtol: float, rough: Single) -> Single:
-    """Compute again the total or the spectrum of a sum, if it has missed the tolerance.
-
-    One that no precision can tell from zero is zero.
-    """
-    total, spectrum = rough
-    at = _spots_with_the_peak(spectrum, nu, problem) if spectrum.relative_error > rtol else np.zeros(0, int)
-    for bits in _BITS:
-        found = _in_balls(terms, problem, nu[at], bits)
-        if found.error <= max(rtol, 2 * ROUNDING):
-            break
-    if total.relative_error > rtol:
-        total = found.total
-    if len(at):
-        # A few frequencies with all their digits tell how good the others really are, which may be good enough.
-        spectrum = Estimate(spectrum.values, found.spectrum.error).checked(found.spectrum, at, SAFETY * CHANCE)
-        if spectrum.relative_error > rtol:
-            spectrum = found.spectrum if len(at) == len(nu) else _in_balls(terms, problem, nu, bits).spectrum
-    return Single(_zero_if_vanishing(total, rough.total), _zero_if_vanishing(spectrum, rough.spectrum))
-
-
-def _zero_if_vanishing(best: Estimate, rough: Estimate) -> Estimate:
-    if best.relative_error > 0.1 and best.error <= rough.error:
-        return Estimate(np.zeros_like(best.values), 0.0)
-    return best
-
-
-def _in_balls(terms: Terms, problem: Problem, nu: Array, bits: int) -> Single:
-    """Sum diagrams with so many bits, and with the error that the rounding of the atom's parameters leaves."""
-    from diagramkit.evaluate.methods.diagrams.balls import as_floats, is_tiny, precision
-    from diagramkit.evaluate.methods.diagrams.modes import ModeResidues, mode_nodes_of
-
-    def evaluate(nu: Array, *, nudged: bool) -> Single:
-        nodes = [mode_nodes_of(atom, bits, nudged) for atom in problem.atoms]
-        size = max(1, _BATCH_ENTRIES // largest_state([schedule for schedule, _ in terms], problem))
-        with precision(bits):
-            total: Any = 0
-            spectrum = np.zeros(len(nu), object)
-            for start in range(0, max(len(nu), 1), size):
-                residues = ModeResidues(nodes, problem.atoms[0].detected, nu[start : start + size])
-                for schedule, times in terms:
-                    integral, values = residues(schedule)
-                    spectrum[start : start + size] += times * values
-                    if start == 0:
-                        total += times * integral
-            if is_tiny(total, SMALLEST) and not any(atom.modes.was_split for atom in nodes):
-                raise LimitError(
-                    f"rabi and detuning: a diagram of {problem.topology.order} atoms is below the limit of "
-                    f"{SMALLEST:g}, where floats end. Without filters or rules, `spectrum()` sums its topology, and "
-                    "keeps an exponent apart."
-                )
-            if problem.real:
-                total, spectrum = total.real, np.array([ball.real for ball in spectrum], object)
-            return Single(Estimate.rounded(*as_floats([total])), Estimate.rounded(*as_floats(spectrum)))
-
-    found = evaluate(nu, nudged=False)
-    if all(mode_nodes_of(atom, bits, False).modes.is_exact for atom in problem.atoms):
-        return found
-    at = _spots_with_the_peak(found.spectrum, nu, problem)
-    return found.checked(evaluate(nu[at], nudged=True), at, SAFETY)
+def _unchecked(ends: Ends, total: complex, spectrum: Array) -> Single:
+    """Return a diagram with only the errors of its last digit and of underflow. A part without terms has neither."""
+    doubt = SMALLEST if abs(total) < SMALLEST else 0.0
+    return Single(
+        Estimate.rounded(np.array([total]), 0.0 if ends.total is None else doubt),
+        Estimate.rounded(spectrum, 0.0 if ends.spectrum is None else doubt),
+    )

@@ -1,38 +1,52 @@
 """This module gives the values of single diagrams, in batches that workers can share."""
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, islice
 
 import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.errors import ToleranceError, rtol_can_help
-from diagramkit.evaluate.methods.diagrams.method import check_single, schedule_of
-from diagramkit.evaluate.methods.diagrams.singles import Single, singles_of
+from diagramkit.errors import LimitError, ToleranceError, rtol_can_help
+from diagramkit.evaluate.methods.diagrams.cost import ADVICE, BATCH, MAX_SECONDS
+from diagramkit.evaluate.methods.diagrams.digits import with_more_digits
+from diagramkit.evaluate.methods.diagrams.forecasts import Forecast
+from diagramkit.evaluate.methods.diagrams.singles import Single, in_double_precision
+from diagramkit.evaluate.methods.diagrams.wiring import wiring_of
+from diagramkit.evaluate.methods.limits import in_words
 from diagramkit.evaluate.methods.problem import Problem
-from diagramkit.parallel.workers import Workers
+from diagramkit.parallel.workers import Workers, one_core
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import Value
 
-_BATCH, _MULTILEVEL_BATCH = 128, 16
-"""So many diagrams make one task, and share their Green's matrices. Values do not depend on the number of workers."""
 _NUMBERS_AT_ONCE = 20_000_000
 """Tasks are handed out in rounds, so that the values which wait for their turn fit in memory."""
 _MOST_TASKS = 256
+
+_Group = tuple[list[Diagram], Problem]
+"""A group holds diagrams of one topology."""
 
 
 def values_of(
     diagrams: Iterable[Diagram], experiment: Experiment, rtol: float, jobs: int | None = 1
 ) -> Iterator[tuple[Diagram, Value | None]]:
-    """Yield each diagram in turn with its value, or with None if it is forbidden."""
-    nu, batches = experiment.nu, _batches(diagrams, experiment)
-    at_once = min(_MOST_TASKS, max(2, _NUMBERS_AT_ONCE // (_BATCH * (1 + len(nu)))))
+    """Yield each diagram in turn with its value, or with None if it is forbidden.
+
+    Raise a LimitError before the first one if all together would take too long.
+    """
+    groups = [
+        (list(group), replace(Problem.of(topology, experiment), real=False))
+        for topology, group in groupby(diagrams, lambda diagram: diagram.topology)
+    ]
+    nu = experiment.nu
+    batches = iter(_batches(groups, nu, rtol, jobs))
+    at_once = min(_MOST_TASKS, max(2, _NUMBERS_AT_ONCE // (BATCH * (1 + len(nu)))))
     with Workers(jobs) as workers:
         while tasks := list(islice(batches, at_once)):
             finished, turn = {}, 0
-            calls = [(_allowed(batch, problem), problem, nu, rtol) for batch, problem in tasks]
+            calls = [(_allowed(batch), problem, nu, rtol) for batch, problem in tasks]
             for index, singles in workers.as_finished(_singles, calls, "values"):
                 finished[index] = singles
                 while turn in finished:
@@ -42,29 +56,47 @@ def values_of(
                     turn += 1
 
 
-def batch_size(problem: Problem) -> int:
-    """Return how many diagrams of a problem make one task."""
-    return _MULTILEVEL_BATCH if problem.multilevel else _BATCH
+def _batches(groups: list[_Group], nu: Array, rtol: float, jobs: int | None) -> list[_Group]:
+    """Cut the groups into tasks, if their predicted time is within the limit. The cut does not depend on `jobs`."""
+    count = sum(len(diagrams) for diagrams, _ in groups)
+    forecasts: list[Forecast] = []
+    for diagrams, problem in groups:
+        forecasts.append(Forecast([diagram for diagram in diagrams if diagram.allowed], problem))
+        _check_time(sum(forecast.seconds for forecast in forecasts), count, jobs, "")
+    if sum(forecast.seconds + forecast.seconds_in_balls for forecast in forecasts) > MAX_SECONDS:
+        with one_core():
+            seconds = sum(f.seconds + f.seconds_for_digits(nu, rtol, len(forecasts)) for f in forecasts)
+        _check_time(seconds, count, jobs, "Many need more digits than floats have, which a larger `rtol` may spare. ")
+    return [
+        (diagrams[start : start + forecast.batch], problem)
+        for (diagrams, problem), forecast in zip(groups, forecasts, strict=True)
+        for start in range(0, len(diagrams), forecast.batch)
+    ]
 
 
-def _batches(diagrams: Iterable[Diagram], experiment: Experiment) -> Iterator[tuple[list[Diagram], Problem]]:
-    for topology, group in groupby(diagrams, lambda diagram: diagram.topology):
-        problem = replace(Problem.of(topology, experiment), real=False)
-        while batch := list(islice(group, batch_size(problem))):
-            yield batch, problem
+def _check_time(seconds: float, count: int, jobs: int | None, cause: str) -> None:
+    """Refuse work of so many `seconds` on one core, if the cores of `jobs` cannot do it within the limit."""
+    if seconds > MAX_SECONDS and seconds > MAX_SECONDS * (cores := jobs or os.cpu_count() or 1):
+        raise LimitError(
+            f"the values of these {count:,} diagrams would take {in_words(seconds / cores)} or more on "
+            f"{'one core' if cores == 1 else f'{cores} cores'}, past the limit of {in_words(MAX_SECONDS)}. {cause}"
+            f"Narrow them with `topology`, `boxes` or `elastic`. {ADVICE}"
+        )
 
 
-def _allowed(batch: list[Diagram], problem: Problem) -> list[Diagram | None]:
+def _allowed(batch: list[Diagram]) -> list[Diagram | None]:
     """Return the diagrams as workers get them: None if forbidden, and else without rules, which need not pickle."""
-    for diagram in batch:
-        check_single(diagram, problem)
     return [diagram.without_rules() if diagram.allowed else None for diagram in batch]
 
 
-def _singles(batch: list[Diagram | None], problem: Problem, nu: Array, rtol: float) -> list[Single | None]:
-    schedules = [schedule_of(diagram) for diagram in batch if diagram is not None]
-    singles = iter(singles_of(schedules, problem, nu, rtol) if schedules else ())
-    return [None if diagram is None else next(singles) for diagram in batch]
+def _singles(batch: Sequence[Diagram | None], problem: Problem, nu: Array, rtol: float) -> list[Single | None]:
+    """Return the value of each diagram, within `rtol` if more digits can reach that."""
+    wirings = {k: wiring_of(diagram) for k, diagram in enumerate(batch) if diagram is not None}
+    singles = dict(zip(wirings, in_double_precision(list(wirings.values()), problem, nu, rtol), strict=True))
+    doubtful = [k for k, single in singles.items() if single.error > rtol]
+    better = with_more_digits([([(wirings[k], 1)], singles[k]) for k in doubtful], problem, nu, rtol, MAX_SECONDS)
+    singles.update(zip(doubtful, better, strict=True))
+    return [singles.get(k) for k in range(len(batch))]
 
 
 def _value(diagram: Diagram, single: Single, problem: Problem, nu: Array, rtol: float) -> Value:
