@@ -1,13 +1,16 @@
 """This module predicts the time and the memory of a plan, and refuses a diagram that would need too much."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import ceil
 from typing import NamedTuple
 
 from diagramkit.errors import LimitError, quoted, rounded
 from diagramkit.evaluate.methods.diagrams.plans import Plan, Work, plan_of
+from diagramkit.evaluate.methods.diagrams.spans import steady_entries
 from diagramkit.evaluate.methods.diagrams.wiring import Wiring
 from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.physics.equations import AtomEquations
 
 MAX_SECONDS = 30 * 60
 MAX_BYTES = 4e9
@@ -22,7 +25,7 @@ ADVICE = (
 _SHARED_BYTES = 1e9
 """Diagrams share a plan only while it needs no more memory than this."""
 _MOST_FREQUENCIES = 300
-_SECONDS_PER_TERM = 8e-6
+_SECONDS_PER_TERM = 1e-5
 _COPIES = 6
 """A Green's matrix needs so many arrays of the size of its block."""
 
@@ -80,14 +83,46 @@ class Prices(NamedTuple):
         return self.size * (once + at_each * min(frequencies, self.frequencies_at_once(plan)))
 
 
-FLOATS = Prices(2.5e-6, 3e-5, 2e-9, 2.5e-10, 1.5e-8, 5, 1e-8, 16, 1 << 18, 1 << 24)
+FLOATS = Prices(
+    call=3e-6,
+    wait=4e-5,
+    entry=3e-9,
+    product=2.5e-10,
+    evolved=2e-8,
+    turns=5,
+    diagonalised=1e-8,
+    size=16,
+    block=1 << 18,
+    held=1 << 24,
+)
+FLOATS_IN_MODES = FLOATS._replace(wait=1e-5, evolved=6e-9, turns=0)
+
+
+@lru_cache(maxsize=16)
+def _is_large(atom: AtomEquations) -> bool:
+    """Return whether the steady state fills more entries than two levels have, and so do most nodes."""
+    return int(steady_entries(atom.generator).sum()) > 4
+
+
+def quickest_floats(problem: Problem) -> Prices:
+    """Return the prices of the floats in which single diagrams are tried first."""
+    return FLOATS_IN_MODES if any(map(_is_large, problem.atoms)) else FLOATS
 
 
 def prices_of_balls(bits: int) -> Prices:
     """Return the prices of balls with so many bits."""
     slower = 0.8 + (bits / 360) ** 1.5
     return Prices(
-        1e-5, 1e-5, 3e-7 * slower, 4e-8 * slower, 3e-7 * slower, 0, 5e-6 * slower**1.5, 150 + bits // 2, 1 << 14, 1 << 20
+        call=1e-5,
+        wait=1e-5,
+        entry=3e-7 * slower,
+        product=4e-8 * slower,
+        evolved=3e-7 * slower,
+        turns=0,
+        diagonalised=5e-6 * slower**1.5,
+        size=150 + bits // 2,
+        block=1 << 14,
+        held=1 << 20,
     )
 
 
@@ -96,24 +131,25 @@ def seconds_to_list(plan: Plan) -> float:
     return _SECONDS_PER_TERM * plan.terms
 
 
-def seconds_in_floats(plan: Plan, frequencies: int) -> float:
+def seconds_in_floats(plan: Plan, prices: Prices, frequencies: int) -> float:
     """Return the time to make a plan, to carry it out, and to do that again for its errors."""
-    again = FLOATS.seconds(plan, 2 * min(frequencies, SPOTS))
-    return seconds_to_list(plan) + FLOATS.seconds(plan, frequencies) + again
+    again = prices.seconds(plan, 2 * min(frequencies, SPOTS))
+    return seconds_to_list(plan) + prices.seconds(plan, frequencies) + again
 
 
 def plans_of(
     wirings: Sequence[Wiring], problem: Problem, prices: Prices, frequencies: int, batch: int = BATCH
 ) -> Iterator[Plan]:
     """Yield plans for some diagrams in turn, each for at most a `batch` of them, and for fewer if memory demands it."""
+    in_floats = prices in (FLOATS, FLOATS_IN_MODES)
     for start in range(0, len(wirings), batch):
         some = wirings[start : start + batch]
-        plan = plan_of(some, problem, in_floats=prices is FLOATS, with_spectra=frequencies > 0)
+        plan = plan_of(some, problem, in_floats=in_floats, with_spectra=frequencies > 0)
         needed = prices.bytes(plan, frequencies)
         if len(some) > 1 and needed > _SHARED_BYTES:
             yield from plans_of(some, problem, prices, frequencies, ceil(len(some) / 2))
         elif needed > MAX_BYTES:
-            digits = "" if prices is FLOATS else " It needs more digits than floats have, unless `rtol` is larger."
+            digits = "" if in_floats else " It needs more digits than floats have, unless `rtol` is larger."
             raise LimitError(
                 f"diagram {quoted(some[0].label)}: its value would take about {rounded(ceil(needed / 1e9))} GB, past "
                 f"the limit of {MAX_BYTES / 1e9:g} GB.{digits} Diagrams with fewer boxes take less. Without filters "

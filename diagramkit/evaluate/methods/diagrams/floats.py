@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from diagramkit.evaluate.methods.diagrams.blocks import Acted, Summed
-from diagramkit.evaluate.methods.diagrams.cost import FLOATS
+from diagramkit.evaluate.methods.diagrams.cost import FLOATS_IN_MODES, Prices
 from diagramkit.evaluate.methods.diagrams.greens import ModalGreen, applied, system_of
 from diagramkit.evaluate.methods.diagrams.nodes import Action, NodeMatrices, arrows_of
 from diagramkit.evaluate.methods.diagrams.plans import Plan
@@ -58,10 +58,14 @@ class FloatNodes:
         moments = atom.moments._replace(steady_state=noisy(atom.moments.steady_state)) if atom.covariance else None
         self._matrices = NodeMatrices(atom.generator, noisy(atom.steady_state), *arrows_of(atom), moments)
         self.block, self.sector = cache(self._block), cache(self._sector)
+        self.block_in_modes = cache(self._block_in_modes)
         self.system = cache(lambda span: system_of(self.sector(span).generator))
 
     def _block(self, action: Action, before: Span, after: Span) -> Array:
         return np.asarray(self._matrices.matrix(action)[np.ix_(after.entries, before.entries)], complex)
+
+    def _block_in_modes(self, action: Action, before: Span, after: Span) -> Array:
+        return np.asarray(self.system(after).inverse @ self._block(action, before, after) @ self.system(before).vectors)
 
     def _sector(self, span: Span) -> Sector:
         return Sector(span.entries, self._matrices.generator[np.ix_(span.entries, span.entries)])
@@ -112,10 +116,32 @@ class Floats(Numbers):
             while self._kept > _KEPT_BYTES:
                 self._kept -= self._solvers.pop(next(iter(self._solvers)))[1]
             z = -1j * block.detected * self.nu if block.detected else np.zeros(1)
-            make = _by_inverses if self._is_graded and block.size <= _MAX_INVERTED else _by_modes
-            found = self._solvers[evolving, block.detected] = make(evolving, z)
+            found = self._solvers[evolving, block.detected] = self._new_solver(evolving, block.size, z)
             self._kept += found[1]
         return found[0]
+
+    def _new_solver(self, evolving: _Evolving, size: int, z: Array) -> tuple[_Solver, int]:
+        """Return a solver for a block of this size, and the bytes that it holds."""
+        if self._is_graded and size <= _MAX_INVERTED:
+            return _by_inverses(evolving, z)
+        green = _modal_green(evolving)
+        diagonal = green.diagonal(z)
+        return lambda source: green.solve(source, z, diagonal), diagonal.nbytes
+
+
+class FloatsInModes(Floats):
+    """These floats are the weights of the nodes' modes, so that no Green's matrix has to change the basis.
+
+    For large nodes that is many times as quick. But small entries lose their digits to the large ones of the same mode.
+    """
+
+    def acted(self, block: Acted, source: Array) -> Array:
+        return applied(self._nodes[block.place // 2].block_in_modes(block.action, block.before, block.after), source)
+
+    def _new_solver(self, evolving: _Evolving, size: int, z: Array) -> tuple[_Solver, int]:
+        green = _modal_green(evolving)
+        diagonal = green.diagonal(z)
+        return lambda source: green.among_modes(source, diagonal), diagonal.nbytes
 
 
 def _by_inverses(evolving: _Evolving, z: Array) -> tuple[_Solver, int]:
@@ -134,13 +160,10 @@ def _modal_green(evolving: _Evolving) -> ModalGreen:
     return ModalGreen([nodes.system(span) for nodes, span in evolving])
 
 
-def _by_modes(evolving: _Evolving, z: Array) -> tuple[_Solver, int]:
-    """Return a solver that works in the modes of each node, and the bytes that it holds."""
-    green = _modal_green(evolving)
-    diagonal = green.diagonal(z)
-    return lambda source: green.solve(source, z, diagonal), diagonal.nbytes
+def in_floats(plan: Plan, problem: Problem, nu: Array, prices: Prices, *, draw: int = 0) -> tuple[Array, Array]:
+    """Return the total and the spectrum of each diagram, in the kind of floats that has these `prices`.
 
-
-def in_floats(plan: Plan, problem: Problem, nu: Array, *, draw: int = 0) -> tuple[Array, Array]:
-    """Return the total and the spectrum of each diagram. Each `draw` but 0 has its own noise in the last digits."""
-    return evaluated(plan, Floats(problem.atoms, draw), nu, FLOATS.frequencies_at_once(plan))
+    Each `draw` but 0 has its own noise in the last digits.
+    """
+    numbers = (FloatsInModes if prices is FLOATS_IN_MODES else Floats)(problem.atoms, draw)
+    return evaluated(plan, numbers, nu, prices.frequencies_at_once(plan))

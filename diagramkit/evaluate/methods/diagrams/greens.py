@@ -94,25 +94,30 @@ class ModalGreen:
 
     def solve(self, f: Array, z: Array, diagonal: Array) -> Array:
         """Return x with a column for each z, given the `diagonal` for these."""
-        x = self._in_modes(f, diagonal)
+        x = self._through_modes(f, diagonal)
         # The modes mix entries of very different size. One step of refinement gives the small ones,
         # which carry the result at weak drive, their own relative accuracy back.
         residual = x * -z
         residual += f
         for leading, system in self._axes:
             residual += _on_axis(system.generator, leading, x)
-        x += self._in_modes(residual, diagonal)
+        x += self._through_modes(residual, diagonal)
         return x
 
-    def _in_modes(self, f: Array, diagonal: Array) -> Array:
-        for leading, system in self._axes:
-            f = _on_axis(system.inverse, leading, f)
+    def among_modes(self, f: Array, diagonal: Array) -> Array:
+        """Return x as the weights of the products of modes, given f in the same form."""
         x = f * diagonal
         for _ in range(self._depth):
             x = sum((_on_axis(s.coupling, leading, x) for leading, s in self._axes if s.depth), f) * diagonal
+        return np.asarray(x)
+
+    def _through_modes(self, f: Array, diagonal: Array) -> Array:
+        for leading, system in self._axes:
+            f = _on_axis(system.inverse, leading, f)
+        x = self.among_modes(f, diagonal)
         for leading, system in self._axes:
             x = _on_axis(system.vectors, leading, x)
-        return np.asarray(x)
+        return x
 
 
 def _on_axis(matrix: Array, leading: int, x: Array) -> Array:

@@ -37,15 +37,13 @@ LIMITS = (ATOMS,)
 
 
 @lru_cache(maxsize=256)
-def _predicted(problem: Problem) -> tuple[float, int]:
-    """Return the seconds of a problem, and how many of its diagrams share a plan."""
-    forecast = Forecast(list(diagrams_of(Product(problem.topology))), problem)
-    return forecast.seconds, forecast.batch
+def _forecast(problem: Problem) -> Forecast:
+    return Forecast(list(diagrams_of(Product(problem.topology))), problem, FLOATS)
 
 
 TIME = TimeLimit(
     MAX_SECONDS,
-    lambda problem: _predicted(problem)[0],
+    lambda problem: _forecast(problem).seconds,
     lambda problem: "Its diagrams are summed one by one. `method='contraction'` sums them all at once.",
 )
 
@@ -58,7 +56,7 @@ def solve(
     """Return the signal of each problem. Only rounding limits it, so neither `rtol` nor `max_time` plays a part."""
     if any(TIME.needed(problem) > 1 for problem in problems):
         workers.expect_long_tasks()
-    return workers.map(_sum_of_all, [(problem, nu, _predicted(problem)[1]) for problem in problems], "diagrams")
+    return workers.map(_sum_of_all, [(problem, nu, _forecast(problem).batch) for problem in problems], "diagrams")
 
 
 def _sum_of_all(problem: Problem, nu: Array, batch: int) -> Signal:
@@ -90,6 +88,6 @@ def _summed(plan: Plan, problem: Problem, nu: Array) -> tuple[Array, Array]:
     """Return the total of each diagram of a plan, and the sum of their spectra."""
     parts = []
     for block in np.array_split(nu, 1 + len(nu) // _BLOCK):
-        totals, spectra = in_floats(plan, problem, block)
+        totals, spectra = in_floats(plan, problem, block, FLOATS)
         parts.append(spectra.sum(axis=0))
     return totals, np.concatenate(parts)

@@ -15,7 +15,7 @@ from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.packed.diagram import judged_diagram
 from diagramkit.evaluate.methods.diagrams.cost import MAX_SECONDS
 from diagramkit.evaluate.methods.diagrams.digits import with_more_digits
-from diagramkit.evaluate.methods.diagrams.forecasts import Forecast
+from diagramkit.evaluate.methods.diagrams.forecasts import PATIENCE, Forecast
 from diagramkit.evaluate.methods.diagrams.singles import Estimate, Single, in_double_precision
 from diagramkit.evaluate.methods.diagrams.wiring import wiring_of
 from diagramkit.evaluate.methods.limits import TimeLimit, enforce_time
@@ -25,24 +25,39 @@ from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
 
+_FEW = 5
+"""So few diagrams make one task. A forecast of their time would take about half as long as they do."""
+
+
 @lru_cache(maxsize=256)
-def _predicted(problem: Problem) -> tuple[float, int]:
-    """Return the seconds of a part, and how many of its diagrams make a task."""
-    forecast = Forecast([diagram for diagram, _ in _diagrams(problem)], problem)
-    return forecast.seconds, forecast.batch
+def _forecast(problem: Problem) -> Forecast:
+    return Forecast([diagram for diagram, _ in _diagrams(problem)], problem)
 
 
 TIME = TimeLimit(
     MAX_SECONDS,
-    lambda problem: _predicted(problem)[0],
+    lambda problem: _forecast(problem).seconds,
     lambda problem: "Its diagrams that are left are summed one by one, and each frequency of `nu` adds to that.",
 )
 
 
 def check_parts(problems: Sequence[Problem], max_time: float | None) -> None:
-    """Refuse parts that would take too long, or whose diagrams are too large. Long spines are tried first for that."""
-    longest_first = sorted(problems, key=lambda p: (p.topology.order, len(p.topology.spine)), reverse=True)
-    enforce_time("diagrams", TIME, ((problem, TIME.needed(problem)) for problem in longest_first), max_time)
+    """Refuse parts that would take too long, or whose diagrams are too large."""
+    enforce_time("diagrams", TIME, _predicted(problems), max_time)
+
+
+def _predicted(problems: Sequence[Problem]) -> Iterator[tuple[Problem, float]]:
+    """Yield the time of each part, the hardest first. Once that has taken long, parts of a few diagrams are let pass."""
+
+    def hardness(problem: Problem) -> tuple[int, int]:
+        topology = problem.topology
+        return topology.order, max(len(topology.spine), 1 + max(map(len, topology.children)))
+
+    spent = 0.0
+    for problem in sorted(problems, key=hardness, reverse=True):
+        if spent <= PATIENCE or len(problem.summands or ()) > _FEW:
+            spent += _forecast(problem).spent
+            yield problem, TIME.needed(problem)
 
 
 def solve_parts(
@@ -79,7 +94,8 @@ def _diagrams(problem: Problem) -> list[tuple[Diagram, int]]:
 
 def _batches(problem: Problem) -> Iterator[Problem]:
     """Cut a problem into some with fewer summands. The cut does not depend on the workers, and so no result does."""
-    summands, size = problem.summands or (), _predicted(problem)[1]
+    summands = problem.summands or ()
+    size = _forecast(problem).batch if len(summands) > _FEW else _FEW
     for start in range(0, len(summands), size):
         yield replace(problem, summands=summands[start : start + size])
 

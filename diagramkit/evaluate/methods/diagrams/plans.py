@@ -1,15 +1,19 @@
 """A plan lists the blocks that some diagrams need, in the order in which they are computed, and counts that work."""
 
 import gc
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import NamedTuple
 
 from diagramkit.evaluate.methods.diagrams.blocks import Acted, Block, Blocks, Ends, Summed
-from diagramkit.evaluate.methods.diagrams.spans import Span
+from diagramkit.evaluate.methods.diagrams.spans import AT_REST, Span
 from diagramkit.evaluate.methods.diagrams.wiring import Wiring
 from diagramkit.evaluate.methods.problem import Problem
+
+_LARGE = 1000
+"""A block with more entries is dropped as early as possible."""
 
 
 class Work(NamedTuple):
@@ -50,10 +54,14 @@ class Plan:
     def __init__(self, ends: Sequence[Ends], terms: int = 0) -> None:
         self.ends, self.terms = ends, terms
         wanted = [block for pair in ends for block in pair if block is not None]
-        blocks = _after_their_sources(wanted)
+        blocks = _with_early_emissions(_after_their_sources(wanted))
         needed = set(wanted)
         self.at_each_frequency = _steps([block for block in blocks if block.detected], needed, detected=True)
         self.once = _steps([block for block in blocks if not block.detected], needed, detected=False)
+
+    def narrowed(self, chosen: Sequence[int]) -> "Plan":
+        """Return the plan of only the diagrams with these ascending numbers."""
+        return self if len(chosen) == len(self.ends) else Plan([self.ends[k] for k in chosen])
 
     @cached_property
     def work(self) -> tuple[Work, Work]:
@@ -101,6 +109,15 @@ def _after_their_sources(wanted: Sequence[Block]) -> list[Block]:
             stack.append((block, True))
             stack += [(source, False) for source in block.sources if source not in seen]
     return ordered
+
+
+def _with_early_emissions(blocks: Sequence[Block]) -> list[Block]:
+    """Let a large block lose its finishing nodes at once, since what they leave is far smaller to keep."""
+    early = defaultdict(list)
+    for block in blocks:
+        if isinstance(block, Acted) and block.after is AT_REST and block.sources[0].size > _LARGE:
+            early[block.sources[0]].append(block)
+    return list(dict.fromkeys(moved for block in blocks for moved in (block, *early.get(block, ()))))
 
 
 def _steps(blocks: Sequence[Block], needed: set[Block], *, detected: bool) -> list[Step]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from diagramkit.evaluate.methods.diagrams.blocks import Ends
-from diagramkit.evaluate.methods.diagrams.cost import FLOATS, SPOTS, plans_of
+from diagramkit.evaluate.methods.diagrams.cost import FLOATS, SPOTS, Prices, plans_of, quickest_floats
 from diagramkit.evaluate.methods.diagrams.floats import in_floats
 from diagramkit.evaluate.methods.diagrams.plans import Plan
 from diagramkit.evaluate.methods.diagrams.wiring import Wiring
@@ -14,6 +14,7 @@ from diagramkit.evaluate.methods.problem import CHANCE, ROUNDING, SAFETY, Proble
 from diagramkit.physics.equations import Array
 
 _LOST_DIGITS = 1e-10
+_ENOUGH_IN_MODES = 1e-7
 _NARROW_LINES = 9
 SMALLEST = 1e-290
 """A smaller value may have lost digits to underflow."""
@@ -73,22 +74,33 @@ def spots(nu: Array, problem: Problem) -> Array:
 
 def in_double_precision(wirings: Sequence[Wiring], problem: Problem, nu: Array, rtol: float) -> list[Single]:
     """Return the value of each of some diagrams of one topology, in floats."""
-    plans = plans_of(wirings, problem, FLOATS, len(nu))
-    return [single for plan in plans for single in with_errors(plan, problem, nu, rtol)]
+    plans = plans_of(wirings, problem, quickest_floats(problem), len(nu))
+    return [single for plan in plans for single in _in_quickest_floats(plan, problem, nu, rtol)]
 
 
-def with_errors(plan: Plan, problem: Problem, nu: Array, rtol: float) -> list[Single]:
+def _in_quickest_floats(plan: Plan, problem: Problem, nu: Array, rtol: float) -> list[Single]:
+    """Carry out a plan in the quickest floats. Diagrams that lose many digits in the modes are done again without."""
+    prices = quickest_floats(problem)
+    singles = _checked(plan, problem, nu, rtol, prices)
+    again = [k for k, single in enumerate(singles) if single.error > min(rtol, _ENOUGH_IN_MODES)]
+    if again and prices is not FLOATS:
+        for k, single in zip(again, _checked(plan.narrowed(again), problem, nu, rtol, FLOATS), strict=True):
+            singles[k] = single
+    return singles
+
+
+def _checked(plan: Plan, problem: Problem, nu: Array, rtol: float, prices: Prices) -> list[Single]:
     """Carry out a plan in floats, with errors from another phase of the laser and from noise.
 
     The noise is needed since a number near 1/2 rounds alike at all phases. Where lost digits show, a third evaluation
     follows, since two can nearly agree by chance.
     """
     at = spots(nu, problem)
-    singles = list(map(_unchecked, plan.ends, *in_floats(plan, problem, nu)))
+    singles = list(map(_unchecked, plan.ends, *in_floats(plan, problem, nu, prices)))
     chosen = list(range(len(singles)))
     for draw in (1, 2):
-        again = plan if len(chosen) == len(singles) else Plan([plan.ends[k] for k in chosen])
-        others = map(_unchecked, again.ends, *in_floats(again, problem.turned(draw), nu[at], draw=draw))
+        again = plan.narrowed(chosen)
+        others = map(_unchecked, again.ends, *in_floats(again, problem.turned(draw), nu[at], prices, draw=draw))
         for k, other in zip(chosen, others, strict=True):
             singles[k] = singles[k].checked(other, at, SAFETY * CHANCE)
         chosen = [k for k in chosen if any(_LOST_DIGITS < part.relative_error <= rtol for part in singles[k])]

@@ -1,6 +1,5 @@
 """This module gives the values of single diagrams, in batches that workers can share."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, islice
@@ -8,15 +7,14 @@ from itertools import groupby, islice
 import numpy as np
 
 from diagramkit.combiner.diagram import Diagram
-from diagramkit.errors import LimitError, ToleranceError, rtol_can_help
-from diagramkit.evaluate.methods.diagrams.cost import ADVICE, BATCH, MAX_SECONDS
+from diagramkit.errors import ToleranceError, rtol_can_help
+from diagramkit.evaluate.methods.diagrams.cost import BATCH, MAX_SECONDS
 from diagramkit.evaluate.methods.diagrams.digits import with_more_digits
-from diagramkit.evaluate.methods.diagrams.forecasts import Forecast
+from diagramkit.evaluate.methods.diagrams.refusals import Group, checked_forecasts
 from diagramkit.evaluate.methods.diagrams.singles import Single, in_double_precision
 from diagramkit.evaluate.methods.diagrams.wiring import wiring_of
-from diagramkit.evaluate.methods.limits import in_words
 from diagramkit.evaluate.methods.problem import Problem
-from diagramkit.parallel.workers import Workers, one_core
+from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 from diagramkit.physics.experiment import Experiment
 from diagramkit.results import Value
@@ -24,9 +22,6 @@ from diagramkit.results import Value
 _NUMBERS_AT_ONCE = 20_000_000
 """Tasks are handed out in rounds, so that the values which wait for their turn fit in memory."""
 _MOST_TASKS = 256
-
-_Group = tuple[list[Diagram], Problem]
-"""A group holds diagrams of one topology."""
 
 
 def values_of(
@@ -56,32 +51,15 @@ def values_of(
                     turn += 1
 
 
-def _batches(groups: list[_Group], nu: Array, rtol: float, jobs: int | None) -> list[_Group]:
+def _batches(groups: list[Group], nu: Array, rtol: float, jobs: int | None) -> list[Group]:
     """Cut the groups into tasks, if their predicted time is within the limit. The cut does not depend on `jobs`."""
-    count = sum(len(diagrams) for diagrams, _ in groups)
-    forecasts: list[Forecast] = []
-    for diagrams, problem in groups:
-        forecasts.append(Forecast([diagram for diagram in diagrams if diagram.allowed], problem))
-        _check_time(sum(forecast.seconds for forecast in forecasts), count, jobs, "")
-    if sum(forecast.seconds + forecast.seconds_in_balls for forecast in forecasts) > MAX_SECONDS:
-        with one_core():
-            seconds = sum(f.seconds + f.seconds_for_digits(nu, rtol, len(forecasts)) for f in forecasts)
-        _check_time(seconds, count, jobs, "Many need more digits than floats have, which a larger `rtol` may spare. ")
+    allowed = [([diagram for diagram in diagrams if diagram.allowed], problem) for diagrams, problem in groups]
+    forecasts = checked_forecasts(allowed, nu, rtol, jobs)
     return [
         (diagrams[start : start + forecast.batch], problem)
         for (diagrams, problem), forecast in zip(groups, forecasts, strict=True)
         for start in range(0, len(diagrams), forecast.batch)
     ]
-
-
-def _check_time(seconds: float, count: int, jobs: int | None, cause: str) -> None:
-    """Refuse work of so many `seconds` on one core, if the cores of `jobs` cannot do it within the limit."""
-    if seconds > MAX_SECONDS and seconds > MAX_SECONDS * (cores := jobs or os.cpu_count() or 1):
-        raise LimitError(
-            f"the values of these {count:,} diagrams would take {in_words(seconds / cores)} or more on "
-            f"{'one core' if cores == 1 else f'{cores} cores'}, past the limit of {in_words(MAX_SECONDS)}. {cause}"
-            f"Narrow them with `topology`, `boxes` or `elastic`. {ADVICE}"
-        )
 
 
 def _allowed(batch: list[Diagram]) -> list[Diagram | None]:
