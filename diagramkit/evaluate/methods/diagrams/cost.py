@@ -9,6 +9,7 @@ from diagramkit.errors import LimitError, quoted, rounded
 from diagramkit.evaluate.methods.diagrams.plans import Plan, Work, plan_of
 from diagramkit.evaluate.methods.diagrams.spans import steady_entries
 from diagramkit.evaluate.methods.diagrams.wiring import Wiring
+from diagramkit.evaluate.methods.limits import in_words
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.physics.equations import AtomEquations
 
@@ -135,6 +136,15 @@ def seconds_in_floats(plan: Plan, prices: Prices, frequencies: int) -> float:
     """Return the time to make a plan, to carry it out, and to do that again for its errors."""
     again = prices.seconds(plan, 2 * min(frequencies, SPOTS))
     return seconds_to_list(plan) + prices.seconds(plan, frequencies) + again
+
+
+def check_seconds(wiring: Wiring, what: str, seconds: float, most: float, advice: str = "") -> None:
+    """Refuse a diagram if `what` it needs takes more than the `most` seconds."""
+    if seconds > most:
+        raise LimitError(
+            f"diagram {quoted(wiring.label)}: {what} would take about {in_words(seconds)} on one core, past the limit "
+            f"of {in_words(most)}. {advice}{ADVICE}"
+        )
 
 
 def plans_of(

@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from diagramkit.errors import LimitError, quoted
-from diagramkit.evaluate.methods.diagrams.cost import ADVICE, plans_of, prices_of_balls
+from diagramkit.errors import LimitError
+from diagramkit.evaluate.methods.diagrams.cost import check_seconds, plans_of, prices_of_balls
 from diagramkit.evaluate.methods.diagrams.residues import evaluated
 from diagramkit.evaluate.methods.diagrams.singles import SMALLEST, Estimate, Single, spots
 from diagramkit.evaluate.methods.diagrams.wiring import Wiring
-from diagramkit.evaluate.methods.limits import in_words
 from diagramkit.evaluate.methods.problem import CHANCE, ROUNDING, SAFETY, Problem
 from diagramkit.physics.equations import Array
 
@@ -150,10 +149,6 @@ class _InBalls:
             return [Single(estimate(row[:1]), estimate(row[1:])) for row in added], numbers.are_exact
 
     def _check(self, seconds: float, first: Wiring, count: int) -> None:
-        if self._spent + seconds > self._most:
-            others = f" and {count - 1:,} more" if count > 1 else ""
-            raise LimitError(
-                f"diagram {quoted(first.label)}{others}: floats have too few digits at these parameters, and more "
-                f"would take about {in_words(self._spent + seconds)} on one core, past the limit of "
-                f"{in_words(self._most)}. A larger `rtol` may spare them. {ADVICE}"
-            )
+        others = f" for it and {count - 1:,} others" if count > 1 else ""
+        what = f"floats have too few digits at these parameters, and more{others}"
+        check_seconds(first, what, self._spent + seconds, self._most, "A larger `rtol` may spare them. ")

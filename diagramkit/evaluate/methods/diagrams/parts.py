@@ -24,7 +24,6 @@ from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Workers
 from diagramkit.physics.equations import Array
 
-
 _FEW = 5
 """So few diagrams make one task. A forecast of their time would take about half as long as they do."""
 
@@ -47,7 +46,7 @@ def check_parts(problems: Sequence[Problem], max_time: float | None) -> None:
 
 
 def _predicted(problems: Sequence[Problem]) -> Iterator[tuple[Problem, float]]:
-    """Yield the time of each part, the hardest first. Once that has taken long, parts of a few diagrams are let pass."""
+    """Yield the time of each part, the hardest first. Once that has taken long, those of a few diagrams just pass."""
 
     def hardness(problem: Problem) -> tuple[int, int]:
         topology = problem.topology

@@ -44,10 +44,8 @@ def _check_time(seconds: float, count: int, jobs: int | None, cause: str) -> Non
     """Refuse `count` diagrams that take so many `seconds` on one core, if `jobs` cores would be past the limit."""
     cores = max(1, min(count, jobs or os.cpu_count() or 1))
     if seconds > MAX_SECONDS * cores:
-        subject = "the value of this diagram" if count == 1 else f"the values of these {count:,} diagrams"
-        fewer = "Diagrams with fewer boxes take less." if count == 1 else "Narrow them with `topology` or `boxes`."
         raise LimitError(
-            f"{subject} would take {in_words(seconds / cores)} or more on "
+            f"the values of these {count:,} diagrams would take {in_words(seconds / cores)} or more on "
             f"{'one core' if cores == 1 else f'{cores} cores'}, past the limit of {in_words(MAX_SECONDS)}. "
-            f"{cause}{fewer} {ADVICE}"
+            f"{cause}Narrow them with `topology` or `boxes`. {ADVICE}"
         )

@@ -1,12 +1,21 @@
 """This module evaluates single diagrams in double precision, each with an estimate of its error."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from diagramkit.evaluate.methods.diagrams.blocks import Ends
-from diagramkit.evaluate.methods.diagrams.cost import FLOATS, SPOTS, Prices, plans_of, quickest_floats
+from diagramkit.evaluate.methods.diagrams.cost import (
+    FLOATS,
+    SPOTS,
+    Prices,
+    check_seconds,
+    plans_of,
+    quickest_floats,
+    seconds_in_floats,
+)
 from diagramkit.evaluate.methods.diagrams.floats import in_floats
 from diagramkit.evaluate.methods.diagrams.plans import Plan
 from diagramkit.evaluate.methods.diagrams.wiring import Wiring
@@ -72,15 +81,20 @@ def spots(nu: Array, problem: Problem) -> Array:
     return np.union1d(spread, abs(nu - lines[:, None]).argmin(axis=1))
 
 
-def in_double_precision(wirings: Sequence[Wiring], problem: Problem, nu: Array, rtol: float) -> list[Single]:
-    """Return the value of each of some diagrams of one topology, in floats."""
-    plans = plans_of(wirings, problem, quickest_floats(problem), len(nu))
-    return [single for plan in plans for single in _in_quickest_floats(plan, problem, nu, rtol)]
+def in_double_precision(
+    wirings: Sequence[Wiring], problem: Problem, nu: Array, rtol: float, most_seconds: float = math.inf
+) -> list[Single]:
+    """Return the value of each of some diagrams of one topology in floats. Each may take `most_seconds` on average."""
+    prices, singles = quickest_floats(problem), list[Single]()
+    for plan in plans_of(wirings, problem, prices, len(nu)):
+        seconds = seconds_in_floats(plan, prices, len(nu)) / len(plan.ends)
+        check_seconds(wirings[len(singles)], "its value", seconds, most_seconds)
+        singles += _in_quickest_floats(plan, problem, nu, rtol, prices)
+    return singles
 
 
-def _in_quickest_floats(plan: Plan, problem: Problem, nu: Array, rtol: float) -> list[Single]:
+def _in_quickest_floats(plan: Plan, problem: Problem, nu: Array, rtol: float, prices: Prices) -> list[Single]:
     """Carry out a plan in the quickest floats. Diagrams that lose many digits in the modes are done again without."""
-    prices = quickest_floats(problem)
     singles = _checked(plan, problem, nu, rtol, prices)
     again = [k for k, single in enumerate(singles) if single.error > min(rtol, _ENOUGH_IN_MODES)]
     if again and prices is not FLOATS:

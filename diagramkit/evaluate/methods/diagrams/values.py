@@ -54,6 +54,8 @@ def values_of(
 def _batches(groups: list[Group], nu: Array, rtol: float, jobs: int | None) -> list[Group]:
     """Cut the groups into tasks, if their predicted time is within the limit. The cut does not depend on `jobs`."""
     allowed = [([diagram for diagram in diagrams if diagram.allowed], problem) for diagrams, problem in groups]
+    if sum(len(diagrams) for diagrams, _ in allowed) <= 1:  # It is held to the limits by its own plan.
+        return groups
     forecasts = checked_forecasts(allowed, nu, rtol, jobs)
     return [
         (diagrams[start : start + forecast.batch], problem)
@@ -70,7 +72,8 @@ def _allowed(batch: list[Diagram]) -> list[Diagram | None]:
 def _singles(batch: Sequence[Diagram | None], problem: Problem, nu: Array, rtol: float) -> list[Single | None]:
     """Return the value of each diagram, within `rtol` if more digits can reach that."""
     wirings = {k: wiring_of(diagram) for k, diagram in enumerate(batch) if diagram is not None}
-    singles = dict(zip(wirings, in_double_precision(list(wirings.values()), problem, nu, rtol), strict=True))
+    rough = in_double_precision(list(wirings.values()), problem, nu, rtol, MAX_SECONDS)
+    singles = dict(zip(wirings, rough, strict=True))
     doubtful = [k for k, single in singles.items() if single.error > rtol]
     better = with_more_digits([([(wirings[k], 1)], singles[k]) for k in doubtful], problem, nu, rtol, MAX_SECONDS)
     singles.update(zip(doubtful, better, strict=True))
