@@ -214,15 +214,17 @@ class AtomEquations(ABC):
 
         It acts on the symmetric products of their entries, in the order of `np.triu_indices`.
         """
-        from scipy import sparse
-
-        size, one = self.size, sparse.eye_array(self.size, format="csr")
+        size, one = self.size, np.eye(self.size)
         first, second = np.triu_indices(size)
         pair = np.zeros((size, size), int)
         pair[first, second] = pair[second, first] = np.arange(len(first))
-        expand = sparse.eye_array(len(first), format="csr")[pair.ravel()]
 
         def product(left: Matrix, right: Matrix) -> Matrix:
+            if size <= 4:  # For two levels, sparse matrices would take as long as a whole diagram.
+                return np.kron(dense(left), dense(right)) @ np.eye(len(first))[pair.ravel()]
+            from scipy import sparse
+
+            expand = sparse.eye_array(len(first), format="csr")[pair.ravel()]
             return sparse.kron(sparse.csr_array(left), sparse.csr_array(right), format="csr") @ expand
 
         def on_both(matrix: Matrix) -> Matrix:

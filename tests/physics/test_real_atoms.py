@@ -262,8 +262,8 @@ def test_spellings(transition, channel, expected):
         ("verify --transition 3-4", "`verify` needs fewer atoms"),
         ("catalog --order 2 --transition 1/2-3/2 --max-power 4 -o c.json", "leave this filter out"),
         ("sweep --transition 0-1 --larmor 0,0:3:4", "takes no grid"),
-        ("spectrum --transition 1-2 --method diagrams", "--method contraction"),
-        ("show a2b5 --transition 3-4", "up to order 1. Without filters or rules, `spectrum` gives the sum"),
+        ("spectrum --transition 3-4 --channel lin-par --larmor 0.3,0.4 --method diagrams", "--method contraction"),
+        ("show a2b5b5 --transition 3-4 --channel lin-par --larmor 0.3,0.4", "4 GB. Diagrams with fewer boxes"),
         ("spectrum --transition 3-4 --topology o(o,o,o,o,o,o)", "past the limit"),
     ],
 )

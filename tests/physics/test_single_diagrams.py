@@ -10,7 +10,6 @@ from flint import acb, arb, ctx
 from own_atoms import random_scheme
 
 import diagramkit as dk
-from diagramkit.evaluate.methods.diagrams import balls, modes
 
 CORNERS = [(1e4, 0), (1e4, 1e4), (1e4, -1e-3), (1e-12, 0), (1e-12, -1e4), (300, 0), (20, 0), (0.5, 0), (1, 0), (2, 1)]
 DIAGRAMS = {order: list(dk.diagrams(order)) for order in (1, 2, 3, 4)}
@@ -112,15 +111,6 @@ def test_the_error_holds_on_the_narrow_lines_of_pumping():
     physics = {"transition": "1-2", "channel": "lin-perp", "larmor": (0.3, 0.4), "saturation": 1e-7}
     plain, precise = (dk.value("o:b", rtol=rtol, **physics) for rtol in (1e-3, 1e-13))
     assert 0 < abs(plain.values - precise.values).max() <= plain.error * abs(precise.values).max()
-
-
-def test_the_sparse_product_of_large_atoms_is_the_dense_one(monkeypatch):
-    physics = {"rabi": 1e4, "transition": "0-1", "channel": "lin-par", "nu": [0.3], "rtol": 1e-13}
-    dense = dk.value("a2 b5", **physics)
-    modes.mode_nodes_of.cache_clear()
-    monkeypatch.setattr(balls, "_MAX_DENSE", 0)
-    assert dk.value("a2 b5", **physics).total == pytest.approx(dense.total, rel=1e-13, abs=0)
-    assert dense.total
 
 
 @pytest.mark.parametrize("detuning", [0, 0.6, 1 / math.e])

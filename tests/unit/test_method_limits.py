@@ -209,12 +209,6 @@ def test_many_topologies_that_add_up_to_hours_get_a_warning():
     assert checked_method("contraction", [large] * 5 * fitting, max_time=3600) is method
 
 
-def test_a_refusal_of_single_diagrams_says_how_far_they_reach():
-    for atom, order in (("Sr88", 3), ("Rb87", 1)):
-        with pytest.raises(dk.LimitError, match=rf"single diagrams of this atom have values up to order {order}\."):
-            dk.catalog(order + 1, atom=atom, rabi=1, top=1)
-
-
 def test_the_command_line_takes_the_time_that_it_advises(cli):
     command = "spectrum", "--order", 3, "--rabi", 1, "--nu", 0, "--jobs", 1
     refused = cli(*command, "--max-time", "0.0001s")

@@ -14,6 +14,7 @@ from diagramkit.export.plots import plot
 from diagramkit.parallel import workers
 from diagramkit.physics.experiment import Experiment
 
+LARGE = {"transition": "3-4", "channel": "lin-par", "larmor": (0.3, 0.4)}
 LASER = {"rabi": 1.3, "nu": [0, 0.45], "jobs": 1}
 ONE_BOX = "all but the diagrams with 1 box"
 NO_BOX = dk.Rule("no box", lambda graph: all(shape != "box" for _, shape in graph.nodes(data="shape")))
@@ -67,9 +68,9 @@ def test_chosen_topologies_are_named_beside_the_filter():
         (lambda: dk.value("o:b", rules=NO_BOX, rabi=1), dk.InputError, "no box"),
         (lambda: dk.spectrum(8, boxes=2, **LASER), dk.LimitError, "50,000 diagrams to be summed"),
         (lambda: dk.spectrum(3, boxes=1, max_diagrams=5, **LASER), dk.LimitError, "5 diagrams to be summed"),
-        (lambda: dk.spectrum(7, boxes=7, **LASER), dk.LimitError, "entries in one state"),
+        (lambda: dk.spectrum(topology="-".join("o" * 16), boxes=16, **LASER), dk.LimitError, "limit of 4 GB"),
         (lambda: dk.spectrum(4, boxes=4, max_time=1e-3, **LASER), dk.LimitError, "method diagrams: .* would take"),
-        (lambda: dk.spectrum(3, boxes=3, transition="1-2", **LASER), dk.LimitError, "up to order 2"),
+        (lambda: dk.spectrum(3, boxes=3, **LARGE, **LASER), dk.LimitError, "limit of 4 GB"),
         (lambda: dk.spectrum(topology="o-o-o", boxes=1, totals=True, **LASER), dk.InputError, "needs all crossed"),
     ],
 )

@@ -264,13 +264,13 @@ def test_bad_arguments(physics, message):
 
 def test_limits_come_before_the_work():
     physics = {"scheme": six_levels(), "rabi": 1}
-    for method, levels in (("diagrams", 6), ("master", 8)):
-        with pytest.raises(dk.LimitError, match="entries in a state of all atoms"):
-            dk.spectrum(3, method=method, rabi=1, scheme=random_scheme(np.random.default_rng(0), levels))
+    for method, levels, cause in (("diagrams", 14, "limit of 4 GB"), ("master", 8, "entries in a state of all atoms")):
+        with pytest.raises(dk.LimitError, match=cause):
+            dk.spectrum(3, method=method, rabi=1, nu=0, scheme=random_scheme(np.random.default_rng(0), levels))
     with pytest.raises(dk.LimitError, match="entries in their state"):
         dk.intensity(np.eye(3), **physics)
-    with pytest.raises(dk.LimitError, match="entries in one state"):
-        dk.catalog(topology="o-o-o-o", elastic=False, nu=0, top=1, jobs=1, **physics)
+    with pytest.raises(dk.LimitError, match="limit of 4 GB"):
+        dk.catalog(topology="o-o-o-o-o-o", boxes=6, elastic=False, nu=0, top=1, jobs=1, **physics)
 
 
 def test_the_commands(cli):

@@ -24,6 +24,8 @@ from diagramkit.evaluate.methods.sectors import Polarised, link_terms
 
 MAX_TERMS = 500_000
 """One diagram may have so many terms. Listing them takes a few seconds, and its cost is known only after that."""
+WHOLE_TOPOLOGY = "Without filters or rules, `spectrum()` sums a whole topology at once, with `method='contraction'`."
+"""Every refusal ends in this advice."""
 
 
 class Block:
@@ -140,8 +142,7 @@ class Blocks:
             if self.terms > self._most:
                 raise LimitError(
                     f"diagram {quoted(self._label)}: the sum over the orders and polarisations of its arrows has more "
-                    f"than the limit of {MAX_TERMS:,} terms. Without filters or rules, `spectrum()` sums its topology "
-                    "by contraction."
+                    f"than the limit of {MAX_TERMS:,} terms. {WHOLE_TOPOLOGY}"
                 )
             detected = next((wire.sign for wire in wires if wire.target == OUTSIDE), 0)
             state = self._states[wires] = self._summed(terms, detected, hash(wires), evolves=True)

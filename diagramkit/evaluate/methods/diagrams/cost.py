@@ -6,6 +6,7 @@ from math import ceil
 from typing import NamedTuple
 
 from diagramkit.errors import LimitError, quoted, rounded
+from diagramkit.evaluate.methods.diagrams.blocks import WHOLE_TOPOLOGY
 from diagramkit.evaluate.methods.diagrams.plans import Plan, Work, plan_of
 from diagramkit.evaluate.methods.diagrams.spans import steady_entries
 from diagramkit.evaluate.methods.diagrams.wiring import Wiring
@@ -19,9 +20,7 @@ BATCH = 128
 """At most so many diagrams share a plan."""
 SPOTS = 14
 """A second evaluation takes so many frequencies from all over the grid."""
-ADVICE = (
-    "Fewer frequencies in `nu` take less time. Without filters or rules, `spectrum()` sums whole topologies at once."
-)
+ADVICE = f"Fewer frequencies in `nu` take less time. {WHOLE_TOPOLOGY}"
 
 _SHARED_BYTES = 1e9
 """Diagrams share a plan only while it needs no more memory than this."""
@@ -162,8 +161,7 @@ def plans_of(
             digits = "" if in_floats else " It needs more digits than floats have, unless `rtol` is larger."
             raise LimitError(
                 f"diagram {quoted(some[0].label)}: its value would take about {rounded(ceil(needed / 1e9))} GB, past "
-                f"the limit of {MAX_BYTES / 1e9:g} GB.{digits} Diagrams with fewer boxes take less. Without filters "
-                "or rules, `spectrum()` sums its topology by contraction."
+                f"the limit of {MAX_BYTES / 1e9:g} GB.{digits} Diagrams with fewer boxes take less. {WHOLE_TOPOLOGY}"
             )
         else:
             yield plan
