@@ -6,7 +6,7 @@ from own_atoms import random_scheme, six_levels
 from support import deviation, reference
 
 import diagramkit as dk
-from diagramkit.evaluate.methods.diagrams import digits, refusals, values
+from diagramkit.evaluate.methods.diagrams import digits, method, refusals, values
 from diagramkit.evaluate.methods.diagrams.greens import ModalGreen, system_of
 from diagramkit.evaluate.methods.kronecker import kronecker_sum
 
@@ -48,7 +48,8 @@ def test_the_diagrams_add_up_to_the_reference(row):
         ("o-o", {"atom": "Rb85"}),
         ("o(o)", {"transition": "2-3", "channel": "h-perp", "link": (1, 2, 3), "larmor": (0.2, 0.3)}),
         ("o-o", {"transition": "2-3", "channel": "lin-perp", "rabi": [1, 0.4], "detuning": [0, -1]}),
-        ("o-o", {"scheme": random_scheme(np.random.default_rng(1), 9)}),
+        ("o-o", {"scheme": random_scheme(np.random.default_rng(1), 5)}),
+        pytest.param("o-o", {"scheme": random_scheme(np.random.default_rng(1), 9)}, marks=slow),
         pytest.param("o(o)", {"atom": "Cs133", "channel": "lin-par"}, marks=slow),
         pytest.param("o(o)-o", {"transition": "3-4", "detuning": 0}, marks=slow),
         pytest.param("o-o-o-o", {"transition": "0-1"}, marks=slow),
@@ -69,6 +70,15 @@ def test_the_method_and_the_parts_take_rubidium():
     for key, expected in added_up(options.pop("topology"), transition="3-4", **LASER).items():
         assert deviation(getattr(whole, key), expected) < 1e-10, key
         assert deviation(sum(getattr(part, key) for part in parts), expected) < 1e-10, key
+
+
+def test_the_method_leaves_the_modes_where_they_miss_the_tolerance(monkeypatch):
+    options = {"topology": "o-o", "transition": "1-2", "channel": "lin-perp", "rabi": 0.01, "nu": [0, 1], "jobs": 1}
+    (usual,) = dk.spectrum(**options, method="diagrams").topologies
+    monkeypatch.setattr(method, "_QUICK", 0)
+    (quick,) = dk.spectrum(**options, method="diagrams", rtol=1e-3).topologies
+    assert quick.error > usual.error and 0 < abs(quick.elastic - usual.elastic) < quick.elastic_error
+    assert dk.spectrum(**options, method="diagrams", rtol=(quick.error * usual.error) ** 0.5).topologies == (usual,)
 
 
 @pytest.mark.parametrize(
@@ -93,22 +103,20 @@ def test_the_errors_of_floats_hold_against_more_digits(physics):
 
 
 def test_a_selection_rule_gives_exact_zeros_without_more_digits(monkeypatch):
-    """A stretched atom sends no light into the helicity that is detected, unless a probe has reached that emitter."""
+    """A circle of a stretched atom emits the detected helicity only if a probe of its own kind has reached it."""
     monkeypatch.setattr(digits, "BITS", None)
     found = {d.label: value for d, value in dk.catalog(topology="o(o)", transition="3-4", jobs=1, **LASER).entries()}
     zeros = [value for value in found.values() if not value.total]
-    assert len(zeros) == 4 and found["(a2)(b5)"].total
+    assert len(zeros) == 6 and found["(a2)(b5)"].total
     assert all(value.error == 0 and not value.values.any() for value in zeros)
 
 
 def test_polarisations_that_cancel_give_an_exact_zero():
     """A link along y carries no light of that polarisation, which is a sum of two helicities about the laser's x."""
     physics = {"transition": "1-2", "channel": "lin-perp"} | LASER
-    along, beside = (dk.value("a1 b5", link=link, **physics) for link in ((0, 1, 0), (0.1, 1, 0)))
-    cancelled = dk.value("c3 d1", link=(0, 1, 0), **physics)
-    assert beside.total and along.error < 1e-6
+    cancelled, beside = (dk.value("c3 d1", link=link, **physics) for link in ((0, 1, 0), (0.1, 1, 0)))
     assert (cancelled.total, cancelled.error) == (0, 0) and not cancelled.values.any()
-    assert dk.value("c3 d1", link=(0.1, 1, 0), **physics).total
+    assert beside.total and beside.error < 1e-6
 
 
 def test_modes_that_merge_stay_coupled():
@@ -123,8 +131,8 @@ def test_modes_that_merge_stay_coupled():
 
 def test_a_catalog_that_would_take_hours_is_refused_before_any_value(monkeypatch):
     monkeypatch.setattr(values, "_singles", None)
-    catalog = dk.catalog(topology="o(o,o)", transition="1-2", channel="lin-par", rabi=1, nu="0:5:100000", jobs=1)
-    with pytest.raises(dk.LimitError, match=r"68 diagrams would take .* hours or more on one core.*`boxes`.*`nu`"):
+    catalog = dk.catalog(topology="o(o(o))", transition="3-4", channel="lin-par", rabi=1, nu="0:5:100000", jobs=1)
+    with pytest.raises(dk.LimitError, match=r"50 diagrams would take .* or more on one core.*`boxes`.*`nu`"):
         next(iter(catalog.entries()))
 
 

@@ -165,5 +165,5 @@ def in_floats(plan: Plan, problem: Problem, nu: Array, prices: Prices, *, draw: 
 
     Each `draw` but 0 has its own noise in the last digits.
     """
-    numbers = (FloatsInModes if prices is FLOATS_IN_MODES else Floats)(problem.atoms, draw)
+    numbers = (FloatsInModes if prices == FLOATS_IN_MODES else Floats)(problem.atoms, draw)
     return evaluated(plan, numbers, nu, prices.frequencies_at_once(plan))

@@ -14,7 +14,7 @@ import numpy as np
 from diagramkit.combiner.counting import count_product
 from diagramkit.combiner.enumeration import diagrams_of
 from diagramkit.errors import rounded
-from diagramkit.evaluate.methods.diagrams.cost import FLOATS, MAX_SECONDS, plans_of
+from diagramkit.evaluate.methods.diagrams.cost import FLOATS, MAX_SECONDS, Prices, plans_of, quickest_floats
 from diagramkit.evaluate.methods.diagrams.floats import in_floats
 from diagramkit.evaluate.methods.diagrams.forecasts import Forecast
 from diagramkit.evaluate.methods.diagrams.plans import Plan
@@ -36,14 +36,22 @@ ATOMS = Limit(
 LIMITS = (ATOMS,)
 
 
+_QUICK = 5
+"""A topology that takes more seconds than this is first summed in the quickest floats, which keep fewer digits."""
+
+
 @lru_cache(maxsize=256)
-def _forecast(problem: Problem) -> Forecast:
-    return Forecast(list(diagrams_of(Product(problem.topology))), problem, FLOATS)
+def _forecast(problem: Problem, prices: Prices) -> Forecast:
+    return Forecast(list(diagrams_of(Product(problem.topology))), problem, prices)
+
+
+def _first_prices(problem: Problem) -> Prices:
+    return FLOATS if _forecast(problem, FLOATS).seconds <= _QUICK else quickest_floats(problem)
 
 
 TIME = TimeLimit(
     MAX_SECONDS,
-    lambda problem: _forecast(problem).seconds,
+    lambda problem: _forecast(problem, _first_prices(problem)).seconds,
     lambda problem: "Its diagrams are summed one by one. `method='contraction'` sums them all at once.",
 )
 
@@ -53,13 +61,23 @@ _BLOCK = 1024
 def solve(
     problems: Sequence[Problem], nu: Array, rtol: float, workers: Workers, max_time: float | None
 ) -> list[Signal]:
-    """Return the signal of each problem. Only rounding limits it, so neither `rtol` nor `max_time` plays a part."""
+    """Return the signal of each problem. One that misses `rtol` in the quickest floats is summed again if it may."""
+
+    def summed(prices: dict[Problem, Prices]) -> dict[Problem, Signal]:
+        tasks = [(problem, nu, own, _forecast(problem, own).batch) for problem, own in prices.items()]
+        return dict(zip(prices, workers.map(_sum_of_all, tasks, "diagrams"), strict=True))
+
     if any(TIME.needed(problem) > 1 for problem in problems):
         workers.expect_long_tasks()
-    return workers.map(_sum_of_all, [(problem, nu, _forecast(problem).batch) for problem in problems], "diagrams")
+    first = {problem: _first_prices(problem) for problem in problems}
+    found = summed(first)
+    missed = [problem for problem, prices in first.items() if prices is not FLOATS and found[problem].error > rtol]
+    if again := {problem: FLOATS for problem in missed if _forecast(problem, FLOATS).seconds <= TIME.most(max_time)}:
+        found |= summed(again)
+    return [found[problem] for problem in problems]
 
 
-def _sum_of_all(problem: Problem, nu: Array, batch: int) -> Signal:
+def _sum_of_all(problem: Problem, nu: Array, prices: Prices, batch: int) -> Signal:
     """Return the sum of all allowed diagrams of a problem, with its rounding errors.
 
     Each plan serves the other phases of the laser too, and is then dropped, since all together can fill the memory.
@@ -68,9 +86,9 @@ def _sum_of_all(problem: Problem, nu: Array, batch: int) -> Signal:
     grids = {problem: nu, problem.turned(1): nu[at], problem.turned(2): nu[at]}
     totals: dict[Problem, list[complex]] = {turned: [] for turned in grids}
     spectra = {turned: np.zeros(len(grid), complex) for turned, grid in grids.items()}
-    for plan in plans_of(wirings, problem, FLOATS, len(nu), batch):
+    for plan in plans_of(wirings, problem, prices, len(nu), batch):
         for turned, grid in grids.items():
-            each, spectrum = _summed(plan, turned, grid)
+            each, spectrum = _summed(plan, turned, grid, prices)
             totals[turned] += each.tolist()
             spectra[turned] += spectrum
     is_elastic = np.array([wiring.elastic for wiring in wirings])
@@ -84,10 +102,10 @@ def _sum_of_all(problem: Problem, nu: Array, batch: int) -> Signal:
     return with_rounding_errors(total(problem, nu), problem, nu, at, total)
 
 
-def _summed(plan: Plan, problem: Problem, nu: Array) -> tuple[Array, Array]:
+def _summed(plan: Plan, problem: Problem, nu: Array, prices: Prices) -> tuple[Array, Array]:
     """Return the total of each diagram of a plan, and the sum of their spectra."""
     parts = []
     for block in np.array_split(nu, 1 + len(nu) // _BLOCK):
-        totals, spectra = in_floats(plan, problem, block, FLOATS)
+        totals, spectra = in_floats(plan, problem, block, prices)
         parts.append(spectra.sum(axis=0))
     return totals, np.concatenate(parts)
