@@ -22,7 +22,9 @@ SPOTS = 14
 """A second evaluation takes so many frequencies from all over the grid."""
 ADVICE = f"Fewer frequencies in `nu` take less time. {WHOLE_TOPOLOGY}"
 
-_SHARED_BYTES = 1e9
+_OTHER_BYTES = 5e8
+"""Python, a large plan and the Green's matrices that are kept take so much memory beside the blocks."""
+_SHARED_BYTES = 1.5e9
 """Diagrams share a plan only while it needs no more memory than this."""
 _MOST_FREQUENCIES = 300
 _SECONDS_PER_TERM = 1e-5
@@ -154,7 +156,7 @@ def plans_of(
     for start in range(0, len(wirings), batch):
         some = wirings[start : start + batch]
         plan = plan_of(some, problem, in_floats=in_floats, with_spectra=frequencies > 0)
-        needed = prices.bytes(plan, frequencies)
+        needed = _OTHER_BYTES + prices.bytes(plan, frequencies)
         if len(some) > 1 and needed > _SHARED_BYTES:
             yield from plans_of(some, problem, prices, frequencies, ceil(len(some) / 2))
         elif needed > MAX_BYTES:

@@ -38,7 +38,8 @@ def with_more_digits(
     for k, (_, rough) in enumerate(sums):
         is_doubtful = rough.spectrum.relative_error > rtol
         by_spots[tuple(_spots_with_peaks([rough], nu, problem).tolist()) if is_doubtful else ()].append(k)
-    balls, found = _InBalls(problem, most_seconds), {}
+    balls = _InBalls(problem, most_seconds)
+    found: dict[int, Single] = {}
     for at, chosen in by_spots.items():
         found.update(zip(chosen, _refined([sums[k] for k in chosen], balls, nu, np.array(at, int), rtol), strict=True))
     return [found[k] for k in range(len(sums))]

@@ -47,7 +47,8 @@ def evaluated(plan: Plan, numbers: Numbers, nu: Array, at_once: int) -> tuple[Ar
     """Return the total of each diagram, and a row with its spectrum. So many frequencies are taken `at_once`."""
     values: dict[Block, Array] = {}
     _run(plan.once, numbers, values)
-    totals = np.array([0 if end.total is None else values[end.total].item() for end in plan.ends], numbers.dtype)
+    found = [0 if end.total is None else values[end.total].item() for end in plan.ends]
+    totals: Array = np.array(found, numbers.dtype)
     spectra: Array = np.zeros((len(plan.ends), len(nu)), numbers.dtype)
     if plan.at_each_frequency and len(nu):
         for columns in np.array_split(np.arange(len(nu)), ceil(len(nu) / at_once)):
