@@ -86,15 +86,13 @@ def test_the_method_leaves_the_modes_where_they_miss_the_tolerance(monkeypatch):
     [
         {"transition": "3-4", "rabi": 1e-3},
         {"transition": "3-4", "channel": "h-perp", "rabi": 300},
-        {"transition": "1-2", "channel": "lin-perp", "rabi": 0.01, "detuning": 0.3},
+        {"transition": "1-2", "channel": "lin-perp", "rabi": 0.002},
         pytest.param({"transition": "3-4", "channel": "lin-par", "rabi": 50}, marks=slow),
     ],
     ids=str,
 )
 def test_the_errors_of_floats_hold_against_more_digits(physics):
-    plain, precise = (
-        dict(dk.catalog(2, elastic=False, nu=[0.2], rtol=rtol, jobs=1, **physics).entries()) for rtol in (1e-2, 2e-14)
-    )
+    plain, precise = (dict(dk.catalog(2, nu=[0.2], rtol=rtol, jobs=1, **physics).entries()) for rtol in (1e-2, 2e-14))
     assert sum(value.error > 1e-13 for value in plain.values()) >= 4
     for diagram, value in plain.items():
         exact = precise[diagram]

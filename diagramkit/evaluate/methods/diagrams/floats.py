@@ -7,11 +7,11 @@ import numpy as np
 
 from diagramkit.evaluate.methods.diagrams.blocks import Acted, Summed
 from diagramkit.evaluate.methods.diagrams.cost import FLOATS_IN_MODES, Prices
-from diagramkit.evaluate.methods.diagrams.greens import ModalGreen, applied, system_of
+from diagramkit.evaluate.methods.diagrams.greens import ModalGreen, System, applied, system_of
 from diagramkit.evaluate.methods.diagrams.nodes import Action, NodeMatrices, arrows_of
 from diagramkit.evaluate.methods.diagrams.plans import Plan
 from diagramkit.evaluate.methods.diagrams.residues import Numbers, evaluated
-from diagramkit.evaluate.methods.diagrams.spans import Span
+from diagramkit.evaluate.methods.diagrams.spans import Span, reach_of
 from diagramkit.evaluate.methods.kronecker import Green
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.evaluate.methods.sectors import Sector
@@ -58,20 +58,51 @@ class FloatNodes:
         moments = atom.moments._replace(steady_state=noisy(atom.moments.steady_state)) if atom.covariance else None
         self._matrices = NodeMatrices(atom.generator, noisy(atom.steady_state), *arrows_of(atom), moments)
         self.block, self.sector = cache(self._block), cache(self._sector)
-        self.block_in_modes = cache(self._block_in_modes)
-        self.system = cache(lambda span: system_of(self.sector(span).generator))
+        self.system = cache(self._system)
 
     def _block(self, action: Action, before: Span, after: Span) -> Array:
         return np.asarray(self._matrices.matrix(action)[np.ix_(after.entries, before.entries)], complex)
 
-    def _block_in_modes(self, action: Action, before: Span, after: Span) -> Array:
-        return np.asarray(self.system(after).inverse @ self._block(action, before, after) @ self.system(before).vectors)
-
     def _sector(self, span: Span) -> Sector:
         return Sector(span.entries, self._matrices.generator[np.ix_(span.entries, span.entries)])
 
+    def _system(self, span: Span) -> System:
+        return system_of(self.sector(span).generator)
 
-_nodes_of = lru_cache(maxsize=16)(FloatNodes)
+
+class FloatNodesInModes(FloatNodes):
+    """These matrices act on the weights of the modes.
+
+    Modes are those of a generator that is wrong in the last digit of its largest element, which can be much of a slow
+    rate. That mistake can be the same at every phase of the laser, so a `draw` has noise of this kind too.
+    """
+
+    def __init__(self, atom: AtomEquations, draw: int) -> None:
+        super().__init__(atom, draw)
+        self._draw = draw
+
+    def _noisy(self, matrix: Array, sizes: Array) -> Array:
+        if not self._draw:
+            return matrix
+        return np.asarray(matrix + _noise_of(sizes.reshape(-1, 1) / 10, self._draw, _PATTERNS).reshape(matrix.shape))
+
+    def _block(self, action: Action, before: Span, after: Span) -> Array:
+        into, block, out_of = (
+            self.system(after).inverse,
+            super()._block(action, before, after),
+            self.system(before).vectors,
+        )
+        return self._noisy(into @ block @ out_of, abs(into) @ abs(block) @ abs(out_of))
+
+    def _system(self, span: Span) -> System:
+        generator = self.sector(span).generator
+        return system_of(self._noisy(generator, reach_of(generator != 0) * abs(generator).max()))
+
+
+@lru_cache(maxsize=24)
+def _nodes_of(kind: type[FloatNodes], atom: AtomEquations, draw: int) -> FloatNodes:
+    return kind(atom, draw)
+
 
 _Solver = Callable[[Array], Array]
 _Evolving = tuple[tuple[FloatNodes, Span], ...]
@@ -81,10 +112,11 @@ class Floats(Numbers):
     """These numbers are floats. They keep the Green's matrices that blocks share."""
 
     dtype = complex
+    _kind_of_nodes = FloatNodes
 
     def __init__(self, atoms: Sequence[AtomEquations], draw: int) -> None:
         super().__init__()
-        self._nodes, self._draw = [_nodes_of(atom, draw) for atom in atoms], draw
+        self._nodes, self._draw = [_nodes_of(self._kind_of_nodes, atom, draw) for atom in atoms], draw
         # The entries of such an atom differ by more powers of the drive than a refinement in modes can bring back.
         self._is_graded = any(a.size == 4 and saturation_parameter(a.rabi, a.detuning) < _WEAK for a in atoms)
         self._solvers: dict[tuple[_Evolving, int], tuple[_Solver, int]] = {}
@@ -135,8 +167,7 @@ class FloatsInModes(Floats):
     For large nodes that is many times as quick. But small entries lose their digits to the large ones of the same mode.
     """
 
-    def acted(self, block: Acted, source: Array) -> Array:
-        return applied(self._nodes[block.place // 2].block_in_modes(block.action, block.before, block.after), source)
+    _kind_of_nodes = FloatNodesInModes
 
     def _new_solver(self, evolving: _Evolving, size: int, z: Array) -> tuple[_Solver, int]:
         green = _modal_green(evolving)

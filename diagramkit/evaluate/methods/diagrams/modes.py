@@ -55,7 +55,9 @@ class _MasterEquation:
         self.steady = np.zeros(atom.size, object)
         self.steady[0] = acb(1)
         if len(filled := np.flatnonzero(steady_entries(atom.generator))[1:]):
-            damping, source = (acb_mat(self.generator[np.ix_(filled, to)].tolist()) for to in (filled, np.zeros(1, int)))
+            damping, source = (
+                acb_mat(self.generator[np.ix_(filled, to)].tolist()) for to in (filled, np.zeros(1, int))
+            )
             self.steady[filled] = damping.solve(-source, nonstop=True).entries()
 
     def drive(self, sign: int, polarisation: int) -> Array:

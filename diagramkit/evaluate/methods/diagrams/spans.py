@@ -26,7 +26,7 @@ class Span:
 AT_REST = Span(np.zeros(1, int), 0)
 
 
-def _reach(feeds: Array) -> Array:
+def reach_of(feeds: Array) -> Array:
     """Return at [i, j] whether entry j fills entry i in any number of steps, given whether it `feeds` it in one."""
     reach = feeds | np.eye(len(feeds), dtype=bool)
     while True:
@@ -39,7 +39,7 @@ def _reach(feeds: Array) -> Array:
 
 def steady_entries(generator: Array) -> Array:
     """Return for each entry of an atom whether its steady state can fill it."""
-    return np.asarray(_reach(generator != 0)[:, 0])
+    return np.asarray(reach_of(generator != 0)[:, 0])
 
 
 def _pattern_of(atom: AtomEquations, *, with_moments: bool) -> NodeMatrices:
@@ -76,7 +76,7 @@ class Spans:
         self.with_moments = with_moments
         self._pattern = _pattern_of(atom, with_moments=with_moments)
         feeds = self._pattern.generator != 0
-        self._reach, self._sectors = _reach(feeds), _reach(feeds | feeds.T).argmax(axis=0)
+        self._reach, self._sectors = reach_of(feeds), reach_of(feeds | feeds.T).argmax(axis=0)
         self._known = {(0,): AT_REST}
         self.after, self.union = cache(self._after), cache(self._union)
 
