@@ -12,13 +12,15 @@ from diagramkit.evaluate.methods.diagrams.nodes import Action, NodeMatrices, arr
 from diagramkit.evaluate.methods.diagrams.plans import Plan
 from diagramkit.evaluate.methods.diagrams.residues import Numbers, evaluated
 from diagramkit.evaluate.methods.diagrams.spans import Span, reach_of
-from diagramkit.evaluate.methods.kronecker import Green
+from diagramkit.evaluate.methods.kronecker import Green, kronecker_sum
 from diagramkit.evaluate.methods.problem import Problem
 from diagramkit.evaluate.methods.sectors import Sector
 from diagramkit.physics.equations import Array, AtomEquations, saturation_parameter
 
 _KEPT_BYTES = 200_000_000
 """The Green's matrices that blocks share may take so much memory."""
+_MAX_DENSE = 27
+"""At a single frequency, the Green's matrix of so few entries is simply an inverse."""
 _WEAK = 1e-2
 _MAX_INVERTED = 20_000
 """Below the saturation `_WEAK`, states of two-level atoms with up to so many entries are solved without modes."""
@@ -154,6 +156,10 @@ class Floats(Numbers):
 
     def _new_solver(self, evolving: _Evolving, size: int, z: Array) -> tuple[_Solver, int]:
         """Return a solver for a block of this size, and the bytes that it holds."""
+        if len(z) == 1 and size <= _MAX_DENSE:
+            generator = kronecker_sum([nodes.sector(span).generator for nodes, span in evolving])
+            inverse = np.linalg.inv(z * np.eye(size) - generator)
+            return inverse.__matmul__, inverse.nbytes
         if self._is_graded and size <= _MAX_INVERTED:
             return _by_inverses(evolving, z)
         green = _modal_green(evolving)
