@@ -60,7 +60,7 @@ def at_strong_drive(options: DiagramsOptions, wanted: Filter, by: str | None) ->
 
     options.refuse(_NOT_AT_STRONG_DRIVE)
     request = read_exact_atoms(options, 0 if options.detuning is None else options.detuning)
-    check_leading_power(options, request.setup, has_new_physics=True)
+    check_leading_power(options, request.setup, has_new_values=True)
     _check_grouping(by, request.setup)
     top, merged = _read_kept(options, wanted), wanted.merge
     products = select_products(options, max_power=wanted.max_power)

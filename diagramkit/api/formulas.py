@@ -73,7 +73,7 @@ def _derived(options: FormulaOptions, request: Request, workers: Workers) -> Der
     if wanted.max_power is not None:
         from diagramkit.options.catalogs import check_leading_power  # Late, because it loads the numerical physics.
 
-        check_leading_power(options, request.setup, has_new_physics=True)
+        check_leading_power(options, request.setup, has_new_values=True)
     subject = read_subject(options, request, wanted.max_power)
     if isinstance(subject, Factor):
         if request.power is not None:

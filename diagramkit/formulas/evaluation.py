@@ -3,6 +3,7 @@
 It computes in balls, each a midpoint with a bound on its error, and takes more bits until the result fills a float.
 """
 
+import cmath
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -70,7 +71,7 @@ def checked(name: str, given: Any) -> Any:
         array = np.array(given if isinstance(given, Complex | list | tuple) else as_array(given), object)
     except ValueError:
         array = np.array(None)
-    if not all(isinstance(x, Rational) or (isinstance(x, Complex) and np.isfinite(x)) for x in array.flat):
+    if not all(isinstance(x, Rational) or (isinstance(x, Complex) and cmath.isfinite(x)) for x in array.flat):
         raise InputError(f"{name}: a finite number or an array of them is needed, got {quoted(given)}.")
     return array
 

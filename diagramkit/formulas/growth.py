@@ -33,7 +33,7 @@ def exact_seconds(outline: Counter[System], request: Request) -> float:
         )
         size = degree ** (0.6 + 0.45 * symbols + 0.65 * system.has_nu) * (4 if request.detuning else 1)
         seconds += times * operations * (1e-6 + 8e-8 * operations**0.07 * size)
-    return seconds
+    return float(seconds)
 
 
 def series_seconds(equations: float, rays: float, levels: int, atoms: int, request: Request) -> float:

@@ -7,7 +7,7 @@ An operator Q obeys Eq. (1) of the paper, or our generalisation of it:
 The laser's D† is the sum of the `raising` operators, each times the laser's component along its polarisation.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -42,7 +42,7 @@ class Model:
 
 
 def model_of(setup: Setup, symbols: Sequence[str] = (), omegas: Sequence[str] = ()) -> Model:
-    """Return the model of a setup's atom. The numbers of a scheme that `symbols` names are variables, as are `omegas`."""
+    """Return the model of a setup's atom. Its variables include the `omegas`, and the `symbols` of a scheme."""
     match setup.atom:
         case Transition() as line:
             return _zeeman_levels(line, setup, Variables(omegas))
@@ -143,6 +143,6 @@ def _own_levels(scheme: "Scheme", symbols: Sequence[str], omegas: Sequence[str])
     return Model(variables, metric, _counts(scheme.photons), energies, jumps, raising, *_scalar_light(variables))
 
 
-def _counts(photons: Sequence[float]) -> list[Fraction]:
+def _counts(photons: Iterable[float]) -> list[Fraction]:
     """Return the photons of each level, which a scheme has found in floats."""
     return [Fraction(count).limit_denominator(1000) for count in photons]

@@ -238,8 +238,8 @@ class FormulaOptions(Topologies, Filters, AnyAtom, Running, WritingLatex):
         in_python="Each may also be given as an object, and the last two as a factor of an integrand.",
     )
     power: Whole | None = option(
-        "The last power of the Rabi frequency in a series. Without it the formulas are exact in the saturation s, or for a "
-        "scheme in the Rabi frequency.",
+        "The last power of the Rabi frequency in a series. Without it the formulas are exact in the saturation s, "
+        "or for a scheme in the Rabi frequency.",
         "P",
         default=None,
     )
@@ -254,8 +254,8 @@ class FormulaOptions(Topologies, Filters, AnyAtom, Running, WritingLatex):
         opposite="no_spectrum",
     )
     symbol: "str | Iterable[str] | None" = option(
-        'A number of the scheme that stays a symbol, such as "control.rabi", with _ for each dot. Alone, "dephasing" and '
-        '"pump" are those of two levels. It may be repeated.',
+        'A number of the scheme that stays a symbol, such as "control.rabi", with _ for each dot. Alone, "dephasing" '
+        'and "pump" are those of two levels. It may be repeated.',
         "NAME",
         default=None,
         form="values",

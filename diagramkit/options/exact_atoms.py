@@ -74,7 +74,8 @@ def _symbols(typed: list[str], setup: Setup) -> tuple[str, ...]:
         return ()
     if setup.scheme is None:
         raise InputError(
-            f"symbol: it names a number of a `scheme`, or the dephasing or the pump of two levels, got {quoted(typed[0])}."
+            f"symbol: it names a number of a `scheme`, or the dephasing or the pump of two levels, "
+            f"got {quoted(typed[0])}."
         )
     names, chosen = list(setup.scheme.parameters), set()
     for name in typed:

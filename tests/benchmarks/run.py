@@ -15,6 +15,7 @@ from measuring import measure
 from page import time_the_page
 from paths import paths
 from patterns import of_four_nodes, of_two_nodes
+from single_diagrams import diagrams_of_atoms
 from slabs import corners, slabs
 
 ROOT = Path(__file__).parents[2]
@@ -135,6 +136,22 @@ def formulas():
         command(f"formula --order {arguments}", "formula", "--order", *arguments.split())
 
 
+def formulas_of_atoms():
+    channels = (f"--order 2 --transition 0-1 --channel {name}" for name in ("h-par", "h-perp", "lin-par", "lin-perp"))
+    for arguments in (
+        *channels,
+        "--order 3 --transition 0-1 --detuning 0",
+        "--order 3 --transition 0-1",
+        "--order 4 --transition 0-1 --power 4",
+        "--order 2 --transition 3-4 --detuning 0",
+        "--order 3 --transition 3-4 --detuning 0",
+        "--order 2 --transition 1-2 --channel lin-par --detuning 0",
+        "--order 3 --symbol dephasing --detuning 0",
+        "--order 2 --scheme lambda --symbol control.rabi --power 4",
+    ):
+        command(f"formula {arguments}", "formula", *arguments.split())
+
+
 def longest_series():
     """Near the limit of half an hour."""
     for order, power in (("3", "30"), ("6", "10")):
@@ -226,7 +243,9 @@ if __name__ == "__main__":
         new_orders,
         own_rules,
         single_diagrams,
+        diagrams_of_atoms,
         formulas,
+        formulas_of_atoms,
         longest_series,
         orders,
         order8,

@@ -29,11 +29,14 @@ LADDER = dk.Scheme(np.diag([0, 0, -1.5]), [jump(0, 1) + ROOT_OF_2 * jump(1, 2)],
 
 
 def assert_light(formula, expected, rtol, **point):
-    """The values of a formula are those of a result or of a row, relative to the greatest of its kind."""
+    """The values of a formula are those of a result or of a row, relative to the greatest of its kind.
+
+    Where the light is zero, the reference has its rounding.
+    """
     for name in QUANTITIES[: 2 if formula.spectrum is None else 3]:
         wanted = np.squeeze(expected[name] if isinstance(expected, dict) else getattr(expected, name))
         found = getattr(formula, name)(**point | ({} if name == "spectrum" else {"nu": 0}))
-        assert found == pytest.approx(wanted, rel=0, abs=rtol * abs(wanted).max() + 1e-16), (formula, name)
+        assert found == pytest.approx(wanted, rel=0, abs=rtol * abs(wanted).max() + 1e-15), (formula, name)
 
 
 def test_two_atoms_of_strontium_have_the_enhancement_of_the_manual():

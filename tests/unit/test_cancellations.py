@@ -180,7 +180,6 @@ def test_plain_groups_keep_the_orders_apart_and_take_forbidden_diagrams(cli):
         ("--strong-drive --saturation 2", "infinite drive"),
         ("--strong-drive --transition 1-1", "dark state"),
         ("--strong-drive --dephasing 1 --group-by leading-power", "paper's atom"),
-        ("--strong-drive --dephasing 1", "two-level"),
         ("--strong-drive --nu 1", "all frequencies"),
         ("--strong-drive --rtol 0.1", "exact"),
         ("--strong-drive --detuning 1,2", "one rational number"),

@@ -99,7 +99,7 @@ def test_catalog_converts_and_draw_draws(cli, tmp_path):
         ("show a2g10d1", "Block G has 9 terms"),
         ("show a2g9", "no product '(A)(G)'"),
         ("show o-o:1.7", "term of atom 2"),
-        ("show o-o-o-o-o-o-o-o:b.b.b.b.b.b.b.b --rabi 1", "sums its topology by contraction"),
+        (f"show {'-'.join('o' * 16)}:{'.'.join('b' * 16)} --rabi 1", "--method contraction"),
         ("show g9 a2 d1", "stand in (A)(G)(D)"),
         ("show AGD", "a whole product"),
         ("show c1f1d2 --rabi banana", "rabi: a finite number"),

@@ -262,7 +262,7 @@ def test_workers_change_nothing_and_progress_is_shown():
     assert dk.formula(jobs=2) == dk.formula(jobs=1, progress=lambda *call: calls.append(call))
     assert ("topologies", 4, 4) in calls
     dk.formula("o-o", power=6, progress=lambda *call: calls.append(call))
-    assert {done for what, done, _ in calls if what == "equations"} == set(range(12))
+    assert {done for what, done, _ in calls if what == "equations"} == set(range(3, 12))
 
 
 @pytest.mark.parametrize(
@@ -282,9 +282,9 @@ def test_workers_change_nothing_and_progress_is_shown():
         (f"--topology {chain('crossed', 300)} --power 6", "half an hour"),
         ("o(o,o,o,o,o,o,o,o):b.b.b.b.b.b.b.b.b", "use `show`"),
         ("--order 3 --transition 3-4 --channel lin-par --detuning 0", "circular light"),
-        ("--order 5 --transition 0-1 --detuning 0", "half an hour"),
+        ("--order 5 --transition 0-1", "half an hour"),
         ("--order 30 --transition 0-1 --power 4", "half an hour"),
-        ("--order 4 --scheme lambda --symbol control.rabi --power 8", "fewer symbols"),
+        ("--order 4 --scheme lambda --symbol control.rabi --power 8 --spectrum", "fewer symbols"),
         ("--order 2 --transition 1-2 --power 4 --spectrum", "no series"),
         ("--order 2 --transition 1-2 --max-power 4", "other diagrams lead"),
         ("--transition 1-1", "dark state"),

@@ -37,7 +37,7 @@ _Name = Annotated[str, AfterValidator(_without_controls)]
 
 
 class HeadRecord(StoredSetup):
-    """Every document begins with these keys and those of its atoms. `model` is written for people, and is not read back."""
+    """Every document begins with these keys and those of its atoms. `model` is for people, and is not read back."""
 
     format: str
     format_version: Literal[4]

@@ -2,35 +2,13 @@
 
 import math
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, arb, ctx, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
+from diagramkit.exact import simple_fraction
 from diagramkit.physics.equations import Array
-
-_LAST_DIGITS = 1e-15
-"""A float that is this near to a simple number has been rounded from it."""
-_PRECISION_IN_USE = threading.RLock()
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Work with so many bits. flint has one precision for the whole process, so threads take turns."""
-    with _PRECISION_IN_USE, ctx.workprec(bits):
-        yield
-
-
-def _simple_fraction(value: float) -> Fraction | None:
-    """Return the short decimal or the small fraction that a float was rounded from, if there is one."""
-    for guess in (Fraction(f"{value:.11e}"), Fraction(value).limit_denominator(10_000)):
-        if math.isclose(guess, value, rel_tol=_LAST_DIGITS):
-            return guess
-    return None
 
 
 class Reading:
@@ -53,9 +31,9 @@ class Reading:
     def _real(self, value: float) -> arb:
         if value < 0:
             return -self._real(-value)
-        if (simple := _simple_fraction(value)) is not None:
+        if (simple := simple_fraction(value)) is not None:
             return arb(fmpq(simple.numerator, simple.denominator))
-        if square := _simple_fraction(value * value):
+        if square := simple_fraction(value * value):
             return arb(fmpq(square.numerator, square.denominator)).sqrt()
         self.rounded = True
         if not self.nudged:

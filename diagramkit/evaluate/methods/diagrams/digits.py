@@ -119,8 +119,9 @@ class _InBalls:
 
     def _added(self, sums: Sequence[Terms], nu: Array, bits: int, *, nudged: bool) -> tuple[list[Single], bool]:
         """Return each sum, and whether the balls hold all of the error."""
-        from diagramkit.evaluate.methods.diagrams.balls import as_floats, is_tiny, precision
+        from diagramkit.evaluate.methods.diagrams.balls import as_floats, is_tiny
         from diagramkit.evaluate.methods.diagrams.modes import Balls, mode_nodes_of
+        from diagramkit.exact import precision
 
         problem, prices = self._problem, prices_of_balls(bits)
         terms = [(number, *term) for number, one_sum in enumerate(sums) for term in one_sum]

@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, acb_mat, arb
 
-from diagramkit.evaluate.methods.diagrams.balls import BallMatrix, Reading, precision
+from diagramkit.evaluate.methods.diagrams.balls import BallMatrix, Reading
 from diagramkit.evaluate.methods.diagrams.blocks import Acted, Summed
 from diagramkit.evaluate.methods.diagrams.nodes import Action, NodeMatrices
 from diagramkit.evaluate.methods.diagrams.residues import Numbers
 from diagramkit.evaluate.methods.diagrams.spans import AT_REST, Span, steady_entries
+from diagramkit.exact import precision
 from diagramkit.physics.equations import DASHED, SOLID, Array, AtomEquations
 
 _KEPT_BALLS = 500_000
