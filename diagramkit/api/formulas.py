@@ -30,7 +30,7 @@ from diagramkit.parsing.arguments import integer, optional_paths
 
 _ATOMS_WITH_A_SPECTRUM = 2
 """Exact in the drive, the spectrum of more atoms fills many pages, and is derived only on request."""
-_SECONDS_FOR_A_SPECTRUM = 60
+_SECONDS_FOR_A_SPECTRUM = 30
 """For other atoms than the paper's, a spectrum that is predicted to take longer is derived only on request too."""
 
 

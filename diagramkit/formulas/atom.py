@@ -20,6 +20,8 @@ from diagramkit.physics.atoms import OwnAtom, TwoLevels
 from diagramkit.physics.setup import Setup
 
 SOLID, DASHED = -1, 1
+ANY_RAY = -1
+"""An arrow has this in place of the number of a ray, while the sum over its link is still to be done."""
 _HALF = fmpq(1, 2)
 
 
@@ -37,7 +39,8 @@ class ExactAtom:
         free: The generator without the laser.
         laser: The matrix of the laser's field of each sign, without its amplitude iΩ.
         detected: What an arrow of each sign to the detector does to its source.
-        rays: The ways of each kind of arrow between atoms.
+        ways: The ways of an arrow between atoms, by its sign and its ray. For ANY_RAY each comes with the ray that the
+            other arrow of the link then has.
         links: For the sign of one arrow of a link, the pairs of rays that it and the other arrow can be.
         excitations: The photons that each operator takes from the solid and from the dashed side.
         rests: Whether the atom has no photon unless it is driven, and so no pump.
@@ -64,13 +67,15 @@ class ExactAtom:
         self.laser = {sign: self.drive(sign, _normalised(sign, model.vectors["L"])) for sign in self._drives}
         self.detected = {sign: self.emit(sign, _normalised(sign, model.vectors["D"])) for sign in self._emits}
 
-        self.rays: list[list[Way]] = []
+        self.ways: dict[tuple[int, int], list[tuple[Way, int | None]]] = {}
         self._ray_numbers: dict[str, int] = {}
         tensors = {SOLID: model.link, DASHED: {(c, d, a, b): w for (a, b, c, d), w in model.link.items()}}
         self.links = {
             sign: [(self._ray(sign, own), self._ray(-sign, other)) for own, other in separated(tensor)]
             for sign, tensor in tensors.items()
         }
+        for sign, pairs in self.links.items():
+            self.ways[sign, ANY_RAY] = [(way, other) for own, other in pairs for way, _ in self.ways[sign, own]]
 
         photons = model.photons
         is_pumped = any(photons[end] > photons[start] for rate, jump in model.jumps if rate for end, start in jump)
@@ -135,12 +140,12 @@ class ExactAtom:
         return self._basis.matrix(terms)
 
     def _ray(self, sign: int, ray: Ray) -> int:
-        """Return the number of a ray, which is entered among the `rays` if it is new."""
+        """Return the number of a ray, whose `ways` are entered if it is new."""
         key = f"{sign} {ray}"
         if key not in self._ray_numbers:
-            self._ray_numbers[key] = len(self.rays)
+            self._ray_numbers[key] = number = len(self._ray_numbers)
             drives, emits = self._drives[sign], self._emits[sign]
-            self.rays.append([Way(combined([(weight, drives[a])]), emits[b]) for a, b, weight in ray])
+            self.ways[sign, number] = [(Way(combined([(w, drives[a])]), emits[b]), None) for a, b, w in ray]
         return self._ray_numbers[key]
 
 

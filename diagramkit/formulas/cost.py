@@ -131,7 +131,7 @@ def _outlined_seconds(subject: Subject, request: Request) -> float:
         return list(chain(*wanted_means(subject, atom, spectrum=request.spectrum).values()))
 
     if request.power:
-        least = min((least_power(term.mean) for term in terms(request.atom)), default=request.power + 2)
+        least = min((least_power(mean) for _, mean in terms(request.atom)), default=request.power + 2)
         levels = 1 + (request.power - least) // 2
         if levels <= 0:
             return 0.0

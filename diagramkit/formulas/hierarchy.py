@@ -38,11 +38,8 @@ class Mean(NamedTuple):
     operators: Operators
 
 
-class Term(NamedTuple):
-    """A term is a multiple of a mean."""
-
-    weight: Weight
-    mean: Mean
+Term = tuple[Weight, Mean]
+"""A term is a multiple of a mean."""
 
 
 class Light(NamedTuple):
@@ -80,7 +77,7 @@ def light_of(arrows: Arrows, family: Family) -> Light:
             (links | {dashed}, after_solid),
         )
         for terms, (earlier, products) in zip(light, means, strict=True):
-            terms += [Term(sign * weight, Mean(family[earlier], operators)) for weight, operators in products]
+            terms += [(sign * weight, Mean(family[earlier], operators)) for weight, operators in products]
     return light
 
 
@@ -148,31 +145,35 @@ def opened(mean: Mean) -> list[Term]:
         for arrow in network.into.get(node, ()):
             if arrow.source in network.boxes:
                 ways = unboxed(network.arrows, arrow.source)
-                return [Term(sign, Mean(network.relative(arrows), operators)) for sign, arrows in ways]
+                return [(sign, Mean(network.relative(arrows), operators)) for sign, arrows in ways]
     return []
 
 
-def from_one_atom(mean: Mean, matrix: Matrix) -> Iterator[Term]:
-    """Yield the terms that a matrix gives when it acts on each atom of a mean in turn."""
+def from_one_atom(mean: Mean, matrix: Matrix) -> list[Term]:
+    """Return the terms that a matrix gives when it acts on each atom of a mean in turn."""
     network, operators = mean
-    for place, (_, operator) in enumerate(operators):
-        for other, weight in matrix[operator]:
-            yield Term(weight, Mean(network, _replaced(operators, place, other)))
+    return [
+        (weight, Mean(network, _replaced(operators, place, other)))
+        for place, (_, operator) in enumerate(operators)
+        for other, weight in matrix[operator]
+    ]
 
 
-def from_arrows(mean: Mean) -> Iterator[Term]:
-    """Yield the terms of a mean's equation that have one arrow fewer."""
+def from_arrows(mean: Mean) -> list[Term]:
+    """Return the terms of a mean's equation that have one arrow fewer."""
     network, operators = mean
+    terms = []
     for place, (node, operator) in enumerate(operators):
         for arrow in network.into.get(node, ()):
-            for (drive, emit), rest in network.uses(arrow):
+            for (drive, emit), partner in network.atom.ways[arrow.sign, arrow.ray]:
                 for other, first in drive[operator]:
                     for second, emitted in _emitted(_replaced(operators, place, other), arrow.source, emit):
-                        yield Term(first * second, Mean(rest, emitted))
+                        terms.append((first * second, Mean(network.without(arrow, partner), emitted)))
     forgotten = () if operators else network.into.get(LONG_AGO, ())
     for arrow in network.into.get(DETECTOR, forgotten):
         for weight, emitted in _emitted(operators, arrow.source, network.atom.detected[arrow.sign]):
-            yield Term(weight, Mean(network.without(arrow), emitted))
+            terms.append((weight, Mean(network.without(arrow), emitted)))
+    return terms
 
 
 def coupled(mean: Mean, generator: Generator) -> list[Mean]:

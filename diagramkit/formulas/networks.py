@@ -14,9 +14,9 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from diagramkit.formulas.atom import DASHED, SOLID, ExactAtom, Way
+from diagramkit.formulas.atom import ANY_RAY, DASHED, SOLID, ExactAtom
 from diagramkit.formulas.matrices import IDENTITY
-from diagramkit.formulas.selection_rules import ANY_RAY, DETECTED, End, selection_rules
+from diagramkit.formulas.selection_rules import DETECTED, End, selection_rules
 from diagramkit.graph.arrows import Kind
 from diagramkit.graph.terms import receivers
 from diagramkit.graph.topology import Topology
@@ -36,7 +36,7 @@ _REACH = 4
 class Arrow(NamedTuple):
     """An arrow leads from one node to another, and has the sign SOLID or DASHED.
 
-    Its `ray` is the number of one of the atom's rays, or ANY_RAY while the sum over its link is still to be done.
+    Its `ray` says with which polarisations it is emitted and drives. It is a number by which the atom lists its ways.
     """
 
     source: Node
@@ -148,32 +148,22 @@ class Network:
         self.into: dict[Node, list[Arrow]] = {}
         for arrow in arrows:
             self.into.setdefault(arrow.target, []).append(arrow)
-        self._without: dict[Arrow, Network] = {}
-        self._uses: dict[Arrow, list[tuple[Way, Network]]] = {}
+        self._without: dict[tuple[Arrow, int | None], Network] = {}
 
     def relative(self, arrows: Arrows) -> "Network":
         """Return the network of the same family that has these arrows."""
         return self._family[arrows]
 
-    def without(self, arrow: Arrow) -> "Network":
-        """Return the network of the same family that lacks one arrow."""
-        if arrow not in self._without:
-            self._without[arrow] = self.relative(self.arrows - {arrow})
-        return self._without[arrow]
-
-    def uses(self, arrow: Arrow) -> list[tuple[Way, "Network"]]:
-        """Return each way in which an arrow between atoms can act, with the network that is left after it."""
-        if arrow not in self._uses:
-            rest = self.without(arrow)
-            rays = [(arrow.ray, rest)]
-            if arrow.ray == ANY_RAY:
-                (other,) = (a for a in rest.arrows if {*a[:2]} == {*arrow[:2]})
-                rays = [
-                    (own, self.relative(rest.arrows - {other} | {other._replace(ray=ray)}))
-                    for own, ray in self.atom.links[arrow.sign]
-                ]
-            self._uses[arrow] = [(way, network) for ray, network in rays for way in self.atom.rays[ray]]
-        return self._uses[arrow]
+    def without(self, arrow: Arrow, partner: int | None = None) -> "Network":
+        """Return the network of the same family that lacks one arrow. The other one of its link gets a `partner` ray."""
+        key = arrow, partner
+        if key not in self._without:
+            arrows = self.arrows - {arrow}
+            if partner is not None:
+                (other,) = (each for each in arrows if {*each[:2]} == {*arrow[:2]})
+                arrows = arrows - {other} | {other._replace(ray=partner)}
+            self._without[key] = self.relative(arrows)
+        return self._without[key]
 
     @cached_property
     def standard(self) -> tuple["Network", dict[Node, Node]] | None:
@@ -189,21 +179,25 @@ class Network:
     @cached_property
     def balance(self) -> dict[Node, tuple[int, int]]:
         """This says how many more solid and dashed arrows a node takes than it emits, where that is not none."""
-        balance: dict[Node, dict[int, int]] = defaultdict(lambda: {SOLID: 0, DASHED: 0})
+        balance: dict[Node, list[int]] = defaultdict(lambda: [0, 0])
         for source, target, sign, _ in self.arrows:
-            balance[source][sign] -= 1
-            balance[target][sign] += 1
-        return {node: (net[SOLID], net[DASHED]) for node, net in balance.items() if node[0] >= 0 and any(net.values())}
+            balance[source][sign == DASHED] -= 1
+            balance[target][sign == DASHED] += 1
+        return {
+            node: (solid, dashed) for node, (solid, dashed) in balance.items() if (solid or dashed) and node[0] >= 0
+        }
 
     @cached_property
-    def surplus(self) -> dict[Node, tuple[int, int]]:
-        """This is the balance of the nodes that take more arrows of some sign than they emit."""
-        return {node: net for node, net in self.balance.items() if max(net) > 0}
+    def least_power(self) -> int:
+        """An atom without a pump needs this power of the drive for these arrows alone.
 
-    @cached_property
-    def detections(self) -> int:
-        """So many arrows go to the detector, now or long ago."""
-        return len(self.into.get(DETECTOR, ())) + len(self.into.get(LONG_AGO, ()))
+        The laser gives a photon for each detection. An atom also saturates once for each arrow that it takes and does
+        not pass on, in the sign of which it has more, and that costs Ω². A box of a linear scatterer saturates at
+        least once, since its light does not fluctuate before.
+        """
+        surplus = {node: max(net) for node, net in self.balance.items() if max(net) > 0}
+        saturated = sum(surplus.values()) + (len(self.boxes - surplus.keys()) if self.atom.is_linear else 0)
+        return len(self.into.get(DETECTOR, ())) + len(self.into.get(LONG_AGO, ())) + 2 * saturated
 
     @cached_property
     def boxes(self) -> set[Node]:

@@ -40,7 +40,7 @@ def coarse(atom: ExactAtom) -> ExactAtom:
     found = copy(atom)
     found.driven = Generator(merged(atom.driven.matrix))
     found.detected = {sign: merged(matrix) for sign, matrix in atom.detected.items()}
-    found.rays = [[Way(*map(merged, way)) for way in ray] for ray in atom.rays]
+    found.ways = {key: [(Way(*map(merged, way)), partner) for way, partner in ways] for key, ways in atom.ways.items()}
     return found
 
 
@@ -60,10 +60,10 @@ def systems(terms: Iterable[Term]) -> Iterator[System]:
         if factors != [mean]:
             waiting += [] if any(map(hierarchy.vanishes, factors)) else factors
         elif opened := hierarchy.opened(mean):
-            waiting += [term.mean for term in opened]
+            waiting += [each for _, each in opened]
         else:
             network, operators = mean
             blocks = tuple(sorted(operator for _, operator in operators))
             yield System(blocks, len(network.arrows), DETECTOR in network.into)
-            needed = [*hierarchy.from_one_atom(mean, network.atom.driven.leaving), *hierarchy.from_arrows(mean)]
-            waiting += sorted((term.mean for term in needed), key=lambda mean: len(mean.operators))
+            needed = hierarchy.from_one_atom(mean, network.atom.driven.leaving) + hierarchy.from_arrows(mean)
+            waiting += sorted((each for _, each in needed), key=lambda each: len(each.operators))

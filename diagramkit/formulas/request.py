@@ -72,4 +72,4 @@ def _networks(subject: Subject, atom: ExactAtom) -> Iterator[tuple[Arrows, int, 
 
 
 def _times(terms: list[Term], factor: Number) -> list[Term]:
-    return [term._replace(weight=term.weight * factor) for term in terms]
+    return [(weight * factor, mean) for weight, mean in terms]

@@ -4,7 +4,6 @@ The laser couples the products of operators from one block of each atom into one
 """
 
 from collections.abc import Callable, Iterable
-from itertools import chain
 
 from diagramkit.formulas import hierarchy
 from diagramkit.formulas.atom import ExactAtom
@@ -63,8 +62,7 @@ class Saturation:
         operators, leaving = [operator for _, operator in mean.operators], self._atom.driven.leaving
         coupled = hierarchy.coupled(mean, self._atom.driven)
         inflows = [
-            self._known_terms(chain(hierarchy.from_arrows(each), hierarchy.from_one_atom(each, leaving)))
-            for each in coupled
+            self._known_terms(hierarchy.from_arrows(each) + hierarchy.from_one_atom(each, leaving)) for each in coupled
         ]
         if not any(inflows):
             return dict.fromkeys(coupled, ZERO)

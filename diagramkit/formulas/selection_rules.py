@@ -11,8 +11,8 @@ from typing import NamedTuple
 from diagramkit.formulas.atom import ExactAtom
 from diagramkit.formulas.matrices import IDENTITY, Matrix, members
 
-DETECTED, ANY_RAY = -2, -1
-"""In place of the number of a ray, an arrow may go to the detector, or may still be any ray."""
+DETECTED = -2
+"""An arrow to the detector has this in place of the number of a ray."""
 
 
 class End(NamedTuple):
@@ -55,8 +55,7 @@ class SelectionRules:
         atom = self._atom
         if end.ray == DETECTED:
             return [atom.detected[end.sign]]
-        rays = [own for own, _ in atom.links[end.sign]] if end.ray == ANY_RAY else [end.ray]
-        return [way.emit if end.emits else way.drive for ray in rays for way in atom.rays[ray]]
+        return [way.emit if end.emits else way.drive for way, _ in atom.ways[end.sign, end.ray]]
 
 
 selection_rules = lru_cache(maxsize=8)(SelectionRules)

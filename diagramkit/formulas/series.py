@@ -50,7 +50,8 @@ class Series:
         self._tick()
         over_rate = self._over_rate(mean)
         if over_rate is not None:
-            return (total(self._inflow(mean, power)) * over_rate).cancelled(over_rate.below)
+            inflow = self._inflow(mean, power)
+            return (total(inflow) * over_rate).cancelled(over_rate.below) if inflow else ZERO
         coupled = hierarchy.coupled(mean, self._atom.free)
         inflows = [self._inflow(each, power) for each in coupled]
         solution = [ZERO] * len(coupled)
@@ -62,11 +63,9 @@ class Series:
 
     def _inflow(self, mean: Mean, power: int) -> Inflow:
         """Return the right side of a mean's equation: from the laser, from the arrows, and from other blocks."""
-        return [
-            *self._known_terms(hierarchy.from_one_atom(mean, self._laser), power - 1),
-            *self._known_terms(hierarchy.from_arrows(mean), power),
-            *self._known_terms(hierarchy.from_one_atom(mean, self._atom.free.leaving), power),
-        ]
+        from_laser = self._known_terms(hierarchy.from_one_atom(mean, self._laser), power - 1)
+        others = hierarchy.from_arrows(mean) + hierarchy.from_one_atom(mean, self._atom.free.leaving)
+        return from_laser + self._known_terms(others, power)
 
     def _product(self, means: list[Mean], power: int) -> Ratio:
         """Return one power of a product of means, which is a sum over the ways to share that power among them."""
@@ -96,22 +95,23 @@ class Series:
 def least_power(mean: Mean) -> int:
     """Return a power below which a mean is zero. It has only every other power from there.
 
-    The laser gives a photon for each excitation in the operators and for each detection. An atom also saturates once
-    for each arrow that it takes and does not pass on, in the sign of which it has more, and that costs Ω². A box of a
-    linear scatterer saturates at least once, since its light does not fluctuate before.
-
-    A pump gives solid and dashed photons in pairs, so the laser then only has to make up their difference.
+    The laser gives a photon for each excitation in the operators. But an atom that holds one need not pass that arrow
+    on, and may saturate once less. A pump gives solid and dashed photons in pairs, so the laser then only has to make
+    up their difference.
     """
     network, operators = mean
-    atom = network.atom
-    excitations = {node: atom.excitations[operator] for node, operator in operators}
-    if not atom.rests:
-        differences = {node: solid - dashed for node, (solid, dashed) in network.balance.items()}
-        for node, (own_solid, own_dashed) in excitations.items():
+    excitations, balance = network.atom.excitations, network.balance
+    if not network.atom.rests:
+        differences = {node: solid - dashed for node, (solid, dashed) in balance.items()}
+        for node, operator in operators:
+            own_solid, own_dashed = excitations[operator]
             differences[node] = differences.get(node, 0) - own_solid + own_dashed
         return sum(map(abs, differences.values()))
-    saturated = len(network.boxes - network.surplus.keys()) if atom.is_linear else 0
-    for node, (solid, dashed) in network.surplus.items():
-        own_solid, own_dashed = excitations.get(node, (0, 0))
-        saturated += max(0, solid - own_solid, dashed - own_dashed)
-    return network.detections + sum(map(sum, excitations.values())) + 2 * saturated
+    power = network.least_power
+    for node, operator in operators:
+        own_solid, own_dashed = excitations[operator]
+        power += own_solid + own_dashed
+        if node in balance:
+            solid, dashed = balance[node]
+            power += 2 * (max(0, solid - own_solid, dashed - own_dashed) - max(0, solid, dashed))
+    return power
