@@ -143,11 +143,11 @@ def show(given: Given, as_json: bool) -> None:
 @_command("formula", declared.FormulaOptions)
 def formula(given: Given, as_json: bool) -> None:
     """Derive closed forms: a series in the drive, or exact in the saturation. Without -o they are printed."""
-    from diagramkit.export.formulas.documents import to_document
-
     with progress_bar() as progress:
         derived = diagramkit.formula(**given, progress=progress)
     if as_json:
+        from diagramkit.export.formulas.documents import to_document
+
         print_json(to_document(derived))
     elif "output" in given:
         diagram_reports.written(given["output"], as_json)

@@ -1,7 +1,7 @@
 """This module predicts the seconds of a formula for other atoms than the paper's, from the degrees that it will have.
 
 Each symbol beside the drive makes the polynomials grow faster with their degree. The constants were fitted to 80 runs
-of up to a few minutes on one core, and most predictions are good to a factor of three, and the worst to one of eight.
+of up to a few minutes on one core, and most predictions are good to a factor of three, and some only to one of ten.
 """
 
 from collections import Counter
@@ -38,9 +38,14 @@ def exact_seconds(outline: Counter[System], request: Request) -> float:
 
 def series_seconds(equations: float, rays: float, levels: int, atoms: int, request: Request) -> float:
     """Predict the seconds for so many equations of a series, each of which is solved for so many choices of `rays`."""
-    degree = levels * atoms**0.5 * _breadth(request.atom) ** 0.7
-    exponent = 1.3 + 0.65 * request.spectrum + 0.5 * (request.detuning is None) + 1.2 * len(request.symbols)
-    return float(2e-5 * equations * rays + 2e-3 * equations**0.3 * degree ** min(exponent, 20))
+    symbols, atom = len(request.symbols), request.atom
+    degree = levels * atoms**0.5 * _breadth(atom) ** 0.7
+    exponent = 1.3 + 0.65 * request.spectrum + 0.5 * (request.detuning is None) + 1.2 * symbols
+    # Where another laser couples operators, each further atom that saturates multiplies the size of the systems.
+    coupled = max(len(block.operators) for block in atom.free.block_of.values())
+    further = max(0, min(levels, atoms, 10) - 2) * (1 + 0.75 * (symbols + (request.detuning is None)))
+    algebra = equations**0.3 * degree ** min(exponent, 20) * coupled ** min(further, 20)
+    return float(2e-5 * equations * rays + 2e-3 * algebra)
 
 
 @lru_cache(maxsize=8)
