@@ -29,8 +29,8 @@ _NOT_AT_STRONG_DRIVE = {
 }
 _ALL = 10**12
 _TOO_LONG = (
-    "strong_drive: the exact light of these diagrams would take over half an hour. Ask for fewer, with `topology`, "
-    "`boxes` or `max_power`, or rank them at a large `rabi`."
+    "strong_drive: the exact light of these diagrams would take over half an hour. Ask for fewer, with `topology` or "
+    "`boxes`, or rank them at a large `rabi`."
 )
 
 

@@ -51,13 +51,13 @@ def formula(options: FormulaOptions) -> Any:
         >>> print(dk.formula(2, transition="0-1", channel="h-par", detuning=0).strong_drive["enhancement"])
         23/21
         >>> print(dk.formula(1, symbol="dephasing", detuning=0).ladder.elastic)
-        rabi**2/(2 + 2*dephasing + rabi**2)**2
+        rabi**2/(2*(1 + dephasing) + rabi**2)**2
         >>> dk.formula(2, boxes=2, detuning=0).left_out
         ('all but the diagrams with 2 boxes',)
     """
     require(options.spectrum in (True, False, None), "spectrum", "True, False or None", options.spectrum)
     power = None if options.power is None else integer("power", options.power, least=2)
-    request = replace(read_exact_atoms(options, options.detuning, options.symbol), power=power)
+    request = replace(read_exact_atoms(options, options.detuning, options.symbol, options.vary), power=power)
     targets = [check_output(path, SUFFIXES) for path in optional_paths(options.output)]
     if options.fragment and ".tex" not in (suffix for _, suffix in targets):
         raise InputError("fragment: it is a form of LaTeX, so an `output` that ends in .tex is needed.")

@@ -3,6 +3,7 @@
 Reports that need numpy are imported when they are called, so that `count` starts without it.
 """
 
+import sys
 from collections.abc import Callable, Collection
 from typing import Annotated, Any, NamedTuple
 
@@ -153,6 +154,8 @@ def formula(given: Given, as_json: bool) -> None:
         diagram_reports.written(given["output"], as_json)
     else:
         print(derived)
+    if "spectrum" not in given and _lacks_its_spectrum(derived):
+        print("diagramkit: the spectrum of these atoms is derived only with --spectrum.", file=sys.stderr)
 
 
 @_command("spectrum", declared.SpectrumOptions)
@@ -229,6 +232,13 @@ def draw(given: Given, as_json: bool) -> None:
 def reproduce(given: Given, as_json: bool) -> None:
     """Write the tables, formulas and plots of Shatokhin and Wellens, arXiv:1208.2172."""
     _report(diagramkit.reproduce, given, lambda files: diagram_reports.written(files, as_json), keep_missed=False)
+
+
+def _lacks_its_spectrum(derived: Any) -> bool:
+    """Tell whether exact formulas or a series for other atoms than the paper's have no spectrum, and could have one."""
+    (first, *_), setup = getattr(derived, "topologies", [derived]), derived.setup
+    may_have_one = not (derived.power and setup.atom.degenerate)
+    return bool(setup.transition or setup.scheme) and may_have_one and getattr(first, "spectrum", True) is None
 
 
 def _atoms(options: AnyAtom) -> diagram_reports.Atoms:

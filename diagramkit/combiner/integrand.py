@@ -5,6 +5,7 @@ For real atoms the responses have indices, which the tensors of the links and of
 
 import re
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Protocol
@@ -126,6 +127,8 @@ class Integrand:
     polarisations: Polarisations | None = None
     _diagram: BareDiagram | None = field(default=None, init=False, compare=False, repr=False)
     """The integrand was derived from this diagram, whose formula is the value of the integral."""
+    _setup: Any = field(default=None, init=False, compare=False, repr=False)
+    """It was asked for the atoms of this setup, unless they are the paper's or none were named."""
 
     def __post_init__(self) -> None:
         freeze(self, "variables", str)
@@ -216,9 +219,9 @@ class Integrand:
         runs them from 0 to 2, for x, y and z. The links and the detector are written out in Kronecker deltas.
 
         Args:
-            explicit: Write each factor out for a two-level atom, as a rational function of its frequencies and of the
-                symbols `rabi` and `detuning`. Then `lambdify` and `evalf` give numbers, and `doit` the exact value.
-                For any other atom, use `formula`.
+            explicit: Write each factor out for two levels, or for the scheme that was named, as a rational function of
+                its frequencies, `rabi` and `detuning`. Then `lambdify` and `evalf` give numbers, and `doit` the exact
+                value.
 
         Returns:
             A `sympy.Integral` over the `variables`, or the bare product if there are none.
@@ -256,6 +259,8 @@ class Integrand:
         if len(atoms) != order or not all(hasattr(each, "box") for each in atoms):
             raise InputError(f"atom: one Atom or a list of {order} is needed, got {quoted(atom)}.")
         polarisations = self._polarisations_for(atoms, link)
+        for each in atoms if self._setup else ():
+            self._setup.check_levels_of(each)
         if len(omegas) != len(self.variables):
             raise InputError(
                 f"omegas: one array is needed for each of the {len(self.variables)} variables "
@@ -301,6 +306,13 @@ def polarised(integrand: Integrand, polarisations: Polarisations) -> Integrand:
         factors = (_with_indices(f, indices_of(topology, f.atom, terms[f.atom], f.emits)) for f in integrand.factors)
         result = Integrand(integrand.variables, tuple(factors), integrand.elastic, tensors_of(topology), polarisations)
     object.__setattr__(result, "_diagram", diagram)
+    return result
+
+
+def for_atoms(integrand: Integrand, setup: Any) -> Integrand:
+    """Return a copy of an integrand that holds only for the atoms of a setup."""
+    result = copy(integrand)
+    object.__setattr__(result, "_setup", setup)
     return result
 
 

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from diagramkit.combiner.diagram import Diagram, integrand_of
+from diagramkit.combiner.integrand import Integrand, for_atoms
 from diagramkit.combiner.polarisations import Polarisations
 from diagramkit.export.catalog.omissions import other_topologies
 from diagramkit.phrases import OPTICALLY_PUMPED, SCHEME_ATOMS, TWO_LEVEL_ATOMS
@@ -72,6 +74,12 @@ def has_leading_powers(setup: Setup) -> bool:
 def polarisations_of(setup: Setup) -> Polarisations | None:
     """Return the vectors in the integrands of these atoms, or None if their light is scalar."""
     return Polarisations(*setup.polarisations, setup.link) if setup.transition else None
+
+
+def integrand_for(diagram: Diagram, setup: Setup) -> Integrand | None:
+    """Return a diagram's integrand as users get it for these atoms. It is then called and written out for no others."""
+    integrand = integrand_of(diagram, polarisations_of(setup))
+    return for_atoms(integrand, setup) if integrand and (setup.transition or setup.scheme) else integrand
 
 
 def hertz_unit(linewidth: float) -> tuple[str, float]:

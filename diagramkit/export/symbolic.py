@@ -15,8 +15,10 @@ from diagramkit.errors import DiagramkitWarning, InputError
 from diagramkit.formulas import blocks
 from diagramkit.formulas.derivation import diagram_formula
 from diagramkit.formulas.request import Request
+from diagramkit.formulas.steady import check
 from diagramkit.graph.arrows import Frequency, Kind, variable_word
 from diagramkit.parallel.workers import Workers
+from diagramkit.physics.setup import Setup
 
 _RABI, _DETUNING, _NU = sympy.symbols("rabi detuning nu")
 _SIGN_LETTERS, _LETTER_SIGNS = str.maketrans("-+", "mp"), str.maketrans("mp", "-+")
@@ -26,9 +28,13 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
     """Return the integral of the product of the factors. With `explicit` each factor is a rational function."""
     if explicit and integrand.polarisations:
         raise InputError(
-            "explicit: the factors are written out only for two-level atoms. For real ones, `formula()` derives the "
+            "explicit: the factors are written out only for scalar light. For real atoms, `formula()` derives the "
             "value of a diagram, and each component of a circle or a box."
         )
+
+    request = Request(setup=integrand._setup or Setup())
+    if explicit and request.setup.scheme:
+        check(request.atom)
 
     def symbol(variable: str) -> Any:
         return sympy.Symbol(variable_word(variable))
@@ -38,7 +44,7 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
 
     def response(factor: Factor) -> Any:
         if explicit:
-            return blocks.explicit(factor, Request()).to_sympy()
+            return blocks.explicit(factor, request).to_sympy()
         kind = f"sigma_{factor.emits.symbol}" if factor.emits else "P"
         function = sympy.Function(f"{kind}_{factor.signs or 0}".translate(_SIGN_LETTERS), _latex=_latex)
         frequencies = factor.frequencies if factor.dashed is None else (*factor.frequencies, factor.dashed)
@@ -55,6 +61,7 @@ def to_sympy(integrand: Integrand, *, explicit: bool) -> Any:
         return sympy.Integral(product, *limits)
     integral = ExplicitIntegral(product, *limits)
     integral.diagram = cast(Diagram | None, integrand._diagram)
+    integral.setup = request.setup
     return integral
 
 
@@ -93,6 +100,7 @@ class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
     """
 
     diagram: Diagram | None = None
+    setup = Setup()
     parameters = _RABI, _DETUNING, _NU
 
     def doit(self, **_: Any) -> Any:
@@ -102,13 +110,15 @@ class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
             return self
         rabi, detuning, nu = self.parameters
         fixed = Fraction(detuning.p, detuning.q) if detuning.is_Rational else None
-        derived = diagram_formula(self.diagram, Request(detuning=fixed, spectrum=not self.diagram.elastic), Workers())
+        derived = diagram_formula(
+            self.diagram, Request(detuning=fixed, setup=self.setup, spectrum=not self.diagram.elastic), Workers()
+        )
         saturation = rabi**2 / (2 * (1 + detuning**2))
         value = derived.spectrum if derived.spectrum is not None else derived.elastic
-        return value.to_sympy().xreplace({sympy.Symbol("s"): saturation, _DETUNING: detuning, _NU: nu})
+        return value.to_sympy().xreplace({sympy.Symbol("s"): saturation, _RABI: rabi, _DETUNING: detuning, _NU: nu})
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"diagram": self.diagram, "parameters": self.parameters}
+        return {"diagram": self.diagram, "setup": self.setup, "parameters": self.parameters}
 
     def _eval_subs(self, old: Any, new: Any) -> Any:
         return self._handed_on(super()._eval_subs(old, new), {old: new})
@@ -120,7 +130,7 @@ class ExplicitIntegral(sympy.Integral):  # type: ignore[misc]
     def _handed_on(self, changed: Any, rule: dict[Any, Any]) -> Any:
         """Give the diagram and the new parameters to the result of a substitution for symbols."""
         if isinstance(changed, ExplicitIntegral) and all(isinstance(old, sympy.Symbol) for old in rule):
-            changed.diagram = self.diagram
+            changed.diagram, changed.setup = self.diagram, self.setup
             changed.parameters = tuple(sympy.sympify(parameter.xreplace(rule)) for parameter in self.parameters)
         return changed
 

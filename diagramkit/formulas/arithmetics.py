@@ -76,7 +76,8 @@ def _green(greens: Greens, operator: int, z: Polynomial, size: int) -> Green:
     if size > _MOST_COUPLED:
         raise LimitError(
             f"this light couples {size} operators of the atom, and the formula of a circle or a box has a limit of "
-            f"{_MOST_COUPLED}. Circular light couples the fewest. Atom gives the values."
+            f"{_MOST_COUPLED}. Circular light couples the fewest, and linear light in a field the most. "
+            "Atom gives the values."
         )
     return greens.of([operator], z)
 

@@ -72,7 +72,8 @@ def _advice(subjects: Sequence[Subject], request: Request) -> str:
         return f"Ask for {series}, for fewer `boxes`, or for fewer diagrams or atoms. {numbers}"
     fewer = "fewer topologies with `topology`" if subjects[1:] else "fewer atoms"
     if not request.atom.is_the_papers and not request.by_series:
-        return f"Ask for {', or for '.join([*_cheaper(request), fewer])}. {numbers}"
+        ways = _cheaper(request) + ([fewer] if subjects[-1].topology.order > 1 else [])
+        return f"Ask for {', or for '.join(ways or ['fewer levels'])}. {numbers}"
     if request.power is None:
         reach = "The spectrum reaches three atoms" if request.spectrum else "Exact intensities reach order 4"
         further = "" if request.spectrum else ", and order 5 at a fixed `detuning`"
@@ -100,6 +101,7 @@ def _cheaper(request: Request) -> list[str]:
     ways = {
         "no spectrum": request.spectrum,
         "`detuning=0`": request.detuning != 0,
+        "no field": any(setup.larmor or ()),
         "fewer symbols": request.symbols,
         "circular light": setup.transition and setup.channel not in ("h-par", "h-perp"),
         "a series such as `power='4'`": not is_optically_pumped(request.atom),

@@ -73,17 +73,21 @@ def checked(name: str, given: Any) -> Any:
         array = np.array(None)
     if not all(isinstance(x, Rational) or (isinstance(x, Complex) and cmath.isfinite(x)) for x in array.flat):
         raise InputError(f"{name}: a finite number or an array of them is needed, got {quoted(given)}.")
-    return array
+    return np.array(list(map(_plain, array.flat)), object).reshape(array.shape)
+
+
+def _plain(number: Complex) -> Fraction | complex:
+    if isinstance(number, Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    return complex(number) if complex(number).imag else complex(number).real
 
 
 def _real_ball(number: Any) -> Any:
-    if isinstance(number, Rational):
-        return arb(fmpq(int(number.numerator), int(number.denominator)))
-    return arb(float(number.real))
+    return arb(fmpq(number.numerator, number.denominator) if isinstance(number, Fraction | int) else number)
 
 
 def _ball(number: Any) -> Any:
-    return acb(_real_ball(number) if isinstance(number, Fraction | int) else complex(number))
+    return acb(number if isinstance(number, complex) else _real_ball(number))
 
 
 def _is_good(ball: Any) -> bool:

@@ -42,7 +42,7 @@ class Expression:
     def __bool__(self) -> bool:
         return self.text != "0"
 
-    def __call__(self, **values: Any) -> Any:
+    def __call__(self, /, **values: Any) -> Any:
         """Return the value of the formula, with all the digits of a float, however many its terms cancel.
 
         Args:
@@ -59,22 +59,21 @@ class Expression:
         from diagramkit.formulas.evaluation import values_at
 
         steps, needed, is_complex = _prepared(self.text, self.steps)
-        given = self._without_fixed_numbers(values, needed)
-        if "s" in needed and "rabi" in given:
+        self._check_names(values, needed)
+        if "s" in needed and "rabi" in values:
             detuning = "detuning" if self.detuning is None else f"({self.detuning})"
             steps = [("s", parsed(f"rabi**2/(2 + 2*{detuning}**2)")), *steps]
             needed = needed - {"s"} | names_in(detuning)
-        if missing := sorted(needed - given.keys()):
+        if missing := sorted(needed - values.keys()):
             raise InputError(f"this formula needs a value for {' and '.join(missing)}.")
-        return values_at(steps, given, is_complex=is_complex)
+        return values_at(steps, values, is_complex=is_complex)
 
-    def _without_fixed_numbers(self, values: dict[str, Any], needed: frozenset[str]) -> dict[str, Any]:
-        """Return the values of the symbols. Refuse any other, which would be ignored, but for the fixed detuning."""
-        values = dict(values)
+    def _check_names(self, values: dict[str, Any], needed: frozenset[str]) -> None:
+        """Refuse a value that would be ignored, since the formula was derived for another."""
         if self.detuning is not None and "detuning" in values:
             from diagramkit.formulas.evaluation import checked
 
-            if any(complex(x) != float(self.detuning) for x in checked("detuning", values.pop("detuning")).flat):
+            if any(complex(x) != float(self.detuning) for x in checked("detuning", values["detuning"]).flat):
                 raise InputError(
                     f"detuning: this formula was derived at the detuning {self.detuning}, and for no other."
                 )
@@ -84,7 +83,6 @@ class Expression:
             if not re.fullmatch(r"rabi|s|detuning|nu|omega\d*", name):
                 has = f"It has {', '.join(sorted(needed))}." if needed else "It is a number."
                 raise InputError(f"{name}: this is no symbol of the formula. {has}")
-        return values
 
     @property
     def latex(self) -> str:

@@ -89,7 +89,7 @@ def _letter_and_index(name: str) -> tuple[str, str]:
         return _SYMBOLS.get(word, word), name[len(word) :]
     laser, _, last = name.rpartition("_")
     if laser and last in ("rabi", "detuning"):
-        return _SYMBOLS[last], laser
+        return _SYMBOLS[last], laser.removeprefix("_")
     first, *levels = name.split("_")
     if first in _OF_LEVELS:
         return _OF_LEVELS[first], ",".join(levels) or ("d" if first == "dephasing" else "")

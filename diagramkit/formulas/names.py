@@ -69,7 +69,7 @@ def _indices(name: str, given: str, probes: int, outgoing: int) -> tuple[str, ..
 
 def symbol_for(name: str) -> str:
     """Return the name that a scheme's number has in a formula, or raise an InputError if it can have none."""
-    symbol = re.sub("[.-]", "_", name)
+    symbol = re.sub(r"[.-]|^(?=\d)", "_", name)
     if not symbol.isidentifier() or keyword.iskeyword(symbol) or _TAKEN.fullmatch(symbol):
         raise InputError(
             f"symbol: in a formula {quoted(symbol)} would mean something else. Give this number of the scheme another "

@@ -155,7 +155,7 @@ class Network:
         return self._family[arrows]
 
     def without(self, arrow: Arrow, partner: int | None = None) -> "Network":
-        """Return the network of the same family that lacks one arrow. The other one of its link gets a `partner` ray."""
+        """Return the network of the same family that lacks one arrow. The other of its link gets a `partner` ray."""
         key = arrow, partner
         if key not in self._without:
             arrows = self.arrows - {arrow}

@@ -15,6 +15,9 @@ from flint import fmpq
 from diagramkit.formulas.ratios import Ratio, irreducible_factors
 from diagramkit.formulas.variables import TIMES_I, Polynomial, plain_name, reduced
 
+_SHORT = 16
+"""A coefficient with more terms is not searched for single factors, which takes long and shortens little."""
+
 
 class _Complex(NamedTuple):
     """This is a complex polynomial in the real frequencies."""
@@ -33,10 +36,13 @@ class _Complex(NamedTuple):
 
 
 class _Product:
-    """This collects a complex number times powers of real and of complex polynomials, each under its text."""
+    """This collects a complex number times powers of real and of complex polynomials, each under its text.
 
-    def __init__(self, number: _Complex) -> None:
-        self._number = number
+    Unless it is `thorough`, it finds only the factors that stand more than once.
+    """
+
+    def __init__(self, number: _Complex, *, thorough: bool = True) -> None:
+        self._number, self._thorough = number, thorough
         self._powers: Counter[str] = Counter()
         self._variables: dict[str, list[bool]] = {}
         self._complex: dict[str, _Complex] = {}
@@ -81,7 +87,7 @@ class _Product:
 
     def _multiply_real(self, polynomial: Polynomial, power: int, squares: _Complex | None = None) -> None:
         """Multiply by a power of a real polynomial, which may be the sum of the `squares` of two parts."""
-        constant, factors = irreducible_factors(polynomial)
+        constant, factors = irreducible_factors(polynomial) if self._thorough else polynomial.factor_squarefree()
         for factor, times in factors:
             sign = 1 if factor.coeffs()[-1] > 0 else -1
             constant *= sign**times
@@ -89,7 +95,7 @@ class _Product:
                 text = "(" + " + ".join(sorted(map(_square_text, squares), key=len)) + ")"
             else:
                 text = _sum_text(factor * sign) if len(factor) == 1 else f"({_sum_text(factor * sign)})"
-            self._add(text, factor, power * times)
+            self._add(text, factor, power * int(times))
         self._number = _Complex(*(part * constant**power for part in self._number))
 
     def _multiply_complex(self, factor: _Complex, power: int) -> None:
@@ -183,7 +189,7 @@ def _power_text(base: str, power: int) -> str:
 
 def _product_text(polynomial: Polynomial) -> str:
     """Write a real polynomial as the product of its factors."""
-    product = _Product(_Complex(polynomial**0, polynomial * 0))
+    product = _Product(_Complex(polynomial**0, polynomial * 0), thorough=len(polynomial) <= _SHORT)
     product.multiply(_Complex(polynomial, polynomial * 0), 1)
     return product.text()
 

@@ -255,11 +255,20 @@ class FormulaOptions(Topologies, Filters, AnyAtom, Running, WritingLatex):
     )
     symbol: "str | Iterable[str] | None" = option(
         'A number of the scheme that stays a symbol, such as "control.rabi", with _ for each dot. Alone, "dephasing" '
-        'and "pump" are those of two levels. It may be repeated.',
+        'and "pump" are those of two levels.',
         "NAME",
+        heading="Your own atom",
         default=None,
         form="values",
         in_python="It may also be a list of names.",
+    )
+    vary: Varied | None = option(
+        'Another value for a number of the scheme, such as "control.rabi=2".',
+        "NAME=VALUE",
+        heading="Your own atom",
+        default=None,
+        form="values",
+        in_python="It may also be a list of these, or a dict of values by their names.",
     )
     NOTES = {
         "output": "It is .txt, .tex or .json.",

@@ -3,6 +3,7 @@
 import math
 import re
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Rational
 from typing import Any
@@ -14,17 +15,18 @@ from diagramkit.formulas.steady import check
 from diagramkit.formulas.surds import exact_number
 from diagramkit.graph.notation import as_typed
 from diagramkit.options.groups import AnyAtom
+from diagramkit.options.types import Varied
 from diagramkit.parsing.arguments import several, text
-from diagramkit.parsing.units import OF_GAMMA, frequency
+from diagramkit.parsing.units import HERTZ, OF_GAMMA, frequency
 from diagramkit.physics.setup import Setup
 
 _FRACTION = r"\d{1,40}\s*/\s*\d{1,40}"
 _NUMBER = re.compile(rf"([+-]?(?:{_FRACTION}|[\d.]{{1,40}}(?:[eE][+-]?\d{{1,2}})?))\s*\*?\s*(\w*)", re.ASCII)
-_MOST_DIGITS = 20
+_MOST_DIGITS, _DIGITS_OF_A_FIELD = 20, 12
 _OF_TWO_LEVELS = ("dephasing", "pump")
 
 
-def read_exact_atoms(options: AnyAtom, detuning: Any, symbol: Any = None) -> Request:
+def read_exact_atoms(options: AnyAtom, detuning: Any, symbol: Any = None, vary: Varied | None = None) -> Request:
     """Return a request that has the atoms, the detuning and the symbols. Refuse atoms that scatter no steady light."""
     given = {name: _in_decimals(name, value) for name, value in options.given(AnyAtom).items()}
     typed = (
@@ -33,9 +35,11 @@ def read_exact_atoms(options: AnyAtom, detuning: Any, symbol: Any = None) -> Req
         else [n.strip() for entry in several("symbol", symbol) for n in text("symbol", entry).split(",")]
     )
     for name in set(typed).intersection(_OF_TWO_LEVELS):
+        if name in given:
+            raise InputError(f"{name}: it is given a value, and is named as a `symbol`. Leave out one of the two.")
         if not given.keys() & {"scheme", "transition", "atom"}:
-            given.setdefault(name, 0)
-    setup = _read_setup(AnyAtom(**given)) if given else Setup()
+            given[name] = 0
+    setup = _read_setup(AnyAtom(**given), vary) if given or vary is not None else Setup()
     fixed = None if detuning is None else _exact_detuning(detuning, setup)
     request = Request(detuning=fixed, setup=setup, symbols=_symbols(typed, setup))
     if given:
@@ -43,22 +47,20 @@ def read_exact_atoms(options: AnyAtom, detuning: Any, symbol: Any = None) -> Req
     return request
 
 
-def _read_setup(atoms: AnyAtom) -> Setup:
+def _read_setup(atoms: AnyAtom, vary: Varied | None) -> Setup:
+    """Read the atoms. The shifts of a species in a field become decimals, with more digits than its constants have."""
     from diagramkit.options.settings import read_atoms  # Late, because the paper's atom needs none of its physics.
 
-    setup = read_atoms(atoms)
-    if setup.species and setup.larmor and any(setup.larmor):
-        shifts = ",".join(f"{shift:.3g}" for shift in setup.larmor)
-        raise InputError(
-            "field: a formula needs exact numbers, and the shifts in this field are no simple fractions. In place of "
-            f"the atom and the field, give `transition='{setup.transition}'` and `larmor='{shifts}'`."
-        )
+    setup = read_atoms(atoms, vary)
+    if setup.species and setup.larmor:
+        ground, excited = (float(f"{shift:.{_DIGITS_OF_A_FIELD}g}") for shift in setup.larmor)
+        return replace(setup, larmor=(ground, excited))
     return setup
 
 
 def _in_decimals(name: str, given: Any) -> Any:
-    """Write each fraction in a typed rate or shift as a float, from which it is found again."""
-    if name not in (*_OF_TWO_LEVELS, "larmor") or not isinstance(given, str):
+    """Write each fraction in a typed rate, shift or direction as a float, from which it is found again."""
+    if name not in (*_OF_TWO_LEVELS, "larmor", "link") or not isinstance(given, str):
         return given
 
     def decimal(fraction: re.Match[str]) -> str:
@@ -79,7 +81,9 @@ def _symbols(typed: list[str], setup: Setup) -> tuple[str, ...]:
         )
     names, chosen = list(setup.scheme.parameters), set()
     for name in typed:
-        meant = [name] if name in names else [known for known in names if re.sub("[.-]", "_", known) == name]
+        meant = (
+            [name] if name in names else [known for known in names if re.sub("[.-]", "_", known) == name.lstrip("_")]
+        )
         if not meant:
             known = f"Its numbers are {', '.join(names)}." if names else "None of its numbers has a name."
             raise InputError(f"symbol: the scheme has no number {quoted(name)}. {known}{did_you_mean(name, names)}")
@@ -87,7 +91,20 @@ def _symbols(typed: list[str], setup: Setup) -> tuple[str, ...]:
     symbols = tuple(name for name in names if name in chosen)
     if len(set(map(symbol_for, symbols))) < len(symbols):
         raise InputError(f"symbol: with _ for each dot, two of {', '.join(symbols)} would have one name.")
+    for name in symbols:
+        if name.isidentifier() and name not in _OF_TWO_LEVELS and _is_sympys(name):
+            raise InputError(
+                f"symbol: sympy reads {quoted(name)} as a name of its own, so in a formula it would mean something "
+                f"else. Give this number of the scheme another name, such as '{name}_1'."
+            )
     return symbols
+
+
+def _is_sympys(name: str) -> bool:
+    """Tell whether `sympify` takes a name for something else than a symbol, as it does with gamma and E."""
+    import sympy
+
+    return bool(sympy.sympify(name) != sympy.Symbol(name))
 
 
 def _exact_detuning(given: Any, setup: Setup) -> Fraction:
@@ -98,7 +115,7 @@ def _exact_detuning(given: Any, setup: Setup) -> Fraction:
     if isinstance(given, Rational) and not isinstance(given, bool):
         value = Fraction(int(given.numerator), int(given.denominator))
     elif match := _NUMBER.fullmatch(as_typed(str(given)).replace("γ", "gamma").replace("Γ", "Gamma")):
-        if match[2] not in OF_GAMMA and setup.linewidth:
+        if match[2] in HERTZ:
             value = exact_number("detuning", frequency("detuning", given, setup.linewidth))
         with suppress(ValueError, ZeroDivisionError, KeyError):
             value = Fraction(match[1].replace(" ", "")) * Fraction(OF_GAMMA[match[2]])

@@ -129,9 +129,9 @@ def read_physics(physics: Physics, vary: Varied | None = None) -> Settings:
     return settings
 
 
-def read_atoms(atoms: AnyAtom) -> Setup:
+def read_atoms(atoms: AnyAtom, vary: Varied | None = None) -> Setup:
     """Read the atoms of single orders where there is no laser. An `atom` stands for its closed line."""
-    setup, swept = read_setup(atoms, None, None)
+    setup, swept = _read_setup(atoms, vary, None)
     _refuse_a_grid(swept)
     setup = _closed_line_in_the_field(setup, atoms)
     if setup.species:
@@ -152,7 +152,7 @@ def _closed_line_in_the_field(setup: Setup, atoms: AnyAtom) -> Setup:
 
 def read_whole_atoms(physics: Physics, *, vary: Varied | None = None, wavelength: Number | None = None) -> Settings:
     """Read all the physics but the `field`, and leave an `atom` all its hyperfine levels, as a medium needs."""
-    setup, swept = read_setup(physics, vary, wavelength)
+    setup, swept = _read_setup(physics, vary, wavelength)
     drive, values = _read_drive(physics, setup)
     detuning = 0.0 if physics.detuning is None else physics.detuning
     return Settings(
@@ -165,7 +165,7 @@ def read_whole_atoms(physics: Physics, *, vary: Varied | None = None, wavelength
     )
 
 
-def read_setup(physics: AnyAtom, vary: Varied | None, wavelength: Number | None) -> tuple[Setup, Swept]:
+def _read_setup(physics: AnyAtom, vary: Varied | None, wavelength: Number | None) -> tuple[Setup, Swept]:
     """Return the atoms, and the numbers of their scheme that have several values."""
     transition: Any = physics.transition
     width = line_width(physics.linewidth)

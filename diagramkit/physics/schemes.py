@@ -151,6 +151,15 @@ class Scheme:
         )
         return changed
 
+    def _has_the_equations_of(self, other: "Scheme") -> bool:
+        """Tell whether another scheme is the same atom, whatever its names are, and however its jumps are listed."""
+
+        def operators(scheme: Scheme) -> tuple[Any, ...]:
+            return scheme.hamiltonian, scheme.dipole, sum(np.kron(jump, jump.conj()) for jump in scheme.jumps)
+
+        pairs = zip(operators(self), operators(other), strict=True)
+        return len(self.levels) == len(other.levels) and all(np.allclose(*pair, 1e-12, 0) for pair in pairs)
+
     @cached_property
     def _identity(self) -> tuple[Any, ...]:
         """Two schemes are equal if they agree in this."""

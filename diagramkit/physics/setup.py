@@ -99,6 +99,18 @@ class Setup:
         """The magnetic field moves no component of the line further than this."""
         return self.atom.zeeman_shift(self.larmor) if self.larmor else 0.0
 
+    def check_levels_of(self, atom: Any) -> None:
+        """Raise an InputError unless an Atom has the levels, the field and the rates of this setup."""
+        scheme, larmor = getattr(atom, "scheme", None), getattr(atom, "larmor", None)
+        if self.scheme:
+            if scheme is None or not self.scheme._has_the_equations_of(scheme):
+                raise InputError(f"atom: this integrand is for {self}, so an Atom with that `scheme` is needed.")
+        elif getattr(atom, "transition", None) != self.transition or larmor != self.larmor:
+            raise InputError(
+                f"atom: this integrand is for an Atom with `transition='{self.transition}'` and the `larmor` "
+                f"{self.larmor}."
+            )
+
     def __str__(self) -> str:
         """Describe the setup in words. The text is empty for two-level atoms."""
         if self.transition is None:

@@ -94,6 +94,7 @@ def test_schemes_against_the_reference(entry):
         ({"transition": "3/2-5/2", "channel": "h-perp"}, {"order": 2, "detuning": -2, "spectrum": False}),
         ({"transition": "3/2-3/2", "channel": "lin-perp"}, {"order": 1, "detuning": 1}),
         ({"transition": "1/2-3/2", "channel": ((2, 1j), (1, 1))}, {"order": 1, "detuning": 0}),
+        ({"atom": "Rb87", "field": "0.7G"}, {"order": 2, "detuning": 0, "spectrum": False}),
         ({"atom": "Cs133"}, {"order": 2, "detuning": 0}),
         ({"dephasing": 0.25, "pump": 0.5}, {"order": 2}),
         ({"scheme": "cascade"}, {"order": 1, "detuning": "2MHz"}),
@@ -129,6 +130,37 @@ def test_a_symbol_takes_any_value(scheme, symbols, asked):
     numbers = dk.spectrum(asked["order"], scheme=dk.scheme(scheme).at(values), **point, rtol=1e-8, jobs=1)
     for formula, part in zip(derived.topologies, numbers.topologies, strict=True):
         assert_light(formula, part, 1e-7, **point, **{name.replace(".", "_"): x for name, x in values.items()})
+
+
+def test_numbers_of_a_scheme_are_fixed_or_named_by_any_name():
+    lower, laser = jump(0, 1), jump(2, 1)
+    jumps = [ROOT_OF_2 * lower, laser, 0.5 * jump(0, 2)]
+    scheme = dk.Scheme(np.zeros((3, 3)), jumps, lower, lasers={"776": (laser, 1)}, shifts={"self": (jump(2, 2), 0)})
+    free = dk.formula(1, scheme=scheme, symbol="776.rabi,self", detuning=0, spectrum=False).ladder.elastic
+    fixed = dk.formula(1, scheme=scheme, vary=["776.rabi=2", "self=0.5"], detuning=0, spectrum=False).ladder.elastic
+    assert free(rabi=1, _776_rabi=2, self=0.5) == fixed(rabi=1) != free(rabi=1, _776_rabi=1, self=0)
+    assert {str(symbol) for symbol in sympy.sympify(free.text).free_symbols} == {"rabi", "_776_rabi", "self"}
+    assert r"\Omega_{776}" in free.latex
+
+
+def test_an_integrand_holds_for_the_atom_that_it_was_asked_for():
+    dephased = dk.integrand("c3 d2", dephasing=0.7)
+    integral, atom = dephased.to_sympy(explicit=True), dk.Atom(2, scheme=dk.scheme("dephased"))
+    at = {"rabi": 2, "detuning": 0}
+    assert complex(integral.function.subs(at | {"omega": 0.3})) == pytest.approx(dephased(atom, 0.3), rel=1e-12)
+    assert float(integral.subs(at).doit()) == pytest.approx(dk.value("c3 d2", dephasing=0.7, **at).total, rel=1e-6)
+    in_a_field = dk.catalog(2, transition="0-1", larmor=(0, 2)).integrand(dk.diagram("c3 d2"))
+    strontium = dk.Atom(2, transition="0-1", larmor=(0, 2))
+    assert in_a_field(strontium, 0.3) == dk.diagram("c3 d2").integrand(strontium, 0.3)
+    for integrand, other in (
+        (dephased, {}),
+        (dephased, {"scheme": dk.scheme("pumped")}),
+        (dephased, {"scheme": dk.scheme("lambda")}),
+        (in_a_field, {"transition": "0-1"}),
+        (in_a_field, {"transition": "1-2", "larmor": (0, 2)}),
+    ):
+        with pytest.raises(dk.InputError, match="this integrand is for"):
+            integrand(dk.Atom(2, **other), 0.3)
 
 
 def test_the_papers_atom_is_a_case_of_the_others():
@@ -268,7 +300,7 @@ def test_schemes_without_a_formula(changes, message):
         dk.formula(1, scheme=dk.Scheme(**parts | changes))
 
 
-@pytest.mark.parametrize("name", ["nu", "lambda", "2nd", "x1"])
+@pytest.mark.parametrize("name", ["nu", "lambda", "gamma", "E", "x1"])
 def test_a_symbol_that_would_mean_something_else_is_refused(name):
     scheme = dk.Scheme(np.zeros((2, 2)), [], jump(0, 1, 2), rates={name: (jump(0, 1, 2), 2)})
     with pytest.raises(dk.InputError, match="would mean something else"):

@@ -20,6 +20,12 @@ def test_no_digit_is_lost_where_the_terms_cancel():
 def test_a_fraction_is_taken_as_it_is():
     line = dk.Expression("1 - 3*s")
     assert (line(s=Fraction(1, 3)), line(s=1 / 3)) == (0, 2.0**-54)
+    assert [line(s=x) for x in (sympy.Rational(1, 3), sympy.Integer(2), sympy.Float(0.5), np.float32(1))] == [
+        0,
+        -5,
+        -0.5,
+        -2,
+    ]
     assert dk.Expression("s - 10**30")(s=10**30 + 1) == 1
 
 
@@ -44,6 +50,7 @@ def test_a_fixed_detuning_is_known_to_the_formula(tmp_path):
     dk.formula(1, detuning="-1/3", output=tmp_path / "a.json")
     elastic = dk.load(tmp_path / "a.json").ladder.elastic
     assert elastic(rabi=2) == elastic(rabi=2, detuning=-1 / 3) == elastic(s=Fraction(9, 5)) == 45 / 392
+    assert elastic(rabi=2, detuning=[-1 / 3] * 3).shape == (3,)
     with pytest.raises(dk.InputError, match="derived at the detuning -1/3"):
         elastic(rabi=2, detuning=0)
 

@@ -42,7 +42,7 @@ def test_every_catalog_is_saved_in_the_newest_version(tmp_path, path):
 @pytest.mark.parametrize("path", sorted(DATA.glob("*/formulas*.json")), ids=named)
 def test_all_formulas_are_saved_in_the_newest_version(tmp_path, path):
     dk.save(stored := dk.load(path), tmp_path / "f.json")
-    assert json.loads((tmp_path / "f.json").read_text("utf-8"))["format_version"] == 3
+    assert json.loads((tmp_path / "f.json").read_text("utf-8"))["format_version"] == 4
     assert dk.load(tmp_path / "f.json") == stored
 
 

@@ -210,6 +210,11 @@ def test_the_keys_of_json(cli):
     assert single["inelastic"] == single["crossed"]["inelastic"] != single["ladder"]["inelastic"] == "0"
 
 
+def test_the_command_says_that_it_has_left_out_a_long_spectrum(cli):
+    rubidium = ("formula", "--topology", "o(o)", "--atom", "Rb85", "--channel", "h-perp")
+    assert "--spectrum" in cli(*rubidium).err and not cli("formula", "--order", 1, "--atom", "Rb85").err
+
+
 def test_the_command_prints_or_writes(cli, tmp_path):
     printed = cli("formula", "--order", 5, "--power", 2, "--no-spectrum").out
     assert "22 more topologies are zero" in printed and "spectrum" not in printed
@@ -289,7 +294,8 @@ def test_workers_change_nothing_and_progress_is_shown():
         ("--order 2 --transition 1-2 --max-power 4", "other diagrams lead"),
         ("--transition 1-1", "dark state"),
         ("--transition 2-1", "several steady states"),
-        ("--atom Sr88 --field 5G", "--transition 0-1 and --larmor 0,0.459"),
+        ("--symbol dephasing --dephasing 1", "Leave out one"),
+        ("--scheme lambda --vary control.rabi=1,2", "one value"),
         ("--atom Rb85 --detuning 100", "next hyperfine line"),
         ("--dephasing 3.141592653589793", "no simple fraction"),
         ("--dephasing 0,1", "one value"),
@@ -316,7 +322,7 @@ def test_workers_change_nothing_and_progress_is_shown():
         ("P^(-+-+-+-+-+-+)", "limit of 10"),
         ("--detuning 1/0", "rational number"),
         ("--detuning 0,1", "rational number"),
-        ("--detuning 6MHz", "rational number"),
+        ("--detuning 6MHz", "needs --linewidth"),
         ("--detuning 1e-40", "20 digits"),
         ("--spectrum --no-spectrum", "once"),
         ("--fragment -o a.txt", ".tex"),

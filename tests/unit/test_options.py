@@ -73,16 +73,9 @@ def test_a_stored_catalog_keeps_its_species_until_another_atom_is_given(tmp_path
     assert dk.catalog(source=plain, atom="Sr88", field="3G").setup == stored
 
 
-@pytest.mark.parametrize(
-    ("command", "cause"),
-    [
-        ("formula", "formulas are for two-level atoms"),
-        ("draw G -o block.svg", "a diagram looks the same for every atom"),
-    ],
-)
-def test_a_command_that_cannot_serve_a_species_says_why(cli, command, cause):
-    done = cli(*command.split(), "--atom", "Sr88")
-    assert (done.code, f"atom: {cause}" in done.err) == (2, True)
+def test_a_command_that_cannot_serve_a_species_says_why(cli):
+    done = cli("draw", "G", "-o", "block.svg", "--atom", "Sr88")
+    assert (done.code, "atom: a diagram looks the same for every atom" in done.err) == (2, True)
 
 
 GRIDS = {

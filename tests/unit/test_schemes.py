@@ -233,7 +233,7 @@ def test_without_a_laser_or_a_pump_there_is_no_light():
     [
         (lambda **atom: dk.spectrum(1, saturation=1, **atom), "saturation"),
         (lambda **atom: dk.spectrum(1, rabi=1, transition="0-1", **atom), "transition"),
-        (lambda **atom: dk.formula(2, **atom), "formulas are for the paper's"),
+        (lambda **atom: dk.formula(2, max_power=4, **atom), "max_power"),
         (lambda **atom: dk.slab(thickness=1, saturation=0, **atom), "a medium is solved for"),
         (lambda **atom: dk.cloud(thickness=1, rabi=1, **atom), "a medium is solved for"),
         (lambda **atom: dk.sweep(thickness=1, rabi=1, **atom), "a medium is solved for"),
@@ -282,6 +282,5 @@ def test_the_commands(cli):
     assert [diagram["leading_power"] for diagram in ranked["diagrams"]] == [None, None]
     table = cli("sweep", "--order", 1, *physics[:4], "--vary", "control.rabi=1,2", "--jobs", 1).out
     assert re.search(r"control.rabi +rabi +detuning", table) and "saturation" not in table
-    for command in (("slab", "--thickness", 1, "--rabi", 1), ("formula",)):
-        refused = cli(*command, "--pump", 1)
-        assert refused.code == 2 and "paper's two" in refused.err
+    refused = cli("slab", "--thickness", 1, "--rabi", 1, "--pump", 1)
+    assert refused.code == 2 and "paper's two" in refused.err

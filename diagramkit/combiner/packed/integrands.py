@@ -13,7 +13,9 @@ from diagramkit.graph.diagram import BareDiagram
 from diagramkit.graph.terms import shared_out
 from diagramkit.graph.topology import Topology
 
-_set_variables, _set_factors, _set_elastic, _set_tensors, _set_polarisations, _set_diagram = setters(Integrand)
+_set_variables, _set_factors, _set_elastic, _set_tensors, _set_polarisations, _set_diagram, _set_setup = setters(
+    Integrand
+)
 
 
 def build_integrand(diagram: BareDiagram, labels: Labels) -> Integrand:
@@ -32,6 +34,7 @@ def build_integrand(diagram: BareDiagram, labels: Labels) -> Integrand:
     _set_tensors(integrand, ())
     _set_polarisations(integrand, None)
     _set_diagram(integrand, diagram)
+    _set_setup(integrand, None)
     return integrand
 
 

@@ -8,7 +8,7 @@ from itertools import repeat, zip_longest
 from typing import TYPE_CHECKING, Any
 
 from diagramkit.combiner.counting import Count, count_product, loop_numbers
-from diagramkit.combiner.diagram import Diagram, integrand_of
+from diagramkit.combiner.diagram import Diagram
 from diagramkit.combiner.enumeration import MAX_DIAGRAMS
 from diagramkit.combiner.integrand import Integrand
 from diagramkit.combiner.packed.diagram import PackedDiagram
@@ -20,7 +20,7 @@ from diagramkit.export.catalog.parameters import Physics, laser_in_words, model_
 from diagramkit.export.catalog.ranking import Ranking, Share, ranking_document
 from diagramkit.export.catalog.rows import column_names, data_frame, graph_cells, omission_cells, row_of
 from diagramkit.export.catalog.stored_rules import rule_document, rules_sentence, without_code
-from diagramkit.export.model import has_leading_powers, polarisations_of
+from diagramkit.export.model import has_leading_powers, integrand_for, polarisations_of
 from diagramkit.export.wording import contribution_text, rest_sentence
 from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
@@ -135,7 +135,7 @@ class Catalog(Displayable):
             Σ_{a,b} P^(0)(ν)[;a,b] εD*[a] εD[b]
         """
         require(isinstance(diagram, Diagram), "diagram", "a Diagram", diagram)
-        return integrand_of(diagram, polarisations_of(self.setup))
+        return integrand_for(diagram, self.setup)
 
     def shares(self) -> list[Share]:
         """Return what each diagram of a ranked catalog contributes to the `total` of its `ranking`.
