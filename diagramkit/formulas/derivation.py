@@ -19,6 +19,7 @@ from diagramkit.formulas.request import Request, Subject, wanted_means
 from diagramkit.formulas.saturation import Saturation
 from diagramkit.formulas.series import Series
 from diagramkit.formulas.writing import added, written
+from diagramkit.garbage import without_collection
 from diagramkit.graph.diagram import Product
 from diagramkit.parallel.workers import Progress, Workers
 
@@ -75,6 +76,7 @@ def _derived(subject: Subject, request: Request, progress: Progress | None = Non
     return light, replace(formula, topology=topology.notation, name=product.name, weight=topology.weight, label=label)
 
 
+@without_collection()
 def _light(subject: Subject, request: Request, progress: Progress) -> Light:
     """Solve the hierarchy for the complex light of a subject, without its weight."""
     atom = request.atom

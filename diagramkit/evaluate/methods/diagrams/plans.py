@@ -1,9 +1,7 @@
 """A plan lists the blocks that some diagrams need, in the order in which they are computed, and counts that work."""
 
-import gc
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +9,7 @@ from diagramkit.evaluate.methods.diagrams.blocks import Acted, Block, Blocks, En
 from diagramkit.evaluate.methods.diagrams.spans import AT_REST, Span
 from diagramkit.evaluate.methods.diagrams.wiring import Wiring
 from diagramkit.evaluate.methods.problem import Problem
+from diagramkit.garbage import without_collection
 
 _LARGE = 1000
 """A block with more entries is dropped as early as possible."""
@@ -76,24 +75,12 @@ class Plan:
 
 def plan_of(wirings: Iterable[Wiring], problem: Problem, *, in_floats: bool, with_spectra: bool) -> Plan:
     """Return the plan for some diagrams of one problem."""
-    with _without_collection():
+    with without_collection():
         blocks = Blocks(problem, in_floats=in_floats)
         ends = [blocks.ends(wiring, with_spectrum=with_spectra) for wiring in wirings]
         terms = blocks.terms
         del blocks  # Most blocks lead to no end, and go with it.
         return Plan(ends, terms)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Pause Python's search for cycles of garbage. Blocks form none, and searching them doubles the time of a plan."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _after_their_sources(wanted: Sequence[Block]) -> list[Block]:
