@@ -12,6 +12,7 @@ import typer
 import diagramkit
 from diagramkit.cli import diagram_reports
 from diagramkit.cli.console import print_json, progress_bar
+from diagramkit.cli.interrupts import errors_as_interrupts
 from diagramkit.cli.options import Given, Report, flags_of, for_typer
 from diagramkit.errors import ToleranceError
 from diagramkit.options import commands as declared
@@ -198,7 +199,8 @@ def sweep(given: Given, as_json: bool) -> None:
 
     report: Callable[..., None] = medium_reports.sweep if "thickness" in given else result_reports.sweep
     try:
-        _report(diagramkit.sweep, given, lambda found: report(found, as_json, brief="output" in given))
+        with errors_as_interrupts():
+            _report(diagramkit.sweep, given, lambda found: report(found, as_json, brief="output" in given))
     except KeyboardInterrupt:
         advice = "The same command resumes it." if "output" in given else "With -o, a sweep keeps its finished points."
         typer.echo(f"diagramkit: the sweep was interrupted. {advice}", err=True)

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 """They come from Ctrl-C, from a batch system and from a closed terminal."""
 _REPEATED_AFTER = 0.5  # seconds
+_received: set[int] = set()
+"""These signals have come."""
 
 
 @contextmanager
@@ -20,8 +22,9 @@ def interruptible() -> Iterator[None]:
     report = sys.unraisablehook
     alarmed = False
 
-    def interrupt(*_: object) -> None:
+    def interrupt(number: int, _: object) -> None:
         nonlocal alarmed
+        _received.add(number)
         if sys.platform != "win32" and not alarmed:
             alarmed = True
             sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else report(lost)
@@ -34,10 +37,26 @@ def interruptible() -> Iterator[None]:
         if signal.getsignal(stop) != signal.SIG_IGN:  # as under nohup
             signal.signal(stop, interrupt)
     try:
-        yield
+        with errors_as_interrupts():
+            yield
     finally:
+        _received.clear()
         if sys.platform != "win32" and alarmed:
             signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+@contextmanager
+def errors_as_interrupts() -> Iterator[None]:
+    """Turn an error that follows a signal into the interrupt, which may have been dropped and not yet repeated.
+
+    A signal to the whole group of processes also ends the workers, and their death is then no fault.
+    """
+    try:
+        yield
+    except Exception as error:
+        if _received:
+            raise KeyboardInterrupt from error
+        raise
 
 
 def handling(kind: type[BaseException]) -> bool:

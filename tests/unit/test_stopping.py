@@ -164,6 +164,29 @@ def test_an_interrupt_that_a_library_drops_comes_again(drop, stop):
         assert (process.communicate(timeout=PATIENCE)[1], process.returncode) == ("tidied up\n", 130)
 
 
+DYING = """
+import signal, sys, diagramkit
+from contextlib import suppress
+from diagramkit.cli.main import main
+
+def work(**_):
+    with suppress(BaseException):
+        signal.raise_signal(signal.SIGTERM)
+    raise diagramkit.DiagramkitError("a worker process died.")
+
+diagramkit.count = diagramkit.sweep = work
+main()
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["count", "sweep"])
+def test_an_error_after_a_dropped_interrupt_is_that_interrupt(command):
+    with started(sys.executable, "-c", DYING, command) as process:
+        errors = process.communicate(timeout=PATIENCE)[1]
+    assert (process.returncode, "died" in errors, "was interrupted" in errors) == (130, False, command == "sweep")
+
+
 def test_nohup_is_respected():
     with started(*COMMAND, "list", "--order", "4", prepare=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)) as p:
         p.stdout.readline()
