@@ -128,6 +128,11 @@ def _block(
         return [(weight, [response(first, probes, other)]) for other, weight in matrix[operator]]
 
     @cache
+    def amplitude(sign: int, probes: Probes) -> Any:
+        """Return the circle that emits an arrow of this sign under some of the probes."""
+        return arithmetic.sum(acted(emit[sign], IDENTITY, 0, probes))
+
+    @cache
     def solution(first: int, probes: Probes, operators: tuple[int, ...]) -> dict[int, Any]:
         """Return the responses of the operators of one block."""
         if solution.cache_info().misses > _MOST_SOLUTIONS:
@@ -144,15 +149,14 @@ def _block(
         if first:
             yield from acted(emit[first], operator, 0, probes)
             for part, rest in _splits(probes):
-                amplitude = arithmetic.sum(acted(emit[first], IDENTITY, 0, part))
-                yield -1, [amplitude, response(0, rest, operator)]
+                yield -1, [amplitude(first, part), response(0, rest, operator)]
         yield from acted(generator.leaving, operator, first, probes)
         for k, probe in enumerate(probes):
             yield from acted(drive[probe], operator, first, probes[:k] + probes[k + 1 :])
 
     if len(emit) == 1:
-        (matrix,) = emit.values()
-        return arithmetic.sum(acted(matrix, IDENTITY, 0, every))
+        (sign,) = emit
+        return amplitude(sign, every)
     halves = (term for first in emit for term in acted(emit[-first], IDENTITY, first, every))
     return arithmetic.sum([(weight * fmpq(1, 2), values) for weight, values in halves])
 
