@@ -20,13 +20,11 @@ def interruptible() -> Iterator[None]:
     `except`. The work would then go on to its end. Windows has no such alarm, and there Ctrl-C must be pressed again.
     """
     report = sys.unraisablehook
-    alarmed = False
 
     def interrupt(number: int, _: object) -> None:
-        nonlocal alarmed
+        is_first = not _received
         _received.add(number)
-        if sys.platform != "win32" and not alarmed:
-            alarmed = True
+        if sys.platform != "win32" and is_first:
             sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else report(lost)
             signal.signal(signal.SIGALRM, interrupt)
             signal.setitimer(signal.ITIMER_REAL, _REPEATED_AFTER, _REPEATED_AFTER)
@@ -40,9 +38,9 @@ def interruptible() -> Iterator[None]:
         with errors_as_interrupts():
             yield
     finally:
-        _received.clear()
-        if sys.platform != "win32" and alarmed:
+        if sys.platform != "win32" and _received:
             signal.setitimer(signal.ITIMER_REAL, 0)
+        _received.clear()
 
 
 @contextmanager
