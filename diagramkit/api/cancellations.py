@@ -12,7 +12,7 @@ from diagramkit.export.catalog.ranking import check_one_order, multiplicity
 from diagramkit.export.catalog.selections import selected
 from diagramkit.export.lists.groups import Groups, ascending, grouped, with_contributions, with_leading_terms
 from diagramkit.export.lists.strong_drive import ExactSums, StrongDrive
-from diagramkit.export.model import has_leading_powers, model_of_atoms
+from diagramkit.export.model import model_of_atoms
 from diagramkit.options.catalogs import check_leading_power, read_top
 from diagramkit.options.commands import DiagramsOptions
 from diagramkit.options.declaration import because
@@ -20,7 +20,7 @@ from diagramkit.options.groups import Physics, Ranking
 from diagramkit.options.running import read_workers
 from diagramkit.options.selection import read_max_diagrams, select_products
 from diagramkit.options.settings import read_physics
-from diagramkit.physics.setup import Setup
+from diagramkit.physics.setup import Setup, has_leading_powers
 
 _NOT_AT_STRONG_DRIVE = {
     **because("`strong_drive` is the limit of an infinite drive. Leave out one of the two.", "rabi", "saturation"),

@@ -30,7 +30,8 @@ class Atoms(NamedTuple):
 
     @classmethod
     def of(cls, setup: "Setup", rabi: Any = 0, detuning: Any = 0) -> "Atoms":
-        from diagramkit.export.model import has_leading_powers, model_of_atoms, polarisations_of
+        from diagramkit.export.model import model_of_atoms, polarisations_of
+        from diagramkit.physics.setup import has_leading_powers
 
         model = model_of_atoms(setup, rabi, detuning, with_integrands=True)
         return cls(model, has_leading_powers(setup), polarisations_of(setup))

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 def ranking(ranked: "Catalog", as_json: bool) -> None:
     """Print the diagrams of a ranked catalog with their shares, and what all of them add up to."""
-    from diagramkit.export.model import has_leading_powers, model_of_atoms
+    from diagramkit.export.model import model_of_atoms
+    from diagramkit.physics.setup import has_leading_powers
 
     shares, sums = ranked.shares(), ranked.ranking
     assert sums and ranked.physics

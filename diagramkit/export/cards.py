@@ -12,11 +12,11 @@ from diagramkit.export.catalog.contents import Entry
 from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.spectrum import spectrum_scene
 from diagramkit.export.drawing.svg import to_svg
-from diagramkit.export.model import has_leading_powers, polarisations_of
+from diagramkit.export.model import polarisations_of
 from diagramkit.export.verdicts import fault_sentence
 from diagramkit.export.wording import facts, is_plotted, value_lines
 from diagramkit.graph.arrows import Kind
-from diagramkit.physics.setup import Setup
+from diagramkit.physics.setup import Setup, has_leading_powers
 
 
 def card(entry: Entry, setup: Setup, *, merged: bool = False, share: str = "") -> str:

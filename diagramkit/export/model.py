@@ -63,14 +63,6 @@ def model_of_atoms(setup: Setup, rabi: Any, detuning: Any, *, with_integrands: b
     return Model(_atoms(setup, str(setup)), tuple(remarks), (frequencies,))
 
 
-def has_leading_powers(setup: Setup) -> bool:
-    """Return whether the leading powers of the paper's atom hold for the atoms of this setup.
-
-    With pumping among ground states, other diagrams lead at weak drive.
-    """
-    return not (setup.scheme or setup.atom.degenerate)
-
-
 def polarisations_of(setup: Setup) -> Polarisations | None:
     """Return the vectors in the integrands of these atoms, or None if their light is scalar."""
     return Polarisations(*setup.polarisations, setup.link) if setup.transition else None

@@ -17,7 +17,7 @@ from diagramkit.formulas.polarisation import Ray, Vector, separated
 from diagramkit.formulas.surds import Operator
 from diagramkit.formulas.variables import Polynomial, rational, with_i_turned
 from diagramkit.physics.atoms import OwnAtom, TwoLevels
-from diagramkit.physics.setup import Setup
+from diagramkit.physics.setup import Setup, has_leading_powers
 
 SOLID, DASHED = -1, 1
 ANY_RAY = -1
@@ -81,7 +81,7 @@ class ExactAtom:
         is_pumped = any(photons[end] > photons[start] for rate, jump in model.jumps if rate for end, start in jump)
         self.rests = not is_pumped and all(count.denominator == 1 for count in photons)
         self.has_selection_rules = len(photons) > 2
-        self.is_linear = not isinstance(setup.atom, OwnAtom) and not setup.atom.degenerate
+        self.is_linear = has_leading_powers(setup)
         self.excitations = [(0, 0)] + [
             (int(photons[j]), int(photons[i])) if self.rests else (int(photons[j] - photons[i]), 0)
             for i, j in basis.pairs[1:]

@@ -142,6 +142,14 @@ def _listed(values: Iterable[complex], style: str) -> str:
     return "(" + ", ".join(format(value, style) for value in values) + ")"
 
 
+def has_leading_powers(setup: Setup) -> bool:
+    """Return whether the leading powers of the paper's atom hold for the atoms of this setup.
+
+    With pumping among ground states, other diagrams lead at weak drive.
+    """
+    return not (setup.scheme or setup.atom.degenerate)
+
+
 def as_closed_line(setup: Setup) -> Setup:
     """Return the setup in which its species, if it has one, stands for the transition alone."""
     if setup.species and not setup.species.is_closed:

@@ -20,7 +20,7 @@ from diagramkit.export.catalog.parameters import Physics, laser_in_words, model_
 from diagramkit.export.catalog.ranking import Ranking, Share, ranking_document
 from diagramkit.export.catalog.rows import column_names, data_frame, graph_cells, omission_cells, row_of
 from diagramkit.export.catalog.stored_rules import rule_document, rules_sentence, without_code
-from diagramkit.export.model import has_leading_powers, integrand_for, polarisations_of
+from diagramkit.export.model import integrand_for, polarisations_of
 from diagramkit.export.wording import contribution_text, rest_sentence
 from diagramkit.graph.checks import freeze, require, require_integer
 from diagramkit.graph.diagram import Product
@@ -28,7 +28,7 @@ from diagramkit.graph.display import Displayable
 from diagramkit.graph.orders import APART
 from diagramkit.graph.rule import Rule
 from diagramkit.physics.schemes import MAX_STATED
-from diagramkit.physics.setup import Setup
+from diagramkit.physics.setup import Setup, has_leading_powers
 from diagramkit.results import Value
 
 if TYPE_CHECKING:

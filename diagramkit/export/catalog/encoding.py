@@ -20,13 +20,13 @@ from diagramkit.export.catalog.contents import Catalog, Entry, with_shares
 from diagramkit.export.catalog.parameters import physics_document
 from diagramkit.export.catalog.ranking import Share, ranking_document, share_document
 from diagramkit.export.catalog.stored_rules import fault_document, rule_document
-from diagramkit.export.model import has_leading_powers, polarisations_of
+from diagramkit.export.model import polarisations_of
 from diagramkit.graph.arrows import DETECTOR, Kind
 from diagramkit.graph.diagram import Product
 from diagramkit.graph.nodes import node_name
 from diagramkit.graph.terms import receivers, shared_out
 from diagramkit.graph.topology import Topology
-from diagramkit.physics.setup import Setup
+from diagramkit.physics.setup import Setup, has_leading_powers
 from diagramkit.results import Value
 
 FORMAT = "diagramkit-catalog"

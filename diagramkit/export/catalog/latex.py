@@ -13,9 +13,10 @@ from diagramkit.export.drawing.scene import Scene
 from diagramkit.export.drawing.spectrum import spectrum_scene
 from diagramkit.export.drawing.tikz import FRAGMENT_START, PRINTED_SCALE, to_tikz
 from diagramkit.export.escaping import breakable_latex_text
-from diagramkit.export.model import has_leading_powers, polarisations_of
+from diagramkit.export.model import polarisations_of
 from diagramkit.export.verdicts import fault_sentence
 from diagramkit.export.wording import facts, is_plotted, share_line, value_lines
+from diagramkit.physics.setup import has_leading_powers
 
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage[margin=2cm]{geometry}

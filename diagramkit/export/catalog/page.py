@@ -21,10 +21,10 @@ from diagramkit.export.catalog.stored_rules import rules_sentence, what_it_forbi
 from diagramkit.export.drawing import svg, tikz
 from diagramkit.export.drawing.layout import diagram_scene
 from diagramkit.export.drawing.legend import legend
-from diagramkit.export.model import has_leading_powers
 from diagramkit.export.verdicts import fault_sentence
 from diagramkit.export.wording import facts, value_lines, verdict
 from diagramkit.graph.diagram import Product
+from diagramkit.physics.setup import has_leading_powers
 
 K = TypeVar("K", bound=Hashable)
 

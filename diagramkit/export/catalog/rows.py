@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from diagramkit.combiner.diagram import Diagram, integrand_of
 from diagramkit.errors import from_extra
 from diagramkit.export.catalog.ranking import Share, share_document
-from diagramkit.export.model import has_leading_powers, polarisations_of
+from diagramkit.export.model import polarisations_of
 from diagramkit.graph.arrows import Arrow
-from diagramkit.physics.setup import Setup
+from diagramkit.physics.setup import Setup, has_leading_powers
 from diagramkit.results import Value
 
 if TYPE_CHECKING:
